@@ -1,0 +1,228 @@
+//! The grammar of the command line.
+
+use std::{ffi::OsString, path::PathBuf};
+
+use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::{
+    engine::{error::Error, host::fetch::Mirror, library::Location, run::jobs::WORKER_COMMAND},
+    options::Options,
+};
+
+/// Install game ports from the recipes their communities publish.
+///
+/// With no command, opens the full-screen interface. New here? Try `forge-tui --demo`.
+#[derive(Parser)]
+#[command(name = "forge-tui", version, max_term_width = 100, args_override_self = true)]
+#[command(
+    after_help = "Exit codes: 0 done, 1 failed, 2 wrong usage or invalid recipe, 3 a question needs an answer, 130 cancelled"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List every item with its status
+    List,
+    /// Show an item's questions, requirements, versions and launch entries
+    Show { item: String },
+    /// Search the libraries
+    Search {
+        #[arg(required = true)]
+        text: Vec<String>,
+    },
+    /// Validate recipe files or folders without running anything
+    Check {
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
+    /// Print what `install` would do, and change nothing
+    Plan(InstallArgs),
+    /// Install, update or reconfigure items
+    Install {
+        #[command(flatten)]
+        what: InstallArgs,
+        /// Run as a job that outlives this terminal, and print its number
+        #[arg(long)]
+        detach: bool,
+    },
+    /// Remove an item, keeping what you or the game made or changed
+    Uninstall {
+        item: String,
+        /// Delete saves and everything else too
+        #[arg(long)]
+        purge: bool,
+        /// Skip the recipe's own uninstall steps
+        #[arg(long)]
+        force: bool,
+    },
+    /// Go back to the install before the last one, keeping the newest saves
+    Rollback { item: String },
+    /// Compare an install with its receipt
+    Verify {
+        item: String,
+        /// Rebuild it if it is damaged; an altered file is kept as NAME.old
+        #[arg(long)]
+        repair: bool,
+        /// Repair although a tool is missing
+        #[arg(long, requires = "repair")]
+        force: bool,
+    },
+    /// Delete failed build folders and the installs kept for rollback
+    Clean {
+        item: Option<String>,
+        /// Delete the download cache instead
+        #[arg(long)]
+        cache: bool,
+    },
+    /// Print an item's folder
+    Where { item: String },
+    /// Run an item; its exit code is passed on
+    Launch {
+        item: String,
+        /// Which launch entry; the first by default
+        #[arg(long, value_name = "TITLE")]
+        entry: Option<String>,
+        /// Passed to the program
+        #[arg(last = true, value_name = "ARG")]
+        args: Vec<OsString>,
+    },
+    /// Import and list ROMs
+    #[command(subcommand)]
+    Rom(RomCommand),
+    /// Manage the configured libraries
+    #[command(subcommand)]
+    Library(LibraryCommand),
+    /// List running and finished jobs
+    Jobs,
+    /// Follow a job, or print a finished one's log; the newest by default
+    Attach { job: Option<u64> },
+    /// Stop a job and undo what it began
+    Cancel { job: u64 },
+    /// Show or change settings
+    Config { key: Option<String>, value: Option<String> },
+    /// Print shell completions
+    Completions { shell: clap_complete::Shell },
+    #[command(name = WORKER_COMMAND, hide = true)]
+    Worker { job: PathBuf },
+}
+
+#[derive(Args)]
+pub struct InstallArgs {
+    /// An id, a name that only one item has, or KIND:ID
+    #[arg(required = true, value_name = "ITEM")]
+    pub items: Vec<String>,
+    /// Answer a question
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub set: Vec<(String, String)>,
+    /// Which version; the recipe's default otherwise
+    #[arg(long, value_name = "V")]
+    pub version: Option<String>,
+    /// Which platform; this machine's otherwise
+    #[arg(long, value_name = "P")]
+    pub platform: Option<String>,
+    /// Go on although a tool is missing
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Subcommand)]
+pub enum RomCommand {
+    /// Import files or folders, matched by checksum; the originals stay as they are
+    Add {
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Name a dump that has no known checksum
+        #[arg(long = "as", value_name = "TITLE")]
+        title: Option<String>,
+    },
+    /// List the ROMs held
+    List,
+}
+
+#[derive(Subcommand)]
+pub enum LibraryCommand {
+    /// Add a folder, a GitHub repository URL or a zip URL
+    Add {
+        #[arg(value_name = "DIR-OR-URL")]
+        source: String,
+    },
+    /// Download the libraries that came from a URL again
+    Update { name: Option<String> },
+    /// List the libraries in use
+    List,
+    /// Stop using a library; what was installed from it stays
+    Remove {
+        #[arg(value_name = "DIR-OR-URL-OR-NAME")]
+        name: String,
+    },
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) =
+        text.split_once('=').filter(|pair| !pair.0.is_empty()).ok_or("write KEY=VALUE")?;
+    Ok((key.into(), value.into()))
+}
+
+pub fn grammar() -> clap::Command {
+    with_repeatable_options(Cli::command())
+}
+
+/// clap keeps only the innermost values of a global option. These two must add up, before and
+/// after the command, so every level gets its own.
+fn with_repeatable_options(command: clap::Command) -> clap::Command {
+    let repeatable = |name: &'static str, value: &'static str, help: &'static str| {
+        Arg::new(name)
+            .long(name)
+            .value_name(value)
+            .help(help)
+            .action(ArgAction::Append)
+            .help_heading("Options for every command")
+    };
+    let library = |text: &str| Location::parse(text, &std::env::current_dir().unwrap_or_default());
+    let explained = |error: Error| error.in_full();
+    command
+        .arg(
+            repeatable(
+                "library",
+                "DIR",
+                "A folder of recipes, used instead of the configured libraries (repeatable)",
+            )
+            .value_hint(clap::ValueHint::DirPath)
+            .value_parser(move |text: &str| library(text).map_err(explained)),
+        )
+        .arg(
+            repeatable(
+                "mirror",
+                "FROM=TO",
+                "Fetch URLs that start with FROM from TO instead (repeatable)",
+            )
+            .value_parser(move |text: &str| text.parse::<Mirror>().map_err(explained)),
+        )
+        .mut_subcommands(with_repeatable_options)
+}
+
+fn gather<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    let levels =
+        std::iter::successors(Some(matches), |level| level.subcommand().map(|inner| inner.1));
+    levels.filter_map(|level| level.get_many::<T>(name)).flatten().cloned().collect()
+}
+
+/// Exits by itself for `--help` and for wrong usage.
+pub fn parse() -> (Options, Option<Command>) {
+    let matches = grammar().get_matches();
+    let Cli { command, options } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    (
+        Options {
+            libraries: gather(&matches, "library"),
+            mirrors: gather(&matches, "mirror"),
+            ..options
+        },
+        command,
+    )
+}

@@ -1,0 +1,124 @@
+//! Answering a plan's questions and consents: from presets, at a prompt, or not at all.
+
+use std::{
+    io::{self, IsTerminal, Write},
+    sync::mpsc,
+};
+
+use super::Context;
+use crate::engine::{
+    error::{Error, ErrorKind, Result},
+    host::watch::{TICK, Watch},
+    library::Catalog,
+    plan::{Choice, Form, Plan, Planned, Question, Request},
+    text,
+};
+
+fn has_terminal() -> bool {
+    io::stdin().is_terminal() && io::stderr().is_terminal()
+}
+
+/// Plans until no question is left.
+pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Result<Plan> {
+    loop {
+        let questions =
+            match context.watched(|watch| context.engine.plan(catalog, &request, watch))? {
+                Planned::Ready(plan) => return Ok(*plan),
+                Planned::Questions(questions) => questions,
+            };
+        if let Some(error) = questions.iter().find_map(|question| question.dead_end.clone()) {
+            return Err(error);
+        }
+        let open: Vec<_> = questions.iter().filter(|question| question.preset.is_none()).collect();
+        if !open.is_empty() && !has_terminal() {
+            return Err(unanswered(&open));
+        }
+        for question in questions {
+            let answer = question.preset.clone().map_or_else(|| prompt(context, &question), Ok)?;
+            request.answers.set(question.key, answer);
+        }
+    }
+}
+
+/// Fails unless `plan` can start, asking for the consents it needs.
+pub fn agree(context: &Context, plan: &mut Plan) -> Result<()> {
+    plan.check_blockers()?;
+    for consent in plan.consents.clone().iter().filter(|_| has_terminal()) {
+        let (statement, question) = consent.wording();
+        context.console.err(statement);
+        if !matches!(
+            read_line(context, &format!("{question} [y/N]"))?.trim().to_lowercase().as_str(),
+            "y" | "yes"
+        ) {
+            return Err(Error::cancelled().why("you did not agree, so nothing was changed"));
+        }
+        plan.agree(consent);
+    }
+    plan.check_consents()
+}
+
+fn describe(choice: &Choice) -> String {
+    let status = choice.status.as_ref().map(|(mark, words)| format!("  {}{words}", mark.glyph()));
+    format!("{}{}", choice.label, status.unwrap_or_default())
+}
+
+fn unanswered(questions: &[&Question]) -> Error {
+    let mut lines = Vec::new();
+    for question in questions {
+        lines.push(question.prompt.clone());
+        lines.extend(
+            matches!(question.form, Form::Text).then(|| format!("  {}", question.key.flag("TEXT"))),
+        );
+        lines.extend(
+            question
+                .choices()
+                .iter()
+                .map(|it| format!("  {}   {}", question.key.flag(&it.value), describe(it))),
+        );
+    }
+    let what =
+        format!("there is no terminal to ask {} on", text::count(questions.len(), "question"));
+    Error::new(ErrorKind::Unanswered, what)
+        .why(lines.join("\n"))
+        .remedy("add one of the flags shown for each")
+}
+
+fn prompt(context: &Context, question: &Question) -> Result<String> {
+    let Form::Choice(choices) = &question.form else {
+        return read_line(context, &format!("{}:", question.prompt));
+    };
+    context.console.err(&question.prompt);
+    for (number, choice) in (1..).zip(choices) {
+        context.console.err(format!("  {number}) {}", describe(choice)));
+    }
+    let default = question.first_focus(None);
+    loop {
+        let line = read_line(context, &format!("Choose [{}]:", default + 1))?;
+        let typed = line.trim();
+        let by_number =
+            typed.parse::<usize>().ok().and_then(|number| choices.get(number.checked_sub(1)?));
+        let by_name = choices
+            .iter()
+            .find(|choice| choice.value == typed || choice.label.eq_ignore_ascii_case(typed));
+        match if typed.is_empty() { choices.get(default) } else { by_number.or(by_name) } {
+            Some(choice) if choice.obstacle.is_none() => return Ok(choice.value.clone()),
+            Some(choice) => {
+                context.console.err(format!("That cannot be picked: {}", describe(choice)))
+            }
+            None => context.console.err(format!("Type a number from 1 to {}.", choices.len())),
+        }
+    }
+}
+
+/// Reads on a thread, because a blocked read would not notice Ctrl-C.
+fn read_line(context: &Context, prompt: &str) -> Result<String> {
+    let _ = write!(io::stderr(), "{} ", text::one_line(prompt));
+    let (sender, line) = mpsc::channel();
+    std::thread::spawn(move || sender.send(io::stdin().lines().next().and_then(Result::ok)));
+    loop {
+        Watch::silent(&context.cancel).check()?;
+        if let Ok(line) = line.recv_timeout(TICK) {
+            return line.ok_or_else(Error::cancelled);
+        }
+    }
+}

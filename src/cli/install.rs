@@ -1,0 +1,205 @@
+//! The commands that plan or change an install.
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Context, Exit, args::InstallArgs, ask, console, exit_for, progress::Printer};
+use crate::engine::{
+    error::{Error, Result},
+    id::ItemId,
+    library::{Catalog, Item},
+    plan::{Goal, Key, Plan, Request},
+    run::{jobs, maintain::Sweep},
+    text,
+};
+
+/// `plan --json`. The engine's own form of a plan is free to change; this is not.
+#[derive(Serialize)]
+struct PlanReport<'a> {
+    #[serde(flatten)]
+    item: Option<&'a ItemId>,
+    name: &'a str,
+    steps: Vec<&'a str>,
+    hosts: Vec<String>,
+    downloads: Vec<String>,
+    programs: Vec<String>,
+    consents: Vec<String>,
+    blockers: Vec<&'a Error>,
+    warnings: &'a [String],
+    notes: &'a [String],
+}
+
+fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
+    let catalog = context.catalog()?;
+    let mut items: Vec<&Item> = Vec::new();
+    for name in &what.items {
+        let item = catalog.find(name)?;
+        items.extend((!items.iter().any(|known| known.id == item.id)).then_some(item));
+    }
+    let request = |item: &Item| {
+        let mut request = Request {
+            force: what.force,
+            ..context.options.request(Goal::install(item.id.clone()))
+        };
+        // An answer goes to the items that ask for it; one that none asks for is refused.
+        let is_for_it = |name: &str| item.asks(name) || !items.iter().any(|other| other.asks(name));
+        let named = what
+            .set
+            .iter()
+            .filter(|pair| is_for_it(&pair.0))
+            .map(|(name, value)| (Key::Named(name.clone()), Some(value)));
+        for (key, value) in
+            [(Key::Platform, what.platform.as_ref()), (Key::Version, what.version.as_ref())]
+                .into_iter()
+                .chain(named)
+        {
+            value.into_iter().for_each(|value| request.answers.set(key.clone(), value));
+        }
+        request
+    };
+    items.iter().map(|item| ask::settle(context, &catalog, request(item))).collect()
+}
+
+pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
+    let (plans, setup) = (plans(context, what)?, &context.engine.setup);
+    let reports: Vec<_> = plans.iter().map(report).collect();
+    let words = |plan: &Plan| {
+        let steps =
+            (1..).zip(&plan.steps).map(|(number, step)| format!("{number:>3}. {}", step.label));
+        let urls =
+            plan.downloads().map(|download| format!("\n  {}", download.url)).collect::<String>();
+        let urls = if urls.is_empty() { urls } else { format!("\n\nDownloads{urls}") };
+        format!(
+            "Install {}\n\n{}\n{}{urls}",
+            plan.name,
+            console::facts(&plan.review(setup)),
+            text::join(steps, "\n")
+        )
+    };
+    match &reports[..] {
+        [only] => context.console.result(only, |_| words(&plans[0])),
+        _ => context.console.result(&reports, |_| text::join(plans.iter().map(words), "\n\n")),
+    }
+    let blocked = plans
+        .iter()
+        .try_for_each(Plan::check_blockers)
+        .inspect_err(|error| context.console.error(error));
+    Ok(blocked.map_or_else(|error| exit_for(error.kind), |()| 0))
+}
+
+fn report(plan: &Plan) -> PlanReport<'_> {
+    let mut hosts: Vec<_> =
+        plan.downloads().map(|download| download.url.host().to_owned()).collect();
+    hosts.sort();
+    hosts.dedup();
+    PlanReport {
+        item: plan.request.goal.item(),
+        name: &plan.name,
+        steps: plan.steps.iter().map(|step| step.label.as_str()).collect(),
+        hosts,
+        downloads: plan.downloads().map(|download| download.url.to_string()).collect(),
+        programs: plan.programs().map(ToString::to_string).collect(),
+        consents: plan.consents.iter().map(|consent| consent.wording().0).collect(),
+        blockers: plan.blockers.iter().map(|blocker| &blocker.error).collect(),
+        warnings: &plan.warnings,
+        notes: &plan.notes,
+    }
+}
+
+/// Every question of every item is settled before the first job starts.
+pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Exit> {
+    let mut plans = plans(context, what)?;
+    plans.iter_mut().try_for_each(|plan| prepare(context, plan))?;
+    let mut exit = 0;
+    for plan in plans.iter().take_while(|_| !context.cancel.is_cancelled()) {
+        if !detach {
+            exit = exit.max(perform(context, plan));
+            continue;
+        }
+        let job = jobs::detach(&context.engine.setup, plan)?;
+        context
+            .console
+            .result(&json!({ "event": "detached", "job": job.id }), |_| job.id.to_string());
+        context.console.err(format!(
+            "{} is job {1}; follow it with `forge-tui attach {1}`",
+            plan.name, job.id
+        ));
+    }
+    Ok(exit)
+}
+
+fn prepare(context: &Context, plan: &mut Plan) -> Result<()> {
+    plan.warnings.iter().for_each(|warning| context.console.warn(warning));
+    plan.notes.iter().for_each(|note| context.console.err(format!("note: {note}")));
+    ask::agree(context, plan)
+}
+
+fn perform(context: &Context, plan: &Plan) -> Exit {
+    let printer = Printer::new(context.console, false);
+    let (job, outcome) =
+        jobs::run_here(&context.engine.setup, plan, &context.cancel, &|event| printer.show(event));
+    printer.conclude(&outcome, job.as_ref())
+}
+
+pub fn fulfil(context: &Context, catalog: &Catalog, request: Request) -> Result<Exit> {
+    let mut plan = ask::settle(context, catalog, request)?;
+    prepare(context, &mut plan)?;
+    Ok(perform(context, &plan))
+}
+
+pub fn change(
+    context: &Context,
+    item: &str,
+    force: bool,
+    goal: impl FnOnce(ItemId) -> Goal,
+) -> Result<Exit> {
+    let catalog = context.catalog()?;
+    let goal = goal(catalog.find(item)?.id.clone());
+    fulfil(context, &catalog, Request { force, ..context.options.request(goal) })
+}
+
+pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Result<Exit> {
+    let catalog = context.catalog()?;
+    let item = catalog.find(name)?;
+    let verdict = context.watched(|watch| context.engine.verify(item, watch))?;
+    let words = console::facts(&verdict.facts());
+    if repair && !verdict.is_sound() {
+        context.console.err(words);
+        return fulfil(
+            context,
+            &catalog,
+            Request { force, ..context.options.request(Goal::Repair(item.id.clone())) },
+        );
+    }
+    context.console.result(&verdict, |_| words);
+    if verdict.is_sound() {
+        return Ok(0);
+    }
+    let repair = format!(
+        "run `forge-tui verify {} --repair`; an altered file is kept as NAME.old",
+        text::quote(name)
+    );
+    let error = Error::failed(format!("{} differs from its receipt", item.name)).why(format!(
+        "{} missing, {} altered",
+        verdict.missing.len(),
+        verdict.altered.len()
+    ));
+    context.console.error(&error.remedy(repair));
+    Ok(1)
+}
+
+pub fn clean(context: &Context, item: Option<&str>, cache: bool) -> Result<Exit> {
+    let engine = &context.engine;
+    let mut freed = match item {
+        Some(item) => engine.clean(context.catalog()?.find(item)?, Sweep::All)?,
+        None if cache => 0,
+        None => context.watched(|watch| engine.clean_all(watch))?,
+    };
+    if cache {
+        freed += engine.setup.cache().trim(0)?;
+    }
+    context
+        .console
+        .result(&json!({ "freed_bytes": freed }), |_| format!("Freed {}", text::bytes(freed)));
+    Ok(0)
+}

@@ -1,0 +1,89 @@
+//! `jobs`, `attach` and `cancel`.
+
+use serde::Serialize;
+
+use super::{Context, Exit, console, progress::Printer};
+use crate::engine::{
+    error::{Error, Result},
+    id::ItemId,
+    run::{
+        Outcome,
+        jobs::{self, Job, JobId},
+    },
+    text,
+};
+
+#[derive(Serialize)]
+struct Row<'a> {
+    id: JobId,
+    title: &'a str,
+    item: Option<&'a ItemId>,
+    status: &'static str,
+    started_at: jiff::Timestamp,
+    log: String,
+}
+
+fn row(job: &Job) -> Row<'_> {
+    Row {
+        id: job.id,
+        title: &job.about.title,
+        item: job.about.item.as_ref(),
+        status: job.outcome().as_ref().map_or("running", Outcome::word),
+        started_at: job.about.started_at,
+        log: job.log_file().display().to_string(),
+    }
+}
+
+pub fn list(context: &Context) -> Result<Exit> {
+    let jobs = jobs::list(&context.engine.setup.data_dir)?;
+    let mut rows: Vec<_> = jobs.iter().map(row).collect();
+    rows.sort_by_key(|row| row.status != "running");
+    context.console.result(&rows, |rows| {
+        console::table(rows.iter().map(|row| {
+            [
+                row.id.to_string(),
+                row.status.into(),
+                text::local_time(row.started_at),
+                row.title.into(),
+            ]
+        }))
+    });
+    if rows.is_empty() {
+        context.console.err("No jobs yet.");
+    }
+    Ok(0)
+}
+
+pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
+    let data_dir = &context.engine.setup.data_dir;
+    let job = match id {
+        Some(id) => Job::open(data_dir, JobId(id))?,
+        None => (jobs::list(data_dir)?.into_iter().min_by_key(|job| job.outcome().is_some()))
+            .ok_or_else(|| {
+                Error::failed("there are no jobs")
+                    .remedy("start one with `forge-tui install ITEM --detach`")
+            })?,
+    };
+    let printer = Printer::new(context.console, true);
+    let outcome =
+        job.follow(&context.cancel, |events| events.iter().for_each(|event| printer.show(event)));
+    let left = || Error {
+        what: format!("stopped watching; job {} goes on", job.id),
+        ..Error::cancelled()
+    };
+    Ok(printer.conclude(&outcome.ok_or_else(left)?, Some(&job)))
+}
+
+/// Returns once the job has cleaned up.
+pub fn cancel(context: &Context, id: u64) -> Result<Exit> {
+    let job = Job::open(&context.engine.setup.data_dir, JobId(id))?;
+    if job.outcome().is_none() {
+        job.ask_to_stop()?;
+    }
+    let outcome = job.follow(&context.cancel, drop).ok_or_else(Error::cancelled)?;
+    context.console.result(&row(&job), |_| match outcome {
+        Outcome::Cancelled => format!("Job {id} was cancelled; nothing was changed"),
+        other => format!("Job {id} had already ended: {}", other.summary()),
+    });
+    Ok(0)
+}

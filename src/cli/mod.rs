@@ -1,0 +1,162 @@
+//! The commands. Each is a few engine calls and a way to print the result.
+
+mod args;
+mod ask;
+mod browse;
+mod configure;
+mod console;
+mod install;
+mod jobs;
+mod progress;
+mod roms;
+
+use std::io::{self, IsTerminal};
+
+pub use args::parse;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use self::{args::Command, console::Console};
+use crate::{
+    engine::{
+        Engine,
+        error::{Error, ErrorKind, Result},
+        host::watch::{Cancel, Report, Watch},
+        library::Catalog,
+        plan::Goal,
+        run,
+    },
+    options::{Loaded, Options},
+    theme::{Glyphs, Theme},
+};
+
+/// A process's exit code.
+type Exit = u8;
+
+struct Context<'a> {
+    options: &'a Options,
+    engine: Engine,
+    console: Console,
+    cancel: Cancel,
+}
+
+fn exit_for(kind: ErrorKind) -> Exit {
+    match kind {
+        ErrorKind::Failed | ErrorKind::NoSpace | ErrorKind::Damaged => 1,
+        ErrorKind::Invalid => 2,
+        ErrorKind::Unanswered => 3,
+        ErrorKind::Cancelled => 130,
+    }
+}
+
+/// Reports the error that ended the program.
+pub fn fail(options: &Options, error: &Error) -> Exit {
+    Console { json: false, glyphs: if options.ascii { Glyphs::Ascii } else { Glyphs::Unicode } }
+        .error(error);
+    if options.json {
+        console::write_json(&serde_json::json!({ "event": "error", "error": error }));
+    }
+    exit_for(error.kind)
+}
+
+pub fn run(options: &Options, command: Command) -> Result<Exit> {
+    let is_launch = matches!(command, Command::Launch { .. });
+    let context = || Context::open(options, is_launch);
+    match command {
+        Command::List => browse::list(&context()?, None),
+        Command::Search { text } => browse::list(&context()?, Some(&text.join(" "))),
+        Command::Show { item } => browse::show(&context()?, &item),
+        Command::Check { paths } => browse::check(&context()?, &paths),
+        Command::Where { item } => browse::folder(&context()?, &item),
+        Command::Plan(what) => install::plan(&context()?, &what),
+        Command::Install { what, detach } => install::install(&context()?, &what, detach),
+        Command::Uninstall { item, purge, force } => {
+            install::change(&context()?, &item, force, |item| Goal::Uninstall { item, purge })
+        }
+        Command::Rollback { item } => install::change(&context()?, &item, false, Goal::Rollback),
+        Command::Verify { item, repair, force } => {
+            install::verify(&context()?, &item, repair, force)
+        }
+        Command::Clean { item, cache } => install::clean(&context()?, item.as_deref(), cache),
+        Command::Launch { item, entry, args } => {
+            let context = context()?;
+            let catalog = context.catalog()?;
+            let launch = context.watched(|watch| {
+                context.engine.launch(catalog.find(&item)?, entry.as_deref(), &args, watch)
+            })?;
+            launch.run(&context.cancel)
+        }
+        Command::Rom(command) => roms::run(&context()?, command),
+        Command::Library(command) => configure::library(&context()?, command),
+        Command::Jobs => jobs::list(&context()?),
+        Command::Attach { job } => jobs::attach(&context()?, job),
+        Command::Cancel { job } => jobs::cancel(&context()?, job),
+        Command::Config { key, value } => {
+            configure::config(options, key.as_deref(), value.as_deref())
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut args::grammar(), "forge-tui", &mut script);
+            console::write_out(&script);
+            Ok(0)
+        }
+        Command::Worker { job } => {
+            let outcome = run::jobs::work(&job, &cancel_on_signals(false))?;
+            Ok(outcome.error_kind().map_or(0, exit_for))
+        }
+    }
+}
+
+/// A flag that signals set. A second Ctrl-C ends the process at once, which recovery allows for.
+fn cancel_on_signals(is_launch: bool) -> Cancel {
+    use signal_hook::flag;
+    let (cancel, on_terminal) =
+        (Cancel::default(), io::stdin().is_terminal() || io::stderr().is_terminal());
+    // Registering fails only for signals that cannot be caught, and none of these is one.
+    let _ = flag::register(SIGTERM, cancel.flag());
+    if on_terminal {
+        // Not otherwise, or it would undo `nohup`.
+        let _ = flag::register(SIGHUP, cancel.flag());
+    }
+    if !is_launch {
+        let _ = flag::register_conditional_shutdown(SIGINT, 130, cancel.flag());
+    }
+    // A game gets Ctrl-C from the terminal itself, and decides what it means.
+    let _ = flag::register(
+        SIGINT,
+        if is_launch && on_terminal { Cancel::default().flag() } else { cancel.flag() },
+    );
+    // Passing a file size limit is then an error to report, instead of death.
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Cancel::default().flag());
+    cancel
+}
+
+impl<'a> Context<'a> {
+    fn open(options: &'a Options, is_launch: bool) -> Result<Self> {
+        let Loaded { engine, settings, mut warnings } = options.load()?;
+        if let Some(name) = &options.theme {
+            crate::theme::require(name, &engine.setup.config_dir)?;
+        }
+        let theme = Theme::choose(&settings, &engine.setup.config_dir, &mut warnings);
+        let console = Console { json: options.json, glyphs: theme.glyphs };
+        warnings.extend(engine.recover().iter().map(Error::in_full));
+        warnings.iter().for_each(|warning| console.warn(warning));
+        Ok(Self { options, engine, console, cancel: cancel_on_signals(is_launch) })
+    }
+
+    /// Runs slow work outside a job, with its warnings printed and a bar if it takes a while.
+    fn watched<T>(&self, work: impl FnOnce(Watch) -> Result<T>) -> Result<T> {
+        let bar = progress::Bar::new();
+        let report = |report| match report {
+            Report::Warning(text) => bar.above(|| self.console.warn(text)),
+            Report::Progress(progress) => {
+                bar.show(progress, crate::engine::text::bytes(progress.done))
+            }
+            Report::Note(_) | Report::Output(_) => {}
+        };
+        work(Watch { cancel: &self.cancel, report: &report })
+    }
+
+    fn catalog(&self) -> Result<Catalog> {
+        self.watched(|watch| self.engine.scan(watch))
+    }
+}

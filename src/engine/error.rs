@@ -1,0 +1,147 @@
+//! The engine's one error: what went wrong, why, and what to do about it.
+//!
+//! It is plain data, so it reads the same from a call, a job's event file or `--json`.
+
+use std::{fmt, io, path::Path};
+
+use serde::{Deserialize, Serialize};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ErrorKind {
+    /// The job failed or cannot start.
+    Failed,
+    /// A drive is full, or would be.
+    NoSpace,
+    /// An input's bytes are not what they claim to be.
+    Damaged,
+    /// Wrong usage, or a recipe that is invalid or unsafe.
+    Invalid,
+    /// A question or a consent has no answer.
+    Unanswered,
+    Cancelled,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Error {
+    pub kind: ErrorKind,
+    pub what: String,
+    pub why: Option<String>,
+    /// `None` when there is no honest advice.
+    pub remedy: Option<String>,
+}
+
+const FREE_SPACE: &str =
+    "free some space and try again; `forge-tui clean` and `forge-tui clean --cache` may help";
+
+impl Error {
+    pub fn new(kind: ErrorKind, what: impl Into<String>) -> Self {
+        Self { kind, what: what.into(), why: None, remedy: None }
+    }
+
+    pub fn failed(what: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Failed, what)
+    }
+
+    pub fn invalid(what: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, what)
+    }
+
+    pub fn damaged(what: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Damaged, what)
+    }
+
+    pub fn no_space(what: impl Into<String>) -> Self {
+        Self::new(ErrorKind::NoSpace, what).remedy(FREE_SPACE)
+    }
+
+    pub fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "cancelled")
+    }
+
+    /// "cannot VERB PATH", with the system's reason and the usual cure for it.
+    pub fn io(verb: &str, path: &Path, source: &io::Error) -> Self {
+        use io::ErrorKind::*;
+        let what = format!("cannot {verb} {}", path.display());
+        let error = match source.kind() {
+            StorageFull | QuotaExceeded => Self::no_space(what),
+            FileTooLarge => Self::new(ErrorKind::NoSpace, what)
+                .remedy("use a drive that has space for files this large (`--data-dir`)"),
+            ReadOnlyFilesystem => {
+                Self::failed(what).remedy("use a drive that can be written to (`--data-dir`)")
+            }
+            PermissionDenied => Self::failed(what).remedy("check its owner and permissions"),
+            _ => Self::failed(what),
+        };
+        error.why(describe_io(source))
+    }
+
+    pub fn why(mut self, why: impl fmt::Display) -> Self {
+        self.why = Some(why.to_string());
+        self
+    }
+
+    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.remedy = Some(remedy.into());
+        self
+    }
+
+    /// Adds a remedy unless a more exact one is there already.
+    pub fn or_remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.remedy.get_or_insert_with(|| remedy.into());
+        self
+    }
+
+    /// Puts `place` (a file and line, say) in front of the message.
+    pub fn at(mut self, place: impl fmt::Display) -> Self {
+        self.what = format!("{place}: {}", self.what);
+        self
+    }
+
+    /// All three parts on one line.
+    pub fn in_full(&self) -> String {
+        match &self.remedy {
+            Some(remedy) => format!("{self}; {remedy}"),
+            None => self.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.why {
+            Some(why) => write!(f, "{}: {why}", self.what),
+            None => f.write_str(&self.what),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The system's words for an error, less the number that means nothing to a player.
+pub fn describe_io(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_owned()
+}
+
+pub trait IoContext<T> {
+    /// Turns a failure into "cannot VERB PATH".
+    fn cannot(self, verb: &str, path: impl AsRef<Path>) -> Result<T>;
+}
+
+impl<T> IoContext<T> for io::Result<T> {
+    fn cannot(self, verb: &str, path: impl AsRef<Path>) -> Result<T> {
+        self.map_err(|source| Error::io(verb, path.as_ref(), &source))
+    }
+}
+
+/// Reads "not found" as `None`.
+pub fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    use io::ErrorKind::{NotADirectory, NotFound};
+    match result {
+        Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,147 @@
+//! Game ports in PortForge's formats: `.install.json`, `.forge.json` and `.mediaitem.json`.
+
+mod ask;
+mod details;
+mod lower;
+mod metadata;
+mod parse;
+mod parse_step;
+mod planner;
+mod platform;
+mod rom_choice;
+mod shelve;
+mod spec;
+mod template;
+mod tools;
+mod validate;
+
+use std::path::{Path, PathBuf};
+
+pub use details::GameDetails;
+pub use planner::Planner;
+pub use shelve::{Port, is_recipe_file, read_folders, spec_dialect_of};
+
+use self::{metadata::Metadata, platform::Platform, spec::Spec};
+use super::{
+    error::{Error, Result},
+    host::{path::RelPath, tree::Tree},
+    id::{ItemId, Kind},
+    json::Source,
+    roms::{Dump, Need},
+    store::{
+        receipt::Receipt,
+        target::{Area, TargetId},
+    },
+};
+
+#[derive(Debug, Clone)]
+pub struct Game {
+    pub id: String,
+    pub name: String,
+    library: PathBuf,
+    folder: RelPath,
+    source: Source,
+    spec: Spec,
+    metadata: Metadata,
+    needs: Vec<Need>,
+    /// Libraries and folders to look for a cover in, each with the file name it lists.
+    artwork: Vec<(PathBuf, RelPath, Option<String>)>,
+}
+
+pub fn item_id(id: &str) -> ItemId {
+    ItemId::new(Kind::Game, id)
+}
+
+pub fn target(id: &str) -> TargetId {
+    TargetId::new(Area::Games, id)
+}
+
+fn library_gone() -> Error {
+    Error::failed("this needs files from the library that the game came from")
+        .why("no library in use has the game")
+        .remedy("add that library again (`--library DIR` or `forge-tui library add`)")
+}
+
+impl Game {
+    /// Why it cannot be installed on this machine.
+    pub fn unavailable(&self) -> Option<String> {
+        self.spec.pick(&Platform::host(), None).err().map(|error| error.to_string())
+    }
+
+    /// Fails if the build that this machine would take is invalid.
+    pub fn validate(&self) -> Result<()> {
+        let pick = self.spec.pick(&Platform::host(), None).ok();
+        pick.map_or(Ok(()), |pick| validate::rehearse(self, &pick, &[]).map(drop))
+    }
+
+    /// The faults and warnings of all its builds.
+    pub fn check(&self, others: &[Dump]) -> (Vec<Error>, Vec<String>) {
+        validate::rehearse_all(self, others)
+    }
+
+    pub fn has_other_platforms(&self) -> bool {
+        self.spec.platforms().iter().any(|name| !Platform::parse(name).fits(&Platform::host()))
+    }
+
+    pub fn has_arg(&self, name: &str) -> bool {
+        self.spec.builds.iter().flat_map(|build| &build.args).any(|arg| arg.name == name)
+    }
+
+    pub fn has_version(&self, name: &str) -> bool {
+        self.spec.versions.iter().any(|version| version == name)
+    }
+
+    /// Whether installing again would bring a newer version, or a changed recipe for the same one.
+    pub fn has_update(&self, installed: &Receipt) -> bool {
+        let Ok(pick) = self.spec.pick(&Platform::requested(&installed.platform), None) else {
+            return false;
+        };
+        let position = |name: Option<&str>| {
+            self.spec.versions.iter().position(|known| Some(known.as_str()) == name)
+        };
+        let (offered, held) =
+            (position(pick.version_name()), position(installed.version.as_deref()));
+        match offered.cmp(&held) {
+            std::cmp::Ordering::Less if self.spec.dialect == spec::Dialect::Forge => false,
+            order => order.is_ne() || self.source.text != installed.recipe.text,
+        }
+    }
+
+    /// Every dump that it names itself.
+    pub fn dumps(&self) -> impl Iterator<Item = &Dump> {
+        self.needs.iter().flat_map(|need| &need.options)
+    }
+
+    /// The ROM titles of its choices.
+    pub fn rom_titles(&self) -> impl Iterator<Item = &str> {
+        let args = self.spec.builds.iter().flat_map(|build| &build.args);
+        args.flat_map(|arg| arg.options.iter().flatten())
+            .filter_map(|option| option.rom_title.as_deref())
+    }
+
+    /// What a search looks through, beside the name.
+    pub fn keywords(&self) -> impl Iterator<Item = &String> {
+        self.metadata.tags.iter().chain(&self.metadata.description).chain(&self.metadata.original)
+    }
+
+    /// The cover picture, opened: the listed one, else any there, else the original game's.
+    pub fn cover(&self) -> Option<std::fs::File> {
+        self.artwork
+            .iter()
+            .find_map(|(library, folder, listed)| cover_in(library, folder, listed.as_deref()))
+    }
+}
+
+fn cover_in(library: &Path, folder: &RelPath, listed: Option<&str>) -> Option<std::fs::File> {
+    let (tree, folder) = (Tree::open(library).ok()?, folder.child(".artwork"));
+    let mut pictures = tree.list(&folder).ok()?;
+    pictures.sort_by_key(|found| {
+        let name = found.path.name().to_string_lossy();
+        (
+            Some(&*name) != listed,
+            !name.to_lowercase().starts_with("cover"),
+            !name.contains("BoxFront"),
+        )
+    });
+    tree.open_file(&pictures.first()?.path).ok()
+}

@@ -1,0 +1,104 @@
+//! 7z: a thread for each block, as many at once as their dictionaries allow.
+//!
+//! The crate's own multi-threaded decoder buffers whole chunks, which costs memory and gains
+//! nothing on ordinary archives.
+
+use std::{cmp::Reverse, io, sync::atomic::AtomicUsize};
+
+use sevenz_rust2::{Archive, ArchiveEntry, Block, BlockDecoder, Password};
+
+use super::{Cursor, Entry, EntryKind, MODE_LINK, MODE_TYPE, Sink, Unpack};
+use crate::engine::{
+    error::{Error, Result},
+    host::{hash, parallel, writer::Attributes},
+};
+
+/// A block that needs more than this alone is still decoded, on its own.
+const DICTIONARIES_AT_ONCE: u64 = 72 << 20;
+const MEMORY_LIMIT_KIB: usize = 2 << 20;
+const HAS_UNIX_MODE: u32 = 0x8000;
+
+pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
+    let password = Password::empty();
+    let open = || io::BufReader::with_capacity(hash::BUFFER, Cursor::new(job.archive));
+    let archive = Archive::read_with_memory_limit(&mut open(), &password, MEMORY_LIMIT_KIB)
+        .map_err(|error| explain(job, error))?;
+    let meter = job.admit(archive.files.iter().map(|entry| entry.size))?;
+
+    let mut sink = job.sink(&meter, files);
+    for entry in archive.files.iter().filter(|entry| !entry.has_stream && !entry.is_anti_item) {
+        take(entry, &mut io::empty(), &mut sink)?;
+    }
+
+    let mut blocks: Vec<_> = archive.blocks.iter().enumerate().collect();
+    blocks.sort_by_key(|(_, block)| Reverse(block.get_unpack_size()));
+    let largest = archive.blocks.iter().map(dictionary).max().unwrap_or(0).max(1);
+    let threads = parallel::cores().min((DICTIONARIES_AT_ONCE / largest) as usize);
+    let start = || (open(), job.sink(&meter, files));
+    parallel::try_map(&blocks, threads, start, |(source, sink), (index, _)| {
+        let mut outcome = Ok(());
+        BlockDecoder::new_with_memory_limit(
+            1,
+            MEMORY_LIMIT_KIB,
+            *index,
+            &archive,
+            &password,
+            source,
+        )
+        .for_each_entries(&mut |entry, body| {
+            if entry.has_stream {
+                outcome = take(entry, body, sink);
+            }
+            Ok(outcome.is_ok())
+        })
+        .map_err(|error| explain(job, error))?;
+        outcome
+    })?;
+    Ok(())
+}
+
+fn take(entry: &ArchiveEntry, body: &mut dyn io::Read, sink: &mut Sink) -> Result<()> {
+    let attributes = if entry.has_windows_attributes { entry.windows_attributes } else { 0 };
+    let mode = Some(attributes >> 16).filter(|mode| attributes & HAS_UNIX_MODE != 0 && *mode != 0);
+    let kind = match mode {
+        _ if entry.is_directory => EntryKind::Dir,
+        Some(mode) if mode & MODE_TYPE == MODE_LINK => EntryKind::Link(None),
+        _ => EntryKind::File,
+    };
+    let modified = entry.has_last_modified_date.then(|| entry.last_modified_date.into());
+    let name = entry.name.replace('\\', "/");
+    let about = Attributes { mode, modified };
+    sink.take(Entry { name: name.as_bytes(), kind, size: entry.size, about }, body)?;
+    // Entries of a block follow one another, so one that was not wanted must still be read.
+    let job = sink.job;
+    hash::pump(body, job.name.as_ref(), &mut [0; 8 << 10], |_| job.watch.check())
+}
+
+/// The memory that decoding `block` takes, as near as its coders' properties tell.
+fn dictionary(block: &Block) -> u64 {
+    let sizes =
+        block.coders.iter().map(|coder| match (coder.encoder_method_id(), coder.properties()) {
+            ([0x21], [bits @ 0..40]) => (2 | u64::from(bits & 1)) << (bits / 2 + 11),
+            ([3, 1, 1] | [3, 4, 1], [_, a, b, c, d, ..]) => {
+                u32::from_le_bytes([*a, *b, *c, *d]).into()
+            }
+            _ => 0,
+        });
+    sizes.sum::<u64>().min(block.get_unpack_size())
+}
+
+fn explain(job: &Unpack, error: sevenz_rust2::Error) -> Error {
+    use sevenz_rust2::Error::*;
+    let unsupported = |why: String| Error::failed(format!("cannot unpack {}", job.name)).why(why);
+    match error {
+        UnsupportedCompressionMethod(method) if !method.contains("AES") => {
+            unsupported(format!("its compression method {method} is not supported"))
+        }
+        PasswordRequired | UnsupportedCompressionMethod(_) => {
+            unsupported("it is protected by a password".into())
+        }
+        MaxMemLimited { .. } => unsupported("it needs more than 2 GiB of memory".into()),
+        Io(error, _) => job.damaged(format!("it is cut short or damaged ({error})")),
+        other => job.damaged(format!("it is damaged ({other})")),
+    }
+}

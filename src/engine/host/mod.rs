@@ -1,0 +1,15 @@
+//! Everything that touches the machine: files, archives, the network and other programs.
+//! Nothing here knows a recipe format.
+
+pub mod archive;
+pub mod copy;
+pub mod disk;
+pub mod fetch;
+pub mod hash;
+pub mod parallel;
+pub mod path;
+pub mod process;
+pub mod sandbox;
+pub mod tree;
+pub mod watch;
+pub mod writer;

@@ -1,0 +1,171 @@
+//! Running a build program: never on the terminal, with its output reported line by line, and
+//! with nothing of it left running afterwards.
+
+use std::{
+    ffi::{OsStr, OsString},
+    io::{self, BufRead, BufReader},
+    os::unix::process::{CommandExt, ExitStatusExt},
+    path::PathBuf,
+    process::{Child, Command, ExitStatus, Stdio},
+    sync::mpsc::{self, RecvTimeoutError, SyncSender},
+    time::{Duration, Instant},
+};
+
+use nix::{
+    sys::signal::{Signal, killpg},
+    unistd::Pid,
+};
+
+use super::watch::{Report, TICK, Watch};
+use crate::engine::{
+    error::{Error, IoContext, Result},
+    text,
+};
+
+const MAX_LINE: usize = 8 << 10;
+/// How long to keep reading after the program has ended, in case a stray child holds the pipe.
+const DRAIN: Duration = Duration::from_secs(2);
+
+/// The absolute folders on `PATH`. A relative one would let a download supply the program.
+pub fn search_path() -> Vec<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&path).filter(|folder| folder.is_absolute()).collect()
+}
+
+pub fn joined_search_path() -> OsString {
+    std::env::join_paths(search_path()).unwrap_or_default()
+}
+
+pub fn find_program(name: impl AsRef<OsStr>) -> Option<PathBuf> {
+    which::which_in_global(name, Some(joined_search_path())).ok()?.next()
+}
+
+/// The number a shell would report.
+pub fn exit_code(status: ExitStatus) -> u8 {
+    status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8
+}
+
+/// Whether a line of a program's output reads as an error.
+pub fn is_error_line(line: &str) -> bool {
+    let line = line.to_lowercase();
+    ["error:", "error[", "error ", "fatal:", "***", "not found", "undefined reference"]
+        .iter()
+        .any(|sign| line.contains(sign))
+        && !line.contains("-werror")
+}
+
+/// Runs `command` to its end. Anything but success is an error that quotes the telling line.
+pub fn run(mut command: Command, name: &str, watch: Watch) -> Result<()> {
+    let (output, input) = io::pipe().cannot("start", name)?;
+    command.stdin(Stdio::null()).process_group(0);
+    command.stdout(input.try_clone().cannot("start", name)?).stderr(input);
+    let mut group = Group(command.spawn().cannot("start", name)?);
+    // The command holds our copies of the pipe, which would keep it from ever ending.
+    drop(command);
+
+    let (sender, lines) = mpsc::sync_channel(256);
+    std::thread::spawn(move || read_lines(BufReader::new(output), &sender));
+    let mut clues = Clues::default();
+    let mut ended: Option<(ExitStatus, Instant)> = None;
+    let status = loop {
+        watch.check()?;
+        let drained = match lines.recv_timeout(TICK) {
+            Ok(line) => {
+                clues.see(&line);
+                (watch.report)(Report::Output(line));
+                false
+            }
+            Err(RecvTimeoutError::Timeout) => false,
+            Err(RecvTimeoutError::Disconnected) => true,
+        };
+        if ended.is_none() {
+            ended = group.0.try_wait().cannot("wait for", name)?.map(|status| {
+                group.kill();
+                (status, Instant::now())
+            });
+        }
+        match ended {
+            Some((status, at)) if drained || at.elapsed() > DRAIN => break status,
+            _ if drained => std::thread::sleep(Duration::from_millis(2)),
+            _ => {}
+        }
+    };
+    if status.success() { Ok(()) } else { Err(clues.explain(name, status)) }
+}
+
+/// A child and all that it started, killed when dropped.
+struct Group(Child);
+
+impl Group {
+    fn kill(&self) {
+        let _ = killpg(Pid::from_raw(self.0.id() as i32), Signal::SIGKILL);
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        if matches!(self.0.try_wait(), Ok(None)) {
+            self.kill();
+            let _ = self.0.wait();
+        }
+    }
+}
+
+fn read_lines(mut output: impl BufRead, lines: &SyncSender<String>) {
+    let mut line = Vec::new();
+    loop {
+        line.clear();
+        let read = io::Read::take(&mut output, MAX_LINE as u64).read_until(b'\n', &mut line);
+        let text = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));
+        if !matches!(read, Ok(1..)) || lines.send(text::clean(&text)).is_err() {
+            return;
+        }
+    }
+}
+
+/// The lines that say why a program failed.
+#[derive(Default)]
+struct Clues {
+    first_error: Option<String>,
+    last: Option<String>,
+    disk_full: bool,
+}
+
+impl Clues {
+    fn see(&mut self, line: &str) {
+        let line = line.trim();
+        self.disk_full |= line.contains("No space left on device");
+        // Make's "*** [target] Error 1" only repeats that the command before it failed.
+        let is_summary = line.starts_with("make") && line.contains("*** [");
+        let is_chatter = line.starts_with("make") && line.contains(": Leaving directory");
+        if line.is_empty() || ((is_summary || is_chatter) && self.last.is_some()) {
+            return;
+        }
+        if self.first_error.is_none() && is_error_line(line) {
+            self.first_error = Some(line.to_owned());
+        }
+        self.last = Some(line.to_owned());
+    }
+
+    fn explain(self, name: &str, status: ExitStatus) -> Error {
+        let what = match status.code() {
+            Some(code) => format!("{name} stopped with exit code {code}"),
+            None => format!("{name} was killed by signal {}", status.signal().unwrap_or(0)),
+        };
+        let why = self.first_error.or(self.last).unwrap_or_else(|| "it printed nothing".into());
+        let mentions = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
+        let remedy = if mentions(&[".h: No such file", ".hpp: No such file"]) {
+            "install the development headers of the library that file belongs to"
+        } else if mentions(&["resolve host", "name resolution", "Network is unreachable"]) {
+            "the build wants the network; if you trust the recipe, add `--allow-network`"
+        } else if mentions(&["not found"]) {
+            "install the program it names, then try again"
+        } else {
+            "read the log; if the recipe is at fault, `forge-tui library update` may bring a fix"
+        };
+        match self.disk_full {
+            true => Error::no_space(what).why(why),
+            false => Error::failed(what).why(why).remedy(remedy),
+        }
+    }
+}

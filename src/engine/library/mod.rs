@@ -1,0 +1,240 @@
+//! The libraries in use, read into one catalogue together with what is installed.
+//!
+//! A library is only ever read. One broken recipe is one broken item.
+
+mod check;
+mod demo;
+mod item;
+mod location;
+mod walk;
+
+use std::{
+    collections::{BTreeMap, HashMap, btree_map},
+    path::PathBuf,
+    sync::Arc,
+};
+
+pub use check::Checked;
+pub use item::{Details, Install, Installed, Item, Recipe, Status};
+pub use location::{Location, PUBLIC_CATALOGUES};
+pub use walk::Folder;
+
+use super::{
+    error::{Error, Result},
+    games::{self, Port},
+    host::{path::RelPath, tree::Tree, watch::Watch},
+    id::{ItemId, Kind},
+    roms::Dump,
+    setup::Setup,
+    store::target::Area,
+    text,
+};
+
+#[derive(Debug, Clone, Default)]
+pub struct Catalog {
+    /// By kind, then name.
+    pub items: Vec<Item>,
+    /// The ROM items.
+    pub dumps: Vec<Dump>,
+    libraries: Vec<PathBuf>,
+}
+
+impl Catalog {
+    /// A library that cannot be read is a warning: the others are still of use.
+    pub fn scan(setup: &Setup, watch: Watch) -> Result<Self> {
+        let (mut libraries, mut folders) = (Vec::new(), Vec::new());
+        for (order, location) in setup.libraries.iter().enumerate() {
+            match location.folder(setup).and_then(|folder| Tree::open(&folder)) {
+                Ok(tree) if libraries.iter().any(|known| known == tree.path()) => {}
+                Ok(tree) => {
+                    libraries.push(tree.path().to_owned());
+                    folders.extend(walk::walk(&Arc::new(tree), order, RelPath::root(), watch)?);
+                }
+                Err(error) => watch.warn(error.in_full()),
+            }
+        }
+        let shelved = games::read_folders(&folders)?;
+        let mut items: BTreeMap<_, _> = winners(shelved.ports, watch)
+            .map(|port| {
+                let library = setup.libraries.get(port.folder.order).map(Location::name);
+                let recipe = match port.game {
+                    Ok(Some(game)) => {
+                        game.validate().map_or_else(Recipe::Broken, |()| Recipe::Game(game.into()))
+                    }
+                    Ok(None) => Recipe::Absent(
+                        "the library describes it, but has no .forge.json or .install.json for it",
+                    ),
+                    Err(error) => Recipe::Broken(error),
+                };
+                let id = games::item_id(&port.id);
+                (id.clone(), Item::new(id, port.name, library, recipe))
+            })
+            .collect();
+        add_installs(&mut items, setup, watch)?;
+        let mut items: Vec<_> = items.into_values().collect();
+        items.sort_by_cached_key(|item| (item.id.kind, item.name.to_lowercase()));
+        Ok(Self { items, dumps: shelved.dumps, libraries })
+    }
+
+    pub fn get(&self, id: &ItemId) -> Result<&Item> {
+        self.items.iter().find(|item| item.id == *id).ok_or_else(|| self.unknown(&id.id))
+    }
+
+    /// The item that a user means: by id, by `KIND:ID`, or by a name that only one has.
+    pub fn find(&self, typed: &str) -> Result<&Item> {
+        let prefixed = typed.split_once(':').and_then(|(kind, rest)| {
+            Some((
+                Kind::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(kind))?,
+                rest,
+            ))
+        });
+        let wanted = prefixed.map_or(typed, |(_, rest)| rest);
+        let of_kind = || {
+            self.items.iter().filter(|item| prefixed.is_none_or(|(kind, _)| item.id.kind == kind))
+        };
+        let mut found: Vec<_> = of_kind().filter(|item| item.id.id == wanted).collect();
+        if found.is_empty() {
+            let lower = wanted.to_lowercase();
+            found = of_kind()
+                .filter(|item| {
+                    item.name.to_lowercase() == lower || item.id.id.to_lowercase() == lower
+                })
+                .collect();
+        }
+        match found[..] {
+            [] => Err(self.unknown(typed)),
+            [item] => Ok(item),
+            _ => {
+                Err(Error::invalid(format!("`{typed}` could mean several items")).remedy(format!(
+                    "use one of: {}",
+                    text::join(found.iter().map(|item| text::quote(&item.id.to_string())), ", ")
+                )))
+            }
+        }
+    }
+
+    fn unknown(&self, typed: &str) -> Error {
+        let names = self.items.iter().flat_map(|item| [item.name.as_str(), item.id.id.as_str()]);
+        let near = text::nearest(typed, names).or_else(|| Some(&self.search(typed).first()?.name));
+        Error::invalid(format!("there is no item `{typed}`")).remedy(match near {
+            Some(name) => format!("did you mean `{name}`?"),
+            None if self.libraries.is_empty() => {
+                "add a library with `forge-tui library add`, or try `--demo`".into()
+            }
+            None => "`forge-tui list` shows what there is".into(),
+        })
+    }
+
+    /// Best first.
+    pub fn search(&self, query: &str) -> Vec<&Item> {
+        let mut ranked: Vec<_> =
+            self.items.iter().filter_map(|item| Some((item.rank(query)?, item))).collect();
+        ranked.sort_by_key(|hit| hit.0);
+        // Scattered letters are only worth showing when nothing better was found.
+        let loosest = if ranked.first().is_some_and(|hit| hit.0 < 3) { 2 } else { 3 };
+        ranked.into_iter().filter(|hit| hit.0 <= loosest).map(|hit| hit.1).collect()
+    }
+
+    /// Every dump that a ROM item, a recipe or a receipt knows of.
+    pub fn known_dumps(&self) -> Vec<Dump> {
+        let games = || self.items.iter().filter_map(Item::game);
+        let recorded =
+            self.items.iter().filter_map(|item| item.receipt().ok()).flat_map(|receipt| {
+                receipt
+                    .recipe
+                    .needs
+                    .iter()
+                    .flat_map(|need| &need.options)
+                    .chain(&receipt.recipe.other_dumps)
+            });
+        let mut all: Vec<_> = self
+            .dumps
+            .iter()
+            .chain(games().flat_map(|game| game.dumps()))
+            .chain(recorded)
+            .cloned()
+            .collect();
+        for title in games().flat_map(|game| game.rom_titles()) {
+            if !all.iter().any(|dump| dump.title == title) {
+                all.push(Dump::titled(title));
+            }
+        }
+        all
+    }
+
+    /// The names of the games that can use the ROM `title`.
+    pub fn users_of(&self, title: &str) -> Vec<&str> {
+        let uses = |item: &&Item| {
+            item.game().is_some_and(|game| {
+                game.dumps()
+                    .map(|dump| dump.title.as_str())
+                    .chain(game.rom_titles())
+                    .any(|it| it == title)
+            })
+        };
+        self.items.iter().filter(uses).map(|item| item.name.as_str()).collect()
+    }
+
+    pub fn check(&self, paths: &[PathBuf], watch: Watch) -> Result<Checked> {
+        let mut checked = Checked::default();
+        paths.iter().try_for_each(|path| checked.add(path, &self.libraries, &self.dumps, watch))?;
+        Ok(checked)
+    }
+}
+
+/// One port for each id: any with a spec first, then the earlier library, then the newer dialect.
+fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = Port<'a>> {
+    let has_no_spec = |port: &Port| matches!(port.game, Ok(None));
+    ports.sort_by_key(|port| (has_no_spec(port), port.folder.order, port.rank));
+    let mut by_id = BTreeMap::new();
+    for port in ports {
+        let place = |port: &Port| port.folder.library.host_path(&port.folder.path);
+        match by_id.entry(port.id.clone()) {
+            btree_map::Entry::Vacant(free) => drop(free.insert(port)),
+            btree_map::Entry::Occupied(taken)
+                if !has_no_spec(&port) && place(taken.get()) != place(&port) =>
+            {
+                let (used, hidden) = (place(taken.get()), place(&port));
+                watch.warn(format!(
+                    "{} is in two folders; using {}, not {}",
+                    port.id,
+                    used.display(),
+                    hidden.display()
+                ));
+            }
+            btree_map::Entry::Occupied(_) => {}
+        }
+    }
+    by_id.into_values()
+}
+
+fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch) -> Result<()> {
+    let mut targets = HashMap::new();
+    for target in Area::Games.targets(&setup.data_dir)? {
+        if let Ok(Some(receipt)) =
+            target.current().receipt().inspect_err(|error| watch.warn(error.in_full()))
+        {
+            let orphan = || {
+                Item::new(
+                    receipt.item.clone(),
+                    receipt.name.clone(),
+                    None,
+                    Recipe::Absent("no library has it any more"),
+                )
+            };
+            let item = items.entry(receipt.item.clone()).or_insert_with(orphan);
+            let can_roll_back = target.previous().tree().exists();
+            item.install =
+                Some(Install { receipt: receipt.into(), can_roll_back, play: target.play_time() });
+        }
+        targets.insert(target.id.clone(), target);
+    }
+    for item in items.values_mut().filter(|_| !targets.is_empty()) {
+        if let Some(target) = targets.get(&item.target()) {
+            item.has_failed_build = target.next().0.exists();
+            item.has_leftovers =
+                item.install.is_none() && (target.root().exists() || target.profile().exists());
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! Finding the folders of a library that hold recipes, at any depth.
+//!
+//! Links to folders are not followed, and a linked file is read only if it stays in the library.
+
+use std::{collections::BTreeMap, ffi::OsString, fs, sync::Arc};
+
+use crate::engine::{
+    error::{Error, ErrorKind, Result},
+    games,
+    host::{path::RelPath, tree::Tree, watch::Watch},
+    json::Source,
+};
+
+const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
+
+#[derive(Clone)]
+pub struct Folder {
+    pub library: Arc<Tree>,
+    /// Its library's place among those in use.
+    pub order: usize,
+    pub path: RelPath,
+    /// Each recipe file by the name that its format knows it by, with the name it has.
+    pub files: BTreeMap<String, OsString>,
+}
+
+impl Folder {
+    pub fn name(&self) -> String {
+        self.library.host_path(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
+    }
+
+    pub fn has(&self, file: &str) -> bool {
+        self.files.contains_key(file)
+    }
+
+    /// A recipe that cannot be read is as invalid as one that cannot be parsed.
+    pub fn read(&self, file: &str) -> Result<Source> {
+        let name = self.files.get(file).cloned().unwrap_or_else(|| file.into());
+        Source::read(&self.library, &self.path.child(name))
+            .map_err(|error| Error { kind: ErrorKind::Invalid, ..error })
+    }
+}
+
+/// The recipe folders at and below `top`, sorted. One that cannot be listed is a warning.
+pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Result<Vec<Folder>> {
+    let (mut found, mut pending) = (Vec::new(), vec![top]);
+    while let Some(path) = pending.pop() {
+        watch.check()?;
+        let host_path = library.host_path(&path);
+        let entries = fs::read_dir(&host_path)
+            .inspect_err(|error| watch.warn(Error::io("list", &host_path, error).to_string()));
+        let mut files = BTreeMap::new();
+        for entry in entries.into_iter().flatten().flatten() {
+            let name = entry.file_name();
+            if games::is_recipe_file(&name) {
+                files.insert(name.to_string_lossy().into(), name);
+            } else if entry.file_type().is_ok_and(|kind| kind.is_dir())
+                && !NEVER_RECIPES.iter().any(|skip| name == *skip)
+            {
+                pending.push(path.child(name));
+            }
+        }
+        if !files.is_empty() {
+            found.push(Folder { library: library.clone(), order, path, files });
+        }
+    }
+    found.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(found)
+}

@@ -1,0 +1,340 @@
+//! A job as plain data: reviewed, printed, sent to a worker and run, all from one value.
+//!
+//! Planning asks by returning. A format gives either the questions that are open or a finished
+//! [`Plan`]; the caller adds answers to its [`Request`] and asks again.
+
+mod question;
+mod review;
+
+use std::path::PathBuf;
+
+pub use question::{Answers, Choice, Form, Goal, Key, Obstacle, Question, Request};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    error::{Error, ErrorKind, Result},
+    host::{fetch::Download, hash::Checksum, path::RelPath, sandbox},
+    library::Location,
+    roms::Dump,
+    store::{
+        receipt::{Grants, Receipt, Word},
+        target::TargetId,
+    },
+    text,
+};
+
+#[derive(Debug, Clone)]
+pub enum Planned {
+    Questions(Vec<Question>),
+    Ready(Box<Plan>),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub request: Request,
+    pub name: String,
+    pub target: TargetId,
+    /// Each prompt with the label of its answer.
+    pub choices: Vec<(String, String)>,
+    pub steps: Vec<Step>,
+    /// What keeps it from starting.
+    pub blockers: Vec<Blocker>,
+    /// What the user must still agree to.
+    pub consents: Vec<Consent>,
+    pub grants: Grants,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub label: String,
+    pub action: Action,
+}
+
+/// Paths are relative to the staging root.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Action {
+    /// Starts the staging root with `names`, which lie in a folder of the library.
+    Seed {
+        folder: PathBuf,
+        names: Vec<RelPath>,
+    },
+    /// Starts it as a copy of the installed root.
+    CloneInstall,
+    /// Starts it as what the install before this one shipped.
+    RestorePrevious,
+    Fetch {
+        download: Download,
+        dest: RelPath,
+    },
+    /// A "download" from the recipe's own library.
+    FetchLocal {
+        library: PathBuf,
+        file: RelPath,
+        checksum: Option<Checksum>,
+        dest: RelPath,
+    },
+    Extract {
+        src: RelPath,
+        dest: RelPath,
+    },
+    Copy {
+        src: RelPath,
+        dest: RelPath,
+    },
+    Move {
+        src: RelPath,
+        dest: RelPath,
+    },
+    DeliverRom {
+        dump: Dump,
+        dest: RelPath,
+    },
+    CreateDir(RelPath),
+    Touch(RelPath),
+    Delete(RelPath),
+    Run(Program),
+    /// Checks that a launch entry exists, and lets it be run.
+    MakeExecutable(RelPath),
+    /// Deletes what the installed receipt lists, where it is unchanged.
+    DropShipped,
+    /// Makes the staging root the real one. Always last, and the only step that changes an install.
+    Commit(Commit),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Program {
+    pub command: Executable,
+    pub args: Vec<Word>,
+    pub env: Vec<(String, Word)>,
+    pub folder: RelPath,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Executable {
+    OnPath(String),
+    /// Made by the steps before.
+    InRoot(RelPath),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Commit {
+    Install(Box<Receipt>),
+    Repair(Box<Receipt>),
+    Rollback,
+    Uninstall,
+    Purge,
+    Library(Location),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Blocker {
+    pub error: Error,
+    pub cure: Cure,
+}
+
+/// What the interface can offer to do about a [`Blocker`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Cure {
+    ImportRom,
+    Force,
+    None,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Consent {
+    /// Listed tools that are missing, and that no step seems to need.
+    GoOnWithout(Vec<String>),
+    RunCode(Vec<String>),
+    /// The sandbox does not work here, for this reason.
+    NoSandbox(String),
+}
+
+impl Step {
+    pub fn new(action: Action) -> Self {
+        Self { label: action.label(), action }
+    }
+}
+
+impl Action {
+    fn label(&self) -> String {
+        let name = |path: &RelPath| path.name().to_string_lossy().into_owned();
+        match self {
+            Self::Seed { .. } => "Copy the recipe's own files".into(),
+            Self::CloneInstall => "Prepare a working copy".into(),
+            Self::RestorePrevious => "Restore the earlier install".into(),
+            Self::Fetch { download, .. } => format!("Download {}", download.url.file_name()),
+            Self::FetchLocal { file, .. } => format!("Fetch {} from the library", name(file)),
+            Self::Extract { src, .. } => format!("Unpack {}", name(src)),
+            Self::Copy { src, dest } => format!("Copy {src} to {dest}"),
+            Self::Move { src, dest } => format!("Move {src} to {dest}"),
+            Self::DeliverRom { dump, .. } => format!("Copy ROM {}", dump.title),
+            Self::CreateDir(path) | Self::Touch(path) => format!("Create {path}"),
+            Self::Delete(path) => format!("Delete {path}"),
+            Self::Run(program) => format!("Run {program}"),
+            Self::MakeExecutable(path) => format!("Check the program {path}"),
+            Self::DropShipped => "Remove the installed files".into(),
+            Self::Commit(Commit::Purge) => "Delete everything, saves included".into(),
+            Self::Commit(Commit::Uninstall) => "Keep your files and finish".into(),
+            Self::Commit(_) => "Save to disk and switch over".into(),
+        }
+    }
+}
+
+impl std::fmt::Display for Executable {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::OnPath(name) => name.fmt(f),
+            Self::InRoot(path) => path.fmt(f),
+        }
+    }
+}
+
+impl std::fmt::Display for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let env = self
+            .env
+            .iter()
+            .map(|(name, value)| format!("{name}={}", text::quote(&value.to_string())));
+        let args = self.args.iter().map(|arg| text::quote(&arg.to_string()));
+        let line = text::join(env.chain([self.command.to_string()]).chain(args), " ");
+        // Control codes are spelt out, so that they cannot hide part of what will run.
+        let spell = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.into() };
+        f.write_str(&line.chars().map(spell).collect::<String>())
+    }
+}
+
+impl Consent {
+    /// What is being agreed to, and the question itself.
+    pub fn wording(&self) -> (String, &'static str) {
+        match self {
+            Self::GoOnWithout(tools) => (
+                format!(
+                    "The recipe lists {}, which this machine lacks but no step seems to need.",
+                    tools.join(", ")
+                ),
+                "Go on all the same?",
+            ),
+            Self::RunCode(programs) => (
+                format!("The recipe runs code from its author: {}", programs.join("; ")),
+                "Run it?",
+            ),
+            Self::NoSandbox(why) => (
+                format!(
+                    "There is no sandbox: {why}. The recipe's code could read and change all your files."
+                ),
+                "Run it without a sandbox?",
+            ),
+        }
+    }
+
+    pub fn flag(&self) -> &'static str {
+        match self {
+            Self::NoSandbox(_) => "--no-sandbox",
+            _ => "--yes",
+        }
+    }
+}
+
+impl Plan {
+    pub fn new(request: &Request, name: &str, target: TargetId) -> Self {
+        Self {
+            request: request.clone(),
+            name: name.to_owned(),
+            target,
+            choices: Vec::new(),
+            steps: Vec::new(),
+            blockers: Vec::new(),
+            consents: Vec::new(),
+            grants: request.grants,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, action: Action) {
+        self.steps.push(Step::new(action));
+    }
+
+    pub fn block(&mut self, error: Error, cure: Cure) {
+        let blocker = Blocker { error, cure };
+        if !self.blockers.contains(&blocker) {
+            self.blockers.push(blocker);
+        }
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
+        self.steps.iter().map(|step| &step.action)
+    }
+
+    pub fn downloads(&self) -> impl Iterator<Item = &Download> {
+        self.actions().filter_map(|action| match action {
+            Action::Fetch { download, .. } => Some(download),
+            _ => None,
+        })
+    }
+
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
+        self.actions().filter_map(|action| match action {
+            Action::Run(program) => Some(program),
+            _ => None,
+        })
+    }
+
+    /// Lists the consents that its programs need, less those `recorded` when it was installed.
+    pub fn ask_for_code(&mut self, recorded: Grants) {
+        let programs: Vec<_> = self.programs().map(Program::to_string).collect();
+        self.grants.code |= recorded.code;
+        self.grants.network |= recorded.network;
+        if programs.is_empty() {
+            return;
+        }
+        if !self.grants.code {
+            self.consents.push(Consent::RunCode(programs));
+        }
+        if !self.grants.no_sandbox
+            && let Err(error) = sandbox::probe()
+        {
+            self.grants.no_sandbox = recorded.no_sandbox;
+            let consent = Consent::NoSandbox(error.why.unwrap_or(error.what));
+            self.consents.extend((!recorded.no_sandbox).then_some(consent));
+        }
+    }
+
+    pub fn agree(&mut self, consent: &Consent) {
+        self.consents.retain(|other| other != consent);
+        match consent {
+            Consent::GoOnWithout(_) => self.grants.missing_tools = true,
+            Consent::RunCode(_) => self.grants.code = true,
+            Consent::NoSandbox(_) => self.grants.no_sandbox = true,
+        }
+    }
+
+    /// Fails with every blocker at once.
+    pub fn check_blockers(&self) -> Result<()> {
+        let errors: Vec<_> = self.blockers.iter().map(|blocker| &blocker.error).collect();
+        match errors[..] {
+            [] => Ok(()),
+            [only] => Err(only.clone()),
+            _ => Err(Error::failed(format!(
+                "{} cannot be {} yet",
+                self.name,
+                self.request.goal.verbs()[2]
+            ))
+            .why(text::join(&errors, "\n"))
+            .remedy(text::join(errors.iter().filter_map(|error| error.remedy.as_ref()), "\n"))),
+        }
+    }
+
+    pub fn check_consents(&self) -> Result<()> {
+        if self.consents.is_empty() {
+            return Ok(());
+        }
+        let mut flags: Vec<_> = self.consents.iter().map(Consent::flag).collect();
+        flags.dedup();
+        Err(Error::new(ErrorKind::Unanswered, format!("{} needs your consent", self.name))
+            .why(text::join(self.consents.iter().map(|consent| consent.wording().0), "\n"))
+            .remedy(format!("to agree, add {}", flags.join(" and "))))
+    }
+}

@@ -1,0 +1,161 @@
+//! What a plan will do, in words: the review screen and the `plan` command.
+//!
+//! Nothing here contacts a host. Sizes come from the cache, or are unknown.
+
+use super::{Action, Commit, Consent, Cure, Goal, Plan};
+use crate::engine::{
+    facts::{Facts, Mark},
+    host::{disk, fetch::Download},
+    setup::Setup,
+    text,
+};
+
+impl Plan {
+    /// Blocks the plan if what is known of its size will not fit.
+    pub fn check_space(&mut self, setup: &Setup) {
+        let sizes = self.actions().filter_map(|action| match action {
+            Action::Fetch { download, .. } => setup.cache().size_of(&download.url),
+            Action::DeliverRom { dump, .. } => dump.formats.first()?.size,
+            _ => None,
+        });
+        let largest = sizes.max().unwrap_or(0);
+        if let Err(error) =
+            disk::require_space(&setup.data_dir, largest, &format!("for {}", self.name))
+        {
+            self.block(error, Cure::None);
+        }
+    }
+
+    pub fn review(&self, setup: &Setup) -> Facts {
+        let mut facts = Facts::default();
+        for blocker in &self.blockers {
+            let fix = blocker.error.remedy.iter().map(|remedy| (Mark::Plain, remedy.clone()));
+            facts
+                .marked("Blocked", [(Mark::Bad, blocker.error.to_string())].into_iter().chain(fix));
+        }
+        let asked = self.consents.iter().filter(|consent| !matches!(consent, Consent::RunCode(_)));
+        let warnings =
+            self.warnings.iter().cloned().chain(asked.map(|consent| consent.wording().0));
+        facts.marked("Warning", warnings.map(|warning| (Mark::Warning, warning)));
+        facts.lines("Note", self.notes.clone());
+        facts.lines(
+            "Answers",
+            self.choices.iter().map(|(prompt, label)| format!("{prompt}: {label}")),
+        );
+        facts.marked("Contacts", self.downloads().map(|download| contact(download, setup)));
+        facts.marked("Runs", self.runs());
+        let roms = self.actions().filter_map(|action| match action {
+            Action::DeliverRom { dump, .. } => Some(format!("ROM {}, copied", dump.title)),
+            _ => None,
+        });
+        facts.lines("Uses", roms);
+
+        let target = self.target.at(&setup.data_dir);
+        facts.line("Writes", text::path(&target.root()));
+        let installed = target.current().receipt().ok().flatten().map(|receipt| {
+            let version = receipt.version.map(|version| format!("version {version}, "));
+            format!(
+                "{}installed {}",
+                version.unwrap_or_default(),
+                text::local_time(receipt.installed_at)
+            )
+        });
+        match (self.actions().last(), installed) {
+            (Some(Action::Commit(Commit::Purge)), _) => {
+                facts.marked(
+                    "Deletes",
+                    [(Mark::Warning, "everything there, saves included".into())],
+                );
+            }
+            (Some(Action::Commit(Commit::Uninstall)), _) => {
+                facts.line("Keeps", "saves, and every file you added or changed");
+            }
+            (_, Some(installed)) => facts.line("Replaces", format!("{installed}; saves are kept")),
+            (_, None) => facts.line("Replaces", "nothing"),
+        }
+        facts.lines("Download", self.download_total(setup));
+        let free = disk::free_space(&setup.data_dir);
+        facts.lines("Space", free.map(|free| format!("{} free", text::bytes(free))));
+        facts.line("Steps", self.step_counts());
+        facts
+    }
+
+    fn runs(&self) -> Vec<(Mark, String)> {
+        let mut lines: Vec<_> = self.programs().map(|run| (Mark::Plain, run.to_string())).collect();
+        let no_sandbox =
+            self.consents.iter().any(|consent| matches!(consent, Consent::NoSandbox(_)));
+        let how = match (no_sandbox || self.grants.no_sandbox, self.grants.network) {
+            (true, _) => "NOT sandboxed",
+            (false, true) => "sandboxed, with network",
+            (false, false) => "sandboxed, no network",
+        };
+        if !lines.is_empty() {
+            lines.push((Mark::Warning, format!("the recipe's code; {how}")));
+        }
+        lines
+    }
+
+    fn download_total(&self, setup: &Setup) -> Option<String> {
+        let sizes: Vec<_> = self.downloads().map(|it| setup.cache().size_of(&it.url)).collect();
+        let cached = text::bytes(sizes.iter().flatten().sum());
+        Some(match sizes.iter().filter(|size| size.is_none()).count() {
+            _ if sizes.is_empty() => return None,
+            0 => format!("{cached}, all of it cached"),
+            unknown if unknown == sizes.len() => {
+                format!("{} of unknown size, none cached", text::count(unknown, "file"))
+            }
+            unknown => format!("{} of unknown size; {cached} cached", text::count(unknown, "file")),
+        })
+    }
+
+    fn step_counts(&self) -> String {
+        let class = |action: &Action| match action {
+            Action::Fetch { .. } | Action::FetchLocal { .. } => "download",
+            Action::Extract { .. } => "unpack",
+            Action::Copy { .. } | Action::DeliverRom { .. } | Action::Seed { .. } => "copy",
+            Action::Run(_) => "build",
+            _ => "other",
+        };
+        let counts =
+            ["download", "unpack", "copy", "build", "other"].into_iter().filter_map(|name| {
+                let count = self.actions().filter(|action| class(action) == name).count();
+                (count > 0).then(|| format!("{name} {count}"))
+            });
+        format!("{}: {}", self.steps.len(), text::join(counts, ", "))
+    }
+
+    /// The command that does the same, less the options that choose folders and libraries.
+    pub fn command_line(&self) -> String {
+        let item = self.request.goal.item().map(|item| text::quote(&item.to_string()));
+        let item = item.unwrap_or_default();
+        let command = match &self.request.goal {
+            Goal::Install { .. } => format!("install {item}"),
+            Goal::Repair(_) => format!("verify {item} --repair"),
+            Goal::Rollback(_) => format!("rollback {item}"),
+            Goal::Uninstall { purge: true, .. } => format!("uninstall {item} --purge"),
+            Goal::Uninstall { .. } => format!("uninstall {item}"),
+            Goal::FetchLibrary(at) => format!("library add {}", text::quote(&at.to_string())),
+        };
+        let mut words = vec![command];
+        words.extend(self.request.answers.iter().map(|(key, value)| key.flag(value)));
+        words.extend(self.request.force.then(|| "--force".into()));
+        words.extend(self.grants.network.then(|| "--allow-network".into()));
+        words.extend(self.consents.iter().map(|consent| consent.flag().into()));
+        words.dedup();
+        words.join(" ")
+    }
+}
+
+fn contact(download: &Download, setup: &Setup) -> (Mark, String) {
+    let url = &download.url;
+    let size = setup.cache().size_of(url).map_or("size unknown".into(), text::bytes);
+    let host = match setup.network.locate(url) {
+        Ok(mirror) if mirror != *url => format!("{} (mirror of {})", mirror.host(), url.host()),
+        _ => url.host().to_owned(),
+    };
+    let (mark, checked) = match download.checksum {
+        Some(_) => (Mark::Good, "checksum"),
+        None => (Mark::Warning, "no checksum"),
+    };
+    (mark, format!("{host}: {}, {size}, {checked}", url.file_name()))
+}

@@ -1,0 +1,97 @@
+//! A job's last step: record the staged files, bring the user's along, and swap.
+//!
+//! Install, repair, rollback and uninstall differ only in what was staged and what is recorded.
+
+use super::{
+    carry::Carry,
+    steps::Stage,
+    swap::{self, Outgoing},
+};
+use crate::engine::{
+    error::{Error, Result},
+    host::{disk::Lock, tree::Tree, watch::TICK},
+    plan::Commit,
+    settings::SettingsFile,
+    store::{manifest::Manifest, receipt::Receipt},
+    text,
+};
+
+pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
+    let (target, watch) = (stage.target, stage.watch);
+    let staged = || Manifest::of(&stage.tree, &stage.digests, watch);
+    let fresh = |receipt: &Receipt| Receipt {
+        grants: stage.plan.grants,
+        installed_at: jiff::Timestamp::now(),
+        ..receipt.clone()
+    };
+    let (receipt, mut manifest, outgoing) = match how {
+        Commit::Install(receipt) => (Some(fresh(receipt)), staged()?, Outgoing::KeepForRollback),
+        Commit::Repair(receipt) => (Some(fresh(receipt)), staged()?, Outgoing::Discard),
+        Commit::Rollback => {
+            let gone = || Error::failed("the earlier install is no longer there");
+            let receipt = target.previous().receipt()?.ok_or_else(gone)?;
+            (Some(receipt), target.previous().manifest()?, Outgoing::KeepForRollback)
+        }
+        Commit::Uninstall | Commit::Library(_) => (None, Manifest::default(), Outgoing::DiscardAll),
+        Commit::Purge => (None, Manifest::default(), Outgoing::Purge),
+    };
+
+    let _alone = wait_until_closed(stage)?;
+    if !matches!(how, Commit::Purge | Commit::Library(_)) {
+        keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
+    }
+    target.next().save(receipt.as_ref(), &manifest)?;
+    swap::swap(target, outgoing, watch)?;
+
+    if let Commit::Library(location) = how
+        && !stage.setup.libraries.contains(location)
+    {
+        SettingsFile::open(&stage.setup.config_dir)?.edit_libraries(|all| {
+            all.retain(|other| other != location);
+            all.push(location.clone());
+        })?;
+    }
+    Ok(())
+}
+
+/// The game may have been started while the job was building.
+fn wait_until_closed(stage: &Stage) -> Result<Lock> {
+    let mut said = false;
+    loop {
+        if let Some(lock) = Lock::exclusive(&stage.target.play_lock())? {
+            return Ok(lock);
+        }
+        if !std::mem::replace(&mut said, true) {
+            stage.watch.note(format!("waiting for {} to be closed", stage.plan.name));
+        }
+        stage.watch.sleep(TICK)?;
+    }
+}
+
+fn keep_users_files(
+    stage: &Stage,
+    how: &Commit,
+    new: Option<&Receipt>,
+    manifest: &mut Manifest,
+) -> Result<()> {
+    let Some(root) = Tree::open_if_present(&stage.target.root())? else { return Ok(()) };
+    let (installed, old) = (stage.target.current().receipt()?, stage.target.current().manifest()?);
+    let carry = Carry {
+        root: &root,
+        old: &old,
+        user_paths: installed.iter().chain(new).flat_map(|receipt| &receipt.user_paths).collect(),
+        entries: new.iter().flat_map(|receipt| &receipt.entries).map(|entry| &entry.path).collect(),
+        repairing: matches!(how, Commit::Repair(_)),
+        watch: stage.watch,
+    };
+    let carried = stage.write(None, |writer| carry.run(writer, manifest))?;
+    if new.is_none() {
+        // What these were as shipped tells a later install whether its release changed them.
+        manifest.files = old.files.clone();
+        manifest.files.retain(|path, _| carried.contains(path));
+    }
+    if !carried.is_empty() {
+        stage.watch.note(format!("kept your own files in {}", text::path(root.path())));
+    }
+    Ok(())
+}

@@ -1,0 +1,294 @@
+//! Jobs that outlive whoever started them.
+//!
+//! ```text
+//! DATA/jobs/N/about.json      title and start time
+//!             work.json       the plan and the setup, for the worker and for a retry
+//!             events.jsonl    appended to as it runs; anyone may follow it
+//!             outcome.json    once it has ended
+//!             lock, cancel    held while it runs; made to ask it to stop
+//! DATA/logs/N.log             the events as text
+//! ```
+//! A job with no outcome whose lock is free was killed.
+
+use std::{
+    fs::{self, File},
+    io::{self, BufRead, BufReader, Write},
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+    sync::{Mutex, PoisonError, mpsc},
+    time::{Duration, Instant},
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Event, Outcome, Timed};
+use crate::engine::{
+    error::{Error, IoContext, Result},
+    host::{
+        disk::{self, Lock},
+        tree,
+        watch::{Cancel, TICK},
+    },
+    id::ItemId,
+    plan::Plan,
+    setup::Setup,
+    store,
+};
+
+/// The hidden command that makes this binary a worker; the job's folder follows it.
+pub const WORKER_COMMAND: &str = "worker";
+const JOBS_KEPT: usize = 100;
+const START_TIMEOUT: Duration = Duration::from_secs(20);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct JobId(pub u64);
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Job {
+    pub id: JobId,
+    pub about: About,
+    data_dir: PathBuf,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct About {
+    pub title: String,
+    pub item: Option<ItemId>,
+    pub started_at: jiff::Timestamp,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Work {
+    setup: Setup,
+    plan: Plan,
+}
+
+impl std::fmt::Display for JobId {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+fn ids(data_dir: &Path) -> Result<Vec<JobId>> {
+    let folders = disk::children(&data_dir.join("jobs"))?;
+    let numbers = folders.iter().filter_map(|folder| folder.file_name()?.to_str()?.parse().ok());
+    let mut ids: Vec<_> = numbers.map(JobId).collect();
+    ids.sort();
+    Ok(ids)
+}
+
+/// Newest first.
+pub fn list(data_dir: &Path) -> Result<Vec<Job>> {
+    Ok(ids(data_dir)?.into_iter().rev().filter_map(|id| Job::open(data_dir, id).ok()).collect())
+}
+
+/// Runs `plan` in this process, recorded as a job so that others can follow or cancel it.
+pub fn run_here(
+    setup: &Setup,
+    plan: &Plan,
+    cancel: &Cancel,
+    show: &(dyn Fn(&Timed) + Sync),
+) -> (Option<Job>, Outcome) {
+    match Job::create(setup, plan) {
+        Ok((job, _running)) => {
+            let outcome = job.perform(setup, plan, cancel, show);
+            (Some(job), outcome)
+        }
+        // With the drive full there can be no record, but an uninstall should still be tried.
+        Err(_) => {
+            let started = Instant::now();
+            (None, super::run(setup, plan, cancel, &|event| show(&stamp(event, started))))
+        }
+    }
+}
+
+/// Starts `plan` in a worker process, and returns once that has taken over.
+pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
+    drop(super::admit(plan, &plan.target.at(&setup.data_dir))?);
+    let (job, _starting) = Job::create(setup, plan)?;
+    let program = std::env::current_exe().cannot("find", "forge-tui")?;
+    let mut command = Command::new(&program);
+    command.arg(WORKER_COMMAND).arg(job.folder());
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    let mut worker = command.spawn().cannot("start", &program)?;
+
+    let started = Instant::now();
+    loop {
+        let gave_up = !matches!(worker.try_wait(), Ok(None)) || started.elapsed() > START_TIMEOUT;
+        if job.file("events.jsonl").metadata().is_ok_and(|events| events.len() > 0) {
+            std::thread::spawn(move || worker.wait());
+            return Ok(job);
+        }
+        if gave_up {
+            let _ = worker.kill();
+            let _ = worker.wait();
+            return Err(Error::failed("the job's worker did not start")
+                .remedy("check that the data folder's drive has space, and try again"));
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// The worker's whole life.
+pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
+    // A session of its own, so that closing the terminal does not reach it.
+    let _ = nix::unistd::setsid();
+    let not_a_job =
+        || Error::invalid(format!("{} is not a job that is waiting to run", folder.display()));
+    let Work { setup, plan } = store::load(&folder.join("work.json"))?.ok_or_else(not_a_job)?;
+    let number = folder.file_name().and_then(|name| name.to_str()?.parse().ok());
+    let job = Job::open(&setup.data_dir, JobId(number.ok_or_else(not_a_job)?))?;
+    if job.file("events.jsonl").exists() {
+        return Err(not_a_job());
+    }
+    let _running = Lock::shared(&job.file("lock"))?;
+    Ok(job.perform(&setup, &plan, cancel, &|_| {}))
+}
+
+fn stamp(event: Event, started: Instant) -> Timed {
+    Timed { event, ms: started.elapsed().as_millis() as u64 }
+}
+
+impl Job {
+    pub fn open(data_dir: &Path, id: JobId) -> Result<Self> {
+        let about =
+            store::load(&data_dir.join(format!("jobs/{id}/about.json")))?.ok_or_else(|| {
+                Error::invalid(format!("there is no job {id}"))
+                    .remedy("`forge-tui jobs` lists them")
+            })?;
+        Ok(Self { id, about, data_dir: data_dir.to_owned() })
+    }
+
+    /// The job counts as running for as long as the returned lock is held.
+    fn create(setup: &Setup, plan: &Plan) -> Result<(Self, Option<Lock>)> {
+        let data_dir = &setup.data_dir;
+        let about = About {
+            title: format!("{} {}", plan.request.goal.verbs()[0], plan.name),
+            item: plan.request.goal.item().cloned(),
+            started_at: jiff::Timestamp::now(),
+        };
+        let earlier = ids(data_dir)?;
+        for id in &earlier[..earlier.len().saturating_sub(JOBS_KEPT)] {
+            let old = Self { id: *id, about: about.clone(), data_dir: data_dir.clone() };
+            if !Lock::is_held(&old.file("lock")) {
+                tree::remove(&old.log_file()).and_then(|()| tree::remove(&old.folder()))?;
+            }
+        }
+        for folder in ["jobs", "logs"] {
+            tree::Tree::create(&data_dir.join(folder))?;
+        }
+        let id = JobId(earlier.last().map_or(0, |last| last.0));
+        let mut job = Self { id, about, data_dir: data_dir.clone() };
+        loop {
+            job.id.0 += 1;
+            match fs::create_dir(job.folder()) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                made => break made.cannot("create", job.folder())?,
+            }
+        }
+        let lock = Lock::shared(&job.file("lock"))?;
+        store::save(&job.file("work.json"), &Work { setup: setup.clone(), plan: plan.clone() })?;
+        store::save(&job.file("about.json"), &job.about)?;
+        Ok((job, lock))
+    }
+
+    fn perform(
+        &self,
+        setup: &Setup,
+        plan: &Plan,
+        cancel: &Cancel,
+        show: &(dyn Fn(&Timed) + Sync),
+    ) -> Outcome {
+        let files =
+            [self.file("events.jsonl"), self.log_file()].map(|path| File::create(path).ok());
+        let (files, started) = (Mutex::new(files), Instant::now());
+        // A record that cannot be written is no reason to stop: the job may be freeing the space.
+        let record = |event| {
+            let timed = stamp(event, started);
+            if let Event::Finished(outcome) = &timed.event {
+                let _ = store::save(&self.file("outcome.json"), outcome);
+            }
+            let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
+            for (file, line) in
+                files.iter_mut().zip([serde_json::to_string(&timed).ok(), timed.log_line()])
+            {
+                if let (Some(file), Some(line)) = (file, line) {
+                    let _ = file.write_all(format!("{line}\n").as_bytes());
+                }
+            }
+            show(&timed);
+        };
+        std::thread::scope(|scope| {
+            let (_running, ended) = mpsc::channel::<()>();
+            scope.spawn(move || {
+                while ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    if self.file("cancel").exists() {
+                        cancel.cancel();
+                    }
+                }
+            });
+            super::run(setup, plan, cancel, &record)
+        })
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.data_dir.join("jobs").join(self.id.to_string())
+    }
+
+    fn file(&self, name: &str) -> PathBuf {
+        self.folder().join(name)
+    }
+
+    pub fn log_file(&self) -> PathBuf {
+        self.data_dir.join(format!("logs/{}.log", self.id))
+    }
+
+    /// `None` while it runs.
+    pub fn outcome(&self) -> Option<Outcome> {
+        let is_running = Lock::is_held(&self.file("lock"));
+        let recorded = store::load(&self.file("outcome.json")).ok().flatten();
+        recorded.or_else(|| (!is_running).then(Outcome::interrupted))
+    }
+
+    /// `None` if another release wrote it in a form that this one cannot run.
+    pub fn plan(&self) -> Option<Plan> {
+        store::load::<Work>(&self.file("work.json")).ok().flatten().map(|work| work.plan)
+    }
+
+    pub fn ask_to_stop(&self) -> Result<()> {
+        File::create(self.file("cancel")).map(drop).cannot("write", self.file("cancel"))
+    }
+
+    /// Hands over all events from the first, in batches, until `Finished` or until `stop`.
+    pub fn follow(&self, stop: &Cancel, mut show: impl FnMut(Vec<Timed>)) -> Option<Outcome> {
+        let (mut reader, mut line, mut last_ms) = (None, Vec::new(), 0);
+        while !stop.is_cancelled() {
+            // Looked at first: once it is free, everything the job wrote is there to be read.
+            let is_running = Lock::is_held(&self.file("lock"));
+            reader =
+                reader.or_else(|| File::open(self.file("events.jsonl")).ok().map(BufReader::new));
+            let mut batch: Vec<Timed> = Vec::new();
+            while let Some(reader) = reader.as_mut().filter(|_| batch.len() < 4096)
+                && reader.read_until(b'\n', &mut line).is_ok()
+                && line.ends_with(b"\n")
+            {
+                batch.extend(serde_json::from_slice(&line).ok());
+                line.clear();
+            }
+            if batch.is_empty() && !is_running {
+                let outcome = self.outcome().unwrap_or_else(Outcome::interrupted);
+                batch.push(Timed { event: Event::Finished(outcome), ms: last_ms });
+            }
+            let Some(last) = batch.last().cloned() else {
+                std::thread::sleep(TICK);
+                continue;
+            };
+            last_ms = last.ms;
+            show(batch);
+            if let Event::Finished(outcome) = last.event {
+                return Some(outcome);
+            }
+        }
+        None
+    }
+}

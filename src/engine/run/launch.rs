@@ -1,0 +1,135 @@
+//! Starting what was installed: unconfined, on the caller's terminal, with its play time counted.
+
+use std::{
+    ffi::OsString,
+    process::Command,
+    sync::mpsc,
+    time::{Duration, Instant},
+};
+
+use nix::{
+    sys::signal::{Signal, kill},
+    unistd::Pid,
+};
+
+use super::program::Slots;
+use crate::engine::{
+    error::{Error, IoContext, Result},
+    host::{
+        archive,
+        disk::Lock,
+        process,
+        tree::Tree,
+        watch::{Cancel, Watch},
+    },
+    roms::Roms,
+    setup::Setup,
+    store::{
+        self,
+        receipt::{Entry, Receipt},
+        target::{PlayTime, Target},
+    },
+    text,
+};
+
+const LOOK_EVERY: Duration = Duration::from_millis(100);
+/// So that a flat battery loses at most this much play time.
+const RECORD_EVERY: Duration = Duration::from_secs(60);
+
+/// A program that is ready to start. While it exists, no job replaces its files.
+#[derive(Debug)]
+pub struct Launch {
+    command: Command,
+    target: Target,
+    _playing: Option<Lock>,
+}
+
+impl Launch {
+    pub fn prepare(
+        setup: &Setup,
+        target: Target,
+        receipt: &Receipt,
+        title: Option<&str>,
+        extra: &[OsString],
+        watch: Watch,
+    ) -> Result<Self> {
+        let entry = choose(receipt, title)?;
+        let busy = || {
+            Error::failed(format!("{} is busy", receipt.name)).why("a job is replacing its files")
+        };
+        // A drive that cannot be written has no jobs either, and can still be played from.
+        let playing =
+            Lock::shared(&target.play_lock()).ok().map(|lock| lock.ok_or_else(busy)).transpose()?;
+        let repair = format!("run `forge-tui verify {} --repair`", text::quote(&receipt.item.id));
+        let program = Tree::open(&target.root()).and_then(|root| root.open_file(&entry.path));
+        if archive::first_bytes(&program.map_err(|error| error.remedy(repair))?).starts_with(b"MZ")
+        {
+            return Err(Error::failed(format!("cannot start {}", entry.path))
+                .why("it is a Windows program, and forge-tui does not run Proton")
+                .remedy("add it to Steam as a non-Steam game, and force Proton under Properties, Compatibility"));
+        }
+
+        let mut command = Command::new(entry.path.under(&target.root()));
+        let folder = entry.path.parent().under(&target.root());
+        command.env("PWD", &folder).current_dir(folder);
+        let mut slots =
+            Slots { roms: &Roms::open(setup)?, target: &target, watch, inputs: Vec::new() };
+        for word in &entry.args {
+            command.arg(slots.fill(word)?);
+        }
+        command.args(extra);
+        Ok(Self { command, target, _playing: playing })
+    }
+
+    /// Runs it to its end and returns its exit code. `stop` asks it to end.
+    pub fn run(mut self, stop: &Cancel) -> Result<u8> {
+        let program = self.command.get_program().to_owned();
+        let mut child = self.command.spawn().cannot("start", &program)?;
+        let pid = Pid::from_raw(child.id() as i32);
+        let (sender, ended) = mpsc::channel();
+        std::thread::spawn(move || sender.send(child.wait()));
+
+        let (mut since, mut asked) = (Instant::now(), false);
+        let status = loop {
+            if let Ok(status) = ended.recv_timeout(LOOK_EVERY) {
+                break status;
+            }
+            if stop.is_cancelled() && !std::mem::replace(&mut asked, true) {
+                let _ = kill(pid, Signal::SIGTERM);
+            }
+            if since.elapsed() >= RECORD_EVERY {
+                self.record(&mut since);
+            }
+        };
+        self.record(&mut since);
+        status.map(process::exit_code).cannot("wait for", &program)
+    }
+
+    fn record(&self, since: &mut Instant) {
+        let played =
+            std::mem::replace(since, Instant::now()).elapsed().as_secs_f64().round() as u64;
+        let seconds = self.target.play_time().seconds + played;
+        // A full drive must not turn a good game into an error.
+        let _ = store::save(
+            &self.target.play_file(),
+            &PlayTime { seconds, last_played: Some(jiff::Timestamp::now()) },
+        );
+    }
+}
+
+fn choose<'a>(receipt: &'a Receipt, title: Option<&str>) -> Result<&'a Entry> {
+    let entries = &receipt.entries;
+    let Some(title) = title else {
+        return entries.first().ok_or_else(|| {
+            Error::failed(format!("{} has nothing to launch", receipt.name))
+                .why("its recipe defines no program")
+        });
+    };
+    let exact = entries.iter().find(|entry| entry.title == title);
+    exact
+        .or_else(|| entries.iter().find(|entry| entry.title.eq_ignore_ascii_case(title)))
+        .ok_or_else(|| {
+            Error::invalid(format!("{} has no launch entry `{title}`", receipt.name))
+                .remedy(text::suggest(title, entries.iter().map(|entry| entry.title.as_str())))
+        })
+}

@@ -1,0 +1,130 @@
+//! Running a plan.
+//!
+//! Every step works in a staging folder. Only the last, the commit, touches an install, so a
+//! failure or a cancel before it leaves the install exactly as it was.
+
+mod carry;
+mod commit;
+mod event;
+pub mod jobs;
+pub mod launch;
+pub mod maintain;
+mod program;
+mod steps;
+pub mod swap;
+pub mod timeline;
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+pub use event::{Event, Failure, KeptFolder, Outcome, Timed};
+
+use self::steps::Stage;
+use super::{
+    error::{Error, ErrorKind, Result},
+    host::{
+        disk::Lock,
+        tree,
+        watch::{Cancel, Report, Watch},
+    },
+    plan::{Goal, Plan},
+    setup::Setup,
+    store::target::Target,
+};
+
+/// Runs `plan`, reporting from `Started` to `Finished`.
+pub fn run(setup: &Setup, plan: &Plan, cancel: &Cancel, emit: &(dyn Fn(Event) + Sync)) -> Outcome {
+    let target = plan.target.at(&setup.data_dir);
+    let lock = admit(plan, &target);
+    let [_, doing, done] = plan.request.goal.verbs();
+    emit(Event::Started {
+        title: format!("{doing} {}", plan.name),
+        steps: plan.steps.iter().map(|step| step.label.clone()).collect(),
+    });
+
+    let step = AtomicUsize::new(0);
+    let failure = |error: Error, kept| {
+        let number = step.load(Relaxed);
+        let label = number.checked_sub(1).map(|index| plan.steps[index].label.clone());
+        let summary = format!("{} was not {done}", plan.name);
+        Outcome::Failed(Box::new(Failure { summary, step: label, error, kept }))
+    };
+    // The lock is gone by the end of this statement, so whoever sees `Finished` can start a job.
+    let outcome = match lock {
+        Err(error) => failure(error, None),
+        Ok(_lock) => match perform(setup, plan, &target, cancel, &step, emit) {
+            Ok(()) => Outcome::Done { summary: format!("{} was {done}", plan.name) },
+            Err(error) => {
+                let kept = tidy(plan, &target, &error);
+                if error.kind == ErrorKind::Cancelled {
+                    Outcome::Cancelled
+                } else {
+                    failure(error, kept)
+                }
+            }
+        },
+    };
+    // The job's result stands even if the cache cannot be trimmed.
+    if plan.downloads().next().is_some() {
+        let _ = setup.cache().trim(setup.cache_limit);
+    }
+    emit(Event::Finished(outcome.clone()));
+    outcome
+}
+
+/// Checks that `plan` may start, and takes its target.
+fn admit(plan: &Plan, target: &Target) -> Result<Lock> {
+    plan.check_blockers()?;
+    plan.check_consents()?;
+    let lock = target.lock(&plan.name)?;
+    target.refuse_while_playing(&plan.name)?;
+    swap::settle(target)?;
+    Ok(lock)
+}
+
+fn perform(
+    setup: &Setup,
+    plan: &Plan,
+    target: &Target,
+    cancel: &Cancel,
+    current: &AtomicUsize,
+    emit: &(dyn Fn(Event) + Sync),
+) -> Result<()> {
+    let report = |report| {
+        let step = current.load(Relaxed);
+        emit(match report {
+            Report::Progress(progress) => Event::Progress { step, progress },
+            Report::Note(text) => Event::Note { step, text },
+            Report::Warning(text) => Event::Warning { step, text },
+            Report::Output(text) => Event::Output { step, text },
+        });
+    };
+    let watch = Watch { cancel, report: &report };
+    let mut stage = Stage::begin(setup, plan, target, watch)?;
+    for (number, step) in (1..).zip(&plan.steps) {
+        watch.check()?;
+        current.store(number, Relaxed);
+        emit(Event::StepStarted { step: number, label: step.label.clone() });
+        let detail = stage.perform(&step.action)?;
+        emit(Event::StepFinished { step: number, detail });
+    }
+    Ok(())
+}
+
+/// Keeps a failed build's folder for debugging, unless it is useless or the space is needed.
+fn tidy(plan: &Plan, target: &Target, error: &Error) -> Option<KeptFolder> {
+    if target.intent_file().exists() {
+        // The commit could be neither finished nor undone; recovery needs the folder.
+        return None;
+    }
+    let folder = target.next().tree();
+    let is_build = matches!(plan.request.goal, Goal::Install { .. } | Goal::Repair(_));
+    if is_build
+        && !matches!(error.kind, ErrorKind::Cancelled | ErrorKind::NoSpace)
+        && folder.is_dir()
+    {
+        return Some(KeptFolder { bytes: tree::size_of(&folder), folder });
+    }
+    // If this fails, the next job or `clean` tries again.
+    let _ = tree::remove(&target.next().0);
+    None
+}

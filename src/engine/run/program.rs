@@ -1,0 +1,101 @@
+//! A step that runs the recipe's code.
+
+use std::{
+    ffi::OsString,
+    os::unix::ffi::OsStrExt,
+    path::{Path, PathBuf},
+};
+
+use super::steps::Stage;
+use crate::engine::{
+    error::{Error, Result},
+    host::{
+        process,
+        sandbox::Confined,
+        tree::{self, Tree},
+        watch::Watch,
+    },
+    plan::{Executable, Program},
+    roms::Roms,
+    store::{
+        receipt::{Piece, Word},
+        target::Target,
+    },
+};
+
+/// Fills the slots of [`Word`]s, and remembers which files it gave away.
+pub struct Slots<'a> {
+    pub roms: &'a Roms,
+    pub target: &'a Target,
+    pub watch: Watch<'a>,
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Slots<'_> {
+    pub fn fill(&mut self, word: &Word) -> Result<OsString> {
+        let mut filled = OsString::new();
+        for piece in &word.0 {
+            match piece {
+                Piece::Text(text) => filled.push(text),
+                Piece::Profile => filled.push(Tree::create(&self.target.profile())?.path()),
+                Piece::Rom(dumps) => {
+                    let path = self
+                        .roms
+                        .path_of(self.roms.first_present(dumps, self.watch)?, self.watch)?;
+                    filled.push(&path);
+                    self.inputs.push(path);
+                }
+            }
+        }
+        Ok(filled)
+    }
+}
+
+pub fn run(stage: &Stage, program: &Program) -> Result<()> {
+    let grants = stage.plan.grants;
+    let staging = stage.tree.path().to_owned();
+    let root = if grants.no_sandbox { staging.clone() } else { seen_as(stage.target.root()) };
+    let executable = match &program.command {
+        Executable::OnPath(name) => process::find_program(name).ok_or_else(|| {
+            Error::failed(format!("cannot run {name}"))
+                .why("it is not on PATH")
+                .remedy(format!("install {name}"))
+        })?,
+        Executable::InRoot(path) => {
+            stage.make_executable(path)?;
+            path.under(&root)
+        }
+    };
+    stage.tree.create_dir(&program.folder)?;
+
+    let mut slots =
+        Slots { roms: &stage.roms, target: stage.target, watch: stage.watch, inputs: Vec::new() };
+    let args = program.args.iter().map(|arg| slots.fill(arg)).collect::<Result<_>>()?;
+    let env = program.env.iter().map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
+    let scratch = stage.target.next().0.join("tmp");
+    Tree::create(&scratch)?;
+    let confined = Confined {
+        program: executable,
+        args,
+        env: env.collect::<Result<_>>()?,
+        folder: program.folder.under(&root),
+        writable: vec![(staging, root)],
+        inputs: slots.inputs,
+        scratch: Some(scratch.clone()),
+        network: grants.network,
+    };
+    let command = if grants.no_sandbox { confined.unconfined() } else { confined.sandboxed()? };
+    stage.digests.forget();
+    let result = process::run(command, &program.command.to_string(), stage.watch);
+    result.and(tree::remove(&scratch))
+}
+
+/// Where the sandbox shows the staging folder: at the path it will have once installed, so that a
+/// build may record its own path, unless that path would break a Makefile.
+fn seen_as(root: PathBuf) -> PathBuf {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"/._-".contains(byte);
+    let is_usable = |path: &Path| {
+        path.as_os_str().as_bytes().iter().all(is_plain) && path.iter().all(|part| part != "..")
+    };
+    if is_usable(&root) { root } else { "/build".into() }
+}

@@ -1,0 +1,143 @@
+//! Replacing a root by its staged successor so that a kill or a power cut leaves old or new.
+//!
+//! With the intent on disk, the root moves to `current/tree` and `next/tree` takes its place. That
+//! second rename is the commit: while `next/tree` exists [`settle`] undoes, and afterwards it
+//! finishes. It may itself be killed and run again at any point.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{
+    error::Result,
+    host::{
+        disk::{self, Lock},
+        tree::{self, Tree},
+        watch::Watch,
+    },
+    store::{
+        self,
+        target::{Area, Target},
+    },
+};
+
+/// What becomes of the install that is replaced.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outgoing {
+    KeepForRollback,
+    /// The one kept for rollback stays.
+    Discard,
+    DiscardAll,
+    /// The profile and the play time go too.
+    Purge,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Intent {
+    outgoing: Outgoing,
+}
+
+/// The caller holds the target's lock, and has filled `next`.
+pub fn swap(target: &Target, outgoing: Outgoing, watch: Watch) -> Result<()> {
+    let (root, staged) = (target.root(), target.next().tree());
+    Tree::create(root.parent().unwrap_or(&root))?;
+    Tree::create(&target.current().0)?;
+    disk::flush_drive(&staged)?;
+    watch.check()?;
+    checkpoint("staged");
+
+    store::save(&target.intent_file(), &Intent { outgoing })?;
+    checkpoint("intent");
+    let swapped = rename_if_present(&root, &target.current().tree()).and_then(|()| {
+        checkpoint("moved-aside");
+        disk::rename_durably(&staged, &root)
+    });
+    checkpoint("swapped");
+    if swapped.is_err() {
+        return swapped.and(settle(target));
+    }
+    if let Err(error) = settle(target) {
+        watch.warn(format!("{error}; the next command will finish tidying up"));
+    }
+    Ok(())
+}
+
+/// Finishes or undoes an interrupted swap. The caller holds the target's lock.
+pub fn settle(target: &Target) -> Result<()> {
+    if let Some(Intent { outgoing }) = store::load(&target.intent_file())? {
+        match target.next().tree().exists() {
+            true => undo(target)?,
+            false => finish(target, outgoing)?,
+        }
+        tree::remove(&target.intent_file())?;
+        disk::flush_parent(&target.intent_file());
+        checkpoint("settled");
+    }
+    tree::remove(&target.trash())
+}
+
+/// Settles every target whose job died. Returns what could not be.
+pub fn recover(data_dir: &Path) -> Vec<crate::engine::error::Error> {
+    let targets = Area::ALL.iter().flat_map(|area| area.targets(data_dir).unwrap_or_default());
+    let unsettled =
+        targets.filter(|target| target.intent_file().exists() || target.trash().exists());
+    let attempt = |target: Target| match Lock::try_exclusive(&target.job_lock())? {
+        Some(_lock) => settle(&target),
+        None => Ok(()),
+    };
+    unsettled.filter_map(|target| attempt(target).err()).collect()
+}
+
+fn undo(target: &Target) -> Result<()> {
+    rename_if_present(&target.current().tree(), &target.root())
+}
+
+fn finish(target: &Target, outgoing: Outgoing) -> Result<()> {
+    let (current, previous, next) = (target.current(), target.previous(), target.next());
+    if next.0.exists() {
+        let was_installed = current.tree().exists() && !matches!(current.receipt(), Ok(None));
+        if outgoing == Outgoing::KeepForRollback && was_installed {
+            discard(target, &previous.0)?;
+            checkpoint("previous-dropped");
+            disk::rename_durably(&current.0, &previous.0)?;
+        } else {
+            discard(target, &current.0)?;
+        }
+        checkpoint("retired");
+        disk::rename_durably(&next.0, &current.0)?;
+        checkpoint("recorded");
+    }
+    if matches!(outgoing, Outgoing::DiscardAll | Outgoing::Purge) {
+        discard(target, &previous.0)?;
+        // Succeeds only if nothing of the user's was left in it.
+        let _ = std::fs::remove_dir(target.root());
+    }
+    if outgoing == Outgoing::Purge {
+        [target.profile(), target.play_file(), current.0]
+            .iter()
+            .try_for_each(|path| tree::remove(path))?;
+    }
+    Ok(())
+}
+
+/// Takes `folder` away in one step, so that half of it is never mistaken for the whole.
+pub fn discard(target: &Target, folder: &Path) -> Result<()> {
+    if folder.exists() {
+        tree::remove(&target.trash())?;
+        disk::rename_durably(folder, &target.trash())?;
+    }
+    Ok(())
+}
+
+fn rename_if_present(from: &Path, to: &Path) -> Result<()> {
+    if from.symlink_metadata().is_ok() { disk::rename_durably(from, to) } else { Ok(()) }
+}
+
+/// Lets the tests kill the process at a named moment. Release builds have no such switch.
+fn checkpoint(name: &str) {
+    if cfg!(debug_assertions) && std::env::var_os("FORGE_TUI_KILL_AT").is_some_and(|at| at == name)
+    {
+        let _ = nix::sys::signal::raise(nix::sys::signal::Signal::SIGKILL);
+    }
+}

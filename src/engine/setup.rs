@@ -1,0 +1,45 @@
+//! Where things are and how to reach the network: the settings with the flags laid over them.
+
+use std::{path::PathBuf, time::Duration};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    host::fetch::{Cache, Network},
+    library::Location,
+    settings::{Homes, Settings},
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Setup {
+    pub data_dir: PathBuf,
+    pub cache_dir: PathBuf,
+    pub config_dir: PathBuf,
+    /// Earlier ones win.
+    pub libraries: Vec<Location>,
+    pub network: Network,
+    pub cache_limit: u64,
+}
+
+impl Setup {
+    pub fn new(homes: Homes, settings: &Settings) -> Self {
+        let mut libraries = settings.libraries.clone();
+        libraries.extend(settings.demo.then_some(Location::Demo));
+        Self {
+            data_dir: settings.data_dir.clone(),
+            cache_dir: homes.cache,
+            config_dir: homes.config,
+            libraries,
+            network: Network {
+                mirrors: settings.mirrors.clone(),
+                offline: settings.offline,
+                stall: Duration::from_secs(settings.stall_seconds),
+            },
+            cache_limit: settings.cache_limit_mb.saturating_mul(1_000_000),
+        }
+    }
+
+    pub fn cache(&self) -> Cache {
+        Cache { folder: self.cache_dir.join("downloads") }
+    }
+}

@@ -1,0 +1,79 @@
+//! What an install was: enough to launch, repair and uninstall it when its library has gone.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{
+    host::path::RelPath,
+    id::ItemId,
+    roms::{Dump, Need},
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Receipt {
+    pub item: ItemId,
+    pub name: String,
+    pub version: Option<String>,
+    pub platform: String,
+    pub answers: BTreeMap<String, String>,
+    /// The first is the default.
+    pub entries: Vec<Entry>,
+    /// The player's, changed or not.
+    pub user_paths: Vec<RelPath>,
+    pub grants: Grants,
+    pub recipe: StoredRecipe,
+    pub installed_at: jiff::Timestamp,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub title: String,
+    pub path: RelPath,
+    pub args: Vec<Word>,
+}
+
+/// One argument of a program, with slots for the paths that are known only when it runs.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Word(pub Vec<Piece>);
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Piece {
+    Text(String),
+    /// The path of the first of these that is present.
+    Rom(Vec<Dump>),
+    /// The item's folder for saves.
+    Profile,
+}
+
+/// What the user has agreed to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Grants {
+    pub code: bool,
+    pub missing_tools: bool,
+    pub network: bool,
+    pub no_sandbox: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct StoredRecipe {
+    pub file_name: String,
+    pub text: String,
+    pub needs: Vec<Need>,
+    /// The dumps that the recipe names outside `needs`.
+    pub other_dumps: Vec<Dump>,
+    /// Whether files of the library went into the install.
+    pub uses_library: bool,
+}
+
+impl std::fmt::Display for Word {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.iter().try_for_each(|piece| match piece {
+            Piece::Text(text) => f.write_str(text),
+            Piece::Rom(_) => f.write_str("${romPath}"),
+            Piece::Profile => f.write_str("${profilePath}"),
+        })
+    }
+}

@@ -1,0 +1,171 @@
+//! A folder that jobs change as a whole, and the records that belong to it.
+//!
+//! ```text
+//! DATA/AREA/SLUG/             the root: what `where` prints
+//! DATA/state/AREA/SLUG/
+//!     current/                receipt.json and files.json of the root
+//!     previous/               the same, with tree/, for rollback
+//!     next/                   the same while a job builds it, or after the job failed
+//!     intent.json             only while a commit is swapping them
+//!     play.json, job.lock, play.lock
+//! DATA/profiles/SLUG/         saves kept outside the root
+//! ```
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{manifest::Manifest, receipt::Receipt};
+use crate::engine::{
+    error::{Error, Result},
+    host::disk::{self, Lock},
+    text,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Area {
+    Games,
+    Libraries,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct TargetId {
+    area: Area,
+    slug: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct Target {
+    pub id: TargetId,
+    data_dir: PathBuf,
+}
+
+/// One of `current`, `previous` and `next`.
+#[derive(Debug, Clone)]
+pub struct Generation(pub PathBuf);
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct PlayTime {
+    pub seconds: u64,
+    pub last_played: Option<jiff::Timestamp>,
+}
+
+impl Area {
+    pub const ALL: [Self; 2] = [Self::Games, Self::Libraries];
+
+    fn folder(self) -> &'static str {
+        match self {
+            Self::Games => "games",
+            Self::Libraries => "libraries",
+        }
+    }
+
+    /// Every target here that a job has ever touched.
+    pub fn targets(self, data_dir: &Path) -> Result<Vec<Target>> {
+        let folders = disk::children(&data_dir.join("state").join(self.folder()))?;
+        let slugs = folders.iter().filter(|path| path.is_dir());
+        let slugs = slugs.filter_map(|folder| folder.file_name()?.to_str());
+        Ok(slugs.map(|slug| TargetId { area: self, slug: slug.into() }.at(data_dir)).collect())
+    }
+}
+
+impl TargetId {
+    pub fn new(area: Area, name: &str) -> Self {
+        Self { area, slug: text::slug(name) }
+    }
+
+    pub fn at(&self, data_dir: &Path) -> Target {
+        Target { id: self.clone(), data_dir: data_dir.to_owned() }
+    }
+}
+
+impl Target {
+    pub fn root(&self) -> PathBuf {
+        self.data_dir.join(self.id.area.folder()).join(&self.id.slug)
+    }
+
+    pub fn profile(&self) -> PathBuf {
+        self.data_dir.join("profiles").join(&self.id.slug)
+    }
+
+    fn state(&self, name: &str) -> PathBuf {
+        self.data_dir.join("state").join(self.id.area.folder()).join(&self.id.slug).join(name)
+    }
+
+    pub fn current(&self) -> Generation {
+        Generation(self.state("current"))
+    }
+
+    pub fn previous(&self) -> Generation {
+        Generation(self.state("previous"))
+    }
+
+    pub fn next(&self) -> Generation {
+        Generation(self.state("next"))
+    }
+
+    pub fn trash(&self) -> PathBuf {
+        self.state("trash")
+    }
+
+    pub fn intent_file(&self) -> PathBuf {
+        self.state("intent.json")
+    }
+
+    pub fn play_file(&self) -> PathBuf {
+        self.state("play.json")
+    }
+
+    /// Held by the one job that may change this target.
+    pub fn job_lock(&self) -> PathBuf {
+        self.state("job.lock")
+    }
+
+    /// Shared by whatever was launched from the root; a commit needs it alone.
+    pub fn play_lock(&self) -> PathBuf {
+        self.state("play.lock")
+    }
+
+    pub fn lock(&self, name: &str) -> Result<Lock> {
+        Lock::exclusive(&self.job_lock())?.ok_or_else(|| {
+            Error::failed(format!("{name} is busy"))
+                .why("another job is working on it")
+                .remedy("wait for that job (`forge-tui attach`), or stop it (`forge-tui cancel`)")
+        })
+    }
+
+    pub fn refuse_while_playing(&self, name: &str) -> Result<()> {
+        if !Lock::is_held(&self.play_lock()) {
+            return Ok(());
+        }
+        Err(Error::failed(format!("{name} is busy"))
+            .why("it is running, and may be writing its saves")
+            .remedy("close it and try again"))
+    }
+
+    /// A damaged record counts as none: it must not keep anyone from playing.
+    pub fn play_time(&self) -> PlayTime {
+        super::load(&self.play_file()).ok().flatten().unwrap_or_default()
+    }
+}
+
+impl Generation {
+    pub fn tree(&self) -> PathBuf {
+        self.0.join("tree")
+    }
+
+    pub fn receipt(&self) -> Result<Option<Receipt>> {
+        super::load(&self.0.join("receipt.json"))
+    }
+
+    /// Empty if there is none, which makes every file the user's.
+    pub fn manifest(&self) -> Result<Manifest> {
+        Ok(super::load(&self.0.join("files.json"))?.unwrap_or_default())
+    }
+
+    pub fn save(&self, receipt: Option<&Receipt>, manifest: &Manifest) -> Result<()> {
+        super::save(&self.0.join("files.json"), manifest)?;
+        receipt.map_or(Ok(()), |receipt| super::save(&self.0.join("receipt.json"), receipt))
+    }
+}

@@ -1,0 +1,114 @@
+//! The options that every command and the interface take, laid over the settings file.
+
+use std::path::PathBuf;
+
+use crate::engine::{
+    Engine,
+    error::{IoContext, Result},
+    host::fetch::Mirror,
+    library::Location,
+    plan::{Goal, Request},
+    settings::{Homes, Settings, SettingsFile},
+    setup::Setup,
+    store::receipt::Grants,
+    text,
+};
+
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    #[arg(skip)]
+    pub libraries: Vec<Location>,
+    #[arg(skip)]
+    pub mirrors: Vec<Mirror>,
+    /// Add the demo library that is built in
+    #[arg(long, global = true)]
+    pub demo: bool,
+    /// Where installs, ROMs, receipts and logs go
+    #[arg(long, global = true, value_name = "DIR")]
+    pub data_dir: Option<PathBuf>,
+    /// Use only the download cache and local files
+    #[arg(long, global = true)]
+    pub offline: bool,
+    /// Print one JSON document; for a job, one JSON event a line
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Accept every confirmation that has a safe default; never picks among alternatives
+    #[arg(long, short, global = true)]
+    pub yes: bool,
+    /// Let a recipe's code use the network
+    #[arg(long, global = true)]
+    pub allow_network: bool,
+    /// Run a recipe's code without the sandbox
+    #[arg(long, global = true)]
+    pub no_sandbox: bool,
+    /// dark, light, high-contrast, basic, or one of your own
+    #[arg(long, global = true, value_name = "NAME")]
+    pub theme: Option<String>,
+    /// Draw with ASCII only
+    #[arg(long, global = true)]
+    pub ascii: bool,
+}
+
+/// The settings in force, and an engine set up by them.
+#[derive(Debug, Clone)]
+pub struct Loaded {
+    pub engine: Engine,
+    pub settings: Settings,
+    pub warnings: Vec<String>,
+}
+
+impl Options {
+    pub fn load(&self) -> Result<Loaded> {
+        let homes = Homes::find()?;
+        let (mut settings, warnings) = SettingsFile::open(&homes.config)?.read()?;
+        if !self.libraries.is_empty() {
+            (settings.libraries, settings.demo) = (self.libraries.clone(), false);
+        }
+        if let Some(folder) = &self.data_dir {
+            settings.data_dir = std::path::absolute(folder).cannot("use", folder)?;
+        }
+        settings.mirrors.splice(0..0, self.mirrors.iter().cloned());
+        settings.demo |= self.demo;
+        settings.offline |= self.offline;
+        settings.ascii |= self.ascii;
+        settings.theme = self.theme.clone().or(settings.theme);
+        let engine = Engine { setup: Setup::new(homes, &settings) };
+        for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {
+            library.folder(&engine.setup)?;
+        }
+        Ok(Loaded { engine, settings, warnings })
+    }
+
+    pub fn grants(&self) -> Grants {
+        Grants {
+            code: self.yes,
+            missing_tools: self.yes,
+            network: self.allow_network,
+            no_sandbox: self.no_sandbox,
+        }
+    }
+
+    pub fn request(&self, goal: Goal) -> Request {
+        Request { grants: self.grants(), ..Request::new(goal) }
+    }
+
+    /// `forge-tui` with those of these options that decide what a command acts on.
+    pub fn command_start(&self) -> String {
+        let valued = |flag: &str, value: String| format!("{flag} {}", text::quote(&value));
+        let mut words = vec!["forge-tui".to_owned()];
+        words.extend(self.libraries.iter().map(|library| valued("--library", library.to_string())));
+        words.extend(
+            self.data_dir.iter().map(|folder| valued("--data-dir", folder.display().to_string())),
+        );
+        words.extend(self.mirrors.iter().map(|mirror| valued("--mirror", mirror.to_string())));
+        let flags = [
+            (self.demo, "--demo"),
+            (self.offline, "--offline"),
+            (self.yes, "--yes"),
+            (self.no_sandbox, "--no-sandbox"),
+        ];
+        words.extend(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()));
+        words.join(" ")
+    }
+}
