@@ -17,7 +17,7 @@ fn main() -> color_eyre::Result<ExitCode> {
     let (options, command) = cli::parse();
     let result = match command {
         Some(command) => cli::run(&options, command),
-        None => tui::run(options.clone()).map(|()| 0),
+        None => tui::run(options.clone()),
     };
     Ok(result.unwrap_or_else(|error| cli::fail(&options, &error)).into())
 }

@@ -217,7 +217,7 @@ impl Engine {
 
 /// The same cases on every run, and no files left behind.
 #[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     proptest::test_runner::Config {
         cases,
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),

@@ -4,6 +4,7 @@
 pub mod archive;
 pub mod copy;
 pub mod disk;
+pub mod drives;
 pub mod fetch;
 pub mod hash;
 pub mod parallel;

@@ -1,0 +1,218 @@
+//! The stack of screens, and what is common to them all. It decides, and leaves the doing to the
+//! runtime, so it runs in tests with no terminal.
+
+use ratatui::layout::{Position, Rect};
+
+use super::{
+    draw::Canvas,
+    effect::{Effect, Outside},
+    input::Input,
+    keys::{self, Action},
+    screens::{self, Screen},
+    terminal::Frame,
+    world::{Change, Followed, World},
+};
+use crate::{
+    engine::{
+        run::{Event, Outcome, Timed, jobs::Job},
+        text,
+    },
+    theme::Role,
+};
+
+const SMALLEST: (u16, u16) = (40, 10);
+
+pub struct App {
+    pub world: World,
+    library: Box<dyn Screen>,
+    above: Vec<Box<dyn Screen>>,
+    /// Covers the stack while a task is taking long.
+    pub waiting: Option<screens::Waiting>,
+    /// What a click does, as of the last frame.
+    spots: Vec<(Rect, Action)>,
+    is_too_small: bool,
+    was_uncovered: bool,
+    outbox: Vec<Outside>,
+}
+
+impl App {
+    pub fn new(world: World) -> Self {
+        let mut above: Vec<Box<dyn Screen>> = Vec::new();
+        if world.config.engine.setup.libraries.is_empty() {
+            above.push(Box::new(screens::welcome()));
+        }
+        Self {
+            world,
+            library: Box::new(screens::Library::default()),
+            above,
+            waiting: None,
+            spots: Vec::new(),
+            is_too_small: false,
+            was_uncovered: false,
+            outbox: vec![Outside::Refresh],
+        }
+    }
+
+    fn top(&mut self) -> (&mut dyn Screen, &World) {
+        let stacked = self.above.last_mut().unwrap_or(&mut self.library).as_mut();
+        (self.waiting.as_mut().map_or(stacked, |waiting| waiting), &self.world)
+    }
+
+    /// What the runtime has been asked to do since it last looked.
+    pub fn take_outbox(&mut self) -> Vec<Outside> {
+        let (top, world) = self.top();
+        let needs = top.needs(world);
+        self.apply(needs);
+        std::mem::take(&mut self.outbox)
+    }
+
+    pub fn input(&mut self, input: Input) {
+        let (top, world) = self.top();
+        let (own, is_typing) = (top.keys(world), top.is_typing());
+        let actions: Vec<_> = match input {
+            Input::Key(key) => {
+                keys::action_for(&own, key, is_typing && !self.is_too_small).into_iter().collect()
+            }
+            Input::Paste(pasted) if is_typing => {
+                text::one_line(pasted.trim_end_matches(['\r', '\n']))
+                    .chars()
+                    .map(Action::Type)
+                    .collect()
+            }
+            Input::Click(at) => self.spot_at(at).into_iter().collect(),
+            Input::Paste(_) => Vec::new(),
+            Input::Closed => vec![Action::Quit],
+        };
+        for action in actions {
+            // Nothing may be chosen blind.
+            if !self.is_too_small
+                || matches!(action, Action::Quit | Action::Suspend | Action::Repaint)
+            {
+                self.world.status = None;
+                self.settle(Effect::Perform(action));
+            }
+        }
+    }
+
+    fn spot_at(&self, at: Position) -> Option<Action> {
+        self.spots.iter().rev().find(|spot| spot.0.contains(at)).map(|spot| spot.1)
+    }
+
+    /// Applies `effect`, and lets a screen that it uncovered catch up.
+    pub fn settle(&mut self, effect: Effect) {
+        self.apply(effect);
+        let is_busy = self.outbox.iter().any(|outside| matches!(outside, Outside::Task(..)));
+        if std::mem::take(&mut self.was_uncovered) && !is_busy {
+            let effect = self.top().0.resumed();
+            self.apply(effect);
+        }
+    }
+
+    fn apply(&mut self, effect: Effect) {
+        match effect {
+            Effect::None => {}
+            Effect::All(effects) => effects.into_iter().for_each(|effect| self.apply(effect)),
+            Effect::Push(screen) => {
+                self.above.push(screen);
+                self.was_uncovered = false;
+            }
+            Effect::Pop if self.waiting.take().is_some() => {}
+            Effect::Pop => self.was_uncovered = self.above.pop().is_some(),
+            Effect::Home => self.above.clear(),
+            Effect::Perform(action) => {
+                let effect = self.perform(action);
+                self.apply(effect);
+            }
+            Effect::Change(change) => {
+                let is_snapshot = matches!(change, Change::Snapshot(_));
+                self.world.apply(change);
+                let running =
+                    self.world.disk.jobs.iter().filter(|job| is_snapshot && job.1.is_none());
+                running
+                    .map(|job| job.0.clone())
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .for_each(|job| self.follow(job));
+            }
+            Effect::Outside(Outside::Follow(job)) => self.follow(job),
+            Effect::Outside(outside) => self.outbox.push(outside),
+        }
+    }
+
+    fn perform(&mut self, action: Action) -> Effect {
+        let is_waiting = self.waiting.is_some();
+        let (top, world) = self.top();
+        match action {
+            Action::Quit => Outside::Quit.into(),
+            Action::Suspend => Outside::Suspend.into(),
+            Action::Repaint => Outside::Repaint.into(),
+            Action::Help if !is_waiting => {
+                Effect::push(screens::help(top.keys(world), String::new()))
+            }
+            Action::Jobs if !is_waiting => screens::open_jobs(),
+            _ => top.update(action, world),
+        }
+    }
+
+    fn follow(&mut self, job: Job) {
+        if !self.world.followed.contains_key(&job.id) {
+            self.world
+                .followed
+                .insert(job.id, Followed { job: job.clone(), timeline: Default::default() });
+            self.outbox.push(Outside::Follow(job));
+        }
+    }
+
+    /// Takes in a job's events. Returns whether a step began or the job ended.
+    pub fn job_events(&mut self, job: &Job, events: &[Timed]) -> bool {
+        let Some(followed) =
+            self.world.followed.get_mut(&job.id).filter(|followed| followed.job == *job)
+        else {
+            return false;
+        };
+        events.iter().for_each(|event| followed.timeline.apply(event));
+        let was_over = self
+            .world
+            .disk
+            .jobs
+            .iter()
+            .any(|(known, outcome)| known.id == job.id && outcome.is_some());
+        if let Some(outcome) = followed.timeline.outcome.as_ref().filter(|_| !was_over) {
+            let role =
+                if matches!(outcome, Outcome::Failed(_)) { Role::Error } else { Role::Success };
+            self.world.status = Some((role, format!("{}.", outcome.summary())));
+            self.outbox.push(Outside::Refresh);
+        }
+        events
+            .iter()
+            .any(|timed| matches!(timed.event, Event::StepStarted { .. } | Event::Finished(_)))
+    }
+
+    /// Whether the screen shows a running clock.
+    pub fn is_ticking(&mut self) -> bool {
+        let (top, world) = self.top();
+        top.shows_clock(world) && !world.config.settings.screen_reader
+    }
+
+    pub fn draw(&mut self, area: Rect) -> Frame {
+        self.is_too_small = area.width < SMALLEST.0 || area.height < SMALLEST.1;
+        let is_too_small = self.is_too_small;
+        let (top, world) = self.top();
+        let mut canvas =
+            Canvas::new(area, &world.config.theme, world.config.settings.screen_reader);
+        if is_too_small {
+            canvas
+                .notice(&format!("Too small: this needs {}x{}. q quits.", SMALLEST.0, SMALLEST.1));
+        } else {
+            top.view(&mut canvas, world);
+            canvas
+                .footer(&keys::footer(&top.keys(world)), if top.is_typing() { "F1" } else { "?" });
+        }
+        let (frame, spots) = canvas.finish();
+        self.spots = spots;
+        frame
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,110 @@
+//! What a screen asks for instead of doing it.
+
+use std::sync::Arc;
+
+use super::{
+    keys::Action,
+    screens::Screen,
+    world::{Change, Snapshot},
+};
+use crate::{
+    engine::{
+        Engine,
+        error::Result,
+        host::watch::Watch,
+        library::Catalog,
+        run::{jobs::Job, launch::Launch},
+    },
+    options::Options,
+    theme::Role,
+};
+
+#[derive(Default)]
+pub enum Effect {
+    #[default]
+    None,
+    All(Vec<Effect>),
+    Push(Box<dyn Screen>),
+    Pop,
+    /// Back to the library.
+    Home,
+    /// As if its key had been pressed.
+    Perform(Action),
+    Change(Change),
+    Outside(Outside),
+}
+
+/// What only the runtime can do.
+pub enum Outside {
+    /// The screen waits for it, and shows its progress if it takes a while.
+    Task(String, Task),
+    /// Nothing waits for it.
+    Background(Task),
+    /// Reads the settings, the libraries and the data folder again.
+    Refresh,
+    Follow(Job),
+    Play(String, Box<Launch>),
+    Repaint,
+    Suspend,
+    Quit,
+}
+
+/// Slow work. It runs on a thread of its own, and an error it returns is shown as a page.
+pub type Task = Box<dyn FnOnce(&Tools, Watch) -> Result<Effect> + Send>;
+
+/// What a task works with.
+pub struct Tools {
+    pub options: Options,
+    pub engine: Engine,
+    pub catalog: Arc<Catalog>,
+}
+
+impl Effect {
+    pub fn push(screen: impl Screen + 'static) -> Self {
+        Self::Push(Box::new(screen))
+    }
+
+    pub fn task(
+        doing: impl Into<String>,
+        work: impl FnOnce(&Tools, Watch) -> Result<Self> + Send + 'static,
+    ) -> Self {
+        Outside::Task(doing.into(), Box::new(work)).into()
+    }
+
+    /// A task that changes something on disk, and returns the words for what it did.
+    pub fn change(
+        doing: &str,
+        work: impl FnOnce(&Tools, Watch) -> Result<String> + Send + 'static,
+    ) -> Self {
+        Self::task(doing, |tools, watch| {
+            Ok(Self::say(Role::Success, work(tools, watch)?).then(Outside::Refresh))
+        })
+    }
+
+    /// A line in the status row, until the next key.
+    pub fn say(role: Role, words: impl Into<String>) -> Self {
+        Change::Status(role, words.into()).into()
+    }
+
+    pub fn then(self, next: impl Into<Self>) -> Self {
+        Self::All(vec![self, next.into()])
+    }
+}
+
+impl From<Outside> for Effect {
+    fn from(outside: Outside) -> Self {
+        Self::Outside(outside)
+    }
+}
+
+impl From<Change> for Effect {
+    fn from(change: Change) -> Self {
+        Self::Change(change)
+    }
+}
+
+impl From<Snapshot> for Effect {
+    fn from(snapshot: Snapshot) -> Self {
+        Change::Snapshot(snapshot.into()).into()
+    }
+}

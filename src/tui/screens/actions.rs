@@ -1,0 +1,258 @@
+//! What can be done with one item, likeliest first.
+
+use super::{
+    execution,
+    menu::{Entry, Menu},
+    page::{self, Page},
+    wizard::{self, Wizard},
+};
+use crate::{
+    engine::{
+        facts::Facts,
+        id::ItemId,
+        library::{Item, Status},
+        plan::{Goal, Request},
+        run::maintain::Sweep,
+        text,
+    },
+    theme::Role,
+    tui::{
+        effect::{Effect, Outside},
+        world::{Change, World},
+    },
+};
+
+pub fn menu(item: &Item) -> Menu {
+    let id = item.id.clone();
+    Menu::new(&item.name, "Actions", move |world| {
+        world.disk.catalog.get(&id).map(|item| entries(item, world)).unwrap_or_default()
+    })
+}
+
+fn entries(item: &Item, world: &World) -> Vec<Entry> {
+    let mut rows = Vec::new();
+    rows.extend(world.job_on(&item.id).map(|followed| {
+        Entry::new(
+            "Show the running job",
+            &followed.job.about.title,
+            execution::open(followed.job.clone()),
+        )
+        .closing()
+    }));
+    rows.extend(install_marked(world));
+    let request = |goal| world.options.request(goal);
+    match &item.install {
+        Some(install) => {
+            let entries = &install.receipt.entries;
+            rows.push(play(item, None).closing());
+            rows.extend(
+                entries.iter().skip(1).map(|entry| play(item, Some(&entry.title)).closing()),
+            );
+            rows.push(self::install(item, world));
+            let reconfigure =
+                Wizard::new(item, Request { grants: world.options.grants(), ..item.reconfigure() });
+            rows.push(guarded(
+                "Reconfigure",
+                "Answer its questions again, keeping this version and your saves.",
+                reconfigure,
+                item,
+                world,
+            ));
+            rows.push(Entry::new(
+                "Verify",
+                "Compare every installed file with the receipt, and offer a repair.",
+                verify(item),
+            ));
+            let back = Wizard::new(item, request(Goal::Rollback(item.id.clone()))).begin();
+            rows.push(
+                Entry::new(
+                    "Roll back",
+                    "Go back to the install before this one. Your newest saves stay.",
+                    back,
+                )
+                .unless(
+                    (!install.can_roll_back)
+                        .then_some("There is no earlier install: one is kept after an update."),
+                )
+                .unless(busy(item, world)),
+            );
+        }
+        None => rows.push(install(item, world)),
+    }
+    rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
+    rows.push(mark(item, world).closing());
+    if item.game().is_some_and(|game| game.has_other_platforms()) {
+        let wizard =
+            Wizard::new(item, request(Goal::Install { item: item.id.clone(), ask_platform: true }));
+        let about = "Take the Windows or Mac build, to run elsewhere or through Proton.";
+        rows.push(
+            Entry::new("Install for another system", about, wizard.begin())
+                .unless(busy(item, world)),
+        );
+    }
+    if item.has_failed_build {
+        let about = "A build that failed left its folder for debugging.";
+        rows.push(
+            Entry::new("Delete build folder…", about, delete_build(item.id.clone()))
+                .unless(busy(item, world)),
+        );
+    }
+    if item.install.is_some() || item.has_leftovers {
+        rows.push(uninstall(item, world));
+    }
+    rows
+}
+
+fn busy(item: &Item, world: &World) -> Option<&'static str> {
+    world.job_on(&item.id).map(|_| "A job is working on it.")
+}
+
+fn not_installable(item: &Item) -> Option<String> {
+    match item.status() {
+        Status::Installed if item.game().is_none() => {
+            Some("No library has a working recipe for it now.".into())
+        }
+        status => status.reason().map(str::to_owned),
+    }
+}
+
+fn guarded(label: &str, about: &str, wizard: Wizard, item: &Item, world: &World) -> Entry {
+    Entry::new(label, about, wizard.begin()).unless(not_installable(item)).unless(busy(item, world))
+}
+
+pub fn install(item: &Item, world: &World) -> Entry {
+    let wizard = Wizard::new(item, world.options.request(Goal::install(item.id.clone())));
+    if item.install.is_none() {
+        return guarded(
+            "Install",
+            "Answer its questions and review the plan. Nothing changes before that.",
+            wizard,
+            item,
+            world,
+        );
+    }
+    let entry = guarded(
+        "Update",
+        "Install it again, in any version its recipe offers. Your saves are kept.",
+        wizard,
+        item,
+        world,
+    );
+    if item.has_update() {
+        entry.noted(Role::Warning, "↑ update")
+    } else {
+        entry.noted(Role::Muted, "up to date")
+    }
+}
+
+fn install_marked(world: &World) -> Option<Entry> {
+    let items = world.marked.iter().filter_map(|id| world.disk.catalog.get(id).ok());
+    let wizards: Vec<_> = items
+        .map(|item| Wizard::new(item, world.options.request(Goal::install(item.id.clone()))))
+        .collect();
+    let label = format!("Install the {} marked", wizards.len());
+    Some(Entry::new(
+        label,
+        "Each asks its questions in turn, and runs as a job of its own.",
+        wizard::in_turn(wizards)?,
+    ))
+}
+
+pub fn mark(item: &Item, world: &World) -> Entry {
+    let is_marked = world.marked.contains(&item.id);
+    Entry::new(
+        if is_marked { "Unmark" } else { "Mark" },
+        "Mark several items to install them together.",
+        Change::Mark(item.id.clone(), !is_marked),
+    )
+    .unless(not_installable(item).filter(|_| !is_marked))
+}
+
+pub fn play(item: &Item, title: Option<&str>) -> Entry {
+    let has_nothing = item.receipt().is_ok_and(|receipt| receipt.entries.is_empty());
+    let label = title.map_or("Play".into(), |title| format!("Play: {title}"));
+    Entry::new(
+        label,
+        "It takes over this terminal, and forge-tui comes back when it ends.",
+        launch(item.id.clone(), title.map(str::to_owned)),
+    )
+    .unless(item.install.is_none().then_some("It is not installed."))
+    .unless(has_nothing.then_some("Its recipe defines nothing to launch."))
+}
+
+pub fn launch(id: ItemId, title: Option<String>) -> Effect {
+    Effect::task("Getting ready to play", move |tools, watch| {
+        // A job may have only just installed it.
+        let catalog = tools.engine.scan(watch)?;
+        let item = catalog.get(&id)?;
+        Ok(Outside::Play(
+            item.name.clone(),
+            tools.engine.launch(item, title.as_deref(), &[], watch)?.into(),
+        )
+        .into())
+    })
+}
+
+pub fn uninstall(item: &Item, world: &World) -> Entry {
+    let wizard = |purge| {
+        Wizard::new(item, world.options.request(Goal::Uninstall { item: item.id.clone(), purge }))
+    };
+    let entry = match item.has_leftovers {
+        true => Entry::new(
+            "Delete its saves…",
+            "It is uninstalled, but your own files are still there.",
+            wizard(true).begin(),
+        ),
+        false => Entry::new(
+            "Uninstall…",
+            "Remove what was installed. Saves stay unless you say otherwise.",
+            wizard(false).begin(),
+        )
+        .unless(item.install.is_none().then_some("It is not installed.")),
+    };
+    entry.unless(busy(item, world))
+}
+
+fn details(item: &Item) -> Effect {
+    let item = item.clone();
+    Effect::task("Reading the details", move |tools, watch| {
+        let facts = tools.engine.details(&tools.catalog, &item, watch)?.facts();
+        Ok(Effect::push(Page::new(&item.name, "Details", facts).closable()))
+    })
+}
+
+fn verify(item: &Item) -> Effect {
+    let item = item.clone();
+    Effect::task(format!("Verifying {}", item.name), move |tools, watch| {
+        let verdict = tools.engine.verify(&item, watch)?;
+        let mut facts = verdict.facts();
+        if verdict.is_sound() {
+            return Ok(Effect::push(
+                Page::new(format!("✓ {} is sound", item.name), "Verify", facts)
+                    .marked(Role::Success)
+                    .closable(),
+            ));
+        }
+        facts.line(
+            "Repair",
+            "builds it again; an altered file is kept beside the new one as NAME.old",
+        );
+        let repair = Wizard::new(&item, tools.options.request(Goal::Repair(item.id.clone())));
+        let page = Page::new(format!("✗ {} differs from its receipt", item.name), "Verify", facts)
+            .marked(Role::Error);
+        Ok(Effect::push(page.closable().button("Repair…", move |_| repair.clone().begin())))
+    })
+}
+
+pub fn delete_build(id: ItemId) -> Effect {
+    let facts = Facts::paragraph(
+        "It holds only what the failed build made. Installs, saves and downloads stay.",
+    );
+    page::confirm("Delete the build folder?".into(), facts, "Delete", move |_| {
+        let id = id.clone();
+        Effect::change("Deleting the build folder", move |tools, _| {
+            let freed = tools.engine.clean(tools.catalog.get(&id)?, Sweep::FailedBuild)?;
+            Ok(format!("Freed {}.", text::bytes(freed)))
+        })
+    })
+}

@@ -1,0 +1,215 @@
+//! Picking a file or a folder with arrows alone.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use super::{Screen, field::Field};
+use crate::{
+    engine::{
+        error::{IoContext, Result},
+        host::{disk, drives},
+        library::Location,
+        settings, text,
+    },
+    theme::Role,
+    tui::{
+        draw::{Canvas, Focus, Row, shorten},
+        effect::{Effect, Tools},
+        keys::{self, Action, Binding, Key, bind},
+        world::World,
+    },
+};
+
+/// What the browser is for.
+pub struct Purpose {
+    pub title: &'static str,
+    /// The top row of every folder.
+    pub take_folder: &'static str,
+    /// Whether files are shown, and the demo's cartridges.
+    pub wants_roms: bool,
+    /// The browser is still open when this runs.
+    pub pick: fn(PathBuf) -> Effect,
+}
+
+struct Browser {
+    purpose: Arc<Purpose>,
+    /// `None` is the list of places to start from.
+    folder: Option<PathBuf>,
+    /// The place that was entered; Esc there goes back to the list.
+    start: Option<PathBuf>,
+    rows: Vec<Line>,
+    focus: Focus,
+}
+
+struct Line {
+    label: String,
+    note: String,
+    target: Target,
+}
+
+enum Target {
+    Open(PathBuf),
+    Pick(PathBuf),
+    Type,
+}
+
+pub fn open(purpose: Purpose) -> Effect {
+    go(purpose.into(), None, None, None, Effect::None)
+}
+
+/// Lists `folder`, with the focus on the way to `from`, and shows it after `first`.
+fn go(
+    purpose: Arc<Purpose>,
+    folder: Option<PathBuf>,
+    start: Option<PathBuf>,
+    from: Option<PathBuf>,
+    first: Effect,
+) -> Effect {
+    Effect::task("Reading the folder", move |tools, _| {
+        let rows = folder
+            .as_ref()
+            .map_or_else(|| Ok(places(&purpose, tools)), |folder| contents(&purpose, folder))?;
+        let focus = rows.iter().position(
+            |row| matches!(&row.target, Target::Open(path) if Some(path) == from.as_ref()),
+        );
+        Ok(first.then(Effect::push(Browser {
+            purpose,
+            folder,
+            start,
+            rows,
+            focus: Focus::at(focus.unwrap_or(0)),
+        })))
+    })
+}
+
+fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
+    let (setup, home) = (&tools.engine.setup, std::env::home_dir().unwrap_or_default());
+    let demo = (purpose.wants_roms && setup.libraries.contains(&Location::Demo))
+        .then(|| Location::Demo.folder(setup).ok());
+    let demo = demo
+        .flatten()
+        .map(|demo| ("The demo's made-up cartridges".into(), demo.join("cartridges")));
+    let drives = drives::removable()
+        .into_iter()
+        .map(|drive| (format!("Drive {}", drive.file_name().unwrap_or_default().display()), drive));
+    let own = [("Downloads".into(), home.join("Downloads")), ("Home".into(), home)];
+    let all =
+        demo.into_iter().chain(own).chain(drives).chain([("The whole system".into(), "/".into())]);
+    let line = |(label, path): (String, PathBuf)| {
+        let free = disk::free_space(&path)
+            .filter(|_| !purpose.wants_roms)
+            .map(|free| format!(", {} free", text::bytes(free)));
+        Line {
+            label,
+            note: text::path(&path) + &free.unwrap_or_default(),
+            target: Target::Open(path),
+        }
+    };
+    let typed = Line { label: "Type a path…".into(), note: String::new(), target: Target::Type };
+    all.filter(|place| place.1.is_dir()).map(line).chain([typed]).collect()
+}
+
+fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
+    let mut rows = Vec::new();
+    for path in disk::children(folder)? {
+        let (Ok(about), name) =
+            (path.metadata(), path.file_name().unwrap_or_default().to_string_lossy().into_owned())
+        else {
+            continue;
+        };
+        if about.is_dir() {
+            rows.push(Line {
+                label: format!("{name}/"),
+                note: String::new(),
+                target: Target::Open(path),
+            });
+        } else if about.is_file() && purpose.wants_roms {
+            rows.push(Line {
+                label: name,
+                note: text::bytes(about.len()),
+                target: Target::Pick(path),
+            });
+        }
+    }
+    // Hidden ones come last but can be reached: other launchers keep their ROMs in them.
+    rows.sort_by_cached_key(|row| {
+        (row.label.starts_with('.'), !row.label.ends_with('/'), row.label.to_lowercase())
+    });
+    rows.insert(
+        0,
+        Line {
+            label: purpose.take_folder.into(),
+            note: String::new(),
+            target: Target::Pick(folder.to_owned()),
+        },
+    );
+    Ok(rows)
+}
+
+impl Browser {
+    fn go_to(&self, folder: Option<PathBuf>) -> Effect {
+        let start = folder.as_ref().and(self.start.clone().or(folder.clone()));
+        let from = if folder.is_some() { self.folder.clone() } else { self.start.clone() };
+        go(self.purpose.clone(), folder, start, from, Effect::Pop)
+    }
+
+    fn type_a_path(&self) -> Effect {
+        let purpose = self.purpose.clone();
+        Effect::push(Field::new(purpose.title, "Path", "", move |typed, _| {
+            let (purpose, typed) = (purpose.clone(), typed.to_owned());
+            Ok(Effect::task("Reading the folder", move |_, _| {
+                let path = settings::absolute(&typed, &std::env::current_dir().unwrap_or_default());
+                Ok(match path.metadata().cannot("open", &path)?.is_dir() {
+                    true => go(purpose, Some(path.clone()), Some(path), None, Effect::Pop),
+                    false => (purpose.pick)(path),
+                })
+            }))
+        }))
+    }
+}
+
+impl Screen for Browser {
+    fn keys(&self, _: &World) -> Vec<Binding> {
+        let sideways = [
+            bind(Key::Right, Action::Right, "Open", "Open this folder"),
+            bind(Key::Left, Action::Left, "Up", "Go up one folder"),
+        ];
+        [keys::vertical("Move"), sideways, [keys::CHOOSE, keys::BACK]].concat()
+    }
+
+    fn update(&mut self, action: Action, _: &World) -> Effect {
+        let action = self.focus.navigate(action, self.rows.len());
+        match (action, self.rows.get(self.focus.index).map(|row| &row.target), &self.folder) {
+            (Action::Back, _, None) => Effect::Pop,
+            (Action::Back, ..) if self.folder == self.start => self.go_to(None),
+            (Action::Back | Action::Left, _, Some(folder)) => {
+                self.go_to(folder.parent().map(Path::to_owned))
+            }
+            (Action::Confirm | Action::Right, Some(Target::Open(path)), _) => {
+                self.go_to(Some(path.clone()))
+            }
+            (Action::Confirm, Some(Target::Pick(path)), _) => (self.purpose.pick)(path.clone()),
+            (Action::Confirm, Some(Target::Type), _) => self.type_a_path(),
+            _ => Effect::None,
+        }
+    }
+
+    fn view(&mut self, canvas: &mut Canvas, world: &World) {
+        canvas.title(Role::Text, self.purpose.title, "");
+        let heading = self.folder.as_deref().map_or("Start from".into(), text::path);
+        let inside =
+            canvas.panel(canvas.body, &shorten(&heading, canvas.body.width.saturating_sub(20)));
+        canvas.list(inside, &mut self.focus, self.rows.len(), |index| {
+            Row::new(&self.rows[index].label).noted(Role::Muted, &self.rows[index].note)
+        });
+        canvas.panel_note(canvas.body, &format!("{}/{}", self.focus.index + 1, self.rows.len()));
+        let promise = if self.purpose.wants_roms {
+            "Files are matched by checksum and copied; yours stay as they are."
+        } else {
+            ""
+        };
+        canvas.status(world.status.as_ref(), promise);
+    }
+}

@@ -1,0 +1,412 @@
+//! A job as it runs, and how it ended. It only shows what the job's worker reports.
+
+use ratatui::layout::Rect;
+
+use super::{Screen, actions, log::LogView, wizard::Wizard};
+use crate::{
+    engine::{
+        error::Error,
+        facts::{Facts, Mark},
+        plan::Plan,
+        run::{
+            Failure, Outcome,
+            jobs::Job,
+            timeline::{StepLine, StepState, Timeline},
+        },
+        text,
+    },
+    theme::Role,
+    tui::{
+        draw::{Canvas, Focus, Row, Scroll, lay_out, padded, split_top},
+        effect::{Effect, Outside, Tools},
+        keys::{self, Action, Binding, Key, Spot, bind},
+        world::{Followed, World},
+    },
+};
+
+pub struct Execution {
+    job: Job,
+    cancelling: Cancelling,
+    steps: Focus,
+    /// The user has picked a step, so the list no longer follows the running one.
+    is_browsing: bool,
+    shows_full_log: bool,
+    log: LogView,
+    facts: Scroll,
+    buttons: Focus,
+    has_seen_the_end: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Cancelling {
+    No,
+    Asking,
+    /// Only the job knows when it has cleaned up.
+    Stopping,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Button {
+    Log,
+    Leave(&'static str),
+    Cancel,
+    KeepGoing,
+    Stop,
+    Stopping,
+    Play,
+    Retry,
+    ChangeAnswers,
+    DeleteBuild,
+}
+
+pub fn follow(job: Job) -> Effect {
+    Outside::Follow(job).into()
+}
+
+pub fn open(job: Job) -> Effect {
+    follow(job.clone()).then(Effect::push(Execution {
+        job,
+        cancelling: Cancelling::No,
+        steps: Focus::default(),
+        is_browsing: false,
+        shows_full_log: false,
+        log: LogView::default(),
+        facts: Scroll::default(),
+        buttons: Focus::default(),
+        has_seen_the_end: false,
+    }))
+}
+
+fn step_row(step: &StepLine, now_ms: u64) -> Row {
+    let (role, glyph) = match step.state {
+        StepState::Waiting => (Role::Muted, '·'),
+        StepState::Running => (Role::Accent, '»'),
+        StepState::Done => (Role::Text, '✓'),
+        StepState::Failed => (Role::Error, '✗'),
+        StepState::Skipped => (Role::Muted, '-'),
+    };
+    let took = step.ended_ms.unwrap_or(now_ms).saturating_sub(step.started_ms);
+    let time = match step.state {
+        StepState::Waiting => String::new(),
+        StepState::Skipped => "skipped".into(),
+        _ if took >= 60_000 => text::clock(took / 1000),
+        StepState::Running => format!("{}s", took / 1000),
+        _ => format!("{:.1}s", took as f32 / 1000.0),
+    };
+    Row { role, ..Row::new(format!("{glyph} {}", step.label)).noted(Role::Muted, time) }
+}
+
+impl Execution {
+    /// The job as it stands, with this screen brought up to date if it has just ended.
+    fn catch_up<'a>(&mut self, world: &'a World) -> Option<&'a Followed> {
+        let followed = world.followed.get(&self.job.id)?;
+        let timeline = &followed.timeline;
+        if timeline.outcome.is_some() && !std::mem::replace(&mut self.has_seen_the_end, true) {
+            (self.cancelling, self.buttons) = (Cancelling::No, Focus::default());
+            if failure(timeline).is_some() {
+                self.shows_full_log = false;
+                self.log.show(timeline, 3, |line| line.is_error && line.step == timeline.current);
+            }
+        }
+        if !self.is_browsing {
+            self.steps.index = timeline.current.saturating_sub(1);
+        }
+        Some(followed)
+    }
+
+    fn buttons(&self, outcome: Option<&Outcome>, world: &World) -> Vec<Button> {
+        use Button::*;
+        let item = self.job.about.item.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
+        let can_play = item
+            .and_then(|item| item.receipt().ok())
+            .is_some_and(|receipt| !receipt.entries.is_empty());
+        let change = item.map(|_| ChangeAnswers);
+        let delete = item.filter(|item| item.has_failed_build).map(|_| DeleteBuild);
+        let buttons = match (outcome, self.cancelling) {
+            (None, Cancelling::No) => {
+                vec![Some(Log), Some(Leave("Run in background")), Some(Cancel)]
+            }
+            (None, Cancelling::Asking) => vec![Some(KeepGoing), Some(Stop)],
+            (None, Cancelling::Stopping) => {
+                vec![Some(Stopping), Some(Log), Some(Leave("Run in background"))]
+            }
+            (Some(Outcome::Done { .. }), _) => {
+                vec![Some(Leave("Done")), can_play.then_some(Play), Some(Log)]
+            }
+            (Some(Outcome::Cancelled), _) => vec![Some(Leave("Close")), Some(Retry), Some(Log)],
+            (Some(Outcome::Failed(_)), _) => {
+                vec![Some(Retry), Some(Log), change, delete, Some(Leave("Close"))]
+            }
+        };
+        buttons.into_iter().flatten().collect()
+    }
+
+    fn label(&self, button: Button) -> &'static str {
+        match button {
+            Button::Log if self.shows_full_log => "Hide log",
+            Button::Log => "Full log",
+            Button::Leave(label) => label,
+            Button::Cancel => "Cancel…",
+            Button::KeepGoing => "Keep going",
+            Button::Stop => "Stop and undo",
+            Button::Stopping => "Stopping",
+            Button::Play => "Play",
+            Button::Retry => "Retry",
+            Button::ChangeAnswers => "Change answers",
+            Button::DeleteBuild => "Delete build folder…",
+        }
+    }
+
+    fn press(&mut self, button: Button) -> Effect {
+        let (job, item) = (self.job.clone(), self.job.about.item.clone());
+        let mut turn_to =
+            |cancelling| (self.cancelling, self.buttons) = (cancelling, Focus::default());
+        match button {
+            Button::Cancel => turn_to(Cancelling::Asking),
+            Button::KeepGoing => turn_to(Cancelling::No),
+            Button::Stop => {
+                turn_to(Cancelling::Stopping);
+                return Effect::task("Stopping", move |_, _| {
+                    job.ask_to_stop().map(|()| Effect::None)
+                });
+            }
+            Button::Stopping => {}
+            Button::Log => self.shows_full_log ^= true,
+            Button::Leave(_) => return Effect::Pop,
+            Button::Play => {
+                return item
+                    .map_or(Effect::None, |item| Effect::Home.then(actions::launch(item, None)));
+            }
+            Button::DeleteBuild => return item.map_or(Effect::None, actions::delete_build),
+            Button::Retry => {
+                return with_plan(job, |plan, tools, watch| {
+                    Wizard::of(plan).retry(plan, tools, watch)
+                });
+            }
+            Button::ChangeAnswers => {
+                return with_plan(job, |plan, _, _| Ok(Wizard::of(plan).start_over()));
+            }
+        }
+        Effect::None
+    }
+
+    fn view_steps(&mut self, canvas: &mut Canvas, area: Rect, timeline: &Timeline, now_ms: u64) {
+        let inside = canvas.panel(area, "Steps");
+        if let below @ 1.. = canvas.list(inside, &mut self.steps, timeline.steps.len(), |index| {
+            step_row(&timeline.steps[index], now_ms)
+        }) {
+            canvas.panel_note(area, &format!("{below} more below"));
+        }
+    }
+
+    /// Takes the rows that `facts` need from the top of `area`, up to `most`. Returns the rest.
+    fn view_facts(
+        &mut self,
+        canvas: &mut Canvas,
+        area: Rect,
+        most: u16,
+        title: &str,
+        facts: &Facts,
+    ) -> Rect {
+        let rows: usize =
+            lay_out(facts.0.iter(), area.width.saturating_sub(4)).iter().map(Vec::len).sum();
+        let (top, rest) =
+            split_top(area, (rows.min(most.into()) as u16 + canvas.panel_rows()).min(most));
+        canvas.facts(top, title, facts, &mut self.facts);
+        rest
+    }
+
+    fn view_body(&mut self, canvas: &mut Canvas, timeline: &Timeline, now_ms: u64) {
+        let (mut area, frame) = (canvas.body, canvas.panel_rows());
+        if let Some(failure) = failure(timeline).filter(|_| !self.shows_full_log) {
+            let mut facts = failure.facts();
+            facts.line("Log", text::path(&self.job.log_file()));
+            area = self.view_facts(
+                canvas,
+                area,
+                area.height,
+                failure.step.as_deref().unwrap_or("Before the first step"),
+                &facts,
+            );
+        } else if !self.shows_full_log {
+            if timeline.outcome.is_some() && !timeline.warnings.is_empty() {
+                let mut facts = Facts::default();
+                facts.marked(
+                    "Note",
+                    timeline.warnings.iter().map(|warning| (Mark::Warning, warning.clone())),
+                );
+                area = self.view_facts(canvas, area, area.height / 2, "Worth knowing", &facts);
+            }
+            let wanted = timeline.steps.len().try_into().unwrap_or(u16::MAX).saturating_add(frame);
+            let (steps, rest) = split_top(
+                area,
+                wanted.min(if area.height < 12 {
+                    area.height.saturating_sub(1)
+                } else {
+                    area.height / 2
+                }),
+            );
+            self.view_steps(canvas, steps, timeline, now_ms);
+            area = rest;
+        }
+        if timeline.outcome.is_none() {
+            let (line, rest) = split_top(area, 1);
+            let step =
+                timeline.steps.get(timeline.current.wrapping_sub(1)).map_or("", |step| &step.label);
+            match (self.cancelling, timeline.figures(now_ms)) {
+                (Cancelling::Asking, _) => drop(canvas.say(
+                    padded(line),
+                    Role::Warning,
+                    "Stop this job? What was installed before stays as it is.",
+                )),
+                (_, Some(figures)) => {
+                    let name = step.split_once(' ').map_or(step, |words| words.1);
+                    canvas.gauge(
+                        padded(line),
+                        name,
+                        timeline.progress.and_then(|progress| progress.percent()),
+                        &figures,
+                    );
+                }
+                (_, None) => drop(canvas.say(padded(line), Role::Muted, step)),
+            }
+            area = rest;
+        }
+        if area.height > frame {
+            self.log.view(canvas, area, timeline);
+        }
+    }
+}
+
+fn failure(timeline: &Timeline) -> Option<&Failure> {
+    match &timeline.outcome {
+        Some(Outcome::Failed(failure)) => Some(failure),
+        _ => None,
+    }
+}
+
+fn with_plan(
+    job: Job,
+    act: impl FnOnce(&Plan, &Tools, crate::engine::host::watch::Watch) -> Result<Effect, Error>
+    + Send
+    + 'static,
+) -> Effect {
+    Effect::task(job.about.title.clone(), move |tools, watch| {
+        let gone = || {
+            Error::failed("this job cannot be repeated from here")
+                .remedy("start it again from the library")
+        };
+        act(&job.plan().ok_or_else(gone)?, tools, watch)
+    })
+}
+
+impl Screen for Execution {
+    fn keys(&self, world: &World) -> Vec<Binding> {
+        let timeline = world.followed.get(&self.job.id).map(|followed| &followed.timeline);
+        let scrolls = self.shows_full_log || timeline.and_then(failure).is_some();
+        let close = bind(Key::Esc, Action::Back, "Close", "Close this screen");
+        let own = match timeline.and_then(|timeline| timeline.outcome.as_ref()) {
+            None if self.cancelling == Cancelling::Asking => {
+                vec![bind(Key::Esc, Action::Back, "Keep going", "Do not cancel")]
+            }
+            None => vec![
+                bind(Key::Esc, Action::Back, "Background", "Leave the job running"),
+                bind(Key::Char('c'), Action::Cancel, "Cancel", "Stop and undo, after asking"),
+                bind(Key::Ctrl('c'), Action::Cancel, "", "Stop and undo, after asking"),
+            ],
+            Some(Outcome::Done { .. }) => {
+                vec![close, bind(Key::Char('p'), Action::Play, "", "Play it")]
+            }
+            Some(_) => {
+                vec![close, bind(Key::Char('r'), Action::Retry, "Retry", "Run the job again")]
+            }
+        };
+        [
+            &keys::vertical(if scrolls { "Scroll" } else { "Step" })[..],
+            &keys::horizontal("Button"),
+            &[keys::CHOOSE],
+            &own,
+        ]
+        .concat()
+    }
+
+    fn update(&mut self, action: Action, world: &World) -> Effect {
+        let was_asking = self.cancelling == Cancelling::Asking;
+        let Some(Followed { timeline, .. }) = self.catch_up(world) else { return Effect::Pop };
+        if was_asking && timeline.outcome.is_some() {
+            // The key answered a question that the job's end has overtaken.
+            return Effect::None;
+        }
+        let buttons = self.buttons(timeline.outcome.as_ref(), world);
+        let shortcut = |button| buttons.contains(&button).then_some(button);
+        let pressed = match self.buttons.navigate_buttons(action, buttons.len()) {
+            Action::Confirm => buttons.get(self.buttons.index).copied(),
+            Action::Back => shortcut(Button::KeepGoing).or(Some(Button::Leave(""))),
+            Action::Cancel => shortcut(Button::Cancel),
+            Action::Retry => shortcut(Button::Retry),
+            Action::Play => shortcut(Button::Play),
+            Action::Left | Action::Right => None,
+            _ if self.shows_full_log || failure(timeline).is_some() => {
+                self.facts.navigate(action);
+                self.log.navigate(action);
+                None
+            }
+            Action::Up
+            | Action::Down
+            | Action::PageUp
+            | Action::PageDown
+            | Action::First
+            | Action::Last
+            | Action::Point(Spot::Row(_)) => {
+                self.steps.navigate(action, timeline.steps.len());
+                let step = self.steps.index + 1;
+                self.is_browsing = step != timeline.current;
+                if self.is_browsing {
+                    self.log.show(timeline, 0, |line| line.step >= step)
+                } else {
+                    self.log.follow()
+                }
+                None
+            }
+            _ => None,
+        };
+        pressed.map_or(Effect::None, |button| self.press(button))
+    }
+
+    fn view(&mut self, canvas: &mut Canvas, world: &World) {
+        let Some(followed) = self.catch_up(world) else { return };
+        let (timeline, now_ms) = (&followed.timeline, followed.ms(world.now));
+        let (role, title) = match &timeline.outcome {
+            None if timeline.title.is_empty() => (Role::Text, self.job.about.title.clone()),
+            None => (Role::Text, timeline.title.clone()),
+            Some(outcome @ Outcome::Done { .. }) => {
+                (Role::Success, format!("✓ {}", outcome.summary()))
+            }
+            Some(outcome @ Outcome::Failed(_)) => (Role::Error, format!("✗ {}", outcome.summary())),
+            Some(outcome @ Outcome::Cancelled) => {
+                (Role::Warning, format!("- {}", outcome.summary()))
+            }
+        };
+        canvas.title(
+            role,
+            &title,
+            &format!(
+                "step {} of {}   {}",
+                timeline.current,
+                timeline.steps.len(),
+                text::clock(now_ms / 1000)
+            ),
+        );
+        self.view_body(canvas, timeline, now_ms);
+        let buttons = self.buttons(timeline.outcome.as_ref(), world);
+        let labels: Vec<_> = buttons
+            .iter()
+            .map(|button| (self.label(*button), *button != Button::Stopping))
+            .collect();
+        canvas.buttons(canvas.bar, &mut self.buttons, &labels);
+    }
+
+    fn shows_clock(&self, world: &World) -> bool {
+        world.running().any(|followed| followed.job.id == self.job.id)
+    }
+}

@@ -1,0 +1,155 @@
+//! Where recipes come from, and the first run, when there is none.
+
+use super::{
+    browser::{self, Purpose},
+    field::Field,
+    menu::{Entry, Menu},
+    page, settings,
+    wizard::Wizard,
+};
+use crate::{
+    engine::{
+        facts::Facts,
+        library::{Location, PUBLIC_CATALOGUES},
+        plan::Goal,
+        settings::Setting,
+    },
+    theme::Role,
+    tui::{
+        effect::Effect,
+        world::{Change, World},
+    },
+};
+
+pub fn welcome() -> Menu {
+    Menu::new("Welcome to forge-tui", "There are no recipes yet. Where shall we start?", |world| {
+        let skip =
+            Entry::new("Skip", "All of this is also in the menu that Esc opens.", Effect::Pop);
+        additions(world)
+            .into_iter()
+            .chain([settings::data_folder("Choose where installs go…", world), skip])
+            .collect()
+    })
+}
+
+pub fn menu() -> Menu {
+    Menu::new("Libraries", "Earlier ones win", |world| {
+        let in_use = world.config.engine.setup.libraries.iter().map(|location| {
+            let name = location.name();
+            let count = world
+                .disk
+                .catalog
+                .items
+                .iter()
+                .filter(|item| item.library.as_ref() == Some(&name))
+                .count();
+            Entry::new(name, location.to_string(), Effect::push(one(location.clone())))
+                .noted(Role::Success, format!("✓ in use, {count} listed"))
+        });
+        in_use.chain(additions(world)).collect()
+    })
+}
+
+fn pinned_by_flag(world: &World) -> Option<&'static str> {
+    (!world.options.libraries.is_empty())
+        .then_some("forge-tui was started with --library, which replaces the configured libraries.")
+}
+
+fn additions(world: &World) -> Vec<Entry> {
+    let is_new = |location: &Location| !world.config.engine.setup.libraries.contains(location);
+    let mut rows = Vec::new();
+    if is_new(&Location::Demo) {
+        rows.push(Entry::new(
+            "Try the demo",
+            "A few small things to install and play. It is built in, and needs no network.",
+            add(Location::Demo),
+        ));
+    }
+    for (name, url) in PUBLIC_CATALOGUES {
+        let location = Location::parse(url, "/".as_ref()).ok().filter(is_new);
+        rows.extend(location.map(|location| {
+            Entry::new(
+                format!("Download {name}"),
+                format!("Real game ports, from {url}"),
+                add(location),
+            )
+        }));
+    }
+    let folder = browser::open(Purpose {
+        title: "Add a library",
+        take_folder: "Use this folder",
+        wants_roms: false,
+        pick: |path| add(Location::Folder(path)),
+    });
+    let url = Field::new("Add a library", "URL", "https://", |typed, _| {
+        Location::parse(typed, "/".as_ref()).map(add).map_err(|error| error.in_full())
+    });
+    let url = url.hint(|_, _| "A GitHub repository, or a zip file of recipes.".into());
+    rows.push(Entry::new(
+        "Add a folder…",
+        "A folder of recipes on this machine or a drive. It is only read.",
+        folder,
+    ));
+    rows.push(Entry::new(
+        "Add a URL…",
+        "A GitHub repository, or a zip file of recipes.",
+        Effect::push(url),
+    ));
+    rows.into_iter().map(|row| row.unless(pinned_by_flag(world))).collect()
+}
+
+fn add(location: Location) -> Effect {
+    Effect::task("Adding the library", move |tools, _| {
+        if let Location::Url(_) = location {
+            return Ok(Wizard::named(
+                &location.name(),
+                tools.options.request(Goal::FetchLibrary(location)),
+            )
+            .begin());
+        }
+        Ok(Effect::Home.then(Effect::change("Adding the library", move |tools, _| {
+            tools
+                .engine
+                .add_library(&location)
+                .map(|()| format!("The library {} was added.", location.name()))
+        })))
+    })
+}
+
+fn one(location: Location) -> Menu {
+    Menu::new(location.name(), "Library", move |world| {
+        let is_local = !matches!(location, Location::Url(_));
+        let update = Entry::new(
+            "Update",
+            "Download it again, and replace the old copy whole.",
+            add(location.clone()),
+        );
+        let (name, gone) = (location.name(), location.clone());
+        let facts = Facts::paragraph(
+            "What you installed from it stays, and can still be played. A folder of your own is not touched.",
+        );
+        let remove =
+            page::confirm(format!("Remove the library {name}?"), facts, "Remove", move |_| {
+                let gone = gone.clone();
+                let unflag = if gone == Location::Demo {
+                    Change::Unflag(Setting::Demo).into()
+                } else {
+                    Effect::None
+                };
+                Effect::Pop.then(unflag).then(Effect::change(
+                    "Removing the library",
+                    move |tools, _| {
+                        tools
+                            .engine
+                            .remove_library(&gone)
+                            .map(|()| format!("The library {} was removed.", gone.name()))
+                    },
+                ))
+            });
+        vec![
+            update.unless(is_local.then_some("It is read afresh every time, and needs no update.")),
+            Entry::new("Remove…", "Stop listing its recipes.", remove)
+                .unless(pinned_by_flag(world)),
+        ]
+    })
+}

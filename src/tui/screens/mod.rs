@@ -1,0 +1,64 @@
+//! The screens. Most are a [`menu::Menu`], a [`page::Page`] or a [`field::Field`] filled in by a
+//! function; the rest have a state, an `update` and a `view` of their own.
+
+mod actions;
+mod browser;
+mod execution;
+mod field;
+mod help;
+mod jobs;
+mod libraries;
+mod library;
+mod log;
+mod main_menu;
+mod menu;
+mod page;
+mod question;
+mod review;
+mod roms;
+mod settings;
+mod waiting;
+mod wizard;
+
+pub use help::help;
+pub use jobs::open_jobs;
+pub use libraries::welcome;
+pub use library::Library;
+pub use page::error;
+pub use waiting::Waiting;
+
+use super::{
+    draw::Canvas,
+    effect::Effect,
+    keys::{Action, Binding},
+    world::World,
+};
+
+pub trait Screen: Send {
+    fn keys(&self, world: &World) -> Vec<Binding>;
+
+    fn update(&mut self, action: Action, world: &World) -> Effect;
+
+    /// Takes `self` mutably only to keep scroll positions in range.
+    fn view(&mut self, canvas: &mut Canvas, world: &World);
+
+    /// Whether letters are text here, not shortcuts.
+    fn is_typing(&self) -> bool {
+        false
+    }
+
+    /// Whether to draw again each second.
+    fn shows_clock(&self, _world: &World) -> bool {
+        false
+    }
+
+    /// Slow work that the next drawing would like done. Asked after every message.
+    fn needs(&mut self, _world: &World) -> Effect {
+        Effect::None
+    }
+
+    /// The screen above it has closed.
+    fn resumed(&mut self) -> Effect {
+        Effect::None
+    }
+}

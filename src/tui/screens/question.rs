@@ -1,0 +1,186 @@
+//! One question: a list of choices, or a text field.
+
+use super::{Screen, roms, wizard::Wizard};
+use crate::{
+    engine::{
+        facts::Facts,
+        plan::{self, Form, Obstacle, Question},
+        text,
+    },
+    theme::Role,
+    tui::{
+        draw::{Canvas, Focus, Keyboard, Row, Scroll, Typed, split_top},
+        effect::Effect,
+        keys::{self, Action, Binding, Key, bind},
+        world::World,
+    },
+};
+
+pub struct Asking {
+    wizard: Wizard,
+    question: Question,
+    /// "question 1 of 2".
+    position: String,
+    /// Made at the first drawing, from what the world remembers.
+    input: Option<Answering>,
+    went_for_rom: bool,
+}
+
+enum Answering {
+    Choice(Focus),
+    Text(Keyboard),
+}
+
+impl Asking {
+    pub fn first_of(questions: Vec<Question>, wizard: Wizard) -> Option<Self> {
+        let (number, total) = (wizard.trail.len() + 1, wizard.trail.len() + questions.len());
+        let question = questions.into_iter().next()?;
+        // What follows a version or a platform is known only once it is chosen.
+        let position = match question.key {
+            plan::Key::Named(_) => format!("question {number} of {total}"),
+            _ => format!("question {number}"),
+        };
+        Some(Self { wizard, question, position, input: None, went_for_rom: false })
+    }
+
+    fn input(&mut self, world: &World) -> &mut Answering {
+        let remembered = self
+            .wizard
+            .request
+            .goal
+            .item()
+            .and_then(|item| world.remembered.get(item)?.get(&self.question.key));
+        self.input.get_or_insert_with(|| match self.question.form {
+            Form::Choice(_) => Answering::Choice(Focus::at(self.question.first_focus(remembered))),
+            Form::Text => Answering::Text(Keyboard::new(
+                remembered.or(self.question.preset.as_deref()).unwrap_or_default(),
+            )),
+        })
+    }
+
+    fn lacks_a_rom(&self) -> bool {
+        self.question.choices().iter().any(|choice| choice.obstacle == Some(Obstacle::MissingRom))
+    }
+
+    fn import(&mut self) -> Effect {
+        self.went_for_rom = true;
+        roms::import()
+    }
+
+    fn view_choices(&self, canvas: &mut Canvas, focus: &mut Focus) {
+        let choices = self.question.choices();
+        let about_rows = if canvas.body.height >= 14 {
+            canvas.panel_rows() + canvas.body.height * 3 / 10
+        } else {
+            0
+        };
+        let (top, bottom) = split_top(canvas.body, canvas.body.height - about_rows);
+        let inside = canvas.panel(top, &self.question.prompt);
+        canvas.panel_note(top, &self.position);
+        let count = choices.len() + usize::from(self.lacks_a_rom());
+        let list = split_top(inside, u16::from(usize::from(inside.height) > count)).1;
+        canvas.list(list, focus, count, |index| {
+            let Some(choice) = choices.get(index) else { return Row::new("Import a ROM…") };
+            let row = Row::new(&choice.label);
+            match &choice.status {
+                Some((mark, words)) => {
+                    row.noted((*mark).into(), format!("{}{words}", mark.glyph()))
+                }
+                None => row,
+            }
+        });
+        let about = choices.get(focus.index).map(|choice| {
+            let mut about = choice.about.clone();
+            about.line("Same as", self.question.key.flag(&choice.value));
+            about
+        });
+        let about = about.unwrap_or_else(|| {
+            Facts::paragraph(
+                "Find your own dump on this machine or a drive. It is copied, never moved.",
+            )
+        });
+        if about_rows > 0 {
+            canvas.facts(bottom, "About this choice", &about, &mut Scroll::default());
+        }
+    }
+}
+
+impl Screen for Asking {
+    fn keys(&self, _: &World) -> Vec<Binding> {
+        match (&self.input, &self.question.form) {
+            (Some(Answering::Text(keyboard)), _) => keyboard.keys(),
+            (_, Form::Text) => Keyboard::new("").keys(),
+            (_, Form::Choice(_)) => {
+                let import = self.lacks_a_rom().then_some(bind(
+                    Key::Char('r'),
+                    Action::ImportRom,
+                    "Import a ROM",
+                    "Import a ROM",
+                ));
+                keys::vertical("Move")
+                    .into_iter()
+                    .chain([keys::CHOOSE, keys::BACK])
+                    .chain(import)
+                    .collect()
+            }
+        }
+    }
+
+    fn update(&mut self, action: Action, world: &World) -> Effect {
+        let (wizard, key) = (self.wizard.clone(), self.question.key.clone());
+        let count = self.question.choices().len() + usize::from(self.lacks_a_rom());
+        let (action, index) = match self.input(world) {
+            Answering::Choice(focus) => (focus.navigate(action, count), focus.index),
+            Answering::Text(keyboard) => {
+                return match keyboard.update(action) {
+                    Typed::Editing => Effect::None,
+                    Typed::Left => Effect::Pop,
+                    Typed::Accepted => wizard.answer(key, keyboard.text(), keyboard.text()),
+                };
+            }
+        };
+        match (action, self.question.choices().get(index)) {
+            (Action::Back, _) => Effect::Pop,
+            (Action::Confirm, Some(choice)) if choice.obstacle.is_none() => {
+                wizard.answer(key, &choice.value, &choice.label)
+            }
+            (Action::Confirm | Action::ImportRom, _) => self.import(),
+            _ => Effect::None,
+        }
+    }
+
+    fn view(&mut self, canvas: &mut Canvas, world: &World) {
+        canvas.title(Role::Text, &self.wizard.title(), "[Questions] > Review > Install");
+        self.input(world);
+        let mut input = self.input.take();
+        match &mut input {
+            Some(Answering::Choice(focus)) => self.view_choices(canvas, focus),
+            Some(Answering::Text(keyboard)) => {
+                let hint = format!("Same as {}", self.question.key.flag(keyboard.text()));
+                keyboard.view(canvas, &self.question.prompt, &self.position, &hint);
+            }
+            None => {}
+        }
+        self.input = input;
+        let so_far = text::join(self.wizard.trail.iter().map(|answer| &answer.1), "; ");
+        canvas.status(
+            None,
+            &format!(
+                "Answers so far: {}",
+                if self.wizard.trail.is_empty() { "none" } else { &so_far }
+            ),
+        );
+    }
+
+    fn is_typing(&self) -> bool {
+        self.question.form == Form::Text
+    }
+
+    fn resumed(&mut self) -> Effect {
+        if std::mem::take(&mut self.went_for_rom) {
+            self.wizard.clone().refresh()
+        } else {
+            Effect::None
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The last look before a job: what `plan` prints, and the button that gives consent.
+
+use std::sync::Arc;
+
+use super::{
+    page::{self, Page},
+    roms,
+    wizard::Wizard,
+};
+use crate::{
+    engine::{
+        facts::Facts,
+        plan::{Consent, Cure, Goal, Plan},
+    },
+    tui::effect::{Effect, Tools},
+};
+
+pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
+    let is_removal = matches!(plan.request.goal, Goal::Uninstall { .. });
+    let is_install = matches!(plan.request.goal, Goal::Install { .. });
+    let mut page =
+        Page::new(wizard.title(), "Nothing has been changed yet", plan.review(&tools.engine.setup))
+            .aside(if is_install { "Questions > [Review] > Install" } else { "" });
+    let command = format!("{} {}", tools.options.command_start(), plan.command_line());
+    let has_cure = |cure| plan.blockers.iter().any(|blocker| blocker.cure == cure);
+    let (lacks_rom, can_force) = (has_cure(Cure::ImportRom), has_cure(Cure::Force));
+    let plan = Arc::new(plan);
+
+    // The first button has the focus, so it is the likeliest one that does no harm.
+    if is_removal {
+        page = page.button("Back", |_| Effect::Pop);
+    }
+    if lacks_rom {
+        let again = wizard.clone();
+        page = page
+            .button("Import a ROM…", |_| roms::import())
+            .on_resume(move || again.clone().refresh());
+    }
+    page = go_button(page, &wizard, &plan);
+    if can_force {
+        let mut forced = wizard.clone();
+        forced.request.force = true;
+        let facts = Facts::paragraph(
+            "Without what is missing the build will probably fail. A failure changes nothing that is installed.",
+        );
+        page = page.button("Try anyway…", move |_| {
+            let forced = forced.clone();
+            page::confirm(
+                "Go on without what is missing?".into(),
+                facts.clone(),
+                "Go on",
+                move |_| forced.clone().refresh(),
+            )
+        });
+    }
+    if let Goal::Uninstall { item, purge: false } = &plan.request.goal {
+        let mut purge = wizard.clone();
+        purge.request.goal = Goal::Uninstall { item: item.clone(), purge: true };
+        page = page.button("Delete saves too…", move |_| purge.clone().begin());
+    }
+    let (title, steps) = (wizard.title(), plan.clone());
+    page = page.button("Show steps", move |_| {
+        let mut facts = Facts::default();
+        facts.lines(
+            "",
+            (1..).zip(&steps.steps).map(|(number, step)| format!("{number:>2}. {}", step.label)),
+        );
+        Effect::push(Page::new(&title, "Steps", facts).closable())
+    });
+    let title = wizard.title();
+    if !wizard.trail.is_empty() {
+        page = page.button("Change answers", move |_| wizard.clone().start_over());
+    }
+    page.button("Show command", move |_| {
+        Effect::push(
+            Page::new(&title, "The same, as a command", Facts::paragraph(&command)).closable(),
+        )
+    })
+}
+
+fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
+    let verb = match plan.request.goal {
+        Goal::Uninstall { purge: true, .. } => "Delete everything",
+        _ => plan.request.goal.verbs()[0],
+    };
+    if let Some(blocker) = plan.blockers.first() {
+        return page.disabled_button(verb, format!("✗ Not yet: {}", blocker.error.what));
+    }
+    let unconfined = plan
+        .consents
+        .iter()
+        .find(|consent| matches!(consent, Consent::NoSandbox(_)))
+        .map(Consent::wording);
+    let (wizard, plan) = (wizard.clone(), plan.clone());
+    let start = move || wizard.clone().start((*plan).clone());
+    let Some((statement, question)) = unconfined else {
+        return page.button(verb, move |_| start());
+    };
+    page.button(format!("{verb}…"), move |_| {
+        let start = start.clone();
+        page::confirm(
+            question.into(),
+            Facts::paragraph(&statement),
+            "Run it unconfined",
+            move |_| start(),
+        )
+    })
+}

@@ -1,0 +1,159 @@
+//! The settings. Each change is saved at once, so a theme is its own preview.
+
+use toml_edit::Value;
+
+use super::{
+    browser::{self, Purpose},
+    field::Field,
+    libraries,
+    menu::{Entry, Menu},
+    page,
+};
+use crate::{
+    engine::{facts::Facts, host::fetch::Mirror, settings::Setting, text},
+    theme::Role,
+    tui::{
+        effect::Effect,
+        world::{Change, World},
+    },
+};
+
+const CACHE_LIMITS_MB: [u64; 7] = [0, 1000, 2000, 4000, 8000, 16_000, 32_000];
+
+pub fn menu() -> Menu {
+    Menu::new("Settings", "Saved as you change them", |world| {
+        let settings = &world.config.settings;
+        let switch = |label, about, setting, is_on: bool| {
+            let (role, word) = if is_on { (Role::Success, "✓ on") } else { (Role::Muted, "off") };
+            Entry::new(label, about, save(setting, (!is_on).into()))
+                .stepping_back(save(setting, (!is_on).into()))
+                .noted(role, word)
+        };
+        let themes = &world.config.themes;
+        let theme = themes.iter().position(|name| *name == world.config.theme.name).unwrap_or(0);
+        let limit =
+            CACHE_LIMITS_MB.iter().position(|limit| *limit >= settings.cache_limit_mb).unwrap_or(0);
+        let limits = CACHE_LIMITS_MB.map(|limit| limit.to_string());
+        let count = |count: usize| count.to_string();
+        vec![
+            stepper("Theme", "Your own go in the themes folder beside the settings file.", Setting::Theme, themes, theme)
+                .noted(Role::Accent, format!("← {} →", world.config.theme.name)),
+            switch("ASCII only", "For a terminal that draws lines and ticks wrongly or too wide.", Setting::Ascii, settings.ascii),
+            switch("Mouse", "Click and scroll. While it is on, hold Shift to select text.", Setting::Mouse, settings.mouse),
+            switch("Screen reader", "Shows the cursor on the focus, drops borders, and redraws only when a step changes.", Setting::ScreenReader, settings.screen_reader),
+            data_folder("Data folder…", world),
+            Entry::new("Libraries", "Where recipes come from.", Effect::push(libraries::menu()))
+                .noted(Role::Muted, count(world.config.engine.setup.libraries.len())),
+            Entry::new("Mirrors", "Fetch some URLs from elsewhere: a cache on your network, or a copy of a dead link.", Effect::push(mirrors()))
+                .noted(Role::Muted, count(settings.mirrors.len())),
+            switch("Offline", "Use only the download cache and local files.", Setting::Offline, settings.offline),
+            stepper("Cache size", "Past this, the downloads used longest ago are dropped.", Setting::CacheLimitMb, &limits, limit)
+                .noted(Role::Accent, format!("← {} →", text::bytes(world.config.engine.setup.cache_limit))),
+            Entry::new("Clear the cache…", "Downloads are fetched again when they are next needed.", clear_cache())
+                .noted(Role::Muted, text::bytes(world.disk.cache_bytes)),
+            Entry::new("Free space…", "Delete failed build folders, and the installs kept for rolling back.", free_space()),
+        ]
+    })
+}
+
+fn save(setting: Setting, value: Value) -> Effect {
+    let saving = Effect::change("Saving", move |tools, _| {
+        tools.engine.settings_file()?.save(setting, &value).map(|()| "Saved.".into())
+    });
+    Effect::from(Change::Unflag(setting)).then(saving)
+}
+
+fn stepper(label: &str, about: &str, setting: Setting, values: &[String], current: usize) -> Entry {
+    let step = |by: usize| save(setting, values[(current + by) % values.len()].as_str().into());
+    Entry::new(label, about, step(1)).stepping_back(step(values.len() - 1))
+}
+
+pub fn data_folder(label: &str, world: &World) -> Entry {
+    let pick = |folder: std::path::PathBuf| {
+        let folder = if folder.ends_with("forge-tui") { folder } else { folder.join("forge-tui") };
+        let facts = Facts::paragraph(format!(
+            "Installs, ROMs and logs will go to {}.\n\nWhat is in the present data folder stays there, and is listed again if you switch back.",
+            text::path(&folder)
+        ));
+        page::confirm("Use this data folder?".into(), facts, "Use it", move |_| {
+            Effect::Pop.then(save(Setting::DataDir, folder.to_string_lossy().as_ref().into()))
+        })
+    };
+    let browse = browser::open(Purpose {
+        title: "Where installs go",
+        take_folder: "Use this folder",
+        wants_roms: false,
+        pick,
+    });
+    let free = world.disk.free.map(|free| format!(" Its drive has {} free.", text::bytes(free)));
+    Entry::new(
+        label,
+        format!("Holds installs, ROMs, receipts and logs.{}", free.unwrap_or_default()),
+        browse,
+    )
+    .noted(Role::Muted, text::path(&world.config.settings.data_dir))
+    .unless(world.running().next().map(|_| "Wait until no job is running."))
+}
+
+fn mirrors() -> Menu {
+    let save_all = |mirrors: Vec<Mirror>| {
+        save(Setting::Mirrors, mirrors.iter().map(Mirror::to_string).collect())
+    };
+    Menu::new("Mirrors", "FROM=TO", move |world| {
+        let field = Field::new("Add a mirror", "FROM=TO", "https://", move |typed, world| {
+            let mirror = typed.parse::<Mirror>().map_err(|error| error.in_full())?;
+            Ok(save_all([&world.config.settings.mirrors[..], &[mirror]].concat()))
+        });
+        let field =
+            field.hint(|_, _| "Any URL that starts with FROM is fetched from TO instead.".into());
+        let existing = world.config.settings.mirrors.iter().map(|mirror| {
+            let gone = mirror.clone();
+            let remove = page::confirm(
+                "Remove this mirror?".into(),
+                Facts::paragraph(mirror.to_string()),
+                "Remove",
+                move |world| {
+                    save_all(
+                        world
+                            .config
+                            .settings
+                            .mirrors
+                            .iter()
+                            .filter(|other| **other != gone)
+                            .cloned()
+                            .collect(),
+                    )
+                },
+            );
+            Entry::new(mirror.to_string(), "Enter offers to remove it.", remove)
+        });
+        [Entry::new("Add a mirror…", "Type it as FROM=TO.", Effect::push(field))]
+            .into_iter()
+            .chain(existing)
+            .collect()
+    })
+}
+
+fn freed(bytes: u64) -> String {
+    format!("Freed {}.", text::bytes(bytes))
+}
+
+fn clear_cache() -> Effect {
+    let facts = Facts::paragraph(
+        "Installs and saves stay. A repair or an update will download its files again.",
+    );
+    page::confirm("Clear the download cache?".into(), facts, "Clear", |_| {
+        Effect::change("Clearing the cache", |tools, _| {
+            tools.engine.setup.cache().trim(0).map(freed)
+        })
+    })
+}
+
+fn free_space() -> Effect {
+    let facts = Facts::paragraph(
+        "Installs and saves stay, but nothing can be rolled back until its next update.",
+    );
+    page::confirm("Delete earlier installs and failed builds?".into(), facts, "Delete", |_| {
+        Effect::change("Freeing space", |tools, watch| tools.engine.clean_all(watch).map(freed))
+    })
+}

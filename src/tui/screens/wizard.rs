@@ -1,0 +1,142 @@
+//! From a request to a running job: a screen for each question, then the review.
+//!
+//! Each screen holds the request as it stood when it was asked, so Esc drops exactly one answer.
+
+use super::{execution, jobs, question::Asking, review};
+use crate::{
+    engine::{
+        error::Result,
+        host::watch::Watch,
+        library::{Catalog, Item},
+        plan::{Key, Plan, Planned, Request},
+        run::jobs as engine_jobs,
+    },
+    tui::{
+        effect::{Effect, Tools},
+        world::Change,
+    },
+};
+
+#[derive(Clone)]
+pub struct Wizard {
+    pub name: String,
+    pub request: Request,
+    /// The questions answered on screen, each with the label of its answer.
+    pub trail: Vec<(Key, String)>,
+    /// When several items are installed together, the ones after this.
+    later: Option<Vec<Wizard>>,
+}
+
+/// `None` if there are none.
+pub fn in_turn(mut wizards: Vec<Wizard>) -> Option<Effect> {
+    let first = (!wizards.is_empty()).then(|| wizards.remove(0))?;
+    Some(Wizard { later: Some(wizards), ..first }.begin())
+}
+
+impl Wizard {
+    pub fn new(item: &Item, request: Request) -> Self {
+        Self::named(&item.name, request)
+    }
+
+    pub fn named(name: &str, request: Request) -> Self {
+        Self { name: name.into(), request, trail: Vec::new(), later: None }
+    }
+
+    pub fn title(&self) -> String {
+        format!("{} {}", self.request.goal.verbs()[0], self.name)
+    }
+
+    /// Opens the next question, or the review.
+    pub fn begin(self) -> Effect {
+        self.plan_then(Effect::None)
+    }
+
+    /// Plans again in place of the screen on top, as after importing a ROM.
+    pub fn refresh(self) -> Effect {
+        self.plan_then(Effect::Pop)
+    }
+
+    fn plan_then(self, first: Effect) -> Effect {
+        Effect::task(self.title(), move |tools, watch| {
+            Ok(first.then(self.next_screen(tools, &tools.catalog, watch)?))
+        })
+    }
+
+    fn next_screen(self, tools: &Tools, catalog: &Catalog, watch: Watch) -> Result<Effect> {
+        Ok(match tools.engine.plan(catalog, &self.request, watch)? {
+            Planned::Questions(questions) => {
+                Asking::first_of(questions, self).map_or(Effect::None, Effect::push)
+            }
+            Planned::Ready(plan) => Effect::push(review::page(self, *plan, tools)),
+        })
+    }
+
+    pub fn answer(mut self, key: Key, value: &str, label: &str) -> Effect {
+        let remember = self
+            .request
+            .goal
+            .item()
+            .map(|item| Change::Remember(item.clone(), key.clone(), value.into()));
+        self.request.answers.set(key.clone(), value);
+        self.trail.push((key, label.into()));
+        remember.map_or(Effect::None, Effect::from).then(self.begin())
+    }
+
+    /// Back to the first question. The answers given are remembered, and start with the focus.
+    pub fn start_over(mut self) -> Effect {
+        let mut effects = vec![Effect::Home];
+        for (key, _) in std::mem::take(&mut self.trail) {
+            let given = self.request.goal.item().zip(self.request.answers.get(&key));
+            effects.extend(given.map(|(item, value)| {
+                Change::Remember(item.clone(), key.clone(), value.into()).into()
+            }));
+            self.request.answers.remove(&key);
+        }
+        Effect::All(effects).then(self.begin())
+    }
+
+    /// What led to `plan`, as if its answers had just been given.
+    pub fn of(plan: &Plan) -> Self {
+        let asked = plan.request.answers.iter().filter(|answer| *answer.0 != Key::Platform);
+        Self {
+            trail: asked.map(|(key, value)| (key.clone(), value.to_owned())).collect(),
+            ..Self::named(&plan.name, Request { grants: plan.grants, ..plan.request.clone() })
+        }
+    }
+
+    /// Reads the recipe again, in case it was mended, and starts at once if it is still the plan
+    /// that the user agreed to.
+    pub fn retry(self, agreed: &Plan, tools: &Tools, watch: Watch) -> Result<Effect> {
+        let catalog = tools.engine.scan(watch)?;
+        match tools.engine.plan(&catalog, &self.request, watch)? {
+            Planned::Ready(plan)
+                if plan.blockers.is_empty()
+                    && plan.consents.is_empty()
+                    && plan.programs().eq(agreed.programs()) =>
+            {
+                Ok(self.start(*plan))
+            }
+            _ => self.next_screen(tools, &catalog, watch),
+        }
+    }
+
+    /// Starts `plan` in a worker. Pressing the button that calls this is the user's consent.
+    pub fn start(self, mut plan: Plan) -> Effect {
+        plan.consents.clone().iter().for_each(|consent| plan.agree(consent));
+        Effect::task(self.title(), move |tools, _| {
+            let job = engine_jobs::detach(&tools.engine.setup, &plan)?;
+            let unmark = plan
+                .request
+                .goal
+                .item()
+                .map_or(Effect::None, |item| Change::Mark(item.clone(), false).into());
+            let next = match self.later {
+                None => execution::open(job),
+                Some(later) => {
+                    execution::follow(job).then(in_turn(later).unwrap_or_else(jobs::open_jobs))
+                }
+            };
+            Ok(Effect::Home.then(unmark).then(next))
+        })
+    }
+}

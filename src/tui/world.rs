@@ -1,0 +1,244 @@
+//! What every screen can see: the settings, the last look at the disk, and the jobs being followed.
+
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap},
+    sync::{Arc, Mutex},
+};
+
+use super::{draw::Picture, effect::Tools};
+use crate::{
+    engine::{
+        Engine,
+        error::Result,
+        facts::Facts,
+        host::{
+            disk,
+            watch::{Cancel, Report, Watch},
+        },
+        id::ItemId,
+        library::{Catalog, Item, Status},
+        plan::{Answers, Key},
+        roms::Held,
+        run::{
+            Outcome,
+            jobs::{self, Job, JobId},
+            timeline::Timeline,
+        },
+        settings::{Setting, Settings},
+    },
+    options::{Loaded, Options},
+    theme::{self, Role, Theme},
+};
+
+pub struct World {
+    pub options: Options,
+    pub config: Config,
+    /// Empty until `is_scanned`.
+    pub disk: OnDisk,
+    pub is_scanned: bool,
+    pub followed: BTreeMap<JobId, Followed>,
+    /// `None` while it is being worked out.
+    pub previews: HashMap<ItemId, Option<Preview>>,
+    /// Answers given since the start, so that going back loses none.
+    pub remembered: HashMap<ItemId, Answers>,
+    pub marked: BTreeSet<ItemId>,
+    pub query: String,
+    pub filter: Option<Filter>,
+    pub status: Option<(Role, String)>,
+    pub now: jiff::Timestamp,
+}
+
+pub struct Config {
+    pub engine: Engine,
+    pub settings: Settings,
+    pub theme: Theme,
+    pub themes: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct OnDisk {
+    pub catalog: Arc<Catalog>,
+    pub roms: Vec<Held>,
+    /// Newest first; no outcome means running.
+    pub jobs: Vec<(Job, Option<Outcome>)>,
+    pub free: Option<u64>,
+    pub cache_bytes: u64,
+    pub warnings: Vec<String>,
+}
+
+pub struct Snapshot {
+    pub config: Config,
+    pub disk: OnDisk,
+}
+
+pub struct Followed {
+    pub job: Job,
+    pub timeline: Timeline,
+}
+
+/// What the library's second pane shows.
+pub struct Preview {
+    pub facts: Facts,
+    pub cover: Option<Picture>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Filter {
+    Installed,
+    Update,
+    Available,
+    Unavailable,
+    Broken,
+}
+
+pub enum Change {
+    Snapshot(Box<Snapshot>),
+    /// With the catalogue it was made from, since a newer one may have come meanwhile.
+    Preview(Arc<Catalog>, ItemId, Option<Preview>),
+    Remember(ItemId, Key, String),
+    Mark(ItemId, bool),
+    Query(String),
+    Filter(Option<Filter>),
+    Status(Role, String),
+    /// The user has set this in Settings, so a flag for it no longer wins.
+    Unflag(Setting),
+}
+
+impl Filter {
+    pub const ALL: [(Self, &'static str); 5] = [
+        (Self::Installed, "installed"),
+        (Self::Update, "with an update"),
+        (Self::Available, "available"),
+        (Self::Unavailable, "unavailable"),
+        (Self::Broken, "broken"),
+    ];
+
+    pub fn admits(self, item: &Item) -> bool {
+        match item.status() {
+            Status::Installed => {
+                self == Self::Installed || (self == Self::Update && item.has_update())
+            }
+            Status::Available => self == Self::Available,
+            Status::Unavailable(_) => self == Self::Unavailable,
+            Status::Broken(_) => self == Self::Broken,
+        }
+    }
+}
+
+impl Config {
+    pub fn new(Loaded { engine, settings, mut warnings }: Loaded) -> Self {
+        let folder = &engine.setup.config_dir;
+        let (theme, themes) =
+            (Theme::choose(&settings, folder, &mut warnings), theme::names(folder));
+        Self { engine, settings, theme, themes, warnings }
+    }
+}
+
+impl Snapshot {
+    pub fn take(options: &Options) -> Result<Self> {
+        let config = Config::new(options.load()?);
+        let (engine, setup) = (&config.engine, &config.engine.setup);
+        let warnings =
+            Mutex::new(engine.recover().iter().map(|error| error.in_full()).collect::<Vec<_>>());
+        let report = |report| {
+            if let (Report::Warning(text), Ok(mut warnings)) = (report, warnings.lock()) {
+                warnings.push(text);
+            }
+        };
+        let catalog = engine.scan(Watch { cancel: &Cancel::default(), report: &report })?.into();
+        let jobs = jobs::list(&setup.data_dir)?.into_iter().map(|job| (job.outcome(), job));
+        let disk = OnDisk {
+            catalog,
+            roms: engine.roms()?,
+            jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
+            free: disk::free_space(&setup.data_dir),
+            cache_bytes: setup.cache().size(),
+            warnings: warnings.into_inner().unwrap_or_default(),
+        };
+        Ok(Self { config, disk })
+    }
+}
+
+impl World {
+    pub fn new(options: Options, config: Config) -> Self {
+        Self {
+            options,
+            config,
+            disk: OnDisk::default(),
+            is_scanned: false,
+            followed: BTreeMap::new(),
+            previews: HashMap::new(),
+            remembered: HashMap::new(),
+            marked: BTreeSet::new(),
+            query: String::new(),
+            filter: None,
+            status: None,
+            now: jiff::Timestamp::UNIX_EPOCH,
+        }
+    }
+
+    pub fn tools(&self) -> Tools {
+        Tools {
+            options: self.options.clone(),
+            engine: self.config.engine.clone(),
+            catalog: self.disk.catalog.clone(),
+        }
+    }
+
+    pub fn running(&self) -> impl Iterator<Item = &Followed> {
+        self.followed.values().filter(|followed| followed.timeline.outcome.is_none())
+    }
+
+    pub fn job_on(&self, item: &ItemId) -> Option<&Followed> {
+        self.running().find(|followed| followed.job.about.item.as_ref() == Some(item))
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.config.warnings.iter().chain(&self.disk.warnings)
+    }
+
+    pub fn apply(&mut self, change: Change) {
+        match change {
+            Change::Snapshot(snapshot) => {
+                if snapshot.config.engine.setup.data_dir != self.config.engine.setup.data_dir {
+                    self.followed.clear();
+                }
+                (self.config, self.disk, self.is_scanned) = (snapshot.config, snapshot.disk, true);
+                self.previews.clear();
+            }
+            Change::Preview(source, ..) if !Arc::ptr_eq(&source, &self.disk.catalog) => {}
+            Change::Preview(_, item, preview) => drop(self.previews.insert(item, preview)),
+            Change::Remember(item, key, value) => {
+                self.remembered.entry(item).or_default().set(key, value)
+            }
+            Change::Mark(item, true) => drop(self.marked.insert(item)),
+            Change::Mark(item, false) => drop(self.marked.remove(&item)),
+            Change::Query(query) => self.query = query,
+            Change::Filter(filter) => self.filter = filter,
+            Change::Status(role, words) => self.status = Some((role, words)),
+            Change::Unflag(setting) => match setting {
+                Setting::Theme => self.options.theme = None,
+                Setting::Ascii => self.options.ascii = false,
+                Setting::Offline => self.options.offline = false,
+                Setting::DataDir => self.options.data_dir = None,
+                Setting::Demo => self.options.demo = false,
+                Setting::Mirrors => self.options.mirrors.clear(),
+                _ => {}
+            },
+        }
+    }
+}
+
+impl Followed {
+    /// How long it has run.
+    pub fn ms(&self, now: jiff::Timestamp) -> u64 {
+        let by_clock =
+            now.duration_since(self.job.about.started_at).as_millis().try_into().unwrap_or(0);
+        if self.timeline.outcome.is_some() {
+            self.timeline.ms
+        } else {
+            self.timeline.ms.max(by_clock)
+        }
+    }
+}
