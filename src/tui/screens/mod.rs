@@ -20,6 +20,8 @@ mod settings;
 mod waiting;
 mod wizard;
 
+#[cfg(test)]
+pub use execution::open as open_job;
 pub use help::help;
 pub use jobs::open_jobs;
 pub use libraries::welcome;
