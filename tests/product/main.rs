@@ -1,0 +1,22 @@
+//! The product as a user meets it: every test drives the real binary in a world of its own.
+//!
+//! `cargo test` needs only Rust and a C toolchain. A test that needs more is ignored, with the
+//! reason; `FORGE_SAMPLES=DIR cargo test -- --include-ignored` runs those too.
+
+mod archives;
+mod commands;
+mod crashes;
+mod demo;
+mod downloads;
+mod failures;
+mod jobs;
+mod libraries;
+mod memory;
+mod questions;
+mod recipes;
+mod roms;
+mod samples;
+mod sandbox;
+mod saves;
+mod steps;
+mod support;
