@@ -86,13 +86,13 @@ fn an_archive_larger_than_the_free_space_is_refused_before_it_is_written() {
     });
 }
 
-/// Runs `script` where the data folder is a drive of 2 MB, and `forge` is the binary.
+/// Runs `script` where the data folder is a drive of 3 MB, and `forge` is the binary.
 fn on_a_small_drive(mut world: World, script: &str) -> Ran {
     let drive = world.top.create("drive").0.display().to_string();
     let start = "forge() { \"$BINARY\" --library library --data-dir drive \"$@\"; }
         forge install Kite --version 1; root=$(forge where Kite); echo 'level 9' > $root/slot";
     let script = format!("{start}\n{script}");
-    let bwrap = ["bwrap", "--dev-bind", "/", "/", "--size", "2000000", "--tmpfs", &drive];
+    let bwrap = ["bwrap", "--dev-bind", "/", "/", "--size", "3000000", "--tmpfs", &drive];
     world.wrapper =
         [&bwrap[..], &["sh", "-ec", &script]].concat().into_iter().map(Into::into).collect();
     world.env.insert("BINARY", World::BINARY.into());

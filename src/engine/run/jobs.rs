@@ -104,7 +104,7 @@ pub fn run_here(
 
 /// Starts `plan` in a worker process, and returns once that has taken over.
 pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
-    drop(super::admit(plan, &plan.target.at(&setup.data_dir))?);
+    drop(super::admit(setup, plan, &plan.target.at(&setup.data_dir))?);
     let (job, _starting) = Job::create(setup, plan)?;
     let program = std::env::current_exe().cannot("find", "forge-tui")?;
     let mut command = Command::new(&program);

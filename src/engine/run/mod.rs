@@ -28,13 +28,13 @@ use super::{
     },
     plan::{Goal, Plan},
     setup::Setup,
-    store::target::Target,
+    store::{reserve, target::Target},
 };
 
 /// Runs `plan`, reporting from `Started` to `Finished`.
 pub fn run(setup: &Setup, plan: &Plan, cancel: &Cancel, emit: &(dyn Fn(Event) + Sync)) -> Outcome {
     let target = plan.target.at(&setup.data_dir);
-    let lock = admit(plan, &target);
+    let lock = admit(setup, plan, &target);
     let [_, doing, done] = plan.request.goal.verbs();
     emit(Event::Started {
         title: format!("{doing} {}", plan.name),
@@ -63,6 +63,9 @@ pub fn run(setup: &Setup, plan: &Plan, cancel: &Cancel, emit: &(dyn Fn(Event) + 
             }
         },
     };
+    if matches!(outcome, Outcome::Done { .. }) {
+        reserve::hold(&setup.data_dir);
+    }
     // The job's result stands even if the cache cannot be trimmed.
     if plan.downloads().next().is_some() {
         let _ = setup.cache().trim(setup.cache_limit);
@@ -72,9 +75,12 @@ pub fn run(setup: &Setup, plan: &Plan, cancel: &Cancel, emit: &(dyn Fn(Event) + 
 }
 
 /// Checks that `plan` may start, and takes its target.
-fn admit(plan: &Plan, target: &Target) -> Result<Lock> {
+fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     plan.check_blockers()?;
     plan.check_consents()?;
+    if matches!(plan.request.goal, Goal::Uninstall { .. }) {
+        reserve::release(&setup.data_dir);
+    }
     let lock = target.lock(&plan.name)?;
     target.refuse_while_playing(&plan.name)?;
     swap::settle(target)?;

@@ -5,6 +5,7 @@
 
 pub mod manifest;
 pub mod receipt;
+pub mod reserve;
 pub mod target;
 
 use std::{fs, io, path::Path};

@@ -8,6 +8,7 @@
 //!     next/                   the same while a job builds it, or after the job failed
 //!     intent.json             only while a commit is swapping them
 //!     play.json, job.lock, play.lock
+//! DATA/state/reserve          space held back for an uninstall
 //! DATA/profiles/SLUG/         saves kept outside the root
 //! ```
 
