@@ -185,7 +185,10 @@ impl Import<'_> {
     fn sort_members(&mut self, archive: &File, name: &str) -> Result<Vec<Sorted>> {
         let scratch = self.roms.folder.join(".unpacked");
         tree::remove(&scratch)?;
-        let result = self.unpack_and_take(archive, name, &Tree::create(&scratch)?);
+        // Checksums are remembered by path, size and time, and archives' members may share all
+        // three but for this folder.
+        let dest = Tree::create(&scratch.join(text::slug(name)))?;
+        let result = self.unpack_and_take(archive, name, &dest);
         tree::remove(&scratch).and(result)
     }
 
