@@ -9,7 +9,9 @@ mod import;
 mod memo;
 
 use std::{
+    fs::Permissions,
     io::{Read, Write},
+    os::unix::fs::PermissionsExt,
     path::{Path, PathBuf},
 };
 
@@ -229,6 +231,8 @@ impl Roms {
             draft.write_all(chunk).cannot("write in", &folder)?;
             meter.add(chunk.len() as u64)
         })?;
+        // Games are given this path. A drive without modes refuses, and the file is still good.
+        let _ = draft.as_file().set_permissions(Permissions::from_mode(0o400));
         draft.as_file().sync_all().cannot("write in", &folder)?;
 
         let digest = hasher.finish();
