@@ -5,6 +5,7 @@ use serde_json::json;
 use super::{Context, Exit, args::RomCommand, console};
 use crate::engine::{
     error::{Error, Result},
+    library::Recipe,
     text,
 };
 
@@ -24,6 +25,13 @@ pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
     });
     if sorted.iter().any(|file| file.finding.title().is_some()) {
         return Ok(0);
+    }
+    for item in &catalog.items {
+        if let Recipe::Broken(error) = &item.recipe {
+            context
+                .console
+                .warn(format!("{} is broken, and may list this ROM: {error}", item.name));
+        }
     }
     context.console.error(&Error::failed("no file matched a known ROM").remedy(match catalog.known_dumps().len() {
         0 => "add the library that lists it first (`forge-tui library add`)",

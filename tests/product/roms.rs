@@ -142,6 +142,14 @@ fn a_dump_is_known_even_if_its_port_has_no_spec() {
 }
 
 #[test]
+fn an_import_that_finds_nothing_points_to_a_rom_item_that_cannot_be_read() {
+    let world = two_regions(json!([touch("a")]), false);
+    world.library.write("roms/Japan/.mediaitem.json", "{");
+
+    world.exits(1, "rom add jp.bin").says(&["Japan/.mediaitem.json:1:"]);
+}
+
+#[test]
 fn as_names_a_dump_with_no_checksum_but_cannot_overrule_one() {
     let world = wanting(json!([]), "rom");
     world.top.write("mine", "homebrew");

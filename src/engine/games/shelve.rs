@@ -31,6 +31,8 @@ pub struct Shelved<'a> {
     pub ports: Vec<Port<'a>>,
     /// The ROM items, one for each title.
     pub dumps: Vec<Dump>,
+    /// The dumps whose checksums a port lists itself, whether or not it can be installed.
+    pub inline_dumps: Vec<Dump>,
     /// Of interest to a recipe's author.
     pub warnings: Vec<String>,
 }
@@ -80,6 +82,9 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
             _ => ports.push(item),
         }
     }
+    let wants = ports.iter().flat_map(|port| &port.metadata).flat_map(|metadata| &metadata.wants);
+    let wanted = wants.flat_map(|want| &want.options).map(|(dump, _)| dump);
+    shelved.inline_dumps = wanted.filter(|dump| dump.has_checksum()).cloned().collect();
     for dump in &mut shelved.dumps {
         *dump = look_up(dump, None, &rom_items);
     }

@@ -36,6 +36,7 @@ pub struct Catalog {
     pub items: Vec<Item>,
     /// The ROM items.
     pub dumps: Vec<Dump>,
+    inline_dumps: Vec<Dump>,
     libraries: Vec<PathBuf>,
 }
 
@@ -73,7 +74,7 @@ impl Catalog {
         add_installs(&mut items, setup, watch)?;
         let mut items: Vec<_> = items.into_values().collect();
         items.sort_by_cached_key(|item| (item.id.kind, item.name.to_lowercase()));
-        Ok(Self { items, dumps: shelved.dumps, libraries })
+        Ok(Self { items, dumps: shelved.dumps, inline_dumps: shelved.inline_dumps, libraries })
     }
 
     pub fn get(&self, id: &ItemId) -> Result<&Item> {
@@ -154,6 +155,11 @@ impl Catalog {
             .chain(recorded)
             .cloned()
             .collect();
+        for dump in &self.inline_dumps {
+            if !all.contains(dump) {
+                all.push(dump.clone());
+            }
+        }
         for title in games().flat_map(|game| game.rom_titles()) {
             if !all.iter().any(|dump| dump.title == title) {
                 all.push(Dump::titled(title));
