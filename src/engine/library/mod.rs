@@ -214,32 +214,31 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
     by_id.into_values()
 }
 
+/// The item `id`, which is added if no library has it.
+fn listed<'a>(items: &'a mut BTreeMap<ItemId, Item>, id: &ItemId, name: &str) -> &'a mut Item {
+    let gone = Recipe::Absent("no library has it any more");
+    items.entry(id.clone()).or_insert_with(|| Item::new(id.clone(), name.into(), None, gone))
+}
+
 fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch) -> Result<()> {
     let mut targets = HashMap::new();
     for target in Area::Games.targets(&setup.data_dir)? {
         if let Ok(Some(receipt)) =
             target.current().receipt().inspect_err(|error| watch.warn(error.in_full()))
         {
-            let orphan = || {
-                Item::new(
-                    receipt.item.clone(),
-                    receipt.name.clone(),
-                    None,
-                    Recipe::Absent("no library has it any more"),
-                )
-            };
-            let item = items.entry(receipt.item.clone()).or_insert_with(orphan);
+            let item = listed(items, &receipt.item, &receipt.name);
             let can_roll_back = target.previous().tree().exists();
             item.install =
                 Some(Install { receipt: receipt.into(), can_roll_back, play: target.play_time() });
+        } else if let Some(owner) = target.current().owner().filter(|_| target.has_files()) {
+            listed(items, &owner.item, &owner.name);
         }
         targets.insert(target.id.clone(), target);
     }
     for item in items.values_mut().filter(|_| !targets.is_empty()) {
         if let Some(target) = targets.get(&item.target()) {
             item.has_failed_build = target.next().0.exists();
-            item.has_leftovers =
-                item.install.is_none() && (target.root().exists() || target.profile().exists());
+            item.has_leftovers = item.install.is_none() && target.has_files();
         }
     }
     Ok(())

@@ -12,7 +12,10 @@ use crate::engine::{
     host::{disk::Lock, tree::Tree, watch::TICK},
     plan::Commit,
     settings::SettingsFile,
-    store::{manifest::Manifest, receipt::Receipt},
+    store::{
+        manifest::Manifest,
+        receipt::{Owner, Receipt},
+    },
     text,
 };
 
@@ -41,6 +44,9 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
     }
     target.next().save(receipt.as_ref(), &manifest)?;
+    if let (Commit::Uninstall, Some(item)) = (how, stage.plan.request.goal.item()) {
+        target.next().save_owner(&Owner { item: item.clone(), name: stage.plan.name.clone() })?;
+    }
     swap::swap(target, outgoing, watch)?;
 
     if let Commit::Library(location) = how

@@ -26,6 +26,13 @@ pub struct Receipt {
     pub installed_at: jiff::Timestamp,
 }
 
+/// Whose saves an uninstall left, so that they can be found when no library has the item.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Owner {
+    pub item: ItemId,
+    pub name: String,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub title: String,

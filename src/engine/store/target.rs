@@ -3,7 +3,8 @@
 //! ```text
 //! DATA/AREA/SLUG/             the root: what `where` prints
 //! DATA/state/AREA/SLUG/
-//!     current/                receipt.json and files.json of the root
+//!     current/                files.json of the root, and receipt.json or, once uninstalled,
+//!                             owner.json
 //!     previous/               the same, with tree/, for rollback
 //!     next/                   the same while a job builds it, or after the job failed
 //!     intent.json             only while a commit is swapping them
@@ -16,7 +17,10 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{manifest::Manifest, receipt::Receipt};
+use super::{
+    manifest::Manifest,
+    receipt::{Owner, Receipt},
+};
 use crate::engine::{
     error::{Error, Result},
     host::disk::{self, Lock},
@@ -90,6 +94,11 @@ impl Target {
         self.data_dir.join("profiles").join(&self.id.slug)
     }
 
+    /// Whether there is anything in the places where saves are kept.
+    pub fn has_files(&self) -> bool {
+        self.root().exists() || self.profile().exists()
+    }
+
     fn state(&self, name: &str) -> PathBuf {
         self.data_dir.join("state").join(self.id.area.folder()).join(&self.id.slug).join(name)
     }
@@ -158,6 +167,15 @@ impl Generation {
 
     pub fn receipt(&self) -> Result<Option<Receipt>> {
         super::load(&self.0.join("receipt.json"))
+    }
+
+    /// A damaged record counts as none: it only gives a name to what is left.
+    pub fn owner(&self) -> Option<Owner> {
+        super::load(&self.0.join("owner.json")).ok().flatten()
+    }
+
+    pub fn save_owner(&self, owner: &Owner) -> Result<()> {
+        super::save(&self.0.join("owner.json"), owner)
     }
 
     /// Empty if there is none, which makes every file the user's.
