@@ -3,7 +3,7 @@
 //! The crate's own multi-threaded decoder buffers whole chunks, which costs memory and gains
 //! nothing on ordinary archives.
 
-use std::{cmp::Reverse, io, sync::atomic::AtomicUsize};
+use std::{cmp::Reverse, collections::HashSet, io, path::Path, sync::atomic::AtomicUsize};
 
 use sevenz_rust2::{Archive, ArchiveEntry, Block, BlockDecoder, Password};
 
@@ -31,9 +31,13 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
     }
 
     let mut blocks: Vec<_> = archive.blocks.iter().enumerate().collect();
-    blocks.sort_by_key(|(_, block)| Reverse(block.get_unpack_size()));
-    let largest = archive.blocks.iter().map(dictionary).max().unwrap_or(0).max(1);
-    let threads = parallel::cores().min((DICTIONARIES_AT_ONCE / largest) as usize);
+    let threads = if writes_through_links(&archive) {
+        1
+    } else {
+        blocks.sort_by_key(|(_, block)| Reverse(block.get_unpack_size()));
+        let largest = archive.blocks.iter().map(dictionary).max().unwrap_or(0).max(1);
+        parallel::cores().min((DICTIONARIES_AT_ONCE / largest) as usize)
+    };
     let start = || (open(), job.sink(&meter, files));
     parallel::try_map(&blocks, threads, start, |(source, sink), (index, _)| {
         let mut outcome = Ok(());
@@ -57,17 +61,32 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
     Ok(())
 }
 
-fn take(entry: &ArchiveEntry, body: &mut dyn io::Read, sink: &mut Sink) -> Result<()> {
+fn mode(entry: &ArchiveEntry) -> Option<u32> {
     let attributes = if entry.has_windows_attributes { entry.windows_attributes } else { 0 };
-    let mode = Some(attributes >> 16).filter(|mode| attributes & HAS_UNIX_MODE != 0 && *mode != 0);
-    let kind = match mode {
-        _ if entry.is_directory => EntryKind::Dir,
-        Some(mode) if mode & MODE_TYPE == MODE_LINK => EntryKind::Link(None),
-        _ => EntryKind::File,
+    Some(attributes >> 16).filter(|mode| attributes & HAS_UNIX_MODE != 0 && *mode != 0)
+}
+
+fn is_link(entry: &ArchiveEntry) -> bool {
+    mode(entry).is_some_and(|mode| mode & MODE_TYPE == MODE_LINK)
+}
+
+/// Whether an entry lies below a link of the same archive, so that their order matters.
+fn writes_through_links(archive: &Archive) -> bool {
+    let links = archive.files.iter().filter(|entry| is_link(entry));
+    let links: HashSet<_> = links.map(|link| Path::new(&link.name)).collect();
+    let entries = archive.files.iter().map(|entry| Path::new(&entry.name));
+    entries.flat_map(|path| path.ancestors().skip(1)).any(|folder| links.contains(folder))
+}
+
+fn take(entry: &ArchiveEntry, body: &mut dyn io::Read, sink: &mut Sink) -> Result<()> {
+    let kind = match () {
+        () if entry.is_directory => EntryKind::Dir,
+        () if is_link(entry) => EntryKind::Link(None),
+        () => EntryKind::File,
     };
     let modified = entry.has_last_modified_date.then(|| entry.last_modified_date.into());
     let name = entry.name.replace('\\', "/");
-    let about = Attributes { mode, modified };
+    let about = Attributes { mode: mode(entry), modified };
     sink.take(Entry { name: name.as_bytes(), kind, size: entry.size, about }, body)?;
     // Entries of a block follow one another, so one that was not wanted must still be read.
     let job = sink.job;
