@@ -110,7 +110,11 @@ impl Client {
         source: &WebUrl,
         headers: &[(&str, String)],
     ) -> Result<Response<Body>, Fault> {
-        let refused = |why: String| Error::failed(format!("cannot download {source}")).why(why);
+        let refused = |why: String| {
+            Error::failed(format!("cannot download {source}"))
+                .why(why)
+                .remedy("the link is broken; run `forge-tui library update`")
+        };
         let mut url = source.clone();
         for _ in 0..=MAX_REDIRECTS {
             let agent = self.agent(url.parsed.scheme() == "https");
@@ -131,8 +135,7 @@ impl Client {
             let mirrored = self.network.locate(&next)?;
             url = if mirrored == url { next } else { mirrored };
         }
-        let endless = refused("the server redirects it in a loop".into());
-        Err(endless.remedy("the link is broken; run `forge-tui library update`").into())
+        Err(refused("the server redirects it in a loop".into()).into())
     }
 
     fn agent(&self, secure: bool) -> &Agent {
