@@ -62,17 +62,27 @@ pub fn one_line(text: &str) -> String {
 /// Decodes a text file as people save them: UTF-8, UTF-16 or Windows-1252, with or without a
 /// byte-order mark. Every line end becomes `\n`.
 pub fn decode(bytes: &[u8]) -> String {
-    use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-    let guess = match bytes {
-        [1..=255, 0, ..] => UTF_16LE,
-        [0, 1..=255, ..] => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    use encoding_rs::{UTF_16BE, UTF_16LE};
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE.decode(bytes).0,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE.decode(bytes).0,
+        _ => decode_narrow(bytes).into(),
     };
-    // A byte-order mark overrides the guess. Some editors add a second one, and DOS an end mark.
-    let text = guess.decode(bytes).0;
+    // Some editors add a second byte-order mark, and DOS an end mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
     text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// UTF-8 or Windows-1252, whichever more of it is in. One character pasted into UTF-8 from an old
+/// editor must not garble all the others.
+fn decode_narrow(bytes: &[u8]) -> String {
+    let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    if stray > valid.filter(|c| !c.is_ascii()).count() && !bytes.starts_with(b"\xef\xbb\xbf") {
+        return legacy(bytes).into();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
 }
 
 /// Markdown as plain text: no marks, links spelt out, a blank line between paragraphs.

@@ -74,6 +74,7 @@ fn a_recipe_reads_the_same_however_it_was_saved() {
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         text.chars().map(|latin| latin as u8).collect(),
+        [text.as_bytes(), b"// it\x92s done"].concat(),
         text.replace('\n', "\r\n").into(),
         text.replace("}]\n}", "}, /* last */ ], // done\n}").into(),
     ] {
