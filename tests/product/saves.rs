@@ -1,5 +1,7 @@
 //! What the player made survives everything short of `--purge`.
 
+use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
+
 use crate::support::{games::*, *};
 
 #[test]
@@ -243,4 +245,41 @@ fn play_time_survives_an_update() {
 
     assert!(before > Some(0));
     assert_eq!(played(), before);
+}
+
+#[test]
+fn read_only_folders_and_odd_names_do_not_stop_an_update_or_an_uninstall() {
+    let world = World::trusting();
+    world.forge(json!({
+        "uninstallSteps": [touch("bye")],
+        "dependencies": ["sh"],
+        "builds": [{ "steps": [sh("mkdir -p data/deep; : > data/deep/a; chmod -R a-w data")] }],
+    }));
+    let root = world.install("");
+    let save = root.create("saves").0.join(OsStr::from_bytes(b"caf\xe9\n"));
+    std::fs::write(&save, "level 9").unwrap();
+
+    for command in ["install Kite", "rollback Kite", "verify Kite", "uninstall Kite"] {
+        world.ok(command);
+    }
+
+    assert_eq!(std::fs::read(save).unwrap(), b"level 9");
+    assert!(!root.has("data"));
+}
+
+#[test]
+fn a_damaged_record_is_named_and_costs_no_save() {
+    for record in ["current/receipt.json", "current/files.json"] {
+        let world = World::new();
+        let (root, data) = (world.played(), world.data());
+        let path = data.files().into_iter().find(|path| path.ends_with(record)).unwrap();
+        data.write(&path, "{");
+
+        world.exits(1, "install Kite").explains(&[record]);
+        data.remove(&path);
+        world.install("");
+
+        assert_eq!(root.read("install/saves/slot"), "level 9");
+        world.ok("verify Kite");
+    }
 }
