@@ -1,6 +1,8 @@
 //! The stack of screens, and what is common to them all. It decides, and leaves the doing to the
 //! runtime, so it runs in tests with no terminal.
 
+use std::collections::btree_map::Entry;
+
 use ratatui::layout::{Position, Rect};
 
 use super::{
@@ -155,10 +157,8 @@ impl App {
     }
 
     fn follow(&mut self, job: Job) {
-        if !self.world.followed.contains_key(&job.id) {
-            self.world
-                .followed
-                .insert(job.id, Followed { job: job.clone(), timeline: Default::default() });
+        if let Entry::Vacant(free) = self.world.followed.entry(job.id) {
+            free.insert(Followed { job: job.clone(), timeline: Default::default() });
             self.outbox.push(Outside::Follow(job));
         }
     }

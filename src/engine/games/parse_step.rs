@@ -86,11 +86,9 @@ impl StepReader<'_> {
         let keys = STEPS.iter().filter(|row| row.0 == name).flat_map(|row| row.1);
         self.warnings
             .extend(node.unknown_keys(&keys.chain(&["step", "if"]).copied().collect::<Vec<_>>()));
-        // The old app writes no `if` and an empty one alike.
-        let condition = node.get("if").filter(|node| node.as_text() != Some(""));
         Ok(Step {
             place: node.place(),
-            condition: condition.map(|node| self.condition(node)).transpose()?,
+            condition: node.optional("if", |node| self.condition(node))?,
             kind,
         })
     }

@@ -16,7 +16,7 @@ use std::{
 };
 
 pub use dump::{Dump, Format, Layout, Need, missing};
-pub use import::{Finding, Import, Sorted};
+pub use import::{Import, Sorted};
 use serde::{Deserialize, Serialize};
 
 use self::{

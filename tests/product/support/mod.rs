@@ -5,6 +5,7 @@ pub mod archive;
 pub mod games;
 mod process;
 mod server;
+pub mod terminal;
 mod world;
 
 pub use archive::{Format, file, link, program};
