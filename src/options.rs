@@ -27,6 +27,9 @@ pub struct Options {
     /// Where installs, ROMs, receipts and logs go
     #[arg(long, global = true, value_name = "DIR")]
     pub data_dir: Option<PathBuf>,
+    /// The Minecraft instance that mods go in; needed only when there are several
+    #[arg(long, global = true, value_name = "NAME")]
+    pub instance: Option<String>,
     /// Use only the download cache and local files
     #[arg(long, global = true)]
     pub offline: bool,
@@ -73,7 +76,9 @@ impl Options {
         settings.offline |= self.offline;
         settings.ascii |= self.ascii;
         settings.theme = self.theme.clone().or(settings.theme);
-        let engine = Engine { setup: Setup::new(homes, &settings) };
+        let engine = Engine {
+            setup: Setup { instance: self.instance.clone(), ..Setup::new(homes, &settings) },
+        };
         for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {
             library.folder(&engine.setup)?;
         }
@@ -84,6 +89,7 @@ impl Options {
         Grants {
             code: self.yes,
             missing_tools: self.yes,
+            extras: self.yes,
             network: self.allow_network,
             no_sandbox: self.no_sandbox,
         }

@@ -9,7 +9,7 @@ use crate::{
     options::Options,
 };
 
-/// Install game ports from the recipes their communities publish.
+/// Install game ports and Minecraft mods from the recipes their communities publish.
 ///
 /// With no command, opens the full-screen interface. New here? Try `forge-tui --demo`.
 #[derive(Parser)]
@@ -34,6 +34,12 @@ pub enum Command {
     Search {
         #[arg(required = true)]
         text: Vec<String>,
+        /// Search Modrinth instead; its mods install as modrinth:SLUG
+        #[arg(long)]
+        modrinth: bool,
+        /// The most results to take from Modrinth
+        #[arg(long, value_name = "N", default_value_t = 300, requires = "modrinth")]
+        limit: usize,
     },
     /// Validate recipe files or folders without running anything
     Check {
@@ -56,7 +62,7 @@ pub enum Command {
         /// Delete saves and everything else too
         #[arg(long)]
         purge: bool,
-        /// Skip the recipe's own uninstall steps
+        /// Skip the recipe's own uninstall steps, or leave the mods that need this one
         #[arg(long)]
         force: bool,
     },
@@ -94,6 +100,9 @@ pub enum Command {
     /// Import and list ROMs
     #[command(subcommand)]
     Rom(RomCommand),
+    /// Create and run Minecraft instances
+    #[command(subcommand)]
+    Instance(InstanceCommand),
     /// Manage the configured libraries
     #[command(subcommand)]
     Library(LibraryCommand),
@@ -125,7 +134,7 @@ pub struct InstallArgs {
     /// Which platform; this machine's otherwise
     #[arg(long, value_name = "P")]
     pub platform: Option<String>,
-    /// Go on although a tool is missing
+    /// Go on despite a missing tool, a dependency or a conflict
     #[arg(long)]
     pub force: bool,
 }
@@ -142,6 +151,55 @@ pub enum RomCommand {
     },
     /// List the ROMs held
     List,
+}
+
+#[derive(Subcommand)]
+pub enum InstanceCommand {
+    /// Make an instance, and download the game's jar
+    Create(CreateArgs),
+    /// List the instances
+    List,
+    /// Show an instance's folder, main class, classpath and mods
+    Show { name: String },
+    /// Update every mod that has a newer version
+    Update { name: Option<String> },
+    /// Run a server, or hand a client over to its launcher
+    Launch {
+        name: String,
+        /// Passed to the program
+        #[arg(last = true, value_name = "ARG")]
+        args: Vec<OsString>,
+    },
+    /// Remove an instance and its mods, keeping its worlds
+    Remove {
+        name: String,
+        /// Delete its worlds too
+        #[arg(long)]
+        purge: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct CreateArgs {
+    pub name: String,
+    /// A version such as 1.20.4, `latest`, or a Mojang version file
+    #[arg(long, value_name = "VERSION-OR-FILE")]
+    pub minecraft: String,
+    /// A server instead of a client
+    #[arg(long)]
+    pub server: bool,
+    /// The Java that it runs on; the version file's otherwise
+    #[arg(long, value_name = "V")]
+    pub java: Option<String>,
+    /// The game folder, which holds mods/
+    #[arg(long, value_name = "DIR")]
+    pub dir: Option<PathBuf>,
+    /// Write it for this launcher, in the folder that it uses
+    #[arg(long, value_parser = ["prism", "official"])]
+    pub launcher: Option<String>,
+    /// fabric or quilt; on Prism also forge@V or neoforge@V
+    #[arg(long, value_name = "NAME[@V]")]
+    pub loader: Option<String>,
 }
 
 #[derive(Subcommand)]

@@ -10,7 +10,8 @@ use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::watch::{TICK, Watch},
     library::Catalog,
-    plan::{Choice, Form, Plan, Planned, Question, Request},
+    plan::{Check, Choice, Form, Obstacle, Plan, Planned, Question, Request},
+    run::{Event, Outcome},
     text,
 };
 
@@ -18,54 +19,97 @@ fn has_terminal() -> bool {
     io::stdin().is_terminal() && io::stderr().is_terminal()
 }
 
-/// Plans until no question is left.
-pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Result<Plan> {
+/// Plans until no question is left. `None` if there turns out to be nothing to do.
+pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Result<Option<Plan>> {
     loop {
         let questions =
             match context.watched(|watch| context.engine.plan(catalog, &request, watch))? {
-                Planned::Ready(plan) => return Ok(*plan),
+                Planned::Ready(plan) => return Ok(Some(*plan)),
                 Planned::Questions(questions) => questions,
+                Planned::Nothing(summary) => {
+                    let outcome = Outcome::Done { summary };
+                    context
+                        .console
+                        .result(&Event::Finished(outcome.clone()), |_| outcome.summary().into());
+                    return Ok(None);
+                }
             };
         if let Some(error) = questions.iter().find_map(|question| question.dead_end.clone()) {
             return Err(error);
         }
-        let open: Vec<_> = questions.iter().filter(|question| question.preset.is_none()).collect();
-        if !open.is_empty() && !has_terminal() {
-            return Err(unanswered(&open));
+        // One at a time, since an answer may change what the others offer.
+        let Some(question) = questions.first() else { continue };
+        if question.preset.is_none() && !has_terminal() {
+            return Err(unanswered(
+                &questions.iter().filter(|question| question.preset.is_none()).collect::<Vec<_>>(),
+            ));
         }
-        for question in questions {
-            let answer = question.preset.clone().map_or_else(|| prompt(context, &question), Ok)?;
-            request.answers.set(question.key, answer);
+        for row in question.checks() {
+            let asked = if question.preset.is_none() {
+                confirm(context, "", &format!("Install {}?", row.label))?
+            } else {
+                None
+            };
+            let row = Check { is_ticked: asked.unwrap_or(row.is_ticked), ..row.clone() };
+            row.answer().into_iter().for_each(|(key, value)| request.answers.set(key, value));
         }
+        let answer = question.preset.clone().map_or_else(|| prompt(context, question), Ok)?;
+        request.answers.set(question.key.clone(), answer);
     }
 }
 
 /// Fails unless `plan` can start, asking for the consents it needs.
 pub fn agree(context: &Context, plan: &mut Plan) -> Result<()> {
     plan.check_blockers()?;
-    for consent in plan.consents.clone().iter().filter(|_| has_terminal()) {
+    for consent in plan.consents.clone() {
         let (statement, question) = consent.wording();
-        context.console.err(statement);
-        if !matches!(
-            read_line(context, &format!("{question} [y/N]"))?.trim().to_lowercase().as_str(),
-            "y" | "yes"
-        ) {
-            return Err(Error::cancelled().why("you did not agree, so nothing was changed"));
+        match confirm(context, &statement, question)? {
+            Some(true) => plan.agree(&consent),
+            Some(false) => {
+                return Err(Error::cancelled().why("you did not agree, so nothing was changed"));
+            }
+            None => {}
         }
-        plan.agree(consent);
     }
     plan.check_consents()
 }
 
+/// `None` if there is no terminal to ask on.
+pub fn confirm(context: &Context, statement: &str, question: &str) -> Result<Option<bool>> {
+    if !has_terminal() {
+        return Ok(None);
+    }
+    if !statement.is_empty() {
+        context.console.err(statement);
+    }
+    Ok(Some(matches!(
+        read_line(context, &format!("{question} [y/N]"))?.trim().to_lowercase().as_str(),
+        "y" | "yes"
+    )))
+}
+
 fn describe(choice: &Choice) -> String {
     let status = choice.status.as_ref().map(|(mark, words)| format!("  {}{words}", mark.glyph()));
-    format!("{}{}", choice.label, status.unwrap_or_default())
+    let reason = match &choice.obstacle {
+        Some(Obstacle::RuledOut(reason)) => format!(": {reason}"),
+        _ => String::new(),
+    };
+    format!("{}{}{reason}", choice.label, status.unwrap_or_default())
 }
 
 fn unanswered(questions: &[&Question]) -> Error {
     let mut lines = Vec::new();
     for question in questions {
         lines.push(question.prompt.clone());
+        let rows = question.checks().iter().filter_map(|row| {
+            Some(format!("  {} or =no   {}", row.key.as_ref()?.flag("yes"), row.label))
+        });
+        lines.extend(
+            rows.chain(
+                (!question.checks().is_empty())
+                    .then(|| "  --yes leaves out those that are not set".into()),
+            ),
+        );
         lines.extend(
             matches!(question.form, Form::Text).then(|| format!("  {}", question.key.flag("TEXT"))),
         );
@@ -84,8 +128,10 @@ fn unanswered(questions: &[&Question]) -> Error {
 }
 
 fn prompt(context: &Context, question: &Question) -> Result<String> {
-    let Form::Choice(choices) = &question.form else {
-        return read_line(context, &format!("{}:", question.prompt));
+    let choices = match &question.form {
+        Form::Choice(choices) => choices,
+        Form::Text => return read_line(context, &format!("{}:", question.prompt)),
+        Form::Checklist { .. } => return Ok(String::new()),
     };
     context.console.err(&question.prompt);
     for (number, choice) in (1..).zip(choices) {

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::{Context, Exit, console};
-use crate::engine::{error::Result, library::Item, text};
+use crate::engine::{error::Result, library::Item, mods::Hit, text};
 
 pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
     let catalog = context.catalog()?;
@@ -27,6 +29,26 @@ pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
         _ => context.console.err(
             "No items. Add a library with `forge-tui library add DIR-OR-URL`, or try `--demo`.",
         ),
+    }
+    Ok(0)
+}
+
+pub fn modrinth(context: &Context, words: &str, most: usize) -> Result<Exit> {
+    let catalog = context.catalog()?;
+    let hits =
+        context.watched(|watch| context.engine.search_modrinth(&catalog, words, most, watch))?;
+    let status =
+        |hit: &Hit| catalog.get(&hit.item()).map_or("available", |item| item.status().word());
+    let rows = hits.iter().map(|hit| {
+        json!({ "id": hit.item().id, "kind": "mod", "name": hit.title, "status": status(hit), "description": hit.description, "downloads": hit.downloads })
+    });
+    context.console.result(&rows.collect::<Vec<_>>(), |_| {
+        console::table(
+            hits.iter().map(|hit| [hit.item().id, hit.title.clone(), hit.description.clone()]),
+        )
+    });
+    if hits.is_empty() {
+        context.console.err(format!("Nothing on Modrinth matches `{words}`."));
     }
     Ok(0)
 }
@@ -66,13 +88,13 @@ pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
 pub fn folder(context: &Context, item: &str) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(item)?;
-    let root = context.engine.target(item).root();
+    let root = context.engine.folder(&catalog, item)?;
     if item.install.is_none() {
         context.console.warn(format!("{} is not installed", item.name));
     }
     match context.console.json {
         true => console::write_json(
-            &serde_json::json!({ "id": item.id.id, "kind": item.id.kind, "path": root.to_string_lossy() }),
+            &json!({ "id": item.id.id, "kind": item.id.kind, "path": root.to_string_lossy() }),
         ),
         false => console::write_out(&[root.as_os_str().as_encoded_bytes(), b"\n"].concat()),
     }

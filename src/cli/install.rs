@@ -7,7 +7,7 @@ use super::{Context, Exit, args::InstallArgs, ask, console, exit_for, progress::
 use crate::engine::{
     error::{Error, Result},
     id::ItemId,
-    library::{Catalog, Item},
+    library::{self, Catalog, Item},
     plan::{Goal, Key, Plan, Request},
     run::{jobs, maintain::Sweep},
     text,
@@ -19,6 +19,7 @@ struct PlanReport<'a> {
     #[serde(flatten)]
     item: Option<&'a ItemId>,
     name: &'a str,
+    changes: &'a [String],
     steps: Vec<&'a str>,
     hosts: Vec<String>,
     downloads: Vec<String>,
@@ -31,18 +32,20 @@ struct PlanReport<'a> {
 
 fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     let catalog = context.catalog()?;
-    let mut items: Vec<&Item> = Vec::new();
-    for name in &what.items {
-        let item = catalog.find(name)?;
-        items.extend((!items.iter().any(|known| known.id == item.id)).then_some(item));
-    }
-    let request = |item: &Item| {
-        let mut request = Request {
-            force: what.force,
-            ..context.options.request(Goal::install(item.id.clone()))
+    let groups = library::by_target(
+        what.items.iter().map(|name| catalog.find_anywhere(name)).collect::<Result<Vec<_>>>()?,
+    );
+    let request = |group: &Vec<Item>| {
+        let goal = Goal::Install {
+            items: group.iter().map(|item| item.id.clone()).collect(),
+            ask_platform: false,
         };
+        let mut request = Request { force: what.force, ..context.options.request(goal) };
         // An answer goes to the items that ask for it; one that none asks for is refused.
-        let is_for_it = |name: &str| item.asks(name) || !items.iter().any(|other| other.asks(name));
+        let is_for_it = |name: &str| {
+            group.iter().any(|item| item.asks(name))
+                || !groups.iter().flatten().any(|other| other.asks(name))
+        };
         let named = what
             .set
             .iter()
@@ -57,7 +60,10 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
         }
         request
     };
-    items.iter().map(|item| ask::settle(context, &catalog, request(item))).collect()
+    groups
+        .iter()
+        .filter_map(|group| ask::settle(context, &catalog, request(group)).transpose())
+        .collect()
 }
 
 pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
@@ -95,6 +101,7 @@ fn report(plan: &Plan) -> PlanReport<'_> {
     PlanReport {
         item: plan.request.goal.item(),
         name: &plan.name,
+        changes: &plan.changes,
         steps: plan.steps.iter().map(|step| step.label.as_str()).collect(),
         hosts,
         downloads: plan.downloads().map(|download| download.url.to_string()).collect(),
@@ -131,7 +138,9 @@ pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Ex
 fn prepare(context: &Context, plan: &mut Plan) -> Result<()> {
     plan.warnings.iter().for_each(|warning| context.console.warn(warning));
     plan.notes.iter().for_each(|note| context.console.err(format!("note: {note}")));
-    ask::agree(context, plan)
+    ask::agree(context, plan)?;
+    plan.changes.iter().for_each(|change| context.console.err(change));
+    Ok(())
 }
 
 fn perform(context: &Context, plan: &Plan) -> Exit {
@@ -142,7 +151,7 @@ fn perform(context: &Context, plan: &Plan) -> Exit {
 }
 
 pub fn fulfil(context: &Context, catalog: &Catalog, request: Request) -> Result<Exit> {
-    let mut plan = ask::settle(context, catalog, request)?;
+    let Some(mut plan) = ask::settle(context, catalog, request)? else { return Ok(0) };
     prepare(context, &mut plan)?;
     Ok(perform(context, &plan))
 }
@@ -161,7 +170,7 @@ pub fn change(
 pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(name)?;
-    let verdict = context.watched(|watch| context.engine.verify(item, watch))?;
+    let verdict = context.watched(|watch| context.engine.verify(&catalog, item, watch))?;
     let words = console::facts(&verdict.facts());
     if repair && !verdict.is_sound() {
         context.console.err(words);
@@ -191,7 +200,9 @@ pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Resul
 pub fn clean(context: &Context, item: Option<&str>, cache: bool) -> Result<Exit> {
     let engine = &context.engine;
     let mut freed = match item {
-        Some(item) => engine.clean(context.catalog()?.find(item)?, Sweep::All)?,
+        Some(item) => context
+            .catalog()
+            .and_then(|catalog| engine.clean(&catalog, catalog.find(item)?, Sweep::All))?,
         None if cache => 0,
         None => context.watched(|watch| engine.clean_all(watch))?,
     };

@@ -6,6 +6,7 @@ mod browse;
 mod configure;
 mod console;
 mod install;
+mod instances;
 mod jobs;
 mod progress;
 mod roms;
@@ -21,9 +22,10 @@ use crate::{
         Engine,
         error::{Error, ErrorKind, Result},
         host::watch::{Cancel, Report, Watch},
+        instances::Eula,
         library::Catalog,
         plan::Goal,
-        run,
+        run::{self, launch::Launch},
     },
     options::{Loaded, Options},
     theme::{Glyphs, Theme},
@@ -41,7 +43,7 @@ struct Context<'a> {
 
 fn exit_for(kind: ErrorKind) -> Exit {
     match kind {
-        ErrorKind::Failed | ErrorKind::NoSpace | ErrorKind::Damaged => 1,
+        ErrorKind::Failed | ErrorKind::Conflict | ErrorKind::NoSpace | ErrorKind::Damaged => 1,
         ErrorKind::Invalid => 2,
         ErrorKind::Unanswered => 3,
         ErrorKind::Cancelled => 130,
@@ -59,11 +61,17 @@ pub fn fail(options: &Options, error: &Error) -> Exit {
 }
 
 pub fn run(options: &Options, command: Command) -> Result<Exit> {
-    let is_launch = matches!(command, Command::Launch { .. });
+    let is_launch = matches!(
+        command,
+        Command::Launch { .. } | Command::Instance(args::InstanceCommand::Launch { .. })
+    );
     let context = || Context::open(options, is_launch);
     match command {
         Command::List => browse::list(&context()?, None),
-        Command::Search { text } => browse::list(&context()?, Some(&text.join(" "))),
+        Command::Search { text, modrinth: true, limit } => {
+            browse::modrinth(&context()?, &text.join(" "), limit)
+        }
+        Command::Search { text, .. } => browse::list(&context()?, Some(&text.join(" "))),
         Command::Show { item } => browse::show(&context()?, &item),
         Command::Check { paths } => browse::check(&context()?, &paths),
         Command::Where { item } => browse::folder(&context()?, &item),
@@ -80,11 +88,11 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         Command::Launch { item, entry, args } => {
             let context = context()?;
             let catalog = context.catalog()?;
-            let launch = context.watched(|watch| {
-                context.engine.launch(catalog.find(&item)?, entry.as_deref(), &args, watch)
-            })?;
-            launch.run(&context.cancel)
+            let item = catalog.find(&item)?;
+            context
+                .play(|watch| context.engine.launch(&catalog, item, entry.as_deref(), &args, watch))
         }
+        Command::Instance(command) => instances::run(&context()?, command),
         Command::Rom(command) => roms::run(&context()?, command),
         Command::Library(command) => configure::library(&context()?, command),
         Command::Jobs => jobs::list(&context()?),
@@ -157,6 +165,18 @@ impl<'a> Context<'a> {
     }
 
     fn catalog(&self) -> Result<Catalog> {
-        self.watched(|watch| self.engine.scan(watch))
+        let catalog = self.watched(|watch| self.engine.scan(watch))?;
+        self.options.instance.as_deref().map(|name| catalog.instance(Some(name))).transpose()?;
+        Ok(catalog)
+    }
+
+    fn play(&self, prepare: impl FnOnce(Watch) -> Result<Launch>) -> Result<Exit> {
+        let launch = self.watched(prepare)?;
+        if let Some(terms) = &launch.terms
+            && ask::confirm(self, Eula::STATEMENT, Eula::QUESTION)? == Some(true)
+        {
+            terms.accept()?;
+        }
+        launch.run(&self.cancel)
     }
 }

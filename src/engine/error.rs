@@ -13,6 +13,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum ErrorKind {
     /// The job failed or cannot start.
     Failed,
+    /// No choice of versions meets every dependency and conflict.
+    Conflict,
     /// A drive is full, or would be.
     NoSpace,
     /// An input's bytes are not what they claim to be.

@@ -60,9 +60,13 @@ pub struct Place(String);
 
 impl Source {
     pub fn read(tree: &Tree, file: &RelPath) -> Result<Self> {
-        let path = tree.host_path(file);
+        Self::from_reader(tree.open_file(file)?, tree.host_path(file))
+    }
+
+    /// `path` is only what messages call it.
+    pub fn from_reader(reader: impl Read, path: PathBuf) -> Result<Self> {
         let mut bytes = Vec::new();
-        tree.open_file(file)?.take(MAX_BYTES + 1).read_to_end(&mut bytes).cannot("read", &path)?;
+        reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).cannot("read", &path)?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(Error::invalid(format!("{} is too large", path.display()))
                 .why("a recipe may have at most 16 MiB")
@@ -143,6 +147,47 @@ impl<'a> Node<'a> {
         };
         let subject = self.key.map_or("this".into(), |key| format!("`{key}`"));
         self.error(format!("{subject} must be {wanted}, not {found}"))
+    }
+
+    /// The value as it is, for what is only passed on.
+    pub fn to_value(self) -> serde_json::Value {
+        match self.value {
+            ast::Value::StringLit(text) => text.value.as_ref().into(),
+            ast::Value::NumberLit(number) => number.value.parse().unwrap_or_default(),
+            ast::Value::BooleanLit(flag) => flag.value.into(),
+            ast::Value::NullKeyword(_) => serde_json::Value::Null,
+            ast::Value::Array(_) => {
+                self.list().unwrap_or_default().into_iter().map(Self::to_value).collect()
+            }
+            ast::Value::Object(_) => {
+                self.properties().map(|(key, node)| (key, node.to_value())).collect()
+            }
+        }
+    }
+
+    pub fn flag(self) -> Result<bool> {
+        self.value
+            .as_boolean_lit()
+            .map(|flag| flag.value)
+            .ok_or_else(|| self.expected("true or false"))
+    }
+
+    /// The text under `key`, which must be there and not be empty.
+    pub fn required_text(self, key: &str) -> Result<&'a str> {
+        let node = self.require(key)?;
+        Some(node.text()?)
+            .filter(|text| !text.trim().is_empty())
+            .ok_or_else(|| node.error(format!("`{key}` is empty")).remedy("give it a value"))
+    }
+
+    /// The list under `key`, or none if it is absent.
+    pub fn optional_list(self, key: &str) -> Result<Vec<Self>> {
+        Ok(self.optional(key, Self::list)?.unwrap_or_default())
+    }
+
+    /// One text, or a list of them.
+    pub fn one_or_more(self) -> Result<Vec<String>> {
+        if self.is_list() { self.texts() } else { Ok(vec![self.text()?.to_owned()]) }
     }
 
     pub fn is_object(self) -> bool {

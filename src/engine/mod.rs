@@ -11,9 +11,12 @@ pub mod facts;
 mod games;
 pub mod host;
 pub mod id;
+pub mod instances;
 mod json;
 pub mod library;
+pub mod mods;
 pub mod plan;
+mod planning;
 pub mod roms;
 pub mod run;
 pub mod settings;
@@ -26,18 +29,27 @@ use std::{ffi::OsString, path::PathBuf};
 use self::{
     error::{Error, Result},
     games::GameDetails,
-    host::{tree, watch::Watch},
-    library::{Catalog, Details, Installed, Item, Location, Recipe},
-    plan::{Action, Commit, Goal, Plan, Planned, Request},
+    host::{
+        fetch::{Cache, Web},
+        tree,
+        watch::Watch,
+    },
+    id::Kind,
+    instances::Instance,
+    library::{About, Catalog, Details, Item, Location, Recipe},
+    mods::{Hit, ModDetails},
     roms::{Held, Import, Roms, Sorted},
     run::{
         launch::Launch,
-        maintain::{self, Sweep, Verdict},
+        maintain::{self, Sweep},
         swap,
     },
     settings::{Setting, SettingsFile},
     setup::Setup,
-    store::target::{Area, Target},
+    store::{
+        manifest::Verdict,
+        target::{Area, Target},
+    },
 };
 
 #[derive(Debug, Clone)]
@@ -51,112 +63,125 @@ impl Engine {
         swap::recover(&self.setup.data_dir)
     }
 
+    /// Chooses the first instance, unless one that exists is chosen already.
+    pub fn settle_on_an_instance(&mut self) {
+        let targets = Area::Instances.targets(&self.setup.data_dir).unwrap_or_default();
+        let names =
+            targets.iter().filter_map(|target| Some(Instance::load(&target.root()).ok()??.name));
+        self.setup.instance = names.min_by_key(|name| Some(name) != self.setup.instance.as_ref());
+    }
+
     pub fn scan(&self, watch: Watch) -> Result<Catalog> {
         Catalog::scan(&self.setup, watch)
     }
 
-    pub fn target(&self, item: &Item) -> Target {
-        item.target().at(&self.setup.data_dir)
+    pub fn target(&self, catalog: &Catalog, item: &Item) -> Result<Target> {
+        let id = item
+            .own_target()
+            .map_or_else(|| catalog.instance_of(item).map(Instance::target), Ok)?;
+        Ok(id.at(&self.setup.data_dir))
+    }
+
+    /// What `where` prints.
+    pub fn folder(&self, catalog: &Catalog, item: &Item) -> Result<PathBuf> {
+        match item.id.kind {
+            Kind::Mod => Ok(catalog.instance_of(item)?.game_dir(&self.setup.data_dir)),
+            _ => Ok(self.target(catalog, item)?.root()),
+        }
     }
 
     pub fn details(&self, catalog: &Catalog, item: &Item, watch: Watch) -> Result<Details> {
-        let game = item
-            .game()
-            .map(|game| GameDetails::of(game, &catalog.dumps, &Roms::open(&self.setup)?, watch));
+        let recipe = match &item.recipe {
+            Recipe::Game(game) => Some(About::Game(GameDetails::of(
+                game,
+                &catalog.dumps,
+                &Roms::open(&self.setup)?,
+                watch,
+            )?)),
+            Recipe::Mod(project) => {
+                Some(About::Mod(ModDetails::of(project, catalog.instance_of(item).ok())))
+            }
+            _ => None,
+        };
         Ok(Details {
             summary: item.summary(),
             library: item.library.clone(),
-            folder: self.target(item).root(),
-            installed: item.install.as_ref().map(Installed::of),
-            game: game.transpose()?,
-            fault: if let Recipe::Broken(error) = &item.recipe {
-                Some(error.clone())
-            } else {
-                None
-            },
+            folder: self.folder(catalog, item).ok(),
+            installed: item.install.clone(),
+            recipe,
+            fault: matches!(item.recipe, Recipe::Broken(_)).then(|| item.why_not_installable()),
         })
     }
 
-    /// The questions still open, or the plan. Changes nothing.
-    pub fn plan(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
-        let item = match &request.goal {
-            Goal::FetchLibrary(location) => {
-                return Ok(Planned::Ready(location.plan(request)?.into()));
-            }
-            Goal::Install { item, .. }
-            | Goal::Uninstall { item, .. }
-            | Goal::Repair(item)
-            | Goal::Rollback(item) => catalog.get(item)?,
-        };
-        let (target, roms) = (self.target(item), Roms::open(&self.setup)?);
-        let planner =
-            games::Planner { request, installed: item.receipt().ok(), roms: &roms, watch };
-        let of_steps = |actions: Vec<Action>| {
-            let mut plan = Plan::new(request, &item.name, item.target());
-            actions.into_iter().for_each(|action| plan.push(action));
-            plan
-        };
-        let mut plan = match (&request.goal, &item.recipe) {
-            (Goal::Install { ask_platform, .. }, Recipe::Game(game)) => {
-                // A receipt that cannot be read would stop the job at its last step; say so now.
-                target.current().receipt()?;
-                match planner.install(game, &catalog.dumps, *ask_platform)? {
-                    Planned::Ready(plan) => *plan,
-                    questions => return Ok(questions),
-                }
-            }
-            (Goal::Install { .. }, Recipe::Broken(error)) => return Err(error.clone()),
-            (Goal::Install { .. }, Recipe::Absent(reason)) => {
-                return Err(Error::failed(format!("{} cannot be installed", item.name))
-                    .why(reason)
-                    .remedy(
-                        "run `forge-tui library update`, or add a library that has its recipe",
-                    ));
-            }
-            (Goal::Repair(_), _) => planner.repair(item.receipt()?, item.game())?,
-            (Goal::Rollback(_), _) => {
-                item.receipt()?;
-                let earlier = target.previous().receipt()?.ok_or_else(|| {
-                    Error::failed(format!("{} has no earlier install to roll back to", item.name))
-                        .why("one is kept only after an update, and until `clean`")
-                })?;
-                let mut plan =
-                    of_steps(vec![Action::RestorePrevious, Action::Commit(Commit::Rollback)]);
-                let when = text::local_time(earlier.installed_at);
-                plan.notes.push(format!(
-                    "goes back to {}",
-                    text::join(earlier.version.iter().chain([&when]), ", of ")
-                ));
-                plan
-            }
-            (Goal::Uninstall { purge: true, .. }, _)
-                if item.install.is_some() || item.has_leftovers =>
-            {
-                of_steps(vec![Action::Commit(Commit::Purge)])
-            }
-            _ => planner.uninstall(item.receipt()?, item.game())?,
-        };
-        plan.check_space(&self.setup);
-        Ok(Planned::Ready(plan.into()))
-    }
-
-    pub fn verify(&self, item: &Item, watch: Watch) -> Result<Verdict> {
-        maintain::verify(&self.target(item), item.receipt()?, watch)
+    pub fn verify(&self, catalog: &Catalog, item: &Item, watch: Watch) -> Result<Verdict> {
+        item.installed()?;
+        let target = self.target(catalog, item)?;
+        match item.id.kind {
+            Kind::Mod => catalog.instance_of(item)?.verify(&item.id.id, &target, watch),
+            _ => maintain::verify(&target, item.receipt()?, watch),
+        }
     }
 
     pub fn launch(
         &self,
+        catalog: &Catalog,
         item: &Item,
         entry: Option<&str>,
         args: &[OsString],
         watch: Watch,
     ) -> Result<Launch> {
-        Launch::prepare(&self.setup, self.target(item), item.receipt()?, entry, args, watch)
+        item.installed()?;
+        match item.id.kind {
+            Kind::Mod => self.launch_instance(catalog.instance_of(item)?, args, watch),
+            _ => Launch::prepare(
+                &self.setup,
+                self.target(catalog, item)?,
+                item.receipt()?,
+                entry,
+                args,
+                watch,
+            ),
+        }
+    }
+
+    pub fn launch_instance(
+        &self,
+        instance: &Instance,
+        args: &[OsString],
+        watch: Watch,
+    ) -> Result<Launch> {
+        let data_dir = &self.setup.data_dir;
+        let mut launch = Launch::new(&instance.name, instance.target().at(data_dir), |_| {
+            instance.command(data_dir, args, watch)
+        })?;
+        launch.terms = instance.unaccepted_eula(data_dir);
+        Ok(launch)
+    }
+
+    /// Up to `most` of Modrinth's mods, narrowed to the instance if it is clear which that is.
+    pub fn search_modrinth(
+        &self,
+        catalog: &Catalog,
+        words: &str,
+        most: usize,
+        watch: Watch,
+    ) -> Result<Vec<Hit>> {
+        let cache = self.setup.cache();
+        mods::search_modrinth(
+            self.web(catalog, &cache, watch),
+            words,
+            catalog.instance(None).ok(),
+            most,
+        )
+    }
+
+    fn web<'a>(&'a self, catalog: &'a Catalog, cache: &'a Cache, watch: Watch<'a>) -> Web<'a> {
+        Web { network: &self.setup.network, cache, answers: &catalog.answers, watch }
     }
 
     /// Returns the bytes freed.
-    pub fn clean(&self, item: &Item, sweep: Sweep) -> Result<u64> {
-        maintain::clean(&self.target(item), &item.name, sweep)
+    pub fn clean(&self, catalog: &Catalog, item: &Item, sweep: Sweep) -> Result<u64> {
+        maintain::clean(&self.target(catalog, item)?, &item.name, sweep)
     }
 
     /// Cleans every target that is not busy. Returns the bytes freed.

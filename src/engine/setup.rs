@@ -17,6 +17,8 @@ pub struct Setup {
     pub config_dir: PathBuf,
     /// Earlier ones win.
     pub libraries: Vec<Location>,
+    /// The Minecraft instance that mod commands mean.
+    pub instance: Option<String>,
     pub network: Network,
     pub cache_limit: u64,
 }
@@ -30,6 +32,7 @@ impl Setup {
             cache_dir: homes.cache,
             config_dir: homes.config,
             libraries,
+            instance: None,
             network: Network {
                 mirrors: settings.mirrors.clone(),
                 offline: settings.offline,

@@ -43,7 +43,7 @@ pub enum Outside {
     /// Reads the settings, the libraries and the data folder again.
     Refresh,
     Follow(Job),
-    Play(String, Box<Launch>),
+    Play(Box<Launch>),
     Repaint,
     Suspend,
     Quit,

@@ -284,7 +284,7 @@ impl Runtime {
                 };
                 thread::spawn(move || job.follow(&Cancel::default(), |events| send(&job, events)));
             }
-            Outside::Play(name, launch) => self.play(name, *launch),
+            Outside::Play(launch) => self.play(*launch),
             Outside::Repaint => {
                 if let Mode::Screen(terminal, _) = &mut self.mode {
                     terminal.forget();
@@ -316,7 +316,8 @@ impl Runtime {
         (ticket, cancel)
     }
 
-    fn play(&mut self, name: String, launch: Launch) {
+    fn play(&mut self, launch: Launch) {
+        let name = launch.name.clone();
         self.release_terminal();
         self.held_keys.clear();
         let (sender, stop) = (self.sender.clone(), Cancel::default());

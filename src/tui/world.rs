@@ -16,6 +16,7 @@ use crate::{
             watch::{Cancel, Report, Watch},
         },
         id::ItemId,
+        instances::{Blueprint, LauncherChoice},
         library::{Catalog, Item, Status},
         plan::{Answers, Key},
         roms::Held,
@@ -41,6 +42,8 @@ pub struct World {
     pub previews: HashMap<ItemId, Option<Preview>>,
     /// Answers given since the start, so that going back loses none.
     pub remembered: HashMap<ItemId, Answers>,
+    /// The instance being described, on its way to being created.
+    pub draft: Option<Blueprint>,
     pub marked: BTreeSet<ItemId>,
     pub query: String,
     pub filter: Option<Filter>,
@@ -64,6 +67,8 @@ pub struct OnDisk {
     pub jobs: Vec<(Job, Option<Outcome>)>,
     pub free: Option<u64>,
     pub cache_bytes: u64,
+    /// The Minecraft launcher on this machine, if there is one to propose.
+    pub launcher: Option<LauncherChoice>,
     pub warnings: Vec<String>,
 }
 
@@ -98,6 +103,9 @@ pub enum Change {
     Preview(Arc<Catalog>, ItemId, Option<Preview>),
     Remember(ItemId, Key, String),
     Mark(ItemId, bool),
+    Draft(Blueprint),
+    /// Makes it the one that the Mods tab shows.
+    Instance(String),
     Query(String),
     Filter(Option<Filter>),
     Status(Role, String),
@@ -137,7 +145,8 @@ impl Config {
 
 impl Snapshot {
     pub fn take(options: &Options) -> Result<Self> {
-        let config = Config::new(options.load()?);
+        let mut config = Config::new(options.load()?);
+        config.engine.settle_on_an_instance();
         let (engine, setup) = (&config.engine, &config.engine.setup);
         let warnings =
             Mutex::new(engine.recover().iter().map(|error| error.in_full()).collect::<Vec<_>>());
@@ -154,6 +163,7 @@ impl Snapshot {
             jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
             free: disk::free_space(&setup.data_dir),
             cache_bytes: setup.cache().size(),
+            launcher: LauncherChoice::found(),
             warnings: warnings.into_inner().unwrap_or_default(),
         };
         Ok(Self { config, disk })
@@ -170,6 +180,7 @@ impl World {
             followed: BTreeMap::new(),
             previews: HashMap::new(),
             remembered: HashMap::new(),
+            draft: None,
             marked: BTreeSet::new(),
             query: String::new(),
             filter: None,
@@ -214,6 +225,8 @@ impl World {
             }
             Change::Mark(item, true) => drop(self.marked.insert(item)),
             Change::Mark(item, false) => drop(self.marked.remove(&item)),
+            Change::Draft(draft) => self.draft = Some(draft),
+            Change::Instance(name) => self.options.instance = Some(name),
             Change::Query(query) => self.query = query,
             Change::Filter(filter) => self.filter = filter,
             Change::Status(role, words) => self.status = Some((role, words)),

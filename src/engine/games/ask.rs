@@ -35,13 +35,7 @@ pub fn platform(spec: &Spec) -> Question {
         };
         Choice { status: Some((status.0, status.1.into())), ..Choice::new(&name, &name) }
     });
-    Question {
-        key: Key::Platform,
-        prompt: "Platform".into(),
-        form: Form::Choice(choices.collect()),
-        preset: None,
-        dead_end: None,
-    }
+    Question::new(Key::Platform, "Platform", Form::Choice(choices.collect()))
 }
 
 /// `None` when there is only one to take.
@@ -71,11 +65,8 @@ pub fn version(
     };
     let choices: Vec<_> = spec.versions_for(platform).into_iter().map(choice).collect();
     (choices.len() > 1).then(|| Question {
-        key: Key::Version,
-        prompt: "Version".into(),
-        form: Form::Choice(choices),
         preset: Some(preset),
-        dead_end: None,
+        ..Question::new(Key::Version, "Version", Form::Choice(choices))
     })
 }
 
@@ -110,11 +101,9 @@ impl Asker<'_> {
         let recorded = self.installed.and_then(|receipt| receipt.answers.get(&arg.name));
         let mut presets = recorded.into_iter().chain(&arg.default);
         let question = |form, preset: Option<&String>, dead_end| Question {
-            key: Key::Named(arg.name.clone()),
-            prompt: arg.label.clone(),
-            form,
             preset: preset.cloned(),
             dead_end,
+            ..Question::new(Key::Named(arg.name.clone()), &arg.label, form)
         };
         let Some(options) = &arg.options else {
             return Ok(question(Form::Text, presets.next(), None));

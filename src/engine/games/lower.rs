@@ -12,8 +12,9 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     host::{
-        fetch::{Download, WebUrl},
+        fetch::{Download, Link},
         hash::{Algorithm, Checksum},
+        local::Local,
         path::RelPath,
     },
     plan::{Action, Executable, Program},
@@ -80,9 +81,11 @@ impl Lowerer<'_> {
             StepKind::Fetch { url, dest, sha256 } => {
                 self.fetch(url, sha256.as_ref(), self.below_root(here, dest)?)?
             }
-            StepKind::Extract { src, dest } => {
-                Action::Extract { src: self.below_root(here, src)?, dest: self.path(here, dest)? }
-            }
+            StepKind::Extract { src, dest } => Action::Extract {
+                src: self.below_root(here, src)?,
+                dest: self.path(here, dest)?,
+                plain_only: false,
+            },
             StepKind::Copy { src, dest } => {
                 Action::Copy { src: self.path(here, src)?, dest: self.path(here, dest)? }
             }
@@ -200,19 +203,19 @@ impl Lowerer<'_> {
             })
         });
         let (url, checksum) = (self.text(url)?, checksum.transpose()?);
-        let url = url.trim();
-        if url::Url::parse(url) != Err(url::ParseError::RelativeUrlWithoutBase) {
-            let download = Download { url: WebUrl::parse(url)?, fallbacks: Vec::new(), checksum };
-            return Ok(Action::Fetch { download, dest });
-        }
-        let (library, folder) = self.home.ok_or_else(super::library_gone)?;
-        let decoded = percent_encoding::percent_decode_str(url).decode_utf8_lossy();
-        let file = folder.resolve(&*decoded).map_err(|_| {
-            Error::invalid(format!("refused the URL {url}"))
-                .why("it leads outside the recipe's library")
-                .remedy("use an http or https address, or a file inside the library")
-        })?;
-        Ok(Action::FetchLocal { library: library.to_owned(), file, checksum, dest })
+        let home = if Link::is_relative(&url) {
+            Some(self.home.ok_or_else(super::library_gone)?)
+        } else {
+            None
+        };
+        let (library, folder) =
+            home.map_or((Path::new(""), RelPath::root()), |home| (home.0, home.1.clone()));
+        Ok(match Link::parse(&url, &folder)? {
+            Link::Web(url) => Action::Fetch { download: Download::new(url, checksum), dest },
+            Link::Local(file) => {
+                Action::FetchLocal { source: Local::file(library, file), checksum, dest }
+            }
+        })
     }
 
     fn program(

@@ -244,7 +244,7 @@ fn variants(node: Node) -> Result<Vec<Variant>> {
         };
         return node.members()?.into_iter().map(variant).collect();
     }
-    let names = if node.is_list() { node.texts()? } else { vec![node.text()?.to_owned()] };
+    let names = node.one_or_more()?;
     Ok(names.into_iter().filter(|name| !name.is_empty()).map(bare).collect())
 }
 

@@ -148,11 +148,8 @@ impl StepReader<'_> {
     }
 
     fn required(&mut self, step: Node, key: &str) -> Result<Template> {
-        let node = step.require(key)?;
-        if node.text()?.trim().is_empty() {
-            return Err(node.error(format!("`{key}` is empty")).remedy("give it a value"));
-        }
-        self.template(node)
+        step.required_text(key)?;
+        self.template(step.require(key)?)
     }
 
     fn optional(&mut self, step: Node, key: &str) -> Result<Option<Template>> {

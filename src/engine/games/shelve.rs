@@ -29,6 +29,8 @@ pub struct Port<'a> {
 #[derive(Default)]
 pub struct Shelved<'a> {
     pub ports: Vec<Port<'a>>,
+    /// How many held a file of these formats.
+    pub folders: usize,
     /// The ROM items, one for each title.
     pub dumps: Vec<Dump>,
     /// The dumps whose checksums a port lists itself, whether or not it can be installed.
@@ -47,7 +49,9 @@ struct Read<'a> {
 /// The dialect that a file of this name is in. `check` may be given `kite.forge.json`.
 pub fn spec_dialect_of(name: &OsStr) -> Option<&'static str> {
     let names = [Dialect::Forge.file_name(), Dialect::Install.file_name(), metadata::FILE_NAME];
-    names.into_iter().find(|known| name.to_str().is_some_and(|name| name.ends_with(&known[1..])))
+    names.into_iter().find(|known| {
+        name.to_str().is_some_and(|name| name.ends_with(known) || name == &known[1..])
+    })
 }
 
 pub fn is_recipe_file(name: &OsStr) -> bool {
@@ -55,7 +59,9 @@ pub fn is_recipe_file(name: &OsStr) -> bool {
 }
 
 pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
-    let folders: Vec<_> = folders.iter().collect();
+    let holds_one =
+        |folder: &&Folder| folder.files.keys().any(|name| is_recipe_file(name.as_ref()));
+    let folders: Vec<_> = folders.iter().filter(holds_one).collect();
     let read = parallel::try_map(
         &folders,
         parallel::cores(),
@@ -63,7 +69,8 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
         |(), folder| Ok(read_folder(folder)),
     )?;
     let (read, warnings): (Vec<_>, Vec<_>) = read.into_iter().unzip();
-    let mut shelved = Shelved { warnings: warnings.concat(), ..Shelved::default() };
+    let mut shelved =
+        Shelved { folders: folders.len(), warnings: warnings.concat(), ..Shelved::default() };
 
     let mut rom_items: HashMap<String, Vec<Metadata>> = HashMap::new();
     let mut originals = HashMap::new();

@@ -54,10 +54,10 @@ pub fn rehearse(game: &Game, pick: &Pick, others: &[Dump]) -> Result<Vec<String>
         ));
     }
     for action in &lowered.actions {
-        if let Action::FetchLocal { library, file, .. } = action
-            && !file.under(library).exists()
+        if let Action::FetchLocal { source, .. } = action
+            && !source.file.under(&source.library).exists()
         {
-            warn(format!("it fetches {file}, which is not in the library"));
+            warn(format!("it fetches {}, which is not in the library", source.file));
         }
     }
     Ok(warnings)

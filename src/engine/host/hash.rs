@@ -26,6 +26,7 @@ pub enum Algorithm {
     Md5,
     Sha1,
     Sha256,
+    Sha512,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -105,6 +106,7 @@ impl fmt::Debug for Sha256 {
 }
 
 impl Algorithm {
+    /// Those that ROM catalogues use.
     pub const STRONGEST_FIRST: [Self; 4] = [Self::Sha256, Self::Sha1, Self::Md5, Self::Crc32];
 
     pub fn name(self) -> &'static str {
@@ -113,6 +115,7 @@ impl Algorithm {
             Self::Md5 => "md5",
             Self::Sha1 => "sha1",
             Self::Sha256 => "sha256",
+            Self::Sha512 => "sha512",
         }
     }
 
@@ -122,6 +125,7 @@ impl Algorithm {
             Self::Md5 => 32,
             Self::Sha1 => 40,
             Self::Sha256 => 64,
+            Self::Sha512 => 128,
         }
     }
 
@@ -136,6 +140,7 @@ impl Algorithm {
             Self::Md5 => Box::new(md5::Md5::new()),
             Self::Sha1 => Box::new(sha1::Sha1::new()),
             Self::Sha256 => Box::new(sha2::Sha256::new()),
+            Self::Sha512 => Box::new(sha2::Sha512::new()),
             Self::Crc32 => {
                 let mut crc = crc32fast::Hasher::new();
                 feed(&mut |chunk| crc.update(chunk))?;

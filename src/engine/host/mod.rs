@@ -7,6 +7,8 @@ pub mod disk;
 pub mod drives;
 pub mod fetch;
 pub mod hash;
+pub mod local;
+pub mod merge;
 pub mod parallel;
 pub mod path;
 pub mod process;

@@ -59,6 +59,10 @@ impl RelPath {
         Self(self.0.join(name.as_ref()))
     }
 
+    pub fn join(&self, rest: &Self) -> Self {
+        Self(self.0.iter().chain(&rest.0).collect())
+    }
+
     pub fn is_root(&self) -> bool {
         self.0.as_os_str().is_empty()
     }

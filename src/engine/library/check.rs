@@ -8,7 +8,8 @@ use super::walk::{self, Folder};
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     games,
-    host::{path::RelPath, tree::Tree, watch::Watch},
+    host::{disk, path::RelPath, tree::Tree, watch::Watch},
+    mods::Mods,
     roms::Dump,
 };
 
@@ -38,7 +39,15 @@ impl Checked {
         let shelved = games::read_folders(&folders)?;
         let known = [&shelved.dumps[..], known].concat();
         let (mut errors, mut warnings) = (Vec::new(), shelved.warnings);
-        self.recipes += folders.len();
+        let mods = Mods::read(&folders)?;
+        self.recipes += shelved.folders + mods.files;
+        if shelved.folders + mods.files == 0 {
+            errors.push(no_recipe(path, &folders));
+        }
+        errors.extend(
+            mods.projects.into_values().filter_map(|project| project.1.err()).chain(mods.errors),
+        );
+        warnings.extend(mods.warnings.into_iter().chain(mods.clashes));
         for port in shelved.ports {
             match port.game {
                 Ok(Some(game)) => {
@@ -68,19 +77,30 @@ fn add_new<T: PartialEq>(list: &mut Vec<T>, more: Vec<T>) {
     }
 }
 
+fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
+    let lone = folders
+        .iter()
+        .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)))
+        .find(|_| path.is_file());
+    let not_json = lone
+        .filter(|file| file.1.ends_with(".json"))
+        .and_then(|(folder, name)| folder.read(name).and_then(|it| it.parse().map(drop)).err());
+    not_json.unwrap_or_else(|| {
+        Error::invalid(format!("there is no recipe in {}", path.display()))
+            .remedy("a game is a .forge.json or an .install.json, and a mod is a NAME.modip.json, a MODIP zip or a .mrpack")
+    })
+}
+
 fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<Vec<Folder>> {
     let real = path
         .canonicalize()
         .cannot("read", path)
         .map_err(|error| error.or_remedy("check the path"))?;
     let top = if real.is_dir() { &real } else { real.parent().unwrap_or(&real) };
-    let is_one_game = !real.is_dir()
-        || crate::engine::host::disk::children(top)?
-            .iter()
-            .filter_map(|it| it.file_name())
-            .any(games::is_recipe_file);
-    // Outside the libraries in use, a lone game is taken to lie in LIBRARY/TYPE/GAME.
-    let guess = if is_one_game { top.ancestors().nth(2).unwrap_or(top) } else { top };
+    let is_one_item = !real.is_dir()
+        || disk::children(top)?.iter().filter_map(|it| it.file_name()).any(games::is_recipe_file);
+    // Outside the libraries in use, a lone recipe is taken to lie in LIBRARY/TYPE/ITEM.
+    let guess = if is_one_item { top.ancestors().nth(2).unwrap_or(top) } else { top };
     let root = libraries
         .iter()
         .map(|library| library.as_path())
@@ -91,27 +111,17 @@ fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<V
         .ok()
         .and_then(|inside| RelPath::new(inside).ok())
         .unwrap_or_default();
-    let mut folders = walk::walk(&Arc::new(Tree::open(root)?), 0, inside.clone(), watch)?;
+    let library = Arc::new(Tree::open(root)?);
     if real.is_dir() {
-        return match folders.is_empty() {
-            true => Err(Error::invalid(format!("there are no recipes in {}", path.display()))
-                .remedy("a game is a folder with a .forge.json or an .install.json")),
-            false => Ok(folders),
-        };
+        return walk::walk(&library, 0, inside, watch);
     }
-
-    let name = real.file_name().unwrap_or_default();
-    let known_as = games::spec_dialect_of(name).ok_or_else(|| {
-        Error::invalid(format!("{} is not named like a recipe", path.display()))
-            .remedy("call it .forge.json, .install.json or .mediaitem.json")
-    })?;
-    // The file, with the metadata beside it but no other spec.
-    let mut files = folders
-        .drain(..)
-        .find(|folder| folder.path == inside)
-        .map(|folder| folder.files)
-        .unwrap_or_default();
-    files.retain(|other, _| other == ".mediaitem.json");
-    files.insert(known_as.into(), name.to_owned());
-    Ok(vec![Folder { library: Arc::new(Tree::open(root)?), order: 0, path: inside, files }])
+    // The file alone, but a game's spec with the metadata beside it.
+    let (name, metadata) = (real.file_name().unwrap_or_default(), ".mediaitem.json");
+    let game_file = games::spec_dialect_of(name);
+    let beside = game_file
+        .filter(|_| top.join(metadata).exists())
+        .map(|_| (metadata.into(), metadata.into()));
+    let known_as = game_file.map_or_else(|| name.to_string_lossy().into_owned(), str::to_owned);
+    let files = beside.into_iter().chain([(known_as, name.to_owned())]).collect();
+    Ok(vec![Folder { library, order: 0, path: inside, files }])
 }

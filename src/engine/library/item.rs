@@ -1,6 +1,6 @@
 //! One thing that can be installed: its recipe, and how it stands on this machine.
 
-use std::{path::PathBuf, sync::Arc};
+use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 
 use serde::Serialize;
 
@@ -8,11 +8,13 @@ use crate::engine::{
     error::{Error, Result},
     facts::{Facts, Mark},
     games::{self, Game, GameDetails},
-    id::ItemId,
+    id::{ItemId, Kind},
+    instances::{Instance, Mod, Side, Version},
+    mods::{ModDetails, Project},
     plan::{Goal, Key, Request},
     store::{
         receipt::Receipt,
-        target::{PlayTime, TargetId},
+        target::{PlayTime, Target, TargetId},
     },
     text,
 };
@@ -32,16 +34,31 @@ pub struct Item {
 #[derive(Debug, Clone)]
 pub enum Recipe {
     Game(Arc<Game>),
+    Mod(Arc<Project>),
+    /// It is fetched when it is planned.
+    Remote,
     Broken(Error),
     /// There is none, for this reason.
     Absent(&'static str),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Install {
-    pub receipt: Arc<Receipt>,
+    pub version: Option<String>,
+    platform: Option<String>,
+    answers: BTreeMap<String, String>,
+    /// The titles of what can be launched.
+    pub entries: Vec<String>,
+    installed_at: jiff::Timestamp,
+    play_seconds: u64,
+    last_played: Option<jiff::Timestamp>,
     pub can_roll_back: bool,
-    pub play: PlayTime,
+    /// The instance that a mod is in.
+    instance: Option<String>,
+    #[serde(skip)]
+    side: Option<Side>,
+    #[serde(skip)]
+    receipt: Option<Arc<Receipt>>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -70,24 +87,20 @@ pub struct Details {
     #[serde(flatten)]
     pub summary: Summary,
     pub library: Option<String>,
-    pub folder: PathBuf,
-    pub installed: Option<Installed>,
+    pub folder: Option<PathBuf>,
+    pub installed: Option<Install>,
     #[serde(flatten)]
-    pub game: Option<GameDetails>,
+    pub recipe: Option<About>,
     #[serde(skip)]
     pub fault: Option<Error>,
 }
 
+/// What each format has to say.
 #[derive(Debug, Clone, Serialize)]
-pub struct Installed {
-    version: Option<String>,
-    platform: String,
-    answers: std::collections::BTreeMap<String, String>,
-    entries: Vec<String>,
-    installed_at: jiff::Timestamp,
-    play_seconds: u64,
-    last_played: Option<jiff::Timestamp>,
-    can_roll_back: bool,
+#[serde(untagged)]
+pub enum About {
+    Game(GameDetails),
+    Mod(ModDetails),
 }
 
 impl Status {
@@ -121,8 +134,23 @@ impl Item {
         }
     }
 
-    pub fn target(&self) -> TargetId {
-        games::target(&self.id.id)
+    /// `None` for a mod, whose target is an instance.
+    pub fn own_target(&self) -> Option<TargetId> {
+        (self.id.kind == Kind::Game).then(|| games::target(&self.id.id))
+    }
+
+    pub fn has_recipe(&self) -> bool {
+        !matches!(self.recipe, Recipe::Broken(_) | Recipe::Absent(_))
+    }
+
+    pub fn why_not_installable(&self) -> Error {
+        let error = Error::failed(format!("{} cannot be installed", self.name))
+            .remedy("run `forge-tui library update`, or add a library that has its recipe");
+        match &self.recipe {
+            Recipe::Broken(error) => error.clone(),
+            Recipe::Absent(reason) => error.why(reason),
+            _ => error,
+        }
     }
 
     pub fn game(&self) -> Option<&Game> {
@@ -132,43 +160,65 @@ impl Item {
         }
     }
 
+    pub fn installed(&self) -> Result<&Install> {
+        self.install.as_ref().ok_or_else(|| self.not_installed())
+    }
+
     pub fn receipt(&self) -> Result<&Receipt> {
-        self.install.as_ref().map(|install| &*install.receipt).ok_or_else(|| {
-            Error::failed(format!("{} is not installed", self.name))
-                .remedy(format!("install it with `forge-tui install {}`", text::quote(&self.id.id)))
-        })
+        self.installed()?.receipt.as_deref().ok_or_else(|| self.not_installed())
+    }
+
+    fn not_installed(&self) -> Error {
+        Error::failed(format!("{} is not installed", self.name))
+            .remedy(format!("install it with `forge-tui install {}`", text::quote(&self.id.id)))
     }
 
     pub fn status(&self) -> Status {
         match &self.recipe {
             _ if self.install.is_some() => Status::Installed,
             Recipe::Game(game) => game.unavailable().map_or(Status::Available, Status::Unavailable),
+            Recipe::Mod(project) if project.releases.is_empty() => {
+                Status::Unavailable("it has no versions".into())
+            }
+            Recipe::Mod(_) | Recipe::Remote => Status::Available,
             Recipe::Broken(error) => Status::Broken(error.to_string()),
             Recipe::Absent(reason) => Status::Unavailable((*reason).into()),
         }
     }
 
     pub fn has_update(&self) -> bool {
-        self.game()
-            .zip(self.install.as_ref())
-            .is_some_and(|(game, install)| game.has_update(&install.receipt))
+        match (&self.recipe, &self.install) {
+            (Recipe::Game(game), Some(Install { receipt: Some(receipt), .. })) => {
+                game.has_update(receipt)
+            }
+            (
+                Recipe::Mod(project),
+                Some(Install { version: Some(version), side: Some(side), .. }),
+            ) => project.has_newer(&Version::new(version), *side),
+            _ => false,
+        }
     }
 
     /// Whether `--set NAME=…` means anything to it.
     pub fn asks(&self, name: &str) -> bool {
-        self.game().is_some_and(|game| game.has_arg(name))
+        match &self.recipe {
+            Recipe::Game(game) => game.has_arg(name),
+            Recipe::Mod(project) => project.has_fork(name) || name.contains('/'),
+            _ => false,
+        }
     }
 
     /// Installing again with the version and platform it has, where the recipe still offers them.
     pub fn reconfigure(&self) -> Request {
         let mut request = Request::new(Goal::install(self.id.clone()));
-        if let (Some(game), Ok(receipt)) = (self.game(), self.receipt()) {
-            request.answers.set(Key::Platform, &receipt.platform);
-            if let Some(version) =
-                receipt.version.as_ref().filter(|version| game.has_version(version))
-            {
-                request.answers.set(Key::Version, version);
-            }
+        let Some(install) = &self.install else { return request };
+        let is_offered =
+            |version: &&String| self.game().is_none_or(|game| game.has_version(version));
+        for (key, value) in [
+            (Key::Platform, install.platform.as_ref()),
+            (Key::Version, install.version.as_ref().filter(is_offered)),
+        ] {
+            value.into_iter().for_each(|value| request.answers.set(key.clone(), value));
         }
         request
     }
@@ -187,7 +237,17 @@ impl Item {
         let (query, name) = (query.trim().to_lowercase(), self.name.to_lowercase());
         let has_words = |text: &str| query.split_whitespace().all(|word| text.contains(word));
         let keywords = || {
-            let more = self.game().into_iter().flat_map(Game::keywords);
+            let more: Vec<_> = match &self.recipe {
+                Recipe::Game(game) => game.keywords().collect(),
+                Recipe::Mod(project) => project
+                    .about
+                    .tags
+                    .iter()
+                    .chain(&project.about.summary)
+                    .chain(&project.about.description)
+                    .collect(),
+                _ => Vec::new(),
+            };
             text::join([&self.name, &self.id.id].into_iter().chain(more), " ").to_lowercase()
         };
         let mut letters = name.chars();
@@ -200,24 +260,50 @@ impl Item {
     }
 }
 
-impl Installed {
-    pub fn of(install: &Install) -> Self {
-        let receipt = &install.receipt;
+impl Install {
+    fn at(target: &Target, installed_at: jiff::Timestamp) -> Self {
+        let PlayTime { seconds, last_played } = target.play_time();
+        Self {
+            version: None,
+            platform: None,
+            answers: BTreeMap::new(),
+            entries: Vec::new(),
+            installed_at,
+            play_seconds: seconds,
+            last_played,
+            can_roll_back: target.previous().tree().exists(),
+            instance: None,
+            side: None,
+            receipt: None,
+        }
+    }
+
+    pub(super) fn of_receipt(receipt: Receipt, target: &Target) -> Self {
         Self {
             version: receipt.version.clone(),
-            platform: receipt.platform.clone(),
+            platform: Some(receipt.platform.clone()),
             answers: receipt.answers.clone(),
             entries: receipt.entries.iter().map(|entry| entry.title.clone()).collect(),
-            installed_at: receipt.installed_at,
-            play_seconds: install.play.seconds,
-            last_played: install.play.last_played,
-            can_roll_back: install.can_roll_back,
+            receipt: Some(receipt.clone().into()),
+            ..Self::at(target, receipt.installed_at)
+        }
+    }
+
+    pub(super) fn of_mod(known: &Mod, instance: &Instance, target: &Target) -> Self {
+        Self {
+            version: Some(known.version.to_string()),
+            answers: known.forks.clone(),
+            entries: vec![instance.name.clone()],
+            instance: Some(instance.name.clone()),
+            side: Some(instance.side),
+            ..Self::at(target, known.installed_at)
         }
     }
 
     fn add_facts(&self, facts: &mut Facts) {
         let when = text::local_time(self.installed_at);
         facts.line("Installed", text::join(self.version.iter().chain([&when]), ", "));
+        facts.lines("Instance", self.instance.clone());
         let last = self.last_played.map(text::local_time);
         facts.lines(
             "Played",
@@ -226,7 +312,7 @@ impl Installed {
         let mut more = Facts::default();
         more.lines("Answers", self.answers.iter().map(|(name, value)| format!("{name}={value}")));
         more.line("Starts", self.entries.join(", "));
-        more.line("Built for", &self.platform);
+        more.lines("Built for", self.platform.clone());
         facts.fine_print(more);
     }
 }
@@ -242,13 +328,23 @@ impl Details {
             None => facts
                 .marked("", self.summary.status.reason().map(|reason| (Mark::Bad, reason.into()))),
         }
-        facts.lines("", self.game.as_ref().and_then(GameDetails::description).map(str::to_owned));
+        facts.lines(
+            "",
+            self.recipe.as_ref().map(|recipe| match recipe {
+                About::Game(game) => game.description().unwrap_or_default().to_owned(),
+                About::Mod(project) => project.description(),
+            }),
+        );
         self.installed.iter().for_each(|installed| installed.add_facts(&mut facts));
-        self.game.iter().for_each(|game| game.add_facts(&mut facts));
-        facts.line("Library", self.library.as_deref().unwrap_or("none has it any more"));
+        match &self.recipe {
+            Some(About::Game(game)) => game.add_facts(&mut facts),
+            Some(About::Mod(project)) => project.add_facts(&mut facts),
+            None => {}
+        }
+        facts.lines("Library", self.library.clone());
         let mut more = Facts::default();
         more.line("Id", self.summary.id.to_string());
-        more.line("Folder", text::path(&self.folder));
+        more.lines("Folder", self.folder.as_deref().map(text::path));
         facts.fine_print(more);
         facts
     }

@@ -92,7 +92,7 @@ impl Location {
                 "the library {self} is read where it is, and needs no download"
             )));
         };
-        let mut download = Download { url: url.clone(), fallbacks: Vec::new(), checksum: None };
+        let mut download = Download::new(url.clone(), None);
         if let Some((repository, branch)) = github(url) {
             let archive = |name: &str| {
                 WebUrl::parse(&format!("https://github.com/{repository}/archive/{name}.zip"))
@@ -114,7 +114,7 @@ impl Location {
 
         let mut plan = Plan::new(request, &format!("the library {}", self.name()), self.target());
         plan.push(Action::Fetch { download, dest: archive.clone() });
-        plan.push(Action::Extract { src: archive.clone(), dest: folder });
+        plan.push(Action::Extract { src: archive.clone(), dest: folder, plain_only: false });
         plan.push(Action::Delete(archive));
         plan.push(Action::Commit(Commit::Library(self.clone())));
         Ok(plan)

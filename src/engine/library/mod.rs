@@ -4,6 +4,7 @@
 
 mod check;
 mod demo;
+mod instances;
 mod item;
 mod location;
 mod walk;
@@ -15,15 +16,17 @@ use std::{
 };
 
 pub use check::Checked;
-pub use item::{Details, Install, Installed, Item, Recipe, Status};
+pub use item::{About, Details, Install, Item, Recipe, Status};
 pub use location::{Location, PUBLIC_CATALOGUES};
 pub use walk::Folder;
 
 use super::{
     error::{Error, Result},
     games::{self, Port},
-    host::{path::RelPath, tree::Tree, watch::Watch},
+    host::{fetch::Answers, path::RelPath, tree::Tree, watch::Watch},
     id::{ItemId, Kind},
+    instances::Instance,
+    mods::{self, Mods},
     roms::Dump,
     setup::Setup,
     store::target::Area,
@@ -36,6 +39,11 @@ pub struct Catalog {
     pub items: Vec<Item>,
     /// The ROM items.
     pub dumps: Vec<Dump>,
+    pub mods: Arc<Mods>,
+    pub instances: Vec<Instance>,
+    /// What the web has said while planning from this catalogue.
+    pub(super) answers: Arc<Answers>,
+    chosen_instance: Option<String>,
     inline_dumps: Vec<Dump>,
     libraries: Vec<PathBuf>,
 }
@@ -71,10 +79,30 @@ impl Catalog {
                 (id.clone(), Item::new(id, port.name, library, recipe))
             })
             .collect();
+        let mods = Mods::read(&folders)?;
+        mods.clashes.iter().for_each(|clash| watch.warn(clash));
+        for (id, (order, project)) in &mods.projects {
+            let name = project.as_ref().map_or(id, |project| &project.name).clone();
+            let (library, recipe) = (
+                setup.libraries.get(*order).map(Location::name),
+                project.clone().map_or_else(Recipe::Broken, Recipe::Mod),
+            );
+            items.insert(mods::item_id(id), Item::new(mods::item_id(id), name, library, recipe));
+        }
         add_installs(&mut items, setup, watch)?;
+        let instances = instances::load(&mut items, setup, watch)?;
         let mut items: Vec<_> = items.into_values().collect();
         items.sort_by_cached_key(|item| (item.id.kind, item.name.to_lowercase()));
-        Ok(Self { items, dumps: shelved.dumps, inline_dumps: shelved.inline_dumps, libraries })
+        Ok(Self {
+            mods: mods.into(),
+            instances,
+            answers: Arc::default(),
+            chosen_instance: setup.instance.clone(),
+            items,
+            dumps: shelved.dumps,
+            inline_dumps: shelved.inline_dumps,
+            libraries,
+        })
     }
 
     pub fn get(&self, id: &ItemId) -> Result<&Item> {
@@ -112,6 +140,19 @@ impl Catalog {
                 )))
             }
         }
+    }
+
+    /// As [`Self::find`], or a mod that can be fetched although no library has it.
+    pub fn find_anywhere(&self, typed: &str) -> Result<Item> {
+        let id = typed.strip_prefix("mod:").unwrap_or(typed);
+        let remote = |error| {
+            if mods::is_remote(id) {
+                Ok(Item::new(mods::item_id(id), id.into(), None, Recipe::Remote))
+            } else {
+                Err(error)
+            }
+        };
+        self.find(typed).cloned().or_else(remote)
     }
 
     fn unknown(&self, typed: &str) -> Error {
@@ -216,7 +257,11 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
 
 /// The item `id`, which is added if no library has it.
 fn listed<'a>(items: &'a mut BTreeMap<ItemId, Item>, id: &ItemId, name: &str) -> &'a mut Item {
-    let gone = Recipe::Absent("no library has it any more");
+    let gone = if mods::is_remote(&id.id) {
+        Recipe::Remote
+    } else {
+        Recipe::Absent("no library has it any more")
+    };
     items.entry(id.clone()).or_insert_with(|| Item::new(id.clone(), name.into(), None, gone))
 }
 
@@ -226,20 +271,32 @@ fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch)
         if let Ok(Some(receipt)) =
             target.current().receipt().inspect_err(|error| watch.warn(error.in_full()))
         {
-            let item = listed(items, &receipt.item, &receipt.name);
-            let can_roll_back = target.previous().tree().exists();
-            item.install =
-                Some(Install { receipt: receipt.into(), can_roll_back, play: target.play_time() });
+            listed(items, &receipt.item, &receipt.name).install =
+                Some(Install::of_receipt(receipt.clone(), &target));
         } else if let Some(owner) = target.current().owner().filter(|_| target.has_files()) {
             listed(items, &owner.item, &owner.name);
         }
         targets.insert(target.id.clone(), target);
     }
     for item in items.values_mut().filter(|_| !targets.is_empty()) {
-        if let Some(target) = targets.get(&item.target()) {
+        if let Some(target) = item.own_target().and_then(|id| targets.get(&id)) {
             item.has_failed_build = target.next().0.exists();
             item.has_leftovers = item.install.is_none() && target.has_files();
         }
     }
     Ok(())
+}
+
+/// Items that share a target make one request, in the order given.
+pub fn by_target(items: impl IntoIterator<Item = Item>) -> Vec<Vec<Item>> {
+    let mut groups: Vec<Vec<Item>> = Vec::new();
+    for item in items {
+        match groups.iter_mut().find(|group| group[0].own_target() == item.own_target()) {
+            Some(group) => {
+                group.extend((!group.iter().any(|known| known.id == item.id)).then_some(item))
+            }
+            None => groups.push(vec![item]),
+        }
+    }
+    groups
 }

@@ -9,6 +9,7 @@ use crate::engine::{
     games,
     host::{path::RelPath, tree::Tree, watch::Watch},
     json::Source,
+    mods,
 };
 
 const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
@@ -51,11 +52,12 @@ pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Re
         let mut files = BTreeMap::new();
         for entry in entries.into_iter().flatten().flatten() {
             let name = entry.file_name();
-            if games::is_recipe_file(&name) {
-                files.insert(name.to_string_lossy().into(), name);
-            } else if entry.file_type().is_ok_and(|kind| kind.is_dir())
-                && !NEVER_RECIPES.iter().any(|skip| name == *skip)
+            let is_dir = entry.file_type().is_ok_and(|kind| kind.is_dir());
+            if games::is_recipe_file(&name)
+                || (!is_dir && name.to_str().is_some_and(mods::may_be_recipe))
             {
+                files.insert(name.to_string_lossy().into(), name);
+            } else if is_dir && !NEVER_RECIPES.iter().any(|skip| name == *skip) {
                 pending.push(path.child(name));
             }
         }

@@ -8,12 +8,13 @@ mod review;
 
 use std::path::PathBuf;
 
-pub use question::{Answers, Choice, Form, Goal, Key, Obstacle, Question, Request};
+pub use question::{Answers, Check, Choice, Form, Goal, Key, Obstacle, Question, Request};
 use serde::{Deserialize, Serialize};
 
 use super::{
     error::{Error, ErrorKind, Result},
-    host::{fetch::Download, hash::Checksum, path::RelPath, sandbox},
+    host::{fetch::Download, hash::Checksum, local::Local, path::RelPath, sandbox},
+    instances::Change,
     library::Location,
     roms::Dump,
     store::{
@@ -27,6 +28,14 @@ use super::{
 pub enum Planned {
     Questions(Vec<Question>),
     Ready(Box<Plan>),
+    /// There is nothing to do, as these words say.
+    Nothing(String),
+}
+
+impl From<Plan> for Planned {
+    fn from(plan: Plan) -> Self {
+        Self::Ready(plan.into())
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -36,6 +45,10 @@ pub struct Plan {
     pub target: TargetId,
     /// Each prompt with the label of its answer.
     pub choices: Vec<(String, String)>,
+    /// What is installed, updated and removed, when that is more than the name says.
+    pub changes: Vec<String>,
+    /// The folder that it changes, if that is not the target's root.
+    pub writes: Option<PathBuf>,
     pub steps: Vec<Step>,
     /// What keeps it from starting.
     pub blockers: Vec<Blocker>,
@@ -70,14 +83,15 @@ pub enum Action {
     },
     /// A "download" from the recipe's own library.
     FetchLocal {
-        library: PathBuf,
-        file: RelPath,
+        source: Local,
         checksum: Option<Checksum>,
         dest: RelPath,
     },
+    /// `plain_only` refuses links and `..` as unsafe, wherever they lead.
     Extract {
         src: RelPath,
         dest: RelPath,
+        plain_only: bool,
     },
     Copy {
         src: RelPath,
@@ -97,6 +111,8 @@ pub enum Action {
     Run(Program),
     /// Checks that a launch entry exists, and lets it be run.
     MakeExecutable(RelPath),
+    /// Builds a Minecraft instance's own files, and works out the changes to its game folder.
+    Assemble(Box<Change>),
     /// Deletes what the installed receipt lists, where it is unchanged.
     DropShipped,
     /// Makes the staging root the real one. Always last, and the only step that changes an install.
@@ -126,6 +142,10 @@ pub enum Commit {
     Uninstall,
     Purge,
     Library(Location),
+    /// The root is ours alone, and keeps its own record. `gone` leaves nothing of it.
+    Instance {
+        gone: bool,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -147,6 +167,10 @@ pub enum Consent {
     /// Listed tools that are missing, and that no step seems to need.
     GoOnWithout(Vec<String>),
     RunCode(Vec<String>),
+    /// Other items that would be added, changed or removed.
+    ChangeOthers(Vec<String>),
+    /// Downloads from hosts that the format does not vouch for.
+    UseHosts(Vec<String>),
     /// The sandbox does not work here, for this reason.
     NoSandbox(String),
 }
@@ -165,7 +189,7 @@ impl Action {
             Self::CloneInstall => "Prepare a working copy".into(),
             Self::RestorePrevious => "Restore the earlier install".into(),
             Self::Fetch { download, .. } => format!("Download {}", download.url.file_name()),
-            Self::FetchLocal { file, .. } => format!("Fetch {} from the library", name(file)),
+            Self::FetchLocal { source, .. } => format!("Fetch {} from the library", source.name()),
             Self::Extract { src, .. } => format!("Unpack {}", name(src)),
             Self::Copy { src, dest } => format!("Copy {src} to {dest}"),
             Self::Move { src, dest } => format!("Move {src} to {dest}"),
@@ -174,6 +198,7 @@ impl Action {
             Self::Delete(path) => format!("Delete {path}"),
             Self::Run(program) => format!("Run {program}"),
             Self::MakeExecutable(path) => format!("Check the program {path}"),
+            Self::Assemble(_) => "Put the instance together".into(),
             Self::DropShipped => "Remove the installed files".into(),
             Self::Commit(Commit::Purge) => "Delete everything, saves included".into(),
             Self::Commit(Commit::Uninstall) => "Keep your files and finish".into(),
@@ -220,6 +245,16 @@ impl Consent {
                 format!("The recipe runs code from its author: {}", programs.join("; ")),
                 "Run it?",
             ),
+            Self::ChangeOthers(changes) => {
+                (format!("Other mods are affected:\n{}", changes.join("\n")), "Go on?")
+            }
+            Self::UseHosts(hosts) => (
+                format!(
+                    "The pack downloads from {}, which Modrinth does not allow in packs.",
+                    hosts.join(", ")
+                ),
+                "Download from there?",
+            ),
             Self::NoSandbox(why) => (
                 format!(
                     "There is no sandbox: {why}. The recipe's code could read and change all your files."
@@ -244,6 +279,8 @@ impl Plan {
             name: name.to_owned(),
             target,
             choices: Vec::new(),
+            changes: Vec::new(),
+            writes: None,
             steps: Vec::new(),
             blockers: Vec::new(),
             consents: Vec::new(),
@@ -307,6 +344,7 @@ impl Plan {
         match consent {
             Consent::GoOnWithout(_) => self.grants.missing_tools = true,
             Consent::RunCode(_) => self.grants.code = true,
+            Consent::ChangeOthers(_) | Consent::UseHosts(_) => self.grants.extras = true,
             Consent::NoSandbox(_) => self.grants.no_sandbox = true,
         }
     }

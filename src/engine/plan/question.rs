@@ -6,6 +6,7 @@ use crate::engine::{
     error::Error,
     facts::{Facts, Mark},
     id::ItemId,
+    instances::Blueprint,
     library::Location,
     store::receipt::Grants,
     text,
@@ -23,9 +24,9 @@ pub struct Request {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Goal {
-    /// `ask_platform` makes the platform a question instead of this machine's.
+    /// The items share one target. `ask_platform` makes the platform a question instead of this machine's.
     Install {
-        item: ItemId,
+        items: Vec<ItemId>,
         ask_platform: bool,
     },
     Repair(ItemId),
@@ -35,6 +36,13 @@ pub enum Goal {
         purge: bool,
     },
     FetchLibrary(Location),
+    CreateInstance(Box<Blueprint>),
+    /// Every mod in it that has a newer version.
+    UpdateInstance(String),
+    RemoveInstance {
+        name: String,
+        purge: bool,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +51,11 @@ pub enum Key {
     Platform,
     /// Answered by `--set`.
     Named(String),
+    Instance,
+    /// Whether to install this recommended item too: `yes` or `no`.
+    Extra(ItemId),
+    /// That a checklist has been seen. Its rows have keys of their own.
+    Seen(String),
 }
 
 /// In the order given, so that going back is dropping the last.
@@ -56,6 +69,8 @@ pub struct Question {
     pub form: Form,
     /// An answer that needs no asking. Commands take it; the interface highlights it.
     pub preset: Option<String>,
+    /// Only where the focus starts.
+    pub favourite: Option<String>,
     /// Why no answer is possible as things stand.
     pub dead_end: Option<Error>,
 }
@@ -64,6 +79,17 @@ pub struct Question {
 pub enum Form {
     Choice(Vec<Choice>),
     Text,
+    Checklist { rows: Vec<Check>, summary: String },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Check {
+    pub section: &'static str,
+    pub label: String,
+    pub why: String,
+    pub is_ticked: bool,
+    /// Answered `yes` or `no`. A row with none is required, and leaving it out takes `force`.
+    pub key: Option<Key>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -79,6 +105,8 @@ pub struct Choice {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Obstacle {
     MissingRom,
+    /// For this reason. `force` overrides it.
+    RuledOut(String),
 }
 
 impl Request {
@@ -89,16 +117,31 @@ impl Request {
 
 impl Goal {
     pub fn install(item: ItemId) -> Self {
-        Self::Install { item, ask_platform: false }
+        Self::Install { items: vec![item], ask_platform: false }
+    }
+
+    pub fn items(&self) -> &[ItemId] {
+        match self {
+            Self::Install { items, .. } => items,
+            Self::Uninstall { item, .. } | Self::Repair(item) | Self::Rollback(item) => {
+                std::slice::from_ref(item)
+            }
+            _ => &[],
+        }
     }
 
     pub fn item(&self) -> Option<&ItemId> {
-        match self {
-            Self::Install { item, .. }
-            | Self::Uninstall { item, .. }
-            | Self::Repair(item)
-            | Self::Rollback(item) => Some(item),
-            Self::FetchLibrary(_) => None,
+        self.items().first()
+    }
+
+    /// The same removal, with the user's files too.
+    pub fn purging(&self) -> Option<Self> {
+        match self.clone() {
+            Self::Uninstall { item, purge: false } => Some(Self::Uninstall { item, purge: true }),
+            Self::RemoveInstance { name, purge: false } => {
+                Some(Self::RemoveInstance { name, purge: true })
+            }
+            _ => None,
         }
     }
 
@@ -109,6 +152,9 @@ impl Goal {
             Self::Repair(_) => ["Repair", "Repairing", "repaired"],
             Self::Rollback(_) => ["Roll back", "Rolling back", "rolled back"],
             Self::Uninstall { .. } => ["Uninstall", "Uninstalling", "uninstalled"],
+            Self::CreateInstance(_) => ["Create", "Creating", "created"],
+            Self::UpdateInstance(_) => ["Update", "Updating", "updated"],
+            Self::RemoveInstance { .. } => ["Remove", "Removing", "removed"],
             Self::FetchLibrary(_) => ["Download", "Downloading", "downloaded"],
         }
     }
@@ -120,6 +166,8 @@ impl Key {
         match self {
             Self::Version => format!("--version {}", text::quote(value)),
             Self::Platform => format!("--platform {}", text::quote(value)),
+            Self::Instance => format!("--instance {}", text::quote(value)),
+            Self::Extra(_) | Self::Seen(_) => String::new(),
             Self::Named(name) => format!("--set {}={}", text::quote(name), text::quote(value)),
         }
     }
@@ -152,20 +200,37 @@ impl Answers {
 }
 
 impl Question {
+    pub fn new(key: Key, prompt: impl Into<String>, form: Form) -> Self {
+        Self { key, prompt: prompt.into(), form, preset: None, favourite: None, dead_end: None }
+    }
+
+    pub fn checks(&self) -> &[Check] {
+        match &self.form {
+            Form::Checklist { rows, .. } => rows,
+            _ => &[],
+        }
+    }
+
     pub fn choices(&self) -> &[Choice] {
         match &self.form {
             Form::Choice(choices) => choices,
-            Form::Text => &[],
+            Form::Text | Form::Checklist { .. } => &[],
         }
     }
 
     /// Where the focus starts: on `answer`, else the preset, else the first that can be picked.
     pub fn first_focus(&self, answer: Option<&str>) -> usize {
         let ready = |choice: &Choice| choice.obstacle.is_none();
-        let wanted = answer.or(self.preset.as_deref());
+        let wanted = answer.or(self.preset.as_deref()).or(self.favourite.as_deref());
         let choices = self.choices();
         let given = choices.iter().position(|choice| Some(choice.value.as_str()) == wanted);
         given.or_else(|| choices.iter().position(ready)).unwrap_or(0)
+    }
+}
+
+impl Check {
+    pub fn answer(&self) -> Option<(Key, &'static str)> {
+        Some((self.key.clone()?, if self.is_ticked { "yes" } else { "no" }))
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Nothing here contacts a host. Sizes come from the cache, or are unknown.
 
-use super::{Action, Commit, Consent, Cure, Goal, Plan};
+use super::{Action, Commit, Consent, Cure, Goal, Key, Plan};
 use crate::engine::{
     facts::{Facts, Mark},
     host::{disk, fetch::Download},
@@ -33,7 +33,10 @@ impl Plan {
             facts
                 .marked("Blocked", [(Mark::Bad, blocker.error.to_string())].into_iter().chain(fix));
         }
-        let asked = self.consents.iter().filter(|consent| !matches!(consent, Consent::RunCode(_)));
+        let asked = self
+            .consents
+            .iter()
+            .filter(|consent| !matches!(consent, Consent::RunCode(_) | Consent::ChangeOthers(_)));
         let warnings =
             self.warnings.iter().cloned().chain(asked.map(|consent| consent.wording().0));
         facts.marked("Warning", warnings.map(|warning| (Mark::Warning, warning)));
@@ -42,6 +45,7 @@ impl Plan {
             "Answers",
             self.choices.iter().map(|(prompt, label)| format!("{prompt}: {label}")),
         );
+        facts.lines("Changes", self.changes.clone());
         facts.marked("Contacts", self.downloads().map(|download| contact(download, setup)));
         facts.marked("Runs", self.runs());
         let roms = self.actions().filter_map(|action| match action {
@@ -51,7 +55,7 @@ impl Plan {
         facts.lines("Uses", roms);
 
         let target = self.target.at(&setup.data_dir);
-        facts.line("Writes", text::path(&target.root()));
+        facts.line("Writes", text::path(self.writes.as_ref().unwrap_or(&target.root())));
         let installed = target.current().receipt().ok().flatten().map(|receipt| {
             let version = receipt.version.map(|version| format!("version {version}, "));
             format!(
@@ -69,6 +73,16 @@ impl Plan {
             }
             (Some(Action::Commit(Commit::Uninstall)), _) => {
                 facts.line("Keeps", "saves, and every file you added or changed");
+            }
+            (Some(Action::Commit(Commit::Instance { .. })), _) => {
+                let purges = matches!(
+                    self.request.goal,
+                    Goal::Uninstall { purge: true, .. } | Goal::RemoveInstance { purge: true, .. }
+                );
+                facts.line(
+                    "Keeps",
+                    if purges { "" } else { "worlds, and every file you added or changed" },
+                );
             }
             (_, Some(installed)) => facts.line("Replaces", format!("{installed}; saves are kept")),
             (_, None) => facts.line("Replaces", "nothing"),
@@ -126,10 +140,30 @@ impl Plan {
 
     /// The command that does the same, less the options that choose folders and libraries.
     pub fn command_line(&self) -> String {
-        let item = self.request.goal.item().map(|item| text::quote(&item.to_string()));
-        let item = item.unwrap_or_default();
+        let extras = self.request.answers.iter().filter_map(|answer| match answer {
+            (Key::Extra(item), "yes") => Some(item),
+            _ => None,
+        });
+        let item = text::join(
+            self.request
+                .goal
+                .items()
+                .iter()
+                .chain(extras)
+                .map(|item| text::quote(&item.to_string())),
+            " ",
+        );
         let command = match &self.request.goal {
             Goal::Install { .. } => format!("install {item}"),
+            Goal::CreateInstance(blueprint) => format!("instance create {}", blueprint.arguments()),
+            Goal::UpdateInstance(name) => format!("instance update {}", text::quote(name)),
+            Goal::RemoveInstance { name, purge } => {
+                format!(
+                    "instance remove {}{}",
+                    text::quote(name),
+                    if *purge { " --purge" } else { "" }
+                )
+            }
             Goal::Repair(_) => format!("verify {item} --repair"),
             Goal::Rollback(_) => format!("rollback {item}"),
             Goal::Uninstall { purge: true, .. } => format!("uninstall {item} --purge"),
@@ -141,6 +175,7 @@ impl Plan {
         words.extend(self.request.force.then(|| "--force".into()));
         words.extend(self.grants.network.then(|| "--allow-network".into()));
         words.extend(self.consents.iter().map(|consent| consent.flag().into()));
+        words.retain(|word| !word.is_empty());
         words.dedup();
         words.join(" ")
     }

@@ -212,6 +212,7 @@ impl Import<'_> {
             dest,
             digests: &Digests::default(),
             wanted: &wanted,
+            plain_only: false,
             watch: self.watch,
         }
         .run()?;

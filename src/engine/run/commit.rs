@@ -10,7 +10,7 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     host::{disk::Lock, tree::Tree, watch::TICK},
-    plan::Commit,
+    plan::{Commit, Goal},
     settings::SettingsFile,
     store::{
         manifest::Manifest,
@@ -28,7 +28,18 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         ..receipt.clone()
     };
     let (receipt, mut manifest, outgoing) = match how {
-        Commit::Install(receipt) => (Some(fresh(receipt)), staged()?, Outgoing::KeepForRollback),
+        Commit::Install(receipt) => {
+            // Without a receipt the root holds only saves, which are nothing to roll back to.
+            let outgoing = target
+                .current()
+                .receipt()?
+                .map_or(Outgoing::Discard, |_| Outgoing::KeepForRollback);
+            (Some(fresh(receipt)), staged()?, outgoing)
+        }
+        Commit::Instance { gone: false } if matches!(stage.plan.request.goal, Goal::Repair(_)) => {
+            (None, Manifest::default(), Outgoing::Discard)
+        }
+        Commit::Instance { gone: false } => (None, Manifest::default(), Outgoing::KeepForRollback),
         Commit::Repair(receipt) => (Some(fresh(receipt)), staged()?, Outgoing::Discard),
         Commit::Rollback => {
             let gone = || Error::failed("the earlier install is no longer there");
@@ -36,18 +47,20 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
             (Some(receipt), target.previous().manifest()?, Outgoing::KeepForRollback)
         }
         Commit::Uninstall | Commit::Library(_) => (None, Manifest::default(), Outgoing::DiscardAll),
-        Commit::Purge => (None, Manifest::default(), Outgoing::Purge),
+        Commit::Purge | Commit::Instance { gone: true } => {
+            (None, Manifest::default(), Outgoing::Purge)
+        }
     };
 
     let _alone = wait_until_closed(stage)?;
-    if !matches!(how, Commit::Purge | Commit::Library(_)) {
+    if !matches!(how, Commit::Purge | Commit::Library(_) | Commit::Instance { .. }) {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
     }
     target.next().save(receipt.as_ref(), &manifest)?;
     if let (Commit::Uninstall, Some(item)) = (how, stage.plan.request.goal.item()) {
         target.next().save_owner(&Owner { item: item.clone(), name: stage.plan.name.clone() })?;
     }
-    swap::swap(target, outgoing, watch)?;
+    swap::swap(target, outgoing, &stage.merges, watch)?;
 
     if let Commit::Library(location) = how
         && !stage.setup.libraries.contains(location)

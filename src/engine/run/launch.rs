@@ -22,6 +22,7 @@ use crate::engine::{
         tree::Tree,
         watch::{Cancel, Watch},
     },
+    instances::Eula,
     roms::Roms,
     setup::Setup,
     store::{
@@ -39,12 +40,34 @@ const RECORD_EVERY: Duration = Duration::from_secs(60);
 /// A program that is ready to start. While it exists, no job replaces its files.
 #[derive(Debug)]
 pub struct Launch {
+    pub name: String,
+    /// What it will not run without the user agreeing to. Only their own answer does, never a flag.
+    pub terms: Option<Eula>,
     command: Command,
     target: Target,
     _playing: Option<Lock>,
 }
 
 impl Launch {
+    /// `command` is made once no job can replace what it runs.
+    pub fn new(
+        name: &str,
+        target: Target,
+        command: impl FnOnce(&Target) -> Result<Command>,
+    ) -> Result<Self> {
+        let busy = || Error::failed(format!("{name} is busy")).why("a job is replacing its files");
+        // A drive that cannot be written has no jobs either, and can still be played from.
+        let playing =
+            Lock::shared(&target.play_lock()).ok().map(|lock| lock.ok_or_else(busy)).transpose()?;
+        Ok(Self {
+            name: name.into(),
+            terms: None,
+            command: command(&target)?,
+            target,
+            _playing: playing,
+        })
+    }
+
     pub fn prepare(
         setup: &Setup,
         target: Target,
@@ -54,12 +77,19 @@ impl Launch {
         watch: Watch,
     ) -> Result<Self> {
         let entry = choose(receipt, title)?;
-        let busy = || {
-            Error::failed(format!("{} is busy", receipt.name)).why("a job is replacing its files")
-        };
-        // A drive that cannot be written has no jobs either, and can still be played from.
-        let playing =
-            Lock::shared(&target.play_lock()).ok().map(|lock| lock.ok_or_else(busy)).transpose()?;
+        Self::new(&receipt.name, target, |target| {
+            Self::command(setup, target, receipt, entry, extra, watch)
+        })
+    }
+
+    fn command(
+        setup: &Setup,
+        target: &Target,
+        receipt: &Receipt,
+        entry: &Entry,
+        extra: &[OsString],
+        watch: Watch,
+    ) -> Result<Command> {
         let repair = format!("run `forge-tui verify {} --repair`", text::quote(&receipt.item.id));
         let program = Tree::open(&target.root()).and_then(|root| root.open_file(&entry.path));
         if archive::first_bytes(&program.map_err(|error| error.remedy(repair))?).starts_with(b"MZ")
@@ -72,13 +102,12 @@ impl Launch {
         let mut command = Command::new(entry.path.under(&target.root()));
         let folder = entry.path.parent().under(&target.root());
         command.env("PWD", &folder).current_dir(folder);
-        let mut slots =
-            Slots { roms: &Roms::open(setup)?, target: &target, watch, inputs: Vec::new() };
+        let mut slots = Slots { roms: &Roms::open(setup)?, target, watch, inputs: Vec::new() };
         for word in &entry.args {
             command.arg(slots.fill(word)?);
         }
         command.args(extra);
-        Ok(Self { command, target, _playing: playing })
+        Ok(command)
     }
 
     /// Runs it to its end and returns its exit code. `stop` asks it to end.

@@ -2,55 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use serde::Serialize;
-
 use super::swap;
 use crate::engine::{
     error::Result,
-    facts::{Facts, Mark},
     host::{
         path::RelPath,
         tree::{self, Tree},
         watch::Watch,
     },
     store::{
-        manifest::{Record, State},
+        manifest::{Record, State, Verdict},
         receipt::Receipt,
         target::Target,
     },
-    text,
 };
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub struct Verdict {
-    pub checked: usize,
-    pub missing: Vec<RelPath>,
-    pub altered: Vec<RelPath>,
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sweep {
     FailedBuild,
     /// The install kept for rollback too.
     All,
-}
-
-impl Verdict {
-    pub fn is_sound(&self) -> bool {
-        self.missing.is_empty() && self.altered.is_empty()
-    }
-
-    pub fn facts(&self) -> Facts {
-        let mut facts = Facts::default();
-        let bad = |path: &RelPath| (Mark::Bad, path.to_string());
-        facts.marked("Missing", self.missing.iter().map(bad));
-        facts.marked("Altered", self.altered.iter().map(bad));
-        if self.is_sound() {
-            let all = format!("{} checked, all as installed", text::count(self.checked, "file"));
-            facts.marked("", [(Mark::Good, all)]);
-        }
-        facts
-    }
 }
 
 pub fn verify(target: &Target, receipt: &Receipt, watch: Watch) -> Result<Verdict> {

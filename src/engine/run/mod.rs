@@ -26,7 +26,7 @@ use super::{
         tree,
         watch::{Cancel, Report, Watch},
     },
-    plan::{Goal, Plan},
+    plan::{Action, Commit, Goal, Plan},
     setup::Setup,
     store::{reserve, target::Target},
 };
@@ -123,7 +123,10 @@ fn tidy(plan: &Plan, target: &Target, error: &Error) -> Option<KeptFolder> {
         return None;
     }
     let folder = target.next().tree();
-    let is_build = matches!(plan.request.goal, Goal::Install { .. } | Goal::Repair(_));
+    let is_build = matches!(
+        plan.actions().last(),
+        Some(Action::Commit(Commit::Install(_) | Commit::Repair(_)))
+    );
     if is_build
         && !matches!(error.kind, ErrorKind::Cancelled | ErrorKind::NoSpace)
         && folder.is_dir()

@@ -12,12 +12,15 @@ use crate::engine::{
         copy::{self, Method},
         disk,
         fetch::{Download, Downloads, Fetched, WebUrl},
-        hash::{Checksum, Sha256},
+        hash::{Algorithm, Checksum, Sha256},
+        local::Local,
+        merge::Merge,
         path::RelPath,
         tree::{self, Found, Tree},
         watch::Watch,
         writer::{Attributes, Digests, Writer},
     },
+    instances::Site,
     plan::{Action, Plan},
     roms::{Dump, Roms},
     setup::Setup,
@@ -36,6 +39,8 @@ pub struct Stage<'a> {
     pub digests: Digests,
     pub roms: Roms,
     pub watch: Watch<'a>,
+    /// Changes to shared folders, which the commit makes together with its own.
+    pub merges: Vec<Merge>,
     downloads: Downloads,
     /// Where each download came from, to drop it from the cache if it will not unpack.
     origins: HashMap<Sha256, WebUrl>,
@@ -61,6 +66,7 @@ impl<'a> Stage<'a> {
             watch,
             downloads: Downloads::start(&setup.network, &setup.cache(), wanted),
             origins: HashMap::new(),
+            merges: Vec::new(),
         })
     }
 
@@ -68,12 +74,14 @@ impl<'a> Stage<'a> {
     pub fn perform(&mut self, action: &Action) -> Result<Option<String>> {
         match action {
             Action::Fetch { download, dest } => return self.fetch(download, dest).map(Some),
-            Action::Extract { src, dest } => return self.extract(src, dest).map(Some),
+            Action::Extract { src, dest, plain_only } => {
+                return self.extract(src, dest, *plain_only).map(Some);
+            }
             Action::Seed { folder, names } => self.seed(folder, names),
             Action::CloneInstall => self.clone_install(),
             Action::RestorePrevious => self.restore_previous(),
-            Action::FetchLocal { library, file, checksum, dest } => {
-                self.fetch_local(library, file, checksum.as_ref(), dest)
+            Action::FetchLocal { source, checksum, dest } => {
+                self.fetch_local(source, checksum.as_ref(), dest)
             }
             Action::Copy { src, dest } => self.write(None, |writer| copy::copy(writer, src, dest)),
             Action::Move { src, dest } => copy::move_path(&self.tree, src, dest, self.watch),
@@ -84,6 +92,15 @@ impl<'a> Stage<'a> {
             Action::Delete(path) => self.tree.remove(path),
             Action::Run(program) => program::run(self, program),
             Action::MakeExecutable(path) => self.make_executable(path),
+            Action::Assemble(change) => {
+                let site = Site {
+                    staging: &self.tree,
+                    digests: &self.digests,
+                    target: self.target,
+                    watch: self.watch,
+                };
+                change.assemble(&site).map(|merges| self.merges = merges)
+            }
             Action::DropShipped => self.drop_shipped(),
             Action::Commit(how) => commit::commit(self, how),
         }
@@ -194,18 +211,24 @@ impl<'a> Stage<'a> {
 
     fn fetch_local(
         &self,
-        library: &Path,
-        file: &RelPath,
+        source: &Local,
         checksum: Option<&Checksum>,
         dest: &RelPath,
     ) -> Result<()> {
-        let source = Tree::open(library)?.open_file(file)?;
-        let size = source.metadata().ok().map(|about| about.len());
-        let actual = self.put(dest, source, size)?;
-        checksum.map_or(Ok(()), |expected| expected.require(&actual.into(), &file.to_string()))
+        let written = source.read(|body, size| self.put(dest, body, Some(size)))?;
+        let Some(expected) = checksum else { return Ok(()) };
+        let actual = match expected.algorithm {
+            Algorithm::Sha256 => written.into(),
+            other => other.of_stream(
+                self.tree.open_file(dest)?,
+                dest.as_path(),
+                &self.watch.meter(None),
+            )?,
+        };
+        expected.require(&actual, &source.to_string())
     }
 
-    fn extract(&self, src: &RelPath, dest: &RelPath) -> Result<String> {
+    fn extract(&self, src: &RelPath, dest: &RelPath, plain_only: bool) -> Result<String> {
         if self.tree.follow(src)?.is_none() {
             return Err(copy::absent(&self.tree, "unpack", src));
         }
@@ -217,6 +240,7 @@ impl<'a> Stage<'a> {
             dest: &self.tree.subtree(dest)?,
             digests: &self.digests,
             wanted: &|_| true,
+            plain_only,
             watch: self.watch,
         };
         let files = unpack.run().inspect_err(|error| {

@@ -12,6 +12,7 @@ use crate::engine::{
     error::Result,
     host::{
         disk::{self, Lock},
+        merge::{Journal, Merge},
         tree::{self, Tree},
         watch::Watch,
     },
@@ -36,10 +37,12 @@ pub enum Outgoing {
 #[derive(Serialize, Deserialize)]
 struct Intent {
     outgoing: Outgoing,
+    /// Changes to shared folders, made before the swap and undone with it.
+    journals: Vec<Journal>,
 }
 
 /// The caller holds the target's lock, and has filled `next`.
-pub fn swap(target: &Target, outgoing: Outgoing, watch: Watch) -> Result<()> {
+pub fn swap(target: &Target, outgoing: Outgoing, merges: &[Merge], watch: Watch) -> Result<()> {
     let (root, staged) = (target.root(), target.next().tree());
     Tree::create(root.parent().unwrap_or(&root))?;
     Tree::create(&target.current().0)?;
@@ -47,9 +50,14 @@ pub fn swap(target: &Target, outgoing: Outgoing, watch: Watch) -> Result<()> {
     watch.check()?;
     checkpoint("staged");
 
-    store::save(&target.intent_file(), &Intent { outgoing })?;
+    let open = |(index, merge)| {
+        Journal::open(merge, &target.data_dir, &format!("{}-{index}", target.id.slug()))
+    };
+    let mut intent = Intent { outgoing, journals: merges.iter().enumerate().map(open).collect() };
+    store::save(&target.intent_file(), &intent)?;
     checkpoint("intent");
-    let swapped = rename_if_present(&root, &target.current().tree()).and_then(|()| {
+    let swapped = merge(target, &mut intent, merges, watch).and_then(|()| {
+        rename_if_present(&root, &target.current().tree())?;
         checkpoint("moved-aside");
         disk::rename_durably(&staged, &root)
     });
@@ -63,12 +71,33 @@ pub fn swap(target: &Target, outgoing: Outgoing, watch: Watch) -> Result<()> {
     Ok(())
 }
 
+fn merge(target: &Target, intent: &mut Intent, merges: &[Merge], watch: Watch) -> Result<()> {
+    if merges.is_empty() {
+        return Ok(());
+    }
+    intent
+        .journals
+        .iter_mut()
+        .zip(merges)
+        .try_for_each(|(journal, merge)| journal.prepare(merge, watch))?;
+    checkpoint("prepared");
+    watch.check()?;
+    store::save(&target.intent_file(), intent)?;
+    intent
+        .journals
+        .iter()
+        .try_for_each(|journal| journal.apply(&target.data_dir, || checkpoint("merging")))
+}
+
 /// Finishes or undoes an interrupted swap. The caller holds the target's lock.
 pub fn settle(target: &Target) -> Result<()> {
-    if let Some(Intent { outgoing }) = store::load(&target.intent_file())? {
-        match target.next().tree().exists() {
-            true => undo(target)?,
-            false => finish(target, outgoing)?,
+    if let Some(Intent { outgoing, journals }) = store::load(&target.intent_file())? {
+        if target.next().tree().exists() {
+            rename_if_present(&target.current().tree(), &target.root())?;
+            journals.iter().rev().try_for_each(|journal| journal.undo(&target.data_dir))?;
+        } else {
+            finish(target, outgoing)?;
+            journals.iter().try_for_each(|journal| journal.finish(&target.data_dir))?;
         }
         tree::remove(&target.intent_file())?;
         disk::flush_parent(&target.intent_file());
@@ -89,15 +118,10 @@ pub fn recover(data_dir: &Path) -> Vec<crate::engine::error::Error> {
     unsettled.filter_map(|target| attempt(target).err()).collect()
 }
 
-fn undo(target: &Target) -> Result<()> {
-    rename_if_present(&target.current().tree(), &target.root())
-}
-
 fn finish(target: &Target, outgoing: Outgoing) -> Result<()> {
     let (current, previous, next) = (target.current(), target.previous(), target.next());
     if next.0.exists() {
-        let was_installed = current.tree().exists() && !matches!(current.receipt(), Ok(None));
-        if outgoing == Outgoing::KeepForRollback && was_installed {
+        if outgoing == Outgoing::KeepForRollback && current.tree().exists() {
             discard(target, &previous.0)?;
             checkpoint("previous-dropped");
             disk::rename_durably(&current.0, &previous.0)?;

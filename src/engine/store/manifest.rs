@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{
     error::{ErrorKind, Result},
+    facts::{Facts, Mark},
     host::{
         hash::{self, Sha256},
         parallel,
@@ -16,6 +17,7 @@ use crate::engine::{
         watch::{Meter, Watch},
         writer::Digests,
     },
+    text,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -47,6 +49,32 @@ pub enum State {
 pub struct Recorder<'a> {
     meter: &'a Meter<'a>,
     buffer: Vec<u8>,
+}
+
+/// How an install stands to its record.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Verdict {
+    pub checked: usize,
+    pub missing: Vec<RelPath>,
+    pub altered: Vec<RelPath>,
+}
+
+impl Verdict {
+    pub fn is_sound(&self) -> bool {
+        self.missing.is_empty() && self.altered.is_empty()
+    }
+
+    pub fn facts(&self) -> Facts {
+        let mut facts = Facts::default();
+        let bad = |path: &RelPath| (Mark::Bad, path.to_string());
+        facts.marked("Missing", self.missing.iter().map(bad));
+        facts.marked("Altered", self.altered.iter().map(bad));
+        if self.is_sound() {
+            let all = format!("{} checked, all as installed", text::count(self.checked, "file"));
+            facts.marked("", [(Mark::Good, all)]);
+        }
+        facts
+    }
 }
 
 impl Record {

@@ -60,6 +60,8 @@ pub enum Piece {
 pub struct Grants {
     pub code: bool,
     pub missing_tools: bool,
+    /// Dependencies, removals and unusual hosts.
+    pub extras: bool,
     pub network: bool,
     pub no_sandbox: bool,
 }

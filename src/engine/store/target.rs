@@ -32,6 +32,7 @@ use crate::engine::{
 pub enum Area {
     Games,
     Libraries,
+    Instances,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -43,7 +44,7 @@ pub struct TargetId {
 #[derive(Debug, Clone)]
 pub struct Target {
     pub id: TargetId,
-    data_dir: PathBuf,
+    pub data_dir: PathBuf,
 }
 
 /// One of `current`, `previous` and `next`.
@@ -57,12 +58,13 @@ pub struct PlayTime {
 }
 
 impl Area {
-    pub const ALL: [Self; 2] = [Self::Games, Self::Libraries];
+    pub const ALL: [Self; 3] = [Self::Games, Self::Libraries, Self::Instances];
 
     fn folder(self) -> &'static str {
         match self {
             Self::Games => "games",
             Self::Libraries => "libraries",
+            Self::Instances => "instances",
         }
     }
 
@@ -76,6 +78,10 @@ impl Area {
 }
 
 impl TargetId {
+    pub fn slug(&self) -> &str {
+        &self.slug
+    }
+
     pub fn new(area: Area, name: &str) -> Self {
         Self { area, slug: text::slug(name) }
     }

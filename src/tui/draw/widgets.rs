@@ -12,6 +12,8 @@ use crate::{
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Focus {
     pub index: usize,
+    /// Another part of the screen has the focus, so none is drawn here.
+    pub is_elsewhere: bool,
     top: usize,
     page: usize,
 }
@@ -19,13 +21,20 @@ pub struct Focus {
 pub struct Row {
     pub label: String,
     pub role: Role,
+    /// After the label, as far as there is room.
+    pub remark: String,
     /// At the right.
     pub note: (Role, String),
 }
 
 impl Row {
     pub fn new(label: impl Into<String>) -> Self {
-        Self { label: label.into(), role: Role::Text, note: (Role::Muted, String::new()) }
+        Self {
+            label: label.into(),
+            role: Role::Text,
+            remark: String::new(),
+            note: (Role::Muted, String::new()),
+        }
     }
 
     pub fn noted(self, role: Role, note: impl Into<String>) -> Self {
@@ -87,7 +96,8 @@ impl Canvas<'_> {
             .clamp(lowest, focus.index.saturating_sub(margin).max(lowest))
             .min(count.saturating_sub(focus.page));
         for (index, line) in (focus.top..count).zip(area.rows()) {
-            let (Row { label, role, note }, has_focus) = (row(index), index == focus.index);
+            let (Row { label, role, remark, note }, has_focus) =
+                (row(index), index == focus.index && !focus.is_elsewhere);
             let [style, note_style] = [role, note.0].map(|role| {
                 if has_focus { self.theme.selection() } else { self.theme.style(role) }
             });
@@ -100,10 +110,15 @@ impl Canvas<'_> {
             let note_room =
                 (room.width / 2).max(room.width.saturating_sub(width(&label).saturating_add(2)));
             let rest = self.put_right(room, note_style, &shorten(&note.1, note_room));
-            self.put(
+            let rest = self.put(
                 rest,
                 style,
                 &if label.contains('/') { shorten(&label, rest.width) } else { label },
+            );
+            self.put(
+                split_left(rest, 2).1,
+                if has_focus { style } else { self.theme.style(Role::Muted) },
+                &remark,
             );
             self.on_click(line, Action::Point(Spot::Row(index)));
         }
@@ -121,7 +136,7 @@ impl Canvas<'_> {
         let mut rest = if first > 0 { self.say(area, Role::Muted, "…") } else { area };
         for (index, (label, is_enabled)) in buttons.iter().enumerate().skip(first) {
             let (spot, after) = split_left(rest, width(label) + 4);
-            if index == focus.index {
+            if index == focus.index && !focus.is_elsewhere {
                 self.put(spot, self.theme.selection(), &format!(">[{label}]<"));
                 self.focus_at(spot);
             } else {

@@ -1,7 +1,9 @@
 //! What can be done with one item, likeliest first.
 
+use std::sync::{Arc, Mutex};
+
 use super::{
-    execution,
+    execution, instances,
     menu::{Entry, Menu},
     page::{self, Page},
     wizard::{self, Wizard},
@@ -10,9 +12,10 @@ use crate::{
     engine::{
         facts::Facts,
         id::ItemId,
-        library::{Item, Status},
+        instances::Eula,
+        library::{self, Item, Status},
         plan::{Goal, Request},
-        run::maintain::Sweep,
+        run::{launch::Launch, maintain::Sweep},
         text,
     },
     theme::Role,
@@ -43,11 +46,9 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     let request = |goal| world.options.request(goal);
     match &item.install {
         Some(install) => {
-            let entries = &install.receipt.entries;
+            let entries = &install.entries;
             rows.push(play(item, None).closing());
-            rows.extend(
-                entries.iter().skip(1).map(|entry| play(item, Some(&entry.title)).closing()),
-            );
+            rows.extend(entries.iter().skip(1).map(|entry| play(item, Some(entry)).closing()));
             rows.push(self::install(item, world));
             let reconfigure =
                 Wizard::new(item, Request { grants: world.options.grants(), ..item.reconfigure() });
@@ -82,8 +83,10 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
     rows.push(mark(item, world).closing());
     if item.game().is_some_and(|game| game.has_other_platforms()) {
-        let wizard =
-            Wizard::new(item, request(Goal::Install { item: item.id.clone(), ask_platform: true }));
+        let wizard = Wizard::new(
+            item,
+            request(Goal::Install { items: vec![item.id.clone()], ask_platform: true }),
+        );
         let about = "Take the Windows or Mac build, to run elsewhere or through Proton.";
         rows.push(
             Entry::new("Install for another system", about, wizard.begin())
@@ -109,7 +112,7 @@ fn busy(item: &Item, world: &World) -> Option<&'static str> {
 
 fn not_installable(item: &Item) -> Option<String> {
     match item.status() {
-        Status::Installed if item.game().is_none() => {
+        Status::Installed if !item.has_recipe() => {
             Some("No library has a working recipe for it now.".into())
         }
         status => status.reason().map(str::to_owned),
@@ -117,6 +120,11 @@ fn not_installable(item: &Item) -> Option<String> {
 }
 
 fn guarded(label: &str, about: &str, wizard: Wizard, item: &Item, world: &World) -> Entry {
+    if item.own_target().is_none() && world.disk.catalog.instances.is_empty() {
+        let about =
+            "A mod goes into a Minecraft instance, and there is none yet. This makes one first.";
+        return Entry::new(label, about, instances::create(world)).unless(not_installable(item));
+    }
     Entry::new(label, about, wizard.begin()).unless(not_installable(item)).unless(busy(item, world))
 }
 
@@ -147,10 +155,19 @@ pub fn install(item: &Item, world: &World) -> Entry {
 
 fn install_marked(world: &World) -> Option<Entry> {
     let items = world.marked.iter().filter_map(|id| world.disk.catalog.get(id).ok());
-    let wizards: Vec<_> = items
-        .map(|item| Wizard::new(item, world.options.request(Goal::install(item.id.clone()))))
-        .collect();
-    let label = format!("Install the {} marked", wizards.len());
+    let groups = library::by_target(items.cloned());
+    let wizard = |group: &Vec<Item>| {
+        let goal = Goal::Install {
+            items: group.iter().map(|item| item.id.clone()).collect(),
+            ask_platform: false,
+        };
+        Wizard::named(
+            &text::join(group.iter().map(|item| &item.name), ", "),
+            world.options.request(goal),
+        )
+    };
+    let (wizards, label) =
+        (groups.iter().map(wizard).collect(), format!("Install the {} marked", world.marked.len()));
     Some(Entry::new(
         label,
         "Each asks its questions in turn, and runs as a job of its own.",
@@ -169,7 +186,7 @@ pub fn mark(item: &Item, world: &World) -> Entry {
 }
 
 pub fn play(item: &Item, title: Option<&str>) -> Entry {
-    let has_nothing = item.receipt().is_ok_and(|receipt| receipt.entries.is_empty());
+    let has_nothing = item.installed().is_ok_and(|install| install.entries.is_empty());
     let label = title.map_or("Play".into(), |title| format!("Play: {title}"));
     Entry::new(
         label,
@@ -185,12 +202,28 @@ pub fn launch(id: ItemId, title: Option<String>) -> Effect {
         // A job may have only just installed it.
         let catalog = tools.engine.scan(watch)?;
         let item = catalog.get(&id)?;
-        Ok(Outside::Play(
-            item.name.clone(),
-            tools.engine.launch(item, title.as_deref(), &[], watch)?.into(),
-        )
-        .into())
+        Ok(start(tools.engine.launch(&catalog, item, title.as_deref(), &[], watch)?))
     })
+}
+
+/// Hands the terminal over, first asking about any terms that it has.
+pub fn start(launch: Launch) -> Effect {
+    let Some(terms) = launch.terms.clone() else { return Outside::Play(launch.into()).into() };
+    let launch = Arc::new(Mutex::new(Some(launch)));
+    let go = move |launch: &Mutex<Option<Launch>>| {
+        launch
+            .lock()
+            .ok()
+            .and_then(|mut it| it.take())
+            .map_or(Effect::None, |it| Outside::Play(it.into()).into())
+    };
+    let (without, page) =
+        (launch.clone(), Page::new(Eula::QUESTION, "", Facts::paragraph(Eula::STATEMENT)));
+    let page = page.button("Back", |_| Effect::Pop).button("I agree", move |_| {
+        let (terms, launch) = (terms.clone(), launch.clone());
+        Effect::Pop.then(Effect::task("Saving", move |_, _| terms.accept().map(|()| go(&launch))))
+    });
+    Effect::push(page.button("Start without agreeing", move |_| Effect::Pop.then(go(&without))))
 }
 
 pub fn uninstall(item: &Item, world: &World) -> Entry {
@@ -224,7 +257,7 @@ fn details(item: &Item) -> Effect {
 fn verify(item: &Item) -> Effect {
     let item = item.clone();
     Effect::task(format!("Verifying {}", item.name), move |tools, watch| {
-        let verdict = tools.engine.verify(&item, watch)?;
+        let verdict = tools.engine.verify(&tools.catalog, &item, watch)?;
         let mut facts = verdict.facts();
         if verdict.is_sound() {
             return Ok(Effect::push(
@@ -251,7 +284,8 @@ pub fn delete_build(id: ItemId) -> Effect {
     page::confirm("Delete the build folder?".into(), facts, "Delete", move |_| {
         let id = id.clone();
         Effect::change("Deleting the build folder", move |tools, _| {
-            let freed = tools.engine.clean(tools.catalog.get(&id)?, Sweep::FailedBuild)?;
+            let freed =
+                tools.engine.clean(&tools.catalog, tools.catalog.get(&id)?, Sweep::FailedBuild)?;
             Ok(format!("Freed {}.", text::bytes(freed)))
         })
     })

@@ -118,8 +118,8 @@ impl Execution {
         use Button::*;
         let item = self.job.about.item.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
         let can_play = item
-            .and_then(|item| item.receipt().ok())
-            .is_some_and(|receipt| !receipt.entries.is_empty());
+            .and_then(|item| item.installed().ok())
+            .is_some_and(|install| !install.entries.is_empty());
         let change = item.map(|_| ChangeAnswers);
         let delete = item.filter(|item| item.has_failed_build).map(|_| DeleteBuild);
         let buttons = match (outcome, self.cancelling) {

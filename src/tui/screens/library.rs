@@ -153,7 +153,9 @@ impl Library {
             () if !world.query.is_empty() || world.filter.is_some() => {
                 "Nothing matches. Esc shows everything again."
             }
-            () if Kind::ALL[tab] != Kind::Game => "This version of forge-tui installs games only.",
+            () if !matches!(Kind::ALL[tab], Kind::Game | Kind::Mod) => {
+                "This version of forge-tui installs games and mods only."
+            }
             () => "Nothing here yet. Press Esc and choose Libraries to add one.",
         }
     }
@@ -267,8 +269,11 @@ impl Screen for Library {
 
         let query = (!world.query.is_empty()).then(|| format!("\"{}\"", world.query));
         let filter = world.filter.map(|filter| Filter::ALL[filter as usize].1.to_owned());
-        let heading =
-            text::join([TABS[tab].to_owned()].into_iter().chain(query).chain(filter), ", ");
+        let instance =
+            world.config.engine.setup.instance.as_ref().filter(|_| Kind::ALL[tab] == Kind::Mod);
+        let name = instance
+            .map_or(TABS[tab].to_owned(), |instance| format!("{} in {instance}", TABS[tab]));
+        let heading = text::join([name].into_iter().chain(query).chain(filter), ", ");
         if items.is_empty() {
             canvas.facts(
                 left,

@@ -2,7 +2,7 @@
 
 use super::{
     field::Field,
-    jobs, libraries, library,
+    instances, jobs, libraries, library,
     menu::{Entry, Menu},
     page::Page,
     roms, settings,
@@ -42,6 +42,12 @@ pub fn menu() -> Menu {
                 Effect::push(roms::menu()),
             )
             .noted(Role::Muted, count(world.disk.roms.len(), "held")),
+            Entry::new(
+                "Instances",
+                "Minecraft instances, their mods, and searching Modrinth.",
+                Effect::push(instances::menu()),
+            )
+            .noted(Role::Muted, world.config.engine.setup.instance.clone().unwrap_or_default()),
             Entry::new(
                 "Libraries",
                 "Where recipes come from: add, update, remove.",

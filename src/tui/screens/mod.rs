@@ -3,9 +3,11 @@
 
 mod actions;
 mod browser;
+mod checklist;
 mod execution;
 mod field;
 mod help;
+mod instances;
 mod jobs;
 mod libraries;
 mod library;

@@ -1,9 +1,10 @@
 //! One question: a list of choices, or a text field.
 
-use super::{Screen, roms, wizard::Wizard};
+use super::{Screen, checklist::Checklist, roms, wizard::Wizard};
 use crate::{
     engine::{
-        facts::Facts,
+        facts::{Facts, Mark},
+        id::Kind,
         plan::{self, Form, Obstacle, Question},
         text,
     },
@@ -16,7 +17,7 @@ use crate::{
     },
 };
 
-pub struct Asking {
+struct Asking {
     wizard: Wizard,
     question: Question,
     /// "question 1 of 2".
@@ -31,18 +32,25 @@ enum Answering {
     Text(Keyboard),
 }
 
-impl Asking {
-    pub fn first_of(questions: Vec<Question>, wizard: Wizard) -> Option<Self> {
-        let (number, total) = (wizard.trail.len() + 1, wizard.trail.len() + questions.len());
-        let question = questions.into_iter().next()?;
-        // What follows a version or a platform is known only once it is chosen.
-        let position = match question.key {
-            plan::Key::Named(_) => format!("question {number} of {total}"),
-            _ => format!("question {number}"),
-        };
-        Some(Self { wizard, question, position, input: None, went_for_rom: false })
+/// Opens the first of `questions`.
+pub fn ask(questions: Vec<Question>, wizard: Wizard) -> Effect {
+    let (number, total) = (wizard.trail.len() + 1, wizard.trail.len() + questions.len());
+    let Some(question) = questions.into_iter().next() else { return Effect::None };
+    // Only a game's args are all known at once; any other answer may open more questions.
+    let is_counted = matches!(question.key, plan::Key::Named(_))
+        && wizard.request.goal.item().is_some_and(|item| item.kind == Kind::Game);
+    let position = if is_counted {
+        format!("question {number} of {total}")
+    } else {
+        format!("question {number}")
+    };
+    match question.form {
+        Form::Checklist { .. } => Effect::push(Checklist::new(wizard, question, position)),
+        _ => Effect::push(Asking { wizard, question, position, input: None, went_for_rom: false }),
     }
+}
 
+impl Asking {
     fn input(&mut self, world: &World) -> &mut Answering {
         let remembered = self
             .wizard
@@ -51,7 +59,9 @@ impl Asking {
             .item()
             .and_then(|item| world.remembered.get(item)?.get(&self.question.key));
         self.input.get_or_insert_with(|| match self.question.form {
-            Form::Choice(_) => Answering::Choice(Focus::at(self.question.first_focus(remembered))),
+            Form::Choice(_) | Form::Checklist { .. } => {
+                Answering::Choice(Focus::at(self.question.first_focus(remembered)))
+            }
             Form::Text => Answering::Text(Keyboard::new(
                 remembered.or(self.question.preset.as_deref()).unwrap_or_default(),
             )),
@@ -81,7 +91,11 @@ impl Asking {
         let list = split_top(inside, u16::from(usize::from(inside.height) > count)).1;
         canvas.list(list, focus, count, |index| {
             let Some(choice) = choices.get(index) else { return Row::new("Import a ROM…") };
-            let row = Row::new(&choice.label);
+            let remark = match &choice.obstacle {
+                Some(Obstacle::RuledOut(reason)) => reason.clone(),
+                _ => String::new(),
+            };
+            let row = Row { remark, ..Row::new(&choice.label) };
             match &choice.status {
                 Some((mark, words)) => {
                     row.noted((*mark).into(), format!("{}{words}", mark.glyph()))
@@ -91,6 +105,9 @@ impl Asking {
         });
         let about = choices.get(focus.index).map(|choice| {
             let mut about = choice.about.clone();
+            if let Some(Obstacle::RuledOut(reason)) = &choice.obstacle {
+                about.marked("Ruled out", [(Mark::Bad, reason.clone())]);
+            }
             about.line("Same as", self.question.key.flag(&choice.value));
             about
         });
@@ -110,7 +127,7 @@ impl Screen for Asking {
         match (&self.input, &self.question.form) {
             (Some(Answering::Text(keyboard)), _) => keyboard.keys(),
             (_, Form::Text) => Keyboard::new("").keys(),
-            (_, Form::Choice(_)) => {
+            _ => {
                 let import = self.lacks_a_rom().then_some(bind(
                     Key::Char('r'),
                     Action::ImportRom,
@@ -144,6 +161,20 @@ impl Screen for Asking {
             (Action::Confirm, Some(choice)) if choice.obstacle.is_none() => {
                 wizard.answer(key, &choice.value, &choice.label)
             }
+            (
+                Action::Confirm,
+                Some(plan::Choice {
+                    obstacle: Some(Obstacle::RuledOut(reason)), value, label, ..
+                }),
+            ) => {
+                let (value, label) = (value.clone(), label.clone());
+                let facts = Facts::paragraph(format!(
+                    "{reason}.\n\nGoing on installs only what you named, and ignores its dependencies and conflicts."
+                ));
+                wizard.override_with(&format!("Take {label} anyway?"), facts, move |forced| {
+                    forced.answer(key.clone(), &value, &label)
+                })
+            }
             (Action::Confirm | Action::ImportRom, _) => self.import(),
             _ => Effect::None,
         }
@@ -162,7 +193,10 @@ impl Screen for Asking {
             None => {}
         }
         self.input = input;
-        let so_far = text::join(self.wizard.trail.iter().map(|answer| &answer.1), "; ");
+        let so_far = text::join(
+            self.wizard.trail.iter().map(|answer| &answer.1).filter(|label| !label.is_empty()),
+            "; ",
+        );
         canvas.status(
             None,
             &format!(

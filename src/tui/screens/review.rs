@@ -16,7 +16,8 @@ use crate::{
 };
 
 pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
-    let is_removal = matches!(plan.request.goal, Goal::Uninstall { .. });
+    let is_removal =
+        matches!(plan.request.goal, Goal::Uninstall { .. } | Goal::RemoveInstance { .. });
     let is_install = matches!(plan.request.goal, Goal::Install { .. });
     let mut page =
         Page::new(wizard.title(), "Nothing has been changed yet", plan.review(&tools.engine.setup))
@@ -38,24 +39,19 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     }
     page = go_button(page, &wizard, &plan);
     if can_force {
-        let mut forced = wizard.clone();
-        forced.request.force = true;
-        let facts = Facts::paragraph(
-            "Without what is missing the build will probably fail. A failure changes nothing that is installed.",
+        let (wizard, facts) = (
+            wizard.clone(),
+            Facts::paragraph(
+                "Without what is missing the build will probably fail. A failure changes nothing that is installed.",
+            ),
         );
         page = page.button("Try anyway…", move |_| {
-            let forced = forced.clone();
-            page::confirm(
-                "Go on without what is missing?".into(),
-                facts.clone(),
-                "Go on",
-                move |_| forced.clone().refresh(),
-            )
+            wizard.override_with("Go on without what is missing?", facts.clone(), Wizard::refresh)
         });
     }
-    if let Goal::Uninstall { item, purge: false } = &plan.request.goal {
+    if let Some(goal) = plan.request.goal.purging() {
         let mut purge = wizard.clone();
-        purge.request.goal = Goal::Uninstall { item: item.clone(), purge: true };
+        purge.request.goal = goal;
         page = page.button("Delete saves too…", move |_| purge.clone().begin());
     }
     let (title, steps) = (wizard.title(), plan.clone());
@@ -80,7 +76,9 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
 
 fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
     let verb = match plan.request.goal {
-        Goal::Uninstall { purge: true, .. } => "Delete everything",
+        Goal::Uninstall { purge: true, .. } | Goal::RemoveInstance { purge: true, .. } => {
+            "Delete everything"
+        }
         _ => plan.request.goal.verbs()[0],
     };
     if let Some(blocker) = plan.blockers.first() {

@@ -2,15 +2,21 @@
 //!
 //! Each screen holds the request as it stood when it was asked, so Esc drops exactly one answer.
 
-use super::{execution, jobs, question::Asking, review};
+use super::{
+    execution, jobs,
+    page::{self, Page},
+    question, review,
+};
 use crate::{
     engine::{
-        error::Result,
+        error::{ErrorKind, Result},
+        facts::Facts,
         host::watch::Watch,
         library::{Catalog, Item},
         plan::{Key, Plan, Planned, Request},
         run::jobs as engine_jobs,
     },
+    theme::Role,
     tui::{
         effect::{Effect, Tools},
         world::Change,
@@ -42,6 +48,18 @@ impl Wizard {
         Self { name: name.into(), request, trail: Vec::new(), later: None }
     }
 
+    /// Asks first, and then goes on as `--force` does.
+    pub fn override_with(
+        &self,
+        question: &str,
+        facts: Facts,
+        then: impl Fn(Self) -> Effect + Send + 'static,
+    ) -> Effect {
+        let mut forced = self.clone();
+        forced.request.force = true;
+        page::confirm(question.into(), facts, "Go on anyway", move |_| then(forced.clone()))
+    }
+
     pub fn title(&self) -> String {
         format!("{} {}", self.request.goal.verbs()[0], self.name)
     }
@@ -63,11 +81,24 @@ impl Wizard {
     }
 
     fn next_screen(self, tools: &Tools, catalog: &Catalog, watch: Watch) -> Result<Effect> {
-        Ok(match tools.engine.plan(catalog, &self.request, watch)? {
-            Planned::Questions(questions) => {
-                Asking::first_of(questions, self).map_or(Effect::None, Effect::push)
+        let planned = match tools.engine.plan(catalog, &self.request, watch) {
+            Err(error) if error.kind == ErrorKind::Conflict && !self.request.force => {
+                let page = Page::new(self.title(), "No way was found", Facts::of_error(&error))
+                    .marked(Role::Error)
+                    .closable();
+                let facts = Facts::paragraph(
+                    "Only what you named is installed, and its dependencies and conflicts are ignored. The game may not start.",
+                );
+                return Ok(Effect::push(page.button("Install anyway…", move |_| {
+                    self.override_with("Ignore these problems?", facts.clone(), Self::begin)
+                })));
             }
+            planned => planned?,
+        };
+        Ok(match planned {
+            Planned::Questions(questions) => question::ask(questions, self),
             Planned::Ready(plan) => Effect::push(review::page(self, *plan, tools)),
+            Planned::Nothing(words) => Effect::say(Role::Success, format!("{words}.")),
         })
     }
 
@@ -97,7 +128,11 @@ impl Wizard {
 
     /// What led to `plan`, as if its answers had just been given.
     pub fn of(plan: &Plan) -> Self {
-        let asked = plan.request.answers.iter().filter(|answer| *answer.0 != Key::Platform);
+        let asked = plan
+            .request
+            .answers
+            .iter()
+            .filter(|answer| !matches!(answer.0, Key::Platform | Key::Instance));
         Self {
             trail: asked.map(|(key, value)| (key.clone(), value.to_owned())).collect(),
             ..Self::named(&plan.name, Request { grants: plan.grants, ..plan.request.clone() })
@@ -125,11 +160,14 @@ impl Wizard {
         plan.consents.clone().iter().for_each(|consent| plan.agree(consent));
         Effect::task(self.title(), move |tools, _| {
             let job = engine_jobs::detach(&tools.engine.setup, &plan)?;
-            let unmark = plan
-                .request
-                .goal
-                .item()
-                .map_or(Effect::None, |item| Change::Mark(item.clone(), false).into());
+            let unmark = Effect::All(
+                plan.request
+                    .goal
+                    .items()
+                    .iter()
+                    .map(|item| Change::Mark(item.clone(), false).into())
+                    .collect(),
+            );
             let next = match self.later {
                 None => execution::open(job),
                 Some(later) => {

@@ -46,6 +46,8 @@ pub struct Unpack<'a> {
     pub digests: &'a Digests,
     /// Whether a file of this size is worth writing.
     pub wanted: &'a (dyn Fn(u64) -> bool + Sync),
+    /// Refuse as unsafe any link, and any name with a `..` part.
+    pub plain_only: bool,
     pub watch: Watch<'a>,
 }
 
@@ -166,14 +168,22 @@ impl Unpack<'_> {
     fn entry_path(&self, name: &[u8]) -> Result<RelPath> {
         let path = match name {
             [drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => Err(Escape::Absolute),
+            _ if self.plain_only && name.split(|byte| *byte == b'/').any(|part| part == b"..") => {
+                Err(Escape::Upward)
+            }
             _ => RelPath::new(OsStr::from_bytes(name)),
         };
-        path.map_err(|escape| {
-            let name = String::from_utf8_lossy(name);
-            Error::failed(format!("refused the entry {name} of {}", self.name))
-                .why(escape)
-                .remedy("the download is unsafe; tell the recipe's author")
-        })
+        path.map_err(|escape| self.refuse(name, escape))
+    }
+
+    fn refuse(&self, entry: &[u8], why: impl Display) -> Error {
+        let kind = if self.plain_only { ErrorKind::Invalid } else { ErrorKind::Failed };
+        Error::new(
+            kind,
+            format!("refused the entry {} of {}", String::from_utf8_lossy(entry), self.name),
+        )
+        .why(why)
+        .remedy("the download is unsafe; tell the recipe's author")
     }
 }
 
@@ -192,6 +202,9 @@ impl Sink<'_> {
             EntryKind::File if !(self.job.wanted)(entry.size) => return Ok(()),
             EntryKind::File => {
                 self.writer.file(&path, entry.about, Exactly { body, left: entry.size })?;
+            }
+            EntryKind::Link(_) if self.job.plain_only => {
+                return Err(self.job.refuse(entry.name, "it is a link"));
             }
             EntryKind::Link(Some(target)) => self.writer.link(&path, target)?,
             EntryKind::Link(None) => {

@@ -65,8 +65,26 @@ impl Cache {
         }
     }
 
+    pub(super) fn file_of(&self, url: &WebUrl) -> PathBuf {
+        self.folder_of(url).join("file")
+    }
+
+    fn answer_file(&self, question: &str) -> PathBuf {
+        self.folder
+            .join(format!("answer-{}/file", &Sha256::of(question.as_bytes()).to_string()[..32]))
+    }
+
+    pub(super) fn answer(&self, question: &str) -> Option<Vec<u8>> {
+        fs::read(self.answer_file(question)).ok()
+    }
+
+    /// Only offline use is lost if this fails.
+    pub(super) fn keep_answer(&self, question: &str, answer: &[u8]) {
+        let _ = disk::write_atomically(&self.answer_file(question), answer);
+    }
+
     pub fn size_of(&self, url: &WebUrl) -> Option<u64> {
-        Some(fs::metadata(self.folder_of(url).join("file")).ok()?.len())
+        Some(fs::metadata(self.file_of(url)).ok()?.len())
     }
 
     /// Drops a file that turned out to be bad.

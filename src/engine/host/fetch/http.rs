@@ -103,12 +103,13 @@ impl Client {
         }
     }
 
-    /// GETs `source`, to which mirrors have been applied. Redirects are followed here, so that
+    /// GETs `source`, or POSTs JSON to it. Mirrors have been applied to it. Redirects are followed here, so that
     /// they get mirrors too and may hold spaces.
-    pub fn get(
+    pub fn send(
         &self,
         source: &WebUrl,
         headers: &[(&str, String)],
+        post: Option<&str>,
     ) -> Result<Response<Body>, Fault> {
         let refused = |why: String| {
             Error::failed(format!("cannot download {source}"))
@@ -118,11 +119,13 @@ impl Client {
         let mut url = source.clone();
         for _ in 0..=MAX_REDIRECTS {
             let agent = self.agent(url.parsed.scheme() == "https");
-            let request =
-                headers.iter().fold(agent.get(request_target(&url)), |request, header| {
-                    request.header(header.0, &header.1)
-                });
-            let response = request.call().map_err(|error| classify(agent, &url, error))?;
+            let response = match post {
+                Some(body) => with_headers(agent.post(request_target(&url)), headers)
+                    .content_type("application/json")
+                    .send(body),
+                None => with_headers(agent.get(request_target(&url)), headers).call(),
+            };
+            let response = response.map_err(|error| classify(agent, &url, error))?;
             let location = header(&response, "location");
             let (301..=303 | 307 | 308, Some(location)) = (response.status().as_u16(), location)
             else {
@@ -162,6 +165,13 @@ fn roots() -> RootCerts {
     let found = rustls_native_certs::load_native_certs().certs;
     let roots: Vec<_> = found.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
     if roots.is_empty() { RootCerts::WebPki } else { RootCerts::new_with_certs(&roots) }
+}
+
+fn with_headers<B>(
+    request: ureq::RequestBuilder<B>,
+    headers: &[(&str, String)],
+) -> ureq::RequestBuilder<B> {
+    headers.iter().fold(request, |request, header| request.header(header.0, &header.1))
 }
 
 fn request_target(url: &WebUrl) -> &str {

@@ -1,5 +1,6 @@
 //! Downloads: cached, checked, resumable, and started ahead of the step that needs them.
 
+mod api;
 mod cache;
 mod http;
 mod transfer;
@@ -13,6 +14,7 @@ use std::{
     },
 };
 
+pub use api::{Answers, Web};
 pub use cache::Cache;
 pub use http::{Mirror, Network};
 use serde::{Deserialize, Serialize};
@@ -20,6 +22,7 @@ use url::Url;
 
 use super::{
     hash::{Checksum, Sha256},
+    path::RelPath,
     watch::{Cancel, Report, TICK, Watch},
 };
 use crate::engine::error::{Error, Result};
@@ -43,9 +46,18 @@ pub struct Download {
     pub checksum: Option<Checksum>,
 }
 
+/// What a recipe's URL means.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Link {
+    Web(WebUrl),
+    /// A file of the recipe's own library.
+    Local(RelPath),
+}
+
 /// A complete file in the cache. The handle stays good even if the cache drops the file.
 pub struct Fetched {
     pub file: File,
+    pub path: std::path::PathBuf,
     pub url: WebUrl,
     pub size: u64,
     pub sha256: Sha256,
@@ -65,7 +77,37 @@ enum Update {
     Done(Result<Fetched>),
 }
 
+impl Link {
+    pub fn is_relative(text: &str) -> bool {
+        Url::parse(text) == Err(url::ParseError::RelativeUrlWithoutBase)
+    }
+
+    /// `folder` is the recipe's, in its library.
+    pub fn parse(text: &str, folder: &RelPath) -> Result<Self> {
+        if !Self::is_relative(text) {
+            return WebUrl::parse(text).map(Self::Web);
+        }
+        let decoded = percent_encoding::percent_decode_str(text.trim()).decode_utf8_lossy();
+        folder.resolve(&*decoded).map(Self::Local).map_err(|_| {
+            Error::invalid(format!("refused the URL {text}"))
+                .why("it leads outside the recipe's library")
+                .remedy("use an http or https address, or a file inside the library")
+        })
+    }
+}
+
+impl Download {
+    pub fn new(url: WebUrl, checksum: Option<Checksum>) -> Self {
+        Self { url, fallbacks: Vec::new(), checksum }
+    }
+}
+
 impl WebUrl {
+    /// `reference` as a page at this address would mean it.
+    pub fn join(&self, reference: &str) -> Result<Self> {
+        Self::parse(self.parsed.join(reference).as_ref().map_or(reference, Url::as_str))
+    }
+
     pub fn parse(text: &str) -> Result<Self> {
         let refused = |why: String| {
             Error::invalid(format!("refused the URL {text}"))

@@ -51,7 +51,13 @@ pub fn fetch(
     watch.check()?;
     let (slot, source) = (cache.slot(url, watch)?, client.network.locate(url)?);
     let (file, record) = Transfer { client, slot, url, source, checksum, watch }.run()?;
-    Ok(Fetched { file, url: url.clone(), size: record.size, sha256: record.sha256 })
+    Ok(Fetched {
+        file,
+        path: cache.file_of(url),
+        url: url.clone(),
+        size: record.size,
+        sha256: record.sha256,
+    })
 }
 
 impl Transfer<'_> {
@@ -133,7 +139,7 @@ impl Transfer<'_> {
                 .extend(etag.or(origin.last_modified.clone().map(|at| ("if-modified-since", at))));
         }
 
-        let response = self.client.get(&self.source, &headers)?;
+        let response = self.client.send(&self.source, &headers, None)?;
         let origin = Origin {
             source: self.source.written.clone(),
             etag: header(&response, "etag"),

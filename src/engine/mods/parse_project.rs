@@ -1,0 +1,144 @@
+//! Reading a MODIP project file, or a bare install script.
+
+use std::sync::Arc;
+
+use super::{
+    formatted, parse_library,
+    parse_step::{ScriptReader, holds_on, requirement},
+    project::{About, Origin, Project, Release, Step},
+};
+use crate::engine::{
+    error::Result,
+    host::hash::Algorithm,
+    instances::{Bond, Relation, Side, Subject, Version},
+    json::Node,
+};
+
+/// An id is printable ASCII with no spaces. It may hold `/`, so it is never used as a path.
+pub fn id(root: Node<'_>) -> Result<&str> {
+    let id = root.required_text("id")?;
+    if id.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Ok(id);
+    }
+    Err(root
+        .require("id")?
+        .error(format!("the id `{id}` may hold only ASCII letters, digits and signs")))
+}
+
+pub fn about(root: Node) -> About {
+    let named = |key, field| {
+        root.loose_list(key).into_iter().filter_map(|entry| entry.loose_text(field)).collect()
+    };
+    let license = root.get("license").and_then(|license| {
+        let usage =
+            license.loose_text("modpackUsage").unwrap_or_else(|| "requiresPermission".into());
+        Some(format!(
+            "{} (in packs: {usage})",
+            license.loose_text("name").or(license.loose_text("id"))?
+        ))
+    });
+    About {
+        summary: root.loose_text("summary"),
+        description: root.loose_text("description").and_then(|text| formatted::plain(&text)),
+        tags: root.loose_texts("tags"),
+        authors: named("authors", "name"),
+        license,
+        links: named("links", "uri"),
+        successors: named("successors", "id"),
+        predecessors: named("predecessors", "id"),
+    }
+}
+
+pub fn project(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Project> {
+    let schema = root.require("schemaVersion")?;
+    if !(schema.text()?.starts_with("1.") || schema.text()? == "1") {
+        return Err(schema
+            .error(format!("`schemaVersion` {} is not 1.x", schema.text()?))
+            .remedy("update forge-tui"));
+    }
+    let id = id(root)?;
+    let mut releases: Vec<Release> = Vec::new();
+    for node in root.optional_list("versions")? {
+        let release = release(node, origin, warnings)?;
+        if releases.iter().any(|earlier| earlier.id == release.id) {
+            return Err(node.error(format!("{id} lists the version `{}` twice", release.id)));
+        }
+        releases.push(release);
+    }
+    Ok(Project {
+        about: about(root),
+        ..Project::new(id, &root.loose_text("name").unwrap_or_else(|| id.into()), releases)
+    })
+}
+
+pub fn bare_script(
+    root: Node,
+    id: &str,
+    origin: &Origin,
+    warnings: &mut Vec<String>,
+) -> Result<Project> {
+    let steps = ScriptReader { origin, files: None, warnings }.script(root)?;
+    Ok(Project::new(id, id, vec![Release::new("1", steps)]))
+}
+
+fn refuse_obsolete(installation: Option<Node>) -> Result<()> {
+    installation.map_or(Ok(()), |node| {
+        Err(node
+            .error("`installation` as an object, or on a file, is an obsolete form of the draft")
+            .remedy("write it as a list of steps on the version"))
+    })
+}
+
+fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Release> {
+    let id = node.required_text("id")?;
+    if id.contains(char::is_whitespace) {
+        return Err(node
+            .require("id")?
+            .error(format!("the version id `{id}` has a space"))
+            .remedy("put such text in its `name`"));
+    }
+    let mut reader = ScriptReader { origin, files: None, warnings };
+    let mut files = Vec::new();
+    for entry in node.optional_list("files")? {
+        refuse_obsolete(entry.get("installation"))?;
+        let (name, urls) = (
+            entry.required_text("name")?,
+            entry.optional("downloads", Node::one_or_more)?.unwrap_or_default(),
+        );
+        let checksum = entry
+            .require("sha256")
+            .and_then(|_| parse_library::checksum(entry, Algorithm::Sha256, name));
+        reader.warnings.extend(checksum.as_ref().err().map(|error| error.what.clone()));
+        let file = origin.file(name, checksum, &urls).map_err(|error| error.at(entry.place()))?;
+        files.push((Arc::new(file), reader.early_dependencies(entry)?));
+    }
+    reader.files = Some(files);
+
+    let allowed = [
+        holds_on(node.get("allowed"), Side::Client)?,
+        holds_on(node.get("allowed"), Side::Server)?,
+    ];
+    let mut steps = vec![Step::by_side(|side| {
+        (!allowed[side as usize]).then(|| Step::RuledOut(format!("is not for a {}", side.name())))
+    })];
+    if let Some(versions) = node.get("game").and_then(|game| game.get("versions")) {
+        reader
+            .warnings
+            .push(versions.warning("`game.versions` is an early form of `depends` on `minecraft`"));
+        steps.push(Step::Relation(Relation::new(
+            Bond::Depends,
+            Subject::Minecraft,
+            requirement(Some(versions))?,
+        )));
+    }
+    steps.extend(reader.early_dependencies(node)?);
+    refuse_obsolete(node.get("installation").filter(|script| script.is_object()))?;
+    let script = node.optional("installation", |script| reader.script(script))?;
+    steps.extend(script.unwrap_or_else(|| vec![Step::RuledOut("has no install script".into())]));
+    Ok(Release {
+        ordered: Version::new(&node.loose_text("semver").unwrap_or_else(|| id.into())),
+        date: node.loose_text("releaseDate"),
+        changelog: node.loose_text("changelog").and_then(|text| formatted::plain(&text)),
+        ..Release::new(id, steps)
+    })
+}

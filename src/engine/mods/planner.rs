@@ -1,0 +1,485 @@
+//! Plans for an instance's mods: install, update, uninstall, repair and roll back.
+
+use std::collections::BTreeSet;
+
+use super::{
+    Mods,
+    changes::{self, Changes},
+    forks::{self, Forks, Settled},
+    lower::{self, Fetcher},
+    project::Step,
+    resolve::{Demand, Known, Solution},
+    universe::Universe,
+};
+use crate::engine::{
+    error::{Error, Result},
+    host::fetch::Web,
+    id::ItemId,
+    instances::{Bond, Change, Instance, Mod, Mode, Side},
+    plan::{Action, Check, Commit, Consent, Form, Key, Plan, Planned, Question, Request},
+    setup::Setup,
+    text,
+};
+
+/// The only hosts that Modrinth lets a pack download from.
+const MRPACK_HOSTS: [&str; 4] =
+    ["cdn.modrinth.com", "github.com", "raw.githubusercontent.com", "gitlab.com"];
+
+pub struct Planner<'a> {
+    pub request: &'a Request,
+    pub setup: &'a Setup,
+    pub mods: &'a Mods,
+    pub web: Web<'a>,
+}
+
+/// Why the mods are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reason {
+    Named,
+    /// Only to bring them up to date: one that has nothing newer is left alone.
+    Update,
+}
+
+impl Planner<'_> {
+    pub(super) fn blank(&self, instance: &Instance, name: &str) -> Plan {
+        let mut plan = Plan::new(self.request, name, instance.target());
+        plan.writes = Some(instance.game_dir(&self.setup.data_dir));
+        if self.request.goal.item().is_some() {
+            plan.request.answers.set(Key::Instance, &instance.name);
+            plan.choices
+                .push(("Instance".into(), format!("{} ({})", instance.name, instance.describe())));
+        }
+        plan.notes.extend(
+            instance
+                .launcher
+                .name()
+                .map(|it| format!("close {it} first, or it may write its own copy back over ours")),
+        );
+        plan
+    }
+
+    pub(super) fn finish(mut plan: Plan, next: Instance, mode: Mode) -> Planned {
+        let gone = matches!(mode, Mode::Remove { .. });
+        plan.push(Action::Assemble(Change { next, mode }.into()));
+        plan.push(Action::Commit(Commit::Instance { gone }));
+        Planned::Ready(plan.into())
+    }
+
+    pub fn install(&self, instance: &Instance, items: &[ItemId]) -> Result<Planned> {
+        let (mut universe, version) =
+            (Universe::new(self.mods, instance, self.web), self.request.answers.get(&Key::Version));
+        if version.is_some() && items.len() > 1 {
+            return Err(Error::invalid("`--version` is for one mod at a time")
+                .remedy("install them one after the other"));
+        }
+        let wanted = items
+            .iter()
+            .map(|item| want(&mut universe, &item.id, version))
+            .collect::<Result<Vec<_>>>()?;
+        let name = |id: &String| {
+            universe
+                .project(id)
+                .and_then(Result::ok)
+                .map_or(id.clone(), |project| project.name.clone())
+        };
+        let plan =
+            self.blank(instance, &text::join(wanted.iter().map(|wanted| name(&wanted.0)), ", "));
+        self.resolve(plan, &mut universe, wanted, Reason::Named, None)
+    }
+
+    pub fn update(&self, instance: &Instance) -> Result<Planned> {
+        let mut universe = Universe::new(self.mods, instance, self.web);
+        let mut updates = universe.modrinth().updates()?;
+        let listed = instance.mods.iter().filter_map(|known| universe.project(&known.id)?.ok());
+        updates.extend(
+            listed
+                .map(|pack| universe.pack_update(pack, None))
+                .collect::<Result<Vec<_>>>()?
+                .into_iter()
+                .flatten(),
+        );
+        let fetched: Vec<_> = updates.iter().map(|project| project.id.clone()).collect();
+        updates.into_iter().for_each(|project| universe.add(project));
+        let is_behind = |known: &&Mod| {
+            fetched.contains(&known.id)
+                || universe
+                    .project(&known.id)
+                    .and_then(Result::ok)
+                    .is_some_and(|it| it.has_newer(&known.version, instance.side))
+        };
+        let wanted =
+            instance.mods.iter().filter(is_behind).map(|known| (known.id.clone(), None)).collect();
+        self.resolve(
+            self.blank(instance, &format!("the instance {}", instance.name)),
+            &mut universe,
+            wanted,
+            Reason::Update,
+            None,
+        )
+    }
+
+    /// Asks what is open, and then adds the steps. `creating` is a new instance's version file.
+    pub(super) fn resolve(
+        &self,
+        mut plan: Plan,
+        universe: &mut Universe,
+        wanted: Vec<(String, Option<String>)>,
+        reason: Reason,
+        creating: Option<String>,
+    ) -> Result<Planned> {
+        let (instance, request) = (universe.instance, self.request);
+        let demand = Demand { wanted, force: request.force, ..Demand::default() };
+        let mut forks = Forks { universe, demand, notes: Vec::new() };
+        let mut solution = match self.settle(&mut forks)? {
+            Settled::Solved(solution) => solution,
+            Settled::Questions(questions) => return Ok(Planned::Questions(questions)),
+        };
+        if let Some(question) = self.optional_files(&mut solution, &forks.demand, instance) {
+            return Ok(Planned::Questions(vec![question]));
+        }
+        let demand = forks.demand.clone();
+        let is_named = |id: &str| demand.wants(id);
+        for pick in &mut solution {
+            let is_same = instance.get(&pick.id).is_some_and(|known| {
+                known.version == pick.release.id && known.forks == pick.branches
+            });
+            pick.is_kept |= is_same && !(reason == Reason::Named && is_named(&pick.id));
+        }
+        let touched: BTreeSet<_> =
+            solution.iter().filter(|pick| !pick.is_kept).map(|pick| pick.id.clone()).collect();
+        if reason == Reason::Update && touched.is_empty() {
+            return Ok(Planned::Nothing(format!("Everything in {} is up to date", instance.name)));
+        }
+        let outline =
+            lower::arrange(&solution, instance, |pick| Ok(lower::outline(pick, instance.side)))?;
+        let changes = Changes::new(instance, &outline, |id| touched.contains(id), is_named);
+        if request.answers.get(&changes::seen_key()).is_none()
+            && let Some(question) = changes.question(Some(forks.universe))
+        {
+            return Ok(Planned::Questions(vec![question]));
+        }
+
+        self.describe(&mut plan, &changes);
+        self.explain_choices(&mut plan, &mut forks, &solution);
+        let mut fetcher = Fetcher::new(&mut plan, self.web.watch);
+        let mut next = Instance {
+            mods: lower::arrange(&solution, instance, |pick| fetcher.lower(pick, instance.side))?,
+            ..instance.clone()
+        };
+        for new in &mut next.mods {
+            new.asked_for |= reason == Reason::Named && is_named(&new.id);
+            next.choices.entry(new.id.clone()).or_default().extend(new.forks.clone());
+        }
+        next.choices.retain(|_, forks| !forks.is_empty());
+        self.vet_packs(&mut plan, forks.universe, &solution);
+        let mode = creating.map_or(
+            Mode::Mods {
+                touched: touched.into_iter().collect(),
+                force: request.force,
+                purge: false,
+            },
+            Mode::Create,
+        );
+        Ok(Self::finish(plan, next, mode))
+    }
+
+    /// Decides the forks; then adds the recommendations that were ticked, and decides theirs.
+    fn settle(&self, forks: &mut Forks) -> Result<Settled> {
+        let answers = &self.request.answers;
+        let ticked: Vec<_> = answers
+            .iter()
+            .filter_map(|answer| match answer {
+                (Key::Extra(item), "yes") => Some(&item.id),
+                _ => None,
+            })
+            .collect();
+        for id in ticked {
+            if forks.universe.project(id).is_none() {
+                // Only the recommendation knows where its project is.
+                let (solution, side) =
+                    (forks.solve(&forks.demand.clone(), true)?, forks.universe.instance.side);
+                let relation = solution
+                    .iter()
+                    .flat_map(|pick| pick.relations(side))
+                    .find(|it| it.project() == Some(id));
+                relation
+                    .filter(|it| forks.universe.could_fetch(it))
+                    .map(|it| forks.universe.fetch(it))
+                    .transpose()?;
+            }
+            forks.demand.wanted.push(want(forks.universe, id, None)?);
+        }
+        forks.settle(answers)
+    }
+
+    /// Adds the packs' optional files to their branches, or asks about those that are open.
+    fn optional_files(
+        &self,
+        solution: &mut Solution,
+        demand: &Demand,
+        instance: &Instance,
+    ) -> Option<Question> {
+        let (mut rows, mut is_known) = (Vec::<Check>::new(), true);
+        for pick in solution.iter_mut().filter(|pick| !pick.is_kept) {
+            let mut chosen = Vec::new();
+            for step in pick.steps(instance.side) {
+                let Step::Optional { id, path, .. } = step else { continue };
+                match demand.pins.get(&(pick.id.clone(), id.clone())) {
+                    Some(branch) => chosen.push((id.clone(), branch.clone())),
+                    None => {
+                        let recorded =
+                            instance.choices.get(&pick.id).and_then(|forks| forks.get(id));
+                        is_known &= recorded.is_some();
+                        let (key, is_ticked) = (
+                            Some(forks::key(demand, &pick.id, id)),
+                            recorded.is_some_and(|branch| branch == "yes"),
+                        );
+                        let row = Check {
+                            section: "Optional",
+                            label: path.to_string(),
+                            why: format!("in {}", pick.name),
+                            is_ticked,
+                            key,
+                        };
+                        rows.extend(
+                            (!rows.iter().any(|known| known.key == row.key)).then_some(row),
+                        );
+                    }
+                }
+            }
+            pick.branches.extend(chosen);
+        }
+        (!rows.is_empty()).then(|| Question {
+            // Unlike any other fork this has a safe default: leave it out.
+            preset: (is_known || self.request.grants.extras).then(String::new),
+            ..Question::new(
+                Key::Seen("optional files".into()),
+                "Optional files",
+                Form::Checklist { rows, summary: String::new() },
+            )
+        })
+    }
+
+    fn describe(&self, plan: &mut Plan, changes: &Changes) {
+        plan.changes = changes.lines(false);
+        let others = changes.lines(true);
+        plan.consents.extend(
+            (!others.is_empty() && !plan.grants.extras).then_some(Consent::ChangeOthers(others)),
+        );
+        plan.warnings.extend(changes.overridden());
+        for (from, relation, id) in changes.recommended() {
+            plan.notes.push(
+                format!("{} recommends {id} {}", from.name, relation.versions)
+                    .trim_end()
+                    .to_owned(),
+            );
+        }
+        let orphans = changes.orphans();
+        plan.notes.extend(
+            (!orphans.is_empty())
+                .then(|| format!("no longer needed, but still installed: {}", orphans.join(", "))),
+        );
+    }
+
+    /// Says which branches were taken, which facts were overridden, and why a version is not the newest.
+    fn explain_choices(&self, plan: &mut Plan, forks: &mut Forks, solution: &Solution) {
+        let instance = forks.universe.instance;
+        plan.notes.append(&mut forks.notes);
+        for pick in solution.iter().filter(|pick| !pick.is_kept) {
+            for step in pick.steps(instance.side) {
+                match step {
+                    Step::Fork(fork) => {
+                        let taken = fork
+                            .branches
+                            .iter()
+                            .find(|branch| pick.branches.get(&fork.id) == Some(&branch.id));
+                        plan.choices.extend(taken.map(|branch| {
+                            (format!("{}, {}", pick.name, fork.id), branch.label.clone())
+                        }));
+                    }
+                    Step::Relation(it)
+                        if it.project().is_none()
+                            && it.bond != Bond::Recommends
+                            && forks.universe.has_fact(it).unwrap_or(false)
+                                != (it.bond == Bond::Depends) =>
+                    {
+                        let (verb, what) = (
+                            if it.bond == Bond::Depends { "needs" } else { "conflicts with" },
+                            &it.subject,
+                        );
+                        plan.warnings.push(format!(
+                            "ignored: {} {verb} {what:?} {}",
+                            pick.name, it.versions
+                        ));
+                    }
+                    _ => {}
+                }
+            }
+            let newest = forks
+                .universe
+                .project(&pick.id)
+                .and_then(|project| project.ok()?.releases.first().cloned());
+            let is_free = forks.demand.wanted.contains(&(pick.id.clone(), None));
+            if let Some(newest) = newest.filter(|newest| is_free && newest.id != pick.release.id) {
+                let mut demand = Demand { force: false, ..forks.demand.clone() };
+                demand.held.insert(pick.id.clone(), newest.id.to_string());
+                let why = forks
+                    .solve(&demand, false)
+                    .err()
+                    .map_or("it would move an installed mod back".into(), |error| {
+                        forks::reason(&error)
+                    });
+                plan.notes.push(format!(
+                    "taking {} {}, not {}: {why}",
+                    pick.name, pick.release.id, newest.id
+                ));
+            }
+        }
+    }
+
+    /// A `.mrpack` may name hosts that Modrinth would refuse, and mods that a server cannot run.
+    fn vet_packs(&self, plan: &mut Plan, universe: &Universe, solution: &Solution) {
+        let side = universe.instance.side;
+        let packs = solution.iter().filter(|pick| pick.release.is_mrpack && !pick.is_kept);
+        let files = packs.flat_map(|pick| {
+            pick.steps(side).into_iter().filter_map(|step| match step {
+                Step::Place { file, .. } => Some(file),
+                Step::Optional { id, file, .. }
+                    if pick.branches.get(id).is_some_and(|branch| branch == "yes") =>
+                {
+                    Some(file)
+                }
+                _ => None,
+            })
+        });
+        let files: Vec<_> = files.collect();
+        let hosts = files
+            .iter()
+            .flat_map(|file| &file.urls)
+            .map(|url| url.host())
+            .filter(|host| !MRPACK_HOSTS.contains(host));
+        let hosts: Vec<_> = hosts.collect::<BTreeSet<_>>().into_iter().map(str::to_owned).collect();
+        plan.consents
+            .extend((!hosts.is_empty() && !plan.grants.extras).then_some(Consent::UseHosts(hosts)));
+
+        let hashes: Vec<_> = files
+            .iter()
+            .filter_map(|file| Some(file.checksum.as_ref().ok()?.as_ref()?.to_string()))
+            .collect();
+        if side == Side::Server && !hashes.is_empty() {
+            // Advice only: a look-up that fails must not stop the job.
+            let client_only = universe.modrinth().client_only(&hashes).unwrap_or_default();
+            plan.warnings.extend(client_only.iter().map(|name| {
+                format!("the pack installs {name}, which Modrinth says does not work on a server")
+            }));
+        }
+    }
+
+    pub fn uninstall(&self, instance: &Instance, id: &str, purge: bool) -> Result<Planned> {
+        let named = installed(instance, id)?;
+        let mut next = instance.clone();
+        let mut going = vec![id];
+        while let Some(gone) = going.pop() {
+            next.mods.retain(|known| known.id != gone);
+            let is_left = |known: &&Mod| next.get(&known.id).is_some() && !self.request.force;
+            let needs_it = |known: &&Mod| {
+                known.relations.iter().any(|it| {
+                    it.bond == Bond::Depends
+                        && it.project() == Some(gone)
+                        && it.is_met_by(instance.get(gone))
+                })
+            };
+            going.extend(
+                instance
+                    .mods
+                    .iter()
+                    .filter(is_left)
+                    .filter(needs_it)
+                    .map(|known| known.id.as_str()),
+            );
+        }
+        next.check_order()?;
+        let changes = Changes::new(instance, &next.mods, |_| false, |other| other == id);
+        if let Some(question) = changes
+            .question(None)
+            .filter(|question| self.request.answers.get(&question.key).is_none())
+        {
+            return Ok(Planned::Questions(vec![question]));
+        }
+        let mut plan = self.blank(instance, &named.name);
+        self.describe(&mut plan, &changes);
+        if purge {
+            next.choices.remove(id);
+        }
+        Ok(Self::finish(plan, next, Mode::Mods { touched: Vec::new(), force: false, purge }))
+    }
+
+    pub fn repair(&self, instance: &Instance, id: &str) -> Result<Planned> {
+        Ok(Self::finish(
+            self.blank(instance, &installed(instance, id)?.name),
+            instance.clone(),
+            Mode::Repair(id.into()),
+        ))
+    }
+
+    /// Undoes the instance's last job, whichever mods that was about.
+    pub fn rollback(&self, instance: &Instance) -> Result<Planned> {
+        let earlier =
+            Instance::load(&instance.target().at(&self.setup.data_dir).previous().tree())?
+                .ok_or_else(|| {
+                    Error::failed(format!(
+                        "the instance {} has no earlier state to roll back to",
+                        instance.name
+                    ))
+                    .why("one is kept after each change, until `clean`")
+                })?;
+        let next = Instance {
+            mods: earlier.mods,
+            choices: earlier.choices,
+            stacks: earlier.stacks,
+            ..instance.clone()
+        };
+        let mut plan = self.blank(instance, &format!("the instance {}", instance.name));
+        plan.changes =
+            Changes::new(instance, &next.mods, |id| instance.get(id) != next.get(id), |_| true)
+                .lines(false);
+        Ok(Self::finish(plan, next, Mode::Rollback))
+    }
+}
+
+fn installed<'a>(instance: &'a Instance, id: &str) -> Result<&'a Mod> {
+    instance
+        .get(id)
+        .ok_or_else(|| Error::failed(format!("{id} is not installed in {}", instance.name)))
+}
+
+/// The id and version of a project that is asked for by name.
+pub(super) fn want(
+    universe: &mut Universe,
+    id: &str,
+    version: Option<&str>,
+) -> Result<(String, Option<String>)> {
+    let id = universe.prepare(id, version)?;
+    let installed = universe.instance.get(&id).map(|known| known.version.as_str());
+    let Some(project) =
+        universe.project(&id).and_then(Result::ok).filter(|project| !project.releases.is_empty())
+    else {
+        return Err(Error::failed(format!("{id} cannot be installed"))
+            .why("no library has a version of it")
+            .remedy("add a library that has one"));
+    };
+    let exact = version.map(|typed| {
+        let is_meant = |it: &&std::sync::Arc<super::project::Release>| {
+            it.modrinth.as_ref().is_some_and(|origin| origin.version_id == typed)
+        };
+        let release = project
+            .release(typed)
+            .or_else(|| project.releases.iter().find(is_meant))
+            .map(|release| release.id.as_str());
+        release
+            .or(installed.filter(|installed| *installed == typed))
+            .map(str::to_owned)
+            .ok_or_else(|| project.unknown_version(typed))
+    });
+    Ok((id, exact.transpose()?))
+}

@@ -1,0 +1,109 @@
+//! Handing a request to the format that can plan it.
+
+use super::{
+    Engine,
+    error::{Error, Result},
+    games,
+    host::watch::Watch,
+    id::Kind,
+    library::{Catalog, Item, Recipe},
+    mods,
+    plan::{Action, Commit, Goal, Key, Plan, Planned, Request},
+    roms::Roms,
+    text,
+};
+
+impl Engine {
+    /// The questions still open, or the plan. Changes no install.
+    pub fn plan(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
+        let mut planned = match (&request.goal, request.goal.item()) {
+            (Goal::FetchLibrary(location), _) => location.plan(request)?.into(),
+            (_, Some(item)) if item.kind != Kind::Mod => {
+                self.plan_item(catalog, catalog.get(item)?, request, watch)?
+            }
+            _ => self.plan_instance(catalog, request, watch)?,
+        };
+        if let Planned::Ready(plan) = &mut planned {
+            plan.check_space(&self.setup);
+        }
+        Ok(planned)
+    }
+
+    /// For an item that has a target of its own.
+    fn plan_item(
+        &self,
+        catalog: &Catalog,
+        item: &Item,
+        request: &Request,
+        watch: Watch,
+    ) -> Result<Planned> {
+        let (target, roms) = (self.target(catalog, item)?, Roms::open(&self.setup)?);
+        let planner =
+            games::Planner { request, installed: item.receipt().ok(), roms: &roms, watch };
+        let mut plan = Plan::new(request, &item.name, target.id.clone());
+        match (&request.goal, &item.recipe) {
+            (Goal::Install { ask_platform, .. }, Recipe::Game(game)) => {
+                // A receipt that cannot be read would stop the job at its last step; say so now.
+                target.current().receipt()?;
+                return planner.install(game, &catalog.dumps, *ask_platform);
+            }
+            (Goal::Install { .. }, _) => return Err(item.why_not_installable()),
+            (Goal::Repair(_), _) => plan = planner.repair(item.receipt()?, item.game())?,
+            (Goal::Rollback(_), _) => {
+                item.receipt()?;
+                let earlier = target.previous().receipt()?.ok_or_else(|| {
+                    Error::failed(format!("{} has no earlier install to roll back to", item.name))
+                        .why("one is kept only after an update, and until `clean`")
+                })?;
+                let when = text::local_time(earlier.installed_at);
+                plan.notes.push(format!(
+                    "goes back to {}",
+                    text::join(earlier.version.iter().chain([&when]), ", of ")
+                ));
+                plan.push(Action::RestorePrevious);
+                plan.push(Action::Commit(Commit::Rollback));
+            }
+            (Goal::Uninstall { purge: true, .. }, _)
+                if item.install.is_some() || item.has_leftovers =>
+            {
+                plan.push(Action::Commit(Commit::Purge));
+            }
+            _ => plan = planner.uninstall(item.receipt()?, item.game())?,
+        }
+        Ok(plan.into())
+    }
+
+    fn plan_instance(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
+        let cache = self.setup.cache();
+        let planner = mods::Planner {
+            request,
+            setup: &self.setup,
+            mods: &catalog.mods,
+            web: self.web(catalog, &cache, watch),
+        };
+        let chosen = request.answers.get(&Key::Instance);
+        let holder = |id| {
+            chosen.map_or_else(
+                || catalog.instance_of(catalog.get(id)?),
+                |name| catalog.instance(Some(name)),
+            )
+        };
+        match &request.goal {
+            Goal::CreateInstance(blueprint) => planner.create(blueprint, &catalog.instances),
+            Goal::UpdateInstance(name) => planner.update(catalog.instance(Some(name))?),
+            Goal::RemoveInstance { name, purge } => {
+                Ok(planner.remove(catalog.instance(Some(name))?, *purge))
+            }
+            Goal::Uninstall { item, purge } => planner.uninstall(holder(item)?, &item.id, *purge),
+            Goal::Repair(item) => planner.repair(holder(item)?, &item.id),
+            Goal::Rollback(item) => planner.rollback(holder(item)?),
+            goal => {
+                let mut listed = goal.items().iter().filter_map(|item| catalog.get(item).ok());
+                if let Some(broken) = listed.find(|item| matches!(item.recipe, Recipe::Broken(_))) {
+                    return Err(broken.why_not_installable());
+                }
+                planner.install(catalog.instance(chosen)?, goal.items())
+            }
+        }
+    }
+}

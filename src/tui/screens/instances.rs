@@ -1,0 +1,237 @@
+//! Minecraft instances: the list, one instance, making one, and finding mods on Modrinth.
+
+use super::{
+    actions,
+    field::Field,
+    menu::{Entry, Menu},
+    page::Page,
+    wizard::Wizard,
+};
+use crate::{
+    engine::{
+        instances::{Blueprint, Instance, LauncherChoice, Side},
+        mods::Hit,
+        plan::Goal,
+        text,
+    },
+    theme::Role,
+    tui::{
+        effect::{Effect, Outside},
+        world::{Change, World},
+    },
+};
+
+const MOST_HITS: usize = 200;
+
+fn is_current(instance: &Instance, world: &World) -> bool {
+    world.config.engine.setup.instance.as_ref() == Some(&instance.name)
+}
+
+pub fn menu() -> Menu {
+    Menu::new("Instances", "Mods go into the current one", |world| {
+        let instances = &world.disk.catalog.instances;
+        let listed = instances.iter().map(|instance| {
+            let mods = text::join(instance.mods.iter().map(|it| &it.name), ", ");
+            let about = format!(
+                "{}. {}",
+                instance.describe(),
+                if mods.is_empty() { "No mods yet." } else { &mods }
+            );
+            let current = if is_current(instance, world) { "✓ current, " } else { "" };
+            Entry::new(&instance.name, about, Effect::push(one(instance.name.clone())))
+                .noted(Role::Muted, format!("{current}{}", text::count(instance.mods.len(), "mod")))
+        });
+        let more = [
+            Entry::new(
+                "Create an instance…",
+                "A client for a launcher to play, or a server.",
+                create(world),
+            ),
+            Entry::new("Search Modrinth…", "Find mods that fit the current instance.", search())
+                .unless(instances.is_empty().then_some("Create an instance first.")),
+        ];
+        listed.chain(more).collect()
+    })
+}
+
+fn one(name: String) -> Menu {
+    Menu::new(name.clone(), "Instance", move |world| {
+        let Ok(instance) = world.disk.catalog.instance(Some(&name)) else { return Vec::new() };
+        let wizard = |goal| {
+            Wizard::named(&format!("the instance {name}"), world.options.request(goal)).begin()
+        };
+        let (shown, played) = (instance.clone(), instance.clone());
+        let details = Effect::task("Reading the instance", move |tools, _| {
+            Ok(Effect::push(
+                Page::new(&shown.name, "Instance", shown.facts(&tools.engine.setup.data_dir)?)
+                    .closable(),
+            ))
+        });
+        let play = Effect::task("Getting ready to play", move |tools, watch| {
+            tools.engine.launch_instance(&played, &[], watch).map(actions::start)
+        });
+        vec![
+            Entry::new(
+                "Play",
+                "A server runs in this terminal; a client opens in its launcher.",
+                play,
+            ),
+            Entry::new(
+                "Mods and details",
+                "Its mods with their forks, its folder and its classpath.",
+                details,
+            ),
+            Entry::new(
+                "Make it the current one",
+                "The Mods tab then shows and changes this one.",
+                Effect::from(Change::Instance(name.clone())).then(Outside::Refresh),
+            )
+            .closing()
+            .unless(is_current(instance, world).then_some("It is the current one.")),
+            Entry::new(
+                "Update its mods",
+                "Look for newer versions in the libraries and on Modrinth.",
+                wizard(Goal::UpdateInstance(name.clone())),
+            ),
+            Entry::new(
+                "Remove…",
+                "Its worlds stay unless you say otherwise.",
+                wizard(Goal::RemoveInstance { name: name.clone(), purge: false }),
+            ),
+        ]
+    })
+}
+
+/// Proposes a version that needs no download if a library has one, and Prism if it is here.
+pub fn create(world: &World) -> Effect {
+    let catalog = &world.disk.catalog;
+    let local = catalog.mods.minecraft_versions().next();
+    let names = (1..)
+        .map(|number| if number == 1 { "survival".into() } else { format!("survival-{number}") });
+    let launcher = world.disk.launcher.filter(|_| local.is_none());
+    let draft = Blueprint {
+        name: names
+            .into_iter()
+            .find(|name: &String| catalog.instance(Some(name)).is_err())
+            .unwrap_or_default(),
+        minecraft: local.unwrap_or("latest").into(),
+        side: if local.is_some() { Side::Server } else { Side::Client },
+        java: None,
+        game_dir: None,
+        launcher,
+        loader: None,
+    };
+    Effect::from(Change::Draft(draft)).then(Effect::push(Menu::new(
+        "Create an instance",
+        "Change what you like, then continue",
+        form,
+    )))
+}
+
+fn form(world: &World) -> Vec<Entry> {
+    let Some(draft) = world.draft.clone() else { return Vec::new() };
+    let typed = |label: &'static str,
+                 about: &str,
+                 shown: &str,
+                 value: &str,
+                 set: fn(&mut Blueprint, String)| {
+        let draft = draft.clone();
+        let field = Field::new("Create an instance", label, value, move |typed, _| {
+            let mut draft = draft.clone();
+            set(&mut draft, typed.into());
+            Ok(Change::Draft(draft).into())
+        });
+        Entry::new(label, about, Effect::push(field)).noted(Role::Accent, shown)
+    };
+    let stepped = |label: &str, about: &str, choices: Vec<(&str, Blueprint)>| {
+        let now = choices.iter().position(|choice| choice.1 == draft).unwrap_or(0);
+        let step =
+            |by: usize| Effect::from(Change::Draft(choices[(now + by) % choices.len()].1.clone()));
+        Entry::new(label, about, step(1))
+            .stepping_back(step(choices.len() - 1))
+            .noted(Role::Accent, format!("← {} →", choices[now].0))
+    };
+    let with_launcher = |launcher| Blueprint { side: Side::Client, launcher, ..draft.clone() };
+    let kinds = vec![
+        ("client, no launcher", with_launcher(None)),
+        ("client for Prism Launcher", with_launcher(Some(LauncherChoice::Prism))),
+        ("client for the official launcher", with_launcher(Some(LauncherChoice::Official))),
+        ("server", Blueprint { side: Side::Server, launcher: None, ..draft.clone() }),
+    ];
+    let loaders = [None, Some("fabric"), Some("quilt")].map(|it| {
+        (it.unwrap_or("none"), Blueprint { loader: it.map(str::to_owned), ..draft.clone() })
+    });
+    let java = draft.java.as_deref().unwrap_or_default();
+    let begin = Wizard::named(
+        &format!("the instance {}", draft.name),
+        world.options.request(Goal::CreateInstance(draft.clone().into())),
+    )
+    .begin();
+    vec![
+        Entry::new(
+            "Continue",
+            "Review what will be downloaded and written.",
+            Effect::from(Change::Instance(draft.name.clone())).then(begin),
+        ),
+        typed(
+            "Name",
+            "What you and your launcher call it.",
+            &draft.name,
+            &draft.name,
+            |it, name| it.name = name,
+        ),
+        typed(
+            "Minecraft",
+            "A version such as 1.20.4, `latest`, or the full path of a version file.",
+            &draft.minecraft,
+            &draft.minecraft,
+            |it, name| it.minecraft = name,
+        ),
+        stepped(
+            "Kind",
+            "A client is played through a launcher. A server runs here, with Java.",
+            kinds,
+        ),
+        stepped("Loader", "Most of today's mods need one.", loaders.into()),
+        typed(
+            "Java",
+            "Only if it will run on another Java than its version asks for.",
+            if java.is_empty() { "the version's own" } else { java },
+            java,
+            |it, java| {
+                it.java = Some(java).filter(|java| !java.is_empty());
+            },
+        ),
+    ]
+}
+
+fn search() -> Effect {
+    Effect::push(Field::new("Search Modrinth", "Words", "", |typed, _| {
+        let words = typed.to_owned();
+        Ok(Effect::task("Searching Modrinth", move |tools, watch| {
+            let hits = tools.engine.search_modrinth(&tools.catalog, &words, MOST_HITS, watch)?;
+            Ok(if hits.is_empty() {
+                Effect::say(Role::Warning, format!("Nothing on Modrinth matches {words}."))
+            } else {
+                Effect::push(results(&words, hits))
+            })
+        }))
+    }))
+}
+
+fn results(words: &str, hits: Vec<Hit>) -> Menu {
+    Menu::new(format!("Modrinth: {words}"), "Enter installs", move |world| {
+        let entry = |hit: &Hit| {
+            let entry = Entry::new(
+                &hit.title,
+                &hit.description,
+                Wizard::named(&hit.title, world.options.request(Goal::install(hit.item()))).begin(),
+            );
+            match world.disk.catalog.get(&hit.item()) {
+                Ok(_) => entry.noted(Role::Success, "✓ installed"),
+                Err(_) => entry.noted(Role::Muted, format!("{} downloads", hit.downloads)),
+            }
+        };
+        hits.iter().map(entry).collect()
+    })
+}
