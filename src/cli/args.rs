@@ -9,7 +9,7 @@ use crate::{
     options::Options,
 };
 
-/// Install game ports and Minecraft mods from the recipes their communities publish.
+/// Install game ports, emulator components and Minecraft mods from the recipes their communities publish.
 ///
 /// With no command, opens the full-screen interface. New here? Try `forge-tui --demo`.
 #[derive(Parser)]
@@ -55,6 +55,9 @@ pub enum Command {
         /// Run as a job that outlives this terminal, and print its number
         #[arg(long)]
         detach: bool,
+        /// Answer a dialog of a component's script (repeatable, used in order)
+        #[arg(long, value_name = "VALUE", conflicts_with = "detach")]
+        answer: Vec<String>,
     },
     /// Remove an item, keeping what you or the game made or changed
     Uninstall {
@@ -100,6 +103,9 @@ pub enum Command {
     /// Import and list ROMs
     #[command(subcommand)]
     Rom(RomCommand),
+    /// Build and configure RetroDECK components
+    #[command(subcommand)]
+    Component(super::components::ComponentCommand),
     /// Create and run Minecraft instances
     #[command(subcommand)]
     Instance(InstanceCommand),
@@ -118,6 +124,8 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     #[command(name = WORKER_COMMAND, hide = true)]
     Worker { job: PathBuf },
+    #[command(skip)]
+    Helper { args: Vec<OsString> },
 }
 
 #[derive(Args)]
@@ -131,6 +139,9 @@ pub struct InstallArgs {
     /// Which version; the recipe's default otherwise
     #[arg(long, value_name = "V")]
     pub version: Option<String>,
+    /// A file of versions for a component's recipe; it is read, never run
+    #[arg(long, value_name = "FILE")]
+    pub versions: Option<PathBuf>,
     /// Which platform; this machine's otherwise
     #[arg(long, value_name = "P")]
     pub platform: Option<String>,
@@ -220,7 +231,7 @@ pub enum LibraryCommand {
     },
 }
 
-fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) =
         text.split_once('=').filter(|pair| !pair.0.is_empty()).ok_or("write KEY=VALUE")?;
     Ok((key.into(), value.into()))
@@ -272,6 +283,11 @@ fn gather<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) ->
 
 /// Exits by itself for `--help` and for wrong usage.
 pub fn parse() -> (Options, Option<Command>) {
+    // A script's arguments must arrive untouched, whatever options they look like.
+    let mut args = std::env::args_os().skip(1);
+    if args.next().is_some_and(|first| first == "helper") {
+        return (Options::default(), Some(Command::Helper { args: args.collect() }));
+    }
     let matches = grammar().get_matches();
     let Cli { command, options } =
         Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());

@@ -5,12 +5,14 @@ use std::{
     sync::mpsc,
 };
 
+use nix::sys::termios::{self, LocalFlags, SetArg};
+
 use super::Context;
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::watch::{TICK, Watch},
     library::Catalog,
-    plan::{Check, Choice, Form, Obstacle, Plan, Planned, Question, Request},
+    plan::{Check, Choice, Form, Obstacle, Plan, Planned, Prompt, Question, Request},
     run::{Event, Outcome},
     text,
 };
@@ -86,6 +88,57 @@ pub fn confirm(context: &Context, statement: &str, question: &str) -> Result<Opt
         read_line(context, &format!("{question} [y/N]"))?.trim().to_lowercase().as_str(),
         "y" | "yes"
     )))
+}
+
+/// Answers a running step: from `--answer`, else at a prompt.
+pub fn in_job(context: &Context, prompt: &Prompt) -> Result<Option<String>> {
+    let mut queue = context.answers.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    if prompt.flag == Prompt::ANSWER_FLAG
+        && let Some(given) = queue.pop_front()
+    {
+        let unknown = || {
+            Error::invalid(format!("`{given}` does not answer: {}", prompt.text))
+                .remedy(format!("use one of: {}", prompt.choices.join(", ")))
+        };
+        return prompt.understand(&given).map(Some).ok_or_else(unknown);
+    }
+    if !has_terminal() {
+        return Err(prompt.unanswered());
+    }
+    context.console.err(&prompt.text);
+    (1..)
+        .zip(&prompt.choices)
+        .for_each(|(number, choice)| context.console.err(format!("  {number}) {choice}")));
+    loop {
+        let _quiet = prompt.is_secret.then(Unechoed::begin);
+        let line = read_line(context, &format!("{}:", prompt.title))?;
+        let by_number =
+            || prompt.choices.get(line.trim().parse::<usize>().ok()?.checked_sub(1)?).cloned();
+        if let Some(answer) = prompt.understand(&line).or_else(by_number) {
+            return Ok(Some(answer));
+        }
+    }
+}
+
+/// While it lives, what is typed is not shown.
+struct Unechoed(Option<termios::Termios>);
+
+impl Unechoed {
+    fn begin() -> Self {
+        let before = termios::tcgetattr(io::stdin()).ok();
+        if let Some(mut quiet) = before.clone() {
+            quiet.local_flags = (quiet.local_flags - LocalFlags::ECHO) | LocalFlags::ECHONL;
+            let _ = termios::tcsetattr(io::stdin(), SetArg::TCSANOW, &quiet);
+        }
+        Self(before)
+    }
+}
+
+impl Drop for Unechoed {
+    fn drop(&mut self) {
+        let _ =
+            self.0.as_ref().map(|before| termios::tcsetattr(io::stdin(), SetArg::TCSANOW, before));
+    }
 }
 
 fn describe(choice: &Choice) -> String {

@@ -6,7 +6,8 @@ use serde_json::json;
 use super::{Context, Exit, args::InstallArgs, ask, console, exit_for, progress::Printer};
 use crate::engine::{
     error::{Error, Result},
-    id::ItemId,
+    host::path,
+    id::{ItemId, Kind},
     library::{self, Catalog, Item},
     plan::{Goal, Key, Plan, Request},
     run::{jobs, maintain::Sweep},
@@ -51,10 +52,15 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
             .iter()
             .filter(|pair| is_for_it(&pair.0))
             .map(|(name, value)| (Key::Named(name.clone()), Some(value)));
-        for (key, value) in
-            [(Key::Platform, what.platform.as_ref()), (Key::Version, what.version.as_ref())]
-                .into_iter()
-                .chain(named)
+        let versions =
+            what.versions.as_deref().map(|file| path::real(file).to_string_lossy().into_owned());
+        for (key, value) in [
+            (Key::Platform, what.platform.as_ref()),
+            (Key::Version, what.version.as_ref()),
+            (Key::VersionsFile, versions.as_ref().filter(|_| group[0].id.kind == Kind::Component)),
+        ]
+        .into_iter()
+        .chain(named)
         {
             value.into_iter().for_each(|value| request.answers.set(key.clone(), value));
         }
@@ -94,8 +100,11 @@ pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
 }
 
 fn report(plan: &Plan) -> PlanReport<'_> {
-    let mut hosts: Vec<_> =
-        plan.downloads().map(|download| download.url.host().to_owned()).collect();
+    let mut hosts: Vec<_> = plan
+        .downloads()
+        .map(|download| download.url.host().to_owned())
+        .chain(plan.hosts.clone())
+        .collect();
     hosts.sort();
     hosts.dedup();
     PlanReport {
@@ -105,7 +114,7 @@ fn report(plan: &Plan) -> PlanReport<'_> {
         steps: plan.steps.iter().map(|step| step.label.as_str()).collect(),
         hosts,
         downloads: plan.downloads().map(|download| download.url.to_string()).collect(),
-        programs: plan.programs().map(ToString::to_string).collect(),
+        programs: plan.all_code(),
         consents: plan.consents.iter().map(|consent| consent.wording().0).collect(),
         blockers: plan.blockers.iter().map(|blocker| &blocker.error).collect(),
         warnings: &plan.warnings,
@@ -145,8 +154,13 @@ fn prepare(context: &Context, plan: &mut Plan) -> Result<()> {
 
 fn perform(context: &Context, plan: &Plan) -> Exit {
     let printer = Printer::new(context.console, false);
-    let (job, outcome) =
-        jobs::run_here(&context.engine.setup, plan, &context.cancel, &|event| printer.show(event));
+    let (job, outcome) = jobs::run_here(
+        &context.engine.setup,
+        plan,
+        &context.cancel,
+        &|prompt| ask::in_job(context, prompt),
+        &|event| printer.show(event),
+    );
     printer.conclude(&outcome, job.as_ref())
 }
 

@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::{Context, Exit, console, progress::Printer};
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     id::ItemId,
     run::{
-        Outcome,
+        Event, Outcome,
         jobs::{self, Job, JobId},
     },
     text,
@@ -65,8 +65,25 @@ pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
             })?,
     };
     let printer = Printer::new(context.console, true);
-    let outcome =
-        job.follow(&context.cancel, |events| events.iter().for_each(|event| printer.show(event)));
+    let mut unanswered = None;
+    let outcome = job.follow(&context.cancel, |events| {
+        events.iter().for_each(|event| printer.show(event));
+        if let Some(Event::Question(prompt)) = events.last().map(|timed| &timed.event) {
+            match super::ask::in_job(context, prompt) {
+                // Someone else may have answered first.
+                Ok(answer) => drop(job.answer(answer.as_deref())),
+                Err(error) => {
+                    unanswered = Some(error).filter(|error| error.kind == ErrorKind::Unanswered);
+                    context.cancel.cancel();
+                }
+            }
+        }
+    });
+    if let Some(error) = unanswered {
+        return Err(
+            error.remedy(format!("job {} is waiting; attach to it from a terminal", job.id))
+        );
+    }
     let left = || Error {
         what: format!("stopped watching; job {} goes on", job.id),
         ..Error::cancelled()

@@ -3,6 +3,7 @@
 mod args;
 mod ask;
 mod browse;
+mod components;
 mod configure;
 mod console;
 mod install;
@@ -11,7 +12,11 @@ mod jobs;
 mod progress;
 mod roms;
 
-use std::io::{self, IsTerminal};
+use std::{
+    collections::VecDeque,
+    io::{self, IsTerminal},
+    sync::Mutex,
+};
 
 pub use args::parse;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -39,11 +44,17 @@ struct Context<'a> {
     engine: Engine,
     console: Console,
     cancel: Cancel,
+    /// What `--answer` has left for a script's dialogs.
+    answers: Mutex<VecDeque<String>>,
 }
 
 fn exit_for(kind: ErrorKind) -> Exit {
     match kind {
-        ErrorKind::Failed | ErrorKind::Conflict | ErrorKind::NoSpace | ErrorKind::Damaged => 1,
+        ErrorKind::Failed
+        | ErrorKind::Conflict
+        | ErrorKind::RateLimited
+        | ErrorKind::NoSpace
+        | ErrorKind::Damaged => 1,
         ErrorKind::Invalid => 2,
         ErrorKind::Unanswered => 3,
         ErrorKind::Cancelled => 130,
@@ -76,7 +87,11 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         Command::Check { paths } => browse::check(&context()?, &paths),
         Command::Where { item } => browse::folder(&context()?, &item),
         Command::Plan(what) => install::plan(&context()?, &what),
-        Command::Install { what, detach } => install::install(&context()?, &what, detach),
+        Command::Install { what, detach, answer } => install::install(
+            &Context { answers: Mutex::new(answer.into()), ..context()? },
+            &what,
+            detach,
+        ),
         Command::Uninstall { item, purge, force } => {
             install::change(&context()?, &item, force, |item| Goal::Uninstall { item, purge })
         }
@@ -93,6 +108,8 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
                 .play(|watch| context.engine.launch(&catalog, item, entry.as_deref(), &args, watch))
         }
         Command::Instance(command) => instances::run(&context()?, command),
+        Command::Component(command) => components::run(context()?, command),
+        Command::Helper { args } => components::helper(&args),
         Command::Rom(command) => roms::run(&context()?, command),
         Command::Library(command) => configure::library(&context()?, command),
         Command::Jobs => jobs::list(&context()?),
@@ -148,7 +165,13 @@ impl<'a> Context<'a> {
         let console = Console { json: options.json, glyphs: theme.glyphs };
         warnings.extend(engine.recover().iter().map(Error::in_full));
         warnings.iter().for_each(|warning| console.warn(warning));
-        Ok(Self { options, engine, console, cancel: cancel_on_signals(is_launch) })
+        Ok(Self {
+            options,
+            engine,
+            console,
+            cancel: cancel_on_signals(is_launch),
+            answers: Mutex::default(),
+        })
     }
 
     /// Runs slow work outside a job, with its warnings printed and a bar if it takes a while.
@@ -159,7 +182,7 @@ impl<'a> Context<'a> {
             Report::Progress(progress) => {
                 bar.show(progress, crate::engine::text::bytes(progress.done))
             }
-            Report::Note(_) | Report::Output(_) => {}
+            _ => {}
         };
         work(Watch { cancel: &self.cancel, report: &report })
     }

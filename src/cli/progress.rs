@@ -84,9 +84,10 @@ impl Printer {
             Event::Note { text, .. } | Event::Output { text, .. } => {
                 console.err(format!("      {text}"))
             }
+            Event::Printed { text, .. } => console.out(text),
             Event::Warning { text, .. } => console.warn(text),
             Event::Finished(Outcome::Done { summary }) => console.out(summary),
-            Event::Progress { .. } | Event::StepFinished { .. } | Event::Finished(_) => {}
+            _ => {}
         });
     }
 

@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Failed,
     /// No choice of versions meets every dependency and conflict.
     Conflict,
+    /// A service will answer no more for now.
+    RateLimited,
     /// A drive is full, or would be.
     NoSpace,
     /// An input's bytes are not what they claim to be.

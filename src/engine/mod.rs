@@ -6,6 +6,8 @@
 //! ```
 //! [`Engine`] is all that the front ends call; slow calls take a [`Watch`] to report and cancel by.
 
+mod artifact;
+pub mod components;
 pub mod error;
 pub mod facts;
 mod games;
@@ -17,6 +19,7 @@ pub mod library;
 pub mod mods;
 pub mod plan;
 mod planning;
+pub mod retrodeck;
 pub mod roms;
 pub mod run;
 pub mod settings;
@@ -26,7 +29,10 @@ pub mod text;
 
 use std::{ffi::OsString, path::PathBuf};
 
+pub use artifact::needed_by;
+
 use self::{
+    components::ComponentDetails,
     error::{Error, Result},
     games::GameDetails,
     host::{
@@ -38,6 +44,7 @@ use self::{
     instances::Instance,
     library::{About, Catalog, Details, Item, Location, Recipe},
     mods::{Hit, ModDetails},
+    retrodeck::{BiosFile, Installed},
     roms::{Held, Import, Roms, Sorted},
     run::{
         launch::Launch,
@@ -101,6 +108,10 @@ impl Engine {
             Recipe::Mod(project) => {
                 Some(About::Mod(ModDetails::of(project, catalog.instance_of(item).ok())))
             }
+            _ if item.id.kind == Kind::Component => {
+                let installed = catalog.component(&item.id.id).ok().map(|it| &it.manifest);
+                Some(About::Component(ComponentDetails::of(item.component(), installed)))
+            }
             _ => None,
         };
         Ok(Details {
@@ -133,6 +144,9 @@ impl Engine {
         item.installed()?;
         match item.id.kind {
             Kind::Mod => self.launch_instance(catalog.instance_of(item)?, args, watch),
+            Kind::Component => Launch::new(&item.name, self.target(catalog, item)?, |_| {
+                retrodeck::launcher(&self.setup, &item.id.id, args, watch)
+            }),
             _ => Launch::prepare(
                 &self.setup,
                 self.target(catalog, item)?,
@@ -156,6 +170,10 @@ impl Engine {
         })?;
         launch.terms = instance.unaccepted_eula(data_dir);
         Ok(launch)
+    }
+
+    pub fn bios(&self, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
+        retrodeck::check_bios(&self.setup, components, watch)
     }
 
     /// Up to `most` of Modrinth's mods, narrowed to the instance if it is clear which that is.

@@ -1,7 +1,7 @@
 //! Handing a request to the format that can plan it.
 
 use super::{
-    Engine,
+    Engine, components,
     error::{Error, Result},
     games,
     host::watch::Watch,
@@ -16,8 +16,13 @@ use super::{
 impl Engine {
     /// The questions still open, or the plan. Changes no install.
     pub fn plan(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
+        let components = components::Planner { request, setup: &self.setup };
         let mut planned = match (&request.goal, request.goal.item()) {
             (Goal::FetchLibrary(location), _) => location.plan(request)?.into(),
+            (Goal::BuildComponent { recipe, out, workdir }, _) => {
+                components.build(recipe, out, workdir.as_deref())?.into()
+            }
+            (Goal::Tend(tending), _) => components.tend(tending, &catalog.components)?.into(),
             (_, Some(item)) if item.kind != Kind::Mod => {
                 self.plan_item(catalog, catalog.get(item)?, request, watch)?
             }
@@ -40,12 +45,27 @@ impl Engine {
         let (target, roms) = (self.target(catalog, item)?, Roms::open(&self.setup)?);
         let planner =
             games::Planner { request, installed: item.receipt().ok(), roms: &roms, watch };
+        let (components, is_component) =
+            (components::Planner { request, setup: &self.setup }, item.id.kind == Kind::Component);
         let mut plan = Plan::new(request, &item.name, target.id.clone());
         match (&request.goal, &item.recipe) {
             (Goal::Install { ask_platform, .. }, Recipe::Game(game)) => {
                 // A receipt that cannot be read would stop the job at its last step; say so now.
                 target.current().receipt()?;
                 return planner.install(game, &catalog.dumps, *ask_platform);
+            }
+            (Goal::Install { .. }, Recipe::Component(component)) => {
+                plan = components.install(component, target.current().receipt()?.as_ref())?
+            }
+            (Goal::Repair(_), _) if is_component => {
+                plan = components.repair(item.component(), item.receipt()?)?
+            }
+            (Goal::Uninstall { purge, .. }, _) if is_component => {
+                let is_known = *purge
+                    && (item.has_leftovers
+                        || super::retrodeck::was_reset(&self.setup, &item.id.id)?);
+                item.installed().map(drop).or_else(|error| is_known.then_some(()).ok_or(error))?;
+                plan = components.uninstall(&item.id.id, &item.name, *purge);
             }
             (Goal::Install { .. }, _) => return Err(item.why_not_installable()),
             (Goal::Repair(_), _) => plan = planner.repair(item.receipt()?, item.game())?,
@@ -60,6 +80,12 @@ impl Engine {
                     "goes back to {}",
                     text::join(earlier.version.iter().chain([&when]), ", of ")
                 ));
+                let now = &item.receipt()?.answers;
+                let changed = earlier.answers.iter().filter_map(|(name, value)| {
+                    Some((name, now.get(name).filter(|it| *it != value)?, value))
+                });
+                plan.changes
+                    .extend(changed.map(|(name, from, to)| format!("{name}: {from} → {to}")));
                 plan.push(Action::RestorePrevious);
                 plan.push(Action::Commit(Commit::Rollback));
             }

@@ -21,6 +21,9 @@ pub struct Setup {
     pub instance: Option<String>,
     pub network: Network,
     pub cache_limit: u64,
+    /// Values for a preset, which may be secret and so are never written with the rest.
+    #[serde(skip)]
+    pub inputs: std::collections::BTreeMap<String, String>,
 }
 
 impl Setup {
@@ -33,6 +36,7 @@ impl Setup {
             config_dir: homes.config,
             libraries,
             instance: None,
+            inputs: Default::default(),
             network: Network {
                 mirrors: settings.mirrors.clone(),
                 offline: settings.offline,
@@ -40,6 +44,11 @@ impl Setup {
             },
             cache_limit: settings.cache_limit_mb.saturating_mul(1_000_000),
         }
+    }
+
+    /// A Flatpak installation of our own, so that the user's is never changed.
+    pub fn flatpak_dir(&self) -> PathBuf {
+        self.cache_dir.join("flatpak")
     }
 
     pub fn cache(&self) -> Cache {

@@ -183,9 +183,12 @@ impl App {
             self.world.status = Some((role, format!("{}.", outcome.summary())));
             self.outbox.push(Outside::Refresh);
         }
-        events
-            .iter()
-            .any(|timed| matches!(timed.event, Event::StepStarted { .. } | Event::Finished(_)))
+        events.iter().any(|timed| {
+            matches!(
+                timed.event,
+                Event::StepStarted { .. } | Event::Question(_) | Event::Finished(_)
+            )
+        })
     }
 
     /// Whether the screen shows a running clock.

@@ -63,6 +63,7 @@ pub struct Config {
 pub struct OnDisk {
     pub catalog: Arc<Catalog>,
     pub roms: Vec<Held>,
+    pub retrodeck: Option<crate::engine::retrodeck::Settings>,
     /// Newest first; no outcome means running.
     pub jobs: Vec<(Job, Option<Outcome>)>,
     pub free: Option<u64>,
@@ -160,6 +161,7 @@ impl Snapshot {
         let disk = OnDisk {
             catalog,
             roms: engine.roms()?,
+            retrodeck: crate::engine::retrodeck::Settings::load(setup).ok(),
             jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
             free: disk::free_space(&setup.data_dir),
             cache_bytes: setup.cache().size(),

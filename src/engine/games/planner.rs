@@ -202,6 +202,7 @@ impl Planner<'_> {
         let mut other_dumps = lowerer.roms.mentioned;
         other_dumps.retain(|dump| !shelf.needed().any(|needed| needed.title == dump.title));
         Ok(Receipt {
+            sources: Vec::new(),
             item: super::item_id(id),
             name: plan.name.clone(),
             version: pick.version_name().map(str::to_owned),

@@ -14,5 +14,6 @@ pub mod path;
 pub mod process;
 pub mod sandbox;
 pub mod tree;
+pub mod variables;
 pub mod watch;
 pub mod writer;

@@ -147,6 +147,35 @@ impl From<RelPath> for Stored {
     }
 }
 
+/// With `.` and `..` worked out from the text alone.
+pub fn tidy(path: &Path) -> PathBuf {
+    path.components().fold(PathBuf::new(), |mut tidied, part| {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir => drop(tidied.pop()),
+            other => tidied.push(other),
+        }
+        tidied
+    })
+}
+
+/// Absolute, with the links resolved in as much of it as exists.
+pub fn real(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    path.components().fold(PathBuf::new(), |so_far, part| {
+        let longer = tidy(&so_far.join(part));
+        longer.canonicalize().unwrap_or(longer)
+    })
+}
+
+/// As [`real`], but a link at the very end is the thing meant.
+pub fn real_place(path: &Path) -> PathBuf {
+    match (path.parent(), path.file_name()) {
+        (Some(parent), Some(name)) => real(&Path::new(".").join(parent)).join(name),
+        _ => real(path),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

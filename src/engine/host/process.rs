@@ -40,6 +40,14 @@ pub fn find_program(name: impl AsRef<OsStr>) -> Option<PathBuf> {
     which::which_in_global(name, Some(joined_search_path())).ok()?.next()
 }
 
+pub fn require(name: &str) -> Result<PathBuf> {
+    find_program(name).ok_or_else(|| {
+        Error::failed(format!("cannot run {name}"))
+            .why("it is not on PATH")
+            .remedy(format!("install {name}"))
+    })
+}
+
 /// The number a shell would report.
 pub fn exit_code(status: ExitStatus) -> u8 {
     status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8
@@ -55,22 +63,60 @@ pub fn is_error_line(line: &str) -> bool {
 }
 
 /// Runs `command` to its end. Anything but success is an error that quotes the telling line.
-pub fn run(mut command: Command, name: &str, watch: Watch) -> Result<()> {
-    let (output, input) = io::pipe().cannot("start", name)?;
-    command.stdin(Stdio::null()).process_group(0);
-    command.stdout(input.try_clone().cannot("start", name)?).stderr(input);
-    let mut group = Group(command.spawn().cannot("start", name)?);
-    // The command holds our copies of the pipe, which would keep it from ever ending.
-    drop(command);
+pub fn run(command: Command, name: &str, watch: Watch) -> Result<()> {
+    supervise(command, name, watch, None)
+}
 
+/// As [`run`], but the lines of its standard output go to `print`.
+pub fn run_split(
+    command: Command,
+    name: &str,
+    watch: Watch,
+    print: &mut dyn FnMut(String),
+) -> Result<()> {
+    supervise(command, name, watch, Some(print))
+}
+
+/// As [`run`], and returns its standard output.
+pub fn capture(command: Command, name: &str, watch: Watch) -> Result<String> {
+    let mut lines = Vec::new();
+    run_split(command, name, watch, &mut |line| lines.push(line))?;
+    Ok(lines.join("\n").trim().into())
+}
+
+fn supervise(
+    mut command: Command,
+    name: &str,
+    watch: Watch,
+    mut print: Option<&mut dyn FnMut(String)>,
+) -> Result<()> {
     let (sender, lines) = mpsc::sync_channel(256);
-    std::thread::spawn(move || read_lines(BufReader::new(output), &sender));
+    let pipe = |is_result| {
+        let ((output, input), sender) = (io::pipe()?, sender.clone());
+        std::thread::spawn(move || read_lines(BufReader::new(output), is_result, &sender));
+        Ok(input)
+    };
+    let errors = pipe(false).cannot("start", name)?;
+    let results = if print.is_some() { pipe(true) } else { errors.try_clone() };
+    command
+        .stdin(Stdio::null())
+        .process_group(0)
+        .stdout(results.cannot("start", name)?)
+        .stderr(errors);
+    let mut group = Group(command.spawn().cannot("start", name)?);
+    // Our copies of the pipes and the channel would keep them from ever ending.
+    drop((command, sender));
+
     let mut clues = Clues::default();
     let mut ended: Option<(ExitStatus, Instant)> = None;
     let status = loop {
         watch.check()?;
         let drained = match lines.recv_timeout(TICK) {
-            Ok(line) => {
+            Ok((true, line)) => {
+                print.iter_mut().for_each(|print| print(line.clone()));
+                false
+            }
+            Ok((false, line)) => {
                 clues.see(&line);
                 (watch.report)(Report::Output(line));
                 false
@@ -111,13 +157,13 @@ impl Drop for Group {
     }
 }
 
-fn read_lines(mut output: impl BufRead, lines: &SyncSender<String>) {
+fn read_lines(mut output: impl BufRead, is_result: bool, lines: &SyncSender<(bool, String)>) {
     let mut line = Vec::new();
     loop {
         line.clear();
         let read = io::Read::take(&mut output, MAX_LINE as u64).read_until(b'\n', &mut line);
         let text = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));
-        if !matches!(read, Ok(1..)) || lines.send(text::clean(&text)).is_err() {
+        if !matches!(read, Ok(1..)) || lines.send((is_result, text::clean(&text))).is_err() {
             return;
         }
     }

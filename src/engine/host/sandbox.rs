@@ -43,22 +43,65 @@ pub struct Confined {
     /// Real folder, and where the program sees it.
     pub writable: Vec<(PathBuf, PathBuf)>,
     pub inputs: Vec<PathBuf>,
+    pub mounts: Vec<Mount>,
     /// Serves as `/tmp` and as the home. The real `/tmp` is in RAM on a Deck.
     pub scratch: Option<PathBuf>,
     pub network: bool,
 }
 
+/// A path that exists only inside.
+pub enum Mount {
+    ReadOnly { real: PathBuf, seen: PathBuf },
+    Link { target: PathBuf, seen: PathBuf },
+}
+
+impl Mount {
+    fn add_to(&self, command: &mut Command) {
+        match self {
+            Self::ReadOnly { real, seen } => command.arg("--ro-bind").args([real, seen]),
+            Self::Link { target, seen } => command.arg("--symlink").args([target, seen]),
+        };
+    }
+
+    fn seen(&self) -> &Path {
+        let (Self::ReadOnly { seen, .. } | Self::Link { seen, .. }) = self;
+        seen
+    }
+}
+
+fn bwrap() -> Result<Command> {
+    process::find_program("bwrap")
+        .map(Command::new)
+        .ok_or_else(|| unavailable("bubblewrap (bwrap) is not installed".into()))
+}
+
+/// The machine as it is, with `mounts` added. It confines nothing; the program's name follows.
+pub fn with_paths(mounts: &[Mount]) -> Result<Command> {
+    let mut command = bwrap()?;
+    // A folder that must hold a new path is bound part by part, since it may be read-only.
+    let mut pending = vec![PathBuf::from("/")];
+    while let Some(folder) = pending.pop() {
+        for path in super::disk::children(&folder)? {
+            match (
+                mounts.iter().map(Mount::seen).find(|seen| seen.starts_with(&path)),
+                path.read_link(),
+            ) {
+                (Some(seen), _) => pending.extend((seen != path && path.is_dir()).then_some(path)),
+                (None, Ok(target)) => drop(command.arg("--symlink").args([target, path])),
+                (None, Err(_)) => drop(command.arg("--dev-bind-try").args([&path, &path])),
+            }
+        }
+    }
+    mounts.iter().for_each(|mount| mount.add_to(&mut command));
+    command.args(["--die-with-parent", "--"]);
+    Ok(command)
+}
+
 /// Whether the sandbox works on this machine; the error says why not.
 pub fn probe() -> Result<()> {
     let trial = Confined {
-        program: "/bin/sh".into(),
         args: vec!["-c".into(), ":".into()],
-        env: Vec::new(),
-        folder: "/".into(),
-        writable: Vec::new(),
-        inputs: Vec::new(),
-        scratch: None,
-        network: false,
+        ..Confined::new("/bin/sh".as_ref(), "/".as_ref())
     };
     match trial.sandboxed()?.stdin(Stdio::null()).output() {
         Ok(output) if output.status.success() => Ok(()),
@@ -77,10 +120,26 @@ fn unavailable(why: String) -> Error {
 }
 
 impl Confined {
-    pub fn sandboxed(&self) -> Result<Command> {
-        let bwrap = process::find_program("bwrap")
-            .ok_or_else(|| unavailable("bubblewrap (bwrap) is not installed".into()))?;
-        let mut command = Command::new(bwrap);
+    pub fn new(program: &Path, folder: &Path) -> Self {
+        Self {
+            program: program.into(),
+            args: Vec::new(),
+            env: Vec::new(),
+            folder: folder.into(),
+            writable: Vec::new(),
+            inputs: Vec::new(),
+            mounts: Vec::new(),
+            scratch: None,
+            network: false,
+        }
+    }
+
+    pub fn command(&self, no_sandbox: bool) -> Result<Command> {
+        if no_sandbox { Ok(self.unconfined()) } else { self.sandboxed() }
+    }
+
+    fn sandboxed(&self) -> Result<Command> {
+        let mut command = bwrap()?;
         command.args(["--unshare-all", "--die-with-parent", "--new-session", "--cap-drop", "ALL"]);
         if self.network {
             command.arg("--share-net");
@@ -102,7 +161,7 @@ impl Confined {
     }
 
     /// The same program with no sandbox, for a user who agreed to that.
-    pub fn unconfined(&self) -> Command {
+    fn unconfined(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.args).current_dir(&self.folder).env_remove("LD_PRELOAD");
         command.env("PATH", process::joined_search_path()).env("PWD", &self.folder);
@@ -160,6 +219,9 @@ impl Confined {
         for (real, seen) in &self.writable {
             command.arg("--bind").arg(real).arg(seen);
         }
+        self.mounts.iter().for_each(|mount| mount.add_to(command));
+        // Otherwise a write to a hidden folder would seem to work, and be lost.
+        command.args(["--remount-ro", "/"]);
     }
 
     fn is_from_path(&self) -> bool {

@@ -35,6 +35,10 @@ pub enum Report {
     Warning(String),
     /// A line that a program printed.
     Output(String),
+    /// A line of a script's standard output, which is a result.
+    Printed(String),
+    /// For the job's log alone.
+    Debug(String),
 }
 
 #[derive(Clone, Copy)]

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::walk::{self, Folder};
 use crate::engine::{
+    components::{self, Component},
     error::{Error, ErrorKind, IoContext, Result},
     games,
     host::{disk, path::RelPath, tree::Tree, watch::Watch},
@@ -40,8 +41,14 @@ impl Checked {
         let known = [&shelved.dumps[..], known].concat();
         let (mut errors, mut warnings) = (Vec::new(), shelved.warnings);
         let mods = Mods::read(&folders)?;
-        self.recipes += shelved.folders + mods.files;
-        if shelved.folders + mods.files == 0 {
+        let components: Vec<_> = folders
+            .iter()
+            .filter_map(|folder| Component::read(folder, false, &mut warnings))
+            .collect();
+        let count = shelved.folders + mods.files + components.len();
+        errors.extend(components.into_iter().filter_map(|found| found.1.err()));
+        self.recipes += count;
+        if count == 0 {
             errors.push(no_recipe(path, &folders));
         }
         errors.extend(
@@ -87,7 +94,7 @@ fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
         .and_then(|(folder, name)| folder.read(name).and_then(|it| it.parse().map(drop)).err());
     not_json.unwrap_or_else(|| {
         Error::invalid(format!("there is no recipe in {}", path.display()))
-            .remedy("a game is a .forge.json or an .install.json, and a mod is a NAME.modip.json, a MODIP zip or a .mrpack")
+            .remedy("a game is a .forge.json or an .install.json, a component a component_recipe.json or component_manifest.json, and a mod is a NAME.modip.json, a MODIP zip or a .mrpack")
     })
 }
 
@@ -98,7 +105,9 @@ fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<V
         .map_err(|error| error.or_remedy("check the path"))?;
     let top = if real.is_dir() { &real } else { real.parent().unwrap_or(&real) };
     let is_one_item = !real.is_dir()
-        || disk::children(top)?.iter().filter_map(|it| it.file_name()).any(games::is_recipe_file);
+        || disk::children(top)?.iter().filter_map(|it| it.file_name()).any(|name| {
+            games::is_recipe_file(name) || name.to_str().is_some_and(components::is_recipe_file)
+        });
     // Outside the libraries in use, a lone recipe is taken to lie in LIBRARY/TYPE/ITEM.
     let guess = if is_one_item { top.ancestors().nth(2).unwrap_or(top) } else { top };
     let root = libraries

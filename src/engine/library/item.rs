@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 use serde::Serialize;
 
 use crate::engine::{
+    components::{Component, ComponentDetails},
     error::{Error, Result},
     facts::{Facts, Mark},
     games::{self, Game, GameDetails},
@@ -12,6 +13,7 @@ use crate::engine::{
     instances::{Instance, Mod, Side, Version},
     mods::{ModDetails, Project},
     plan::{Goal, Key, Request},
+    retrodeck,
     store::{
         receipt::Receipt,
         target::{PlayTime, Target, TargetId},
@@ -34,6 +36,7 @@ pub struct Item {
 #[derive(Debug, Clone)]
 pub enum Recipe {
     Game(Arc<Game>),
+    Component(Arc<Component>),
     Mod(Arc<Project>),
     /// It is fetched when it is planned.
     Remote,
@@ -100,6 +103,7 @@ pub struct Details {
 #[serde(untagged)]
 pub enum About {
     Game(GameDetails),
+    Component(ComponentDetails),
     Mod(ModDetails),
 }
 
@@ -136,7 +140,11 @@ impl Item {
 
     /// `None` for a mod, whose target is an instance.
     pub fn own_target(&self) -> Option<TargetId> {
-        (self.id.kind == Kind::Game).then(|| games::target(&self.id.id))
+        match self.id.kind {
+            Kind::Game => Some(games::target(&self.id.id)),
+            Kind::Component => Some(retrodeck::target(&self.id.id)),
+            Kind::Mod | Kind::Bundle => None,
+        }
     }
 
     pub fn has_recipe(&self) -> bool {
@@ -160,6 +168,13 @@ impl Item {
         }
     }
 
+    pub fn component(&self) -> Option<&Component> {
+        match &self.recipe {
+            Recipe::Component(component) => Some(component),
+            _ => None,
+        }
+    }
+
     pub fn installed(&self) -> Result<&Install> {
         self.install.as_ref().ok_or_else(|| self.not_installed())
     }
@@ -168,7 +183,7 @@ impl Item {
         self.installed()?.receipt.as_deref().ok_or_else(|| self.not_installed())
     }
 
-    fn not_installed(&self) -> Error {
+    pub(super) fn not_installed(&self) -> Error {
         Error::failed(format!("{} is not installed", self.name))
             .remedy(format!("install it with `forge-tui install {}`", text::quote(&self.id.id)))
     }
@@ -180,7 +195,7 @@ impl Item {
             Recipe::Mod(project) if project.releases.is_empty() => {
                 Status::Unavailable("it has no versions".into())
             }
-            Recipe::Mod(_) | Recipe::Remote => Status::Available,
+            Recipe::Mod(_) | Recipe::Component(_) | Recipe::Remote => Status::Available,
             Recipe::Broken(error) => Status::Broken(error.to_string()),
             Recipe::Absent(reason) => Status::Unavailable((*reason).into()),
         }
@@ -190,6 +205,9 @@ impl Item {
         match (&self.recipe, &self.install) {
             (Recipe::Game(game), Some(Install { receipt: Some(receipt), .. })) => {
                 game.has_update(receipt)
+            }
+            (Recipe::Component(component), Some(Install { receipt: Some(receipt), .. })) => {
+                component.has_update(receipt)
             }
             (
                 Recipe::Mod(project),
@@ -203,6 +221,7 @@ impl Item {
     pub fn asks(&self, name: &str) -> bool {
         match &self.recipe {
             Recipe::Game(game) => game.has_arg(name),
+            Recipe::Component(_) => name == "asset",
             Recipe::Mod(project) => project.has_fork(name) || name.contains('/'),
             _ => false,
         }
@@ -212,6 +231,12 @@ impl Item {
     pub fn reconfigure(&self) -> Request {
         let mut request = Request::new(Goal::install(self.id.clone()));
         let Some(install) = &self.install else { return request };
+        if self.id.kind == Kind::Component {
+            install.answers.iter().for_each(|(name, value)| {
+                request.answers.set(crate::engine::components::answer_key(name), value)
+            });
+            return request;
+        }
         let is_offered =
             |version: &&String| self.game().is_none_or(|game| game.has_version(version));
         for (key, value) in [
@@ -239,6 +264,11 @@ impl Item {
         let keywords = || {
             let more: Vec<_> = match &self.recipe {
                 Recipe::Game(game) => game.keywords().collect(),
+                Recipe::Component(component) => component
+                    .manifest
+                    .iter()
+                    .flat_map(|it| it.systems.iter().chain(&it.description))
+                    .collect(),
                 Recipe::Mod(project) => project
                     .about
                     .tags
@@ -281,7 +311,7 @@ impl Install {
     pub(super) fn of_receipt(receipt: Receipt, target: &Target) -> Self {
         Self {
             version: receipt.version.clone(),
-            platform: Some(receipt.platform.clone()),
+            platform: Some(receipt.platform.clone()).filter(|platform| !platform.is_empty()),
             answers: receipt.answers.clone(),
             entries: receipt.entries.iter().map(|entry| entry.title.clone()).collect(),
             receipt: Some(receipt.clone().into()),
@@ -332,12 +362,14 @@ impl Details {
             "",
             self.recipe.as_ref().map(|recipe| match recipe {
                 About::Game(game) => game.description().unwrap_or_default().to_owned(),
+                About::Component(component) => component.description.clone().unwrap_or_default(),
                 About::Mod(project) => project.description(),
             }),
         );
         self.installed.iter().for_each(|installed| installed.add_facts(&mut facts));
         match &self.recipe {
             Some(About::Game(game)) => game.add_facts(&mut facts),
+            Some(About::Component(component)) => component.add_facts(&mut facts),
             Some(About::Mod(project)) => project.add_facts(&mut facts),
             None => {}
         }

@@ -21,12 +21,14 @@ pub use location::{Location, PUBLIC_CATALOGUES};
 pub use walk::Folder;
 
 use super::{
+    components,
     error::{Error, Result},
     games::{self, Port},
     host::{fetch::Answers, path::RelPath, tree::Tree, watch::Watch},
     id::{ItemId, Kind},
     instances::Instance,
     mods::{self, Mods},
+    retrodeck::Installed,
     roms::Dump,
     setup::Setup,
     store::target::Area,
@@ -41,6 +43,8 @@ pub struct Catalog {
     pub dumps: Vec<Dump>,
     pub mods: Arc<Mods>,
     pub instances: Vec<Instance>,
+    /// The installed ones.
+    pub components: Vec<Installed>,
     /// What the web has said while planning from this catalogue.
     pub(super) answers: Arc<Answers>,
     chosen_instance: Option<String>,
@@ -89,13 +93,22 @@ impl Catalog {
             );
             items.insert(mods::item_id(id), Item::new(mods::item_id(id), name, library, recipe));
         }
+        add_components(&mut items, &folders, setup, watch);
         add_installs(&mut items, setup, watch)?;
         let instances = instances::load(&mut items, setup, watch)?;
+        let components = Installed::all(&setup.data_dir)?;
+        for component in &components {
+            let item = listed(&mut items, &components::item_id(&component.id), &component.id);
+            item.install.iter_mut().for_each(|install| {
+                install.entries.extend(component.can_launch().then(|| "Launch".into()))
+            });
+        }
         let mut items: Vec<_> = items.into_values().collect();
         items.sort_by_cached_key(|item| (item.id.kind, item.name.to_lowercase()));
         Ok(Self {
             mods: mods.into(),
             instances,
+            components,
             answers: Arc::default(),
             chosen_instance: setup.instance.clone(),
             items,
@@ -107,6 +120,12 @@ impl Catalog {
 
     pub fn get(&self, id: &ItemId) -> Result<&Item> {
         self.items.iter().find(|item| item.id == *id).ok_or_else(|| self.unknown(&id.id))
+    }
+
+    pub fn component(&self, id: &str) -> Result<&Installed> {
+        self.components.iter().find(|it| it.id == id).ok_or_else(|| {
+            self.get(&components::item_id(id)).map_or_else(|error| error, Item::not_installed)
+        })
     }
 
     /// The item that a user means: by id, by `KIND:ID`, or by a name that only one has.
@@ -255,6 +274,39 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
     by_id.into_values()
 }
 
+/// Of two folders with one id, the earlier library's wins.
+fn add_components(
+    items: &mut BTreeMap<ItemId, Item>,
+    folders: &[Folder],
+    setup: &Setup,
+    watch: Watch,
+) {
+    for folder in folders {
+        let library = setup.libraries.get(folder.order);
+        let is_downloaded = !matches!(library, Some(Location::Folder(_)));
+        let Some((id, component)) =
+            components::Component::read(folder, is_downloaded, &mut Vec::new())
+        else {
+            continue;
+        };
+        let name = component.as_ref().map_or(&*id, |component| component.name()).to_owned();
+        let recipe =
+            component.map_or_else(Recipe::Broken, |component| Recipe::Component(component.into()));
+        match items.entry(components::item_id(&id)) {
+            btree_map::Entry::Vacant(free) => drop(free.insert(Item::new(
+                components::item_id(&id),
+                name,
+                library.map(Location::name),
+                recipe,
+            ))),
+            _ => watch.warn(format!(
+                "{id} is in two folders; not using {}",
+                folder.library.host_path(&folder.path).display()
+            )),
+        }
+    }
+}
+
 /// The item `id`, which is added if no library has it.
 fn listed<'a>(items: &'a mut BTreeMap<ItemId, Item>, id: &ItemId, name: &str) -> &'a mut Item {
     let gone = if mods::is_remote(&id.id) {
@@ -267,7 +319,9 @@ fn listed<'a>(items: &'a mut BTreeMap<ItemId, Item>, id: &ItemId, name: &str) ->
 
 fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch) -> Result<()> {
     let mut targets = HashMap::new();
-    for target in Area::Games.targets(&setup.data_dir)? {
+    for target in
+        [Area::Games.targets(&setup.data_dir)?, Area::Components.targets(&setup.data_dir)?].concat()
+    {
         if let Ok(Some(receipt)) =
             target.current().receipt().inspect_err(|error| watch.warn(error.in_full()))
         {

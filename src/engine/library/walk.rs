@@ -5,6 +5,7 @@
 use std::{collections::BTreeMap, ffi::OsString, fs, sync::Arc};
 
 use crate::engine::{
+    components,
     error::{Error, ErrorKind, Result},
     games,
     host::{path::RelPath, tree::Tree, watch::Watch},
@@ -54,7 +55,10 @@ pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Re
             let name = entry.file_name();
             let is_dir = entry.file_type().is_ok_and(|kind| kind.is_dir());
             if games::is_recipe_file(&name)
-                || (!is_dir && name.to_str().is_some_and(mods::may_be_recipe))
+                || (!is_dir
+                    && name.to_str().is_some_and(|name| {
+                        mods::may_be_recipe(name) || components::is_recipe_file(name)
+                    }))
             {
                 files.insert(name.to_string_lossy().into(), name);
             } else if is_dir && !NEVER_RECIPES.iter().any(|skip| name == *skip) {

@@ -3,19 +3,23 @@
 //! Planning asks by returning. A format gives either the questions that are open or a finished
 //! [`Plan`]; the caller adds answers to its [`Request`] and asks again.
 
+mod prompt;
 mod question;
 mod review;
 
 use std::path::PathBuf;
 
+pub use prompt::{Ask, Prompt};
 pub use question::{Answers, Check, Choice, Form, Goal, Key, Obstacle, Question, Request};
 use serde::{Deserialize, Serialize};
 
 use super::{
+    artifact,
     error::{Error, ErrorKind, Result},
     host::{fetch::Download, hash::Checksum, local::Local, path::RelPath, sandbox},
     instances::Change,
     library::Location,
+    retrodeck::Task,
     roms::Dump,
     store::{
         receipt::{Grants, Receipt, Word},
@@ -50,6 +54,14 @@ pub struct Plan {
     /// The folder that it changes, if that is not the target's root.
     pub writes: Option<PathBuf>,
     pub steps: Vec<Step>,
+    /// Where the steps work, if not beside the target.
+    pub staging: Option<PathBuf>,
+    /// What the [`Action::Build`] steps share.
+    pub build: Option<artifact::Build>,
+    /// The recipe's code that runs in other steps than [`Action::Run`].
+    pub code: Vec<String>,
+    /// Who is contacted, beside the hosts of the downloads.
+    pub hosts: Vec<String>,
     /// What keeps it from starting.
     pub blockers: Vec<Blocker>,
     /// What the user must still agree to.
@@ -113,6 +125,8 @@ pub enum Action {
     MakeExecutable(RelPath),
     /// Builds a Minecraft instance's own files, and works out the changes to its game folder.
     Assemble(Box<Change>),
+    Build(Box<artifact::Step>),
+    RetroDeck(Task),
     /// Deletes what the installed receipt lists, where it is unchanged.
     DropShipped,
     /// Makes the staging root the real one. Always last, and the only step that changes an install.
@@ -142,6 +156,8 @@ pub enum Commit {
     Uninstall,
     Purge,
     Library(Location),
+    /// Only the changes to shared folders.
+    Shared,
     /// The root is ours alone, and keeps its own record. `gone` leaves nothing of it.
     Instance {
         gone: bool,
@@ -171,6 +187,8 @@ pub enum Consent {
     ChangeOthers(Vec<String>),
     /// Downloads from hosts that the format does not vouch for.
     UseHosts(Vec<String>),
+    /// Paths outside the recipe's repository.
+    ReadOutside(Vec<String>),
     /// The sandbox does not work here, for this reason.
     NoSandbox(String),
 }
@@ -199,6 +217,8 @@ impl Action {
             Self::Run(program) => format!("Run {program}"),
             Self::MakeExecutable(path) => format!("Check the program {path}"),
             Self::Assemble(_) => "Put the instance together".into(),
+            Self::Build(_) => "Build".into(),
+            Self::RetroDeck(_) => "Configure".into(),
             Self::DropShipped => "Remove the installed files".into(),
             Self::Commit(Commit::Purge) => "Delete everything, saves included".into(),
             Self::Commit(Commit::Uninstall) => "Keep your files and finish".into(),
@@ -246,7 +266,7 @@ impl Consent {
                 "Run it?",
             ),
             Self::ChangeOthers(changes) => {
-                (format!("Other mods are affected:\n{}", changes.join("\n")), "Go on?")
+                (format!("This changes more than you asked for:\n{}", changes.join("\n")), "Go on?")
             }
             Self::UseHosts(hosts) => (
                 format!(
@@ -254,6 +274,10 @@ impl Consent {
                     hosts.join(", ")
                 ),
                 "Download from there?",
+            ),
+            Self::ReadOutside(paths) => (
+                format!("The recipe reads {}, outside its own repository.", paths.join(", ")),
+                "Let it?",
             ),
             Self::NoSandbox(why) => (
                 format!(
@@ -282,6 +306,10 @@ impl Plan {
             changes: Vec::new(),
             writes: None,
             steps: Vec::new(),
+            staging: None,
+            build: None,
+            code: Vec::new(),
+            hosts: Vec::new(),
             blockers: Vec::new(),
             consents: Vec::new(),
             grants: request.grants,
@@ -308,6 +336,7 @@ impl Plan {
     pub fn downloads(&self) -> impl Iterator<Item = &Download> {
         self.actions().filter_map(|action| match action {
             Action::Fetch { download, .. } => Some(download),
+            Action::Build(step) => step.download(),
             _ => None,
         })
     }
@@ -319,9 +348,18 @@ impl Plan {
         })
     }
 
+    /// All of the recipe's code that it runs, in words.
+    pub fn all_code(&self) -> Vec<String> {
+        self.programs().map(Program::to_string).chain(self.code.clone()).collect()
+    }
+
+    pub fn staging_root(&self, data_dir: &std::path::Path) -> PathBuf {
+        self.staging.clone().unwrap_or_else(|| self.target.at(data_dir).next().tree())
+    }
+
     /// Lists the consents that its programs need, less those `recorded` when it was installed.
     pub fn ask_for_code(&mut self, recorded: Grants) {
-        let programs: Vec<_> = self.programs().map(Program::to_string).collect();
+        let programs = self.all_code();
         self.grants.code |= recorded.code;
         self.grants.network |= recorded.network;
         if programs.is_empty() {
@@ -344,7 +382,9 @@ impl Plan {
         match consent {
             Consent::GoOnWithout(_) => self.grants.missing_tools = true,
             Consent::RunCode(_) => self.grants.code = true,
-            Consent::ChangeOthers(_) | Consent::UseHosts(_) => self.grants.extras = true,
+            Consent::ChangeOthers(_) | Consent::UseHosts(_) | Consent::ReadOutside(_) => {
+                self.grants.extras = true
+            }
             Consent::NoSandbox(_) => self.grants.no_sandbox = true,
         }
     }

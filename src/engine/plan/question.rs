@@ -1,5 +1,7 @@
 //! What a user wants, what planning asks back, and the answers so far.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{
@@ -8,6 +10,7 @@ use crate::engine::{
     id::ItemId,
     instances::Blueprint,
     library::Location,
+    retrodeck::Tending,
     store::receipt::Grants,
     text,
 };
@@ -36,6 +39,12 @@ pub enum Goal {
         purge: bool,
     },
     FetchLibrary(Location),
+    BuildComponent {
+        recipe: PathBuf,
+        out: PathBuf,
+        workdir: Option<PathBuf>,
+    },
+    Tend(Tending),
     CreateInstance(Box<Blueprint>),
     /// Every mod in it that has a newer version.
     UpdateInstance(String),
@@ -49,6 +58,7 @@ pub enum Goal {
 pub enum Key {
     Version,
     Platform,
+    VersionsFile,
     /// Answered by `--set`.
     Named(String),
     Instance,
@@ -155,6 +165,9 @@ impl Goal {
             Self::CreateInstance(_) => ["Create", "Creating", "created"],
             Self::UpdateInstance(_) => ["Update", "Updating", "updated"],
             Self::RemoveInstance { .. } => ["Remove", "Removing", "removed"],
+            Self::BuildComponent { .. } => ["Build", "Building", "built"],
+            Self::Tend(Tending::Preset { .. }) => ["Set", "Setting", "set"],
+            Self::Tend(_) => ["Run", "Running", "completed"],
             Self::FetchLibrary(_) => ["Download", "Downloading", "downloaded"],
         }
     }
@@ -166,6 +179,7 @@ impl Key {
         match self {
             Self::Version => format!("--version {}", text::quote(value)),
             Self::Platform => format!("--platform {}", text::quote(value)),
+            Self::VersionsFile => format!("--versions {}", text::quote(value)),
             Self::Instance => format!("--instance {}", text::quote(value)),
             Self::Extra(_) | Self::Seen(_) => String::new(),
             Self::Named(name) => format!("--set {}={}", text::quote(name), text::quote(value)),

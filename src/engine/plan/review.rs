@@ -4,6 +4,7 @@
 
 use super::{Action, Commit, Consent, Cure, Goal, Key, Plan};
 use crate::engine::{
+    artifact,
     facts::{Facts, Mark},
     host::{disk, fetch::Download},
     setup::Setup,
@@ -47,6 +48,13 @@ impl Plan {
         );
         facts.lines("Changes", self.changes.clone());
         facts.marked("Contacts", self.downloads().map(|download| contact(download, setup)));
+        facts.lines(
+            "Contacts",
+            self.hosts
+                .iter()
+                .filter(|host| !self.downloads().any(|it| it.url.host() == *host))
+                .cloned(),
+        );
         facts.marked("Runs", self.runs());
         let roms = self.actions().filter_map(|action| match action {
             Action::DeliverRom { dump, .. } => Some(format!("ROM {}, copied", dump.title)),
@@ -55,7 +63,14 @@ impl Plan {
         facts.lines("Uses", roms);
 
         let target = self.target.at(&setup.data_dir);
-        facts.line("Writes", text::path(self.writes.as_ref().unwrap_or(&target.root())));
+        let is_removal = matches!(
+            self.actions().last(),
+            Some(Action::Commit(Commit::Uninstall | Commit::Purge))
+        );
+        facts.line(
+            if is_removal { "Removes" } else { "Writes" },
+            text::path(self.writes.as_ref().unwrap_or(&target.root())),
+        );
         let installed = target.current().receipt().ok().flatten().map(|receipt| {
             let version = receipt.version.map(|version| format!("version {version}, "));
             format!(
@@ -65,12 +80,13 @@ impl Plan {
             )
         });
         match (self.actions().last(), installed) {
-            (Some(Action::Commit(Commit::Purge)), _) => {
+            (Some(Action::Commit(Commit::Purge)), _) if self.steps.len() == 1 => {
                 facts.marked(
                     "Deletes",
                     [(Mark::Warning, "everything there, saves included".into())],
                 );
             }
+            (Some(Action::Commit(Commit::Purge)), _) => {}
             (Some(Action::Commit(Commit::Uninstall)), _) => {
                 facts.line("Keeps", "saves, and every file you added or changed");
             }
@@ -84,6 +100,7 @@ impl Plan {
                     if purges { "" } else { "worlds, and every file you added or changed" },
                 );
             }
+            _ if self.request.goal.item().is_none() => {}
             (_, Some(installed)) => facts.line("Replaces", format!("{installed}; saves are kept")),
             (_, None) => facts.line("Replaces", "nothing"),
         }
@@ -95,7 +112,8 @@ impl Plan {
     }
 
     fn runs(&self) -> Vec<(Mark, String)> {
-        let mut lines: Vec<_> = self.programs().map(|run| (Mark::Plain, run.to_string())).collect();
+        let mut lines: Vec<_> =
+            self.all_code().into_iter().map(|code| (Mark::Plain, code)).collect();
         let no_sandbox =
             self.consents.iter().any(|consent| matches!(consent, Consent::NoSandbox(_)));
         let how = match (no_sandbox || self.grants.no_sandbox, self.grants.network) {
@@ -128,6 +146,12 @@ impl Plan {
             Action::Extract { .. } => "unpack",
             Action::Copy { .. } | Action::DeliverRom { .. } | Action::Seed { .. } => "copy",
             Action::Run(_) => "build",
+            Action::Build(step) => match **step {
+                artifact::Step::Fetch(_) => "download",
+                artifact::Step::Extract(_) => "unpack",
+                artifact::Step::Asset(_) | artifact::Step::Library(_) => "copy",
+                _ => "other",
+            },
             _ => "other",
         };
         let counts =
@@ -164,6 +188,12 @@ impl Plan {
                     if *purge { " --purge" } else { "" }
                 )
             }
+            Goal::Tend(tending) => format!("component {}", tending.arguments()),
+            Goal::BuildComponent { recipe, out, .. } => format!(
+                "component build {} --out {}",
+                text::quote(&recipe.to_string_lossy()),
+                text::quote(&out.to_string_lossy())
+            ),
             Goal::Repair(_) => format!("verify {item} --repair"),
             Goal::Rollback(_) => format!("rollback {item}"),
             Goal::Uninstall { purge: true, .. } => format!("uninstall {item} --purge"),

@@ -25,6 +25,13 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
     let fresh = |receipt: &Receipt| Receipt {
         grants: stage.plan.grants,
         installed_at: jiff::Timestamp::now(),
+        version: stage
+            .built
+            .sources
+            .first()
+            .and_then(|source| source.version.clone())
+            .or(receipt.version.clone()),
+        sources: stage.built.sources.clone(),
         ..receipt.clone()
     };
     let (receipt, mut manifest, outgoing) = match how {
@@ -46,21 +53,29 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
             let receipt = target.previous().receipt()?.ok_or_else(gone)?;
             (Some(receipt), target.previous().manifest()?, Outgoing::KeepForRollback)
         }
-        Commit::Uninstall | Commit::Library(_) => (None, Manifest::default(), Outgoing::DiscardAll),
+        Commit::Uninstall | Commit::Library(_) | Commit::Shared => {
+            (None, Manifest::default(), Outgoing::DiscardAll)
+        }
         Commit::Purge | Commit::Instance { gone: true } => {
             (None, Manifest::default(), Outgoing::Purge)
         }
     };
 
     let _alone = wait_until_closed(stage)?;
-    if !matches!(how, Commit::Purge | Commit::Library(_) | Commit::Instance { .. }) {
+    if !matches!(how, Commit::Purge | Commit::Library(_) | Commit::Shared | Commit::Instance { .. })
+    {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
     }
     target.next().save(receipt.as_ref(), &manifest)?;
     if let (Commit::Uninstall, Some(item)) = (how, stage.plan.request.goal.item()) {
         target.next().save_owner(&Owner { item: item.clone(), name: stage.plan.name.clone() })?;
     }
-    swap::swap(target, outgoing, &stage.merges, watch)?;
+    swap::swap(
+        target,
+        outgoing,
+        &[stage.merges.clone(), stage.pending.merges(stage.setup)?].concat(),
+        watch,
+    )?;
 
     if let Commit::Library(location) = how
         && !stage.setup.libraries.contains(location)

@@ -8,6 +8,7 @@ use crate::engine::{
     error::{Error, ErrorKind},
     facts::Facts,
     host::watch::Progress,
+    plan::Prompt,
     text,
 };
 
@@ -40,6 +41,18 @@ pub enum Event {
         step: usize,
         text: String,
     },
+    /// A line of a script's standard output.
+    Printed {
+        step: usize,
+        text: String,
+    },
+    Debug {
+        step: usize,
+        text: String,
+    },
+    /// A worker is waiting for [`super::jobs::Job::answer`].
+    Question(Prompt),
+    Answered,
     StepFinished {
         step: usize,
         detail: Option<String>,
@@ -134,9 +147,13 @@ impl Timed {
         let text = match &self.event {
             Event::Started { title, .. } => title.clone(),
             Event::StepStarted { step, label } => format!("[{step}] {label}"),
-            Event::Note { text, .. } | Event::Output { text, .. } => text.clone(),
+            Event::Note { text, .. }
+            | Event::Output { text, .. }
+            | Event::Printed { text, .. }
+            | Event::Debug { text, .. } => text.clone(),
+            Event::Question(prompt) => format!("{}: {}", prompt.title, prompt.text),
             Event::Warning { text, .. } => format!("warning: {text}"),
-            Event::Progress { .. } | Event::StepFinished { .. } => return None,
+            Event::Progress { .. } | Event::StepFinished { .. } | Event::Answered => return None,
             Event::Finished(Outcome::Failed(failure)) => {
                 format!("{}: {}", failure.summary, failure.error.in_full())
             }

@@ -5,6 +5,7 @@
 //!             work.json       the plan and the setup, for the worker and for a retry
 //!             events.jsonl    appended to as it runs; anyone may follow it
 //!             outcome.json    once it has ended
+//!             mailbox.json    where to send the answer, while it waits for one
 //!             lock, cancel    held while it runs; made to ask it to stop
 //! DATA/logs/N.log             the events as text
 //! ```
@@ -21,16 +22,19 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{Event, Outcome, Timed};
+use super::{
+    Event, Outcome, Timed,
+    mailbox::{self, Mailbox},
+};
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
         disk::{self, Lock},
         tree,
-        watch::{Cancel, TICK},
+        watch::{Cancel, TICK, Watch},
     },
     id::ItemId,
-    plan::Plan,
+    plan::{Ask, Plan, Prompt},
     setup::Setup,
     store,
 };
@@ -87,17 +91,18 @@ pub fn run_here(
     setup: &Setup,
     plan: &Plan,
     cancel: &Cancel,
+    ask: Ask,
     show: &(dyn Fn(&Timed) + Sync),
 ) -> (Option<Job>, Outcome) {
     match Job::create(setup, plan) {
         Ok((job, _running)) => {
-            let outcome = job.perform(setup, plan, cancel, show);
+            let outcome = job.perform(setup, plan, cancel, Some(ask), show);
             (Some(job), outcome)
         }
         // With the drive full there can be no record, but an uninstall should still be tried.
         Err(_) => {
             let started = Instant::now();
-            (None, super::run(setup, plan, cancel, &|event| show(&stamp(event, started))))
+            (None, super::run(setup, plan, cancel, ask, &|event| show(&stamp(event, started))))
         }
     }
 }
@@ -142,7 +147,7 @@ pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
         return Err(not_a_job());
     }
     let _running = Lock::shared(&job.file("lock"))?;
-    Ok(job.perform(&setup, &plan, cancel, &|_| {}))
+    Ok(job.perform(&setup, &plan, cancel, None, &|_| {}))
 }
 
 fn stamp(event: Event, started: Instant) -> Timed {
@@ -197,6 +202,7 @@ impl Job {
         setup: &Setup,
         plan: &Plan,
         cancel: &Cancel,
+        ask: Option<Ask>,
         show: &(dyn Fn(&Timed) + Sync),
     ) -> Outcome {
         let files =
@@ -218,6 +224,11 @@ impl Job {
             }
             show(&timed);
         };
+        let by_mail = |prompt: &Prompt| {
+            let mailbox = Mailbox::open(&self.file("mailbox.json"))?;
+            record(Event::Question(prompt.clone()));
+            mailbox.wait(Watch::silent(cancel)).inspect(|_| record(Event::Answered))
+        };
         std::thread::scope(|scope| {
             let (_running, ended) = mpsc::channel::<()>();
             scope.spawn(move || {
@@ -227,7 +238,7 @@ impl Job {
                     }
                 }
             });
-            super::run(setup, plan, cancel, &record)
+            super::run(setup, plan, cancel, ask.unwrap_or(&by_mail), &record)
         })
     }
 
@@ -253,6 +264,11 @@ impl Job {
     /// `None` if another release wrote it in a form that this one cannot run.
     pub fn plan(&self) -> Option<Plan> {
         store::load::<Work>(&self.file("work.json")).ok().flatten().map(|work| work.plan)
+    }
+
+    /// `None` declines to answer.
+    pub fn answer(&self, answer: Option<&str>) -> Result<()> {
+        mailbox::send(&self.file("mailbox.json"), answer)
     }
 
     pub fn ask_to_stop(&self) -> Result<()> {

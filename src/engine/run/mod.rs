@@ -6,8 +6,10 @@
 mod carry;
 mod commit;
 mod event;
+mod intake;
 pub mod jobs;
 pub mod launch;
+mod mailbox;
 pub mod maintain;
 mod program;
 mod steps;
@@ -26,13 +28,19 @@ use super::{
         tree,
         watch::{Cancel, Report, Watch},
     },
-    plan::{Action, Commit, Goal, Plan},
+    plan::{Action, Ask, Commit, Goal, Plan},
     setup::Setup,
     store::{reserve, target::Target},
 };
 
 /// Runs `plan`, reporting from `Started` to `Finished`.
-pub fn run(setup: &Setup, plan: &Plan, cancel: &Cancel, emit: &(dyn Fn(Event) + Sync)) -> Outcome {
+pub fn run(
+    setup: &Setup,
+    plan: &Plan,
+    cancel: &Cancel,
+    ask: Ask,
+    emit: &(dyn Fn(Event) + Sync),
+) -> Outcome {
     let target = plan.target.at(&setup.data_dir);
     let lock = admit(setup, plan, &target);
     let [_, doing, done] = plan.request.goal.verbs();
@@ -51,7 +59,7 @@ pub fn run(setup: &Setup, plan: &Plan, cancel: &Cancel, emit: &(dyn Fn(Event) + 
     // The lock is gone by the end of this statement, so whoever sees `Finished` can start a job.
     let outcome = match lock {
         Err(error) => failure(error, None),
-        Ok(_lock) => match perform(setup, plan, &target, cancel, &step, emit) {
+        Ok(_lock) => match perform(setup, plan, cancel, &step, ask, emit) {
             Ok(()) => Outcome::Done { summary: format!("{} was {done}", plan.name) },
             Err(error) => {
                 let kept = tidy(plan, &target, &error);
@@ -90,9 +98,9 @@ fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
 fn perform(
     setup: &Setup,
     plan: &Plan,
-    target: &Target,
     cancel: &Cancel,
     current: &AtomicUsize,
+    ask: Ask,
     emit: &(dyn Fn(Event) + Sync),
 ) -> Result<()> {
     let report = |report| {
@@ -102,10 +110,13 @@ fn perform(
             Report::Note(text) => Event::Note { step, text },
             Report::Warning(text) => Event::Warning { step, text },
             Report::Output(text) => Event::Output { step, text },
+            Report::Printed(text) => Event::Printed { step, text },
+            Report::Debug(text) => Event::Debug { step, text },
         });
     };
     let watch = Watch { cancel, report: &report };
-    let mut stage = Stage::begin(setup, plan, target, watch)?;
+    let target = &plan.target.at(&setup.data_dir);
+    let mut stage = Stage::begin(setup, plan, target, ask, watch)?;
     for (number, step) in (1..).zip(&plan.steps) {
         watch.check()?;
         current.store(number, Relaxed);
@@ -113,7 +124,12 @@ fn perform(
         let detail = stage.perform(&step.action)?;
         emit(Event::StepFinished { step: number, detail });
     }
-    Ok(())
+    // A job with no commit leaves its work behind.
+    if matches!(plan.actions().last(), Some(Action::Commit(_))) {
+        Ok(())
+    } else {
+        plan.staging.iter().chain([&target.next().0]).try_for_each(|folder| tree::remove(folder))
+    }
 }
 
 /// Keeps a failed build's folder for debugging, unless it is useless or the space is needed.
@@ -134,6 +150,6 @@ fn tidy(plan: &Plan, target: &Target, error: &Error) -> Option<KeptFolder> {
         return Some(KeptFolder { bytes: tree::size_of(&folder), folder });
     }
     // If this fails, the next job or `clean` tries again.
-    let _ = tree::remove(&target.next().0);
+    plan.staging.iter().chain([&target.next().0]).for_each(|folder| drop(tree::remove(folder)));
     None
 }

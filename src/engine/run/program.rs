@@ -8,7 +8,7 @@ use std::{
 
 use super::steps::Stage;
 use crate::engine::{
-    error::{Error, Result},
+    error::Result,
     host::{
         process,
         sandbox::Confined,
@@ -56,11 +56,7 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
     let staging = stage.tree.path().to_owned();
     let root = if grants.no_sandbox { staging.clone() } else { seen_as(stage.target.root()) };
     let executable = match &program.command {
-        Executable::OnPath(name) => process::find_program(name).ok_or_else(|| {
-            Error::failed(format!("cannot run {name}"))
-                .why("it is not on PATH")
-                .remedy(format!("install {name}"))
-        })?,
+        Executable::OnPath(name) => process::require(name)?,
         Executable::InRoot(path) => {
             stage.make_executable(path)?;
             path.under(&root)
@@ -75,16 +71,15 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
     let scratch = stage.target.next().0.join("tmp");
     Tree::create(&scratch)?;
     let confined = Confined {
-        program: executable,
         args,
         env: env.collect::<Result<_>>()?,
-        folder: program.folder.under(&root),
-        writable: vec![(staging, root)],
+        writable: vec![(staging, root.clone())],
         inputs: slots.inputs,
         scratch: Some(scratch.clone()),
         network: grants.network,
+        ..Confined::new(&executable, &program.folder.under(&root))
     };
-    let command = if grants.no_sandbox { confined.unconfined() } else { confined.sandboxed()? };
+    let command = confined.command(grants.no_sandbox)?;
     stage.digests.forget();
     let result = process::run(command, &program.command.to_string(), stage.watch);
     result.and(tree::remove(&scratch))

@@ -1,17 +1,16 @@
 //! What each action does in the staging folder.
 
-use std::{collections::HashMap, fs::File, io::Seek, os::unix::fs::MetadataExt, path::Path};
+use std::path::Path;
 
 use cap_std::fs::MetadataExt as _;
 
-use super::{commit, program};
+use super::{commit, intake::Intake, program};
 use crate::engine::{
-    error::{Error, ErrorKind, IoContext, Result},
+    artifact::{self, Builder},
+    error::{Error, Result},
     host::{
-        archive::{self, Unpack},
         copy::{self, Method},
         disk,
-        fetch::{Download, Downloads, Fetched, WebUrl},
         hash::{Algorithm, Checksum, Sha256},
         local::Local,
         merge::Merge,
@@ -21,15 +20,12 @@ use crate::engine::{
         writer::{Attributes, Digests, Writer},
     },
     instances::Site,
-    plan::{Action, Plan},
+    plan::{Action, Ask, Plan},
+    retrodeck::{Pending, Tender, shell::Means},
     roms::{Dump, Roms},
     setup::Setup,
     store::target::Target,
-    text,
 };
-
-/// A download to a name like these is plainly not meant to be a web page.
-const NEVER_WEB_PAGES: [&str; 8] = ["appimage", "exe", "bin", "jar", "so", "dll", "x86_64", "sh"];
 
 pub struct Stage<'a> {
     pub setup: &'a Setup,
@@ -41,9 +37,10 @@ pub struct Stage<'a> {
     pub watch: Watch<'a>,
     /// Changes to shared folders, which the commit makes together with its own.
     pub merges: Vec<Merge>,
-    downloads: Downloads,
-    /// Where each download came from, to drop it from the cache if it will not unpack.
-    origins: HashMap<Sha256, WebUrl>,
+    pub built: artifact::State,
+    pub pending: Pending,
+    ask: Ask<'a>,
+    pub(super) intake: Intake,
 }
 
 impl<'a> Stage<'a> {
@@ -51,11 +48,14 @@ impl<'a> Stage<'a> {
         setup: &'a Setup,
         plan: &'a Plan,
         target: &'a Target,
+        ask: Ask<'a>,
         watch: Watch<'a>,
     ) -> Result<Self> {
         tree::remove(&target.next().0)?;
-        let tree = Tree::create(&target.next().tree())?.with_relative_names();
-        let wanted = plan.downloads().cloned().collect();
+        let staging = plan.staging_root(&setup.data_dir);
+        tree::remove(&staging)?;
+        let tree = Tree::create(&staging)?.with_relative_names();
+
         Ok(Self {
             setup,
             plan,
@@ -64,8 +64,10 @@ impl<'a> Stage<'a> {
             digests: Digests::default(),
             roms: Roms::open(setup)?,
             watch,
-            downloads: Downloads::start(&setup.network, &setup.cache(), wanted),
-            origins: HashMap::new(),
+            intake: Intake::start(setup, plan),
+            ask,
+            built: artifact::State::default(),
+            pending: Pending::default(),
             merges: Vec::new(),
         })
     }
@@ -76,6 +78,17 @@ impl<'a> Stage<'a> {
             Action::Fetch { download, dest } => return self.fetch(download, dest).map(Some),
             Action::Extract { src, dest, plain_only } => {
                 return self.extract(src, dest, *plain_only).map(Some);
+            }
+            Action::Build(step) => return self.build(step),
+            Action::RetroDeck(task) => {
+                let means = Means {
+                    setup: self.setup,
+                    grants: self.plan.grants,
+                    ask: self.ask,
+                    watch: self.watch,
+                };
+                Tender { means, pending: &mut self.pending, staging: self.tree.path() }
+                    .perform(task)
             }
             Action::Seed { folder, names } => self.seed(folder, names),
             Action::CloneInstall => self.clone_install(),
@@ -105,6 +118,19 @@ impl<'a> Stage<'a> {
             Action::Commit(how) => commit::commit(self, how),
         }
         .map(|()| None)
+    }
+
+    fn build(&mut self, step: &artifact::Step) -> Result<Option<String>> {
+        let build =
+            self.plan.build.as_ref().ok_or_else(|| {
+                Error::failed("the job has lost its recipe").remedy("start it again")
+            })?;
+        let mut state = std::mem::take(&mut self.built);
+        let (setup, grants, ask, watch) = (self.setup, self.plan.grants, self.ask, self.watch);
+        let detail = Builder { build, state: &mut state, bench: self, setup, grants, ask, watch }
+            .perform(step);
+        self.built = state;
+        detail
     }
 
     pub fn write<T>(
@@ -168,47 +194,6 @@ impl<'a> Stage<'a> {
         self.place_all(&source, &shipped, Method::Share)
     }
 
-    fn fetch(&mut self, download: &Download, dest: &RelPath) -> Result<String> {
-        let mut fetched = self.downloads.next(self.watch)?;
-        if !self.take_from_cache(&mut fetched, dest)? {
-            self.watch.note("the cached copy is damaged; downloading it again");
-            let mut again =
-                Downloads::start(&self.setup.network, &self.setup.cache(), vec![download.clone()]);
-            fetched = again.next(self.watch)?;
-            if !self.take_from_cache(&mut fetched, dest)? {
-                return Err(Error::damaged(format!("cannot keep {}", fetched.url))
-                    .why("it reads back differently from how it was written")
-                    .remedy("check the drive that holds the download cache"));
-            }
-        }
-        let is_program = |ext: &str| NEVER_WEB_PAGES.contains(&ext.to_lowercase().as_str());
-        if download.checksum.is_none()
-            && dest.extension().is_none_or(is_program)
-            && archive::is_web_page(&archive::first_bytes(&fetched.file))
-        {
-            self.setup.cache().evict(&fetched.url, self.watch)?;
-            return Err(Error::damaged(format!("cannot download {}", fetched.url))
-                .why("the server sent a web page (HTML), not the file")
-                .remedy("the link may be dead, or this network may want you to sign in first"));
-        }
-        self.origins.insert(fetched.sha256, fetched.url);
-        Ok(text::bytes(fetched.size))
-    }
-
-    /// Copies a cached file to `dest`. If it has rotted, drops it and returns false.
-    fn take_from_cache(&self, fetched: &mut Fetched, dest: &RelPath) -> Result<bool> {
-        fetched.file.rewind().cannot("read", fetched.url.file_name())?;
-        disk::require_space(self.tree.path(), fetched.size, &format!("for {dest}"))?;
-        // The step's progress is the download's; a second bar for the copy would only confuse.
-        let meter = Watch::silent(self.watch.cancel).meter(None);
-        let mut writer = Writer::new(&self.tree, &self.digests, &meter);
-        let is_sound = writer.file(dest, Attributes::default(), &fetched.file)? == fetched.sha256;
-        if !is_sound {
-            self.setup.cache().evict(&fetched.url, self.watch)?;
-        }
-        Ok(is_sound)
-    }
-
     fn fetch_local(
         &self,
         source: &Local,
@@ -226,42 +211,6 @@ impl<'a> Stage<'a> {
             )?,
         };
         expected.require(&actual, &source.to_string())
-    }
-
-    fn extract(&self, src: &RelPath, dest: &RelPath, plain_only: bool) -> Result<String> {
-        if self.tree.follow(src)?.is_none() {
-            return Err(copy::absent(&self.tree, "unpack", src));
-        }
-        let archive = self.tree.open_file(src)?;
-        let origin = self.origin_of(&archive);
-        let unpack = Unpack {
-            archive: &archive,
-            name: &src.name().to_string_lossy(),
-            dest: &self.tree.subtree(dest)?,
-            digests: &self.digests,
-            wanted: &|_| true,
-            plain_only,
-            watch: self.watch,
-        };
-        let files = unpack.run().inspect_err(|error| {
-            if let Some(url) = origin.filter(|_| error.kind == ErrorKind::Damaged)
-                && self.setup.cache().evict(url, self.watch).is_ok()
-            {
-                self.watch.note(format!("dropped {url} from the download cache"));
-            }
-        })?;
-        let files = text::count(files, "file");
-        self.watch.note(format!("unpacked {files} into {dest}"));
-        Ok(files)
-    }
-
-    fn origin_of(&self, file: &File) -> Option<&WebUrl> {
-        let about = file.metadata().ok()?;
-        let digest = self.digests.get(about.ino(), about.len()).or_else(|| {
-            let meter = Watch::silent(self.watch.cancel).meter(None);
-            Sha256::of_stream(file, Path::new(""), &mut [0; 64 << 10], &meter).ok()
-        });
-        self.origins.get(&digest?)
     }
 
     fn deliver_rom(&self, dump: &Dump, dest: &RelPath) -> Result<()> {

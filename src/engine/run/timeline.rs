@@ -22,6 +22,8 @@ pub struct Timeline {
     /// How many lines have fallen off the front of `log`.
     pub dropped: usize,
     pub warnings: Vec<String>,
+    /// What the job is waiting to be told.
+    pub question: Option<crate::engine::plan::Prompt>,
     pub outcome: Option<Outcome>,
     /// The time of the latest event.
     pub ms: u64,
@@ -76,14 +78,22 @@ impl Timeline {
             }
             Event::Progress { progress, .. } => self.sample(*progress),
             Event::Warning { text, .. } => self.warnings.push(text.clone()),
-            Event::Note { .. } | Event::Output { .. } => {}
+            Event::Note { .. }
+            | Event::Output { .. }
+            | Event::Printed { .. }
+            | Event::Debug { .. } => {}
+            Event::Question(prompt) => self.question = Some(prompt.clone()),
+            Event::Answered => self.question = None,
             Event::StepFinished { detail, .. } => {
                 if let Some(line) = self.current_mut() {
                     (line.state, line.ended_ms) = (StepState::Done, Some(timed.ms));
                     line.label.extend(detail.iter().map(|detail| format!(", {detail}")));
                 }
             }
-            Event::Finished(outcome) => self.finish(outcome),
+            Event::Finished(outcome) => {
+                self.question = None;
+                self.finish(outcome)
+            }
         }
         if let Some(text) = timed.log_line() {
             let is_error = match &timed.event {

@@ -32,8 +32,14 @@ struct Stamp {
 }
 
 pub fn save(path: &Path, body: &impl Serialize) -> Result<()> {
-    let bytes = serde_json::to_vec(&Stamped { format: FORMAT, body }).map_err(io::Error::from);
-    disk::write_atomically(path, &bytes.cannot("write", path)?)
+    disk::write_atomically(path, &encode(path, body)?)
+}
+
+/// The bytes that [`save`] would write.
+pub fn encode(path: &Path, body: &impl Serialize) -> Result<Vec<u8>> {
+    serde_json::to_vec(&Stamped { format: FORMAT, body })
+        .map_err(io::Error::from)
+        .cannot("write", path)
 }
 
 pub fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {

@@ -24,6 +24,16 @@ pub struct Receipt {
     pub grants: Grants,
     pub recipe: StoredRecipe,
     pub installed_at: jiff::Timestamp,
+    #[serde(default)]
+    pub sources: Vec<Provenance>,
+}
+
+/// What one source of a component turned out to be.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    pub url: String,
+    pub version: Option<String>,
+    pub sha256: Option<crate::engine::host::hash::Sha256>,
 }
 
 /// Whose saves an uninstall left, so that they can be found when no library has the item.
@@ -75,6 +85,36 @@ pub struct StoredRecipe {
     pub other_dumps: Vec<Dump>,
     /// Whether files of the library went into the install.
     pub uses_library: bool,
+}
+
+impl Receipt {
+    pub fn new(item: ItemId, name: &str, recipe: StoredRecipe) -> Self {
+        Self {
+            item,
+            name: name.into(),
+            version: None,
+            platform: String::new(),
+            answers: BTreeMap::new(),
+            entries: Vec::new(),
+            user_paths: Vec::new(),
+            grants: Grants::default(),
+            recipe,
+            installed_at: jiff::Timestamp::UNIX_EPOCH,
+            sources: Vec::new(),
+        }
+    }
+}
+
+impl StoredRecipe {
+    pub fn new(file_name: &str, text: &str) -> Self {
+        Self {
+            file_name: file_name.into(),
+            text: text.into(),
+            needs: Vec::new(),
+            other_dumps: Vec::new(),
+            uses_library: false,
+        }
+    }
 }
 
 impl std::fmt::Display for Word {

@@ -33,6 +33,10 @@ pub enum Area {
     Games,
     Libraries,
     Instances,
+    Components,
+    /// Jobs that only write elsewhere, and need a lock and a journal.
+    Shared,
+    Builds,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -58,13 +62,23 @@ pub struct PlayTime {
 }
 
 impl Area {
-    pub const ALL: [Self; 3] = [Self::Games, Self::Libraries, Self::Instances];
+    pub const ALL: [Self; 6] = [
+        Self::Games,
+        Self::Libraries,
+        Self::Instances,
+        Self::Components,
+        Self::Shared,
+        Self::Builds,
+    ];
 
     fn folder(self) -> &'static str {
         match self {
             Self::Games => "games",
             Self::Libraries => "libraries",
             Self::Instances => "instances",
+            Self::Components => "components",
+            Self::Shared => "shared",
+            Self::Builds => "builds",
         }
     }
 
@@ -86,6 +100,11 @@ impl TargetId {
         Self { area, slug: text::slug(name) }
     }
 
+    /// With a folder of exactly that name, which must be one safe part of a path.
+    pub fn named(area: Area, name: &str) -> Self {
+        Self { area, slug: name.into() }
+    }
+
     pub fn at(&self, data_dir: &Path) -> Target {
         Target { id: self.clone(), data_dir: data_dir.to_owned() }
     }
@@ -97,7 +116,9 @@ impl Target {
     }
 
     pub fn profile(&self) -> PathBuf {
-        self.data_dir.join("profiles").join(&self.id.slug)
+        let profiles = self.data_dir.join("profiles");
+        if self.id.area == Area::Games { profiles } else { profiles.join(self.id.area.folder()) }
+            .join(&self.id.slug)
     }
 
     /// Whether there is anything in the places where saves are kept.

@@ -32,6 +32,7 @@ enum Command {
 }
 
 pub struct Keyboard {
+    pub is_masked: bool,
     input: Input,
     /// Row and column; `None` while the field has the focus.
     grid: Option<(usize, usize)>,
@@ -51,7 +52,7 @@ fn columns(row: usize) -> usize {
 
 impl Keyboard {
     pub fn new(text: &str) -> Self {
-        Self { input: text.into(), grid: None, page: LOWER }
+        Self { input: text.into(), grid: None, page: LOWER, is_masked: false }
     }
 
     pub fn text(&self) -> &str {
@@ -159,7 +160,11 @@ impl Keyboard {
             skipped += unicode_width::UnicodeWidthChar::width(*c).unwrap_or(0);
             skipped <= scroll && scroll > 0
         });
-        let end = canvas.say(field, Role::Text, &shown.collect::<String>());
+        let end = canvas.say(
+            field,
+            Role::Text,
+            &shown.map(|c| if self.is_masked { '*' } else { c }).collect::<String>(),
+        );
         if self.input.cursor() == self.text().chars().count() {
             canvas.say(end, Role::Accent, "_");
         }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::{
-    execution, instances,
+    component, execution, instances,
     menu::{Entry, Menu},
     page::{self, Page},
     wizard::{self, Wizard},
@@ -11,7 +11,7 @@ use super::{
 use crate::{
     engine::{
         facts::Facts,
-        id::ItemId,
+        id::{ItemId, Kind},
         instances::Eula,
         library::{self, Item, Status},
         plan::{Goal, Request},
@@ -47,18 +47,31 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     match &item.install {
         Some(install) => {
             let entries = &install.entries;
+            if item.id.kind == Kind::Component {
+                let screen = Effect::push(component::menu(item.id.id.clone(), &item.name));
+                rows.push(
+                    Entry::new(
+                        "Presets and tools",
+                        "Its presets, menu entries, BIOS files, data folders and reset.",
+                        screen,
+                    )
+                    .unless(busy(item, world)),
+                );
+            }
             rows.push(play(item, None).closing());
             rows.extend(entries.iter().skip(1).map(|entry| play(item, Some(entry)).closing()));
             rows.push(self::install(item, world));
             let reconfigure =
                 Wizard::new(item, Request { grants: world.options.grants(), ..item.reconfigure() });
-            rows.push(guarded(
-                "Reconfigure",
-                "Answer its questions again, keeping this version and your saves.",
-                reconfigure,
-                item,
-                world,
-            ));
+            rows.extend((item.id.kind != Kind::Component).then(|| {
+                guarded(
+                    "Reconfigure",
+                    "Answer its questions again, keeping this version and your saves.",
+                    reconfigure,
+                    item,
+                    world,
+                )
+            }));
             rows.push(Entry::new(
                 "Verify",
                 "Compare every installed file with the receipt, and offer a repair.",

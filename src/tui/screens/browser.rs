@@ -30,7 +30,7 @@ pub struct Purpose {
     /// Whether files are shown, and the demo's cartridges.
     pub wants_roms: bool,
     /// The browser is still open when this runs.
-    pub pick: fn(PathBuf) -> Effect,
+    pub pick: Box<dyn Fn(PathBuf) -> Effect + Send + Sync>,
 }
 
 struct Browser {

@@ -2,12 +2,12 @@
 
 use ratatui::layout::Rect;
 
-use super::{Screen, actions, log::LogView, wizard::Wizard};
+use super::{Screen, actions, dialog, log::LogView, wizard::Wizard};
 use crate::{
     engine::{
         error::Error,
         facts::{Facts, Mark},
-        plan::Plan,
+        plan::{Plan, Prompt},
         run::{
             Failure, Outcome,
             jobs::Job,
@@ -35,6 +35,8 @@ pub struct Execution {
     facts: Scroll,
     buttons: Focus,
     has_seen_the_end: bool,
+    /// The length of the log when a question was last brought up by itself.
+    asked_at: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,6 +49,7 @@ enum Cancelling {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Button {
+    Answer,
     Log,
     Leave(&'static str),
     Cancel,
@@ -74,6 +77,7 @@ pub fn open(job: Job) -> Effect {
         facts: Scroll::default(),
         buttons: Focus::default(),
         has_seen_the_end: false,
+        asked_at: None,
     }))
 }
 
@@ -124,7 +128,12 @@ impl Execution {
         let delete = item.filter(|item| item.has_failed_build).map(|_| DeleteBuild);
         let buttons = match (outcome, self.cancelling) {
             (None, Cancelling::No) => {
-                vec![Some(Log), Some(Leave("Run in background")), Some(Cancel)]
+                vec![
+                    self.question(world).map(|_| Answer),
+                    Some(Log),
+                    Some(Leave("Run in background")),
+                    Some(Cancel),
+                ]
             }
             (None, Cancelling::Asking) => vec![Some(KeepGoing), Some(Stop)],
             (None, Cancelling::Stopping) => {
@@ -141,10 +150,15 @@ impl Execution {
         buttons.into_iter().flatten().collect()
     }
 
+    fn question<'a>(&self, world: &'a World) -> Option<&'a Prompt> {
+        world.followed.get(&self.job.id)?.timeline.question.as_ref()
+    }
+
     fn label(&self, button: Button) -> &'static str {
         match button {
             Button::Log if self.shows_full_log => "Hide log",
             Button::Log => "Full log",
+            Button::Answer => "Answer…",
             Button::Leave(label) => label,
             Button::Cancel => "Cancel…",
             Button::KeepGoing => "Keep going",
@@ -157,7 +171,7 @@ impl Execution {
         }
     }
 
-    fn press(&mut self, button: Button) -> Effect {
+    fn press(&mut self, button: Button, world: &World) -> Effect {
         let (job, item) = (self.job.clone(), self.job.about.item.clone());
         let mut turn_to =
             |cancelling| (self.cancelling, self.buttons) = (cancelling, Focus::default());
@@ -171,6 +185,11 @@ impl Execution {
                 });
             }
             Button::Stopping => {}
+            Button::Answer => {
+                return self
+                    .question(world)
+                    .map_or(Effect::None, |prompt| dialog::open(&job, prompt));
+            }
             Button::Log => self.shows_full_log ^= true,
             Button::Leave(_) => return Effect::Pop,
             Button::Play => {
@@ -341,7 +360,9 @@ impl Screen for Execution {
         let shortcut = |button| buttons.contains(&button).then_some(button);
         let pressed = match self.buttons.navigate_buttons(action, buttons.len()) {
             Action::Confirm => buttons.get(self.buttons.index).copied(),
-            Action::Back => shortcut(Button::KeepGoing).or(Some(Button::Leave(""))),
+            Action::Back => shortcut(Button::KeepGoing)
+                .or(self.shows_full_log.then_some(Button::Log))
+                .or(Some(Button::Leave(""))),
             Action::Cancel => shortcut(Button::Cancel),
             Action::Retry => shortcut(Button::Retry),
             Action::Play => shortcut(Button::Play),
@@ -370,7 +391,7 @@ impl Screen for Execution {
             }
             _ => None,
         };
-        pressed.map_or(Effect::None, |button| self.press(button))
+        pressed.map_or(Effect::None, |button| self.press(button, world))
     }
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
@@ -404,6 +425,17 @@ impl Screen for Execution {
             .map(|button| (self.label(*button), *button != Button::Stopping))
             .collect();
         canvas.buttons(canvas.bar, &mut self.buttons, &labels);
+    }
+
+    fn needs(&mut self, world: &World) -> Effect {
+        let length =
+            world.followed.get(&self.job.id).map(|it| it.timeline.log.len() + it.timeline.dropped);
+        match self.question(world) {
+            Some(prompt) if std::mem::replace(&mut self.asked_at, length) != length => {
+                dialog::open(&self.job, prompt)
+            }
+            _ => Effect::None,
+        }
     }
 
     fn shows_clock(&self, world: &World) -> bool {

@@ -14,8 +14,8 @@ use crate::{
 type OnText<T> = Box<dyn Fn(&str, &World) -> T + Send>;
 
 pub struct Field {
-    title: &'static str,
-    prompt: &'static str,
+    title: String,
+    prompt: String,
     keyboard: Keyboard,
     hint: OnText<String>,
     /// An error keeps the field open, with what was typed.
@@ -24,18 +24,23 @@ pub struct Field {
 
 impl Field {
     pub fn new(
-        title: &'static str,
-        prompt: &'static str,
+        title: &str,
+        prompt: &str,
         text: &str,
         accept: impl Fn(&str, &World) -> Result<Effect, String> + Send + 'static,
     ) -> Self {
         Self {
-            title,
-            prompt,
+            title: title.into(),
+            prompt: prompt.into(),
             keyboard: Keyboard::new(text),
             hint: Box::new(|_, _| String::new()),
             accept: Box::new(accept),
         }
+    }
+
+    pub fn masked(mut self) -> Self {
+        self.keyboard.is_masked = true;
+        self
     }
 
     /// Words under the keys, which may follow what is typed.
@@ -53,7 +58,14 @@ impl Screen for Field {
         match self.keyboard.update(action) {
             Typed::Editing => Effect::None,
             Typed::Left => Effect::Pop,
-            Typed::Accepted => match (self.accept)(self.keyboard.text().trim(), world) {
+            Typed::Accepted => match (self.accept)(
+                if self.keyboard.is_masked {
+                    self.keyboard.text()
+                } else {
+                    self.keyboard.text().trim()
+                },
+                world,
+            ) {
                 Ok(effect) => Effect::Pop.then(effect),
                 Err(reason) => Effect::say(Role::Error, reason),
             },
@@ -61,11 +73,11 @@ impl Screen for Field {
     }
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
-        canvas.title(Role::Text, self.title, "");
+        canvas.title(Role::Text, &self.title, "");
         let refusal =
             world.status.as_ref().filter(|said| said.0 == Role::Error).map(|said| said.1.clone());
         let hint = refusal.clone().unwrap_or_else(|| (self.hint)(self.keyboard.text(), world));
-        self.keyboard.view(canvas, self.prompt, "", &hint);
+        self.keyboard.view(canvas, &self.prompt, "", &hint);
         canvas.say(canvas.bar, Role::Error, refusal.map_or("", |_| "✗ That cannot be used."));
     }
 

@@ -79,7 +79,7 @@ fn additions(world: &World) -> Vec<Entry> {
         title: "Add a library",
         take_folder: "Use this folder",
         wants_roms: false,
-        pick: |path| add(Location::Folder(path)),
+        pick: Box::new(|path| add(Location::Folder(path))),
     });
     let url = Field::new("Add a library", "URL", "https://", |typed, _| {
         Location::parse(typed, "/".as_ref()).map(add).map_err(|error| error.in_full())

@@ -153,8 +153,8 @@ impl Library {
             () if !world.query.is_empty() || world.filter.is_some() => {
                 "Nothing matches. Esc shows everything again."
             }
-            () if !matches!(Kind::ALL[tab], Kind::Game | Kind::Mod) => {
-                "This version of forge-tui installs games and mods only."
+            () if Kind::ALL[tab] == Kind::Bundle => {
+                "This version of forge-tui does not install bundles."
             }
             () => "Nothing here yet. Press Esc and choose Libraries to add one.",
         }

@@ -4,6 +4,8 @@
 mod actions;
 mod browser;
 mod checklist;
+mod component;
+mod dialog;
 mod execution;
 mod field;
 mod help;

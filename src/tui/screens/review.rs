@@ -11,6 +11,7 @@ use crate::{
     engine::{
         facts::Facts,
         plan::{Consent, Cure, Goal, Plan},
+        retrodeck::Tending,
     },
     tui::effect::{Effect, Tools},
 };
@@ -28,7 +29,9 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     let plan = Arc::new(plan);
 
     // The first button has the focus, so it is the likeliest one that does no harm.
-    if is_removal {
+    if is_removal
+        || matches!(&plan.request.goal, Goal::Tend(Tending::Prepare { action, .. }) if action == "reset")
+    {
         page = page.button("Back", |_| Effect::Pop);
     }
     if lacks_rom {

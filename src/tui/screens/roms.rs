@@ -50,7 +50,7 @@ pub fn import() -> Effect {
         title: "Import a ROM",
         take_folder: "Import this folder",
         wants_roms: true,
-        pick: |path| take(path, None),
+        pick: Box::new(|path| take(path, None)),
     })
 }
 

@@ -83,7 +83,7 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
         title: "Where installs go",
         take_folder: "Use this folder",
         wants_roms: false,
-        pick,
+        pick: Box::new(pick),
     });
     let free = world.disk.free.map(|free| format!(" Its drive has {} free.", text::bytes(free)));
     Entry::new(

@@ -29,9 +29,11 @@ impl Waiting {
     pub fn report(&mut self, report: Report) {
         match report {
             Report::Progress(progress) => self.progress = Some(progress),
-            Report::Note(text) | Report::Warning(text) | Report::Output(text) => {
-                (self.latest, self.progress) = (text, None)
-            }
+            Report::Debug(_) => {}
+            Report::Printed(text)
+            | Report::Note(text)
+            | Report::Warning(text)
+            | Report::Output(text) => (self.latest, self.progress) = (text, None),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::{
         facts::Facts,
         host::watch::Watch,
         library::{Catalog, Item},
-        plan::{Key, Plan, Planned, Request},
+        plan::{Goal, Key, Plan, Planned, Request},
         run::jobs as engine_jobs,
     },
     theme::Role,
@@ -147,7 +147,7 @@ impl Wizard {
             Planned::Ready(plan)
                 if plan.blockers.is_empty()
                     && plan.consents.is_empty()
-                    && plan.programs().eq(agreed.programs()) =>
+                    && plan.all_code() == agreed.all_code() =>
             {
                 Ok(self.start(*plan))
             }
@@ -174,7 +174,10 @@ impl Wizard {
                     execution::follow(job).then(in_turn(later).unwrap_or_else(jobs::open_jobs))
                 }
             };
-            Ok(Effect::Home.then(unmark).then(next))
+            // Back to the component, where more may be wanted.
+            let back =
+                if matches!(plan.request.goal, Goal::Tend(_)) { Effect::Pop } else { Effect::Home };
+            Ok(back.then(unmark).then(next))
         })
     }
 }

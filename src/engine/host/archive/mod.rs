@@ -3,6 +3,8 @@
 //! No crate's own extractor is used: each format only reads entries and hands them to a [`Sink`],
 //! so names, limits, modes and links are treated in one way.
 
+mod appimage;
+pub mod pack;
 mod sevenz;
 mod tar;
 mod zip;
@@ -129,6 +131,11 @@ impl Unpack<'_> {
             None => return Err(self.damaged("it is not a zip, 7z or tar archive")),
         }
         Ok(files.into_inner())
+    }
+
+    /// Unpacks an AppImage without running it. False if it holds no SquashFS image.
+    pub fn appimage(&self) -> Result<bool> {
+        appimage::unpack(self, &AtomicUsize::new(0))
     }
 
     fn damaged(&self, why: impl Display) -> Error {

@@ -13,10 +13,10 @@ use serde::de::DeserializeOwned;
 
 use super::{
     Cache, Download, Downloads, Fetched, Network, WebUrl,
-    http::{Client, Fault, header},
+    http::{Client, Fault, Landed, header},
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     host::watch::{TICK, Watch},
 };
 
@@ -36,13 +36,32 @@ pub struct Web<'a> {
     pub watch: Watch<'a>,
 }
 
-/// `Ok(None)` is a 404.
-type Reply = Result<Option<Vec<u8>>, Fault>;
+#[derive(Clone, Default)]
+struct Call {
+    headers: Vec<(&'static str, String)>,
+    post: Option<String>,
+    /// The service allows so many calls an hour, which is too long to wait out.
+    is_rationed: bool,
+}
+
+struct Reply {
+    status: u16,
+    body: Vec<u8>,
+    landed: Option<WebUrl>,
+    /// Seconds to wait, or with GitHub the Unix time to wait until.
+    reset: Option<u64>,
+    is_spent: bool,
+}
 
 impl Web<'_> {
     /// `None` if the server has no such thing.
     pub fn bytes(self, url: &WebUrl, post: Option<String>) -> Result<Option<Arc<[u8]>>> {
-        let key = format!("{url} {}", post.as_deref().unwrap_or_default());
+        let headers = post.iter().map(|_| ("content-type", "application/json".into())).collect();
+        self.remembered(url, Call { headers, post, is_rationed: false })
+    }
+
+    fn remembered(self, url: &WebUrl, call: Call) -> Result<Option<Arc<[u8]>>> {
+        let key = format!("{url} {}", call.post.as_deref().unwrap_or_default());
         let known = || self.answers.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(answer) = known().get(&key) {
             return Ok(Some(answer.clone()));
@@ -52,9 +71,16 @@ impl Web<'_> {
                 failure(url, "its answer is not in the cache, and offline mode is on")
                     .remedy("run once without `--offline`")
             })?),
-            false => {
-                self.persist(url, post)?.inspect(|answer| self.cache.keep_answer(&key, answer))
-            }
+            false => match self.persist(url, &call) {
+                Err(error) if error.kind == ErrorKind::RateLimited => {
+                    let stale = self.cache.answer(&key).ok_or_else(|| error.clone())?;
+                    self.watch.warn(format!("{error}; using its last answer"));
+                    Some(stale)
+                }
+                reply => reply?
+                    .map(|reply| reply.body)
+                    .inspect(|answer| self.cache.keep_answer(&key, answer)),
+            },
         };
         Ok(answer.map(|answer| known().entry(key).or_insert(answer.into()).clone()))
     }
@@ -65,11 +91,45 @@ impl Web<'_> {
         post: Option<&serde_json::Value>,
     ) -> Result<Option<T>> {
         let url = WebUrl::parse(url)?;
-        let Some(bytes) = self.bytes(&url, post.map(ToString::to_string))? else { return Ok(None) };
-        serde_json::from_slice(&bytes).map(Some).map_err(|error| {
-            failure(&url, format!("its answer is not what its documentation describes ({error})"))
-                .remedy("this network may want you to sign in; otherwise try again later")
-        })
+        self.bytes(&url, post.map(ToString::to_string))?
+            .map(|bytes| decode(&url, &bytes))
+            .transpose()
+    }
+
+    /// As [`Self::json`], from a service that counts its calls.
+    pub fn rationed<T: DeserializeOwned>(
+        self,
+        url: &str,
+        token: Option<String>,
+    ) -> Result<Option<T>> {
+        let (url, headers) = (
+            WebUrl::parse(url)?,
+            token.iter().map(|token| ("authorization", format!("Bearer {token}"))).collect(),
+        );
+        self.remembered(&url, Call { headers, post: None, is_rationed: true })?
+            .map(|bytes| decode(&url, &bytes))
+            .transpose()
+    }
+
+    /// Where `url` redirects to.
+    pub fn landing(self, url: &WebUrl) -> Result<Option<WebUrl>> {
+        Ok(self.attempt(url, &Call::default())?.ok().and_then(|reply| reply.landed))
+    }
+
+    /// Posts a form. Neither it nor the answer is kept anywhere.
+    pub fn submit(self, url: &WebUrl, fields: &[(&str, &str)]) -> Result<Vec<u8>> {
+        if self.network.offline {
+            return Err(failure(url, "offline mode is on").remedy("run it without `--offline`"));
+        }
+        let post = Some(
+            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish(),
+        );
+        let call = Call {
+            headers: vec![("content-type", "application/x-www-form-urlencoded".into())],
+            post,
+            is_rationed: false,
+        };
+        Ok(self.persist(url, &call)?.map(|reply| reply.body).unwrap_or_default())
     }
 
     /// A file of any size, through the download cache.
@@ -77,11 +137,22 @@ impl Web<'_> {
         Downloads::start(self.network, self.cache, vec![download]).next(self.watch)
     }
 
-    fn persist(self, url: &WebUrl, post: Option<String>) -> Result<Option<Vec<u8>>> {
+    fn persist(self, url: &WebUrl, call: &Call) -> Result<Option<Reply>> {
         let mut failures = 0;
         loop {
-            let fault = match self.attempt(url, post.clone())? {
-                Ok(answer) => return Ok(answer),
+            let fault = match self.attempt(url, call)? {
+                Ok(reply) if reply.status == 200 => return Ok(Some(reply)),
+                Ok(Reply { status: 404, .. }) => return Ok(None),
+                Ok(reply)
+                    if call.is_rationed
+                        && (reply.status == 429 || reply.status == 403 && reply.is_spent) =>
+                {
+                    return Err(rate_limit(url, reply.reset));
+                }
+                Ok(reply) => Fault::Status {
+                    code: reply.status,
+                    retry_after: reply.reset.map(Duration::from_secs),
+                },
                 Err(fault) => fault,
             };
             failures += 1;
@@ -119,10 +190,11 @@ impl Web<'_> {
     }
 
     /// On a thread, so that cancel need not wait for a name lookup.
-    fn attempt(self, url: &WebUrl, post: Option<String>) -> Result<Reply> {
+    fn attempt(self, url: &WebUrl, call: &Call) -> Result<Result<Reply, Fault>> {
+        let call = call.clone();
         let (client, source) = (Client::new(self.network.clone()), self.network.locate(url)?);
         let (sender, reply) = mpsc::channel();
-        std::thread::spawn(move || sender.send(call(&client, &source, post.as_deref())).is_ok());
+        std::thread::spawn(move || sender.send(send(&client, &source, &call)).is_ok());
         loop {
             self.watch.check()?;
             if let Ok(reply) = reply.recv_timeout(TICK) {
@@ -132,22 +204,46 @@ impl Web<'_> {
     }
 }
 
-fn call(client: &Client, source: &WebUrl, post: Option<&str>) -> Reply {
-    let response = client.send(source, &[], post)?;
-    match response.status().as_u16() {
-        200 => {
-            let body = response.into_body().into_with_config().limit(MAX_BYTES).read_to_vec();
-            body.map(Some)
-                .map_err(|error| Fault::Dropped(format!("its answer broke off ({error})")))
+fn send(client: &Client, source: &WebUrl, call: &Call) -> Result<Reply, Fault> {
+    let response = client.send(source, &call.headers, call.post.as_deref())?;
+    let (status, landed) =
+        (response.status().as_u16(), response.extensions().get::<Landed>().map(|it| it.0.clone()));
+    let reset = ["x-ratelimit-reset", "ratelimit-reset", "retry-after"]
+        .iter()
+        .find_map(|name| header(&response, name)?.parse().ok());
+    let is_spent = header(&response, "x-ratelimit-remaining").is_some_and(|left| left == "0")
+        || header(&response, "retry-after").is_some();
+    let body = response.into_body().into_with_config().limit(MAX_BYTES).read_to_vec();
+    let body = body.or_else(|error| {
+        if status == 200 {
+            Err(Fault::Dropped(format!("its answer broke off ({error})")))
+        } else {
+            Ok(Vec::new())
         }
-        404 => Ok(None),
-        code => {
-            let seconds = ["x-ratelimit-reset", "retry-after"]
-                .iter()
-                .find_map(|name| header(&response, name)?.parse().ok());
-            Err(Fault::Status { code, retry_after: seconds.map(Duration::from_secs) })
-        }
-    }
+    })?;
+    let is_spent =
+        is_spent || status == 403 && String::from_utf8_lossy(&body).contains("rate limit");
+    Ok(Reply { status, body, landed, reset, is_spent })
+}
+
+fn decode<T: DeserializeOwned>(url: &WebUrl, bytes: &[u8]) -> Result<T> {
+    serde_json::from_slice(bytes).map_err(|error| {
+        failure(url, format!("its answer is not what its documentation describes ({error})"))
+            .remedy("this network may want you to sign in; otherwise try again later")
+    })
+}
+
+fn rate_limit(url: &WebUrl, reset: Option<u64>) -> Error {
+    let now = jiff::Timestamp::now().as_second();
+    let moment = reset
+        .and_then(|value| i64::try_from(value).ok())
+        .map(|value| if value < 1_000_000 { now + value } else { value });
+    let until = moment
+        .and_then(|second| jiff::Timestamp::from_second(second).ok())
+        .map(|at| format!(" until {}", crate::engine::text::local_time(at)));
+    let error = failure(url, format!("its rate limit is used up{}", until.unwrap_or_default()));
+    Error { kind: ErrorKind::RateLimited, ..error }
+        .remedy("wait, pin the version, or for GitHub put a token in GITHUB_TOKEN")
 }
 
 fn failure(url: &WebUrl, why: impl std::fmt::Display) -> Error {

@@ -35,6 +35,9 @@ pub struct Origin {
     pub source: String,
     pub etag: Option<String>,
     pub last_modified: Option<String>,
+    /// Where it redirected to.
+    #[serde(default)]
+    pub landed: Option<WebUrl>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

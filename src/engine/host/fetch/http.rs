@@ -36,6 +36,10 @@ pub struct Client {
     secure: OnceLock<Agent>,
 }
 
+/// Where the redirects behind a response ended, as the last of them spelt it.
+#[derive(Clone)]
+pub struct Landed(pub WebUrl);
+
 /// Why an attempt failed, which decides whether another is worth making.
 pub enum Fault {
     /// No connection was made.
@@ -54,12 +58,15 @@ impl std::str::FromStr for Mirror {
 
     fn from_str(text: &str) -> Result<Self> {
         // A query in FROM may hold `=` too, so split where the second URL starts.
-        let at = text.find("=http://").or(text.find("=https://")).filter(|at| *at > 0);
+        let starts = ["=http://", "=https://", "=git://", "=file://", "=/"];
+        let at = starts.iter().find_map(|start| text.find(start)).filter(|at| *at > 0);
         let at = at.ok_or_else(|| {
             Error::invalid(format!("`{text}` is not a mirror"))
-                .remedy("write FROM=TO, where TO starts with http:// or https://")
+                .remedy("write FROM=TO, where TO starts with http:// or https://, or for a git source is a folder")
         })?;
-        WebUrl::parse(&text[at + 1..])?;
+        if text[at + 1..].starts_with("http") {
+            WebUrl::parse(&text[at + 1..])?;
+        }
         Ok(Self { from: text[..at].to_owned(), to: text[at + 1..].to_owned() })
     }
 }
@@ -73,15 +80,21 @@ impl std::fmt::Display for Mirror {
 impl Network {
     /// Where `url` is really fetched from. The longest prefix wins, then the first given.
     pub fn locate(&self, url: &WebUrl) -> Result<WebUrl> {
+        self.mirrored(&[&url.written, url.parsed.as_str()])
+            .map_or_else(|| Ok(url.clone()), |text| WebUrl::parse(&text))
+    }
+
+    /// The same for an address that only git reads.
+    pub fn rewrite(&self, address: &str) -> String {
+        self.mirrored(&[address]).unwrap_or_else(|| address.into())
+    }
+
+    fn mirrored(&self, spellings: &[&str]) -> Option<String> {
         let rewritten = self.mirrors.iter().rev().filter_map(|mirror| {
-            let spellings = [url.written.as_str(), url.parsed.as_str()];
-            let rest = spellings.into_iter().find_map(|text| text.strip_prefix(&mirror.from))?;
+            let rest = spellings.iter().find_map(|text| text.strip_prefix(&mirror.from))?;
             Some((mirror.from.len(), format!("{}{rest}", mirror.to)))
         });
-        match rewritten.max_by_key(|candidate| candidate.0) {
-            Some((_, text)) => WebUrl::parse(&text),
-            None => Ok(url.clone()),
-        }
+        rewritten.max_by_key(|candidate| candidate.0).map(|best| best.1)
     }
 }
 
@@ -103,8 +116,8 @@ impl Client {
         }
     }
 
-    /// GETs `source`, or POSTs JSON to it. Mirrors have been applied to it. Redirects are followed here, so that
-    /// they get mirrors too and may hold spaces.
+    /// GETs `source`, or POSTs to it. Mirrors have been applied to it. Redirects are followed here,
+    /// so that they get mirrors too and may hold spaces.
     pub fn send(
         &self,
         source: &WebUrl,
@@ -116,19 +129,28 @@ impl Client {
                 .why(why)
                 .remedy("the link is broken; run `forge-tui library update`")
         };
-        let mut url = source.clone();
+        let (mut url, mut landed) = (source.clone(), None);
         for _ in 0..=MAX_REDIRECTS {
             let agent = self.agent(url.parsed.scheme() == "https");
+            // Credentials and bodies are for the host that was asked, and no other.
+            let is_same_host = url.parsed.origin() == source.parsed.origin();
+            let headers: Vec<_> = headers
+                .iter()
+                .filter(|it| is_same_host || it.0 != "authorization")
+                .cloned()
+                .collect();
             let response = match post {
-                Some(body) => with_headers(agent.post(request_target(&url)), headers)
-                    .content_type("application/json")
-                    .send(body),
-                None => with_headers(agent.get(request_target(&url)), headers).call(),
+                Some(_) if !is_same_host && source.parsed.host() != url.parsed.host() => {
+                    return Err(refused(format!("it redirects to {url}")).into());
+                }
+                Some(body) => with_headers(agent.post(request_target(&url)), &headers).send(body),
+                None => with_headers(agent.get(request_target(&url)), &headers).call(),
             };
-            let response = response.map_err(|error| classify(agent, &url, error))?;
+            let mut response = response.map_err(|error| classify(agent, &url, error))?;
             let location = header(&response, "location");
             let (301..=303 | 307 | 308, Some(location)) = (response.status().as_u16(), location)
             else {
+                landed.map(|url| response.extensions_mut().insert(Landed(url)));
                 return Ok(response);
             };
             let next =
@@ -136,6 +158,7 @@ impl Client {
             let next = next.ok_or_else(|| refused(format!("it redirects to {location}")))?;
             // A mirror may itself hand a request on to the site it stands for.
             let mirrored = self.network.locate(&next)?;
+            landed = Some(next.clone());
             url = if mirrored == url { next } else { mirrored };
         }
         Err(refused("the server redirects it in a loop".into()).into())

@@ -59,6 +59,8 @@ pub struct Fetched {
     pub file: File,
     pub path: std::path::PathBuf,
     pub url: WebUrl,
+    /// After redirects.
+    pub landed: WebUrl,
     pub size: u64,
     pub sha256: Sha256,
 }
@@ -74,7 +76,7 @@ pub struct Downloads {
 
 enum Update {
     Report(Report),
-    Done(Result<Fetched>),
+    Done(Box<Result<Fetched>>),
 }
 
 impl Link {
@@ -199,7 +201,7 @@ impl Downloads {
                     Update::Report(report) => (watch.report)(report),
                     Update::Done(result) => {
                         latest.into_iter().for_each(watch.report);
-                        return result;
+                        return *result;
                     }
                 }
             }
@@ -232,5 +234,5 @@ fn serve(
             fetch(url).map_err(|_| first)
         })
     });
-    let _ = updates.send(Update::Done(result));
+    let _ = updates.send(Update::Done(result.into()));
 }

@@ -14,7 +14,7 @@ use ureq::{Body, http::Response};
 use super::{
     Fetched, WebUrl,
     cache::{Cache, Complete, Origin, Slot},
-    http::{Client, Fault, header},
+    http::{Client, Fault, Landed, header},
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
@@ -55,6 +55,7 @@ pub fn fetch(
         file,
         path: cache.file_of(url),
         url: url.clone(),
+        landed: record.origin.landed.unwrap_or_else(|| url.clone()),
         size: record.size,
         sha256: record.sha256,
     })
@@ -144,6 +145,7 @@ impl Transfer<'_> {
             source: self.source.written.clone(),
             etag: header(&response, "etag"),
             last_modified: header(&response, "last-modified"),
+            landed: response.extensions().get::<Landed>().map(|it| it.0.clone()),
         };
         match (response.status().as_u16(), resume, cached) {
             (304, None, Some(cached)) => {

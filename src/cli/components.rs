@@ -1,0 +1,232 @@
+//! The `component` commands.
+
+use std::{
+    ffi::OsString,
+    io::{self, Write},
+    path::PathBuf,
+    sync::Mutex,
+};
+
+use clap::Subcommand;
+use serde_json::json;
+
+use super::{Context, Exit, args::key_and_value, console, install};
+use crate::engine::{
+    self,
+    error::{Error, Result},
+    host::path,
+    library::Catalog,
+    plan::{Goal, Key, Request},
+    retrodeck::{
+        Settings, Switch, Tending,
+        shell::helper::{self, Streams},
+    },
+};
+
+#[derive(Subcommand)]
+pub enum ComponentCommand {
+    /// Write a recipe's NAME.tar.gz and NAME.tar.gz.sha
+    Build {
+        /// A component_recipe.json, or its folder
+        recipe: PathBuf,
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// A file of versions; it is read, never run
+        #[arg(long, value_name = "FILE")]
+        versions: Option<PathBuf>,
+        /// Where to work; inside the data folder otherwise
+        #[arg(long, value_name = "DIR")]
+        workdir: Option<PathBuf>,
+        /// The version of its first source
+        #[arg(long, value_name = "V")]
+        version: Option<String>,
+        /// asset=NAME picks one of a release's files
+        #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+        set: Vec<(String, String)>,
+    },
+    /// Set a preset; with ID alone, list the presets and their states
+    Preset {
+        id: String,
+        name: Option<String>,
+        value: Option<String>,
+        /// The core that the preset belongs to
+        #[arg(long)]
+        core: Option<String>,
+        /// A value that the preset needs, such as cheevos_username
+        #[arg(long, value_name = "INPUT=VALUE", value_parser = key_and_value)]
+        set: Vec<(String, String)>,
+    },
+    /// Print a `libs` array for the shared libraries that a program needs
+    Libs { program: PathBuf },
+    /// Show which BIOS files are good, wrong or missing
+    Bios { id: Option<String> },
+    /// Run reset, postmove or another action; ID may be `all`
+    Prepare {
+        id: String,
+        action: String,
+        /// Answer a dialog of the script (repeatable, used in order)
+        #[arg(long, value_name = "VALUE")]
+        answer: Vec<String>,
+    },
+    /// Run a menu entry, by its key or as MENU/KEY
+    Run {
+        id: String,
+        entry: String,
+        /// Answer a dialog of the script (repeatable, used in order)
+        #[arg(long, value_name = "VALUE")]
+        answer: Vec<String>,
+    },
+    /// Move a data folder, such as saves_path; with no arguments, list them
+    Move {
+        #[arg(requires = "to")]
+        name: Option<String>,
+        #[arg(value_name = "DIR")]
+        to: Option<PathBuf>,
+    },
+}
+
+pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
+    let catalog = match &command {
+        ComponentCommand::Build { .. } | ComponentCommand::Libs { .. } => Catalog::default(),
+        _ => context.catalog()?,
+    };
+    let id_of = |typed: &str| {
+        Ok::<_, Error>(
+            catalog
+                .find(&format!("component:{}", typed.trim_start_matches("component:")))?
+                .id
+                .id
+                .clone(),
+        )
+    };
+    let (tending, answers) = match command {
+        ComponentCommand::Build { recipe, out, versions, workdir, version, set } => {
+            let mut request = context.options.request(Goal::BuildComponent {
+                recipe,
+                out: path::real(&out),
+                workdir,
+            });
+            let versions = versions
+                .map(|file| (Key::VersionsFile, path::real(&file).to_string_lossy().into()));
+            let given = set
+                .into_iter()
+                .map(|(name, value)| (Key::Named(name), value))
+                .chain(versions)
+                .chain(version.map(|it| (Key::Version, it)));
+            given.for_each(|(key, value)| request.answers.set(key, value));
+            return install::fulfil(&context, &catalog, request);
+        }
+        ComponentCommand::Libs { program } => {
+            let libs: Vec<_> = engine::needed_by(&program)?;
+            context.console.result(&libs, |libs| format!("{:#}", json!(libs)));
+            return Ok(0);
+        }
+        ComponentCommand::Bios { id } => {
+            return bios(&context, &catalog, id.map(|id| id_of(&id)).transpose()?);
+        }
+        ComponentCommand::Preset { id, name: Some(name), value: Some(value), core, set } => {
+            context.engine.setup.inputs.extend(set);
+            (Tending::Preset { id: id_of(&id)?, switch: Switch { core, name }, value }, Vec::new())
+        }
+        ComponentCommand::Preset { id, name, core, .. } => {
+            return presets(&context, &catalog, &id_of(&id)?, name, core);
+        }
+        ComponentCommand::Prepare { id, action, answer } => {
+            let is_any_name =
+                id == "all" || catalog.components.iter().any(|it| it.has_shared_prepare());
+            (
+                Tending::Prepare {
+                    id: id_of(&id).or_else(|error| is_any_name.then_some(id).ok_or(error))?,
+                    action,
+                },
+                answer,
+            )
+        }
+        ComponentCommand::Run { id, entry, answer } => {
+            (Tending::Run { id: id_of(&id)?, entry }, answer)
+        }
+        ComponentCommand::Move { name: Some(name), to: Some(to) } => {
+            (Tending::Move { name, to: path::real(&to) }, Vec::new())
+        }
+        ComponentCommand::Move { .. } => {
+            let paths = Settings::load(&context.engine.setup)?.paths();
+            let rows: Vec<_> =
+                paths.iter().map(|(name, path)| json!({ "name": name, "path": path })).collect();
+            context.console.result(&rows, |_| {
+                console::table(
+                    paths.iter().map(|(name, path)| [name.clone(), path.display().to_string()]),
+                )
+            });
+            return Ok(0);
+        }
+    };
+    context.answers = Mutex::new(answers.into());
+    let request: Request = context.options.request(Goal::Tend(tending));
+    install::fulfil(&context, &catalog, request)
+}
+
+fn presets(
+    context: &Context,
+    catalog: &Catalog,
+    id: &str,
+    name: Option<String>,
+    core: Option<String>,
+) -> Result<Exit> {
+    let (manifest, settings) =
+        (&catalog.component(id)?.manifest, Settings::load(&context.engine.setup)?);
+    let shown: Vec<_> = match name {
+        Some(name) => vec![manifest.preset(&Switch { core, name })?],
+        None => manifest
+            .presets
+            .iter()
+            .filter(|preset| core.is_none() || preset.switch.core == core)
+            .collect(),
+    };
+    let rows: Vec<_> = shown.iter().map(|it| json!({ "name": it.switch.name, "core": it.switch.core, "value": settings.state(id, it), "values": it.values })).collect();
+    context.console.result(&rows, |_| {
+        console::table(shown.iter().map(|it| {
+            [it.switch.arguments(), settings.state(id, it), format!("({})", it.values.join(", "))]
+        }))
+    });
+    if rows.is_empty() {
+        context.console.err(format!("{} has no presets.", manifest.name));
+    }
+    Ok(0)
+}
+
+fn bios(context: &Context, catalog: &Catalog, id: Option<String>) -> Result<Exit> {
+    let components = id.map_or_else(
+        || Ok(catalog.components.iter().collect()),
+        |id| catalog.component(&id).map(|it| vec![it]),
+    )?;
+    let files = context.watched(|watch| context.engine.bios(&components, watch))?;
+    context.console.result(&files, |files| {
+        console::table(files.iter().map(|file| {
+            let about =
+                file.required.iter().chain([&file.description]).filter(|part| !part.is_empty());
+            [
+                file.status.shown().1.into(),
+                file.component.clone(),
+                file.filename.clone(),
+                file.systems.join(","),
+                engine::text::join(about, "; "),
+            ]
+        }))
+    });
+    if files.is_empty() {
+        context.console.err("No installed component lists BIOS files.");
+    }
+    Ok(0)
+}
+
+pub fn helper(args: &[OsString]) -> Result<Exit> {
+    let print = |line: &str| console::write_out(format!("{line}\n").as_bytes());
+    helper::run(
+        args,
+        Streams {
+            input: &mut io::stdin().lock(),
+            print: &print,
+            complain: &|line| drop(writeln!(io::stderr(), "{line}")),
+        },
+    )
+}

@@ -1,0 +1,138 @@
+//! RetroDECK components: reading their recipes, and planning to build, install and configure them.
+
+mod details;
+mod lower;
+mod planner;
+mod recipe;
+mod tend;
+mod versions;
+
+use std::path::{Path, PathBuf};
+
+pub use details::ComponentDetails;
+pub use planner::{Planner, answer_key};
+
+use self::recipe::Recipe;
+use super::{
+    error::{Error, Result},
+    id::{ItemId, Kind},
+    json::Source,
+    library::Folder,
+    retrodeck::{MANIFESTS, Manifest},
+    store::receipt::Receipt,
+};
+
+pub const RECIPE: &str = "component_recipe.json";
+
+#[derive(Debug, Clone)]
+pub struct Component {
+    pub id: String,
+    folder: PathBuf,
+    /// A repository is not looked for above this.
+    limit: Option<PathBuf>,
+    recipe: Option<Recipe>,
+    pub manifest: Option<Manifest>,
+    /// Its recipe's, or else its manifest's.
+    source: Source,
+}
+
+/// A folder's component, by id.
+pub type Found = (String, Result<Component>);
+
+pub fn is_recipe_file(name: &str) -> bool {
+    name == RECIPE || MANIFESTS.contains(&name)
+}
+
+pub fn item_id(id: &str) -> ItemId {
+    ItemId::new(Kind::Component, id)
+}
+
+impl Component {
+    /// `is_downloaded` keeps its repository inside its library.
+    pub fn read(folder: &Folder, is_downloaded: bool, warnings: &mut Vec<String>) -> Option<Found> {
+        let manifest = MANIFESTS.iter().filter(|name| folder.has(name)).find_map(|name| {
+            let source = folder.read(name);
+            // `manifest.json` is a common name, and counts only if it has the right shape.
+            let counts =
+                *name == MANIFESTS[0] || source.as_ref().is_ok_and(Manifest::has_its_shape);
+            counts.then(|| {
+                source.and_then(|source| Ok((Manifest::parse(&source, warnings)?, source)))
+            })
+        });
+        let recipe = folder.has(RECIPE).then(|| {
+            folder.read(RECIPE).and_then(|source| Ok((Recipe::parse(&source, warnings)?, source)))
+        });
+        let ids = [
+            manifest.iter().flatten().map(|it| &it.0.id).next(),
+            recipe.iter().flatten().map(|it| &it.0.name).next(),
+        ];
+        let id = ids.into_iter().flatten().next().cloned().unwrap_or_else(|| folder.name());
+        let path = folder.library.host_path(&folder.path);
+        let (manifest, recipe) = match (manifest.transpose(), recipe.transpose()) {
+            (Ok(manifest), Ok(recipe)) => (manifest, recipe),
+            (Err(error), _) | (_, Err(error)) => return Some((id, Err(error))),
+        };
+        warnings.extend(ids_differ(
+            &path,
+            [manifest.as_ref().map(|it| &it.0.id), recipe.as_ref().map(|it| &it.0.name)],
+        ));
+        let source = recipe.as_ref().map(|it| &it.1).or(manifest.as_ref().map(|it| &it.1))?.clone();
+        let limit = is_downloaded.then(|| folder.library.path().to_owned());
+        let component = Self {
+            id: id.clone(),
+            folder: path,
+            limit,
+            recipe: recipe.map(|it| it.0),
+            manifest: manifest.map(|it| it.0),
+            source,
+        };
+        Some((id, lower::rehearse(&component, warnings).map(|()| component)))
+    }
+
+    /// The component of one recipe file, or of the folder that holds it.
+    fn at(path: &Path) -> Result<Self> {
+        let file = if path.is_dir() { path.join(RECIPE) } else { path.to_owned() };
+        let not_there = |error| {
+            Error::invalid(format!("cannot read the recipe {}", file.display()))
+                .why(super::error::describe_io(&error))
+        };
+        let file = file.canonicalize().map_err(not_there)?;
+        let source =
+            Source::from_reader(std::fs::File::open(&file).map_err(not_there)?, file.clone())?;
+        let recipe = Recipe::parse(&source, &mut Vec::new())?;
+        Ok(Self {
+            id: recipe.name.clone(),
+            folder: file.parent().unwrap_or(&file).to_owned(),
+            limit: None,
+            recipe: Some(recipe),
+            manifest: None,
+            source,
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        self.manifest.as_ref().map_or(&self.id, |manifest| &manifest.name)
+    }
+
+    pub fn has_update(&self, installed: &Receipt) -> bool {
+        self.source.text != installed.recipe.text
+    }
+
+    /// The git root above the recipe, else the parent of its folder.
+    fn repo_root(&self) -> PathBuf {
+        let home = std::env::home_dir();
+        // A home kept in git is no recipe's repository.
+        let is_near = |at: &&Path| {
+            self.limit.as_ref().is_none_or(|limit| at.starts_with(limit))
+                && !home.as_ref().is_some_and(|home| home.starts_with(at))
+        };
+        let git_root =
+            self.folder.ancestors().take_while(is_near).find(|at| at.join(".git").exists());
+        git_root.or(self.folder.parent()).unwrap_or(&self.folder).to_owned()
+    }
+}
+
+fn ids_differ(folder: &Path, ids: [Option<&String>; 2]) -> Option<String> {
+    let id = ids.into_iter().flatten().find(|id| !folder.ends_with(id))?;
+    Some(format!("{}: the component `{id}` is in a folder of another name", folder.display()))
+}

@@ -1,0 +1,166 @@
+//! The BIOS files that components list, and how each stands on this machine.
+
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+};
+
+use serde::Serialize;
+
+use super::{
+    Installed, Settings,
+    manifest::{members, scalars},
+};
+use crate::engine::{
+    error::{IoContext, Result},
+    facts::Mark,
+    host::{
+        hash::{Algorithm, Checksum},
+        variables,
+        watch::Watch,
+    },
+    json::Node,
+    setup::Setup,
+};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Bios {
+    filename: String,
+    description: String,
+    systems: Vec<String>,
+    required: Option<String>,
+    /// Any one will do.
+    checksums: Vec<Checksum>,
+    folders: Vec<String>,
+}
+
+/// From worst to best.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BiosStatus {
+    Missing,
+    Wrong,
+    /// There, with no hash to compare it with.
+    Present,
+    Good,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct BiosFile {
+    pub component: String,
+    pub filename: String,
+    pub status: BiosStatus,
+    /// Where it is, or else where it belongs.
+    pub path: PathBuf,
+    pub systems: Vec<String>,
+    pub required: Option<String>,
+    pub description: String,
+}
+
+impl Bios {
+    /// Every entry under a key `bios`, at any depth.
+    pub(super) fn collect(node: Node) -> Vec<Self> {
+        let below = |(key, node): (&str, Node)| match key {
+            "bios" => node
+                .list()
+                .unwrap_or_else(|_| vec![node])
+                .into_iter()
+                .filter_map(Self::parse)
+                .collect(),
+            _ => Self::collect(node),
+        };
+        let items = node.list().into_iter().flatten().map(|item| ("", item));
+        members(Some(node)).into_iter().chain(items).flat_map(below).collect()
+    }
+
+    fn parse(node: Node) -> Option<Self> {
+        let sums = |(key, algorithm)| {
+            scalars(node, key).into_iter().filter_map(move |text| Checksum::parse(algorithm, &text))
+        };
+        Some(Self {
+            filename: node.loose_text("filename").filter(|name| !name.is_empty())?,
+            description: node.loose_text("description").unwrap_or_default(),
+            systems: scalars(node, "system"),
+            required: scalars(node, "required").pop(),
+            checksums: [("md5", Algorithm::Md5), ("sha256", Algorithm::Sha256)]
+                .into_iter()
+                .flat_map(sums)
+                .collect(),
+            folders: scalars(node, "paths"),
+        })
+    }
+
+    fn status_of(&self, path: &Path, watch: Watch) -> Result<BiosStatus> {
+        if !path.is_file() {
+            return Ok(if path.is_dir() && self.checksums.is_empty() {
+                BiosStatus::Present
+            } else {
+                BiosStatus::Missing
+            });
+        }
+        for same in self.checksums.chunk_by(|a, b| a.algorithm == b.algorithm) {
+            if same.contains(&same[0].algorithm.of_stream(
+                File::open(path).cannot("read", path)?,
+                path,
+                &watch.meter(None),
+            )?) {
+                return Ok(BiosStatus::Good);
+            }
+        }
+        Ok(if self.checksums.is_empty() { BiosStatus::Present } else { BiosStatus::Wrong })
+    }
+}
+
+impl BiosStatus {
+    pub fn shown(self) -> (Mark, &'static str) {
+        match self {
+            Self::Missing => (Mark::Warning, "missing"),
+            Self::Wrong => (Mark::Bad, "wrong hash"),
+            Self::Present => (Mark::Good, "present, no known hash"),
+            Self::Good => (Mark::Good, "good"),
+        }
+    }
+}
+
+/// Runs no script, so a folder can be named only through the settings' variables.
+pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
+    let settings = Settings::load(setup)?;
+    let (known, mut unknown, mut all) =
+        (settings.variables(), std::collections::BTreeSet::new(), Vec::new());
+    for (component, bios) in
+        components.iter().flat_map(|it| it.manifest.bios.iter().map(move |bios| (it, bios)))
+    {
+        let mut best: Option<(BiosStatus, PathBuf)> = None;
+        for folder in bios.folders.iter().map(String::as_str).chain(["$bios_path"]) {
+            let folder = variables::expand(folder, |name, _| {
+                known.get(name).cloned().ok_or_else(|| name.to_owned())
+            });
+            let Ok(folder) = folder.map_err(|name| unknown.insert((&component.id, name))) else {
+                continue;
+            };
+            let private =
+                ["/var/config", "/var/data", "/var/cache"].into_iter().zip(settings.private());
+            let mapped = private.into_iter().find_map(|(seen, real)| {
+                Some(real.join(Path::new(&folder).strip_prefix(seen).ok()?))
+            });
+            let path =
+                mapped.unwrap_or_else(|| folder.into()).join(bios.filename.trim_start_matches('/'));
+            let status = bios.status_of(&path, watch)?;
+            best = best.filter(|best| best.0 >= status).or(Some((status, path)));
+        }
+        let Bios { filename, description, systems, required, .. } = bios.clone();
+        all.extend(best.map(|(status, path)| BiosFile {
+            component: component.id.clone(),
+            filename,
+            status,
+            path,
+            systems,
+            required,
+            description,
+        }));
+    }
+    unknown.iter().for_each(|(id, name)| {
+        watch.warn(format!("{id}: skipped a BIOS folder that uses the unknown variable ${name}"))
+    });
+    Ok(all)
+}

@@ -1,0 +1,145 @@
+//! The socket between the helper and the engine: one request and one reply for each connection.
+
+use std::{
+    fs::{self, File},
+    io::{self, BufRead, BufReader, Read, Seek, Write},
+    os::{
+        fd::AsRawFd,
+        unix::net::{UnixListener, UnixStream},
+    },
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::Means;
+use crate::engine::{
+    error::{Error, ErrorKind, IoContext, Result},
+    host::{
+        fetch::{Download, Downloads, WebUrl},
+        watch::{Cancel, TICK},
+    },
+    plan::Prompt,
+};
+
+const SOCKET: &str = ".forge-tui-socket";
+
+#[derive(Serialize, Deserialize)]
+pub enum Request {
+    Note(String),
+    Warn(String),
+    Ask(Prompt),
+    /// The file's bytes follow the reply, which is their number.
+    Download(String),
+    /// Has no reply: the script is killed where it stands.
+    Stop(Stop),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Stop {
+    pub error: Error,
+    /// The outside folder whose being allowed would let the script go on.
+    pub folder: Option<PathBuf>,
+}
+
+type Reply = Result<Option<String>>;
+
+impl From<Error> for Box<Stop> {
+    fn from(error: Error) -> Self {
+        Self::new(Stop { error, folder: None })
+    }
+}
+
+/// A socket's path may have only about 100 bytes, so its folder is named through a handle.
+fn through_handle<T>(folder: &Path, act: impl FnOnce(String) -> io::Result<T>) -> io::Result<T> {
+    let handle = File::open(folder)?;
+    act(format!("/proc/self/fd/{}/{SOCKET}", handle.as_raw_fd()))
+}
+
+/// Answers the helper for as long as `script` runs, which it must stop doing when its flag is set.
+pub fn serve(
+    folder: &Path,
+    means: Means,
+    script: impl FnOnce(&Cancel) -> Result<()>,
+) -> Result<(), Box<Stop>> {
+    let _ = fs::remove_file(folder.join(SOCKET));
+    let listener = through_handle(folder, UnixListener::bind)
+        .and_then(|it| it.set_nonblocking(true).map(|()| it))
+        .cannot("listen in", folder)?;
+    let ended = Cancel::default();
+    let listen = || {
+        while !ended.is_cancelled() {
+            means.watch.check()?;
+            match listener.accept() {
+                Ok((stream, _)) => answer(&stream, means).inspect_err(|_| {
+                    // Held until the script is dead, so that it takes no further step.
+                    ended.cancel();
+                    let _ = (&stream).read(&mut [0]);
+                })?,
+                Err(_) => std::thread::sleep(Duration::from_millis(2)),
+            }
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let server = scope.spawn(|| listen().inspect_err(|_| ended.cancel()));
+        let result = script(&ended);
+        ended.cancel();
+        server.join().unwrap_or(Ok(())).and(result.map_err(Into::into))
+    })
+}
+
+fn answer(
+    mut stream: &UnixStream,
+    Means { setup, ask, watch, .. }: Means,
+) -> Result<(), Box<Stop>> {
+    let mut line = String::new();
+    let _ = stream
+        .set_read_timeout(Some(TICK * 100))
+        .and_then(|()| BufReader::new(stream.take(1 << 20)).read_line(&mut line));
+    let mut body = None;
+    let reply: Reply = match serde_json::from_str(&line) {
+        Err(_) => return Ok(()),
+        Ok(Request::Stop(stop)) => {
+            return Err(
+                Stop { error: Error { kind: ErrorKind::Failed, ..stop.error }, ..stop }.into()
+            );
+        }
+        Ok(Request::Note(text)) => {
+            watch.note(text);
+            Ok(None)
+        }
+        Ok(Request::Warn(text)) => {
+            watch.warn(text);
+            Ok(None)
+        }
+        Ok(Request::Ask(prompt)) => {
+            Ok(ask(&Prompt { flag: Prompt::ANSWER_FLAG.into(), ..prompt })?)
+        }
+        Ok(Request::Download(url)) => WebUrl::parse(&url).and_then(|url| {
+            let fetched =
+                Downloads::start(&setup.network, &setup.cache(), vec![Download::new(url, None)])
+                    .next(watch)?;
+            body = Some(fetched.file);
+            Ok(Some(fetched.size.to_string()))
+        }),
+    };
+    // A helper that has gone needs no reply.
+    let _ = writeln!(stream, "{}", serde_json::json!(reply));
+    let _ = body.map(|mut file| file.rewind().and_then(|()| io::copy(&mut file, &mut stream)));
+    Ok(())
+}
+
+/// The reply, and whatever follows it.
+pub fn call(folder: &Path, request: &Request) -> Result<(Option<String>, impl Read + use<>)> {
+    let exchange = || {
+        let mut stream = BufReader::new(through_handle(folder, UnixStream::connect)?);
+        writeln!(stream.get_mut(), "{}", serde_json::to_string(request)?)?;
+        let mut line = String::new();
+        stream.read_line(&mut line)?;
+        Ok((serde_json::from_str::<Reply>(&line)?, stream))
+    };
+    let (reply, rest) = exchange().cannot("reach", "forge-tui's job")?;
+    Ok((reply?, rest))
+}

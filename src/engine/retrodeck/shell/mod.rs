@@ -1,0 +1,351 @@
+//! The Bash host that component scripts run in.
+//!
+//! Each run is a fresh `bash` with our prelude. The prelude's functions start this binary again as
+//! the [`helper`], inside the same sandbox, so a script gains no reach by calling them. The helper
+//! needs the engine only to ask the user, to download and to stop the job, and has a socket for that.
+
+mod bounds;
+mod dialog;
+mod guards;
+pub mod helper;
+mod line;
+
+use std::{
+    cell::OnceCell,
+    collections::{BTreeMap, BTreeSet},
+    ffi::OsStr,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use self::{bounds::Bounds, helper::Briefing, line::Stop};
+use super::{
+    FUNCTIONS, Installed, PREPARE, Settings,
+    layout::{self, APP, COMPONENTS, Layout},
+};
+use crate::engine::{
+    error::{Error, ErrorKind, IoContext, Result},
+    host::{
+        process,
+        sandbox::Confined,
+        watch::{Report, Watch},
+    },
+    plan::{Ask, Prompt},
+    setup::Setup,
+    store::receipt::Grants,
+    text,
+};
+
+const DEBUG_MARK: &str = "::debug:: ";
+
+#[derive(Clone, Copy)]
+pub struct Means<'a> {
+    pub setup: &'a Setup,
+    pub grants: Grants,
+    pub ask: Ask<'a>,
+    pub watch: Watch<'a>,
+}
+
+/// Runs the scripts of one component.
+pub struct Host<'a> {
+    means: Means<'a>,
+    pub(super) component: Installed,
+    all: Vec<Installed>,
+    pub(super) settings: Settings,
+    pub(super) layout: Layout,
+    pub(super) bounds: Bounds,
+    /// Holds the scripts' `/tmp`.
+    scratch: tempfile::TempDir,
+    variables: OnceCell<Variables>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Variables {
+    pub values: BTreeMap<String, String>,
+    /// The names that a functions file sets.
+    pub own: BTreeSet<String>,
+}
+
+impl<'a> Host<'a> {
+    pub(super) fn new(means: Means<'a>, component: Installed, all: Vec<Installed>) -> Result<Self> {
+        let settings = Settings::load(means.setup)?;
+        settings.make_folders()?;
+        if !settings.conf.file.exists() {
+            settings.save()?;
+        }
+        let (layout, state) =
+            (Layout::of(&all, &settings)?, settings.data_dir.join("state/retrodeck"));
+        let scratch = tempfile::Builder::new()
+            .prefix("tmp-")
+            .tempdir_in(&state)
+            .cannot("write in", &state)?;
+        Ok(Self {
+            means,
+            bounds: Bounds::of(&settings, &component.id),
+            component,
+            all,
+            settings,
+            layout,
+            scratch,
+            variables: OnceCell::new(),
+        })
+    }
+
+    pub(super) fn command(&self, command: &str) -> Result<()> {
+        let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
+        self.run(
+            command.split_whitespace().next().unwrap_or(command),
+            r#"_forge_line=$1; shift; eval "$_forge_line""#,
+            &[command.as_ref()],
+            print,
+        )
+    }
+
+    pub(super) fn prepare(&self, name: &str, action: &str) -> Result<()> {
+        let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
+        self.run(
+            &format!("the {action} of {name}"),
+            r#"prepare_component "$1" "$2""#,
+            &[action.as_ref(), name.as_ref()],
+            print,
+        )
+    }
+
+    /// Calls `function` with a copy of a file and `args`. Returns what it printed, and the copy.
+    pub(super) fn on_copy(
+        &self,
+        file: &Path,
+        bytes: &[u8],
+        function: &str,
+        args: &[&str],
+    ) -> Result<(String, Vec<u8>)> {
+        let (name, mut printed) = (file.file_name().unwrap_or_default(), Vec::new());
+        let (real, seen) = (self.scratch.path().join(name), self.tmp().join(name));
+        fs::write(&real, bytes).cannot("write", &real)?;
+        let words: Vec<_> = [function.as_ref(), seen.as_os_str()]
+            .into_iter()
+            .chain(args.iter().map(OsStr::new))
+            .collect();
+        self.run(&format!("the change to {}", file.display()), r#""$@""#, &words, &mut |line| {
+            printed.push(line)
+        })?;
+        Ok((printed.join("\n"), fs::read(&real).cannot("read", &real)?))
+    }
+
+    /// What the functions files leave set.
+    pub(super) fn variables(&self) -> Result<&Variables> {
+        if let Some(known) = self.variables.get() {
+            return Ok(known);
+        }
+        let mut variables =
+            Variables { values: self.environment(self.app())?, own: BTreeSet::new() };
+        if self.component.functions().is_some() {
+            let dump = r#"for _forge_name in $(compgen -e); do printf '%s=%s\0' "$_forge_name" "${!_forge_name}"; done >"$1""#;
+            self.run(
+                "the functions file",
+                dump,
+                &[self.tmp().join("variables").as_ref()],
+                &mut drop,
+            )?;
+            let file = self.scratch.path().join("variables");
+            let dumped = fs::read(&file).cannot("read the variables of", &self.component.id)?;
+            for (name, value) in
+                String::from_utf8_lossy(&dumped).split('\0').filter_map(|pair| pair.split_once('='))
+            {
+                let before = variables
+                    .values
+                    .insert(name.into(), value.into())
+                    .or_else(|| std::env::var(name).ok());
+                let is_bashs = ["PWD", "OLDPWD", "SHLVL", "PATH", "TMPDIR", "_"].contains(&name);
+                variables
+                    .own
+                    .extend((before.as_deref() != Some(value) && !is_bashs).then(|| name.into()));
+            }
+        }
+        Ok(self.variables.get_or_init(|| variables))
+    }
+
+    fn app(&self) -> &Path {
+        if self.means.grants.no_sandbox { &self.layout.links } else { Path::new(APP) }
+    }
+
+    fn tmp(&self) -> &Path {
+        if self.means.grants.no_sandbox { self.scratch.path() } else { Path::new("/tmp") }
+    }
+
+    /// For scripts and launchers alike. `app` is where they find what a Flatpak has at `/app`.
+    pub(super) fn environment(&self, app: &Path) -> Result<BTreeMap<String, String>> {
+        let (show, id) = (|path: PathBuf| path.to_string_lossy().into_owned(), &self.component.id);
+        let others = self.all.iter().filter(|other| other.id != *id && other.grants.code);
+        let functions = others
+            .chain([&self.component])
+            .filter_map(|it| Some(format!("{}/{}", it.id, it.functions()?)));
+        let own = app.join(COMPONENTS).join(id);
+        let config = if self.component.root.join("config").is_dir() {
+            own.join("config")
+        } else {
+            app.join("retrodeck/config")
+        };
+        let ours = [
+            ("rd_components", show(app.join(COMPONENTS))),
+            ("rd_shared_libs", show(app.join(COMPONENTS).join("shared-libs"))),
+            ("rd_core_files", show(app.join("retrodeck/config/retrodeck"))),
+            ("component_path", show(own)),
+            ("config", show(config)),
+            ("DEFAULT_LD_LIBRARY_PATH", std::env::var("LD_LIBRARY_PATH").unwrap_or_default()),
+            ("FORGE_TUI_APP", show(app.into())),
+            ("FORGE_TUI_PROGRAM", show(std::env::current_exe().cannot("find", "forge-tui")?)),
+            ("FORGE_TUI_COMPONENT", id.clone()),
+            ("FORGE_TUI_FUNCTIONS", text::join(functions, "\n")),
+            ("FORGE_TUI_ONLINE", (!self.means.setup.network.offline).to_string()),
+            (helper::BRIEFING, self.briefing(self.bounds.clone(), None)),
+        ];
+        let inherited = ["HOME", "XDG_CURRENT_DESKTOP"]
+            .into_iter()
+            .filter_map(|name| Some((name, std::env::var(name).ok()?)));
+        Ok(self
+            .settings
+            .variables()
+            .into_iter()
+            .chain(inherited.chain(ours).map(|(name, value)| (name.into(), value)))
+            .collect())
+    }
+
+    fn briefing(&self, bounds: Bounds, tmp: Option<PathBuf>) -> String {
+        let folder =
+            format!("{}-{}", jiff::Zoned::now().strftime("%Y-%m-%d-%H%M%S"), self.component.id);
+        let backups =
+            PathBuf::from(self.settings.conf.get(&["paths", "backups_path"]).unwrap_or_default());
+        let free = (1..)
+            .map(|number| {
+                backups.join(if number == 1 {
+                    folder.clone()
+                } else {
+                    format!("{folder}-{number}")
+                })
+            })
+            .find(|it| !it.exists());
+        // The drive's clock, which runs a little behind the system's.
+        let started = self
+            .scratch
+            .path()
+            .metadata()
+            .and_then(|about| about.modified())
+            .unwrap_or_else(|_| std::time::SystemTime::now());
+        let briefing = Briefing {
+            bounds,
+            tmp,
+            backup: free.unwrap_or(backups),
+            conf: self.settings.conf.file.clone(),
+            started,
+        };
+        serde_json::to_string(&briefing).unwrap_or_default()
+    }
+
+    pub(super) fn require_consent(&self) -> Result<()> {
+        let refusal = || {
+            Error::new(
+                ErrorKind::Unanswered,
+                format!("{} has scripts, which you have not agreed to run", self.component.id),
+            )
+            .remedy(format!(
+                "to agree, run `forge-tui install {} --yes`",
+                text::quote(&self.component.id)
+            ))
+        };
+        self.means.grants.code.then_some(()).ok_or_else(refusal)
+    }
+
+    /// With no sandbox, a fixed path would be the machine's own.
+    pub(super) fn refuse_fixed_paths(&self, scripts: &[&str]) -> Result<()> {
+        let found = scripts
+            .iter()
+            .chain(&FUNCTIONS)
+            .find_map(|name| Some((name, layout::fixed_path_in(&self.component.script(name))?)));
+        found.map_or(Ok(()), |(script, fixed)| {
+            Err(Error::failed(format!("cannot run {script} of {}", self.component.id))
+                .why(format!("it spells out {fixed}, which exists only inside the sandbox"))
+                .remedy("install bubblewrap (bwrap), and leave out `--no-sandbox`"))
+        })
+    }
+
+    /// Runs `body` after the prelude, and again each time the user allows a folder that stopped it.
+    fn run(
+        &self,
+        name: &str,
+        body: &str,
+        args: &[&OsStr],
+        print: &mut dyn FnMut(String),
+    ) -> Result<()> {
+        self.require_consent()?;
+        if self.means.grants.no_sandbox {
+            self.refuse_fixed_paths(&PREPARE)?;
+        }
+        let mut bounds = self.bounds.clone();
+        loop {
+            let Stop { error, folder } = match self.run_once(name, body, args, &bounds, print) {
+                Ok(()) => return Ok(()),
+                Err(stop) => *stop,
+            };
+            let Some(folder) =
+                folder.filter(|folder| bounds::may_be_allowed(folder) && !bounds.holds(folder))
+            else {
+                return Err(error);
+            };
+            let words = format!(
+                "{error}.\n\nLet {} change {}, now and in future?",
+                self.component.manifest.name,
+                folder.display()
+            );
+            if Prompt::new("A folder of yours", words, "").confirm(self.means.ask) != Ok(true) {
+                return Err(error);
+            }
+            fs::create_dir_all(&folder).cannot("create", &folder)?;
+            let mut settings = Settings::load(self.means.setup)?;
+            settings.memory.allowed.entry(self.component.id.clone()).or_default().insert(folder);
+            settings.save()?;
+            bounds = Bounds::of(&settings, &self.component.id);
+        }
+    }
+
+    fn run_once(
+        &self,
+        name: &str,
+        body: &str,
+        args: &[&OsStr],
+        bounds: &Bounds,
+        print: &mut dyn FnMut(String),
+    ) -> Result<(), Box<Stop>> {
+        let Means { grants, watch, .. } = self.means;
+        let mut env = self.environment(self.app())?;
+        env.extend([
+            (helper::BRIEFING.into(), self.briefing(bounds.clone(), Some(self.tmp().into()))),
+            ("FORGE_TUI_IS_JOB".into(), "1".into()),
+        ]);
+        let script = format!("source \"$FORGE_TUI_APP/libexec/prelude.sh\"\n{body}");
+        let own = self.app().join(COMPONENTS).join(&self.component.id).join(PREPARE[0]);
+        let confined = Confined {
+            args: ["-c".as_ref(), script.as_ref(), own.as_os_str()]
+                .iter()
+                .chain(args)
+                .map(Into::into)
+                .collect(),
+            env: env.into_iter().map(|(name, value)| (name, value.into())).collect(),
+            writable: bounds.mounted().into_iter().map(|folder| (folder.clone(), folder)).collect(),
+            mounts: self.layout.mounts(),
+            scratch: Some(self.scratch.path().into()),
+            network: grants.network,
+            ..Confined::new(&process::require("bash")?, self.tmp())
+        };
+        let report = |report| match report {
+            Report::Output(line) if line.starts_with(DEBUG_MARK) => {
+                (watch.report)(Report::Debug(line[DEBUG_MARK.len()..].into()))
+            }
+            other => (watch.report)(other),
+        };
+        let command = confined.command(grants.no_sandbox)?;
+        line::serve(self.scratch.path(), self.means, |cancel| {
+            process::run_split(command, name, Watch { cancel, report: &report }, print)
+        })
+    }
+}
