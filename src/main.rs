@@ -2,9 +2,10 @@
 //!
 //! - [`engine`] reads recipes, plans and runs jobs, and knows no terminal.
 //! - [`cli`] is the commands, and [`tui`] the full-screen interface. Both only call the engine.
-//! - [`options`] and [`theme`] are what the two share.
+//! - [`options`], [`theme`] and [`clipboard`] are what the two share.
 
 mod cli;
+mod clipboard;
 mod engine;
 mod options;
 mod theme;

@@ -30,6 +30,9 @@ pub struct Options {
     /// The Minecraft instance that mods go in; needed only when there are several
     #[arg(long, global = true, value_name = "NAME")]
     pub instance: Option<String>,
+    /// The game-computer folder that bundles go in; one in the data folder otherwise
+    #[arg(long, global = true, value_name = "DIR")]
+    pub root: Option<PathBuf>,
     /// Use only the download cache and local files
     #[arg(long, global = true)]
     pub offline: bool,
@@ -77,7 +80,11 @@ impl Options {
         settings.ascii |= self.ascii;
         settings.theme = self.theme.clone().or(settings.theme);
         let engine = Engine {
-            setup: Setup { instance: self.instance.clone(), ..Setup::new(homes, &settings) },
+            setup: Setup {
+                instance: self.instance.clone(),
+                computer: self.root.as_deref().map(crate::engine::host::path::real),
+                ..Setup::new(homes, &settings)
+            },
         };
         for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {
             library.folder(&engine.setup)?;
@@ -107,6 +114,7 @@ impl Options {
         words.extend(
             self.data_dir.iter().map(|folder| valued("--data-dir", folder.display().to_string())),
         );
+        words.extend(self.root.iter().map(|folder| valued("--root", folder.display().to_string())));
         words.extend(self.mirrors.iter().map(|mirror| valued("--mirror", mirror.to_string())));
         let flags = [
             (self.demo, "--demo"),

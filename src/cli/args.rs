@@ -9,7 +9,7 @@ use crate::{
     options::Options,
 };
 
-/// Install game ports, emulator components and Minecraft mods from the recipes their communities publish.
+/// Install game ports, emulator components, Minecraft mods and Grey Hack bundles from the recipes their communities publish.
 ///
 /// With no command, opens the full-screen interface. New here? Try `forge-tui --demo`.
 #[derive(Parser)]
@@ -109,6 +109,9 @@ pub enum Command {
     /// Create and run Minecraft instances
     #[command(subcommand)]
     Instance(InstanceCommand),
+    /// Pack Grey Hack bundles for the game
+    #[command(subcommand)]
+    Bundle(super::bundles::BundleCommand),
     /// Manage the configured libraries
     #[command(subcommand)]
     Library(LibraryCommand),
@@ -145,6 +148,12 @@ pub struct InstallArgs {
     /// Which platform; this machine's otherwise
     #[arg(long, value_name = "P")]
     pub platform: Option<String>,
+    /// Whose home `~` is on a bundle's game computer; player otherwise
+    #[arg(long, value_name = "NAME")]
+    pub user: Option<String>,
+    /// Leave out a bundle's tests
+    #[arg(long)]
+    pub skip_tests: bool,
     /// Go on despite a missing tool, a dependency or a conflict
     #[arg(long)]
     pub force: bool,

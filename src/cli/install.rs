@@ -64,6 +64,13 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
         {
             value.into_iter().for_each(|value| request.answers.set(key.clone(), value));
         }
+        if group[0].id.kind == Kind::Bundle {
+            let given =
+                [(Key::User, what.user.as_deref()), (Key::Tests, what.skip_tests.then_some("no"))];
+            given.into_iter().for_each(|(key, value)| {
+                value.into_iter().for_each(|value| request.answers.set(key.clone(), value))
+            });
+        }
         request
     };
     groups

@@ -3,6 +3,7 @@
 mod args;
 mod ask;
 mod browse;
+mod bundles;
 mod components;
 mod configure;
 mod console;
@@ -110,6 +111,7 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         Command::Instance(command) => instances::run(&context()?, command),
         Command::Component(command) => components::run(context()?, command),
         Command::Helper { args } => components::helper(&args),
+        Command::Bundle(command) => bundles::run(&context()?, command),
         Command::Rom(command) => roms::run(&context()?, command),
         Command::Library(command) => configure::library(&context()?, command),
         Command::Jobs => jobs::list(&context()?),

@@ -7,6 +7,7 @@
 //! [`Engine`] is all that the front ends call; slow calls take a [`Watch`] to report and cancel by.
 
 mod artifact;
+pub mod bundles;
 pub mod components;
 pub mod error;
 pub mod facts;
@@ -32,6 +33,7 @@ use std::{ffi::OsString, path::PathBuf};
 pub use artifact::needed_by;
 
 use self::{
+    bundles::{BundleDetails, computer::Computer},
     components::ComponentDetails,
     error::{Error, Result},
     games::GameDetails,
@@ -78,21 +80,40 @@ impl Engine {
         self.setup.instance = names.min_by_key(|name| Some(name) != self.setup.instance.as_ref());
     }
 
+    /// The real paths of the libraries that can be found.
+    pub fn library_folders(&self) -> Vec<PathBuf> {
+        self.setup
+            .libraries
+            .iter()
+            .filter_map(|it| it.folder(&self.setup).ok()?.canonicalize().ok())
+            .collect()
+    }
+
     pub fn scan(&self, watch: Watch) -> Result<Catalog> {
         Catalog::scan(&self.setup, watch)
     }
 
     pub fn target(&self, catalog: &Catalog, item: &Item) -> Result<Target> {
+        if item.id.kind == Kind::Bundle {
+            return Ok(self.computer(catalog, item)?.target().at(&self.setup.data_dir));
+        }
         let id = item
             .own_target()
             .map_or_else(|| catalog.instance_of(item).map(Instance::target), Ok)?;
         Ok(id.at(&self.setup.data_dir))
     }
 
+    /// The game computer that a bundle was last applied to, or else the one it would be.
+    fn computer(&self, catalog: &Catalog, item: &Item) -> Result<Computer> {
+        let chosen = || Computer::at(self.setup.computer.as_deref(), &self.setup.data_dir);
+        catalog.computer_of(&item.id.id).cloned().map_or_else(chosen, Ok)
+    }
+
     /// What `where` prints.
     pub fn folder(&self, catalog: &Catalog, item: &Item) -> Result<PathBuf> {
         match item.id.kind {
             Kind::Mod => Ok(catalog.instance_of(item)?.game_dir(&self.setup.data_dir)),
+            Kind::Bundle => Ok(self.computer(catalog, item)?.folder(&self.setup.data_dir)),
             _ => Ok(self.target(catalog, item)?.root()),
         }
     }
@@ -108,6 +129,7 @@ impl Engine {
             Recipe::Mod(project) => {
                 Some(About::Mod(ModDetails::of(project, catalog.instance_of(item).ok())))
             }
+            Recipe::Bundle(bundle) => Some(About::Bundle(BundleDetails::of(bundle))),
             _ if item.id.kind == Kind::Component => {
                 let installed = catalog.component(&item.id.id).ok().map(|it| &it.manifest);
                 Some(About::Component(ComponentDetails::of(item.component(), installed)))
@@ -129,6 +151,9 @@ impl Engine {
         let target = self.target(catalog, item)?;
         match item.id.kind {
             Kind::Mod => catalog.instance_of(item)?.verify(&item.id.id, &target, watch),
+            Kind::Bundle => {
+                self.computer(catalog, item)?.verify(&item.id.id, &self.setup.data_dir, watch)
+            }
             _ => maintain::verify(&target, item.receipt()?, watch),
         }
     }
@@ -147,7 +172,10 @@ impl Engine {
             Kind::Component => Launch::new(&item.name, self.target(catalog, item)?, |_| {
                 retrodeck::launcher(&self.setup, &item.id.id, args, watch)
             }),
-            _ => Launch::prepare(
+            Kind::Bundle => Err(Error::failed(format!("{} has nothing to launch", item.name))
+                .why("a bundle's programs run in Grey Hack")
+                .remedy("pack it for the game with `forge-tui bundle pack`")),
+            Kind::Game => Launch::prepare(
                 &self.setup,
                 self.target(catalog, item)?,
                 item.receipt()?,

@@ -1,7 +1,7 @@
 //! Handing a request to the format that can plan it.
 
 use super::{
-    Engine, components,
+    Engine, bundles, components,
     error::{Error, Result},
     games,
     host::watch::Watch,
@@ -23,6 +23,9 @@ impl Engine {
                 components.build(recipe, out, workdir.as_deref())?.into()
             }
             (Goal::Tend(tending), _) => components.tend(tending, &catalog.components)?.into(),
+            (_, Some(item)) if item.kind == Kind::Bundle => {
+                self.plan_bundle(catalog, catalog.get(item)?, request)?
+            }
             (_, Some(item)) if item.kind != Kind::Mod => {
                 self.plan_item(catalog, catalog.get(item)?, request, watch)?
             }
@@ -97,6 +100,20 @@ impl Engine {
             _ => plan = planner.uninstall(item.receipt()?, item.game())?,
         }
         Ok(plan.into())
+    }
+
+    fn plan_bundle(&self, catalog: &Catalog, item: &Item, request: &Request) -> Result<Planned> {
+        let (planner, id) = (bundles::Planner { request, setup: &self.setup }, &item.id.id);
+        match (&request.goal, &item.recipe) {
+            (Goal::Install { .. }, Recipe::Bundle(bundle)) => {
+                planner.install(bundle, &catalog.libraries)
+            }
+            (Goal::Install { .. }, _) => Err(item.why_not_installable()),
+            _ => {
+                let computer = catalog.computer_of(id).ok_or_else(|| item.not_installed())?;
+                Ok(planner.change(id, computer, &computer.bundles[id])?.into())
+            }
+        }
     }
 
     fn plan_instance(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {

@@ -19,6 +19,8 @@ pub struct Setup {
     pub libraries: Vec<Location>,
     /// The Minecraft instance that mod commands mean.
     pub instance: Option<String>,
+    /// The game-computer folder that bundle commands mean, if not the default.
+    pub computer: Option<PathBuf>,
     pub network: Network,
     pub cache_limit: u64,
     /// Values for a preset, which may be secret and so are never written with the rest.
@@ -36,6 +38,7 @@ impl Setup {
             config_dir: homes.config,
             libraries,
             instance: None,
+            computer: None,
             inputs: Default::default(),
             network: Network {
                 mirrors: settings.mirrors.clone(),

@@ -44,6 +44,7 @@ pub enum Outside {
     Refresh,
     Follow(Job),
     Play(Box<Launch>),
+    Copy(String),
     Repaint,
     Suspend,
     Quit,

@@ -285,6 +285,9 @@ impl Runtime {
                 thread::spawn(move || job.follow(&Cancel::default(), |events| send(&job, events)));
             }
             Outside::Play(launch) => self.play(*launch),
+            Outside::Copy(text) => {
+                drop(terminal::send(crate::clipboard::request(&text).as_bytes()))
+            }
             Outside::Repaint => {
                 if let Mode::Screen(terminal, _) = &mut self.mode {
                     terminal.forget();

@@ -38,7 +38,7 @@ pub struct Terminal {
     shown: Option<Frame>,
 }
 
-fn send(bytes: &[u8]) -> io::Result<()> {
+pub fn send(bytes: &[u8]) -> io::Result<()> {
     // Standard output is line-buffered and would cut a frame in pieces.
     let mut out = std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?);
     out.write_all(bytes)

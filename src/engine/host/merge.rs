@@ -38,6 +38,8 @@ pub enum Edit {
     },
     Write(Vec<u8>),
     Link(PathBuf),
+    /// Makes it, even if nothing is put in it.
+    Folder,
     /// A file, a link or a whole folder.
     Remove,
     /// Removes the folder if it ends up empty.
@@ -87,6 +89,10 @@ impl Journal {
                     .filter(|folder| made.insert(folder.clone()));
                 self.steps.extend(new.map(|folder| (folder, Step::MakeDir)));
             }
+            if matches!(edit, Edit::Folder) {
+                self.steps.extend(made.insert(path.clone()).then(|| (path.clone(), Step::MakeDir)));
+                continue;
+            }
             let waiting = self.slot("new", self.steps.len());
             match edit {
                 Edit::Copy { from, sha256, mode } => {
@@ -103,7 +109,7 @@ impl Journal {
                     writer.file(&waiting, Attributes { mode, modified: None }, &bytes[..])?;
                 }
                 Edit::Link(target) => writer.link(&waiting, target)?,
-                Edit::Remove | Edit::Prune => {}
+                Edit::Folder | Edit::Remove | Edit::Prune => {}
             }
             let step = match edit {
                 Edit::Remove => Step::Remove,

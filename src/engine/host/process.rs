@@ -64,7 +64,17 @@ pub fn is_error_line(line: &str) -> bool {
 
 /// Runs `command` to its end. Anything but success is an error that quotes the telling line.
 pub fn run(command: Command, name: &str, watch: Watch) -> Result<()> {
-    supervise(command, name, watch, None)
+    run_within(command, name, watch, None)
+}
+
+/// As [`run`], but it is stopped, as a failure, after `limit`.
+pub fn run_within(
+    command: Command,
+    name: &str,
+    watch: Watch,
+    limit: Option<Duration>,
+) -> Result<()> {
+    supervise(command, name, watch, None, limit)
 }
 
 /// As [`run`], but the lines of its standard output go to `print`.
@@ -74,7 +84,7 @@ pub fn run_split(
     watch: Watch,
     print: &mut dyn FnMut(String),
 ) -> Result<()> {
-    supervise(command, name, watch, Some(print))
+    supervise(command, name, watch, Some(print), None)
 }
 
 /// As [`run`], and returns its standard output.
@@ -89,6 +99,7 @@ fn supervise(
     name: &str,
     watch: Watch,
     mut print: Option<&mut dyn FnMut(String)>,
+    limit: Option<Duration>,
 ) -> Result<()> {
     let (sender, lines) = mpsc::sync_channel(256);
     let pipe = |is_result| {
@@ -107,10 +118,14 @@ fn supervise(
     // Our copies of the pipes and the channel would keep them from ever ending.
     drop((command, sender));
 
-    let mut clues = Clues::default();
+    let (mut clues, started) = (Clues::default(), Instant::now());
     let mut ended: Option<(ExitStatus, Instant)> = None;
     let status = loop {
         watch.check()?;
+        if let Some(limit) = limit.filter(|limit| ended.is_none() && started.elapsed() > *limit) {
+            return Err(Error::failed(format!("{name} was stopped"))
+                .why(format!("it had not ended after {} s", limit.as_secs())));
+        }
         let drained = match lines.recv_timeout(TICK) {
             Ok((true, line)) => {
                 print.iter_mut().for_each(|print| print(line.clone()));

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::walk::{self, Folder};
 use crate::engine::{
+    bundles::{self, Bundle},
     components::{self, Component},
     error::{Error, ErrorKind, IoContext, Result},
     games,
@@ -45,7 +46,13 @@ impl Checked {
             .iter()
             .filter_map(|folder| Component::read(folder, false, &mut warnings))
             .collect();
-        let count = shelved.folders + mods.files + components.len();
+        let bundles: Vec<_> =
+            folders.iter().flat_map(|folder| bundles::read_folder(folder, libraries)).collect();
+        let count = shelved.folders + mods.files + components.len() + bundles.len();
+        for (_, bundle) in bundles {
+            bundle
+                .map_or_else(|error| errors.push(error), |bundle| warnings.extend(bundle.warnings));
+        }
         errors.extend(components.into_iter().filter_map(|found| found.1.err()));
         self.recipes += count;
         if count == 0 {
@@ -89,12 +96,13 @@ fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
         .iter()
         .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)))
         .find(|_| path.is_file());
-    let not_json = lone
-        .filter(|file| file.1.ends_with(".json"))
-        .and_then(|(folder, name)| folder.read(name).and_then(|it| it.parse().map(drop)).err());
+    let not_json = lone.filter(|file| file.1.ends_with(".json")).and_then(|(folder, name)| {
+        let is_list = folder.read(name).and_then(|it| Ok(it.parse()?.root().is_list()));
+        is_list.map_or_else(Some, |is_list| is_list.then(|| Bundle::read(path, &[], true).err())?)
+    });
     not_json.unwrap_or_else(|| {
         Error::invalid(format!("there is no recipe in {}", path.display()))
-            .remedy("a game is a .forge.json or an .install.json, a component a component_recipe.json or component_manifest.json, and a mod is a NAME.modip.json, a MODIP zip or a .mrpack")
+            .remedy("a game is a .forge.json or an .install.json, a component a component_recipe.json or component_manifest.json, a bundle a NAME.bundle.json, and a mod is a NAME.modip.json, a MODIP zip or a .mrpack")
     })
 }
 

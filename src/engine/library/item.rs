@@ -5,6 +5,7 @@ use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 use serde::Serialize;
 
 use crate::engine::{
+    bundles::{Bundle, BundleDetails, computer::Applied},
     components::{Component, ComponentDetails},
     error::{Error, Result},
     facts::{Facts, Mark},
@@ -38,6 +39,7 @@ pub enum Recipe {
     Game(Arc<Game>),
     Component(Arc<Component>),
     Mod(Arc<Project>),
+    Bundle(Arc<Bundle>),
     /// It is fetched when it is planned.
     Remote,
     Broken(Error),
@@ -62,6 +64,9 @@ pub struct Install {
     side: Option<Side>,
     #[serde(skip)]
     receipt: Option<Arc<Receipt>>,
+    /// Of the bundle as it was applied.
+    #[serde(skip)]
+    fingerprint: Option<crate::engine::host::hash::Sha256>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -105,6 +110,7 @@ pub enum About {
     Game(GameDetails),
     Component(ComponentDetails),
     Mod(ModDetails),
+    Bundle(BundleDetails),
 }
 
 impl Status {
@@ -138,7 +144,7 @@ impl Item {
         }
     }
 
-    /// `None` for a mod, whose target is an instance.
+    /// `None` for a mod or a bundle, whose target is shared with others.
     pub fn own_target(&self) -> Option<TargetId> {
         match self.id.kind {
             Kind::Game => Some(games::target(&self.id.id)),
@@ -183,7 +189,7 @@ impl Item {
         self.installed()?.receipt.as_deref().ok_or_else(|| self.not_installed())
     }
 
-    pub(super) fn not_installed(&self) -> Error {
+    pub fn not_installed(&self) -> Error {
         Error::failed(format!("{} is not installed", self.name))
             .remedy(format!("install it with `forge-tui install {}`", text::quote(&self.id.id)))
     }
@@ -195,7 +201,9 @@ impl Item {
             Recipe::Mod(project) if project.releases.is_empty() => {
                 Status::Unavailable("it has no versions".into())
             }
-            Recipe::Mod(_) | Recipe::Component(_) | Recipe::Remote => Status::Available,
+            Recipe::Mod(_) | Recipe::Component(_) | Recipe::Bundle(_) | Recipe::Remote => {
+                Status::Available
+            }
             Recipe::Broken(error) => Status::Broken(error.to_string()),
             Recipe::Absent(reason) => Status::Unavailable((*reason).into()),
         }
@@ -208,6 +216,9 @@ impl Item {
             }
             (Recipe::Component(component), Some(Install { receipt: Some(receipt), .. })) => {
                 component.has_update(receipt)
+            }
+            (Recipe::Bundle(bundle), Some(install)) => {
+                install.fingerprint != Some(bundle.fingerprint())
             }
             (
                 Recipe::Mod(project),
@@ -230,7 +241,9 @@ impl Item {
     /// Installing again with the version and platform it has, where the recipe still offers them.
     pub fn reconfigure(&self) -> Request {
         let mut request = Request::new(Goal::install(self.id.clone()));
-        let Some(install) = &self.install else { return request };
+        let Some(install) = self.install.as_ref().filter(|_| self.id.kind != Kind::Bundle) else {
+            return request;
+        };
         if self.id.kind == Kind::Component {
             install.answers.iter().for_each(|(name, value)| {
                 request.answers.set(crate::engine::components::answer_key(name), value)
@@ -264,6 +277,7 @@ impl Item {
         let keywords = || {
             let more: Vec<_> = match &self.recipe {
                 Recipe::Game(game) => game.keywords().collect(),
+                Recipe::Bundle(bundle) => bundle.about.description.iter().collect(),
                 Recipe::Component(component) => component
                     .manifest
                     .iter()
@@ -305,6 +319,7 @@ impl Install {
             instance: None,
             side: None,
             receipt: None,
+            fingerprint: None,
         }
     }
 
@@ -316,6 +331,17 @@ impl Install {
             entries: receipt.entries.iter().map(|entry| entry.title.clone()).collect(),
             receipt: Some(receipt.clone().into()),
             ..Self::at(target, receipt.installed_at)
+        }
+    }
+
+    pub(super) fn of_bundle(applied: &Applied, target: &Target) -> Self {
+        let edition = &applied.edition;
+        Self {
+            version: edition.version.clone(),
+            answers: [("user".into(), edition.user.to_string())].into(),
+            can_roll_back: applied.previous.is_some(),
+            fingerprint: Some(edition.fingerprint),
+            ..Self::at(target, applied.installed_at)
         }
     }
 
@@ -364,12 +390,14 @@ impl Details {
                 About::Game(game) => game.description().unwrap_or_default().to_owned(),
                 About::Component(component) => component.description.clone().unwrap_or_default(),
                 About::Mod(project) => project.description(),
+                About::Bundle(bundle) => bundle.description.clone().unwrap_or_default(),
             }),
         );
         self.installed.iter().for_each(|installed| installed.add_facts(&mut facts));
         match &self.recipe {
             Some(About::Game(game)) => game.add_facts(&mut facts),
             Some(About::Component(component)) => component.add_facts(&mut facts),
+            Some(About::Bundle(bundle)) => bundle.add_facts(&mut facts),
             Some(About::Mod(project)) => project.add_facts(&mut facts),
             None => {}
         }

@@ -21,6 +21,7 @@ pub use location::{Location, PUBLIC_CATALOGUES};
 pub use walk::Folder;
 
 use super::{
+    bundles::{self, computer::Computer},
     components,
     error::{Error, Result},
     games::{self, Port},
@@ -49,7 +50,9 @@ pub struct Catalog {
     pub(super) answers: Arc<Answers>,
     chosen_instance: Option<String>,
     inline_dumps: Vec<Dump>,
-    libraries: Vec<PathBuf>,
+    /// Their real paths.
+    pub libraries: Vec<PathBuf>,
+    computers: Vec<Computer>,
 }
 
 impl Catalog {
@@ -94,6 +97,7 @@ impl Catalog {
             items.insert(mods::item_id(id), Item::new(mods::item_id(id), name, library, recipe));
         }
         add_components(&mut items, &folders, setup, watch);
+        let computers = add_bundles(&mut items, &folders, &libraries, setup, watch)?;
         add_installs(&mut items, setup, watch)?;
         let instances = instances::load(&mut items, setup, watch)?;
         let components = Installed::all(&setup.data_dir)?;
@@ -109,6 +113,7 @@ impl Catalog {
             mods: mods.into(),
             instances,
             components,
+            computers,
             answers: Arc::default(),
             chosen_instance: setup.instance.clone(),
             items,
@@ -126,6 +131,11 @@ impl Catalog {
         self.components.iter().find(|it| it.id == id).ok_or_else(|| {
             self.get(&components::item_id(id)).map_or_else(|error| error, Item::not_installed)
         })
+    }
+
+    /// Where the bundle `id` was applied last.
+    pub(super) fn computer_of(&self, id: &str) -> Option<&Computer> {
+        last_holder(&self.computers, id)
     }
 
     /// The item that a user means: by id, by `KIND:ID`, or by a name that only one has.
@@ -274,7 +284,27 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
     by_id.into_values()
 }
 
-/// Of two folders with one id, the earlier library's wins.
+/// Of two recipes with one id, the earlier library's wins.
+fn shelve(
+    items: &mut BTreeMap<ItemId, Item>,
+    item: Item,
+    folder: &Folder,
+    setup: &Setup,
+    watch: Watch,
+) {
+    match items.entry(item.id.clone()) {
+        btree_map::Entry::Vacant(free) => drop(free.insert(Item {
+            library: setup.libraries.get(folder.order).map(Location::name),
+            ..item
+        })),
+        _ => watch.warn(format!(
+            "{} is in two places; not using the one in {}",
+            item.id.id,
+            folder.library.host_path(&folder.path).display()
+        )),
+    }
+}
+
 fn add_components(
     items: &mut BTreeMap<ItemId, Item>,
     folders: &[Folder],
@@ -282,8 +312,7 @@ fn add_components(
     watch: Watch,
 ) {
     for folder in folders {
-        let library = setup.libraries.get(folder.order);
-        let is_downloaded = !matches!(library, Some(Location::Folder(_)));
+        let is_downloaded = !matches!(setup.libraries.get(folder.order), Some(Location::Folder(_)));
         let Some((id, component)) =
             components::Component::read(folder, is_downloaded, &mut Vec::new())
         else {
@@ -292,19 +321,47 @@ fn add_components(
         let name = component.as_ref().map_or(&*id, |component| component.name()).to_owned();
         let recipe =
             component.map_or_else(Recipe::Broken, |component| Recipe::Component(component.into()));
-        match items.entry(components::item_id(&id)) {
-            btree_map::Entry::Vacant(free) => drop(free.insert(Item::new(
-                components::item_id(&id),
-                name,
-                library.map(Location::name),
-                recipe,
-            ))),
-            _ => watch.warn(format!(
-                "{id} is in two folders; not using {}",
-                folder.library.host_path(&folder.path).display()
-            )),
+        shelve(
+            items,
+            Item::new(components::item_id(&id), name, None, recipe),
+            folder,
+            setup,
+            watch,
+        );
+    }
+}
+
+/// Returns the game computers: the chosen one, or all.
+fn add_bundles(
+    items: &mut BTreeMap<ItemId, Item>,
+    folders: &[Folder],
+    libraries: &[PathBuf],
+    setup: &Setup,
+    watch: Watch,
+) -> Result<Vec<Computer>> {
+    for folder in folders {
+        for (id, bundle) in bundles::read_folder(folder, libraries) {
+            let recipe = bundle.map_or_else(Recipe::Broken, |bundle| Recipe::Bundle(bundle.into()));
+            shelve(items, Item::new(bundles::item_id(&id), id, None, recipe), folder, setup, watch);
         }
     }
+    let computers = match &setup.computer {
+        Some(root) => vec![Computer::at(Some(root), &setup.data_dir)?],
+        None => Computer::all(&setup.data_dir, watch)?,
+    };
+    for id in computers.iter().flat_map(|computer| computer.bundles.keys()) {
+        listed(items, &bundles::item_id(id), id).install = last_holder(&computers, id)
+            .map(|it| Install::of_bundle(&it.bundles[id], &it.target().at(&setup.data_dir)));
+    }
+    Ok(computers)
+}
+
+fn last_holder<'a>(computers: &'a [Computer], id: &str) -> Option<&'a Computer> {
+    computers
+        .iter()
+        .filter_map(|it| Some((it.bundles.get(id)?.installed_at, it)))
+        .max_by_key(|it| it.0)
+        .map(|it| it.1)
 }
 
 /// The item `id`, which is added if no library has it.
@@ -345,7 +402,9 @@ fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch)
 pub fn by_target(items: impl IntoIterator<Item = Item>) -> Vec<Vec<Item>> {
     let mut groups: Vec<Vec<Item>> = Vec::new();
     for item in items {
-        match groups.iter_mut().find(|group| group[0].own_target() == item.own_target()) {
+        match groups.iter_mut().find(|group| {
+            group[0].id == item.id || [&group[0], &item].iter().all(|it| it.id.kind == Kind::Mod)
+        }) {
             Some(group) => {
                 group.extend((!group.iter().any(|known| known.id == item.id)).then_some(item))
             }

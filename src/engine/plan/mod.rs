@@ -127,6 +127,7 @@ pub enum Action {
     Assemble(Box<Change>),
     Build(Box<artifact::Step>),
     RetroDeck(Task),
+    Bundle(crate::engine::bundles::computer::Task),
     /// Deletes what the installed receipt lists, where it is unchanged.
     DropShipped,
     /// Makes the staging root the real one. Always last, and the only step that changes an install.
@@ -156,6 +157,8 @@ pub enum Commit {
     Uninstall,
     Purge,
     Library(Location),
+    /// The root is only a record of what is in a shared folder.
+    Record,
     /// Only the changes to shared folders.
     Shared,
     /// The root is ours alone, and keeps its own record. `gone` leaves nothing of it.
@@ -218,7 +221,7 @@ impl Action {
             Self::MakeExecutable(path) => format!("Check the program {path}"),
             Self::Assemble(_) => "Put the instance together".into(),
             Self::Build(_) => "Build".into(),
-            Self::RetroDeck(_) => "Configure".into(),
+            Self::RetroDeck(_) | Self::Bundle(_) => "Configure".into(),
             Self::DropShipped => "Remove the installed files".into(),
             Self::Commit(Commit::Purge) => "Delete everything, saves included".into(),
             Self::Commit(Commit::Uninstall) => "Keep your files and finish".into(),

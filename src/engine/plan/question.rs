@@ -59,6 +59,10 @@ pub enum Key {
     Version,
     Platform,
     VersionsFile,
+    /// On a game computer.
+    User,
+    /// Whether to run a bundle's tests: `yes` or `no`.
+    Tests,
     /// Answered by `--set`.
     Named(String),
     Instance,
@@ -147,7 +151,11 @@ impl Goal {
     /// The same removal, with the user's files too.
     pub fn purging(&self) -> Option<Self> {
         match self.clone() {
-            Self::Uninstall { item, purge: false } => Some(Self::Uninstall { item, purge: true }),
+            Self::Uninstall { item, purge: false }
+                if item.kind != crate::engine::id::Kind::Bundle =>
+            {
+                Some(Self::Uninstall { item, purge: true })
+            }
             Self::RemoveInstance { name, purge: false } => {
                 Some(Self::RemoveInstance { name, purge: true })
             }
@@ -181,7 +189,9 @@ impl Key {
             Self::Platform => format!("--platform {}", text::quote(value)),
             Self::VersionsFile => format!("--versions {}", text::quote(value)),
             Self::Instance => format!("--instance {}", text::quote(value)),
-            Self::Extra(_) | Self::Seen(_) => String::new(),
+            Self::User => format!("--user {}", text::quote(value)),
+            Self::Tests if value == "no" => "--skip-tests".into(),
+            Self::Tests | Self::Extra(_) | Self::Seen(_) => String::new(),
             Self::Named(name) => format!("--set {}={}", text::quote(name), text::quote(value)),
         }
     }

@@ -90,6 +90,17 @@ impl Plan {
             (Some(Action::Commit(Commit::Uninstall)), _) => {
                 facts.line("Keeps", "saves, and every file you added or changed");
             }
+            (Some(Action::Commit(Commit::Record)), _)
+                if matches!(self.request.goal, Goal::Uninstall { .. }) =>
+            {
+                facts.line(
+                    "Keeps",
+                    "accounts, other bundles' files, and every file you added or changed",
+                );
+            }
+            (Some(Action::Commit(Commit::Record)), _) => {
+                facts.line("Keeps", "a file of yours that it writes over, as NAME.old")
+            }
             (Some(Action::Commit(Commit::Instance { .. })), _) => {
                 let purges = matches!(
                     self.request.goal,
@@ -146,6 +157,7 @@ impl Plan {
             Action::Extract { .. } => "unpack",
             Action::Copy { .. } | Action::DeliverRom { .. } | Action::Seed { .. } => "copy",
             Action::Run(_) => "build",
+            Action::Bundle(_) | Action::RetroDeck(_) => "apply",
             Action::Build(step) => match **step {
                 artifact::Step::Fetch(_) => "download",
                 artifact::Step::Extract(_) => "unpack",
@@ -154,8 +166,9 @@ impl Plan {
             },
             _ => "other",
         };
-        let counts =
-            ["download", "unpack", "copy", "build", "other"].into_iter().filter_map(|name| {
+        let counts = ["download", "unpack", "copy", "build", "apply", "other"]
+            .into_iter()
+            .filter_map(|name| {
                 let count = self.actions().filter(|action| class(action) == name).count();
                 (count > 0).then(|| format!("{name} {count}"))
             });

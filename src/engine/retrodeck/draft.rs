@@ -29,7 +29,7 @@ impl Draft {
             Some(Edit::Write(bytes)) => return Ok(Some(bytes.clone())),
             Some(Edit::Remove) => return Ok(None),
             Some(Edit::Copy { from, .. } | Edit::Link(from)) => from,
-            Some(Edit::Prune) | None => file,
+            Some(Edit::Folder | Edit::Prune) | None => file,
         };
         if_present(fs::read(from)).cannot("read", file)
     }

@@ -46,6 +46,7 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         Commit::Instance { gone: false } if matches!(stage.plan.request.goal, Goal::Repair(_)) => {
             (None, Manifest::default(), Outgoing::Discard)
         }
+        Commit::Record => (None, Manifest::default(), Outgoing::Discard),
         Commit::Instance { gone: false } => (None, Manifest::default(), Outgoing::KeepForRollback),
         Commit::Repair(receipt) => (Some(fresh(receipt)), staged()?, Outgoing::Discard),
         Commit::Rollback => {
@@ -62,7 +63,7 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
     };
 
     let _alone = wait_until_closed(stage)?;
-    if !matches!(how, Commit::Purge | Commit::Library(_) | Commit::Shared | Commit::Instance { .. })
+    if matches!(how, Commit::Install(_) | Commit::Repair(_) | Commit::Rollback | Commit::Uninstall)
     {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
     }

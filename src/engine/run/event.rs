@@ -56,6 +56,8 @@ pub enum Event {
     StepFinished {
         step: usize,
         detail: Option<String>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        skipped: bool,
     },
     Finished(Outcome),
 }

@@ -20,6 +20,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use event::{Event, Failure, KeptFolder, Outcome, Timed};
 
+pub use self::steps::Done;
 use self::steps::Stage;
 use super::{
     error::{Error, ErrorKind, Result},
@@ -31,6 +32,7 @@ use super::{
     plan::{Action, Ask, Commit, Goal, Plan},
     setup::Setup,
     store::{reserve, target::Target},
+    text,
 };
 
 /// Runs `plan`, reporting from `Started` to `Finished`.
@@ -60,7 +62,14 @@ pub fn run(
     let outcome = match lock {
         Err(error) => failure(error, None),
         Ok(_lock) => match perform(setup, plan, cancel, &step, ask, emit) {
-            Ok(()) => Outcome::Done { summary: format!("{} was {done}", plan.name) },
+            Ok(skipped) => {
+                let but = skipped.last().map(|why| {
+                    format!(", with {} skipped: {why}", text::count(skipped.len(), "step"))
+                });
+                Outcome::Done {
+                    summary: format!("{} was {done}{}", plan.name, but.unwrap_or_default()),
+                }
+            }
             Err(error) => {
                 let kept = tidy(plan, &target, &error);
                 if error.kind == ErrorKind::Cancelled {
@@ -95,6 +104,7 @@ fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     Ok(lock)
 }
 
+/// Returns why each step that was skipped was.
 fn perform(
     setup: &Setup,
     plan: &Plan,
@@ -102,7 +112,7 @@ fn perform(
     current: &AtomicUsize,
     ask: Ask,
     emit: &(dyn Fn(Event) + Sync),
-) -> Result<()> {
+) -> Result<Vec<String>> {
     let report = |report| {
         let step = current.load(Relaxed);
         emit(match report {
@@ -117,19 +127,30 @@ fn perform(
     let watch = Watch { cancel, report: &report };
     let target = &plan.target.at(&setup.data_dir);
     let mut stage = Stage::begin(setup, plan, target, ask, watch)?;
+    let mut reasons = Vec::new();
     for (number, step) in (1..).zip(&plan.steps) {
         watch.check()?;
         current.store(number, Relaxed);
         emit(Event::StepStarted { step: number, label: step.label.clone() });
-        let detail = stage.perform(&step.action)?;
-        emit(Event::StepFinished { step: number, detail });
+        let (detail, skipped) = match stage.perform(&step.action)? {
+            Done::Quietly => (None, false),
+            Done::Saying(words) => (Some(words), false),
+            Done::Skipped(why) => {
+                watch.warn(format!("skipped \"{}\": {why}", step.label));
+                reasons.push(why);
+                (None, true)
+            }
+        };
+        emit(Event::StepFinished { step: number, detail, skipped });
     }
     // A job with no commit leaves its work behind.
-    if matches!(plan.actions().last(), Some(Action::Commit(_))) {
-        Ok(())
-    } else {
-        plan.staging.iter().chain([&target.next().0]).try_for_each(|folder| tree::remove(folder))
+    if !matches!(plan.actions().last(), Some(Action::Commit(_))) {
+        plan.staging
+            .iter()
+            .chain([&target.next().0])
+            .try_for_each(|folder| tree::remove(folder))?;
     }
+    Ok(reasons)
 }
 
 /// Keeps a failed build's folder for debugging, unless it is useless or the space is needed.
@@ -150,6 +171,9 @@ fn tidy(plan: &Plan, target: &Target, error: &Error) -> Option<KeptFolder> {
         return Some(KeptFolder { bytes: tree::size_of(&folder), folder });
     }
     // If this fails, the next job or `clean` tries again.
-    plan.staging.iter().chain([&target.next().0]).for_each(|folder| drop(tree::remove(folder)));
+    plan.staging
+        .iter()
+        .chain([&target.next().0, &target.trash()])
+        .for_each(|folder| drop(tree::remove(folder)));
     None
 }

@@ -7,6 +7,7 @@ use cap_std::fs::MetadataExt as _;
 use super::{commit, intake::Intake, program};
 use crate::engine::{
     artifact::{self, Builder},
+    bundles::computer::{Task, Workshop},
     error::{Error, Result},
     host::{
         copy::{self, Method},
@@ -27,6 +28,23 @@ use crate::engine::{
     store::target::Target,
 };
 
+/// How a step that did not fail has ended.
+#[derive(Debug, Clone, Default)]
+pub enum Done {
+    #[default]
+    Quietly,
+    /// With a few words on the result.
+    Saying(String),
+    /// It did not run, for this reason.
+    Skipped(String),
+}
+
+impl Done {
+    pub fn saying(words: impl Into<String>) -> Self {
+        Self::Saying(words.into())
+    }
+}
+
 pub struct Stage<'a> {
     pub setup: &'a Setup,
     pub plan: &'a Plan,
@@ -39,6 +57,7 @@ pub struct Stage<'a> {
     pub merges: Vec<Merge>,
     pub built: artifact::State,
     pub pending: Pending,
+    workshop: Option<Workshop<'a>>,
     ask: Ask<'a>,
     pub(super) intake: Intake,
 }
@@ -68,18 +87,23 @@ impl<'a> Stage<'a> {
             ask,
             built: artifact::State::default(),
             pending: Pending::default(),
+            workshop: None,
             merges: Vec::new(),
         })
     }
 
-    /// Returns a few words on the result, where there is something to say.
-    pub fn perform(&mut self, action: &Action) -> Result<Option<String>> {
+    pub fn perform(&mut self, action: &Action) -> Result<Done> {
         match action {
-            Action::Fetch { download, dest } => return self.fetch(download, dest).map(Some),
-            Action::Extract { src, dest, plain_only } => {
-                return self.extract(src, dest, *plain_only).map(Some);
+            Action::Fetch { download, dest } => {
+                return self.fetch(download, dest).map(Done::Saying);
             }
-            Action::Build(step) => return self.build(step),
+            Action::Extract { src, dest, plain_only } => {
+                return self.extract(src, dest, *plain_only).map(Done::Saying);
+            }
+            Action::Build(step) => {
+                return Ok(self.build(step)?.map_or(Done::Quietly, Done::Saying));
+            }
+            Action::Bundle(task) => return self.bundle(task),
             Action::RetroDeck(task) => {
                 let means = Means {
                     setup: self.setup,
@@ -117,7 +141,7 @@ impl<'a> Stage<'a> {
             Action::DropShipped => self.drop_shipped(),
             Action::Commit(how) => commit::commit(self, how),
         }
-        .map(|()| None)
+        .map(|()| Done::Quietly)
     }
 
     fn build(&mut self, step: &artifact::Step) -> Result<Option<String>> {
@@ -131,6 +155,18 @@ impl<'a> Stage<'a> {
             .perform(step);
         self.built = state;
         detail
+    }
+
+    fn bundle(&mut self, task: &Task) -> Result<Done> {
+        match (task, self.workshop.take()) {
+            (Task::Apply(index), Some(workshop)) => {
+                let workshop = self.workshop.insert(workshop);
+                return workshop.apply(&workshop.op(*index)?);
+            }
+            (Task::Finish, Some(workshop)) => self.merges.push(workshop.finish(&self.tree)?),
+            _ => self.workshop = Workshop::begin(task, self.target, self.plan.grants, self.watch)?,
+        }
+        Ok(Done::Quietly)
     }
 
     pub fn write<T>(

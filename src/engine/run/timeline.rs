@@ -84,9 +84,12 @@ impl Timeline {
             | Event::Debug { .. } => {}
             Event::Question(prompt) => self.question = Some(prompt.clone()),
             Event::Answered => self.question = None,
-            Event::StepFinished { detail, .. } => {
+            Event::StepFinished { detail, skipped, .. } => {
                 if let Some(line) = self.current_mut() {
-                    (line.state, line.ended_ms) = (StepState::Done, Some(timed.ms));
+                    (line.state, line.ended_ms) = (
+                        if *skipped { StepState::Skipped } else { StepState::Done },
+                        Some(timed.ms),
+                    );
                     line.label.extend(detail.iter().map(|detail| format!(", {detail}")));
                 }
             }

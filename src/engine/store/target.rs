@@ -34,6 +34,7 @@ pub enum Area {
     Libraries,
     Instances,
     Components,
+    Computers,
     /// Jobs that only write elsewhere, and need a lock and a journal.
     Shared,
     Builds,
@@ -62,11 +63,12 @@ pub struct PlayTime {
 }
 
 impl Area {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Games,
         Self::Libraries,
         Self::Instances,
         Self::Components,
+        Self::Computers,
         Self::Shared,
         Self::Builds,
     ];
@@ -77,6 +79,7 @@ impl Area {
             Self::Libraries => "libraries",
             Self::Instances => "instances",
             Self::Components => "components",
+            Self::Computers => "computers",
             Self::Shared => "shared",
             Self::Builds => "builds",
         }
@@ -144,6 +147,11 @@ impl Target {
 
     pub fn trash(&self) -> PathBuf {
         self.state("trash")
+    }
+
+    /// For a job's own use until its commit. It goes with the trash, even after a kill.
+    pub fn scratch(&self) -> PathBuf {
+        self.trash().join("scratch")
     }
 
     pub fn intent_file(&self) -> PathBuf {

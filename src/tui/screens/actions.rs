@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::{
     component, execution, instances,
     menu::{Entry, Menu},
+    pack,
     page::{self, Page},
     wizard::{self, Wizard},
 };
@@ -43,6 +44,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
         .closing()
     }));
     rows.extend(install_marked(world));
+    rows.extend(pack::entry(item));
     let request = |goal| world.options.request(goal);
     match &item.install {
         Some(install) => {
@@ -58,7 +60,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                     .unless(busy(item, world)),
                 );
             }
-            rows.push(play(item, None).closing());
+            rows.extend((item.id.kind != Kind::Bundle).then(|| play(item, None).closing()));
             rows.extend(entries.iter().skip(1).map(|entry| play(item, Some(entry)).closing()));
             rows.push(self::install(item, world));
             let reconfigure =
@@ -133,7 +135,7 @@ fn not_installable(item: &Item) -> Option<String> {
 }
 
 fn guarded(label: &str, about: &str, wizard: Wizard, item: &Item, world: &World) -> Entry {
-    if item.own_target().is_none() && world.disk.catalog.instances.is_empty() {
+    if item.id.kind == Kind::Mod && world.disk.catalog.instances.is_empty() {
         let about =
             "A mod goes into a Minecraft instance, and there is none yet. This makes one first.";
         return Entry::new(label, about, instances::create(world)).unless(not_installable(item));

@@ -147,14 +147,11 @@ impl Library {
         }
     }
 
-    fn emptiness(world: &World, tab: usize) -> &'static str {
+    fn emptiness(world: &World) -> &'static str {
         match () {
             () if !world.is_scanned => "Reading the libraries…",
             () if !world.query.is_empty() || world.filter.is_some() => {
                 "Nothing matches. Esc shows everything again."
-            }
-            () if Kind::ALL[tab] == Kind::Bundle => {
-                "This version of forge-tui does not install bundles."
             }
             () => "Nothing here yet. Press Esc and choose Libraries to add one.",
         }
@@ -278,7 +275,7 @@ impl Screen for Library {
             canvas.facts(
                 left,
                 &heading,
-                &Facts::paragraph(Self::emptiness(world, tab)),
+                &Facts::paragraph(Self::emptiness(world)),
                 &mut Scroll::default(),
             );
             return canvas.status(world.status.as_ref(), &Self::advice(world, None));

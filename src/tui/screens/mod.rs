@@ -16,6 +16,7 @@ mod library;
 mod log;
 mod main_menu;
 mod menu;
+mod pack;
 mod page;
 mod question;
 mod review;

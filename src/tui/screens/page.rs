@@ -107,16 +107,15 @@ impl Screen for Page {
         }
     }
 
-    fn view(&mut self, canvas: &mut Canvas, _: &World) {
+    fn view(&mut self, canvas: &mut Canvas, world: &World) {
         canvas.title(self.title.0, &self.title.1, self.aside);
         let reason = self.buttons.get(self.focus.index).and_then(|button| button.1.as_ref().err());
-        let (top, last) = split_top(canvas.body, canvas.body.height - u16::from(reason.is_some()));
+        let said = reason
+            .map(|reason| (Role::Warning, reason))
+            .or(world.status.as_ref().map(|said| (said.0, &said.1)));
+        let (top, last) = split_top(canvas.body, canvas.body.height - u16::from(said.is_some()));
         canvas.facts(top, &self.heading, &self.facts, &mut self.scroll);
-        canvas.say(
-            crate::tui::draw::padded(last),
-            Role::Warning,
-            reason.map_or("", String::as_str),
-        );
+        said.map(|(role, words)| canvas.say(crate::tui::draw::padded(last), role, words));
         let buttons: Vec<_> =
             self.buttons.iter().map(|(label, press)| (label.as_str(), press.is_ok())).collect();
         canvas.buttons(canvas.bar, &mut self.focus, &buttons);

@@ -1,0 +1,78 @@
+//! Packing a bundle for the game: the options, then the text to copy and what to do with it.
+
+use std::sync::Arc;
+
+use super::{
+    menu::{Entry, Menu},
+    page::Page,
+};
+use crate::{
+    engine::{
+        bundles::{Bundle, pack::Pack},
+        facts::Mark,
+        library::{Item, Recipe},
+    },
+    theme::Role,
+    tui::effect::{Effect, Outside},
+};
+
+pub fn entry(item: &Item) -> Option<Entry> {
+    let Recipe::Bundle(bundle) = item.recipe.clone() else { return None };
+    let options = Menu::new(format!("Pack {}", item.name), "How", move |_| {
+        let mut rows = vec![
+            Entry::new("Plain", "The quickest to import.", pack(&bundle, false, true)),
+            Entry::new(
+                "Compressed",
+                "Shorter, so that a large bundle needs fewer files in the game.",
+                pack(&bundle, true, true),
+            ),
+        ];
+        for (label, compress) in
+            [("Plain, without its tests", false), ("Compressed, without its tests", true)]
+        {
+            rows.extend(bundle.has_tests().then(|| {
+                Entry::new(
+                    label,
+                    "For when a test no longer runs in the game.",
+                    pack(&bundle, compress, false),
+                )
+            }));
+        }
+        rows
+    });
+    Some(Entry::new(
+        "Pack for the game",
+        "Make the text to paste into Grey Hack, and copy it.",
+        Effect::push(options),
+    ))
+}
+
+fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
+    let bundle = bundle.clone();
+    Effect::task(format!("Packing {}", bundle.id), move |tools, _| {
+        let mut pack =
+            Pack::of(&Bundle::read(&bundle.file, &tools.catalog.libraries, with_tests)?, compress)?;
+        pack.write(&tools.engine.setup.data_dir.join(format!("packs/{}.txt", bundle.id)))?;
+        let (mut facts, parts) = (pack.facts(), pack.parts());
+        facts.marked(
+            "Warning",
+            pack.warnings.iter().map(|warning| (Mark::Warning, warning.clone())),
+        );
+        let mut page =
+            Page::new(format!("✓ {} is packed", bundle.id), "Pack", facts).marked(Role::Success);
+        for (number, part) in parts.iter().map(|part| part.to_string()).enumerate() {
+            let label = if parts.len() == 1 {
+                "Copy to clipboard".into()
+            } else {
+                format!("Copy pack{number}")
+            };
+            page = page.button(label, move |_| {
+                Effect::from(Outside::Copy(part.clone())).then(Effect::say(
+                    Role::Success,
+                    "Sent. If nothing pastes, your terminal refused; use the file.",
+                ))
+            });
+        }
+        Ok(Effect::push(page.closable()))
+    })
+}
