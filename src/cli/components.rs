@@ -1,6 +1,7 @@
 //! The `component` commands.
 
 use std::{
+    collections::BTreeSet,
     ffi::OsString,
     io::{self, Write},
     path::PathBuf,
@@ -175,14 +176,29 @@ fn presets(
     let (manifest, settings) =
         (&catalog.component(id)?.manifest, Settings::load(&context.engine.setup)?);
     let shown: Vec<_> = match name {
-        Some(name) => vec![manifest.preset(&Switch { core, name })?],
+        Some(name) => vec![manifest.preset(&Switch { core: core.clone(), name })?],
         None => manifest
             .presets
             .iter()
             .filter(|preset| core.is_none() || preset.switch.core == core)
             .collect(),
     };
-    let rows: Vec<_> = shown.iter().map(|it| json!({ "name": it.switch.name, "core": it.switch.core, "value": settings.state(id, it), "values": it.values })).collect();
+    if let Some(core) = core.filter(|_| shown.is_empty()) {
+        let cores: BTreeSet<_> =
+            manifest.presets.iter().filter_map(|it| it.switch.core.as_deref()).collect();
+        let remedy = match cores.is_empty() {
+            true => "leave out `--core`".into(),
+            false => engine::text::suggest(&core, cores),
+        };
+        let error =
+            Error::invalid(format!("{} has no presets for the core `{core}`", manifest.name));
+        return Err(error.remedy(remedy));
+    }
+    let mut rows = Vec::new();
+    for it in &shown {
+        let (Switch { name, core }, value) = (&it.switch, settings.state(id, it));
+        rows.push(json!({ "name": name, "core": core, "value": value, "values": it.values }));
+    }
     context.console.result(&rows, |_| {
         console::table(shown.iter().map(|it| {
             [it.switch.arguments(), settings.state(id, it), format!("({})", it.values.join(", "))]

@@ -9,9 +9,6 @@ use crate::engine::{
     text,
 };
 
-/// RetroDECK's own plumbing, whose scripts call what only RetroDECK has.
-const FRAMEWORK: &str = "retrodeck";
-
 impl Planner<'_> {
     pub fn tend(&self, tending: &Tending, installed: &[Installed]) -> Result<Plan> {
         let find = |id: &str| {
@@ -43,7 +40,7 @@ impl Planner<'_> {
             }
             Tending::Prepare { id, action } => {
                 involved = match find(id) {
-                    _ if id == "all" => in_order(installed, action),
+                    _ if id == "all" => Installed::in_order(installed, action),
                     Ok(component) => vec![component],
                     // The older dialect's scripts test the name themselves, and may answer to others.
                     Err(error) => {
@@ -57,7 +54,7 @@ impl Planner<'_> {
             }
             Tending::Move { name, to } => {
                 let from = Settings::load(self.setup)?.movable(name, to)?;
-                involved = in_order(installed, "postmove");
+                involved = Installed::in_order(installed, "postmove");
                 plan.name = format!("the move of {name}");
                 plan.writes = Some(to.clone());
                 push(
@@ -128,6 +125,8 @@ impl Planner<'_> {
                 .functions()
                 .map(|_| format!("the functions file of {}, to read its variables", component.id)),
         );
+        let has_commands = manifest.rivals(preset).chain([preset]).any(|it| it.runs_commands());
+        plan.code.extend(has_commands.then(|| format!("the commands of the preset {switch}")));
         push(
             plan,
             format!("Set {switch} to {value}"),
@@ -139,15 +138,6 @@ impl Planner<'_> {
 
 fn push(plan: &mut Plan, label: String, task: Task) {
     plan.steps.push(Step { label, action: Action::RetroDeck(task) });
-}
-
-fn in_order<'a>(installed: &'a [Installed], action: &str) -> Vec<&'a Installed> {
-    let mut all: Vec<_> = installed
-        .iter()
-        .filter(|it| it.id != FRAMEWORK && (it.can_prepare() || action == "reset"))
-        .collect();
-    all.sort_by_key(|component| (component.manifest.priority(action), &component.id));
-    all
 }
 
 /// `typed` is the name that the scripts are to see, if not each component's own.

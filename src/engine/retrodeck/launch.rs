@@ -38,8 +38,16 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
         Means { setup, grants: component.grants, ask: &|prompt| Err(prompt.unanswered()), watch },
         component,
         all,
+        &Default::default(),
     )?;
     host.require_consent()?;
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    if !["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(is_set) {
+        watch.warn(format!(
+            "there is no display here, so {} cannot open a window",
+            host.component.manifest.name
+        ));
+    }
 
     let has_runtime = location(RUNTIME).is_some();
     let has_fixed_paths = has_runtime || sandbox::probe().is_ok();

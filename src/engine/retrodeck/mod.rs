@@ -47,6 +47,8 @@ use super::{
 pub const MANIFESTS: [&str; 2] = ["component_manifest.json", "manifest.json"];
 const FUNCTIONS: [&str; 2] = ["component_functions.sh", "functions.sh"];
 const PREPARE: [&str; 2] = ["component_prepare.sh", "prepare_component.sh"];
+/// RetroDECK's own plumbing, whose scripts call what only RetroDECK has.
+const FRAMEWORK: &str = "retrodeck";
 pub const LAUNCHER: &str = "component_launcher.sh";
 pub const SCRIPTS: [&str; 5] = [FUNCTIONS[0], FUNCTIONS[1], PREPARE[0], PREPARE[1], LAUNCHER];
 
@@ -144,6 +146,21 @@ impl Installed {
             )
         };
         Ok(Area::Components.targets(data_dir)?.into_iter().filter_map(read).collect())
+    }
+
+    /// What `all` stands for. A reset has presets to turn off even where there is no script.
+    pub fn in_order<'a>(installed: &'a [Self], action: &str) -> Vec<&'a Self> {
+        let mut all: Vec<_> = installed
+            .iter()
+            .filter(|it| it.id != FRAMEWORK && (it.can_prepare() || action == "reset"))
+            .collect();
+        all.sort_by_key(|component| (component.manifest.priority(action), &component.id));
+        all
+    }
+
+    /// An emulator may write its config again when it ends.
+    fn refuse_while_running(&self, data_dir: &Path) -> Result<()> {
+        target(&self.id).at(data_dir).refuse_while_playing(&self.manifest.name)
     }
 
     fn without_manifest(id: &str, root: PathBuf, grants: Grants) -> Self {

@@ -84,6 +84,11 @@ impl Preset {
         self.values.first().map_or("", String::as_str)
     }
 
+    pub fn runs_commands(&self) -> bool {
+        let mut effects = self.actions.iter().flat_map(|action| &action.effect);
+        effects.any(|effect| matches!(effect, Effect::Patch { .. } | Effect::Run { .. }))
+    }
+
     pub(super) fn activates(&self, action: &Action, value: &str) -> bool {
         value != self.off()
             && action.states.as_ref().is_none_or(|states| states.iter().any(|state| state == value))

@@ -3,7 +3,7 @@
 use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader},
-    os::unix::fs::symlink,
+    os::unix::fs::{MetadataExt, symlink},
     path::Path,
 };
 
@@ -18,6 +18,13 @@ pub fn is_folder(path: &Path) -> bool {
 
 pub fn is_there(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
+}
+
+/// Whether two paths lead to one folder, by a link or a second mount. Its files would each pass
+/// for their own copy.
+fn are_one_folder(a: &Path, b: &Path) -> bool {
+    let identity = |path: &Path| path.metadata().ok().map(|about| (about.dev(), about.ino()));
+    identity(a).is_some_and(|one| identity(b) == Some(one))
 }
 
 /// Whether two files have the same bytes, or two links the same target.
@@ -48,6 +55,11 @@ pub fn are_same(a: &Path, b: &Path) -> Result<bool> {
 /// Copies whatever `from` is, with modes and times. What `to` has already must be the same.
 pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
     let about = from.symlink_metadata().cannot("read", from)?;
+    if about.is_dir() && are_one_folder(from, to) {
+        return Err(Error::failed(format!("cannot copy {} to {}", from.display(), to.display()))
+            .why("both lead to the same folder")
+            .remedy("delete the link, or choose another folder"));
+    }
     if about.is_dir() {
         fs::create_dir_all(to).cannot("create", to)?;
         return disk::children(from)?.iter().try_for_each(|child| {
@@ -90,6 +102,9 @@ pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
 /// Deletes what of `from` is the same in `to`. Returns whether that was all.
 pub fn remove_copied(from: &Path, to: &Path) -> Result<bool> {
     if is_folder(from) {
+        if are_one_folder(from, to) {
+            return Ok(false);
+        }
         for child in disk::children(from)? {
             remove_copied(&child, &to.join(child.file_name().unwrap_or_default()))?;
         }

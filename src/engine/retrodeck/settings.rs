@@ -9,7 +9,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Manifest, Switch, preset_spec::Preset};
+use super::{Installed, Manifest, Switch, preset_spec::Preset};
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     host::{disk, path, variables},
@@ -266,6 +266,14 @@ impl Settings {
             &state_keys(id, switch).iter().map(String::as_str).collect::<Vec<_>>(),
             Some(value),
         );
+    }
+
+    /// For when a reset has put the component's files back.
+    pub(super) fn switch_off(&mut self, component: &Installed) {
+        for preset in &component.manifest.presets {
+            self.set_state(&component.id, &preset.switch, preset.off());
+        }
+        self.memory.earlier.remove(&component.id);
     }
 
     /// Adds the switches, options and folders that a component brings, and leaves those it has.

@@ -1,6 +1,10 @@
 //! What each [`Task`] does when its step runs.
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+    sync::OnceLock,
+};
 
 use super::{
     Installed, Settings, Switch, Task,
@@ -9,7 +13,7 @@ use super::{
     presets::Applier,
     relocate,
     settings::Memory,
-    shell::{Host, Means},
+    shell::{self, Host, Means},
 };
 use crate::engine::{
     error::{Error, ErrorKind, Result},
@@ -33,6 +37,8 @@ pub struct Pending {
     states: Vec<(String, Switch, String)>,
     earlier: BTreeMap<String, BTreeMap<String, Option<String>>>,
     forgotten: Option<String>,
+    /// The dated folder that all of this job's scripts back up into.
+    backup: OnceLock<PathBuf>,
     /// Keeps other jobs from the settings until the commit is over.
     lock: Option<Lock>,
 }
@@ -88,7 +94,7 @@ impl Tender<'_> {
             Task::CopyFolder { name, to } => {
                 Installed::all(&setup.data_dir)?
                     .iter()
-                    .try_for_each(|component| self.refuse_while_running(component))?;
+                    .try_for_each(|component| component.refuse_while_running(&setup.data_dir))?;
                 let mut settings = Settings::load(setup)?;
                 let from = settings.make_folders().and_then(|()| settings.movable(name, to))?;
                 let (real, size) = (path::real(&from), tree::size_of(&path::real(&from)));
@@ -100,6 +106,8 @@ impl Tender<'_> {
                 relocate::copy_checked(&real, to, &watch.meter(Some(size)))?;
                 disk::flush_drive(to)?;
                 settings.rebase(&from, to);
+                // Another data folder may be named by the place that this one links to.
+                settings.rebase(&real, to);
                 watch.note(format!(
                     "{name} is now {}; the old folder stays until every component has been told",
                     to.display()
@@ -132,12 +140,6 @@ impl Tender<'_> {
         }
         crate::engine::run::swap::settle(&shared)
     }
-
-    fn refuse_while_running(&self, component: &Installed) -> Result<()> {
-        super::target(&component.id)
-            .at(&self.means.setup.data_dir)
-            .refuse_while_playing(&component.manifest.name)
-    }
 }
 
 impl<'a> Tender<'a> {
@@ -148,13 +150,17 @@ impl<'a> Tender<'a> {
             .find(|it| it.id == id)
             .cloned()
             .ok_or_else(|| Error::failed(format!("{id} is no longer installed")))?;
-        Host::new(self.means, component, all)
+        self.host_among(component, all)
     }
 
-    /// An emulator may write its config again when it ends.
+    fn host_among(&self, component: Installed, all: Vec<Installed>) -> Result<Host<'a>> {
+        shell::sweep(&self.means.setup.data_dir);
+        Host::new(self.means, component, all, &self.pending.backup)
+    }
+
     fn idle_host(&self, id: &str) -> Result<Host<'a>> {
         let host = self.host(id)?;
-        self.refuse_while_running(&host.component).map(|()| host)
+        host.component.refuse_while_running(&self.means.setup.data_dir).map(|()| host)
     }
 
     fn settle(&mut self, id: &str, is_first: bool) -> Result<()> {
@@ -168,7 +174,7 @@ impl<'a> Tender<'a> {
         let mut all = Installed::all(&setup.data_dir)?;
         all.retain(|other| other.id != id);
         all.push(staged.clone());
-        let host = Host::new(self.means, staged, all)?;
+        let host = self.host_among(staged, all)?;
         if is_first {
             return self.reset(&host, id);
         }
@@ -199,15 +205,13 @@ impl<'a> Tender<'a> {
         if name != id {
             return Ok(());
         }
-        for preset in presets {
-            if !component.can_prepare() && settings.state(id, preset) != preset.off() {
-                // No script puts the files back, so the presets must undo themselves.
-                self.try_preset(host, preset, preset.off())?;
-            } else {
-                settings.set_state(id, &preset.switch, preset.off());
-            }
+        if component.can_prepare() {
+            settings.switch_off(component);
         }
-        settings.memory.earlier.remove(id);
+        // Where no script puts the files back, the presets must undo themselves.
+        for preset in presets.iter().filter(|it| settings.state(id, it) != it.off()) {
+            self.try_preset(host, preset, preset.off())?;
+        }
         settings.memory.reset.insert(id.clone());
         settings.save()
     }

@@ -1,12 +1,13 @@
 //! `dir_prep`, `create_dir`, `move` and `rm`, made so that none of them loses a file.
 
 use std::{
+    cell::OnceCell,
     fs,
     os::unix::fs::symlink,
     path::{Path, PathBuf},
 };
 
-use super::{bounds::Zone, helper::Briefing, line::Stop};
+use super::{bounds::Zone, census::Census, helper::Briefing, line::Stop};
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{disk, path, tree, watch::Watch},
@@ -14,13 +15,18 @@ use crate::engine::{
 };
 
 pub struct Guards<'a> {
-    pub briefing: &'a Briefing,
-    pub watch: Watch<'a>,
+    briefing: &'a Briefing,
+    watch: Watch<'a>,
+    census: OnceCell<Option<Census>>,
 }
 
 type Guarded<T = ()> = Result<T, Box<Stop>>;
 
-impl Guards<'_> {
+impl<'a> Guards<'a> {
+    pub fn new(briefing: &'a Briefing, watch: Watch<'a>) -> Self {
+        Self { briefing, watch, census: OnceCell::new() }
+    }
+
     /// Where `written` really is, a link at its end not followed. `None` for the zone is the private `/tmp`.
     fn place(
         &self,
@@ -118,27 +124,33 @@ impl Guards<'_> {
             self.refuse_root("empty", &place)?;
             self.discard(&place, zone)?;
         }
-        if afresh && zone == Some(Zone::Private) && self.briefing.conf.starts_with(&place) {
-            self.watch.warn("the components' settings file went to the backups with its folder");
-        }
         Ok(self.make(&place)?)
     }
 
-    /// Only what this job made is really deleted.
+    /// Only what this job made is really deleted. The settings file stays, since it says where
+    /// the saves are.
     fn discard(&self, place: &Path, zone: Option<Zone>) -> Result<()> {
-        if zone.is_none() || self.is_new(place) { tree::remove(place) } else { self.back_up(place) }
+        let conf = &self.briefing.conf;
+        let settings = conf.starts_with(place).then(|| fs::read(conf).ok()).flatten();
+        if zone.is_none() || self.is_new(place) {
+            tree::remove(place)?;
+        } else {
+            self.back_up(place)?;
+        }
+        settings.map_or(Ok(()), |bytes| disk::write_atomically(conf, &bytes))
     }
 
     /// A file that was moved here keeps one of its two times, even from another drive.
     fn is_new(&self, place: &Path) -> bool {
         let Ok(about) = place.symlink_metadata() else { return true };
+        let census = self.census.get_or_init(|| Census::read(self.briefing.tmp.as_ref()?));
         let is_recent = [about.created(), about.modified()]
             .into_iter()
             .all(|time| time.is_ok_and(|time| time >= self.briefing.started));
         match about.is_dir() {
             true => disk::children(place)
                 .is_ok_and(|children| children.iter().all(|child| self.is_new(child))),
-            false => is_recent,
+            false => is_recent && census.as_ref().is_some_and(|before| !before.has(place)),
         }
     }
 
@@ -159,8 +171,16 @@ impl Guards<'_> {
     }
 
     pub fn dir_prep(&self, real: &Path, link: &Path) -> Guarded {
-        let ((folder, _), (link, _)) =
+        let is_through_link = path::tidy(real).parent().is_some_and(|it| it.starts_with(link));
+        let ((folder, zone), (link, link_zone)) =
             (self.place("create", real, true)?, self.place("link", link, false)?);
+        if zone.is_none() && link_zone.is_some() {
+            let why = format!("{} is deleted when the job ends", folder.display());
+            return Err(refusal("link", &link, &why).into());
+        }
+        if is_through_link {
+            return Err(refusal("link", &link, "it would lead into itself").into());
+        }
         self.make(&folder)?;
         let target = path::real(&folder);
         if folder == link || target == link {
@@ -183,9 +203,7 @@ impl Guards<'_> {
         match link.read_link() {
             Ok(old) if old == wanted => return Ok(()),
             Ok(old) => {
-                let is_left_behind =
-                    |file: &PathBuf| !is_there(&target.join(file.file_name().unwrap_or_default()));
-                if disk::children(&link).is_ok_and(|files| files.iter().any(is_left_behind)) {
+                if is_left_behind(&link, &target) {
                     self.watch.warn(format!(
                         "{} now leads to {}; {} still holds files",
                         link.display(),
@@ -206,7 +224,12 @@ impl Guards<'_> {
             Err(_) => {}
         }
         self.make(link.parent().unwrap_or(&link))?;
-        Ok(symlink(&wanted, &link).cannot("link", &link)?)
+        symlink(&wanted, &link).cannot("link", &link)?;
+        if !link.exists() {
+            // REAL was reached through the old link, so the two now lead to each other.
+            fs::remove_file(&link).and_then(|()| symlink(&target, &link)).cannot("link", &link)?;
+        }
+        Ok(())
     }
 
     pub fn move_into(&self, from: &Path, to: &Path) -> Guarded {
@@ -269,6 +292,23 @@ impl Guards<'_> {
             () => self.back_up(from),
         }
     }
+}
+
+/// Whether the folder `old` holds a file that `new` lacks, or has in another version.
+fn is_left_behind(old: &Path, new: &Path) -> bool {
+    disk::children(old).unwrap_or_default().iter().any(|child| {
+        let twin = new.join(child.file_name().unwrap_or_default());
+        match (child.symlink_metadata(), twin.symlink_metadata()) {
+            (Ok(about), _) if about.is_dir() => is_left_behind(child, &twin),
+            (Ok(about), Ok(other)) => {
+                about.is_file()
+                    && (about.len() != other.len()
+                        || about.modified().ok() != other.modified().ok())
+                    && !relocate::are_same(child, &twin).unwrap_or(false)
+            }
+            _ => true,
+        }
+    })
 }
 
 fn refusal(verb: &str, path: &Path, why: &str) -> Error {

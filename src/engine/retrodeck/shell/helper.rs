@@ -98,7 +98,7 @@ impl Helper<'_> {
 
     /// An `Err` stops the whole job.
     fn perform(&mut self, verb: &str) -> Result<u8, Box<Stop>> {
-        let guards = Guards { briefing: self.briefing, watch: self.watch };
+        let guards = Guards::new(self.briefing, self.watch);
         let soft = match verb {
             "dir-prep" => return guards.dir_prep(self.path(0), self.path(1)).map(|()| 0),
             "create-dir" => {
@@ -135,9 +135,22 @@ impl Helper<'_> {
                 fs::rename(self.path(0), self.path(1)).cannot("rename", self.path(0)).map(|()| 0)
             }
             "download" => self.download(),
+            "order" => self.consult(&Request::Order(self.word(0)), "prepare all components"),
+            "resetting" if self.briefing.tmp.is_none() => Ok(0),
+            "resetting" => self.consult(&Request::Resetting(self.word(0)), "reset"),
+            "was-reset" => self.consult(&Request::WasReset(self.word(0)), "reset preset states"),
             other => Err(Error::invalid(format!("the helper has no `{other}`"))),
         };
         Ok(soft.inspect_err(|error| self.watch.warn(error.to_string())).unwrap_or(1))
+    }
+
+    /// Prints the engine's reply. `deed` is what a launcher, which has no engine, cannot do.
+    fn consult(&self, request: &Request, deed: &str) -> Result<u8> {
+        let tmp = self.briefing.tmp.as_ref().ok_or_else(|| {
+            Error::failed(format!("a launcher cannot {deed}")).remedy("use `component prepare`")
+        })?;
+        line::call(tmp, request)?.0.inspect(|reply| (self.streams.print)(reply));
+        Ok(0)
     }
 
     fn remove(&self, guards: &Guards) -> Result<u8, Box<Stop>> {
@@ -199,7 +212,7 @@ impl Helper<'_> {
         let edited = value
             .map_or_else(|| setting.remove(&bytes), |value| setting.set(&bytes, &value))
             .map_err(in_file)?;
-        if edited != bytes && edited.trim_ascii().is_empty() {
+        if edited != bytes && edited.trim_ascii().is_empty() && !file.is_symlink() {
             fs::remove_file(file).cannot("delete", file)?;
             let _ = file
                 .parent()

@@ -21,6 +21,8 @@ use crate::engine::{
         watch::{Cancel, TICK},
     },
     plan::Prompt,
+    retrodeck::{Installed, Settings},
+    text,
 };
 
 const SOCKET: &str = ".forge-tui-socket";
@@ -32,6 +34,11 @@ pub enum Request {
     Ask(Prompt),
     /// The file's bytes follow the reply, which is their number.
     Download(String),
+    /// The ids that `all` stands for in this action, one a line.
+    Order(String),
+    /// A script is about to reset this component.
+    Resetting(String),
+    WasReset(String),
     /// Has no reply: the script is killed where it stands.
     Stop(Stop),
 }
@@ -61,6 +68,7 @@ fn through_handle<T>(folder: &Path, act: impl FnOnce(String) -> io::Result<T>) -
 pub fn serve(
     folder: &Path,
     means: Means,
+    all: &[Installed],
     script: impl FnOnce(&Cancel) -> Result<()>,
 ) -> Result<(), Box<Stop>> {
     let _ = fs::remove_file(folder.join(SOCKET));
@@ -72,7 +80,7 @@ pub fn serve(
         while !ended.is_cancelled() {
             means.watch.check()?;
             match listener.accept() {
-                Ok((stream, _)) => answer(&stream, means).inspect_err(|_| {
+                Ok((stream, _)) => answer(&stream, means, all).inspect_err(|_| {
                     // Held until the script is dead, so that it takes no further step.
                     ended.cancel();
                     let _ = (&stream).read(&mut [0]);
@@ -93,12 +101,14 @@ pub fn serve(
 fn answer(
     mut stream: &UnixStream,
     Means { setup, ask, watch, .. }: Means,
+    all: &[Installed],
 ) -> Result<(), Box<Stop>> {
     let mut line = String::new();
     let _ = stream
         .set_read_timeout(Some(TICK * 100))
         .and_then(|()| BufReader::new(stream.take(1 << 20)).read_line(&mut line));
     let mut body = None;
+    let scripted = |id: &str| all.iter().find(|it| it.id == id && it.can_prepare());
     let reply: Reply = match serde_json::from_str(&line) {
         Err(_) => return Ok(()),
         Ok(Request::Stop(stop)) => {
@@ -116,6 +126,22 @@ fn answer(
         }
         Ok(Request::Ask(prompt)) => {
             Ok(ask(&Prompt { flag: Prompt::ANSWER_FLAG.into(), ..prompt })?)
+        }
+        Ok(Request::Order(action)) => {
+            let order = Installed::in_order(all, &action).into_iter().filter(|it| it.can_prepare());
+            Ok(Some(text::join(order.map(|it| &it.id), "\n")))
+        }
+        Ok(Request::Resetting(id)) => {
+            scripted(&id).map(|it| it.refuse_while_running(&setup.data_dir)).transpose()?;
+            Ok(None)
+        }
+        Ok(Request::WasReset(id)) => {
+            if let Some(component) = scripted(&id) {
+                let mut settings = Settings::load(setup)?;
+                settings.switch_off(component);
+                settings.save()?;
+            }
+            Ok(None)
         }
         Ok(Request::Download(url)) => WebUrl::parse(&url).and_then(|url| {
             let fetched =

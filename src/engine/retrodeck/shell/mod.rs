@@ -5,6 +5,7 @@
 //! needs the engine only to ask the user, to download and to stop the job, and has a socket for that.
 
 mod bounds;
+mod census;
 mod dialog;
 mod guards;
 pub mod helper;
@@ -16,9 +17,10 @@ use std::{
     ffi::OsStr,
     fs,
     path::{Path, PathBuf},
+    sync::OnceLock,
 };
 
-use self::{bounds::Bounds, helper::Briefing, line::Stop};
+use self::{bounds::Bounds, census::Census, helper::Briefing, line::Stop};
 use super::{
     FUNCTIONS, Installed, PREPARE, Settings,
     layout::{self, APP, COMPONENTS, Layout},
@@ -26,8 +28,9 @@ use super::{
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     host::{
-        process,
+        disk, process,
         sandbox::Confined,
+        tree,
         watch::{Report, Watch},
     },
     plan::{Ask, Prompt},
@@ -37,6 +40,7 @@ use crate::engine::{
 };
 
 const DEBUG_MARK: &str = "::debug:: ";
+const SCRATCH: &str = "tmp-";
 
 #[derive(Clone, Copy)]
 pub struct Means<'a> {
@@ -56,6 +60,8 @@ pub struct Host<'a> {
     pub(super) bounds: Bounds,
     /// Holds the scripts' `/tmp`.
     scratch: tempfile::TempDir,
+    /// Where displaced files go. It is made when the first one does.
+    backup: PathBuf,
     variables: OnceCell<Variables>,
 }
 
@@ -66,8 +72,32 @@ pub struct Variables {
     pub own: BTreeSet<String>,
 }
 
+/// Removes the `/tmp` of jobs that were killed. The caller holds the settings' lock, and no [`Host`].
+pub(super) fn sweep(data_dir: &Path) {
+    for folder in disk::children(&data_dir.join("state/retrodeck")).unwrap_or_default() {
+        if folder.file_name().is_some_and(|name| name.to_string_lossy().starts_with(SCRATCH)) {
+            // What cannot go now is tried again by the next job.
+            let _ = tree::remove(&folder);
+        }
+    }
+}
+
+fn dated_backup(settings: &Settings) -> PathBuf {
+    let backups = settings.paths().into_iter().find(|it| it.0 == "backups_path").map(|it| it.1);
+    let backups = backups.unwrap_or_else(|| super::folder(&settings.data_dir).join("home/backups"));
+    let date = jiff::Zoned::now().strftime("%Y-%m-%d-%H%M%S").to_string();
+    let later = (2..).map(|number| backups.join(format!("{date}-{number}")));
+    std::iter::once(backups.join(&date)).chain(later).find(|it| !it.exists()).unwrap_or_default()
+}
+
 impl<'a> Host<'a> {
-    pub(super) fn new(means: Means<'a>, component: Installed, all: Vec<Installed>) -> Result<Self> {
+    /// The hosts of one job share `backup`, which the first of them chooses.
+    pub(super) fn new(
+        means: Means<'a>,
+        component: Installed,
+        all: Vec<Installed>,
+        backup: &OnceLock<PathBuf>,
+    ) -> Result<Self> {
         let settings = Settings::load(means.setup)?;
         settings.make_folders()?;
         if !settings.conf.file.exists() {
@@ -76,12 +106,13 @@ impl<'a> Host<'a> {
         let (layout, state) =
             (Layout::of(&all, &settings)?, settings.data_dir.join("state/retrodeck"));
         let scratch = tempfile::Builder::new()
-            .prefix("tmp-")
+            .prefix(SCRATCH)
             .tempdir_in(&state)
             .cannot("write in", &state)?;
         Ok(Self {
             means,
             bounds: Bounds::of(&settings, &component.id),
+            backup: backup.get_or_init(|| dated_backup(&settings)).clone(),
             component,
             all,
             settings,
@@ -92,6 +123,7 @@ impl<'a> Host<'a> {
     }
 
     pub(super) fn command(&self, command: &str) -> Result<()> {
+        Census::take(&self.bounds, self.scratch.path())?;
         let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
         self.run(
             command.split_whitespace().next().unwrap_or(command),
@@ -102,6 +134,7 @@ impl<'a> Host<'a> {
     }
 
     pub(super) fn prepare(&self, name: &str, action: &str) -> Result<()> {
+        Census::take(&self.bounds, self.scratch.path())?;
         let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
         self.run(
             &format!("the {action} of {name}"),
@@ -212,19 +245,6 @@ impl<'a> Host<'a> {
     }
 
     fn briefing(&self, bounds: Bounds, tmp: Option<PathBuf>) -> String {
-        let folder =
-            format!("{}-{}", jiff::Zoned::now().strftime("%Y-%m-%d-%H%M%S"), self.component.id);
-        let backups =
-            PathBuf::from(self.settings.conf.get(&["paths", "backups_path"]).unwrap_or_default());
-        let free = (1..)
-            .map(|number| {
-                backups.join(if number == 1 {
-                    folder.clone()
-                } else {
-                    format!("{folder}-{number}")
-                })
-            })
-            .find(|it| !it.exists());
         // The drive's clock, which runs a little behind the system's.
         let started = self
             .scratch
@@ -235,7 +255,7 @@ impl<'a> Host<'a> {
         let briefing = Briefing {
             bounds,
             tmp,
-            backup: free.unwrap_or(backups),
+            backup: self.backup.clone(),
             conf: self.settings.conf.file.clone(),
             started,
         };
@@ -305,6 +325,7 @@ impl<'a> Host<'a> {
             settings.memory.allowed.entry(self.component.id.clone()).or_default().insert(folder);
             settings.save()?;
             bounds = Bounds::of(&settings, &self.component.id);
+            Census::take(&bounds, self.scratch.path())?;
         }
     }
 
@@ -344,7 +365,7 @@ impl<'a> Host<'a> {
             other => (watch.report)(other),
         };
         let command = confined.command(grants.no_sandbox)?;
-        line::serve(self.scratch.path(), self.means, |cancel| {
+        line::serve(self.scratch.path(), self.means, &self.all, |cancel| {
             process::run_split(command, name, Watch { cancel, report: &report }, print)
         })
     }

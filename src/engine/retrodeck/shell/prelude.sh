@@ -87,14 +87,17 @@ _forge_source() {
 }
 
 prepare_component() {
-  local action=$1 component=$2 component_path config _forge_dir
+  local action=$1 component=$2 component_path config _forge_dir _forge_order
   _forge_enter "$component"
   if [[ $component == all ]]; then
-    for _forge_dir in "$rd_components"/*/; do
-      _forge_dir=$(basename "$_forge_dir")
-      [[ $_forge_dir =~ ^(retrodeck|shared-libs|shared-data)$ ]] || prepare_component "$1" "$_forge_dir"
+    mapfile -t _forge_order < <(_forge order "$1")
+    for _forge_dir in "${_forge_order[@]}"; do
+      [[ -z $_forge_dir ]] || prepare_component "$1" "$_forge_dir"
     done
-  elif declare -F "_prepare_component::$component" >/dev/null; then
+    return 0
+  fi
+  [[ $1 != reset ]] || _forge resetting "$2"
+  if declare -F "_prepare_component::$component" >/dev/null; then
     "_prepare_component::$component" "$action"
   elif [[ -f $component_path/component_prepare.sh ]]; then
     _forge_source "$component_path/component_prepare.sh"
@@ -106,6 +109,7 @@ prepare_component() {
       _forge_source "$component_path/prepare_component.sh"
     done
   fi
+  [[ $1 != reset ]] || _forge was-reset "$2"
   return 0
 }
 
