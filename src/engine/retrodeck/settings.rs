@@ -334,6 +334,11 @@ impl Settings {
             () if holds_too_much(&old) || holds_too_much(&new) => {
                 "the home folder or forge-tui's own, or a folder that holds one, cannot be a data folder to move"
             }
+            () if new.starts_with(&self.data_dir)
+                && !new.starts_with(super::folder(&self.data_dir)) =>
+            {
+                "forge-tui replaces and deletes what is in that part of its own folder"
+            }
             () if old == new => "it is there already",
             () if old.starts_with(&new) || new.starts_with(&old) => {
                 "one of the two lies inside the other"

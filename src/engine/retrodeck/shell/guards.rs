@@ -96,7 +96,7 @@ impl<'a> Guards<'a> {
         }
     }
 
-    fn back_up(&self, place: &Path) -> Result<()> {
+    fn free_backup(&self, place: &Path) -> PathBuf {
         let wanted = self.briefing.backup.join(self.briefing.bounds.short(place));
         let is_free = |path: &PathBuf| {
             !is_there(path)
@@ -112,7 +112,11 @@ impl<'a> Guards<'a> {
                 .join(format!("again-{number}"))
                 .join(self.briefing.bounds.short(place))
         });
-        let free = std::iter::once(wanted.clone()).chain(again).find(is_free).unwrap_or(wanted);
+        std::iter::once(wanted.clone()).chain(again).find(is_free).unwrap_or(wanted)
+    }
+
+    fn back_up(&self, place: &Path) -> Result<()> {
+        let free = self.free_backup(place);
         relocate::move_whole(place, &free, &self.watch.meter(None))?;
         self.watch.note(format!("kept {} in {}", place.display(), free.display()));
         Ok(())
@@ -233,7 +237,7 @@ impl<'a> Guards<'a> {
     }
 
     pub fn move_into(&self, from: &Path, to: &Path) -> Guarded {
-        let ((from, _), (to, _)) =
+        let ((from, from_zone), (to, to_zone)) =
             (self.place("move", from, false)?, self.place("move to", to, true)?);
         if path::real(&to).starts_with(path::real(&from)) {
             return if path::real(&to) == path::real(&from) {
@@ -241,6 +245,15 @@ impl<'a> Guards<'a> {
             } else {
                 Err(refusal("move", &from, "it holds the folder it should go to").into())
             };
+        }
+        if to_zone.is_none() && self.briefing.backup.starts_with(path::real(&from)) {
+            return Err(refusal("move", &from, "it holds the backups").into());
+        }
+        if from_zone.is_some() && to_zone.is_none() && !self.is_new(&from) {
+            // The private `/tmp` goes with the job, whether or not the script moves them back.
+            let copy = self.free_backup(&from);
+            self.make(copy.parent().unwrap_or(&copy))?;
+            relocate::copy_checked(&path::real(&from), &copy, &self.watch.meter(None))?;
         }
         match () {
             () if !is_there(&from) => {
