@@ -24,10 +24,10 @@ mod tasks;
 
 use std::path::{Path, PathBuf};
 
-pub use bios::{BiosFile, check_bios};
+pub use bios::{BiosFile, BiosStatus, check_bios};
 pub use launch::launcher;
 pub use manifest::{Manifest, only_member};
-pub use preset_spec::Switch;
+pub use preset_spec::{Preset, Switch};
 use serde::{Deserialize, Serialize};
 pub use settings::Settings;
 pub use tasks::{Pending, Tender};

@@ -14,7 +14,7 @@ use crate::{
         error::ErrorKind,
         facts::Facts,
         plan::{Goal, Planned},
-        retrodeck::{Installed, Tending},
+        retrodeck::{BiosStatus, Installed, Manifest, Preset, Tending},
         run::{Outcome, jobs},
         text,
     },
@@ -36,41 +36,8 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     let reviewed = |name: &str, tending| {
         Wizard::named(name, world.options.request(Goal::Tend(tending))).begin()
     };
-    let mut rows = Vec::new();
-    for preset in &manifest.presets {
-        let state = world
-            .disk
-            .retrodeck
-            .as_ref()
-            .map_or_else(|| "?".into(), |settings| settings.state(id, preset));
-        let (at, count) = (
-            preset.values.iter().position(|value| *value == state).unwrap_or(0),
-            preset.values.len(),
-        );
-        let step = |by: usize| {
-            set(Tending::Preset {
-                id: id.clone(),
-                switch: preset.switch.clone(),
-                value: preset.values[(at + by) % count].clone(),
-            })
-        };
-        let core =
-            preset.switch.core.as_ref().map(|core| {
-                manifest.cores.iter().find(|it| it.0 == *core).map_or(core, |it| &it.1)
-            });
-        let label =
-            text::join(core.into_iter().chain([&preset.switch.name.replace('_', " ")]), ": ");
-        let about = format!(
-            "A preset, changed at once: {}. The first turns it off.",
-            preset.values.join(", ")
-        );
-        let role = if state == preset.off() { Role::Muted } else { Role::Success };
-        rows.push(
-            Entry::new(label, about, step(1))
-                .stepping_back(step(count - 1))
-                .noted(role, format!("← {state} →")),
-        );
-    }
+    let mut rows: Vec<_> =
+        manifest.presets.iter().map(|preset| preset_row(component, preset, world)).collect();
     rows.extend(manifest.menu.iter().map(|entry| {
         let run = reviewed(&entry.name, Tending::Run { id: id.clone(), entry: entry.address() });
         Entry::new(format!("{}…", entry.name), &entry.description, run)
@@ -105,7 +72,7 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     };
     if component.can_prepare() {
         rows.push(Entry::new(
-            "Point it at the folders…",
+            "Relink its folders…",
             "Run this after moving a data folder by hand. Settings and presets stay.",
             prepare("postmove"),
         ));
@@ -118,8 +85,57 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     rows
 }
 
+fn preset_row(component: &Installed, preset: &Preset, world: &World) -> Entry {
+    let (id, values) = (&component.id, &preset.values);
+    let settings = world.disk.retrodeck.as_ref();
+    let state = settings.map_or_else(|| "?".into(), |settings| settings.state(id, preset));
+    let label = label(&component.manifest, preset);
+    let at = values.iter().position(|value| *value == state).unwrap_or(0);
+    let step = |by: usize| {
+        let (switch, value) = (preset.switch.clone(), values[(at + by) % values.len()].clone());
+        let done = format!("{label} is now {}.", in_words(&value));
+        set(Tending::Preset { id: id.clone(), switch, value }, done)
+    };
+    let choices = text::join(values.iter().map(|value| in_words(value)), ", ");
+    let mut about = format!("A preset, which changes at once. Its values: {choices}.");
+    let rivals = text::join(component.manifest.rivals(preset).map(words_of), " or ");
+    if !rivals.is_empty() {
+        about += &format!("\nIt cannot be on together with {rivals}.");
+    }
+    let role = if state == preset.off() { Role::Muted } else { Role::Success };
+    Entry::new(&label, about, step(1))
+        .stepping_back(step(values.len() - 1))
+        .noted(role, format!("← {} →", in_words(&state)))
+}
+
+fn in_words(value: &str) -> &str {
+    match value {
+        "false" => "off",
+        "true" => "on",
+        other => other,
+    }
+}
+
+fn words_of(preset: &Preset) -> String {
+    preset.switch.name.replace("cheevos", "RetroAchievements").replace('_', " ")
+}
+
+/// Two cores may have one name, and are then told apart by their ids.
+fn label(manifest: &Manifest, preset: &Preset) -> String {
+    let words = words_of(preset);
+    let Some(core) = &preset.switch.core else {
+        let mut letters = words.chars();
+        return letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+    };
+    let name = manifest.cores.iter().find(|it| it.0 == *core).map_or(core, |it| &it.1);
+    match manifest.cores.iter().filter(|it| it.1 == *name).count() {
+        0 | 1 => format!("{name}: {words}"),
+        _ => format!("{name} ({core}): {words}"),
+    }
+}
+
 /// A preset takes a moment and can be set back, so it needs no review unless there is something to ask.
-fn set(tending: Tending) -> Effect {
+fn set(tending: Tending, done: String) -> Effect {
     Effect::task("Setting the preset", move |tools, watch| {
         let request = tools.options.request(Goal::Tend(tending));
         let Planned::Ready(plan) = tools.engine.plan(&tools.catalog, &request, watch)? else {
@@ -143,8 +159,8 @@ fn set(tending: Tending) -> Effect {
                     execution::open(jobs::detach(setup, &plan)?)
                 }
                 Outcome::Failed(failure) => page::error(&failure.error),
-                outcome => Effect::say(Role::Success, format!("{}.", outcome.summary()))
-                    .then(Outside::Refresh),
+                Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
+                _ => Effect::say(Role::Success, done).then(Outside::Refresh),
             },
         )
     })
@@ -153,7 +169,12 @@ fn set(tending: Tending) -> Effect {
 fn bios(component: Installed) -> Effect {
     Effect::task("Checking the BIOS files", move |tools, watch| {
         let mut files = tools.engine.bios(&[&component], watch)?;
-        files.sort_by_key(|file| std::cmp::Reverse(file.status));
+        // A list may have hundreds of missing files, which must not bury the few that are there.
+        files.sort_by_key(|file| (file.status == BiosStatus::Missing, file.status));
+        let count = |status| files.iter().filter(|file| file.status == status).count();
+        let (missing, wrong) = (count(BiosStatus::Missing), count(BiosStatus::Wrong));
+        let found = files.len() - missing - wrong;
+        let heading = format!("BIOS files: {found} found, {wrong} wrong, {missing} missing");
         let mut facts = Facts::default();
         for file in &files {
             let (mark, status) = file.status.shown();
@@ -172,10 +193,7 @@ fn bios(component: Installed) -> Effect {
                 )],
             );
         }
-        Ok(Effect::push(
-            Page::new(&component.manifest.name, text::count(files.len(), "BIOS file"), facts)
-                .closable(),
-        ))
+        Ok(Effect::push(Page::new(&component.manifest.name, heading, facts).closable()))
     })
 }
 
