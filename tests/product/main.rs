@@ -5,6 +5,11 @@
 
 mod archives;
 mod commands;
+mod components;
+mod components_guards;
+mod components_kit;
+mod components_presets;
+mod components_scripts;
 mod crashes;
 mod demo;
 mod downloads;
