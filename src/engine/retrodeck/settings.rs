@@ -9,7 +9,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Manifest, Switch, preset_spec::Preset};
+use super::{Installed, Manifest, Switch, preset_spec::Preset};
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     host::{disk, path, variables},
@@ -268,6 +268,14 @@ impl Settings {
         );
     }
 
+    /// For when a reset has put the component's files back.
+    pub(super) fn switch_off(&mut self, component: &Installed) {
+        for preset in &component.manifest.presets {
+            self.set_state(&component.id, &preset.switch, preset.off());
+        }
+        self.memory.earlier.remove(&component.id);
+    }
+
     /// Adds the switches, options and folders that a component brings, and leaves those it has.
     pub(super) fn admit(&mut self, id: &str, manifest: &Manifest) {
         manifest
@@ -325,6 +333,11 @@ impl Settings {
         let why = match () {
             () if holds_too_much(&old) || holds_too_much(&new) => {
                 "the home folder or forge-tui's own, or a folder that holds one, cannot be a data folder to move"
+            }
+            () if new.starts_with(&self.data_dir)
+                && !new.starts_with(super::folder(&self.data_dir)) =>
+            {
+                "forge-tui replaces and deletes what is in that part of its own folder"
             }
             () if old == new => "it is there already",
             () if old.starts_with(&new) || new.starts_with(&old) => {
