@@ -106,6 +106,20 @@ impl Options {
         Request { grants: self.grants(), ..Request::new(goal) }
     }
 
+    /// Those that a Steam shortcut needs in order to find what this command found.
+    pub fn for_shortcut(&self, setup: &Setup) -> Vec<String> {
+        let libraries = self.libraries.iter().map(|library| ("--library", library.to_string()));
+        let data_dir =
+            self.data_dir.iter().map(|_| ("--data-dir", setup.data_dir.display().to_string()));
+        let valued = libraries
+            .chain(data_dir)
+            .chain(self.instance.iter().map(|name| ("--instance", name.clone())));
+        valued
+            .flat_map(|(flag, value)| [flag.into(), value])
+            .chain(self.demo.then(|| "--demo".into()))
+            .collect()
+    }
+
     /// `forge-tui` with those of these options that decide what a command acts on.
     pub fn command_start(&self) -> String {
         let valued = |flag: &str, value: String| format!("{flag} {}", text::quote(&value));

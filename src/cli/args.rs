@@ -5,7 +5,7 @@ use std::{ffi::OsString, path::PathBuf};
 use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::{
-    engine::{error::Error, host::fetch::Mirror, library::Location, run::jobs::WORKER_COMMAND},
+    engine::{error::Error, host::fetch::Mirror, library::Location, run::worker::WORKER_COMMAND},
     options::Options,
 };
 
@@ -96,6 +96,9 @@ pub enum Command {
         /// Which launch entry; the first by default
         #[arg(long, value_name = "TITLE")]
         entry: Option<String>,
+        /// Run it in this terminal, even if the machine is in Game Mode
+        #[arg(long)]
+        here: bool,
         /// Passed to the program
         #[arg(last = true, value_name = "ARG")]
         args: Vec<OsString>,
@@ -115,6 +118,14 @@ pub enum Command {
     /// Manage the configured libraries
     #[command(subcommand)]
     Library(LibraryCommand),
+    /// Add and remove shortcuts in Steam's library
+    #[command(subcommand)]
+    Steam(super::machine::SteamCommand),
+    /// List the drives, and move the data folder to one
+    #[command(subcommand)]
+    Drive(super::machine::DriveCommand),
+    /// Show what this machine has and lacks, with the fix for each
+    Doctor,
     /// List running and finished jobs
     Jobs,
     /// Follow a job, or print a finished one's log; the newest by default

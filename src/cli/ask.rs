@@ -17,7 +17,7 @@ use crate::engine::{
     text,
 };
 
-fn has_terminal() -> bool {
+pub fn has_terminal() -> bool {
     io::stdin().is_terminal() && io::stderr().is_terminal()
 }
 

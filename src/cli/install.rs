@@ -136,10 +136,18 @@ pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Ex
     let mut exit = 0;
     for plan in plans.iter().take_while(|_| !context.cancel.is_cancelled()) {
         if !detach {
-            exit = exit.max(perform(context, plan));
+            let code = perform(context, plan);
+            plan.request
+                .goal
+                .item()
+                .into_iter()
+                .filter(|_| code == 0)
+                .for_each(|item| super::machine::offer(context, item));
+            exit = exit.max(code);
             continue;
         }
         let job = jobs::detach(&context.engine.setup, plan)?;
+        job.warning().into_iter().for_each(|warning| context.console.warn(warning));
         context
             .console
             .result(&json!({ "event": "detached", "job": job.id }), |_| job.id.to_string());

@@ -10,6 +10,7 @@ mod console;
 mod install;
 mod instances;
 mod jobs;
+mod machine;
 mod progress;
 mod roms;
 
@@ -25,9 +26,12 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use self::{args::Command, console::Console};
 use crate::{
     engine::{
-        Engine,
+        Engine, Start,
         error::{Error, ErrorKind, Result},
-        host::watch::{Cancel, Report, Watch},
+        host::{
+            drives,
+            watch::{Cancel, Report, Watch},
+        },
         instances::Eula,
         library::Catalog,
         plan::Goal,
@@ -77,7 +81,11 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         command,
         Command::Launch { .. } | Command::Instance(args::InstanceCommand::Launch { .. })
     );
-    let context = || Context::open(options, is_launch);
+    let context = || {
+        let context = Context::open(options, is_launch)?;
+        // With its card out, everything would look as if it were not installed.
+        drives::require_present(&context.engine.setup.data_dir).map(|()| context)
+    };
     match command {
         Command::List => browse::list(&context()?, None),
         Command::Search { text, modrinth: true, limit } => {
@@ -101,13 +109,12 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
             install::verify(&context()?, &item, repair, force)
         }
         Command::Clean { item, cache } => install::clean(&context()?, item.as_deref(), cache),
-        Command::Launch { item, entry, args } => {
-            let context = context()?;
-            let catalog = context.catalog()?;
-            let item = catalog.find(&item)?;
-            context
-                .play(|watch| context.engine.launch(&catalog, item, entry.as_deref(), &args, watch))
+        Command::Launch { item, entry, args, here } => {
+            launch(&context()?, &item, Start { entry: entry.as_deref(), args: &args, here })
         }
+        Command::Steam(command) => machine::steam(&context()?, command),
+        Command::Drive(command) => machine::drive(&Context::open(options, false)?, command),
+        Command::Doctor => machine::doctor(&Context::open(options, false)?),
         Command::Instance(command) => instances::run(&context()?, command),
         Command::Component(command) => components::run(context()?, command),
         Command::Helper { args } => components::helper(&args),
@@ -131,6 +138,29 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
             Ok(outcome.error_kind().map_or(0, exit_for))
         }
     }
+}
+
+fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
+    let catalog = context.catalog()?;
+    let item = catalog.find(name)?;
+    let prepare = |watch: Watch| context.engine.launch(&catalog, item, start, watch);
+    let launch = context.watched(prepare)?;
+    if !launch.lacks_shortcut {
+        return context.play(|_| Ok(launch));
+    }
+    if ask::confirm(context, run::launch::UNSEEN, "Add it to Steam, and start it there?")?
+        != Some(true)
+    {
+        let remedy = format!(
+            "run `forge-tui steam add {}`; for a terminal program, add `--here`",
+            crate::engine::text::quote(name)
+        );
+        return Err(Error::failed(format!("{} has no Steam shortcut", item.name))
+            .why(run::launch::UNSEEN)
+            .remedy(remedy));
+    }
+    drop(launch);
+    machine::add(context, Some(item), None).and_then(|_| context.play(prepare))
 }
 
 /// A flag that signals set. A second Ctrl-C ends the process at once, which recovery allows for.

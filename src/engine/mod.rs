@@ -9,6 +9,7 @@
 mod artifact;
 pub mod bundles;
 pub mod components;
+pub mod doctor;
 pub mod error;
 pub mod facts;
 mod games;
@@ -20,17 +21,20 @@ pub mod library;
 pub mod mods;
 pub mod plan;
 mod planning;
+mod playing;
 pub mod retrodeck;
 pub mod roms;
 pub mod run;
 pub mod settings;
 pub mod setup;
+pub mod steam;
 pub mod store;
 pub mod text;
 
-use std::{ffi::OsString, path::PathBuf};
+use std::path::PathBuf;
 
 pub use artifact::needed_by;
+pub use playing::Start;
 
 use self::{
     bundles::{BundleDetails, computer::Computer},
@@ -49,7 +53,6 @@ use self::{
     retrodeck::{BiosFile, Installed},
     roms::{Held, Import, Roms, Sorted},
     run::{
-        launch::Launch,
         maintain::{self, Sweep},
         swap,
     },
@@ -158,48 +161,6 @@ impl Engine {
         }
     }
 
-    pub fn launch(
-        &self,
-        catalog: &Catalog,
-        item: &Item,
-        entry: Option<&str>,
-        args: &[OsString],
-        watch: Watch,
-    ) -> Result<Launch> {
-        item.installed()?;
-        match item.id.kind {
-            Kind::Mod => self.launch_instance(catalog.instance_of(item)?, args, watch),
-            Kind::Component => Launch::new(&item.name, self.target(catalog, item)?, |_| {
-                retrodeck::launcher(&self.setup, &item.id.id, args, watch)
-            }),
-            Kind::Bundle => Err(Error::failed(format!("{} has nothing to launch", item.name))
-                .why("a bundle's programs run in Grey Hack")
-                .remedy("pack it for the game with `forge-tui bundle pack`")),
-            Kind::Game => Launch::prepare(
-                &self.setup,
-                self.target(catalog, item)?,
-                item.receipt()?,
-                entry,
-                args,
-                watch,
-            ),
-        }
-    }
-
-    pub fn launch_instance(
-        &self,
-        instance: &Instance,
-        args: &[OsString],
-        watch: Watch,
-    ) -> Result<Launch> {
-        let data_dir = &self.setup.data_dir;
-        let mut launch = Launch::new(&instance.name, instance.target().at(data_dir), |_| {
-            instance.command(data_dir, args, watch)
-        })?;
-        launch.terms = instance.unaccepted_eula(data_dir);
-        Ok(launch)
-    }
-
     pub fn bios(&self, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
         retrodeck::check_bios(&self.setup, components, watch)
     }
@@ -253,6 +214,7 @@ impl Engine {
         title: Option<&str>,
         watch: Watch,
     ) -> Result<Vec<Sorted>> {
+        host::drives::require_present(&self.setup.data_dir)?;
         Import { roms: Roms::open(&self.setup)?, known: &catalog.known_dumps(), title, watch }
             .run(paths)
     }

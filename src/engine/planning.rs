@@ -4,7 +4,7 @@ use super::{
     Engine, bundles, components,
     error::{Error, Result},
     games,
-    host::watch::Watch,
+    host::{session, watch::Watch},
     id::Kind,
     library::{Catalog, Item, Recipe},
     mods,
@@ -33,6 +33,11 @@ impl Engine {
         };
         if let Planned::Ready(plan) = &mut planned {
             plan.check_space(&self.setup);
+            let is_long = plan.programs().next().is_some()
+                || plan.downloads().any(|it| self.setup.cache().size_of(&it.url).is_none());
+            plan.notes.extend((is_long && session::is_steamos()).then(|| {
+                "this may take a while: plug the Deck in, and lengthen Steam's sleep timer".into()
+            }));
         }
         Ok(planned)
     }

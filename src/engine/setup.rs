@@ -13,6 +13,8 @@ use super::{
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Setup {
     pub data_dir: PathBuf,
+    /// The default data folder. Steam's launchers stay in it wherever the rest goes.
+    pub home_data_dir: PathBuf,
     pub cache_dir: PathBuf,
     pub config_dir: PathBuf,
     /// Earlier ones win.
@@ -34,6 +36,7 @@ impl Setup {
         libraries.extend(settings.demo.then_some(Location::Demo));
         Self {
             data_dir: settings.data_dir.clone(),
+            home_data_dir: homes.data,
             cache_dir: homes.cache,
             config_dir: homes.config,
             libraries,

@@ -8,7 +8,7 @@ use ratatui::layout::{Position, Rect};
 use super::{
     draw::Canvas,
     effect::{Effect, Outside},
-    input::Input,
+    input::{Input, pad::Button},
     keys::{self, Action},
     screens::{self, Screen},
     terminal::Frame,
@@ -69,10 +69,16 @@ impl App {
     }
 
     pub fn input(&mut self, input: Input) {
+        let is_home = self.above.is_empty() && self.waiting.is_none();
+        self.world.uses_pad = matches!(input, Input::Pad(_) | Input::PadFound);
         let (top, world) = self.top();
         let (own, is_typing) = (top.keys(world), top.is_typing());
         let actions: Vec<_> = match input {
-            Input::Key(key) => {
+            Input::Pad(Button::X) => {
+                vec![if is_typing { Action::DeleteBefore } else { Action::Search }]
+            }
+            Input::Pad(Button::Menu) => vec![if is_home { Action::Confirm } else { Action::Help }],
+            Input::Key(key) | Input::Pad(Button::Plain(key)) => {
                 keys::action_for(&own, key, is_typing && !self.is_too_small).into_iter().collect()
             }
             Input::Paste(pasted) if is_typing => {
@@ -82,7 +88,7 @@ impl App {
                     .collect()
             }
             Input::Click(at) => self.spot_at(at).into_iter().collect(),
-            Input::Paste(_) => Vec::new(),
+            Input::Paste(_) | Input::PadFound => Vec::new(),
             Input::Closed => vec![Action::Quit],
         };
         for action in actions {
@@ -126,15 +132,24 @@ impl App {
                 self.apply(effect);
             }
             Effect::Change(change) => {
-                let is_snapshot = matches!(change, Change::Snapshot(_));
+                let (is_snapshot, is_first) =
+                    (matches!(change, Change::Snapshot(_)), !self.world.is_scanned);
                 self.world.apply(change);
                 let running =
                     self.world.disk.jobs.iter().filter(|job| is_snapshot && job.1.is_none());
-                running
-                    .map(|job| job.0.clone())
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .for_each(|job| self.follow(job));
+                let running: Vec<_> = running.map(|job| job.0.clone()).collect();
+                running.iter().for_each(|job| self.follow(job.clone()));
+                // Whoever comes back after a dropped connection wants to see that first.
+                if let Some(job) =
+                    running.into_iter().next().filter(|_| is_first && self.above.is_empty())
+                {
+                    self.apply(screens::open_job(job));
+                }
+                if let Some(error) =
+                    self.world.disk.missing_card.clone().filter(|_| is_snapshot && is_first)
+                {
+                    self.apply(screens::error(&error));
+                }
             }
             Effect::Outside(Outside::Follow(job)) => self.follow(job),
             Effect::Outside(outside) => self.outbox.push(outside),
@@ -199,7 +214,7 @@ impl App {
 
     pub fn draw(&mut self, area: Rect) -> Frame {
         self.is_too_small = area.width < SMALLEST.0 || area.height < SMALLEST.1;
-        let is_too_small = self.is_too_small;
+        let (is_too_small, is_home) = (self.is_too_small, self.above.is_empty());
         let (top, world) = self.top();
         let mut canvas =
             Canvas::new(area, &world.config.theme, world.config.settings.screen_reader);
@@ -208,8 +223,13 @@ impl App {
                 .notice(&format!("Too small: this needs {}x{}. q quits.", SMALLEST.0, SMALLEST.1));
         } else {
             top.view(&mut canvas, world);
-            canvas
-                .footer(&keys::footer(&top.keys(world)), if top.is_typing() { "F1" } else { "?" });
+            let help_key = match (world.uses_pad, top.is_typing()) {
+                (true, _) if is_home => "B",
+                (true, _) => "Menu",
+                (false, true) => "F1",
+                (false, false) => "?",
+            };
+            canvas.footer(&keys::footer(&top.keys(world), world.uses_pad), help_key);
         }
         let (frame, spots) = canvas.finish();
         self.spots = spots;

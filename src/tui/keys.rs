@@ -124,11 +124,27 @@ pub fn action_for(own: &[Binding], pressed: Key, is_typing: bool) -> Option<Acti
 }
 
 /// The keys and the label of each entry of the footer.
-pub fn footer(own: &[Binding]) -> Vec<(String, &'static str)> {
-    let shown: Vec<_> = own.iter().filter(|binding| !binding.label.is_empty()).collect();
-    let entries = shown.chunk_by(|a, b| a.label == b.label);
-    entries
-        .map(|same| (same.iter().map(|binding| binding.key.to_string()).collect(), same[0].label))
+pub fn footer(own: &[Binding], for_pad: bool) -> Vec<(String, &'static str)> {
+    let name = |binding: &Binding| match binding.key {
+        key @ (Key::Up | Key::Down | Key::Left | Key::Right) => Some(key.to_string()),
+        key if !for_pad => Some(key.to_string()),
+        Key::Enter => Some("A".into()),
+        Key::Esc => Some("B".into()),
+        Key::Char(' ') => Some("Y".into()),
+        _ => (binding.action == Action::Search).then(|| "X".into()),
+    };
+    let mut shown: Vec<_> = own
+        .iter()
+        .filter(|it| !it.label.is_empty())
+        .filter_map(|it| Some((name(it)?, it.label)))
+        .collect();
+    shown.extend(
+        (for_pad && own.iter().any(|it| it.action == Action::DeleteBefore))
+            .then(|| ("X".into(), "Delete")),
+    );
+    shown
+        .chunk_by(|a, b| a.1 == b.1)
+        .map(|same| (same.iter().map(|it| it.0.as_str()).collect(), same[0].1))
         .collect()
 }
 

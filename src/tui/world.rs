@@ -12,7 +12,7 @@ use crate::{
         error::Result,
         facts::Facts,
         host::{
-            disk,
+            disk, drives,
             watch::{Cancel, Report, Watch},
         },
         id::ItemId,
@@ -26,6 +26,7 @@ use crate::{
             timeline::Timeline,
         },
         settings::{Setting, Settings},
+        steam::{Shortcut, Steam},
     },
     options::{Loaded, Options},
     theme::{self, Role, Theme},
@@ -45,6 +46,8 @@ pub struct World {
     /// The instance being described, on its way to being created.
     pub draft: Option<Blueprint>,
     pub marked: BTreeSet<ItemId>,
+    /// The last input came from the gamepad, so the footer shows its buttons.
+    pub uses_pad: bool,
     pub query: String,
     pub filter: Option<Filter>,
     pub status: Option<(Role, String)>,
@@ -67,6 +70,10 @@ pub struct OnDisk {
     /// Newest first; no outcome means running.
     pub jobs: Vec<(Job, Option<Outcome>)>,
     pub free: Option<u64>,
+    pub missing_card: Option<crate::engine::error::Error>,
+    pub has_steam: bool,
+    /// What has a Steam shortcut; `None` is forge-tui itself.
+    pub in_steam: Vec<Option<ItemId>>,
     pub cache_bytes: u64,
     /// The Minecraft launcher on this machine, if there is one to propose.
     pub launcher: Option<LauncherChoice>,
@@ -156,7 +163,19 @@ impl Snapshot {
                 warnings.push(text);
             }
         };
-        let catalog = engine.scan(Watch { cancel: &Cancel::default(), report: &report })?.into();
+        let missing_card = drives::require_present(&setup.data_dir).err();
+        missing_card.iter().for_each(|error| report(Report::Warning(error.in_full())));
+        let catalog: Arc<Catalog> =
+            engine.scan(Watch { cancel: &Cancel::default(), report: &report })?.into();
+        let installed = catalog
+            .items
+            .iter()
+            .filter(|item| item.install.is_some())
+            .map(|item| Some(item.id.clone()));
+        let in_steam = installed
+            .chain([None])
+            .filter(|id| Shortcut::of(setup, id.as_ref()).has_script())
+            .collect();
         let jobs = jobs::list(&setup.data_dir)?.into_iter().map(|job| (job.outcome(), job));
         let disk = OnDisk {
             catalog,
@@ -164,6 +183,9 @@ impl Snapshot {
             retrodeck: crate::engine::retrodeck::Settings::load(setup).ok(),
             jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
             free: disk::free_space(&setup.data_dir),
+            missing_card,
+            has_steam: Steam::find().is_some(),
+            in_steam,
             cache_bytes: setup.cache().size(),
             launcher: LauncherChoice::found(),
             warnings: warnings.into_inner().unwrap_or_default(),
@@ -183,6 +205,7 @@ impl World {
             previews: HashMap::new(),
             remembered: HashMap::new(),
             draft: None,
+            uses_pad: false,
             marked: BTreeSet::new(),
             query: String::new(),
             filter: None,

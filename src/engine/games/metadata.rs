@@ -24,7 +24,8 @@ pub struct Metadata {
     pub tags: Vec<String>,
     /// The folder name of the original game's item.
     pub original: Option<String>,
-    pub cover: Option<String>,
+    /// Each picture's type and file name.
+    pub artwork: Vec<(String, String)>,
     pub releases: Vec<Release>,
     pub wants: Vec<Want>,
     /// Set for a ROM item.
@@ -60,9 +61,10 @@ impl Metadata {
     pub fn parse(source: &Source, warnings: &mut Vec<String>) -> Result<Self> {
         let document = source.parse()?;
         let root = document.root().object()?;
-        let artwork = root.loose_list("artwork");
-        let cover =
-            artwork.iter().find(|art| art.loose_text("artworkType").as_deref() == Some("Cover"));
+        let artwork = root
+            .loose_list("artwork")
+            .into_iter()
+            .filter_map(|art| art.loose_text("artworkType").zip(art.loose_text("fileName")));
         let wants =
             root.loose_list("romDependencies").into_iter().map(|entry| want(entry, warnings));
         let wants: Vec<_> = wants.filter(|want| !want.options.is_empty()).collect();
@@ -77,7 +79,7 @@ impl Metadata {
             version_type: root.loose_text("versionType"),
             tags: root.loose_texts("tags"),
             original: root.get("videoGame").and_then(|game| game.loose_text("_itemTitle")),
-            cover: cover.and_then(|art| art.loose_text("fileName")),
+            artwork: artwork.collect(),
             releases: root.loose_list("versions").into_iter().filter_map(release).collect(),
             wants,
             formats: root

@@ -44,8 +44,8 @@ pub struct Game {
     spec: Spec,
     metadata: Metadata,
     needs: Vec<Need>,
-    /// Libraries and folders to look for a cover in, each with the file name it lists.
-    artwork: Vec<(PathBuf, RelPath, Option<String>)>,
+    /// Libraries and folders to look for pictures in: its own, then the original game's.
+    artwork: Vec<(PathBuf, RelPath, Pictures)>,
 }
 
 pub fn item_id(id: &str) -> ItemId {
@@ -126,11 +126,23 @@ impl Game {
 
     /// The cover picture, opened: the listed one, else any there, else the original game's.
     pub fn cover(&self) -> Option<std::fs::File> {
-        self.artwork
-            .iter()
-            .find_map(|(library, folder, listed)| cover_in(library, folder, listed.as_deref()))
+        self.artwork.iter().find_map(|(library, folder, listed)| {
+            cover_in(library, folder, listed.iter().find(|it| it.0 == "Cover").map(|it| &*it.1))
+        })
+    }
+
+    /// The picture that is listed with this `artworkType`, opened.
+    pub fn picture(&self, kind: &str) -> Option<std::fs::File> {
+        self.artwork.iter().find_map(|(library, folder, listed)| {
+            let file =
+                folder.child(".artwork").resolve(&listed.iter().find(|it| it.0 == kind)?.1).ok()?;
+            Tree::open(library).ok()?.open_file(&file).ok()
+        })
     }
 }
+
+/// Types and file names.
+type Pictures = Vec<(String, String)>;
 
 fn cover_in(library: &Path, folder: &RelPath, listed: Option<&str>) -> Option<std::fs::File> {
     let (tree, folder) = (Tree::open(library).ok()?, folder.child(".artwork"));

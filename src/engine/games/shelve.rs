@@ -166,7 +166,7 @@ fn port<'a>(
             .into_iter()
             .chain(original.map(|(folder, metadata)| (*folder, metadata)));
         let artwork = artwork.map(|(at, about)| {
-            (at.library.path().to_owned(), at.path.clone(), about.cover.clone())
+            (at.library.path().to_owned(), at.path.clone(), about.artwork.clone())
         });
         Ok(Some(Game {
             id: id.clone(),

@@ -3,16 +3,10 @@
 //! Real lists are padded with tools that no step uses, so lacking one of those is a question and
 //! not a refusal.
 
-use std::{
-    io::Write,
-    path::Path,
-    process::{Command, Stdio},
-};
-
 use crate::engine::{
     error::Error,
-    host::process,
-    plan::{Consent, Cure, Executable, Plan},
+    host::{process, toolchain},
+    plan::{Action, Consent, Cure, Executable, Plan, Step},
 };
 
 /// We unpack natively.
@@ -52,6 +46,22 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
     let is_padding = |name: &str| {
         !is_run(name) && (UNPACKERS.contains(&name) || (!builds && BUILD_TOOLS.contains(&name)))
     };
+    let compiles = ["make", "cmake", "ninja"].iter().chain(&C_COMPILERS).any(|name| is_run(name));
+    let compiler = on_path(listed)
+        .chain(commands.iter().map(String::as_str))
+        .find(|name| C_COMPILERS.contains(name))
+        .and_then(process::find_program);
+    let mut broken = compiler
+        .filter(|_| compiles && !plan.request.force)
+        .and_then(|it| toolchain::try_compiler(&it).err());
+    let is_provided = |name: &String| toolchain::PROVIDES.contains(&name.as_str());
+    let would_help =
+        broken.is_some() || missing.iter().any(|name| is_provided(name) && !is_padding(name));
+    if builds && would_help && !plan.request.force && toolchain::can_be_had() {
+        missing.retain(|name| !is_provided(name));
+        broken = None;
+        use_toolchain(plan);
+    }
     let names = missing.join(", ");
     match (missing.iter().all(|name| is_padding(name)), plan.request.force) {
         _ if missing.is_empty() => {}
@@ -60,47 +70,32 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
         }
         (false, false) => {
             let error = Error::failed(format!("missing tools: {names}"))
-                .why("the recipe needs them, and they are not on PATH")
-                .remedy("install them, or add `--force` to try without");
+                .why("the recipe needs each of these on PATH")
+.remedy("install what is missing (`forge-tui doctor` may help), or try anyway (`--force`)");
             plan.block(error, Cure::Force);
         }
         _ => plan.warnings.push(format!("going on without {names}, which the recipe lists")),
     }
 
-    let compiler =
-        on_path(listed).find(|name| C_COMPILERS.contains(name)).and_then(process::find_program);
-    if let Some(error) = compiler
-        .filter(|_| is_run("make") && !plan.request.force)
-        .and_then(|it| try_compiler(&it).err())
-    {
-        plan.block(error, Cure::Force);
-    }
+    broken.into_iter().for_each(|error| plan.block(error, Cure::Force));
 }
 
-/// SteamOS strips the C headers, so a compiler on `PATH` proves nothing.
-fn try_compiler(compiler: &Path) -> Result<(), Error> {
-    let mut command = Command::new(compiler);
-    command
-        .args(["-x", "c", "-fsyntax-only", "-"])
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(Stdio::piped());
-    let output = command.spawn().and_then(|mut child| {
-        // A compiler that will not read this says why on its error stream.
-        let _ = child
-            .stdin
-            .take()
-            .map(|mut input| input.write_all(b"#include <stdio.h>\nint main(void){return 0;}\n"));
-        child.wait_with_output()
+/// Has the plan's programs run in the image, and what they make checked against the host.
+fn use_toolchain(plan: &mut Plan) {
+    plan.uses_toolchain = true;
+    plan.notes.push("this machine cannot build it, so it is built in a podman toolchain".into());
+    let entries = plan.actions().filter_map(|action| {
+        if let Action::MakeExecutable(path) = action { Some(path.clone()) } else { None }
     });
-    let why = match output {
-        Ok(output) if output.status.success() => return Ok(()),
-        Ok(output) => {
-            String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or("it failed").to_owned()
-        }
-        Err(error) => error.to_string(),
-    };
-    Err(Error::failed(format!("{} cannot compile a program that includes stdio.h", compiler.display()))
-        .why(why)
-        .remedy("build on a system or in a container that has the C headers (SteamOS has none), or add `--force`"))
+    let check = Action::CheckLibraries(entries.collect());
+    plan.push(check);
+    if !toolchain::exists() {
+        plan.steps.insert(0, Step::new(Action::MakeToolchain));
+        plan.consents.extend((!plan.grants.extras).then_some(Consent::MakeToolchain));
+        plan.notes.extend(
+            plan.grants
+                .extras
+                .then(|| format!("making the toolchain downloads {}", toolchain::WHAT_IT_TAKES)),
+        );
+    }
 }

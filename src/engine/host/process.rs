@@ -16,7 +16,10 @@ use nix::{
     unistd::Pid,
 };
 
-use super::watch::{Report, TICK, Watch};
+use super::{
+    session,
+    watch::{Report, TICK, Watch},
+};
 use crate::engine::{
     error::{Error, IoContext, Result},
     text,
@@ -28,8 +31,14 @@ const DRAIN: Duration = Duration::from_secs(2);
 
 /// The absolute folders on `PATH`. A relative one would let a download supply the program.
 pub fn search_path() -> Vec<PathBuf> {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    std::env::split_paths(&path).filter(|folder| folder.is_absolute()).collect()
+    session::without_steam("PATH").into_iter().filter(|folder| folder.is_absolute()).collect()
+}
+
+/// A command for anything but a game, with Steam's changes to the environment undone.
+pub fn tool(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
+    session::clean_for_tool(&mut command);
+    command
 }
 
 pub fn joined_search_path() -> OsString {
@@ -216,7 +225,7 @@ impl Clues {
         let why = self.first_error.or(self.last).unwrap_or_else(|| "it printed nothing".into());
         let mentions = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
         let remedy = if mentions(&[".h: No such file", ".hpp: No such file"]) {
-            "install the development headers of the library that file belongs to"
+            "install the development headers of the library that file belongs to; see `forge-tui doctor`"
         } else if mentions(&["resolve host", "name resolution", "Network is unreachable"]) {
             "the build wants the network; if you trust the recipe, add `--allow-network`"
         } else if mentions(&["not found"]) {

@@ -150,8 +150,8 @@ impl Confined {
             let name = name.to_string_lossy().to_uppercase();
             !WITHHELD.iter().any(|part| name.contains(part))
         }));
-        command.env("PATH", process::joined_search_path()).env("HOME", "/tmp");
-        command.env("TMPDIR", "/tmp");
+        super::session::clean_for_tool(&mut command);
+        command.env("HOME", "/tmp").env("TMPDIR", "/tmp");
         // A recipe's variables must not reach bwrap itself: LD_PRELOAD would run unconfined.
         for (name, value) in &self.env {
             command.arg("--setenv").arg(name).arg(value);
@@ -162,9 +162,8 @@ impl Confined {
 
     /// The same program with no sandbox, for a user who agreed to that.
     fn unconfined(&self) -> Command {
-        let mut command = Command::new(&self.program);
-        command.args(&self.args).current_dir(&self.folder).env_remove("LD_PRELOAD");
-        command.env("PATH", process::joined_search_path()).env("PWD", &self.folder);
+        let mut command = process::tool(&self.program);
+        command.args(&self.args).current_dir(&self.folder).env("PWD", &self.folder);
         command.envs(self.scratch.iter().map(|scratch| ("TMPDIR", scratch)));
         command.envs(self.env.iter().cloned());
         command

@@ -60,6 +60,8 @@ pub struct Plan {
     pub build: Option<artifact::Build>,
     /// The recipe's code that runs in other steps than [`Action::Run`].
     pub code: Vec<String>,
+    /// Its programs run in the podman image, not on the host.
+    pub uses_toolchain: bool,
     /// Who is contacted, beside the hosts of the downloads.
     pub hosts: Vec<String>,
     /// What keeps it from starting.
@@ -121,6 +123,9 @@ pub enum Action {
     Touch(RelPath),
     Delete(RelPath),
     Run(Program),
+    MakeToolchain,
+    /// Warns of the libraries that these programs need and the host lacks.
+    CheckLibraries(Vec<RelPath>),
     /// Checks that a launch entry exists, and lets it be run.
     MakeExecutable(RelPath),
     /// Builds a Minecraft instance's own files, and works out the changes to its game folder.
@@ -190,6 +195,7 @@ pub enum Consent {
     ChangeOthers(Vec<String>),
     /// Downloads from hosts that the format does not vouch for.
     UseHosts(Vec<String>),
+    MakeToolchain,
     /// Paths outside the recipe's repository.
     ReadOutside(Vec<String>),
     /// The sandbox does not work here, for this reason.
@@ -218,6 +224,8 @@ impl Action {
             Self::CreateDir(path) | Self::Touch(path) => format!("Create {path}"),
             Self::Delete(path) => format!("Delete {path}"),
             Self::Run(program) => format!("Run {program}"),
+            Self::MakeToolchain => "Make the podman toolchain, once".into(),
+            Self::CheckLibraries(_) => "Check its libraries on this machine".into(),
             Self::MakeExecutable(path) => format!("Check the program {path}"),
             Self::Assemble(_) => "Put the instance together".into(),
             Self::Build(_) => "Build".into(),
@@ -282,6 +290,13 @@ impl Consent {
                 format!("The recipe reads {}, outside its own repository.", paths.join(", ")),
                 "Let it?",
             ),
+            Self::MakeToolchain => (
+                format!(
+                    "This machine cannot compile. A toolchain for podman can be made, once. That downloads {}.",
+                    super::host::toolchain::WHAT_IT_TAKES
+                ),
+                "Make it?",
+            ),
             Self::NoSandbox(why) => (
                 format!(
                     "There is no sandbox: {why}. The recipe's code could read and change all your files."
@@ -313,6 +328,7 @@ impl Plan {
             build: None,
             code: Vec::new(),
             hosts: Vec::new(),
+            uses_toolchain: false,
             blockers: Vec::new(),
             consents: Vec::new(),
             grants: request.grants,
@@ -372,6 +388,7 @@ impl Plan {
             self.consents.push(Consent::RunCode(programs));
         }
         if !self.grants.no_sandbox
+            && !self.uses_toolchain
             && let Err(error) = sandbox::probe()
         {
             self.grants.no_sandbox = recorded.no_sandbox;
@@ -385,9 +402,10 @@ impl Plan {
         match consent {
             Consent::GoOnWithout(_) => self.grants.missing_tools = true,
             Consent::RunCode(_) => self.grants.code = true,
-            Consent::ChangeOthers(_) | Consent::UseHosts(_) | Consent::ReadOutside(_) => {
-                self.grants.extras = true
-            }
+            Consent::ChangeOthers(_)
+            | Consent::UseHosts(_)
+            | Consent::ReadOutside(_)
+            | Consent::MakeToolchain => self.grants.extras = true,
             Consent::NoSandbox(_) => self.grants.no_sandbox = true,
         }
     }

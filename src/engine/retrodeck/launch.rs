@@ -9,12 +9,12 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result},
-    host::{process, sandbox, watch::Watch},
+    host::{process, sandbox, session, watch::Watch},
     setup::Setup,
 };
 
 /// What the programs of real components were built against.
-const RUNTIME: &str = "org.kde.Platform//6.10";
+pub const RUNTIME: &str = "org.kde.Platform//6.10";
 const RETRODECK: &str = "net.retrodeck.retrodeck";
 const FLATPAK_GRANTS: [&str; 7] = [
     "--filesystem=host",
@@ -41,13 +41,6 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
         &Default::default(),
     )?;
     host.require_consent()?;
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    if !["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(is_set) {
-        watch.warn(format!(
-            "there is no display here, so {} cannot open a window",
-            host.component.manifest.name
-        ));
-    }
 
     let has_runtime = location(RUNTIME).is_some();
     let has_fixed_paths = has_runtime || sandbox::probe().is_ok();
@@ -105,9 +98,5 @@ fn joined(flag: &str, path: &Path) -> OsString {
 
 /// Where the user's own Flatpak has `reference`, if it does.
 fn location(reference: &str) -> Option<String> {
-    let output = Command::new(process::find_program("flatpak")?)
-        .args(["info", "--show-location", reference])
-        .output()
-        .ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
+    session::ask("flatpak", &["info", "--show-location", reference])
 }

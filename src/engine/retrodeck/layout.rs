@@ -7,10 +7,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Installed, Settings, relocate::is_folder, settings::PRIVATE};
+use super::{Installed, Settings, settings::PRIVATE};
 use crate::engine::{
     error::{IoContext, Result},
-    host::{disk, hash::Sha256, path, sandbox::Mount, tree},
+    host::{disk, hash::Sha256, path, relocate::is_folder, sandbox::Mount, tree},
 };
 
 pub const APP: &str = "/app";

@@ -17,7 +17,6 @@ mod layout;
 mod manifest;
 mod preset_spec;
 mod presets;
-mod relocate;
 mod settings;
 pub mod shell;
 mod tasks;
@@ -25,7 +24,7 @@ mod tasks;
 use std::path::{Path, PathBuf};
 
 pub use bios::{BiosFile, BiosStatus, check_bios};
-pub use launch::launcher;
+pub use launch::{RUNTIME, launcher};
 pub use manifest::{Manifest, only_member};
 pub use preset_spec::{Preset, Switch};
 use serde::{Deserialize, Serialize};

@@ -11,7 +11,6 @@ use super::{
     draft::Draft,
     preset_spec::{Preset, TOKEN, USERNAME},
     presets::Applier,
-    relocate,
     settings::Memory,
     shell::{self, Host, Means},
 };
@@ -21,7 +20,7 @@ use crate::engine::{
         disk::{self, Lock},
         fetch::{Answers, Web, WebUrl},
         merge::Merge,
-        path, tree,
+        path, relocate, tree,
         watch::TICK,
     },
     plan::Prompt,

@@ -15,9 +15,8 @@ use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Write},
     path::{Path, PathBuf},
-    process::{Command, Stdio},
     sync::{Mutex, PoisonError, mpsc},
-    time::{Duration, Instant},
+    time::Instant,
 };
 
 use serde::{Deserialize, Serialize};
@@ -25,6 +24,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Event, Outcome, Timed,
     mailbox::{self, Mailbox},
+    worker,
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
@@ -39,10 +39,7 @@ use crate::engine::{
     store,
 };
 
-/// The hidden command that makes this binary a worker; the job's folder follows it.
-pub const WORKER_COMMAND: &str = "worker";
 const JOBS_KEPT: usize = 100;
-const START_TIMEOUT: Duration = Duration::from_secs(20);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct JobId(pub u64);
@@ -111,39 +108,20 @@ pub fn run_here(
 pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
     drop(super::admit(setup, plan, &plan.target.at(&setup.data_dir))?);
     let (job, _starting) = Job::create(setup, plan)?;
-    let program = std::env::current_exe().cannot("find", "forge-tui")?;
-    let mut command = Command::new(&program);
-    command.arg(WORKER_COMMAND).arg(job.folder());
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-    let mut worker = command.spawn().cannot("start", &program)?;
-
-    let started = Instant::now();
-    loop {
-        let gave_up = !matches!(worker.try_wait(), Ok(None)) || started.elapsed() > START_TIMEOUT;
-        if job.file("events.jsonl").metadata().is_ok_and(|events| events.len() > 0) {
-            std::thread::spawn(move || worker.wait());
-            return Ok(job);
-        }
-        if gave_up {
-            let _ = worker.kill();
-            let _ = worker.wait();
-            return Err(Error::failed("the job's worker did not start")
-                .remedy("check that the data folder's drive has space, and try again"));
-        }
-        std::thread::sleep(Duration::from_millis(2));
-    }
+    let has_begun = || job.file("events.jsonl").metadata().is_ok_and(|events| events.len() > 0);
+    worker::start(&job.folder(), &format!("forge-tui-{}", job.id), has_begun).map(|()| job.clone())
 }
 
 /// The worker's whole life.
 pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
-    // A session of its own, so that closing the terminal does not reach it.
-    let _ = nix::unistd::setsid();
+    worker::settle_in(folder)?;
     let not_a_job =
         || Error::invalid(format!("{} is not a job that is waiting to run", folder.display()));
     let Work { setup, plan } = store::load(&folder.join("work.json"))?.ok_or_else(not_a_job)?;
     let number = folder.file_name().and_then(|name| name.to_str()?.parse().ok());
     let job = Job::open(&setup.data_dir, JobId(number.ok_or_else(not_a_job)?))?;
-    if job.file("events.jsonl").exists() {
+    // Of two workers that were started for it, one gets the job.
+    if File::create_new(job.file("events.jsonl")).is_err() {
         return Err(not_a_job());
     }
     let _running = Lock::shared(&job.file("lock"))?;
@@ -167,6 +145,7 @@ impl Job {
     /// The job counts as running for as long as the returned lock is held.
     fn create(setup: &Setup, plan: &Plan) -> Result<(Self, Option<Lock>)> {
         let data_dir = &setup.data_dir;
+        crate::engine::host::drives::require_present(data_dir)?;
         let about = About {
             title: format!("{} {}", plan.request.goal.verbs()[0], plan.name),
             item: plan.request.goal.item().cloned(),
@@ -224,6 +203,14 @@ impl Job {
             }
             show(&timed);
         };
+        let emit = |event: Event| {
+            let warning =
+                self.warning().filter(|_| ask.is_none() && matches!(event, Event::Started { .. }));
+            [event]
+                .into_iter()
+                .chain(warning.map(|text| Event::Warning { step: 0, text: text.into() }))
+                .for_each(record);
+        };
         let by_mail = |prompt: &Prompt| {
             let mailbox = Mailbox::open(&self.file("mailbox.json"))?;
             record(Event::Question(prompt.clone()));
@@ -238,7 +225,7 @@ impl Job {
                     }
                 }
             });
-            super::run(setup, plan, cancel, ask.unwrap_or(&by_mail), &record)
+            super::run(setup, plan, cancel, ask.unwrap_or(&by_mail), &emit)
         })
     }
 
@@ -248,6 +235,11 @@ impl Job {
 
     fn file(&self, name: &str) -> PathBuf {
         self.folder().join(name)
+    }
+
+    /// For a detached job that may not outlive this login.
+    pub fn warning(&self) -> Option<&'static str> {
+        worker::warning(&self.folder())
     }
 
     pub fn log_file(&self) -> PathBuf {

@@ -18,7 +18,7 @@ use crate::engine::{
     host::{
         archive,
         disk::Lock,
-        process,
+        process, session,
         tree::Tree,
         watch::{Cancel, Watch},
     },
@@ -37,14 +37,20 @@ const LOOK_EVERY: Duration = Duration::from_millis(100);
 /// So that a flat battery loses at most this much play time.
 const RECORD_EVERY: Duration = Duration::from_secs(60);
 
+pub const UNSEEN: &str =
+    "This machine is in Game Mode, which shows only the windows of what Steam itself starts.";
+
 /// A program that is ready to start. While it exists, no job replaces its files.
 #[derive(Debug)]
 pub struct Launch {
     pub name: String,
     /// What it will not run without the user agreeing to. Only their own answer does, never a flag.
     pub terms: Option<Eula>,
+    /// Its window would not be seen, and a Steam shortcut would cure that.
+    pub lacks_shortcut: bool,
     command: Command,
-    target: Target,
+    /// Whose play time it adds to.
+    target: Option<Target>,
     _playing: Option<Lock>,
 }
 
@@ -59,13 +65,25 @@ impl Launch {
         // A drive that cannot be written has no jobs either, and can still be played from.
         let playing =
             Lock::shared(&target.play_lock()).ok().map(|lock| lock.ok_or_else(busy)).transpose()?;
-        Ok(Self {
+        let mut command = command(&target)?;
+        session::keep_for_game(&mut command);
+        Ok(Self { target: Some(target), _playing: playing, ..Self::through_steam(name, command) })
+    }
+
+    /// `command` only asks Steam, which starts forge-tui again to run the item and count its time.
+    pub fn through_steam(name: &str, command: Command) -> Self {
+        Self {
             name: name.into(),
             terms: None,
-            command: command(&target)?,
-            target,
-            _playing: playing,
-        })
+            lacks_shortcut: false,
+            command,
+            target: None,
+            _playing: None,
+        }
+    }
+
+    pub fn show_on(&mut self, display: Vec<(String, String)>) {
+        self.command.envs(display);
     }
 
     pub fn prepare(
@@ -137,10 +155,11 @@ impl Launch {
     fn record(&self, since: &mut Instant) {
         let played =
             std::mem::replace(since, Instant::now()).elapsed().as_secs_f64().round() as u64;
-        let seconds = self.target.play_time().seconds + played;
+        let Some(target) = &self.target else { return };
+        let seconds = target.play_time().seconds + played;
         // A full drive must not turn a good game into an error.
         let _ = store::save(
-            &self.target.play_file(),
+            &target.play_file(),
             &PlayTime { seconds, last_played: Some(jiff::Timestamp::now()) },
         );
     }

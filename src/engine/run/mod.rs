@@ -15,6 +15,7 @@ mod program;
 mod steps;
 pub mod swap;
 pub mod timeline;
+pub mod worker;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -26,11 +27,13 @@ use super::{
     error::{Error, ErrorKind, Result},
     host::{
         disk::Lock,
-        tree,
+        drives, tree,
         watch::{Cancel, Report, Watch},
     },
+    id::Kind,
     plan::{Action, Ask, Commit, Goal, Plan},
     setup::Setup,
+    steam::Shortcut,
     store::{reserve, target::Target},
     text,
 };
@@ -95,6 +98,31 @@ pub fn run(
 fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     plan.check_blockers()?;
     plan.check_consents()?;
+    let drive = drives::probe(&setup.data_dir)?;
+    let cannot_hold = match plan
+        .request
+        .goal
+        .item()
+        .filter(|_| matches!(plan.request.goal, Goal::Install { .. }))
+        .map(|item| item.kind)
+    {
+        Some(Kind::Component) => !drive.has_links || !drive.runs_programs,
+        Some(Kind::Game) => {
+            !drive.runs_programs || !drive.has_links && plan.programs().next().is_some()
+        }
+        _ => false,
+    };
+    if let Some(lack) = drive.lack().filter(|_| cannot_hold) {
+        return Err(Error::failed(format!(
+            "{} cannot go in {}",
+            plan.name,
+            setup.data_dir.display()
+        ))
+        .why(lack)
+        .remedy(
+            "use an ext4 drive, such as a card that Steam has formatted (`forge-tui drive move`)",
+        ));
+    }
     if matches!(plan.request.goal, Goal::Uninstall { .. }) {
         reserve::release(&setup.data_dir);
     }
@@ -142,6 +170,13 @@ fn perform(
             }
         };
         emit(Event::StepFinished { step: number, detail, skipped });
+    }
+    if let Goal::Uninstall { item, .. } = &plan.request.goal
+        && let Some(Err(error)) = Some(Shortcut::of(setup, Some(item)))
+            .filter(Shortcut::has_script)
+            .map(|it| it.remove(watch))
+    {
+        watch.warn(format!("its Steam shortcut is still there: {}", error.in_full()));
     }
     // A job with no commit leaves its work behind.
     if !matches!(plan.actions().last(), Some(Action::Commit(_))) {

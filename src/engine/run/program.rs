@@ -6,12 +6,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::steps::Stage;
+use super::steps::{Done, Stage};
 use crate::engine::{
-    error::Result,
+    error::{Error, IoContext, Result},
     host::{
+        archive,
+        path::RelPath,
         process,
         sandbox::Confined,
+        toolchain,
         tree::{self, Tree},
         watch::Watch,
     },
@@ -54,8 +57,13 @@ impl Slots<'_> {
 pub fn run(stage: &Stage, program: &Program) -> Result<()> {
     let grants = stage.plan.grants;
     let staging = stage.tree.path().to_owned();
-    let root = if grants.no_sandbox { staging.clone() } else { seen_as(stage.target.root()) };
+    let root = match () {
+        () if stage.plan.uses_toolchain => toolchain::FOLDER.into(),
+        () if grants.no_sandbox => staging.clone(),
+        () => seen_as(stage.target.root()),
+    };
     let executable = match &program.command {
+        Executable::OnPath(name) if stage.plan.uses_toolchain => name.into(),
         Executable::OnPath(name) => process::require(name)?,
         Executable::InRoot(path) => {
             stage.make_executable(path)?;
@@ -79,10 +87,56 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
         network: grants.network,
         ..Confined::new(&executable, &program.folder.under(&root))
     };
-    let command = confined.command(grants.no_sandbox)?;
     stage.digests.forget();
-    let result = process::run(command, &program.command.to_string(), stage.watch);
+    let name = program.command.to_string();
+    let result = match stage.plan.uses_toolchain {
+        true => toolchain::run(&confined, stage.target.id.slug(), &name, stage.watch),
+        false => process::run(confined.command(grants.no_sandbox)?, &name, stage.watch),
+    };
     result.and(tree::remove(&scratch))
+}
+
+pub fn make_toolchain(stage: &Stage) -> Result<()> {
+    if stage.setup.network.offline {
+        return Err(Error::failed("cannot make the toolchain")
+            .why("it must be downloaded, and offline mode is on")
+            .remedy("run once without `--offline`"));
+    }
+    toolchain::make(Tree::create(&stage.target.scratch())?.path(), stage.watch)
+}
+
+/// `ldd` may run a program's own loader, so it is confined like the build.
+pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<Done> {
+    let Some(ldd) = process::find_program("ldd") else {
+        return Ok(Done::Skipped("ldd is not on PATH".into()));
+    };
+    let root = stage.tree.path();
+    for path in programs.iter().filter(|path| {
+        stage
+            .tree
+            .open_file(path)
+            .is_ok_and(|file| archive::first_bytes(&file).starts_with(b"\x7fELF"))
+    }) {
+        let job = Confined {
+            args: vec![path.under(root).into()],
+            inputs: vec![root.into()],
+            ..Confined::new(&ldd, "/".as_ref())
+        };
+        let Ok(mut command) = job.command(stage.plan.grants.no_sandbox) else {
+            return Ok(Done::Skipped("there is no sandbox to run ldd in".into()));
+        };
+        let output = command.stdin(std::process::Stdio::null()).output().cannot("start", &ldd)?;
+        let missing = toolchain::missing_in(&String::from_utf8_lossy(
+            &[output.stdout, output.stderr].concat(),
+        ));
+        if !missing.is_empty() {
+            stage.watch.warn(format!(
+                "{path} will not start until this machine has {}",
+                missing.join(", ")
+            ));
+        }
+    }
+    Ok(Done::Quietly)
 }
 
 /// Where the sandbox shows the staging folder: at the path it will have once installed, so that a

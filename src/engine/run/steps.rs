@@ -128,6 +128,8 @@ impl<'a> Stage<'a> {
             Action::Touch(path) => self.put(path, std::io::empty(), None).map(drop),
             Action::Delete(path) => self.tree.remove(path),
             Action::Run(program) => program::run(self, program),
+            Action::MakeToolchain => program::make_toolchain(self),
+            Action::CheckLibraries(programs) => return program::check_libraries(self, programs),
             Action::MakeExecutable(path) => self.make_executable(path),
             Action::Assemble(change) => {
                 let site = Site {

@@ -4,6 +4,7 @@
 //! folder can move to another drive. Every later release must go on reading these.
 
 pub mod manifest;
+pub mod moving;
 pub mod receipt;
 pub mod reserve;
 pub mod target;

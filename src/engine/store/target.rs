@@ -73,7 +73,7 @@ impl Area {
         Self::Builds,
     ];
 
-    fn folder(self) -> &'static str {
+    pub fn folder(self) -> &'static str {
         match self {
             Self::Games => "games",
             Self::Libraries => "libraries",

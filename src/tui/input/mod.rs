@@ -1,7 +1,8 @@
-//! Reading the keyboard on a thread that sleeps until there is something to read, and that can be
-//! stopped before a game takes the terminal.
+//! Reading the keyboard and the gamepad on threads that sleep until there is something to read, and
+//! that can be stopped before a game takes the terminal.
 
 mod decode;
+pub mod pad;
 
 use std::{
     io::{self, PipeReader, PipeWriter},
@@ -23,6 +24,8 @@ const SEQUENCE_WAIT_MS: u8 = 50;
 #[derive(Debug, Clone, PartialEq)]
 pub enum Input {
     Key(Key),
+    Pad(pad::Button),
+    PadFound,
     Paste(String),
     Click(Position),
     /// The terminal is gone.
@@ -30,21 +33,31 @@ pub enum Input {
 }
 
 pub struct Reader {
-    /// Closing it wakes the thread.
+    /// Closing it wakes the threads.
     alive: PipeWriter,
-    thread: JoinHandle<()>,
+    threads: Vec<JoinHandle<()>>,
 }
 
 impl Reader {
-    pub fn start(send: impl Fn(Input) + Send + 'static) -> io::Result<Self> {
+    pub fn start(send: impl Fn(Input) + Clone + Send + 'static) -> io::Result<Self> {
         let (stopped, alive) = io::pipe()?;
-        Ok(Self { alive, thread: std::thread::spawn(move || read(&stopped, send)) })
+        let (pad_stopped, send_pad) = (stopped.try_clone()?, send.clone());
+        // Otherwise it is some game's pad, or somebody else's.
+        let pad = crate::engine::host::session::is_started_by_steam()
+            .then(|| std::thread::spawn(move || pad::read(&pad_stopped, send_pad)));
+        Ok(Self {
+            alive,
+            threads: pad
+                .into_iter()
+                .chain([std::thread::spawn(move || read(&stopped, send))])
+                .collect(),
+        })
     }
 
     /// Once this returns, no further key is taken.
     pub fn stop(self) {
         drop(self.alive);
-        let _ = self.thread.join();
+        self.threads.into_iter().for_each(|thread| drop(thread.join()));
     }
 }
 

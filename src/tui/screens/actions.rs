@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::{
-    component, execution, instances,
+    component, execution, instances, machine,
     menu::{Entry, Menu},
     pack,
     page::{self, Page},
@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     engine::{
+        Start,
         facts::Facts,
         id::{ItemId, Kind},
         instances::Eula,
@@ -92,6 +93,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 )
                 .unless(busy(item, world)),
             );
+            rows.extend((!entries.is_empty()).then(|| machine::steam(Some(&item.id), world)));
         }
         None => rows.push(install(item, world)),
     }
@@ -213,11 +215,25 @@ pub fn play(item: &Item, title: Option<&str>) -> Entry {
 }
 
 pub fn launch(id: ItemId, title: Option<String>) -> Effect {
+    launch_as(id, title, false)
+}
+
+fn launch_as(id: ItemId, title: Option<String>, here: bool) -> Effect {
     Effect::task("Getting ready to play", move |tools, watch| {
         // A job may have only just installed it.
         let catalog = tools.engine.scan(watch)?;
         let item = catalog.get(&id)?;
-        Ok(start(tools.engine.launch(&catalog, item, title.as_deref(), &[], watch)?))
+        let launch = tools.engine.launch(
+            &catalog,
+            item,
+            Start { entry: title.as_deref(), args: &[], here },
+            watch,
+        )?;
+        Ok(if launch.lacks_shortcut {
+            machine::offer_shortcut(id.clone(), move || launch_as(id.clone(), title.clone(), true))
+        } else {
+            start(launch)
+        })
     })
 }
 

@@ -91,9 +91,13 @@ fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
     let demo = demo
         .flatten()
         .map(|demo| ("The demo's made-up cartridges".into(), demo.join("cartridges")));
-    let drives = drives::removable()
-        .into_iter()
-        .map(|drive| (format!("Drive {}", drive.file_name().unwrap_or_default().display()), drive));
+    let drives = drives::list().into_iter().map(|drive| {
+        let state = if drive.read_only { "read-only" } else { &drive.file_system };
+        (
+            format!("Drive {} ({state})", drive.path.file_name().unwrap_or_default().display()),
+            drive.path,
+        )
+    });
     let own = [("Downloads".into(), home.join("Downloads")), ("Home".into(), home)];
     let all =
         demo.into_iter().chain(own).chain(drives).chain([("The whole system".into(), "/".into())]);

@@ -57,6 +57,7 @@ enum Button {
     Stop,
     Stopping,
     Play,
+    AddToSteam,
     Retry,
     ChangeAnswers,
     DeleteBuild,
@@ -124,6 +125,8 @@ impl Execution {
         let can_play = item
             .and_then(|item| item.installed().ok())
             .is_some_and(|install| !install.entries.is_empty());
+        let is_new_to_steam =
+            can_play && world.disk.has_steam && !world.disk.in_steam.contains(&self.job.about.item);
         let change = item.map(|_| ChangeAnswers);
         let delete = item.filter(|item| item.has_failed_build).map(|_| DeleteBuild);
         let buttons = match (outcome, self.cancelling) {
@@ -140,7 +143,12 @@ impl Execution {
                 vec![Some(Stopping), Some(Log), Some(Leave("Run in background"))]
             }
             (Some(Outcome::Done { .. }), _) => {
-                vec![Some(Leave("Done")), can_play.then_some(Play), Some(Log)]
+                vec![
+                    Some(Leave("Done")),
+                    can_play.then_some(Play),
+                    is_new_to_steam.then_some(AddToSteam),
+                    Some(Log),
+                ]
             }
             (Some(Outcome::Cancelled), _) => vec![Some(Leave("Close")), Some(Retry), Some(Log)],
             (Some(Outcome::Failed(_)), _) => {
@@ -165,6 +173,7 @@ impl Execution {
             Button::Stop => "Stop and undo",
             Button::Stopping => "Stopping",
             Button::Play => "Play",
+            Button::AddToSteam => "Add to Steam",
             Button::Retry => "Retry",
             Button::ChangeAnswers => "Change answers",
             Button::DeleteBuild => "Delete build folder…",
@@ -196,6 +205,7 @@ impl Execution {
                 return item
                     .map_or(Effect::None, |item| Effect::Home.then(actions::launch(item, None)));
             }
+            Button::AddToSteam => return Effect::Pop.then(super::machine::add_to_steam(item)),
             Button::DeleteBuild => return item.map_or(Effect::None, actions::delete_build),
             Button::Retry => {
                 return with_plan(job, |plan, tools, watch| {

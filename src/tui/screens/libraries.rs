@@ -3,8 +3,9 @@
 use super::{
     browser::{self, Purpose},
     field::Field,
+    machine,
     menu::{Entry, Menu},
-    page, settings,
+    page,
     wizard::Wizard,
 };
 use crate::{
@@ -27,7 +28,11 @@ pub fn welcome() -> Menu {
             Entry::new("Skip", "All of this is also in the menu that Esc opens.", Effect::Pop);
         additions(world)
             .into_iter()
-            .chain([settings::data_folder("Choose where installs go…", world), skip])
+            .chain([
+                machine::data_folder("Choose where installs go…", world),
+                machine::doctor(),
+                skip,
+            ])
             .collect()
     })
 }

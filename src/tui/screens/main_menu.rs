@@ -54,6 +54,7 @@ pub fn menu() -> Menu {
                 Effect::push(libraries::menu()),
             )
             .noted(Role::Muted, count(world.config.engine.setup.libraries.len(), "in use")),
+            super::machine::doctor(),
             Entry::new(
                 "Settings",
                 "Theme, data folder, mirrors, cache and more.",

@@ -14,6 +14,7 @@ mod jobs;
 mod libraries;
 mod library;
 mod log;
+mod machine;
 mod main_menu;
 mod menu;
 mod pack;
@@ -25,7 +26,6 @@ mod settings;
 mod waiting;
 mod wizard;
 
-#[cfg(test)]
 pub use execution::open as open_job;
 pub use help::help;
 pub use jobs::open_jobs;

@@ -3,19 +3,15 @@
 use toml_edit::Value;
 
 use super::{
-    browser::{self, Purpose},
     field::Field,
-    libraries,
+    libraries, machine,
     menu::{Entry, Menu},
     page,
 };
 use crate::{
     engine::{facts::Facts, host::fetch::Mirror, settings::Setting, text},
     theme::Role,
-    tui::{
-        effect::Effect,
-        world::{Change, World},
-    },
+    tui::{effect::Effect, world::Change},
 };
 
 const CACHE_LIMITS_MB: [u64; 7] = [0, 1000, 2000, 4000, 8000, 16_000, 32_000];
@@ -41,7 +37,8 @@ pub fn menu() -> Menu {
             switch("ASCII only", "For a terminal that draws lines and ticks wrongly or too wide.", Setting::Ascii, settings.ascii),
             switch("Mouse", "Click and scroll. While it is on, hold Shift to select text.", Setting::Mouse, settings.mouse),
             switch("Screen reader", "Shows the cursor on the focus, drops borders, and redraws only when a step changes.", Setting::ScreenReader, settings.screen_reader),
-            data_folder("Data folder…", world),
+            machine::data_folder("Data folder…", world),
+            machine::steam(None, world),
             Entry::new("Libraries", "Where recipes come from.", Effect::push(libraries::menu()))
                 .noted(Role::Muted, count(world.config.engine.setup.libraries.len())),
             Entry::new("Mirrors", "Fetch some URLs from elsewhere: a cache on your network, or a copy of a dead link.", Effect::push(mirrors()))
@@ -56,7 +53,7 @@ pub fn menu() -> Menu {
     })
 }
 
-fn save(setting: Setting, value: Value) -> Effect {
+pub fn save(setting: Setting, value: Value) -> Effect {
     let saving = Effect::change("Saving", move |tools, _| {
         tools.engine.settings_file()?.save(setting, &value).map(|()| "Saved.".into())
     });
@@ -66,33 +63,6 @@ fn save(setting: Setting, value: Value) -> Effect {
 fn stepper(label: &str, about: &str, setting: Setting, values: &[String], current: usize) -> Entry {
     let step = |by: usize| save(setting, values[(current + by) % values.len()].as_str().into());
     Entry::new(label, about, step(1)).stepping_back(step(values.len() - 1))
-}
-
-pub fn data_folder(label: &str, world: &World) -> Entry {
-    let pick = |folder: std::path::PathBuf| {
-        let folder = if folder.ends_with("forge-tui") { folder } else { folder.join("forge-tui") };
-        let facts = Facts::paragraph(format!(
-            "Installs, ROMs and logs will go to {}.\n\nWhat is in the present data folder stays there, and is listed again if you switch back.",
-            text::path(&folder)
-        ));
-        page::confirm("Use this data folder?".into(), facts, "Use it", move |_| {
-            Effect::Pop.then(save(Setting::DataDir, folder.to_string_lossy().as_ref().into()))
-        })
-    };
-    let browse = browser::open(Purpose {
-        title: "Where installs go",
-        take_folder: "Use this folder",
-        wants_roms: false,
-        pick: Box::new(pick),
-    });
-    let free = world.disk.free.map(|free| format!(" Its drive has {} free.", text::bytes(free)));
-    Entry::new(
-        label,
-        format!("Holds installs, ROMs, receipts and logs.{}", free.unwrap_or_default()),
-        browse,
-    )
-    .noted(Role::Muted, text::path(&world.config.settings.data_dir))
-    .unless(world.running().next().map(|_| "Wait until no job is running."))
 }
 
 fn mirrors() -> Menu {

@@ -10,8 +10,8 @@ use std::{
 use super::{bounds::Zone, census::Census, helper::Briefing, line::Stop};
 use crate::engine::{
     error::{Error, IoContext, Result},
+    host::relocate::{self, is_folder, is_there},
     host::{disk, path, tree, watch::Watch},
-    retrodeck::relocate::{self, is_folder, is_there},
 };
 
 pub struct Guards<'a> {

@@ -1,0 +1,174 @@
+//! The commands about this machine: `doctor`, `steam` and `drive`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::{Context, Exit, ask, console};
+use crate::engine::{
+    doctor,
+    error::{ErrorKind, IoContext, Result},
+    host::drives,
+    id::{ItemId, Kind},
+    library::Item,
+    plan::Prompt,
+    steam::{Shortcut, Steam},
+    store::moving,
+    text,
+};
+
+#[derive(Subcommand)]
+pub enum SteamCommand {
+    /// Add a shortcut, with artwork
+    Add(Subject),
+    /// Remove a shortcut from every account; Steam must be closed
+    Remove(Subject),
+}
+
+#[derive(Args)]
+pub struct Subject {
+    #[arg(required_unless_present = "itself")]
+    item: Option<String>,
+    /// forge-tui itself, in a full-screen terminal for Game Mode
+    #[arg(long = "self", conflicts_with = "item")]
+    itself: bool,
+    /// The account to add it to; the last one used otherwise
+    #[arg(long, value_name = "ACCOUNT")]
+    steam_user: Option<String>,
+}
+
+#[derive(Subcommand)]
+pub enum DriveCommand {
+    /// List the cards and sticks that are mounted, with their free space
+    List,
+    /// Move the data folder, with everything installed, to DIR
+    Move { dir: PathBuf },
+}
+
+pub fn doctor(context: &Context) -> Result<Exit> {
+    context.console.result(&doctor::examine(&context.engine.setup), |findings| {
+        console::facts(&doctor::facts(findings))
+    });
+    Ok(0)
+}
+
+pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
+    let (catalog, setup) = (context.catalog()?, &context.engine.setup);
+    match command {
+        SteamCommand::Add(Subject { item, steam_user, .. }) => {
+            add(context, item.map(|name| catalog.find(&name)).transpose()?, steam_user)
+        }
+        SteamCommand::Remove(Subject { item, .. }) => {
+            // A shortcut can outlive its item and that item's library.
+            let left_over = |typed: &str| {
+                let mut ids = Kind::ALL.into_iter().map(|kind| {
+                    ItemId::new(
+                        kind,
+                        typed.strip_prefix(&format!("{}:", kind.name())).unwrap_or(typed),
+                    )
+                });
+                ids.find(|id| Shortcut::of(setup, Some(id)).has_script())
+            };
+            let id = item
+                .map(|typed| {
+                    catalog
+                        .find(&typed)
+                        .map(|item| item.id.clone())
+                        .or_else(|error| left_over(&typed).ok_or(error))
+                })
+                .transpose()?;
+            let removed =
+                context.watched(|watch| Shortcut::of(setup, id.as_ref()).remove(watch))?;
+            context.console.result(&json!({ "removed": removed }), |_| {
+                if removed { "Removed it from Steam" } else { "It is not in Steam's library" }
+                    .into()
+            });
+            Ok(0)
+        }
+    }
+}
+
+pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> Result<Exit> {
+    let options = context.options.for_shortcut(&context.engine.setup);
+    let attempt = |account: Option<&str>| {
+        context.watched(|watch| context.engine.add_to_steam(item, &options, account, watch))
+    };
+    let added = match attempt(account.as_deref()) {
+        Err(error) if error.kind == ErrorKind::Unanswered && ask::has_terminal() => {
+            let choices = Steam::require()?.accounts.iter().map(ToString::to_string).collect();
+            let answer = ask::in_job(
+                context,
+                &Prompt { choices, ..Prompt::new("Account", error.what, "") },
+            )?
+            .unwrap_or_default();
+            attempt(answer.split(' ').next())?
+        }
+        added => added?,
+    };
+    let name = item.map_or("forge-tui", |item| &item.name);
+    context.console.result(&added, |added| {
+        format!(
+            "{name} {} Steam's library (account {})",
+            if added.is_new { "was added to" } else { "is already in" },
+            added.account
+        )
+    });
+    Ok(0)
+}
+
+/// After an install. Whatever comes of it, the install stands.
+pub fn offer(context: &Context, id: &ItemId) {
+    if !matches!(id.kind, Kind::Game | Kind::Component)
+        || context.options.json
+        || Shortcut::of(&context.engine.setup, Some(id)).has_script()
+        || Steam::find().is_none()
+    {
+        return;
+    }
+    let Ok(catalog) =
+        context.engine.scan(crate::engine::host::watch::Watch::silent(&context.cancel))
+    else {
+        return;
+    };
+    let Some(item) = catalog
+        .get(id)
+        .ok()
+        .filter(|item| item.installed().is_ok_and(|install| !install.entries.is_empty()))
+    else {
+        return;
+    };
+    match (!context.options.yes)
+        .then(|| ask::confirm(context, "", &format!("Add {} to Steam?", item.name)))
+    {
+        Some(Ok(Some(true))) => add(context, Some(item), None)
+            .err()
+            .iter()
+            .for_each(|error| context.console.warn(error.in_full())),
+        None | Some(Ok(None)) => context.console.err(format!(
+            "note: `forge-tui steam add {}` puts it in Steam's library",
+            text::quote(&id.id)
+        )),
+        _ => {}
+    }
+}
+
+pub fn drive(context: &Context, command: DriveCommand) -> Result<Exit> {
+    match command {
+        DriveCommand::List => {
+            context.console.result(&drives::list(), |drives| text::join(drives, "\n"));
+            context
+                .console
+                .err(format!("The data folder is {}", context.engine.setup.data_dir.display()));
+        }
+        DriveCommand::Move { dir } => {
+            let dir = std::path::absolute(&dir).cannot("use", &dir)?;
+            let bytes =
+                context.watched(|watch| moving::move_data(&context.engine.setup, &dir, watch))?;
+            context.console.result(&json!({ "data_dir": dir, "moved_bytes": bytes }), |_| {
+                format!("Moved {} to {}", text::bytes(bytes), dir.display())
+            });
+        }
+    }
+    Ok(0)
+}
