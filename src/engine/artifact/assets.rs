@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Asset, AssetKind, Builder, Late, places::Readable};
+use super::{Asset, AssetKind, Build, Builder, Late, places::Readable};
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
@@ -15,7 +15,7 @@ use crate::engine::{
         path::RelPath,
         process,
         sandbox::Confined,
-        tree::{Found, FoundKind},
+        tree::{Found, FoundKind, Tree},
         writer::{Attributes, Writer},
     },
 };
@@ -36,6 +36,18 @@ pub(super) fn copy_plainly(
         link => link,
     };
     copy::place(&from.tree, &Found { path: found.path.clone(), kind }, writer, dest, Method::Copy)
+}
+
+/// A folder that is there only to hold something left out goes with it.
+fn is_left_out(tree: &Tree, found: &Found, left_out: &[PathBuf]) -> bool {
+    let path = tree.host_path(&found.path);
+    let holds_only_that = || {
+        let inside = tree.list(&found.path).unwrap_or_default();
+        !inside.is_empty() && inside.iter().all(|it| is_left_out(tree, it, left_out))
+    };
+    left_out.iter().any(|out| {
+        path.starts_with(out) || found.is_dir() && out.starts_with(&path) && holds_only_that()
+    })
 }
 
 impl Builder<'_> {
@@ -102,7 +114,13 @@ impl Builder<'_> {
                 script.tree.open_file(&script.path)?;
                 let path = script.host_path();
                 let args: Vec<&OsStr> = match is_sourced {
-                    true => vec!["-c".as_ref(), r#"source "$0""#.as_ref(), path.as_ref()],
+                    // Not as `$0`, by which a script tells that it was run and not sourced.
+                    true => vec![
+                        "-c".as_ref(),
+                        r#"file=$1; shift; source "$file""#.as_ref(),
+                        "bash".as_ref(),
+                        path.as_ref(),
+                    ],
                     false => [path.as_ref()]
                         .into_iter()
                         .chain((!contents.is_empty()).then(|| contents.as_ref()))
@@ -129,6 +147,13 @@ impl Builder<'_> {
         }
     }
 
+    /// What the build itself writes below `from`, with its `own` destination.
+    fn left_out(&self, from: &Readable, own: Option<PathBuf>) -> Vec<PathBuf> {
+        let (top, Build { left_out, workdir, .. }) = (from.host_path(), self.build);
+        let all = left_out.iter().chain([workdir]).cloned().chain(own);
+        all.filter(|path| path.starts_with(&top) && *path != top).collect()
+    }
+
     /// Copies a folder's contents, less the top-level names that are `skipped`.
     pub(super) fn copy_folder(
         &self,
@@ -142,13 +167,7 @@ impl Builder<'_> {
                 .remedy("copy it with a `file` asset"));
         }
         let (top, own) = (from.host_path(), dest.under(self.workdir()));
-        let left_out: Vec<&PathBuf> = self
-            .build
-            .left_out
-            .iter()
-            .chain([&own, &self.build.workdir])
-            .filter(|it| !top.starts_with(it))
-            .collect();
+        let left_out = self.left_out(from, Some(own));
         let mut pending: Vec<_> = from
             .tree
             .list(&from.path)?
@@ -164,7 +183,7 @@ impl Builder<'_> {
                 let Some(to) = found
                     .path
                     .moved(&from.path, dest)
-                    .filter(|_| !left_out.contains(&&from.tree.host_path(&found.path)))
+                    .filter(|_| !is_left_out(&from.tree, &found, &left_out))
                 else {
                     continue;
                 };
@@ -222,10 +241,12 @@ impl Builder<'_> {
             from.chain()?.pop().filter(|_| !is_bare).map(|top| (prefix.clone(), top)),
         );
         if from.is_dir()? {
+            let left_out = self.left_out(from, None);
             found.extend(
                 from.tree
                     .walk(&from.path)?
                     .into_iter()
+                    .filter(|it| !is_left_out(&from.tree, it, &left_out))
                     .filter_map(|it| Some((it.path.moved(&from.path, &prefix)?, it))),
             );
         }

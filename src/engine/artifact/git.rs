@@ -5,7 +5,7 @@ use std::{path::PathBuf, process::Command};
 use super::Builder;
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
-    host::{path::RelPath, process},
+    host::{path::RelPath, process, tree::FoundKind},
 };
 
 impl Builder<'_> {
@@ -22,6 +22,7 @@ impl Builder<'_> {
             .next()
             .unwrap_or_default()
             .trim_end_matches(".git");
+        let is_default = dest.is_none();
         let dest = dest.or(RelPath::new(name).ok()).filter(|dest| !dest.is_root());
         let dest = dest.ok_or_else(|| {
             Error::failed(format!("cannot fetch {url} into $WORKDIR itself"))
@@ -43,8 +44,11 @@ impl Builder<'_> {
             _ => {}
         }
 
-        // A `.git` that an earlier step planted would have its hooks and settings obeyed.
-        self.bench.tree().remove(&dest.child(".git"))?;
+        // A `.git` that an earlier step planted would have its hooks and settings obeyed, and the
+        // files of an earlier checkout of this name would pass for this commit's.
+        let (tree, store) = (self.bench.tree(), dest.child(".git"));
+        let is_checkout = is_default && tree.look(&store)?.is_some();
+        tree.remove(if is_checkout { &dest } else { &store })?;
         let folder =
             self.bench.tree().subtree(&dest)?.path().canonicalize().cannot("open", &dest)?;
         let program = process::require("git")?;
@@ -85,6 +89,12 @@ impl Builder<'_> {
             }
         })?;
         git(&["checkout", "--quiet", "--force", "FETCH_HEAD"])?;
+        // Git's modes follow the umask, which must not show in a packed asset.
+        for found in tree.walk(&dest)? {
+            if let FoundKind::File { mode, .. } = found.kind {
+                tree.set_mode(&found.path, if mode & 0o100 == 0 { 0o644 } else { 0o755 })?;
+            }
+        }
         Ok((dest.under(self.workdir()), git(&["rev-parse", "HEAD"])?))
     }
 }

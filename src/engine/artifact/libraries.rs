@@ -104,19 +104,23 @@ impl Builder<'_> {
 
 /// The folder that holds `name`: `top` itself, or one at any depth below it.
 fn find(top: &Readable, name: &str, only_there: bool) -> Result<RelPath> {
+    let mut usual = ["lib/x86_64-linux-gnu", "lib", "usr/lib/x86_64-linux-gnu", "usr/lib"]
+        .into_iter()
+        .filter_map(|path| top.path.resolve(path).ok());
+    // Looking there first spares a walk through a whole runtime for each library.
+    let holds_it = |folder: &RelPath| matches!(top.tree.look(&folder.child(name)), Ok(Some(about)) if !about.is_dir());
+    if !only_there && let Some(folder) = usual.find(holds_it) {
+        return Ok(folder);
+    }
     let all = if only_there { top.tree.list(&top.path)? } else { top.tree.walk(&top.path)? };
     let hits: Vec<_> = all
         .iter()
         .filter(|it| it.path.name() == name && !matches!(it.kind, FoundKind::Dir { .. }))
         .map(|it| it.path.parent())
         .collect();
-    let usual = ["lib/x86_64-linux-gnu", "lib", "usr/lib/x86_64-linux-gnu", "usr/lib"]
-        .into_iter()
-        .filter_map(|path| top.path.resolve(path).ok());
-    match (&hits[..], usual.into_iter().find(|folder| hits.contains(folder))) {
-        (_, Some(folder)) => Ok(folder),
-        ([only], _) => Ok(only.clone()),
-        ([], _) => {
+    match &hits[..] {
+        [only] => Ok(only.clone()),
+        [] => {
             let names: Vec<_> = all
                 .iter()
                 .filter_map(|it| it.path.name().to_str())

@@ -65,6 +65,8 @@ pub struct State {
     downloaded: PathBuf,
     extracted: PathBuf,
     version: String,
+    /// The source's `dest`, as it was before its own fetch changed the variables.
+    dest: RelPath,
     /// The `files` folder of the source, if it is a Flatpak.
     flatpak: Option<PathBuf>,
     /// The `-extracted` folders of AppImages.

@@ -37,11 +37,14 @@ impl Builder<'_> {
             self.bench.tree().subtree(&self.build.artifact())?,
             format!("{}.tar.gz", self.build.name),
         );
-        let found = tree
+        let found: Vec<_> = tree
             .walk(&RelPath::root())?
             .into_iter()
             .map(|found| (found.path.clone(), found))
             .collect();
+        if found.is_empty() {
+            self.watch.warn(format!("{name} is empty: the recipe puts nothing in the artifact"));
+        }
         Tree::create(folder)?;
         let draft = || {
             tempfile::Builder::new()

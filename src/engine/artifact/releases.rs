@@ -1,4 +1,4 @@
-//! Finding a file among the releases of GitHub or GitLab, in as few calls as possible.
+//! Finding a file among the releases of GitHub, GitLab or Codeberg, in as few calls as possible.
 
 use serde::Deserialize;
 
@@ -15,14 +15,14 @@ use crate::engine::{
 
 /// A release source's URL, taken apart.
 pub struct Release<'a> {
-    is_github: bool,
+    kind: SourceKind,
     written: &'a str,
     /// The repository's page, and its releases in the API.
     home: String,
     api: String,
     /// The last segment, unless only the repository is given.
     file: Option<&'a str>,
-    /// The segment before that.
+    /// The segment that stands for the tag.
     own_tag: Option<&'a str>,
 }
 
@@ -86,18 +86,22 @@ impl Published {
 
 impl<'a> Release<'a> {
     pub fn parse(kind: SourceKind, written: &'a str) -> Result<Self> {
-        let is_github = kind == SourceKind::GitHub;
-        let parts = if is_github {
-            written.split_once("github.com/").and_then(|(_, path)| {
+        let hub = match kind {
+            SourceKind::GitHub => Some(("github.com", "api.github.com")),
+            SourceKind::Codeberg => Some(("codeberg.org", "codeberg.org/api/v1")),
+            _ => None,
+        };
+        let parts = if let Some((site, api)) = hub {
+            written.split_once(&format!("{site}/")).and_then(|(_, path)| {
                 let mut segments = path.splitn(3, '/');
                 let repository = format!(
                     "{}/{}",
                     segments.next()?,
                     segments.next().filter(|it| !it.is_empty())?.trim_end_matches(".git")
                 );
-                let api = format!("https://api.github.com/repos/{repository}/releases");
+                let api = format!("https://{api}/repos/{repository}/releases");
                 Some((
-                    format!("https://github.com/{repository}"),
+                    format!("https://{site}/{repository}"),
                     api,
                     segments.next().unwrap_or_default(),
                 ))
@@ -114,22 +118,21 @@ impl<'a> Release<'a> {
             })
         };
         let (home, api, rest) = parts.ok_or_else(|| {
-            let form = if is_github {
-                "https://github.com/OWNER/REPO/releases/download/{VERSION}/FILE"
-            } else {
-                "https://HOST/OWNER/REPO/-/releases/…"
-            };
+            let form = hub.map_or("https://HOST/OWNER/REPO/-/releases/…".into(), |(site, _)| {
+                format!("https://{site}/OWNER/REPO/releases/download/{{VERSION}}/FILE")
+            });
             Error::invalid(format!("`{written}` is not the address of a release"))
                 .remedy(format!("write {form}"))
         })?;
-        let mut segments = rest
-            .split('/')
-            .skip(1)
-            .filter(|it| !it.is_empty())
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev();
-        Ok(Self { is_github, written, home, api, file: segments.next(), own_tag: segments.next() })
+        let segments: Vec<_> = rest.split('/').skip(1).filter(|it| !it.is_empty()).collect();
+        let (file, own_tag) = match segments[..] {
+            // A release's page is not one of its files.
+            [] | ["latest"] => (None, None),
+            ["tag", tag] => (None, Some(tag)),
+            [tag, "downloads", .., file] | [.., tag, file] => (Some(file), Some(tag)),
+            [file] => (Some(file), None),
+        };
+        Ok(Self { kind, written, home, api, file, own_tag })
     }
 
     pub fn api_host(&self) -> String {
@@ -152,17 +155,27 @@ impl<'a> Release<'a> {
             .iter()
             .filter_map(|name| std::env::var(name).ok())
             .find(|token| !token.is_empty());
-        web.rationed(&format!("{}{path}", self.api), token.filter(|_| self.is_github))
+        web.rationed(
+            &format!("{}{path}", self.api),
+            token.filter(|_| self.kind == SourceKind::GitHub),
+        )
     }
 
     fn tagged(&self, web: Web, tag: &str) -> Result<Option<Published>> {
-        self.call(web, &format!("{}/{}", if self.is_github { "/tags" } else { "" }, segment(tag)))
+        self.call(
+            web,
+            &format!(
+                "{}/{}",
+                if self.kind == SourceKind::GitLab { "" } else { "/tags" },
+                segment(tag)
+            ),
+        )
     }
 
     /// The tag that `version` means, with its release if a call has brought that along.
     fn resolve(&self, web: Web, version: &str) -> Result<(String, Option<Published>)> {
         let found: Option<Published> = match version {
-            "latest" if self.is_github => match self.call(web, "/latest") {
+            "latest" if self.kind != SourceKind::GitLab => match self.call(web, "/latest") {
                 Err(error) if error.kind == ErrorKind::RateLimited => {
                     // The web page's redirect names the tag, and is not rationed.
                     let landed = web

@@ -32,9 +32,12 @@ fn has_ending(name: &str) -> bool {
 }
 
 impl Builder<'_> {
-    fn dest_of(&self, source: &Source) -> Result<RelPath> {
+    /// Makes `version` and the source's `dest`, which may name it, those of the steps to come.
+    fn settle(&mut self, source: &Source, version: &str) -> Result<()> {
+        self.state.version = version.into();
         let written = source.dest.as_ref().map(|dest| self.expand(dest)).unwrap_or_default();
-        self.build.writable(&self.build.absolute(self.workdir(), &written))
+        self.state.dest = self.build.writable(&self.build.absolute(self.workdir(), &written))?;
+        Ok(())
     }
 
     pub(super) fn fetch(&mut self, source: &Source) -> Result<Option<String>> {
@@ -43,8 +46,9 @@ impl Builder<'_> {
         let asked = version.clone().unwrap_or_else(|| self.state.version.clone());
         let (mut url, mut sha256, mut flatpak) =
             (written.trim().replace("{VERSION}", &asked), None, None);
+        self.settle(source, &asked)?;
         let downloaded = match source.kind {
-            SourceKind::Http | SourceKind::GitHub | SourceKind::GitLab => {
+            SourceKind::Http | SourceKind::GitHub | SourceKind::GitLab | SourceKind::Codeberg => {
                 let download = match &source.planned {
                     Some(planned) => planned.clone(),
                     None if source.kind == SourceKind::Http => {
@@ -56,6 +60,7 @@ impl Builder<'_> {
                             &asked,
                             source.asset.as_deref(),
                         )?;
+                        self.settle(source, &tag)?;
                         version = Some(tag);
                         download
                     }
@@ -66,7 +71,7 @@ impl Builder<'_> {
                 path
             }
             SourceKind::Git => {
-                let dest = source.dest.as_ref().map(|_| self.dest_of(source)).transpose()?;
+                let dest = source.dest.as_ref().map(|_| self.state.dest.clone());
                 let (path, commit) = self.clone_repository(&url, &asked, dest)?;
                 version = Some(if asked == "latest" { commit } else { asked });
                 path
@@ -94,7 +99,7 @@ impl Builder<'_> {
     }
 
     fn download(&self, source: &Source, download: &Download) -> Result<(PathBuf, Sha256)> {
-        let folder = self.dest_of(source)?;
+        let folder = &self.state.dest;
         let dest = |landed: &WebUrl| {
             let name = Some(download.url.file_name())
                 .filter(|name| has_ending(name))
@@ -139,7 +144,7 @@ impl Builder<'_> {
         let input = self.readable(&self.state.downloaded)?;
         let name = input.path.name().to_string_lossy().into_owned();
         let (tree, folder) =
-            (self.bench.tree(), self.dest_of(source)?.child(format!("{name}-extracted")));
+            (self.bench.tree(), self.state.dest.child(format!("{name}-extracted")));
         let archive = if name.ends_with(".001") {
             self.join_volumes(&input)?
         } else {

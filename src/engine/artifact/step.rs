@@ -62,6 +62,7 @@ pub enum SourceKind {
     Http,
     GitHub,
     GitLab,
+    Codeberg,
     Git,
     Local,
     FlatpakId,

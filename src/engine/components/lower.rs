@@ -51,6 +51,8 @@ struct Lowerer<'a> {
     inputs: &'a Inputs,
     versions: Versions,
     sources: usize,
+    /// Whether any source so far has a version for a later one to keep.
+    has_version: bool,
     out: Lowered,
 }
 
@@ -111,7 +113,7 @@ pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<
         warnings: Vec::new(),
         absent: Vec::new(),
     };
-    let mut lowerer = Lowerer { inputs, versions, sources: 0, out };
+    let mut lowerer = Lowerer { inputs, versions, sources: 0, has_version: false, out };
     for (place, entry) in &recipe.entries {
         lowerer
             .entry(entry)
@@ -145,11 +147,8 @@ impl Lowerer<'_> {
 
     fn value(&mut self, name: &str) -> Result<String> {
         let (known, warnings) = (&self.out.build.variables, &mut self.out.warnings);
-        if self.versions.guessed.contains(name) {
-            warnings.push(format!(
-                "${name} comes from a command, which is not run; that part reads `unknown`"
-            ));
-        }
+        let doubt = self.versions.doubts.get(name).map(|doubt| format!("${name} {doubt}"));
+        warnings.extend(doubt.filter(|doubt| !warnings.contains(doubt)));
         match known.get(name) {
             Some(value) => Ok(value.clone()),
             None if self.inputs.is_rehearsal && name.ends_with("_VERSION") => {
@@ -226,9 +225,14 @@ impl Lowerer<'_> {
                     .transpose()?;
                 let dest =
                     dest.as_ref().map(|dest| self.written_to(Some(&workdir), dest)).transpose()?;
+                // The version meant is this source's own, which is not resolved yet.
+                let own = |part| match part {
+                    Err(Late::SourceVersion) => Ok("{VERSION}".into()),
+                    part => part,
+                };
                 let source = Source {
                     kind: *kind,
-                    url: self.text(url)?,
+                    url: Text(self.text(url)?.0.into_iter().map(own).collect()),
                     version,
                     dest,
                     extraction: *extraction,
@@ -323,6 +327,13 @@ impl Lowerer<'_> {
         self.sources += 1;
         let (written, version) =
             (source.url.known(), source.version.as_ref().and_then(Text::known));
+        self.has_version |= source.version.is_some();
+        let is_needed = source.url.to_string().contains("{VERSION}")
+            || !matches!(source.kind, SourceKind::Http | SourceKind::Local);
+        if is_needed && (!self.has_version || version.as_deref() == Some("")) {
+            return Err(Error::invalid(format!("there is no version for {}", source.url))
+                .remedy("give the source a `version` that is not empty"));
+        }
         let filled = written.as_ref().and_then(|url| {
             if url.contains("{VERSION}") {
                 Some(url.replace("{VERSION}", version.as_ref()?))
@@ -339,7 +350,7 @@ impl Lowerer<'_> {
                     .transpose()?;
                 "Download"
             }
-            SourceKind::GitHub | SourceKind::GitLab => {
+            SourceKind::GitHub | SourceKind::GitLab | SourceKind::Codeberg => {
                 if let Some(release) =
                     written.as_deref().map(|url| Release::parse(source.kind, url)).transpose()?
                 {
@@ -365,7 +376,8 @@ impl Lowerer<'_> {
                 self.out
                     .tools
                     .extend((source.kind == SourceKind::FlatpakBundle).then_some("flatpak"));
-                self.note_read(Some(&self.inputs.workdir), &source.url);
+                let path = filled.as_deref().map_or_else(|| source.url.clone(), Text::from);
+                self.note_read(Some(&self.inputs.workdir), &path);
                 "Take"
             }
         };

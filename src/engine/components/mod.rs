@@ -59,9 +59,9 @@ impl Component {
                 source.and_then(|source| Ok((Manifest::parse(&source, warnings)?, source)))
             })
         });
-        let recipe = folder.has(RECIPE).then(|| {
-            folder.read(RECIPE).and_then(|source| Ok((Recipe::parse(&source, warnings)?, source)))
-        });
+        let recipe = folder
+            .has(RECIPE)
+            .then(|| folder.read(RECIPE).and_then(|source| Ok((Recipe::parse(&source)?, source))));
         let ids = [
             manifest.iter().flatten().map(|it| &it.0.id).next(),
             recipe.iter().flatten().map(|it| &it.0.name).next(),
@@ -72,6 +72,7 @@ impl Component {
             (Ok(manifest), Ok(recipe)) => (manifest, recipe),
             (Err(error), _) | (_, Err(error)) => return Some((id, Err(error))),
         };
+        warnings.extend(recipe.iter().flat_map(|it| it.0.warnings.clone()));
         warnings.extend(ids_differ(
             &path,
             [manifest.as_ref().map(|it| &it.0.id), recipe.as_ref().map(|it| &it.0.name)],
@@ -99,10 +100,12 @@ impl Component {
         let file = file.canonicalize().map_err(not_there)?;
         let source =
             Source::from_reader(std::fs::File::open(&file).map_err(not_there)?, file.clone())?;
-        let recipe = Recipe::parse(&source, &mut Vec::new())?;
+        let mut recipe = Recipe::parse(&source)?;
+        let folder = file.parent().unwrap_or(&file).to_owned();
+        recipe.warnings.extend(ids_differ(&folder, [Some(&recipe.name), None]));
         Ok(Self {
             id: recipe.name.clone(),
-            folder: file.parent().unwrap_or(&file).to_owned(),
+            folder,
             limit: None,
             recipe: Some(recipe),
             manifest: None,
@@ -121,14 +124,13 @@ impl Component {
     /// The git root above the recipe, else the parent of its folder.
     fn repo_root(&self) -> PathBuf {
         let home = std::env::home_dir();
+        let is_allowed = |at: &&Path| self.limit.as_ref().is_none_or(|limit| at.starts_with(limit));
         // A home kept in git is no recipe's repository.
-        let is_near = |at: &&Path| {
-            self.limit.as_ref().is_none_or(|limit| at.starts_with(limit))
-                && !home.as_ref().is_some_and(|home| home.starts_with(at))
-        };
+        let is_near =
+            |at: &&Path| is_allowed(at) && !home.as_ref().is_some_and(|home| home.starts_with(at));
         let git_root =
             self.folder.ancestors().take_while(is_near).find(|at| at.join(".git").exists());
-        git_root.or(self.folder.parent()).unwrap_or(&self.folder).to_owned()
+        git_root.or(self.folder.parent().filter(is_allowed)).unwrap_or(&self.folder).to_owned()
     }
 }
 

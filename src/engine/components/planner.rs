@@ -83,6 +83,11 @@ impl Planner<'_> {
             .chain([&self.setup.data_dir])
             .map(|it| path::real(it))
             .collect();
+        // `--out` may be the very folder that is copied.
+        lowered.build.left_out.extend(plan.writes.iter().flat_map(|out| {
+            ["tar.gz", "tar.gz.sha"]
+                .map(|end| path::real(out).join(format!("{}.{end}", recipe.name)))
+        }));
         let outside: Vec<_> =
             lowered.build.outside.iter().map(|path| path.display().to_string()).collect();
         plan.consents.extend(
@@ -95,7 +100,7 @@ impl Planner<'_> {
                 .filter(|_| plan.grants.extras)
                 .map(|path| format!("it reads {path}, outside its repository")),
         );
-        plan.warnings.extend(lowered.warnings);
+        plan.warnings.extend(recipe.warnings.iter().cloned().chain(lowered.warnings));
         plan.warnings.extend((!lowered.absent.is_empty()).then(|| {
             format!(
                 "it needs files that are not there: {}",

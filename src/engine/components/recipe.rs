@@ -19,10 +19,11 @@ const SOURCE_KEYS: [&str; 9] = [
     "extras",
     "additional_sources",
 ];
-const SOURCE_TYPES: [(&str, SourceKind); 7] = [
+const SOURCE_TYPES: [(&str, SourceKind); 8] = [
     ("http", SourceKind::Http),
     ("github_release", SourceKind::GitHub),
     ("gitlab_release", SourceKind::GitLab),
+    ("codeberg_release", SourceKind::Codeberg),
     ("git", SourceKind::Git),
     ("local", SourceKind::Local),
     ("flatpak_id", SourceKind::FlatpakId),
@@ -45,6 +46,7 @@ pub struct Recipe {
     pub name: String,
     /// In the order they run.
     pub entries: Vec<(Place, Entry)>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -71,24 +73,25 @@ pub enum Entry {
     },
 }
 
-struct Reader<'a> {
+struct Reader {
     entries: Vec<(Place, Entry)>,
     has_extras: bool,
-    warnings: &'a mut Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Recipe {
-    pub fn parse(source: &Source, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn parse(source: &Source) -> Result<Self> {
         let document = source.parse()?;
         let (name, sources) = retrodeck::only_member(document.root())?;
-        let mut reader = Reader { entries: Vec::new(), has_extras: has_extras(sources), warnings };
+        let mut reader =
+            Reader { entries: Vec::new(), has_extras: has_extras(sources), warnings: Vec::new() };
         reader.sources(sources)?;
         if reader.entries.is_empty() {
             return Err(sources
                 .error(format!("the recipe of {name} has no sources"))
                 .remedy("add one"));
         }
-        Ok(Self { name: name.into(), entries: reader.entries })
+        Ok(Self { name: name.into(), entries: reader.entries, warnings: reader.warnings })
     }
 }
 
@@ -107,13 +110,10 @@ fn has_extras(sources: Node) -> bool {
 fn named<T: Clone>(owner: Node, key: &str, table: &[(&str, T)]) -> Result<T> {
     let (written, plain) = (owner.required_text(key)?, |name: &str| name.trim().replace('-', "_"));
     table.iter().find(|row| plain(row.0) == plain(written)).map(|row| row.1.clone()).ok_or_else(
-        || match plain(written).as_str() {
-            "codeberg_release" => owner
-                .error("Codeberg releases are not supported")
-                .remedy("give the file's address as an `http` source"),
-            _ => owner
+        || {
+            owner
                 .error(format!("unknown `{key}` `{written}`"))
-                .remedy(text::suggest(written, table.iter().map(|row| row.0))),
+                .remedy(text::suggest(written, table.iter().map(|row| row.0)))
         },
     )
 }
@@ -122,7 +122,7 @@ fn optional(owner: Node, key: &str) -> Result<Option<String>> {
     Ok(owner.optional(key, Node::text)?.map(str::to_owned))
 }
 
-impl Reader<'_> {
+impl Reader {
     fn sources(&mut self, list: Node) -> Result<()> {
         for node in one_or_many(list)? {
             self.source(node.object()?)?;

@@ -1,7 +1,7 @@
 //! The versions file: a shell script, which is read and never run.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeMap,
     path::{Path, PathBuf},
 };
 
@@ -18,8 +18,8 @@ const MAX_VALUE: usize = 64 << 10;
 pub struct Versions {
     pub file: Option<PathBuf>,
     pub values: BTreeMap<String, String>,
-    /// Those that hang on a command, and so say `unknown`.
-    pub guessed: BTreeSet<String>,
+    /// Those that a shell would have given another value, each with the reason.
+    pub doubts: BTreeMap<String, String>,
 }
 
 impl Versions {
@@ -31,16 +31,15 @@ impl Versions {
             ["desired_versions.sh", "version_policy.sh"].map(|name| place.join(name))
         });
         // A link could have any of the user's files read as variables.
-        let usual = usual
-            .into_iter()
-            .find(|file| file.symlink_metadata().is_ok_and(|about| about.is_file()));
+        let is_plain = |file: &PathBuf| file.symlink_metadata().is_ok_and(|about| about.is_file());
+        let usual = usual.into_iter().find(is_plain);
         let mut versions = Self { file: given.map(Path::to_owned).or(usual), ..Self::default() };
         let pins = versions
             .file
             .as_ref()
             .filter(|file| file.ends_with("version_policy.sh"))
             .map(|file| file.with_file_name("version_pins.sh"));
-        for file in versions.file.clone().into_iter().chain(pins.filter(|pins| pins.is_file())) {
+        for file in versions.file.clone().into_iter().chain(pins.filter(is_plain)) {
             let unreadable = |error| {
                 Error::invalid(format!("cannot read the versions file {}", file.display()))
                     .why(describe_io(&error))
@@ -58,7 +57,7 @@ impl Versions {
     }
 
     fn read(&mut self, script: &str) {
-        for line in script.lines() {
+        for line in script.split(['\n', '\r']) {
             let line = line.trim_start();
             let line = line
                 .strip_prefix("export")
@@ -68,19 +67,23 @@ impl Versions {
             else {
                 continue;
             };
-            if let Some((value, is_guess)) =
+            if let Some((value, doubt)) =
                 self.value(rest).filter(|value| value.0.len() <= MAX_VALUE)
             {
-                self.guessed.retain(|other| other != name);
-                self.guessed.extend(is_guess.then(|| name.to_owned()));
-                self.values.insert(name.into(), value);
+                self.set(name.into(), value, doubt);
             }
         }
     }
 
+    fn set(&mut self, name: String, value: String, doubt: Option<String>) {
+        self.doubts.remove(&name);
+        self.doubts.extend(doubt.map(|doubt| (name.clone(), doubt)));
+        self.values.insert(name, value);
+    }
+
     /// `None` if the line is more than an assignment.
-    fn value(&self, mut rest: &str) -> Option<(String, bool)> {
-        let (mut value, mut is_quoted, mut is_guess) = (String::new(), false, false);
+    fn value(&self, mut rest: &str) -> Option<(String, Option<String>)> {
+        let (mut value, mut is_quoted, mut doubt) = (String::new(), false, None);
         while let Some(c) =
             rest.chars().next().filter(|c| is_quoted || !matches!(c, ' ' | '\t' | ';'))
         {
@@ -103,12 +106,20 @@ impl Versions {
                         to_closing_bracket(&after[1..])?
                     };
                     let output = date(command);
-                    is_guess |= output.is_none();
+                    if output.is_none() {
+                        doubt = Some(
+                            "comes from a command, which is not run; that part reads `unknown`"
+                                .into(),
+                        );
+                    }
                     (output.unwrap_or_else(|| "unknown".into()), next)
                 }
                 '$' => match variables::tokens(rest.get(..256).unwrap_or(rest)).get(1) {
                     Some(variables::Token::Variable(name, written)) => {
-                        is_guess |= self.guessed.contains(*name);
+                        let unset = (!self.values.contains_key(*name)).then(|| {
+                            format!("holds {written}, which the versions file does not set")
+                        });
+                        doubt = doubt.or(unset).or(self.doubts.get(*name).cloned());
                         (
                             self.values.get(*name).map_or(*written, String::as_str).to_owned(),
                             &rest[written.len()..],
@@ -122,18 +133,17 @@ impl Versions {
             rest = Some(next).filter(|_| value.len() <= MAX_VALUE)?;
         }
         let rest = rest.trim_start_matches([' ', '\t', ';']);
-        (!is_quoted && (rest.is_empty() || rest.starts_with('#'))).then_some((value, is_guess))
+        (!is_quoted && (rest.is_empty() || rest.starts_with('#'))).then_some((value, doubt))
     }
 
     fn apply_policies(&mut self) {
-        for (name, policy) in self.values.clone() {
+        for name in self.values.clone().into_keys() {
             if let Some(prefix) = name.strip_suffix("_VERSION_POLICY") {
-                let pinned = self
-                    .values
-                    .get(&format!("{prefix}_PINNED_VERSION"))
-                    .filter(|pinned| !pinned.is_empty())
-                    .cloned();
-                self.values.insert(format!("{prefix}_DESIRED_VERSION"), pinned.unwrap_or(policy));
+                let pin = format!("{prefix}_PINNED_VERSION");
+                let is_pinned = self.values.get(&pin).is_some_and(|pinned| !pinned.is_empty());
+                let from = if is_pinned { &pin } else { &name };
+                let (value, doubt) = (self.values[from].clone(), self.doubts.get(from).cloned());
+                self.set(format!("{prefix}_DESIRED_VERSION"), value, doubt);
             }
         }
     }
@@ -188,7 +198,7 @@ mod tests {
             [Some("latest"), Some("v2")]
         );
         assert_eq!(value("F"), Some(jiff::Zoned::now().year().to_string().as_str()));
-        assert_eq!(versions.guessed, ["E".to_owned()].into());
+        assert_eq!(Vec::from_iter(versions.doubts.keys()), ["E"]);
     }
 
     proptest::proptest! {

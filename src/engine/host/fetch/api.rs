@@ -165,6 +165,10 @@ impl Web<'_> {
                     );
                 }
                 Fault::Dropped(why) => (why, Some(backoff)),
+                Fault::Status { code: 401, .. } if call.is_rationed && !call.headers.is_empty() => {
+                    return Err(failure(url, "the server answered 401: it refused the token")
+                        .remedy("renew or unset GITHUB_TOKEN and GH_TOKEN"));
+                }
                 Fault::Status { code: 410, .. } => {
                     return Err(failure(
                         url,
