@@ -166,10 +166,13 @@ impl Builder<'_> {
                 })?;
         }
         if !is_commit && version != "latest" {
-            let info = self.private(&["info", "--user", id])?;
-            let newest = info
+            // Plain `flatpak info` can abort on an assertion after it has answered.
+            let apps =
+                self.private(&["list", "--user", "--app", "--columns=application,version"])?;
+            let newest = apps
                 .lines()
-                .find_map(|line| line.trim().strip_prefix("Version:"))
+                .find_map(|line| line.strip_prefix(id)?.strip_prefix('\t'))
+                .filter(|stated| !stated.trim().is_empty())
                 .map_or("of no stated version", str::trim);
             if newest != version {
                 return Err(Error::failed(format!("cannot get version {version} of {id}"))
