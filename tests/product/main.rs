@@ -5,6 +5,10 @@
 
 mod archives;
 mod commands;
+mod component_recipes;
+mod component_recipes_kit;
+mod component_recipes_samples;
+mod component_recipes_sources;
 mod crashes;
 mod demo;
 mod downloads;
