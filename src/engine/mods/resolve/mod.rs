@@ -77,10 +77,6 @@ impl Demand {
     pub fn wants(&self, id: &str) -> bool {
         self.wanted.iter().any(|wanted| wanted.0 == id)
     }
-
-    fn ignores(&self, from: &str, relation: &Relation) -> bool {
-        self.force && (self.wants(from) || relation.project().is_some_and(|to| self.wants(to)))
-    }
 }
 
 impl Pick {
@@ -130,10 +126,23 @@ impl Resolver<'_> {
         Ok(any)
     }
 
+    /// Whether a rule of `from` is overridden: by this job, or by an earlier one that left it broken.
+    fn ignores(&self, from: &str, relation: &Relation) -> bool {
+        let Self { known, instance, demand, .. } = self;
+        let is_forced =
+            || demand.wants(from) || relation.project().is_some_and(|to| demand.wants(to));
+        let is_broken = || match relation.project() {
+            Some(other) => !relation.is_met_by(instance.get(other)),
+            None => known.has_fact(relation).unwrap_or(false) != (relation.bond == Bond::Depends),
+        };
+        demand.force && is_forced()
+            || instance.get(from).is_some_and(|it| it.relations.contains(relation)) && is_broken()
+    }
+
     /// The rules of `solution` that were taken on trust, because their project is yet to be fetched.
     pub fn unfetched(&self, solution: &Solution) -> Vec<Relation> {
         let rules = solution.iter().flat_map(|pick| {
-            pick.relations(self.instance.side).filter(|it| !self.demand.ignores(&pick.id, it))
+            pick.relations(self.instance.side).filter(|it| !self.ignores(&pick.id, it))
         });
         rules.filter(|it| it.bond == Bond::Depends && self.known.could_fetch(it)).cloned().collect()
     }

@@ -321,7 +321,7 @@ impl<'a> Provider<'a> {
                 }
                 Step::Relation(it)
                     if it.bond == Bond::Recommends
-                        || demand.ignores(owner.0, it)
+                        || self.resolver.ignores(owner.0, it)
                         || known.could_fetch(it) => {}
                 Step::Relation(relation) => match relation.project() {
                     None => self.fact_fault(relation).map_or(Ok(()), Err)?,
