@@ -118,12 +118,16 @@ pub fn search(web: Web, words: &str, instance: Option<&Instance>, most: usize) -
         let page: Page = get(web, "search", &query)?
             .ok_or_else(|| Error::failed("Modrinth's search answered 404"))?;
         let is_last = page.hits.is_empty() || hits.len() + page.hits.len() >= page.total_hits;
-        hits.extend(page.hits);
+        hits.extend(page.hits.into_iter().take(limit));
         if is_last {
             break;
         }
     }
     Ok(hits)
+}
+
+fn date(text: &str) -> Option<jiff::Timestamp> {
+    text.parse().ok()
 }
 
 /// Quilt runs Fabric's mods too.
@@ -192,10 +196,7 @@ impl Modrinth<'_> {
                     || it.loaders.iter().any(|name| loaders.contains(&name.as_str())))
         });
         versions.sort_by_cached_key(|it| {
-            (
-                it.version_type != "release",
-                std::cmp::Reverse(it.date_published.parse::<jiff::Timestamp>().ok()),
-            )
+            (it.version_type != "release", std::cmp::Reverse(date(&it.date_published)))
         });
         if versions.is_empty() {
             let loader = loaders.first().map(|name| format!(" with {name}")).unwrap_or_default();
@@ -227,19 +228,44 @@ impl Modrinth<'_> {
             );
         }
         let hashes: Vec<_> = origins.iter().map(|origin| &origin.sha512).collect();
-        let question = json!({ "hashes": hashes, "algorithm": "sha512", "loaders": loaders, "game_versions": [self.instance.minecraft] });
+        let question = json!({
+            "hashes": hashes,
+            "algorithm": "sha512",
+            "loaders": loaders,
+            "game_versions": [self.instance.minecraft],
+        });
         let latest: HashMap<String, Version> = self
             .web
             .json(&format!("{API}/version_files/update"), Some(&question))?
             .unwrap_or_default();
-        let date = |text: &str| text.parse::<jiff::Timestamp>().ok();
         let newer = self.installed().zip(origins).filter_map(|(info, origin)| {
             let version = latest.get(&origin.sha512).filter(|it| {
                 it.id != origin.version_id && date(&it.date_published) >= date(&origin.published)
             })?;
-            Some(self.translate(&info, std::slice::from_ref(version), None))
+            self.successor(&info, origin, version).transpose()
         });
         newer.collect()
+    }
+
+    /// `latest` may be a beta, which only someone who is already past the newest release gets.
+    fn successor(
+        &self,
+        info: &Info,
+        now: &ModrinthOrigin,
+        latest: &Version,
+    ) -> Result<Option<Project>> {
+        if latest.version_type != "release" {
+            let mut project = self.project(&self.id_of(info), None)?;
+            project.releases.truncate(1);
+            match project.releases.first().and_then(|best| best.modrinth.as_ref()) {
+                Some(best) if best.version_id == now.version_id => return Ok(None),
+                Some(best) if date(&best.published) >= date(&now.published) => {
+                    return Ok(Some(project));
+                }
+                _ => {}
+            }
+        }
+        self.translate(info, std::slice::from_ref(latest), None).map(Some)
     }
 
     /// The names of the projects behind these SHA-512s that cannot run on a server.

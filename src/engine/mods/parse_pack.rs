@@ -31,6 +31,7 @@ enum Need {
 /// One entry of a pack's update list.
 pub struct Update {
     pub version: String,
+    pub date: Option<String>,
     pub downloads: Vec<String>,
 }
 
@@ -44,15 +45,22 @@ fn check_format(root: Node) -> Result<()> {
     }
 }
 
+/// Newest first: by date if all have one, else as listed.
 pub fn updates(root: Node) -> Result<Vec<Update>> {
     check_format(root)?;
     let update = |entry: Node| {
         Ok(Update {
             version: entry.required_text("id")?.into(),
+            date: entry.loose_text("releaseDate"),
             downloads: entry.require("downloads")?.one_or_more()?,
         })
     };
-    root.require("versions")?.list()?.into_iter().map(update).collect()
+    let mut all =
+        root.require("versions")?.list()?.into_iter().map(update).collect::<Result<Vec<_>>>()?;
+    if all.iter().all(|update| update.date.is_some()) {
+        all.sort_by(|a, b| b.date.cmp(&a.date));
+    }
+    Ok(all)
 }
 
 pub fn modip(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Project> {

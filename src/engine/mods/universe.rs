@@ -199,10 +199,20 @@ impl<'a> Universe<'a> {
             &*self.web.bytes(url, None)?.ok_or_else(gone)?,
             url.to_string().into(),
         )?;
-        let mut listed = parse_pack::updates(source.parse()?.root())?.into_iter();
-        let update = listed
-            .find(|update| version.is_none_or(|wanted| wanted == update.version))
-            .filter(|it| pack.release(&it.version).is_none());
+        let listed = parse_pack::updates(source.parse()?.root())?;
+        // A list that has not heard of our version may be the older of the two.
+        let is_newer = |update: &&parse_pack::Update| {
+            pack.releases.first().is_none_or(|ours| match (&update.date, &ours.date) {
+                _ if listed.iter().any(|it| it.version == ours.id.as_str()) => true,
+                (Some(theirs), Some(ours)) => theirs > ours,
+                _ => Version::new(&update.version).compare(&ours.ordered).is_gt(),
+            })
+        };
+        let update = match version {
+            Some(wanted) => listed.iter().find(|update| update.version == wanted),
+            None => listed.first().filter(is_newer),
+        };
+        let update = update.filter(|it| pack.release(&it.version).is_none());
         let urls = update
             .iter()
             .flat_map(|update| &update.downloads)
