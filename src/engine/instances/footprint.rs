@@ -124,6 +124,12 @@ impl Reconcile<'_> {
             };
             let owned = match old.files.get(path) {
                 Some(owned) => self.renew(path, owned, file)?,
+                None if old.folders.contains(path) && self.is_vacated(path)? => {
+                    new.folders.retain(|folder| !folder.is_within(path));
+                    self.put(path, file.sha256, None)?;
+                    let owner = Some(file.owner.clone());
+                    Owned { owner, sha256: file.sha256, covered: None, offered: None }
+                }
                 None => self.introduce(path, file, switched_off.iter().any(succeeds))?,
             };
             new.files.insert(path.clone(), owned);
@@ -156,6 +162,19 @@ impl Reconcile<'_> {
 
     fn locate(&self, path: &RelPath, sha256: Sha256) -> Result<Option<(Found, bool)>> {
         self.tree.map_or(Ok(None), |tree| locate(tree, path, sha256, self.watch))
+    }
+
+    /// Whether `path` is a folder that the edits so far leave without a file.
+    fn is_vacated(&self, path: &RelPath) -> Result<bool> {
+        let Some(tree) = self.tree else { return Ok(false) };
+        let is_removed = |file: &RelPath| {
+            matches!(self.merge.edits.iter().rfind(|edit| edit.0 == *file), Some((_, Edit::Remove)))
+        };
+        let gains =
+            |edit: &(RelPath, Edit)| edit.0.is_within(path) && !matches!(edit.1, Edit::Remove);
+        Ok(tree.look(path)?.is_some_and(|about| about.is_dir())
+            && !self.merge.edits.iter().any(gains)
+            && tree.walk(path)?.iter().all(|found| found.is_dir() || is_removed(&found.path)))
     }
 
     fn put(&mut self, path: &RelPath, sha256: Sha256, mode: Option<u32>) -> Result<()> {
