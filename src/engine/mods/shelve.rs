@@ -153,6 +153,12 @@ fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<
     })?;
     let (document, origin) = match source.parse() {
         Ok(document) => (document, Origin::Library(file)),
+        Err(error)
+            if ["\"mainClass\"", "\"downloads\""].map(|it| source.text.contains(it))
+                == [true; 2] =>
+        {
+            return Some(Found::Part(Err(error)));
+        }
         Err(error) => {
             return source
                 .text
