@@ -97,7 +97,10 @@ impl<'a> Changes<'a> {
             if let Some(other) =
                 relation.project().filter(|other| !relation.is_met_by(self.before.get(other)))
             {
-                reasons.entry(other).or_insert_with(|| rule(from, relation, "it"));
+                reasons.entry(other).or_insert_with(|| {
+                    let is_bare = relation.versions.is_any();
+                    rule(from, relation, if is_bare { "it" } else { "version" })
+                });
             }
         }
         for old in self.rows.iter().filter_map(|row| row.old) {

@@ -185,6 +185,14 @@ impl Forks<'_, '_> {
                 break;
             }
         }
+        // Each reason is shown beside its branch, so it need not begin by naming it.
+        let owner = format!("{} {}", Mod::label_of(&pick.name, &pick.id), pick.release.id);
+        for (branch, verdict) in fork.branches.iter().zip(&mut verdicts) {
+            if let Err(Error { why: Some(why), .. }) = verdict {
+                let subject = format!("{owner} with {}={} ", fork.id, branch.id);
+                *why = text::join(why.lines().map(|it| it.trim_start_matches(&subject)), "\n");
+            }
+        }
         Ok(verdicts)
     }
 

@@ -183,7 +183,12 @@ impl Screen for Checklist {
         } else {
             ""
         };
-        let words = self.row.map_or(summary, |row| &self.rows[row].why);
+        let extras = self.rows.iter().filter(|row| row.key.is_some() && row.is_ticked).count();
+        let summary = match extras {
+            0 => summary.to_owned(),
+            _ => format!("{summary} Plus {extras} that you ticked.").trim_start().to_owned(),
+        };
+        let words = self.row.map_or(&summary, |row| &self.rows[row].why);
         let below = padded(split_top(below, u16::from(below.height > 1)).1);
         for (row, line) in below.rows().zip(wrap(words, below.width)) {
             canvas.say(row, Role::Text, &line);
