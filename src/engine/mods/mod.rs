@@ -18,6 +18,7 @@ mod planner;
 mod project;
 mod resolve;
 mod shelve;
+mod undo;
 mod universe;
 
 pub use details::ModDetails;
