@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""Regenerate the demo library's archive, covers, ROM items and checksums.
+"""Regenerate the demo library's archives, covers, ROM items and checksums.
 
-The same sources always give the same bytes. Data is stored uncompressed in the
-gzip and PNG files, because compressed output differs between zlib builds.
+The same sources and javac always give the same bytes. Data is stored uncompressed
+in the gzip, jar and PNG files, because compressed output differs between zlib builds.
 """
 
 import hashlib
@@ -10,7 +10,10 @@ import io
 import json
 import re
 import struct
+import subprocess
 import tarfile
+import tempfile
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -253,7 +256,49 @@ def pin_checksum(spec, data):
     write(spec, text)
 
 
+def jar(folder, main_class=None):
+    """Pack a folder's files, with its Java sources compiled for Java 8."""
+    files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
+    sources = [files.pop(name) for name in sorted(files) if name.endswith(".java")]
+    entries = {name: path.read_bytes() for name, path in files.items()}
+    if sources:
+        with tempfile.TemporaryDirectory() as out:
+            subprocess.run(["javac", "--release", "8", "-g:none", "-d", out, *sources], check=True)
+            for path in Path(out).rglob("*.class"):
+                entries[path.relative_to(out).as_posix()] = path.read_bytes()
+    if main_class:
+        entries["META-INF/MANIFEST.MF"] = f"Manifest-Version: 1.0\r\nMain-Class: {main_class}\r\n\r\n".encode()
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in sorted(entries.items()):
+            archive.writestr(zipfile.ZipInfo(name, (2026, 1, 1, 0, 0, 0)), data)
+    return buffer.getvalue()
+
+
+def make_minecraft(folder):
+    data = jar(folder, "toy.Server")
+    write(folder.parent / f"{folder.name}.jar", data)
+    version = folder.parent / f"{folder.name}.json"
+    pinned = f'"sha1": "{hashlib.sha1(data).hexdigest()}", "size": {len(data)}'
+    write(version, re.sub(r'"sha1": "[0-9a-f]*", "size": \d+', pinned, version.read_text()).encode())
+
+
+def make_mod(project):
+    """Pack each folder beside the project file as a jar, and pin every file that it names."""
+    for folder in sorted(path for path in project.parent.iterdir() if path.is_dir()):
+        write(folder.with_suffix(".jar"), jar(folder))
+
+    def pin(match):
+        digest = hashlib.sha256((project.parent / match[1]).read_bytes()).hexdigest()
+        return f'"name": "{match[1]}", "sha256": "{digest}"'
+
+    write(project, re.sub(r'"name": "([^"]+)", "sha256": "[0-9a-f]*"', pin, project.read_text()).encode())
+
+
 def main():
+    make_minecraft(LIBRARY / "minecraft/toy-1.0")
+    for project in sorted(LIBRARY.glob("mods/*/*.modip.json")):
+        make_mod(project)
     archive = tar_gz(LIBRARY / "archives/apple-adder")
     write(LIBRARY / "archives/apple-adder.tar.gz", archive)
     pin_checksum(LIBRARY / "games/Apple Adder/.forge.json", archive)
