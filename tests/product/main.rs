@@ -13,6 +13,7 @@ mod interface;
 mod jobs;
 mod libraries;
 mod memory;
+mod mods;
 mod questions;
 mod recipes;
 mod roms;

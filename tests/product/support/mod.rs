@@ -3,6 +3,7 @@
 
 pub mod archive;
 pub mod games;
+pub mod mods;
 mod process;
 mod server;
 pub mod terminal;

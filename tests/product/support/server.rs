@@ -148,8 +148,14 @@ fn answer(stream: TcpStream, shared: &(Mutex<State>, Condvar)) -> io::Result<()>
     let (route, quirk) = {
         let mut state = shared.0.lock().unwrap();
         state.log.push(request.clone());
-        let quirk = state.quirks.get_mut(&request.path).and_then(VecDeque::pop_front);
-        (state.routes.get(&request.path).cloned(), quirk)
+        // A route without a query answers every query that has no route of its own.
+        let path = match request.path.split_once('?') {
+            Some((path, _)) if state.routes.contains_key(path) => path,
+            _ => &request.path,
+        };
+        let path = if state.routes.contains_key(&request.path) { &request.path } else { path };
+        let quirk = state.quirks.get_mut(path).and_then(VecDeque::pop_front);
+        (state.routes.get(path).cloned(), quirk)
     };
     let head = |code: u16, length: u64, more: &str| {
         let lines = format!("Connection: close\r\nContent-Length: {length}\r\n{more}");
