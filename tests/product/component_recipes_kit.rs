@@ -6,11 +6,10 @@ use std::{fs, path::Path, process::Command};
 use crate::support::{archive::Entry, *};
 
 pub const BUILD: &str = "component build library/heron --out out";
-const HOSTS: [&str; 7] = [
+const HOSTS: [&str; 6] = [
     "https://github.com",
     "https://api.github.com",
     "https://gitlab.com",
-    "https://codeberg.org",
     "https://flathub.org",
     "https://buildbot.libretro.com",
     "http://bluemsx.msxblue.com",

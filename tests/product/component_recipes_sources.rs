@@ -152,7 +152,7 @@ fn a_rate_limit_is_worked_around_or_reported_but_never_slept_out() {
 }
 
 #[test]
-fn gitlab_and_codeberg_releases_are_found() {
+fn gitlab_releases_are_found_and_codeberg_is_refused() {
     let kit = Kit::new();
     let api = "https://gitlab.com/api/v4/projects/acme%2Fbirds%2Fheron/releases";
     let urls = [1, 2].map(|n| offer(&kit, &format!("https://gitlab.com/up/h-{n}.zip?inline=0")));
@@ -172,10 +172,8 @@ fn gitlab_and_codeberg_releases_are_found() {
     }
     kit.fails(1, &[whole("gitlab_release", &pattern.replace('*', "9"), "v1")], &["404"]);
 
-    let url = offer(&kit, "https://codeberg.org/acme/heron/releases/download/v5/h-5.zip");
-    let latest = "https://codeberg.org/api/v1/repos/acme/heron/releases/latest";
-    kit.serve(latest, release("v5", 1, &[&url]).to_string());
-    assert_eq!(origin(&kit, "codeberg_release", &url.replace("h-5", "*"), "latest"), [&url, "v5"]);
+    let url = "https://codeberg.org/acme/heron/releases/download/v5/h-5.zip";
+    kit.fails(2, &[whole("codeberg_release", url, "v5")], &["Codeberg releases are not supported"]);
 }
 
 #[test]

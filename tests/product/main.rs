@@ -5,15 +5,15 @@
 
 mod archives;
 mod commands;
+mod component_recipes;
+mod component_recipes_kit;
+mod component_recipes_samples;
+mod component_recipes_sources;
 mod components;
 mod components_guards;
 mod components_kit;
 mod components_presets;
 mod components_scripts;
-mod component_recipes;
-mod component_recipes_kit;
-mod component_recipes_samples;
-mod component_recipes_sources;
 mod crashes;
 mod demo;
 mod downloads;
@@ -22,6 +22,7 @@ mod interface;
 mod jobs;
 mod libraries;
 mod memory;
+mod mods;
 mod questions;
 mod recipes;
 mod roms;

@@ -2,10 +2,7 @@
 //!
 //! The user's own is never touched: pinning a commit there would downgrade what they play with.
 
-use std::{
-    path::{Path, PathBuf},
-    process::Command,
-};
+use std::path::{Path, PathBuf};
 
 use super::{Builder, places::Readable};
 use crate::engine::{
@@ -39,7 +36,7 @@ impl Builder<'_> {
 
     /// With no `installation`, the user's own, which is only ever asked for its remotes.
     fn flatpak(&self, installation: Option<&Path>, args: &[&str]) -> Result<String> {
-        let mut command = Command::new(process::require("flatpak")?);
+        let mut command = process::tool(process::require("flatpak")?);
         command
             .args(args)
             .env("LC_ALL", "C")

@@ -1,6 +1,6 @@
 //! One commit of a git repository, fetched with the `git` on `PATH`.
 
-use std::{path::PathBuf, process::Command};
+use std::path::PathBuf;
 
 use super::Builder;
 use crate::engine::{
@@ -53,7 +53,7 @@ impl Builder<'_> {
             self.bench.tree().subtree(&dest)?.path().canonicalize().cannot("open", &dest)?;
         let program = process::require("git")?;
         let git = |args: &[&str]| {
-            let mut command = Command::new(&program);
+            let mut command = process::tool(&program);
             command
                 .args([
                     "-c",

@@ -1,4 +1,4 @@
-//! Finding a file among the releases of GitHub, GitLab or Codeberg, in as few calls as possible.
+//! Finding a file among the releases of GitHub or GitLab, in as few calls as possible.
 
 use serde::Deserialize;
 
@@ -86,22 +86,17 @@ impl Published {
 
 impl<'a> Release<'a> {
     pub fn parse(kind: SourceKind, written: &'a str) -> Result<Self> {
-        let hub = match kind {
-            SourceKind::GitHub => Some(("github.com", "api.github.com")),
-            SourceKind::Codeberg => Some(("codeberg.org", "codeberg.org/api/v1")),
-            _ => None,
-        };
-        let parts = if let Some((site, api)) = hub {
-            written.split_once(&format!("{site}/")).and_then(|(_, path)| {
+        let parts = if kind == SourceKind::GitHub {
+            written.split_once("github.com/").and_then(|(_, path)| {
                 let mut segments = path.splitn(3, '/');
                 let repository = format!(
                     "{}/{}",
                     segments.next()?,
                     segments.next().filter(|it| !it.is_empty())?.trim_end_matches(".git")
                 );
-                let api = format!("https://{api}/repos/{repository}/releases");
+                let api = format!("https://api.github.com/repos/{repository}/releases");
                 Some((
-                    format!("https://{site}/{repository}"),
+                    format!("https://github.com/{repository}"),
                     api,
                     segments.next().unwrap_or_default(),
                 ))

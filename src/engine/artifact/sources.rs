@@ -48,7 +48,7 @@ impl Builder<'_> {
             (written.trim().replace("{VERSION}", &asked), None, None);
         self.settle(source, &asked)?;
         let downloaded = match source.kind {
-            SourceKind::Http | SourceKind::GitHub | SourceKind::GitLab | SourceKind::Codeberg => {
+            SourceKind::Http | SourceKind::GitHub | SourceKind::GitLab => {
                 let download = match &source.planned {
                     Some(planned) => planned.clone(),
                     None if source.kind == SourceKind::Http => {

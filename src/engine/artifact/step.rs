@@ -62,7 +62,6 @@ pub enum SourceKind {
     Http,
     GitHub,
     GitLab,
-    Codeberg,
     Git,
     Local,
     FlatpakId,

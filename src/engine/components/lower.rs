@@ -350,7 +350,7 @@ impl Lowerer<'_> {
                     .transpose()?;
                 "Download"
             }
-            SourceKind::GitHub | SourceKind::GitLab | SourceKind::Codeberg => {
+            SourceKind::GitHub | SourceKind::GitLab => {
                 if let Some(release) =
                     written.as_deref().map(|url| Release::parse(source.kind, url)).transpose()?
                 {

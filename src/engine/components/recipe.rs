@@ -19,11 +19,10 @@ const SOURCE_KEYS: [&str; 9] = [
     "extras",
     "additional_sources",
 ];
-const SOURCE_TYPES: [(&str, SourceKind); 8] = [
+const SOURCE_TYPES: [(&str, SourceKind); 7] = [
     ("http", SourceKind::Http),
     ("github_release", SourceKind::GitHub),
     ("gitlab_release", SourceKind::GitLab),
-    ("codeberg_release", SourceKind::Codeberg),
     ("git", SourceKind::Git),
     ("local", SourceKind::Local),
     ("flatpak_id", SourceKind::FlatpakId),
@@ -110,10 +109,13 @@ fn has_extras(sources: Node) -> bool {
 fn named<T: Clone>(owner: Node, key: &str, table: &[(&str, T)]) -> Result<T> {
     let (written, plain) = (owner.required_text(key)?, |name: &str| name.trim().replace('-', "_"));
     table.iter().find(|row| plain(row.0) == plain(written)).map(|row| row.1.clone()).ok_or_else(
-        || {
-            owner
+        || match plain(written).as_str() {
+            "codeberg_release" => owner
+                .error("Codeberg releases are not supported")
+                .remedy("give the file's address as an `http` source"),
+            _ => owner
                 .error(format!("unknown `{key}` `{written}`"))
-                .remedy(text::suggest(written, table.iter().map(|row| row.0)))
+                .remedy(text::suggest(written, table.iter().map(|row| row.0))),
         },
     )
 }

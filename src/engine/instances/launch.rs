@@ -98,6 +98,6 @@ fn require(program: &str, remedy: &str) -> Result<PathBuf> {
 
 fn java_version(java: &Path) -> Option<Version> {
     let output =
-        Command::new(java).arg("-version").stdin(std::process::Stdio::null()).output().ok()?;
+        process::tool(java).arg("-version").stdin(std::process::Stdio::null()).output().ok()?;
     Some(Version::new(String::from_utf8_lossy(&output.stderr).split('"').nth(1)?).java_major())
 }
