@@ -113,9 +113,12 @@ impl<'a> Release<'a> {
             })
         };
         let (home, api, rest) = parts.ok_or_else(|| {
-            let form = hub.map_or("https://HOST/OWNER/REPO/-/releases/…".into(), |(site, _)| {
-                format!("https://{site}/OWNER/REPO/releases/download/{{VERSION}}/FILE")
-            });
+            let form = match kind {
+                SourceKind::GitHub => {
+                    "https://github.com/OWNER/REPO/releases/download/{VERSION}/FILE"
+                }
+                _ => "https://HOST/OWNER/REPO/-/releases/…",
+            };
             Error::invalid(format!("`{written}` is not the address of a release"))
                 .remedy(format!("write {form}"))
         })?;
