@@ -12,8 +12,9 @@ use super::{Context, Exit, console};
 use crate::{
     clipboard,
     engine::{
-        bundles::{self, Bundle, pack::Pack},
+        bundles::{self, Bundle, MergedLine, pack::Pack},
         error::{Error, Result},
+        host::path,
         library::Recipe,
         text,
     },
@@ -60,10 +61,12 @@ pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
                         _ => None,
                     }
                 });
-            let mut pack = Pack::of(
-                &Bundle::read(&listed.unwrap_or(Ok(file))?, &libraries, !skip_tests)?,
-                compress,
-            )?;
+            let bundle = Bundle::read(&listed.unwrap_or(Ok(file))?, &libraries, !skip_tests)?;
+            if path::real(&out) == path::real(&bundle.file) {
+                return Err(Error::invalid(format!("{} is the bundle itself", out.display()))
+                    .remedy("give `-o` another name, such as pack.txt"));
+            }
+            let mut pack = Pack::of(&bundle, compress)?;
             pack.write(&out)?;
             pack.warnings.iter().for_each(|warning| console.warn(warning));
             if let Some(first) = pack.parts().first().filter(|_| copy) {
@@ -94,10 +97,22 @@ pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
                 .zip(&lines)
                 .filter(|it| line.is_none_or(|number| it.0.abs_diff(number) <= AROUND))
                 .collect();
-            let rows: Vec<_> = shown.iter().map(|(merged, it)| json!({ "merged": merged, "file": it.file, "line": it.line, "text": it.text.trim_end_matches('\n') })).collect();
-            console.result(&json!({ "file": wanted.map(|it| &it.file), "line": wanted.map(|it| it.line), "lines": rows }), |_| {
-                let row = |(number, it): &(usize, &bundles::MergedLine)| [format!("{}{number:>5}", if line == Some(*number) { '>' } else { ' ' }), format!("{}:{}", it.file, it.line), it.text.clone()];
-                text::join(wanted.map(|it| format!("{}:{}\n", it.file, it.line)).into_iter().chain([console::table(shown.iter().map(row))]), "\n")
+            let as_json = |(merged, it): &(usize, &MergedLine)| {
+                let text = it.text.trim_end_matches('\n');
+                json!({ "merged": merged, "file": it.file, "line": it.line, "text": text })
+            };
+            let as_row = |(number, it): &(usize, &MergedLine)| {
+                let mark = if line == Some(*number) { '>' } else { ' ' };
+                [format!("{mark}{number:>5}"), format!("{}:{}", it.file, it.line), it.text.clone()]
+            };
+            let result = json!({
+                "file": wanted.map(|it| &it.file),
+                "line": wanted.map(|it| it.line),
+                "lines": shown.iter().map(as_json).collect::<Vec<_>>(),
+            });
+            console.result(&result, |_| {
+                let place = wanted.map(|it| format!("{}:{}\n\n", it.file, it.line));
+                place.unwrap_or_default() + &console::table(shown.iter().map(as_row))
             });
         }
     }

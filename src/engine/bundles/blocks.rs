@@ -2,7 +2,6 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet, HashSet},
-    fs::File,
     path::{Path, PathBuf},
 };
 
@@ -15,9 +14,9 @@ use super::{
     sources::{self, Sources},
 };
 use crate::engine::{
-    error::{Error, IoContext, Result},
+    error::{Error, Result},
     host::path,
-    json::{Node, Source},
+    json::Node,
     text,
 };
 
@@ -149,10 +148,23 @@ fn in_order(written: Vec<Op>) -> Vec<Op> {
     folders.into_iter().map(Op::Folder).chain(ranked.into_iter().map(|it| it.1)).collect()
 }
 
+/// Other recipes may write a number where text is meant; a bundle may not.
+fn string(node: Node<'_>) -> Result<&str> {
+    node.as_text()
+        .filter(|_| node.to_value().is_string())
+        .ok_or_else(|| node.expected("text").remedy("write it as one string, in double quotes"))
+}
+
+/// One string, or a list of them.
+fn strings(node: Node) -> Result<Vec<String>> {
+    let items = if node.is_list() { node.list()? } else { vec![node] };
+    items.into_iter().map(|item| string(item).map(Into::into)).collect()
+}
+
 impl<'a> Block<'a> {
     fn parsed<T>(self, key: &str, parse: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
         let node = self.node.require(key)?;
-        parse(node.text()?).map_err(|error| error.at(node.place()))
+        parse(string(node)?).map_err(|error| error.at(node.place()))
     }
 
     fn optional<T>(self, key: &str, parse: impl FnOnce(&'a str) -> Result<T>) -> Result<Option<T>> {
@@ -202,7 +214,7 @@ impl Reader {
         if !self.read.insert(file.into()) {
             return Ok(());
         }
-        let source = Source::from_reader(File::open(file).cannot("read", file)?, file.into())?;
+        let source = sources::read_json(file)?;
         let document = source.parse()?;
         let blocks = document.root().list().map_err(|error| {
             error.remedy(
@@ -341,18 +353,20 @@ impl Reader {
             let text = self.sources.flatten(file, &sources::read_text(file)?)?;
             self.entries.insert(
                 file.into(),
-                self.sources.stage(&sources::stem(file), self.sources.name_of(file), text),
+                self.sources.stage(&sources::stem(file), self.sources.name_of(file), text)?,
             );
         }
         Ok(self.entries[file].clone())
     }
 
     fn tests(&mut self, block: Block, key: &str, name: &str) -> Result<()> {
-        let patterns = block
-            .node
-            .optional(key, Node::one_or_more)?
-            .filter(|_| self.with_tests)
-            .unwrap_or_default();
+        let patterns = block.node.optional(key, strings)?.unwrap_or_default();
+        if key == "local" && patterns.is_empty() {
+            return Err(Error::invalid("`local` is an empty list").remedy("name the tests in it"));
+        }
+        if !self.with_tests {
+            return Ok(());
+        }
         for file in self.sources.glob(block.file, &patterns)? {
             let source = self.entry(&file)?;
             self.push(Op::Test { name: format!("{name}-{}", sources::stem(&file)), source })?;
@@ -370,7 +384,7 @@ impl Reader {
             return Ok(());
         }
         let text = self.sources.flatten(block.file, contents)?;
-        let source = self.sources.stage(name, format!("the contents of the test {name}"), text);
+        let source = self.sources.stage(name, format!("the contents of the test {name}"), text)?;
         self.push(Op::Test { name: name.into(), source })
     }
 
@@ -430,7 +444,11 @@ impl Reader {
             )
         })?;
         let (user, group) = both.unwrap_or((block.optional("user", Name::parse)?, None));
-        let group = block.optional("group", Name::parse)?.or(group);
+        let named = block.optional("group", Name::parse)?;
+        if named.is_some() && group.is_some() && named != group {
+            return Err(Error::invalid("`owner` and `group` name two groups").remedy("keep one"));
+        }
+        let group = named.or(group);
         if user.is_none() && group.is_none() {
             return Err(
                 Error::invalid("it changes nothing").remedy("add `owner`, `user` or `group`")
@@ -443,11 +461,9 @@ impl Reader {
     }
 
     fn exec(&mut self, block: Block) -> Result<()> {
-        let split = |node: Node| {
-            node.as_text().map_or_else(
-                || node.texts(),
-                |line| Ok(line.split_whitespace().map(Into::into).collect()),
-            )
+        let split = |node: Node| match node.is_list() {
+            true => strings(node),
+            false => Ok(string(node)?.split_whitespace().map(Into::into).collect()),
         };
         self.push(Op::Exec {
             cmd: block.named("cmd")?,

@@ -55,6 +55,11 @@ pub fn slim(source: &str) -> Slimmed {
     }
 }
 
+/// Whether the game would take any part of `line` for an import.
+pub fn has_call(line: &str) -> bool {
+    line.split(CALL).skip(1).any(|rest| rest.trim_start_matches(BLANKS).starts_with('('))
+}
+
 impl Line {
     /// The path, if the line is wholly one import.
     pub fn import(&self) -> Option<&str> {

@@ -17,13 +17,18 @@ pub fn units(text: &str) -> usize {
     text.encode_utf16().count()
 }
 
+pub fn check_length(name: impl std::fmt::Display, text: &str) -> Result<()> {
+    match units(text) {
+        ..=LONGEST_FILE => Ok(()),
+        length => Err(Error::invalid(format!("{name} is too long for the game"))
+            .why(format!("it has {length} characters, and the limit is 160,000"))
+            .remedy("split it")),
+    }
+}
+
 pub fn check(op: &Op) -> Result<()> {
     match op {
-        Op::File { path, text, .. } if units(text) > LONGEST_FILE => {
-            Err(Error::invalid(format!("{path} is too long for the game"))
-                .why(format!("it has {} characters, and the limit is 160,000", units(text)))
-                .remedy("split it"))
-        }
+        Op::File { path, text, .. } => check_length(path, text),
         Op::Exec { cmd, args } if args.len() > MOST_ARGUMENTS => {
             Err(Error::invalid(format!("{cmd} has {} `arguments`", args.len()))
                 .why(format!("the limit is {MOST_ARGUMENTS}"))

@@ -146,16 +146,13 @@ impl Op {
     }
 
     pub fn needs_root(&self) -> bool {
-        let changed = match self {
+        match self {
             Self::User { .. }
             | Self::Group { .. }
             | Self::RemoveUser { .. }
-            | Self::LeaveGroup { .. } => return true,
-            Self::Exec { .. } => Vec::new(),
-            Self::Copy { to, .. } | Self::Build { target: to, .. } => vec![to],
-            other => other.paths(),
-        };
-        changed.iter().any(|path| !path.in_home)
+            | Self::LeaveGroup { .. } => true,
+            other => other.paths().iter().any(|path| !path.in_home),
+        }
     }
 }
 
@@ -319,6 +316,14 @@ impl GamePath {
             )),
             None => Ok(Self { in_home, parts }),
         }
+    }
+
+    pub fn home_of(user: &Name) -> Self {
+        Self { in_home: false, parts: vec!["home".into(), user.to_string()] }
+    }
+
+    pub fn is_within(&self, folder: &Self) -> bool {
+        self.in_home == folder.in_home && self.parts.starts_with(&folder.parts)
     }
 
     pub fn scratch() -> Self {

@@ -9,11 +9,13 @@ use std::{
 
 use super::{
     greyscript::{self, CALL, MergedLine},
+    limits,
     op::{GamePath, HOME},
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{disk, path},
+    json::Source,
     text,
 };
 
@@ -144,7 +146,8 @@ impl Sources {
     }
 
     /// Gives `text` a free name in the scratch folder.
-    pub fn stage(&mut self, stem: &str, origin: String, text: String) -> GamePath {
+    pub fn stage(&mut self, stem: &str, origin: String, text: String) -> Result<GamePath> {
+        limits::check_length(&origin, &text)?;
         let name = |number| {
             format!(
                 "{}{}.src",
@@ -157,7 +160,7 @@ impl Sources {
             .find(|path| !self.staged.contains_key(path))
             .unwrap_or_else(GamePath::scratch);
         self.staged.insert(path.clone(), (origin, text));
-        path
+        Ok(path)
     }
 
     /// An entry file, slimmed, with each import line calling all that it newly brings in.
@@ -184,7 +187,9 @@ impl Sources {
                     self.find(file, path).map_err(|error| error.at(format!("{name}:{number}")))?,
                 ),
                 None => {
-                    self.warn(line.text.contains(&format!("{CALL}(")).then(|| format!("{name}:{number}: this {CALL} is not a line of its own, so it is left as it is")));
+                    let why = "is not a line of its own, so it is left as it is";
+                    let is_stray = greyscript::has_call(&line.text);
+                    self.warn(is_stray.then(|| format!("{name}:{number}: this {CALL} {why}")));
                     return Ok((line.text, None));
                 }
             };
@@ -223,7 +228,7 @@ impl Sources {
                 self.scan(file, &read_text(file)?)?.into_iter().unzip();
             let mut text = lines.join("\n");
             text.extend((!text.ends_with('\n')).then_some('\n'));
-            let copy = self.stage(&stem(file), self.name_of(file), text);
+            let copy = self.stage(&stem(file), self.name_of(file), text)?;
             self.imported.insert(file.clone(), (copy, imports.into_iter().flatten().collect()));
         }
         let (copy, imports) = self.imported[file].clone();
@@ -267,9 +272,22 @@ pub fn read_bytes(file: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// A bundle's own file. Its `contents` are shipped as they are, so no code page is guessed.
+pub fn read_json(file: &Path) -> Result<Source> {
+    let bytes = read_bytes(file)?;
+    let is_utf16 = matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    if let (Err(error), false) = (str::from_utf8(&bytes), is_utf16) {
+        let line = bytes[..error.valid_up_to()].split(|byte| *byte == b'\n').count();
+        return Err(Error::invalid(format!("{}:{line}: this is not UTF-8 text", file.display()))
+            .remedy("save the bundle as UTF-8"));
+    }
+    Source::from_reader(&bytes[..], file.into())
+}
+
 pub fn read_text(file: &Path) -> Result<String> {
     String::from_utf8(read_bytes(file)?).map_err(|_| {
-        Error::invalid(format!("{} is not UTF-8 text", file.display())).remedy("save it as UTF-8; for a binary file, give a `file` block the `encoding` base64 or ascii85")
+        Error::invalid(format!("{} is not UTF-8 text", file.display()))
+            .remedy("save it as UTF-8, or give a `file` block the `encoding` base64 or ascii85")
     })
 }
 
@@ -285,7 +303,9 @@ pub fn merged_lines(file: &Path, libraries: &[PathBuf]) -> Result<(Vec<MergedLin
             .iter()
             .find(|copy| copy.0.in_source() == path)
             .map(|copy| copy.1.clone());
-        sources.warn(copy.is_none().then(|| format!("{path} is only on the game computer, so the lines after its import are further down there")));
+        let effect = "so the lines after its import are further down there";
+        let is_absent = copy.is_none();
+        sources.warn(is_absent.then(|| format!("{path} is only on the game computer, {effect}")));
         Ok(copy)
     })?;
     Ok((lines, sources.warnings))

@@ -130,7 +130,7 @@ impl Workshop<'_> {
     /// A file that is there already keeps its owner and mode.
     fn put(&mut self, path: &RelPath, text: &str, program: bool) -> Result<()> {
         self.make_way_for_file(path)?;
-        self.spare(path, text)?;
+        self.spare(path, text.as_bytes())?;
         let entry = Entry {
             program,
             ..self.table.get(path).cloned().unwrap_or_else(|| Entry::new(&self.user, true))
@@ -204,8 +204,11 @@ impl Workshop<'_> {
                 continue;
             }
             self.make_way_for_file(&dest)?;
-            let body = self.copy.open_file(&found.path)?;
-            self.copy.remove(&dest).and_then(|()| self.write(&dest, body, entry.host_mode()))?;
+            let body = self.read(&found.path, u64::MAX)?;
+            self.spare(&dest, &body)?;
+            self.copy
+                .remove(&dest)
+                .and_then(|()| self.write(&dest, &body[..], entry.host_mode()))?;
             self.table.set(&dest, entry);
             self.linked
                 .extend(self.linked.get(&found.path).cloned().map(|lines| (dest.clone(), lines)));

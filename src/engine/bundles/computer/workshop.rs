@@ -19,9 +19,10 @@ use crate::engine::{
     error::{Error, Result},
     host::{
         copy::{self, Method},
+        hash::Sha256,
         merge::{Edit, Merge},
         path::{self, RelPath},
-        tree::{Found, Tree},
+        tree::{Found, FoundKind, Tree},
         watch::Watch,
         writer::{Attributes, Digests, Writer},
     },
@@ -187,9 +188,12 @@ impl<'a> Workshop<'a> {
         op.ok_or_else(|| Error::failed("the job has lost its bundle").remedy("start it again"))
     }
 
-    /// A file that is about to be replaced by `text`: if it is the user's own, it is kept beside it.
-    pub(super) fn spare(&mut self, path: &RelPath, text: &str) -> Result<()> {
-        let differs = |record: &Record| !matches!(record, Record::File { sha256, .. } if *sha256 == crate::engine::host::hash::Sha256::of(text.as_bytes()));
+    /// A file that is about to be replaced by `bytes` is kept beside it, if it is the user's own.
+    pub(super) fn spare(&mut self, path: &RelPath, bytes: &[u8]) -> Result<()> {
+        let differs = |record: &Record| match record {
+            Record::File { sha256, .. } => *sha256 != Sha256::of(bytes),
+            _ => true,
+        };
         if self.touched.contains(path)
             || !self.users_own.get(path).is_some_and(differs)
             || self.copy.look(path)?.is_none()
@@ -222,7 +226,7 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn entry_of(&self, found: &Found) -> Entry {
-        let can_run = !matches!(found.kind, crate::engine::host::tree::FoundKind::File { mode, .. } if mode & 0o100 == 0);
+        let can_run = !matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 == 0);
         self.table.get(&found.path).cloned().unwrap_or_else(|| Entry::new(&self.user, can_run))
     }
 

@@ -8,6 +8,8 @@ use crate::engine::{
     error::{Error, Result},
 };
 
+const PRINT_REFUSAL: &str = "if said isa string then print(said)\n";
+
 #[derive(Default)]
 struct Importer {
     stream: Stream,
@@ -33,9 +35,17 @@ pub fn stream_of(script: &Script) -> Result<(Vec<u8>, Vec<String>)> {
     }
     if importer.launches > 1 {
         let count = importer.launches;
-        importer.warnings.push(format!("it has {count} tests and launches; the game is said to allow one launch every 2 s, and a refused one stops the import"));
+        importer.warnings.push(format!(
+            "it has {count} tests and launches; the game is said to allow one launch every 2 s, \
+             and a refused one stops the import"
+        ));
     }
     Ok((importer.stream.finish(), importer.warnings))
+}
+
+fn file_and_folder(path: &GamePath) -> Error {
+    Error::invalid(format!("{path} would be both a file and a folder"))
+        .remedy("give the file a path of its own")
 }
 
 fn text(value: impl ToString) -> Field {
@@ -75,11 +85,21 @@ impl Importer {
         match op {
             Op::Folder(path) => self.folder(path),
             Op::File { path, text, is_source } => self.file(path, text, *is_source),
-            Op::User { user, password } => self.stream.add(Type::User, [text(user), text(&password.written)]),
+            Op::User { user, password } => {
+                self.folders.extend(GamePath::home_of(user).lineage());
+                self.stream.add(Type::User, [text(user), text(&password.written)])
+            }
             Op::Group { user, group } => self.stream.add(Type::Group, [text(user), text(group)]),
-            Op::LeaveGroup { user, group } => self.stream.add(Type::LeaveGroup, [text(user), text(group)]),
+            Op::LeaveGroup { user, group } => {
+                self.stream.add(Type::LeaveGroup, [text(user), text(group)])
+            }
             Op::RemoveUser { user, with_home } => {
-                self.run(&format!("said = get_shell.host_computer.delete_user(\"{user}\", {})\nif said isa string then print(said)\n", u8::from(*with_home)))
+                let stays =
+                    |path: &GamePath| !(*with_home && path.is_within(&GamePath::home_of(user)));
+                self.folders.retain(stays);
+                self.files.retain(stays);
+                let call = format!("delete_user(\"{user}\", {})", u8::from(*with_home));
+                self.run(&format!("said = get_shell.host_computer.{call}\n{PRINT_REFUSAL}"))
             }
             Op::Set { path, what, recursive } => {
                 let (kind, value) = match what {
@@ -92,14 +112,26 @@ impl Importer {
             Op::Build { source, target } => self.transfer(Type::Build, source, target),
             Op::Test { name, source } => {
                 self.launches = self.launches.saturating_add(1);
-                self.stream.add(Type::Test, [Field::Number(self.launches), text(name), whole(source)])
+                self.stream
+                    .add(Type::Test, [Field::Number(self.launches), text(name), whole(source)])
             }
             Op::Exec { cmd, args } => self.launch(cmd, args),
-            Op::Copy { from, to } if self.is_folder(from) => self.transfer_folder(Type::Copy, from, to),
-            Op::Move { from, to } if self.is_folder(from) => self.transfer_folder(Type::Move, from, to),
+            Op::Copy { from, to } if self.is_folder(from) => {
+                self.transfer_folder(Type::Copy, from, to)
+            }
+            Op::Move { from, to } if self.is_folder(from) => {
+                self.transfer_folder(Type::Move, from, to)
+            }
             Op::Copy { from, to } => self.transfer(Type::Copy, from, to),
             Op::Move { from, to } => self.transfer(Type::Move, from, to),
-            Op::Delete(path) if self.is_folder(path) => self.delete_folders(std::slice::from_ref(path)),
+            Op::Delete(path) if self.is_folder(path) => {
+                let mut made = self.folders.iter().chain(&self.files);
+                match made.find(|inside| *inside != path && inside.is_within(path)) {
+                    Some(inside) => Err(Error::invalid(format!("{path} still holds {inside}"))
+                        .remedy("delete what it holds first")),
+                    None => self.delete_folders(std::slice::from_ref(path)),
+                }
+            }
             Op::Delete(path) => {
                 self.files.remove(path);
                 self.stream.add(Type::Delete, [whole(path)])
@@ -115,18 +147,25 @@ impl Importer {
         if self.is_folder(path) {
             return Ok(());
         }
+        if self.files.contains(path) {
+            return Err(file_and_folder(path));
+        }
+        self.parents(path)?;
         self.folders.insert(path.clone());
         self.stream.add(Type::Folder, halves(path, "")?)
     }
 
+    /// They were all made at the start, but a move or a delete may have taken them since.
+    fn parents(&mut self, path: &GamePath) -> Result<()> {
+        path.split().map_or(Ok(()), |(parent, _)| self.folder(&parent))
+    }
+
     fn note_file(&mut self, path: &GamePath) -> Result<()> {
-        self.files.insert(path.clone());
         if self.is_folder(path) {
-            Err(Error::invalid(format!("{path} would be both a file and a folder"))
-                .remedy("give the file a path of its own"))
-        } else {
-            Ok(())
+            return Err(file_and_folder(path));
         }
+        self.files.insert(path.clone());
+        self.parents(path)
     }
 
     /// The importer's own way to fill in the home is broken, so a source is joined from parts.
@@ -157,11 +196,14 @@ impl Importer {
     }
 
     fn transfer_folder(&mut self, kind: Type, from: &GamePath, to: &GamePath) -> Result<()> {
-        if to.moved(from, from).is_some() {
+        if to.is_within(from) || from.parts.is_empty() && !from.in_home {
             return Err(Error::invalid(format!("{to} lies inside {from}"))
                 .remedy("choose a place outside it"));
         }
-        self.warnings.push(format!("the importer cannot take a folder whole: of {from}, only the files that the bundle has put there reach {to}"));
+        self.warnings.push(format!(
+            "the importer cannot take a folder whole: of {from}, only the files that the bundle \
+             has put there reach {to}"
+        ));
         let inside = |all: &BTreeSet<GamePath>| {
             all.iter()
                 .filter_map(|path| Some((path.clone(), path.moved(from, to)?)))
@@ -173,7 +215,10 @@ impl Importer {
             .try_for_each(|folder| self.folder(folder))?;
         files.iter().try_for_each(|(old, new)| self.transfer(kind, old, new))?;
         if kind == Type::Move {
-            self.delete_folders(&folders.into_iter().rev().map(|it| it.0).collect::<Vec<_>>())
+            // A move that merges upwards may fill a folder that it has just emptied.
+            let is_left = |old: &&GamePath| !folders.iter().any(|it| it.1 == **old);
+            let left = folders.iter().rev().map(|it| &it.0).filter(is_left);
+            self.delete_folders(&left.cloned().collect::<Vec<_>>())
         } else {
             Ok(())
         }
@@ -184,8 +229,10 @@ impl Importer {
         let delete = |folder: &GamePath| {
             let path = folder.in_source();
             format!(
-                "folder = get_shell.host_computer.File(\"{path}\")\nif folder == null then\nprint(\"{path} is not there\")\n\
-                 else if folder.get_files.len + folder.get_folders.len > 0 then\nprint(\"{path} is not empty\")\n\
+                "folder = get_shell.host_computer.File(\"{path}\")\n\
+                 if folder == null then\nprint(\"{path} is not there\")\n\
+                 else if folder.get_files.len + folder.get_folders.len > 0 then\n\
+                 print(\"{path} is not empty\")\n\
                  else\nsaid = folder.delete\nif said then print(said)\nend if\n"
             )
         };

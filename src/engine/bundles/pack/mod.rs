@@ -133,7 +133,9 @@ impl Pack {
             ),
         ];
         facts.lines("In game", steps);
-        facts.marked("", [(Mark::Plain, "`import` is greyhack-importer's program. It takes paths that are absolute or relative to your home.".into())]);
+        let about = "`import` is greyhack-importer's program. It takes paths that are absolute \
+                     or relative to your home.";
+        facts.marked("", [(Mark::Plain, about.into())]);
         facts
     }
 }

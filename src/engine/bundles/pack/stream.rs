@@ -89,7 +89,11 @@ impl Stream {
                 "the importer cannot rebuild the character {lost} (U+{:04X})",
                 lost as u32
             ))
-            .remedy("leave it out, or give the file an `encoding`"));
+            .remedy(if is_path {
+                "keep to ASCII in an argument that starts with `~/`"
+            } else {
+                "leave it out, or give the file an `encoding`"
+            }));
         }
         let (kind, bytes) = match (is_path, text.is_ascii()) {
             (true, _) => (Type::InHome, text.as_bytes().to_vec()),
