@@ -4,6 +4,12 @@
 //! reason; `FORGE_SAMPLES=DIR cargo test -- --include-ignored` runs those too.
 
 mod archives;
+mod bundles;
+mod bundles_decoder;
+mod bundles_greyscript;
+mod bundles_install;
+mod bundles_pack;
+mod bundles_programs;
 mod commands;
 mod crashes;
 mod demo;

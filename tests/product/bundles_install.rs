@@ -1,0 +1,210 @@
+//! Bundles applied to a game-computer folder, and taken off it again.
+
+use crate::{
+    bundles::{kit, text},
+    support::*,
+};
+
+/// A world whose bundles go into the folder returned.
+pub fn computer(world: World) -> (World, Folder) {
+    let root = Folder(world.top.path("pc"));
+    (world.with("--root pc"), root)
+}
+
+pub fn table(root: &Folder) -> Value {
+    serde_json::from_str(&root.read(".computer.json")).unwrap()
+}
+
+#[test]
+fn accounts_owners_and_modes_go_in_the_table_and_the_password_nowhere() {
+    let (world, root) = computer(World::new());
+    world.library.write("app.gs", "import_code(\"lib.gs\")\nprint \"<[HOME]>\" // where");
+    world.library.write("lib.gs", "one = 1");
+    let blocks = json!([
+        { "type": "compile", "local": "app.gs", "target": "~/app" },
+        text("/d/f", "<[HOME]>"),
+        { "type": "user", "user": "keeper", "password": "password" },
+        { "type": "user", "user": "temp", "password": "beam42" },
+        { "type": "group", "user": "keeper", "group": "coast" },
+        { "type": "group", "user": "keeper", "group": "gone" },
+        { "type": "chown", "path": "/d", "owner": "keeper:coast", "recursive": true },
+        { "type": "chmod", "path": "/d/f", "user": "r", "other": "" },
+        { "type": "copy", "from": "/d", "to": "/e" },
+        { "type": "move", "from": "/e", "to": "/m" },
+        { "type": "delete", "path": "/d/f" },
+        { "type": "delete", "path": "/d" },
+        { "type": "rm-group", "user": "keeper", "group": "gone" },
+        { "type": "rm-user", "user": "temp", "rm-home": true },
+    ]);
+    kit(&world, blocks);
+    world.ok("plan kit").says(&["as root"]).never_says("beam42");
+    assert!(!root.0.exists());
+
+    world.ok("install kit --user ann").says(&["linked, not compiled"]).never_says("beam42");
+    world.ok("install kit --user ann");
+
+    let (users, files) = (&table(&root)["users"], &table(&root)["files"]);
+    let md5 = "5f4dcc3b5aa765d61d8327deb882cf99";
+    assert_eq!(users["keeper"], json!({ "groups": ["keeper", "coast"], "password_md5": md5 }));
+    assert!(users["root"].is_object() && users["ann"].is_object() && users["temp"].is_null());
+    assert_eq!(files["/m/f"], json!({ "owner": "keeper", "group": "coast", "mode": "r--r-x---" }));
+    let app = json!({ "owner": "ann", "group": "ann", "mode": "rwxr-xr-x", "program": true });
+    assert_eq!(files["/home/ann/app"], app);
+    assert_eq!(root.read("home/ann/app"), "one = 1\n\nprint \"/home/ann\"");
+    assert_eq!((root.read("m/f"), root.mode("m/f") & 0o700), ("<[HOME]>".into(), 0o600));
+    assert!(root.has("home/keeper") && !["d", "e", "home/temp"].iter().any(|it| root.has(it)));
+    for folder in [world.data(), root] {
+        let leaks = |name: &String| String::from_utf8_lossy(&folder.bytes(name)).contains("beam42");
+        assert_eq!(folder.files().into_iter().find(leaks), None);
+    }
+}
+
+#[test]
+fn a_failed_step_names_the_thing_and_changes_nothing() {
+    let (world, root) = computer(World::new());
+    kit(&world, json!([text("/d/f", "old")]));
+    world.ok("install kit");
+    let before = root.snapshot();
+    let cases = [
+        (json!({ "type": "delete", "path": "/absent" }), "/absent"),
+        (json!({ "type": "delete", "path": "/d" }), "not empty"),
+        (json!({ "type": "chown", "path": "/d", "owner": "nobody" }), "nobody"),
+        (json!({ "type": "chgroup", "path": "/d", "group": "none" }), "group none"),
+        (json!({ "type": "rm-user", "user": "root" }), "user root"),
+        (json!({ "type": "copy", "from": "/d/f", "to": "/home" }), "/home is a folder"),
+        (json!({ "type": "copy", "from": "/d", "to": "/empty" }), "/empty is a file"),
+        (json!({ "type": "move", "from": "/d", "to": "/d/in" }), "into itself"),
+        (json!({ "type": "build", "source": "/empty", "target": "/x" }), "it is empty"),
+        (json!({ "type": "build", "source": "/d/f", "target": "/x" }), "/lost"),
+        (json!({ "type": "exec", "cmd": "/absent" }), "/absent"),
+    ];
+    for (block, phrase) in cases {
+        let user = json!({ "type": "user", "user": "ann", "password": "p" });
+        let source = text("/d/f", "import_code(\"/lost\")");
+        kit(&world, json!([source, text("/empty", ""), user, block]));
+
+        world.exits(1, "install kit --yes --no-sandbox").explains(&[phrase]);
+
+        assert!(root.snapshot() == before && !root.has("home/ann"), "{phrase}");
+    }
+    world.ok("verify kit");
+}
+
+#[test]
+fn a_link_never_leads_a_block_out_of_the_root() {
+    let (world, root) = computer(World::new());
+    let outside = world.top.create("outside");
+    outside.write("f", "mine");
+    root.link("near", "../outside");
+    root.link("far", &outside.0);
+    for link in ["near", "far"] {
+        let path = format!("/{link}/f");
+        let copy = json!({ "type": "copy", "from": path, "to": "/got" });
+        for block in [text(&path, "theirs"), json!({ "type": "delete", "path": path }), copy] {
+            kit(&world, json!([block]));
+
+            world.exits(1, "install kit").says(&[link]);
+
+            assert_eq!(outside.read("f"), "mine");
+            assert_eq!(root.files(), ["far", "near"]);
+        }
+    }
+}
+
+fn release(world: &World, version: &str) {
+    let user = json!({ "type": "user", "user": format!("u{version}"), "password": "p" });
+    kit(world, json!([text("/both", version), text(&format!("/v{version}/f"), ""), user]));
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_kill_at_any_checkpoint_leaves_the_old_computer_or_the_new() {
+    let undone = ["staged", "intent", "prepared", "merging", "moved-aside"].map(|it| (it, "1"));
+    let done =
+        ["swapped", "previous-dropped", "retired", "recorded", "settled"].map(|it| (it, "2"));
+    for (checkpoint, version) in undone.into_iter().chain(done) {
+        let (world, root) = computer(World::new());
+        root.write("notes", "mine");
+        release(&world, "1");
+        world.ok("install kit");
+        release(&world, "2");
+        let mut doomed = world.command("install kit");
+        doomed.env("FORGE_TUI_KILL_AT", checkpoint);
+
+        // A computer's record holds its own earlier edition, so there is none to drop.
+        Running::start(doomed).exits(if checkpoint == "previous-dropped" { 0 } else { 137 });
+
+        world.ok("verify kit");
+        let own = format!("v{version}/f");
+        assert_eq!(root.files(), [".computer.json", "both", "notes", &own], "{checkpoint}");
+        assert_eq!(root.read("both"), version, "{checkpoint}");
+        assert_eq!(table(&root)["users"]["u2"].is_object(), version == "2", "{checkpoint}");
+        world.ok("install kit");
+        assert_eq!(root.read("both"), "2", "{checkpoint}");
+    }
+}
+
+#[test]
+fn a_bundle_is_updated_repaired_rolled_back_and_uninstalled() {
+    let (world, root) = computer(World::new());
+    for version in ["1", "2"] {
+        release(&world, version);
+        world.ok("install kit");
+    }
+    assert_eq!(root.files(), [".computer.json", "both", "v2/f"]);
+    world.library.remove("kit.bundle.json");
+
+    root.write("both", "edited");
+    root.remove("v2/f");
+    world.exits(1, "verify kit").says(&["both", "v2/f"]);
+    world.ok("verify kit --repair");
+    world.ok("verify kit");
+    assert_eq!([root.read("both"), root.read("both.old")], ["2", "edited"]);
+
+    world.ok("rollback kit");
+    assert_eq!(root.files(), [".computer.json", "both", "both.old", "v1/f"]);
+    assert_eq!(root.read("both"), "1");
+
+    root.write("v1/f", "edited");
+    world.ok("uninstall kit");
+    assert_eq!(root.files(), [".computer.json", "both.old", "v1/f"]);
+}
+
+#[test]
+fn two_bundles_share_a_root_and_a_file_stays_until_neither_uses_it() {
+    let (world, root) = computer(World::new());
+    kit(&world, json!([text("/lib/shared", "s"), text("/lib/kit", "k")]));
+    let other = json!([text("/lib/shared", "s"), text("/lib/other", "o")]);
+    world.library.write("other.json", other.to_string());
+    world.ok("install kit other");
+
+    world.ok("uninstall kit");
+    assert_eq!(root.files(), [".computer.json", "lib/other", "lib/shared"]);
+    world.ok("verify other");
+
+    world.ok("uninstall other");
+    assert!(!root.has("lib"));
+}
+
+#[test]
+fn a_file_of_the_users_is_kept_whichever_block_writes_over_it() {
+    let (world, root) = computer(World::new());
+    let names = ["built", "copied", "moved", "written"];
+    for name in names {
+        root.write(name, name);
+    }
+    let blocks = json!([
+        text("/written", "new"),
+        text("/spare", "new"),
+        { "type": "build", "source": "/written", "target": "/built" },
+        { "type": "copy", "from": "/written", "to": "/copied" },
+        { "type": "move", "from": "/spare", "to": "/moved" },
+    ]);
+    kit(&world, blocks);
+
+    world.ok("install kit").says(&["/copied.old"]);
+    assert_eq!(names.map(|name| root.read(name)), ["new"; 4]);
+    world.ok("uninstall kit");
+
+    assert_eq!(names.map(|name| root.read(&format!("{name}.old"))), names);
+}
