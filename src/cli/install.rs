@@ -32,7 +32,9 @@ struct PlanReport<'a> {
 }
 
 fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
-    let catalog = context.catalog()?;
+    let mut engine = context.engine.clone();
+    engine.setup.versions_file = what.versions.clone();
+    let catalog = context.catalog_of(&engine)?;
     let groups = library::by_target(
         what.items.iter().map(|name| catalog.find_anywhere(name)).collect::<Result<Vec<_>>>()?,
     );

@@ -220,7 +220,11 @@ impl<'a> Context<'a> {
     }
 
     fn catalog(&self) -> Result<Catalog> {
-        let catalog = self.watched(|watch| self.engine.scan(watch))?;
+        self.catalog_of(&self.engine)
+    }
+
+    fn catalog_of(&self, engine: &Engine) -> Result<Catalog> {
+        let catalog = self.watched(|watch| engine.scan(watch))?;
         self.options.instance.as_deref().map(|name| catalog.instance(Some(name))).transpose()?;
         Ok(catalog)
     }

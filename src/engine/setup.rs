@@ -23,6 +23,8 @@ pub struct Setup {
     pub instance: Option<String>,
     /// The game-computer folder that bundle commands mean, if not the default.
     pub computer: Option<PathBuf>,
+    /// What components' recipes are read with, if not the versions file beside them.
+    pub versions_file: Option<PathBuf>,
     pub network: Network,
     pub cache_limit: u64,
     /// Values for a preset, which may be secret and so are never written with the rest.
@@ -42,6 +44,7 @@ impl Setup {
             libraries,
             instance: None,
             computer: None,
+            versions_file: None,
             inputs: Default::default(),
             network: Network {
                 mirrors: settings.mirrors.clone(),

@@ -73,6 +73,24 @@ pub fn decode(bytes: &[u8]) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// The line where text that is neither Unicode nor Western first shows itself. Guessing its code page would
+/// garble names without a word.
+pub fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
+    if bytes.starts_with(b"\xff\xfe")
+        || bytes.starts_with(b"\xfe\xff")
+        || bytes.iter().take(2).any(|byte| *byte == 0)
+    {
+        return None;
+    }
+    let is_foreign = |run: &[u8]| {
+        run.len() >= 4 && run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() >= 2
+    };
+    bytes
+        .split(|byte| *byte == b'\n')
+        .position(|line| line.split(u8::is_ascii).any(is_foreign))
+        .map(|index| index + 1)
+}
+
 /// UTF-8 or Windows-1252, whichever more of it is in. One character pasted into UTF-8 from an old
 /// editor must not garble all the others.
 fn decode_narrow(bytes: &[u8]) -> String {
@@ -190,6 +208,14 @@ pub fn path(path: &std::path::Path) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_code_page_that_is_not_western_is_noticed() {
+        for encoding in [encoding_rs::GBK, encoding_rs::WINDOWS_1251, encoding_rs::EUC_KR] {
+            assert_eq!(foreign_code_page(&encoding.encode("{\n\"Гонки\"}").0), Some(2));
+        }
+        assert_eq!(foreign_code_page(&encoding_rs::WINDOWS_1252.encode("“Ações” à côté").0), None);
+    }
 
     #[test]
     fn no_part_of_an_escape_sequence_survives() {

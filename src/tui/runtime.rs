@@ -227,7 +227,7 @@ impl Runtime {
                     0 => Effect::say(Role::Text, format!("{name} has ended.")),
                     _ => Effect::say(
                         Role::Warning,
-                        format!("{name} ended with exit code {code}. Quit to see what it printed."),
+                        format!("{name} ended with exit code {code}. What it printed is on screen when you quit."),
                     ),
                 });
                 self.conclude(said.map(|said| said.then(Outside::Refresh)));

@@ -57,11 +57,16 @@ struct Lowerer<'a> {
 }
 
 /// Finds the faults of a component's recipe, as far as can be done without building it.
-pub fn rehearse(component: &Component, warnings: &mut Vec<String>) -> Result<()> {
+pub fn rehearse(
+    component: &Component,
+    versions_file: Option<&Path>,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     let Some(recipe) = &component.recipe else { return Ok(()) };
     let inputs = Inputs {
         workdir: "/WORKDIR/x/x".into(),
         flatpak_dir: "/FLATPAK".into(),
+        versions_file: versions_file.filter(|file| file.is_file()).map(Into::into),
         is_rehearsal: true,
         ..Inputs::default()
     };

@@ -49,7 +49,12 @@ pub fn item_id(id: &str) -> ItemId {
 
 impl Component {
     /// `is_downloaded` keeps its repository inside its library.
-    pub fn read(folder: &Folder, is_downloaded: bool, warnings: &mut Vec<String>) -> Option<Found> {
+    pub fn read(
+        folder: &Folder,
+        is_downloaded: bool,
+        versions_file: Option<&Path>,
+        warnings: &mut Vec<String>,
+    ) -> Option<Found> {
         let manifest = MANIFESTS.iter().filter(|name| folder.has(name)).find_map(|name| {
             let source = folder.read(name);
             // `manifest.json` is a common name, and counts only if it has the right shape.
@@ -87,7 +92,7 @@ impl Component {
             manifest: manifest.map(|it| it.0),
             source,
         };
-        Some((id, lower::rehearse(&component, warnings).map(|()| component)))
+        Some((id, lower::rehearse(&component, versions_file, warnings).map(|()| component)))
     }
 
     /// The component of one recipe file, or of the folder that holds it.

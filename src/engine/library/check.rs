@@ -44,7 +44,7 @@ impl Checked {
         let mods = Mods::read(&folders)?;
         let components: Vec<_> = folders
             .iter()
-            .filter_map(|folder| Component::read(folder, false, &mut warnings))
+            .filter_map(|folder| Component::read(folder, false, None, &mut warnings))
             .collect();
         let bundles: Vec<_> =
             folders.iter().flat_map(|folder| bundles::read_folder(folder, libraries)).collect();

@@ -136,7 +136,7 @@ impl Failure {
         let mut facts = Facts::of_error(&self.error);
         facts.line("Safe", "no install was left half changed, and saves are untouched");
         let kept = |kept: &KeptFolder| {
-            format!("the build folder ({}), {}", text::bytes(kept.bytes), kept.folder.display())
+            format!("the build folder ({}), {}", text::bytes(kept.bytes), text::path(&kept.folder))
         };
         facts.lines("Kept", self.kept.as_ref().map(kept));
         facts

@@ -55,6 +55,8 @@ pub struct Job {
 pub struct About {
     pub title: String,
     pub item: Option<ItemId>,
+    #[serde(default)]
+    pub has_answers: bool,
     pub started_at: jiff::Timestamp,
 }
 
@@ -149,6 +151,7 @@ impl Job {
         let about = About {
             title: format!("{} {}", plan.request.goal.verbs()[0], plan.name),
             item: plan.request.goal.item().cloned(),
+            has_answers: plan.request.answers.iter().next().is_some(),
             started_at: jiff::Timestamp::now(),
         };
         let earlier = ids(data_dir)?;

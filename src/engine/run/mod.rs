@@ -73,7 +73,12 @@ pub fn run(
                     summary: format!("{} was {done}{}", plan.name, but.unwrap_or_default()),
                 }
             }
-            Err(error) => {
+            Err(mut error) => {
+                if matches!(plan.request.goal, Goal::FetchLibrary(_))
+                    && error.remedy.as_ref().is_some_and(|it| it.contains("library update"))
+                {
+                    error = error.remedy("check the library's address");
+                }
                 let kept = tidy(plan, &target, &error);
                 if error.kind == ErrorKind::Cancelled {
                     Outcome::Cancelled

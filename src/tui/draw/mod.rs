@@ -136,7 +136,11 @@ impl<'a> Canvas<'a> {
         let fits = width(title).min(30) + width(aside) + 2 <= self.head.width;
         let rest =
             self.put_right(self.head, self.theme.style(Role::Muted), if fits { aside } else { "" });
-        self.put(rest, self.theme.style(role).add_modifier(Modifier::BOLD), title);
+        self.put(
+            rest,
+            self.theme.style(role).add_modifier(Modifier::BOLD),
+            &shorten(title, rest.width),
+        );
     }
 
     /// The rows that a panel takes beside its contents.

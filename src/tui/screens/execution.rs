@@ -127,7 +127,7 @@ impl Execution {
             .is_some_and(|install| !install.entries.is_empty());
         let is_new_to_steam =
             can_play && world.disk.has_steam && !world.disk.in_steam.contains(&self.job.about.item);
-        let change = item.map(|_| ChangeAnswers);
+        let change = item.filter(|_| self.job.about.has_answers).map(|_| ChangeAnswers);
         let delete = item.filter(|item| item.has_failed_build).map(|_| DeleteBuild);
         let buttons = match (outcome, self.cancelling) {
             (None, Cancelling::No) => {
@@ -156,6 +156,14 @@ impl Execution {
             }
         };
         buttons.into_iter().flatten().collect()
+    }
+
+    /// It has ended, but its events have not all been read yet.
+    fn is_replaying(&self, world: &World) -> bool {
+        let has_ended =
+            world.disk.jobs.iter().any(|(job, outcome)| *job == self.job && outcome.is_some());
+        has_ended
+            && world.followed.get(&self.job.id).is_some_and(|it| it.timeline.outcome.is_none())
     }
 
     fn question<'a>(&self, world: &'a World) -> Option<&'a Prompt> {
@@ -208,8 +216,13 @@ impl Execution {
             Button::AddToSteam => return Effect::Pop.then(super::machine::add_to_steam(item)),
             Button::DeleteBuild => return item.map_or(Effect::None, actions::delete_build),
             Button::Retry => {
-                return with_plan(job, |plan, tools, watch| {
-                    Wizard::of(plan).retry(plan, tools, watch)
+                // After a later job on the same item, what this one would replace has changed.
+                let is_stale = world.disk.jobs.iter().any(|(other, _)| {
+                    other.id > job.id && item.is_some() && other.about.item == item
+                });
+                return with_plan(job, move |plan, tools, watch| match is_stale {
+                    true => Ok(Wizard::of(plan).begin()),
+                    false => Wizard::of(plan).retry(plan, tools, watch),
                 });
             }
             Button::ChangeAnswers => {
@@ -362,6 +375,9 @@ impl Screen for Execution {
     fn update(&mut self, action: Action, world: &World) -> Effect {
         let was_asking = self.cancelling == Cancelling::Asking;
         let Some(Followed { timeline, .. }) = self.catch_up(world) else { return Effect::Pop };
+        if self.is_replaying(world) {
+            return if action == Action::Back { Effect::Pop } else { Effect::None };
+        }
         if was_asking && timeline.outcome.is_some() {
             // The key answered a question that the job's end has overtaken.
             return Effect::None;
@@ -406,6 +422,9 @@ impl Screen for Execution {
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
         let Some(followed) = self.catch_up(world) else { return };
+        if self.is_replaying(world) {
+            return canvas.title(Role::Text, &self.job.about.title, "reading its log…");
+        }
         let (timeline, now_ms) = (&followed.timeline, followed.ms(world.now));
         let (role, title) = match &timeline.outcome {
             None if timeline.title.is_empty() => (Role::Text, self.job.about.title.clone()),
@@ -440,7 +459,7 @@ impl Screen for Execution {
     fn needs(&mut self, world: &World) -> Effect {
         let length =
             world.followed.get(&self.job.id).map(|it| it.timeline.log.len() + it.timeline.dropped);
-        match self.question(world) {
+        match self.question(world).filter(|_| !self.is_replaying(world)) {
             Some(prompt) if std::mem::replace(&mut self.asked_at, length) != length => {
                 dialog::open(&self.job, prompt)
             }

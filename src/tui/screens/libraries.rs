@@ -87,7 +87,13 @@ fn additions(world: &World) -> Vec<Entry> {
         pick: Box::new(|path| add(Location::Folder(path))),
     });
     let url = Field::new("Add a library", "URL", "https://", |typed, _| {
-        Location::parse(typed, "/".as_ref()).map(add).map_err(|error| error.in_full())
+        // A whole address typed or pasted after the start that the field offers.
+        let whole = typed
+            .strip_prefix("https://")
+            .filter(|rest| rest.starts_with("http://") || rest.starts_with("https://"));
+        Location::parse(whole.unwrap_or(typed), "/".as_ref())
+            .map(add)
+            .map_err(|error| error.in_full())
     });
     let url = url.hint(|_, _| "A GitHub repository, or a zip file of recipes.".into());
     rows.push(Entry::new(

@@ -49,7 +49,10 @@ impl LogView {
     }
 
     pub fn view(&mut self, canvas: &mut Canvas, area: Rect, timeline: &Timeline) {
-        let inside = canvas.panel(area, "Log");
+        let inside = canvas.panel(
+            area,
+            if timeline.dropped > 0 { "Log (its file has the earlier lines)" } else { "Log" },
+        );
         self.page = inside.height.into();
         let rows_of = |line: &LogLine| {
             let is_error = line.is_error;

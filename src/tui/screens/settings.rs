@@ -70,7 +70,7 @@ fn mirrors() -> Menu {
         save(Setting::Mirrors, mirrors.iter().map(Mirror::to_string).collect())
     };
     Menu::new("Mirrors", "FROM=TO", move |world| {
-        let field = Field::new("Add a mirror", "FROM=TO", "https://", move |typed, world| {
+        let field = Field::new("Add a mirror", "FROM=TO", "", move |typed, world| {
             let mirror = typed.parse::<Mirror>().map_err(|error| error.in_full())?;
             Ok(save_all([&world.config.settings.mirrors[..], &[mirror]].concat()))
         });
