@@ -3,20 +3,19 @@
 //! The files are slices of this project's own program, so they compress as machine code does.
 //! Needs `curl`, `tar`, `gzip`, `cp`, `sha256sum` and 2 GB of disk. Exits 1 if a target is missed.
 
+mod support;
+
 use std::{
     fs::{self, File},
-    io::{self, BufRead, BufReader, Write},
-    net::TcpListener,
-    path::{Path, PathBuf},
-    process::{Command, ExitCode, Stdio},
-    thread,
-    time::{Duration, Instant},
+    io::{self, Write},
+    path::Path,
+    process::{Command, ExitCode},
 };
 
 use flate2::{Compression, write::GzEncoder};
 use serde_json::json;
+use support::BINARY;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_forge-tui");
 const SOURCE_BYTES: usize = 100_000_000;
 const ASSETS: usize = 10;
 const FILES_PER_ASSET: usize = 20;
@@ -49,51 +48,11 @@ fn write_source(path: &Path) -> io::Result<()> {
     tar.into_inner()?.finish()?.sync_all()
 }
 
-/// Answers every request with the file, and returns its URL.
-fn serve(path: PathBuf) -> io::Result<String> {
-    let listener = TcpListener::bind("127.0.0.1:0")?;
-    let url = format!("http://{}/source.tar.gz", listener.local_addr()?);
-    thread::spawn(move || {
-        listener.incoming().flatten().try_for_each(|mut stream| {
-            BufReader::new(&stream).lines().map_while(Result::ok).find(String::is_empty);
-            let length = path.metadata()?.len();
-            write!(
-                stream,
-                "HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n"
-            )?;
-            io::copy(&mut File::open(&path)?, &mut stream).map(drop)
-        })
-    });
-    Ok(url)
-}
-
-fn peak_kib(pid: u32) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    let field = |name| status.lines().find_map(|line| line.strip_prefix(name)).map(str::trim);
-    // Until it has started the program, a child shows its parent's memory.
-    field("Name:").filter(|name| *name == "forge-tui")?;
-    field("VmHWM:")?.strip_suffix(" kB")?.parse().ok()
-}
-
-/// Seconds taken, and the peak memory of forge-tui.
-fn measure(command: &mut Command, top: &Path) -> io::Result<(f64, Option<u64>)> {
-    command.env_clear().env("PATH", std::env::var_os("PATH").unwrap_or_default());
-    command.env("HOME", top).current_dir(top).stdin(Stdio::null()).stdout(Stdio::null());
-    let (started, mut peak) = (Instant::now(), None);
-    let mut child = command.stderr(File::create(top.join("log"))?).spawn()?;
-    while child.try_wait()?.is_none() {
-        peak = peak.max(peak_kib(child.id()));
-        thread::sleep(Duration::from_millis(5));
-    }
-    assert!(child.wait()?.success(), "{}", fs::read_to_string(top.join("log"))?);
-    Ok((started.elapsed().as_secs_f64(), peak))
-}
-
 fn main() -> io::Result<ExitCode> {
     let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
     let top = scratch.path();
     write_source(&top.join("served"))?;
-    let url = serve(top.join("served"))?;
+    let url = support::serve(top)? + "/served";
     let asset =
         |n| json!({ "type": "dir", "source": format!("part{n}"), "dest": format!("part{n}") });
     let library = |n| json!({ "library": format!("lib{n}.so.1"), "source": "lib", "dest": "libs" });
@@ -111,23 +70,19 @@ fn main() -> io::Result<ExitCode> {
          rm -r work artifact"
     );
 
-    let (shell, _) = measure(Command::new("sh").args(["-ec", &script]), top)?;
+    let shell = support::shell(&script, top)?;
     let build = ["component", "build", "heron", "--out", "out"];
-    let (ours, peak) = measure(Command::new(BINARY).args(build), top)?;
+    let (ours, peak) = support::measure(Command::new(BINARY).args(build), top)?;
 
     let megabytes = |name| top.join(name).metadata().map(|about| about.len() as f64 / 1e6);
     let (our_size, shell_size) = (megabytes("out/heron.tar.gz")?, megabytes("shell.tar.gz")?);
     println!("source     {:.1} MB", megabytes("served")?);
     println!("shell      {shell:.2} s, {shell_size:.1} MB");
     println!("forge-tui  {ours:.2} s, {our_size:.1} MB");
-    let results = [
+    let scores = [
         ("time ratio", ours / shell, 0.4),
         ("size ratio", our_size / shell_size, 1.04),
-        ("peak MiB", peak.map_or(f64::INFINITY, |kib| kib as f64 / 1024.0), 64.0),
+        ("peak MiB", peak, 64.0),
     ];
-    for (name, value, limit) in results {
-        let verdict = if value <= limit { "met" } else { "MISSED" };
-        println!("{name:<10} {value:.3} (limit {limit}): {verdict}");
-    }
-    Ok(ExitCode::from(u8::from(results.iter().any(|(_, value, limit)| value > limit))))
+    Ok(support::report(&scores.map(|(name, value, limit)| (name.into(), value, limit))))
 }
