@@ -30,6 +30,8 @@ pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
             "No items. Add a library with `forge-tui library add DIR-OR-URL`, or try `--demo`.",
         ),
     }
+    // The process ends here, and freeing thousands of recipes one by one would only delay that.
+    std::mem::forget(catalog);
     Ok(0)
 }
 

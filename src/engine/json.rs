@@ -65,7 +65,8 @@ impl Source {
 
     /// `path` is only what messages call it.
     pub fn from_reader(reader: impl Read, path: PathBuf) -> Result<Self> {
-        let mut bytes = Vec::new();
+        // Room for most recipes in one read.
+        let mut bytes = Vec::with_capacity(8 << 10);
         reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).cannot("read", &path)?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(Error::invalid(format!("{} is too large", path.display()))

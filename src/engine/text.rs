@@ -66,11 +66,11 @@ pub fn decode(bytes: &[u8]) -> String {
     let text = match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE.decode(bytes).0,
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE.decode(bytes).0,
-        _ => decode_narrow(bytes).into(),
+        _ => str::from_utf8(bytes).map_or_else(|_| decode_narrow(bytes).into(), Into::into),
     };
     // Some editors add a second byte-order mark, and DOS an end mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
 /// The line where text that is neither Unicode nor Western first shows itself. Guessing its code page would

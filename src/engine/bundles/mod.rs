@@ -55,9 +55,11 @@ fn id_of(file: &Path) -> String {
 
 /// The bundles of `folder`, by id. `libraries` are the real paths of those in use.
 pub fn read_folder(folder: &Folder, libraries: &[PathBuf]) -> Vec<(String, Result<Bundle>)> {
+    let is_taken = |name: &str| name.starts_with('.') || name.ends_with(".modip.json");
     let is_bundle = |name: &str| {
         name.ends_with(ENDING)
             || name.ends_with(".json")
+                && !is_taken(name)
                 && folder.read(name).is_ok_and(|source| is_list_of_blocks(&source))
     };
     let files = folder

@@ -141,9 +141,31 @@ impl<'a> Writer<'a> {
             if error.kind() != io::ErrorKind::AlreadyExists {
                 return Err(error);
             }
+            if let Some(other) = other_spelling(dir, path.name()) {
+                self.meter.watch.warn(format!(
+                    "{path} replaces {other}: this drive does not tell upper case from lower"
+                ));
+            }
             dir.remove_file(path.name())?;
             create(dir)
         });
         tree.explain("write", path, created)
     }
+}
+
+/// The name that `name` has landed on, in a folder that ignores letter case.
+fn other_spelling(dir: &Dir, name: &std::ffi::OsStr) -> Option<String> {
+    let name = name.to_str()?;
+    let flipped = Some(name.to_uppercase())
+        .filter(|upper| upper != name)
+        .unwrap_or_else(|| name.to_lowercase());
+    // One look spares an ordinary folder from being listed.
+    dir.symlink_metadata(&flipped).ok().filter(|_| flipped != name)?;
+    let alike: Vec<_> = dir
+        .entries()
+        .ok()?
+        .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+        .filter(|other| other.to_lowercase() == name.to_lowercase())
+        .collect();
+    alike.first().filter(|_| !alike.iter().any(|other| other == name)).cloned()
 }

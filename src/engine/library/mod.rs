@@ -25,7 +25,7 @@ use super::{
     components,
     error::{Error, Result},
     games::{self, Port},
-    host::{fetch::Answers, path::RelPath, tree::Tree, watch::Watch},
+    host::{fetch::Answers, parallel, path::RelPath, tree::Tree, watch::Watch},
     id::{ItemId, Kind},
     instances::Instance,
     mods::{self, Mods},
@@ -70,22 +70,7 @@ impl Catalog {
             }
         }
         let shelved = games::read_folders(&folders)?;
-        let mut items: BTreeMap<_, _> = winners(shelved.ports, watch)
-            .map(|port| {
-                let library = setup.libraries.get(port.folder.order).map(Location::name);
-                let recipe = match port.game {
-                    Ok(Some(game)) => {
-                        game.validate().map_or_else(Recipe::Broken, |()| Recipe::Game(game.into()))
-                    }
-                    Ok(None) => Recipe::Absent(
-                        "the library describes it, but has no .forge.json or .install.json for it",
-                    ),
-                    Err(error) => Recipe::Broken(error),
-                };
-                let id = games::item_id(&port.id);
-                (id.clone(), Item::new(id, port.name, library, recipe))
-            })
-            .collect();
+        let mut items = game_items(winners(shelved.ports, watch).collect(), setup)?;
         let mods = Mods::read(&folders)?;
         mods.clashes.iter().for_each(|clash| watch.warn(clash));
         for (id, (order, project)) in &mods.projects {
@@ -256,6 +241,26 @@ impl Catalog {
         paths.iter().try_for_each(|path| checked.add(path, &self.libraries, &self.dumps, watch))?;
         Ok(checked)
     }
+}
+
+fn game_items(ports: Vec<Port>, setup: &Setup) -> Result<BTreeMap<ItemId, Item>> {
+    let fault = |(): &mut (), port: &Port| {
+        Ok(port.game.iter().flatten().find_map(|game| game.validate().err()))
+    };
+    let faults = parallel::try_map(&ports, parallel::cores(), || (), fault)?;
+    let libraries: Vec<_> = setup.libraries.iter().map(Location::name).collect();
+    let item = |(port, fault): (Port, Option<Error>)| {
+        let recipe = match fault.map_or(port.game, Err) {
+            Ok(Some(game)) => Recipe::Game(game.into()),
+            Ok(None) => Recipe::Absent(
+                "the library describes it, but has no .forge.json or .install.json for it",
+            ),
+            Err(error) => Recipe::Broken(error),
+        };
+        let id = games::item_id(&port.id);
+        (id.clone(), Item::new(id, port.name, libraries.get(port.folder.order).cloned(), recipe))
+    };
+    Ok(ports.into_iter().zip(faults).map(item).collect())
 }
 
 /// One port for each id: any with a spec first, then the earlier library, then the newer dialect.

@@ -16,7 +16,7 @@ use crate::engine::{
     error::Result,
     host::{
         hash,
-        watch::{Meter, Watch},
+        watch::{Meter, Report, Watch},
         writer::Attributes,
     },
 };
@@ -46,7 +46,12 @@ pub fn is_header(head: &[u8]) -> bool {
 pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Result<()> {
     // A tar does not say how much it holds, so progress is through the compressed file.
     let read_meter = job.watch.meter(Some(job.length()?));
-    let write_meter = Watch::silent(job.watch.cancel).meter(None);
+    let words_only = |report| {
+        if !matches!(report, Report::Progress(_)) {
+            (job.watch.report)(report);
+        }
+    };
+    let write_meter = Watch { report: &words_only, ..job.watch }.meter(None);
     let (sender, chunks) = mpsc::sync_channel(CHUNKS_IN_FLIGHT);
     std::thread::scope(|scope| {
         let source = Metered { source: Cursor::new(job.archive), meter: &read_meter };
