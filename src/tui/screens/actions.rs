@@ -45,11 +45,11 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
         .closing()
     }));
     rows.extend(install_marked(world));
-    rows.extend(pack::entry(item));
     let request = |goal| world.options.request(goal);
     match &item.install {
         Some(install) => {
             let entries = &install.entries;
+            rows.extend(pack::entry(item));
             if item.id.kind == Kind::Component {
                 let screen = Effect::push(component::menu(item.id.id.clone(), &item.name));
                 rows.push(
@@ -95,7 +95,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
             );
             rows.extend((!entries.is_empty()).then(|| machine::steam(Some(&item.id), world)));
         }
-        None => rows.push(install(item, world)),
+        None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
     }
     rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
     rows.push(mark(item, world).closing());

@@ -430,7 +430,10 @@ impl Screen for Execution {
             None if timeline.title.is_empty() => (Role::Text, self.job.about.title.clone()),
             None => (Role::Text, timeline.title.clone()),
             Some(outcome @ Outcome::Done { .. }) => {
-                (Role::Success, format!("✓ {}", outcome.summary()))
+                // Why steps were skipped is in the panel below.
+                let brief =
+                    outcome.summary().split_inclusive(" skipped").next().unwrap_or_default();
+                (Role::Success, format!("✓ {brief}"))
             }
             Some(outcome @ Outcome::Failed(_)) => (Role::Error, format!("✗ {}", outcome.summary())),
             Some(outcome @ Outcome::Cancelled) => {
