@@ -108,7 +108,7 @@ fn jobs() -> Verdict {
             "on a Deck, leave it logged in on its own screen, or run `loginctl enable-linger`",
         );
     }
-    let user = std::env::var("USER").unwrap_or_default();
+    let user = session::own_uid().unwrap_or(0).to_string();
     match session::ask("loginctl", &["show-user", &user, "--property=Linger"]).as_deref() {
         Some("Linger=yes") => Ok("they run under systemd-run, and outlive any login".into()),
         _ => lacking(
@@ -134,15 +134,15 @@ fn compiler() -> Verdict {
     let names = [std::env::var("USER").ok(), Some(session::own_uid().unwrap_or(0).to_string())];
     let has_range =
         |line: &str| names.iter().flatten().any(|name| line.split(':').next() == Some(name));
-    match () {
-        () if !toolchain::can_be_had() => lacking(
+    if !toolchain::can_be_had() {
+        return lacking(
             format!("{why}, and there is no podman"),
             "SteamOS has podman from 3.5 on, so update it; ready-built ports need neither",
-        ),
-        () if toolchain::exists() => {
-            Ok(format!("{why}; source ports are built in the podman toolchain"))
-        }
-        () if session::own_uid() != Some(0)
+        );
+    }
+    match toolchain::exists() {
+        Ok(true) => Ok(format!("{why}; source ports are built in the podman toolchain")),
+        _ if session::own_uid() != Some(0)
             && !fs::read_to_string("/etc/subuid").is_ok_and(|text| text.lines().any(has_range)) =>
         {
             lacking(
@@ -150,9 +150,13 @@ fn compiler() -> Verdict {
                 "update SteamOS; elsewhere, ask the machine's administrator for one",
             )
         }
-        () => lacking(
+        Ok(false) => lacking(
             why,
             "install a source port, and you are offered a podman toolchain that is made once",
+        ),
+        Err(error) => lacking(
+            format!("{why}, and {error}"),
+            "run `podman info`, which says more; ready-built ports do not need it",
         ),
     }
 }

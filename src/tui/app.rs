@@ -224,10 +224,11 @@ impl App {
         } else {
             top.view(&mut canvas, world);
             let help_key = match (world.uses_pad, top.is_typing()) {
-                (true, _) if is_home => "B",
-                (true, _) => "Menu",
-                (false, true) => "F1",
-                (false, false) => "?",
+                // There, Menu opens the item's actions, and help is in the main menu.
+                (true, _) if is_home => None,
+                (true, _) => Some("Menu"),
+                (false, true) => Some("F1"),
+                (false, false) => Some("?"),
             };
             canvas.footer(&keys::footer(&top.keys(world), world.uses_pad), help_key);
         }

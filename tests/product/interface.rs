@@ -108,7 +108,7 @@ fn a_job_outlives_a_closed_terminal_and_is_there_on_return() {
     terminal.hang_up();
 
     let mut terminal = world.terminal("");
-    terminal.shows("1 job").press(&[ENTER]).choose("Show the running job").shows("GET http");
+    terminal.shows("GET http");
     server.release();
     terminal.shows("✓ Kite was installed");
     assert_eq!(world.root("Kite").files(), ["install/saves/slot", "install/two.dat"]);

@@ -13,7 +13,7 @@ use crate::engine::{
 const UNPACKERS: [&str; 5] = ["unzip", "7z", "7za", "7zz", "tar"];
 const BUILD_TOOLS: [&str; 9] =
     ["make", "gcc", "g++", "cc", "clang", "cmake", "ninja", "pkg-config", "sdl2-config"];
-const C_COMPILERS: [&str; 3] = ["gcc", "cc", "clang"];
+const C_COMPILERS: [&str; 4] = ["gcc", "cc", "clang", "g++"];
 
 /// The listed names that are looked for on `PATH`. One with a `/` is made by the steps.
 pub fn on_path(listed: &[String]) -> impl Iterator<Item = &str> {
@@ -58,9 +58,14 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
     let would_help =
         broken.is_some() || missing.iter().any(|name| is_provided(name) && !is_padding(name));
     if builds && would_help && !plan.request.force && toolchain::can_be_had() {
-        missing.retain(|name| !is_provided(name));
-        broken = None;
-        use_toolchain(plan);
+        match toolchain::exists() {
+            Ok(exists) => {
+                missing.retain(|name| !is_provided(name));
+                broken = None;
+                use_toolchain(plan, exists);
+            }
+            Err(error) => plan.warnings.push(format!("no toolchain can be offered: {error}")),
+        }
     }
     let names = missing.join(", ");
     match (missing.iter().all(|name| is_padding(name)), plan.request.force) {
@@ -81,7 +86,7 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
 }
 
 /// Has the plan's programs run in the image, and what they make checked against the host.
-fn use_toolchain(plan: &mut Plan) {
+fn use_toolchain(plan: &mut Plan, exists: bool) {
     plan.uses_toolchain = true;
     plan.notes.push("this machine cannot build it, so it is built in a podman toolchain".into());
     let entries = plan.actions().filter_map(|action| {
@@ -89,7 +94,7 @@ fn use_toolchain(plan: &mut Plan) {
     });
     let check = Action::CheckLibraries(entries.collect());
     plan.push(check);
-    if !toolchain::exists() {
+    if !exists {
         plan.steps.insert(0, Step::new(Action::MakeToolchain));
         plan.consents.extend((!plan.grants.extras).then_some(Consent::MakeToolchain));
         plan.notes.extend(

@@ -4,13 +4,22 @@ use std::{
     env, fs,
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::{Command, Output, Stdio},
+    sync::mpsc,
+    time::Duration,
+};
+
+use nix::{
+    sys::signal::{Signal, kill},
+    unistd::Pid,
 };
 
 use super::{disk, process};
 
-/// Where our Game Mode shortcut keeps `LD_PRELOAD`, which its terminal must not get.
-pub const SAVED_PRELOAD: &str = "FORGE_TUI_LD_PRELOAD";
+/// What our Game Mode shortcut keeps from its terminal, and where it keeps it for games.
+pub const SAVED: [(&str, &str); 2] =
+    [("LD_PRELOAD", "FORGE_TUI_LD_PRELOAD"), ("LD_LIBRARY_PATH", "FORGE_TUI_LD_LIBRARY_PATH")];
+const PROBE_TIMEOUT: Duration = Duration::from_secs(10);
 const DISPLAYS: [&str; 2] = ["DISPLAY", "WAYLAND_DISPLAY"];
 
 /// Where a window can appear.
@@ -62,13 +71,19 @@ pub fn own_uid() -> Option<u32> {
     Some(fs::metadata("/proc/self").ok()?.uid())
 }
 
+/// How `program` ended, if it is there and does not hang.
+pub fn probe(program: &str, args: &[&str]) -> Option<Output> {
+    let mut command = process::tool(process::find_program(program)?);
+    command.args(args).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let child = command.spawn().ok()?;
+    let (pid, (sender, ended)) = (Pid::from_raw(child.id() as i32), mpsc::channel());
+    std::thread::spawn(move || drop(sender.send(child.wait_with_output())));
+    ended.recv_timeout(PROBE_TIMEOUT).inspect_err(|_| _ = kill(pid, Signal::SIGKILL)).ok()?.ok()
+}
+
 /// What `program` prints, if it is there and succeeds.
 pub fn ask(program: &str, args: &[&str]) -> Option<String> {
-    let output = process::tool(process::find_program(program)?)
-        .args(args)
-        .stdin(Stdio::null())
-        .output()
-        .ok()?;
+    let output = probe(program, args)?;
     output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
 }
 
@@ -111,10 +126,8 @@ pub fn without_steam(name: &str) -> Vec<PathBuf> {
 
 /// For a tool, which Steam's overlay and libraries would break.
 pub fn clean_for_tool(command: &mut Command) {
-    command
-        .env_remove("LD_PRELOAD")
-        .env_remove(SAVED_PRELOAD)
-        .env("PATH", process::joined_search_path());
+    command.env_remove("LD_PRELOAD").env("PATH", process::joined_search_path());
+    SAVED.iter().for_each(|(_, saved)| _ = command.env_remove(saved));
     match env::join_paths(without_steam("LD_LIBRARY_PATH")).unwrap_or_default() {
         none if none.is_empty() => command.env_remove("LD_LIBRARY_PATH"),
         folders => command.env("LD_LIBRARY_PATH", folders),
@@ -124,11 +137,12 @@ pub fn clean_for_tool(command: &mut Command) {
 
 /// For a game, whose overlay and controller need what Steam has set.
 pub fn keep_for_game(command: &mut Command) {
-    command.envs(
-        env::var_os(SAVED_PRELOAD)
-            .filter(|saved| !saved.is_empty())
-            .map(|saved| ("LD_PRELOAD", saved)),
-    );
+    for (name, saved) in SAVED {
+        // A launcher's own value stands.
+        if !command.get_envs().any(|(set, value)| set == name && value.is_some()) {
+            command.envs(env::var_os(saved).filter(|it| !it.is_empty()).map(|it| (name, it)));
+        }
+    }
     mend_locale(command);
 }
 

@@ -68,8 +68,18 @@ pub fn can_be_had() -> bool {
     process::find_program("podman").is_some()
 }
 
-pub fn exists() -> bool {
-    session::ask("podman", &["image", "exists", IMAGE]).is_some()
+/// Whether the image has been made. An error means that podman itself does not work.
+pub fn exists() -> Result<bool> {
+    let why = match session::probe("podman", &["image", "exists", IMAGE]) {
+        Some(output) if matches!(output.status.code(), Some(0 | 1)) => {
+            return Ok(output.status.success());
+        }
+        Some(output) => {
+            String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or("it failed").to_owned()
+        }
+        None => "it does not answer".into(),
+    };
+    Err(Error::failed(format!("podman does not work here ({why})")))
 }
 
 fn podman(scratch: &Path) -> Result<Command> {

@@ -40,6 +40,7 @@ pub fn start(folder: &Path, unit: &str, has_begun: impl Fn() -> bool) -> Result<
     let program = env::current_exe().cannot("find", "forge-tui")?;
     let spawn = |mut command: Command| {
         command
+            .env_remove("LD_PRELOAD")
             .arg(WORKER_COMMAND)
             .arg(folder)
             .stdin(Stdio::null())

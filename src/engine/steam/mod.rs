@@ -35,11 +35,15 @@ use super::{
     store, text,
 };
 
-pub const FOLDER: &str = "steam";
+const FOLDER: &str = "steam";
 /// Steam takes a request to add a game only while this file exists.
 const MARKER: &str = "/tmp/addnonsteamgamefile";
 const PATIENCE: Duration = Duration::from_secs(10);
 const TERMINAL: &str = "env -u LD_PRELOAD konsole --separate --fullscreen --hide-menubar --hide-tabbar -p Font=Hack,14 -p ScrollBarPosition=2 -e";
+/// Steam's old libraries can break konsole, and its locale would cost the screen its Unicode.
+const FOR_TERMINAL: &str = r#"case $LD_LIBRARY_PATH in *steam-runtime*) unset LD_LIBRARY_PATH ;; esac
+[ -z "$SYSTEM_LD_LIBRARY_PATH" ] || export LD_LIBRARY_PATH="$SYSTEM_LD_LIBRARY_PATH"
+[ "$LC_ALL" != C ] || export LC_ALL=C.UTF-8"#;
 
 /// The shortcut of one item, or of forge-tui itself, whether or not it exists.
 pub struct Shortcut {
@@ -165,10 +169,10 @@ impl Shortcut {
         );
         let body = match self.item {
             Some(_) => format!("exec {words} -- \"$@\""),
-            None => format!(
-                "export {}=\"$LD_PRELOAD\"\nexec {TERMINAL} {words}",
-                session::SAVED_PRELOAD
-            ),
+            None => {
+                let saved = session::SAVED.map(|(name, saved)| format!("{saved}=\"${name}\""));
+                format!("export {}\n{FOR_TERMINAL}\nexec {TERMINAL} {words}", saved.join(" "))
+            }
         };
         disk::write_atomically(
             &self.script,

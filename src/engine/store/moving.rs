@@ -1,7 +1,8 @@
 //! Moving the whole data folder to another drive.
 //!
-//! Everything is copied and compared before the setting changes, and deleted only after. A link
-//! stays at each old place, because builds, launchers and config files have recorded those paths.
+//! Everything is copied and compared in a draft folder before the setting changes, so until then
+//! the old folder is the only one that counts. Old files go only if their copies are still the same.
+//! A link stays at each old place, because builds, launchers and config files record those paths.
 
 use std::{
     fs,
@@ -20,8 +21,10 @@ use crate::engine::{
     run::{jobs, swap},
     settings::{Setting, SettingsFile},
     setup::Setup,
-    steam,
 };
+
+/// In the new data folder. It holds nothing but copies.
+const DRAFT: &str = ".forge-tui-moving";
 
 /// Returns the bytes moved.
 pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
@@ -48,29 +51,30 @@ pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
     let _locks = hold_everything(setup)?;
 
     let mut parts = disk::children(&from)?;
-    parts.retain(|part| is_ours(part) && !part.ends_with(steam::FOLDER));
-    let place = |part: &PathBuf| real.join(part.file_name().unwrap_or_default());
-    let size: u64 = parts.iter().map(|part| tree::size_of(part)).sum();
-    disk::require_space(&real, size.saturating_sub(tree::size_of(&real)), "for the data folder")?;
-    fs::create_dir_all(&real).cannot("create", &real)?;
-    let meter = watch.meter(Some(size));
-    for (part, dest) in parts.iter().map(|part| (part, place(part))) {
-        // What an earlier move away from there left behind.
-        if dest.is_symlink() && (!dest.exists() || path::real(&dest) == path::real(part)) {
-            fs::remove_file(&dest).cannot("replace", &dest)?;
-        }
-        relocate::copy_checked(part, &dest, &meter)
-            .map_err(|error| error.or_remedy("nothing was deleted; run it again to go on"))?;
-    }
-    disk::flush_drive(&real)?;
-    SettingsFile::open(&setup.config_dir)?.save(Setting::DataDir, &to_text.into())?;
-
+    parts.retain(|part| is_ours(part));
+    parts.iter().try_for_each(|part| drives::require_present(part))?;
+    // A link that an earlier move left may lead to the very place that it is bound for.
+    parts.retain(|part| path::real(part) != within(&real, part));
     for part in &parts {
-        if let Err(error) =
-            tree::remove(part).and_then(|()| symlink(place(part), part).cannot("link", part))
-        {
-            watch.warn(format!("{error}; all of it is in {} now", to.display()));
+        let dest = within(&real, part);
+        if !is_free(&dest, part)? {
+            return Err(refusal(&format!("{} is there, with other contents", dest.display()))
+                .remedy("choose another folder, or move that one away"));
         }
+    }
+
+    let size = copy(&parts, &real, watch)?;
+    let mut settings = SettingsFile::open(&setup.config_dir)?;
+    let usual = settings.read()?.0.data_dir;
+    settings.save(Setting::DataDir, &to_text.into())?;
+    if ![&from, &real].contains(&&path::real(&usual)) && relocate::is_folder(&usual.join("state")) {
+        watch.warn(format!(
+            "what is installed in {0} stays there, and is listed with `--data-dir {0}`",
+            usual.display()
+        ));
+    }
+    if let Err(error) = retire(&parts, &from, &real) {
+        watch.warn(error.in_full());
     }
     if real.join("retrodeck").exists() {
         watch.warn(
@@ -80,9 +84,108 @@ pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
     Ok(size)
 }
 
-/// `--data-dir` may name a folder that holds other things too.
+fn within(folder: &Path, part: &Path) -> PathBuf {
+    folder.join(part.file_name().unwrap_or_default())
+}
+
+/// Whether putting `part` at `dest` would cover nothing.
+fn is_free(dest: &Path, part: &Path) -> Result<bool> {
+    match dest.is_symlink() {
+        true => Ok(!dest.exists() || path::real(dest) == path::real(part)),
+        false => Ok(!dest.exists() || strays(dest, part)?.is_empty()),
+    }
+}
+
+/// The files and links of `place` that `other` lacks, or has with other contents.
+fn strays(place: &Path, other: &Path) -> Result<Vec<PathBuf>> {
+    if relocate::is_folder(place) {
+        let inner = |child: &PathBuf| strays(child, &within(other, child));
+        return Ok(disk::children(place)?.iter().map(inner).collect::<Result<Vec<_>>>()?.concat());
+    }
+    let holds_data = place.is_symlink() || place.is_file();
+    Ok(Vec::from_iter((holds_data && !relocate::are_same(place, other)?).then(|| place.into())))
+}
+
+/// Goes on from an interrupted attempt, whatever has been played or removed since.
+fn copy(parts: &[PathBuf], to: &Path, watch: Watch) -> Result<u64> {
+    let draft = to.join(DRAFT);
+    for old in disk::children(&draft)? {
+        match parts.iter().find(|part| within(&draft, part) == old && !part.is_symlink()) {
+            Some(part) => prune(&old, part)?,
+            None => tree::remove(&old)?,
+        }
+    }
+    let size = parts.iter().filter(|part| !part.is_symlink()).map(|it| tree::size_of(it)).sum();
+    disk::require_space(
+        to,
+        u64::saturating_sub(size, tree::size_of(&draft)),
+        "for the data folder",
+    )?;
+    fs::create_dir_all(&draft).cannot("create", &draft)?;
+    let meter = watch.meter(Some(size));
+    for part in parts {
+        let copy = within(&draft, part);
+        match part.is_symlink() {
+            // A relative link would lead elsewhere from its new place.
+            true => symlink(path::real(part), &copy).cannot("link", &copy),
+            false => relocate::copy_checked(part, &copy, &meter),
+        }
+        .map_err(|error| error.or_remedy("nothing was deleted; run it again to go on"))?;
+    }
+    disk::flush_drive(to)?;
+    for part in parts {
+        let dest = within(to, part);
+        if !is_free(&dest, part)? {
+            return Err(Error::failed(format!("{} changed during the move", dest.display()))
+                .remedy("nothing was deleted; move that away, and run it again"));
+        }
+        tree::remove(&dest)?;
+        disk::rename_durably(&within(&draft, part), &dest)?;
+    }
+    tree::remove(&draft).map(|()| size)
+}
+
+/// Deletes what of `copy` is no longer so in `original`.
+fn prune(copy: &Path, original: &Path) -> Result<()> {
+    if relocate::is_folder(copy) && relocate::is_folder(original) {
+        let children = disk::children(copy)?;
+        return children.iter().try_for_each(|child| prune(child, &within(original, child)));
+    }
+    if relocate::are_same(copy, original)? { Ok(()) } else { tree::remove(copy) }
+}
+
+/// The links go in before the slow work, so that a kill leaves no half of a folder in use.
+fn retire(parts: &[PathBuf], from: &Path, to: &Path) -> Result<()> {
+    let aside = tempfile::Builder::new().prefix("before-move-").tempdir_in(from);
+    let aside = aside.cannot("tidy", from)?.keep();
+    for part in parts.iter().filter(|part| !part.is_symlink()) {
+        fs::rename(part, within(&aside, part)).cannot("move", part)?;
+        symlink(within(to, part), part).cannot("link", part)?;
+    }
+    // No lock stops a Minecraft launcher or a file manager from writing during the copy.
+    match strays(&aside, to)?.first() {
+        None => tree::remove(&aside),
+        Some(changed) => {
+            Err(Error::failed(format!("the old files were kept in {}", aside.display()))
+                .why(format!("{} changed during the move", changed.display()))
+                .remedy("take what you need from that folder, and delete it"))
+        }
+    }
+}
+
+/// `--data-dir` may name a folder that holds other things too. Steam's scripts never move.
 fn is_ours(part: &Path) -> bool {
-    let others = ["state", "profiles", "roms", "jobs", "logs", "packs", "computer", "retrodeck"];
+    let others = [
+        "state",
+        "profiles",
+        "roms",
+        "jobs",
+        "logs",
+        "packs",
+        "computer",
+        "retrodeck",
+        "minecraft",
+    ];
     Area::ALL.iter().map(|area| area.folder()).chain(others).any(|name| part.ends_with(name))
 }
 

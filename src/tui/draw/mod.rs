@@ -179,10 +179,13 @@ impl<'a> Canvas<'a> {
         self.say(self.bar, role, words);
     }
 
-    pub fn footer(&mut self, hints: &[(String, &str)], help_key: &str) {
+    pub fn footer(&mut self, hints: &[(String, &str)], help_key: Option<&str>) {
         let (key_style, style) = (self.theme.style(Role::Accent), self.theme.style(Role::Muted));
-        let before = self.put_right(self.foot, style, "Help");
-        let mut rest = self.put_right(before, key_style, help_key);
+        let mut rest = self.foot;
+        if let Some(key) = help_key {
+            rest = self.put_right(rest, style, "Help");
+            rest = self.put_right(rest, key_style, key);
+        }
         for (keys, label) in hints {
             if width(keys) + width(label) + 1 < rest.width {
                 rest = self.put(rest, key_style, keys);

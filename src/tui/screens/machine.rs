@@ -11,6 +11,7 @@ use super::{
 use crate::{
     engine::{
         doctor,
+        error::Result,
         facts::{Facts, Mark},
         host::watch::{Report, Watch},
         id::ItemId,
@@ -43,24 +44,25 @@ pub fn doctor() -> Entry {
 /// As [`Effect::change`], but any warnings get a page.
 fn noteworthy(
     doing: &str,
-    work: impl FnOnce(&Tools, Watch) -> crate::engine::error::Result<String> + Send + 'static,
+    work: impl FnOnce(&Tools, Watch) -> Result<String> + Send + 'static,
 ) -> Effect {
-    Effect::task(doing, |tools, watch| {
-        let warnings = std::sync::Mutex::new(Vec::new());
-        let report = |report| match (report, warnings.lock()) {
-            (Report::Warning(text), Ok(mut warnings)) => warnings.push((Mark::Warning, text)),
-            (other, _) => (watch.report)(other),
-        };
-        let (words, mut facts) =
-            (work(tools, Watch { report: &report, ..watch })?, Facts::default());
-        facts.marked("", warnings.into_inner().unwrap_or_default());
-        let said = if facts.0.is_empty() {
-            Effect::say(Role::Success, words)
-        } else {
-            Effect::push(Page::new(words, "Worth knowing", facts).closable())
-        };
-        Ok(said.then(Outside::Refresh))
-    })
+    Effect::task(doing, |tools, watch| with_warnings(watch, |watch| work(tools, watch)))
+}
+
+fn with_warnings(watch: Watch, work: impl FnOnce(Watch) -> Result<String>) -> Result<Effect> {
+    let warnings = std::sync::Mutex::new(Vec::new());
+    let report = |report| match (report, warnings.lock()) {
+        (Report::Warning(text), Ok(mut warnings)) => warnings.push((Mark::Warning, text)),
+        (other, _) => (watch.report)(other),
+    };
+    let (words, mut facts) = (work(Watch { report: &report, ..watch })?, Facts::default());
+    facts.marked("", warnings.into_inner().unwrap_or_default());
+    let said = if facts.0.is_empty() {
+        Effect::say(Role::Success, words)
+    } else {
+        Effect::push(Page::new(words, "Worth knowing", facts).closable())
+    };
+    Ok(said.then(Outside::Refresh))
 }
 
 /// No `item` is forge-tui itself.
@@ -157,14 +159,13 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
 
 fn move_to(folder: PathBuf) -> Effect {
     Effect::task("Moving the data folder", move |tools, watch| {
-        let size = moving::move_data(&tools.engine.setup, &folder, watch)?;
         let advice = (!tools.catalog.components.is_empty())
             .then_some(" For each component, choose \"Point it at the folders\".");
-        let said = Effect::say(
-            Role::Success,
-            format!("Moved {}.{}", text::bytes(size), advice.unwrap_or_default()),
-        );
-        Ok(Effect::from(Change::Unflag(Setting::DataDir)).then(said).then(Outside::Refresh))
+        let said = with_warnings(watch, |watch| {
+            let size = moving::move_data(&tools.engine.setup, &folder, watch)?;
+            Ok(format!("Moved {}.{}", text::bytes(size), advice.unwrap_or_default()))
+        })?;
+        Ok(Effect::from(Change::Unflag(Setting::DataDir)).then(said))
     })
 }
 
