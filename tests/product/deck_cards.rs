@@ -86,6 +86,19 @@ fn a_move_never_covers_other_files_or_goes_into_itself() {
 }
 
 #[test]
+fn a_game_that_the_user_linked_to_the_card_is_not_taken_for_its_own_copy() {
+    let world = played();
+    let root = world.root("Kite").0;
+    let on_card = Folder(world.top.create("card/games").0.join(root.file_name().unwrap()));
+    std::fs::rename(&root, &on_card.0).unwrap();
+    symlink(&on_card.0, &root).unwrap();
+
+    world.exits(1, "drive move card").explains(&["other contents"]);
+
+    assert_eq!(on_card.read(SAVE), "level 9");
+}
+
+#[test]
 fn a_folder_that_the_user_linked_elsewhere_is_still_reached_after_a_move() {
     let world = played();
     world.home.write("dumps/cart", "rom");

@@ -6,7 +6,7 @@
 
 use std::{
     fs,
-    os::unix::fs::symlink,
+    os::unix::fs::{MetadataExt, symlink},
     path::{Path, PathBuf},
 };
 
@@ -34,12 +34,13 @@ pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
             .why(why)
             .remedy("choose another folder")
     };
+    // One folder can be mounted in two places.
+    let identity = |at: &Path| at.metadata().ok().map(|about| (about.dev(), about.ino()));
+    if from == real || identity(&from).is_some_and(|one| identity(&real) == Some(one)) {
+        return Err(refusal("it is there already"));
+    }
     if from.starts_with(&real) || real.starts_with(&from) {
-        return Err(refusal(if from == real {
-            "it is there already"
-        } else {
-            "one of the two lies inside the other"
-        }));
+        return Err(refusal("one of the two lies inside the other"));
     }
     let to_text = to.to_str().ok_or_else(|| refusal("that name is not valid UTF-8"))?;
     drives::require_present(&setup.data_dir)?;
@@ -99,6 +100,10 @@ fn is_free(dest: &Path, part: &Path) -> Result<bool> {
 /// The files and links of `place` that `other` lacks, or has with other contents.
 fn strays(place: &Path, other: &Path) -> Result<Vec<PathBuf>> {
     if relocate::is_folder(place) {
+        // Through a link that leads back here, each file would pass for its own copy.
+        if other.is_symlink() {
+            return disk::children(place);
+        }
         let inner = |child: &PathBuf| strays(child, &within(other, child));
         return Ok(disk::children(place)?.iter().map(inner).collect::<Result<Vec<_>>>()?.concat());
     }
