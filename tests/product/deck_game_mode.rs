@@ -109,10 +109,9 @@ fn in_game_mode_a_launch_over_ssh_goes_through_the_shortcut() {
     world.recorder("steam", "echo \"on $DISPLAY\"");
     world.top.write("run/gamescope-environment", "DISPLAY=:1\n");
     world.env.insert("XDG_RUNTIME_DIR", world.top.path("run").into());
-    world.process_named("gamescope");
-    let start =
-        "named/gamescope -c 'kill -STOP $$' & until grep -qx gamescope /proc/$!/comm; do :; done";
-    world.isolate(&[], start);
+    // A real process of that name would be seen by every other test, even from inside a namespace.
+    let name = world.top.write("name", "gamescope\n");
+    world.isolate(&["--ro-bind", name.to_str().unwrap(), "/proc/1/comm"], "");
 
     world.exits(1, "launch Kite").explains(&["steam add Kite"]).never_says("flying");
     world.ok("launch Kite --here").says(&["flying"]);

@@ -15,17 +15,12 @@ impl World {
 
     /// A process that passes for Steam in this world only, until it is dropped.
     pub fn running_steam(&self) -> Running {
-        let mut command = Command::new(self.process_named("steam"));
+        self.top.link("named/steam", "/bin/sh");
+        let mut command = Command::new(self.top.path("named/steam"));
         command.args(["-c", "kill -STOP $$"]);
         let steam = Running::start(command);
         self.home.write(".steam/steam.pid", steam.id().to_string());
         steam
-    }
-
-    /// A shell whose process has this name.
-    pub fn process_named(&self, name: &str) -> std::path::PathBuf {
-        self.top.link(&format!("named/{name}"), "/bin/sh");
-        self.top.path(&format!("named/{name}"))
     }
 
     /// A stand-in that notes its arguments for [`World::calls`], and then runs `script`.

@@ -136,11 +136,9 @@ fn a_running_steam_is_asked_to_add_the_shortcut_itself() {
         "steam",
         &format!("test -f /tmp/addnonsteamgamefile && cp written ~/{SHORTCUTS}"),
     );
-    world.process_named("steam");
-    world.home.create(".steam");
-    let start = "named/steam -c 'kill -STOP $$' & echo $! >~/.steam/steam.pid
-        until grep -qx steam /proc/$!/comm; do :; done";
-    world.isolate(&[], start);
+    world.home.write(".steam/steam.pid", "1");
+    let name = world.top.write("name", "steam\n");
+    world.isolate(&["--ro-bind", name.to_str().unwrap(), "/proc/1/comm"], "");
 
     assert_eq!(appid(world.ok("steam add Kite --json")), 0x8000_0001);
 
