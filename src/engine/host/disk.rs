@@ -38,6 +38,13 @@ pub fn flush_drive(path: &Path) -> Result<()> {
     nix::unistd::syncfs(&folder).map_err(std::io::Error::from).cannot("finish writing", path)
 }
 
+/// Starts writing `file` to its drive without waiting, so that less is left for [`flush_drive`].
+pub fn start_flush(file: &File) {
+    // Linux writes out what it is told will not be read soon. It is only advice.
+    let _ =
+        nix::fcntl::posix_fadvise(file, 0, 0, nix::fcntl::PosixFadviseAdvice::POSIX_FADV_DONTNEED);
+}
+
 /// Renames, and makes that last through a power cut.
 pub fn rename_durably(from: &Path, to: &Path) -> Result<()> {
     fs::rename(from, to).cannot("move", from)?;

@@ -85,6 +85,7 @@ impl Workbench for Stage<'_> {
                 .why("the server sent a web page (HTML), not the file")
                 .remedy("the link may be dead, or this network may want you to sign in first"));
         }
+        disk::start_flush(&fetched.file);
         self.intake.origins.borrow_mut().insert(fetched.sha256, fetched.url);
         Ok((dest, fetched.sha256))
     }

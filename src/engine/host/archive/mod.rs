@@ -169,7 +169,9 @@ impl Unpack<'_> {
     }
 
     fn sink<'s>(&'s self, meter: &'s Meter<'s>, files: &'s AtomicUsize) -> Sink<'s> {
-        Sink { job: self, writer: Writer::new(self.dest, self.digests, meter), files }
+        let mut writer = Writer::new(self.dest, self.digests, meter);
+        writer.is_lasting = true;
+        Sink { job: self, writer, files }
     }
 
     fn entry_path(&self, name: &[u8]) -> Result<RelPath> {
