@@ -30,5 +30,6 @@ mod samples;
 mod sandbox;
 mod saves;
 mod steps;
+mod stored;
 mod support;
 mod terminals;

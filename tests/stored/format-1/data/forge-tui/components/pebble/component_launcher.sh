@@ -1,0 +1,2 @@
+#!/bin/bash
+exec bash "$component_path/bin/pebble.sh" "$@"
