@@ -248,12 +248,15 @@ impl Engine {
     }
 }
 
-/// The same cases on every run, and no files left behind.
+/// The same cases on every run, and no files left behind. For a longer search, set
+/// `FORGE_FUZZ_CASES` and `FORGE_FUZZ_SEED`.
 #[cfg(test)]
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u32>().expect(name));
+    let seed = number("FORGE_FUZZ_SEED").unwrap_or(1);
     proptest::test_runner::Config {
-        cases,
-        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        cases: number("FORGE_FUZZ_CASES").unwrap_or(cases),
+        rng_seed: proptest::test_runner::RngSeed::Fixed(seed.into()),
         failure_persistence: None,
         ..Default::default()
     }

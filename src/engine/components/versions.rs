@@ -13,6 +13,8 @@ use crate::engine::{
 
 /// A value can double with each line, so it is cut off far above any real one.
 const MAX_VALUE: usize = 64 << 10;
+/// A short line can copy the longest value, so the size of the file does not bound their sum.
+const MAX_TOTAL: usize = 16 << 20;
 
 #[derive(Debug, Default)]
 pub struct Versions {
@@ -44,19 +46,20 @@ impl Versions {
                 Error::invalid(format!("cannot read the versions file {}", file.display()))
                     .why(describe_io(&error))
             };
-            versions.read(
-                &Source::from_reader(
-                    std::fs::File::open(&file).map_err(unreadable)?,
-                    file.clone(),
-                )?
-                .text,
-            );
+            let opened = std::fs::File::open(&file).map_err(unreadable)?;
+            if !versions.read(&Source::from_reader(opened, file.clone())?.text) {
+                return Err(Error::invalid(format!("{} is too large", file.display()))
+                    .why("its values add up to more than 16 MiB")
+                    .remedy("check that it is a versions file"));
+            }
         }
         versions.apply_policies();
         Ok(versions)
     }
 
-    fn read(&mut self, script: &str) {
+    /// Returns false if it stopped at [`MAX_TOTAL`].
+    fn read(&mut self, script: &str) -> bool {
+        let mut total = 0;
         for line in script.split(['\n', '\r']) {
             let line = line.trim_start();
             let line = line
@@ -70,9 +73,14 @@ impl Versions {
             if let Some((value, doubt)) =
                 self.value(rest).filter(|value| value.0.len() <= MAX_VALUE)
             {
+                total += value.len();
+                if total > MAX_TOTAL {
+                    return false;
+                }
                 self.set(name.into(), value, doubt);
             }
         }
+        true
     }
 
     fn set(&mut self, name: String, value: String, doubt: Option<String>) {
@@ -206,6 +214,11 @@ mod tests {
         #[test]
         fn a_single_quoted_value_is_taken_as_it_is_after_any_line(line in "A=[a$(){}`\"'\\\\ #é]{0,12}", value in "[a$(`\" #é]{0,8}") {
             proptest::prop_assert_eq!(&read(&format!("{line}\nB='{value}'")).values["B"], &value);
+        }
+
+        #[test]
+        fn no_script_causes_a_panic(script in r#"(\nA=|\nexport A_VERSION_POLICY=|\$A|\$\{|\$\(|date \+|%Y|[$(){}`"'\\ #;é]|é{130}){0,14}"#) {
+            read(&script);
         }
     }
 }

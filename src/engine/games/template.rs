@@ -285,5 +285,13 @@ mod tests {
             let parsed = scope(Dialect::Install).template(&written, &mut |_| {}).unwrap();
             proptest::prop_assert_eq!(parsed.literal(), Some(written.as_str()));
         }
+
+        #[test]
+        fn no_condition_or_template_causes_a_panic(written in r"(\$|\$\{|\}|\.|cart|args|version|tag|romPath|[=!<>]=?|[ é🎮]){0,12}") {
+            for scope in [Dialect::Install, Dialect::Forge].map(scope) {
+                let _ = scope.condition(&written, &mut |_| {});
+                let _ = scope.template(&written, &mut |_| {}).map(|parsed| parsed.to_string());
+            }
+        }
     }
 }

@@ -363,5 +363,18 @@ mod tests {
                 proptest::prop_assert_eq!(serde_json::from_str::<Requirement>(&stored).unwrap(), range);
             }
         }
+
+        #[test]
+        fn no_range_or_version_causes_a_panic(
+            range in r"([<>=~^!]=?|\|\|| - |[ ,.x*+é-]|[0-9]|18446744073709551615|4294967295|rc){0,8}",
+            version in r"([0-9]|18446744073709551616|[.+_wé-]|rc|pre){0,8}",
+        ) {
+            let (version, other) = (Version::new(&version), Version::new(&range));
+            proptest::prop_assert_eq!(version.compare(&other), other.compare(&version).reverse());
+            if let Ok(range) = Requirement::range(&range) {
+                let java = version.java_major();
+                let _ = (range.matches(&version, &version), range.for_java().matches(&java, &java));
+            }
+        }
     }
 }

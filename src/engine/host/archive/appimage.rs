@@ -124,4 +124,24 @@ mod tests {
     fn a_table_past_the_end_of_all_numbers_is_no_appimage() {
         assert_eq!(offset_in(&header(u64::MAX, 9)), None);
     }
+
+    proptest::proptest! {
+        #![proptest_config(crate::engine::seeded(512))]
+        #[test]
+        fn no_header_causes_a_panic(
+            class in 0..3u8,
+            table in proptest::prop_oneof![0..256u64, u64::MAX - 256..],
+            count in 0..4u16,
+            damage in proptest::collection::vec((5..248usize, 1..9usize, 0..=255u8), 0..6),
+            length in 0..400usize,
+        ) {
+            let mut bytes = header(table, count);
+            bytes[4] = class;
+            for (at, run, byte) in damage {
+                bytes[at..at + run].fill(byte);
+            }
+            bytes.truncate(length);
+            offset_in(&bytes);
+        }
+    }
 }
