@@ -18,6 +18,7 @@ mod crashes;
 mod demo;
 mod downloads;
 mod failures;
+mod faults;
 mod interface;
 mod jobs;
 mod libraries;
