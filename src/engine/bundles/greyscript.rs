@@ -128,6 +128,15 @@ mod tests {
         #![proptest_config(crate::engine::seeded(500))]
 
         #[test]
+        fn no_source_causes_a_panic(source in r#"(import_code|[()"/ ;\t\r\n]|//|é|\u{feff}|a){0,40}"#) {
+            let lines = slim(&source).lines;
+            let merged = link("entry", &source, |path| Ok(Some((path.into(), "é\n".into()))));
+
+            prop_assert!(lines.iter().filter_map(Line::import).all(|path| source.contains(path)));
+            prop_assert!(merged.ok().is_none_or(|merged| merged.len() >= source.lines().count()));
+        }
+
+        #[test]
         fn slimming_keeps_the_line_count_and_every_string(pieces in prop::collection::vec(("[a =\t\n]{0,4}(/ )?", "[a/ \t\né]{0,6}", "(//[a\" /]{0,4}\n)?"), 0..8)) {
             let source: String = pieces.iter().map(|(code, string, comment)| format!("{code}\"{string}\"{comment}")).collect();
 

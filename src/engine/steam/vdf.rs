@@ -187,6 +187,13 @@ mod tests {
         #![proptest_config(crate::engine::seeded(2000))]
 
         #[test]
+        fn no_file_causes_a_panic(body in prop::collection::vec(prop::sample::select(&[0, 0, 0, 1, 2, 7, 8, 8, 9, b'a', 0xff][..]), 0..40)) {
+            let bytes = [&b"\0shortcuts\0"[..], &body, &[END, END]].concat();
+
+            prop_assert!(Shortcuts::parse(&bytes).ok().is_none_or(|parsed| parsed.bytes() == bytes && parsed.find(|exe| exe == "x").is_none()));
+        }
+
+        #[test]
         fn whatever_parses_is_written_back_byte_for_byte(at in 0..200usize, byte in 0..12u8, keep in 150..260usize) {
             let mut list = Shortcuts::parse(b"").unwrap();
             list.add("A", "\"/a\"", "\"/\"");
