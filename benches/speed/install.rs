@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{BINARY, Bench, Score, median};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 /// The file, the most of the stock tools' time, and the most MiB.
 const FORMATS: [(&str, f64, f64); 3] =
     [("a.zip", 0.65, 48.0), ("a.7z", 0.85, 112.0), ("a.tar.gz", 0.80, 48.0)];
@@ -28,14 +28,13 @@ fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
             fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(path, bytes))
         };
         for number in 0..5u8 {
-            // Each differs in every byte, so that no compressor finds one in another.
+            // Past the header each differs in every byte, so that no compressor finds one in another.
+            let vary = |(at, byte): (usize, &u8)| {
+                if at < 4096 { *byte } else { byte ^ (number + 5 * copy as u8) }
+            };
             write(
                 format!("bin/{number}"),
-                code.iter()
-                    .cycle()
-                    .take(8_000_000)
-                    .map(|byte| byte ^ (number + 5 * copy as u8))
-                    .collect(),
+                code.iter().cycle().take(8_000_000).enumerate().map(vary).collect(),
             )?;
         }
         for number in 0..24 {
@@ -55,7 +54,7 @@ fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
 
 fn pack(bench: &Bench, level: u8) -> io::Result<()> {
     bench.shell(&format!(
-        "rm -f served/*; cd corpus; bsdtar -a --options zip:compression-level={level} -cf ../served/a.zip * &
+        "rm -f served/*; cd corpus; chmod +x */bin/*; bsdtar -a --options zip:compression-level={level} -cf ../served/a.zip * &
          tar -c * | gzip -{level} > ../served/a.tar.gz; 7zz a -mx={} -md=32m ../served/a.7z *; wait",
         level.min(5)
     ))?;

@@ -30,15 +30,13 @@ pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
             "No items. Add a library with `forge-tui library add DIR-OR-URL`, or try `--demo`.",
         ),
     }
-    // The process ends here, and freeing thousands of recipes one by one would only delay that.
-    std::mem::forget(catalog);
     Ok(0)
 }
 
 pub fn modrinth(context: &Context, words: &str, most: usize) -> Result<Exit> {
     let catalog = context.catalog()?;
     let hits =
-        context.watched(|watch| context.engine.search_modrinth(&catalog, words, most, watch))?;
+        context.watched(|watch| context.engine.search_modrinth(catalog, words, most, watch))?;
     let status =
         |hit: &Hit| catalog.get(&hit.item()).map_or("available", |item| item.status().word());
     let rows = hits.iter().map(|hit| {
@@ -58,7 +56,7 @@ pub fn modrinth(context: &Context, words: &str, most: usize) -> Result<Exit> {
 pub fn show(context: &Context, item: &str) -> Result<Exit> {
     let catalog = context.catalog()?;
     let details =
-        context.watched(|watch| context.engine.details(&catalog, catalog.find(item)?, watch))?;
+        context.watched(|watch| context.engine.details(catalog, catalog.find(item)?, watch))?;
     context.console.result(&details, |details| {
         format!(
             "{} ({})\n\n{}",
@@ -90,7 +88,7 @@ pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
 pub fn folder(context: &Context, item: &str) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(item)?;
-    let root = context.engine.folder(&catalog, item)?;
+    let root = context.engine.folder(catalog, item)?;
     if item.install.is_none() {
         context.console.warn(format!("{} is not installed", item.name));
     }

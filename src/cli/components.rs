@@ -88,7 +88,7 @@ pub enum ComponentCommand {
 
 pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
     let catalog = match &command {
-        ComponentCommand::Build { .. } | ComponentCommand::Libs { .. } => Catalog::default(),
+        ComponentCommand::Build { .. } | ComponentCommand::Libs { .. } => &Catalog::default(),
         _ => context.catalog()?,
     };
     let id_of = |typed: &str| {
@@ -115,7 +115,7 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
                 .chain(versions)
                 .chain(version.map(|it| (Key::Version, it)));
             given.for_each(|(key, value)| request.answers.set(key, value));
-            return install::fulfil(&context, &catalog, request);
+            return install::fulfil(&context, catalog, request);
         }
         ComponentCommand::Libs { program } => {
             let libs: Vec<_> = engine::needed_by(&program)?;
@@ -123,14 +123,14 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
             return Ok(0);
         }
         ComponentCommand::Bios { id } => {
-            return bios(&context, &catalog, id.map(|id| id_of(&id)).transpose()?);
+            return bios(&context, catalog, id.map(|id| id_of(&id)).transpose()?);
         }
         ComponentCommand::Preset { id, name: Some(name), value: Some(value), core, set } => {
             context.engine.setup.inputs.extend(set);
             (Tending::Preset { id: id_of(&id)?, switch: Switch { core, name }, value }, Vec::new())
         }
         ComponentCommand::Preset { id, name, core, .. } => {
-            return presets(&context, &catalog, &id_of(&id)?, name, core);
+            return presets(&context, catalog, &id_of(&id)?, name, core);
         }
         ComponentCommand::Prepare { id, action, answer } => {
             let is_any_name =
@@ -163,7 +163,7 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
     };
     context.answers = Mutex::new(answers.into());
     let request: Request = context.options.request(Goal::Tend(tending));
-    install::fulfil(&context, &catalog, request)
+    install::fulfil(&context, catalog, request)
 }
 
 fn presets(

@@ -77,7 +77,7 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     };
     groups
         .iter()
-        .filter_map(|group| ask::settle(context, &catalog, request(group)).transpose())
+        .filter_map(|group| ask::settle(context, catalog, request(group)).transpose())
         .collect()
 }
 
@@ -195,19 +195,19 @@ pub fn change(
 ) -> Result<Exit> {
     let catalog = context.catalog()?;
     let goal = goal(catalog.find(item)?.id.clone());
-    fulfil(context, &catalog, Request { force, ..context.options.request(goal) })
+    fulfil(context, catalog, Request { force, ..context.options.request(goal) })
 }
 
 pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(name)?;
-    let verdict = context.watched(|watch| context.engine.verify(&catalog, item, watch))?;
+    let verdict = context.watched(|watch| context.engine.verify(catalog, item, watch))?;
     let words = console::facts(&verdict.facts());
     if repair && !verdict.is_sound() {
         context.console.err(words);
         return fulfil(
             context,
-            &catalog,
+            catalog,
             Request { force, ..context.options.request(Goal::Repair(item.id.clone())) },
         );
     }
@@ -233,7 +233,7 @@ pub fn clean(context: &Context, item: Option<&str>, cache: bool) -> Result<Exit>
     let mut freed = match item {
         Some(item) => context
             .catalog()
-            .and_then(|catalog| engine.clean(&catalog, catalog.find(item)?, Sweep::All))?,
+            .and_then(|catalog| engine.clean(catalog, catalog.find(item)?, Sweep::All))?,
         None if cache => 0,
         None => context.watched(|watch| engine.clean_all(watch))?,
     };

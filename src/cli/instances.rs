@@ -53,7 +53,7 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
             return Ok(0);
         }
     };
-    install::fulfil(context, &catalog, context.options.request(goal))
+    install::fulfil(context, catalog, context.options.request(goal))
 }
 
 fn blueprint(args: CreateArgs) -> Result<Blueprint> {

@@ -143,7 +143,7 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
 fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(name)?;
-    let prepare = |watch: Watch| context.engine.launch(&catalog, item, start, watch);
+    let prepare = |watch: Watch| context.engine.launch(catalog, item, start, watch);
     let launch = context.watched(prepare)?;
     if !launch.lacks_shortcut {
         return context.play(|_| Ok(launch));
@@ -219,14 +219,15 @@ impl<'a> Context<'a> {
         work(Watch { cancel: &self.cancel, report: &report })
     }
 
-    fn catalog(&self) -> Result<Catalog> {
+    fn catalog(&self) -> Result<&'static Catalog> {
         self.catalog_of(&self.engine)
     }
 
-    fn catalog_of(&self, engine: &Engine) -> Result<Catalog> {
+    /// It lasts as long as the command does: freeing thousands of recipes would only delay the exit.
+    fn catalog_of(&self, engine: &Engine) -> Result<&'static Catalog> {
         let catalog = self.watched(|watch| engine.scan(watch))?;
         self.options.instance.as_deref().map(|name| catalog.instance(Some(name))).transpose()?;
-        Ok(catalog)
+        Ok(Box::leak(catalog.into()))
     }
 
     fn play(&self, prepare: impl FnOnce(Watch) -> Result<Launch>) -> Result<Exit> {

@@ -13,7 +13,7 @@ pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
     let RomCommand::Add { paths, title } = command else { return list(context) };
     let catalog = context.catalog()?;
     let sorted = context
-        .watched(|watch| context.engine.import_roms(&catalog, &paths, title.as_deref(), watch))?;
+        .watched(|watch| context.engine.import_roms(catalog, &paths, title.as_deref(), watch))?;
     context.console.result(&sorted, |sorted| {
         text::join(
             sorted

@@ -87,6 +87,35 @@ impl<'a> Writer<'a> {
     }
 
     pub fn file(&mut self, path: &RelPath, about: Attributes, body: impl Read) -> Result<Sha256> {
+        self.make_file(path, about, |writer, file| {
+            let (tree, mut hasher) = (writer.tree, Hasher::default());
+            hash::pump(body, &tree.label(path), &mut writer.buffer, |chunk| {
+                hasher.update(chunk);
+                tree.explain("write", path, file.write_all(chunk))?;
+                writer.meter.add(chunk.len() as u64)
+            })?;
+            Ok(hasher.finish())
+        })
+    }
+
+    /// Copies the rest of `source`, which has just been hashed, without reading it here.
+    pub fn hashed_file(&mut self, path: &RelPath, source: &File, digest: Sha256) -> Result<Sha256> {
+        self.make_file(path, Attributes::default(), |writer, file| {
+            while let count @ 1.. =
+                writer.tree.explain("write", path, io::copy(&mut source.take(8 << 20), file))?
+            {
+                writer.meter.add(count)?;
+            }
+            Ok(digest)
+        })
+    }
+
+    fn make_file(
+        &mut self,
+        path: &RelPath,
+        about: Attributes,
+        fill: impl FnOnce(&mut Self, &mut File) -> Result<Sha256>,
+    ) -> Result<Sha256> {
         let tree = self.tree;
         // Never set-user-id, and never unreadable to its owner.
         let mode = about.mode.map_or(0o644, |mode| mode & 0o777 | 0o400);
@@ -99,13 +128,7 @@ impl<'a> Writer<'a> {
             })
         };
         let mut file = self.replace(path, create)?.into_std();
-
-        let mut hasher = Hasher::default();
-        hash::pump(body, &tree.label(path), &mut self.buffer, |chunk| {
-            hasher.update(chunk);
-            tree.explain("write", path, file.write_all(chunk))?;
-            self.meter.add(chunk.len() as u64)
-        })?;
+        let digest = fill(self, &mut file)?;
 
         let written = tree.explain("write", path, file.metadata())?;
         // Drives without modes or times refuse these; the file is good all the same.
@@ -119,7 +142,6 @@ impl<'a> Writer<'a> {
         if self.is_lasting && written.len() >= hash::BUFFER as u64 {
             super::disk::start_flush(&file);
         }
-        let digest = hasher.finish();
         self.digests.with(|known| known.insert(written.ino(), (written.len(), digest)));
         Ok(digest)
     }

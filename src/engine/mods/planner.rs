@@ -155,6 +155,8 @@ impl Planner<'_> {
         let changes = Changes::new(instance, &outline, |id| touched.contains(id), is_named);
         if request.answers.get(&changes::seen_key()).is_none()
             && let Some(question) = changes.question(Some(forks.universe))
+            // With consent given ahead and nothing to pick, asking would only mean solving twice.
+            && (!request.grants.extras || question.dead_end.is_some() || question.checks().iter().any(|row| row.key.is_some()))
         {
             return Ok(Planned::Questions(vec![question]));
         }

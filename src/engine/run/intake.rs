@@ -115,7 +115,11 @@ impl Stage<'_> {
         // The step's progress is the download's; a second bar for the copy would only confuse.
         let meter = Watch::silent(self.watch.cancel).meter(None);
         let mut writer = Writer::new(&self.tree, &self.digests, &meter);
-        let is_sound = writer.file(dest, Attributes::default(), &fetched.file)? == fetched.sha256;
+        let is_sound = fetched.sha256
+            == match fetched.is_fresh {
+                true => writer.hashed_file(dest, &fetched.file, fetched.sha256)?,
+                false => writer.file(dest, Attributes::default(), &fetched.file)?,
+            };
         if !is_sound {
             self.setup.cache().evict(&fetched.url, self.watch)?;
         }

@@ -2,7 +2,7 @@
 //!
 //! Bytes collect in `part` and are renamed to `file` only once complete and checked. Each has a
 //! record beside it. Whoever changes a folder holds its lock. Nothing is flushed: a file is hashed
-//! again whenever it is used, which catches what a power cut does to it.
+//! again whenever a later job uses it, which catches what a power cut does to it.
 
 use std::{
     fs::{self, File},

@@ -63,6 +63,8 @@ pub struct Fetched {
     pub landed: WebUrl,
     pub size: u64,
     pub sha256: Sha256,
+    /// It was hashed just now, as it arrived. An older copy may have rotted.
+    pub is_fresh: bool,
 }
 
 /// Downloads running in the background, stopped when this is dropped.

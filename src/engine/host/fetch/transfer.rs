@@ -39,6 +39,7 @@ struct Transfer<'a> {
     source: WebUrl,
     checksum: Option<&'a Checksum>,
     watch: Watch<'a>,
+    is_fresh: std::cell::Cell<bool>,
 }
 
 pub fn fetch(
@@ -50,7 +51,8 @@ pub fn fetch(
 ) -> Result<Fetched> {
     watch.check()?;
     let (slot, source) = (cache.slot(url, watch)?, client.network.locate(url)?);
-    let (file, record) = Transfer { client, slot, url, source, checksum, watch }.run()?;
+    let transfer = Transfer { client, slot, url, source, checksum, watch, is_fresh: false.into() };
+    let (file, record) = transfer.run()?;
     Ok(Fetched {
         file,
         path: cache.file_of(url),
@@ -58,6 +60,7 @@ pub fn fetch(
         landed: record.origin.landed.unwrap_or_else(|| url.clone()),
         size: record.size,
         sha256: record.sha256,
+        is_fresh: transfer.is_fresh.get(),
     })
 }
 
@@ -239,6 +242,7 @@ impl Transfer<'_> {
         if self.checksum.is_some() {
             self.watch.note(format!("{}: checksum matches", self.url.file_name()));
         }
+        self.is_fresh.set(true);
         Ok((self.slot.finish(&record)?, record))
     }
 
