@@ -3,6 +3,7 @@
 //! No crate's own extractor is used: each format only reads entries and hands them to a [`Sink`],
 //! so names, limits, modes and links are treated in one way.
 
+mod ahead;
 mod appimage;
 pub mod pack;
 mod sevenz;
@@ -142,6 +143,10 @@ impl Unpack<'_> {
         Error::damaged(format!("cannot unpack {}", self.name))
             .why(why)
             .remedy("try again; if it fails the same way, the file is bad at its source")
+    }
+
+    fn unreadable(&self, error: io::Error) -> Error {
+        self.damaged(format!("it is cut short or damaged ({error})"))
     }
 
     fn check_count(&self, entries: usize) -> Result<()> {

@@ -1,13 +1,22 @@
-//! 7z: a thread for each block, as many at once as their dictionaries allow.
+//! 7z: as many blocks at once as their dictionaries allow, each decoded ahead of its writer.
 //!
 //! The crate's own multi-threaded decoder buffers whole chunks, which costs memory and gains
 //! nothing on ordinary archives.
 
-use std::{cmp::Reverse, collections::HashSet, io, path::Path, sync::atomic::AtomicUsize};
+use std::{
+    cmp::Reverse,
+    collections::HashSet,
+    io::{self, Read},
+    path::Path,
+    sync::atomic::AtomicUsize,
+};
 
 use sevenz_rust2::{Archive, ArchiveEntry, Block, BlockDecoder, Password};
 
-use super::{Cursor, Entry, EntryKind, MODE_LINK, MODE_TYPE, Sink, Unpack};
+use super::{
+    Cursor, Entry, EntryKind, MODE_LINK, MODE_TYPE, Sink, Unpack,
+    ahead::{self, Feed},
+};
 use crate::engine::{
     error::{Error, Result},
     host::{hash, parallel, writer::Attributes},
@@ -16,13 +25,14 @@ use crate::engine::{
 /// A block that needs more than this alone is still decoded, on its own.
 const DICTIONARIES_AT_ONCE: u64 = 72 << 20;
 const MEMORY_LIMIT_KIB: usize = 2 << 20;
+/// Small blocks are handed out in runs of this many bytes, which are worth starting a thread for.
+const RUN: u64 = 8 << 20;
 const HAS_UNIX_MODE: u32 = 0x8000;
 
 pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
-    let password = Password::empty();
-    let open = || io::BufReader::with_capacity(hash::BUFFER, Cursor::new(job.archive));
-    let archive = Archive::read_with_memory_limit(&mut open(), &password, MEMORY_LIMIT_KIB)
-        .map_err(|error| explain(job, error))?;
+    let archive =
+        Archive::read_with_memory_limit(&mut open(job), &Password::empty(), MEMORY_LIMIT_KIB)
+            .map_err(|error| explain(job, error))?;
     let meter = job.admit(archive.files.iter().map(|entry| entry.size))?;
 
     let mut sink = job.sink(&meter, files);
@@ -38,26 +48,63 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
         let largest = archive.blocks.iter().map(dictionary).max().unwrap_or(0).max(1);
         parallel::cores().min((DICTIONARIES_AT_ONCE / largest) as usize)
     };
-    let start = || (open(), job.sink(&meter, files));
-    parallel::try_map(&blocks, threads, start, |(source, sink), (index, _)| {
-        let mut outcome = Ok(());
+    let mut bytes = 0u64;
+    let ends_a_run = |(_, block): &(usize, &Block)| {
+        let before = bytes / RUN;
+        bytes = bytes.saturating_add(block.get_unpack_size());
+        bytes / RUN > before
+    };
+    let runs: Vec<_> = blocks.split_inclusive(ends_a_run).collect();
+    parallel::try_map(
+        &runs,
+        threads,
+        || job.sink(&meter, files),
+        |sink, run| {
+            let indices = || run.iter().map(|block| block.0);
+            ahead::overlap(
+                |feed| decode(job, &archive, indices(), feed),
+                |stream| {
+                    indices()
+                        .flat_map(|index| entries_of(&archive, index))
+                        .try_for_each(|entry| take(entry, &mut stream.take(entry.size), sink))
+                },
+            )
+        },
+    )?;
+    Ok(())
+}
+
+fn open<'a>(job: &Unpack<'a>) -> io::BufReader<Cursor<'a>> {
+    io::BufReader::with_capacity(hash::BUFFER, Cursor::new(job.archive))
+}
+
+fn entries_of(archive: &Archive, block: usize) -> impl Iterator<Item = &ArchiveEntry> {
+    let count =
+        BlockDecoder::new(1, block, archive, &Password::empty(), &mut io::empty()).entry_count();
+    let first = archive.stream_map.block_first_file_index[block];
+    archive.files.iter().skip(first).take(count).filter(|entry| entry.has_stream)
+}
+
+/// Pours the contents of every entry of `blocks`, each checked against its size and checksum.
+fn decode(
+    job: &Unpack,
+    archive: &Archive,
+    blocks: impl Iterator<Item = usize>,
+    feed: &mut Feed,
+) -> Result<()> {
+    let (mut source, password) = (open(job), Password::empty());
+    for index in blocks {
         BlockDecoder::new_with_memory_limit(
             1,
             MEMORY_LIMIT_KIB,
-            *index,
-            &archive,
+            index,
+            archive,
             &password,
-            source,
+            &mut source,
         )
-        .for_each_entries(&mut |entry, body| {
-            if entry.has_stream {
-                outcome = take(entry, body, sink);
-            }
-            Ok(outcome.is_ok())
-        })
+        .for_each_entries(&mut |_, body| Ok(feed.pour(body).map(|()| true)?))
         .map_err(|error| explain(job, error))?;
-        outcome
-    })?;
+    }
     Ok(())
 }
 
@@ -117,7 +164,7 @@ fn explain(job: &Unpack, error: sevenz_rust2::Error) -> Error {
             unsupported("it is protected by a password".into())
         }
         MaxMemLimited { .. } => unsupported("it needs more than 2 GiB of memory".into()),
-        Io(error, _) => job.damaged(format!("it is cut short or damaged ({error})")),
+        Io(error, _) => job.unreadable(error),
         other => job.damaged(format!("it is damaged ({other})")),
     }
 }

@@ -2,16 +2,16 @@
 
 use std::{
     io::{self, BufReader, Read},
-    sync::{
-        atomic::AtomicUsize,
-        mpsc::{self, Receiver, SyncSender},
-    },
+    sync::atomic::AtomicUsize,
     time::{Duration, SystemTime},
 };
 
 use tar::EntryType;
 
-use super::{Cursor, Entry, EntryKind, Sink, Unpack};
+use super::{
+    Cursor, Entry, EntryKind, Sink, Unpack,
+    ahead::{self, Feed, Stream},
+};
 use crate::engine::{
     error::Result,
     host::{
@@ -21,8 +21,8 @@ use crate::engine::{
     },
 };
 
-const CHUNK: usize = 1 << 20;
-const CHUNKS_IN_FLIGHT: usize = 4;
+/// The free space is looked at before each file larger than this.
+const LARGE_FILE: u64 = 1 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Compression {
@@ -52,45 +52,28 @@ pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Re
         }
     };
     let write_meter = Watch { report: &words_only, ..job.watch }.meter(None);
-    let (sender, chunks) = mpsc::sync_channel(CHUNKS_IN_FLIGHT);
-    std::thread::scope(|scope| {
-        let source = Metered { source: Cursor::new(job.archive), meter: &read_meter };
-        scope.spawn(move || {
-            if let Err(error) = decompress(source, compression, &sender) {
-                let _ = sender.send(Err(error));
-            }
-        });
-        let stream = Chunks { chunks, current: io::Cursor::default() };
-        let result = write_entries(stream, &mut job.sink(&write_meter, files));
-        job.watch.check().and(result)
-    })
+    let source = Metered { source: Cursor::new(job.archive), meter: &read_meter };
+    let unpacked = ahead::overlap(
+        |feed| decompress(source, compression, feed).map_err(|error| job.unreadable(error)),
+        |stream| write_entries(stream, &mut job.sink(&write_meter, files)),
+    );
+    job.watch.check().and(unpacked)
 }
 
-fn decompress(
-    source: impl Read,
-    compression: Compression,
-    chunks: &SyncSender<io::Result<Vec<u8>>>,
-) -> io::Result<()> {
+fn decompress(source: impl Read, compression: Compression, feed: &mut Feed) -> io::Result<()> {
     let source = BufReader::with_capacity(hash::BUFFER, source);
-    let mut decoder: Box<dyn Read> = match compression {
-        Compression::Plain => Box::new(source),
-        Compression::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
-        Compression::Xz => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(source)),
-        Compression::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(source)),
-        Compression::Zstd => Box::new(zstd::Decoder::with_buffer(source)?),
-    };
-    loop {
-        let mut chunk = Vec::with_capacity(CHUNK);
-        let count = decoder.by_ref().take(CHUNK as u64).read_to_end(&mut chunk)?;
-        if count == 0 || chunks.send(Ok(chunk)).is_err() {
-            return Ok(());
-        }
+    match compression {
+        Compression::Plain => feed.pour(source),
+        Compression::Gzip => feed.pour(flate2::bufread::MultiGzDecoder::new(source)),
+        Compression::Xz => feed.pour(liblzma::bufread::XzDecoder::new_multi_decoder(source)),
+        Compression::Bzip2 => feed.pour(bzip2::bufread::MultiBzDecoder::new(source)),
+        Compression::Zstd => feed.pour(zstd::Decoder::with_buffer(source)?),
     }
 }
 
-fn write_entries(stream: Chunks, sink: &mut Sink) -> Result<()> {
+fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
     let job = sink.job;
-    let damaged = |error: io::Error| job.damaged(format!("it is cut short or damaged ({error})"));
+    let damaged = |error| job.unreadable(error);
     let mut archive = tar::Archive::new(stream);
     for (number, entry) in archive.entries().map_err(damaged)?.enumerate() {
         job.check_count(number + 1)?;
@@ -115,13 +98,12 @@ fn write_entries(stream: Chunks, sink: &mut Sink) -> Result<()> {
         let modified = since_epoch.and_then(|time| SystemTime::UNIX_EPOCH.checked_add(time));
         let about = Attributes { mode: header.mode().ok(), modified };
         let size = entry.size();
-        if size > CHUNK as u64 && (job.wanted)(size) {
+        if size > LARGE_FILE && (job.wanted)(size) {
             job.check_space(size)?;
         }
         sink.take(Entry { name: &name, kind, size, about }, &mut entry)?;
     }
-    // The compressor's checksum comes after the last entry.
-    io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop).map_err(damaged)
+    Ok(())
 }
 
 struct Metered<'a> {
@@ -134,23 +116,5 @@ impl Read for Metered<'_> {
         let count = self.source.read(buffer)?;
         self.meter.add(count as u64).map_err(io::Error::other)?;
         Ok(count)
-    }
-}
-
-struct Chunks {
-    chunks: Receiver<io::Result<Vec<u8>>>,
-    current: io::Cursor<Vec<u8>>,
-}
-
-impl Read for Chunks {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.current.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
-            }
-            let Ok(chunk) = self.chunks.recv() else { return Ok(0) };
-            self.current = io::Cursor::new(chunk?);
-        }
     }
 }
