@@ -5,7 +5,7 @@ use std::{ffi::OsString, path::PathBuf};
 use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::{
-    engine::{error::Error, host::fetch::Mirror, library::Location, run::worker::WORKER_COMMAND},
+    engine::{error::Error, host::fetch::Mirror, run::worker::WORKER_COMMAND, settings::Location},
     options::Options,
 };
 

@@ -10,9 +10,12 @@ use nix::sys::termios::{self, LocalFlags, SetArg};
 use super::Context;
 use crate::engine::{
     error::{Error, ErrorKind, Result},
-    host::watch::{TICK, Watch},
+    host::{
+        prompt::Prompt,
+        watch::{TICK, Watch},
+    },
     library::Catalog,
-    plan::{Check, Choice, Form, Obstacle, Plan, Planned, Prompt, Question, Request},
+    plan::{Check, Choice, Form, Obstacle, Plan, Planned, Question, Request},
     run::{Event, Outcome},
     text,
 };
@@ -36,28 +39,29 @@ pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Res
                     return Ok(None);
                 }
             };
-        if let Some(error) = questions.iter().find_map(|question| question.dead_end.clone()) {
-            return Err(error);
-        }
-        // One at a time, since an answer may change what the others offer.
-        let Some(question) = questions.first() else { continue };
+        let question = Question::next_of(&questions)?;
         if question.preset.is_none() && !has_terminal() {
             return Err(unanswered(
                 &questions.iter().filter(|question| question.preset.is_none()).collect::<Vec<_>>(),
             ));
         }
-        for row in question.checks() {
-            let asked = if question.preset.is_none() {
-                confirm(context, "", &format!("Install {}?", row.label))?
-            } else {
-                None
-            };
-            let row = Check { is_ticked: asked.unwrap_or(row.is_ticked), ..row.clone() };
-            row.answer().into_iter().for_each(|(key, value)| request.answers.set(key, value));
+        match (&question.form, &question.preset) {
+            (Form::Checklist { rows, .. }, Some(_)) => request.answers.tick(question, rows),
+            (Form::Checklist { rows, .. }, None) => {
+                request.answers.tick(question, &tick(context, rows)?)
+            }
+            (_, Some(preset)) => request.answers.set(question.key.clone(), preset),
+            (_, None) => request.answers.set(question.key.clone(), prompt(context, question)?),
         }
-        let answer = question.preset.clone().map_or_else(|| prompt(context, question), Ok)?;
-        request.answers.set(question.key.clone(), answer);
     }
+}
+
+fn tick(context: &Context, rows: &[Check]) -> Result<Vec<Check>> {
+    let ask = |row: &Check| {
+        let asked = confirm(context, "", &format!("Install {}?", row.label))?;
+        Ok(Check { is_ticked: asked.unwrap_or(row.is_ticked), ..row.clone() })
+    };
+    rows.iter().map(ask).collect()
 }
 
 /// Fails unless `plan` can start, asking for the consents it needs.
@@ -181,10 +185,8 @@ fn unanswered(questions: &[&Question]) -> Error {
 }
 
 fn prompt(context: &Context, question: &Question) -> Result<String> {
-    let choices = match &question.form {
-        Form::Choice(choices) => choices,
-        Form::Text => return read_line(context, &format!("{}:", question.prompt)),
-        Form::Checklist { .. } => return Ok(String::new()),
+    let Form::Choice(choices) = &question.form else {
+        return read_line(context, &format!("{}:", question.prompt));
     };
     context.console.err(&question.prompt);
     for (number, choice) in (1..).zip(choices) {

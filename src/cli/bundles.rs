@@ -12,7 +12,9 @@ use super::{Context, Exit, console};
 use crate::{
     clipboard,
     engine::{
-        bundles::{self, Bundle, MergedLine, pack::Pack},
+        bundles,
+        bundles::{Bundle, pack::Pack},
+        computer::greyscript::MergedLine,
         error::{Error, Result},
         host::path,
         library::Recipe,

@@ -7,9 +7,9 @@ use super::{Context, Exit, args::LibraryCommand, console, install};
 use crate::{
     engine::{
         error::{Error, Result},
-        library::{Catalog, Location},
+        library::Catalog,
         plan::Goal,
-        settings::{Homes, Setting, SettingsFile},
+        settings::{Homes, Location, Setting, SettingsFile},
         text,
     },
     options::Options,

@@ -9,12 +9,11 @@ use super::{Context, Exit, ask, console};
 use crate::engine::{
     doctor,
     error::{ErrorKind, IoContext, Result},
-    host::drives,
+    host::{drives, prompt::Prompt},
     id::{ItemId, Kind},
     library::Item,
-    plan::Prompt,
+    moving,
     steam::{Shortcut, Steam},
-    store::moving,
     text,
 };
 

@@ -9,9 +9,11 @@
 mod artifact;
 pub mod bundles;
 pub mod components;
+pub mod computer;
 pub mod doctor;
 pub mod error;
 pub mod facts;
+mod folder;
 mod games;
 pub mod host;
 pub mod id;
@@ -19,6 +21,7 @@ pub mod instances;
 mod json;
 pub mod library;
 pub mod mods;
+pub mod moving;
 pub mod plan;
 mod planning;
 mod playing;
@@ -37,8 +40,9 @@ pub use artifact::needed_by;
 pub use playing::Start;
 
 use self::{
-    bundles::{BundleDetails, computer::Computer},
+    bundles::BundleDetails,
     components::ComponentDetails,
+    computer::Computer,
     error::{Error, Result},
     games::GameDetails,
     host::{
@@ -48,18 +52,16 @@ use self::{
     },
     id::Kind,
     instances::Instance,
-    library::{About, Catalog, Details, Item, Location, Recipe},
+    library::{About, Catalog, Details, Item, Recipe},
     mods::{Hit, ModDetails},
     retrodeck::{BiosFile, Installed},
     roms::{Held, Import, Roms, Sorted},
-    run::{
-        maintain::{self, Sweep},
-        swap,
-    },
-    settings::{Setting, SettingsFile},
+    run::maintain::{self, Sweep},
+    settings::{Location, Setting, SettingsFile},
     setup::Setup,
     store::{
         manifest::Verdict,
+        swap,
         target::{Area, Target},
     },
 };

@@ -1,13 +1,16 @@
 //! Where things are and how to reach the network: the settings with the flags laid over them.
 
-use std::{path::PathBuf, time::Duration};
+use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    host::fetch::{Cache, Network},
-    library::Location,
-    settings::{Homes, Settings},
+    error::{Error, IoContext, Result},
+    host::{
+        fetch::{Cache, Network},
+        process,
+    },
+    settings::{Homes, Location, Settings},
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -29,7 +32,10 @@ pub struct Setup {
     pub cache_limit: u64,
     /// Values for a preset, which may be secret and so are never written with the rest.
     #[serde(skip)]
-    pub inputs: std::collections::BTreeMap<String, String>,
+    pub inputs: BTreeMap<String, String>,
+    /// This process is another program than forge-tui.
+    #[serde(skip)]
+    pub is_embedded: bool,
 }
 
 impl Setup {
@@ -45,7 +51,8 @@ impl Setup {
             instance: None,
             computer: None,
             versions_file: None,
-            inputs: Default::default(),
+            inputs: BTreeMap::new(),
+            is_embedded: false,
             network: Network {
                 mirrors: settings.mirrors.clone(),
                 offline: settings.offline,
@@ -53,6 +60,18 @@ impl Setup {
             },
             cache_limit: settings.cache_limit_mb.saturating_mul(1_000_000),
         }
+    }
+
+    /// forge-tui, which components' scripts call for their helper functions.
+    pub fn program(&self) -> Result<PathBuf> {
+        if !self.is_embedded {
+            return std::env::current_exe().cannot("find", "forge-tui");
+        }
+        process::find_program("forge-tui").ok_or_else(|| {
+            Error::failed("cannot find forge-tui")
+                .why("a component's scripts call it")
+                .remedy("put it on the PATH")
+        })
     }
 
     /// A Flatpak installation of our own, so that the user's is never changed.

@@ -31,11 +31,11 @@ use super::{
         fetch::{Download, WebUrl},
         hash::Sha256,
         path::RelPath,
+        prompt::Ask,
         tree::Tree,
         watch::Watch,
         writer::{Digests, Writer},
     },
-    plan::Ask,
     setup::Setup,
     store::receipt::{Grants, Provenance},
 };

@@ -8,8 +8,8 @@ use crate::engine::{
     host::{
         fetch::{Answers, Download, Web, WebUrl},
         hash::{Algorithm, Checksum},
+        prompt::Prompt,
     },
-    plan::Prompt,
     text,
 };
 

@@ -19,8 +19,8 @@ use crate::engine::{
         fetch::{Download, WebUrl},
         hash::Sha256,
         path::RelPath,
+        prompt::Prompt,
     },
-    plan::Prompt,
     store::receipt::Provenance,
     text,
 };

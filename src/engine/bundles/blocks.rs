@@ -7,13 +7,9 @@ use std::{
 
 use base64::Engine;
 
-use super::{
-    About, limits,
-    op::{Attribute, GamePath, Name, Op, Password, Script},
-    pack::ascii85,
-    sources::{self, Sources},
-};
+use super::{About, limits, pack::ascii85, sources, sources::Sources};
 use crate::engine::{
+    computer::op::{Attribute, GamePath, Name, Op, Password, Script},
     error::{Error, Result},
     host::path,
     json::Node,

@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
-use super::{Bundle, op::Op};
+use super::Bundle;
 use crate::engine::{
+    computer::op::Op,
     facts::{Facts, Mark},
     text,
 };

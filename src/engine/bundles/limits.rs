@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{
-    greyscript,
-    op::{Op, Script},
+use crate::engine::{
+    computer::{
+        greyscript,
+        op::{Op, Script},
+    },
+    error::{Error, Result},
 };
-use crate::engine::error::{Error, Result};
 
 /// In UTF-16 units. The pasted pack is such a file too.
 pub const LONGEST_FILE: usize = 160_000;

@@ -2,11 +2,8 @@
 //! importer or applied to a folder that stands for a game computer.
 
 mod blocks;
-pub mod computer;
 mod details;
-mod greyscript;
 mod limits;
-mod op;
 pub mod pack;
 mod planner;
 mod sources;
@@ -14,16 +11,15 @@ mod sources;
 use std::path::{Path, PathBuf};
 
 pub use details::BundleDetails;
-pub use greyscript::MergedLine;
 pub use planner::Planner;
 pub use sources::merged_lines;
 
-use self::op::Script;
 use super::{
+    computer::op::{Op, Script},
     error::{Error, ErrorKind, Result},
+    folder::Folder,
     id::{ItemId, Kind},
     json::Source,
-    library::Folder,
 };
 
 const ENDING: &str = ".bundle.json";
@@ -93,7 +89,7 @@ impl Bundle {
     }
 
     pub fn has_tests(&self) -> bool {
-        self.script.ops.iter().any(|op| matches!(op, op::Op::Test { .. }))
+        self.script.ops.iter().any(|op| matches!(op, Op::Test { .. }))
     }
 
     pub fn fingerprint(&self) -> super::host::hash::Sha256 {

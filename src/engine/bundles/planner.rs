@@ -1,11 +1,11 @@
 //! Plans to apply a bundle to a game computer, again or as it was before, and to take it off.
 
-use super::{
-    Bundle,
-    computer::{Applied, Computer, Edition, GREYBEL, Task},
-    op::{Name, Op},
-};
+use super::Bundle;
 use crate::engine::{
+    computer::{
+        Applied, Computer, Edition, GREYBEL, Task,
+        op::{GamePath, Name, Op},
+    },
     error::{Error, Result},
     host::{path, process},
     plan::{Action, Choice, Commit, Form, Goal, Key, Plan, Planned, Question, Request, Step},
@@ -148,7 +148,7 @@ impl Planner<'_> {
     fn list_code(&self, plan: &mut Plan, computer: &Computer, edition: &Edition) -> Result<()> {
         let (mut linked, has_greybel, mut skipped) =
             (computer.programs(&self.setup.data_dir)?, process::find_program(GREYBEL).is_some(), 0);
-        let at = |path: &super::op::GamePath| path.below_root(&edition.user);
+        let at = |path: &GamePath| path.below_root(&edition.user);
         for op in &edition.script.ops {
             match op {
                 Op::File { path, .. } => linked.retain(|program| *program != at(path)),

@@ -7,12 +7,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{
-    greyscript::{self, CALL, MergedLine},
-    limits,
-    op::{GamePath, HOME},
-};
+use super::limits;
 use crate::engine::{
+    computer::{
+        greyscript,
+        greyscript::{CALL, MergedLine},
+        op::{GamePath, HOME},
+    },
     error::{Error, IoContext, Result},
     host::{disk, path},
     json::Source,

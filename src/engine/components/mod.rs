@@ -15,9 +15,9 @@ pub use planner::{Planner, answer_key};
 use self::recipe::Recipe;
 use super::{
     error::{Error, Result},
+    folder::Folder,
     id::{ItemId, Kind},
     json::Source,
-    library::Folder,
     retrodeck::{MANIFESTS, Manifest},
     store::receipt::Receipt,
 };

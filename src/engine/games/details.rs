@@ -14,7 +14,8 @@ use crate::engine::{
     error::Result,
     facts::{Facts, Mark},
     host::{process, watch::Watch},
-    roms::{Dump, Roms},
+    roms::Roms,
+    store::dump::Dump,
     text,
 };
 

@@ -7,7 +7,7 @@ use crate::engine::{
     error::Result,
     host::hash::{Algorithm, Checksum},
     json::{Node, Source},
-    roms::{Dump, Format, Layout},
+    store::dump::{Dump, Format, Layout},
     text,
 };
 

@@ -27,8 +27,8 @@ use super::{
     host::{path::RelPath, tree::Tree},
     id::{ItemId, Kind},
     json::Source,
-    roms::{Dump, Need},
     store::{
+        dump::{Dump, Need},
         receipt::Receipt,
         target::{Area, TargetId},
     },

@@ -18,8 +18,12 @@ use crate::engine::{
     host::{path::RelPath, tree::Tree, watch::Watch},
     json::Source,
     plan::{Action, Commit, Cure, Key, Plan, Planned, Request},
-    roms::{self, Dump, Roms},
-    store::receipt::{Receipt, StoredRecipe},
+    roms,
+    roms::Roms,
+    store::{
+        dump::Dump,
+        receipt::{Receipt, StoredRecipe},
+    },
     text,
 };
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::spec::Arg;
 use crate::engine::{
     error::{Error, Result},
-    roms::{self, Dump, Need},
+    roms,
+    store::dump::{Dump, Need},
 };
 
 pub struct RomChoice<'a> {

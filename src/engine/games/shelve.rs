@@ -10,10 +10,10 @@ use super::{
 };
 use crate::engine::{
     error::Result,
+    folder::Folder,
     host::parallel,
     json::Source,
-    library::Folder,
-    roms::{Dump, Need},
+    store::dump::{Dump, Need},
 };
 
 pub struct Port<'a> {

@@ -12,8 +12,7 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     plan::Action,
-    roms::Dump,
-    store::receipt::Piece,
+    store::{dump::Dump, receipt::Piece},
 };
 
 /// Far more pairings of version and platform than any real spec has.

@@ -7,6 +7,7 @@ use std::{
     time::Duration,
 };
 
+use super::watch::{TICK, Watch};
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     text,
@@ -100,6 +101,20 @@ impl Lock {
     /// As [`Self::try_exclusive`], but outlasts a holder that is only glancing at it.
     pub fn exclusive(path: &Path) -> Result<Option<Self>> {
         Self::patiently(path, File::try_lock)
+    }
+
+    /// Waits for it until cancelled, and notes `why` once if that is not at once.
+    pub fn wait(path: &Path, why: &str, watch: Watch) -> Result<Self> {
+        if let Some(lock) = Self::exclusive(path)? {
+            return Ok(lock);
+        }
+        watch.note(format!("waiting for {why}"));
+        loop {
+            watch.sleep(TICK)?;
+            if let Some(lock) = Self::try_exclusive(path)? {
+                return Ok(lock);
+            }
+        }
     }
 
     pub fn shared(path: &Path) -> Result<Option<Self>> {

@@ -13,6 +13,7 @@ pub mod merge;
 pub mod parallel;
 pub mod path;
 pub mod process;
+pub mod prompt;
 pub mod relocate;
 pub mod sandbox;
 pub mod session;

@@ -41,6 +41,16 @@ pub enum Report {
     Debug(String),
 }
 
+/// How a step that did not fail has ended.
+#[derive(Debug, Clone)]
+pub enum Done {
+    Quietly,
+    /// With a few words on the result.
+    Saying(String),
+    /// It did not run, for this reason.
+    Skipped(String),
+}
+
 #[derive(Clone, Copy)]
 pub struct Watch<'a> {
     pub cancel: &'a Cancel,
@@ -67,6 +77,12 @@ impl Cancel {
 
     pub fn flag(&self) -> Arc<AtomicBool> {
         self.0.clone()
+    }
+}
+
+impl Done {
+    pub fn saying(words: impl Into<String>) -> Self {
+        Self::Saying(words.into())
     }
 }
 

@@ -4,15 +4,18 @@ use std::{path::Path, sync::Arc};
 
 use serde::Serialize;
 
-use super::walk::{self, Folder};
+use super::walk;
 use crate::engine::{
-    bundles::{self, Bundle},
-    components::{self, Component},
+    bundles,
+    bundles::Bundle,
+    components,
+    components::Component,
     error::{Error, ErrorKind, IoContext, Result},
+    folder::Folder,
     games,
     host::{disk, path::RelPath, tree::Tree, watch::Watch},
     mods::Mods,
-    roms::Dump,
+    store::dump::Dump,
 };
 
 #[derive(Debug, Default, Serialize)]

@@ -5,15 +5,17 @@ use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
 use serde::Serialize;
 
 use crate::engine::{
-    bundles::{Bundle, BundleDetails, computer::Applied},
+    bundles::{Bundle, BundleDetails},
     components::{Component, ComponentDetails},
+    computer::Applied,
     error::{Error, Result},
     facts::{Facts, Mark},
-    games::{self, Game, GameDetails},
+    games,
+    games::{Game, GameDetails},
     id::{ItemId, Kind},
     instances::{Instance, Mod, Side, Version},
     mods::{ModDetails, Project},
-    plan::{Goal, Key, Request},
+    plan::{Goal, Key, Occasion, Request},
     retrodeck,
     store::{
         receipt::Receipt,
@@ -240,7 +242,8 @@ impl Item {
 
     /// Installing again with the version and platform it has, where the recipe still offers them.
     pub fn reconfigure(&self) -> Request {
-        let mut request = Request::new(Goal::install(self.id.clone()));
+        let goal = Goal::install(self.id.clone());
+        let mut request = Request { occasion: Occasion::Reconfigure, ..Request::new(goal) };
         let Some(install) = self.install.as_ref().filter(|_| self.id.kind != Kind::Bundle) else {
             return request;
         };

@@ -1,11 +1,6 @@
-//! Where a library comes from: a folder, a URL that is downloaded into the data folder, or the demo.
+//! A library's copy on this machine: where it is, and how one from a URL is downloaded.
 
-use std::{
-    fmt,
-    path::{Path, PathBuf},
-};
-
-use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
 
 use super::demo;
 use crate::engine::{
@@ -15,7 +10,7 @@ use crate::engine::{
         path::RelPath,
     },
     plan::{Action, Commit, Plan, Request},
-    settings,
+    settings::{Location, github},
     setup::Setup,
     store::target::{Area, TargetId},
 };
@@ -26,43 +21,7 @@ pub const PUBLIC_CATALOGUES: [(&str, &str); 2] = [
     ("PortForge's earlier catalogue", "https://github.com/portforge/portforge-mediaitems"),
 ];
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Location {
-    Folder(PathBuf),
-    /// A GitHub repository, or an archive.
-    Url(WebUrl),
-    Demo,
-}
-
 impl Location {
-    /// A relative path is taken from `base`.
-    pub fn parse(typed: &str, base: &Path) -> Result<Self> {
-        let typed = typed.trim();
-        let folder = settings::absolute(typed, base);
-        if typed.contains("://") {
-            WebUrl::parse(typed.trim_end_matches('/')).map(Self::Url)
-        } else if typed.starts_with("github.com/") && !folder.exists() {
-            Self::parse(&format!("https://{typed}"), base)
-        } else if typed.is_empty() {
-            Err(Error::invalid("a library needs a folder or a URL"))
-        } else {
-            Ok(Self::Folder(folder))
-        }
-    }
-
-    pub fn name(&self) -> String {
-        match self {
-            Self::Folder(path) => {
-                path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
-            }
-            Self::Url(url) => match github(url) {
-                Some((repository, _)) => repository,
-                None => url.file_name(),
-            },
-            Self::Demo => "demo".into(),
-        }
-    }
-
     pub fn target(&self) -> TargetId {
         TargetId::new(Area::Libraries, &self.to_string())
     }
@@ -119,28 +78,4 @@ impl Location {
         plan.push(Action::Commit(Commit::Library(self.clone())));
         Ok(plan)
     }
-}
-
-impl fmt::Display for Location {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Folder(path) => path.display().fmt(f),
-            Self::Url(url) => url.fmt(f),
-            Self::Demo => f.write_str("demo"),
-        }
-    }
-}
-
-/// `OWNER/REPO`, and the branch if the URL names one.
-fn github(url: &WebUrl) -> Option<(String, Option<String>)> {
-    let segments = url.segments();
-    let (owner, repository, branch) = match &segments[..] {
-        _ if !matches!(url.host(), "github.com" | "www.github.com") => return None,
-        [owner, repository] => (owner, repository, None),
-        [owner, repository, tree, branch @ ..] if tree == "tree" && !branch.is_empty() => {
-            (owner, repository, Some(branch.join("/")))
-        }
-        _ => return None,
-    };
-    Some((format!("{owner}/{}", repository.trim_end_matches(".git")), branch))
 }

@@ -17,22 +17,24 @@ use std::{
 
 pub use check::Checked;
 pub use item::{About, Details, Install, Item, Recipe, Status};
-pub use location::{Location, PUBLIC_CATALOGUES};
-pub use walk::Folder;
+pub use location::PUBLIC_CATALOGUES;
 
 use super::{
-    bundles::{self, computer::Computer},
-    components,
+    bundles, components,
+    computer::Computer,
     error::{Error, Result},
-    games::{self, Port},
+    folder::Folder,
+    games,
+    games::Port,
     host::{fetch::Answers, parallel, path::RelPath, tree::Tree, watch::Watch},
     id::{ItemId, Kind},
     instances::Instance,
-    mods::{self, Mods},
+    mods,
+    mods::Mods,
     retrodeck::Installed,
-    roms::Dump,
+    settings::Location,
     setup::Setup,
-    store::target::Area,
+    store::{dump::Dump, target::Area},
     text,
 };
 

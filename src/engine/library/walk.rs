@@ -2,45 +2,18 @@
 //!
 //! Links to folders are not followed, and a linked file is read only if it stays in the library.
 
-use std::{collections::BTreeMap, ffi::OsString, fs, sync::Arc};
+use std::{collections::BTreeMap, fs, sync::Arc};
 
 use crate::engine::{
     components,
-    error::{Error, ErrorKind, Result},
+    error::{Error, Result},
+    folder::Folder,
     games,
     host::{parallel, path::RelPath, tree::Tree, watch::Watch},
-    json::Source,
     mods,
 };
 
 const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
-
-#[derive(Clone)]
-pub struct Folder {
-    pub library: Arc<Tree>,
-    /// Its library's place among those in use.
-    pub order: usize,
-    pub path: RelPath,
-    /// Each recipe file by the name that its format knows it by, with the name it has.
-    pub files: BTreeMap<String, OsString>,
-}
-
-impl Folder {
-    pub fn name(&self) -> String {
-        self.library.host_path(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
-    }
-
-    pub fn has(&self, file: &str) -> bool {
-        self.files.contains_key(file)
-    }
-
-    /// A recipe that cannot be read is as invalid as one that cannot be parsed.
-    pub fn read(&self, file: &str) -> Result<Source> {
-        let name = self.files.get(file).cloned().unwrap_or_else(|| file.into());
-        Source::read(&self.library, &self.path.child(name))
-            .map_err(|error| Error { kind: ErrorKind::Invalid, ..error })
-    }
-}
 
 /// The recipe folders at and below `top`, sorted. One that cannot be listed is a warning.
 pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Result<Vec<Folder>> {

@@ -10,9 +10,9 @@ use super::{
 };
 use crate::engine::{
     error::{Error, ErrorKind, Result},
+    folder::Folder,
     host::{fetch::Fetched, local::Local, parallel, path::RelPath},
     json::{Node, Source},
-    library::Folder,
     text,
 };
 

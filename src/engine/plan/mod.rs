@@ -3,25 +3,25 @@
 //! Planning asks by returning. A format gives either the questions that are open or a finished
 //! [`Plan`]; the caller adds answers to its [`Request`] and asks again.
 
-mod prompt;
 mod question;
 mod review;
 
 use std::path::PathBuf;
 
-pub use prompt::{Ask, Prompt};
-pub use question::{Answers, Check, Choice, Form, Goal, Key, Obstacle, Question, Request};
+pub use question::{
+    Answers, Check, Choice, Form, Goal, Key, Obstacle, Occasion, Question, Request, Verbs,
+};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    artifact,
+    artifact, computer,
     error::{Error, ErrorKind, Result},
     host::{fetch::Download, hash::Checksum, local::Local, path::RelPath, sandbox},
     instances::Change,
-    library::Location,
-    retrodeck::Task,
-    roms::Dump,
+    retrodeck,
+    settings::Location,
     store::{
+        dump::Dump,
         receipt::{Grants, Receipt, Word},
         target::TargetId,
     },
@@ -131,8 +131,8 @@ pub enum Action {
     /// Builds a Minecraft instance's own files, and works out the changes to its game folder.
     Assemble(Box<Change>),
     Build(Box<artifact::Step>),
-    RetroDeck(Task),
-    Bundle(crate::engine::bundles::computer::Task),
+    RetroDeck(retrodeck::Task),
+    Bundle(computer::Task),
     /// Deletes what the installed receipt lists, where it is unchanged.
     DropShipped,
     /// Makes the staging root the real one. Always last, and the only step that changes an install.
@@ -410,6 +410,10 @@ impl Plan {
         }
     }
 
+    pub fn agree_to_all(&mut self) {
+        self.consents.clone().iter().for_each(|consent| self.agree(consent));
+    }
+
     /// Fails with every blocker at once.
     pub fn check_blockers(&self) -> Result<()> {
         let errors: Vec<_> = self.blockers.iter().map(|blocker| &blocker.error).collect();
@@ -419,7 +423,7 @@ impl Plan {
             _ => Err(Error::failed(format!(
                 "{} cannot be {} yet",
                 self.name,
-                self.request.goal.verbs()[2]
+                self.request.verbs().done
             ))
             .why(text::join(&errors, "\n"))
             .remedy(text::join(errors.iter().filter_map(|error| error.remedy.as_ref()), "\n"))),

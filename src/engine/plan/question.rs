@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{
-    error::Error,
+    error::{Error, Result},
     facts::{Facts, Mark},
     id::ItemId,
     instances::Blueprint,
-    library::Location,
     retrodeck::Tending,
+    settings::Location,
     store::receipt::Grants,
     text,
 };
@@ -23,6 +23,24 @@ pub struct Request {
     pub force: bool,
     /// Consent given ahead, by flags.
     pub grants: Grants,
+    #[serde(default)]
+    pub occasion: Occasion,
+}
+
+/// What an install is called. It changes nothing but the words.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Occasion {
+    #[default]
+    First,
+    Update,
+    Reconfigure,
+}
+
+/// As in "Install", "Installing" and "was installed".
+pub struct Verbs {
+    pub act: &'static str,
+    pub doing: &'static str,
+    pub done: &'static str,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -125,7 +143,35 @@ pub enum Obstacle {
 
 impl Request {
     pub fn new(goal: Goal) -> Self {
-        Self { goal, answers: Answers::default(), force: false, grants: Grants::default() }
+        Self {
+            goal,
+            answers: Answers::default(),
+            force: false,
+            grants: Grants::default(),
+            occasion: Occasion::First,
+        }
+    }
+
+    pub fn verbs(&self) -> Verbs {
+        let [act, doing, done] = match (&self.goal, self.occasion) {
+            (Goal::Install { .. }, Occasion::First) => ["Install", "Installing", "installed"],
+            (Goal::Install { .. }, Occasion::Reconfigure) => {
+                ["Reconfigure", "Reconfiguring", "reconfigured"]
+            }
+            (Goal::Install { .. } | Goal::UpdateInstance(_), _) => {
+                ["Update", "Updating", "updated"]
+            }
+            (Goal::Repair(_), _) => ["Repair", "Repairing", "repaired"],
+            (Goal::Rollback(_), _) => ["Roll back", "Rolling back", "rolled back"],
+            (Goal::Uninstall { .. }, _) => ["Uninstall", "Uninstalling", "uninstalled"],
+            (Goal::CreateInstance(_), _) => ["Create", "Creating", "created"],
+            (Goal::RemoveInstance { .. }, _) => ["Remove", "Removing", "removed"],
+            (Goal::BuildComponent { .. }, _) => ["Build", "Building", "built"],
+            (Goal::Tend(Tending::Preset { .. }), _) => ["Set", "Setting", "set"],
+            (Goal::Tend(_), _) => ["Run", "Running", "completed"],
+            (Goal::FetchLibrary(_), _) => ["Download", "Downloading", "downloaded"],
+        };
+        Verbs { act, doing, done }
     }
 }
 
@@ -162,23 +208,6 @@ impl Goal {
             _ => None,
         }
     }
-
-    /// As in "Install", "Installing" and "was installed".
-    pub fn verbs(&self) -> [&'static str; 3] {
-        match self {
-            Self::Install { .. } => ["Install", "Installing", "installed"],
-            Self::Repair(_) => ["Repair", "Repairing", "repaired"],
-            Self::Rollback(_) => ["Roll back", "Rolling back", "rolled back"],
-            Self::Uninstall { .. } => ["Uninstall", "Uninstalling", "uninstalled"],
-            Self::CreateInstance(_) => ["Create", "Creating", "created"],
-            Self::UpdateInstance(_) => ["Update", "Updating", "updated"],
-            Self::RemoveInstance { .. } => ["Remove", "Removing", "removed"],
-            Self::BuildComponent { .. } => ["Build", "Building", "built"],
-            Self::Tend(Tending::Preset { .. }) => ["Set", "Setting", "set"],
-            Self::Tend(_) => ["Run", "Running", "completed"],
-            Self::FetchLibrary(_) => ["Download", "Downloading", "downloaded"],
-        }
-    }
 }
 
 impl Key {
@@ -207,6 +236,12 @@ impl Answers {
         self.0.push((key, value.into()));
     }
 
+    /// Answers a checklist, with its `rows` as they are ticked.
+    pub fn tick(&mut self, checklist: &Question, rows: &[Check]) {
+        rows.iter().filter_map(Check::answer).for_each(|(key, value)| self.set(key, value));
+        self.set(checklist.key.clone(), checklist.preset.clone().unwrap_or_default());
+    }
+
     pub fn remove(&mut self, key: &Key) {
         self.0.retain(|answer| answer.0 != *key);
     }
@@ -226,6 +261,16 @@ impl Answers {
 impl Question {
     pub fn new(key: Key, prompt: impl Into<String>, form: Form) -> Self {
         Self { key, prompt: prompt.into(), form, preset: None, favourite: None, dead_end: None }
+    }
+
+    /// The one to ask now: an answer may change what the others offer. Fails at a dead end.
+    pub fn next_of(open: &[Self]) -> Result<&Self> {
+        match open.iter().find_map(|question| question.dead_end.clone()) {
+            Some(error) => Err(error),
+            None => open
+                .first()
+                .ok_or_else(|| Error::failed("planning has stalled with nothing to ask")),
+        }
     }
 
     pub fn checks(&self) -> &[Check] {

@@ -138,9 +138,7 @@ pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Res
             let Ok(folder) = folder.map_err(|name| unknown.insert((&component.id, name))) else {
                 continue;
             };
-            let private =
-                ["/var/config", "/var/data", "/var/cache"].into_iter().zip(settings.private());
-            let mapped = private.into_iter().find_map(|(seen, real)| {
+            let mapped = settings.private_links().into_iter().find_map(|(seen, real)| {
                 Some(real.join(Path::new(&folder).strip_prefix(seen).ok()?))
             });
             let path =

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Installed, Settings, settings::PRIVATE};
+use super::{Installed, Settings};
 use crate::engine::{
     error::{IoContext, Result},
     host::{disk, hash::Sha256, path, relocate::is_folder, sandbox::Mount, tree},
@@ -36,7 +36,7 @@ pub struct Layout {
     pub links: PathBuf,
     /// Real paths, by their place below `/app`.
     parts: BTreeMap<PathBuf, PathBuf>,
-    private: [PathBuf; 3],
+    private: [(PathBuf, PathBuf); 3],
 }
 
 impl Layout {
@@ -67,7 +67,7 @@ impl Layout {
         let layout = Self {
             links: settings.data_dir.join("state/retrodeck/app"),
             parts,
-            private: settings.private(),
+            private: settings.private_links(),
         };
         layout.make_links().map(|()| layout)
     }
@@ -121,7 +121,7 @@ impl Layout {
 
     /// Each of `/var/config`, `/var/data` and `/var/cache`, with its folder.
     pub fn private_links(&self) -> impl Iterator<Item = (PathBuf, PathBuf)> {
-        PRIVATE.iter().map(|it| Path::new("/var").join(it.0)).zip(self.private.clone())
+        self.private.clone().into_iter()
     }
 
     /// Where the engine finds what a component calls `path`.
@@ -130,6 +130,7 @@ impl Layout {
         if self
             .private
             .iter()
+            .map(|link| &link.1)
             .chain([&self.links])
             .any(|ours| path.starts_with(ours.parent().unwrap_or(ours)))
         {

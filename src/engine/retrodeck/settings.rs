@@ -19,7 +19,7 @@ use crate::engine::{
 };
 
 pub const HOME: &str = "rd_home_path";
-pub const PRIVATE: [(&str, &str); 3] =
+const PRIVATE: [(&str, &str); 3] =
     [("config", "XDG_CONFIG_HOME"), ("data", "XDG_DATA_HOME"), ("cache", "XDG_CACHE_HOME")];
 const PLAIN_FOLDERS: [&str; 14] = [
     "bios",
@@ -221,6 +221,12 @@ impl Settings {
 
     pub(super) fn private(&self) -> [PathBuf; 3] {
         PRIVATE.map(|(name, _)| super::folder(&self.data_dir).join(name))
+    }
+
+    /// Each of `/var/config`, `/var/data` and `/var/cache`, with the folder that stands behind it.
+    pub(super) fn private_links(&self) -> [(PathBuf, PathBuf); 3] {
+        let folder = super::folder(&self.data_dir);
+        PRIVATE.map(|(name, _)| (Path::new("/var").join(name), folder.join(name)))
     }
 
     pub(super) fn rebase(&mut self, from: &Path, to: &Path) {

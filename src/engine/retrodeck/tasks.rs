@@ -17,13 +17,14 @@ use super::{
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::{
-        disk::{self, Lock},
+        disk,
+        disk::Lock,
         fetch::{Answers, Web, WebUrl},
         merge::Merge,
-        path, relocate, tree,
-        watch::TICK,
+        path,
+        prompt::Prompt,
+        relocate, tree,
     },
-    plan::Prompt,
     store, text,
 };
 
@@ -129,15 +130,11 @@ impl Tender<'_> {
     /// For a job whose own target is a component, not the settings.
     fn lock(&mut self) -> Result<()> {
         let shared = super::shared_target().at(&self.means.setup.data_dir);
-        while self.pending.lock.is_none() {
-            self.pending.lock = Lock::exclusive(&shared.job_lock())?;
-            self.means.watch.sleep(if self.pending.lock.is_some() {
-                Default::default()
-            } else {
-                TICK
-            })?;
+        if self.pending.lock.is_none() {
+            let why = "another job to finish with the components' settings";
+            self.pending.lock = Some(Lock::wait(&shared.job_lock(), why, self.means.watch)?);
         }
-        crate::engine::run::swap::settle(&shared)
+        crate::engine::store::swap::settle(&shared)
     }
 }
 

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Format, Layout};
+use crate::engine::store::dump::{Format, Layout};
 
 const NES_MAGIC: [u8; 4] = *b"NES\x1a";
 const NES_HEADER: u64 = 16;

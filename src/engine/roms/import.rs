@@ -8,7 +8,7 @@ use std::{
 
 use serde::Serialize;
 
-use super::{Candidate, Conversion, Dump, Form, Format, Roms};
+use super::{Candidate, Conversion, Form, Roms};
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     facts::Mark,
@@ -21,6 +21,7 @@ use crate::engine::{
         watch::Watch,
         writer::Digests,
     },
+    store::dump::{Dump, Format},
     text,
 };
 

@@ -4,7 +4,6 @@
 //! catalogues may call one dump different things. Only a dump with no checksum goes by its title.
 
 mod convert;
-mod dump;
 mod import;
 mod memo;
 
@@ -15,7 +14,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub use dump::{Dump, Format, Layout, Need, missing};
 pub use import::{Import, Sorted};
 use serde::{Deserialize, Serialize};
 
@@ -24,10 +22,12 @@ use self::{
     memo::{Candidate, Memo},
 };
 use super::{
-    error::{IoContext, Result},
+    error::{Error, IoContext, Result},
     host::{disk, hash, tree::Tree, watch::Watch},
     setup::Setup,
-    store, text,
+    store,
+    store::dump::{Dump, Format},
+    text,
 };
 
 const RECORD: &str = "dump.json";
@@ -264,4 +264,26 @@ fn file_name(form: &Form) -> String {
     let safe: String = name.chars().map(|c| if is_safe(c) { c } else { '_' }).collect();
     let safe = safe[safe.len().saturating_sub(120)..].trim_start_matches('.');
     if safe.is_empty() || safe == RECORD { "rom.bin".into() } else { safe.into() }
+}
+
+/// Says that none of `dumps` is held.
+pub fn missing<'a>(dumps: impl IntoIterator<Item = &'a Dump>) -> Error {
+    let dumps: Vec<_> = dumps.into_iter().collect();
+    let error = Error::failed("a ROM is missing");
+    let titles = text::join(dumps.iter().map(|dump| &dump.title), " or ");
+    let remedy = match dumps.first() {
+        None => {
+            return error
+                .why("the recipe uses one, but its .mediaitem.json lists no romDependencies")
+                .remedy("run `forge-tui library update`, or list the ROM there and use `forge-tui rom add`");
+        }
+        Some(first) if !dumps.iter().any(|dump| dump.has_checksum()) => {
+            format!(
+                "import your dump with `forge-tui rom add FILE --as {}`",
+                text::quote(&first.title)
+            )
+        }
+        Some(_) => "import your dump with `forge-tui rom add FILE`".into(),
+    };
+    error.why(format!("it needs {titles}")).remedy(remedy)
 }

@@ -2,19 +2,17 @@
 //!
 //! Install, repair, rollback and uninstall differ only in what was staged and what is recorded.
 
-use super::{
-    carry::Carry,
-    steps::Stage,
-    swap::{self, Outgoing},
-};
+use super::{carry::Carry, steps::Stage};
 use crate::engine::{
     error::{Error, Result},
-    host::{disk::Lock, tree::Tree, watch::TICK},
+    host::{disk::Lock, tree::Tree},
     plan::{Commit, Goal},
     settings::SettingsFile,
     store::{
         manifest::Manifest,
         receipt::{Owner, Receipt},
+        swap,
+        swap::Outgoing,
     },
     text,
 };
@@ -62,7 +60,9 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         }
     };
 
-    let _alone = wait_until_closed(stage)?;
+    // The game may have been started while the job was building.
+    let _alone =
+        Lock::wait(&target.play_lock(), &format!("{} to be closed", stage.plan.name), watch)?;
     if matches!(how, Commit::Install(_) | Commit::Repair(_) | Commit::Rollback | Commit::Uninstall)
     {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
@@ -87,20 +87,6 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         })?;
     }
     Ok(())
-}
-
-/// The game may have been started while the job was building.
-fn wait_until_closed(stage: &Stage) -> Result<Lock> {
-    let mut said = false;
-    loop {
-        if let Some(lock) = Lock::exclusive(&stage.target.play_lock())? {
-            return Ok(lock);
-        }
-        if !std::mem::replace(&mut said, true) {
-            stage.watch.note(format!("waiting for {} to be closed", stage.plan.name));
-        }
-        stage.watch.sleep(TICK)?;
-    }
 }
 
 fn keep_users_files(

@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::{
     error::{Error, ErrorKind},
     facts::Facts,
-    host::watch::Progress,
-    plan::Prompt,
+    host::{prompt::Prompt, watch::Progress},
     text,
 };
 

@@ -29,12 +29,14 @@ use super::{
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
-        disk::{self, Lock},
+        disk,
+        disk::Lock,
+        prompt::{Ask, Prompt},
         tree,
         watch::{Cancel, TICK, Watch},
     },
     id::ItemId,
-    plan::{Ask, Plan, Prompt},
+    plan::Plan,
     setup::Setup,
     store,
 };
@@ -149,7 +151,7 @@ impl Job {
         let data_dir = &setup.data_dir;
         crate::engine::host::drives::require_present(data_dir)?;
         let about = About {
-            title: format!("{} {}", plan.request.goal.verbs()[0], plan.name),
+            title: format!("{} {}", plan.request.verbs().act, plan.name),
             item: plan.request.goal.item().cloned(),
             has_answers: plan.request.answers.iter().next().is_some(),
             started_at: jiff::Timestamp::now(),

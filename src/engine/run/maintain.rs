@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::swap;
 use crate::engine::{
     error::Result,
     host::{
@@ -13,6 +12,7 @@ use crate::engine::{
     store::{
         manifest::{Record, State, Verdict},
         receipt::Receipt,
+        swap,
         target::Target,
     },
 };

@@ -13,7 +13,6 @@ mod mailbox;
 pub mod maintain;
 mod program;
 mod steps;
-pub mod swap;
 pub mod timeline;
 pub mod worker;
 
@@ -21,20 +20,21 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 pub use event::{Event, Failure, KeptFolder, Outcome, Timed};
 
-pub use self::steps::Done;
 use self::steps::Stage;
 use super::{
     error::{Error, ErrorKind, Result},
     host::{
         disk::Lock,
-        drives, tree,
-        watch::{Cancel, Report, Watch},
+        drives,
+        prompt::Ask,
+        tree,
+        watch::{Cancel, Done, Report, Watch},
     },
     id::Kind,
-    plan::{Action, Ask, Commit, Goal, Plan},
+    plan::{Action, Commit, Goal, Plan, Verbs},
     setup::Setup,
     steam::Shortcut,
-    store::{reserve, target::Target},
+    store::{reserve, swap, target::Target},
     text,
 };
 
@@ -48,7 +48,7 @@ pub fn run(
 ) -> Outcome {
     let target = plan.target.at(&setup.data_dir);
     let lock = admit(setup, plan, &target);
-    let [_, doing, done] = plan.request.goal.verbs();
+    let Verbs { doing, done, .. } = plan.request.verbs();
     emit(Event::Started {
         title: format!("{doing} {}", plan.name),
         steps: plan.steps.iter().map(|step| step.label.clone()).collect(),
@@ -65,20 +65,14 @@ pub fn run(
     let outcome = match lock {
         Err(error) => failure(error, None),
         Ok(_lock) => match perform(setup, plan, cancel, &step, ask, emit) {
+            Ok(0) => Outcome::Done { summary: format!("{} was {done}", plan.name) },
             Ok(skipped) => {
-                let but = skipped.last().map(|why| {
-                    format!(", with {} skipped: {why}", text::count(skipped.len(), "step"))
-                });
+                let skipped = text::count(skipped, "step");
                 Outcome::Done {
-                    summary: format!("{} was {done}{}", plan.name, but.unwrap_or_default()),
+                    summary: format!("{} was {done}, with {skipped} skipped", plan.name),
                 }
             }
-            Err(mut error) => {
-                if matches!(plan.request.goal, Goal::FetchLibrary(_))
-                    && error.remedy.as_ref().is_some_and(|it| it.contains("library update"))
-                {
-                    error = error.remedy("check the library's address");
-                }
+            Err(error) => {
                 let kept = tidy(plan, &target, &error);
                 if error.kind == ErrorKind::Cancelled {
                     Outcome::Cancelled
@@ -104,15 +98,9 @@ fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     plan.check_blockers()?;
     plan.check_consents()?;
     let drive = drives::probe(&setup.data_dir)?;
-    let cannot_hold = match plan
-        .request
-        .goal
-        .item()
-        .filter(|_| matches!(plan.request.goal, Goal::Install { .. }))
-        .map(|item| item.kind)
-    {
-        Some(Kind::Component) => !drive.has_links || !drive.runs_programs,
-        Some(Kind::Game) => {
+    let cannot_hold = match (&plan.request.goal, plan.request.goal.item().map(|item| item.kind)) {
+        (Goal::Install { .. }, Some(Kind::Component)) => !drive.has_links || !drive.runs_programs,
+        (Goal::Install { .. }, Some(Kind::Game)) => {
             !drive.runs_programs || !drive.has_links && plan.programs().next().is_some()
         }
         _ => false,
@@ -137,7 +125,7 @@ fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     Ok(lock)
 }
 
-/// Returns why each step that was skipped was.
+/// Returns how many steps were skipped.
 fn perform(
     setup: &Setup,
     plan: &Plan,
@@ -145,7 +133,7 @@ fn perform(
     current: &AtomicUsize,
     ask: Ask,
     emit: &(dyn Fn(Event) + Sync),
-) -> Result<Vec<String>> {
+) -> Result<usize> {
     let report = |report| {
         let step = current.load(Relaxed);
         emit(match report {
@@ -160,7 +148,7 @@ fn perform(
     let watch = Watch { cancel, report: &report };
     let target = &plan.target.at(&setup.data_dir);
     let mut stage = Stage::begin(setup, plan, target, ask, watch)?;
-    let mut reasons = Vec::new();
+    let mut skips = 0;
     for (number, step) in (1..).zip(&plan.steps) {
         watch.check()?;
         current.store(number, Relaxed);
@@ -170,7 +158,7 @@ fn perform(
             Done::Saying(words) => (Some(words), false),
             Done::Skipped(why) => {
                 watch.warn(format!("skipped \"{}\": {why}", step.label));
-                reasons.push(why);
+                skips += 1;
                 (None, true)
             }
         };
@@ -190,7 +178,7 @@ fn perform(
             .chain([&target.next().0])
             .try_for_each(|folder| tree::remove(folder))?;
     }
-    Ok(reasons)
+    Ok(skips)
 }
 
 /// Keeps a failed build's folder for debugging, unless it is useless or the space is needed.

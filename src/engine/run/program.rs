@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::steps::{Done, Stage};
+use super::steps::Stage;
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
@@ -16,7 +16,7 @@ use crate::engine::{
         sandbox::Confined,
         toolchain,
         tree::{self, Tree},
-        watch::Watch,
+        watch::{Done, Watch},
     },
     plan::{Executable, Program},
     roms::Roms,

@@ -6,44 +6,31 @@ use cap_std::fs::MetadataExt as _;
 
 use super::{commit, intake::Intake, program};
 use crate::engine::{
-    artifact::{self, Builder},
-    bundles::computer::{Task, Workshop},
+    artifact,
+    artifact::Builder,
+    computer::{Task, Workshop},
     error::{Error, Result},
     host::{
-        copy::{self, Method},
+        copy,
+        copy::Method,
         disk,
         hash::{Algorithm, Checksum, Sha256},
         local::Local,
         merge::Merge,
         path::RelPath,
-        tree::{self, Found, Tree},
-        watch::Watch,
+        prompt::Ask,
+        tree,
+        tree::{Found, Tree},
+        watch::{Done, Watch},
         writer::{Attributes, Digests, Writer},
     },
     instances::Site,
-    plan::{Action, Ask, Plan},
+    plan::{Action, Plan},
     retrodeck::{Pending, Tender, shell::Means},
-    roms::{Dump, Roms},
+    roms::Roms,
     setup::Setup,
-    store::target::Target,
+    store::{dump::Dump, target::Target},
 };
-
-/// How a step that did not fail has ended.
-#[derive(Debug, Clone, Default)]
-pub enum Done {
-    #[default]
-    Quietly,
-    /// With a few words on the result.
-    Saying(String),
-    /// It did not run, for this reason.
-    Skipped(String),
-}
-
-impl Done {
-    pub fn saying(words: impl Into<String>) -> Self {
-        Self::Saying(words.into())
-    }
-}
 
 pub struct Stage<'a> {
     pub setup: &'a Setup,

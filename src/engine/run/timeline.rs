@@ -23,7 +23,7 @@ pub struct Timeline {
     pub dropped: usize,
     pub warnings: Vec<String>,
     /// What the job is waiting to be told.
-    pub question: Option<crate::engine::plan::Prompt>,
+    pub question: Option<crate::engine::host::prompt::Prompt>,
     pub outcome: Option<Outcome>,
     /// The time of the latest event.
     pub ms: u64,

@@ -105,12 +105,7 @@ impl Shortcut {
     }
 
     fn lock(&self, watch: Watch) -> Result<Lock> {
-        loop {
-            match Lock::exclusive(&self.script.with_file_name("lock"))? {
-                Some(lock) => return Ok(lock),
-                None => watch.sleep(TICK)?,
-            }
-        }
+        Lock::wait(&self.script.with_file_name("lock"), "another change to Steam's library", watch)
     }
 
     pub fn add(&self, listing: &Listing, account: Option<&str>, watch: Watch) -> Result<Added> {

@@ -3,10 +3,11 @@
 //! Every stored file carries a format number, and holds only paths relative to a root, so the data
 //! folder can move to another drive. Every later release must go on reading these.
 
+pub mod dump;
 pub mod manifest;
-pub mod moving;
 pub mod receipt;
 pub mod reserve;
+pub mod swap;
 pub mod target;
 
 use std::{fs, io, path::Path};

@@ -4,11 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{
-    host::path::RelPath,
-    id::ItemId,
-    roms::{Dump, Need},
-};
+use super::dump::{Dump, Need};
+use crate::engine::{host::path::RelPath, id::ItemId};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Receipt {

@@ -10,14 +10,16 @@ use crate::{
     engine::{
         error::{IoContext, Result},
         host::{disk, drives},
-        library::Location,
-        settings, text,
+        settings,
+        settings::Location,
+        text,
     },
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Row, shorten},
         effect::{Effect, Tools},
-        keys::{self, Action, Binding, Key, bind},
+        keys,
+        keys::{Action, Binding, Key, bind},
         world::World,
     },
 };

@@ -6,7 +6,7 @@ use super::{
     page::Page,
 };
 use crate::{
-    engine::{facts::Facts, plan::Prompt, run::jobs::Job},
+    engine::{facts::Facts, host::prompt::Prompt, run::jobs::Job},
     tui::effect::Effect,
 };
 

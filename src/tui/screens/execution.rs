@@ -7,7 +7,8 @@ use crate::{
     engine::{
         error::Error,
         facts::{Facts, Mark},
-        plan::{Plan, Prompt},
+        host::prompt::Prompt,
+        plan::Plan,
         run::{
             Failure, Outcome,
             jobs::Job,
@@ -19,7 +20,8 @@ use crate::{
     tui::{
         draw::{Canvas, Focus, Row, Scroll, lay_out, padded, split_top},
         effect::{Effect, Outside, Tools},
-        keys::{self, Action, Binding, Key, Spot, bind},
+        keys,
+        keys::{Action, Binding, Key, Spot, bind},
         world::{Followed, World},
     },
 };
@@ -429,12 +431,7 @@ impl Screen for Execution {
         let (role, title) = match &timeline.outcome {
             None if timeline.title.is_empty() => (Role::Text, self.job.about.title.clone()),
             None => (Role::Text, timeline.title.clone()),
-            Some(outcome @ Outcome::Done { .. }) => {
-                // Why steps were skipped is in the panel below.
-                let brief =
-                    outcome.summary().split_inclusive(" skipped").next().unwrap_or_default();
-                (Role::Success, format!("✓ {brief}"))
-            }
+            Some(Outcome::Done { summary }) => (Role::Success, format!("✓ {summary}")),
             Some(outcome @ Outcome::Failed(_)) => (Role::Error, format!("✗ {}", outcome.summary())),
             Some(outcome @ Outcome::Cancelled) => {
                 (Role::Warning, format!("- {}", outcome.summary()))

@@ -11,9 +11,9 @@ use super::{
 use crate::{
     engine::{
         facts::Facts,
-        library::{Location, PUBLIC_CATALOGUES},
+        library::PUBLIC_CATALOGUES,
         plan::Goal,
-        settings::Setting,
+        settings::{Location, Setting},
     },
     theme::Role,
     tui::{

@@ -82,7 +82,7 @@ fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
         Goal::Uninstall { purge: true, .. } | Goal::RemoveInstance { purge: true, .. } => {
             "Delete everything"
         }
-        _ => plan.request.goal.verbs()[0],
+        _ => plan.request.verbs().act,
     };
     if let Some(blocker) = plan.blockers.first() {
         return page.disabled_button(verb, format!("✗ Not yet: {}", blocker.error.what));

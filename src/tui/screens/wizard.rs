@@ -61,7 +61,7 @@ impl Wizard {
     }
 
     pub fn title(&self) -> String {
-        format!("{} {}", self.request.goal.verbs()[0], self.name)
+        format!("{} {}", self.request.verbs().act, self.name)
     }
 
     /// Opens the next question, or the review.
@@ -157,7 +157,7 @@ impl Wizard {
 
     /// Starts `plan` in a worker. Pressing the button that calls this is the user's consent.
     pub fn start(self, mut plan: Plan) -> Effect {
-        plan.consents.clone().iter().for_each(|consent| plan.agree(consent));
+        plan.agree_to_all();
         Effect::task(self.title(), move |tools, _| {
             let job = engine_jobs::detach(&tools.engine.setup, &plan)?;
             let unmark = Effect::All(

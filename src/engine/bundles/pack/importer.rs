@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use super::stream::{Field, LONGEST_ASCII, LONGEST_WIDE, Stream, Type};
 use crate::engine::{
-    bundles::op::{self, Attribute, GamePath, HOME, Op, Script},
+    computer::{
+        op,
+        op::{Attribute, GamePath, HOME, Op, Script},
+    },
     error::{Error, Result},
 };
 

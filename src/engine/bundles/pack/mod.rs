@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{Bundle, limits::LONGEST_FILE, op::Op};
+use super::{Bundle, limits::LONGEST_FILE};
 use crate::engine::{
+    computer::op::Op,
     error::{IoContext, Result},
     facts::{Facts, Mark},
     host::disk,

@@ -19,7 +19,7 @@ use crate::engine::{
         disk::{self, Lock},
         hash::Sha256,
         tree,
-        watch::{TICK, Watch},
+        watch::Watch,
     },
 };
 
@@ -60,12 +60,8 @@ impl Cache {
     /// Waits while another job is fetching the same URL.
     pub(super) fn slot(&self, url: &WebUrl, watch: Watch) -> Result<Slot> {
         let folder = self.folder_of(url);
-        loop {
-            match Slot::try_lock(folder.clone())? {
-                Some(slot) => return Ok(slot),
-                None => watch.sleep(TICK)?,
-            }
-        }
+        let why = format!("another download of {}", url.file_name());
+        Ok(Slot { _lock: Lock::wait(&folder.with_extension("lock"), &why, watch)?, folder })
     }
 
     pub(super) fn file_of(&self, url: &WebUrl) -> PathBuf {

@@ -127,7 +127,7 @@ impl Client {
         let refused = |why: String| {
             Error::failed(format!("cannot download {source}"))
                 .why(why)
-                .remedy("the link is broken; run `forge-tui library update`")
+                .remedy("check the address, or point `--mirror` at a copy")
         };
         let (mut url, mut landed) = (source.clone(), None);
         for _ in 0..=MAX_REDIRECTS {

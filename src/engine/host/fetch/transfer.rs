@@ -285,7 +285,7 @@ impl Transfer<'_> {
                 let status = ureq::http::StatusCode::from_u16(code).ok();
                 let words = status.and_then(|status| status.canonical_reason()).unwrap_or_default();
                 self.failure(format!("the server answered {code} {words}").trim_end()).remedy(match code {
-                    404 | 410 => "the file has moved or gone; run `forge-tui library update`, or point `--mirror` at a copy",
+                    404 | 410 => "check the address, or point `--mirror` at a copy; if a recipe gave it, `forge-tui library update` may mend it",
                     408 | 429 | 500.. => "the server is busy or broken; try again later",
                     _ => "open the link in a browser to see what it wants, or point `--mirror` at a copy",
                 })

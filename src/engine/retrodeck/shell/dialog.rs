@@ -1,6 +1,6 @@
 //! A script's `zenity` call, read as a message, a progress report or a question.
 
-use crate::engine::{error::Result, plan::Prompt};
+use crate::engine::{error::Result, host::prompt::Prompt};
 
 /// Options that are followed by a value even where no `=` says so.
 const VALUED: [&str; 21] = [

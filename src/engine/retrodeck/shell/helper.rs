@@ -20,9 +20,9 @@ use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
         disk,
+        prompt::Prompt,
         watch::{Cancel, Report, Watch},
     },
-    plan::Prompt,
     retrodeck::{
         editor::{Format, Setting},
         settings::Conf,

@@ -18,9 +18,9 @@ use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     host::{
         fetch::{Download, Downloads, WebUrl},
+        prompt::Prompt,
         watch::{Cancel, TICK},
     },
-    plan::Prompt,
     retrodeck::{Installed, Settings},
     text,
 };

@@ -10,17 +10,13 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::target::Area;
-use crate::engine::{
+use super::{
     error::{Error, IoContext, Result},
-    host::{
-        disk::{self, Lock},
-        drives, path, relocate, tree,
-        watch::Watch,
-    },
-    run::{jobs, swap},
+    host::{disk, disk::Lock, drives, path, relocate, tree, watch::Watch},
+    run::jobs,
     settings::{Setting, SettingsFile},
     setup::Setup,
+    store::{swap, target::Area},
 };
 
 /// In the new data folder. It holds nothing but copies.

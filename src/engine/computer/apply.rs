@@ -3,21 +3,19 @@
 use std::io::Read;
 
 use super::{
-    Workshop,
+    Workshop, greyscript,
+    greyscript::MergedLine,
+    op::{Attribute, GamePath, HOME, Name, Op},
     table::{Entry, game_path},
 };
 use crate::engine::{
-    bundles::{
-        MergedLine, greyscript,
-        op::{Attribute, GamePath, HOME, Name, Op},
-    },
     error::{Error, IoContext, Result},
     host::{
         merge,
         path::RelPath,
         tree::{Found, FoundKind},
+        watch::Done,
     },
-    run::Done,
 };
 
 fn mismatch(path: &RelPath, is: &str, must_be: &str) -> Error {
@@ -77,7 +75,7 @@ impl Workshop<'_> {
                 self.remove(&at(path))?;
             }
         }
-        Ok(Done::default())
+        Ok(Done::Quietly)
     }
 
     pub(super) fn existing(&self, path: &RelPath) -> Result<Found> {
@@ -93,7 +91,7 @@ impl Workshop<'_> {
 
     fn with_contents(&self, found: Found) -> Result<Vec<Found>> {
         let mut inside = if found.is_dir() { self.copy.walk(&found.path)? } else { Vec::new() };
-        inside.retain(|found| found.path.to_string() != crate::engine::bundles::op::TABLE);
+        inside.retain(|found| found.path.to_string() != crate::engine::computer::op::TABLE);
         Ok([vec![found], inside].concat())
     }
 

@@ -8,18 +8,18 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::target::{Area, Target};
 use crate::engine::{
     error::Result,
     host::{
-        disk::{self, Lock},
+        disk,
+        disk::Lock,
         merge::{Journal, Merge},
-        tree::{self, Tree},
+        tree,
+        tree::Tree,
         watch::Watch,
     },
-    store::{
-        self,
-        target::{Area, Target},
-    },
+    store,
 };
 
 /// What becomes of the install that is replaced.

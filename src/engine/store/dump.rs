@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{error::Error, host::hash::Checksum, text};
+use crate::engine::host::hash::Checksum;
 
 /// One dump of one game, in each of the forms it is known in.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -51,26 +51,4 @@ impl Dump {
     pub fn has_checksum(&self) -> bool {
         self.formats.iter().any(|format| format.checksum.is_some())
     }
-}
-
-/// Says that none of `dumps` is held.
-pub fn missing<'a>(dumps: impl IntoIterator<Item = &'a Dump>) -> Error {
-    let dumps: Vec<_> = dumps.into_iter().collect();
-    let error = Error::failed("a ROM is missing");
-    let titles = text::join(dumps.iter().map(|dump| &dump.title), " or ");
-    let remedy = match dumps.first() {
-        None => {
-            return error
-                .why("the recipe uses one, but its .mediaitem.json lists no romDependencies")
-                .remedy("run `forge-tui library update`, or list the ROM there and use `forge-tui rom add`");
-        }
-        Some(first) if !dumps.iter().any(|dump| dump.has_checksum()) => {
-            format!(
-                "import your dump with `forge-tui rom add FILE --as {}`",
-                text::quote(&first.title)
-            )
-        }
-        Some(_) => "import your dump with `forge-tui rom add FILE`".into(),
-    };
-    error.why(format!("it needs {titles}")).remedy(remedy)
 }

@@ -4,8 +4,8 @@ use std::{collections::BTreeMap, fs::File, path::Path};
 
 use serde::{Deserialize, Serialize};
 
+use super::op::{Name, TABLE};
 use crate::engine::{
-    bundles::op::{Name, TABLE},
     error::{Error, IoContext, Result, if_present},
     host::path::RelPath,
     json::Source,

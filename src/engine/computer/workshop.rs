@@ -9,25 +9,25 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Applied, Computer, Edition, RECORD,
+    greyscript::MergedLine,
+    op::{Name, Op, TABLE},
     table::{Entry, Table},
 };
 use crate::engine::{
-    bundles::{
-        MergedLine,
-        op::{Name, Op, TABLE},
-    },
     error::{Error, Result},
     host::{
-        copy::{self, Method},
+        copy,
+        copy::Method,
         hash::Sha256,
         merge::{Edit, Merge},
-        path::{self, RelPath},
+        path,
+        path::RelPath,
         tree::{Found, FoundKind, Tree},
         watch::Watch,
         writer::{Attributes, Digests, Writer},
     },
+    store,
     store::{
-        self,
         manifest::{Manifest, Record},
         receipt::Grants,
         target::Target,

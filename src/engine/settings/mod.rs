@@ -1,5 +1,7 @@
 //! The user's settings file. Changing one value keeps the rest of the file, comments included.
 
+mod location;
+
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -11,9 +13,9 @@ use toml_edit::{Array, DocumentMut, Item, Value};
 use super::{
     error::{Error, IoContext, Result, if_present},
     host::{disk, fetch::Mirror},
-    library::Location,
     text,
 };
+pub use location::{Location, github};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Settings {

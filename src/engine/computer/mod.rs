@@ -8,6 +8,8 @@
 //! A job works on a copy of the root, and its commit makes the difference real.
 
 mod apply;
+pub mod greyscript;
+pub mod op;
 mod programs;
 mod table;
 mod workshop;
@@ -20,12 +22,12 @@ use std::{
 use serde::{Deserialize, Serialize};
 pub use workshop::{Task, Workshop};
 
-use super::op::{Name, Script};
-use crate::engine::{
+use self::op::{Name, Script};
+use super::{
     error::Result,
     host::{hash::Sha256, path, tree::Tree, watch::Watch},
+    store,
     store::{
-        self,
         manifest::{Manifest, Record, Recorder, Verdict},
         receipt::Grants,
         target::{Area, TargetId},
@@ -60,8 +62,8 @@ pub struct Edition {
     pub user: Name,
     /// Of the whole bundle, even if its tests were left out.
     pub fingerprint: Sha256,
-    pub(super) script: Script,
-    pub(super) grants: Grants,
+    pub script: Script,
+    pub grants: Grants,
 }
 
 impl Computer {
@@ -115,10 +117,7 @@ impl Computer {
     }
 
     /// The paths that its table knows as programs we linked.
-    pub(super) fn programs(
-        &self,
-        data_dir: &Path,
-    ) -> Result<Vec<crate::engine::host::path::RelPath>> {
+    pub fn programs(&self, data_dir: &Path) -> Result<Vec<crate::engine::host::path::RelPath>> {
         Ok(table::Table::load(&self.folder(data_dir))?.programs())
     }
 }

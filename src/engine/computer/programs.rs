@@ -7,20 +7,15 @@ use std::{
     time::Duration,
 };
 
-use super::{GREYBEL, Workshop};
+use super::{GREYBEL, Workshop, greyscript::MergedLine, op, op::GamePath};
 use crate::engine::{
-    bundles::{
-        MergedLine,
-        op::{self, GamePath},
-    },
     error::{Error, ErrorKind, Result},
     host::{
         path::RelPath,
         process,
         sandbox::{Confined, Mount},
-        watch::{Report, Watch},
+        watch::{Done, Report, Watch},
     },
-    run::Done,
 };
 
 const TEST_LIMIT: Duration = Duration::from_secs(60);
@@ -102,7 +97,7 @@ impl Workshop<'_> {
         )?;
         // It may have moved or deleted anything.
         self.forget_the_gone();
-        Ok(Done::default())
+        Ok(Done::Quietly)
     }
 
     /// Where a program finds `path`.
