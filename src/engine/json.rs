@@ -9,7 +9,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use jsonc_parser::{CollectOptions, ParseOptions, ast, common::Ranged};
+use jsonc_parser::{CollectOptions, ParseOptions, ast, common::Ranged, errors::ParseErrorKind};
 
 use super::{
     error::{Error, IoContext, Result},
@@ -18,6 +18,7 @@ use super::{
 };
 
 const MAX_BYTES: u64 = 16 << 20;
+const CORRECT_IT: &str = "correct the file at that place, or update the library it came from";
 
 const STRICT_BUT_KIND: ParseOptions = ParseOptions {
     allow_comments: true,
@@ -31,6 +32,17 @@ const STRICT_BUT_KIND: ParseOptions = ParseOptions {
     allow_non_finite_numbers: false,
     allow_extended_string_escapes: false,
 };
+
+/// Keys that people write for each other, though they are spelt nothing alike.
+const CONFUSED_KEYS: [[&str; 2]; 7] = [
+    ["src", "source"],
+    ["dest", "destination"],
+    ["step", "type"],
+    ["if", "when"],
+    ["if", "condition"],
+    ["options", "choices"],
+    ["name", "title"],
+];
 
 /// A decoded file that has not been parsed yet.
 #[derive(Debug, Clone)]
@@ -51,7 +63,16 @@ pub struct Node<'a> {
     document: &'a Document<'a>,
     value: &'a ast::Value<'a>,
     /// The key it sits under, for messages.
-    key: Option<&'a str>,
+    key: Option<&'a ast::ObjectPropName<'a>>,
+}
+
+/// What a value was expected to be.
+#[derive(Debug, Clone, Copy)]
+pub enum Shape {
+    Text,
+    Flag,
+    List,
+    Object,
 }
 
 /// Where a value was, kept after its document is gone.
@@ -85,27 +106,52 @@ impl Source {
     }
 
     pub fn parse(&self) -> Result<Document<'_>> {
-        let not_json = |line, column, why: String| {
+        let not_json = |line, column, why: &str, remedy: &str| {
             Error::invalid("not valid JSON")
                 .why(why)
                 .at(Place::new(&self.path, line, column))
-                .remedy("correct the file at that place, or update the library it came from")
+                .remedy(remedy)
         };
         let parsed =
             jsonc_parser::parse_to_ast(&self.text, &CollectOptions::default(), &STRICT_BUT_KIND)
                 .map_err(|error| {
-                    let why = match self.text.get(error.range().start..).unwrap_or_default() {
-                        rest if rest.starts_with(['“', '”']) => {
-                            "curly quotes; use plain \"".into()
-                        }
-                        _ => error.kind().to_string(),
-                    };
-                    not_json(error.line_display(), error.column_display(), why)
+                    let rest = self.text.get(error.range().start..).unwrap_or_default();
+                    let (why, remedy) = syntax_fault(error.kind(), rest);
+                    not_json(error.line_display(), error.column_display(), &why, remedy)
                 })?;
-        let root = parsed.value.ok_or_else(|| not_json(1, 1, "the file is empty".into()))?;
+        let root = parsed.value.ok_or_else(|| not_json(1, 1, "the file is empty", CORRECT_IT))?;
         let line_ends = self.text.match_indices('\n').map(|(at, _)| at + 1);
         Ok(Document { source: self, line_starts: [0].into_iter().chain(line_ends).collect(), root })
     }
+}
+
+/// The cause and the remedy of a fault at the start of `rest`.
+fn syntax_fault(kind: &ParseErrorKind, rest: &str) -> (String, &'static str) {
+    use ParseErrorKind::*;
+    let remedy = match kind {
+        _ if rest.starts_with(['“', '”']) => return ("curly quotes".into(), "use plain \""),
+        ExpectedComma => "add a comma there",
+        SingleQuotedStringsNotAllowed | UnexpectedWord | ExpectedStringObjectProperty => {
+            "put keys and text in double quotes"
+        }
+        UnterminatedArray => "close the list with ]",
+        UnterminatedObject => "close the object with }",
+        String(_) => "end text with \" on the same line, and write a backslash in it as \\\\",
+        _ => CORRECT_IT,
+    };
+    let why = kind.to_string();
+    (why.split_at_checked(1).map_or(why.clone(), |it| it.0.to_lowercase() + it.1), remedy)
+}
+
+/// Whether the key `written` is likely a slip for `wanted`, rather than another key of its family.
+fn is_slip(written: &str, wanted: &str) -> bool {
+    let is_short_for = written.len() >= 3
+        && (wanted.starts_with(written)
+            || wanted.strip_suffix(written).is_some_and(|start| start.ends_with(['_', '-'])));
+    written != wanted
+        && (is_short_for
+            || text::is_typo(written, wanted)
+            || CONFUSED_KEYS.iter().any(|pair| pair.contains(&written) && pair.contains(&wanted)))
 }
 
 impl Document<'_> {
@@ -128,8 +174,11 @@ impl fmt::Display for Place {
 
 impl<'a> Node<'a> {
     pub fn place(self) -> Place {
+        self.place_of(self.value.start())
+    }
+
+    fn place_of(self, offset: usize) -> Place {
         let Document { source, line_starts, .. } = self.document;
-        let offset = self.value.start();
         let line = line_starts.partition_point(|start| *start <= offset);
         let before = source.text.get(line_starts[line - 1]..offset).unwrap_or_default();
         // Counting characters on one enormous line, value after value, would take quadratic time.
@@ -145,7 +194,23 @@ impl<'a> Node<'a> {
         format!("{}: {what}", self.place())
     }
 
-    pub fn expected(self, wanted: &str) -> Error {
+    /// A warning that points at its key.
+    pub fn key_warning(self, what: impl fmt::Display) -> String {
+        format!("{}: {what}", self.place_of(self.key.map_or(self.value.start(), Ranged::start)))
+    }
+
+    /// The member `key` if it is there, else itself: the best place for a complaint about `key`.
+    pub fn near(self, key: &str) -> Self {
+        self.get(key).unwrap_or(self)
+    }
+
+    pub fn expected(self, wanted: Shape) -> Error {
+        let (wanted, remedy) = match wanted {
+            Shape::Text => ("text", "write it as one string, in double quotes"),
+            Shape::Flag => ("true or false", "write true or false, without quotes"),
+            Shape::List => ("a list", "put it in [ ]"),
+            Shape::Object => ("an object", "write it as { \"NAME\": VALUE, … }"),
+        };
         let found = match self.value {
             ast::Value::StringLit(_) => "text",
             ast::Value::NumberLit(_) => "a number",
@@ -154,8 +219,8 @@ impl<'a> Node<'a> {
             ast::Value::Array(_) => "a list",
             ast::Value::NullKeyword(_) => "null",
         };
-        let subject = self.key.map_or("this".into(), |key| format!("`{key}`"));
-        self.error(format!("{subject} must be {wanted}, not {found}"))
+        let subject = self.key.map_or("this".into(), |key| format!("`{}`", key.as_str()));
+        self.error(format!("{subject} must be {wanted}, not {found}")).remedy(remedy)
     }
 
     /// The value as it is, for what is only passed on.
@@ -175,10 +240,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn flag(self) -> Result<bool> {
-        self.value
-            .as_boolean_lit()
-            .map(|flag| flag.value)
-            .ok_or_else(|| self.expected("true or false"))
+        self.value.as_boolean_lit().map(|flag| flag.value).ok_or_else(|| self.expected(Shape::Flag))
     }
 
     /// The text under `key`, which must be there and not be empty.
@@ -218,7 +280,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn text(self) -> Result<&'a str> {
-        self.as_text().ok_or_else(|| self.expected("text"))
+        self.as_text().ok_or_else(|| self.expected(Shape::Text))
     }
 
     pub fn list(self) -> Result<Vec<Self>> {
@@ -226,7 +288,7 @@ impl<'a> Node<'a> {
             ast::Value::Array(array) => {
                 Ok(array.elements.iter().map(|value| Self { value, key: None, ..self }).collect())
             }
-            _ => Err(self.expected("a list")),
+            _ => Err(self.expected(Shape::List)),
         }
     }
 
@@ -248,14 +310,14 @@ impl<'a> Node<'a> {
     }
 
     pub fn object(self) -> Result<Self> {
-        if self.is_object() { Ok(self) } else { Err(self.expected("an object")) }
+        if self.is_object() { Ok(self) } else { Err(self.expected(Shape::Object)) }
     }
 
     fn properties(self) -> impl Iterator<Item = (&'a str, Self)> {
         let properties = self.value.as_object().map_or(&[][..], |object| &object.properties);
         properties.iter().map(move |property| {
-            let key = property.name.as_str();
-            (key, Self { value: &property.value, key: Some(key), ..self })
+            let key = &property.name;
+            (key.as_str(), Self { value: &property.value, key: Some(key), ..self })
         })
     }
 
@@ -267,11 +329,16 @@ impl<'a> Node<'a> {
 
     pub fn require(self, key: &str) -> Result<Self> {
         self.object()?.get(key).ok_or_else(|| {
-            let others = self.properties().map(|member| member.0).filter(|other| *other != key);
-            self.error(format!("`{key}` is missing")).remedy(match text::nearest(key, others) {
-                Some(typo) => format!("did you mean `{key}` where it says `{typo}`?"),
-                None => format!("add `{key}`"),
-            })
+            let remedy = self.slip_for(&[key]).unwrap_or_else(|| format!("add `{key}`"));
+            self.error(format!("`{key}` is missing")).remedy(remedy)
+        })
+    }
+
+    /// The remedy, if one of its keys looks like a slip for one of `wanted`.
+    pub fn slip_for(self, wanted: &[&str]) -> Option<String> {
+        self.properties().filter(|member| !wanted.contains(&member.0)).find_map(|(written, _)| {
+            let key = wanted.iter().find(|key| is_slip(written, key))?;
+            Some(format!("did you mean `{key}` where it says `{written}`?"))
         })
     }
 
@@ -294,14 +361,36 @@ impl<'a> Node<'a> {
         self.loose_list(key).into_iter().filter_map(Node::as_text).map(str::to_owned).collect()
     }
 
-    /// A warning for each key that is not `known`. Keys starting with `_` or `$` are comments.
+    /// The members that are not `known`. Keys starting with `_` or `$` are comments.
+    fn strangers(self, known: &[&str]) -> impl Iterator<Item = (&'a str, Self)> {
+        self.properties().filter(|(key, _)| !known.contains(key) && !key.starts_with(['_', '$']))
+    }
+
+    /// A warning for each key that is not `known`.
     pub fn unknown_keys(self, known: &[&str]) -> Vec<String> {
-        let unknown = |key: &str| !known.contains(&key) && !key.starts_with(['_', '$']);
-        let warn = |(key, node): (&str, Self)| match text::nearest(key, known.iter().copied()) {
-            Some(name) => node.warning(format!("unknown key `{key}`; did you mean `{name}`?")),
-            None => node.warning(format!("unknown key `{key}` is ignored")),
+        self.strangers(known).map(|(_, node)| node.unknown_key(known)).collect()
+    }
+
+    /// The warning that this member's key is not one of `known`.
+    pub fn unknown_key(self, known: &[&str]) -> String {
+        let key = self.key.map_or("", ast::ObjectPropName::as_str);
+        let slip = known.iter().copied().find(|name| is_slip(key, name));
+        self.key_warning(match slip.or_else(|| text::nearest(key, known.iter().copied())) {
+            Some(name) => format!("unknown key `{key}`; did you mean `{name}`?"),
+            None => {
+                format!("unknown key `{key}` is ignored; the keys here are: {}", known.join(", "))
+            }
+        })
+    }
+
+    /// Where a format allows any further key: a warning for each that looks like a slip for a
+    /// `known` one that is absent.
+    pub fn misspelt_keys(self, known: &[&str]) -> Vec<String> {
+        let warn = |(key, node): (&str, Self)| {
+            let name = known.iter().find(|name| is_slip(key, name) && self.get(name).is_none())?;
+            Some(node.unknown_key(&[name]))
         };
-        self.properties().filter(|member| unknown(member.0)).map(warn).collect()
+        self.strangers(known).filter_map(warn).collect()
     }
 }
 
@@ -336,6 +425,22 @@ mod tests {
         assert_eq!(missing.what, "r.json:2:3: `dest` is missing");
         assert!(missing.remedy.unwrap().contains("`dets`"));
         assert_eq!(mistyped.what, "r.json:2:20: `dets` must be text, not a list");
+    }
+
+    #[test]
+    fn a_key_of_the_same_family_is_no_slip() {
+        for (written, wanted) in [("url", "source_url"), ("dir", "directory"), ("type", "step")] {
+            assert!(is_slip(written, wanted), "{written}");
+        }
+        for (written, wanted) in [
+            ("source_type", "source_url"),
+            ("new_setting_value", "setting_name"),
+            ("serverSteps", "clientSteps"),
+            ("local-tests", "local"),
+            ("id", "to"),
+        ] {
+            assert!(!is_slip(written, wanted), "{written}");
+        }
     }
 
     #[test]

@@ -167,6 +167,13 @@ pub fn nearest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> Opt
     scored.filter(|(score, _)| *score >= 0.55).max_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
 }
 
+/// Whether `typed` is `name` but for letter case and a slip of the fingers, or two in a long name.
+pub fn is_typo(typed: &str, name: &str) -> bool {
+    let allowed = if name.len() > 7 { 2 } else { usize::from(name.len() > 2) };
+    typed.len().abs_diff(name.len()) <= allowed
+        && strsim::damerau_levenshtein(&typed.to_lowercase(), &name.to_lowercase()) <= allowed
+}
+
 /// The remedy for a name that is not one of `valid`.
 pub fn suggest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> String {
     let valid: Vec<_> = valid.into_iter().collect();

@@ -4,6 +4,7 @@
 //! reason; `FORGE_SAMPLES=DIR cargo test -- --include-ignored` runs those too.
 
 mod archives;
+mod authors;
 mod bundles;
 mod bundles_decoder;
 mod bundles_greyscript;

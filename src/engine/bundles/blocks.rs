@@ -12,7 +12,7 @@ use crate::engine::{
     computer::op::{Attribute, GamePath, Name, Op, Password, Script},
     error::{Error, Result},
     host::path,
-    json::Node,
+    json::{Node, Shape},
     text,
 };
 
@@ -146,9 +146,7 @@ fn in_order(written: Vec<Op>) -> Vec<Op> {
 
 /// Other recipes may write a number where text is meant; a bundle may not.
 fn string(node: Node<'_>) -> Result<&str> {
-    node.as_text()
-        .filter(|_| node.to_value().is_string())
-        .ok_or_else(|| node.expected("text").remedy("write it as one string, in double quotes"))
+    node.as_text().filter(|_| node.to_value().is_string()).ok_or_else(|| node.expected(Shape::Text))
 }
 
 /// One string, or a list of them.
@@ -197,10 +195,11 @@ impl<'a> Block<'a> {
         match (self.node.get("local"), self.node.get("contents")) {
             (Some(_), None) => Ok(true),
             (None, Some(_)) => Ok(false),
-            _ => Err(self
-                .node
-                .error("it needs exactly one of `contents` and `local`")
-                .remedy("give the text, or the file that holds it")),
+            _ => Err(self.node.error("it needs exactly one of `contents` and `local`").remedy(
+                self.node
+                    .slip_for(&["contents", "local"])
+                    .unwrap_or_else(|| "give the text, or the file that holds it".into()),
+            )),
         }
     }
 }
@@ -244,6 +243,7 @@ impl Reader {
         let unknown = || {
             block
                 .node
+                .near("type")
                 .error(format!("unknown type `{name}`"))
                 .remedy(text::suggest(name, TYPES.iter().flat_map(|known| known.0).copied()))
         };
@@ -252,12 +252,7 @@ impl Reader {
         for (key, value) in block.node.members()? {
             let is_known =
                 name == "about" || key == "type" || key.starts_with('$') || keys.contains(&key);
-            self.sources.warn((!is_known).then(|| {
-                value.warning(format!(
-                    "a {name} block has no key `{key}`; {}",
-                    text::suggest(key, keys.iter().copied())
-                ))
-            }));
+            self.sources.warn((!is_known).then(|| value.unknown_key(keys)));
         }
         read(self, block)
     }

@@ -100,7 +100,11 @@ impl Sources {
         }
         let is_astray = self.library.is_none() && !real.starts_with(&self.folder);
         self.warn(is_astray.then(|| {
-            format!("it takes in {}, which is outside the bundle's folder", real.display())
+            format!(
+                "{}: it takes in {}, which is outside the bundle's folder",
+                beside.display(),
+                real.display()
+            )
         }));
         Ok(real)
     }

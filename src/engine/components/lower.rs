@@ -20,6 +20,8 @@ use crate::engine::{
         fetch::{Download, WebUrl},
         variables::{self, Token},
     },
+    json::Place,
+    retrodeck::{MANIFESTS, SCRIPTS},
     text,
 };
 
@@ -44,7 +46,7 @@ pub struct Lowered {
     pub scripts: Vec<String>,
     pub warnings: Vec<String>,
     /// Files of the repository that it reads, and that are not there.
-    pub absent: Vec<PathBuf>,
+    pub absent: Vec<(Place, PathBuf)>,
 }
 
 struct Lowerer<'a> {
@@ -53,6 +55,12 @@ struct Lowerer<'a> {
     sources: usize,
     /// Whether any source so far has a version for a later one to keep.
     has_version: bool,
+    /// Of the entry in hand.
+    place: &'a Place,
+    /// The variables that have had their warning.
+    doubted: BTreeSet<String>,
+    /// What it reads outside `$WORKDIR`.
+    reads: Vec<PathBuf>,
     out: Lowered,
 }
 
@@ -73,10 +81,9 @@ pub fn rehearse(
     let lowered = lower(component, recipe, &inputs)?;
     warnings.extend(lowered.warnings);
     warnings.extend(
-        lowered
-            .absent
-            .iter()
-            .map(|path| format!("{} needs {}, which is not there", recipe.name, path.display())),
+        lowered.absent.iter().map(|(place, path)| {
+            format!("{place}: it needs {}, which is not there", path.display())
+        }),
     );
     Ok(())
 }
@@ -118,13 +125,39 @@ pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<
         warnings: Vec::new(),
         absent: Vec::new(),
     };
-    let mut lowerer = Lowerer { inputs, versions, sources: 0, has_version: false, out };
+    let Some((place, _)) = recipe.entries.first() else { return Ok(out) };
+    let (doubted, reads) = Default::default();
+    let mut lowerer =
+        Lowerer { inputs, versions, sources: 0, has_version: false, place, doubted, reads, out };
     for (place, entry) in &recipe.entries {
+        lowerer.place = place;
         lowerer
             .entry(entry)
             .map_err(|error| Error { kind: ErrorKind::Invalid, ..error }.at(place))?;
     }
-    Ok(lowerer.out)
+    let Lowerer { reads, mut out, .. } = lowerer;
+    // A script may copy anything.
+    out.warnings.extend(left_behind(component, &reads).filter(|_| out.scripts.is_empty()));
+    Ok(out)
+}
+
+/// The warning for a manifest or scripts that lie beside the recipe, which never takes them.
+fn left_behind(component: &Component, reads: &[PathBuf]) -> Option<String> {
+    let is_left = |name: &&str| {
+        let file = component.folder.join(name);
+        !component.source.text.contains(name)
+            && !reads.iter().any(|read| file.starts_with(read))
+            && file.is_file()
+    };
+    let names: Vec<_> = [MANIFESTS[0]].into_iter().chain(SCRIPTS).filter(is_left).collect();
+    let first = names.first()?;
+    Some(format!(
+        "{}: no asset copies {}, and only what is listed is installed; add \
+         {{\"type\": \"file\", \"source\": \"$REPO_ROOT/$COMPONENT_NAME/{first}\", \"dest\": \".\"}}{}",
+        component.source.path.display(),
+        names.join(", "),
+        if names.len() > 1 { " and the like" } else { "" },
+    ))
 }
 
 /// The end of a path or URL as the recipe has it, for a label.
@@ -151,13 +184,18 @@ impl Lowerer<'_> {
     }
 
     fn value(&mut self, name: &str) -> Result<String> {
-        let (known, warnings) = (&self.out.build.variables, &mut self.out.warnings);
-        let doubt = self.versions.doubts.get(name).map(|doubt| format!("${name} {doubt}"));
-        warnings.extend(doubt.filter(|doubt| !warnings.contains(doubt)));
+        let known = &self.out.build.variables;
+        let mut warn = |what: String| {
+            let is_new = self.doubted.insert(name.into());
+            self.out.warnings.extend(is_new.then(|| format!("{}: {what}", self.place)));
+        };
+        if let Some(doubt) = self.versions.doubts.get(name) {
+            warn(format!("${name} {doubt}"));
+        }
         match known.get(name) {
             Some(value) => Ok(value.clone()),
             None if self.inputs.is_rehearsal && name.ends_with("_VERSION") => {
-                warnings.push(format!("{}: no versions file sets ${name}", self.out.build.name));
+                warn(format!("no versions file sets ${name}; add it to desired_versions.sh"));
                 Ok("unknown".into())
             }
             None => {
@@ -192,10 +230,13 @@ impl Lowerer<'_> {
 
     fn written_to(&mut self, base: Option<&Path>, written: &str) -> Result<Text> {
         let text = self.text(written)?;
-        self.known(base, &text)
-            .map(|path| self.out.build.writable(&path))
-            .transpose()
-            .map_err(|error| Error { what: format!("refused to change `{written}`"), ..error })?;
+        self.known(base, &text).map(|path| self.out.build.writable(&path)).transpose().map_err(
+            |error| {
+                Error { what: format!("refused to change `{written}`"), ..error }.remedy(
+                    "write a path inside the artifact, such as `bin`, or one under $WORKDIR",
+                )
+            },
+        )?;
         Ok(text)
     }
 
@@ -209,7 +250,8 @@ impl Lowerer<'_> {
         if [&build.workdir, &self.inputs.flatpak_dir].iter().any(|own| path.starts_with(own)) {
             return;
         }
-        self.out.absent.extend((!path.exists()).then(|| path.clone()));
+        self.out.absent.extend((!path.exists()).then(|| (self.place.clone(), path.clone())));
+        self.reads.push(path.clone());
         if !path.starts_with(&build.repo_root) && !build.outside.contains(&path) {
             build.outside.push(path);
         }

@@ -104,7 +104,7 @@ impl Planner<'_> {
         plan.warnings.extend((!lowered.absent.is_empty()).then(|| {
             format!(
                 "it needs files that are not there: {}",
-                text::join(lowered.absent.iter().map(|it| it.display()), ", ")
+                text::join(lowered.absent.iter().map(|it| it.1.display()), ", ")
             )
         }));
         plan.hosts.extend(lowered.hosts);

@@ -111,9 +111,11 @@ fn named<T: Clone>(owner: Node, key: &str, table: &[(&str, T)]) -> Result<T> {
     table.iter().find(|row| plain(row.0) == plain(written)).map(|row| row.1.clone()).ok_or_else(
         || match plain(written).as_str() {
             "codeberg_release" => owner
+                .near(key)
                 .error("Codeberg releases are not supported")
                 .remedy("give the file's address as an `http` source"),
             _ => owner
+                .near(key)
                 .error(format!("unknown `{key}` `{written}`"))
                 .remedy(text::suggest(written, table.iter().map(|row| row.0))),
         },
@@ -169,7 +171,7 @@ impl Reader {
             _ => {}
         }
         if kind == SourceKind::Http && url.contains("github.com/") && url.contains("/blob/") {
-            self.warnings.push(node.warning(format!(
+            self.warnings.push(node.near("source_url").warning(format!(
                 "{url} is a web page about the file, not the file; use its raw address"
             )));
         }
@@ -247,6 +249,7 @@ impl Reader {
         let name = node.required_text("library")?;
         if name.contains(['/', '\0']) || name.trim_matches('.').is_empty() {
             return Err(node
+                .near("library")
                 .error(format!("the library `{name}` must be a file's name"))
                 .remedy("put its folder in `source`"));
         }

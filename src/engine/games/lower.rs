@@ -17,6 +17,7 @@ use crate::engine::{
         local::Local,
         path::RelPath,
     },
+    json::Place,
     plan::{Action, Executable, Program},
     store::receipt::{Entry, Piece, Word},
     text,
@@ -34,6 +35,9 @@ pub struct Lowerer<'a> {
 pub struct Lowered {
     pub actions: Vec<Action>,
     pub entries: Vec<Entry>,
+    /// The step behind each action, and behind each entry.
+    pub action_places: Vec<Place>,
+    pub entry_places: Vec<Place>,
     /// The commands of `run` steps whose `if` was false.
     pub skipped_commands: Vec<String>,
     folder: RelPath,
@@ -76,6 +80,7 @@ impl Lowerer<'_> {
             }
             StepKind::Entry { executable, title, args } => {
                 out.entries.push(self.entry(executable, title.as_ref(), args)?);
+                out.entry_places.push(step.place.clone());
                 return Ok(());
             }
             StepKind::Fetch { url, dest, sha256 } => {
@@ -108,6 +113,7 @@ impl Lowerer<'_> {
             StepKind::Delete(path) => Action::Delete(self.below_root(here, path)?),
         };
         out.actions.push(action);
+        out.action_places.push(step.place.clone());
         Ok(())
     }
 

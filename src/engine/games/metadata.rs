@@ -6,12 +6,15 @@ use super::platform::Platform;
 use crate::engine::{
     error::Result,
     host::hash::{Algorithm, Checksum},
-    json::{Node, Source},
+    json::{Node, Shape, Source},
     store::dump::{Dump, Format, Layout},
     text,
 };
 
 pub const FILE_NAME: &str = ".mediaitem.json";
+const TEXTS: &[&str] = &["title", "description", "releaseYear", "versionType"];
+const LISTS: &[&str] = &["tags", "artwork", "versions", "romDependencies", "formats"];
+const UNREAD: &[&str] = &["videoGame", "platform", "platforms", "sortTitle", "connections"];
 
 #[derive(Debug, Clone, Default)]
 pub struct Metadata {
@@ -68,9 +71,11 @@ impl Metadata {
         let wants =
             root.loose_list("romDependencies").into_iter().map(|entry| want(entry, warnings));
         let wants: Vec<_> = wants.filter(|want| !want.options.is_empty()).collect();
-        if let Some(node) = root.get("romDependencies").filter(|node| !node.is_list()) {
-            warnings.push(node.expected("a list").what);
-        }
+        warnings.extend(root.misspelt_keys(&[TEXTS, LISTS, UNREAD].concat()));
+        let given = |keys: &'static [&str]| keys.iter().filter_map(|key| root.get(key));
+        let odd = (given(TEXTS).filter_map(|node| node.text().err()))
+            .chain(given(LISTS).filter(|node| !node.is_list()).map(|it| it.expected(Shape::List)));
+        warnings.extend(odd.map(|error| error.in_full()));
         Ok(Self {
             item_type: root.loose_text("_itemType"),
             title: root.loose_text("title"),
@@ -138,6 +143,7 @@ fn release(node: Node) -> Option<Release> {
 }
 
 fn want(entry: Node, warnings: &mut Vec<String>) -> Want {
+    warnings.extend(entry.misspelt_keys(&["title", "formats", "name", "required", "options"]));
     let options =
         if entry.get("options").is_some() { entry.loose_list("options") } else { vec![entry] };
     let option = |node: Node| {
@@ -163,6 +169,8 @@ fn formats(owner: Node, warnings: &mut Vec<String>) -> Vec<Format> {
 }
 
 fn format(node: Node, warnings: &mut Vec<String>) -> Format {
+    let keys = ["filename", "ext", "filesize", "format", "header", "checksums"];
+    warnings.extend(node.misspelt_keys(&keys));
     let file_name = node.loose_text("filename");
     let from_name = || Some(file_name.as_ref()?.rsplit_once('.')?.1.to_owned());
     let extension = node

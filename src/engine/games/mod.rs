@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 pub use details::GameDetails;
 pub use planner::Planner;
-pub use shelve::{Port, is_recipe_file, read_folders, spec_dialect_of};
+pub use shelve::{FILE_NAMES, Port, is_recipe_file, read_folders, spec_dialect_of};
 
 use self::{metadata::Metadata, platform::Platform, spec::Spec};
 use super::{

@@ -9,7 +9,7 @@ use super::{
 use crate::engine::{
     error::Result,
     host::path::RelPath,
-    json::{Node, Source},
+    json::{Node, Shape, Source},
     text,
 };
 
@@ -46,7 +46,7 @@ pub fn parse(source: &Source, dialect: Dialect, warnings: &mut Vec<String>) -> R
         Dialect::Forge if root.is_object() => (Some(root), root.require("builds")?),
         Dialect::Install if root.is_object() => {
             return Err(root
-                .expected("a list of specs")
+                .expected(Shape::List)
                 .remedy("put it in [ ], or use a .forge.json with `builds`"));
         }
         _ => (None, root),
@@ -113,8 +113,8 @@ impl<'a> Reader<'a> {
             platforms.iter().filter(|platform| !Platform::parse(&platform.name).is_known())
         {
             let hint = text::suggest(&platform.name, ["Linux", "Windows", "Mac"]);
-            self.warnings
-                .push(node.warning(format!("unknown platform `{}`; {hint}", platform.name)));
+            let what = format!("unknown platform `{}`; {hint}", platform.name);
+            self.warnings.push(node.near("targetPlatforms").warning(what));
         }
         let args = self.inherited(node, "args").map(Node::members).transpose()?.unwrap_or_default();
         let args =
@@ -160,9 +160,9 @@ impl<'a> Reader<'a> {
         if let Some(default) =
             arg.default.as_ref().filter(|it| arg.options.is_some() && arg.option(it).is_none())
         {
-            self.warnings.push(
-                node.warning(format!("the default `{default}` is not an option of `{name}`")),
-            );
+            let hint = text::suggest(default, arg.values());
+            let what = format!("the default `{default}` is not an option of `{name}`; {hint}");
+            self.warnings.push(node.near("default").warning(what));
         }
         Ok(arg)
     }
@@ -261,15 +261,18 @@ fn user_path(entry: Node, reader: &mut StepReader) -> Result<Option<UserPath>> {
         "linuxConfig" => "$XDG_CONFIG_HOME",
         "linuxData" => "$XDG_DATA_HOME",
         other => {
-            let unknown =
-                entry.warning(format!("unknown `locationType` `{other}`; the entry is ignored"));
+            let hint = text::suggest(other, ["runDir", "linuxConfig", "linuxData"]);
+            let what = format!("unknown `locationType` `{other}`, so the entry is ignored; {hint}");
+            let unknown = entry.near("locationType").warning(what);
             reader.warnings.extend((!OTHER_SYSTEMS.contains(&other)).then_some(unknown));
             return Ok(None);
         }
     };
     let written = path.text()?;
     let inside = RelPath::new(written).ok().filter(|path| !path.is_root());
-    let inside = inside
-        .ok_or_else(|| path.error(format!("the save path `{written}` is not inside {base}")))?;
+    let inside = inside.ok_or_else(|| {
+        path.error(format!("the save path `{written}` is not inside {base}"))
+            .remedy("name the game's own folder there, as in `kite/saves`")
+    })?;
     Ok(Some(UserPath::Elsewhere(format!("{base}/{inside}"))))
 }

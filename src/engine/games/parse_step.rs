@@ -2,7 +2,7 @@
 
 use super::{
     spec::{Arg, Dialect, Step, StepKind},
-    template::{Condition, Part, Scope, Template},
+    template::{Axis, Condition, Part, Scope, Template},
 };
 use crate::engine::{
     error::{Error, Result},
@@ -33,8 +33,11 @@ pub struct StepReader<'a> {
 }
 
 pub fn not_a_version(side: &str, versions: &[String]) -> Error {
-    Error::invalid(format!("`{side}` is not a declared version, so it has no place in their order"))
-        .remedy(text::suggest(side, versions.iter().map(String::as_str)))
+    let what = match side {
+        "" => "one side of the comparison is empty, and must be a version".into(),
+        _ => format!("`{side}` is not a declared version, so it has no place in their order"),
+    };
+    Error::invalid(what).remedy(text::suggest(side, versions.iter().map(String::as_str)))
 }
 
 impl StepReader<'_> {
@@ -100,6 +103,7 @@ impl StepReader<'_> {
             self.args.iter().filter(|arg| arg.options.is_some()).map(|arg| arg.name.as_str());
         if let Some(arg) = arg.filter(|arg| !choices.clone().any(|choice| choice == *arg)) {
             return Err(node
+                .near("arg")
                 .error(format!("`arg` names `{arg}`, which is no choice arg"))
                 .remedy(text::suggest(arg, choices)));
         }
@@ -114,8 +118,9 @@ impl StepReader<'_> {
                 Ok(StepKind::CopyRom { arg: arg.map(str::to_owned), src, dest })
             }
             Some(other) => Err(node
+                .near("from")
                 .error(format!("cannot copy from `{other}`"))
-                .remedy("`from` can only be `rom`")),
+                .remedy("`from` can only be `rom`; name a file in `src`")),
         }
     }
 
@@ -133,7 +138,62 @@ impl StepReader<'_> {
                 return Err(not_a_version(name, self.versions).at(node.place()));
             }
         }
+        let doubt = self.doubt(&condition).map(|doubt| node.warning(doubt));
+        self.warnings.extend(doubt);
         Ok(condition)
+    }
+
+    /// Why a valid condition is unlikely to mean what its author meant.
+    fn doubt(&self, condition: &Condition) -> Option<String> {
+        let sides = condition.sides();
+        let holds = |sign: &str| {
+            let mut parts = sides.iter().flat_map(|side| &side.0);
+            parts.any(|part| matches!(part, Part::Text(text) if text.contains(sign)))
+        };
+        if let Some(sign) = ["&&", "||"].into_iter().find(|sign| holds(sign)) {
+            return Some(format!("`{sign}` is plain text here; an `if` makes one comparison"));
+        }
+        let is_fixed = sides.iter().all(|side| side.literal().is_some());
+        match condition {
+            Condition::Truthy(_) if holds("=") && !holds(">=") && !holds("<=") => {
+                Some("`=` is plain text here, so this is always true; compare with `==`".into())
+            }
+            Condition::Truthy(value)
+                if matches!(
+                    value.literal().map(str::trim),
+                    Some("" | "true" | "false" | "0" | "1")
+                ) =>
+            {
+                None
+            }
+            // A `$` that is no reference has had its warning.
+            _ if is_fixed && !holds("$") => Some(
+                "this `if` refers to nothing, so it never changes; write an arg as `${args.NAME}`"
+                    .into(),
+            ),
+            Condition::Compare(left, _, right) => {
+                self.never_equal(left, right).or_else(|| self.never_equal(right, left))
+            }
+            Condition::Truthy(_) => None,
+        }
+    }
+
+    /// Says so if `reference` is a choice or the version, and `value` is none that it can take.
+    fn never_equal(&self, reference: &Template, value: &Template) -> Option<String> {
+        let value = value.literal()?.trim();
+        let is_blank = |part: &&Part| matches!(part, Part::Text(text) if text.trim().is_empty());
+        let parts: Vec<_> = reference.0.iter().filter(|part| !is_blank(part)).collect();
+        let (name, values): (&str, Vec<_>) = match parts[..] {
+            [Part::Arg(name)] => {
+                (name, self.args.iter().find(|arg| arg.name == *name)?.values().collect())
+            }
+            [Part::Chosen(Axis::Version, None)] => {
+                ("version", self.versions.iter().map(String::as_str).collect())
+            }
+            _ => return None,
+        };
+        (!values.is_empty() && !values.iter().any(|known| known.trim() == value))
+            .then(|| format!("`{name}` is never `{value}`; {}", text::suggest(value, values)))
     }
 
     fn launch_template(&mut self, node: Node) -> Result<Template> {
@@ -170,7 +230,9 @@ impl StepReader<'_> {
     fn environment(&mut self, step: Node) -> Result<Vec<(String, Template)>> {
         let variable =
             |(name, node): (&str, Node)| match name.is_empty() || name.contains(['=', '\0']) {
-                true => Err(node.error(format!("`{name}` cannot be the name of a variable"))),
+                true => Err(node
+                    .error(format!("`{name}` cannot be the name of a variable"))
+                    .remedy("write `env` as { \"NAME\": \"VALUE\" }")),
                 false => Ok((name.to_owned(), self.template(node)?)),
             };
         step.optional("env", Node::members)?.unwrap_or_default().into_iter().map(variable).collect()

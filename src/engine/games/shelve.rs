@@ -16,6 +16,9 @@ use crate::engine::{
     store::dump::{Dump, Need},
 };
 
+pub const FILE_NAMES: [&str; 3] =
+    [Dialect::Forge.file_name(), Dialect::Install.file_name(), metadata::FILE_NAME];
+
 pub struct Port<'a> {
     pub id: String,
     pub name: String,
@@ -48,8 +51,7 @@ struct Read<'a> {
 
 /// The dialect that a file of this name is in. `check` may be given `kite.forge.json`.
 pub fn spec_dialect_of(name: &OsStr) -> Option<&'static str> {
-    let names = [Dialect::Forge.file_name(), Dialect::Install.file_name(), metadata::FILE_NAME];
-    names.into_iter().find(|known| {
+    FILE_NAMES.into_iter().find(|known| {
         name.to_str().is_some_and(|name| name.ends_with(known) || name == &known[1..])
     })
 }

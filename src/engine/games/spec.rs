@@ -128,7 +128,7 @@ impl Dialect {
     /// The one that wins comes first.
     pub const ALL: [Self; 2] = [Self::Forge, Self::Install];
 
-    pub fn file_name(self) -> &'static str {
+    pub const fn file_name(self) -> &'static str {
         match self {
             Self::Install => ".install.json",
             Self::Forge => ".forge.json",
@@ -137,6 +137,10 @@ impl Dialect {
 }
 
 impl Arg {
+    pub fn values(&self) -> impl Iterator<Item = &str> {
+        self.options.iter().flatten().map(|option| option.value.as_str())
+    }
+
     pub fn option(&self, value: &str) -> Option<&ArgOption> {
         self.options.as_ref()?.iter().find(|option| option.value == value)
     }

@@ -160,6 +160,9 @@ impl Scope<'_> {
                 let end = inner.find(['}', '$'])?;
                 inner[end..].starts_with('}').then(|| &inner[..end])
             });
+            if after.strip_prefix('{').is_some_and(|inner| !inner.contains('}')) {
+                warn("a `${` has no `}`, so it stays as written; close it".into());
+            }
             let (part, length) = match braced {
                 Some(name) => (self.braced(name)?, name.len() + 2),
                 None => {

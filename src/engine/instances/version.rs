@@ -158,6 +158,26 @@ impl Requirement {
         self.written == Written::Any
     }
 
+    /// Whether every alternative contradicts itself, as `>=2 <1` and `1.2 1.3` do.
+    pub fn is_impossible(&self) -> bool {
+        let contradicts = |terms: &Vec<Term>| {
+            let bounds = |side: Ordering| {
+                terms
+                    .iter()
+                    .filter_map(move |term| match term {
+                        Term::Exact(version) => Some(version),
+                        Term::Order(bound, accepted) if accepted[0] == side => Some(bound),
+                        _ => None,
+                    })
+                    .filter(|bound| bound.is_numbered())
+            };
+            let highest_floor = bounds(Ordering::Greater).max_by(|a, b| a.compare(b));
+            highest_floor
+                .is_some_and(|floor| bounds(Ordering::Less).any(|top| floor.compare(top).is_gt()))
+        };
+        !self.groups.is_empty() && self.groups.iter().all(contradicts)
+    }
+
     /// The one version it allows, if that is how it is written.
     pub fn exact(&self) -> Option<&str> {
         match &self.groups[..] {
@@ -224,8 +244,11 @@ fn group(text: &str) -> Result<Vec<Term>, String> {
             word.split_at(word.find(|c| !"<>=!~^".contains(c)).unwrap_or(word.len()));
         let rest = if rest.is_empty() { words.next().unwrap_or_default() } else { rest };
         let version = Version::new(rest);
+        if rest.starts_with(['[', '(']) {
+            return Err("Maven's ranges in brackets are not read".into());
+        }
         if !rest.contains(|c: char| c.is_alphanumeric() || c == '*')
-            || rest.starts_with(['[', '(', '<', '>', '='])
+            || rest.starts_with(['<', '>', '='])
         {
             return Err(format!("`{word}` needs a version after it, as in `>=1.2`"));
         }
@@ -321,6 +344,18 @@ mod tests {
             ["1.2.0", "v1.2+b7", "01.2"]
                 .iter()
                 .all(|same| Version::new(same).compare(&Version::new("1.2")).is_eq())
+        );
+    }
+
+    #[test]
+    fn only_a_range_that_contradicts_itself_is_impossible() {
+        let is_impossible = |text| Requirement::range(text).unwrap().is_impossible();
+
+        assert!([">=2 <1", "1.2 1.3", "2 - 1", "1.2 >1.4"].into_iter().all(is_impossible));
+        assert!(
+            !["*", "1.2", ">=1 <=1", ">=2 <1 || 3", ">=23w31a <1.21"]
+                .into_iter()
+                .any(is_impossible)
         );
     }
 

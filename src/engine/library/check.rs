@@ -4,7 +4,7 @@ use std::{path::Path, sync::Arc};
 
 use serde::Serialize;
 
-use super::walk;
+use super::{misnamed, walk};
 use crate::engine::{
     bundles,
     bundles::Bundle,
@@ -13,7 +13,12 @@ use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     folder::Folder,
     games,
-    host::{disk, path::RelPath, tree::Tree, watch::Watch},
+    host::{
+        disk,
+        path::{self, RelPath},
+        tree::Tree,
+        watch::Watch,
+    },
     mods::Mods,
     store::dump::Dump,
 };
@@ -44,7 +49,11 @@ impl Checked {
         let shelved = games::read_folders(&folders)?;
         let known = [&shelved.dumps[..], known].concat();
         let (mut errors, mut warnings) = (Vec::new(), shelved.warnings);
+        warnings.extend(misnamed::below(&path::real(path), watch)?);
         let mods = Mods::read(&folders)?;
+        for project in mods.projects.values().flat_map(|project| &project.1) {
+            warnings.extend(project.check_files(watch)?);
+        }
         let components: Vec<_> = folders
             .iter()
             .filter_map(|folder| Component::read(folder, false, None, &mut warnings))
@@ -105,7 +114,7 @@ fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
     });
     not_json.unwrap_or_else(|| {
         Error::invalid(format!("there is no recipe in {}", path.display()))
-            .remedy("a game is a .forge.json or an .install.json, a component a component_recipe.json or component_manifest.json, a bundle a NAME.bundle.json, and a mod is a NAME.modip.json, a MODIP zip or a .mrpack")
+            .remedy("a game is a .forge.json or an .install.json, a component a component_recipe.json or component_manifest.json, a bundle a NAME.bundle.json, and a mod a NAME.modip.json, a MODIP zip or a .mrpack")
     })
 }
 

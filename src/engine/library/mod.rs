@@ -7,6 +7,7 @@ mod demo;
 mod instances;
 mod item;
 mod location;
+mod misnamed;
 mod walk;
 
 use std::{

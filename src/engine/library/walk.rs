@@ -13,7 +13,7 @@ use crate::engine::{
     mods,
 };
 
-const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
+pub const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
 
 /// The recipe folders at and below `top`, sorted. One that cannot be listed is a warning.
 pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Result<Vec<Folder>> {

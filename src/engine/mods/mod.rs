@@ -2,6 +2,7 @@
 //! [`Project`] of releases with install scripts, resolved together, and lowered to a plan.
 
 mod changes;
+mod check;
 mod create;
 mod details;
 mod forks;

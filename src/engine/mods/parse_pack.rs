@@ -8,7 +8,7 @@ use super::{
     project::{File, Origin, Project, Release, Step},
 };
 use crate::engine::{
-    error::Result,
+    error::{Error, Result},
     host::{hash::Algorithm, local::Local, path::RelPath},
     instances::{Bond, Relation, Requirement, Side, Subject},
     json::Node,
@@ -81,7 +81,9 @@ pub fn mrpack(
 ) -> Result<Project> {
     match root.required_text("game")? {
         "minecraft" => pack(root, id, Dialect::Modrinth, origin, warnings),
-        other => Err(root.error(format!("this pack is for the game `{other}`, not for Minecraft"))),
+        other => Err(root
+            .error(format!("this pack is for the game `{other}`, not for Minecraft"))
+            .remedy("use a pack whose `game` is `minecraft`")),
     }
 }
 
@@ -93,6 +95,7 @@ fn pack(
     warnings: &mut Vec<String>,
 ) -> Result<Project> {
     check_format(root)?;
+    warnings.extend(root.misspelt_keys(&["name", "summary", "dependencies", "files", "updates"]));
     let mut steps = Vec::new();
     for (name, version) in root.optional("dependencies", Node::members)?.unwrap_or_default() {
         let exactly = Requirement::one_of(vec![version.text()?.into()]);
@@ -114,6 +117,7 @@ fn pack(
             checksum: Ok(None),
             local: vec![zip],
             urls: Vec::new(),
+            place: None,
         });
         steps.push(Step::by_side(|side| {
             let own = if side == Side::Client { "client-overrides" } else { "server-overrides" };
@@ -143,6 +147,7 @@ fn file(
     origin: &Origin,
     warnings: &mut Vec<String>,
 ) -> Result<Step> {
+    warnings.extend(entry.misspelt_keys(&["path", "downloads", "env", "optional"]));
     // Packs made on Windows have backslashes, and some start their paths with `./`.
     let written = entry.required_text("path")?.replace('\\', "/");
     let path = strict_path(
@@ -157,10 +162,10 @@ fn file(
     let checksum = hashes
         .require(algorithm.name())
         .and_then(|_| parse_library::checksum(hashes, algorithm, &name));
-    warnings.extend(checksum.as_ref().err().map(|error| error.what.clone()));
+    warnings.extend(checksum.as_ref().err().map(Error::in_full));
     let urls = entry.optional("downloads", Node::one_or_more)?.unwrap_or_default();
-    let file =
-        Arc::new(origin.file(&name, checksum, &urls).map_err(|error| error.at(entry.place()))?);
+    let file = origin.file(&name, checksum, &urls).map_err(|error| error.at(entry.place()))?;
+    let file = Arc::new(File { place: Some(entry.place()), ..file });
 
     let needs = [need(entry, dialect, Side::Client)?, need(entry, dialect, Side::Server)?];
     Ok(Step::by_side(|side| match needs[side as usize] {

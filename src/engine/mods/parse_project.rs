@@ -5,14 +5,42 @@ use std::sync::Arc;
 use super::{
     formatted, parse_library,
     parse_step::{ScriptReader, holds_on, requirement},
-    project::{About, Origin, Project, Release, Step},
+    project::{About, File, Origin, Project, Release, Step},
 };
 use crate::engine::{
-    error::Result,
+    error::{Error, Result},
     host::hash::Algorithm,
     instances::{Bond, Relation, Side, Subject, Version},
     json::Node,
 };
+
+const PROJECT_KEYS: [&str; 13] = [
+    "schemaVersion",
+    "id",
+    "name",
+    "summary",
+    "description",
+    "tags",
+    "authors",
+    "license",
+    "links",
+    "media",
+    "successors",
+    "predecessors",
+    "versions",
+];
+const RELEASE_KEYS: [&str; 10] = [
+    "id",
+    "name",
+    "semver",
+    "releaseDate",
+    "changelog",
+    "allowed",
+    "files",
+    "installation",
+    "game",
+    "dependencies",
+];
 
 /// An id is printable ASCII with no spaces. It may hold `/`, so it is never used as a path.
 pub fn id(root: Node<'_>) -> Result<&str> {
@@ -22,7 +50,8 @@ pub fn id(root: Node<'_>) -> Result<&str> {
     }
     Err(root
         .require("id")?
-        .error(format!("the id `{id}` may hold only ASCII letters, digits and signs")))
+        .error(format!("the id `{id}` may hold only ASCII letters, digits and signs"))
+        .remedy("put spaces and other letters in its `name`"))
 }
 
 pub fn about(root: Node) -> About {
@@ -57,13 +86,20 @@ pub fn project(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Resul
             .remedy("update forge-tui"));
     }
     let id = id(root)?;
+    warnings.extend(root.misspelt_keys(&PROJECT_KEYS));
     let mut releases: Vec<Release> = Vec::new();
     for node in root.optional_list("versions")? {
         let release = release(node, origin, warnings)?;
         if releases.iter().any(|earlier| earlier.id == release.id) {
-            return Err(node.error(format!("{id} lists the version `{}` twice", release.id)));
+            return Err(node
+                .near("id")
+                .error(format!("{id} lists the version `{}` twice", release.id))
+                .remedy("give each its own `id`"));
         }
         releases.push(release);
+    }
+    if releases.is_empty() {
+        warnings.push(root.warning("there are no `versions`, so it cannot be installed"));
     }
     Ok(Project {
         about: about(root),
@@ -97,10 +133,12 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
             .error(format!("the version id `{id}` has a space"))
             .remedy("put such text in its `name`"));
     }
+    warnings.extend(node.misspelt_keys(&RELEASE_KEYS));
     let mut reader = ScriptReader { origin, files: None, warnings };
     let mut files = Vec::new();
     for entry in node.optional_list("files")? {
         refuse_obsolete(entry.get("installation"))?;
+        reader.warnings.extend(entry.misspelt_keys(&["name", "sha256", "downloads", "rel"]));
         let (name, urls) = (
             entry.required_text("name")?,
             entry.optional("downloads", Node::one_or_more)?.unwrap_or_default(),
@@ -108,8 +146,9 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
         let checksum = entry
             .require("sha256")
             .and_then(|_| parse_library::checksum(entry, Algorithm::Sha256, name));
-        reader.warnings.extend(checksum.as_ref().err().map(|error| error.what.clone()));
+        reader.warnings.extend(checksum.as_ref().err().map(Error::in_full));
         let file = origin.file(name, checksum, &urls).map_err(|error| error.at(entry.place()))?;
+        let file = File { place: Some(entry.place()), ..file };
         files.push((Arc::new(file), reader.early_dependencies(entry)?));
     }
     reader.files = Some(files);
@@ -134,6 +173,10 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
     steps.extend(reader.early_dependencies(node)?);
     refuse_obsolete(node.get("installation").filter(|script| script.is_object()))?;
     let script = node.optional("installation", |script| reader.script(script))?;
+    if script.is_none() {
+        let what = format!("the version {id} has no `installation`, so it cannot be installed");
+        reader.warnings.push(node.warning(what));
+    }
     steps.extend(script.unwrap_or_else(|| vec![Step::RuledOut("has no install script".into())]));
     Ok(Release {
         ordered: Version::new(&node.loose_text("semver").unwrap_or_else(|| id.into())),

@@ -28,6 +28,24 @@ pub const TYPES: [&str; 10] = [
 ];
 pub const EARLY_TYPES: [&str; 2] = ["client_server_fork", "framework_fork"];
 
+/// The keys that a step of this type takes.
+fn keys_of(kind: &str) -> &'static [&'static str] {
+    match kind {
+        "depends" | "conflicts" | "recommends" => {
+            &["type", "id", "specialID", "version", "url", "src"]
+        }
+        "placeInDirectory" | "extractZip" => &["type", "directory", "file"],
+        "jarMod" => &["type", "file", "before", "after"],
+        "addClasspathLibrary" => &["type", "library", "before", "after"],
+        "setMainClass" => &["type", "from", "to"],
+        "clientServerFork" | "client_server_fork" => {
+            &["type", "clientSteps", "serverSteps", "client_steps", "server_steps"]
+        }
+        "framework_fork" => &["type", "framework_steps", "preferred"],
+        _ => &["type", "id", "branches", "preferred"],
+    }
+}
+
 pub struct ScriptReader<'a> {
     pub origin: &'a Origin,
     /// The version's files, each with the steps that its own `dependencies` make. `None` for a bare
@@ -73,8 +91,11 @@ pub fn requirement(node: Option<Node>) -> Result<Requirement> {
         Some(node) if node.is_list() => Ok(Requirement::one_of(node.texts()?)),
         Some(node) => {
             let written = node.text()?;
-            Requirement::range(written)
-                .map_err(|why| node.error(format!("`{written}` is not a version range")).why(why))
+            Requirement::range(written).map_err(|why| {
+                node.error(format!("`{written}` is not a version range"))
+                    .why(why)
+                    .remedy("write it like `1.4`, `1.4.x`, `>=1.4 <2` or `^1.4 || ^2`")
+            })
         }
     }
 }
@@ -136,10 +157,12 @@ impl ScriptReader<'_> {
             "addClasspathLibrary" => {
                 let (library, origin) = (node.require("library")?, self.origin);
                 if parse_library::name(library)?.classifier.is_some() {
-                    return Err(library.error(format!(
-                        "the library name `{}` must be exactly `group:artifact:version`",
-                        library.required_text("name")?
-                    )));
+                    return Err(library
+                        .error(format!(
+                            "the library name `{}` must be exactly `group:artifact:version`",
+                            library.required_text("name")?
+                        ))
+                        .remedy("leave out its fourth part, the classifier"));
                 }
                 let mut brought = Vec::new();
                 let Some(mut step) = parse_library::step(library, origin, &mut |name| {
@@ -150,7 +173,7 @@ impl ScriptReader<'_> {
                 };
                 let malformed =
                     step.artifact.iter().filter_map(|file| file.checksum.as_ref().err());
-                self.warnings.extend(malformed.map(|error| error.what.clone()));
+                self.warnings.extend(malformed.map(Error::in_full));
                 (step.before, step.after) = (order("before")?, order("after")?);
                 steps.extend(brought);
                 Step::Library(step.into())
@@ -169,6 +192,7 @@ impl ScriptReader<'_> {
             }
             "fork" => {
                 self.fork(node, node.required_text("id")?, "branches", |reader, id, branch| {
+                    reader.warnings.extend(branch.unknown_keys(&["label", "steps"]));
                     Ok((
                         branch.loose_text("label").unwrap_or_else(|| id.into()),
                         reader.steps(branch.require("steps")?)?,
@@ -187,10 +211,12 @@ impl ScriptReader<'_> {
             }
             _ => {
                 return Err(node
+                    .near("type")
                     .error(format!("unknown step `{kind}`"))
                     .remedy(text::suggest(kind, TYPES)));
             }
         };
+        self.warnings.extend(node.unknown_keys(keys_of(kind)));
         steps.push(step);
         Ok(())
     }
@@ -222,42 +248,61 @@ impl ScriptReader<'_> {
         let name = named.text()?;
         let Some(files) = &self.files else {
             strict_path(named, name)?;
-            return self.origin.file(name, Ok(None), &[]).map(Arc::new);
+            let file = self.origin.file(name, Ok(None), &[])?;
+            return Ok(Arc::new(File { place: Some(named.place()), ..file }));
         };
         let (file, dependencies) =
             files.iter().find(|file| file.0.name == name).ok_or_else(|| {
-                named
-                    .error(format!("`{name}` is not one of this version's `files`"))
-                    .remedy(text::suggest(name, files.iter().map(|it| it.0.name.as_str())))
+                let remedy = match files.is_empty() {
+                    true => "list it there, with its `name` and `sha256`".into(),
+                    false => text::suggest(name, files.iter().map(|it| it.0.name.as_str())),
+                };
+                named.error(format!("`{name}` is not one of this version's `files`")).remedy(remedy)
             })?;
         steps.extend(dependencies.iter().cloned());
         Ok(file.clone())
     }
 
-    fn relation(&self, node: Node, bond: Bond) -> Result<Relation> {
+    fn relation(&mut self, node: Node, bond: Bond) -> Result<Relation> {
         let subject = match (node.get("id"), node.optional("specialID", Node::text)?) {
             (Some(_), None) => Subject::Project(node.required_text("id")?.into()),
             (None, Some("minecraft")) => Subject::Minecraft,
             (None, Some("java")) => Subject::Java,
             (None, Some(other)) => {
                 return Err(node
+                    .near("specialID")
                     .error(format!("unknown `specialID` `{other}`"))
                     .remedy(text::suggest(other, ["minecraft", "java"])));
             }
-            _ => return Err(node.error("this step needs exactly one of `id` and `specialID`")),
+            _ => {
+                let usual = "name a project in `id`, or `minecraft` or `java` in `specialID`";
+                return Err(node
+                    .error("this step needs exactly one of `id` and `specialID`")
+                    .remedy(node.slip_for(&["id", "specialID"]).unwrap_or_else(|| usual.into())));
+            }
         };
+        if let Subject::Project(id) = &subject
+            && matches!(id.as_str(), "minecraft" | "java")
+        {
+            let what = format!("this asks for a mod called `{id}`; did you mean `specialID`?");
+            self.warnings.push(node.near("id").key_warning(what));
+        }
+        let wanted = requirement(node.get("version"))?;
+        if wanted.is_impossible() {
+            let what = format!("no version is `{wanted}`; join alternatives with `||`");
+            self.warnings.push(node.near("version").warning(what));
+        }
         let url = node.get("url").or(node.get("src"));
         if url.is_some() && node.get("id").is_none() {
-            return Err(node.error("`url` goes only with `id`, not with `specialID`"));
+            return Err(node
+                .error("`url` goes only with `id`, not with `specialID`")
+                .remedy("remove it"));
         }
         let url = url
             .map(|url| self.origin.web_url(url.text()?).map_err(|error| error.at(url.place())))
             .transpose()?
             .flatten();
-        Ok(Relation {
-            url: url.map(String::from),
-            ..Relation::new(bond, subject, requirement(node.get("version"))?)
-        })
+        Ok(Relation { url: url.map(String::from), ..Relation::new(bond, subject, wanted) })
     }
 
     /// The early `dependencies` of a version or a file.

@@ -13,6 +13,7 @@ use crate::engine::{
         path::RelPath,
     },
     instances::{LibraryName, MainClass, Mod, ModrinthOrigin, Relation, Side, Version},
+    json::Place,
 };
 
 #[derive(Debug, Clone)]
@@ -121,6 +122,8 @@ pub struct File {
     /// Tried first, in order. They need not exist.
     pub local: Vec<Local>,
     pub urls: Vec<WebUrl>,
+    /// Where its recipe describes it.
+    pub place: Option<Place>,
 }
 
 /// Where a project's file was read from, which is where its relative URLs start.
@@ -138,8 +141,13 @@ impl Origin {
         checksum: Result<Option<Checksum>>,
         urls: &[String],
     ) -> Result<File> {
-        let mut file =
-            File { name: name.to_owned(), checksum, local: Vec::new(), urls: Vec::new() };
+        let mut file = File {
+            name: name.to_owned(),
+            checksum,
+            local: Vec::new(),
+            urls: Vec::new(),
+            place: None,
+        };
         let source = match self {
             Self::Web(base) => {
                 return Ok(File {

@@ -59,33 +59,41 @@ pub struct BiosFile {
 
 impl Bios {
     /// Every entry under a key `bios`, at any depth.
-    pub(super) fn collect(node: Node) -> Vec<Self> {
+    pub(super) fn collect(node: Node, warnings: &mut Vec<String>) -> Vec<Self> {
         let below = |(key, node): (&str, Node)| match key {
             "bios" => node
                 .list()
                 .unwrap_or_else(|_| vec![node])
                 .into_iter()
-                .filter_map(Self::parse)
+                .filter_map(|entry| Self::parse(entry, warnings))
                 .collect(),
-            _ => Self::collect(node),
+            _ => Self::collect(node, warnings),
         };
         let items = node.list().into_iter().flatten().map(|item| ("", item));
         members(Some(node)).into_iter().chain(items).flat_map(below).collect()
     }
 
-    fn parse(node: Node) -> Option<Self> {
-        let sums = |(key, algorithm)| {
-            scalars(node, key).into_iter().filter_map(move |text| Checksum::parse(algorithm, &text))
-        };
+    fn parse(node: Node, warnings: &mut Vec<String>) -> Option<Self> {
+        let keys = ["filename", "description", "system", "required", "md5", "sha256", "paths"];
+        warnings.extend(node.misspelt_keys(&keys));
+        let mut checksums = Vec::new();
+        for algorithm in [Algorithm::Md5, Algorithm::Sha256] {
+            let (key, digits) = (algorithm.name(), algorithm.digits());
+            for text in scalars(node, key).into_iter().filter(|text| !text.is_empty()) {
+                match Checksum::parse(algorithm, &text) {
+                    Some(checksum) => checksums.push(checksum),
+                    None => warnings.push(node.near(key).warning(format!(
+                        "the `{key}` `{text}` is not {digits} hex digits, and is ignored"
+                    ))),
+                }
+            }
+        }
         Some(Self {
             filename: node.loose_text("filename").filter(|name| !name.is_empty())?,
             description: node.loose_text("description").unwrap_or_default(),
             systems: scalars(node, "system"),
             required: scalars(node, "required").pop(),
-            checksums: [("md5", Algorithm::Md5), ("sha256", Algorithm::Sha256)]
-                .into_iter()
-                .flat_map(sums)
-                .collect(),
+            checksums,
             folders: scalars(node, "paths"),
         })
     }

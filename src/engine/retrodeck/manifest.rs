@@ -1,4 +1,5 @@
-//! A component's manifest, in any mix of its three dialects. Unknown keys are ignored.
+//! A component's manifest, in any mix of its three dialects. Unknown keys are ignored,
+//! with a warning for one that looks misspelt.
 
 use std::collections::BTreeMap;
 
@@ -15,6 +16,25 @@ use crate::engine::{
 const DEFAULT_PRIORITY: i64 = 50;
 const LINKS: [&str; 5] =
     ["url", "url_rdwiki", "url_webpage", "url_source", "url_donation_purchase"];
+const KEYS: [&str; 17] = [
+    "name",
+    "description",
+    "component_version",
+    "component_type",
+    "system",
+    "system_friendly_name",
+    "cores",
+    "bios",
+    "compatible_presets",
+    "preset_actions",
+    "preset_prerequisites",
+    "conflicting_presets",
+    "configurator_menus",
+    "finit_options",
+    "prepare_priority",
+    "component_paths",
+    "component_options",
+];
 
 #[derive(Debug, Clone, Default)]
 pub struct Manifest {
@@ -96,6 +116,7 @@ impl Manifest {
         let document = source.parse()?;
         let (id, body) = only_member(document.root())?;
         let body = body.object()?;
+        warnings.extend(body.misspelt_keys(&[&KEYS[..], &LINKS].concat()));
         let cores = members(body.get("cores")).into_iter().filter(|core| core.0 != "bios");
         let cores: Vec<_> = cores
             .map(|(id, core)| (id.to_owned(), core.loose_text("name").unwrap_or_else(|| id.into())))
@@ -125,7 +146,7 @@ impl Manifest {
             presets: preset_spec::parse(body, &cores, warnings)?,
             cores,
             menu: menu(body, warnings),
-            bios: Bios::collect(body),
+            bios: Bios::collect(body, warnings),
             links: LINKS
                 .iter()
                 .flat_map(|key| scalars(body, key))
@@ -228,7 +249,10 @@ fn menu(body: Node, warnings: &mut Vec<String>) -> Vec<MenuEntry> {
     for (menu, key, entry, field) in found {
         let command = entry.loose_text(field).or_else(|| entry.get(field)?.loose_text("zenity"));
         let Some(command) = command.filter(|command| !command.trim().is_empty()) else {
-            warnings.push(entry.warning("this menu entry has no command, and is left out"));
+            warnings.push(entry.warning(format!(
+                "this menu entry has no command, and is left out; {}",
+                entry.slip_for(&[field]).unwrap_or_else(|| format!("add `{field}`"))
+            )));
             continue;
         };
         let mut key = key.or(command.split_whitespace().next()).unwrap_or_default().to_owned();

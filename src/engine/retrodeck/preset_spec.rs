@@ -4,14 +4,35 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::manifest::{members, scalar, scalars};
+use super::{
+    editor,
+    manifest::{members, scalar, scalars},
+};
 use crate::engine::{
     error::{Error, Result},
     host::variables::{self, Token},
-    json::Node,
+    json::{Node, Shape},
+    text,
 };
 
 const FORMAT: &str = "config_file_format";
+const ACTIONS: [&str; 8] =
+    ["change", "add", "raw_write", "install", "enable", "symlink", "patch", "run"];
+const ACTION_KEYS: [&str; 13] = [
+    "action",
+    "enabled_states",
+    "setting_name",
+    "new_setting_value",
+    "section",
+    "target_file",
+    "defaults_file",
+    "source",
+    "destination",
+    "patch_file",
+    "on_enable",
+    "on_disable",
+    FORMAT,
+];
 pub const USERNAME: &str = "cheevos_username";
 pub const TOKEN: &str = "cheevos_token";
 
@@ -118,7 +139,8 @@ impl Effect {
         is_next_dialect: bool,
     ) -> Result<Self> {
         let field = |name: &str| {
-            node.require(name).and_then(|value| scalar(value).ok_or_else(|| value.expected("text")))
+            node.require(name)
+                .and_then(|value| scalar(value).ok_or_else(|| value.expected(Shape::Text)))
         };
         let optional = |name: &str| node.loose_text(name).filter(|text| !text.is_empty());
         let line = || {
@@ -157,11 +179,49 @@ impl Effect {
             }
             other => {
                 return Err(node
+                    .near("action")
                     .error(format!("unknown preset action `{other}`"))
-                    .remedy("use change, add, raw_write, install, enable, symlink, patch or run"));
+                    .remedy(text::suggest(other, ACTIONS)));
             }
         })
     }
+}
+
+/// What is likely a slip in an action of the preset `name`, though it can be read.
+fn doubts(action: Node, name: &str, values: &[String]) -> Vec<String> {
+    let states = scalars(action, "enabled_states").into_iter();
+    let strange = states.filter(|state| !values.contains(state)).map(|state| {
+        let hint = text::suggest(&state, values.iter().map(String::as_str));
+        action.near("enabled_states").warning(format!("`{name}` is never `{state}`; {hint}"))
+    });
+    let misspelt = action.misspelt_keys(&ACTION_KEYS);
+    misspelt.into_iter().chain(strange).chain(misspelt_format(action)).collect()
+}
+
+/// Any format is allowed, since a component may bring its own editor.
+fn misspelt_format(holder: Node) -> Option<String> {
+    let node = holder.get(FORMAT)?;
+    let name = node.as_text().filter(|name| !editor::NAMES.contains(name))?;
+    let near = editor::NAMES.iter().find(|known| text::is_typo(name, known))?;
+    Some(node.warning(format!("no editor is built in for `{name}`; did you mean `{near}`?")))
+}
+
+/// A warning for each set of actions in `holder` that no switch leads to.
+fn unlisted(holder: Node, core: Option<&str>, switches: &[(Option<&str>, &str)]) -> Vec<String> {
+    let names = || switches.iter().filter(|it| it.0 == core).map(|it| it.1);
+    let mut warnings = Vec::from_iter(misspelt_format(holder));
+    for (key, node) in members(Some(holder)) {
+        let is_actions = (node.is_list() || node.is_object()) && key != "bios";
+        if core.is_none() && switches.iter().any(|it| it.0 == Some(key)) {
+            warnings.extend(unlisted(node, Some(key), switches));
+        } else if is_actions && !names().any(|name| name == key) {
+            let hint = text::nearest(key, names())
+                .map_or("list it there".into(), |near| format!("did you mean `{near}`?"));
+            let what = format!("`{key}` is not in `compatible_presets`, so it is never used");
+            warnings.push(node.key_warning(format!("{what}; {hint}")));
+        }
+    }
+    warnings
 }
 
 pub fn parse(
@@ -185,12 +245,14 @@ pub fn parse(
             Err(_) => listed.push((None, name, node)),
         }
     }
+    let switches: Vec<_> = listed.iter().map(|it| (it.0, it.1)).collect();
+    warnings.extend(top.iter().flat_map(|top| unlisted(*top, None, &switches)));
     let mut presets = Vec::new();
     for (core, name, values) in listed {
         let texts: Vec<_> = values
             .list()?
             .into_iter()
-            .map(|value| scalar(value).ok_or_else(|| value.expected("text")))
+            .map(|value| scalar(value).ok_or_else(|| value.expected(Shape::Text)))
             .collect::<Result<_>>()?;
         if texts.is_empty() {
             return Err(values
@@ -209,8 +271,10 @@ pub fn parse(
             .into_iter()
             .filter(|it| it.0 != "bios")
             .map(|(key, node)| (Some(key), node));
-        let nodes = keyed
-            .chain(written.iter().flat_map(|node| node.list()).flatten().map(|node| (None, node)));
+        let nodes: Vec<_> = keyed
+            .chain(written.iter().flat_map(|node| node.list()).flatten().map(|node| (None, node)))
+            .collect();
+        warnings.extend(nodes.iter().flat_map(|(_, node)| doubts(*node, name, &texts)));
         let action = |(key, node): (_, Node)| Action {
             states: node.get("enabled_states").map(|_| scalars(node, "enabled_states")),
             effect: Effect::parse(
@@ -220,7 +284,7 @@ pub fn parse(
                 body.get("core_framework_compatibility").is_some(),
             ),
         };
-        let actions: Vec<_> = nodes.map(action).collect();
+        let actions: Vec<_> = nodes.into_iter().map(action).collect();
         warnings.extend(
             actions.iter().filter_map(|action| action.effect.as_ref().err()).map(Error::in_full),
         );

@@ -20,6 +20,33 @@ use crate::engine::error::{Error, Result};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
+/// Every name that [`Format::of`] knows.
+pub const NAMES: [&str; 23] = [
+    "pcsx2",
+    "dolphin",
+    "duckstation",
+    "ppsspp",
+    "primehack",
+    "xemu",
+    "melonds",
+    "rpcs3",
+    "vita3k",
+    "azahar",
+    "libretro_scummvm",
+    "retroarch_scummvm",
+    "yuzu",
+    "citra",
+    "gzdoom",
+    "dosbox-x",
+    "retroarch",
+    "retroarch-all",
+    "mame",
+    "cemu",
+    "es_settings",
+    "es-de",
+    "ryubing",
+];
+
 /// A syntax. Many format names share one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {

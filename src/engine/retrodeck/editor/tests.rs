@@ -240,3 +240,10 @@ fn the_key_of_a_line_is_found_in_every_syntax() {
         assert_eq!(key_of(format, "# k = 1"), None, "{format}");
     }
 }
+
+#[test]
+fn every_listed_name_has_an_editor() {
+    for name in super::NAMES {
+        assert!(super::Format::of(name, "file".as_ref()).is_some(), "{name}");
+    }
+}
