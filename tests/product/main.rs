@@ -34,6 +34,7 @@ mod faults;
 mod interface;
 mod jobs;
 mod libraries;
+mod manual;
 mod memory;
 mod mods;
 mod questions;
