@@ -37,6 +37,8 @@ mod clipboard;
 mod embed;
 mod engine;
 mod options;
+#[cfg(test)]
+mod reference;
 mod theme;
 mod tui;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::engine::{
     Engine,
     error::{IoContext, Result},
-    host::fetch::Mirror,
+    host::{fetch::Mirror, path},
     plan::{Goal, Request},
     settings::{Homes, Location, Settings, SettingsFile},
     setup::Setup,
@@ -81,12 +81,15 @@ impl Options {
         let engine = Engine {
             setup: Setup {
                 instance: self.instance.clone(),
-                computer: self.root.as_deref().map(crate::engine::host::path::real),
+                computer: self.root.as_deref().map(path::real),
                 ..Setup::new(homes, &settings)
             },
         };
-        for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {
-            library.folder(&engine.setup)?;
+        // What is installed must work when its library has gone; the scan then warns instead.
+        if !engine.has_records() {
+            for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {
+                library.folder(&engine.setup)?;
+            }
         }
         Ok(Loaded { engine, settings, warnings })
     }

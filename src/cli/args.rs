@@ -2,8 +2,20 @@
 
 use std::{ffi::OsString, path::PathBuf};
 
-use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{
+    Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
 
+use super::{
+    bundles::BundleCommand,
+    components::ComponentCommand,
+    configure::LibraryCommand,
+    install::InstallArgs,
+    instances::InstanceCommand,
+    machine::{DriveCommand, SteamCommand},
+    roms::RomCommand,
+};
 use crate::{
     engine::{error::Error, host::fetch::Mirror, run::worker::WORKER_COMMAND, settings::Location},
     options::Options,
@@ -108,22 +120,22 @@ pub enum Command {
     Rom(RomCommand),
     /// Build and configure RetroDECK components
     #[command(subcommand)]
-    Component(super::components::ComponentCommand),
+    Component(ComponentCommand),
     /// Create and run Minecraft instances
     #[command(subcommand)]
     Instance(InstanceCommand),
     /// Pack Grey Hack bundles for the game
     #[command(subcommand)]
-    Bundle(super::bundles::BundleCommand),
+    Bundle(BundleCommand),
     /// Manage the configured libraries
     #[command(subcommand)]
     Library(LibraryCommand),
     /// Add and remove shortcuts in Steam's library
     #[command(subcommand)]
-    Steam(super::machine::SteamCommand),
+    Steam(SteamCommand),
     /// List the drives, and move the data folder to one
     #[command(subcommand)]
-    Drive(super::machine::DriveCommand),
+    Drive(DriveCommand),
     /// Show what this machine has and lacks, with the fix for each
     Doctor,
     /// List running and finished jobs
@@ -142,119 +154,22 @@ pub enum Command {
     Helper { args: Vec<OsString> },
 }
 
-#[derive(Args)]
-pub struct InstallArgs {
-    /// An id, a name that only one item has, or KIND:ID
-    #[arg(required = true, value_name = "ITEM")]
-    pub items: Vec<String>,
-    /// Answer a question
-    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
-    pub set: Vec<(String, String)>,
-    /// Which version; the recipe's default otherwise
-    #[arg(long, value_name = "V")]
-    pub version: Option<String>,
-    /// A file of versions for a component's recipe; it is read, never run
-    #[arg(long, value_name = "FILE")]
-    pub versions: Option<PathBuf>,
-    /// Which platform; this machine's otherwise
-    #[arg(long, value_name = "P")]
-    pub platform: Option<String>,
-    /// Whose home `~` is on a bundle's game computer; player otherwise
-    #[arg(long, value_name = "NAME")]
-    pub user: Option<String>,
-    /// Leave out a bundle's tests
-    #[arg(long)]
-    pub skip_tests: bool,
-    /// Go on despite a missing tool, a dependency or a conflict
-    #[arg(long)]
-    pub force: bool,
-}
-
-#[derive(Subcommand)]
-pub enum RomCommand {
-    /// Import files or folders, matched by checksum; the originals stay as they are
-    Add {
-        #[arg(required = true, value_name = "PATH")]
-        paths: Vec<PathBuf>,
-        /// Name a dump that has no known checksum
-        #[arg(long = "as", value_name = "TITLE")]
-        title: Option<String>,
-    },
-    /// List the ROMs held
-    List,
-}
-
-#[derive(Subcommand)]
-pub enum InstanceCommand {
-    /// Make an instance, and download the game's jar
-    Create(CreateArgs),
-    /// List the instances
-    List,
-    /// Show an instance's folder, main class, classpath and mods
-    Show { name: String },
-    /// Update every mod that has a newer version
-    Update { name: Option<String> },
-    /// Run a server, or hand a client over to its launcher
-    Launch {
-        name: String,
-        /// Passed to the program
-        #[arg(last = true, value_name = "ARG")]
-        args: Vec<OsString>,
-    },
-    /// Remove an instance and its mods, keeping its worlds
-    Remove {
-        name: String,
-        /// Delete its worlds too
-        #[arg(long)]
-        purge: bool,
-    },
-}
-
-#[derive(Args)]
-pub struct CreateArgs {
-    pub name: String,
-    /// A version such as 1.20.4, `latest`, or a Mojang version file
-    #[arg(long, value_name = "VERSION-OR-FILE")]
-    pub minecraft: String,
-    /// A server instead of a client
-    #[arg(long)]
-    pub server: bool,
-    /// The Java that it runs on; the version file's otherwise
-    #[arg(long, value_name = "V")]
-    pub java: Option<String>,
-    /// The game folder, which holds mods/
-    #[arg(long, value_name = "DIR")]
-    pub dir: Option<PathBuf>,
-    /// Write it for this launcher, in the folder that it uses
-    #[arg(long, value_parser = ["prism", "official"])]
-    pub launcher: Option<String>,
-    /// fabric or quilt; on Prism also forge@V or neoforge@V
-    #[arg(long, value_name = "NAME[@V]")]
-    pub loader: Option<String>,
-}
-
-#[derive(Subcommand)]
-pub enum LibraryCommand {
-    /// Add a folder, a GitHub repository URL or a zip URL
-    Add {
-        #[arg(value_name = "DIR-OR-URL")]
-        source: String,
-    },
-    /// Download the libraries that came from a URL again
-    Update { name: Option<String> },
-    /// List the libraries in use
-    List,
-    /// Stop using a library; what was installed from it stays
-    Remove {
-        #[arg(value_name = "DIR-OR-URL-OR-NAME")]
-        name: String,
-    },
-}
-
 pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) =
         text.split_once('=').filter(|pair| !pair.0.is_empty()).ok_or("write KEY=VALUE")?;
     Ok((key.into(), value.into()))
+}
+
+/// Parses an enum by its names, which help and completions then list.
+pub fn one_of<T, const N: usize>(
+    all: [T; N],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(all.map(name))
+        .try_map(move |typed| all.into_iter().find(|it| name(*it) == typed).ok_or("unknown"))
 }
 
 pub fn grammar() -> clap::Command {

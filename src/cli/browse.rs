@@ -5,7 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Context, Exit, console};
-use crate::engine::{error::Result, library::Item, mods::Hit, text};
+use crate::engine::{
+    error::Result,
+    library::{Checked, Item},
+    mods::Hit,
+    text,
+};
 
 pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
     let catalog = context.catalog()?;
@@ -73,15 +78,7 @@ pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
     let checked = context.watched(|watch| catalog.check(paths, watch))?;
     checked.warnings.iter().for_each(|warning| context.console.warn(warning));
     checked.errors.iter().for_each(|error| context.console.error(error));
-    context.console.result(&checked, |checked| {
-        let counts = [
-            (checked.recipes, "recipe"),
-            (checked.errors.len(), "error"),
-            (checked.warnings.len(), "warning"),
-        ];
-        let [recipes, errors, warnings] = counts.map(|(count, noun)| text::count(count, noun));
-        format!("{recipes} checked: {errors}, {warnings}")
-    });
+    context.console.result(&checked, Checked::summary);
     Ok(if checked.errors.is_empty() { 0 } else { 2 })
 }
 

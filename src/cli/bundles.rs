@@ -11,19 +11,8 @@ use serde_json::json;
 use super::{Context, Exit, console};
 use crate::{
     clipboard,
-    engine::{
-        bundles,
-        bundles::{Bundle, pack::Pack},
-        computer::greyscript::MergedLine,
-        error::{Error, Result},
-        host::path,
-        library::Recipe,
-        text,
-    },
+    engine::{authoring::Packing, computer::greyscript::MergedLine, error::Result},
 };
-
-/// Lines shown on either side of the one asked for.
-const AROUND: usize = 5;
 
 #[derive(Subcommand)]
 pub enum BundleCommand {
@@ -31,6 +20,7 @@ pub enum BundleCommand {
     Pack {
         /// A bundle's file, or its name in a library
         file: PathBuf,
+        /// The file to write; a long text is also written in parts, as OUT.0, OUT.1 and so on
         #[arg(short, long, value_name = "OUT")]
         out: PathBuf,
         /// Make it shorter; importing it takes longer
@@ -52,24 +42,11 @@ pub enum BundleCommand {
 }
 
 pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
-    let (libraries, console) = (context.engine.library_folders(), context.console);
+    let (engine, console) = (&context.engine, context.console);
     match command {
         BundleCommand::Pack { file, out, compress, skip_tests, copy } => {
-            let listed =
-                (!file.exists()).then(|| context.catalog()).transpose()?.and_then(|catalog| {
-                    match &catalog.find(&format!("bundle:{}", file.display())).ok()?.recipe {
-                        Recipe::Bundle(bundle) => Some(Ok(bundle.file.clone())),
-                        Recipe::Broken(error) => Some(Err(error.clone())),
-                        _ => None,
-                    }
-                });
-            let bundle = Bundle::read(&listed.unwrap_or(Ok(file))?, &libraries, !skip_tests)?;
-            if path::real(&out) == path::real(&bundle.file) {
-                return Err(Error::invalid(format!("{} is the bundle itself", out.display()))
-                    .remedy("give `-o` another name, such as pack.txt"));
-            }
-            let mut pack = Pack::of(&bundle, compress)?;
-            pack.write(&out)?;
+            let how = Packing { compress, with_tests: !skip_tests };
+            let pack = context.watched(|watch| engine.pack(&file, how, &out, watch))?;
             pack.warnings.iter().for_each(|warning| console.warn(warning));
             if let Some(first) = pack.parts().first().filter(|_| copy) {
                 to_terminal(&clipboard::request(first));
@@ -81,40 +58,19 @@ pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
             console.result(&pack, |pack| console::facts(&pack.facts()));
         }
         BundleCommand::FindLine { source, line } => {
-            let (lines, warnings) = bundles::merged_lines(&source, &libraries)?;
-            warnings.iter().for_each(|warning| console.warn(warning));
-            let beyond = |number| {
-                Error::invalid(format!("there is no line {number}"))
-                    .why(format!(
-                        "with its imports, {} has {}",
-                        source.display(),
-                        text::count(lines.len(), "line")
-                    ))
-                    .remedy("check that it is the file that was built")
-            };
-            let wanted = line
-                .map(|number| lines.get(number.wrapping_sub(1)).ok_or_else(|| beyond(number)))
-                .transpose()?;
-            let shown: Vec<_> = (1usize..)
-                .zip(&lines)
-                .filter(|it| line.is_none_or(|number| it.0.abs_diff(number) <= AROUND))
-                .collect();
-            let as_json = |(merged, it): &(usize, &MergedLine)| {
+            let listing = context.watched(|watch| engine.find_line(&source, line, watch))?;
+            let as_json = |(merged, it): &(usize, MergedLine)| {
                 let text = it.text.trim_end_matches('\n');
                 json!({ "merged": merged, "file": it.file, "line": it.line, "text": text })
             };
-            let as_row = |(number, it): &(usize, &MergedLine)| {
-                let mark = if line == Some(*number) { '>' } else { ' ' };
-                [format!("{mark}{number:>5}"), format!("{}:{}", it.file, it.line), it.text.clone()]
-            };
             let result = json!({
-                "file": wanted.map(|it| &it.file),
-                "line": wanted.map(|it| it.line),
-                "lines": shown.iter().map(as_json).collect::<Vec<_>>(),
+                "file": listing.found().map(|it| &it.file),
+                "line": listing.found().map(|it| it.line),
+                "lines": listing.lines.iter().map(as_json).collect::<Vec<_>>(),
             });
             console.result(&result, |_| {
-                let place = wanted.map(|it| format!("{}:{}\n\n", it.file, it.line));
-                place.unwrap_or_default() + &console::table(shown.iter().map(as_row))
+                let place = listing.found().map(|it| it.place() + "\n\n");
+                place.unwrap_or_default() + &console::table(listing.rows())
             });
         }
     }

@@ -1,7 +1,6 @@
 //! The `component` commands.
 
 use std::{
-    collections::BTreeSet,
     ffi::OsString,
     io::{self, Write},
     path::PathBuf,
@@ -13,8 +12,8 @@ use serde_json::json;
 
 use super::{Context, Exit, args::key_and_value, console, install};
 use crate::engine::{
-    self,
-    error::{Error, Result},
+    authoring,
+    error::Result,
     host::path,
     library::Catalog,
     plan::{Goal, Key, Request},
@@ -30,6 +29,7 @@ pub enum ComponentCommand {
     Build {
         /// A component_recipe.json, or its folder
         recipe: PathBuf,
+        /// The folder to write them in
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
         /// A file of versions; it is read, never run
@@ -91,15 +91,7 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
         ComponentCommand::Build { .. } | ComponentCommand::Libs { .. } => &Catalog::default(),
         _ => context.catalog()?,
     };
-    let id_of = |typed: &str| {
-        Ok::<_, Error>(
-            catalog
-                .find(&format!("component:{}", typed.trim_start_matches("component:")))?
-                .id
-                .id
-                .clone(),
-        )
-    };
+    let id_of = |typed: &str| catalog.component_id(typed);
     let (tending, answers) = match command {
         ComponentCommand::Build { recipe, out, versions, workdir, version, set } => {
             let mut request = context.options.request(Goal::BuildComponent {
@@ -118,7 +110,7 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
             return install::fulfil(&context, catalog, request);
         }
         ComponentCommand::Libs { program } => {
-            let libs: Vec<_> = engine::needed_by(&program)?;
+            let libs: Vec<_> = authoring::needed_by(&program)?;
             context.console.result(&libs, |libs| format!("{:#}", json!(libs)));
             return Ok(0);
         }
@@ -133,15 +125,7 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
             return presets(&context, catalog, &id_of(&id)?, name, core);
         }
         ComponentCommand::Prepare { id, action, answer } => {
-            let is_any_name =
-                id == "all" || catalog.components.iter().any(|it| it.has_shared_prepare());
-            (
-                Tending::Prepare {
-                    id: id_of(&id).or_else(|error| is_any_name.then_some(id).ok_or(error))?,
-                    action,
-                },
-                answer,
-            )
+            (Tending::Prepare { id: catalog.prepare_subject(id)?, action }, answer)
         }
         ComponentCommand::Run { id, entry, answer } => {
             (Tending::Run { id: id_of(&id)?, entry }, answer)
@@ -175,25 +159,7 @@ fn presets(
 ) -> Result<Exit> {
     let (manifest, settings) =
         (&catalog.component(id)?.manifest, Settings::load(&context.engine.setup)?);
-    let shown: Vec<_> = match name {
-        Some(name) => vec![manifest.preset(&Switch { core: core.clone(), name })?],
-        None => manifest
-            .presets
-            .iter()
-            .filter(|preset| core.is_none() || preset.switch.core == core)
-            .collect(),
-    };
-    if let Some(core) = core.filter(|_| shown.is_empty()) {
-        let cores: BTreeSet<_> =
-            manifest.presets.iter().filter_map(|it| it.switch.core.as_deref()).collect();
-        let remedy = match cores.is_empty() {
-            true => "leave out `--core`".into(),
-            false => engine::text::suggest(&core, cores),
-        };
-        let error =
-            Error::invalid(format!("{} has no presets for the core `{core}`", manifest.name));
-        return Err(error.remedy(remedy));
-    }
+    let shown = manifest.presets_of(name, core)?;
     let mut rows = Vec::new();
     for it in &shown {
         let (Switch { name, core }, value) = (&it.switch, settings.state(id, it));
@@ -218,14 +184,12 @@ fn bios(context: &Context, catalog: &Catalog, id: Option<String>) -> Result<Exit
     let files = context.watched(|watch| context.engine.bios(&components, watch))?;
     context.console.result(&files, |files| {
         console::table(files.iter().map(|file| {
-            let about =
-                file.required.iter().chain([&file.description]).filter(|part| !part.is_empty());
             [
                 file.status.shown().1.into(),
                 file.component.clone(),
                 file.filename.clone(),
                 file.systems.join(","),
-                engine::text::join(about, "; "),
+                file.about(),
             ]
         }))
     });

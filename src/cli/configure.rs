@@ -1,9 +1,10 @@
 //! `config` and `library`.
 
+use clap::Subcommand;
 use serde_json::json;
 use toml_edit::Value;
 
-use super::{Context, Exit, args::LibraryCommand, console, install};
+use super::{Context, Exit, console, install};
 use crate::{
     engine::{
         error::{Error, Result},
@@ -15,6 +16,24 @@ use crate::{
     options::Options,
     theme,
 };
+
+#[derive(Subcommand)]
+pub enum LibraryCommand {
+    /// Add a folder, a GitHub repository URL or a zip URL
+    Add {
+        #[arg(value_name = "DIR-OR-URL")]
+        source: String,
+    },
+    /// Download the libraries that came from a URL again
+    Update { name: Option<String> },
+    /// List the libraries in use
+    List,
+    /// Stop using a library; what was installed from it stays
+    Remove {
+        #[arg(value_name = "DIR-OR-URL-OR-NAME")]
+        name: String,
+    },
+}
 
 pub fn config(options: &Options, key: Option<&str>, value: Option<&str>) -> Result<Exit> {
     let setting = key.map(Setting::named).transpose()?;

@@ -1,18 +1,57 @@
 //! The commands that plan or change an install.
 
+use std::path::PathBuf;
+
+use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Context, Exit, args::InstallArgs, ask, console, exit_for, progress::Printer};
+use super::{
+    Context, Exit,
+    args::{key_and_value, one_of},
+    ask, console, exit_for,
+    progress::Printer,
+};
 use crate::engine::{
-    error::{Error, Result},
-    host::path,
-    id::{ItemId, Kind},
+    error::{Error, ErrorKind, Result},
+    host::{path, toolchain::Toolchain},
+    id::ItemId,
     library::{self, Catalog, Item},
     plan::{Goal, Key, Plan, Request},
     run::{jobs, maintain::Sweep},
     text,
 };
+
+#[derive(Args)]
+pub struct InstallArgs {
+    /// An id, a name that only one item has, or KIND:ID
+    #[arg(required = true, value_name = "ITEM")]
+    pub items: Vec<String>,
+    /// Answer a question
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub set: Vec<(String, String)>,
+    /// Which version; the recipe's default otherwise
+    #[arg(long, value_name = "V")]
+    pub version: Option<String>,
+    /// A file of versions for a component's recipe; it is read, never run
+    #[arg(long, value_name = "FILE")]
+    pub versions: Option<PathBuf>,
+    /// Which platform; this machine's otherwise
+    #[arg(long, value_name = "P")]
+    pub platform: Option<String>,
+    /// Whose home `~` is on a bundle's game computer; player otherwise
+    #[arg(long, value_name = "NAME")]
+    pub user: Option<String>,
+    /// Leave out a bundle's tests
+    #[arg(long)]
+    pub skip_tests: bool,
+    /// Where a game's build runs; otherwise on this machine if it can compile, else in podman
+    #[arg(long, value_name = "WHERE", value_parser = one_of(Toolchain::ALL, Toolchain::name))]
+    pub toolchain: Option<Toolchain>,
+    /// Go on despite a missing tool, a dependency or a conflict
+    #[arg(long)]
+    pub force: bool,
+}
 
 /// `plan --json`. The engine's own form of a plan is free to change; this is not.
 #[derive(Serialize)]
@@ -31,6 +70,23 @@ struct PlanReport<'a> {
     notes: &'a [String],
 }
 
+impl InstallArgs {
+    fn answers(&self) -> impl Iterator<Item = (Key, String)> {
+        let given = [
+            (Key::Platform, self.platform.clone()),
+            (Key::Version, self.version.clone()),
+            (
+                Key::VersionsFile,
+                self.versions.as_deref().map(|it| path::real(it).to_string_lossy().into()),
+            ),
+            (Key::User, self.user.clone()),
+            (Key::Tests, self.skip_tests.then(|| "no".into())),
+        ];
+        let named = self.set.iter().map(|(name, value)| (Key::Named(name.clone()), value.clone()));
+        given.into_iter().filter_map(|(key, value)| Some((key, value?))).chain(named)
+    }
+}
+
 fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     let mut engine = context.engine.clone();
     engine.setup.versions_file = what.versions.clone();
@@ -43,42 +99,33 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
             items: group.iter().map(|item| item.id.clone()).collect(),
             ask_platform: false,
         };
-        let mut request = Request { force: what.force, ..context.options.request(goal) };
-        // An answer goes to the items that ask for it; one that none asks for is refused.
-        let is_for_it = |name: &str| {
-            group.iter().any(|item| item.asks(name))
-                || !groups.iter().flatten().any(|other| other.asks(name))
+        let mut request = Request {
+            force: what.force,
+            toolchain: what.toolchain,
+            ..context.options.request(goal)
         };
-        let named = what
-            .set
-            .iter()
-            .filter(|pair| is_for_it(&pair.0))
-            .map(|(name, value)| (Key::Named(name.clone()), Some(value)));
-        let versions =
-            what.versions.as_deref().map(|file| path::real(file).to_string_lossy().into_owned());
-        for (key, value) in [
-            (Key::Platform, what.platform.as_ref()),
-            (Key::Version, what.version.as_ref()),
-            (Key::VersionsFile, versions.as_ref().filter(|_| group[0].id.kind == Kind::Component)),
-        ]
-        .into_iter()
-        .chain(named)
-        {
-            value.into_iter().for_each(|value| request.answers.set(key.clone(), value));
-        }
-        if group[0].id.kind == Kind::Bundle {
-            let given =
-                [(Key::User, what.user.as_deref()), (Key::Tests, what.skip_tests.then_some("no"))];
-            given.into_iter().for_each(|(key, value)| {
-                value.into_iter().for_each(|value| request.answers.set(key.clone(), value))
-            });
+        // An answer goes to the items that take it. One that none takes is refused by the first.
+        let takes = |items: &[Item], key: &Key| items.iter().any(|item| item.takes(key));
+        for (key, value) in what.answers() {
+            if takes(group, &key) || !groups.iter().any(|other| takes(other, &key)) {
+                request.answers.set(key, value);
+            }
         }
         request
     };
-    groups
-        .iter()
-        .filter_map(|group| ask::settle(context, catalog, request(group)).transpose())
-        .collect()
+    let (mut plans, mut unanswered) = (Vec::new(), Vec::new());
+    for group in &groups {
+        match ask::settle(context, catalog, request(group)) {
+            Ok(plan) => plans.extend(plan),
+            Err(error) if error.kind == ErrorKind::Unanswered && groups.len() > 1 => {
+                unanswered.push(error.at(&group[0].name))
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let Some(last) = unanswered.pop() else { return Ok(plans) };
+    unanswered.iter().for_each(|error| context.console.error(error));
+    Err(last)
 }
 
 pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
@@ -91,8 +138,8 @@ pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
             plan.downloads().map(|download| format!("\n  {}", download.url)).collect::<String>();
         let urls = if urls.is_empty() { urls } else { format!("\n\nDownloads{urls}") };
         format!(
-            "Install {}\n\n{}\n{}{urls}",
-            plan.name,
+            "{}\n\n{}\n{}{urls}",
+            plan.title(),
             console::facts(&plan.review(setup)),
             text::join(steps, "\n")
         )

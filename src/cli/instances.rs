@@ -1,20 +1,69 @@
 //! The `instance` commands.
 
-use std::path::Path;
+use std::{
+    ffi::OsString,
+    path::{Path, PathBuf},
+};
 
+use clap::{Args, Subcommand};
 use serde_json::{Value, json};
 
-use super::{
-    Context, Exit,
-    args::{CreateArgs, InstanceCommand},
-    console, install,
-};
+use super::{Context, Exit, args::one_of, console, install};
 use crate::engine::{
     error::{IoContext, Result},
     instances::{Blueprint, Instance, LauncherChoice, Side},
     plan::Goal,
     text,
 };
+
+#[derive(Subcommand)]
+pub enum InstanceCommand {
+    /// Make an instance, and download the game's jar
+    Create(CreateArgs),
+    /// List the instances
+    List,
+    /// Show an instance's folder, main class, classpath and mods
+    Show { name: String },
+    /// Update every mod that has a newer version
+    Update { name: Option<String> },
+    /// Run a server, or hand a client over to its launcher
+    Launch {
+        name: String,
+        /// Passed to the program
+        #[arg(last = true, value_name = "ARG")]
+        args: Vec<OsString>,
+    },
+    /// Remove an instance and its mods, keeping its worlds
+    Remove {
+        name: String,
+        /// Delete its worlds too
+        #[arg(long)]
+        purge: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct CreateArgs {
+    pub name: String,
+    /// A version such as 1.20.4, `latest`, or a Mojang version file
+    #[arg(long, value_name = "VERSION-OR-FILE")]
+    pub minecraft: String,
+    /// A server instead of a client
+    #[arg(long)]
+    pub server: bool,
+    /// The Java that it runs on; the version file's otherwise
+    #[arg(long, value_name = "V")]
+    pub java: Option<String>,
+    /// The game folder, which holds mods/
+    #[arg(long, value_name = "DIR")]
+    pub dir: Option<PathBuf>,
+    /// Write it for this launcher, in the folder that it uses
+    #[arg(long, value_parser = one_of(LauncherChoice::ALL, LauncherChoice::name))]
+    pub launcher: Option<LauncherChoice>,
+    /// fabric or quilt; on Prism also forge@V or neoforge@V
+    #[arg(long, value_name = "NAME[@V]")]
+    pub loader: Option<String>,
+}
 
 pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
     let (catalog, data_dir) = (context.catalog()?, &context.engine.setup.data_dir);
@@ -57,19 +106,13 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
 }
 
 fn blueprint(args: CreateArgs) -> Result<Blueprint> {
-    let absolute = |path: &Path| std::path::absolute(path).cannot("use", path);
-    let file = Path::new(&args.minecraft);
-    let is_file =
-        file.is_file() || args.minecraft.contains('/') || args.minecraft.ends_with(".json");
     Ok(Blueprint {
         name: args.name,
-        minecraft: if is_file { absolute(file)?.to_string_lossy().into() } else { args.minecraft },
+        minecraft: Blueprint::version_or_file(&args.minecraft),
         side: if args.server { Side::Server } else { Side::Client },
         java: args.java,
-        game_dir: args.dir.as_deref().map(absolute).transpose()?,
-        launcher: [LauncherChoice::Prism, LauncherChoice::Official]
-            .into_iter()
-            .find(|it| Some(it.name()) == args.launcher.as_deref()),
+        game_dir: args.dir.map(|dir| std::path::absolute(&dir).cannot("use", &dir)).transpose()?,
+        launcher: args.launcher,
         loader: args.loader,
     })
 }

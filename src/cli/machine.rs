@@ -32,7 +32,7 @@ pub struct Subject {
     /// forge-tui itself, in a full-screen terminal for Game Mode
     #[arg(long = "self", conflicts_with = "item")]
     itself: bool,
-    /// The account to add it to; the last one used otherwise
+    /// The account that `add` adds it to; the last one used otherwise
     #[arg(long, value_name = "ACCOUNT")]
     steam_user: Option<String>,
 }
@@ -130,13 +130,7 @@ pub fn offer(context: &Context, id: &ItemId) {
     else {
         return;
     };
-    let Some(item) = catalog
-        .get(id)
-        .ok()
-        .filter(|item| item.installed().is_ok_and(|install| !install.entries.is_empty()))
-    else {
-        return;
-    };
+    let Some(item) = catalog.get(id).ok().filter(|item| item.can_launch()) else { return };
     match (!context.options.yes)
         .then(|| ask::confirm(context, "", &format!("Add {} to Steam?", item.name)))
     {

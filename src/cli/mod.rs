@@ -20,7 +20,7 @@ use std::{
     sync::Mutex,
 };
 
-pub use args::parse;
+pub use args::{grammar, parse};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use self::{args::Command, console::Console};
@@ -79,7 +79,7 @@ pub fn fail(options: &Options, error: &Error) -> Exit {
 pub fn run(options: &Options, command: Command) -> Result<Exit> {
     let is_launch = matches!(
         command,
-        Command::Launch { .. } | Command::Instance(args::InstanceCommand::Launch { .. })
+        Command::Launch { .. } | Command::Instance(instances::InstanceCommand::Launch { .. })
     );
     let context = || {
         let context = Context::open(options, is_launch)?;
@@ -129,7 +129,7 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut args::grammar(), "forge-tui", &mut script);
+            clap_complete::generate(shell, &mut grammar(), "forge-tui", &mut script);
             console::write_out(&script);
             Ok(0)
         }

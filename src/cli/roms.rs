@@ -1,13 +1,30 @@
 //! `rom add` and `rom list`.
 
+use std::path::PathBuf;
+
+use clap::Subcommand;
 use serde_json::json;
 
-use super::{Context, Exit, args::RomCommand, console};
+use super::{Context, Exit, console};
 use crate::engine::{
     error::{Error, Result},
     library::Recipe,
     text,
 };
+
+#[derive(Subcommand)]
+pub enum RomCommand {
+    /// Import files or folders, matched by checksum; the originals stay as they are
+    Add {
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+        /// Name a dump that has no known checksum
+        #[arg(long = "as", value_name = "TITLE")]
+        title: Option<String>,
+    },
+    /// List the ROMs held
+    List,
+}
 
 pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
     let RomCommand::Add { paths, title } = command else { return list(context) };

@@ -4,9 +4,11 @@
 //! scan ─> Catalog ─> plan(Request) ─> Questions ─> more answers, and plan again
 //!                                 └─> Plan ─> run ─> Events, and a Receipt
 //! ```
-//! [`Engine`] is all that the front ends call; slow calls take a [`Watch`] to report and cancel by.
+//! The front ends call [`Engine`]; slow calls take a [`Watch`] to report and cancel by.
+//! `docs/architecture.md` shows the modules in their layers, and `tests/layers.rs` keeps them there.
 
 mod artifact;
+pub mod authoring;
 pub mod bundles;
 pub mod components;
 pub mod computer;
@@ -36,7 +38,6 @@ pub mod text;
 
 use std::path::PathBuf;
 
-pub use artifact::needed_by;
 pub use playing::Start;
 
 use self::{
@@ -85,13 +86,11 @@ impl Engine {
         self.setup.instance = names.min_by_key(|name| Some(name) != self.setup.instance.as_ref());
     }
 
-    /// The real paths of the libraries that can be found.
-    pub fn library_folders(&self) -> Vec<PathBuf> {
-        self.setup
-            .libraries
+    /// Whether anything was ever installed in this data folder.
+    pub fn has_records(&self) -> bool {
+        Area::ALL
             .iter()
-            .filter_map(|it| it.folder(&self.setup).ok()?.canonicalize().ok())
-            .collect()
+            .any(|area| area.targets(&self.setup.data_dir).is_ok_and(|all| !all.is_empty()))
     }
 
     pub fn scan(&self, watch: Watch) -> Result<Catalog> {

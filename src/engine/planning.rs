@@ -100,6 +100,12 @@ impl Engine {
             (Goal::Uninstall { purge: true, .. }, _)
                 if item.install.is_some() || item.has_leftovers =>
             {
+                // Only a program among its uninstall steps can do what deleting the folder does not.
+                let stepwise = item.receipt().and_then(|it| planner.uninstall(it, item.game()));
+                if let Some(stepwise) = stepwise.ok().filter(|it| it.programs().next().is_some()) {
+                    plan = stepwise;
+                    plan.steps.pop();
+                }
                 plan.push(Action::Commit(Commit::Purge));
             }
             _ => plan = planner.uninstall(item.receipt()?, item.game())?,

@@ -56,6 +56,7 @@ impl Setup {
             network: Network {
                 mirrors: settings.mirrors.clone(),
                 offline: settings.offline,
+                prefers_cache: false,
                 stall: Duration::from_secs(settings.stall_seconds),
             },
             cache_limit: settings.cache_limit_mb.saturating_mul(1_000_000),

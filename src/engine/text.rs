@@ -1,8 +1,7 @@
 //! Text for people: safe to print, and worded the same way everywhere.
 
+use sha2::{Digest, Sha256};
 use std::fmt::Display;
-
-use super::host::hash::Sha256;
 
 /// Strips escape sequences and control codes, expands tabs, and lets a carriage return replace
 /// its line. Newlines stay.
@@ -182,7 +181,7 @@ pub fn slug(name: &str) -> String {
     let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     let mut slug = join(words, "-").to_ascii_lowercase();
     slug.truncate(40);
-    let tag = Sha256::of(name.as_bytes()).to_string();
+    let tag = hex::encode(Sha256::digest(name));
     format!("{}-{}", slug.trim_end_matches('-'), &tag[..8]).trim_start_matches('-').to_owned()
 }
 

@@ -45,6 +45,8 @@ pub enum Outside {
     Follow(Job),
     Play(Box<Launch>),
     Copy(String),
+    /// Shows what lies behind the interface, until a key is pressed.
+    Peek,
     Repaint,
     Suspend,
     Quit,
@@ -85,6 +87,12 @@ impl Effect {
     /// A line in the status row, until the next key.
     pub fn say(role: Role, words: impl Into<String>) -> Self {
         Change::Status(role, words.into()).into()
+    }
+
+    pub fn copy(text: &str) -> Self {
+        let said =
+            Self::say(Role::Success, "Sent. If nothing pastes, your terminal has refused it.");
+        Self::from(Outside::Copy(text.into())).then(said)
     }
 
     pub fn then(self, next: impl Into<Self>) -> Self {

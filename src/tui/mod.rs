@@ -8,7 +8,7 @@ mod app;
 mod draw;
 mod effect;
 mod input;
-mod keys;
+pub mod keys;
 mod runtime;
 mod screens;
 mod terminal;

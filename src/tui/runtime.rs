@@ -173,7 +173,10 @@ impl Runtime {
                 _ => {}
             }
             let Some(input) = self.held_keys.pop_front() else { return };
-            self.app.input(input);
+            match &mut self.mode {
+                Mode::Screen(terminal, _) if terminal.is_aside() => terminal.come_back(),
+                _ => self.app.input(input),
+            }
             self.redraw(Duration::ZERO);
         }
     }
@@ -227,7 +230,7 @@ impl Runtime {
                     0 => Effect::say(Role::Text, format!("{name} has ended.")),
                     _ => Effect::say(
                         Role::Warning,
-                        format!("{name} ended with exit code {code}. What it printed is on screen when you quit."),
+                        format!("{name} ended with exit code {code}. Esc, Show the terminal has its output."),
                     ),
                 });
                 self.conclude(said.map(|said| said.then(Outside::Refresh)));
@@ -287,6 +290,11 @@ impl Runtime {
             Outside::Play(launch) => self.play(*launch),
             Outside::Copy(text) => {
                 drop(terminal::send(crate::clipboard::request(&text).as_bytes()))
+            }
+            Outside::Peek => {
+                if let Mode::Screen(terminal, _) = &mut self.mode {
+                    terminal.step_aside();
+                }
             }
             Outside::Repaint => {
                 if let Mode::Screen(terminal, _) = &mut self.mode {

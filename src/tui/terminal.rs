@@ -18,6 +18,7 @@ use ratatui::{
 /// The alternate screen, and pasted text marked as such.
 const ENTER: &str = "\x1b[?1049h\x1b[?2004h";
 const LEAVE: &str = "\x1b[0m\x1b[?2004l\x1b[?1049l\x1b[?25h";
+const ERASE_LINE: &str = "\r\x1b[K";
 /// Clicks and the wheel, but not movement.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
@@ -36,6 +37,7 @@ pub struct Frame {
 /// Restores the terminal when dropped.
 pub struct Terminal {
     shown: Option<Frame>,
+    is_aside: bool,
 }
 
 pub fn send(bytes: &[u8]) -> io::Result<()> {
@@ -67,7 +69,7 @@ impl Terminal {
     pub fn take() -> io::Result<Self> {
         terminal::enable_raw_mode()?;
         TAKEN.store(true, SeqCst);
-        let terminal = Self { shown: None };
+        let terminal = Self { shown: None, is_aside: false };
         send(ENTER.as_bytes())?;
         Ok(terminal)
     }
@@ -78,6 +80,22 @@ impl Terminal {
         Rect::new(0, 0, width.min(1000), height.min(500))
     }
 
+    /// Uncovers the main screen, and draws nothing until [`Self::come_back`].
+    pub fn step_aside(&mut self) {
+        (self.shown, self.is_aside) = (None, true);
+        // A terminal that is gone is noticed by the reader.
+        let _ = send([LEAVE, "\r\nPress a key to go back to forge-tui."].concat().as_bytes());
+    }
+
+    pub fn is_aside(&self) -> bool {
+        self.is_aside
+    }
+
+    pub fn come_back(&mut self) {
+        self.is_aside = false;
+        let _ = send([ERASE_LINE, ENTER].concat().as_bytes());
+    }
+
     /// Makes the next frame start from a blank screen.
     pub fn forget(&mut self) {
         self.shown = None;
@@ -85,6 +103,9 @@ impl Terminal {
 
     /// Sends what differs from the last frame, in one write; if nothing does, sends nothing.
     pub fn show(&mut self, frame: Frame, mouse: bool) -> io::Result<()> {
+        if self.is_aside {
+            return Ok(());
+        }
         let mut bytes = Vec::new();
         if MOUSE.swap(mouse, SeqCst) != mouse {
             bytes.extend(if mouse { MOUSE_ON } else { MOUSE_OFF }.as_bytes());

@@ -222,6 +222,10 @@ impl World {
         }
     }
 
+    pub fn is_narrowed(&self) -> bool {
+        !self.query.is_empty() || self.filter.is_some()
+    }
+
     pub fn running(&self) -> impl Iterator<Item = &Followed> {
         self.followed.values().filter(|followed| followed.timeline.outcome.is_none())
     }

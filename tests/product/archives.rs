@@ -127,3 +127,10 @@ fn archives_made_by_the_real_programs_unpack() {
         assert_eq!(root.target("install/alias"), "deep/data", "{pack}");
     }
 }
+
+#[test]
+fn zeros_after_a_gzip_stream_are_padding() {
+    let padded = [Format::TarGz.pack(&[file("a", "1")]), vec![0; 5000]].concat();
+
+    assert_eq!(unpacking(&padded).install("").read("install/a"), "1");
+}

@@ -100,6 +100,38 @@ fn a_broken_podman_is_named_and_no_toolchain_is_offered() {
 }
 
 #[test]
+fn the_toolchain_flag_says_where_make_runs_and_is_remembered() {
+    let world = World::trusting().with_only_tools(&["sh"]);
+    world.steps(json!([{ "step": "make" }]));
+    world.recorder("make", "");
+    world.exits(1, "install Kite --toolchain container").explains(&["podman is not on PATH"]);
+    world.recorder("podman", "");
+    let runs = || {
+        let in_podman = world.calls("podman").iter().filter(|it| it.starts_with("run ")).count();
+        (world.calls("make").len(), in_podman)
+    };
+
+    world.ok("install Kite");
+    assert_eq!(runs(), (1, 0));
+    world.ok("install Kite --toolchain container");
+    world.ok("install Kite");
+    assert_eq!(runs(), (1, 2));
+    world.ok("install Kite --toolchain host");
+    assert_eq!(runs(), (2, 2));
+    world.exits(2, "plan Kite --toolchain cloud").says(&["host, container"]);
+}
+
+#[test]
+fn the_host_toolchain_never_falls_back_on_podman() {
+    let world = without_a_compiler();
+    world.recorder("podman", "");
+
+    world.exits(1, "install Kite --yes --toolchain host").explains(&["make", "stdio.h"]);
+
+    assert_eq!(world.calls("podman"), [""; 0]);
+}
+
+#[test]
 fn doctor_works_with_an_empty_path_and_gives_every_finding_a_fix_without_sudo() {
     let mut world = World::bare();
     world.env.insert("PATH", "".into());

@@ -174,3 +174,20 @@ fn our_own_shortcut_opens_a_clean_konsole_whose_games_get_steams_environment_bac
         "[/none/gameoverlayrenderer.so /none/steam-runtime/lib:/none/mine C.UTF-8]",
     ]);
 }
+
+#[test]
+fn a_shortcut_finds_a_data_folder_that_only_the_environment_named() {
+    let mut world = World::new();
+    world.steam_account(7);
+    world.env.insert("XDG_DATA_HOME", world.top.path("elsewhere").into());
+    world.game_that_runs("echo flying", &[]);
+    world.ok("install Kite");
+    world.ok("steam add Kite");
+    let scripts = Folder(world.top.path("elsewhere/forge-tui/steam"));
+    let script = scripts.files().into_iter().find(|name| name.ends_with(".sh")).unwrap();
+
+    let mut steam = std::process::Command::new("/bin/sh");
+    steam.arg(scripts.path(&script)).env_clear().env("HOME", &world.home.0).env("SteamGameId", "1");
+
+    Running::start(steam).exits(0).says(&["flying"]);
+}

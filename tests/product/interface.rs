@@ -11,12 +11,7 @@ fn updating(server: &Server) -> (World, Terminal) {
     );
     server.misbehave("/kite.tar", [Quirk::HoldAt(200_000)]);
     let mut terminal = world.terminal("");
-    terminal
-        .shows("↑ update")
-        .press(&[ENTER])
-        .choose("Update")
-        .shows(">[Install]<")
-        .press(&[ENTER]);
+    terminal.shows("↑ update").press(&[ENTER]).choose("Update").shows(">[Update]<").press(&[ENTER]);
     terminal.shows("» Download kite.tar");
     (world, terminal)
 }
@@ -110,7 +105,7 @@ fn a_job_outlives_a_closed_terminal_and_is_there_on_return() {
     let mut terminal = world.terminal("");
     terminal.shows("GET http");
     server.release();
-    terminal.shows("✓ Kite was installed");
+    terminal.shows("✓ Kite was updated");
     assert_eq!(world.root("Kite").files(), ["install/saves/slot", "install/two.dat"]);
 }
 

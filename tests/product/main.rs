@@ -31,6 +31,7 @@ mod downloads;
 mod failures;
 mod faults;
 mod interface;
+mod interface_tools;
 mod jobs;
 mod libraries;
 mod memory;

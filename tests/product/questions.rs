@@ -153,3 +153,14 @@ fn notices_are_shown_for_the_chosen_version_and_platform_only() {
         world.ok(command).says(&["no sound"]).never_says("not this");
     }
 }
+
+#[test]
+fn with_no_terminal_the_open_questions_of_every_item_are_listed() {
+    let world = World::new();
+    for (game, arg) in [("Kite", "tail"), ("Yacht", "sail")] {
+        let spec = json!([{ "args": { arg: { "type": "string" } }, "steps": [touch("a")] }]);
+        world.library.write(&format!("{game}/.install.json"), spec.to_string());
+    }
+
+    world.exits(3, "install Kite Yacht").says(&["Kite: ", "--set tail=", "Yacht: ", "--set sail="]);
+}

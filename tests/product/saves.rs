@@ -283,3 +283,46 @@ fn a_damaged_record_is_named_and_costs_no_save() {
         world.ok("verify Kite");
     }
 }
+
+#[test]
+fn a_repair_restores_the_installed_release_or_says_that_it_could_not() {
+    let (world, server) = (World::new(), Server::start());
+    let serve = |entries: &[_]| server.serve("/kite.tar", Format::Tar.pack(entries));
+    world.unpacks(&serve(&[file("a", "1"), file("b", "1")]));
+    let root = world.install("");
+    serve(&[file("a", "2"), file("c", "2")]);
+
+    root.remove("install/a");
+    world.ok("verify Kite --repair").never_says("updated");
+    assert_eq!([root.read("install/a"), root.read("install/b")], ["1", "1"]);
+
+    root.remove("install/a");
+    world.ok("clean --cache");
+    world.ok("verify Kite --repair").says(&["the repair has updated it"]);
+    world.ok("rollback Kite");
+    assert_eq!(root.read("install/b"), "1");
+}
+
+#[test]
+fn a_purge_still_runs_the_programs_among_the_uninstall_steps() {
+    let world = World::trusting();
+    let build = json!({ "dependencies": ["sh"], "steps": [touch("a")] });
+    world.forge(json!({ "builds": [build], "uninstallSteps": [sh("echo farewell")] }));
+    let root = world.install("");
+
+    world.ok("uninstall Kite --purge").says(&["farewell"]);
+
+    assert!(!root.0.exists());
+}
+
+#[test]
+fn a_game_launches_and_uninstalls_when_the_library_that_is_named_has_gone() {
+    let world = World::new();
+    let root = world.played();
+
+    world.top.remove("library");
+
+    world.ok("launch Kite").says(&["is not there"]);
+    world.ok("uninstall Kite");
+    assert_eq!(root.files(), ["install/saves/slot"]);
+}

@@ -219,3 +219,27 @@ fn no_step_goes_through_a_link_that_leaves_the_root() {
         assert!(!outside.has("new"));
     }
 }
+
+#[test]
+fn copy_keeps_a_lone_link_and_a_folders_mode() {
+    let world = World::trusting();
+    let copy = |src: &str, dest: &str| json!({ "step": "copy", "src": src, "dest": dest });
+    let make = sh("echo hi >real; ln -s real near; ln -s none dangling; mkdir -m 700 private");
+    world.steps(json!([make, copy("near", "a"), copy("dangling", "b"), copy("private", "c")]));
+
+    let root = world.install("");
+
+    assert_eq!([root.target("a"), root.target("b")], ["real", "none"]);
+    assert_eq!(root.mode("c"), 0o700);
+}
+
+#[test]
+fn a_link_that_a_build_makes_by_full_path_still_works_once_installed() {
+    let world = World::trusting();
+    let make = sh("printf '#!/bin/sh\\necho flying' >run; mkdir bin; ln -s \"$(pwd)/run\" bin/go");
+    world.steps(json!([make, entry("bin/go")]));
+
+    assert_eq!(world.install("").target("bin/go"), "../run");
+
+    world.ok("launch Kite").says(&["flying"]);
+}

@@ -1,5 +1,7 @@
 //! Plans to apply a bundle to a game computer, again or as it was before, and to take it off.
 
+use std::path::{Path, PathBuf};
+
 use super::Bundle;
 use crate::engine::{
     computer::{
@@ -22,10 +24,11 @@ pub struct Planner<'a> {
 
 impl Planner<'_> {
     /// `libraries` are the real paths of those in use.
-    pub fn install(&self, bundle: &Bundle, libraries: &[std::path::PathBuf]) -> Result<Planned> {
+    pub fn install(&self, bundle: &Bundle, libraries: &[PathBuf]) -> Result<Planned> {
         let answers = &self.request.answers;
-        if let Some((key, value)) =
-            answers.iter().find(|answer| !matches!(answer.0, Key::User | Key::Tests))
+        if let Some((key, value)) = answers
+            .iter()
+            .find(|answer| !matches!(answer.0, Key::Computer | Key::User | Key::Tests))
         {
             return Err(Error::invalid(format!("{} means nothing to a bundle", key.flag(value)))
                 .remedy("it takes `--root`, `--user` and `--skip-tests`"));
@@ -64,11 +67,9 @@ impl Planner<'_> {
             script,
             grants: Default::default(),
         };
-        let mut plan = self.plan(
-            &bundle.id,
-            &Computer::at(self.setup.computer.as_deref(), &self.setup.data_dir)?,
-            Some(edition),
-        )?;
+        let root = answers.get(&Key::Computer).map(Path::new).or(self.setup.computer.as_deref());
+        let mut plan =
+            self.plan(&bundle.id, &Computer::at(root, &self.setup.data_dir)?, Some(edition))?;
         plan.warnings.extend(bundle.warnings.clone());
         Ok(plan.into())
     }

@@ -106,6 +106,12 @@ pub fn link(
     Ok(merged)
 }
 
+impl MergedLine {
+    pub fn place(&self) -> String {
+        format!("{}:{}", self.file, self.line)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

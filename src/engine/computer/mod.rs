@@ -40,7 +40,7 @@ pub const GREYBEL: &str = "greybel";
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Computer {
     /// `None` is the default, which moves with the data folder.
-    root: Option<PathBuf>,
+    pub root: Option<PathBuf>,
     pub bundles: BTreeMap<String, Applied>,
 }
 

@@ -196,7 +196,8 @@ impl Planner<'_> {
         let checks = lowered.entries.iter().map(|entry| Action::MakeExecutable(entry.path.clone()));
         seed.into_iter().chain(lowered.actions).chain(checks).for_each(|action| plan.push(action));
         plan.steps.dedup_by(|a, b| matches!(a.action, Action::MakeExecutable(_)) && a == b);
-        tools::check(plan, &pick.build.dependencies, &lowered.skipped_commands);
+        let toolchain = self.request.toolchain.or(self.installed.and_then(|it| it.toolchain));
+        tools::check(plan, &pick.build.dependencies, &lowered.skipped_commands, toolchain);
         if lowered.entries.is_empty() {
             plan.warnings
                 .push("the recipe defines no program, so there will be nothing to launch".into());
@@ -207,6 +208,7 @@ impl Planner<'_> {
         other_dumps.retain(|dump| !shelf.needed().any(|needed| needed.title == dump.title));
         Ok(Receipt {
             sources: Vec::new(),
+            toolchain,
             item: super::item_id(id),
             name: plan.name.clone(),
             version: pick.version_name().map(str::to_owned),

@@ -5,7 +5,10 @@
 
 use crate::engine::{
     error::Error,
-    host::{process, toolchain},
+    host::{
+        process,
+        toolchain::{self, Toolchain},
+    },
     plan::{Action, Consent, Cure, Executable, Plan, Step},
 };
 
@@ -24,7 +27,7 @@ pub fn on_path(listed: &[String]) -> impl Iterator<Item = &str> {
 }
 
 /// `skipped` are the commands of `run` steps that will not run.
-pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
+pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Option<Toolchain>) {
     let commands = plan.programs().filter_map(|program| match &program.command {
         Executable::OnPath(name) => Some(name.clone()),
         Executable::InRoot(_) => None,
@@ -52,19 +55,37 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
         .find(|name| C_COMPILERS.contains(name))
         .and_then(process::find_program);
     let mut broken = compiler
-        .filter(|_| compiles && !plan.request.force)
+        .filter(|_| compiles && !plan.request.force && chosen != Some(Toolchain::Container))
         .and_then(|it| toolchain::try_compiler(&it).err());
     let is_provided = |name: &String| toolchain::PROVIDES.contains(&name.as_str());
     let would_help =
         broken.is_some() || missing.iter().any(|name| is_provided(name) && !is_padding(name));
-    if builds && would_help && !plan.request.force && toolchain::can_be_had() {
-        match toolchain::exists() {
-            Ok(exists) => {
+    let wants_container = match chosen {
+        Some(chosen) => chosen == Toolchain::Container,
+        None => would_help && !plan.request.force && toolchain::can_be_had(),
+    };
+    if builds && wants_container {
+        match (toolchain::exists(), chosen) {
+            (Ok(exists), _) => {
                 missing.retain(|name| !is_provided(name));
                 broken = None;
                 use_toolchain(plan, exists);
+                let why = if chosen.is_some() {
+                    "as you chose,"
+                } else {
+                    "this machine cannot build it, so"
+                };
+                plan.notes.push(format!("{why} it is built in a podman toolchain"));
             }
-            Err(error) => plan.warnings.push(format!("no toolchain can be offered: {error}")),
+            (Err(error), None) => {
+                plan.warnings.push(format!("no toolchain can be offered: {error}"))
+            }
+            (Err(error), Some(_)) => {
+                let remedy =
+                    "`forge-tui doctor` shows what podman lacks; or use `--toolchain host`";
+                let error = Error::failed("cannot build in a container").why(error).remedy(remedy);
+                plan.block(error, Cure::None);
+            }
         }
     }
     let names = missing.join(", ");
@@ -76,7 +97,7 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
         (false, false) => {
             let error = Error::failed(format!("missing tools: {names}"))
                 .why("the recipe needs each of these on PATH")
-.remedy("install what is missing (`forge-tui doctor` may help), or try anyway (`--force`)");
+                .remedy("install them (`forge-tui doctor` may help), or try anyway (`--force`)");
             plan.block(error, Cure::Force);
         }
         _ => plan.warnings.push(format!("going on without {names}, which the recipe lists")),
@@ -88,7 +109,6 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String]) {
 /// Has the plan's programs run in the image, and what they make checked against the host.
 fn use_toolchain(plan: &mut Plan, exists: bool) {
     plan.uses_toolchain = true;
-    plan.notes.push("this machine cannot build it, so it is built in a podman toolchain".into());
     let entries = plan.actions().filter_map(|action| {
         if let Action::MakeExecutable(path) = action { Some(path.clone()) } else { None }
     });

@@ -46,16 +46,17 @@ pub fn file(source: &Tree, path: &RelPath, writer: &mut Writer, dest: &RelPath) 
     writer.file(dest, Attributes::of(&file), file).map(drop)
 }
 
-/// Copies a file, or a folder's contents, within the writer's tree.
+/// Copies a file, a link, or a folder's contents, within the writer's tree.
 pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
     let tree = writer.tree();
-    let about = tree.follow(src)?.ok_or_else(|| absent(tree, "copy", src))?;
-    check_fit(tree, "copy", src, about.is_dir(), dest)?;
-    if !about.is_dir() {
-        return file(tree, src, writer, dest);
+    // Refuses a link that leads outside: a recipe that copies one is after what lies there.
+    tree.follow(src)?;
+    let top = tree.find(src)?.ok_or_else(|| absent(tree, "copy", src))?;
+    check_fit(tree, "copy", src, top.is_dir(), dest)?;
+    let contents = if top.is_dir() { tree.walk(src)? } else { Vec::new() };
+    if !top.is_dir() || tree.look(dest)?.is_none() {
+        place(tree, &top, writer, dest, Method::Copy)?;
     }
-    let contents = tree.walk(src)?;
-    writer.dir(dest, None)?;
     for found in contents {
         if let Some(to) = found.path.moved(src, dest) {
             place(tree, &found, writer, &to, Method::Copy)?;

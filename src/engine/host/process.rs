@@ -69,6 +69,9 @@ pub fn is_error_line(line: &str) -> bool {
         .iter()
         .any(|sign| line.contains(sign))
         && !line.contains("-werror")
+        // The probes of configure and CMake, most of which may fail.
+        && !line.starts_with("checking ")
+        && !line.starts_with("-- ")
 }
 
 /// Runs `command` to its end. Anything but success is an error that quotes the telling line.

@@ -6,6 +6,8 @@ use std::{
     process::{Command, Stdio},
 };
 
+use serde::{Deserialize, Serialize};
+
 use super::{process, sandbox::Confined, session, watch::Watch};
 use crate::engine::error::{Error, ErrorKind, IoContext, Result};
 
@@ -35,6 +37,25 @@ pub const PROVIDES: [&str; 17] = [
 pub const WHAT_IT_TAKES: &str = "Debian 12 from docker.io, and from Debian a compiler, make, CMake, Python and the SDL2 and OpenGL headers: some hundreds of megabytes";
 /// Where the image sees the folder that it builds in.
 pub const FOLDER: &str = "/build";
+
+/// Where a game's build programs run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Toolchain {
+    Host,
+    Container,
+}
+
+impl Toolchain {
+    pub const ALL: [Self; 2] = [Self::Host, Self::Container];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Host => "host",
+            Self::Container => "container",
+        }
+    }
+}
 
 /// SteamOS strips the C headers, so a compiler on `PATH` proves nothing.
 pub fn try_compiler(compiler: &Path) -> Result<()> {
@@ -70,6 +91,9 @@ pub fn can_be_had() -> bool {
 
 /// Whether the image has been made. An error means that podman itself does not work.
 pub fn exists() -> Result<bool> {
+    if !can_be_had() {
+        return Err(Error::failed("podman is not on PATH"));
+    }
     let why = match session::probe("podman", &["image", "exists", IMAGE]) {
         Some(output) if matches!(output.status.code(), Some(0 | 1)) => {
             return Ok(output.status.success());

@@ -30,6 +30,8 @@ pub enum LauncherChoice {
 }
 
 impl LauncherChoice {
+    pub const ALL: [Self; 2] = [Self::Prism, Self::Official];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Prism => "prism",
@@ -44,6 +46,38 @@ impl LauncherChoice {
 }
 
 impl Blueprint {
+    /// The loaders that work without Prism, and need no version.
+    pub const LOADERS: [&str; 2] = ["fabric", "quilt"];
+
+    /// A start for a form: a server of the version that is `at_hand` and needs no download, or else
+    /// the latest client for `launcher`.
+    pub fn proposed(
+        others: &[Instance],
+        at_hand: Option<&str>,
+        launcher: Option<LauncherChoice>,
+    ) -> Self {
+        let mut names =
+            ["survival".into()].into_iter().chain((2..).map(|number| format!("survival-{number}")));
+        Self {
+            name: names
+                .find(|name| others.iter().all(|other| other.name != *name))
+                .unwrap_or_default(),
+            minecraft: at_hand.unwrap_or("latest").into(),
+            side: if at_hand.is_some() { Side::Server } else { Side::Client },
+            java: None,
+            game_dir: None,
+            launcher: launcher.filter(|_| at_hand.is_none()),
+            loader: None,
+        }
+    }
+
+    /// What was typed for [`Self::minecraft`], with a file's path made absolute.
+    pub fn version_or_file(typed: &str) -> String {
+        let is_file = Path::new(typed).is_file() || typed.contains('/') || typed.ends_with(".json");
+        let file = std::path::absolute(typed).ok().filter(|_| is_file);
+        file.map_or(typed.into(), |file| file.to_string_lossy().into())
+    }
+
     /// Launchers use the name for folders and in line-based files.
     pub fn check_name(name: &str) -> Result<()> {
         let is_plain =

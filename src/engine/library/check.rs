@@ -16,6 +16,7 @@ use crate::engine::{
     host::{disk, path::RelPath, tree::Tree, watch::Watch},
     mods::Mods,
     store::dump::Dump,
+    text,
 };
 
 #[derive(Debug, Default, Serialize)]
@@ -26,6 +27,16 @@ pub struct Checked {
 }
 
 impl Checked {
+    pub fn summary(&self) -> String {
+        let counts = [
+            (self.recipes, "recipe"),
+            (self.errors.len(), "error"),
+            (self.warnings.len(), "warning"),
+        ];
+        let [recipes, errors, warnings] = counts.map(|(count, noun)| text::count(count, noun));
+        format!("{recipes} checked: {errors}, {warnings}")
+    }
+
     /// `libraries` and `known` are those in use, which a recipe may refer to.
     pub(super) fn add(
         &mut self,

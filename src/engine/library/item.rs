@@ -6,12 +6,13 @@ use serde::Serialize;
 
 use crate::engine::{
     bundles::{Bundle, BundleDetails},
-    components::{Component, ComponentDetails},
-    computer::Applied,
+    components::{self, Component, ComponentDetails},
+    computer::{Applied, Computer},
     error::{Error, Result},
     facts::{Facts, Mark},
     games,
     games::{Game, GameDetails},
+    host::hash::Sha256,
     id::{ItemId, Kind},
     instances::{Instance, Mod, Side, Version},
     mods::{ModDetails, Project},
@@ -68,7 +69,10 @@ pub struct Install {
     receipt: Option<Arc<Receipt>>,
     /// Of the bundle as it was applied.
     #[serde(skip)]
-    fingerprint: Option<crate::engine::host::hash::Sha256>,
+    fingerprint: Option<Sha256>,
+    /// The game computer that a bundle is on, if not the default.
+    #[serde(skip)]
+    computer: Option<PathBuf>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -183,6 +187,17 @@ impl Item {
         }
     }
 
+    pub fn bundle(&self) -> Option<&Arc<Bundle>> {
+        match &self.recipe {
+            Recipe::Bundle(bundle) => Some(bundle),
+            _ => None,
+        }
+    }
+
+    pub fn can_launch(&self) -> bool {
+        self.install.as_ref().is_some_and(|install| !install.entries.is_empty())
+    }
+
     pub fn installed(&self) -> Result<&Install> {
         self.install.as_ref().ok_or_else(|| self.not_installed())
     }
@@ -230,27 +245,46 @@ impl Item {
         }
     }
 
-    /// Whether `--set NAME=…` means anything to it.
-    pub fn asks(&self, name: &str) -> bool {
-        match &self.recipe {
-            Recipe::Game(game) => game.has_arg(name),
-            Recipe::Component(_) => name == "asset",
-            Recipe::Mod(project) => project.has_fork(name) || name.contains('/'),
+    /// Whether an answer to `key` means anything to it.
+    pub fn takes(&self, key: &Key) -> bool {
+        match (key, &self.recipe) {
+            (Key::Named(name), Recipe::Game(game)) => game.has_arg(name),
+            (Key::Named(name), Recipe::Component(_)) => name == "asset",
+            (Key::Named(name), Recipe::Mod(project)) => {
+                project.has_fork(name) || name.contains('/')
+            }
+            (Key::Version, _) => self.id.kind != Kind::Bundle,
+            (Key::Platform, _) => self.id.kind == Kind::Game,
+            (Key::VersionsFile, _) => self.id.kind == Kind::Component,
+            (Key::Computer | Key::User | Key::Tests, _) => self.id.kind == Kind::Bundle,
             _ => false,
         }
     }
 
+    /// Installing it, or again where it is, in the version that its recipe proposes.
+    pub fn update(&self) -> Request {
+        let mut request = Request::new(Goal::install(self.id.clone()));
+        if let Some(install) = &self.install {
+            request.occasion = Occasion::Update;
+            install
+                .computer
+                .iter()
+                .for_each(|root| request.answers.set(Key::Computer, root.to_string_lossy()));
+        }
+        request
+    }
+
     /// Installing again with the version and platform it has, where the recipe still offers them.
     pub fn reconfigure(&self) -> Request {
-        let goal = Goal::install(self.id.clone());
-        let mut request = Request { occasion: Occasion::Reconfigure, ..Request::new(goal) };
+        let mut request = Request { occasion: Occasion::Reconfigure, ..self.update() };
         let Some(install) = self.install.as_ref().filter(|_| self.id.kind != Kind::Bundle) else {
             return request;
         };
         if self.id.kind == Kind::Component {
-            install.answers.iter().for_each(|(name, value)| {
-                request.answers.set(crate::engine::components::answer_key(name), value)
-            });
+            install
+                .answers
+                .iter()
+                .for_each(|(name, value)| request.answers.set(components::answer_key(name), value));
             return request;
         }
         let is_offered =
@@ -323,6 +357,7 @@ impl Install {
             side: None,
             receipt: None,
             fingerprint: None,
+            computer: None,
         }
     }
 
@@ -337,13 +372,14 @@ impl Install {
         }
     }
 
-    pub(super) fn of_bundle(applied: &Applied, target: &Target) -> Self {
+    pub(super) fn of_bundle(applied: &Applied, computer: &Computer, target: &Target) -> Self {
         let edition = &applied.edition;
         Self {
             version: edition.version.clone(),
             answers: [("user".into(), edition.user.to_string())].into(),
             can_roll_back: applied.previous.is_some(),
             fingerprint: Some(edition.fingerprint),
+            computer: computer.root.clone(),
             ..Self::at(target, applied.installed_at)
         }
     }

@@ -120,6 +120,19 @@ impl Catalog {
         })
     }
 
+    /// The id of the component that a user means.
+    pub fn component_id(&self, typed: &str) -> Result<String> {
+        let item = self.find(&format!("component:{}", typed.trim_start_matches("component:")))?;
+        Ok(item.id.id.clone())
+    }
+
+    /// As [`Self::component_id`], or `all`, or a name that only an old prepare script may know.
+    pub fn prepare_subject(&self, typed: String) -> Result<String> {
+        let is_any_name =
+            typed == "all" || self.components.iter().any(Installed::has_shared_prepare);
+        self.component_id(&typed).or_else(|error| is_any_name.then_some(typed).ok_or(error))
+    }
+
     /// Where the bundle `id` was applied last.
     pub(super) fn computer_of(&self, id: &str) -> Option<&Computer> {
         last_holder(&self.computers, id)
@@ -361,7 +374,7 @@ fn add_bundles(
     };
     for id in computers.iter().flat_map(|computer| computer.bundles.keys()) {
         listed(items, &bundles::item_id(id), id).install = last_holder(&computers, id)
-            .map(|it| Install::of_bundle(&it.bundles[id], &it.target().at(&setup.data_dir)));
+            .map(|it| Install::of_bundle(&it.bundles[id], it, &it.target().at(&setup.data_dir)));
     }
     Ok(computers)
 }

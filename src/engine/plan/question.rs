@@ -1,6 +1,4 @@
-//! What a user wants, what planning asks back, and the answers so far.
-
-use std::path::PathBuf;
+//! What planning asks back, and the answers so far.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,75 +6,16 @@ use crate::engine::{
     error::{Error, Result},
     facts::{Facts, Mark},
     id::ItemId,
-    instances::Blueprint,
-    retrodeck::Tending,
-    settings::Location,
-    store::receipt::Grants,
     text,
 };
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Request {
-    pub goal: Goal,
-    pub answers: Answers,
-    /// Go on although something is missing.
-    pub force: bool,
-    /// Consent given ahead, by flags.
-    pub grants: Grants,
-    #[serde(default)]
-    pub occasion: Occasion,
-}
-
-/// What an install is called. It changes nothing but the words.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Occasion {
-    #[default]
-    First,
-    Update,
-    Reconfigure,
-}
-
-/// As in "Install", "Installing" and "was installed".
-pub struct Verbs {
-    pub act: &'static str,
-    pub doing: &'static str,
-    pub done: &'static str,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Goal {
-    /// The items share one target. `ask_platform` makes the platform a question instead of this machine's.
-    Install {
-        items: Vec<ItemId>,
-        ask_platform: bool,
-    },
-    Repair(ItemId),
-    Rollback(ItemId),
-    Uninstall {
-        item: ItemId,
-        purge: bool,
-    },
-    FetchLibrary(Location),
-    BuildComponent {
-        recipe: PathBuf,
-        out: PathBuf,
-        workdir: Option<PathBuf>,
-    },
-    Tend(Tending),
-    CreateInstance(Box<Blueprint>),
-    /// Every mod in it that has a newer version.
-    UpdateInstance(String),
-    RemoveInstance {
-        name: String,
-        purge: bool,
-    },
-}
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Key {
     Version,
     Platform,
     VersionsFile,
+    /// The folder of a game computer.
+    Computer,
     /// On a game computer.
     User,
     /// Whether to run a bundle's tests: `yes` or `no`.
@@ -141,75 +80,6 @@ pub enum Obstacle {
     RuledOut(String),
 }
 
-impl Request {
-    pub fn new(goal: Goal) -> Self {
-        Self {
-            goal,
-            answers: Answers::default(),
-            force: false,
-            grants: Grants::default(),
-            occasion: Occasion::First,
-        }
-    }
-
-    pub fn verbs(&self) -> Verbs {
-        let [act, doing, done] = match (&self.goal, self.occasion) {
-            (Goal::Install { .. }, Occasion::First) => ["Install", "Installing", "installed"],
-            (Goal::Install { .. }, Occasion::Reconfigure) => {
-                ["Reconfigure", "Reconfiguring", "reconfigured"]
-            }
-            (Goal::Install { .. } | Goal::UpdateInstance(_), _) => {
-                ["Update", "Updating", "updated"]
-            }
-            (Goal::Repair(_), _) => ["Repair", "Repairing", "repaired"],
-            (Goal::Rollback(_), _) => ["Roll back", "Rolling back", "rolled back"],
-            (Goal::Uninstall { .. }, _) => ["Uninstall", "Uninstalling", "uninstalled"],
-            (Goal::CreateInstance(_), _) => ["Create", "Creating", "created"],
-            (Goal::RemoveInstance { .. }, _) => ["Remove", "Removing", "removed"],
-            (Goal::BuildComponent { .. }, _) => ["Build", "Building", "built"],
-            (Goal::Tend(Tending::Preset { .. }), _) => ["Set", "Setting", "set"],
-            (Goal::Tend(_), _) => ["Run", "Running", "completed"],
-            (Goal::FetchLibrary(_), _) => ["Download", "Downloading", "downloaded"],
-        };
-        Verbs { act, doing, done }
-    }
-}
-
-impl Goal {
-    pub fn install(item: ItemId) -> Self {
-        Self::Install { items: vec![item], ask_platform: false }
-    }
-
-    pub fn items(&self) -> &[ItemId] {
-        match self {
-            Self::Install { items, .. } => items,
-            Self::Uninstall { item, .. } | Self::Repair(item) | Self::Rollback(item) => {
-                std::slice::from_ref(item)
-            }
-            _ => &[],
-        }
-    }
-
-    pub fn item(&self) -> Option<&ItemId> {
-        self.items().first()
-    }
-
-    /// The same removal, with the user's files too.
-    pub fn purging(&self) -> Option<Self> {
-        match self.clone() {
-            Self::Uninstall { item, purge: false }
-                if item.kind != crate::engine::id::Kind::Bundle =>
-            {
-                Some(Self::Uninstall { item, purge: true })
-            }
-            Self::RemoveInstance { name, purge: false } => {
-                Some(Self::RemoveInstance { name, purge: true })
-            }
-            _ => None,
-        }
-    }
-}
-
 impl Key {
     /// The flag that gives `value` as the answer.
     pub fn flag(&self, value: &str) -> String {
@@ -218,6 +88,7 @@ impl Key {
             Self::Platform => format!("--platform {}", text::quote(value)),
             Self::VersionsFile => format!("--versions {}", text::quote(value)),
             Self::Instance => format!("--instance {}", text::quote(value)),
+            Self::Computer => format!("--root {}", text::quote(value)),
             Self::User => format!("--user {}", text::quote(value)),
             Self::Tests if value == "no" => "--skip-tests".into(),
             Self::Tests | Self::Extra(_) | Self::Seen(_) => String::new(),

@@ -7,6 +7,7 @@ use crate::engine::{
     artifact,
     facts::{Facts, Mark},
     host::{disk, fetch::Download},
+    id::Kind,
     setup::Setup,
     text,
 };
@@ -80,7 +81,9 @@ impl Plan {
             )
         });
         match (self.actions().last(), installed) {
-            (Some(Action::Commit(Commit::Purge)), _) if self.steps.len() == 1 => {
+            (Some(Action::Commit(Commit::Purge)), _)
+                if self.request.goal.item().is_some_and(|it| it.kind == Kind::Game) =>
+            {
                 facts.marked(
                     "Deletes",
                     [(Mark::Warning, "everything there, saves included".into())],
@@ -215,6 +218,7 @@ impl Plan {
         };
         let mut words = vec![command];
         words.extend(self.request.answers.iter().map(|(key, value)| key.flag(value)));
+        words.extend(self.request.toolchain.map(|it| format!("--toolchain {}", it.name())));
         words.extend(self.request.force.then(|| "--force".into()));
         words.extend(self.grants.network.then(|| "--allow-network".into()));
         words.extend(self.consents.iter().map(|consent| consent.flag().into()));

@@ -21,6 +21,7 @@ use crate::engine::{
     },
     json::Node,
     setup::Setup,
+    text,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -108,6 +109,14 @@ impl Bios {
             }
         }
         Ok(if self.checksums.is_empty() { BiosStatus::Present } else { BiosStatus::Wrong })
+    }
+}
+
+impl BiosFile {
+    /// Whether it is needed, and what for.
+    pub fn about(&self) -> String {
+        let parts = self.required.iter().chain([&self.description]);
+        text::join(parts.filter(|part| !part.is_empty()), "; ")
     }
 }
 

@@ -20,6 +20,7 @@ mod presets;
 mod settings;
 pub mod shell;
 mod tasks;
+mod wording;
 
 use std::path::{Path, PathBuf};
 
@@ -30,6 +31,7 @@ pub use preset_spec::{Preset, Switch};
 use serde::{Deserialize, Serialize};
 pub use settings::Settings;
 pub use tasks::{Pending, Tender};
+pub use wording::DataFolder;
 
 use super::{
     error::Result,

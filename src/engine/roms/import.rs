@@ -78,13 +78,17 @@ impl Sorted {
 
 impl Import<'_> {
     pub fn run(mut self, paths: &[PathBuf]) -> Result<Vec<Sorted>> {
-        let mut files = Vec::new();
+        let (mut files, mut absent) = (Vec::new(), Vec::new());
         for path in paths {
-            path.metadata()
-                .cannot("read", path)
-                .map_err(|error| error.or_remedy("check the path"))?;
-            self.gather(path, &mut files, &mut HashSet::new())?;
+            match path.metadata().cannot("read", path) {
+                Ok(_) => self.gather(path, &mut files, &mut HashSet::new())?,
+                Err(error) => absent.push(error.or_remedy("check the path")),
+            }
         }
+        if let Some(error) = absent.first().filter(|_| files.is_empty()) {
+            return Err(error.clone());
+        }
+        absent.iter().for_each(|error| self.watch.warn(error.to_string()));
         if let Some(title) = self.title {
             self.check_title(title, files.len())?;
         }

@@ -9,7 +9,7 @@ use crate::engine::{
     plan::{Commit, Goal},
     settings::SettingsFile,
     store::{
-        manifest::Manifest,
+        manifest::{Manifest, Record},
         receipt::{Owner, Receipt},
         swap,
         swap::Outgoing,
@@ -46,7 +46,11 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         }
         Commit::Record => (None, Manifest::default(), Outgoing::Discard),
         Commit::Instance { gone: false } => (None, Manifest::default(), Outgoing::KeepForRollback),
-        Commit::Repair(receipt) => (Some(fresh(receipt)), staged()?, Outgoing::Discard),
+        Commit::Repair(receipt) => {
+            let rebuilt = staged()?;
+            let outgoing = after_repair(stage, &rebuilt)?;
+            (Some(fresh(receipt)), rebuilt, outgoing)
+        }
         Commit::Rollback => {
             let gone = || Error::failed("the earlier install is no longer there");
             let receipt = target.previous().receipt()?.ok_or_else(gone)?;
@@ -87,6 +91,21 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         })?;
     }
     Ok(())
+}
+
+/// Where the sources have changed since the install, a repair is an update, and can be undone as one.
+fn after_repair(stage: &Stage, rebuilt: &Manifest) -> Result<Outgoing> {
+    let old = stage.target.current().manifest()?;
+    let is_same = |(path, record): (_, &Record)| {
+        old.offered.contains(path)
+            || rebuilt.files.get(path).is_some_and(|new| new.same_contents(record))
+    };
+    // What the recipe's own code makes may differ from run to run.
+    if old.files.iter().all(is_same) || !stage.plan.all_code().is_empty() {
+        return Ok(Outgoing::Discard);
+    }
+    stage.watch.warn("its sources have changed since it was installed, so the repair has updated it; a rollback undoes that");
+    Ok(Outgoing::KeepForRollback)
 }
 
 fn keep_users_files(

@@ -11,14 +11,14 @@ use crate::engine::{
     host::{
         archive::{self, Unpack},
         copy, disk,
-        fetch::{Download, Downloads, Fetched, WebUrl},
+        fetch::{Download, Downloads, Fetched, Network, WebUrl},
         hash::Sha256,
         path::RelPath,
         tree::Tree,
         watch::Watch,
         writer::{Attributes, Digests, Writer},
     },
-    plan::Plan,
+    plan::{Goal, Plan},
     setup::Setup,
     text,
 };
@@ -35,8 +35,11 @@ pub struct Intake {
 impl Intake {
     /// Starts all the plan's downloads, so that they run beside its earlier steps.
     pub fn start(setup: &Setup, plan: &Plan) -> Self {
+        // A repair wants the release that was installed, not one that has since taken its address.
+        let prefers_cache = matches!(plan.request.goal, Goal::Repair(_));
+        let network = Network { prefers_cache, ..setup.network.clone() };
         let downloads =
-            Downloads::start(&setup.network, &setup.cache(), plan.downloads().cloned().collect());
+            Downloads::start(&network, &setup.cache(), plan.downloads().cloned().collect());
         Self { downloads: downloads.into(), origins: RefCell::default() }
     }
 }

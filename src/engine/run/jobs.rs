@@ -151,7 +151,7 @@ impl Job {
         let data_dir = &setup.data_dir;
         crate::engine::host::drives::require_present(data_dir)?;
         let about = About {
-            title: format!("{} {}", plan.request.verbs().act, plan.name),
+            title: plan.title(),
             item: plan.request.goal.item().cloned(),
             has_answers: plan.request.answers.iter().next().is_some(),
             started_at: jiff::Timestamp::now(),

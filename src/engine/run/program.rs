@@ -3,7 +3,7 @@
 use std::{
     ffi::OsString,
     os::unix::ffi::OsStrExt,
-    path::{Path, PathBuf},
+    path::{Component, Path, PathBuf},
 };
 
 use super::steps::Stage;
@@ -15,7 +15,7 @@ use crate::engine::{
         process,
         sandbox::Confined,
         toolchain,
-        tree::{self, Tree},
+        tree::{self, FoundKind, Tree},
         watch::{Done, Watch},
     },
     plan::{Executable, Program},
@@ -93,7 +93,32 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
         true => toolchain::run(&confined, stage.target.id.slug(), &name, stage.watch),
         false => process::run(confined.command(grants.no_sandbox)?, &name, stage.watch),
     };
-    result.and(tree::remove(&scratch))
+    result.and(tree::remove(&scratch))?;
+    shorten_links(stage, &root)
+}
+
+/// Makes relative each link that leads into the root by the path `seen`, which holds only while the
+/// program runs.
+fn shorten_links(stage: &Stage, seen: &Path) -> Result<()> {
+    // A build may leave a folder that cannot be listed; the commit says so if it is still there.
+    for found in stage.tree.walk(&RelPath::root()).unwrap_or_default() {
+        if let FoundKind::Link { target } = &found.kind
+            && let Ok(inside) = target.strip_prefix(seen)
+        {
+            let up: PathBuf = found
+                .path
+                .parent()
+                .as_path()
+                .components()
+                .filter(|it| matches!(it, Component::Normal(_)))
+                .map(|_| "..")
+                .collect();
+            let relative =
+                Some(up.join(inside)).filter(|it| it != Path::new("")).unwrap_or(".".into());
+            stage.write(None, |writer| writer.link(&found.path, &relative))?;
+        }
+    }
+    Ok(())
 }
 
 pub fn make_toolchain(stage: &Stage) -> Result<()> {

@@ -162,6 +162,13 @@ impl Shortcut {
                 .map(|word| text::quote(&word)),
             " ",
         );
+        // Steam's own environment may lack those that led to these settings and this data folder.
+        let homes =
+            ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"].into_iter().filter_map(|name| {
+                let value = std::env::var(name).ok().filter(|value| value.starts_with('/'))?;
+                Some(format!("export {name}={}\n", text::quote(&value)))
+            });
+        let homes: String = homes.collect();
         let body = match self.item {
             Some(_) => format!("exec {words} -- \"$@\""),
             None => {
@@ -171,7 +178,7 @@ impl Shortcut {
         };
         disk::write_atomically(
             &self.script,
-            format!("#!/bin/sh\n# Written by `forge-tui steam add`.\n{body}\n").as_bytes(),
+            format!("#!/bin/sh\n# Written by `forge-tui steam add`.\n{homes}{body}\n").as_bytes(),
         )?;
         fs::set_permissions(&self.script, PermissionsExt::from_mode(0o755))
             .cannot("write", &self.script)

@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::dump::{Dump, Need};
-use crate::engine::{host::path::RelPath, id::ItemId};
+use crate::engine::{
+    host::{hash::Sha256, path::RelPath, toolchain::Toolchain},
+    id::ItemId,
+};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Receipt {
@@ -23,6 +26,9 @@ pub struct Receipt {
     pub installed_at: jiff::Timestamp,
     #[serde(default)]
     pub sources: Vec<Provenance>,
+    /// Only if the user chose one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub toolchain: Option<Toolchain>,
 }
 
 /// What one source of a component turned out to be.
@@ -30,7 +36,7 @@ pub struct Receipt {
 pub struct Provenance {
     pub url: String,
     pub version: Option<String>,
-    pub sha256: Option<crate::engine::host::hash::Sha256>,
+    pub sha256: Option<Sha256>,
 }
 
 /// Whose saves an uninstall left, so that they can be found when no library has the item.
@@ -98,6 +104,7 @@ impl Receipt {
             recipe,
             installed_at: jiff::Timestamp::UNIX_EPOCH,
             sources: Vec::new(),
+            toolchain: None,
         }
     }
 }

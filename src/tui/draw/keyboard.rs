@@ -6,7 +6,7 @@ use tui_input::{Input, InputRequest};
 use super::{Canvas, padded, split_left, split_top, width};
 use crate::{
     theme::Role,
-    tui::keys::{self, Action, Binding, Key, Spot, bind},
+    tui::keys::{self, Action, Binding, Spot},
 };
 
 const LOWER: [&str; 4] = ["1234567890", "qwertyuiop", "asdfghjkl-", "zxcvbnm._/"];
@@ -60,38 +60,13 @@ impl Keyboard {
     }
 
     pub fn keys(&self) -> Vec<Binding> {
-        let mut table = match self.grid {
-            Some(_) => [
-                &keys::vertical("Move")[..],
-                &keys::horizontal("Move"),
-                &[
-                    bind(
-                        Key::Enter,
-                        Action::Confirm,
-                        "Type this key",
-                        "Press the key that has the focus",
-                    ),
-                    bind(Key::Esc, Action::Back, "Back to the field", "Leave the grid"),
-                ],
-            ]
-            .concat(),
-            None => [
-                &keys::horizontal("")[..],
-                &[
-                    bind(Key::Enter, Action::Confirm, "Accept", "Accept the text"),
-                    bind(Key::Down, Action::Down, "Keys", "Go to the grid of keys"),
-                    keys::BACK,
-                ],
-            ]
-            .concat(),
-        };
-        table.extend([
-            bind(Key::Backspace, Action::DeleteBefore, "", "Delete the letter before the cursor"),
-            bind(Key::Delete, Action::DeleteAfter, "", "Delete the letter at the cursor"),
-            bind(Key::Ctrl('w'), Action::DeleteWord, "", "Delete the word before the cursor"),
-            bind(Key::Ctrl('u'), Action::Clear, "Clear", "Empty the field"),
-        ]);
-        table
+        match self.grid {
+            Some(_) => {
+                [&keys::vertical("Move"), &keys::horizontal("Move"), keys::GRID, keys::EDITING]
+                    .concat()
+            }
+            None => [&keys::horizontal(""), keys::FIELD, keys::EDITING].concat(),
+        }
     }
 
     pub fn update(&mut self, action: Action) -> Outcome {

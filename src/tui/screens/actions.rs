@@ -1,8 +1,12 @@
 //! What can be done with one item, likeliest first.
 
-use std::sync::{Arc, Mutex};
+use std::{
+    path::PathBuf,
+    sync::{Arc, Mutex},
+};
 
 use super::{
+    browser::{self, Wanted},
     component, execution, instances, machine,
     menu::{Entry, Menu},
     pack,
@@ -16,7 +20,7 @@ use crate::{
         id::{ItemId, Kind},
         instances::Eula,
         library::{self, Item, Status},
-        plan::{Goal, Request},
+        plan::{Goal, Key, Request},
         run::{launch::Launch, maintain::Sweep},
         text,
     },
@@ -93,7 +97,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 )
                 .unless(busy(item, world)),
             );
-            rows.extend((!entries.is_empty()).then(|| machine::steam(Some(&item.id), world)));
+            rows.extend(item.can_launch().then(|| machine::steam(Some(&item.id), world)));
         }
         None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
     }
@@ -109,6 +113,9 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
             Entry::new("Install for another system", about, wizard.begin())
                 .unless(busy(item, world)),
         );
+    }
+    if item.takes(&Key::Computer) {
+        rows.push(elsewhere(item, world));
     }
     if item.has_failed_build {
         let about = "A build that failed left its folder for debugging.";
@@ -140,13 +147,14 @@ fn guarded(label: &str, about: &str, wizard: Wizard, item: &Item, world: &World)
     if item.id.kind == Kind::Mod && world.disk.catalog.instances.is_empty() {
         let about =
             "A mod goes into a Minecraft instance, and there is none yet. This makes one first.";
-        return Entry::new(label, about, instances::create(world)).unless(not_installable(item));
+        return Entry::new(label, about, instances::create(world, Some(wizard)))
+            .unless(not_installable(item));
     }
     Entry::new(label, about, wizard.begin()).unless(not_installable(item)).unless(busy(item, world))
 }
 
 pub fn install(item: &Item, world: &World) -> Entry {
-    let wizard = Wizard::new(item, world.options.request(Goal::install(item.id.clone())));
+    let wizard = Wizard::new(item, Request { grants: world.options.grants(), ..item.update() });
     if item.install.is_none() {
         return guarded(
             "Install",
@@ -168,6 +176,23 @@ pub fn install(item: &Item, world: &World) -> Entry {
     } else {
         entry.noted(Role::Muted, "up to date")
     }
+}
+
+fn elsewhere(item: &Item, world: &World) -> Entry {
+    let wizard = Wizard::new(item, world.options.request(Goal::install(item.id.clone())));
+    let pick = move |root: PathBuf| {
+        let mut wizard = wizard.clone();
+        wizard.request.answers.set(Key::Computer, root.to_string_lossy());
+        wizard.begin()
+    };
+    let browse = browser::open("The game computer", Wanted::Folder("Use this folder"), pick);
+    Entry::new(
+        "Install into another folder",
+        "Any folder of its own can stand for a game computer.",
+        browse,
+    )
+    .unless(not_installable(item))
+    .unless(busy(item, world))
 }
 
 fn install_marked(world: &World) -> Option<Entry> {
@@ -203,7 +228,6 @@ pub fn mark(item: &Item, world: &World) -> Entry {
 }
 
 pub fn play(item: &Item, title: Option<&str>) -> Entry {
-    let has_nothing = item.installed().is_ok_and(|install| install.entries.is_empty());
     let label = title.map_or("Play".into(), |title| format!("Play: {title}"));
     Entry::new(
         label,
@@ -211,7 +235,7 @@ pub fn play(item: &Item, title: Option<&str>) -> Entry {
         launch(item.id.clone(), title.map(str::to_owned)),
     )
     .unless(item.install.is_none().then_some("It is not installed."))
-    .unless(has_nothing.then_some("Its recipe defines nothing to launch."))
+    .unless((!item.can_launch()).then_some("Its recipe defines nothing to launch."))
 }
 
 pub fn launch(id: ItemId, title: Option<String>) -> Effect {

@@ -18,21 +18,24 @@ use crate::{
     tui::{
         draw::{Canvas, Focus, Row, shorten},
         effect::{Effect, Tools},
-        keys,
-        keys::{Action, Binding, Key, bind},
+        keys::{self, Action, Binding},
         world::World,
     },
 };
 
-/// What the browser is for.
-pub struct Purpose {
-    pub title: &'static str,
-    /// The top row of every folder.
-    pub take_folder: &'static str,
-    /// Whether files are shown, and the demo's cartridges.
-    pub wants_roms: bool,
-    /// The browser is still open when this runs.
-    pub pick: Box<dyn Fn(PathBuf) -> Effect + Send + Sync>,
+/// What can be picked. A folder is picked by its top row, which has the label given here.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Folder(&'static str),
+    File,
+    FileOrFolder(&'static str),
+    Roms,
+}
+
+struct Purpose {
+    title: &'static str,
+    wanted: Wanted,
+    pick: Box<dyn Fn(PathBuf) -> Effect + Send + Sync>,
 }
 
 struct Browser {
@@ -57,8 +60,13 @@ enum Target {
     Type,
 }
 
-pub fn open(purpose: Purpose) -> Effect {
-    go(purpose.into(), None, None, None, Effect::None)
+/// The browser is still open when `pick` runs.
+pub fn open(
+    title: &'static str,
+    wanted: Wanted,
+    pick: impl Fn(PathBuf) -> Effect + Send + Sync + 'static,
+) -> Effect {
+    go(Purpose { title, wanted, pick: Box::new(pick) }.into(), None, None, None, Effect::None)
 }
 
 /// Lists `folder`, with the focus on the way to `from`, and shows it after `first`.
@@ -88,7 +96,7 @@ fn go(
 
 fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
     let (setup, home) = (&tools.engine.setup, std::env::home_dir().unwrap_or_default());
-    let demo = (purpose.wants_roms && setup.libraries.contains(&Location::Demo))
+    let demo = (purpose.wanted == Wanted::Roms && setup.libraries.contains(&Location::Demo))
         .then(|| Location::Demo.folder(setup).ok());
     let demo = demo
         .flatten()
@@ -100,12 +108,14 @@ fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
             drive.path,
         )
     });
+    let here = std::env::current_dir().ok().filter(|here| *here != home && here.parent().is_some());
     let own = [("Downloads".into(), home.join("Downloads")), ("Home".into(), home)];
+    let own = own.into_iter().chain(here.map(|here| ("Where forge-tui was started".into(), here)));
     let all =
         demo.into_iter().chain(own).chain(drives).chain([("The whole system".into(), "/".into())]);
     let line = |(label, path): (String, PathBuf)| {
         let free = disk::free_space(&path)
-            .filter(|_| !purpose.wants_roms)
+            .filter(|_| matches!(purpose.wanted, Wanted::Folder(_)))
             .map(|free| format!(", {} free", text::bytes(free)));
         Line {
             label,
@@ -131,7 +141,7 @@ fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
                 note: String::new(),
                 target: Target::Open(path),
             });
-        } else if about.is_file() && purpose.wants_roms {
+        } else if about.is_file() && !matches!(purpose.wanted, Wanted::Folder(_)) {
             rows.push(Line {
                 label: name,
                 note: text::bytes(about.len()),
@@ -143,14 +153,17 @@ fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
     rows.sort_by_cached_key(|row| {
         (row.label.starts_with('.'), !row.label.ends_with('/'), row.label.to_lowercase())
     });
-    rows.insert(
-        0,
-        Line {
-            label: purpose.take_folder.into(),
-            note: String::new(),
-            target: Target::Pick(folder.to_owned()),
-        },
-    );
+    let top = match purpose.wanted {
+        Wanted::Folder(label) | Wanted::FileOrFolder(label) => Some(label),
+        Wanted::Roms => Some("Import this folder"),
+        Wanted::File => None,
+    };
+    let take = |label: &str| Line {
+        label: label.into(),
+        note: String::new(),
+        target: Target::Pick(folder.to_owned()),
+    };
+    rows.splice(..0, top.map(take));
     Ok(rows)
 }
 
@@ -178,11 +191,7 @@ impl Browser {
 
 impl Screen for Browser {
     fn keys(&self, _: &World) -> Vec<Binding> {
-        let sideways = [
-            bind(Key::Right, Action::Right, "Open", "Open this folder"),
-            bind(Key::Left, Action::Left, "Up", "Go up one folder"),
-        ];
-        [keys::vertical("Move"), sideways, [keys::CHOOSE, keys::BACK]].concat()
+        [&keys::vertical("Move"), keys::BROWSER, &[keys::CHOOSE, keys::BACK]].concat()
     }
 
     fn update(&mut self, action: Action, _: &World) -> Effect {
@@ -210,8 +219,11 @@ impl Screen for Browser {
         canvas.list(inside, &mut self.focus, self.rows.len(), |index| {
             Row::new(&self.rows[index].label).noted(Role::Muted, &self.rows[index].note)
         });
-        canvas.panel_note(canvas.body, &format!("{}/{}", self.focus.index + 1, self.rows.len()));
-        let promise = if self.purpose.wants_roms {
+        canvas.panel_note(
+            canvas.body,
+            &format!("{}/{}", self.rows.len().min(self.focus.index + 1), self.rows.len()),
+        );
+        let promise = if self.purpose.wanted == Wanted::Roms {
             "Files are matched by checksum and copied; yours stay as they are."
         } else {
             ""

@@ -10,7 +10,7 @@ use crate::{
     tui::{
         draw::{Canvas, Focus, Row, padded, split_top, wrap},
         effect::Effect,
-        keys::{self, Action, Binding, Key, Spot, bind},
+        keys::{self, Action, Binding, Spot},
         world::World,
     },
 };
@@ -107,17 +107,7 @@ impl Checklist {
 
 impl Screen for Checklist {
     fn keys(&self, _: &World) -> Vec<Binding> {
-        let own = [
-            bind(
-                Key::Enter,
-                Action::Confirm,
-                "Choose or tick",
-                "Press the button, or tick the row",
-            ),
-            keys::BACK,
-        ];
-        let space = [bind(Key::Char(' '), Action::Mark, "", "Tick the row")];
-        [&keys::vertical("Move")[..], &keys::horizontal("Button"), &own, &space].concat()
+        [&keys::vertical("Move"), &keys::horizontal("Button"), keys::CHECKLIST].concat()
     }
 
     fn update(&mut self, action: Action, _: &World) -> Effect {
@@ -151,7 +141,7 @@ impl Screen for Checklist {
     }
 
     fn view(&mut self, canvas: &mut Canvas, _: &World) {
-        canvas.title(Role::Text, &self.wizard.title(), "[Questions] > Review > Install");
+        canvas.title(Role::Text, &self.wizard.title(), &self.wizard.crumbs(false));
         let inside = canvas.panel(canvas.body, &self.question.prompt);
         let (list, below) =
             split_top(inside, inside.height.saturating_sub(if inside.height > 8 { 3 } else { 1 }));

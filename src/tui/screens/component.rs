@@ -2,7 +2,7 @@
 
 use super::{
     actions,
-    browser::{self, Purpose},
+    browser::{self, Wanted},
     execution,
     menu::{Entry, Menu},
     page::{self, Page},
@@ -13,8 +13,9 @@ use crate::{
         components,
         error::ErrorKind,
         facts::Facts,
+        host::prompt::Prompt,
         plan::{Goal, Planned},
-        retrodeck::{BiosStatus, Installed, Manifest, Preset, Tending},
+        retrodeck::{BiosStatus, DataFolder, Installed, Preset, Tending},
         run::{Outcome, jobs},
         text,
     },
@@ -89,49 +90,23 @@ fn preset_row(component: &Installed, preset: &Preset, world: &World) -> Entry {
     let (id, values) = (&component.id, &preset.values);
     let settings = world.disk.retrodeck.as_ref();
     let state = settings.map_or_else(|| "?".into(), |settings| settings.state(id, preset));
-    let label = label(&component.manifest, preset);
+    let label = component.manifest.label(preset);
     let at = values.iter().position(|value| *value == state).unwrap_or(0);
     let step = |by: usize| {
         let (switch, value) = (preset.switch.clone(), values[(at + by) % values.len()].clone());
-        let done = format!("{label} is now {}.", in_words(&value));
+        let done = format!("{label} is now {}.", Preset::value_in_words(&value));
         set(Tending::Preset { id: id.clone(), switch, value }, done)
     };
-    let choices = text::join(values.iter().map(|value| in_words(value)), ", ");
+    let choices = text::join(values.iter().map(|value| Preset::value_in_words(value)), ", ");
     let mut about = format!("A preset, which changes at once. Its values: {choices}.");
-    let rivals = text::join(component.manifest.rivals(preset).map(words_of), " or ");
+    let rivals = text::join(component.manifest.rivals(preset).map(Preset::words), " or ");
     if !rivals.is_empty() {
         about += &format!("\nIt cannot be on together with {rivals}.");
     }
     let role = if state == preset.off() { Role::Muted } else { Role::Success };
     Entry::new(&label, about, step(1))
         .stepping_back(step(values.len() - 1))
-        .noted(role, format!("← {} →", in_words(&state)))
-}
-
-fn in_words(value: &str) -> &str {
-    match value {
-        "false" => "off",
-        "true" => "on",
-        other => other,
-    }
-}
-
-fn words_of(preset: &Preset) -> String {
-    preset.switch.name.replace("cheevos", "RetroAchievements").replace('_', " ")
-}
-
-/// Two cores may have one name, and are then told apart by their ids.
-fn label(manifest: &Manifest, preset: &Preset) -> String {
-    let words = words_of(preset);
-    let Some(core) = &preset.switch.core else {
-        let mut letters = words.chars();
-        return letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
-    };
-    let name = manifest.cores.iter().find(|it| it.0 == *core).map_or(core, |it| &it.1);
-    match manifest.cores.iter().filter(|it| it.1 == *name).count() {
-        0 | 1 => format!("{name}: {words}"),
-        _ => format!("{name} ({core}): {words}"),
-    }
+        .noted(role, format!("← {} →", Preset::value_in_words(&state)))
 }
 
 /// A preset takes a moment and can be set back, so it needs no review unless there is something to ask.
@@ -144,25 +119,15 @@ fn set(tending: Tending, done: String) -> Effect {
         if !plan.consents.is_empty() || !plan.blockers.is_empty() {
             return Ok(Wizard::named(&plan.name, request).begin());
         }
-        let setup = &tools.engine.setup;
-        Ok(
-            match jobs::run_here(
-                setup,
-                &plan,
-                watch.cancel,
-                &|prompt| Err(prompt.unanswered()),
-                &|_| {},
-            )
-            .1
-            {
-                Outcome::Failed(failure) if failure.error.kind == ErrorKind::Unanswered => {
-                    execution::open(jobs::detach(setup, &plan)?)
-                }
-                Outcome::Failed(failure) => page::error(&failure.error),
-                Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
-                _ => Effect::say(Role::Success, done).then(Outside::Refresh),
-            },
-        )
+        let (setup, nobody) = (&tools.engine.setup, |prompt: &Prompt| Err(prompt.unanswered()));
+        Ok(match jobs::run_here(setup, &plan, watch.cancel, &nobody, &|_| {}).1 {
+            Outcome::Failed(failure) if failure.error.kind == ErrorKind::Unanswered => {
+                execution::open(jobs::detach(setup, &plan)?)
+            }
+            Outcome::Failed(failure) => page::error(&failure.error),
+            Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
+            Outcome::Done { .. } => Effect::say(Role::Success, done).then(Outside::Refresh),
+        })
     })
 }
 
@@ -178,13 +143,7 @@ fn bios(component: Installed) -> Effect {
         let mut facts = Facts::default();
         for file in &files {
             let (mark, status) = file.status.shown();
-            let about = text::join(
-                [&file.description]
-                    .into_iter()
-                    .chain(&file.required)
-                    .filter(|part| !part.is_empty()),
-                "; ",
-            );
+            let about = file.about();
             facts.marked(
                 "",
                 [(
@@ -199,35 +158,23 @@ fn bios(component: Installed) -> Effect {
 
 fn folders() -> Menu {
     Menu::new("Data folders", "Shared by all components", |world| {
-        let row = |(name, from): (String, std::path::PathBuf)| {
-            let (label, note, options) = (
-                name.trim_end_matches("_path").replace("rd_home", "all of them").replace('_', " "),
-                text::path(&from),
-                world.options.clone(),
-            );
-            let pick = move |folder: std::path::PathBuf| {
-                let own_name = if name == "rd_home_path" {
-                    "retrodeck".as_ref()
-                } else {
-                    from.file_name().unwrap_or_default()
-                };
-                let to = if folder.ends_with(own_name) { folder } else { folder.join(own_name) };
-                Effect::Pop.then(
-                    Wizard::named(
-                        &format!("the move of {name}"),
-                        options.request(Goal::Tend(Tending::Move { name: name.clone(), to })),
-                    )
-                    .begin(),
-                )
+        let row = |folder: DataFolder| {
+            let (label, note, options) =
+                (folder.label(), text::path(&folder.path), world.options.clone());
+            let pick = move |parent| {
+                let tending =
+                    Tending::Move { name: folder.name.clone(), to: folder.place_in(parent) };
+                let name = format!("the move of {}", folder.name);
+                Effect::Pop.then(Wizard::named(&name, options.request(Goal::Tend(tending))).begin())
             };
-            let browse = browser::open(Purpose {
-                title: "Where it should go",
-                take_folder: "Move it into this folder",
-                wants_roms: false,
-                pick: Box::new(pick),
-            });
-            Entry::new(label, format!("{note}\nEnter moves it. The old folder goes only once the copy has been checked."), browse).noted(Role::Muted, note)
+            let browse = browser::open(
+                "Where it should go",
+                Wanted::Folder("Move it into this folder"),
+                pick,
+            );
+            let how = "Enter moves it. The old folder goes only once the copy has been checked.";
+            Entry::new(label, format!("{note}\n{how}"), browse).noted(Role::Muted, note)
         };
-        world.disk.retrodeck.iter().flat_map(|settings| settings.paths()).map(row).collect()
+        world.disk.retrodeck.iter().flat_map(|settings| settings.data_folders()).map(row).collect()
     })
 }

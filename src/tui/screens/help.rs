@@ -19,15 +19,9 @@ pub fn help(own: Vec<Binding>, query: String) -> Menu {
     Menu::new("Help: arrows, Enter and Esc reach everything", heading, move |_| {
         let is_free = |binding: &&Binding| !own.iter().any(|taken| taken.key == binding.key);
         let all: Vec<_> = own.iter().chain(keys::EVERYWHERE.iter().filter(is_free)).collect();
-        let firsts = all
-            .iter()
-            .enumerate()
-            .filter(|(index, it)| !all[..*index].iter().any(|earlier| earlier.action == it.action));
-        let rows = firsts.filter(|(_, it)| it.action != Action::Help).filter_map(|(_, binding)| {
-            let keys = text::join(
-                all.iter().filter(|same| same.action == binding.action).map(|same| same.key),
-                "  ",
-            );
+        let rows = keys::by_action(&all).into_iter().filter(|row| row.0.action != Action::Help);
+        let rows = rows.filter_map(|(binding, keys)| {
+            let keys = text::join(keys, "  ");
             let matches = format!("{keys} {} {}", binding.label, binding.help)
                 .to_lowercase()
                 .contains(&query.to_lowercase());

@@ -2,6 +2,7 @@
 
 use super::{
     actions,
+    browser::{self, Wanted},
     field::Field,
     menu::{Entry, Menu},
     page::Page,
@@ -45,7 +46,7 @@ pub fn menu() -> Menu {
             Entry::new(
                 "Create an instance…",
                 "A client for a launcher to play, or a server.",
-                create(world),
+                create(world, None),
             ),
             Entry::new("Search Modrinth…", "Find mods that fit the current instance.", search())
                 .unless(instances.is_empty().then_some("Create an instance first.")),
@@ -102,33 +103,20 @@ fn one(name: String) -> Menu {
     })
 }
 
-/// Proposes a version that needs no download if a library has one, and Prism if it is here.
-pub fn create(world: &World) -> Effect {
+/// `sequel` is the install that is waiting for an instance.
+pub fn create(world: &World, sequel: Option<Wizard>) -> Effect {
     let catalog = &world.disk.catalog;
-    let local = catalog.mods.minecraft_versions().next();
-    let names = (1..)
-        .map(|number| if number == 1 { "survival".into() } else { format!("survival-{number}") });
-    let launcher = world.disk.launcher.filter(|_| local.is_none());
-    let draft = Blueprint {
-        name: names
-            .into_iter()
-            .find(|name: &String| catalog.instance(Some(name)).is_err())
-            .unwrap_or_default(),
-        minecraft: local.unwrap_or("latest").into(),
-        side: if local.is_some() { Side::Server } else { Side::Client },
-        java: None,
-        game_dir: None,
-        launcher,
-        loader: None,
+    let at_hand = catalog.mods.minecraft_versions().next();
+    let draft = Blueprint::proposed(&catalog.instances, at_hand, world.disk.launcher);
+    let heading = match sequel {
+        Some(_) => "A mod needs one to go in. Change what you like, then continue",
+        None => "Change what you like, then continue",
     };
-    Effect::from(Change::Draft(draft)).then(Effect::push(Menu::new(
-        "Create an instance",
-        "Change what you like, then continue",
-        form,
-    )))
+    let menu = Menu::new("Create an instance", heading, move |world| form(world, sequel.clone()));
+    Effect::from(Change::Draft(draft)).then(Effect::push(menu))
 }
 
-fn form(world: &World) -> Vec<Entry> {
+fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
     let Some(draft) = world.draft.clone() else { return Vec::new() };
     let typed = |label: &'static str,
                  about: &str,
@@ -158,20 +146,24 @@ fn form(world: &World) -> Vec<Entry> {
         ("client for the official launcher", with_launcher(Some(LauncherChoice::Official))),
         ("server", Blueprint { side: Side::Server, launcher: None, ..draft.clone() }),
     ];
-    let loaders = [None, Some("fabric"), Some("quilt")].map(|it| {
+    let loaders = [None].into_iter().chain(Blueprint::LOADERS.map(Some)).map(|it| {
         (it.unwrap_or("none"), Blueprint { loader: it.map(str::to_owned), ..draft.clone() })
     });
+    let base = draft.clone();
+    let folder =
+        browser::open("The game folder", Wanted::Folder("Use this folder"), move |folder| {
+            Effect::Pop.then(Change::Draft(Blueprint { game_dir: Some(folder), ..base.clone() }))
+        });
     let java = draft.java.as_deref().unwrap_or_default();
-    let begin = Wizard::named(
-        &format!("the instance {}", draft.name),
-        world.options.request(Goal::CreateInstance(draft.clone().into())),
-    )
-    .begin();
+    let goal = Goal::CreateInstance(draft.clone().into());
+    let mut wizard =
+        Wizard::named(&format!("the instance {}", draft.name), world.options.request(goal));
+    wizard.sequel = sequel.map(Box::new);
     vec![
         Entry::new(
             "Continue",
             "Review what will be downloaded and written.",
-            Effect::from(Change::Instance(draft.name.clone())).then(begin),
+            Effect::from(Change::Instance(draft.name.clone())).then(wizard.begin()),
         ),
         typed(
             "Name",
@@ -182,17 +174,17 @@ fn form(world: &World) -> Vec<Entry> {
         ),
         typed(
             "Minecraft",
-            "A version such as 1.20.4, `latest`, or the full path of a version file.",
+            "A version such as 1.20.4, `latest`, or the path of a version file.",
             &draft.minecraft,
             &draft.minecraft,
-            |it, name| it.minecraft = name,
+            |it, name| it.minecraft = Blueprint::version_or_file(&name),
         ),
         stepped(
             "Kind",
             "A client is played through a launcher. A server runs here, with Java.",
             kinds,
         ),
-        stepped("Loader", "Most of today's mods need one.", loaders.into()),
+        stepped("Loader", "Most of today's mods need one.", loaders.collect()),
         typed(
             "Java",
             "Only if it will run on another Java than its version asks for.",
@@ -202,6 +194,12 @@ fn form(world: &World) -> Vec<Entry> {
                 it.java = Some(java).filter(|java| !java.is_empty());
             },
         ),
+        Entry::new(
+            "Game folder",
+            "Holds mods/ and the worlds. Pick one to take over a game that you have.",
+            folder,
+        )
+        .noted(Role::Accent, draft.game_dir.as_deref().map_or("a new one".into(), text::path)),
     ]
 }
 

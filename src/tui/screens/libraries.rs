@@ -1,7 +1,7 @@
 //! Where recipes come from, and the first run, when there is none.
 
 use super::{
-    browser::{self, Purpose},
+    browser::{self, Wanted},
     field::Field,
     machine,
     menu::{Entry, Menu},
@@ -80,11 +80,8 @@ fn additions(world: &World) -> Vec<Entry> {
             )
         }));
     }
-    let folder = browser::open(Purpose {
-        title: "Add a library",
-        take_folder: "Use this folder",
-        wants_roms: false,
-        pick: Box::new(|path| add(Location::Folder(path))),
+    let folder = browser::open("Add a library", Wanted::Folder("Use this folder"), |path| {
+        add(Location::Folder(path))
     });
     let url = Field::new("Add a library", "URL", "https://", |typed, _| {
         // A whole address typed or pasted after the start that the field offers.

@@ -17,7 +17,7 @@ use crate::{
             width,
         },
         effect::{Effect, Outside},
-        keys::{self, Action, Binding, Key, bind},
+        keys::{self, Action, Binding},
         world::{Change, Filter, Preview, World},
     },
 };
@@ -32,6 +32,8 @@ pub struct Library {
     focus: [Focus; 4],
     /// The focus stays on this item when the list changes around it.
     anchor: Option<ItemId>,
+    /// As of the last drawing.
+    focused: Option<ItemId>,
     /// The search that the focus was placed for.
     query: String,
 }
@@ -150,9 +152,7 @@ impl Library {
     fn emptiness(world: &World) -> &'static str {
         match () {
             () if !world.is_scanned => "Reading the libraries…",
-            () if !world.query.is_empty() || world.filter.is_some() => {
-                "Nothing matches. Esc shows everything again."
-            }
+            () if world.is_narrowed() => "Nothing matches. Esc shows everything again.",
             () => "Nothing here yet. Press Esc and choose Libraries to add one.",
         }
     }
@@ -171,7 +171,10 @@ impl Library {
             Some((item, Status::Installed)) if item.has_update() => {
                 "An update is available.".into()
             }
-            Some((_, Status::Installed)) => "Ready to play.".into(),
+            Some((item, Status::Installed)) if item.can_launch() => "Ready to play.".into(),
+            Some((_, Status::Installed)) => {
+                "Installed. Enter lists what can be done with it.".into()
+            }
             Some((_, Status::Available)) => "Enter to install.".into(),
             Some((_, status)) => status.reason().unwrap_or_default().into(),
             None => String::new(),
@@ -181,32 +184,22 @@ impl Library {
 
 impl Screen for Library {
     fn keys(&self, world: &World) -> Vec<Binding> {
-        let is_narrowed = !world.query.is_empty() || world.filter.is_some();
-        let tab = |index: usize, help| {
-            bind(Key::Char(char::from(b'1' + index as u8)), Action::Tab(index), "", help)
-        };
-        let own = [
-            bind(Key::Enter, Action::Confirm, "Actions", "List what can be done with this item"),
-            match is_narrowed {
-                true => bind(Key::Esc, Action::Back, "Show all", "Clear the search and the filter"),
-                false => bind(Key::Esc, Action::Back, "Menu", "Open the menu"),
-            },
-            bind(Key::Char('i'), Action::Install, "Install", "Install or update this item"),
-            bind(Key::Char('/'), Action::Search, "Search", "Search the libraries"),
-            bind(Key::Char('p'), Action::Play, "Play", "Play this item"),
-            bind(
-                Key::Char('u'),
-                Action::Uninstall,
-                "Uninstall",
-                "Uninstall this item, after asking",
-            ),
-            bind(Key::Char(' '), Action::Mark, "", "Mark this item, to install several"),
-            tab(0, "Show games"),
-            tab(1, "Show components"),
-            tab(2, "Show mods"),
-            tab(3, "Show bundles"),
-        ];
-        [&keys::vertical("Move")[..], &keys::horizontal("Tab"), &own].concat()
+        let item = self.focused.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
+        let own = keys::LIBRARY.iter().map(|binding| match binding.action {
+            Action::Back if world.is_narrowed() => keys::SHOW_ALL,
+            // These still work, and say why not; the footer keeps its room for what can be done.
+            Action::Play if !item.is_some_and(Item::can_launch) => {
+                Binding { label: "", ..*binding }
+            }
+            Action::Uninstall if item.is_none_or(|it| it.install.is_none()) => {
+                Binding { label: "", ..*binding }
+            }
+            Action::Install if item.is_some_and(|it| it.install.is_some()) => {
+                Binding { label: "Update", ..*binding }
+            }
+            _ => *binding,
+        });
+        keys::vertical("Move").into_iter().chain(keys::horizontal("Tab")).chain(own).collect()
     }
 
     fn update(&mut self, action: Action, world: &World) -> Effect {
@@ -218,7 +211,7 @@ impl Screen for Library {
             (Action::Left, _) => self.tab = Some((tab + TABS.len() - 1) % TABS.len()),
             (Action::Right, _) => self.tab = Some((tab + 1) % TABS.len()),
             (Action::Tab(index), _) => self.tab = Some(index),
-            (Action::Back, _) if !world.query.is_empty() || world.filter.is_some() => {
+            (Action::Back, _) if world.is_narrowed() => {
                 return Effect::from(Change::Query(String::new())).then(Change::Filter(None));
             }
             (Action::Confirm, None) if !world.is_scanned => {}
@@ -257,6 +250,7 @@ impl Screen for Library {
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
         let (tab, items, counts) = self.shown(world);
+        self.focused = items.get(self.focus[tab].index).map(|item| item.id.clone());
         Self::view_tabs(canvas, world, tab, counts);
         let has_two_panes = canvas.body.width >= TWO_PANES_FROM && !items.is_empty();
         let (left, right) = split_left(

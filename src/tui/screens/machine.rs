@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{
-    browser::{self, Purpose},
+    browser::{self, Wanted},
     menu::{Entry, Menu},
     page::Page,
     settings,
@@ -16,6 +16,7 @@ use crate::{
         host::watch::{Report, Watch},
         id::ItemId,
         moving,
+        run::launch::UNSEEN,
         settings::Setting,
         steam::{Shortcut, Steam},
         text,
@@ -141,12 +142,7 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
             Effect::Pop.then(Effect::Pop).then(move_to(to.clone()))
         }))
     };
-    let browse = browser::open(Purpose {
-        title: "Where installs go",
-        take_folder: "Use this folder",
-        wants_roms: false,
-        pick: Box::new(pick),
-    });
+    let browse = browser::open("Where installs go", Wanted::Folder("Use this folder"), pick);
     let free = world.disk.free.map(|free| format!(" Its drive has {} free.", text::bytes(free)));
     Entry::new(
         label,
@@ -160,7 +156,7 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
 fn move_to(folder: PathBuf) -> Effect {
     Effect::task("Moving the data folder", move |tools, watch| {
         let advice = (!tools.catalog.components.is_empty())
-            .then_some(" For each component, choose \"Point it at the folders\".");
+            .then_some(" For each component, choose \"Relink its folders\".");
         let said = with_warnings(watch, |watch| {
             let size = moving::move_data(&tools.engine.setup, &folder, watch)?;
             Ok(format!("Moved {}.{}", text::bytes(size), advice.unwrap_or_default()))
@@ -171,7 +167,7 @@ fn move_to(folder: PathBuf) -> Effect {
 
 /// For a launch that Game Mode would not show.
 pub fn offer_shortcut(item: ItemId, here: impl Fn() -> Effect + Send + 'static) -> Effect {
-    let facts = Facts::paragraph(crate::engine::run::launch::UNSEEN);
+    let facts = Facts::paragraph(UNSEEN);
     let page = Page::new("It has no Steam shortcut", "", facts)
         .button("Add to Steam", move |_| Effect::Pop.then(add_to_steam(Some(item.clone()))));
     Effect::push(

@@ -1,8 +1,9 @@
 //! What Esc opens on the home screen.
 
 use super::{
+    authoring,
     field::Field,
-    instances, jobs, libraries, library,
+    instances, jobs, libraries, library, machine,
     menu::{Entry, Menu},
     page::Page,
     roms, settings,
@@ -14,7 +15,7 @@ use crate::{
     },
     theme::Role,
     tui::{
-        effect::Effect,
+        effect::{Effect, Outside},
         keys::Action,
         world::{Change, Filter, World},
     },
@@ -39,7 +40,7 @@ pub fn menu() -> Menu {
             Entry::new(
                 "ROMs",
                 "The dumps you have imported, and importing more.",
-                Effect::push(roms::menu()),
+                Effect::push(roms::menu()).then(Outside::Refresh),
             )
             .noted(Role::Muted, count(world.disk.roms.len(), "held")),
             Entry::new(
@@ -54,11 +55,21 @@ pub fn menu() -> Menu {
                 Effect::push(libraries::menu()),
             )
             .noted(Role::Muted, count(world.config.engine.setup.libraries.len(), "in use")),
-            super::machine::doctor(),
+            machine::doctor(),
             Entry::new(
                 "Settings",
                 "Theme, data folder, mirrors, cache and more.",
                 Effect::push(settings::menu()),
+            ),
+            Entry::new(
+                "Recipe tools",
+                "Check a recipe, build a component, and more, for authors.",
+                Effect::push(authoring::menu()),
+            ),
+            Entry::new(
+                "Show the terminal",
+                "What games have printed, until you press a key.",
+                Outside::Peek,
             ),
             Entry::new("Help", "The keys of the home screen.", Effect::Perform(Action::Help))
                 .closing(),

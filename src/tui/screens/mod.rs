@@ -2,6 +2,7 @@
 //! function; the rest have a state, an `update` and a `view` of their own.
 
 mod actions;
+mod authoring;
 mod browser;
 mod checklist;
 mod component;

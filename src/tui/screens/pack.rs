@@ -7,17 +7,13 @@ use super::{
     page::Page,
 };
 use crate::{
-    engine::{
-        bundles::{Bundle, pack::Pack},
-        facts::Mark,
-        library::{Item, Recipe},
-    },
+    engine::{authoring::Packing, bundles::Bundle, facts::Mark, library::Item},
     theme::Role,
-    tui::effect::{Effect, Outside},
+    tui::effect::Effect,
 };
 
 pub fn entry(item: &Item) -> Option<Entry> {
-    let Recipe::Bundle(bundle) = item.recipe.clone() else { return None };
+    let bundle = item.bundle()?.clone();
     let options = Menu::new(format!("Pack {}", item.name), "How", move |_| {
         let mut rows = vec![
             Entry::new("Plain", "The quickest to import.", pack(&bundle, false, true)),
@@ -49,10 +45,10 @@ pub fn entry(item: &Item) -> Option<Entry> {
 
 fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
     let bundle = bundle.clone();
-    Effect::task(format!("Packing {}", bundle.id), move |tools, _| {
-        let mut pack =
-            Pack::of(&Bundle::read(&bundle.file, &tools.catalog.libraries, with_tests)?, compress)?;
-        pack.write(&tools.engine.setup.data_dir.join(format!("packs/{}.txt", bundle.id)))?;
+    Effect::task(format!("Packing {}", bundle.id), move |tools, watch| {
+        let out = tools.engine.setup.data_dir.join(format!("packs/{}.txt", bundle.id));
+        let pack =
+            tools.engine.pack(&bundle.file, Packing { compress, with_tests }, &out, watch)?;
         let (mut facts, parts) = (pack.facts(), pack.parts());
         facts.marked(
             "Warning",
@@ -66,12 +62,7 @@ fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
             } else {
                 format!("Copy pack{number}")
             };
-            page = page.button(label, move |_| {
-                Effect::from(Outside::Copy(part.clone())).then(Effect::say(
-                    Role::Success,
-                    "Sent. If nothing pastes, your terminal refused; use the file.",
-                ))
-            });
+            page = page.button(label, move |_| Effect::copy(&part));
         }
         Ok(Effect::push(page.closable()))
     })

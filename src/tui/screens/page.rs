@@ -5,7 +5,7 @@ use crate::{
     engine::{error::Error, facts::Facts},
     theme::Role,
     tui::{
-        draw::{Canvas, Focus, Scroll, split_top},
+        draw::{Canvas, Focus, Scroll, padded, split_top},
         effect::Effect,
         keys::{self, Action, Binding},
         world::World,
@@ -16,7 +16,7 @@ type Press = Box<dyn Fn(&World) -> Effect + Send>;
 
 pub struct Page {
     title: (Role, String),
-    aside: &'static str,
+    aside: String,
     heading: String,
     facts: Facts,
     /// The error says why it cannot be pressed.
@@ -48,7 +48,7 @@ impl Page {
     pub fn new(title: impl Into<String>, heading: impl Into<String>, facts: Facts) -> Self {
         Self {
             title: (Role::Text, title.into()),
-            aside: "",
+            aside: String::new(),
             heading: heading.into(),
             facts,
             buttons: Vec::new(),
@@ -62,7 +62,7 @@ impl Page {
         Self { title: (role, self.title.1), ..self }
     }
 
-    pub fn aside(self, aside: &'static str) -> Self {
+    pub fn aside(self, aside: String) -> Self {
         Self { aside, ..self }
     }
 
@@ -108,14 +108,14 @@ impl Screen for Page {
     }
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
-        canvas.title(self.title.0, &self.title.1, self.aside);
+        canvas.title(self.title.0, &self.title.1, &self.aside);
         let reason = self.buttons.get(self.focus.index).and_then(|button| button.1.as_ref().err());
         let said = reason
             .map(|reason| (Role::Warning, reason))
             .or(world.status.as_ref().map(|said| (said.0, &said.1)));
         let (top, last) = split_top(canvas.body, canvas.body.height - u16::from(said.is_some()));
         canvas.facts(top, &self.heading, &self.facts, &mut self.scroll);
-        said.map(|(role, words)| canvas.say(crate::tui::draw::padded(last), role, words));
+        said.map(|(role, words)| canvas.say(padded(last), role, words));
         let buttons: Vec<_> =
             self.buttons.iter().map(|(label, press)| (label.as_str(), press.is_ok())).collect();
         canvas.buttons(canvas.bar, &mut self.focus, &buttons);

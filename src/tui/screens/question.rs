@@ -12,7 +12,7 @@ use crate::{
     tui::{
         draw::{Canvas, Focus, Keyboard, Row, Scroll, Typed, split_top},
         effect::Effect,
-        keys::{self, Action, Binding, Key, bind},
+        keys::{self, Action, Binding},
         world::World,
     },
 };
@@ -128,12 +128,7 @@ impl Screen for Asking {
             (Some(Answering::Text(keyboard)), _) => keyboard.keys(),
             (_, Form::Text) => Keyboard::new("").keys(),
             _ => {
-                let import = self.lacks_a_rom().then_some(bind(
-                    Key::Char('r'),
-                    Action::ImportRom,
-                    "Import a ROM",
-                    "Import a ROM",
-                ));
+                let import = self.lacks_a_rom().then_some(keys::IMPORT_ROM);
                 keys::vertical("Move")
                     .into_iter()
                     .chain([keys::CHOOSE, keys::BACK])
@@ -181,7 +176,7 @@ impl Screen for Asking {
     }
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
-        canvas.title(Role::Text, &self.wizard.title(), "[Questions] > Review > Install");
+        canvas.title(Role::Text, &self.wizard.title(), &self.wizard.crumbs(false));
         self.input(world);
         let mut input = self.input.take();
         match &mut input {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{
+    menu::{Entry, Menu},
     page::{self, Page},
     roms,
     wizard::Wizard,
@@ -10,28 +11,24 @@ use super::{
 use crate::{
     engine::{
         facts::Facts,
-        plan::{Consent, Cure, Goal, Plan},
-        retrodeck::Tending,
+        host::toolchain::Toolchain,
+        plan::{Consent, Cure, Goal, Plan, Request},
     },
     tui::effect::{Effect, Tools},
 };
 
 pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
-    let is_removal =
-        matches!(plan.request.goal, Goal::Uninstall { .. } | Goal::RemoveInstance { .. });
     let is_install = matches!(plan.request.goal, Goal::Install { .. });
     let mut page =
         Page::new(wizard.title(), "Nothing has been changed yet", plan.review(&tools.engine.setup))
-            .aside(if is_install { "Questions > [Review] > Install" } else { "" });
+            .aside(if is_install { wizard.crumbs(true) } else { String::new() });
     let command = format!("{} {}", tools.options.command_start(), plan.command_line());
     let has_cure = |cure| plan.blockers.iter().any(|blocker| blocker.cure == cure);
     let (lacks_rom, can_force) = (has_cure(Cure::ImportRom), has_cure(Cure::Force));
     let plan = Arc::new(plan);
 
     // The first button has the focus, so it is the likeliest one that does no harm.
-    if is_removal
-        || matches!(&plan.request.goal, Goal::Tend(Tending::Prepare { action, .. }) if action == "reset")
-    {
+    if plan.request.goal.is_drastic() {
         page = page.button("Back", |_| Effect::Pop);
     }
     if lacks_rom {
@@ -68,12 +65,50 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     });
     let title = wizard.title();
     if !wizard.trail.is_empty() {
+        let wizard = wizard.clone();
         page = page.button("Change answers", move |_| wizard.clone().start_over());
     }
-    page.button("Show command", move |_| {
+    page = page.button("Show command", move |_| {
         Effect::push(
             Page::new(&title, "The same, as a command", Facts::paragraph(&command)).closable(),
         )
+    });
+    if is_install && !plan.all_code().is_empty() {
+        page = page
+            .button("Sandbox…", move |_| Effect::push(confinement(wizard.clone(), plan.clone())));
+    }
+    page
+}
+
+/// What `--allow-network` and `--toolchain` do, for this job alone.
+fn confinement(wizard: Wizard, plan: Arc<Plan>) -> Menu {
+    Menu::new(wizard.title(), "How the recipe's code runs", move |_| {
+        let entry = |label: &str, about: &str, change: &dyn Fn(&mut Request)| {
+            let mut wizard = wizard.clone();
+            change(&mut wizard.request);
+            Entry::new(label, about, wizard.refresh()).closing()
+        };
+        let network = match wizard.request.grants.network {
+            true => entry("Keep it off the network", "This is the default.", &|it| {
+                it.grants.network = false
+            }),
+            false => entry(
+                "Let it use the network",
+                "For a build that downloads something itself. It can then reach your local services too.",
+                &|it| it.grants.network = true,
+            ),
+        };
+        let toolchain = match plan.uses_toolchain {
+            true => entry("Build on this machine", "With its own compiler and libraries.", &|it| {
+                it.toolchain = Some(Toolchain::Host)
+            }),
+            false => entry(
+                "Build in a container",
+                "With a podman toolchain, which is downloaded once.",
+                &|it| it.toolchain = Some(Toolchain::Container),
+            ),
+        };
+        [network].into_iter().chain(plan.programs().next().map(|_| toolchain)).collect()
     })
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{
-    browser::{self, Purpose},
+    browser::{self, Wanted},
     menu::{Entry, Menu},
     page::Page,
 };
@@ -46,12 +46,7 @@ fn unlocks(catalog: &Catalog, title: &str) -> String {
 
 /// Returns to the screen that called it once something has matched.
 pub fn import() -> Effect {
-    browser::open(Purpose {
-        title: "Import a ROM",
-        take_folder: "Import this folder",
-        wants_roms: true,
-        pick: Box::new(|path| take(path, None)),
-    })
+    browser::open("Import a ROM", Wanted::Roms, |path| take(path, None))
 }
 
 fn take(path: PathBuf, title: Option<String>) -> Effect {

@@ -31,6 +31,8 @@ pub struct Wizard {
     pub trail: Vec<(Key, String)>,
     /// When several items are installed together, the ones after this.
     later: Option<Vec<Wizard>>,
+    /// Offered once this one's job is done.
+    pub sequel: Option<Box<Wizard>>,
 }
 
 /// `None` if there are none.
@@ -45,7 +47,7 @@ impl Wizard {
     }
 
     pub fn named(name: &str, request: Request) -> Self {
-        Self { name: name.into(), request, trail: Vec::new(), later: None }
+        Self { name: name.into(), request, trail: Vec::new(), later: None, sequel: None }
     }
 
     /// Asks first, and then goes on as `--force` does.
@@ -67,6 +69,20 @@ impl Wizard {
     /// Opens the next question, or the review.
     pub fn begin(self) -> Effect {
         self.plan_then(Effect::None)
+    }
+
+    /// From the library, and with a new look at the disk, which a job has only just changed.
+    pub fn begin_afresh(self) -> Effect {
+        Effect::task(self.title(), move |tools, watch| {
+            let catalog = tools.engine.scan(watch)?;
+            Ok(Effect::Home.then(self.next_screen(tools, &catalog, watch)?))
+        })
+    }
+
+    /// The breadcrumbs in the title row.
+    pub fn crumbs(&self, is_review: bool) -> String {
+        let stages = if is_review { "Questions > [Review]" } else { "[Questions] > Review" };
+        format!("{stages} > {}", self.request.verbs().act)
     }
 
     /// Plans again in place of the screen on top, as after importing a ROM.
@@ -169,7 +185,7 @@ impl Wizard {
                     .collect(),
             );
             let next = match self.later {
-                None => execution::open(job),
+                None => execution::open_before(job, self.sequel),
                 Some(later) => {
                     execution::follow(job).then(in_turn(later).unwrap_or_else(jobs::open_jobs))
                 }

@@ -25,13 +25,15 @@ fn first_mod(world: &World) -> Terminal {
 }
 
 #[test]
-fn a_newcomer_creates_the_toy_instance_that_is_proposed() {
+fn a_newcomer_creates_the_toy_instance_that_is_proposed_and_goes_on_with_the_mod() {
     let world = demo();
     let mut terminal = first_mod(&world);
 
     terminal.shows("toy-1.0").choose("Continue").shows("Nothing has been changed").press(&[ENTER]);
+    terminal.shows("was created").press(&[ENTER]).choose("The owl");
+    terminal.shows("[x] Install Kindling").press(&[ENTER]).shows(">[Install]<").press(&[ENTER]);
 
-    terminal.shows("was created");
+    terminal.shows("✓ Campfire Tales was installed");
     assert_eq!(world.ok("instance list --json").json()[0]["minecraft"], "toy-1.0");
 }
 

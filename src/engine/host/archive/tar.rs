@@ -1,7 +1,7 @@
 //! Tar, plain or compressed: one thread decompresses while another writes.
 
 use std::{
-    io::{self, BufReader, Read},
+    io::{self, BufRead, BufReader, Read},
     sync::atomic::AtomicUsize,
     time::{Duration, SystemTime},
 };
@@ -61,10 +61,16 @@ pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Re
 }
 
 fn decompress(source: impl Read, compression: Compression, feed: &mut Feed) -> io::Result<()> {
-    let source = BufReader::with_capacity(hash::BUFFER, source);
+    let mut source = BufReader::with_capacity(hash::BUFFER, source);
     match compression {
         Compression::Plain => feed.pour(source),
-        Compression::Gzip => feed.pour(flate2::bufread::MultiGzDecoder::new(source)),
+        Compression::Gzip => loop {
+            feed.pour(flate2::bufread::GzDecoder::new(&mut source))?;
+            // Another member may follow, or the zeros that pad a tape block.
+            if source.fill_buf()?.first().is_none_or(|byte| *byte == 0) {
+                return Ok(());
+            }
+        },
         Compression::Xz => feed.pour(liblzma::bufread::XzDecoder::new_multi_decoder(source)),
         Compression::Bzip2 => feed.pour(bzip2::bufread::MultiBzDecoder::new(source)),
         Compression::Zstd => feed.pour(zstd::Decoder::with_buffer(source)?),

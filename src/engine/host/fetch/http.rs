@@ -25,6 +25,9 @@ pub struct Mirror {
 pub struct Network {
     pub mirrors: Vec<Mirror>,
     pub offline: bool,
+    /// A cached file is taken without asking whether the server has a newer one.
+    #[serde(skip)]
+    pub prefers_cache: bool,
     /// How long a server may send nothing. A download's whole length is never limited.
     pub stall: Duration,
 }
@@ -242,6 +245,7 @@ mod tests {
     fn the_longest_mirror_wins_and_other_urls_are_left_alone() {
         let mirrors = ["https://a.example/=http://lan/", "https://a.example/big file=http://nas/x"];
         let network = Network {
+            prefers_cache: false,
             mirrors: mirrors.map(|mirror| mirror.parse().unwrap()).into(),
             offline: false,
             stall: Duration::from_secs(1),

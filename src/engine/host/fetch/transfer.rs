@@ -70,7 +70,7 @@ impl Transfer<'_> {
         if let Some((file, record)) = self.slot.complete() {
             if self.verify(&file, &record).is_err() {
                 self.slot.clear()?;
-            } else if offline || self.checksum.is_some() {
+            } else if offline || self.client.network.prefers_cache || self.checksum.is_some() {
                 self.watch.note(format!("{}: taken from the cache", self.url.file_name()));
                 return Ok((file, record));
             }

@@ -1,7 +1,11 @@
 //! Keys and what they do. One table for each screen drives key handling, the footer and help, so
 //! those cannot disagree.
 
+mod tables;
+
 use std::fmt;
+
+pub use tables::*;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Key {
@@ -75,43 +79,6 @@ pub struct Binding {
     pub help: &'static str,
 }
 
-pub const fn bind(key: Key, action: Action, label: &'static str, help: &'static str) -> Binding {
-    Binding { key, action, label, help }
-}
-
-pub const fn vertical(label: &'static str) -> [Binding; 2] {
-    [bind(Key::Up, Action::Up, label, "Up"), bind(Key::Down, Action::Down, label, "Down")]
-}
-
-pub const fn horizontal(label: &'static str) -> [Binding; 2] {
-    [bind(Key::Left, Action::Left, label, "Left"), bind(Key::Right, Action::Right, label, "Right")]
-}
-
-pub const CHOOSE: Binding =
-    bind(Key::Enter, Action::Confirm, "Choose", "Choose what has the focus");
-pub const BACK: Binding = bind(Key::Esc, Action::Back, "Back", "Go back one level");
-
-/// On every screen, unless its own table takes the key or it is typing.
-pub const EVERYWHERE: &[Binding] = &[
-    bind(Key::Char('?'), Action::Help, "", "Show this help"),
-    bind(Key::F1, Action::Help, "", "Show this help"),
-    bind(Key::Char('J'), Action::Jobs, "", "Show running and finished jobs"),
-    bind(Key::Char('k'), Action::Up, "", "Up"),
-    bind(Key::Char('j'), Action::Down, "", "Down"),
-    bind(Key::Char('h'), Action::Left, "", "Left"),
-    bind(Key::Char('l'), Action::Right, "", "Right"),
-    bind(Key::BackTab, Action::Left, "", "Left"),
-    bind(Key::Tab, Action::Right, "", "Right"),
-    bind(Key::PageUp, Action::PageUp, "", "Up a page"),
-    bind(Key::PageDown, Action::PageDown, "", "Down a page"),
-    bind(Key::Home, Action::First, "", "Go to the start"),
-    bind(Key::End, Action::Last, "", "Go to the end"),
-    bind(Key::Ctrl('l'), Action::Repaint, "", "Repaint the screen"),
-    bind(Key::Ctrl('z'), Action::Suspend, "", "Suspend to the shell"),
-    bind(Key::Char('q'), Action::Quit, "", "Quit; jobs keep running"),
-    bind(Key::Ctrl('c'), Action::Quit, "", "Quit; jobs keep running"),
-];
-
 pub fn action_for(own: &[Binding], pressed: Key, is_typing: bool) -> Option<Action> {
     match pressed {
         Key::Char(c) if is_typing => Some(Action::Type(c)),
@@ -121,6 +88,18 @@ pub fn action_for(own: &[Binding], pressed: Key, is_typing: bool) -> Option<Acti
             .find(|binding| binding.key == pressed)
             .map(|binding| binding.action),
     }
+}
+
+/// Each action of `bindings` once, with all the keys that do it.
+pub fn by_action<'a>(bindings: &[&'a Binding]) -> Vec<(&'a Binding, Vec<Key>)> {
+    let mut rows: Vec<(&Binding, Vec<Key>)> = Vec::new();
+    for binding in bindings {
+        match rows.iter_mut().find(|row| row.0.action == binding.action) {
+            Some(row) => row.1.push(binding.key),
+            None => rows.push((binding, vec![binding.key])),
+        }
+    }
+    rows
 }
 
 /// The keys and the label of each entry of the footer.

@@ -1,33 +1,29 @@
 //! A job as it runs, and how it ended. It only shows what the job's worker reports.
 
-use ratatui::layout::Rect;
+mod view;
 
-use super::{Screen, actions, dialog, log::LogView, wizard::Wizard};
+use super::{Screen, actions, dialog, log::LogView, machine, wizard::Wizard};
 use crate::{
     engine::{
         error::Error,
-        facts::{Facts, Mark},
-        host::prompt::Prompt,
+        host::{prompt::Prompt, watch::Watch},
+        library::Item,
         plan::Plan,
-        run::{
-            Failure, Outcome,
-            jobs::Job,
-            timeline::{StepLine, StepState, Timeline},
-        },
-        text,
+        run::{Failure, Outcome, jobs::Job, timeline::Timeline},
     },
     theme::Role,
     tui::{
-        draw::{Canvas, Focus, Row, Scroll, lay_out, padded, split_top},
+        draw::{Canvas, Focus, Scroll},
         effect::{Effect, Outside, Tools},
-        keys,
-        keys::{Action, Binding, Key, Spot, bind},
+        keys::{self, Action, Binding, Spot},
         world::{Followed, World},
     },
 };
 
 pub struct Execution {
     job: Job,
+    /// What this job was only the first part of.
+    sequel: Option<Box<Wizard>>,
     cancelling: Cancelling,
     steps: Focus,
     /// The user has picked a step, so the list no longer follows the running one.
@@ -52,6 +48,7 @@ enum Cancelling {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Button {
     Answer,
+    Sequel,
     Log,
     Leave(&'static str),
     Cancel,
@@ -70,8 +67,13 @@ pub fn follow(job: Job) -> Effect {
 }
 
 pub fn open(job: Job) -> Effect {
+    open_before(job, None)
+}
+
+pub fn open_before(job: Job, sequel: Option<Box<Wizard>>) -> Effect {
     follow(job.clone()).then(Effect::push(Execution {
         job,
+        sequel,
         cancelling: Cancelling::No,
         steps: Focus::default(),
         is_browsing: false,
@@ -82,25 +84,6 @@ pub fn open(job: Job) -> Effect {
         has_seen_the_end: false,
         asked_at: None,
     }))
-}
-
-fn step_row(step: &StepLine, now_ms: u64) -> Row {
-    let (role, glyph) = match step.state {
-        StepState::Waiting => (Role::Muted, '·'),
-        StepState::Running => (Role::Accent, '»'),
-        StepState::Done => (Role::Text, '✓'),
-        StepState::Failed => (Role::Error, '✗'),
-        StepState::Skipped => (Role::Muted, '-'),
-    };
-    let took = step.ended_ms.unwrap_or(now_ms).saturating_sub(step.started_ms);
-    let time = match step.state {
-        StepState::Waiting => String::new(),
-        StepState::Skipped => "skipped".into(),
-        _ if took >= 60_000 => text::clock(took / 1000),
-        StepState::Running => format!("{}s", took / 1000),
-        _ => format!("{:.1}s", took as f32 / 1000.0),
-    };
-    Row { role, ..Row::new(format!("{glyph} {}", step.label)).noted(Role::Muted, time) }
 }
 
 impl Execution {
@@ -124,9 +107,7 @@ impl Execution {
     fn buttons(&self, outcome: Option<&Outcome>, world: &World) -> Vec<Button> {
         use Button::*;
         let item = self.job.about.item.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
-        let can_play = item
-            .and_then(|item| item.installed().ok())
-            .is_some_and(|install| !install.entries.is_empty());
+        let can_play = item.is_some_and(Item::can_launch);
         let is_new_to_steam =
             can_play && world.disk.has_steam && !world.disk.in_steam.contains(&self.job.about.item);
         let change = item.filter(|_| self.job.about.has_answers).map(|_| ChangeAnswers);
@@ -146,6 +127,7 @@ impl Execution {
             }
             (Some(Outcome::Done { .. }), _) => {
                 vec![
+                    self.sequel.as_ref().map(|_| Sequel),
                     Some(Leave("Done")),
                     can_play.then_some(Play),
                     is_new_to_steam.then_some(AddToSteam),
@@ -177,6 +159,7 @@ impl Execution {
             Button::Log if self.shows_full_log => "Hide log",
             Button::Log => "Full log",
             Button::Answer => "Answer…",
+            Button::Sequel => "Go on with the install",
             Button::Leave(label) => label,
             Button::Cancel => "Cancel…",
             Button::KeepGoing => "Keep going",
@@ -204,6 +187,9 @@ impl Execution {
                 });
             }
             Button::Stopping => {}
+            Button::Sequel => {
+                return self.sequel.clone().map_or(Effect::None, |it| it.begin_afresh());
+            }
             Button::Answer => {
                 return self
                     .question(world)
@@ -215,7 +201,7 @@ impl Execution {
                 return item
                     .map_or(Effect::None, |item| Effect::Home.then(actions::launch(item, None)));
             }
-            Button::AddToSteam => return Effect::Pop.then(super::machine::add_to_steam(item)),
+            Button::AddToSteam => return Effect::Pop.then(machine::add_to_steam(item)),
             Button::DeleteBuild => return item.map_or(Effect::None, actions::delete_build),
             Button::Retry => {
                 // After a later job on the same item, what this one would replace has changed.
@@ -233,93 +219,6 @@ impl Execution {
         }
         Effect::None
     }
-
-    fn view_steps(&mut self, canvas: &mut Canvas, area: Rect, timeline: &Timeline, now_ms: u64) {
-        let inside = canvas.panel(area, "Steps");
-        if let below @ 1.. = canvas.list(inside, &mut self.steps, timeline.steps.len(), |index| {
-            step_row(&timeline.steps[index], now_ms)
-        }) {
-            canvas.panel_note(area, &format!("{below} more below"));
-        }
-    }
-
-    /// Takes the rows that `facts` need from the top of `area`, up to `most`. Returns the rest.
-    fn view_facts(
-        &mut self,
-        canvas: &mut Canvas,
-        area: Rect,
-        most: u16,
-        title: &str,
-        facts: &Facts,
-    ) -> Rect {
-        let rows: usize =
-            lay_out(facts.0.iter(), area.width.saturating_sub(4)).iter().map(Vec::len).sum();
-        let (top, rest) =
-            split_top(area, (rows.min(most.into()) as u16 + canvas.panel_rows()).min(most));
-        canvas.facts(top, title, facts, &mut self.facts);
-        rest
-    }
-
-    fn view_body(&mut self, canvas: &mut Canvas, timeline: &Timeline, now_ms: u64) {
-        let (mut area, frame) = (canvas.body, canvas.panel_rows());
-        if let Some(failure) = failure(timeline).filter(|_| !self.shows_full_log) {
-            let mut facts = failure.facts();
-            facts.line("Log", text::path(&self.job.log_file()));
-            area = self.view_facts(
-                canvas,
-                area,
-                area.height,
-                failure.step.as_deref().unwrap_or("Before the first step"),
-                &facts,
-            );
-        } else if !self.shows_full_log {
-            if timeline.outcome.is_some() && !timeline.warnings.is_empty() {
-                let mut facts = Facts::default();
-                facts.marked(
-                    "Note",
-                    timeline.warnings.iter().map(|warning| (Mark::Warning, warning.clone())),
-                );
-                area = self.view_facts(canvas, area, area.height / 2, "Worth knowing", &facts);
-            }
-            let wanted = timeline.steps.len().try_into().unwrap_or(u16::MAX).saturating_add(frame);
-            let (steps, rest) = split_top(
-                area,
-                wanted.min(if area.height < 12 {
-                    area.height.saturating_sub(1)
-                } else {
-                    area.height / 2
-                }),
-            );
-            self.view_steps(canvas, steps, timeline, now_ms);
-            area = rest;
-        }
-        if timeline.outcome.is_none() {
-            let (line, rest) = split_top(area, 1);
-            let step =
-                timeline.steps.get(timeline.current.wrapping_sub(1)).map_or("", |step| &step.label);
-            match (self.cancelling, timeline.figures(now_ms)) {
-                (Cancelling::Asking, _) => drop(canvas.say(
-                    padded(line),
-                    Role::Warning,
-                    "Stop this job? What was installed before stays as it is.",
-                )),
-                (_, Some(figures)) => {
-                    let name = step.split_once(' ').map_or(step, |words| words.1);
-                    canvas.gauge(
-                        padded(line),
-                        name,
-                        timeline.progress.and_then(|progress| progress.percent()),
-                        &figures,
-                    );
-                }
-                (_, None) => drop(canvas.say(padded(line), Role::Muted, step)),
-            }
-            area = rest;
-        }
-        if area.height > frame {
-            self.log.view(canvas, area, timeline);
-        }
-    }
 }
 
 fn failure(timeline: &Timeline) -> Option<&Failure> {
@@ -331,9 +230,7 @@ fn failure(timeline: &Timeline) -> Option<&Failure> {
 
 fn with_plan(
     job: Job,
-    act: impl FnOnce(&Plan, &Tools, crate::engine::host::watch::Watch) -> Result<Effect, Error>
-    + Send
-    + 'static,
+    act: impl FnOnce(&Plan, &Tools, Watch) -> Result<Effect, Error> + Send + 'static,
 ) -> Effect {
     Effect::task(job.about.title.clone(), move |tools, watch| {
         let gone = || {
@@ -348,28 +245,17 @@ impl Screen for Execution {
     fn keys(&self, world: &World) -> Vec<Binding> {
         let timeline = world.followed.get(&self.job.id).map(|followed| &followed.timeline);
         let scrolls = self.shows_full_log || timeline.and_then(failure).is_some();
-        let close = bind(Key::Esc, Action::Back, "Close", "Close this screen");
         let own = match timeline.and_then(|timeline| timeline.outcome.as_ref()) {
-            None if self.cancelling == Cancelling::Asking => {
-                vec![bind(Key::Esc, Action::Back, "Keep going", "Do not cancel")]
-            }
-            None => vec![
-                bind(Key::Esc, Action::Back, "Background", "Leave the job running"),
-                bind(Key::Char('c'), Action::Cancel, "Cancel", "Stop and undo, after asking"),
-                bind(Key::Ctrl('c'), Action::Cancel, "", "Stop and undo, after asking"),
-            ],
-            Some(Outcome::Done { .. }) => {
-                vec![close, bind(Key::Char('p'), Action::Play, "", "Play it")]
-            }
-            Some(_) => {
-                vec![close, bind(Key::Char('r'), Action::Retry, "Retry", "Run the job again")]
-            }
+            None if self.cancelling == Cancelling::Asking => keys::JOB_CANCELLING,
+            None => keys::JOB_RUNNING,
+            Some(Outcome::Done { .. }) => keys::JOB_DONE,
+            Some(_) => keys::JOB_FAILED,
         };
         [
             &keys::vertical(if scrolls { "Scroll" } else { "Step" })[..],
             &keys::horizontal("Button"),
             &[keys::CHOOSE],
-            &own,
+            own,
         ]
         .concat()
     }
@@ -427,28 +313,8 @@ impl Screen for Execution {
         if self.is_replaying(world) {
             return canvas.title(Role::Text, &self.job.about.title, "reading its log…");
         }
-        let (timeline, now_ms) = (&followed.timeline, followed.ms(world.now));
-        let (role, title) = match &timeline.outcome {
-            None if timeline.title.is_empty() => (Role::Text, self.job.about.title.clone()),
-            None => (Role::Text, timeline.title.clone()),
-            Some(Outcome::Done { summary }) => (Role::Success, format!("✓ {summary}")),
-            Some(outcome @ Outcome::Failed(_)) => (Role::Error, format!("✗ {}", outcome.summary())),
-            Some(outcome @ Outcome::Cancelled) => {
-                (Role::Warning, format!("- {}", outcome.summary()))
-            }
-        };
-        canvas.title(
-            role,
-            &title,
-            &format!(
-                "step {} of {}   {}",
-                timeline.current,
-                timeline.steps.len(),
-                text::clock(now_ms / 1000)
-            ),
-        );
-        self.view_body(canvas, timeline, now_ms);
-        let buttons = self.buttons(timeline.outcome.as_ref(), world);
+        self.view_job(canvas, &followed.timeline, followed.ms(world.now));
+        let buttons = self.buttons(followed.timeline.outcome.as_ref(), world);
         let labels: Vec<_> = buttons
             .iter()
             .map(|button| (self.label(*button), *button != Button::Stopping))
