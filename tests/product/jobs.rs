@@ -99,3 +99,24 @@ fn cancelling_a_build_ends_what_it_started() {
     let command_line = format!("/proc/{}/cmdline", world.top.read("pid"));
     wait_until("it is gone", || std::fs::read(&command_line).unwrap_or_default().is_empty());
 }
+
+#[test]
+fn a_killed_job_takes_its_build_with_it() {
+    for (how, code) in [("", 137), ("--detach", 0)] {
+        let world = World::trusting();
+        let pids = world.top.path("pids").display().to_string();
+        world.steps(json!([sh(&format!(
+            "sleep 600 & echo $$ $! > '{pids}.new'; mv '{pids}.new' '{pids}'; kill -KILL $PPID; wait"
+        ))]));
+
+        world.exits(code, &format!("install Kite {how}"));
+
+        wait_until("the build has begun", || world.top.has("pids"));
+        for pid in world.top.read("pids").split_whitespace() {
+            let command_line = format!("/proc/{pid}/cmdline");
+            wait_until("it is gone", || {
+                std::fs::read(&command_line).unwrap_or_default().is_empty()
+            });
+        }
+    }
+}

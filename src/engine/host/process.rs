@@ -118,12 +118,8 @@ fn supervise(
     };
     let errors = pipe(false).cannot("start", name)?;
     let results = if print.is_some() { pipe(true) } else { errors.try_clone() };
-    command
-        .stdin(Stdio::null())
-        .process_group(0)
-        .stdout(results.cannot("start", name)?)
-        .stderr(errors);
-    let mut group = Group(command.spawn().cannot("start", name)?);
+    command.stdin(Stdio::null()).stdout(results.cannot("start", name)?).stderr(errors);
+    let mut group = Group::start(&mut command).cannot("start", name)?;
     // Our copies of the pipes and the channel would keep them from ever ending.
     drop((command, sender));
 
@@ -149,7 +145,7 @@ fn supervise(
             Err(RecvTimeoutError::Disconnected) => true,
         };
         if ended.is_none() {
-            ended = group.0.try_wait().cannot("wait for", name)?.map(|status| {
+            ended = group.program.try_wait().cannot("wait for", name)?.map(|status| {
                 group.kill();
                 (status, Instant::now())
             });
@@ -163,21 +159,49 @@ fn supervise(
     if status.success() { Ok(()) } else { Err(clues.explain(name, status)) }
 }
 
-/// A child and all that it started, killed when dropped.
-struct Group(Child);
+/// A program and all that it started, killed when dropped or when this process is.
+struct Group {
+    program: Child,
+    /// A shell that leads the group, and kills it once the pipe from this process closes. Nothing
+    /// of ours runs after a `SIGKILL`, and the program would go on to write in the next job's folder.
+    guard: Option<Child>,
+}
 
 impl Group {
+    fn start(command: &mut Command) -> io::Result<Self> {
+        let mut guard = Command::new("/bin/sh")
+            .args(["-c", "trap '' HUP INT TERM; read -r line; kill -s KILL 0"])
+            .env_clear()
+            .process_group(0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .ok();
+        match command.process_group(guard.as_ref().map_or(0, Child::id) as i32).spawn() {
+            Ok(program) => Ok(Self { program, guard }),
+            Err(error) => {
+                // Waiting closes its pipe first.
+                let _ = guard.as_mut().map(Child::wait);
+                Err(error)
+            }
+        }
+    }
+
     fn kill(&self) {
-        let _ = killpg(Pid::from_raw(self.0.id() as i32), Signal::SIGKILL);
+        let leader = self.guard.as_ref().unwrap_or(&self.program);
+        let _ = killpg(Pid::from_raw(leader.id() as i32), Signal::SIGKILL);
     }
 }
 
 impl Drop for Group {
     fn drop(&mut self) {
-        if matches!(self.0.try_wait(), Ok(None)) {
+        if matches!(self.program.try_wait(), Ok(None)) {
             self.kill();
-            let _ = self.0.wait();
+            // It may have left the group.
+            let _ = (self.program.kill(), self.program.wait());
         }
+        let _ = self.guard.as_mut().map(Child::wait);
     }
 }
 
@@ -237,5 +261,22 @@ impl Clues {
             true => Error::no_space(what).why(why),
             false => Error::failed(what).why(why).remedy(remedy),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::host::watch::Cancel;
+
+    #[test]
+    fn a_program_that_outlasts_its_limit_is_stopped() {
+        let mut endless = Command::new("sleep");
+        endless.arg("600");
+
+        let ran =
+            run_within(endless, "it", Watch::silent(&Cancel::default()), Some(Duration::ZERO));
+
+        assert_eq!(ran.unwrap_err().what, "it was stopped");
     }
 }
