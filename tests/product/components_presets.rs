@@ -168,6 +168,28 @@ fn a_kill_at_any_checkpoint_leaves_a_preset_wholly_on_or_wholly_off() {
     }
 }
 
+#[test]
+fn a_kill_at_a_random_moment_leaves_a_preset_wholly_on_or_wholly_off() {
+    let write = json!({"action": "raw_write", "target_file": "$cheats_path/new/c", "new_setting_value": "1"});
+    let world = World::trusting()
+        .with_slate(switches(json!({"both": [change("Wide", "yes"), write]})), &[]);
+    let started = std::time::Instant::now();
+    world.ok("component preset slate both true");
+    let (whole, mut is_on) = (started.elapsed(), true);
+
+    for byte in noise(7, 16) {
+        let doomed = world.start(&format!("component preset slate both {}", !is_on));
+        // Some kills come too late, so that both directions are tried.
+        std::thread::sleep(whole * byte.into() / 200);
+        drop(doomed);
+
+        is_on = world.state("both") == "true";
+        let ini = STOCK.replace("= no", if is_on { "= yes" } else { "= no" });
+        assert_eq!(configs(&world), [("slate/s.ini".into(), ini)], "{byte}");
+        assert_eq!(world.rd_home().files(), ["cheats/new/c"][..is_on.into()], "{byte}");
+    }
+}
+
 fn with_login(server: &Server) -> World {
     let login =
         |key, value| with(change(key, value), json!({"section": "Login", "defaults_file": ""}));
