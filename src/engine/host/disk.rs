@@ -3,7 +3,8 @@
 use std::{
     fs::{self, File, TryLockError},
     io::Write,
-    path::Path,
+    os::unix::fs::MetadataExt,
+    path::{Path, PathBuf},
     time::Duration,
 };
 
@@ -78,7 +79,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// The paths in `folder`, sorted; none if it does not exist.
-pub fn children(folder: &Path) -> Result<Vec<std::path::PathBuf>> {
+pub fn children(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = if_present(fs::read_dir(folder)).cannot("list", folder)?.into_iter().flatten();
     let paths = entries.map(|entry| entry.map(|entry| entry.path()).cannot("list", folder));
     let mut paths = paths.collect::<Result<Vec<_>>>()?;
@@ -86,10 +87,17 @@ pub fn children(folder: &Path) -> Result<Vec<std::path::PathBuf>> {
     Ok(paths)
 }
 
+/// Whether `path` still leads to the open `file`.
+pub fn is_at(file: &File, path: &Path) -> bool {
+    let both = file.metadata().ok().zip(path.metadata().ok());
+    both.is_some_and(|(open, named)| (open.dev(), open.ino()) == (named.dev(), named.ino()))
+}
+
 /// A lock that dies with its process.
 #[derive(Debug)]
 pub struct Lock {
-    _file: File,
+    file: File,
+    path: PathBuf,
 }
 
 impl Lock {
@@ -125,6 +133,11 @@ impl Lock {
         File::open(path).is_ok_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)))
     }
 
+    /// False while its folder is away, or another has taken that folder's place.
+    pub fn is_in_place(&self) -> bool {
+        is_at(&self.file, &self.path)
+    }
+
     fn patiently(path: &Path, take: fn(&File) -> Result<(), TryLockError>) -> Result<Option<Self>> {
         for _ in 0..20 {
             if let Some(lock) = Self::try_with(path, take)? {
@@ -141,7 +154,7 @@ impl Lock {
         }
         let file = File::options().append(true).create(true).open(path).cannot("write", path)?;
         match take(&file) {
-            Ok(()) => Ok(Some(Self { _file: file })),
+            Ok(()) => Ok(Some(Self { file, path: path.into() })),
             Err(TryLockError::WouldBlock) => Ok(None),
             Err(TryLockError::Error(error)) => Err(Error::io("lock", path, &error)),
         }

@@ -87,6 +87,13 @@ pub fn require_present(folder: &Path) -> Result<()> {
         .remedy("put it back, or choose another folder with `forge-tui config data_dir DIR`"))
 }
 
+/// For a data folder that went away under a job.
+pub fn vanished(folder: &Path) -> Error {
+    Error::failed(format!("the data folder {} is no longer there", folder.display()))
+        .why("it was moved, or its card was taken out, while the job ran")
+        .remedy("put it back and try again; finished downloads are kept")
+}
+
 /// Tries things in `folder`, or in the nearest one above it that exists.
 pub fn probe(folder: &Path) -> Result<Abilities> {
     require_present(folder)?;

@@ -63,10 +63,12 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
     // The game may have been started while the job was building.
     let _alone =
         Lock::wait(&target.play_lock(), &format!("{} to be closed", stage.plan.name), watch)?;
+    stage.require_data_folder()?;
     if matches!(how, Commit::Install(_) | Commit::Repair(_) | Commit::Rollback | Commit::Uninstall)
     {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
     }
+    stage.require_data_folder()?;
     target.next().save(receipt.as_ref(), &manifest)?;
     if let (Commit::Uninstall, Some(item)) = (how, stage.plan.request.goal.item()) {
         target.next().save_owner(&Owner { item: item.clone(), name: stage.plan.name.clone() })?;

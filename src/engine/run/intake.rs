@@ -65,6 +65,7 @@ impl Workbench for Stage<'_> {
         } else {
             afresh()?
         };
+        self.require_data_folder()?;
         let dest = dest(&fetched.landed)?;
         if !self.take_from_cache(&mut fetched, &dest)? {
             self.watch.note("the cached copy is damaged; downloading it again");

@@ -31,6 +31,7 @@ use crate::engine::{
     host::{
         disk,
         disk::Lock,
+        drives,
         prompt::{Ask, Prompt},
         tree,
         watch::{Cancel, TICK, Watch},
@@ -149,7 +150,7 @@ impl Job {
     /// The job counts as running for as long as the returned lock is held.
     fn create(setup: &Setup, plan: &Plan) -> Result<(Self, Option<Lock>)> {
         let data_dir = &setup.data_dir;
-        crate::engine::host::drives::require_present(data_dir)?;
+        drives::require_present(data_dir)?;
         let about = About {
             title: format!("{} {}", plan.request.verbs().act, plan.name),
             item: plan.request.goal.item().cloned(),
@@ -195,10 +196,13 @@ impl Job {
         // A record that cannot be written is no reason to stop: the job may be freeing the space.
         let record = |event| {
             let timed = stamp(event, started);
-            if let Event::Finished(outcome) = &timed.event {
+            let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
+            // Saving it would make a data folder in the place of one that has gone.
+            if let Event::Finished(outcome) = &timed.event
+                && files[0].as_ref().is_some_and(|it| disk::is_at(it, &self.file("events.jsonl")))
+            {
                 let _ = store::save(&self.file("outcome.json"), outcome);
             }
-            let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
             for (file, line) in
                 files.iter_mut().zip([serde_json::to_string(&timed).ok(), timed.log_line()])
             {
@@ -217,6 +221,9 @@ impl Job {
                 .for_each(record);
         };
         let by_mail = |prompt: &Prompt| {
+            if !self.folder().exists() {
+                return Err(drives::vanished(&self.data_dir));
+            }
             let mailbox = Mailbox::open(&self.file("mailbox.json"))?;
             record(Event::Question(prompt.clone()));
             mailbox.wait(Watch::silent(cancel)).inspect(|_| record(Event::Answered))

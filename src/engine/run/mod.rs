@@ -64,7 +64,7 @@ pub fn run(
     // The lock is gone by the end of this statement, so whoever sees `Finished` can start a job.
     let outcome = match lock {
         Err(error) => failure(error, None),
-        Ok(_lock) => match perform(setup, plan, cancel, &step, ask, emit) {
+        Ok(lock) => match perform(setup, plan, &lock, cancel, &step, ask, emit) {
             Ok(0) => Outcome::Done { summary: format!("{} was {done}", plan.name) },
             Ok(skipped) => {
                 let skipped = text::count(skipped, "step");
@@ -72,6 +72,8 @@ pub fn run(
                     summary: format!("{} was {done}, with {skipped} skipped", plan.name),
                 }
             }
+            // Whatever the step made of it, this is the cause, and nothing there is ours to tidy.
+            Err(_) if !lock.is_in_place() => failure(drives::vanished(&setup.data_dir), None),
             Err(error) => {
                 let kept = tidy(plan, &target, &error);
                 if error.kind == ErrorKind::Cancelled {
@@ -129,6 +131,7 @@ fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
 fn perform(
     setup: &Setup,
     plan: &Plan,
+    lock: &Lock,
     cancel: &Cancel,
     current: &AtomicUsize,
     ask: Ask,
@@ -147,10 +150,11 @@ fn perform(
     };
     let watch = Watch { cancel, report: &report };
     let target = &plan.target.at(&setup.data_dir);
-    let mut stage = Stage::begin(setup, plan, target, ask, watch)?;
+    let mut stage = Stage::begin(setup, plan, target, lock, ask, watch)?;
     let mut skips = 0;
     for (number, step) in (1..).zip(&plan.steps) {
         watch.check()?;
+        stage.require_data_folder()?;
         current.store(number, Relaxed);
         emit(Event::StepStarted { step: number, label: step.label.clone() });
         let (detail, skipped) = match stage.perform(&step.action)? {

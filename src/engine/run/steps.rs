@@ -13,7 +13,8 @@ use crate::engine::{
     host::{
         copy,
         copy::Method,
-        disk,
+        disk::{self, Lock},
+        drives,
         hash::{Algorithm, Checksum, Sha256},
         local::Local,
         merge::Merge,
@@ -45,6 +46,7 @@ pub struct Stage<'a> {
     pub built: artifact::State,
     pub pending: Pending,
     workshop: Option<Workshop<'a>>,
+    lock: &'a Lock,
     ask: Ask<'a>,
     pub(super) intake: Intake,
 }
@@ -54,6 +56,7 @@ impl<'a> Stage<'a> {
         setup: &'a Setup,
         plan: &'a Plan,
         target: &'a Target,
+        lock: &'a Lock,
         ask: Ask<'a>,
         watch: Watch<'a>,
     ) -> Result<Self> {
@@ -71,12 +74,18 @@ impl<'a> Stage<'a> {
             roms: Roms::open(setup)?,
             watch,
             intake: Intake::start(setup, plan),
+            lock,
             ask,
             built: artifact::State::default(),
             pending: Pending::default(),
             workshop: None,
             merges: Vec::new(),
         })
+    }
+
+    /// Asked after any long wait: the next write by name would start an empty data folder.
+    pub fn require_data_folder(&self) -> Result<()> {
+        if self.lock.is_in_place() { Ok(()) } else { Err(drives::vanished(&self.setup.data_dir)) }
     }
 
     pub fn perform(&mut self, action: &Action) -> Result<Done> {
