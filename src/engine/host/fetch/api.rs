@@ -218,12 +218,13 @@ fn send(client: &Client, source: &WebUrl, call: &Call) -> Result<Reply, Fault> {
     let is_spent = header(&response, "x-ratelimit-remaining").is_some_and(|left| left == "0")
         || header(&response, "retry-after").is_some();
     let body = response.into_body().into_with_config().limit(MAX_BYTES).read_to_vec();
-    let body = body.or_else(|error| {
-        if status == 200 {
-            Err(Fault::Dropped(format!("its answer broke off ({error})")))
-        } else {
-            Ok(Vec::new())
-        }
+    let body = body.or_else(|error| match error {
+        _ if status != 200 => Ok(Vec::new()),
+        ureq::Error::BodyExceedsLimit(_) => Err(Fault::Final(
+            failure(source, format!("its answer is larger than {} MiB", MAX_BYTES >> 20))
+                .remedy("check the address, and any mirror that stands in for it"),
+        )),
+        _ => Err(Fault::Dropped(format!("its answer broke off ({error})"))),
     })?;
     let is_spent =
         is_spent || status == 403 && String::from_utf8_lossy(&body).contains("rate limit");
