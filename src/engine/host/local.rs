@@ -8,7 +8,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{hash::Checksum, path::RelPath, tree::Tree, watch::Watch};
+use super::{archive, hash::Checksum, path::RelPath, tree::Tree, watch::Watch};
 use crate::engine::error::{Error, Result};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -39,6 +39,7 @@ impl Local {
             let size = file.metadata().map_or(0, |about| about.len());
             return read(&mut file, size);
         };
+        archive::check_zip(&file, &self.file.under(&self.library).to_string_lossy())?;
         let unreadable = |error| Error::damaged(format!("cannot read {self}")).why(error);
         let mut zip = zip::ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
         let entry = zip.by_name(member).map_err(unreadable)?;

@@ -10,7 +10,7 @@ use zip::{ZipArchive, ZipWriter, result::ZipError};
 
 use crate::engine::{
     error::{Error, IoContext, Result},
-    host::watch::Watch,
+    host::{archive, watch::Watch},
 };
 
 const MANIFEST: &str = "META-INF/MANIFEST.MF";
@@ -32,6 +32,7 @@ fn is_signature(name: &str) -> bool {
 
 impl Jar {
     pub fn open(file: File, name: String) -> Result<Self> {
+        archive::check_zip(&file, &name)?;
         match ZipArchive::new(BufReader::new(file)) {
             Ok(zip) => Ok(Self { name, zip }),
             Err(error) => Err(Error::damaged(format!("{name} is not a jar"))

@@ -49,6 +49,7 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<bool> {
     if !head.starts_with(b"hsqs") || !matches!(head[20], 1 | 4 | 6) {
         return Ok(false);
     }
+    job.check_count(u32::from_le_bytes([head[4], head[5], head[6], head[7]]) as usize)?;
     let image =
         FilesystemReader::from_reader_with_offset(BufReader::new(Cursor::new(job.archive)), offset)
             .map_err(|error| job.damaged(format!("it is cut short or damaged ({error})")))?;

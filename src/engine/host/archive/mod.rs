@@ -7,6 +7,7 @@ mod ahead;
 mod appimage;
 pub mod pack;
 mod sevenz;
+mod sevenz_index;
 mod tar;
 mod zip;
 
@@ -20,6 +21,7 @@ use std::{
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
+pub use self::zip::check_claim as check_zip;
 use super::{
     copy, disk,
     path::{Escape, RelPath},
@@ -29,7 +31,10 @@ use super::{
 };
 use crate::engine::error::{Error, ErrorKind, IoContext, Result};
 
-const MAX_ENTRIES: usize = 1_000_000;
+const MAX_ENTRIES: u64 = 1_000_000;
+const MAX_NAME_BYTES: usize = 4096;
+/// For one xz or 7z decoder. The largest preset of either program needs an eighth of it.
+const MAX_DECODER_BYTES: u64 = 2 << 30;
 const MAX_LINK_BYTES: u64 = 4096;
 const MODE_TYPE: u32 = 0o170_000;
 const MODE_LINK: u32 = 0o120_000;
@@ -98,6 +103,20 @@ pub fn is_web_page(head: &[u8]) -> bool {
         && ["<!doctype html", "<html", "<head", "<body"].iter().any(|tag| text.contains(tag))
 }
 
+fn past_limit(name: &str, why: impl Display) -> Error {
+    Error::failed(format!("refused to unpack {name}"))
+        .why(why)
+        .remedy("ask its author for an archive that is packed the usual way")
+}
+
+fn check_count(entries: u64, name: &str) -> Result<()> {
+    if entries <= MAX_ENTRIES { Ok(()) } else { Err(too_many_entries(name)) }
+}
+
+fn too_many_entries(name: &str) -> Error {
+    past_limit(name, "it has more than 1,000,000 entries")
+}
+
 impl Format {
     pub fn of(head: &[u8]) -> Option<Self> {
         use tar::Compression::*;
@@ -150,11 +169,14 @@ impl Unpack<'_> {
     }
 
     fn check_count(&self, entries: usize) -> Result<()> {
-        if entries <= MAX_ENTRIES {
-            return Ok(());
-        }
-        Err(Error::failed(format!("refused to unpack {}", self.name))
-            .why(format!("it has more than {MAX_ENTRIES} entries")))
+        check_count(entries as u64, self.name)
+    }
+
+    fn too_hungry(&self) -> Error {
+        past_limit(
+            self.name,
+            format!("it needs more than {} GiB of memory", MAX_DECODER_BYTES >> 30),
+        )
     }
 
     fn check_space(&self, bytes: u64) -> Result<()> {
@@ -180,6 +202,10 @@ impl Unpack<'_> {
     }
 
     fn entry_path(&self, name: &[u8]) -> Result<RelPath> {
+        if name.len() > MAX_NAME_BYTES {
+            let why = format!("its name is longer than {MAX_NAME_BYTES} bytes");
+            return Err(self.refuse(&[&name[..60], "…".as_bytes()].concat(), why));
+        }
         let path = match name {
             [drive, b':', b'/', ..] if drive.is_ascii_alphabetic() => Err(Escape::Absolute),
             _ if self.plain_only && name.split(|byte| *byte == b'/').any(|part| part == b"..") => {

@@ -14,8 +14,11 @@ use std::{
 use sevenz_rust2::{Archive, ArchiveEntry, Block, BlockDecoder, Password};
 
 use super::{
-    Cursor, Entry, EntryKind, MODE_LINK, MODE_TYPE, Sink, Unpack,
+    Cursor, Entry, EntryKind, MAX_DECODER_BYTES, MODE_LINK, MODE_TYPE, Sink, Unpack,
     ahead::{self, Feed},
+    past_limit,
+    sevenz_index::{self, Refusal},
+    too_many_entries,
 };
 use crate::engine::{
     error::{Error, Result},
@@ -24,15 +27,20 @@ use crate::engine::{
 
 /// A block that needs more than this alone is still decoded, on its own.
 const DICTIONARIES_AT_ONCE: u64 = 72 << 20;
-const MEMORY_LIMIT_KIB: usize = 2 << 20;
+const MEMORY_LIMIT_KIB: usize = (MAX_DECODER_BYTES >> 10) as usize;
 /// Small blocks are handed out in runs of this many bytes, which are worth starting a thread for.
 const RUN: u64 = 8 << 20;
 const HAS_UNIX_MODE: u32 = 0x8000;
 
 pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
-    let archive =
-        Archive::read_with_memory_limit(&mut open(job), &Password::empty(), MEMORY_LIMIT_KIB)
-            .map_err(|error| explain(job, error))?;
+    let archive = read_index(job).map_err(|refusal| match refusal {
+        Refusal::TooMany => too_many_entries(job.name),
+        Refusal::TooLarge => past_limit(
+            job.name,
+            format!("its index needs more than {} MiB", sevenz_index::MAX_KIB >> 10),
+        ),
+        Refusal::Unreadable(error) => explain(job, error),
+    })?;
     let meter = job.admit(archive.files.iter().map(|entry| entry.size))?;
 
     let mut sink = job.sink(&meter, files);
@@ -72,6 +80,11 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
         },
     )?;
     Ok(())
+}
+
+fn read_index(job: &Unpack) -> Result<Archive, Refusal> {
+    sevenz_index::check(Cursor::new(job.archive))?;
+    Ok(Archive::read_with_memory_limit(&mut open(job), &Password::empty(), sevenz_index::MAX_KIB)?)
 }
 
 fn open<'a>(job: &Unpack<'a>) -> io::BufReader<Cursor<'a>> {
@@ -163,7 +176,7 @@ fn explain(job: &Unpack, error: sevenz_rust2::Error) -> Error {
         PasswordRequired | UnsupportedCompressionMethod(_) => {
             unsupported("it is protected by a password".into())
         }
-        MaxMemLimited { .. } => unsupported("it needs more than 2 GiB of memory".into()),
+        MaxMemLimited { .. } => job.too_hungry(),
         Io(error, _) => job.unreadable(error),
         other => job.damaged(format!("it is damaged ({other})")),
     }

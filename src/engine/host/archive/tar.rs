@@ -1,19 +1,22 @@
 //! Tar, plain or compressed: one thread decompresses while another writes.
 
 use std::{
-    io::{self, BufReader, Read},
+    cell::Cell,
+    io::{self, BufReader, Read, Seek, SeekFrom},
     sync::atomic::AtomicUsize,
     time::{Duration, SystemTime},
 };
 
+use liblzma::stream as xz;
 use tar::EntryType;
 
 use super::{
-    Cursor, Entry, EntryKind, Sink, Unpack,
+    Cursor, Entry, EntryKind, MAX_DECODER_BYTES, Sink, Unpack,
     ahead::{self, Feed, Stream},
+    past_limit,
 };
 use crate::engine::{
-    error::Result,
+    error::{Error, Result},
     host::{
         hash,
         watch::{Meter, Report, Watch},
@@ -23,6 +26,8 @@ use crate::engine::{
 
 /// The free space is looked at before each file larger than this.
 const LARGE_FILE: u64 = 1 << 20;
+/// For all that describes one entry: long names, pax records and a sparse file's map.
+const MAX_HEADER_BYTES: u64 = 1 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Compression {
@@ -54,7 +59,7 @@ pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Re
     let write_meter = Watch { report: &words_only, ..job.watch }.meter(None);
     let source = Metered { source: Cursor::new(job.archive), meter: &read_meter };
     let unpacked = ahead::overlap(
-        |feed| decompress(source, compression, feed).map_err(|error| job.unreadable(error)),
+        |feed| decompress(source, compression, feed).map_err(|error| explain(job, error)),
         |stream| write_entries(stream, &mut job.sink(&write_meter, files)),
     );
     job.watch.check().and(unpacked)
@@ -65,19 +70,45 @@ fn decompress(source: impl Read, compression: Compression, feed: &mut Feed) -> i
     match compression {
         Compression::Plain => feed.pour(source),
         Compression::Gzip => feed.pour(flate2::bufread::MultiGzDecoder::new(source)),
-        Compression::Xz => feed.pour(liblzma::bufread::XzDecoder::new_multi_decoder(source)),
+        Compression::Xz => {
+            let stream = xz::Stream::new_stream_decoder(MAX_DECODER_BYTES, xz::CONCATENATED)?;
+            feed.pour(liblzma::bufread::XzDecoder::new_stream(source, stream))
+        }
         Compression::Bzip2 => feed.pour(bzip2::bufread::MultiBzDecoder::new(source)),
         Compression::Zstd => feed.pour(zstd::Decoder::with_buffer(source)?),
+    }
+}
+
+fn explain(job: &Unpack, error: io::Error) -> Error {
+    match error.get_ref().and_then(|cause| cause.downcast_ref()) {
+        Some(xz::Error::MemLimit) => job.too_hungry(),
+        Some(xz::Error::Mem) => Error::failed(format!("cannot unpack {}", job.name))
+            .why("there is not enough memory for its dictionary")
+            .remedy("close other programs and try again"),
+        // The limit is zstd's own, and the crate passes on only its words.
+        _ if error.to_string().contains("too much memory") => {
+            past_limit(job.name, "its zstd window is larger than 128 MiB")
+        }
+        _ => job.unreadable(error),
     }
 }
 
 fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
     let job = sink.job;
     let damaged = |error| job.unreadable(error);
-    let mut archive = tar::Archive::new(stream);
-    for (number, entry) in archive.entries().map_err(damaged)?.enumerate() {
-        job.check_count(number + 1)?;
-        let mut entry = entry.map_err(damaged)?;
+    let allowance = Cell::new(None);
+    let mut archive = tar::Archive::new(Rationed { stream, position: 0, allowance: &allowance });
+    let mut entries = archive.entries_with_seek().map_err(damaged)?;
+    for number in 1.. {
+        allowance.set(Some(MAX_HEADER_BYTES));
+        let mut entry = match (entries.next(), allowance.take()) {
+            (None, _) => break,
+            (Some(Err(_)), Some(0)) => {
+                return Err(past_limit(job.name, "an entry's header is larger than 1 MiB"));
+            }
+            (Some(entry), _) => entry.map_err(damaged)?,
+        };
+        job.check_count(number)?;
         let name = entry.path_bytes().into_owned();
         let link = entry.link_name().map_err(damaged)?.unwrap_or_default().into_owned();
         let header = entry.header();
@@ -104,6 +135,41 @@ fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
         sink.take(Entry { name: &name, kind, size, about }, &mut entry)?;
     }
     Ok(())
+}
+
+/// The crate reads a header of any size into memory, so its reads between entries are rationed.
+/// Contents that nobody wanted are passed by seeking, which is free.
+struct Rationed<'a> {
+    stream: &'a mut Stream,
+    position: u64,
+    allowance: &'a Cell<Option<u64>>,
+}
+
+impl Read for Rationed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let allowance = self.allowance.get();
+        if allowance == Some(0) {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let count = self.stream.take(allowance.unwrap_or(u64::MAX)).read(buffer)?;
+        self.allowance.set(allowance.map(|left| left - count as u64));
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Rationed<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let SeekFrom::Current(ahead @ 0..) = to else {
+            return Err(io::ErrorKind::Unsupported.into());
+        };
+        let ahead = ahead.unsigned_abs();
+        if ahead > 0 && io::copy(&mut self.stream.take(ahead), &mut io::sink())? < ahead {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        self.position += ahead;
+        Ok(self.position)
+    }
 }
 
 struct Metered<'a> {
