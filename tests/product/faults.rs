@@ -209,6 +209,32 @@ fn a_read_only_data_folder(change: &Change) {
     });
 }
 
+/// The home is a small drive, with more pages free each time until the change fits.
+fn a_full_drive(change: &Change) {
+    let script = r#"cp -a full/. home; head -c $(($0 * 4096)) /dev/zero > home/room
+        cat /dev/zero > home/filler 2>/dev/null; rm home/room
+        "$@"; code=$?; rm home/filler; cp -a home after-full; exit $code"#;
+    let (top, home) = (&change.world.top, change.world.home.0.display().to_string());
+    let fits = |pages: &u32| {
+        let mut is_made = false;
+        change.trial(&format!("with {pages} pages free"), || {
+            fs::rename(&home, top.path("full")).unwrap();
+            top.create("home");
+            let drive = ["bwrap", "--dev-bind", "/", "/", "--size", "4000000", "--tmpfs", &home];
+            let ran =
+                change.wrapped(&[&drive[..], &["sh", "-c", script, &pages.to_string()]].concat());
+            top.remove("full");
+            fs::rename(top.path("after-full"), &home).unwrap();
+            is_made = ran.code == 0;
+            assert!(is_made || ran.explains(&["free some space"]).code == 1, "{ran}");
+            Some(is_made)
+        });
+        is_made
+    };
+    let needed = (0..200).step_by(3).find(fits).expect("it fits in the end");
+    assert!(needed == 0 || !change.line.starts_with("uninstall"), "it took {needed} pages");
+}
+
 fn the_same_job_twice_at_once(change: &Change) {
     change.trial("twice at once", || {
         let ran = [(); 2].map(|()| change.world.start(&change.line)).map(Running::finish);
@@ -242,6 +268,8 @@ macro_rules! survivors {
                 a_vanished_data_folder,
                 #[ignore = "needs bubblewrap"]
                 a_read_only_data_folder,
+                #[ignore = "needs bubblewrap"]
+                a_full_drive,
                 the_same_job_twice_at_once,
             }
         }
@@ -249,50 +277,3 @@ macro_rules! survivors {
 }
 
 survivors!(a_game_survives: GAME, a_component_survives: COMPONENT, a_mod_survives: MOD, a_bundle_survives: BUNDLE);
-
-const RECIPES: [&str; 4] =
-    ["Kite/.forge.json", "kite/component_recipe.json", "kite.modip.json", "kite.bundle.json"];
-
-fn refuses_within_256_mib(world: &World, line: &str, phrase: &str) {
-    let ran = wrapped(world, &["sh", "-c", "ulimit -d 262144; exec \"$@\"", "sh"], line);
-    assert!(ran.code == 2, "{ran}");
-    ran.says(&[phrase]);
-}
-
-#[test]
-fn a_recipe_too_large_or_too_deep_is_refused_in_little_memory() {
-    for name in RECIPES {
-        let world = World::new();
-        let path = world.library.write(name, "[".repeat(100_000));
-        refuses_within_256_mib(&world, &format!("check library/{name}"), "nest");
-
-        fs::File::create(path).unwrap().set_len(1 << 30).unwrap();
-        refuses_within_256_mib(&world, &format!("check library/{name}"), "too large");
-    }
-}
-
-#[test]
-fn a_small_versions_file_cannot_fill_the_memory_with_copies() {
-    let world = World::bare().with("--demo --offline");
-    let copies: String = (0..20_000).map(|number| format!("B{number}=$A\n")).collect();
-    world.top.write("versions.sh", format!("A={}\n{copies}", "a".repeat(60_000)));
-
-    refuses_within_256_mib(&world, "plan pebble --versions versions.sh", "more than 16 MiB");
-}
-
-#[test]
-fn a_bundle_past_its_limits_is_refused_in_little_memory() {
-    let world = World::trusting();
-    let vast = world.library.write("vast.gs", "");
-    fs::File::create(vast).unwrap().set_len(1 << 30).unwrap();
-    let blocks = [
-        (json!({ "type": "file", "path": "/a", "contents": "a".repeat(160_001) }), "160,000"),
-        (json!({ "type": "exec", "cmd": "/bin/a", "arguments": vec!["a"; 255] }), "254"),
-        (json!({ "type": "compile", "local": "vast.gs", "target": "/bin/a" }), "too large"),
-    ];
-
-    for (block, phrase) in blocks {
-        world.library.write("kite.bundle.json", json!([block]).to_string());
-        refuses_within_256_mib(&world, "install kite", phrase);
-    }
-}

@@ -26,6 +26,8 @@ pub enum Quirk {
     IgnoreRange,
     Status(u16),
     Redirect(String),
+    /// 429, asking for a wait of so many seconds.
+    RetryAfter(u64),
 }
 
 #[derive(Debug, Clone)]
@@ -164,6 +166,9 @@ fn answer(stream: TcpStream, shared: &(Mutex<State>, Condvar)) -> io::Result<()>
     let (file, etag) = match (&quirk, route) {
         (Some(Quirk::Status(code)), _) => return head(*code, 0, ""),
         (Some(Quirk::Redirect(to)), _) => return head(302, 0, &format!("Location: {to}\r\n")),
+        (Some(Quirk::RetryAfter(wait)), _) => {
+            return head(429, 0, &format!("Retry-After: {wait}\r\n"));
+        }
         (_, None) => return head(404, 0, ""),
         (_, Some(route)) => route,
     };

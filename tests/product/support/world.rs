@@ -69,6 +69,12 @@ impl World {
         self
     }
 
+    /// Every command fails to allocate past 256 MiB.
+    pub fn within_256_mib(mut self) -> Self {
+        self.wrapper = ["sh", "-c", "ulimit -d 262144; exec \"$@\"", "sh"].map(String::from).into();
+        self
+    }
+
     /// Leaves on `PATH` only these of the machine's programs, and the stand-ins.
     pub fn with_only_tools(mut self, names: &[&str]) -> Self {
         for name in names {
