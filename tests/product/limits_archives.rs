@@ -115,6 +115,11 @@ fn a_7z_is_refused_for_the_memory_that_it_would_take() {
     }
 }
 
+#[test]
+fn a_7z_of_nothing_has_no_index_and_unpacks() {
+    assert_eq!(unpacking(&seven_z(&[], &[])).install("").files(), [""; 0]);
+}
+
 fn tar_header(kind: tar::EntryType, size: u64) -> Vec<u8> {
     let mut header = tar::Header::new_gnu();
     header.set_path("a").unwrap();

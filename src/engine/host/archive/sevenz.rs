@@ -33,14 +33,15 @@ const RUN: u64 = 8 << 20;
 const HAS_UNIX_MODE: u32 = 0x8000;
 
 pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
-    let archive = read_index(job).map_err(|refusal| match refusal {
-        Refusal::TooMany => too_many_entries(job.name),
-        Refusal::TooLarge => past_limit(
-            job.name,
-            format!("its index needs more than {} MiB", sevenz_index::MAX_KIB >> 10),
-        ),
-        Refusal::Unreadable(error) => explain(job, error),
-    })?;
+    let archive =
+        sevenz_index::read(Cursor::new(job.archive)).map_err(|refusal| match refusal {
+            Refusal::TooMany => too_many_entries(job.name),
+            Refusal::TooLarge => past_limit(
+                job.name,
+                format!("its index needs more than {} MiB", sevenz_index::MAX_KIB >> 10),
+            ),
+            Refusal::Unreadable(error) => explain(job, error),
+        })?;
     let meter = job.admit(archive.files.iter().map(|entry| entry.size))?;
 
     let mut sink = job.sink(&meter, files);
@@ -80,11 +81,6 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
         },
     )?;
     Ok(())
-}
-
-fn read_index(job: &Unpack) -> Result<Archive, Refusal> {
-    sevenz_index::check(Cursor::new(job.archive))?;
-    Ok(Archive::read_with_memory_limit(&mut open(job), &Password::empty(), sevenz_index::MAX_KIB)?)
 }
 
 fn open<'a>(job: &Unpack<'a>) -> io::BufReader<Cursor<'a>> {

@@ -1,4 +1,4 @@
-//! The counts in a 7z's index, read in constant memory before the crate makes room for them.
+//! A 7z's index, whose counts are checked in little memory before the crate makes room for them.
 //!
 //! The index is itself compressed, so a file of a few kilobytes can claim gigabytes of entries.
 
@@ -54,22 +54,23 @@ impl<E: Into<sevenz_rust2::Error>> From<E> for Refusal {
     }
 }
 
-pub fn check(file: Cursor) -> Result<()> {
-    let mut index = Index(BufReader::new(file));
+pub fn read(file: Cursor) -> Result<Archive> {
+    let mut index = Index(BufReader::new(file.clone()));
     index.skip(12)?;
     let (offset, size) = (u64::from_le_bytes(index.bytes()?), u64::from_le_bytes(index.bytes()?));
     let end = index.0.seek(SeekFrom::End(0))?;
     if size == 0 && end == START_BYTES {
-        return Ok(());
+        return Ok(Archive::default());
     }
     if size == 0 || offset.saturating_add(size) > end.saturating_sub(START_BYTES) {
         return Err(io::Error::other("its index is missing").into());
     }
     index.0.seek(SeekFrom::Start(START_BYTES + offset))?;
     match index.byte()? {
-        ENCODED => check_encoded(index.0),
-        kind => Index(index.0.take(size.min(MAX_BYTES))).check(kind),
+        ENCODED => check_encoded(index.0)?,
+        kind => Index(index.0.take(size.min(MAX_BYTES))).check(kind)?,
     }
+    Ok(Archive::read_with_memory_limit(&mut BufReader::new(file), &Password::empty(), MAX_KIB)?)
 }
 
 /// The crate decodes the index as the one entry of an archive that is made up for it.
