@@ -4,7 +4,7 @@
 //! processor time of three runs, start-up included, so other work on the machine matters little.
 //! Add `--profile dev` to measure the debug binary.
 
-#[path = "../tests/product/bundles_greyscript.rs"]
+#[path = "../tests/product/bundles/greyscript.rs"]
 mod greyscript;
 
 use std::{

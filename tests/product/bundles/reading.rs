@@ -1,7 +1,7 @@
 //! Reading a Grey Hack bundle: its blocks, their order, sources, and what makes it invalid.
 
 use crate::{
-    bundles_decoder::{Effects, decode},
+    bundles::decoder::{Effects, decode},
     support::*,
 };
 

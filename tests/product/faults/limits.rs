@@ -1,6 +1,6 @@
 //! Input past each limit in `docs/safety.md` is refused by name, under a memory cap.
 //!
-//! The limits of archives are in `limits_archives.rs`.
+//! The limits of archives are in `archive_limits.rs`.
 
 use std::{
     fs,
@@ -167,7 +167,7 @@ fn a_vast_cover_is_left_out() {
     let world = World::new().within_256_mib();
     world.game_that_runs("true", &[]);
     world.metadata(json!({ "artwork": [{ "artworkType": "Cover", "fileName": "a.png" }] }));
-    let cover = world.library.write("Kite/.artwork/a.png", crate::deck_kit::PNG);
+    let cover = world.library.write("Kite/.artwork/a.png", crate::deck::kit::PNG);
     fs::File::options().write(true).open(cover).unwrap().set_len(1 << 30).unwrap();
     world.install("");
     let config = world.steam_account(7);

@@ -1,6 +1,6 @@
 //! What a component recipe puts in its artifact, what it may not do, and installing the result.
 
-use crate::{component_recipes_kit::*, support::*};
+use crate::{component_recipes::kit::*, support::*};
 
 const ZIP: &str = "https://github.com/heron.zip";
 

@@ -1,7 +1,7 @@
 //! Bundles applied to a game-computer folder, and taken off it again.
 
 use crate::{
-    bundles::{kit, text},
+    bundles::reading::{kit, text},
     support::*,
 };
 

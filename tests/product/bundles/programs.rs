@@ -1,8 +1,8 @@
 //! A bundle's tests and programs: consent, the sandbox, and greybel or the lack of it.
 
 use crate::{
-    bundles::{kit, text},
-    bundles_install::{computer, table},
+    bundles::install::{computer, table},
+    bundles::reading::{kit, text},
     support::*,
 };
 

@@ -1,6 +1,6 @@
 //! RetroDECK's real recipes, unchanged, with stand-ins for everything that they fetch and copy.
 
-use crate::{component_recipes_kit::*, support::*};
+use crate::{component_recipes::kit::*, support::*};
 
 /// The table in the samples' `SOURCES.md`, as a versions file.
 fn real_versions() -> String {

@@ -5,7 +5,7 @@ use std::{
     net::TcpListener,
 };
 
-use crate::{component_recipes_kit::*, support::*};
+use crate::{component_recipes::kit::*, support::*};
 
 const API: &str = "https://api.github.com/repos/acme/heron/releases";
 const FILES: &str = "https://github.com/acme/heron/releases/download";

@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, fs, os::unix::fs::PermissionsExt};
 
 use crate::{
-    components_kit::*,
+    components::kit::*,
     support::{terminal::ENTER, *},
 };
 

@@ -1,7 +1,7 @@
 //! An installed component's life: dialects, resets, updates, BIOS files, moves and launches.
 
 use crate::{
-    components_kit::*,
+    components::kit::*,
     support::{terminal::*, *},
 };
 

@@ -1,7 +1,7 @@
 //! What a component's scripts find: menus, dialogs, functions and fixed paths.
 
 use crate::{
-    components_kit::*,
+    components::kit::*,
     support::{terminal::ENTER, *},
 };
 

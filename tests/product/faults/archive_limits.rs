@@ -2,7 +2,7 @@
 
 use std::io::{Read, Write};
 
-use crate::{component_recipes_kit as kit, support::*};
+use crate::{component_recipes::kit, support::*};
 
 const TOO_MANY: &str = "more than 1,000,000 entries";
 

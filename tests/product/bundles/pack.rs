@@ -4,9 +4,9 @@ use base64::Engine;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use crate::{
-    bundles::{PACK, kit, pack, text},
-    bundles_decoder::{Effects, decode, stream},
-    bundles_greyscript,
+    bundles::decoder::{Effects, decode, stream},
+    bundles::greyscript,
+    bundles::reading::{PACK, kit, pack, text},
     support::{terminal::*, *},
 };
 
@@ -106,7 +106,7 @@ proptest! {
 #[test]
 fn compression_halves_100_kb_of_greyscript_and_gives_the_same_text_each_time() {
     let world = World::new();
-    bundles_greyscript::write_bundle(&world.library.0, 10);
+    greyscript::write_bundle(&world.library.0, 10);
 
     let [plain, small, again] = ["", "--compress", "--compress"].map(|option| {
         world.ok(&format!("bundle pack tools -o out {option}"));

@@ -5,7 +5,7 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use crate::{components_kit::*, support::*};
+use crate::{components::kit::*, support::*};
 
 fn write_aged(folder: &Folder, name: &str, text: &str, days: u64) {
     let time = SystemTime::now() - Duration::from_secs(days * 86_400);

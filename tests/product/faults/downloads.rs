@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::{
-    component_recipes_kit::{asset, source},
+    component_recipes::kit::{asset, source},
     support::{Quirk::*, mods::*, *},
 };
 

@@ -1,6 +1,6 @@
 //! Shortcuts in Steam's library.
 
-use crate::{deck_kit::*, support::*};
+use crate::{deck::kit::*, support::*};
 
 fn with_kite() -> (World, Folder) {
     let world = World::new();

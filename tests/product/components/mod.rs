@@ -1,0 +1,7 @@
+//! Installed components: their scripts, presets and settings.
+
+mod guards;
+mod kit;
+mod life;
+mod presets;
+mod scripts;
