@@ -1,7 +1,8 @@
 //! Text for people: safe to print, and worded the same way everywhere.
 
-use sha2::{Digest, Sha256};
 use std::fmt::Display;
+
+use sha2::{Digest, Sha256};
 
 /// Strips escape sequences and control codes, expands tabs, and lets a carriage return replace
 /// its line. Newlines stay.
@@ -72,8 +73,12 @@ pub fn decode(bytes: &[u8]) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
-/// The line where text that is neither Unicode nor Western first shows itself. Guessing its code page would
-/// garble names without a word.
+/// Windows-1252's quotes, dashes and signs, which may crowd around an accented letter.
+const WESTERN_MARKS: &[u8] =
+    b"\x80\x84\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa1\xa9\xab\xae\xb7\xbb\xbf";
+
+/// The line where text that is neither Unicode nor Western first shows itself. Guessing its code
+/// page would garble names without a word.
 pub fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
     if bytes.starts_with(b"\xff\xfe")
         || bytes.starts_with(b"\xfe\xff")
@@ -82,7 +87,10 @@ pub fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
         return None;
     }
     let is_foreign = |run: &[u8]| {
-        run.len() >= 4 && run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() >= 2
+        let letters = run.iter().filter(|byte| !WESTERN_MARKS.contains(byte)).count();
+        run.len() >= 4
+            && letters >= 3
+            && run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() >= 2
     };
     bytes
         .split(|byte| *byte == b'\n')
@@ -109,6 +117,7 @@ pub fn from_markdown(markdown: &str) -> String {
     for event in Parser::new(&clean(markdown)) {
         match event {
             Event::Text(text) | Event::Code(text) | Event::Html(text) => out.push_str(&text),
+            Event::InlineHtml(tag) => out.push_str(inline_html(&tag)),
             Event::SoftBreak => out.push(' '),
             Event::HardBreak | Event::End(TagEnd::Item | TagEnd::List(_)) => out.push('\n'),
             Event::End(TagEnd::Paragraph | TagEnd::Heading(_)) => out.push_str("\n\n"),
@@ -122,6 +131,17 @@ pub fn from_markdown(markdown: &str) -> String {
         }
     }
     out.trim().to_owned()
+}
+
+/// Release notes write keys and placeholders as `<Ctrl>`, which is no markup.
+fn inline_html(tag: &str) -> &str {
+    const MARKUP: [&str; 13] =
+        ["a", "b", "code", "em", "i", "img", "kbd", "s", "span", "strong", "sub", "sup", "u"];
+    match tag.trim_start_matches(['<', '/']).split(['>', '/', ' ', '\n']).next().unwrap_or("") {
+        "br" => "\n",
+        name if MARKUP.contains(&name) || name.starts_with('!') => "",
+        _ => tag,
+    }
 }
 
 pub fn bytes(count: u64) -> String {
@@ -220,7 +240,15 @@ mod tests {
         for encoding in [encoding_rs::GBK, encoding_rs::WINDOWS_1251, encoding_rs::EUC_KR] {
             assert_eq!(foreign_code_page(&encoding.encode("{\n\"Гонки\"}").0), Some(2));
         }
-        assert_eq!(foreign_code_page(&encoding_rs::WINDOWS_1252.encode("“Ações” à côté").0), None);
+        for western in ["“Ações” à côté", "“Pokémon Café™…”", "«\u{a0}été\u{a0}»…", "————"]
+        {
+            assert_eq!(foreign_code_page(&encoding_rs::WINDOWS_1252.encode(western).0), None);
+        }
+    }
+
+    #[test]
+    fn markdown_loses_its_tags_but_not_a_key_in_angle_brackets() {
+        assert_eq!(from_markdown("Hold <Ctrl><br><b>or</b> <A>"), "Hold <Ctrl>\nor <A>");
     }
 
     #[test]

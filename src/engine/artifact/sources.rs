@@ -159,7 +159,7 @@ impl Builder<'_> {
             name: &name,
             dest: &dest,
             digests: self.bench.digests(),
-            wanted: &|_| true,
+            wanted: &|_, _| true,
             plain_only: false,
             watch: self.watch,
         };

@@ -15,7 +15,7 @@ mod template;
 mod tools;
 mod validate;
 
-use std::path::{Path, PathBuf};
+use std::{fs::File, path::PathBuf};
 
 pub use details::GameDetails;
 pub use planner::Planner;
@@ -68,10 +68,9 @@ impl Game {
         self.spec.pick(&Platform::host(), None).err().map(|error| error.to_string())
     }
 
-    /// Fails if the build that this machine would take is invalid.
+    /// Fails if no version and no answers would make it install on this machine.
     pub fn validate(&self) -> Result<()> {
-        let pick = self.spec.pick(&Platform::host(), None).ok();
-        pick.map_or(Ok(()), |pick| validate::rehearse(self, &pick, &[]).map(drop))
+        validate::any_way(self)
     }
 
     /// The faults and warnings of all its builds.
@@ -124,36 +123,34 @@ impl Game {
         self.metadata.tags.iter().chain(&self.metadata.description).chain(&self.metadata.original)
     }
 
-    /// The cover picture, opened: the listed one, else any there, else the original game's.
-    pub fn cover(&self) -> Option<std::fs::File> {
-        self.artwork.iter().find_map(|(library, folder, listed)| {
-            cover_in(library, folder, listed.iter().find(|it| it.0 == "Cover").map(|it| &*it.1))
+    /// The cover, opened; failing that, any picture.
+    pub fn cover(&self) -> Option<File> {
+        self.picture("Cover")
+            .or_else(|| self.find_picture(|name, _| Some(!name.contains("BoxFront"))))
+    }
+
+    /// The picture of this `artworkType`, opened: the listed one, else one named after the type.
+    pub fn picture(&self, kind: &str) -> Option<File> {
+        self.find_picture(|name, listed| {
+            let is_listed = listed.iter().any(|it| it.0 == kind && it.1 == name);
+            (is_listed || name.to_lowercase().starts_with(&kind.to_lowercase()))
+                .then_some(!is_listed)
         })
     }
 
-    /// The picture that is listed with this `artworkType`, opened.
-    pub fn picture(&self, kind: &str) -> Option<std::fs::File> {
+    /// The file of lowest `rank` among its own pictures, else among the original game's.
+    fn find_picture(&self, rank: impl Fn(&str, &Pictures) -> Option<bool>) -> Option<File> {
         self.artwork.iter().find_map(|(library, folder, listed)| {
-            let file =
-                folder.child(".artwork").resolve(&listed.iter().find(|it| it.0 == kind)?.1).ok()?;
-            Tree::open(library).ok()?.open_file(&file).ok()
+            let (tree, folder) = (Tree::open(library).ok()?, folder.child(".artwork"));
+            let ranked = tree.walk(&folder).ok()?.into_iter().filter_map(|found| {
+                let name = found.path.to_string();
+                let name = name.rsplit_once(".artwork/")?.1;
+                Some((rank(name, listed)?, found.path))
+            });
+            tree.open_file(&ranked.min()?.1).ok()
         })
     }
 }
 
 /// Types and file names.
 type Pictures = Vec<(String, String)>;
-
-fn cover_in(library: &Path, folder: &RelPath, listed: Option<&str>) -> Option<std::fs::File> {
-    let (tree, folder) = (Tree::open(library).ok()?, folder.child(".artwork"));
-    let mut pictures = tree.list(&folder).ok()?;
-    pictures.sort_by_key(|found| {
-        let name = found.path.name().to_string_lossy();
-        (
-            Some(&*name) != listed,
-            !name.to_lowercase().starts_with("cover"),
-            !name.contains("BoxFront"),
-        )
-    });
-    tree.open_file(&pictures.first()?.path).ok()
-}

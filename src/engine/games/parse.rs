@@ -186,10 +186,11 @@ impl<'a> Reader<'a> {
             self.inherited(node, "dependencies").map(Node::texts).transpose()?.unwrap_or_default();
         // Nothing reads these: a failed build's whole folder is what can be deleted.
         self.inherited(node, "buildPaths").map(Node::texts).transpose()?;
-        for key in ["uninstallSteps", "userDataPaths"].into_iter().filter(|_| self.file.is_some()) {
+        let is_forge = self.dialect == Dialect::Forge;
+        for key in ["uninstallSteps", "userDataPaths"].into_iter().filter(|_| is_forge) {
             let misplaced = node
                 .get(key)
-                .map(|own| own.warning(format!("`{key}` belongs at the top of the file")));
+                .map(|own| own.warning(format!("`{key}` belongs at the top, beside `builds`")));
             self.warnings.extend(misplaced);
         }
         let [uninstall_steps, user_paths] =

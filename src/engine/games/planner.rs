@@ -262,8 +262,14 @@ fn recorded<'a>(
     receipt: &'a Receipt,
     game: Option<&'a Game>,
 ) -> Result<Settled<'a>> {
+    // A build for plain `Linux` may have been taken for another architecture than this machine's.
+    let version = receipt.version.as_deref();
+    let same = spec
+        .all_picks()
+        .find(|pick| pick.platform.name == receipt.platform && pick.version_name() == version);
     Ok(Settled {
-        pick: spec.pick(&Platform::requested(&receipt.platform), receipt.version.as_deref())?,
+        pick: same
+            .map_or_else(|| spec.pick(&Platform::requested(&receipt.platform), version), Ok)?,
         answers: receipt.answers.clone(),
         shelf: Shelf { needs: &receipt.recipe.needs, others: &receipt.recipe.other_dumps },
         home: game.map(|game| (game.library.as_path(), &game.folder)),

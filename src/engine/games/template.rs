@@ -83,8 +83,8 @@ impl Template {
         }
     }
 
-    pub fn uses_args(&self) -> bool {
-        self.0.iter().any(|part| matches!(part, Part::Arg(_)))
+    pub fn uses_arg(&self, is_meant: impl Fn(&str) -> bool) -> bool {
+        self.0.iter().any(|part| matches!(part, Part::Arg(name) if is_meant(name)))
     }
 
     fn push_text(&mut self, text: &str) {
@@ -162,6 +162,12 @@ impl Scope<'_> {
             });
             if after.strip_prefix('{').is_some_and(|inner| !inner.contains('}')) {
                 warn("a `${` has no `}`, so it stays as written; close it".into());
+            }
+            if let Some((name, _)) = after.strip_prefix('(').and_then(|it| it.split_once(')'))
+                && self.dialect == Dialect::Install
+                && name.chars().all(is_name)
+            {
+                warn(format!("`$({name})` is no arg, so it stays as written"));
             }
             let (part, length) = match braced {
                 Some(name) => (self.braced(name)?, name.len() + 2),
@@ -263,7 +269,7 @@ mod tests {
 
         let cart = || Part::Arg("cart".into());
         assert_eq!(parsed.unwrap().0, [cart(), text("_hd $cart_hd $(CC) $"), cart(), text("$")]);
-        assert_eq!(warnings.len(), 1);
+        assert_eq!(warnings.len(), 2);
     }
 
     #[test]

@@ -1,12 +1,13 @@
-//! Finding a spec's faults without any answers, by lowering the steps that do not hang on one.
+//! Finding a spec's faults before any question is asked, by lowering it with made-up answers.
 
 use std::collections::BTreeMap;
 
 use super::{
     Game,
     lower::{Lowered, Lowerer},
+    platform::Platform,
     rom_choice::{RomChoice, Shelf},
-    spec::{Pick, Step, StepKind},
+    spec::{Arg, Pick, Step, StepKind},
     template::{Part, Template},
 };
 use crate::engine::{
@@ -17,20 +18,62 @@ use crate::engine::{
     text,
 };
 
-/// Far more pairings of version and platform than any real spec has.
-const MAX_PICKS: usize = 1000;
+/// Far more pairings of version, platform and option than any real spec has.
+const MAX_TRIALS: usize = 1000;
 
-/// Lowers `pick` with a stand-in for each answer, and returns that with the warnings about ROMs.
-pub fn rehearse(game: &Game, pick: &Pick, others: &[Dump]) -> Result<(Lowered, Vec<String>)> {
-    let answers: BTreeMap<_, _> =
-        pick.build.args.iter().map(|arg| (arg.name.clone(), "x".to_owned())).collect();
+/// One way to install a game.
+struct Trial<'a> {
+    pick: Pick<'a>,
+    answers: BTreeMap<String, String>,
+}
+
+/// What to do with a step whose `if` hangs on typed text or on a ROM.
+#[derive(Clone, Copy, PartialEq)]
+enum InDoubt {
+    Run,
+    Skip,
+}
+
+/// `pick` with the first option of every choice, then with each other option in turn.
+fn trials(pick: Pick) -> impl Iterator<Item = Trial> {
+    let args = &pick.build.args;
+    let first = |arg: &Arg| (arg.name.clone(), arg.values().next().unwrap_or("x").to_owned());
+    let others = args.iter().flat_map(|arg| {
+        arg.values().skip(1).map(|value| Some((arg.name.clone(), value.to_owned())))
+    });
+    [None].into_iter().chain(others).map(move |other| Trial {
+        pick: pick.clone(),
+        answers: args.iter().map(first).chain(other).collect(),
+    })
+}
+
+/// Fails, as the default version does, if every way to install on this machine is invalid.
+pub fn any_way(game: &Game) -> Result<()> {
+    let (spec, host) = (&game.spec, Platform::host());
+    let versions = [None].into_iter().chain(spec.versions.iter().map(|name| Some(name.as_str())));
+    let picks = versions.take(MAX_TRIALS).filter_map(|version| spec.pick(&host, version).ok());
+    let mut outcomes = (picks.flat_map(trials).take(MAX_TRIALS))
+        .map(|trial| rehearse(game, &trial, InDoubt::Skip, &[]).map(drop));
+    match outcomes.next() {
+        Some(Err(error)) if outcomes.all(|outcome| outcome.is_err()) => Err(error),
+        _ => Ok(()),
+    }
+}
+
+/// Lowers `trial`, and returns that with the warnings about ROMs.
+fn rehearse(
+    game: &Game,
+    trial: &Trial,
+    in_doubt: InDoubt,
+    others: &[Dump],
+) -> Result<(Lowered, Vec<String>)> {
+    let Trial { pick, answers } = trial;
     let shelf = Shelf { needs: &game.needs, others };
-    let roms = RomChoice::new(shelf, &pick.build.args, &answers, &|_| Ok(false));
-    let mut lowerer =
-        Lowerer { pick, answers: &answers, roms, home: Some((&game.library, &game.folder)) };
+    let roms = RomChoice::new(shelf, &pick.build.args, answers, &|_| Ok(false));
+    let mut lowerer = Lowerer { pick, answers, roms, home: Some((&game.library, &game.folder)) };
     lowerer.user_paths()?;
-    lowerer.lower(&without_answers(&pick.build.uninstall_steps))?;
-    let lowered = lowerer.lower(&without_answers(&pick.build.steps))?;
+    lowerer.lower(&trial.foreseen(&pick.build.uninstall_steps, in_doubt))?;
+    let lowered = lowerer.lower(&trial.foreseen(&pick.build.steps, in_doubt))?;
 
     let mut warnings = Vec::new();
     let mut warn = |what: String| warnings.push(format!("{}: {what}", game.source.path.display()));
@@ -110,23 +153,6 @@ fn never_made(game: &Game, lowered: &Lowered) -> Vec<String> {
     warnings
 }
 
-/// Whether a rehearsal has all of `steps`, with the very paths that an install would.
-fn has_fixed_paths(steps: &[Step]) -> bool {
-    let is_fixed = |step: &Step| match &step.kind {
-        StepKind::Extract { src, dest }
-        | StepKind::Copy { src, dest }
-        | StepKind::Move { src, dest } => !src.uses_args() && !dest.uses_args(),
-        StepKind::Fetch { dest: path, .. }
-        | StepKind::CopyRom { dest: path, .. }
-        | StepKind::Entry { executable: path, .. }
-        | StepKind::CreateDir(path)
-        | StepKind::Touch(path) => !path.uses_args(),
-        StepKind::Cd(_) | StepKind::Run { .. } | StepKind::Delete(_) => true,
-    };
-    // Far more than any real spec has; comparing each path with all before it is quadratic.
-    steps.len() <= 500 && without_answers(steps).len() == steps.len() && steps.iter().all(is_fixed)
-}
-
 /// A warning for each listed picture that `.artwork` lacks. A library may leave out the whole folder.
 fn absent_pictures(game: &Game) -> Vec<String> {
     let folder = game.folder.under(&game.library);
@@ -138,14 +164,14 @@ fn absent_pictures(game: &Game) -> Vec<String> {
         .collect()
 }
 
-/// The faults and warnings of every version on every platform.
+/// The faults and warnings of every version on every platform, with every option.
 pub fn rehearse_all(game: &Game, others: &[Dump]) -> (Vec<Error>, Vec<String>) {
     let (mut errors, mut warnings) = (Vec::new(), absent_pictures(game));
-    for pick in game.spec.all_picks().take(MAX_PICKS) {
-        match rehearse(game, &pick, others) {
+    for trial in game.spec.all_picks().flat_map(trials).take(MAX_TRIALS) {
+        match rehearse(game, &trial, InDoubt::Run, others) {
             Ok((lowered, found)) => {
                 warnings.extend(found.into_iter().chain(not_in_library(&lowered)));
-                if has_fixed_paths(&pick.build.steps) {
+                if trial.has_fixed_paths() {
                     warnings.extend(never_made(game, &lowered));
                 }
             }
@@ -155,28 +181,56 @@ pub fn rehearse_all(game: &Game, others: &[Dump]) -> (Vec<Error>, Vec<String>) {
     (errors, warnings)
 }
 
-/// The steps as they are whatever the answers: one that might run is taken to, and the list ends
-/// where the working directory is no longer certain.
-fn without_answers(steps: &[Step]) -> Vec<Step> {
-    let is_open =
-        |side: &Template| side.0.iter().any(|part| matches!(part, Part::Arg(_) | Part::Rom(_)));
-    let mut certain = Vec::new();
-    for step in steps {
-        let might_run = step
-            .condition
-            .as_ref()
-            .is_some_and(|condition| condition.sides().into_iter().any(is_open));
-        match &step.kind {
-            StepKind::Cd(path) if might_run || path.uses_args() => break,
-            StepKind::Run { cmd: Some(cmd), .. } if cmd.uses_args() => {}
-            StepKind::CopyRom { src: Some(src), .. } if src.uses_args() => {}
-            StepKind::Fetch { url, sha256, .. }
-                if url.uses_args() || sha256.iter().any(Template::uses_args) => {}
-            _ => certain.push(Step {
-                condition: step.condition.clone().filter(|_| !might_run),
-                ..step.clone()
-            }),
-        }
+impl Trial<'_> {
+    /// Whether `template` holds text that the user will type.
+    fn is_typed(&self, template: &Template) -> bool {
+        let args = &self.pick.build.args;
+        template.uses_arg(|name| args.iter().any(|arg| arg.name == name && arg.options.is_none()))
     }
-    certain
+
+    /// The steps that can be judged now. They end where the working directory is in doubt.
+    fn foreseen(&self, steps: &[Step], in_doubt: InDoubt) -> Vec<Step> {
+        let is_typed = |template: &Template| self.is_typed(template);
+        let is_open = |side: &Template| {
+            is_typed(side) || side.0.iter().any(|part| matches!(part, Part::Rom(_)))
+        };
+        let mut foreseen = Vec::new();
+        for step in steps {
+            let is_in_doubt = step.condition.iter().flat_map(|it| it.sides()).any(is_open);
+            match &step.kind {
+                StepKind::Cd(_) if is_in_doubt => break,
+                _ if is_in_doubt && in_doubt == InDoubt::Skip => {}
+                StepKind::Run { cmd: Some(cmd), .. } if is_typed(cmd) => {}
+                StepKind::CopyRom { src: Some(src), .. } if is_typed(src) => {}
+                StepKind::Fetch { url, sha256, .. }
+                    if is_typed(url) || sha256.iter().any(is_typed) => {}
+                _ => foreseen.push(Step {
+                    condition: step.condition.clone().filter(|_| !is_in_doubt),
+                    ..step.clone()
+                }),
+            }
+        }
+        foreseen
+    }
+
+    /// Whether a rehearsal has all the steps, with the very paths that an install would.
+    fn has_fixed_paths(&self) -> bool {
+        let is_fixed = |step: &Step| match &step.kind {
+            StepKind::Extract { src, dest }
+            | StepKind::Copy { src, dest }
+            | StepKind::Move { src, dest } => !self.is_typed(src) && !self.is_typed(dest),
+            StepKind::Fetch { dest: path, .. }
+            | StepKind::CopyRom { dest: path, .. }
+            | StepKind::Entry { executable: path, .. }
+            | StepKind::Cd(path)
+            | StepKind::CreateDir(path)
+            | StepKind::Touch(path) => !self.is_typed(path),
+            StepKind::Run { .. } | StepKind::Delete(_) => true,
+        };
+        let steps = &self.pick.build.steps;
+        // Far more than any real spec has; comparing each path with all before it is quadratic.
+        steps.len() <= 500
+            && self.foreseen(steps, InDoubt::Run).len() == steps.len()
+            && steps.iter().all(is_fixed)
+    }
 }

@@ -4,6 +4,7 @@ use std::{
     collections::HashSet,
     fs::File,
     path::{Path, PathBuf},
+    sync::OnceLock,
 };
 
 use serde::Serialize;
@@ -26,6 +27,11 @@ use crate::engine::{
 };
 
 const PACKED_DISCS: [&str; 6] = [".chd", ".rvz", ".wbfs", ".ciso", ".nkit", ".nkit.iso"];
+const PACKED_DISC: &str = "it is a compressed disc; the plain image (.iso or .bin) is needed";
+/// Only its name can tell an archive in an archive before it is unpacked.
+const INNER_ARCHIVES: [&str; 2] = [".zip", ".7z"];
+/// A collection is an archive of archives. Much deeper is an archive that holds itself.
+const MAX_DEPTH: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Sorted {
@@ -96,25 +102,19 @@ impl Import<'_> {
             Error::failed("another import is running").remedy("wait for it, and try again")
         })?;
 
+        tree::remove(&self.scratch())?;
         let mut sorted = Vec::new();
         for path in &files {
             self.watch.check()?;
             self.watch.note(path.display().to_string());
-            let name = text::path(path);
-            match self.sort(path, &name) {
-                Ok(found) => sorted.extend(found),
-                Err(error)
-                    if matches!(
-                        error.kind,
-                        ErrorKind::Cancelled | ErrorKind::NoSpace | ErrorKind::Invalid
-                    ) =>
-                {
-                    return Err(error);
-                }
-                Err(error) => sorted.push(unrecognised(&name, error.to_string())),
-            }
+            sorted.extend(self.sort(path, &text::path(path), 0)?);
         }
+        tree::remove(&self.scratch())?;
         Ok(sorted)
+    }
+
+    fn scratch(&self) -> PathBuf {
+        self.roms.folder.join(".unpacked")
     }
 
     fn gather(
@@ -162,7 +162,15 @@ impl Import<'_> {
         })
     }
 
-    fn sort(&mut self, path: &Path, name: &str) -> Result<Vec<Sorted>> {
+    /// A file that cannot be read is a finding like any other.
+    fn sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<Sorted>> {
+        self.try_sort(path, name, depth).or_else(|error| match error.kind {
+            ErrorKind::Cancelled | ErrorKind::NoSpace | ErrorKind::Invalid => Err(error),
+            _ => Ok(vec![unrecognised(name, error.to_string())]),
+        })
+    }
+
+    fn try_sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<Sorted>> {
         let file = File::open(path).cannot("read", path)?;
         let is_archive = archive::Format::of(&archive::first_bytes(&file)).is_some();
         if !(is_archive && self.trusted_title().is_some())
@@ -170,34 +178,35 @@ impl Import<'_> {
         {
             return Ok(vec![Sorted { file: name.into(), finding }]);
         }
-        let members = if is_archive { self.sort_members(&file, name)? } else { Vec::new() };
+        let members = if is_archive { self.sort_members(&file, name, depth)? } else { Vec::new() };
         if !members.is_empty() {
             return Ok(members);
         }
-        let ends = |suffix: &&str| name.to_lowercase().ends_with(suffix);
         let reason = match self.title {
             Some(title) => format!("it does not have the checksum of {title}"),
-            None if PACKED_DISCS.iter().any(ends) => {
-                "it is a compressed disc; the plain image (.iso or .bin) is needed".into()
-            }
-            None if ends(&".cue") => "a cue sheet is not needed, only its .bin".into(),
+            None if ends_in(name, &PACKED_DISCS) => PACKED_DISC.into(),
+            None if ends_in(name, &[".cue"]) => "a cue sheet is not needed, only its .bin".into(),
             None if is_archive => "nothing in it matches a ROM that the libraries know".into(),
             None => "it matches no ROM that the libraries know".into(),
         };
         Ok(vec![unrecognised(name, reason)])
     }
 
-    fn sort_members(&mut self, archive: &File, name: &str) -> Result<Vec<Sorted>> {
-        let scratch = self.roms.folder.join(".unpacked");
-        tree::remove(&scratch)?;
+    fn sort_members(&mut self, archive: &File, name: &str, depth: usize) -> Result<Vec<Sorted>> {
         // Checksums are remembered by path, size and time, and archives' members may share all
         // three but for this folder.
-        let dest = Tree::create(&scratch.join(text::slug(name)))?;
-        let result = self.unpack_and_take(archive, name, &dest);
-        tree::remove(&scratch).and(result)
+        let dest = Tree::create(&self.scratch().join(text::slug(name)))?;
+        let result = self.unpack_and_take(archive, name, &dest, depth);
+        tree::remove(dest.path()).and(result)
     }
 
-    fn unpack_and_take(&mut self, archive: &File, name: &str, dest: &Tree) -> Result<Vec<Sorted>> {
+    fn unpack_and_take(
+        &mut self,
+        archive: &File,
+        name: &str,
+        dest: &Tree,
+        depth: usize,
+    ) -> Result<Vec<Sorted>> {
         let formats = self
             .known
             .iter()
@@ -205,8 +214,15 @@ impl Import<'_> {
             .filter(|format| format.checksum.is_some());
         let sizes: HashSet<_> = formats.map(|format| format.size).collect();
         let takes_any = self.trusted_title().is_some();
-        let wanted = |size| {
+        let is_inner = |member: &str| depth + 1 < MAX_DEPTH && ends_in(member, &INNER_ARCHIVES);
+        let packed_disc = OnceLock::new();
+        let wanted = |member: &[u8], size| {
+            let member = String::from_utf8_lossy(member);
+            if ends_in(&member, &PACKED_DISCS) {
+                packed_disc.get_or_init(|| format!("{name}: {member}"));
+            }
             takes_any
+                || is_inner(&member)
                 || sizes
                     .iter()
                     .any(|known| known.is_none_or(|known| Conversion::could_reach(size, known)))
@@ -230,10 +246,17 @@ impl Import<'_> {
         }
         let mut sorted = Vec::new();
         for member in members {
-            let finding = self.take(&Candidate::open(&dest.host_path(&member.path))?)?;
-            sorted.extend(
-                finding.map(|finding| Sorted { file: format!("{name}: {}", member.path), finding }),
-            );
+            let (path, file) = (dest.host_path(&member.path), format!("{name}: {}", member.path));
+            if is_inner(&file) {
+                let found = self.sort(&path, &file, depth + 1)?;
+                sorted.extend(found.into_iter().filter(|it| it.finding.title().is_some()));
+            } else {
+                let finding = self.take(&Candidate::open(&path)?)?;
+                sorted.extend(finding.map(|finding| Sorted { file, finding }));
+            }
+        }
+        if let Some(disc) = packed_disc.get().filter(|_| sorted.is_empty()) {
+            sorted.push(unrecognised(disc, PACKED_DISC.into()));
         }
         Ok(sorted)
     }
@@ -282,4 +305,9 @@ impl Import<'_> {
 
 fn unrecognised(file: &str, reason: String) -> Sorted {
     Sorted { file: file.into(), finding: Finding::Unrecognised { reason } }
+}
+
+fn ends_in(name: &str, suffixes: &[&str]) -> bool {
+    let name = name.to_lowercase();
+    suffixes.iter().any(|suffix| name.ends_with(suffix))
 }

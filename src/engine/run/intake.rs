@@ -81,6 +81,7 @@ impl Workbench for Stage<'_> {
         }
         let is_program = |ext: &str| NEVER_WEB_PAGES.contains(&ext.to_lowercase().as_str());
         if download.checksum.is_none()
+            && !fetched.url.file_name().to_lowercase().contains(".htm")
             && dest.extension().is_none_or(is_program)
             && archive::is_web_page(&archive::first_bytes(&fetched.file))
         {
@@ -140,7 +141,7 @@ impl Stage<'_> {
             name: &src.name().to_string_lossy(),
             dest: &self.tree.subtree(dest)?,
             digests: &self.digests,
-            wanted: &|_| true,
+            wanted: &|_, _| true,
             plain_only,
             watch: self.watch,
         };

@@ -60,12 +60,9 @@ fn adding_and_removing_gives_back_the_exact_bytes() {
 #[test]
 fn artwork_fills_empty_slots_and_only_unchanged_pictures_are_taken_back() {
     let (world, config) = with_kite();
-    world.metadata(json!({ "artwork": [
-        { "artworkType": "Cover", "fileName": "a.png" },
-        { "artworkType": "Banner", "fileName": "b.png" },
-    ] }));
+    world.metadata(json!({ "artwork": [{ "artworkType": "Cover", "fileName": "a.png" }] }));
     world.library.write("Kite/.artwork/a.png", PNG);
-    world.library.write("Kite/.artwork/b.png", b"\xff\xd8\xff\xe0banner");
+    world.library.write("Kite/.artwork/Banner · 1.png", b"\xff\xd8\xff\xe0banner");
 
     let id = appid(world.ok("steam add Kite --json"));
     let (grid, cover) = (config.create("grid"), format!("{id}p.png"));

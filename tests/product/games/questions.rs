@@ -164,3 +164,47 @@ fn with_no_terminal_the_open_questions_of_every_item_are_listed() {
 
     world.exits(3, "install Kite Yacht").says(&["Kite: ", "--set tail=", "Yacht: ", "--set sail="]);
 }
+
+#[test]
+fn a_fault_in_one_version_or_behind_one_answer_leaves_the_others_installable() {
+    let world = World::trusting();
+    let mut args = speed(None, &["fast", "slow"])[0]["args"].take();
+    args["pet"] = json!({ "type": "string" });
+    let unbound = |condition| json!({ "step": "touch", "path": "${version.fur}", "if": condition });
+    let steps = [touch("${version.tag}"), unbound("${args.speed} == fast"), unbound("${args.pet}")];
+    let versions = json!({ "old": { "tag": "r1" }, "new": { "fur": "grey" } });
+    world.forge(json!([{ "versions": versions, "args": args, "steps": steps }]));
+
+    assert_eq!(world.status("Kite"), "available");
+    world.exits(2, "check library").says(&["${version.tag}", "${version.fur}"]);
+    world.exits(2, "install Kite --set speed=slow --set pet=").says(&["${version.tag}"]);
+    assert_eq!(world.install("--version old --set speed=slow --set pet=").files(), ["r1"]);
+}
+
+#[test]
+fn check_tries_every_option_and_goes_on_after_a_cd_into_one() {
+    let world = World::trusting();
+    let args = speed(None, &["fast", "slow"])[0]["args"].take();
+    let run = json!({ "step": "run", "cmd": "${args.speed}" });
+    let steps = json!([{ "step": "cd", "path": "${args.speed}" }, run]);
+    world.forge(json!([{ "dependencies": ["fast"], "args": args, "steps": steps }]));
+
+    world.exits(2, "check library").says(&["`run` uses `slow`"]).never_says("uses `fast`");
+}
+
+#[test]
+fn a_repair_takes_the_build_that_was_installed() {
+    let world = World::trusting();
+    let build = |platform, name| json!({ "targetPlatforms": [platform], "steps": [touch(name)] });
+    world.forge(json!([
+        build("Linux-x64", "x64"),
+        build("Linux-arm64", "arm"),
+        build("Linux", "any")
+    ]));
+    let root = world.install("--platform Linux-riscv");
+    root.remove("any");
+
+    world.ok("verify Kite --repair");
+
+    assert_eq!(root.files(), ["any"]);
+}

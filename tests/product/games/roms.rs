@@ -56,6 +56,7 @@ fn every_variant_imports_and_is_delivered_as_the_known_dump() {
         ([HEADER, &body[..]].concat(), [b"NES\x1a\x02\x01\x01DiskDude!", &body[..]].concat());
     let packed =
         |format: Format, rom: &[u8]| format.pack(&[file("read.me", "hi"), file("a/rom", rom)]);
+    let collection = [file("bad.zip", "PK\x03\x04"), file("Cart.ZIP", packed(Format::Zip, &n64))];
     let as_z64 = rom_format("z64", &n64);
     for (variant, brought, format, delivered) in [
         ("z64", n64.clone(), &as_z64, &n64),
@@ -63,6 +64,7 @@ fn every_variant_imports_and_is_delivered_as_the_known_dump() {
         ("n64", reversed(&n64, 4), &as_z64, &n64),
         ("zip", packed(Format::Zip, &n64), &as_z64, &n64),
         ("7z of v64", packed(Format::SevenZ, &reversed(&n64, 2)), &as_z64, &n64),
+        ("zip in 7z", Format::SevenZ.pack(&collection), &as_z64, &n64),
         ("other header", dirty.clone(), &nes_format(&body), &nes),
         ("unwanted header", dirty, &rom_format("unh", &body), &body),
         ("headerless", body.clone(), &nes_format(&body), &nes),
@@ -234,4 +236,12 @@ fn the_profile_is_outside_the_root_and_stays_until_purged() {
     assert_eq!(profile.read("slot"), "level 9");
     world.ok("uninstall Kite --purge");
     assert!(!profile.0.exists());
+}
+
+#[test]
+fn a_compressed_disc_is_called_that_inside_an_archive_too() {
+    let world = wanting(json!([rom_format("iso", &z64(1))]), "rom");
+    world.top.write("game.zip", Format::Zip.pack(&[file("Game.CHD", "MComprHD")]));
+
+    world.exits(1, "rom add game.zip").says(&["game.zip: Game.CHD", "the plain image"]);
 }

@@ -52,8 +52,8 @@ pub struct Unpack<'a> {
     pub name: &'a str,
     pub dest: &'a Tree,
     pub digests: &'a Digests,
-    /// Whether a file of this size is worth writing.
-    pub wanted: &'a (dyn Fn(u64) -> bool + Sync),
+    /// Whether a file of this name and size is worth writing.
+    pub wanted: &'a (dyn Fn(&[u8], u64) -> bool + Sync),
     /// Refuse as unsafe any link, and any name with a `..` part.
     pub plain_only: bool,
     pub watch: Watch<'a>,
@@ -183,10 +183,14 @@ impl Unpack<'_> {
         disk::require_space(self.dest.path(), bytes, &format!("to unpack {}", self.name))
     }
 
+    fn bytes_to_write(&self, name: &[u8], size: u64) -> u64 {
+        if (self.wanted)(name, size) { size } else { 0 }
+    }
+
     /// Checks the limits for an archive that lists its entries' sizes, and meters their sum.
     fn admit(&self, sizes: impl ExactSizeIterator<Item = u64>) -> Result<Meter<'_>> {
         self.check_count(sizes.len())?;
-        let total = sizes.filter(|size| (self.wanted)(*size)).fold(0, u64::saturating_add);
+        let total = sizes.fold(0, u64::saturating_add);
         self.check_space(total)?;
         Ok(self.watch.meter(Some(total)))
     }
@@ -239,7 +243,7 @@ impl Sink<'_> {
         let path = self.job.entry_path(entry.name)?;
         match entry.kind {
             EntryKind::Dir => return self.writer.dir(&path, entry.about.mode),
-            EntryKind::File if !(self.job.wanted)(entry.size) => return Ok(()),
+            EntryKind::File if !(self.job.wanted)(entry.name, entry.size) => return Ok(()),
             EntryKind::File => {
                 self.writer.file(&path, entry.about, Exactly { body, left: entry.size })?;
             }

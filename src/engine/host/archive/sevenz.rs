@@ -42,7 +42,8 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
             ),
             Refusal::Unreadable(error) => explain(job, error),
         })?;
-    let meter = job.admit(archive.files.iter().map(|entry| entry.size))?;
+    let sizes = archive.files.iter().map(|it| job.bytes_to_write(it.name.as_bytes(), it.size));
+    let meter = job.admit(sizes)?;
 
     let mut sink = job.sink(&meter, files);
     for entry in archive.files.iter().filter(|entry| !entry.has_stream && !entry.is_anti_item) {

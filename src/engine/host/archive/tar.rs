@@ -135,7 +135,7 @@ fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
         let modified = since_epoch.and_then(|time| SystemTime::UNIX_EPOCH.checked_add(time));
         let about = Attributes { mode: header.mode().ok(), modified };
         let size = entry.size();
-        if size > LARGE_FILE && (job.wanted)(size) {
+        if size > LARGE_FILE && (job.wanted)(&name, size) {
             job.check_space(size)?;
         }
         sink.take(Entry { name: &name, kind, size, about }, &mut entry)?;

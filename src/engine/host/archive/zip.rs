@@ -52,7 +52,7 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
             return Err(Error::failed(format!("cannot unpack {}", job.name))
                 .why("it is protected by a password"));
         }
-        sizes.push(entry.size());
+        sizes.push(job.bytes_to_write(entry.name_raw(), entry.size()));
         let cost = entry.size().saturating_add(BYTES_PER_FILE);
         let is_lzma =
             matches!(entry.compression(), CompressionMethod::Lzma | CompressionMethod::Xz);
