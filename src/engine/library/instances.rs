@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Catalog, Install, Item, listed};
+use super::{Catalog, Install, Item, scan::listed};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::watch::Watch,

@@ -1,27 +1,21 @@
 //! One thing that can be installed: its recipe, and how it stands on this machine.
 
-use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
+use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::Install;
 use crate::engine::{
-    bundles::{Bundle, BundleDetails},
-    components::{self, Component, ComponentDetails},
-    computer::{Applied, Computer},
+    bundles::Bundle,
+    components::{self, Component},
     error::{Error, Result},
-    facts::{Facts, Mark},
-    games,
-    games::{Game, GameDetails},
-    host::hash::Sha256,
+    games::{self, Game},
     id::{ItemId, Kind},
-    instances::{Instance, Mod, Side, Version},
-    mods::{ModDetails, Project},
+    instances::Version,
+    mods::Project,
     plan::{Goal, Key, Occasion, Request},
     retrodeck,
-    store::{
-        receipt::Receipt,
-        target::{PlayTime, Target, TargetId},
-    },
+    store::{receipt::Receipt, target::TargetId},
     text,
 };
 
@@ -50,31 +44,6 @@ pub enum Recipe {
     Absent(&'static str),
 }
 
-#[derive(Debug, Clone, Serialize)]
-pub struct Install {
-    pub version: Option<String>,
-    platform: Option<String>,
-    answers: BTreeMap<String, String>,
-    /// The titles of what can be launched.
-    pub entries: Vec<String>,
-    installed_at: jiff::Timestamp,
-    play_seconds: u64,
-    last_played: Option<jiff::Timestamp>,
-    pub can_roll_back: bool,
-    /// The instance that a mod is in.
-    instance: Option<String>,
-    #[serde(skip)]
-    side: Option<Side>,
-    #[serde(skip)]
-    receipt: Option<Arc<Receipt>>,
-    /// Of the bundle as it was applied.
-    #[serde(skip)]
-    fingerprint: Option<Sha256>,
-    /// The game computer that a bundle is on, if not the default.
-    #[serde(skip)]
-    computer: Option<PathBuf>,
-}
-
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "status", content = "reason", rename_all = "lowercase")]
 pub enum Status {
@@ -93,30 +62,6 @@ pub struct Summary {
     #[serde(flatten)]
     pub status: Status,
     pub update: bool,
-}
-
-/// All of `show`.
-#[derive(Debug, Clone, Serialize)]
-pub struct Details {
-    #[serde(flatten)]
-    pub summary: Summary,
-    pub library: Option<String>,
-    pub folder: Option<PathBuf>,
-    pub installed: Option<Install>,
-    #[serde(flatten)]
-    pub recipe: Option<About>,
-    #[serde(skip)]
-    pub fault: Option<Error>,
-}
-
-/// What each format has to say.
-#[derive(Debug, Clone, Serialize)]
-#[serde(untagged)]
-pub enum About {
-    Game(GameDetails),
-    Component(ComponentDetails),
-    Mod(ModDetails),
-    Bundle(BundleDetails),
 }
 
 impl Status {
@@ -338,113 +283,5 @@ impl Item {
             () if has_words(&keywords()) => Some(2),
             () => query.chars().all(|wanted| letters.any(|letter| letter == wanted)).then_some(3),
         }
-    }
-}
-
-impl Install {
-    fn at(target: &Target, installed_at: jiff::Timestamp) -> Self {
-        let PlayTime { seconds, last_played } = target.play_time();
-        Self {
-            version: None,
-            platform: None,
-            answers: BTreeMap::new(),
-            entries: Vec::new(),
-            installed_at,
-            play_seconds: seconds,
-            last_played,
-            can_roll_back: target.previous().tree().exists(),
-            instance: None,
-            side: None,
-            receipt: None,
-            fingerprint: None,
-            computer: None,
-        }
-    }
-
-    pub(super) fn of_receipt(receipt: Receipt, target: &Target) -> Self {
-        Self {
-            version: receipt.version.clone(),
-            platform: Some(receipt.platform.clone()).filter(|platform| !platform.is_empty()),
-            answers: receipt.answers.clone(),
-            entries: receipt.entries.iter().map(|entry| entry.title.clone()).collect(),
-            receipt: Some(receipt.clone().into()),
-            ..Self::at(target, receipt.installed_at)
-        }
-    }
-
-    pub(super) fn of_bundle(applied: &Applied, computer: &Computer, target: &Target) -> Self {
-        let edition = &applied.edition;
-        Self {
-            version: edition.version.clone(),
-            answers: [("user".into(), edition.user.to_string())].into(),
-            can_roll_back: applied.previous.is_some(),
-            fingerprint: Some(edition.fingerprint),
-            computer: computer.root.clone(),
-            ..Self::at(target, applied.installed_at)
-        }
-    }
-
-    pub(super) fn of_mod(known: &Mod, instance: &Instance, target: &Target) -> Self {
-        Self {
-            version: Some(known.version.to_string()),
-            answers: known.forks.clone(),
-            entries: vec![instance.name.clone()],
-            instance: Some(instance.name.clone()),
-            side: Some(instance.side),
-            ..Self::at(target, known.installed_at)
-        }
-    }
-
-    fn add_facts(&self, facts: &mut Facts) {
-        let when = text::local_time(self.installed_at);
-        facts.line("Installed", text::join(self.version.iter().chain([&when]), ", "));
-        facts.lines("Instance", self.instance.clone());
-        let last = self.last_played.map(text::local_time);
-        facts.lines(
-            "Played",
-            last.map(|last| format!("{}, last {last}", text::clock(self.play_seconds))),
-        );
-        let mut more = Facts::default();
-        more.lines("Answers", self.answers.iter().map(|(name, value)| format!("{name}={value}")));
-        more.line("Starts", self.entries.join(", "));
-        more.lines("Built for", self.platform.clone());
-        facts.fine_print(more);
-    }
-}
-
-impl Details {
-    pub fn facts(&self) -> Facts {
-        let mut facts = Facts::default();
-        match &self.fault {
-            Some(error) => {
-                facts.marked("", [(Mark::Bad, error.to_string())]);
-                facts.lines("Try", error.remedy.clone());
-            }
-            None => facts
-                .marked("", self.summary.status.reason().map(|reason| (Mark::Bad, reason.into()))),
-        }
-        facts.lines(
-            "",
-            self.recipe.as_ref().map(|recipe| match recipe {
-                About::Game(game) => game.description().unwrap_or_default().to_owned(),
-                About::Component(component) => component.description.clone().unwrap_or_default(),
-                About::Mod(project) => project.description(),
-                About::Bundle(bundle) => bundle.description.clone().unwrap_or_default(),
-            }),
-        );
-        self.installed.iter().for_each(|installed| installed.add_facts(&mut facts));
-        match &self.recipe {
-            Some(About::Game(game)) => game.add_facts(&mut facts),
-            Some(About::Component(component)) => component.add_facts(&mut facts),
-            Some(About::Bundle(bundle)) => bundle.add_facts(&mut facts),
-            Some(About::Mod(project)) => project.add_facts(&mut facts),
-            None => {}
-        }
-        facts.lines("Library", self.library.clone());
-        let mut more = Facts::default();
-        more.line("Id", self.summary.id.to_string());
-        more.lines("Folder", self.folder.as_deref().map(text::path));
-        facts.fine_print(more);
-        facts
     }
 }
