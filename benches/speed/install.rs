@@ -8,8 +8,12 @@ use super::{BINARY, Bench, Score, median};
 
 const ROUNDS: usize = 5;
 /// The file, the most of the stock tools' time, and the most MiB.
-const FORMATS: [(&str, f64, f64); 3] =
-    [("a.zip", 0.65, 48.0), ("a.7z", 0.85, 112.0), ("a.tar.gz", 0.80, 48.0)];
+const FORMATS: [(&str, f64, f64); 4] = [
+    ("a.zip", 0.65, 48.0),
+    ("a.7z", 0.85, 112.0),
+    ("one-block.7z", 0.85, 112.0),
+    ("a.tar.gz", 0.80, 48.0),
+];
 /// Also empties the download cache. The flush keeps one side from paying for the other's deletions.
 const CLEAR: &str = "rm -rf out download .cache .local; sync -f .";
 
@@ -52,10 +56,12 @@ fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
     Ok(())
 }
 
+/// 7-Zip gives programs a block of their own, unless its filters are off.
 fn pack(bench: &Bench, level: u8) -> io::Result<()> {
     bench.shell(&format!(
         "rm -f served/*; cd corpus; chmod +x */bin/*; bsdtar -a --options zip:compression-level={level} -cf ../served/a.zip * &
-         tar -c * | gzip -{level} > ../served/a.tar.gz; 7zz a -mx={} -md=32m ../served/a.7z *; wait",
+         7zz a -mx={0} -md=32m -mf=off -ms=on ../served/one-block.7z * &
+         tar -c * | gzip -{level} > ../served/a.tar.gz; 7zz a -mx={0} -md=32m ../served/a.7z *; wait",
         level.min(5)
     ))?;
     let steps = |name| {
@@ -74,7 +80,7 @@ fn install(bench: &Bench, name: &str) -> io::Result<(f64, f64)> {
 fn extractors(name: &str) -> Vec<&'static str> {
     let own: &[_] = match name {
         "a.zip" => &["unzip -q download -d out", "7zz x -oout download"],
-        "a.7z" => &["7zz x -oout download"],
+        "a.7z" | "one-block.7z" => &["7zz x -oout download"],
         _ => &["tar -xzf download -C out"],
     };
     [own, &["bsdtar -xf download -C out"]].concat()
@@ -132,7 +138,7 @@ pub fn scale(bench: &Bench) -> io::Result<Vec<Score>> {
         };
         FORMATS.iter().map(each).collect::<io::Result<Vec<_>>>()
     };
-    let (small, large) = (at(1, ROUNDS)?, at(10, 1)?);
+    let (small, large) = (at(1, ROUNDS)?, at(10, 3)?);
     let scores = FORMATS.iter().zip(small).zip(large).flat_map(|(((name, ..), small), large)| {
         println!(
             "{name}: {:.2} s and {:.0} MiB, then {:.2} s and {:.0} MiB",

@@ -147,3 +147,18 @@ proptest::proptest! {
         }
     }
 }
+
+#[test]
+fn buttons_that_do_not_fit_are_hinted_at() {
+    let (mut app, _) = running();
+    let mut buttons = |width| -> String {
+        let buffer = app.draw(Rect::new(0, 0, width, 24)).buffer;
+        (0..width).map(|x| buffer[(x, 22)].symbol()).collect()
+    };
+
+    assert!(buttons(80).trim_end().ends_with("[Cancel…]"));
+    for width in 40..80 {
+        let shown = buttons(width);
+        assert!(shown.contains("[Cancel…]") || shown.trim_end().ends_with('…'), "{shown}");
+    }
+}

@@ -149,6 +149,9 @@ impl Canvas<'_> {
             self.on_click(spot, Action::Point(Spot::Button(index)));
             rest = after;
         }
+        if needed(&buttons[first..]) + u16::from(first > 0) > area.width + 1 {
+            self.say(split_left(area, area.width.saturating_sub(1)).1, Role::Muted, "…");
+        }
     }
 
     /// A name, a bar if the percentage is known, and figures.
