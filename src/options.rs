@@ -78,13 +78,17 @@ impl Options {
         settings.offline |= self.offline;
         settings.ascii |= self.ascii;
         settings.theme = self.theme.clone().or(settings.theme);
-        let engine = Engine {
+        let mut engine = Engine {
             setup: Setup {
                 instance: self.instance.clone(),
                 computer: self.root.as_deref().map(path::real),
                 ..Setup::new(homes, &settings)
             },
         };
+        // The setting may outlive its instance, or be meant for another data folder.
+        let usual = settings.instance.clone();
+        let usual = usual.filter(|name| engine.instance_names().any(|known| known == *name));
+        engine.setup.instance = engine.setup.instance.or(usual);
         // What is installed must work when its library has gone; the scan then warns instead.
         if !engine.has_records() {
             for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {

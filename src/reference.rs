@@ -54,7 +54,8 @@ fn command_rows(command: &Command, path: &str) -> Vec<String> {
             false => plain(&arg.to_string()),
         });
         let usage = format!("{path}{}", text::join(positionals, " "));
-        let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+        let mut about = command.get_about().map(ToString::to_string).unwrap_or_default();
+        about.extend(command.get_visible_aliases().map(|alias| format!(" (also `{alias}`)")));
         let options = command.get_arguments().filter(|arg| is_own(arg) && !arg.is_positional());
         let first = format!("`{}` | | {about}", usage.trim_end());
         [first].into_iter().chain(options.map(|arg| format!("| {}", describe(arg)))).collect()

@@ -17,7 +17,10 @@ use super::{
     roms::RomCommand,
 };
 use crate::{
-    engine::{error::Error, host::fetch::Mirror, run::worker::WORKER_COMMAND, settings::Location},
+    engine::{
+        error::Error, host::fetch::Mirror, library::Filter, run::worker::WORKER_COMMAND,
+        settings::Location,
+    },
     options::Options,
 };
 
@@ -39,7 +42,11 @@ struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// List every item with its status
-    List,
+    List {
+        /// Only those that are so
+        #[arg(long, value_parser = one_of(Filter::ALL, Filter::name))]
+        status: Option<Filter>,
+    },
     /// Show an item's questions, requirements, versions and launch entries
     Show { item: String },
     /// Search the libraries
@@ -61,6 +68,7 @@ pub enum Command {
     /// Print what `install` would do, and change nothing
     Plan(InstallArgs),
     /// Install, update or reconfigure items
+    #[command(visible_alias = "update")]
     Install {
         #[command(flatten)]
         what: InstallArgs,
@@ -72,6 +80,7 @@ pub enum Command {
         answer: Vec<String>,
     },
     /// Remove an item, keeping what you or the game made or changed
+    #[command(visible_alias = "remove")]
     Uninstall {
         item: String,
         /// Delete saves and everything else too
@@ -103,6 +112,7 @@ pub enum Command {
     /// Print an item's folder
     Where { item: String },
     /// Run an item; its exit code is passed on
+    #[command(visible_alias = "play")]
     Launch {
         item: String,
         /// Which launch entry; the first by default

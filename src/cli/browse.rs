@@ -7,15 +7,19 @@ use serde_json::json;
 use super::{Context, Exit, console};
 use crate::engine::{
     error::Result,
-    library::{Checked, Item},
+    library::{Checked, Filter, Item},
     mods::Hit,
     text,
 };
 
-pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
+pub fn list(context: &Context, query: Option<&str>, status: Option<Filter>) -> Result<Exit> {
     let catalog = context.catalog()?;
     let items = query.map_or_else(|| catalog.items.iter().collect(), |query| catalog.search(query));
-    let rows: Vec<_> = items.into_iter().map(Item::summary).collect();
+    let rows: Vec<_> = items
+        .into_iter()
+        .filter(|item| status.is_none_or(|it| it.admits(item)))
+        .map(Item::summary)
+        .collect();
     context.console.result(&rows, |rows| {
         console::table(rows.iter().map(|row| {
             let remark =
@@ -31,6 +35,7 @@ pub fn list(context: &Context, query: Option<&str>) -> Result<Exit> {
         Some(query) if !catalog.items.is_empty() => {
             context.console.err(format!("Nothing matches `{query}`."))
         }
+        None if !catalog.items.is_empty() => context.console.err("No item has that status."),
         _ => context.console.err(
             "No items. Add a library with `forge-tui library add DIR-OR-URL`, or try `--demo`.",
         ),

@@ -43,6 +43,9 @@ pub fn config(options: &Options, key: Option<&str>, value: Option<&str>) -> Resu
         if setting == Setting::Theme && !value.is_empty() {
             theme::require(value, &folder)?;
         }
+        if setting == Setting::Instance && !value.is_empty() {
+            Context::open(options, false)?.catalog()?.instance(Some(value))?;
+        }
         SettingsFile::open(&folder)?.save(setting, &setting.parse(value))?;
     }
     let context = Context::open(options, false)?;
@@ -86,20 +89,23 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
         let settings = engine.settings_file()?.read()?.0;
         Ok(settings.libraries.into_iter().chain(settings.demo.then_some(Location::Demo)).collect())
     };
-    let done = |verb: &str, location: &Location| {
-        context.console.result(&json!({ verb: location.to_string() }), |_| {
-            format!("The library {location} was {verb}")
-        });
+    let done = |verb: &str, location: &Location, words: String| {
+        context.console.result(&json!({ verb: location.to_string() }), |_| words);
         Ok(0)
     };
     match command {
         LibraryCommand::Add { source } => match Location::parse(&source, &here)? {
             location @ Location::Url(_) => download(location),
-            location => engine.add_library(&location).and_then(|()| done("added", &location)),
+            location => done(
+                "added",
+                &location,
+                context.watched(|watch| engine.add_library(&location, watch))?,
+            ),
         },
         LibraryCommand::Remove { name } => {
             let location = find(&configured()?, &name)?;
-            engine.remove_library(&location).and_then(|()| done("removed", &location))
+            engine.remove_library(&location)?;
+            done("removed", &location, format!("The library {} was removed", location.name()))
         }
         LibraryCommand::Update { name } => {
             let mut chosen =

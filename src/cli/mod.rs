@@ -87,11 +87,11 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         drives::require_present(&context.engine.setup.data_dir).map(|()| context)
     };
     match command {
-        Command::List => browse::list(&context()?, None),
+        Command::List { status } => browse::list(&context()?, None, status),
         Command::Search { text, modrinth: true, limit } => {
             browse::modrinth(&context()?, &text.join(" "), limit)
         }
-        Command::Search { text, .. } => browse::list(&context()?, Some(&text.join(" "))),
+        Command::Search { text, .. } => browse::list(&context()?, Some(&text.join(" ")), None),
         Command::Show { item } => browse::show(&context()?, &item),
         Command::Check { paths } => browse::check(&context()?, &paths),
         Command::Where { item } => browse::folder(&context()?, &item),

@@ -36,14 +36,19 @@ pub struct Error {
     pub why: Option<String>,
     /// `None` when there is no honest advice.
     pub remedy: Option<String>,
+    /// Further faults of the same input, which only `check` lists.
+    #[serde(skip)]
+    pub also: Vec<Error>,
 }
 
+/// More would be one mistake over and over.
+const MOST_FAULTS: usize = 20;
 const FREE_SPACE: &str =
     "free some space and try again; `forge-tui clean` and `forge-tui clean --cache` may help";
 
 impl Error {
     pub fn new(kind: ErrorKind, what: impl Into<String>) -> Self {
-        Self { kind, what: what.into(), why: None, remedy: None }
+        Self { kind, what: what.into(), why: None, remedy: None, also: Vec::new() }
     }
 
     pub fn failed(what: impl Into<String>) -> Self {
@@ -105,6 +110,12 @@ impl Error {
         self
     }
 
+    /// It, and those that [`gather`] found after it.
+    pub fn each(mut self) -> impl Iterator<Item = Self> {
+        let also = std::mem::take(&mut self.also);
+        [self].into_iter().chain(also)
+    }
+
     /// All three parts on one line.
     pub fn in_full(&self) -> String {
         match &self.remedy {
@@ -124,6 +135,22 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// As `collect`, but it goes on after a fault, so that an author hears of them all at once.
+pub fn gather<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let (mut values, mut faults) = (Vec::new(), Vec::new());
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(error) => faults.extend(error.each()),
+        }
+        if faults.len() >= MOST_FAULTS {
+            break;
+        }
+    }
+    let mut faults = faults.into_iter();
+    faults.next().map_or(Ok(values), |first| Err(Error { also: faults.collect(), ..first }))
+}
 
 /// The system's words for an error, less the number that means nothing to a player.
 pub fn describe_io(error: &io::Error) -> String {

@@ -55,8 +55,13 @@ impl Facts {
         self.lines(label, [line.into()]);
     }
 
+    /// Adds those of `more` that say something new.
     pub fn fine_print(&mut self, more: Self) {
-        self.0.extend(more.0.into_iter().map(|fact| Fact { fine_print: true, ..fact }));
+        for fact in more.0.into_iter().map(|fact| Fact { fine_print: true, ..fact }) {
+            if !self.0.contains(&fact) {
+                self.0.push(fact);
+            }
+        }
     }
 
     pub fn paragraph(text: impl Into<String>) -> Self {

@@ -80,10 +80,13 @@ impl Engine {
 
     /// Chooses the first instance, unless one that exists is chosen already.
     pub fn settle_on_an_instance(&mut self) {
+        self.setup.instance =
+            self.instance_names().min_by_key(|name| Some(name) != self.setup.instance.as_ref());
+    }
+
+    pub fn instance_names(&self) -> impl Iterator<Item = String> + use<> {
         let targets = Area::Instances.targets(&self.setup.data_dir).unwrap_or_default();
-        let names =
-            targets.iter().filter_map(|target| Some(Instance::load(&target.root()).ok()??.name));
-        self.setup.instance = names.min_by_key(|name| Some(name) != self.setup.instance.as_ref());
+        targets.into_iter().filter_map(|target| Some(Instance::load(&target.root()).ok()??.name))
     }
 
     /// Whether anything was ever installed in this data folder.
@@ -224,15 +227,22 @@ impl Engine {
         SettingsFile::open(&self.setup.config_dir)
     }
 
-    /// Adds a folder or the demo to the settings. A URL is added by the job that downloads it.
-    pub fn add_library(&self, location: &Location) -> Result<()> {
+    /// Adds a folder or the demo to the settings, and says so. A URL is added by its download.
+    pub fn add_library(&self, location: &Location, watch: Watch) -> Result<String> {
         let folder = Location::Folder(location.folder(&self.setup)?);
+        let alone = Setup { libraries: vec![folder.clone()], ..self.setup.clone() };
+        let items = Catalog::scan(&alone, watch)?.items;
         match location {
             Location::Demo => self.settings_file()?.save(Setting::Demo, &true.into()),
             _ => self
                 .settings_file()?
                 .edit_libraries(|all| all.extend((!all.contains(&folder)).then_some(folder))),
-        }
+        }?;
+        let held = match items.iter().filter(|item| item.library.is_some()).count() {
+            0 => "but it holds no recipes".into(),
+            count => format!("with {}", text::count(count, "item")),
+        };
+        Ok(format!("The library {} was added, {held}", location.name()))
     }
 
     /// Takes a library out of the settings, and deletes our copy if it was downloaded.

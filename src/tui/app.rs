@@ -135,15 +135,8 @@ impl App {
                 let (is_snapshot, is_first) =
                     (matches!(change, Change::Snapshot(_)), !self.world.is_scanned);
                 self.world.apply(change);
-                let running =
-                    self.world.disk.jobs.iter().filter(|job| is_snapshot && job.1.is_none());
-                let running: Vec<_> = running.map(|job| job.0.clone()).collect();
-                running.iter().for_each(|job| self.follow(job.clone()));
-                // Whoever comes back after a dropped connection wants to see that first.
-                if let Some(job) =
-                    running.into_iter().next().filter(|_| is_first && self.above.is_empty())
-                {
-                    self.apply(screens::open_job(job));
+                if is_snapshot {
+                    self.take_up_jobs(is_first);
                 }
                 if let Some(error) =
                     self.world.disk.missing_card.clone().filter(|_| is_snapshot && is_first)
@@ -153,6 +146,24 @@ impl App {
             }
             Effect::Outside(Outside::Follow(job)) => self.follow(job),
             Effect::Outside(outside) => self.outbox.push(outside),
+        }
+    }
+
+    /// Follows the jobs that are running, or that ended with nobody watching.
+    fn take_up_jobs(&mut self, is_first: bool) {
+        let (mut jobs, unwatched) = (self.world.disk.jobs.clone(), &self.world.disk.unwatched);
+        jobs.retain(|(job, outcome)| {
+            outcome.is_none() || (is_first && unwatched.contains(&job.id))
+        });
+        jobs.iter().for_each(|job| self.follow(job.0.clone()));
+        // Whoever comes back after a dropped connection wants to see that first.
+        jobs.sort_by_key(|job| (job.1.is_some(), !matches!(job.1, Some(Outcome::Failed(_)))));
+        match jobs.into_iter().next().filter(|_| is_first && self.above.is_empty()) {
+            Some((job, None | Some(Outcome::Failed(_)))) => self.apply(screens::open_job(job)),
+            Some((_, Some(outcome))) => {
+                self.apply(Effect::say(Role::Success, format!("{}.", outcome.summary())))
+            }
+            None => {}
         }
     }
 
@@ -197,6 +208,10 @@ impl App {
                 if matches!(outcome, Outcome::Failed(_)) { Role::Error } else { Role::Success };
             self.world.status = Some((role, format!("{}.", outcome.summary())));
             self.outbox.push(Outside::Refresh);
+            // The receipt has the answers now, and the next update proposes its own version.
+            if let (Outcome::Done { .. }, Some(item)) = (outcome, &job.about.item) {
+                self.world.remembered.remove(item);
+            }
         }
         events.iter().any(|timed| {
             matches!(

@@ -227,7 +227,7 @@ impl Runtime {
                     self.take_terminal();
                 }
                 let said = result.map(|code| match code {
-                    0 => Effect::say(Role::Text, format!("{name} has ended.")),
+                    0 => Effect::say(Role::Text, format!("{name} has ended. Esc, Show the terminal has its output.")),
                     _ => Effect::say(
                         Role::Warning,
                         format!("{name} ended with exit code {code}. Esc, Show the terminal has its output."),

@@ -17,7 +17,7 @@ use crate::{
         },
         id::ItemId,
         instances::{Blueprint, LauncherChoice},
-        library::{Catalog, Item, Status},
+        library::{Catalog, Filter},
         plan::{Answers, Key},
         roms::Held,
         run::{
@@ -69,6 +69,7 @@ pub struct OnDisk {
     pub retrodeck: Option<crate::engine::retrodeck::Settings>,
     /// Newest first; no outcome means running.
     pub jobs: Vec<(Job, Option<Outcome>)>,
+    pub unwatched: Vec<JobId>,
     pub free: Option<u64>,
     pub missing_card: Option<crate::engine::error::Error>,
     pub has_steam: bool,
@@ -96,15 +97,6 @@ pub struct Preview {
     pub cover: Option<Picture>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Filter {
-    Installed,
-    Update,
-    Available,
-    Unavailable,
-    Broken,
-}
-
 pub enum Change {
     Snapshot(Box<Snapshot>),
     /// With the catalogue it was made from, since a newer one may have come meanwhile.
@@ -119,27 +111,6 @@ pub enum Change {
     Status(Role, String),
     /// The user has set this in Settings, so a flag for it no longer wins.
     Unflag(Setting),
-}
-
-impl Filter {
-    pub const ALL: [(Self, &'static str); 5] = [
-        (Self::Installed, "installed"),
-        (Self::Update, "with an update"),
-        (Self::Available, "available"),
-        (Self::Unavailable, "unavailable"),
-        (Self::Broken, "broken"),
-    ];
-
-    pub fn admits(self, item: &Item) -> bool {
-        match item.status() {
-            Status::Installed => {
-                self == Self::Installed || (self == Self::Update && item.has_update())
-            }
-            Status::Available => self == Self::Available,
-            Status::Unavailable(_) => self == Self::Unavailable,
-            Status::Broken(_) => self == Self::Broken,
-        }
-    }
 }
 
 impl Config {
@@ -176,12 +147,15 @@ impl Snapshot {
             .chain([None])
             .filter(|id| Shortcut::of(setup, id.as_ref()).has_script())
             .collect();
-        let jobs = jobs::list(&setup.data_dir)?.into_iter().map(|job| (job.outcome(), job));
+        let jobs = jobs::list(&setup.data_dir)?;
+        let unwatched = jobs.iter().filter(|job| job.is_unwatched()).map(|job| job.id).collect();
+        let jobs = jobs.into_iter().map(|job| (job.outcome(), job));
         let disk = OnDisk {
             catalog,
             roms: engine.roms()?,
             retrodeck: crate::engine::retrodeck::Settings::load(setup).ok(),
             jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
+            unwatched,
             free: disk::free_space(&setup.data_dir),
             missing_card,
             has_steam: Steam::find().is_some(),
@@ -264,6 +238,7 @@ impl World {
                 Setting::Ascii => self.options.ascii = false,
                 Setting::Offline => self.options.offline = false,
                 Setting::DataDir => self.options.data_dir = None,
+                Setting::Instance => self.options.instance = None,
                 Setting::Demo => self.options.demo = false,
                 Setting::Mirrors => self.options.mirrors.clear(),
                 _ => {}

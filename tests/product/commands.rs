@@ -154,3 +154,22 @@ fn completions_know_the_commands() {
         World::bare().ok(&format!("completions {shell}")).says(&["rollback", "mirror"]);
     }
 }
+
+#[test]
+fn the_interfaces_words_are_commands_too_and_list_narrows_by_status() {
+    let world = World::new().with("--demo");
+    let ids = |status| {
+        let rows = world.ok(&format!("list --status {status} --json")).json();
+        rows.as_array().unwrap().iter().map(|row| row["id"].clone()).collect::<Value>()
+    };
+    world.played();
+    assert_eq!((ids("installed"), ids("outdated")), (json!(["Kite"]), json!([])));
+    world.release("2", &[]);
+    assert_eq!(ids("outdated"), json!(["Kite"]));
+
+    world.ok("update Kite");
+    assert_eq!(world.ok("play Kite").out, "2\n");
+    world.ok("remove Kite");
+
+    assert_eq!(ids("installed"), json!([]));
+}

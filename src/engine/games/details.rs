@@ -122,10 +122,8 @@ impl GameDetails {
         more.line("Platforms", self.platforms.join(", "));
         more.line("Launches", self.entries.join(", "));
         more.lines("Saves", self.saves.clone());
-        more.line(
-            "About",
-            text::join(self.version_type.iter().chain(&self.year).chain(&self.tags), ", "),
-        );
+        more.lines("Year", self.year.clone());
+        more.line("Tags", text::join(self.version_type.iter().chain(&self.tags), ", "));
         facts.fine_print(more);
     }
 }

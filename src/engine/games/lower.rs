@@ -10,7 +10,7 @@ use super::{
     template::{Axis, Condition, Part, Template},
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, Result, gather},
     host::{
         fetch::{Download, Link},
         hash::{Algorithm, Checksum},
@@ -46,9 +46,8 @@ pub struct Lowered {
 impl Lowerer<'_> {
     pub fn lower(&mut self, steps: &[Step]) -> Result<Lowered> {
         let mut out = Lowered::default();
-        for step in steps {
-            self.step(step, &mut out).map_err(|error| error.at(&step.place))?;
-        }
+        let lower = |step: &Step| self.step(step, &mut out).map_err(|error| error.at(&step.place));
+        gather(steps.iter().map(lower))?;
         Ok(out)
     }
 

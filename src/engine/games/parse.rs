@@ -7,7 +7,7 @@ use super::{
     template::{Axis, Scope},
 };
 use crate::engine::{
-    error::Result,
+    error::{Result, gather},
     host::path::RelPath,
     json::{Node, Shape, Source},
     text,
@@ -60,13 +60,13 @@ pub fn parse(source: &Source, dialect: Dialect, warnings: &mut Vec<String>) -> R
     );
 
     let mut reader = Reader { dialect, file, warnings };
-    let heads = nodes.iter().map(|node| reader.head(*node)).collect::<Result<Vec<_>>>()?;
+    let heads = gather(nodes.iter().map(|node| reader.head(*node)))?;
     let mut seen = std::collections::HashSet::new();
     let names = heads.iter().flat_map(|head| &head.versions).map(|version| version.name.clone());
     let versions: Vec<_> = names.filter(|name| seen.insert(name.clone())).collect();
     let builds =
         nodes.iter().zip(&heads).map(|(node, head)| reader.build(*node, head, &heads, &versions));
-    let builds = builds.collect::<Result<_>>()?;
+    let builds = gather(builds)?;
 
     let default_version =
         file.and_then(|file| file.get("defaultVersion")).map(|node| match node.text()? {
@@ -117,8 +117,7 @@ impl<'a> Reader<'a> {
             self.warnings.push(node.near("targetPlatforms").warning(what));
         }
         let args = self.inherited(node, "args").map(Node::members).transpose()?.unwrap_or_default();
-        let args =
-            args.into_iter().map(|(name, arg)| self.arg(name, arg)).collect::<Result<_>>()?;
+        let args = gather(args.into_iter().map(|(name, arg)| self.arg(name, arg)))?;
         Ok(Head { versions: versions.unwrap_or_default(), platforms, args })
     }
 

@@ -5,7 +5,7 @@ use super::{
     template::{Axis, Condition, Part, Scope, Template},
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, Result, gather},
     json::Node,
     text,
 };
@@ -42,7 +42,7 @@ pub fn not_a_version(side: &str, versions: &[String]) -> Error {
 
 impl StepReader<'_> {
     pub fn steps(&mut self, list: Node) -> Result<Vec<Step>> {
-        list.list()?.into_iter().map(|node| self.step(node)).collect()
+        gather(list.list()?.into_iter().map(|node| self.step(node)))
     }
 
     fn step(&mut self, node: Node) -> Result<Step> {

@@ -99,7 +99,7 @@ impl Checked {
                 Err(error) => errors.push(error),
             }
         }
-        add_new(&mut self.errors, errors);
+        add_new(&mut self.errors, errors.into_iter().flat_map(Error::each).collect());
         add_new(&mut self.warnings, warnings);
         Ok(())
     }

@@ -28,7 +28,7 @@ pub struct Install {
     last_played: Option<jiff::Timestamp>,
     pub can_roll_back: bool,
     /// The instance that a mod is in.
-    instance: Option<String>,
+    pub instance: Option<String>,
     #[serde(skip)]
     pub(super) side: Option<Side>,
     #[serde(skip)]
@@ -99,6 +99,7 @@ impl Install {
         let when = text::local_time(self.installed_at);
         facts.line("Installed", text::join(self.version.iter().chain([&when]), ", "));
         facts.lines("Instance", self.instance.clone());
+        facts.lines("Computer", self.computer.as_deref().map(text::path));
         let last = self.last_played.map(text::local_time);
         facts.lines(
             "Played",
@@ -106,7 +107,7 @@ impl Install {
         );
         let mut more = Facts::default();
         more.lines("Answers", self.answers.iter().map(|(name, value)| format!("{name}={value}")));
-        more.line("Starts", self.entries.join(", "));
+        more.line("Launches", self.entries.join(", "));
         more.lines("Built for", self.platform.clone());
         facts.fine_print(more);
     }

@@ -5,6 +5,7 @@
 mod check;
 mod demo;
 mod details;
+mod filter;
 mod install;
 mod instances;
 mod item;
@@ -17,6 +18,7 @@ use std::{path::PathBuf, sync::Arc};
 
 pub use check::Checked;
 pub use details::{About, Details};
+pub use filter::Filter;
 pub use install::Install;
 pub use item::{Item, Recipe, Status};
 pub use location::PUBLIC_CATALOGUES;

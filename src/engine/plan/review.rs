@@ -39,8 +39,8 @@ impl Plan {
             .consents
             .iter()
             .filter(|consent| !matches!(consent, Consent::RunCode(_) | Consent::ChangeOthers(_)));
-        let warnings =
-            self.warnings.iter().cloned().chain(asked.map(|consent| consent.wording().0));
+        let warnings = self.warnings.iter().cloned().chain(self.unreachable(setup));
+        let warnings = warnings.chain(asked.map(|consent| consent.wording().0));
         facts.marked("Warning", warnings.map(|warning| (Mark::Warning, warning)));
         facts.lines("Note", self.notes.clone());
         facts.lines(
@@ -125,6 +125,12 @@ impl Plan {
         facts
     }
 
+    fn unreachable(&self, setup: &Setup) -> Option<String> {
+        let is_cached = |download: &Download| setup.cache().size_of(&download.url).is_some();
+        let first = self.downloads().find(|it| setup.network.offline && !is_cached(it))?;
+        Some(format!("offline mode is on, and {} is not in the cache", first.url.file_name()))
+    }
+
     fn runs(&self) -> Vec<(Mark, String)> {
         let mut lines: Vec<_> =
             self.all_code().into_iter().map(|code| (Mark::Plain, code)).collect();
@@ -156,9 +162,12 @@ impl Plan {
 
     fn step_counts(&self) -> String {
         let class = |action: &Action| match action {
-            Action::Fetch { .. } | Action::FetchLocal { .. } => "download",
+            Action::Fetch { .. } => "download",
             Action::Extract { .. } => "unpack",
-            Action::Copy { .. } | Action::DeliverRom { .. } | Action::Seed { .. } => "copy",
+            Action::Copy { .. }
+            | Action::FetchLocal { .. }
+            | Action::DeliverRom { .. }
+            | Action::Seed { .. } => "copy",
             Action::Run(_) => "build",
             Action::Bundle(_) | Action::RetroDeck(_) => "apply",
             Action::Build(step) => match **step {
@@ -175,7 +184,10 @@ impl Plan {
                 let count = self.actions().filter(|action| class(action) == name).count();
                 (count > 0).then(|| format!("{name} {count}"))
             });
-        format!("{}: {}", self.steps.len(), text::join(counts, ", "))
+        match self.actions().all(|action| class(action) == "other") {
+            true => self.steps.len().to_string(),
+            false => format!("{}: {}", self.steps.len(), text::join(counts, ", ")),
+        }
     }
 
     /// The command that does the same, less the options that choose folders and libraries.

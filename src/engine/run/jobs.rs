@@ -7,6 +7,7 @@
 //!             outcome.json    once it has ended
 //!             mailbox.json    where to send the answer, while it waits for one
 //!             lock, cancel    held while it runs; made to ask it to stop
+//!             unwatched       from when it is detached until someone has followed it to its end
 //! DATA/logs/N.log             the events as text
 //! ```
 //! A job with no outcome whose lock is free was killed.
@@ -114,7 +115,9 @@ pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
     drop(super::admit(setup, plan, &plan.target.at(&setup.data_dir))?);
     let (job, _starting) = Job::create(setup, plan)?;
     let has_begun = || job.file("events.jsonl").metadata().is_ok_and(|events| events.len() > 0);
-    worker::start(&job.folder(), &format!("forge-tui-{}", job.id), has_begun).map(|()| job.clone())
+    worker::start(&job.folder(), &format!("forge-tui-{}", job.id), has_begun)?;
+    let _ = File::create(job.file("unwatched"));
+    Ok(job)
 }
 
 /// The worker's whole life.
@@ -258,6 +261,10 @@ impl Job {
         self.data_dir.join(format!("logs/{}.log", self.id))
     }
 
+    pub fn is_unwatched(&self) -> bool {
+        self.file("unwatched").exists()
+    }
+
     /// `None` while it runs.
     pub fn outcome(&self) -> Option<Outcome> {
         let is_running = Lock::is_held(&self.file("lock"));
@@ -304,6 +311,9 @@ impl Job {
                 continue;
             };
             last_ms = last.ms;
+            if matches!(last.event, Event::Finished(_)) {
+                let _ = fs::remove_file(self.file("unwatched"));
+            }
             show(batch);
             if let Event::Finished(outcome) = last.event {
                 return Some(outcome);

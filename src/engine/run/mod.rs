@@ -54,23 +54,22 @@ pub fn run(
         steps: plan.steps.iter().map(|step| step.label.clone()).collect(),
     });
 
+    let name = plan.name.strip_prefix("the ").map_or(plan.name.clone(), |it| format!("The {it}"));
     let step = AtomicUsize::new(0);
     let failure = |error: Error, kept| {
         let number = step.load(Relaxed);
         let label = number.checked_sub(1).map(|index| plan.steps[index].label.clone());
-        let summary = format!("{} was not {done}", plan.name);
+        let summary = format!("{name} was not {done}");
         Outcome::Failed(Box::new(Failure { summary, step: label, error, kept }))
     };
     // The lock is gone by the end of this statement, so whoever sees `Finished` can start a job.
     let outcome = match lock {
         Err(error) => failure(error, None),
         Ok(lock) => match perform(setup, plan, &lock, cancel, &step, ask, emit) {
-            Ok(0) => Outcome::Done { summary: format!("{} was {done}", plan.name) },
+            Ok(0) => Outcome::Done { summary: format!("{name} was {done}") },
             Ok(skipped) => {
                 let skipped = text::count(skipped, "step");
-                Outcome::Done {
-                    summary: format!("{} was {done}, with {skipped} skipped", plan.name),
-                }
+                Outcome::Done { summary: format!("{name} was {done}, with {skipped} skipped") }
             }
             // Whatever the step made of it, this is the cause, and nothing there is ours to tidy.
             Err(_) if !lock.is_in_place() => failure(drives::vanished(&setup.data_dir), None),

@@ -10,18 +10,19 @@ use std::{
 use etcetera::BaseStrategy;
 use toml_edit::{Array, DocumentMut, Item, Value};
 
+pub use self::location::{Location, github};
 use super::{
     error::{Error, IoContext, Result, if_present},
     host::{disk, fetch::Mirror},
     text,
 };
-pub use location::{Location, github};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Settings {
     pub data_dir: PathBuf,
     pub libraries: Vec<Location>,
     pub demo: bool,
+    pub instance: Option<String>,
     pub mirrors: Vec<Mirror>,
     pub offline: bool,
     pub cache_limit_mb: u64,
@@ -37,6 +38,7 @@ pub enum Setting {
     DataDir,
     Libraries,
     Demo,
+    Instance,
     Mirrors,
     Offline,
     CacheLimitMb,
@@ -70,10 +72,11 @@ impl Homes {
 }
 
 impl Setting {
-    pub const ALL: [(Self, &'static str); 11] = [
+    pub const ALL: [(Self, &'static str); 12] = [
         (Self::DataDir, "data_dir"),
         (Self::Libraries, "libraries"),
         (Self::Demo, "demo"),
+        (Self::Instance, "instance"),
         (Self::Mirrors, "mirrors"),
         (Self::Offline, "offline"),
         (Self::CacheLimitMb, "cache_limit_mb"),
@@ -114,6 +117,7 @@ impl Settings {
             data_dir: homes.data.clone(),
             libraries: Vec::new(),
             demo: false,
+            instance: None,
             mirrors: Vec::new(),
             offline: false,
             cache_limit_mb: 8000,
@@ -131,6 +135,7 @@ impl Settings {
             Setting::DataDir => self.data_dir.to_string_lossy().as_ref().into(),
             Setting::Libraries => self.libraries.iter().map(Location::to_string).collect(),
             Setting::Demo => self.demo.into(),
+            Setting::Instance => self.instance.as_deref().unwrap_or_default().into(),
             Setting::Mirrors => self.mirrors.iter().map(Mirror::to_string).collect(),
             Setting::Offline => self.offline.into(),
             Setting::CacheLimitMb => number(self.cache_limit_mb),
@@ -161,6 +166,7 @@ impl Settings {
                 .ok_or_else(|| wrong(&format!("a whole number from {least}")))
         };
         let word = || value.as_str().ok_or_else(|| wrong("text in quotes"));
+        let name = || word().map(|word| (!word.is_empty()).then(|| word.to_owned()));
         let words = || {
             let list = value.as_array().map_or(vec![value], |list| list.iter().collect());
             let words: Option<Vec<_>> = list.into_iter().map(Value::as_str).collect();
@@ -174,13 +180,14 @@ impl Settings {
                 self.libraries = locations.collect::<Result<_>>()?;
             }
             Setting::Demo => self.demo = flag()?,
+            Setting::Instance => self.instance = name()?,
             Setting::Mirrors => {
                 self.mirrors = words()?.into_iter().map(str::parse).collect::<Result<_>>()?;
             }
             Setting::Offline => self.offline = flag()?,
             Setting::CacheLimitMb => self.cache_limit_mb = number(0)?,
             Setting::StallSeconds => self.stall_seconds = number(1)?,
-            Setting::Theme => self.theme = Some(word()?.to_owned()).filter(|name| !name.is_empty()),
+            Setting::Theme => self.theme = name()?,
             Setting::Ascii => self.ascii = flag()?,
             Setting::Mouse => self.mouse = flag()?,
             Setting::ScreenReader => self.screen_reader = flag()?,

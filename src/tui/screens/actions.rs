@@ -19,7 +19,7 @@ use crate::{
         facts::Facts,
         id::{ItemId, Kind},
         instances::Eula,
-        library::{self, Item, Status},
+        library::{self, Install, Item, Status},
         plan::{Goal, Key, Request},
         run::{launch::Launch, maintain::Sweep},
         text,
@@ -84,22 +84,13 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 "Compare every installed file with the receipt, and offer a repair.",
                 verify(item),
             ));
-            let back = Wizard::new(item, request(Goal::Rollback(item.id.clone()))).begin();
-            rows.push(
-                Entry::new(
-                    "Roll back",
-                    "Go back to the install before this one. Your newest saves stay.",
-                    back,
-                )
-                .unless(
-                    (!install.can_roll_back)
-                        .then_some("There is no earlier install: one is kept after an update."),
-                )
-                .unless(busy(item, world)),
-            );
+            rows.push(roll_back(item, install, world));
             rows.extend(item.can_launch().then(|| machine::steam(Some(&item.id), world)));
         }
         None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
+    }
+    if item.takes(&Key::Computer) {
+        rows.push(elsewhere(item, world));
     }
     rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
     rows.push(mark(item, world).closing());
@@ -114,9 +105,6 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 .unless(busy(item, world)),
         );
     }
-    if item.takes(&Key::Computer) {
-        rows.push(elsewhere(item, world));
-    }
     if item.has_failed_build {
         let about = "A build that failed left its folder for debugging.";
         rows.push(
@@ -128,6 +116,24 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
         rows.push(uninstall(item, world));
     }
     rows
+}
+
+fn roll_back(item: &Item, install: &Install, world: &World) -> Entry {
+    let request = world.options.request(Goal::Rollback(item.id.clone()));
+    let entry = match &install.instance {
+        Some(name) => Entry::new(
+            "Roll back the instance",
+            format!("Undo the last change to {name}, whichever of its mods that was. Worlds stay."),
+            Wizard::named(&format!("the instance {name}"), request).begin(),
+        ),
+        None => Entry::new(
+            "Roll back",
+            "Go back to the install before this one. Your newest saves stay.",
+            Wizard::new(item, request).begin(),
+        ),
+    };
+    let none = "There is no earlier install: one is kept after an update.";
+    entry.unless((!install.can_roll_back).then_some(none)).unless(busy(item, world))
 }
 
 fn busy(item: &Item, world: &World) -> Option<&'static str> {

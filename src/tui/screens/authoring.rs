@@ -17,7 +17,7 @@ use crate::{
         text,
     },
     theme::Role,
-    tui::effect::Effect,
+    tui::effect::{Effect, Outside},
 };
 
 pub fn menu() -> Menu {
@@ -55,15 +55,21 @@ fn check(path: PathBuf) -> Effect {
     Effect::task("Checking", move |tools, watch| {
         let checked = tools.catalog.check(std::slice::from_ref(&path), watch)?;
         let mut facts = Facts::paragraph(text::path(&path));
-        checked.errors.iter().for_each(|error| facts.marked("", [(Mark::Bad, error.in_full())]));
-        checked
-            .warnings
-            .iter()
-            .for_each(|words| facts.marked("", [(Mark::Warning, words.clone())]));
+        // The page names the folder once.
+        let folder = path.ancestors().find(|it| it.is_dir() && it.parent().is_some());
+        let prefix = folder.map(|folder| format!("{}/", folder.display())).unwrap_or_default();
+        let errors = checked.errors.iter().map(|error| (Mark::Bad, error.in_full()));
+        for (mark, words) in
+            errors.chain(checked.warnings.iter().map(|it| (Mark::Warning, it.clone())))
+        {
+            facts.marked("", [(mark, words.strip_prefix(&prefix).unwrap_or(&words).into())]);
+        }
         let mark = Mark::of(checked.errors.is_empty());
         let page = Page::new(format!("{}{}", mark.glyph(), checked.summary()), "Check", facts);
         let again = move |_: &_| Effect::Pop.then(check(path.clone()));
-        Ok(Effect::push(page.marked(Role::from(mark)).closable().button("Check again", again)))
+        let page = page.marked(Role::from(mark)).closable().button("Check again", again);
+        // A recipe that has just been mended may be in a library.
+        Ok(Effect::push(page).then(Outside::Refresh))
     })
 }
 

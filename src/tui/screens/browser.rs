@@ -173,20 +173,27 @@ impl Browser {
         let from = if folder.is_some() { self.folder.clone() } else { self.start.clone() };
         go(self.purpose.clone(), folder, start, from, Effect::Pop)
     }
+}
 
-    fn type_a_path(&self) -> Effect {
-        let purpose = self.purpose.clone();
-        Effect::push(Field::new(purpose.title, "Path", "", move |typed, _| {
-            let (purpose, typed) = (purpose.clone(), typed.to_owned());
-            Ok(Effect::task("Reading the folder", move |_, _| {
-                let path = settings::absolute(&typed, &std::env::current_dir().unwrap_or_default());
-                Ok(match path.metadata().cannot("open", &path)?.is_dir() {
-                    true => go(purpose, Some(path.clone()), Some(path), None, Effect::Pop),
-                    false => (purpose.pick)(path),
-                })
-            }))
+/// A folder that is wanted need not exist yet. After a mistake, what was typed is there to mend.
+fn type_a_path(purpose: Arc<Purpose>, text: &str) -> Effect {
+    Effect::push(Field::new(purpose.title, "Path", text, move |typed, _| {
+        let (purpose, typed) = (purpose.clone(), typed.to_owned());
+        Ok(Effect::task("Reading the folder", move |_, _| {
+            let path = settings::absolute(&typed, &std::env::current_dir().unwrap_or_default());
+            let may_be_new = matches!(purpose.wanted, Wanted::Folder(_))
+                && path.parent().is_some_and(Path::is_dir);
+            Ok(match path.metadata().cannot("open", &path) {
+                Ok(about) if about.is_dir() => {
+                    go(purpose, Some(path.clone()), Some(path), None, Effect::Pop)
+                }
+                Err(error) if !may_be_new => {
+                    type_a_path(purpose, &typed).then(Effect::say(Role::Error, error.to_string()))
+                }
+                _ => (purpose.pick)(path),
+            })
         }))
-    }
+    }))
 }
 
 impl Screen for Browser {
@@ -206,7 +213,7 @@ impl Screen for Browser {
                 self.go_to(Some(path.clone()))
             }
             (Action::Confirm, Some(Target::Pick(path)), _) => (self.purpose.pick)(path.clone()),
-            (Action::Confirm, Some(Target::Type), _) => self.type_a_path(),
+            (Action::Confirm, Some(Target::Type), _) => type_a_path(self.purpose.clone(), ""),
             _ => Effect::None,
         }
     }

@@ -6,6 +6,7 @@ use super::{
     field::Field,
     menu::{Entry, Menu},
     page::Page,
+    settings,
     wizard::Wizard,
 };
 use crate::{
@@ -13,11 +14,12 @@ use crate::{
         instances::{Blueprint, Instance, LauncherChoice, Side},
         mods::Hit,
         plan::Goal,
+        settings::Setting,
         text,
     },
     theme::Role,
     tui::{
-        effect::{Effect, Outside},
+        effect::Effect,
         world::{Change, World},
     },
 };
@@ -84,11 +86,11 @@ fn one(name: String) -> Menu {
             ),
             Entry::new(
                 "Make it the current one",
-                "The Mods tab then shows and changes this one.",
-                Effect::from(Change::Instance(name.clone())).then(Outside::Refresh),
+                "The Mods tab and the commands then show and change this one.",
+                settings::save(Setting::Instance, name.as_str().into()),
             )
             .closing()
-            .unless(is_current(instance, world).then_some("It is the current one.")),
+            .noted(Role::Success, if is_current(instance, world) { "✓ current" } else { "" }),
             Entry::new(
                 "Update its mods",
                 "Look for newer versions in the libraries and on Modrinth.",

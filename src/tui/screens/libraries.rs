@@ -5,7 +5,7 @@ use super::{
     field::Field,
     machine,
     menu::{Entry, Menu},
-    page,
+    page, settings,
     wizard::Wizard,
 };
 use crate::{
@@ -115,22 +115,37 @@ fn add(location: Location) -> Effect {
             )
             .begin());
         }
-        Ok(Effect::Home.then(Effect::change("Adding the library", move |tools, _| {
-            tools
-                .engine
-                .add_library(&location)
-                .map(|()| format!("The library {} was added.", location.name()))
+        Ok(Effect::Home.then(Effect::change("Adding the library", move |tools, watch| {
+            tools.engine.add_library(&location, watch).map(|words| words + ".")
         })))
     })
 }
 
 fn one(location: Location) -> Menu {
     Menu::new(location.name(), "Library", move |world| {
-        let is_local = !matches!(location, Location::Url(_));
-        let update = Entry::new(
-            "Update",
-            "Download it again, and replace the old copy whole.",
-            add(location.clone()),
+        let update = match location {
+            Location::Url(_) => Entry::new(
+                "Update",
+                "Download it again, and replace the old copy whole.",
+                add(location.clone()),
+            ),
+            _ => Entry::new(
+                "Read it again",
+                "Take up what has changed in it since forge-tui started.",
+                Effect::change("Reading the library", |_, _| Ok("Read again.".into())),
+            ),
+        };
+        let mut order = world.config.settings.libraries.clone();
+        order.sort_by_key(|other| *other != location);
+        let stays = match () {
+            () if location == Location::Demo => Some("The demo always comes last."),
+            () if order == world.config.settings.libraries => Some("It is the first already."),
+            () => pinned_by_flag(world),
+        };
+        let first = Entry::new(
+            "Put it first",
+            "Where two libraries have the same item, the earlier one's is used.",
+            settings::save(Setting::Libraries, order.iter().map(Location::to_string).collect()),
         );
         let (name, gone) = (location.name(), location.clone());
         let facts = Facts::paragraph(
@@ -155,7 +170,8 @@ fn one(location: Location) -> Menu {
                 ))
             });
         vec![
-            update.unless(is_local.then_some("It is read afresh every time, and needs no update.")),
+            update,
+            first.closing().unless(stays),
             Entry::new("Remove…", "Stop listing its recipes.", remove)
                 .unless(pinned_by_flag(world)),
         ]

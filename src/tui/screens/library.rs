@@ -18,7 +18,7 @@ use crate::{
         },
         effect::{Effect, Outside},
         keys::{self, Action, Binding},
-        world::{Change, Filter, Preview, World},
+        world::{Change, Preview, World},
     },
 };
 
@@ -176,6 +176,7 @@ impl Library {
                 "Installed. Enter lists what can be done with it.".into()
             }
             Some((_, Status::Available)) => "Enter to install.".into(),
+            Some((_, Status::Broken(_))) => "Its recipe has a mistake, which Details names.".into(),
             Some((_, status)) => status.reason().unwrap_or_default().into(),
             None => String::new(),
         }
@@ -187,6 +188,9 @@ impl Screen for Library {
         let item = self.focused.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
         let own = keys::LIBRARY.iter().map(|binding| match binding.action {
             Action::Back if world.is_narrowed() => keys::SHOW_ALL,
+            Action::Confirm | Action::Install if item.is_none() => {
+                Binding { label: "", ..*binding }
+            }
             // These still work, and say why not; the footer keeps its room for what can be done.
             Action::Play if !item.is_some_and(Item::can_launch) => {
                 Binding { label: "", ..*binding }
@@ -259,7 +263,7 @@ impl Screen for Library {
         );
 
         let query = (!world.query.is_empty()).then(|| format!("\"{}\"", world.query));
-        let filter = world.filter.map(|filter| Filter::ALL[filter as usize].1.to_owned());
+        let filter = world.filter.map(|filter| filter.name().to_owned());
         let instance =
             world.config.engine.setup.instance.as_ref().filter(|_| Kind::ALL[tab] == Kind::Mod);
         let name = instance

@@ -11,13 +11,14 @@ use super::{
 use crate::{
     engine::{
         facts::{Facts, Mark},
+        library::Filter,
         text,
     },
     theme::Role,
     tui::{
         effect::{Effect, Outside},
         keys::Action,
-        world::{Change, Filter, World},
+        world::{Change, World},
     },
 };
 
@@ -112,7 +113,7 @@ fn filters() -> Menu {
     Menu::new("Filter by status", "Show", |world| {
         let choices = [(None, "everything")]
             .into_iter()
-            .chain(Filter::ALL.map(|(filter, name)| (Some(filter), name)));
+            .chain(Filter::ALL.map(|filter| (Some(filter), filter.name())));
         let entry = |(filter, name): (Option<Filter>, &str)| {
             let count = world
                 .disk

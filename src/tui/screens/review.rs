@@ -64,7 +64,7 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
         Effect::push(Page::new(&title, "Steps", facts).closable())
     });
     let title = wizard.title();
-    if !wizard.trail.is_empty() {
+    if is_install && !wizard.trail.is_empty() {
         let wizard = wizard.clone();
         page = page.button("Change answers", move |_| wizard.clone().start_over());
     }

@@ -15,6 +15,7 @@ use crate::{
 };
 
 const CACHE_LIMITS_MB: [u64; 7] = [0, 1000, 2000, 4000, 8000, 16_000, 32_000];
+const STALL_SECONDS: [u64; 5] = [10, 30, 60, 120, 300];
 
 pub fn menu() -> Menu {
     Menu::new("Settings", "Saved as you change them", |world| {
@@ -27,9 +28,6 @@ pub fn menu() -> Menu {
         };
         let themes = &world.config.themes;
         let theme = themes.iter().position(|name| *name == world.config.theme.name).unwrap_or(0);
-        let limit =
-            CACHE_LIMITS_MB.iter().position(|limit| *limit >= settings.cache_limit_mb).unwrap_or(0);
-        let limits = CACHE_LIMITS_MB.map(|limit| limit.to_string());
         let count = |count: usize| count.to_string();
         vec![
             stepper("Theme", "Your own go in the themes folder beside the settings file.", Setting::Theme, themes, theme)
@@ -44,11 +42,13 @@ pub fn menu() -> Menu {
             Entry::new("Mirrors", "Fetch some URLs from elsewhere: a cache on your network, or a copy of a dead link.", Effect::push(mirrors()))
                 .noted(Role::Muted, count(settings.mirrors.len())),
             switch("Offline", "Use only the download cache and local files.", Setting::Offline, settings.offline),
-            stepper("Cache size", "Past this, the downloads used longest ago are dropped.", Setting::CacheLimitMb, &limits, limit)
+            amount("Cache size", "Past this, the downloads used longest ago are dropped.", Setting::CacheLimitMb, &CACHE_LIMITS_MB, settings.cache_limit_mb)
                 .noted(Role::Accent, format!("← {} →", text::bytes(world.config.engine.setup.cache_limit))),
+            amount("Patience", "How long a server may send nothing before a download is tried again.", Setting::StallSeconds, &STALL_SECONDS, settings.stall_seconds)
+                .noted(Role::Accent, format!("← {} s →", settings.stall_seconds)),
             Entry::new("Clear the cache…", "Downloads are fetched again when they are next needed.", clear_cache())
                 .noted(Role::Muted, text::bytes(world.disk.cache_bytes)),
-            Entry::new("Free space…", "Delete failed build folders, and the installs kept for rolling back.", free_space()),
+            Entry::new("Delete old installs…", "Delete failed build folders, and the installs kept for rolling back.", free_space()),
         ]
     })
 }
@@ -63,6 +63,11 @@ pub fn save(setting: Setting, value: Value) -> Effect {
 fn stepper(label: &str, about: &str, setting: Setting, values: &[String], current: usize) -> Entry {
     let step = |by: usize| save(setting, values[(current + by) % values.len()].as_str().into());
     Entry::new(label, about, step(1)).stepping_back(step(values.len() - 1))
+}
+
+fn amount(label: &str, about: &str, setting: Setting, steps: &[u64], now: u64) -> Entry {
+    let values: Vec<_> = steps.iter().map(u64::to_string).collect();
+    stepper(label, about, setting, &values, steps.iter().position(|it| *it >= now).unwrap_or(0))
 }
 
 fn mirrors() -> Menu {

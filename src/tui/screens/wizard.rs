@@ -81,7 +81,11 @@ impl Wizard {
 
     /// The breadcrumbs in the title row.
     pub fn crumbs(&self, is_review: bool) -> String {
-        let stages = if is_review { "Questions > [Review]" } else { "[Questions] > Review" };
+        let stages = match is_review {
+            true if self.trail.is_empty() => "[Review]",
+            true => "Questions > [Review]",
+            false => "[Questions] > Review",
+        };
         format!("{stages} > {}", self.request.verbs().act)
     }
 

@@ -243,3 +243,39 @@ fn a_command_asks_its_questions_at_a_prompt() {
         "wild"
     );
 }
+
+#[test]
+fn an_update_starts_on_the_new_version_even_after_the_old_one_was_picked() {
+    let world = World::new();
+    let offer = |versions| {
+        world.forge(json!([{ "versions": versions, "steps": [touch("${version}")] }]));
+    };
+    offer(json!(["r1", "r2"]));
+    let mut terminal = world.terminal("");
+    terminal.shows("> Kite").press(&[ENTER, ENTER]).choose("r2").shows(">[Install]<");
+    terminal.press(&[ENTER]).shows("✓ Kite was installed").press(&[ENTER]).shows("✓ installed");
+
+    offer(json!(["r1", "r2", "r3"]));
+    terminal.press(&[ESC]).choose("Libraries").choose("library").choose("Read it again");
+    terminal.shows("Read again.").press(&[ESC]).shows("Earlier ones win").press(&[ESC]);
+    terminal.shows("─ Menu").press(&[ESC]).shows("↑ update").press(&["i"]);
+
+    terminal.shows("> r3");
+}
+
+#[test]
+fn a_job_that_ended_with_nobody_watching_is_reported_once() {
+    let world = World::trusting();
+    let unwatched = |script, status: &str| {
+        world.steps(json!([sh(script)]));
+        world.ok("install Kite --detach");
+        wait_until(status, || world.ok("jobs --json").json()[0]["status"] == status);
+        world.terminal("")
+    };
+
+    unwatched("echo out of string; exit 3", "failed")
+        .shows("✗ Kite was not installed")
+        .shows("out of string");
+    world.terminal("").shows("Enter to install.");
+    unwatched("true", "done").shows("Kite was installed.");
+}

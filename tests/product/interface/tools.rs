@@ -55,11 +55,11 @@ fn a_bundle_goes_into_the_folder_that_is_picked_and_is_updated_there() {
         world.library.write("kite.bundle.json", blocks.to_string());
     };
     release("one");
-    let computer = world.top.create("pc");
+    let computer = Folder(world.top.path("pc"));
     let mut terminal = world.terminal("");
 
     terminal.shows("> kite").press(&[ENTER]).choose("Install into another folder");
-    terminal.choose("Type a path").shows("─ Path").press(&["pc", ENTER]).choose("Use this folder");
+    terminal.choose("Type a path").shows("─ Path").press(&["pc", ENTER]);
     terminal.shows("player_").press(&[ENTER]).shows(">[Install]<").press(&[ENTER]);
     terminal.shows("✓ kite was installed");
     assert_eq!(computer.read("motd"), "one");
@@ -103,4 +103,29 @@ fn the_review_lets_a_build_use_the_network_or_a_container() {
 
     let run = world.calls("podman").pop().unwrap();
     assert!(run.starts_with("run ") && !run.contains("--network=none"), "{run}");
+}
+
+#[test]
+fn a_mistyped_path_stays_to_be_mended() {
+    let world = World::new();
+    world.steps(json!([touch("a"), entry("a")]));
+
+    let mut terminal = recipe_tool(&world, "Check a recipe", "library/Kite/.forge.jso");
+
+    terminal.shows("No such file").press(&["n", ENTER]).shows("0 errors");
+}
+
+#[test]
+fn a_library_is_put_first() {
+    let world = World::bare();
+    for name in ["older", "newer"] {
+        world.top.create(name);
+        world.ok(&format!("library add {name}")).says(&["it holds no recipes"]);
+    }
+    let mut terminal = world.terminal("");
+
+    terminal.shows("Nothing here yet").press(&[ESC]).choose("Libraries").choose("newer");
+    terminal.choose("Put it first").shows("Saved.");
+
+    assert_eq!(world.ok("library list --json").json()[0]["name"], "newer");
 }

@@ -78,3 +78,19 @@ fn a_mod_found_on_modrinth_installs() {
 
     assert_eq!(game.dir.files(), ["mods/lamp-1.jar"]);
 }
+
+#[test]
+fn the_current_instance_is_kept_for_commands_until_it_is_removed() {
+    let world = with_toy();
+    world.ok("instance create two --minecraft toy-1.0 --server");
+    let mut terminal = world.terminal("");
+
+    terminal.shows("> Apple Adder").press(&[ESC]).choose("Instances").choose("two");
+    terminal.choose("Make it the current one").shows("Saved.");
+
+    world.ok("install marshmallows");
+    assert_eq!(world.ok("instance show two --json").json()["mods"][0]["id"], "marshmallows");
+    world.exits(2, "config instance three").says(&["toy", "two"]);
+    world.ok("instance remove two --yes");
+    world.ok("install marshmallows");
+}
