@@ -2,6 +2,7 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet, HashSet},
+    fs::File,
     path::{Path, PathBuf},
 };
 
@@ -10,9 +11,9 @@ use base64::Engine;
 use super::{About, limits, pack::ascii85, sources, sources::Sources};
 use crate::engine::{
     computer::op::{Attribute, GamePath, Name, Op, Password, Script},
-    error::{Error, Result},
+    error::{Error, IoContext, Result},
     host::path,
-    json::{Node, Shape},
+    json::{Node, Shape, Source},
     text,
 };
 
@@ -209,7 +210,7 @@ impl Reader {
         if !self.read.insert(file.into()) {
             return Ok(());
         }
-        let source = sources::read_json(file)?;
+        let source = Source::from_reader(File::open(file).cannot("read", file)?, file.into())?;
         let document = source.parse()?;
         let blocks = document.root().list().map_err(|error| {
             error.remedy(

@@ -16,7 +16,6 @@ use crate::engine::{
     },
     error::{Error, IoContext, Result},
     host::{disk, path},
-    json::Source,
     text,
 };
 
@@ -275,18 +274,6 @@ pub fn read_bytes(file: &Path) -> Result<Vec<u8>> {
             .remedy("split it"));
     }
     Ok(bytes)
-}
-
-/// A bundle's own file. Its `contents` are shipped as they are, so no code page is guessed.
-pub fn read_json(file: &Path) -> Result<Source> {
-    let bytes = read_bytes(file)?;
-    let is_utf16 = matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-    if let (Err(error), false) = (str::from_utf8(&bytes), is_utf16) {
-        let line = bytes[..error.valid_up_to()].split(|byte| *byte == b'\n').count();
-        return Err(Error::invalid(format!("{}:{line}: this is not UTF-8 text", file.display()))
-            .remedy("save the bundle as UTF-8"));
-    }
-    Source::from_reader(&bytes[..], file.into())
 }
 
 pub fn read_text(file: &Path) -> Result<String> {

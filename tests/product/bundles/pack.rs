@@ -134,14 +134,17 @@ fn long_and_wide_texts_arrive_whole_and_a_long_pack_is_split() {
     let world = World::new();
     let (long, wide) = ("0123456789".repeat(16_000), "añあ".repeat(15_000));
     kit(&world, json!([text("~/long", &long), text("~/wide", &wide)]));
-    world.top.write("out.2", "stale");
+    for name in ["out.2", "out.4", "out.04", "out.2024"] {
+        world.top.write(name, "earlier");
+    }
 
     let (effects, ran) = pack(&world, "");
 
     assert!(effects.files["~/long"] == long && effects.files["~/wide"] == wide);
     assert_eq!(world.top.read("out.0").len(), 160_000);
     assert!(world.top.read("out.0") + &world.top.read("out.1") == world.top.read("out"));
-    assert!(!world.top.has("out.2"));
+    assert!(!world.top.has("out.2") && !world.top.has("out.4"));
+    assert!(world.top.has("out.04") && world.top.has("out.2024"));
     ran.says(&["--compress", "import pack0.txt pack1.txt"]);
 
     kit(&world, json!([text("~/face", "😀")]));

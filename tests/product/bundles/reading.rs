@@ -191,11 +191,11 @@ fn an_invalid_block_is_named_by_every_command_and_nothing_is_written() {
 }
 
 #[test]
-fn a_bundle_in_an_unmarked_code_page_is_refused_and_marked_utf_16_is_read() {
+fn a_bundle_may_be_saved_as_windows_1252_or_utf_16() {
     let world = World::new();
     let json = json!([text("~/f", "crème")]).to_string();
     world.library.write("kit.bundle.json", Vec::from_iter(json.chars().map(|it| it as u8)));
-    world.exits(2, PACK).explains(&["kit.bundle.json:1", "UTF-8"]);
+    assert_eq!(pack(&world, "").0.files["~/f"], "crème");
 
     let wide = Vec::from_iter(format!("\u{feff}{json}").encode_utf16().flat_map(u16::to_le_bytes));
     world.library.write("kit.bundle.json", wide);

@@ -17,6 +17,9 @@ use crate::engine::{
     text,
 };
 
+/// A higher number after the pack's name is more likely a date of the user's than a part of ours.
+const MOST_PARTS: usize = 1000;
+
 #[derive(Debug, Clone, Serialize)]
 pub struct Pack {
     #[serde(skip)]
@@ -97,7 +100,7 @@ impl Pack {
         parts.iter().enumerate().try_for_each(|(number, part)| {
             disk::write_atomically(&part_file(number), part.as_bytes())
         })?;
-        for stale in (parts.len()..).map(part_file).take_while(|file| file.is_file()) {
+        for stale in (parts.len()..MOST_PARTS).map(part_file).filter(|file| file.is_file()) {
             std::fs::remove_file(&stale).cannot("delete", &stale)?;
         }
         self.files = if parts.is_empty() {
