@@ -107,17 +107,20 @@ impl Planner<'_> {
         }
         let step = |label: String, task| Step { label, action: Action::Bundle(task) };
         let is_repair = matches!(self.request.goal, Goal::Repair(_));
+        let purge = matches!(self.request.goal, Goal::Uninstall { purge: true, .. });
         let begin = Task::Begin {
             root: root.clone(),
             id: id.into(),
             edition: edition.clone().map(Into::into),
             is_repair,
+            purge,
         };
-        plan.steps.push(step(
-            if edition.is_some() { "Prepare a working copy" } else { "Remove its unchanged files" }
-                .into(),
-            begin,
-        ));
+        let label = match (&edition, purge) {
+            (Some(_), _) => "Prepare a working copy",
+            (None, false) => "Remove its unchanged files",
+            (None, true) => "Remove its files, changed or not",
+        };
+        plan.steps.push(step(label.into(), begin));
         if let Some(edition) = &edition {
             plan.choices.push(("User".into(), edition.user.to_string()));
             plan.steps.extend(

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::{
     Workshop, greyscript,
     greyscript::MergedLine,
-    op::{Attribute, GamePath, HOME, Name, Op},
+    op::{Attribute, GamePath, HOME, Name, Op, TABLE},
     table::{Entry, game_path},
 };
 use crate::engine::{
@@ -91,7 +91,7 @@ impl Workshop<'_> {
 
     fn with_contents(&self, found: Found) -> Result<Vec<Found>> {
         let mut inside = if found.is_dir() { self.copy.walk(&found.path)? } else { Vec::new() };
-        inside.retain(|found| found.path.to_string() != crate::engine::computer::op::TABLE);
+        inside.retain(|found| found.path.to_string() != TABLE);
         Ok([vec![found], inside].concat())
     }
 

@@ -12,6 +12,7 @@ pub mod greyscript;
 pub mod op;
 mod programs;
 mod table;
+mod users_files;
 mod workshop;
 
 use std::{
@@ -25,7 +26,12 @@ pub use workshop::{Task, Workshop};
 use self::op::{Name, Script};
 use super::{
     error::Result,
-    host::{hash::Sha256, path, tree::Tree, watch::Watch},
+    host::{
+        hash::Sha256,
+        path::{self, RelPath},
+        tree::Tree,
+        watch::Watch,
+    },
     store,
     store::{
         manifest::{Manifest, Record, Recorder, Verdict},
@@ -42,6 +48,9 @@ pub struct Computer {
     /// `None` is the default, which moves with the data folder.
     pub root: Option<PathBuf>,
     pub bundles: BTreeMap<String, Applied>,
+    /// Each file of the user's whose name a bundle has taken, and where it waits meanwhile.
+    #[serde(default)]
+    covered: Vec<(RelPath, RelPath)>,
 }
 
 /// One bundle's receipt.
@@ -51,6 +60,10 @@ pub struct Applied {
     pub installed_at: jiff::Timestamp,
     /// What it made, or shares with another bundle.
     files: Manifest,
+    /// What it answers for but does not verify: each `NAME.new`, and what only the user's changes
+    /// keep of earlier editions.
+    #[serde(default)]
+    loose: Manifest,
     /// For a rollback.
     pub previous: Option<Edition>,
 }
@@ -64,6 +77,17 @@ pub struct Edition {
     pub fingerprint: Sha256,
     pub script: Script,
     pub grants: Grants,
+}
+
+impl Applied {
+    /// What it put at `path`.
+    fn shipped(&self, path: &RelPath) -> Option<&Record> {
+        self.files.files.get(path).or_else(|| self.loose.files.get(path))
+    }
+
+    fn all_shipped(&self) -> BTreeMap<RelPath, Record> {
+        self.loose.files.clone().into_iter().chain(self.files.files.clone()).collect()
+    }
 }
 
 impl Computer {
@@ -117,7 +141,7 @@ impl Computer {
     }
 
     /// The paths that its table knows as programs we linked.
-    pub fn programs(&self, data_dir: &Path) -> Result<Vec<crate::engine::host::path::RelPath>> {
+    pub fn programs(&self, data_dir: &Path) -> Result<Vec<RelPath>> {
         Ok(table::Table::load(&self.folder(data_dir))?.programs())
     }
 }

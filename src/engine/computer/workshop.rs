@@ -18,7 +18,6 @@ use crate::engine::{
     host::{
         copy,
         copy::Method,
-        hash::Sha256,
         merge::{Edit, Merge},
         path,
         path::RelPath,
@@ -43,13 +42,16 @@ pub enum Task {
         id: String,
         edition: Option<Box<Edition>>,
         is_repair: bool,
+        /// What it made goes even if it was changed.
+        #[serde(default)]
+        purge: bool,
     },
     /// By its place in the edition.
     Apply(usize),
     Finish,
 }
 
-type Files = BTreeMap<RelPath, Record>;
+pub(super) type Files = BTreeMap<RelPath, Record>;
 
 pub struct Workshop<'a> {
     pub(super) copy: Tree,
@@ -65,11 +67,15 @@ pub struct Workshop<'a> {
     pub(super) linked: HashMap<RelPath, Vec<MergedLine>>,
     pub(super) watch: Watch<'a>,
     id: String,
-    is_repair: bool,
-    computer: Computer,
+    pub(super) is_repair: bool,
+    /// Less this bundle, whose receipt is `earlier`.
+    pub(super) computer: Computer,
+    pub(super) earlier: Option<Applied>,
     /// The root as it was found, and what of that is no bundle's.
     before: Files,
-    users_own: Files,
+    pub(super) users_own: Files,
+    /// The user's edits that the operations have written over.
+    pub(super) edited: BTreeSet<RelPath>,
 }
 
 impl<'a> Workshop<'a> {
@@ -80,8 +86,8 @@ impl<'a> Workshop<'a> {
         grants: Grants,
         watch: Watch<'a>,
     ) -> Result<Option<Self>> {
-        let Task::Begin { root, id, edition, is_repair } = task else { return Ok(None) };
-        let (computer, copy) = (
+        let Task::Begin { root, id, edition, is_repair, purge } = task else { return Ok(None) };
+        let (mut computer, copy) = (
             Computer::at(Some(root), &target.data_dir)?,
             Tree::create(&target.scratch())?.with_relative_names(),
         );
@@ -110,16 +116,17 @@ impl<'a> Workshop<'a> {
             computer
                 .bundles
                 .values()
-                .any(|it| it.files.files.get(path).is_some_and(|ours| ours.same_contents(record)))
+                .any(|it| it.shipped(path).is_some_and(|ours| ours.same_contents(record)))
         };
         let users_own = before
             .iter()
             .filter(|(path, record)| !is_a_bundles(path, record))
             .map(|(path, record)| (path.clone(), record.clone()))
             .collect();
+        let earlier = computer.bundles.remove(id);
         let user = edition
             .as_deref()
-            .or(computer.bundles.get(id).map(|it| &it.edition))
+            .or(earlier.as_ref().map(|it| &it.edition))
             .map_or_else(Name::root, |it| it.user.clone());
         let (table, touched, linked) = (Table::load(root)?, BTreeSet::new(), HashMap::new());
         let (root, id, edition) = (path::real(root), id.clone(), edition.as_deref().cloned());
@@ -136,10 +143,12 @@ impl<'a> Workshop<'a> {
             id,
             is_repair: *is_repair,
             computer,
+            earlier,
             before,
             users_own,
+            edited: BTreeSet::new(),
         };
-        workshop.clear_earlier()?;
+        workshop.clear_earlier(*purge)?;
         if workshop.edition.is_some() {
             let user = workshop.user.clone();
             workshop.table.add_user(&Name::root());
@@ -149,30 +158,30 @@ impl<'a> Workshop<'a> {
         Ok(Some(workshop))
     }
 
-    fn is_another_bundles(&self, path: &RelPath) -> bool {
-        self.computer
-            .bundles
-            .iter()
-            .any(|(id, other)| *id != self.id && other.files.files.contains_key(path))
+    pub(super) fn is_another_bundles(&self, path: &RelPath) -> bool {
+        self.computer.bundles.values().any(|other| other.files.files.contains_key(path))
     }
 
-    fn clear_earlier(&mut self) -> Result<()> {
-        let earlier = self
-            .computer
-            .bundles
-            .get(&self.id)
-            .into_iter()
-            .flat_map(|it| it.files.files.iter().rev());
-        for (path, record) in earlier
-            .filter(|file| self.before.contains_key(file.0) && !self.is_another_bundles(file.0))
-        {
-            match (self.users_own.contains_key(path), record) {
-                (true, _) if self.edition.is_none() => {
-                    self.watch.note(format!("kept /{path}, which you have changed"))
+    /// What the bundle put here before and no other uses.
+    fn earlier_files(&self) -> Files {
+        let mut files = self.earlier.as_ref().map(Applied::all_shipped).unwrap_or_default();
+        files.retain(|path, _| !self.is_another_bundles(path));
+        files
+    }
+
+    fn clear_earlier(&mut self, purge: bool) -> Result<()> {
+        for (path, shipped) in self.earlier_files().iter().rev() {
+            let Some(found) = self.before.get(path) else { continue };
+            // A folder where a file was, or the reverse, is no edit but something the user added.
+            let is_purged = purge && ![shipped, found].contains(&&Record::Dir);
+            if self.users_own.contains_key(path) && !is_purged {
+                if self.edition.is_none() {
+                    self.watch.note(format!("kept /{path}, which you have changed"));
                 }
-                (true, _) => {}
-                (false, Record::Dir) => self.copy.prune(path),
-                (false, _) => self.copy.remove(path)?,
+            } else if *found == Record::Dir {
+                self.copy.prune(path);
+            } else {
+                self.copy.remove(path)?;
             }
         }
         self.forget_the_gone();
@@ -186,29 +195,6 @@ impl<'a> Workshop<'a> {
     pub fn op(&self, index: usize) -> Result<Op> {
         let op = self.edition.as_ref().and_then(|edition| edition.script.ops.get(index).cloned());
         op.ok_or_else(|| Error::failed("the job has lost its bundle").remedy("start it again"))
-    }
-
-    /// A file that is about to be replaced by `bytes` is kept beside it, if it is the user's own.
-    pub(super) fn spare(&mut self, path: &RelPath, bytes: &[u8]) -> Result<()> {
-        let differs = |record: &Record| match record {
-            Record::File { sha256, .. } => *sha256 != Sha256::of(bytes),
-            _ => true,
-        };
-        if self.touched.contains(path)
-            || !self.users_own.get(path).is_some_and(differs)
-            || self.copy.look(path)?.is_none()
-        {
-            return Ok(());
-        }
-        let names = (1..).map(|number| {
-            path.with_suffix(&if number == 1 { ".old".into() } else { format!(".old{number}") })
-        });
-        let free = names
-            .into_iter()
-            .find(|name| !matches!(self.copy.look(name), Ok(Some(_))))
-            .unwrap_or_default();
-        self.watch.warn(format!("/{path} was yours; it is kept as /{free}"));
-        self.copy.rename(path, &free)
     }
 
     pub(super) fn write(&self, path: &RelPath, body: impl std::io::Read, mode: u32) -> Result<()> {
@@ -232,21 +218,30 @@ impl<'a> Workshop<'a> {
 
     /// Puts the computer's new record in `staging`, and returns the changes to its root.
     pub fn finish(mut self, staging: &Tree) -> Result<Merge> {
+        let made = self.made(&self.survey()?);
+        let mut loose = self.restore_edits(&made)?;
+        self.uncover(&made)?;
         self.forget_the_gone();
-        for found in self.copy.walk(&RelPath::root())?.iter().filter(|found| {
-            !self.before.contains_key(&found.path) && found.path.to_string() != TABLE
-        }) {
-            self.table.set(&found.path, self.entry_of(found));
+        let table = RelPath::root().child(TABLE);
+        for found in self.copy.walk(&RelPath::root())? {
+            if !self.before.contains_key(&found.path) && found.path != table {
+                self.table.set(&found.path, self.entry_of(&found));
+            }
         }
-        let table = (self.edition.is_some()
-            || self.before.contains_key(&RelPath::root().child(TABLE)))
-        .then(|| self.save_table())
-        .transpose()?;
-        let after = Manifest::of(&self.copy, &Digests::default(), self.watch)?.files;
-        let made = self.made(&after, table.as_ref());
+        if self.edition.is_some() || self.before.contains_key(&table) {
+            self.save_table()?;
+        }
+        let after = self.survey()?;
+        for (path, record) in self.earlier_files() {
+            let is_left = record == Record::Dir || self.users_own.contains_key(&path);
+            let is_untouched =
+                after.get(&path).is_some_and(|it| self.before.get(&path) == Some(it));
+            if is_left && is_untouched && !made.contains_key(&path) {
+                loose.insert(path, record);
+            }
+        }
 
         // What this job changed of another bundle's is now as it should be.
-        let earlier = self.computer.bundles.remove(&self.id);
         for files in self.computer.bundles.values_mut().map(|other| &mut other.files.files) {
             files.retain(|path, _| after.contains_key(path) || !self.before.contains_key(path));
             files
@@ -255,37 +250,46 @@ impl<'a> Workshop<'a> {
                 .for_each(|(path, record)| *record = after.get(path).unwrap_or(record).clone());
         }
         if let Some(edition) = self.edition.take() {
-            let previous = earlier.and_then(|earlier| {
+            let previous = self.earlier.take().and_then(|earlier| {
                 if self.is_repair { earlier.previous } else { Some(earlier.edition) }
             });
-            let (edition, files) = (
-                Edition { grants: self.grants, ..edition },
-                Manifest { files: made, ..Manifest::default() },
-            );
+            let [files, loose] =
+                [made, loose].map(|files| Manifest { files, ..Manifest::default() });
+            let edition = Edition { grants: self.grants, ..edition };
             self.computer.bundles.insert(
                 self.id.clone(),
-                Applied { edition, installed_at: jiff::Timestamp::now(), files, previous },
+                Applied { edition, installed_at: jiff::Timestamp::now(), files, loose, previous },
             );
         }
         store::save(&staging.path().join(RECORD), &self.computer)?;
         Ok(Merge { edits: self.difference(&after), root: self.root })
     }
 
+    fn survey(&self) -> Result<Files> {
+        Ok(Manifest::of(&self.copy, &Digests::default(), self.watch)?.files)
+    }
+
     /// Never a file of the user's, even one that the bundle has moved or a program has changed.
-    fn made(&self, after: &Files, table: Option<&RelPath>) -> Files {
+    fn made(&self, after: &Files) -> Files {
         let displaced: Vec<_> = self
             .users_own
             .iter()
             .filter(|(path, record)| **record != Record::Dir && after.get(*path) != Some(*record))
             .map(|it| it.1)
             .collect();
+        let was_ours =
+            |path: &RelPath| self.earlier.as_ref().is_some_and(|it| it.shipped(path).is_some());
         let is_ours = |(path, record): &(&RelPath, &Record)| {
             let is_used = self.touched.contains(*path);
             let is_new = match self.users_own.get(*path) {
-                Some(own) => is_used && !own.same_contents(record),
-                None => is_used || !self.is_another_bundles(path),
+                Some(own) => is_used && (!own.same_contents(record) || was_ours(path)),
+                None => {
+                    is_used || self.computer.bundles.values().all(|it| it.shipped(path).is_none())
+                }
             };
-            is_new && Some(*path) != table && !displaced.iter().any(|own| own.same_contents(record))
+            is_new
+                && path.to_string() != TABLE
+                && !displaced.iter().any(|own| own.same_contents(record))
         };
         after.iter().filter(is_ours).map(|(path, record)| (path.clone(), record.clone())).collect()
     }
@@ -306,10 +310,14 @@ impl<'a> Workshop<'a> {
                 let edit = match record {
                     Record::Dir => Edit::Folder,
                     Record::Link { target } => Edit::Link(target.into()),
-                    Record::File { sha256, executable, .. } => Edit::Copy {
+                    Record::File { sha256, .. } => Edit::Copy {
                         from: self.copy.host_path(path),
                         sha256: Some(*sha256),
-                        mode: Some(if *executable { 0o755 } else { 0o644 }),
+                        mode: self
+                            .copy
+                            .open_file(path)
+                            .ok()
+                            .and_then(|file| Some(Attributes::of(&file).mode? | 0o600)),
                     },
                 };
                 (path.clone(), edit)

@@ -6,12 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Answers;
 use crate::engine::{
-    host::toolchain::Toolchain,
-    id::{ItemId, Kind},
-    instances::Blueprint,
-    retrodeck::Tending,
-    settings::Location,
-    store::receipt::Grants,
+    host::toolchain::Toolchain, id::ItemId, instances::Blueprint, retrodeck::Tending,
+    settings::Location, store::receipt::Grants,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -139,9 +135,7 @@ impl Goal {
     /// The same removal, with the user's files too.
     pub fn purging(&self) -> Option<Self> {
         match self.clone() {
-            Self::Uninstall { item, purge: false } if item.kind != Kind::Bundle => {
-                Some(Self::Uninstall { item, purge: true })
-            }
+            Self::Uninstall { item, purge: false } => Some(Self::Uninstall { item, purge: true }),
             Self::RemoveInstance { name, purge: false } => {
                 Some(Self::RemoveInstance { name, purge: true })
             }

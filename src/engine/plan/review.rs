@@ -94,6 +94,11 @@ impl Plan {
                 facts.line("Keeps", "saves, and every file you added or changed");
             }
             (Some(Action::Commit(Commit::Record)), _)
+                if matches!(self.request.goal, Goal::Uninstall { purge: true, .. }) =>
+            {
+                facts.line("Keeps", "accounts, other bundles' files, and every file you added");
+            }
+            (Some(Action::Commit(Commit::Record)), _)
                 if matches!(self.request.goal, Goal::Uninstall { .. }) =>
             {
                 facts.line(
@@ -101,9 +106,8 @@ impl Plan {
                     "accounts, other bundles' files, and every file you added or changed",
                 );
             }
-            (Some(Action::Commit(Commit::Record)), _) => {
-                facts.line("Keeps", "a file of yours that it writes over, as NAME.old")
-            }
+            (Some(Action::Commit(Commit::Record)), _) => facts
+                .line("Keeps", "your edits; another file of yours that is in its way, as NAME.old"),
             (Some(Action::Commit(Commit::Instance { .. })), _) => {
                 let purges = matches!(
                     self.request.goal,

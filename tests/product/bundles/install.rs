@@ -187,7 +187,7 @@ fn two_bundles_share_a_root_and_a_file_stays_until_neither_uses_it() {
 }
 
 #[test]
-fn a_file_of_the_users_is_kept_whichever_block_writes_over_it() {
+fn a_file_of_the_users_is_kept_and_put_back_whichever_block_writes_over_it() {
     let (world, root) = computer(World::new());
     let names = ["built", "copied", "moved", "written"];
     for name in names {
@@ -204,7 +204,75 @@ fn a_file_of_the_users_is_kept_whichever_block_writes_over_it() {
 
     world.ok("install kit").says(&["/copied.old"]);
     assert_eq!(names.map(|name| root.read(name)), ["new"; 4]);
+    assert_eq!(names.map(|name| root.read(&format!("{name}.old"))), names);
+    world.ok("install kit");
     world.ok("uninstall kit");
 
-    assert_eq!(names.map(|name| root.read(&format!("{name}.old"))), names);
+    assert_eq!(names.map(|name| root.read(name)), names);
+    assert_eq!(root.files()[1..], names);
+}
+
+#[test]
+fn a_file_of_the_users_returns_as_it_was_once_no_bundle_has_its_name() {
+    let (world, root) = computer(World::new());
+    let private = std::os::unix::fs::PermissionsExt::from_mode(0o600);
+    std::fs::set_permissions(root.write("f", "mine"), private).unwrap();
+    kit(&world, json!([text("/f", "theirs")]));
+    world.library.write("other.json", json!([text("/f", "theirs")]).to_string());
+    world.ok("install kit other");
+    world.ok("uninstall kit");
+    assert_eq!(root.read("f"), "theirs");
+
+    world.library.write("other.json", json!([text("/g", "")]).to_string());
+    world.ok("install other");
+    world.ok("uninstall other --purge --yes");
+
+    assert_eq!(root.files(), [".computer.json", "f"]);
+    assert_eq!((root.read("f"), root.mode("f") & 0o777), ("mine".into(), 0o600));
+}
+
+#[test]
+fn an_edit_survives_update_and_rollback_with_the_new_version_beside_it() {
+    let (world, root) = computer(World::new());
+    let edition = |version| {
+        let copy = json!({ "type": "copy", "from": "/cfg", "to": "/copy" });
+        kit(&world, json!([text("/cfg", version), text("/same", "s"), copy]));
+    };
+    edition("1");
+    world.ok("install kit");
+    root.write("cfg", "edited");
+    root.write("same", "edited");
+    edition("2");
+
+    world.ok("install kit").says(&["/cfg.new"]);
+    world.ok("install kit");
+    assert_eq!(root.files()[1..], ["cfg", "cfg.new", "copy", "same"]);
+    assert_eq!(["cfg", "cfg.new", "copy"].map(|it| root.read(it)), ["edited", "2", "2"]);
+
+    edition("3");
+    world.ok("install kit");
+    world.ok("rollback kit");
+    assert_eq!(["cfg", "cfg.new", "same"].map(|it| root.read(it)), ["edited", "2", "edited"]);
+    world.exits(1, "verify kit").says(&["cfg", "same"]).never_says("cfg.new");
+    world.ok("uninstall kit");
+    assert_eq!(root.files()[1..], ["cfg", "same"]);
+}
+
+#[test]
+fn a_purge_takes_changed_files_too_but_not_added_or_shared_ones() {
+    let (world, root) = computer(World::new());
+    let kept = [text("/d/f", ""), text("/shared", "")];
+    kit(&world, json!([kept[0], kept[1], text("/old/dropped", "")]));
+    world.library.write("other.json", json!([kept[1]]).to_string());
+    world.ok("install kit other");
+    for name in ["d/f", "d/added", "old/dropped", "shared"] {
+        root.write(name, "mine");
+    }
+    kit(&world, json!(kept));
+    world.ok("install kit");
+
+    world.ok("uninstall kit --purge --yes");
+
+    assert_eq!(root.files(), [".computer.json", "d/added", "shared"]);
+    assert!(!root.has("old"));
 }
