@@ -166,7 +166,9 @@ impl Change {
         let wanted = next.stack(&settled, matches!(self.mode, Mode::Mods { force: true, .. }))?;
         let policy = |owner: &str| match &self.mode {
             Mode::Repair(id) if id == owner => (Changed::SetAside, true),
-            Mode::Mods { purge: true, .. } if next.get(owner).is_none() => {
+            Mode::Mods { purge: true, .. }
+                if settled.get(owner).is_some() && next.get(owner).is_none() =>
+            {
                 (Changed::Discard, false)
             }
             Mode::Mods { touched, .. } => (Changed::Keep, touched.iter().any(|id| id == owner)),
@@ -175,7 +177,8 @@ impl Change {
         };
         let merge = Merge { root, edits: Vec::new() };
         let mut reconcile = Reconcile { tree: tree.as_ref(), store, policy: &policy, merge, watch };
-        let footprint = reconcile.run(&next.in_game_dir, &wanted)?;
+        let folders = next.mods.iter().flat_map(|owner| owner.folders.clone()).collect();
+        let footprint = reconcile.run(&next.in_game_dir, &wanted, &folders)?;
         let mut merge = reconcile.merge;
         next.in_game_dir = footprint;
 

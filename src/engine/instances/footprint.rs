@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::store::Store;
+use super::{disabled, store::Store};
 use crate::engine::{
     error::{Error, Result},
     host::{
@@ -20,9 +20,6 @@ use crate::engine::{
     store::manifest::{Record, Recorder},
 };
 
-/// Prism turns a mod off by adding this to its file's name.
-const DISABLED: &str = ".disabled";
-
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Footprint {
     pub files: BTreeMap<RelPath, Owned>,
@@ -34,8 +31,13 @@ pub struct Footprint {
 pub struct Owned {
     /// `None` once its mod is gone and only the user's changes keep it.
     pub owner: Option<String>,
+    /// The mod that it was left by, whose purge takes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    left_by: Option<String>,
     /// As shipped.
     pub sha256: Sha256,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    executable: bool,
     covered: Option<Covered>,
     /// The default that we put beside it.
     offered: Option<(RelPath, Sha256)>,
@@ -52,6 +54,7 @@ enum Covered {
 pub struct Wanted {
     pub owner: String,
     pub sha256: Sha256,
+    pub executable: bool,
 }
 
 /// What to do with a file of ours that has been changed.
@@ -80,7 +83,7 @@ pub fn locate(
     sha256: Sha256,
     watch: Watch,
 ) -> Result<Option<(Found, bool)>> {
-    let Some(found) = tree.find(path)?.or(tree.find(&path.with_suffix(DISABLED))?) else {
+    let Some(found) = tree.find(path)?.or(tree.find(&path.with_suffix(disabled::SUFFIX))?) else {
         return Ok(None);
     };
     let record =
@@ -89,6 +92,19 @@ pub fn locate(
         found,
         matches!(record, Some(Record::File { sha256: actual, .. }) if actual == sha256),
     )))
+}
+
+impl Owned {
+    fn of(file: &Wanted) -> Self {
+        Self {
+            owner: Some(file.owner.clone()),
+            left_by: None,
+            sha256: file.sha256,
+            executable: file.executable,
+            covered: None,
+            offered: None,
+        }
+    }
 }
 
 impl Footprint {
@@ -102,37 +118,43 @@ impl Footprint {
 }
 
 impl Reconcile<'_> {
+    /// `folders` are wanted even with no file in them.
     pub fn run(
         &mut self,
         old: &Footprint,
         wanted: &BTreeMap<RelPath, Wanted>,
+        folders: &BTreeSet<RelPath>,
     ) -> Result<Footprint> {
         let mut new = Footprint { files: BTreeMap::new(), folders: old.folders.clone() };
-        let mut switched_off = Vec::new();
+        let mut switched_off = BTreeSet::new();
         for (path, owned) in old.files.iter().filter(|(path, _)| !wanted.contains_key(path)) {
             let now = self.locate(path, owned.sha256)?;
             if now.as_ref().is_some_and(|now| now.0.path != *path) {
-                switched_off.push((owned.owner.clone(), path));
+                switched_off.insert(path);
             }
             new.files.extend(self.retire(path, owned, now)?.map(|left| (path.clone(), left)));
         }
+        let successors = disabled::successors(old, wanted, &switched_off);
         for (path, file) in wanted {
-            let succeeds = |(owner, old): &(Option<String>, &RelPath)| {
-                owner.as_ref() == Some(&file.owner)
-                    && old.parent() == path.parent()
-                    && old.extension() == path.extension()
-            };
             let owned = match old.files.get(path) {
                 Some(owned) => self.renew(path, owned, file)?,
                 None if old.folders.contains(path) && self.is_vacated(path)? => {
                     new.folders.retain(|folder| !folder.is_within(path));
-                    self.put(path, file.sha256, None)?;
-                    let owner = Some(file.owner.clone());
-                    Owned { owner, sha256: file.sha256, covered: None, offered: None }
+                    self.ship(path, file)?;
+                    Owned::of(file)
                 }
-                None => self.introduce(path, file, switched_off.iter().any(succeeds))?,
+                None => self.introduce(path, file, successors.contains(path))?,
             };
             new.files.insert(path.clone(), owned);
+        }
+        for folder in folders {
+            let mut lineage = std::iter::successors(Some(folder.clone()), |at| {
+                (!at.is_root()).then(|| at.parent())
+            });
+            if !lineage.any(|at| new.files.contains_key(&at)) && self.is_free(folder)? {
+                new.folders.insert(folder.clone());
+                self.merge.edits.push((folder.clone(), Edit::Folder));
+            }
         }
 
         for (path, _) in self.merge.edits.iter().filter(|edit| !matches!(edit.1, Edit::Remove)) {
@@ -147,10 +169,8 @@ impl Reconcile<'_> {
             );
         }
         let is_unused = |folder: &&RelPath| {
-            !new.files
-                .range((*folder).clone()..)
-                .next()
-                .is_some_and(|file| file.0.is_within(folder))
+            let file = new.files.range((*folder).clone()..).next().map(|file| file.0);
+            !file.into_iter().chain(folders).any(|path| path.is_within(folder))
         };
         let unused: Vec<_> = new.folders.iter().rev().filter(is_unused).cloned().collect();
         for folder in unused {
@@ -164,23 +184,34 @@ impl Reconcile<'_> {
         self.tree.map_or(Ok(None), |tree| locate(tree, path, sha256, self.watch))
     }
 
+    fn is_removed(&self, path: &RelPath) -> bool {
+        matches!(self.merge.edits.iter().rfind(|edit| edit.0 == *path), Some((_, Edit::Remove)))
+    }
+
+    /// Whether the edits so far leave nothing at `path`.
+    fn is_free(&self, path: &RelPath) -> Result<bool> {
+        let found = self.tree.map(|tree| tree.look(path)).transpose()?.flatten();
+        Ok(found.is_none() || self.is_removed(path))
+    }
+
     /// Whether `path` is a folder that the edits so far leave without a file.
     fn is_vacated(&self, path: &RelPath) -> Result<bool> {
         let Some(tree) = self.tree else { return Ok(false) };
-        let is_removed = |file: &RelPath| {
-            matches!(self.merge.edits.iter().rfind(|edit| edit.0 == *file), Some((_, Edit::Remove)))
-        };
         let gains =
             |edit: &(RelPath, Edit)| edit.0.is_within(path) && !matches!(edit.1, Edit::Remove);
         Ok(tree.look(path)?.is_some_and(|about| about.is_dir())
             && !self.merge.edits.iter().any(gains)
-            && tree.walk(path)?.iter().all(|found| found.is_dir() || is_removed(&found.path)))
+            && tree.walk(path)?.iter().all(|found| found.is_dir() || self.is_removed(&found.path)))
     }
 
     fn put(&mut self, path: &RelPath, sha256: Sha256, mode: Option<u32>) -> Result<()> {
         let from = self.store.source(sha256)?;
         self.merge.edits.push((path.clone(), Edit::Copy { from, sha256: Some(sha256), mode }));
         Ok(())
+    }
+
+    fn ship(&mut self, path: &RelPath, file: &Wanted) -> Result<()> {
+        self.put(path, file.sha256, file.executable.then_some(0o755))
     }
 
     fn free_name(
@@ -218,11 +249,14 @@ impl Reconcile<'_> {
         owned: &Owned,
         now: Option<(Found, bool)>,
     ) -> Result<Option<Owned>> {
-        let Some(owner) = &owned.owner else { return Ok(now.map(|_| owned.clone())) };
+        let owner = owned.owner.as_ref().or(owned.left_by.as_ref());
+        let discards = (self.policy)(owner.map_or("", String::as_str)).0 == Changed::Discard;
+        if owned.owner.is_none() && !discards {
+            return Ok(now.map(|_| owned.clone()));
+        }
         self.withdraw_offer(owned)?;
-        let stays = now.as_ref().is_some_and(|(found, is_same)| {
-            !is_same && (found.is_dir() || (self.policy)(owner).0 != Changed::Discard)
-        });
+        let stays =
+            now.as_ref().is_some_and(|(found, is_same)| !is_same && (found.is_dir() || !discards));
         match now {
             Some((found, _)) if stays => {
                 self.watch.warn(format!("you changed {}, so it is kept", found.path))
@@ -237,34 +271,31 @@ impl Reconcile<'_> {
                 Covered::Link(target) => self.merge.edits.push((home, Edit::Link(target.clone()))),
             }
         }
-        Ok(stays.then_some(Owned {
-            owner: None,
-            sha256: owned.sha256,
-            covered: None,
-            offered: None,
-        }))
+        let left_by = owner.cloned();
+        Ok(stays.then_some(Owned { owner: None, left_by, covered: None, offered: None, ..*owned }))
     }
 
     /// A path that was ours already.
     fn renew(&mut self, path: &RelPath, owned: &Owned, file: &Wanted) -> Result<Owned> {
         let (on_changed, restores) = (self.policy)(&file.owner);
-        let mut renewed =
-            Owned { owner: Some(file.owner.clone()), sha256: file.sha256, ..owned.clone() };
+        let (covered, offered) = (owned.covered.clone(), owned.offered.clone());
+        let mut renewed = Owned { covered, offered, ..Owned::of(file) };
         let is_new = owned.sha256 != file.sha256;
-        if !is_new && !restores {
+        let is_replaced = is_new || owned.executable != file.executable;
+        if !is_replaced && !restores {
             return Ok(renewed);
         }
         match self.locate(path, owned.sha256)? {
-            None => self.put(path, file.sha256, None)?,
-            Some((_, true)) if !is_new => {}
-            Some((found, true)) => self.put(&found.path, file.sha256, None)?,
+            None => self.ship(path, file)?,
+            Some((_, true)) if !is_replaced => {}
+            Some((found, true)) => self.ship(&found.path, file)?,
             Some(_) if self.locate(path, file.sha256)?.is_some_and(|now| now.1) => {}
             Some((found, false)) if on_changed == Changed::Keep || found.is_dir() => {
                 if is_new {
                     let earlier = self.withdraw_offer(owned)?;
                     self.merge.edits.retain(|edit| Some(&edit.0) != earlier.as_ref());
                     let beside = self.free_name(path, ".new", earlier.as_ref())?;
-                    self.put(&beside, file.sha256, None)?;
+                    self.ship(&beside, file)?;
                     self.watch.warn(format!(
                         "you changed {path}, so it is kept; the new version is {beside}"
                     ));
@@ -288,7 +319,7 @@ impl Reconcile<'_> {
                         },
                     ));
                 }
-                self.put(&found.path, file.sha256, None)?;
+                self.ship(&found.path, file)?;
             }
         }
         Ok(renewed)
@@ -296,13 +327,13 @@ impl Reconcile<'_> {
 
     /// A path that is new to us, which may hold a file of the user's.
     fn introduce(&mut self, path: &RelPath, file: &Wanted, is_switched_off: bool) -> Result<Owned> {
-        let disabled = path.with_suffix(DISABLED);
+        let off = path.with_suffix(disabled::SUFFIX);
         let theirs = self
             .tree
             .map(|tree| Ok::<_, Error>(tree.find(path)?.map(|found| (tree, found))))
             .transpose()?
             .flatten();
-        let is_free = theirs.is_none() && self.free_name(path, DISABLED, None)? == disabled;
+        let is_free = theirs.is_none() && self.free_name(path, disabled::SUFFIX, None)? == off;
         let covered = theirs.map(|(tree, found)| match found.kind {
             FoundKind::File { mode, .. } => {
                 Ok(Covered::File { sha256: self.store.add(tree.open_file(path)?)?, mode })
@@ -314,12 +345,7 @@ impl Reconcile<'_> {
                     .remedy("move that folder away"))
             }
         });
-        self.put(if is_switched_off && is_free { &disabled } else { path }, file.sha256, None)?;
-        Ok(Owned {
-            owner: Some(file.owner.clone()),
-            sha256: file.sha256,
-            covered: covered.transpose()?,
-            offered: None,
-        })
+        self.ship(if is_switched_off && is_free { &off } else { path }, file)?;
+        Ok(Owned { covered: covered.transpose()?, ..Owned::of(file) })
     }
 }

@@ -8,7 +8,8 @@ use crate::engine::{
     host::{hash::Sha256, path::RelPath},
 };
 
-type Layer<'a> = (&'a Mod, Sha256);
+/// A mod, what it ships at one path, and whether that is a program.
+type Layer<'a> = (&'a Mod, Sha256, bool);
 
 impl Instance {
     /// Each path's owners, with the last that a mod ships there.
@@ -19,7 +20,7 @@ impl Instance {
         {
             let layers = owners.entry(&file.path).or_default();
             layers.retain(|layer| layer.0.id != owner.id);
-            layers.push((owner, file.content.hash()?));
+            layers.push((owner, file.content.hash()?, file.executable));
         }
         Ok(owners)
     }
@@ -80,11 +81,9 @@ impl Instance {
                     (path.clone(), stack.iter().map(|layer| layer.0.id.clone()).collect())
                 }),
             );
-            wanted.extend(
-                stack
-                    .last()
-                    .map(|top| (path.clone(), Wanted { owner: top.0.id.clone(), sha256: top.1 })),
-            );
+            wanted.extend(stack.last().map(|top| {
+                (path.clone(), Wanted { owner: top.0.id.clone(), sha256: top.1, executable: top.2 })
+            }));
         }
         self.stacks = stacks;
         Ok(wanted)

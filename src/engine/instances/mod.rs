@@ -13,6 +13,7 @@
 
 mod assemble;
 mod blueprint;
+mod disabled;
 mod footprint;
 mod jar;
 mod launch;

@@ -87,6 +87,9 @@ pub struct Mod {
     /// One that the instance does not meet was overridden, and is left alone.
     pub relations: Vec<Relation>,
     pub files: Vec<Placed>,
+    /// Those of its zips that hold no file.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub folders: Vec<RelPath>,
     pub jar_mods: Vec<JarMod>,
     pub libraries: Vec<Library>,
     pub main_classes: Vec<MainClass>,
@@ -138,6 +141,8 @@ pub enum Subject {
 pub struct Placed {
     pub path: RelPath,
     pub content: Content,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub executable: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -183,6 +188,12 @@ impl Content {
             Self::Stored(hash) => Ok(*hash),
             Self::Incoming(path) => Err(Error::failed(format!("{path} was never fetched"))),
         }
+    }
+}
+
+impl Placed {
+    pub fn new(path: RelPath, content: Content) -> Self {
+        Self { path, content, executable: false }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Read, path::PathBuf};
 
-use super::{Change, Content, Instance, Placed};
+use super::{Change, Content, Instance, Mod, Placed};
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
@@ -111,35 +111,42 @@ impl Store<'_> {
             .remedy("install the mod it belongs to again"))
     }
 
+    /// Replaces each of `owner`'s unpacked zips by what it holds.
+    fn list_unpacked(&self, owner: &mut Mod) -> Result<()> {
+        let staging = self.site.staging;
+        for placed in std::mem::take(&mut owner.files) {
+            let Content::Incoming(from) = &placed.content else {
+                owner.files.push(placed);
+                continue;
+            };
+            // A pack need not have every folder of overrides.
+            let Some(about) = staging.look(from)? else { continue };
+            if !about.is_dir() {
+                owner.files.push(placed);
+                continue;
+            }
+            for found in staging.walk(from)? {
+                let Some(path) = found.path.moved(from, &placed.path) else { continue };
+                if !found.is_dir() {
+                    let executable =
+                        matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 != 0);
+                    owner.files.push(Placed {
+                        path,
+                        content: Content::Incoming(found.path),
+                        executable,
+                    });
+                } else if staging.list(&found.path)?.is_empty() {
+                    owner.folders.push(path);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Moves what the earlier steps fetched into the store.
     pub fn take_in(&self, instance: &mut Instance) -> Result<()> {
         let staging = self.site.staging;
-        for owner in &mut instance.mods {
-            let mut files = Vec::new();
-            for Placed { path, content } in std::mem::take(&mut owner.files) {
-                match &content {
-                    // A pack need not have every folder of overrides.
-                    Content::Incoming(from)
-                        if staging.look(from)?.is_none_or(|about| about.is_dir()) =>
-                    {
-                        let inside = if staging.look(from)?.is_some() {
-                            staging.walk(from)?
-                        } else {
-                            Vec::new()
-                        };
-                        let inside = inside.into_iter().filter(|found| !found.is_dir());
-                        files.extend(inside.filter_map(|it| {
-                            Some(Placed {
-                                path: it.path.moved(from, &path)?,
-                                content: Content::Incoming(it.path),
-                            })
-                        }));
-                    }
-                    _ => files.push(Placed { path, content }),
-                }
-            }
-            owner.files = files;
-        }
+        instance.mods.iter_mut().try_for_each(|owner| self.list_unpacked(owner))?;
         let meter = Watch::silent(self.site.watch.cancel).meter(None);
         let (mut recorder, mut taken) = (Recorder::new(&meter), std::collections::BTreeMap::new());
         for content in instance

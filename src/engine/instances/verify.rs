@@ -1,61 +1,56 @@
 //! Comparing an instance's files with its record.
 
-use super::{Content, Instance, footprint, store::named};
+use std::collections::BTreeSet;
+
+use super::{Content, Instance, Library, footprint, store::named};
 use crate::engine::{
     error::Result,
     host::{path::RelPath, tree::Tree, watch::Watch},
     store::{manifest::Verdict, target::Target},
 };
 
+impl Library {
+    /// Its artifact and its natives, by their Maven paths.
+    fn files(&self) -> impl Iterator<Item = (RelPath, &Content)> {
+        let natives = self.natives.iter().map(|(key, it)| (self.name.path(Some(key)), it));
+        self.artifact.iter().map(|it| (self.name.path(None), it)).chain(natives)
+    }
+}
+
 impl Instance {
     /// Each file of the mods' libraries that is in use, by its Maven path.
     pub(super) fn library_files(&self) -> Vec<(RelPath, &Content)> {
         let mut files: Vec<(RelPath, &Content)> = Vec::new();
-        for library in self.mods.iter().flat_map(|owner| &owner.libraries) {
-            let natives = library
-                .natives
-                .iter()
-                .map(|(key, content)| (library.name.path(Some(key)), content));
-            for file in library
-                .artifact
-                .iter()
-                .map(|content| (library.name.path(None), content))
-                .chain(natives)
-            {
-                files.extend((!files.iter().any(|known| known.0 == file.0)).then_some(file));
-            }
+        for file in self.mods.iter().flat_map(|owner| &owner.libraries).flat_map(Library::files) {
+            files.extend((!files.iter().any(|known| known.0 == file.0)).then_some(file));
         }
         files
     }
 
-    /// Compares the files of the mod `id`, and the jar, with the record.
+    /// Compares the files of the mod `id`, a launcher's copies of them, and the jar with the record.
     pub fn verify(&self, id: &str, target: &Target, watch: Watch) -> Result<Verdict> {
-        let (game, root) =
-            (Tree::open_if_present(&self.game_dir(&target.data_dir))?, Tree::open(&target.root())?);
-        let in_game = self.in_game_dir.files.iter().filter(|(path, owned)| {
-            owned.owner.is_some()
-                && self
-                    .get(id)
-                    .is_some_and(|owner| owner.files.iter().any(|file| file.path == **path))
+        let (game_dir, known) = (self.game_dir(&target.data_dir), self.get(id));
+        let (game, root) = (Tree::open_if_present(&game_dir)?, Tree::open(&target.root())?);
+        let launcher = self.launcher.root(&game_dir).map(|root| Tree::open_if_present(&root));
+        let launcher = launcher.transpose()?.flatten();
+
+        let placed: BTreeSet<_> =
+            known.iter().flat_map(|it| &it.files).map(|it| &it.path).collect();
+        let in_game = self.in_game_dir.files.iter().filter(|file| placed.contains(file.0));
+        let in_game = in_game.map(|(path, owned)| (game.as_ref(), path.clone(), owned.sha256));
+
+        let libraries = known.iter().flat_map(|it| &it.libraries).flat_map(Library::files);
+        let its: Vec<_> = libraries.filter_map(|file| file.1.hash().ok()).chain(self.jar).collect();
+        let libraries = self.library_files().into_iter().filter_map(|(path, content)| {
+            Some((Some(&root), named("libraries").join(&path), content.hash().ok()?))
         });
-        let is_its = |content: &Content| {
-            self.get(id)
-                .iter()
-                .flat_map(|it| &it.libraries)
-                .any(|it| it.artifact.as_ref() == Some(content))
-        };
-        let libraries = self.library_files().into_iter().filter(|file| is_its(file.1));
-        let libraries = libraries.filter_map(|(path, content)| {
-            Some((named("libraries").join(&path), content.hash().ok()?))
-        });
-        let in_root = libraries
-            .chain(self.jar.map(|hash| (named("game.jar"), hash)))
-            .map(|(path, hash)| (Some(&root), path, hash));
+        let copies = self.in_launcher.files.iter();
+        let copies = copies.map(|(path, owned)| (launcher.as_ref(), path.clone(), owned.sha256));
+        let jar = self.jar.map(|hash| (Some(&root), named("game.jar"), hash));
+        let jars = libraries.chain(jar).chain(copies).filter(|file| its.contains(&file.2));
 
         let mut verdict = Verdict::default();
-        for (tree, path, hash) in
-            in_game.map(|(path, owned)| (game.as_ref(), path.clone(), owned.sha256)).chain(in_root)
-        {
+        for (tree, path, hash) in in_game.chain(jars) {
             verdict.checked += 1;
             match tree
                 .map(|tree| footprint::locate(tree, &path, hash, watch))

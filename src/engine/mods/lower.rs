@@ -133,6 +133,7 @@ fn bare(pick: &Pick) -> Mod {
         forks: pick.branches.clone(),
         relations: Vec::new(),
         files: Vec::new(),
+        folders: Vec::new(),
         jar_mods: Vec::new(),
         libraries: Vec::new(),
         main_classes: Vec::new(),
@@ -149,7 +150,7 @@ fn add(to: &mut Mod, step: &Step, supply: &mut dyn Supply) -> Result<()> {
         Step::Relation(relation) => to.relations.push(relation.clone()),
         Step::Optional { id, .. } if to.forks.get(id).is_none_or(|branch| branch != "yes") => {}
         Step::Place { path, file } | Step::Optional { path, file, .. } => {
-            to.files.push(Placed { path: path.clone(), content: content(file)? })
+            to.files.push(Placed::new(path.clone(), content(file)?))
         }
         Step::Unzip { into, file, folders } => {
             let top = supply.unzip(file)?;
@@ -157,12 +158,8 @@ fn add(to: &mut Mod, step: &Step, supply: &mut dyn Supply) -> Result<()> {
                 .iter()
                 .map(|folder| top.child(folder))
                 .chain(folders.is_empty().then(|| top.clone()));
-            to.files.extend(
-                sources.map(|source| Placed {
-                    path: into.clone(),
-                    content: Content::Incoming(source),
-                }),
-            );
+            to.files
+                .extend(sources.map(|source| Placed::new(into.clone(), Content::Incoming(source))));
         }
         Step::JarMod { file, before, after } => to.jar_mods.push(JarMod {
             content: content(file)?,

@@ -145,6 +145,25 @@ fn a_loaders_arguments_reach_the_official_launcher_unchanged() {
 }
 
 #[test]
+fn a_loaders_arguments_join_those_that_an_old_version_implies() {
+    let game = Game::without_instance();
+    let mut old = game.minecraft("1.20.4", &vanilla());
+    old.as_object_mut().unwrap().remove("arguments");
+    old["minecraftArguments"] = "--username ${auth_player_name}".into();
+    game.top.write("mc/version.json", old.to_string());
+    game.serve_loader("fabric");
+    game.dir.write("launcher_profiles.json", "{}");
+
+    game.create("--dir game --loader fabric@0.15");
+
+    let version = read(&game.dir, "versions/forge-tui-home/forge-tui-home.json");
+    let jvm =
+        ["-Djava.library.path=${natives_directory}", "-cp", "${classpath}", "-DEmu= game.Main "];
+    let expected = json!({ "game": ["--username", "${auth_player_name}"], "jvm": jvm });
+    assert_eq!((&version["arguments"], version.get("minecraftArguments")), (&expected, None));
+}
+
+#[test]
 fn a_server_runs_java_in_its_folder_and_yes_does_not_accept_the_eula() {
     let game = Game::server();
     game.script("a", json!([library("m:a:1")]));

@@ -144,6 +144,84 @@ fn a_mod_that_is_switched_off_stays_off_and_stays_ours() {
 }
 
 #[test]
+fn switching_off_one_jar_of_a_pack_switches_off_only_its_successor() {
+    let game = Game::client();
+    let jars = |names: &[&str]| Value::from_iter(names.iter().map(|name| place("mods", name)));
+    game.script("pack", jars(&["lamp-1.0.jar", "lamp-extra-1.0.jar", "moss-1.jar"]));
+    game.script("lone", jars(&["before.jar"]));
+    game.ok("install pack lone");
+    for name in ["mods/lamp-1.0.jar", "mods/moss-1.jar", "mods/before.jar"] {
+        fs::rename(game.dir.path(name), game.dir.path(&format!("{name}.disabled"))).unwrap();
+    }
+    game.project("pack", &[("2", jars(&["Lamp-v2+mc1.jar", "lamp-extra-2.jar", "mud-1.jar"]))]);
+    game.project("lone", &[("2", jars(&["after.jar"]))]);
+
+    game.ok("instance update");
+
+    let names = ["Lamp-v2+mc1.jar.disabled", "after.jar.disabled", "lamp-extra-2.jar", "mud-1.jar"];
+    assert_eq!(game.dir.files(), names.map(|name| format!("mods/{name}")));
+}
+
+#[test]
+fn a_purge_takes_the_changed_files_that_its_mod_once_shipped_and_no_others() {
+    let game = Game::client();
+    for id in ["a", "b"] {
+        game.script(id, json!([place("cfg", id)]));
+        game.ok(&format!("install {id}"));
+        game.dir.write(&format!("cfg/{id}"), "edited");
+    }
+    game.project("a", &[("2", json!([]))]);
+    game.ok("install a");
+    game.ok("uninstall b");
+
+    game.ok("uninstall a --purge --yes");
+
+    assert_eq!(game.dir.files(), ["cfg/b"]);
+}
+
+#[test]
+fn a_zips_programs_and_empty_folders_arrive_and_go_with_it() {
+    let game = Game::server();
+    game.dir.create("tools/mine");
+    let before = game.state();
+    let entries =
+        [program("start.sh", ""), file("notes", ""), file("in/empty/", ""), file("mine/", "")];
+    game.library.write("a/m.zip", Format::Zip.pack(&entries));
+    game.script("a", json!([extract("tools", "m.zip")]));
+    game.script("b", json!([]));
+    let can_run = |name: &str| game.dir.mode(&format!("tools/{name}")) & 0o100 != 0;
+
+    game.ok("install a");
+    game.ok("install b");
+    assert!(can_run("start.sh") && !can_run("notes") && game.dir.has("tools/in/empty"));
+    game.dir.remove("tools/start.sh");
+    game.ok("verify a --repair");
+    assert!(can_run("start.sh"));
+
+    game.ok("uninstall a");
+    game.ok("uninstall b");
+    assert_eq!(game.state(), before);
+}
+
+#[test]
+fn verify_covers_natives_and_the_copies_that_a_launcher_runs() {
+    let game = Game::with("--dir instances/home/minecraft");
+    let downloads = json!({ "classifiers": { "l": { "modipFilename": "n.jar" } } });
+    let natives = json!({ "name": "m:gl:1", "natives": { "linux": "l" }, "downloads": downloads });
+    game.script("a", json!([{ "type": "addClasspathLibrary", "library": natives }]));
+    game.ok("install a");
+    let jar = std::path::PathBuf::from(text(&game.show()["jar"]));
+    let own = jar.with_file_name("libraries/m/gl/1/gl-1-l.jar");
+
+    for copy in [own, game.top.path("instances/home/libraries/gl-1-l.jar")] {
+        fs::write(&copy, "broken").unwrap();
+        game.exits(1, "verify a").says(&["gl-1-l.jar"]);
+        game.ok("verify a --repair");
+        assert_eq!(fs::read_to_string(&copy).unwrap(), "a 1");
+    }
+}
+
+#[test]
 fn removing_an_instance_keeps_its_worlds_unless_purged() {
     for (flag, left) in [("", &["world/level"][..]), ("--purge", &[])] {
         let game = Game::server();

@@ -4,7 +4,7 @@ mod official;
 mod prism;
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     path::{Path, PathBuf},
 };
 
@@ -69,6 +69,15 @@ impl Launcher {
         }
     }
 
+    /// The folder that its files go in.
+    pub(super) fn root(&self, game_dir: &Path) -> Option<PathBuf> {
+        match self {
+            Self::None => None,
+            Self::Prism => Some(game_dir.parent().unwrap_or(game_dir).to_owned()),
+            Self::Official(root) => Some(root.clone()),
+        }
+    }
+
     pub fn name(&self) -> Option<&'static str> {
         match self {
             Self::None => None,
@@ -80,7 +89,7 @@ impl Launcher {
 
 impl Files<'_> {
     fn place(&mut self, path: RelPath, sha256: Sha256) {
-        self.own.insert(path, Wanted { owner: String::new(), sha256 });
+        self.own.insert(path, Wanted { owner: String::new(), sha256, executable: false });
     }
 
     fn write_json(&mut self, path: RelPath, value: &Value) -> Result<()> {
@@ -131,11 +140,7 @@ impl Files<'_> {
 impl Instance {
     pub(super) fn merge_launcher(&mut self, store: &Store, mode: &Mode) -> Result<Option<Merge>> {
         let game_dir = self.game_dir(&store.site.target.data_dir);
-        let root = match &self.launcher {
-            Launcher::None => return Ok(None),
-            Launcher::Prism => game_dir.parent().unwrap_or(&game_dir).to_owned(),
-            Launcher::Official(root) => root.clone(),
-        };
+        let Some(root) = self.launcher.root(&game_dir) else { return Ok(None) };
         let tree = Tree::open_if_present(&root)?;
         let mut files =
             Files { store, tree: tree.as_ref(), own: BTreeMap::new(), edited: Vec::new() };
@@ -150,7 +155,7 @@ impl Instance {
         let policy = &|_: &str| (Changed::Discard, true);
         let mut reconcile =
             Reconcile { tree: tree.as_ref(), store, policy, merge, watch: store.site.watch };
-        self.in_launcher = reconcile.run(&self.in_launcher, &files.own)?;
+        self.in_launcher = reconcile.run(&self.in_launcher, &files.own, &BTreeSet::new())?;
         Ok(Some(reconcile.merge))
     }
 }

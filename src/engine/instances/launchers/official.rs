@@ -67,14 +67,9 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
     version["libraries"] = libraries.into();
     let additions = instance.mods.iter().filter_map(|owner| owner.arguments.as_ref()?.as_object());
     for (kind, added) in additions.flatten() {
-        let present = version
-            .get_mut("arguments")
-            .and_then(Value::as_object_mut)
-            .map(|all| all.entry(kind).or_insert(json!([])));
-        present
-            .and_then(Value::as_array_mut)
-            .into_iter()
-            .for_each(|list| list.extend(added.as_array().into_iter().flatten().cloned()));
+        if let Some(added) = added.as_array().filter(|added| !added.is_empty()) {
+            add_arguments(object(&mut version), kind, added);
+        }
     }
     if let Some(keys) = version.as_object_mut() {
         keys.shift_remove("inheritsFrom");
@@ -105,6 +100,22 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
             ("gameDir".into(), game_dir.to_string_lossy().into()),
         ]);
     })
+}
+
+/// A launcher supplies Java's basic arguments, and reads `minecraftArguments`, only for a version
+/// with no `arguments`. So one that gains them must spell those out too.
+fn add_arguments(version: &mut serde_json::Map<String, Value>, kind: &str, added: &[Value]) {
+    let line = version.shift_remove("minecraftArguments").unwrap_or_default();
+    let all = object(version.entry("arguments").or_insert(Value::Null));
+    all.entry("game").or_insert(line.as_str().unwrap_or_default().split_whitespace().collect());
+    all.entry("jvm").or_insert(json!([
+        "-Djava.library.path=${natives_directory}",
+        "-cp",
+        "${classpath}"
+    ]));
+    if let Some(list) = all.entry(kind).or_insert(json!([])).as_array_mut() {
+        list.extend_from_slice(added);
+    }
 }
 
 pub(super) fn leave(instance: &Instance, files: &mut Files) -> Result<()> {
