@@ -5,7 +5,8 @@
 //!                     version.json    Mojang's, as it came
 //!                     game.jar        the jar as modded
 //!                     libraries/      the mods' libraries, in Maven's layout
-//!                     store/SHA256    the untouched jar, every mod's files, and files they covered
+//!                     store/SHA256    the untouched jar, every mod's files, files they covered,
+//!                                     and project files that no library has
 //! DATA/minecraft/SLUG/                the game folder, unless another was chosen
 //! ```
 //! The root is ours alone and is swapped whole. The game folder is shared, and is merged into.
@@ -32,8 +33,8 @@ pub use launch::Eula;
 pub use launchers::Launcher;
 pub use maven::{LibraryName, MojangLibrary};
 pub use record::{
-    Bond, Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, Relation,
-    Side, Subject, Vanilla,
+    Bond, Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy,
+    Relation, Side, Subject, Vanilla,
 };
 pub use store::Site;
 pub use version::{Requirement, Version};

@@ -11,7 +11,7 @@ use super::{Launcher, LibraryName, MojangLibrary, Requirement, Version, footprin
 use crate::engine::{
     error::{Error, Result},
     facts::Facts,
-    host::{hash::Sha256, path::RelPath},
+    host::{fetch::WebUrl, hash::Sha256, path::RelPath},
     store::{
         self,
         target::{Area, TargetId},
@@ -72,6 +72,8 @@ pub enum Content {
     Stored(Sha256),
     /// Only in a plan: a file, or a folder of them, that an earlier step puts in the staging root.
     Incoming(RelPath),
+    /// Only in a plan: a small file that planning has read.
+    Text(String),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -98,7 +100,16 @@ pub struct Mod {
     /// The uid under which Prism installs this loader itself.
     pub prism_component: Option<String>,
     pub modrinth: Option<ModrinthOrigin>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copy: Option<ProjectCopy>,
     pub installed_at: jiff::Timestamp,
+}
+
+/// The file of a project that a dependency's `url` led to, which no library will bring again.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ProjectCopy {
+    pub url: WebUrl,
+    pub content: Content,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -187,6 +198,7 @@ impl Content {
         match self {
             Self::Stored(hash) => Ok(*hash),
             Self::Incoming(path) => Err(Error::failed(format!("{path} was never fetched"))),
+            Self::Text(text) => Ok(Sha256::of(text.as_bytes())),
         }
     }
 }
@@ -244,7 +256,8 @@ impl Mod {
             .iter_mut()
             .flat_map(|it| it.artifact.iter_mut().chain(it.natives.iter_mut().map(|it| &mut it.1)));
         let files = self.files.iter_mut().map(|file| &mut file.content);
-        files.chain(self.jar_mods.iter_mut().map(|it| &mut it.content)).chain(libraries)
+        let copy = self.copy.iter_mut().map(|it| &mut it.content);
+        files.chain(self.jar_mods.iter_mut().map(|it| &mut it.content)).chain(libraries).chain(copy)
     }
 }
 

@@ -1,6 +1,10 @@
 //! The files of an instance's next root, kept by hash and shared with the roots before it.
 
-use std::{fs::File, io::Read, path::PathBuf};
+use std::{
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+};
 
 use super::{Change, Content, Instance, Mod, Placed};
 use crate::engine::{
@@ -41,6 +45,12 @@ pub fn stored(hash: Sha256) -> RelPath {
 
 pub fn named(name: &str) -> RelPath {
     RelPath::root().child(name)
+}
+
+impl Instance {
+    pub fn open_stored(&self, content: &Content, data_dir: &Path) -> Result<File> {
+        Tree::open(&self.target().at(data_dir).root())?.open_file(&stored(content.hash()?))
+    }
 }
 
 impl Site<'_> {
@@ -155,6 +165,9 @@ impl Store<'_> {
             .flat_map(|owner| owner.contents_mut())
             .chain([&mut instance.vanilla.jar])
         {
+            if let Content::Text(text) = content {
+                *content = Content::Stored(self.add(text.as_bytes())?);
+            }
             let Content::Incoming(from) = content.clone() else { continue };
             if let Some(found) = staging.find(&from)? {
                 let known = if let FoundKind::File { inode, size, .. } = found.kind {

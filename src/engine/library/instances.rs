@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Catalog, Install, Item, listed};
+use super::{Catalog, Install, Item, Recipe, listed};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::watch::Watch,
@@ -33,8 +33,11 @@ pub(super) fn load(
             .iter()
             .filter(|_| setup.instance.as_ref().is_none_or(|chosen| *chosen == instance.name))
         {
-            listed(items, &mods::item_id(&known.id), &known.name).install =
-                Some(Install::of_mod(known, &instance, &target));
+            let item = listed(items, &mods::item_id(&known.id), &known.name);
+            item.install = Some(Install::of_mod(known, &instance, &target));
+            if known.copy.is_some() && matches!(item.recipe, Recipe::Absent(_)) {
+                item.recipe = Recipe::Remote;
+            }
         }
         instances.push(instance);
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{item_id, resolve::Known, universe::Universe};
 use crate::engine::{
     instances::{Bond, Instance, Mod, Relation},
-    plan::{Check, Form, Key, Question},
+    plan::{Check, Form, Key, Question, Request},
     text,
 };
 
@@ -21,10 +21,6 @@ pub struct Row<'a> {
     old: Option<&'a Mod>,
     new: Option<&'a Mod>,
     pub is_named: bool,
-}
-
-pub fn seen_key() -> Key {
-    Key::Seen("other mods".into())
 }
 
 impl Row<'_> {
@@ -173,8 +169,13 @@ impl<'a> Changes<'a> {
         idle.map(Mod::label).collect()
     }
 
-    /// `None` if nothing but what was named is involved. Commands take it as it stands.
-    pub fn question(&self, universe: Option<&Universe>) -> Option<Question> {
+    /// `None` unless something is left to decide: a recommendation, or a change to other mods that
+    /// `request` has not agreed to ahead. Commands take it as it stands.
+    pub fn question(&self, request: &Request, universe: Option<&Universe>) -> Option<Question> {
+        let key = Key::Seen("other mods".into());
+        if request.answers.get(&key).is_some() {
+            return None;
+        }
         let reasons = self.reasons();
         let required = self.rows.iter().filter(|row| !row.is_named).map(|row| Check {
             section: if row.new.is_some() { "Required" } else { "In conflict" },
@@ -214,13 +215,9 @@ impl<'a> Changes<'a> {
             ", ",
         );
         let summary = format!("Result: {result}. Worlds and settings are kept.");
-        (!rows.is_empty()).then(|| Question {
+        rows.iter().any(|row| row.key.is_some() || !request.grants.extras).then(|| Question {
             preset: Some(String::new()),
-            ..Question::new(
-                seen_key(),
-                "Other mods are affected",
-                Form::Checklist { rows, summary },
-            )
+            ..Question::new(key, "Other mods are affected", Form::Checklist { rows, summary })
         })
     }
 }

@@ -8,7 +8,6 @@ use super::{
     mojang::{Manifest, VersionFile},
     planner::{Reason, want},
     project::Origin,
-    universe::Universe,
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
@@ -90,7 +89,7 @@ impl Planner<'_> {
         plan.choices.extend(
             instance.launcher.name().map(|launcher| ("Played with".into(), launcher.into())),
         );
-        let mut universe = Universe::new(self.mods, &instance, self.web);
+        let mut universe = self.universe(&instance);
         let wanted =
             loader.map(|(loader, version)| want(&mut universe, loader.id, version)).transpose()?;
         self.resolve(

@@ -129,7 +129,8 @@ impl Forks<'_, '_> {
         Ok(())
     }
 
-    /// Solves, fetching whatever the solution turns out to need.
+    /// Solves, fetching whatever the solution turns out to need. What cannot be fetched rules out
+    /// the versions and branches that need it, and is the reason given for them.
     pub fn solve(&mut self, demand: &Demand, may_remove: bool) -> Result<Solution> {
         loop {
             let (instance, watch) = (self.universe.instance, self.universe.web.watch);
@@ -145,8 +146,8 @@ impl Forks<'_, '_> {
                 return Ok(solution);
             }
             for relation in &unfetched {
-                if self.universe.could_fetch(relation) {
-                    self.universe.fetch(relation)?;
+                if self.universe.could_fetch(relation) && self.universe.fetch(relation).is_err() {
+                    watch.check()?;
                 }
             }
         }

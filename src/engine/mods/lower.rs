@@ -140,6 +140,7 @@ fn bare(pick: &Pick) -> Mod {
         arguments: release.arguments.clone(),
         prism_component: release.prism_component.clone(),
         modrinth: release.modrinth.clone(),
+        copy: None,
         installed_at: jiff::Timestamp::now(),
     }
 }

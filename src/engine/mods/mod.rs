@@ -7,6 +7,7 @@ mod create;
 mod details;
 mod forks;
 mod formatted;
+mod linked;
 mod loaders;
 mod lower;
 mod modrinth;
@@ -21,6 +22,7 @@ mod resolve;
 mod shelve;
 mod undo;
 mod universe;
+mod vet;
 
 pub use details::ModDetails;
 pub use modrinth::{Hit, search as search_modrinth};

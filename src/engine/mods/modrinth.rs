@@ -53,10 +53,10 @@ struct Info {
 
 #[derive(Clone, Default, Deserialize)]
 #[serde(default)]
-struct Version {
+pub struct Version {
     id: String,
-    project_id: String,
-    version_number: String,
+    pub project_id: String,
+    pub version_number: String,
     version_type: String,
     date_published: String,
     game_versions: Vec<String>,
@@ -268,11 +268,18 @@ impl Modrinth<'_> {
         self.translate(info, std::slice::from_ref(latest), None).map(Some)
     }
 
+    /// The version behind each of these SHA-512s that Modrinth knows.
+    pub fn identify(&self, hashes: &[String]) -> Result<HashMap<String, Version>> {
+        if hashes.is_empty() {
+            return Ok(HashMap::new());
+        }
+        let question = json!({ "hashes": hashes, "algorithm": "sha512" });
+        Ok(self.web.json(&format!("{API}/version_files"), Some(&question))?.unwrap_or_default())
+    }
+
     /// The names of the projects behind these SHA-512s that cannot run on a server.
     pub fn client_only(&self, hashes: &[String]) -> Result<Vec<String>> {
-        let question = json!({ "hashes": hashes, "algorithm": "sha512" });
-        let versions: HashMap<String, Version> =
-            self.web.json(&format!("{API}/version_files"), Some(&question))?.unwrap_or_default();
+        let versions = self.identify(hashes)?;
         let infos: Vec<Info> = self.by_ids(
             "projects",
             versions.into_values().map(|version| version.project_id).collect(),

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result},
-    host::{hash::Algorithm, local::Local, path::RelPath},
+    host::{hash::Algorithm, path::RelPath},
     instances::{Bond, Relation, Requirement, Side, Subject},
     json::Node,
     text,
@@ -65,10 +65,10 @@ pub fn updates(root: Node) -> Result<Vec<Update>> {
 
 pub fn modip(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Project> {
     let updates = root.optional("updates", |url| {
-        origin.web_url(url.text()?).map_err(|error| error.at(url.place()))
+        origin.follow(url.text()?).map_err(|error| error.at(url.place()))
     })?;
     Ok(Project {
-        updates: updates.flatten(),
+        updates,
         ..pack(root, parse_project::id(root)?, Dialect::Modip, origin, warnings)?
     })
 }
@@ -110,8 +110,7 @@ fn pack(
     for entry in root.optional_list("files")? {
         steps.push(file(entry, dialect, origin, warnings)?);
     }
-    if let Origin::Library(index @ Local { member: Some(_), .. }) = origin {
-        let zip = Local { member: None, ..index.clone() };
+    if let Some(zip) = origin.zip() {
         let file = Arc::new(File {
             name: format!("{id}'s overrides"),
             checksum: Ok(None),

@@ -113,8 +113,9 @@ pub fn bare_script(
     origin: &Origin,
     warnings: &mut Vec<String>,
 ) -> Result<Project> {
-    let steps = ScriptReader { origin, files: None, warnings }.script(root)?;
-    Ok(Project::new(id, id, vec![Release::new("1", steps)]))
+    let mut reader = ScriptReader { origin, files: None, warnings, linked: Vec::new() };
+    let release = Release::new("1", reader.script(root)?);
+    Ok(Project::new(id, id, vec![Release { linked: reader.linked, ..release }]))
 }
 
 fn refuse_obsolete(installation: Option<Node>) -> Result<()> {
@@ -134,7 +135,7 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
             .remedy("put such text in its `name`"));
     }
     warnings.extend(node.misspelt_keys(&RELEASE_KEYS));
-    let mut reader = ScriptReader { origin, files: None, warnings };
+    let mut reader = ScriptReader { origin, files: None, warnings, linked: Vec::new() };
     let mut files = Vec::new();
     for entry in node.optional_list("files")? {
         refuse_obsolete(entry.get("installation"))?;
@@ -182,6 +183,7 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
         ordered: Version::new(&node.loose_text("semver").unwrap_or_else(|| id.into())),
         date: node.loose_text("releaseDate"),
         changelog: node.loose_text("changelog").and_then(|text| formatted::plain(&text)),
+        linked: reader.linked,
         ..Release::new(id, steps)
     })
 }

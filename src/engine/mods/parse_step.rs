@@ -8,7 +8,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result},
-    host::path::RelPath,
+    host::{local::Local, path::RelPath},
     instances::{Bond, MainClass, Relation, Requirement, Side, Subject},
     json::Node,
     text,
@@ -52,6 +52,8 @@ pub struct ScriptReader<'a> {
     /// script, whose files simply lie beside it.
     pub files: Option<Vec<(Arc<File>, Vec<Step>)>>,
     pub warnings: &'a mut Vec<String>,
+    /// For [`super::project::Release::linked`].
+    pub linked: Vec<(String, Local)>,
 }
 
 /// A path below the game folder, refused if anything about it is unusual.
@@ -298,11 +300,15 @@ impl ScriptReader<'_> {
                 .error("`url` goes only with `id`, not with `specialID`")
                 .remedy("remove it"));
         }
-        let url = url
-            .map(|url| self.origin.web_url(url.text()?).map_err(|error| error.at(url.place())))
-            .transpose()?
-            .flatten();
-        Ok(Relation { url: url.map(String::from), ..Relation::new(bond, subject, wanted) })
+        let mut relation = Relation::new(bond, subject, wanted);
+        if let Some((url, id)) = url.zip(relation.project()) {
+            match self.origin.follow(url.text()?).map_err(|error| error.at(url.place()))? {
+                Origin::Library(_) if bond == Bond::Conflicts => {}
+                Origin::Library(file) => self.linked.push((id.into(), file)),
+                Origin::Web(url) | Origin::Download(_, url) => relation.url = Some(url.into()),
+            }
+        }
+        Ok(relation)
     }
 
     /// The early `dependencies` of a version or a file.

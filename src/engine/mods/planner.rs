@@ -4,26 +4,23 @@ use std::collections::BTreeSet;
 
 use super::{
     Mods,
-    changes::{self, Changes},
+    changes::Changes,
     forks::{self, Forks, Settled},
     lower::{self, Fetcher},
     project::Step,
     resolve::{Demand, Known, Solution},
     universe::Universe,
+    vet,
 };
 use crate::engine::{
     error::{Error, Result},
     host::fetch::Web,
     id::ItemId,
-    instances::{Bond, Change, Instance, Mod, Mode, Side},
+    instances::{Bond, Change, Instance, Mod, Mode},
     plan::{Action, Check, Commit, Consent, Form, Key, Plan, Planned, Question, Request},
     setup::Setup,
     text,
 };
-
-/// The only hosts that Modrinth lets a pack download from.
-const MRPACK_HOSTS: [&str; 4] =
-    ["cdn.modrinth.com", "github.com", "raw.githubusercontent.com", "gitlab.com"];
 
 pub struct Planner<'a> {
     pub request: &'a Request,
@@ -41,6 +38,10 @@ pub(super) enum Reason {
 }
 
 impl Planner<'_> {
+    pub(super) fn universe<'a>(&'a self, instance: &'a Instance) -> Universe<'a> {
+        Universe::new(self.mods, instance, &self.setup.data_dir, self.web)
+    }
+
     pub(super) fn blank(&self, instance: &Instance, name: &str) -> Plan {
         let mut plan = Plan::new(self.request, name, instance.target());
         plan.writes = Some(instance.game_dir(&self.setup.data_dir));
@@ -67,7 +68,7 @@ impl Planner<'_> {
 
     pub fn install(&self, instance: &Instance, items: &[ItemId]) -> Result<Planned> {
         let (mut universe, version) =
-            (Universe::new(self.mods, instance, self.web), self.request.answers.get(&Key::Version));
+            (self.universe(instance), self.request.answers.get(&Key::Version));
         if version.is_some() && items.len() > 1 {
             return Err(Error::invalid("`--version` is for one mod at a time")
                 .remedy("install them one after the other"));
@@ -88,16 +89,9 @@ impl Planner<'_> {
     }
 
     pub fn update(&self, instance: &Instance) -> Result<Planned> {
-        let mut universe = Universe::new(self.mods, instance, self.web);
-        let mut updates = universe.modrinth().updates()?;
-        let listed = instance.mods.iter().filter_map(|known| universe.project(&known.id)?.ok());
-        updates.extend(
-            listed
-                .map(|pack| universe.pack_update(pack, None))
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .flatten(),
-        );
+        let mut universe = self.universe(instance);
+        let updates = universe.modrinth().updates()?;
+        instance.mods.iter().try_for_each(|known| universe.look_for_later(&known.id, None))?;
         let fetched: Vec<_> = updates.iter().map(|project| project.id.clone()).collect();
         updates.into_iter().for_each(|project| universe.add(project));
         let is_behind = |known: &&Mod| {
@@ -153,11 +147,7 @@ impl Planner<'_> {
         let outline =
             lower::arrange(&solution, instance, |pick| Ok(lower::outline(pick, instance.side)))?;
         let changes = Changes::new(instance, &outline, |id| touched.contains(id), is_named);
-        if request.answers.get(&changes::seen_key()).is_none()
-            && let Some(question) = changes.question(Some(forks.universe))
-            // With consent given ahead and nothing to pick, asking would only mean solving twice.
-            && (!request.grants.extras || question.dead_end.is_some() || question.checks().iter().any(|row| row.key.is_some()))
-        {
+        if let Some(question) = changes.question(request, Some(forks.universe)) {
             return Ok(Planned::Questions(vec![question]));
         }
 
@@ -169,11 +159,18 @@ impl Planner<'_> {
             ..instance.clone()
         };
         for new in &mut next.mods {
+            new.copy = forks
+                .universe
+                .project(&new.id)
+                .and_then(|it| it.ok()?.copy.clone())
+                .or(new.copy.take());
             new.asked_for |= reason == Reason::Named && is_named(&new.id);
             next.choices.entry(new.id.clone()).or_default().extend(new.forks.clone());
         }
         next.choices.retain(|_, forks| !forks.is_empty());
-        self.vet_packs(&mut plan, forks.universe, &solution);
+        vet::packs(&mut plan, forks.universe, &solution);
+        vet::twins(&mut plan, forks.universe, &solution, &self.setup.data_dir);
+        self.web.watch.check()?;
         let mode = creating.map_or(
             Mode::Mods {
                 touched: touched.into_iter().collect(),
@@ -336,44 +333,6 @@ impl Planner<'_> {
                     pick.name, pick.release.id, newest.id
                 ));
             }
-        }
-    }
-
-    /// A `.mrpack` may name hosts that Modrinth would refuse, and mods that a server cannot run.
-    fn vet_packs(&self, plan: &mut Plan, universe: &Universe, solution: &Solution) {
-        let side = universe.instance.side;
-        let packs = solution.iter().filter(|pick| pick.release.is_mrpack && !pick.is_kept);
-        let files = packs.flat_map(|pick| {
-            pick.steps(side).into_iter().filter_map(|step| match step {
-                Step::Place { file, .. } => Some(file),
-                Step::Optional { id, file, .. }
-                    if pick.branches.get(id).is_some_and(|branch| branch == "yes") =>
-                {
-                    Some(file)
-                }
-                _ => None,
-            })
-        });
-        let files: Vec<_> = files.collect();
-        let hosts = files
-            .iter()
-            .flat_map(|file| &file.urls)
-            .map(|url| url.host())
-            .filter(|host| !MRPACK_HOSTS.contains(host));
-        let hosts: Vec<_> = hosts.collect::<BTreeSet<_>>().into_iter().map(str::to_owned).collect();
-        plan.consents
-            .extend((!hosts.is_empty() && !plan.grants.extras).then_some(Consent::UseHosts(hosts)));
-
-        let hashes: Vec<_> = files
-            .iter()
-            .filter_map(|file| Some(file.checksum.as_ref().ok()?.as_ref()?.to_string()))
-            .collect();
-        if side == Side::Server && !hashes.is_empty() {
-            // Advice only: a look-up that fails must not stop the job.
-            let client_only = universe.modrinth().client_only(&hashes).unwrap_or_default();
-            plan.warnings.extend(client_only.iter().map(|name| {
-                format!("the pack installs {name}, which Modrinth says does not work on a server")
-            }));
         }
     }
 }

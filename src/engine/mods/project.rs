@@ -12,7 +12,9 @@ use crate::engine::{
         local::Local,
         path::RelPath,
     },
-    instances::{LibraryName, MainClass, Mod, ModrinthOrigin, Relation, Side, Version},
+    instances::{
+        LibraryName, MainClass, Mod, ModrinthOrigin, ProjectCopy, Relation, Side, Version,
+    },
     json::Place,
 };
 
@@ -24,7 +26,9 @@ pub struct Project {
     /// Newest first. This order, not the version's text, decides what is newest.
     pub releases: Vec<Arc<Release>>,
     /// A pack's list of later versions.
-    pub updates: Option<WebUrl>,
+    pub updates: Option<Origin>,
+    /// Its file, if that came from a dependency's `url`.
+    pub copy: Option<ProjectCopy>,
 }
 
 /// Only ever shown.
@@ -52,6 +56,8 @@ pub struct Release {
     pub prism_component: Option<String>,
     pub modrinth: Option<ModrinthOrigin>,
     pub is_mrpack: bool,
+    /// The projects that its steps give a `url` for inside the library, each with that file.
+    pub linked: Vec<(String, Local)>,
 }
 
 #[derive(Debug, Clone)]
@@ -131,6 +137,8 @@ pub struct File {
 pub enum Origin {
     Library(Local),
     Web(WebUrl),
+    /// An entry of a zip that is in the cache, and that zip's address.
+    Download(Local, WebUrl),
 }
 
 impl Origin {
@@ -141,50 +149,51 @@ impl Origin {
         checksum: Result<Option<Checksum>>,
         urls: &[String],
     ) -> Result<File> {
-        let mut file = File {
-            name: name.to_owned(),
-            checksum,
-            local: Vec::new(),
-            urls: Vec::new(),
-            place: None,
-        };
-        let source = match self {
-            Self::Web(base) => {
-                return Ok(File {
-                    urls: urls.iter().map(|url| base.join(url)).collect::<Result<_>>()?,
-                    ..file
-                });
-            }
-            Self::Library(source) => source,
-        };
-        let folder = source.file.parent();
-        file.local.extend(source.member.is_some().then(|| source.member(name)));
-        file.local.extend(
-            folder
-                .resolve(name)
-                .ok()
-                .filter(|path| path.is_within(&folder))
-                .map(|path| Local::file(&source.library, path)),
-        );
+        let mut local = Vec::from_iter(self.zip().map(|zip| zip.member(name)));
+        if let Self::Library(source) = self {
+            let folder = source.file.parent();
+            let beside = folder.resolve(name).ok().filter(|path| path.is_within(&folder));
+            local.extend(beside.map(|path| Local::file(&source.library, path)));
+        }
+        let mut file = File { name: name.into(), checksum, local, urls: Vec::new(), place: None };
         for url in urls {
-            match Link::parse(url, &folder)? {
-                Link::Web(url) => file.urls.push(url),
-                Link::Local(path) => file.local.push(Local::file(&source.library, path)),
+            match self.follow(url)? {
+                Self::Library(source) => file.local.push(source),
+                Self::Web(url) | Self::Download(_, url) => file.urls.push(url),
             }
         }
         Ok(file)
     }
 
-    /// The web address that `url` means, if it means one.
-    pub fn web_url(&self, url: &str) -> Result<Option<WebUrl>> {
-        Ok(self.file("", Ok(None), &[url.to_owned()])?.urls.pop())
+    /// Where `url` leads from here.
+    pub fn follow(&self, url: &str) -> Result<Self> {
+        Ok(match self {
+            Self::Web(base) | Self::Download(_, base) => Self::Web(base.join(url)?),
+            Self::Library(source) => match Link::parse(url, &source.file.parent())? {
+                Link::Web(url) => Self::Web(url),
+                Link::Local(path) => Self::Library(Local::file(&source.library, path)),
+            },
+        })
+    }
+
+    /// The zip that the project's file lies in.
+    pub fn zip(&self) -> Option<Local> {
+        let (Self::Library(index) | Self::Download(index, _)) = self else { return None };
+        index.member.is_some().then(|| Local { member: None, ..index.clone() })
     }
 }
 
 impl Project {
     pub fn new(id: &str, name: &str, releases: Vec<Release>) -> Self {
         let releases = releases.into_iter().map(Arc::new).collect();
-        Self { id: id.into(), name: name.into(), about: About::default(), releases, updates: None }
+        Self {
+            id: id.into(),
+            name: name.into(),
+            about: About::default(),
+            releases,
+            updates: None,
+            copy: None,
+        }
     }
 
     pub fn label(&self) -> String {
@@ -235,6 +244,7 @@ impl Release {
             prism_component: None,
             modrinth: None,
             is_mrpack: false,
+            linked: Vec::new(),
         }
     }
 

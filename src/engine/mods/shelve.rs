@@ -1,6 +1,10 @@
 //! Finding the mods, packs and Minecraft versions among a library's files.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    fmt::Display,
+    sync::Arc,
+};
 
 use super::{
     loaders,
@@ -11,7 +15,12 @@ use super::{
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     folder::Folder,
-    host::{fetch::Fetched, local::Local, parallel, path::RelPath},
+    host::{
+        fetch::{Fetched, WebUrl},
+        local::Local,
+        parallel,
+        path::RelPath,
+    },
     json::{Node, Source},
     text,
 };
@@ -24,6 +33,8 @@ pub struct Mods {
     /// Each with the place of the first library that has it.
     pub projects: BTreeMap<String, (usize, Result<Arc<Project>>)>,
     pub(super) minecraft: BTreeMap<String, VersionFile>,
+    /// Why a project is not where a relative `url` says.
+    pub(super) astray: BTreeMap<String, Error>,
     /// How many files were of these formats.
     pub files: usize,
     /// Faults in files that are no items.
@@ -71,7 +82,32 @@ impl Mods {
                 None => {}
             }
         }
+        mods.follow_links();
         Ok(mods)
+    }
+
+    /// Adds the projects that only a relative `url` leads to, whatever their files are called.
+    fn follow_links(&mut self) {
+        let links = |order: usize, project: &Project| {
+            let linked = project.releases.iter().flat_map(|release| release.linked.clone());
+            linked.map(|(id, file)| (order, id, file)).collect::<Vec<_>>()
+        };
+        let listed = self.projects.values().filter_map(|it| Some((it.0, it.1.as_ref().ok()?)));
+        let mut pending: VecDeque<_> = listed.flat_map(|it| links(it.0, it.1)).collect();
+        while let Some((order, id, file)) = pending.pop_front() {
+            if self.projects.contains_key(&id) {
+                continue;
+            }
+            match read_local(&file).and_then(|project| expect_id(project, &id, &file)) {
+                Ok(project) => {
+                    pending.extend(links(order, &project));
+                    self.projects.insert(id, (order, Ok(project.into())));
+                }
+                Err(error) => drop(self.astray.entry(id).or_insert(error)),
+            }
+        }
+        self.astray.retain(|id, _| !self.projects.contains_key(id));
+        self.warnings.extend(self.astray.values().map(Error::in_full));
     }
 
     /// The Minecraft versions that the libraries have files for.
@@ -121,7 +157,7 @@ fn invalid(error: Error) -> Error {
     Error { kind: ErrorKind::Invalid, ..error }
 }
 
-fn read_index(index: &Local) -> Result<Source> {
+pub fn read_index(index: &Local) -> Result<Source> {
     index.read(|body, _| Source::from_reader(body, index.to_string().into())).map_err(invalid)
 }
 
@@ -133,7 +169,7 @@ fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<
     if name.ends_with(".mrpack") {
         return Some(Found::Project(
             stem.into(),
-            mrpack(file.member(MODRINTH_INDEX), stem, warnings),
+            mrpack(file.member(MODRINTH_INDEX), Origin::Library, stem, warnings),
         ));
     }
     if name.ends_with(".zip") {
@@ -197,8 +233,13 @@ fn is_script(root: Node) -> bool {
         .is_ok_and(|steps| steps.iter().filter_map(|step| step.loose_text("type")).any(is_step))
 }
 
-fn mrpack(index: Local, id: &str, warnings: &mut Vec<String>) -> Result<Project> {
-    parse_pack::mrpack(read_index(&index)?.parse()?.root(), id, &Origin::Library(index), warnings)
+fn mrpack(
+    index: Local,
+    origin: impl FnOnce(Local) -> Origin,
+    id: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Project> {
+    parse_pack::mrpack(read_index(&index)?.parse()?.root(), id, &origin(index), warnings)
 }
 
 /// A MODIP file of any kind. One too broken to give its id goes by `stem`.
@@ -225,17 +266,34 @@ fn modip(source: Result<Source>, stem: &str, origin: Origin, warnings: &mut Vec<
     Found::Project(id, project)
 }
 
-fn expect_project(found: Found) -> Result<Project> {
-    match found {
+/// A MODIP project or pack that something links to.
+fn linked(source: Result<Source>, name: &str, origin: Origin) -> Result<Project> {
+    match modip(Ok(source?), name, origin, &mut Vec::new()) {
         Found::Project(_, project) => project,
-        _ => Err(Error::failed("the download is not a MODIP project")),
+        _ => Err(Error::failed(format!("{name} is not a MODIP project"))
+            .remedy("correct the address that leads to it")),
     }
 }
 
+/// Refuses a project, read from `place`, that is not the one sought there.
+pub fn expect_id(project: Project, id: &str, place: &dyn Display) -> Result<Project> {
+    if project.id == id {
+        return Ok(project);
+    }
+    Err(Error::failed(format!("cannot get {id} from {place}"))
+        .why(format!("that file is the project {}", project.id))
+        .remedy("add a library that has it"))
+}
+
+/// A MODIP file of a library, or a zip there that holds one.
+pub fn read_local(file: &Local) -> Result<Project> {
+    let index = Some(file.member(MODIP_INDEX)).filter(Local::exists).unwrap_or(file.clone());
+    linked(read_index(&index), &file.name(), Origin::Library(index))
+}
+
 /// A project file from the web.
-pub fn read_remote(bytes: &[u8], url: &crate::engine::host::fetch::WebUrl) -> Result<Project> {
-    let source = Source::from_reader(bytes, url.to_string().into());
-    expect_project(modip(source, &url.file_name(), Origin::Web(url.clone()), &mut Vec::new()))
+pub fn read_remote(source: Source, url: &WebUrl) -> Result<Project> {
+    linked(Ok(source), &url.file_name(), Origin::Web(url.clone()))
 }
 
 /// A pack in the download cache: a `.mrpack` if it is given an id, else MODIP's.
@@ -245,16 +303,12 @@ pub fn read_download(fetched: &Fetched, mrpack_id: Option<&str>) -> Result<Proje
         fetched.path.file_name().unwrap_or_default(),
     );
     let zip = Local::file(folder, RelPath::root().child(name));
+    let origin = |index| Origin::Download(index, fetched.url.clone());
     match mrpack_id {
-        Some(id) => mrpack(zip.member(MODRINTH_INDEX), id, &mut Vec::new()),
+        Some(id) => mrpack(zip.member(MODRINTH_INDEX), origin, id, &mut Vec::new()),
         None => {
             let index = zip.member(MODIP_INDEX);
-            expect_project(modip(
-                read_index(&index),
-                &fetched.url.file_name(),
-                Origin::Library(index),
-                &mut Vec::new(),
-            ))
+            linked(read_index(&index), &fetched.url.file_name(), origin(index))
         }
     }
 }

@@ -33,10 +33,7 @@ impl Planner<'_> {
         }
         next.check_order()?;
         let changes = Changes::new(instance, &next.mods, |_| false, |other| other == id);
-        if let Some(question) = changes
-            .question(None)
-            .filter(|question| self.request.answers.get(&question.key).is_none())
-        {
+        if let Some(question) = changes.question(self.request, None) {
             return Ok(Planned::Questions(vec![question]));
         }
         let mut plan = self.blank(instance, &named.name);

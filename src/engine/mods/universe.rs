@@ -1,41 +1,31 @@
 //! Every project that one planning can use: the libraries', and those fetched when first needed.
 
-use std::{
-    cell::OnceCell,
-    collections::{HashMap, HashSet},
-    sync::Arc,
-};
+use std::{cell::OnceCell, collections::HashMap, path::Path, sync::Arc};
 
 use super::{
-    Mods, loaders,
+    Mods, linked, loaders,
     modrinth::{self, Modrinth},
     mojang::Manifest,
-    parse_pack,
-    project::Project,
+    project::{self, Project, Step},
     resolve::Known,
-    shelve,
 };
 use crate::engine::{
     error::{Error, ErrorKind, Result},
-    host::fetch::{Download, Web, WebUrl},
+    host::fetch::{Web, WebUrl},
     instances::{Bond, Instance, Relation, Requirement, Subject, Version},
-    json::Source,
 };
 
 pub struct Universe<'a> {
     library: &'a Mods,
+    /// From the web: just now, or earlier and kept with the instance.
     fetched: HashMap<String, Arc<Project>>,
-    tried: HashSet<String>,
+    /// For a dependency that gives no `url`, the one that another gave for the same project.
+    addresses: HashMap<String, String>,
+    /// By [`Self::attempt_key`].
+    attempts: HashMap<String, Result<()>>,
     manifest: OnceCell<Result<Manifest>>,
     pub instance: &'a Instance,
     pub web: Web<'a>,
-}
-
-fn attempt_key(id: &str, relation: &Relation) -> String {
-    match loaders::by_id(id) {
-        Some(_) => format!("{id} {}", relation.versions),
-        None => format!("{id} {}", relation.url.as_deref().unwrap_or_default()),
-    }
 }
 
 impl Known for Universe<'_> {
@@ -47,9 +37,9 @@ impl Known for Universe<'_> {
         let Some(id) = relation.project().filter(|_| relation.bond != Bond::Conflicts) else {
             return false;
         };
-        let is_unknown = self.project(id).is_none();
-        let has_source = loaders::by_id(id).is_some()
-            || (is_unknown && (relation.url.is_some() || id.starts_with(modrinth::PREFIX)));
+        let has_source = self.address(id, relation).is_some()
+            || loaders::by_id(id).is_some()
+            || id.starts_with(modrinth::PREFIX) && self.project(id).is_none();
         let is_met = || {
             let releases =
                 self.project(id).into_iter().flatten().flat_map(|project| &project.releases);
@@ -59,7 +49,13 @@ impl Known for Universe<'_> {
                 .chain(installed)
                 .any(|(id, ordered)| relation.versions.matches(id, ordered))
         };
-        has_source && !is_met() && !self.tried.contains(&attempt_key(id, relation))
+        has_source && !is_met() && !self.attempts.contains_key(&self.attempt_key(id, relation))
+    }
+
+    fn fetch_fault(&self, relation: &Relation) -> Option<&Error> {
+        let id = relation.project()?;
+        let attempt = self.attempts.get(&self.attempt_key(id, relation));
+        attempt.and_then(|it| it.as_ref().err()).or(self.library.astray.get(id))
     }
 
     fn has_fact(&self, relation: &Relation) -> Result<bool, String> {
@@ -95,15 +91,25 @@ impl Known for Universe<'_> {
 }
 
 impl<'a> Universe<'a> {
-    pub fn new(library: &'a Mods, instance: &'a Instance, web: Web<'a>) -> Self {
-        Self {
+    pub fn new(library: &'a Mods, instance: &'a Instance, data_dir: &Path, web: Web<'a>) -> Self {
+        let mut universe = Self {
             library,
             fetched: HashMap::new(),
-            tried: HashSet::new(),
+            addresses: HashMap::new(),
+            attempts: HashMap::new(),
             manifest: OnceCell::new(),
             instance,
             web,
+        };
+        for known in instance.mods.iter().filter(|it| !library.projects.contains_key(&it.id)) {
+            if let Some(copy) = &known.copy {
+                universe.addresses.insert(known.id.clone(), copy.url.to_string());
+                // Should the copy be damaged, its address is the way to another.
+                linked::kept(copy, instance, data_dir).into_iter().for_each(|it| universe.add(it));
+            }
         }
+        universe.learn_addresses(instance.mods.iter().flat_map(|known| &known.relations));
+        universe
     }
 
     pub fn modrinth(&self) -> Modrinth<'a> {
@@ -120,38 +126,51 @@ impl<'a> Universe<'a> {
         let earlier: Vec<_> =
             earlier.filter(|release| project.release(release.id.as_str()).is_none()).collect();
         project.releases.extend(earlier);
+        self.learn_from(&project);
         self.fetched.insert(project.id.clone(), project.into());
     }
 
-    /// Gets the project that `relation` names.
-    pub fn fetch(&mut self, relation: &Relation) -> Result<()> {
-        let id = relation.project().unwrap_or_default();
-        let project = match (&relation.url, loaders::by_id(id)) {
-            (Some(url), _) if self.project(id).is_none() => {
-                self.by_url(id, &WebUrl::parse(url)?)?
-            }
-            (_, Some(loader)) => loader.project(&relation.versions, self.instance, self.web)?,
-            _ => Project { id: id.into(), ..self.modrinth().project(id, None)? },
-        };
-        self.tried.insert(attempt_key(id, relation));
-        self.add(project);
-        Ok(())
+    fn learn_from(&mut self, project: &Project) {
+        let side = self.instance.side;
+        let steps = project
+            .releases
+            .iter()
+            .flat_map(|it| project::reachable(&it.steps, side, &|_, _| true));
+        self.learn_addresses(steps.filter_map(Step::relation));
     }
 
-    fn by_url(&self, id: &str, url: &WebUrl) -> Result<Project> {
-        let absent = |why: String| {
-            Error::failed(format!("cannot get {id} from {url}"))
-                .why(why)
-                .remedy("add a library that has it")
-        };
-        let bytes =
-            self.web.bytes(url, None)?.ok_or_else(|| absent("the server answered 404".into()))?;
-        let project = shelve::read_remote(&bytes, url)?;
-        if project.id == id {
-            Ok(project)
-        } else {
-            Err(absent(format!("that file is the project {}", project.id)))
+    fn learn_addresses<'r>(&mut self, relations: impl Iterator<Item = &'r Relation>) {
+        let given = relations.filter_map(|it| it.project().zip(it.url.as_ref()));
+        for (id, url) in given.filter(|it| !super::is_remote(it.0)) {
+            self.addresses.entry(id.into()).or_insert_with(|| url.clone());
         }
+    }
+
+    /// Where the file of `id` is, unless a library has it.
+    fn address<'s>(&'s self, id: &str, relation: &'s Relation) -> Option<&'s str> {
+        let url = relation.url.as_ref().or_else(|| self.addresses.get(id))?;
+        (!self.library.projects.contains_key(id)).then_some(url)
+    }
+
+    fn attempt_key(&self, id: &str, relation: &Relation) -> String {
+        match (self.address(id, relation), loaders::by_id(id)) {
+            (Some(url), _) => format!("{id} {url}"),
+            (None, Some(_)) => format!("{id} {}", relation.versions),
+            (None, None) => id.into(),
+        }
+    }
+
+    /// Gets the project that `relation` names. It is tried once, and a failure is remembered.
+    pub fn fetch(&mut self, relation: &Relation) -> Result<()> {
+        let id = relation.project().unwrap_or_default();
+        let project = match (self.address(id, relation), loaders::by_id(id)) {
+            (Some(url), _) => WebUrl::parse(url).and_then(|url| linked::fetch(id, &url, self.web)),
+            (_, Some(loader)) => loader.project(&relation.versions, self.instance, self.web),
+            _ => self.modrinth().project(id, None).map(|it| Project { id: id.into(), ..it }),
+        };
+        let (key, result) = (self.attempt_key(id, relation), project.map(|it| self.add(it)));
+        self.attempts.insert(key, result.clone());
+        result
     }
 
     /// Makes sure that a project asked for by name is known. Returns the id that it has here.
@@ -165,70 +184,33 @@ impl<'a> Universe<'a> {
         let versions =
             version.map(|version| Requirement::one_of(vec![version.into()])).unwrap_or_default();
         let relation = Relation::new(Bond::Depends, Subject::Project(id.into()), versions);
-        let is_newest_wanted =
-            version.is_none() && self.project(id).is_none() && loaders::by_id(id).is_some();
+        let has_source = loaders::by_id(id).is_some() || self.address(id, &relation).is_some();
+        let is_newest_wanted = version.is_none() && self.project(id).is_none() && has_source;
         if is_newest_wanted || self.could_fetch(&relation) {
             self.fetch(&relation)?;
+        } else if self.instance.get(id).is_some() || version.is_some() {
+            self.look_for_later(id, version)?;
         }
-        match self.project(id).transpose().map_err(Clone::clone)?.cloned() {
-            Some(pack) if self.instance.get(id).is_some() || version.is_some() => {
-                match self.pack_update(&pack, version) {
-                    // The list is only advice, unless it is the one way to the version asked for.
-                    Err(error) if error.kind != ErrorKind::Cancelled && version.is_none() => {
-                        self.web
-                            .watch
-                            .warn(format!("cannot look for updates of {}: {error}", pack.name));
-                    }
-                    update => update?.into_iter().for_each(|update| self.add(update)),
-                }
-            }
-            _ => {}
+        if let Some(project) = self.project(id).transpose().map_err(Clone::clone)?.cloned() {
+            self.learn_from(&project);
         }
         Ok(id.into())
     }
 
-    /// The version of `pack` that its update list has and we lack: the one named, else the newest.
-    pub fn pack_update(&self, pack: &Project, version: Option<&str>) -> Result<Option<Project>> {
-        let Some(url) =
-            pack.updates.as_ref().filter(|_| version.is_none_or(|it| pack.release(it).is_none()))
-        else {
-            return Ok(None);
+    /// Asks a pack's update list, or the address that a kept project came from, for `version` or
+    /// else the newest. That is only advice, unless it is the one way to the version named.
+    pub fn look_for_later(&mut self, id: &str, version: Option<&str>) -> Result<()> {
+        let Some(Ok(known)) = self.project(id) else { return Ok(()) };
+        let later = match &known.copy {
+            Some(copy) if version.is_none() => linked::fetch(id, &copy.url, self.web).map(Some),
+            _ => linked::pack_update(known, version, self.web),
         };
-        let gone = || Error::failed(format!("cannot ask {url}")).why("the server answered 404");
-        let source = Source::from_reader(
-            &*self.web.bytes(url, None)?.ok_or_else(gone)?,
-            url.to_string().into(),
-        )?;
-        let listed = parse_pack::updates(source.parse()?.root())?;
-        // A list that has not heard of our version may be the older of the two.
-        let is_newer = |update: &&parse_pack::Update| {
-            pack.releases.first().is_none_or(|ours| match (&update.date, &ours.date) {
-                _ if listed.iter().any(|it| it.version == ours.id.as_str()) => true,
-                (Some(theirs), Some(ours)) => theirs > ours,
-                _ => Version::new(&update.version).compare(&ours.ordered).is_gt(),
-            })
-        };
-        let update = match version {
-            Some(wanted) => listed.iter().find(|update| update.version == wanted),
-            None => listed.first().filter(is_newer),
-        };
-        let update = update.filter(|it| pack.release(&it.version).is_none());
-        let urls = update
-            .iter()
-            .flat_map(|update| &update.downloads)
-            .map(|text| url.join(text))
-            .collect::<Result<Vec<_>>>()?;
-        let Some((first, fallbacks)) = urls.split_first() else { return Ok(None) };
-        let fetched = self.web.file(Download {
-            fallbacks: fallbacks.to_vec(),
-            ..Download::new(first.clone(), None)
-        })?;
-        match shelve::read_download(&fetched, None)? {
-            update if update.id == pack.id => Ok(Some(update)),
-            other => Err(Error::failed(format!(
-                "the update of {} is another pack, {}",
-                pack.id, other.id
-            ))),
+        match later {
+            Err(error) if error.kind != ErrorKind::Cancelled && version.is_none() => {
+                self.web.watch.warn(format!("cannot look for updates of {}: {error}", known.name));
+            }
+            later => later?.into_iter().for_each(|project| self.add(project)),
         }
+        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 mod forks;
 mod interface;
 mod launchers;
+mod links;
 mod modrinth;
 mod ownership;
 mod packs;

@@ -175,3 +175,27 @@ fn an_update_takes_a_release_over_a_later_beta() {
     assert_eq!(game.dir.files(), ["mods/a-2.jar"]);
     game.ok("instance update").says(&["up to date"]);
 }
+
+#[test]
+fn a_jar_of_the_users_or_a_packs_that_is_the_same_mod_is_pointed_out_and_left_alone() {
+    let game = fabric();
+    ["a", "b"].iter().for_each(|slug| publish(&game, slug, &[version(&game, slug, "2", 2)]));
+    game.dir.write("mods/by-hand.jar", "a-1.jar");
+    // The look-up is only advice, so a failed one stops nothing.
+    game.server.serve("/modrinth/version_files", "not JSON");
+    game.ok("install modrinth:b").never_says("by-hand");
+    let known = json!({ sha512("a-1.jar"): version(&game, "a", "1", 1) });
+    game.server.serve("/modrinth/version_files", known.to_string());
+
+    game.ok("install modrinth:a").says(&["mods/by-hand.jar is a 1"]);
+
+    assert_eq!(game.dir.files(), ["mods/a-2.jar", "mods/b-2.jar", "mods/by-hand.jar"]);
+    let asked = game.server.requests("/modrinth/version_files").pop().unwrap().body;
+    let hashes = &serde_json::from_slice::<Value>(&asked).unwrap()["hashes"];
+    assert_eq!(*hashes, json!([sha512("a-1.jar")]));
+
+    game.library.write("pack/packed.jar", "a-1.jar");
+    game.script("pack", json!([place("mods", "packed.jar")]));
+    game.ok("install pack");
+    game.ok("install modrinth:a").says(&["pack's mods/packed.jar is a 1"]);
+}

@@ -79,6 +79,43 @@ fn a_pack_moves_forward_by_its_update_list_and_never_back() {
 }
 
 #[test]
+fn a_packs_relative_urls_start_from_wherever_it_came_from() {
+    let game = Game::client();
+    let list = |id: &str, url: &str| {
+        let versions = [json!({ "id": id, "downloads": [url] })];
+        json!({ "formatType": "modipUpdates", "formatVersion": 1, "versions": versions })
+            .to_string()
+    };
+    game.library.write("packs/p.zip", modip("1", json!({ "updates": "news/list.json" }), &[]));
+    game.ok("install pack");
+
+    game.library.write("packs/news/two.pack", modip("2", json!({}), &[]));
+    game.library.write("packs/news/list.json", list("2", "two.pack"));
+    game.ok("instance update");
+    assert_eq!(game.mods(), "pack@2");
+
+    let files = [json!({ "path": "f", "sha256": sha256("far"), "downloads": ["files/f"] })];
+    let url = game.server.serve("/v/3.zip", modip("3", json!({ "files": files }), &[]));
+    game.server.serve("/v/files/f", "far");
+    game.library.write("packs/news/list.json", list("3", &url));
+    game.ok("instance update");
+    assert_eq!(game.dir.read("f"), "far");
+}
+
+#[test]
+fn an_update_list_that_is_gone_holds_no_other_mod_back() {
+    let game = Game::client();
+    game.library.write("p.zip", modip("1", json!({ "updates": game.server.url("/gone") }), &[]));
+    game.script("a", json!([]));
+    game.ok("install pack a");
+    game.project("a", &[("2", json!([]))]);
+
+    game.ok("instance update").says(&["cannot look for updates of Pack"]);
+
+    assert_eq!(game.mods(), "a@2 pack@1");
+}
+
+#[test]
 fn an_mrpack_follows_the_side_and_lays_its_overrides_on_top() {
     for (game, side, files) in [
         (Game::client(), "client", ["cfg", "mods/c.jar"]),

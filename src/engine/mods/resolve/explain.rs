@@ -101,6 +101,9 @@ impl Provider<'_> {
 
     /// Why nothing can meet `relation`.
     pub fn explain_absence(&self, other: &str, relation: &Relation) -> String {
+        if let Some(error) = self.resolver.known.fetch_fault(relation) {
+            return format!("{}, but {}", self.claim(other, relation), error.in_full());
+        }
         let candidates = self.candidates(other);
         let lack = match self.resolver.known.project(other) {
             Some(Err(error)) => format!("its file is invalid: {error}"),

@@ -29,6 +29,8 @@ pub trait Known {
     /// The error is that of a broken one.
     fn project(&self, id: &str) -> Option<Result<&Arc<Project>, &Error>>;
     fn could_fetch(&self, relation: &Relation) -> bool;
+    /// Why the project of `relation` could not be fetched, if that was tried.
+    fn fetch_fault(&self, relation: &Relation) -> Option<&Error>;
     /// Whether the instance's Minecraft or Java matches. The error says why that cannot be told.
     fn has_fact(&self, relation: &Relation) -> Result<bool, String>;
 }

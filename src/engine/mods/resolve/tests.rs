@@ -35,6 +35,10 @@ impl Known for Shelf {
         false
     }
 
+    fn fetch_fault(&self, _: &Relation) -> Option<&Error> {
+        None
+    }
+
     fn has_fact(&self, _: &Relation) -> Result<bool, String> {
         Ok(true)
     }
