@@ -1,13 +1,13 @@
 //! Plans that install and update an instance's mods.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use super::{
     Mods,
     changes::Changes,
     forks::{self, Forks, Settled},
     lower::{self, Fetcher},
-    project::Step,
+    project::{Release, Step},
     resolve::{Demand, Known, Solution},
     universe::Universe,
     vet,
@@ -142,7 +142,11 @@ impl Planner<'_> {
         let touched: BTreeSet<_> =
             solution.iter().filter(|pick| !pick.is_kept).map(|pick| pick.id.clone()).collect();
         if reason == Reason::Update && touched.is_empty() {
-            return Ok(Planned::Nothing(format!("Everything in {} is up to date", instance.name)));
+            let reasons = held_back(&mut forks, &solution);
+            let state =
+                if reasons.is_empty() { "up to date" } else { "as up to date as it can be" };
+            reasons.into_iter().for_each(|reason| self.web.watch.warn(reason));
+            return Ok(Planned::Nothing(format!("Everything in {} is {state}", instance.name)));
         }
         let outline =
             lower::arrange(&solution, instance, |pick| Ok(lower::outline(pick, instance.side)))?;
@@ -159,11 +163,8 @@ impl Planner<'_> {
             ..instance.clone()
         };
         for new in &mut next.mods {
-            new.copy = forks
-                .universe
-                .project(&new.id)
-                .and_then(|it| it.ok()?.copy.clone())
-                .or(new.copy.take());
+            let project = forks.universe.project(&new.id).and_then(Result::ok);
+            new.copy = project.and_then(|it| it.copy.clone()).or(new.copy.take());
             new.asked_for |= reason == Reason::Named && is_named(&new.id);
             next.choices.entry(new.id.clone()).or_default().extend(new.forks.clone());
         }
@@ -284,6 +285,7 @@ impl Planner<'_> {
     fn explain_choices(&self, plan: &mut Plan, forks: &mut Forks, solution: &Solution) {
         let instance = forks.universe.instance;
         plan.notes.append(&mut forks.notes);
+        plan.notes.extend(held_back(forks, solution));
         for pick in solution.iter().filter(|pick| !pick.is_kept) {
             for step in pick.steps(instance.side) {
                 match step {
@@ -314,27 +316,33 @@ impl Planner<'_> {
                     _ => {}
                 }
             }
-            let newest = forks
-                .universe
-                .project(&pick.id)
-                .and_then(|project| project.ok()?.releases.first().cloned());
-            let is_free = forks.demand.wanted.contains(&(pick.id.clone(), None));
-            if let Some(newest) = newest.filter(|newest| is_free && newest.id != pick.release.id) {
-                let mut demand = Demand { force: false, ..forks.demand.clone() };
-                demand.held.insert(pick.id.clone(), newest.id.to_string());
-                let why = forks
-                    .solve(&demand, false)
-                    .err()
-                    .map_or("it would move an installed mod back".into(), |error| {
-                        forks::reason(&error)
-                    });
-                plan.notes.push(format!(
-                    "taking {} {}, not {}: {why}",
-                    pick.name, pick.release.id, newest.id
-                ));
-            }
         }
     }
+}
+
+/// Why each wanted project that does not get its newest version does not.
+fn held_back(forks: &mut Forks, solution: &Solution) -> Vec<String> {
+    let mut notes = Vec::new();
+    for pick in solution {
+        let is_free = forks.demand.wanted.contains(&(pick.id.clone(), None));
+        let newest =
+            forks.universe.project(&pick.id).and_then(|it| it.ok()?.releases.first().cloned());
+        if let Some(newest) = newest.filter(|newest| is_free && newest.id != pick.release.id) {
+            let mut demand = Demand { force: false, ..forks.demand.clone() };
+            demand.held.insert(pick.id.clone(), newest.id.to_string());
+            let why = forks
+                .solve(&demand, false)
+                .err()
+                .map_or("it would move an installed mod back".into(), |error| {
+                    forks::reason(&error)
+                });
+            notes.push(format!(
+                "taking {} {}, not {}: {why}",
+                pick.name, pick.release.id, newest.id
+            ));
+        }
+    }
+    notes
 }
 
 /// The id and version of a project that is asked for by name.
@@ -353,7 +361,7 @@ pub(super) fn want(
             .remedy("add a library that has one"));
     };
     let exact = version.map(|typed| {
-        let is_meant = |it: &&std::sync::Arc<super::project::Release>| {
+        let is_meant = |it: &&Arc<Release>| {
             it.modrinth.as_ref().is_some_and(|origin| origin.version_id == typed)
         };
         let release = project

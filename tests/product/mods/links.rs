@@ -23,6 +23,7 @@ fn a_dependency_that_cannot_be_fetched_rules_out_only_what_needs_it() {
     game.script("c", dead);
 
     game.ok("install a").says(&["not 2", "gone.json", "404"]);
+    game.ok("instance update").says(&["not 2", "gone.json"]);
     game.ok("install b").says(&["PLAIN is the only choice", "gone.json"]);
 
     assert_eq!(game.mods(), "a@1 b@1");
