@@ -12,7 +12,7 @@ use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
         merge,
-        path::RelPath,
+        path::{self, RelPath},
         tree::{Found, FoundKind},
         watch::Done,
     },
@@ -109,10 +109,7 @@ impl Workshop<'_> {
             self.table
                 .set(&folder, Entry::new(if folder == *path { owner } else { &self.user }, true));
         }
-        self.touched.extend(
-            std::iter::successors(Some(path.clone()), |path| Some(path.parent()))
-                .take_while(|path| !path.is_root()),
-        );
+        self.touched.extend(path.lineage());
         Ok(())
     }
 
@@ -177,7 +174,7 @@ impl Workshop<'_> {
     fn copy_all(&mut self, from: &RelPath, to: &RelPath, verb: &str) -> Result<()> {
         self.copy.follow(from)?;
         let found = self.existing(from)?;
-        let real = |path: &RelPath| crate::engine::host::path::real(&self.copy.host_path(path));
+        let real = |path: &RelPath| path::real(&self.copy.host_path(path));
         // A move that merges upwards could land on what it then removes.
         if real(to).starts_with(real(from))
             || verb == "move"

@@ -72,6 +72,12 @@ impl RelPath {
         Self(self.0.parent().map(Path::to_owned).unwrap_or_default())
     }
 
+    /// Itself and each folder above it, short of the root.
+    pub fn lineage(&self) -> impl Iterator<Item = Self> + use<> {
+        std::iter::successors(Some(self.clone()), |at| Some(at.parent()))
+            .take_while(|at| !at.is_root())
+    }
+
     pub fn name(&self) -> &OsStr {
         self.0.file_name().unwrap_or(OsStr::new("."))
     }

@@ -147,37 +147,34 @@ impl Reconcile<'_> {
             };
             new.files.insert(path.clone(), owned);
         }
-        for folder in folders {
-            let mut lineage = std::iter::successors(Some(folder.clone()), |at| {
-                (!at.is_root()).then(|| at.parent())
-            });
-            if !lineage.any(|at| new.files.contains_key(&at)) && self.is_free(folder)? {
+        self.tend_folders(&mut new, folders)?;
+        Ok(new)
+    }
+
+    /// Makes the `wanted` folders, records all that the edits make, and drops those left unused.
+    fn tend_folders(&mut self, new: &mut Footprint, wanted: &BTreeSet<RelPath>) -> Result<()> {
+        for folder in wanted {
+            if !folder.lineage().any(|at| new.files.contains_key(&at)) && self.is_free(folder)? {
                 new.folders.insert(folder.clone());
                 self.merge.edits.push((folder.clone(), Edit::Folder));
             }
         }
-
         for (path, _) in self.merge.edits.iter().filter(|edit| !matches!(edit.1, Edit::Remove)) {
-            let all_parents = || {
-                std::iter::successors(Some(path.parent()), |at| Some(at.parent()))
-                    .take_while(|at| !at.is_root())
-                    .collect()
-            };
-            new.folders.extend(
-                self.tree
-                    .map_or_else(|| Ok(all_parents()), |tree| merge::missing_parents(tree, path))?,
-            );
+            match self.tree {
+                Some(tree) => new.folders.extend(merge::missing_parents(tree, path)?),
+                None => new.folders.extend(path.parent().lineage()),
+            }
         }
         let is_unused = |folder: &&RelPath| {
             let file = new.files.range((*folder).clone()..).next().map(|file| file.0);
-            !file.into_iter().chain(folders).any(|path| path.is_within(folder))
+            !file.into_iter().chain(wanted).any(|path| path.is_within(folder))
         };
         let unused: Vec<_> = new.folders.iter().rev().filter(is_unused).cloned().collect();
         for folder in unused {
             new.folders.remove(&folder);
             self.merge.edits.push((folder, Edit::Prune));
         }
-        Ok(new)
+        Ok(())
     }
 
     fn locate(&self, path: &RelPath, sha256: Sha256) -> Result<Option<(Found, bool)>> {

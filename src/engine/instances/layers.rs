@@ -70,9 +70,7 @@ impl Instance {
                 }
                 stack.insert(place, layer);
             }
-            let mut folders = std::iter::successors(Some(path.parent()), |folder| {
-                (!folder.is_root()).then(|| folder.parent())
-            });
+            let mut folders = path.parent().lineage();
             if let Some((folder, file)) = folders.find_map(|folder| owners.get_key_value(&folder)) {
                 return Err(clash(folder, layers[0].0, file[0].0, "as a folder and as a file"));
             }

@@ -17,7 +17,7 @@ use super::{
     store::Store,
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, ErrorKind, Result},
     host::{
         hash::Sha256,
         merge::{Edit, Merge},
@@ -115,7 +115,7 @@ impl Files<'_> {
             .existing(&path)?
             .map(read)
             .transpose()
-            .map_err(|error| Error { kind: crate::engine::error::ErrorKind::Failed, ..error })?;
+            .map_err(|error| Error { kind: ErrorKind::Failed, ..error })?;
         let mut after = before.as_ref().and_then(Value::as_object).cloned().unwrap_or_default();
         edit(&mut after);
         if before

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Files;
 use crate::engine::{
-    error::Result,
+    error::{Error, Result},
     host::{hash::Algorithm, path::RelPath, watch::Watch},
     instances::{Content, Instance, order::Jar, store::named},
 };
@@ -29,7 +29,7 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
                 .map(|content| {
                     let artifact =
                         download(files, library.name.path(None), content, library.url.as_deref())?;
-                    Ok::<_, crate::engine::error::Error>(
+                    Ok::<_, Error>(
                         json!({ "name": library.name, "downloads": { "artifact": artifact } }),
                     )
                 })
