@@ -5,14 +5,14 @@ use std::io::Read;
 use super::{
     Workshop, greyscript,
     greyscript::MergedLine,
-    op::{Attribute, GamePath, HOME, Name, Op},
+    op::{Attribute, GamePath, HOME, Name, Op, TABLE},
     table::{Entry, game_path},
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
         merge,
-        path::RelPath,
+        path::{self, RelPath},
         tree::{Found, FoundKind},
         watch::Done,
     },
@@ -91,7 +91,7 @@ impl Workshop<'_> {
 
     fn with_contents(&self, found: Found) -> Result<Vec<Found>> {
         let mut inside = if found.is_dir() { self.copy.walk(&found.path)? } else { Vec::new() };
-        inside.retain(|found| found.path.to_string() != crate::engine::computer::op::TABLE);
+        inside.retain(|found| found.path.to_string() != TABLE);
         Ok([vec![found], inside].concat())
     }
 
@@ -109,10 +109,7 @@ impl Workshop<'_> {
             self.table
                 .set(&folder, Entry::new(if folder == *path { owner } else { &self.user }, true));
         }
-        self.touched.extend(
-            std::iter::successors(Some(path.clone()), |path| Some(path.parent()))
-                .take_while(|path| !path.is_root()),
-        );
+        self.touched.extend(path.lineage());
         Ok(())
     }
 
@@ -177,7 +174,7 @@ impl Workshop<'_> {
     fn copy_all(&mut self, from: &RelPath, to: &RelPath, verb: &str) -> Result<()> {
         self.copy.follow(from)?;
         let found = self.existing(from)?;
-        let real = |path: &RelPath| crate::engine::host::path::real(&self.copy.host_path(path));
+        let real = |path: &RelPath| path::real(&self.copy.host_path(path));
         // A move that merges upwards could land on what it then removes.
         if real(to).starts_with(real(from))
             || verb == "move"
