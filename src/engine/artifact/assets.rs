@@ -62,12 +62,20 @@ impl Builder<'_> {
             )
         };
         let dest = || self.in_artifact(&asset.dest);
+        // The artifact's root cannot be replaced, so what is sent there keeps its name.
+        let named = |from: &Readable| match dest()? {
+            root if root == self.build.artifact() => {
+                Ok(root.child(from.host_path().file_name().unwrap_or_default()))
+            }
+            dest => Ok::<_, Error>(dest),
+        };
         match &asset.kind {
             AssetKind::File => {
                 source().and_then(|from| self.copy_file(&from, &dest()?.child(from.path.name())))
             }
             AssetKind::Rename => {
-                let (from, dest) = (source()?, dest()?);
+                let from = source()?;
+                let dest = if from.is_dir()? { dest()? } else { named(&from)? };
                 match self.build.writable(&from.host_path()) {
                     Ok(inside) => copy::move_path(tree, &inside, &dest, self.watch),
                     Err(_) if from.is_dir()? => self.copy_folder(&from, &dest, true, &|_| false),
@@ -90,12 +98,11 @@ impl Builder<'_> {
                 }
             },
             AssetKind::Symlink => self.symlink(asset),
-            AssetKind::Pack(packing, ending) => self.pack(
-                &source()?,
-                &written,
-                *packing,
-                &dest()?.with_suffix(&format!(".{ending}")),
-            ),
+            AssetKind::Pack(packing, ending) => {
+                let from = source()?;
+                let dest = named(&from)?.with_suffix(&format!(".{ending}"));
+                self.pack(&from, &written, *packing, &dest)
+            }
             AssetKind::Cleanup { is_dir } => {
                 let inside = self.build.writable(&source()?.host_path())?;
                 match tree.look(&inside)? {

@@ -7,6 +7,7 @@ use crate::engine::{
     error::{Error, Result},
     host::{
         copy,
+        fetch::Link,
         path::{self, RelPath},
         tree::{Found, FoundKind, Tree},
     },
@@ -31,6 +32,11 @@ impl Build {
             }
             _ => path,
         }
+    }
+
+    pub fn link(&self, url: &str) -> Result<Link> {
+        let inside = self.recipe_folder.strip_prefix(&self.library).ok();
+        Link::parse(url, &inside.and_then(|it| RelPath::new(it).ok()).unwrap_or_default())
     }
 
     pub fn writable(&self, path: &Path) -> Result<RelPath> {

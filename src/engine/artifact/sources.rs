@@ -16,10 +16,12 @@ use crate::engine::{
     host::{
         archive::Unpack,
         copy,
-        fetch::{Download, WebUrl},
+        fetch::{Download, Link, WebUrl},
         hash::Sha256,
         path::RelPath,
         prompt::Prompt,
+        tree::Tree,
+        writer::Attributes,
     },
     store::receipt::Provenance,
     text,
@@ -49,24 +51,22 @@ impl Builder<'_> {
         self.settle(source, &asked)?;
         let downloaded = match source.kind {
             SourceKind::Http | SourceKind::GitHub | SourceKind::GitLab => {
-                let download = match &source.planned {
-                    Some(planned) => planned.clone(),
-                    None if source.kind == SourceKind::Http => {
-                        Download::new(WebUrl::parse(&url)?, None)
+                let (path, hash) = if let Some(planned) = &source.planned {
+                    url = planned.url.to_string();
+                    self.download(source, planned)?
+                } else if source.kind == SourceKind::Http {
+                    match self.build.link(&url)? {
+                        Link::Web(url) => self.download(source, &Download::new(url, None))?,
+                        Link::Local(file) => self.take_from_library(&file)?,
                     }
-                    None => {
-                        let (download, tag) = self.find_release(
-                            &Release::parse(source.kind, written.trim())?,
-                            &asked,
-                            source.asset.as_deref(),
-                        )?;
-                        self.settle(source, &tag)?;
-                        version = Some(tag);
-                        download
-                    }
+                } else {
+                    let release = Release::parse(source.kind, written.trim())?;
+                    let (download, tag) =
+                        self.find_release(&release, &asked, source.asset.as_deref())?;
+                    self.settle(source, &tag)?;
+                    (url, version) = (download.url.to_string(), Some(tag));
+                    self.download(source, &download)?
                 };
-                url = download.url.to_string();
-                let (path, hash) = self.download(source, &download)?;
                 sha256 = Some(hash);
                 path
             }
@@ -118,6 +118,14 @@ impl Builder<'_> {
                 .remedy("try again later"));
         }
         Ok((path.under(self.workdir()), hash))
+    }
+
+    /// Puts it where a download would go, since recipes spell that path out.
+    fn take_from_library(&self, file: &RelPath) -> Result<(PathBuf, Sha256)> {
+        let body = Tree::open(&self.build.library)?.open_file(file)?;
+        let dest = self.state.dest.child(file.name());
+        let hash = self.write(|writer| writer.file(&dest, Attributes::default(), body))?;
+        Ok((dest.under(self.workdir()), hash))
     }
 
     /// A `*` in the last segment takes the first name that matches.

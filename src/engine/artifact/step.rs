@@ -13,6 +13,9 @@ pub struct Build {
     pub workdir: PathBuf,
     pub repo_root: PathBuf,
     pub recipe_folder: PathBuf,
+    /// What a relative URL must stay in.
+    #[serde(default)]
+    pub library: PathBuf,
     /// Further paths that the user lets it read.
     pub outside: Vec<PathBuf>,
     /// Never copied along with a folder that holds them.

@@ -17,7 +17,7 @@ use crate::engine::{
     },
     error::{Error, ErrorKind, Result},
     host::{
-        fetch::{Download, WebUrl},
+        fetch::{Download, Link, WebUrl},
         variables::{self, Token},
     },
     json::Place,
@@ -91,11 +91,13 @@ pub fn rehearse(
 pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<Lowered> {
     let repo_root = component.repo_root();
     let versions = Versions::find(inputs.versions_file.as_deref(), &component.folder, &repo_root)?;
+    let library = component.library.clone().unwrap_or_else(|| repo_root.clone());
     let mut build = Build {
         name: recipe.name.clone(),
         workdir: inputs.workdir.clone(),
         repo_root,
         recipe_folder: component.folder.clone(),
+        library,
         outside: Vec::new(),
         left_out: Vec::new(),
         variables: versions.values.clone(),
@@ -391,12 +393,18 @@ impl Lowerer<'_> {
         let shown = filled.clone().unwrap_or_else(|| source.url.to_string());
         let host = WebUrl::parse(&shown).ok().map(|url| url.host().to_owned());
         let verb = match source.kind {
-            SourceKind::Http => {
-                source.planned = filled
-                    .map(|url| WebUrl::parse(&url).map(|url| Download::new(url, None)))
-                    .transpose()?;
-                "Download"
-            }
+            SourceKind::Http => match filled.map(|url| self.out.build.link(&url)).transpose()? {
+                Some(Link::Local(file)) => {
+                    let path = file.under(&self.out.build.library);
+                    self.out.absent.extend((!path.exists()).then(|| (self.place.clone(), path)));
+                    "Take"
+                }
+                Some(Link::Web(url)) => {
+                    source.planned = Some(Download::new(url, None));
+                    "Download"
+                }
+                None => "Download",
+            },
             SourceKind::GitHub | SourceKind::GitLab => {
                 if let Some(release) =
                     written.as_deref().map(|url| Release::parse(source.kind, url)).transpose()?

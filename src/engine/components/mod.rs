@@ -18,7 +18,8 @@ use super::{
     folder::Folder,
     id::{ItemId, Kind},
     json::Source,
-    retrodeck::{MANIFESTS, Manifest},
+    retrodeck::{self, MANIFESTS, Manifest},
+    setup::Setup,
     store::receipt::Receipt,
 };
 
@@ -28,8 +29,10 @@ pub const RECIPE: &str = "component_recipe.json";
 pub struct Component {
     pub id: String,
     folder: PathBuf,
-    /// A repository is not looked for above this.
-    limit: Option<PathBuf>,
+    /// `None` for a recipe that was named by its path.
+    library: Option<PathBuf>,
+    /// Its repository is then not looked for above its library.
+    is_downloaded: bool,
     recipe: Option<Recipe>,
     pub manifest: Option<Manifest>,
     /// Its recipe's, or else its manifest's.
@@ -48,11 +51,11 @@ pub fn item_id(id: &str) -> ItemId {
 }
 
 impl Component {
-    /// `is_downloaded` keeps its repository inside its library.
+    /// With a `setup`, its recipe may use the versions file given now or when it was installed.
     pub fn read(
         folder: &Folder,
         is_downloaded: bool,
-        versions_file: Option<&Path>,
+        setup: Option<&Setup>,
         warnings: &mut Vec<String>,
     ) -> Option<Found> {
         let manifest = MANIFESTS.iter().filter(|name| folder.has(name)).find_map(|name| {
@@ -83,16 +86,25 @@ impl Component {
             [manifest.as_ref().map(|it| &it.0.id), recipe.as_ref().map(|it| &it.0.name)],
         ));
         let source = recipe.as_ref().map(|it| &it.1).or(manifest.as_ref().map(|it| &it.1))?.clone();
-        let limit = is_downloaded.then(|| folder.library.path().to_owned());
         let component = Self {
             id: id.clone(),
             folder: path,
-            limit,
+            library: Some(folder.library.path().to_owned()),
+            is_downloaded,
             recipe: recipe.map(|it| it.0),
             manifest: manifest.map(|it| it.0),
             source,
         };
-        Some((id, lower::rehearse(&component, versions_file, warnings).map(|()| component)))
+        let versions_file = setup.and_then(|setup| component.versions_file(setup));
+        let rehearsed = lower::rehearse(&component, versions_file.as_deref(), warnings);
+        Some((id, rehearsed.map(|()| component)))
+    }
+
+    fn versions_file(&self, setup: &Setup) -> Option<PathBuf> {
+        setup.versions_file.clone().or_else(|| {
+            let target = retrodeck::target(&self.id).at(&setup.data_dir);
+            target.current().receipt().ok()??.answers.get(planner::VERSIONS).map(Into::into)
+        })
     }
 
     /// The component of one recipe file, or of the folder that holds it.
@@ -111,7 +123,8 @@ impl Component {
         Ok(Self {
             id: recipe.name.clone(),
             folder,
-            limit: None,
+            library: None,
+            is_downloaded: false,
             recipe: Some(recipe),
             manifest: None,
             source,
@@ -129,7 +142,8 @@ impl Component {
     /// The git root above the recipe, else the parent of its folder.
     fn repo_root(&self) -> PathBuf {
         let home = std::env::home_dir();
-        let is_allowed = |at: &&Path| self.limit.as_ref().is_none_or(|limit| at.starts_with(limit));
+        let limit = self.library.as_ref().filter(|_| self.is_downloaded);
+        let is_allowed = |at: &&Path| limit.is_none_or(|limit| at.starts_with(limit));
         // A home kept in git is no recipe's repository.
         let is_near =
             |at: &&Path| is_allowed(at) && !home.as_ref().is_some_and(|home| home.starts_with(at));

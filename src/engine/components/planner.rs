@@ -25,6 +25,9 @@ use crate::engine::{
     text,
 };
 
+/// The name that a receipt keeps `--versions FILE` under.
+pub(super) const VERSIONS: &str = "versions";
+
 pub struct Planner<'a> {
     pub request: &'a Request,
     pub setup: &'a Setup,
@@ -223,7 +226,7 @@ impl Planner<'_> {
                     .push(plan::Step { label: "Copy the component's folder".into(), action: seed });
             }
         }
-        let kept = ["asset", "versions"].into_iter().filter_map(|name| {
+        let kept = ["asset", VERSIONS].into_iter().filter_map(|name| {
             Some((name.into(), plan.request.answers.get(&answer_key(name))?.into()))
         });
         let file_name = component.source.path.file_name().unwrap_or_default().to_string_lossy();
@@ -258,7 +261,7 @@ impl Planner<'_> {
 
 /// The answer that a receipt keeps under `name`.
 pub fn answer_key(name: &str) -> Key {
-    if name == "versions" { Key::VersionsFile } else { Key::Named(name.into()) }
+    if name == VERSIONS { Key::VersionsFile } else { Key::Named(name.into()) }
 }
 
 impl Component {

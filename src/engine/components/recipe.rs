@@ -222,7 +222,7 @@ impl Reader {
             field("source", kind != Create, takes_folder || matches!(kind, Pack(..) | Rename))?;
         let dest = field(
             "dest",
-            !(matches!(kind, Cleanup { .. } | Script { .. }) || (is_extra && takes_folder)),
+            !(matches!(kind, Cleanup { .. } | Script { .. }) || (is_extra && kind != Create)),
             takes_folder,
         )?;
         self.entries.push((

@@ -334,12 +334,9 @@ fn add_components(
 ) {
     for folder in folders {
         let is_downloaded = !matches!(setup.libraries.get(folder.order), Some(Location::Folder(_)));
-        let Some((id, component)) = components::Component::read(
-            folder,
-            is_downloaded,
-            setup.versions_file.as_deref(),
-            &mut Vec::new(),
-        ) else {
+        let Some((id, component)) =
+            components::Component::read(folder, is_downloaded, Some(setup), &mut Vec::new())
+        else {
             continue;
         };
         let name = component.as_ref().map_or(&*id, |component| component.name()).to_owned();

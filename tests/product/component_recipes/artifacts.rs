@@ -127,6 +127,22 @@ fn the_older_dialect_has_extras_and_additional_sources() {
 }
 
 #[test]
+fn an_extra_with_no_dest_goes_to_the_artifacts_root() {
+    let kit = Kit::new();
+    kit.serve_zip(ZIP, &[file("notes", "notes"), file("data/a", "")]);
+    let extras = [
+        json!({ "type": "file-rename", "source": "$EXTRACTED_PATH/notes" }),
+        json!({ "type": "zip", "source": "data" }),
+        json!({ "type": "symlink", "source": "sub/top" }),
+    ];
+
+    let built = kit.build(&[with(source("http", ZIP, "archive", &[]), "extras", extras)]);
+
+    assert_eq!(built.files(), ["data.zip", "notes", "sub/top"]);
+    assert_eq!(built.target("sub/top"), "..");
+}
+
+#[test]
 fn a_library_brings_its_family_and_no_link_dangles() {
     let kit = Kit::new();
     let entries = [
@@ -318,6 +334,20 @@ fn a_built_component_installs_updates_rolls_back_and_repairs() {
     world.ok("rollback heron");
     assert_eq!(world.root("heron").snapshot(), first);
     world.ok("verify heron");
+}
+
+#[test]
+fn a_repair_reads_the_versions_file_that_the_install_was_given() {
+    let kit = Kit::new();
+    let world = &kit.world;
+    kit.recipe(&[own(&[create("v", "$LABEL $A_VERSION")])]);
+    world.top.write("mine.sh", "LABEL=stable\nA_VERSION=5");
+    world.ok("install heron --versions mine.sh");
+    world.root("heron").remove("v");
+
+    world.ok("verify heron --repair");
+
+    assert_eq!(world.root("heron").read("v"), "stable 5\n");
 }
 
 #[test]

@@ -47,6 +47,29 @@ fn downloads_are_told_apart_by_url_and_named_after_their_redirect() {
 }
 
 #[test]
+fn a_relative_url_is_a_file_of_the_library() {
+    let kit = Kit::new();
+    let library = &kit.world.library;
+    library.write("files/my heron-1.zip", Format::Zip.pack(&[file("run", "one")]));
+    library.link("files/door.zip", kit.world.top.write("outside.zip", "mine"));
+    let kept = own(&[asset("file", "$WORKDIR/my heron-1.zip", "kept")]);
+
+    let built = kit.build(&[whole("http", "../files/my%20heron-{VERSION}.zip", "1"), kept]);
+    kit.world.ok("install heron --offline");
+
+    assert_eq!(built.files(), ["kept/my heron-1.zip", "run", "version"]);
+    assert_eq!(kit.world.root("heron").read("run"), "one");
+    for (code, url, words) in [
+        (2, "../../outside.zip", "outside the recipe's library"),
+        (2, "file:///outside.zip", "not allowed"),
+        (1, "../files/door.zip", "door.zip"),
+        (1, "absent.zip", "absent.zip"),
+    ] {
+        kit.fails(code, &[source("http", url, "local", &[])], &[words]);
+    }
+}
+
+#[test]
 fn archives_nest_in_any_format_and_in_volumes() {
     let kit = Kit::new();
     let core = Format::SevenZ.pack(&[program("core", "true")]);
