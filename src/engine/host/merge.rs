@@ -82,9 +82,12 @@ impl Journal {
             (Tree::create(&merge.root)?, Digests::default(), watch.meter(None));
         tree.remove(&self.hidden)?;
         let (mut writer, mut made) = (Writer::new(&tree, &digests, &meter), BTreeSet::new());
+        let mut removed = BTreeSet::new();
         for (path, edit) in &merge.edits {
+            removed.extend(matches!(edit, Edit::Remove).then_some(path));
             if !matches!(edit, Edit::Remove | Edit::Prune) {
-                let new = missing_parents(&tree, path)?
+                let new = parents_from(&removed, path)
+                    .map_or_else(|| missing_parents(&tree, path), Ok)?
                     .into_iter()
                     .filter(|folder| made.insert(folder.clone()));
                 self.steps.extend(new.map(|folder| (folder, Step::MakeDir)));
@@ -196,6 +199,15 @@ impl Journal {
     fn slot(&self, side: &str, index: usize) -> RelPath {
         self.hidden.child(format!("{side}-{index}"))
     }
+}
+
+/// The folders above `path`, from the outermost that has been `removed` on; `None` if none has.
+fn parents_from(removed: &BTreeSet<&RelPath>, path: &RelPath) -> Option<Vec<RelPath>> {
+    let above = std::iter::successors(Some(path.parent()), |folder| Some(folder.parent()));
+    let mut above: Vec<_> = above.take_while(|folder| !folder.is_root()).collect();
+    above.reverse();
+    let first = above.iter().position(|folder| removed.contains(folder))?;
+    Some(above.split_off(first))
 }
 
 /// The folders above `path` that do not exist yet, outermost first.

@@ -1,26 +1,32 @@
 //! The BIOS files that components list, and how each stands on this machine.
 
 use std::{
+    collections::{BTreeMap, BTreeSet},
     fs::File,
     path::{Path, PathBuf},
+    sync::Arc,
 };
 
 use serde::Serialize;
 
 use super::{
     Installed, Settings,
+    layout::Layout,
     manifest::{members, scalars},
+    shell::{Host, Means},
 };
 use crate::engine::{
     error::{IoContext, Result},
     facts::Mark,
     host::{
         hash::{Algorithm, Checksum},
-        variables,
+        prompt::Prompt,
+        variables::{self, Token},
         watch::Watch,
     },
     json::Node,
     setup::Setup,
+    store::receipt::Grants,
     text,
 };
 
@@ -139,43 +145,72 @@ impl BiosStatus {
     }
 }
 
-/// Runs no script, so a folder can be named only through the settings' variables.
+/// Only a folder that the settings' variables cannot name makes it run the functions files.
 pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
-    let settings = Settings::load(setup)?;
-    let (known, mut unknown, mut all) =
-        (settings.variables(), std::collections::BTreeSet::new(), Vec::new());
-    for (component, bios) in
-        components.iter().flat_map(|it| it.manifest.bios.iter().map(move |bios| (it, bios)))
-    {
-        let mut best: Option<(BiosStatus, PathBuf)> = None;
-        for folder in bios.folders.iter().map(String::as_str).chain(["$bios_path"]) {
-            let folder = variables::expand(folder, |name, _| {
-                known.get(name).cloned().ok_or_else(|| name.to_owned())
-            });
-            let Ok(folder) = folder.map_err(|name| unknown.insert((&component.id, name))) else {
-                continue;
-            };
-            let mapped = settings.private_links().into_iter().find_map(|(seen, real)| {
-                Some(real.join(Path::new(&folder).strip_prefix(seen).ok()?))
-            });
-            let path =
-                mapped.unwrap_or_else(|| folder.into()).join(bios.filename.trim_start_matches('/'));
-            let status = bios.status_of(&path, watch)?;
-            best = best.filter(|best| best.0 >= status).or(Some((status, path)));
+    let (settings, mut all) = (Settings::load(setup)?, Vec::new());
+    let installed: Arc<[_]> = Installed::all(&setup.data_dir)?.into();
+    let layout = Layout::of(&installed, &settings)?;
+    for component in components {
+        let known = variables_of(component, &installed, &settings, setup, watch)?;
+        for bios in &component.manifest.bios {
+            let mut best: Option<(BiosStatus, PathBuf)> = None;
+            for folder in bios.folders.iter().map(String::as_str).chain(["$bios_path"]) {
+                let folder =
+                    variables::expand(folder, |name, _| known.get(name).cloned().ok_or(()));
+                let Ok(folder) = folder else { continue };
+                let path = layout.real(folder.as_ref()).join(bios.filename.trim_start_matches('/'));
+                let status = bios.status_of(&path, watch)?;
+                best = best.filter(|best| best.0 >= status).or(Some((status, path)));
+            }
+            let Bios { filename, description, systems, required, .. } = bios.clone();
+            all.extend(best.map(|(status, path)| BiosFile {
+                component: component.id.clone(),
+                filename,
+                status,
+                path,
+                systems,
+                required,
+                description,
+            }));
         }
-        let Bios { filename, description, systems, required, .. } = bios.clone();
-        all.extend(best.map(|(status, path)| BiosFile {
-            component: component.id.clone(),
-            filename,
-            status,
-            path,
-            systems,
-            required,
-            description,
-        }));
     }
-    unknown.iter().for_each(|(id, name)| {
-        watch.warn(format!("{id}: skipped a BIOS folder that uses the unknown variable ${name}"))
-    });
     Ok(all)
+}
+
+/// The values for a component's BIOS folders, with a warning for each name that has none.
+fn variables_of(
+    component: &Installed,
+    installed: &Arc<[Installed]>,
+    settings: &Settings,
+    setup: &Setup,
+    watch: Watch,
+) -> Result<BTreeMap<String, String>> {
+    let (id, mut known) = (&component.id, settings.variables());
+    let folders = component.manifest.bios.iter().flat_map(|bios| &bios.folders);
+    let wanted: BTreeSet<_> = folders
+        .flat_map(|folder| variables::tokens(folder))
+        .filter_map(|token| match token {
+            Token::Variable(name, _) if !known.contains_key(name) => Some(name),
+            _ => None,
+        })
+        .collect();
+    if wanted.is_empty() {
+        return Ok(known);
+    }
+    let ask = &|prompt: &Prompt| Err(prompt.unanswered());
+    let means = Means { setup, grants: Grants::default(), ask, watch };
+    let host = Host::new(means, component.clone(), installed.clone(), &Default::default());
+    let looked_up = host.and_then(|host| {
+        wanted.iter().try_for_each(|name| {
+            host.variable(name).map(|value| known.extend(value.map(|it| ((*name).into(), it))))
+        })
+    });
+    watch.check()?;
+    if let Err(error) = looked_up {
+        watch.warn(format!("{id}: cannot read its variables: {error}"));
+    }
+    for name in wanted.iter().filter(|name| !known.contains_key(**name)) {
+        watch.warn(format!("{id}: skipped a BIOS folder that uses the unknown variable ${name}"));
+    }
+    Ok(known)
 }

@@ -37,7 +37,7 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
     let host = Host::new(
         Means { setup, grants: component.grants, ask: &|prompt| Err(prompt.unanswered()), watch },
         component,
-        all,
+        all.into(),
         &Default::default(),
     )?;
     host.require_consent()?;
@@ -50,6 +50,7 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
         host.refuse_fixed_paths(&[LAUNCHER]).map(|()| &host.layout.links)?
     };
     let mut env = host.environment(app)?;
+    env.extend([host.launcher_briefing()]);
     let mut command = if has_runtime {
         let mut flatpak = Command::new(process::require("flatpak")?);
         flatpak

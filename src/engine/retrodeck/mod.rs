@@ -6,6 +6,7 @@
 //! DATA/retrodeck/config/retrodeck/retrodeck.json    paths, options and preset states
 //! DATA/retrodeck/home/                     the data folders, until the user moves them
 //! DATA/state/retrodeck/memory.json         what we note for ourselves
+//! DATA/state/retrodeck/links.json          the links that scripts made to outside places
 //! DATA/state/retrodeck/app/                links that stand for /app; made again when stale
 //! ```
 
@@ -14,9 +15,11 @@ mod draft;
 mod editor;
 mod launch;
 mod layout;
+mod links;
 mod manifest;
 mod preset_spec;
 mod presets;
+mod reach;
 mod settings;
 pub mod shell;
 mod tasks;

@@ -116,14 +116,37 @@ impl Preset {
     }
 }
 
-pub fn mentions(value: &str, name: &str) -> bool {
+fn mentions(value: &str, name: &str) -> bool {
     variables::tokens(value)
         .iter()
         .any(|token| matches!(token, Token::Variable(found, _) if *found == name))
 }
 
+impl Line {
+    /// Whether its key is named like a secret, or one of `presets` puts a secret under it.
+    pub fn may_hold_secret<'a>(&self, mut presets: impl Iterator<Item = &'a Preset>) -> bool {
+        let fills_it = |preset: &Preset| {
+            let secrets = || preset.inputs.iter().filter(|input| *input != USERNAME);
+            preset.actions.iter().flat_map(|action| &action.effect).any(|effect| {
+                matches!(effect, Effect::Change { line, .. } | Effect::Add(line)
+                    if line.key.eq_ignore_ascii_case(&self.key)
+                        && secrets().any(|input| mentions(&line.value, input)))
+            })
+        };
+        let key = self.key.to_lowercase();
+        ["token", "password", "secret"].iter().any(|word| key.contains(word))
+            || presets.any(fills_it)
+    }
+}
+
 impl Effect {
-    fn value(&self) -> &str {
+    /// The function that doing it, or undoing it, calls.
+    pub fn function(&self, is_on: bool) -> Option<&str> {
+        let Self::Run { on_enable, on_disable } = self else { return None };
+        if is_on { on_enable } else { on_disable }.as_deref()
+    }
+
+    pub fn value(&self) -> &str {
         match self {
             Self::Change { line, .. } | Self::Add(line) => &line.value,
             Self::Write { value, .. } => value,

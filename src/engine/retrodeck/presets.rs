@@ -6,14 +6,16 @@ use std::{
 };
 
 use super::{
-    draft::Draft,
+    draft::{Draft, Entry},
     editor::{Format, Setting},
-    preset_spec::{self, Effect, Line, Preset},
-    shell::{Host, Variables},
+    preset_spec::{Effect, Line, Preset},
+    reach::Reach,
+    shell::{Host, Means},
 };
 use crate::engine::{
-    error::{Error, Result},
-    host::{disk, path, variables},
+    error::{Error, ErrorKind, Result},
+    host::{path, variables},
+    store::swap,
     text,
 };
 
@@ -21,7 +23,9 @@ const MAX_DEPTH: usize = 64;
 
 pub struct Applier<'a> {
     pub host: &'a Host<'a>,
-    pub variables: &'a Variables,
+    pub reach: Reach<'a>,
+    /// What the user gave for this preset, by variable.
+    pub inputs: BTreeMap<String, String>,
     pub draft: &'a mut Draft,
     /// This component's part of the memory of that name.
     pub earlier: &'a mut BTreeMap<String, Option<String>>,
@@ -30,25 +34,35 @@ pub struct Applier<'a> {
 impl Applier<'_> {
     /// Undoes each action that `value` leaves inactive, then does each active one.
     pub fn apply(&mut self, preset: &Preset, value: &str) -> Result<()> {
-        let mut calls = Vec::new();
-        for is_on in [false, true] {
-            for action in
-                preset.actions.iter().filter(|action| preset.activates(action, value) == is_on)
-            {
-                let faulty = |error: &Error| Error {
-                    kind: crate::engine::error::ErrorKind::Failed,
-                    ..error.clone()
-                };
-                match action.effect.as_ref().map_err(faulty)? {
-                    Effect::Run { on_enable, on_disable } => {
-                        calls.extend(if is_on { on_enable } else { on_disable })
-                    }
-                    effect => self.act(preset, effect, is_on)?,
-                }
-            }
+        let mut steps = Vec::new();
+        for action in &preset.actions {
+            let faulty = |error: &Error| Error { kind: ErrorKind::Failed, ..error.clone() };
+            steps.push((action.effect.as_ref().map_err(faulty)?, preset.activates(action, value)));
         }
-        // What a function does cannot be taken back, so it waits until all else has worked out.
-        calls.into_iter().try_for_each(|call| self.host.command(call))
+        steps.sort_by_key(|(_, is_on)| *is_on);
+        if steps.iter().any(|(effect, is_on)| effect.function(*is_on).is_some()) {
+            steps.iter().try_for_each(|(effect, is_on)| self.foresee(effect, *is_on))?;
+        }
+        steps.into_iter().try_for_each(|(effect, is_on)| self.act(preset, effect, is_on))
+    }
+
+    /// A function can be taken back only in the files that the draft holds. So before one runs,
+    /// the draft takes in the preset's files, and what is sure to fail does.
+    fn foresee(&mut self, effect: &Effect, is_on: bool) -> Result<()> {
+        if is_on {
+            self.value(effect.value())?;
+        }
+        match effect {
+            Effect::Change { line: Line { target, .. }, .. }
+            | Effect::Add(Line { target, .. })
+            | Effect::Write { target, .. }
+            | Effect::Patch { target, .. } => self.draft.hold(&self.target(target)?),
+            Effect::Install { destination, .. } => self.target(destination).map(drop),
+            Effect::Enable { target } | Effect::Symlink { target, .. } => {
+                self.place(target).map(drop)
+            }
+            Effect::Run { .. } => Ok(()),
+        }
     }
 
     fn act(&mut self, preset: &Preset, effect: &Effect, is_on: bool) -> Result<()> {
@@ -56,71 +70,108 @@ impl Applier<'_> {
             // The token file of the older dialects often shows its ending only once expanded.
             Effect::Change { line, .. }
                 if line.format == "ppsspp"
-                    && self
-                        .target(&line.target)?
-                        .extension()
-                        .is_some_and(|ending| ending == "dat") =>
+                    && self.path(&line.target)?.extension().is_some_and(|it| it == "dat") =>
             {
-                self.act(
-                    preset,
-                    &Effect::Write { target: line.target.clone(), value: line.value.clone() },
-                    is_on,
-                )?;
+                self.write(&line.target, &line.value, is_on)
             }
             Effect::Change { line, defaults } => {
-                self.change(preset, line, defaults.as_deref(), is_on)?
+                self.change(preset, line, defaults.as_deref(), is_on)
             }
-            Effect::Add(line) => self.add(line, is_on)?,
-            Effect::Write { target, value } if is_on => self
-                .draft
-                .write(&self.target(target)?, format!("{}\n", self.value(value)?).into())?,
-            Effect::Write { target, .. } => self.draft.remove(&self.target(target)?),
+            Effect::Add(line) => self.add(line, is_on),
+            Effect::Write { target, value } => self.write(target, value, is_on),
             Effect::Install { source, destination } => {
-                let (from, mut to) = (self.path(source)?, self.target(destination)?);
-                if !from.exists() {
-                    return Err(Error::failed(format!(
-                        "the preset's source {} is not there",
-                        self.expand(source)?
-                    ))
-                    .remedy("install the component that provides it"));
+                let (from, mut to) = (self.path(source)?, self.path(destination)?);
+                let into = self.draft.look(&self.reach.target(self.draft, &to)?);
+                match self.draft.look(&self.source(source)?) {
+                    None => {
+                        let source = self.expand(source)?;
+                        return Err(Error::failed(format!(
+                            "the preset's source {source} is not there"
+                        ))
+                        .remedy("install the component that provides it"));
+                    }
+                    Some(Entry::File)
+                        if destination.ends_with('/') || into == Some(Entry::Folder) =>
+                    {
+                        to.push(from.file_name().unwrap_or_default())
+                    }
+                    Some(_) => {}
                 }
-                if from.is_file() && (destination.ends_with('/') || to.is_dir()) {
-                    to.push(from.file_name().unwrap_or_default());
-                }
-                self.install(&from, &to, is_on, 0)?;
+                self.install(&from, &to, is_on, 0)
             }
             Effect::Enable { target } => {
-                let file = self.target(target)?;
+                let file = self.path(target)?;
                 let disabled = file.with_added_extension("disabled");
-                let (from, to) = if is_on { (disabled, file) } else { (file, disabled) };
-                match (from.exists(), to.exists()) {
-                    (true, false) => {
-                        self.draft.copy(&from, &to).map(|()| self.draft.remove(&from))?
-                    }
-                    (false, true) => {}
-                    (false, false) => return Err(self.absent(&from)),
-                    (true, true) => return Err(in_the_way(&to)),
-                }
+                if is_on { self.rename(&disabled, &file) } else { self.rename(&file, &disabled) }
             }
-            Effect::Symlink { source, target } => match (self.target(target)?, is_on) {
-                (link, true) if link.exists() && !link.is_symlink() => {
-                    return Err(in_the_way(&link));
-                }
-                (link, true) => self.draft.link(&link, &path::real(&self.path(source)?)),
-                (link, false) if link.is_symlink() => self.draft.remove(&link),
-                _ => {}
-            },
+            Effect::Symlink { source, target } => self.symlink(source, target, is_on),
             Effect::Patch { patch, target } => {
                 let (file, patch) = (self.target(target)?, self.expand(patch)?);
-                let (_, patched) = self.host.on_copy(
-                    &file,
-                    &self.existing(&file)?,
-                    "_forge_patch",
-                    &[&patch, if is_on { "on" } else { "off" }],
-                )?;
-                self.draft.write(&file, patched)?;
+                let args = [&*patch, if is_on { "on" } else { "off" }];
+                let (_, patched) =
+                    self.host.on_copy(&file, &self.existing(&file)?, "_forge_patch", &args)?;
+                self.draft.write(&file, patched)
             }
-            Effect::Run { .. } => {}
+            Effect::Run { .. } => effect.function(is_on).map_or(Ok(()), |it| self.call(it)),
+        }
+    }
+
+    /// The draft is on disk while the function runs, and then takes over what it made of that.
+    fn call(&mut self, function: &str) -> Result<()> {
+        let Means { setup, watch, .. } = self.host.means;
+        let (shared, mut outcome) = (super::shared_target().at(&setup.data_dir), Ok(()));
+        swap::try_out(&shared, &self.draft.merges(&self.host.settings.folders()), watch, || {
+            outcome = self.host.command(function);
+            let changed = self.draft.as_on_disk();
+            let must_stay = changed.is_none();
+            *self.draft = changed.unwrap_or_default();
+            must_stay
+        })?;
+        self.reach = Reach::of(self.host)?;
+        outcome
+    }
+
+    fn write(&mut self, target: &str, value: &str, is_on: bool) -> Result<()> {
+        if is_on {
+            self.draft.write(&self.target(target)?, format!("{}\n", self.value(value)?).into())
+        } else {
+            self.place(target).map(|place| self.draft.remove(&place))
+        }
+    }
+
+    fn rename(&mut self, from: &Path, to: &Path) -> Result<()> {
+        let (real, new) = (self.reach.source(self.draft, from)?, self.reach.place(self.draft, to)?);
+        match (self.draft.look(&real), self.draft.look(&new)) {
+            (Some(_), None) => {
+                let old = self.reach.place(self.draft, from)?;
+                self.draft.copy(&real, &new).map(|()| self.draft.remove(&old))
+            }
+            (None, Some(_)) => Ok(()),
+            (None, None) => Err(self.absent(from)),
+            (Some(_), Some(_)) => Err(in_the_way(to)),
+        }
+    }
+
+    fn symlink(&mut self, source: &str, target: &str, is_on: bool) -> Result<()> {
+        let link = self.place(target)?;
+        match (self.draft.look(&link), is_on) {
+            (None | Some(Entry::Link(_)), true) => {
+                let (written, real) = (self.path(source)?, self.source(source)?);
+                let Host { component, settings, bounds, .. } = self.host;
+                // Never to where a link of the user's leads, which it would outlive, and never
+                // into the staging folder of an update.
+                let lasting = match real.strip_prefix(path::real(&component.root)) {
+                    _ if bounds.holds(&written) => written,
+                    Ok(rest) => {
+                        super::target(&component.id).at(&settings.data_dir).root().join(rest)
+                    }
+                    Err(_) => real,
+                };
+                self.draft.link(&link, &path::tidy(&lasting));
+            }
+            (Some(_), true) => return Err(in_the_way(&link)),
+            (Some(Entry::Link(_)), false) => self.draft.remove(&link),
+            (_, false) => {}
         }
         Ok(())
     }
@@ -141,77 +192,80 @@ impl Applier<'_> {
             line.section.as_deref().unwrap_or_default(),
             line.key
         );
-        let defaults = defaults.map(|written| self.path(written)).transpose()?;
-        let stock = defaults.map(|file| self.draft.read(&file)).transpose()?.flatten();
+        let stock = match defaults.map(|written| self.path(written)).transpose()? {
+            Some(file) if self.reach.can_read(&file) || file.exists() => {
+                self.draft.read(&self.reach.source(self.draft, &file)?)?
+            }
+            _ => None,
+        };
         let value = match (is_on, stock) {
             (true, stock) => {
                 if stock.is_none() && !self.earlier.contains_key(&note) {
-                    // An earlier token is as secret as the new one.
-                    let is_secret = preset.inputs.iter().any(|input| {
-                        input != preset_spec::USERNAME && preset_spec::mentions(&line.value, input)
-                    });
+                    let presets = self.host.all.iter().flat_map(|it| &it.manifest.presets);
+                    let is_secret = line.may_hold_secret(presets);
                     let before = self
-                        .get(line, &file, &bytes)?
+                        .get(line, &bytes)?
                         .map(|before| if is_secret { String::new() } else { before });
                     self.earlier.insert(note, before);
                 }
                 Some(self.value(&line.value)?)
             }
-            (false, Some(stock)) => self.get(line, &file, &stock)?,
+            (false, Some(stock)) => self.get(line, &stock)?,
             (false, None) => match self.earlier.remove(&note) {
                 Some(before) => before,
                 None => return Ok(()),
             },
         };
-        self.draft.write(&file, self.set(line, &file, &bytes, value.as_deref())?)
+        self.draft.write(&file, self.set(line, &bytes, value.as_deref())?)
     }
 
     fn add(&mut self, line: &Line, is_on: bool) -> Result<()> {
         let file = self.target(&line.target)?;
         let value = is_on.then(|| self.value(&line.value)).transpose()?;
         let Some(bytes) = self.draft.read(&file)?.or(is_on.then(Vec::new)) else { return Ok(()) };
-        let edited = self.set(line, &file, &bytes, value.as_deref())?;
-        if edited != bytes && edited.trim_ascii().is_empty() && !file.is_symlink() {
+        let edited = self.set(line, &bytes, value.as_deref())?;
+        let path = self.path(&line.target)?;
+        if edited != bytes && edited.trim_ascii().is_empty() && self.place(&line.target)? == file {
             self.draft.remove(&file);
-            self.prune(file.parent().unwrap_or(&file));
-            return Ok(());
+            return self.prune(path.parent().unwrap_or(&path));
         }
         self.draft.write(&file, edited)
     }
 
+    /// The paths are as the manifest would write them, so that every link below them is judged.
     fn install(&mut self, from: &Path, to: &Path, is_on: bool, depth: usize) -> Result<()> {
-        match (from.is_dir(), is_on) {
-            (true, _) if depth > MAX_DEPTH => {
-                return Err(Error::failed(format!("{} holds a loop of links", from.display())));
+        let real = self.reach.source(self.draft, from)?;
+        match (self.draft.look(&real), is_on) {
+            (Some(Entry::Folder), _) if depth > MAX_DEPTH => {
+                Err(Error::failed(format!("{} holds a loop of links", from.display())))
             }
-            (true, _) => {
-                for child in disk::children(from)? {
-                    self.install(
-                        &child,
-                        &to.join(child.file_name().unwrap_or_default()),
-                        is_on,
-                        depth + 1,
-                    )?;
+            (Some(Entry::Folder), _) => {
+                for name in self.draft.names(&real)? {
+                    self.install(&from.join(&name), &to.join(&name), is_on, depth + 1)?;
                 }
-                if !is_on {
-                    self.prune(to);
-                }
+                if is_on { Ok(()) } else { self.prune(to) }
             }
-            (false, true) if to.is_dir() => return Err(in_the_way(to)),
-            (false, true) => self.draft.copy(from, to)?,
-            (false, false) => self.draft.remove(to),
+            (_, true) => match self.reach.target(self.draft, to)? {
+                file if self.draft.look(&file) == Some(Entry::Folder) => Err(in_the_way(to)),
+                file => self.draft.copy(&real, &file),
+            },
+            (_, false) => self.reach.place(self.draft, to).map(|place| self.draft.remove(&place)),
+        }
+    }
+
+    fn prune(&mut self, folder: &Path) -> Result<()> {
+        let Host { bounds, settings, .. } = self.host;
+        if !bounds.is_root(folder) && !settings.conf.file.starts_with(folder) {
+            let place = self.reach.place(self.draft, folder)?;
+            if !bounds.is_root(&place) {
+                self.draft.prune(&place);
+            }
         }
         Ok(())
     }
 
-    fn prune(&mut self, folder: &Path) {
-        if !self.host.bounds.is_root(&path::real(folder)) {
-            self.draft.prune(folder);
-        }
-    }
-
-    fn get(&self, line: &Line, file: &Path, bytes: &[u8]) -> Result<Option<String>> {
-        let section = line.section.as_deref();
+    fn get(&self, line: &Line, bytes: &[u8]) -> Result<Option<String>> {
+        let (file, section) = (&self.path(&line.target)?, line.section.as_deref());
         match Format::of(&line.format, file) {
             Some(format) => Setting { format, key: &line.key, section }
                 .get(bytes)
@@ -230,8 +284,8 @@ impl Applier<'_> {
     }
 
     /// `None` removes the line.
-    fn set(&self, line: &Line, file: &Path, bytes: &[u8], value: Option<&str>) -> Result<Vec<u8>> {
-        let section = line.section.as_deref();
+    fn set(&self, line: &Line, bytes: &[u8], value: Option<&str>) -> Result<Vec<u8>> {
+        let (file, section) = (&self.path(&line.target)?, line.section.as_deref());
         let Some(format) = Format::of(&line.format, file) else {
             let args =
                 [&line.key, value.unwrap_or_default(), &line.format, section.unwrap_or_default()];
@@ -257,13 +311,12 @@ impl Applier<'_> {
     }
 
     fn variable(&self, name: &str) -> Result<String> {
-        self.variables.values.get(name).filter(|value| !value.is_empty()).cloned().ok_or_else(
-            || {
-                Error::failed(format!("the preset uses ${name}"))
-                    .why("that variable is unset or empty")
-                    .remedy("set it in the component's functions file")
-            },
-        )
+        let given = self.inputs.get(name).cloned();
+        given.map_or_else(|| self.host.variable(name), |it| Ok(Some(it)))?.ok_or_else(|| {
+            Error::failed(format!("the preset uses ${name}"))
+                .why("that variable is unset or empty")
+                .remedy("set it in the component's functions file")
+        })
     }
 
     fn expand(&self, text: &str) -> Result<String> {
@@ -272,14 +325,13 @@ impl Applier<'_> {
 
     /// Config files use `$` for their own ends, so inside a value only the likely names are ours.
     fn value(&self, text: &str) -> Result<String> {
-        let is_ours = |name: &str| {
-            text.starts_with('$')
-                || self.variables.own.contains(name)
+        variables::expand(text, |name, written| {
+            let is_ours = text.starts_with('$')
                 || name.ends_with("_path")
                 || name.ends_with("_folder")
-        };
-        variables::expand(text, |name, written| {
-            if is_ours(name) { self.variable(name) } else { Ok(written.into()) }
+                || self.inputs.contains_key(name)
+                || self.host.defines(name)?;
+            if is_ours { self.variable(name) } else { Ok(written.into()) }
         })
     }
 
@@ -290,12 +342,16 @@ impl Applier<'_> {
             .real(&Path::new(&self.variable("component_path")?).join(self.expand(written)?)))
     }
 
+    fn source(&self, written: &str) -> Result<PathBuf> {
+        self.reach.source(self.draft, &self.path(written)?)
+    }
+
     fn target(&self, written: &str) -> Result<PathBuf> {
-        Some(self.path(written)?).filter(|path| self.host.bounds.holds(path)).ok_or_else(|| {
-            Error::failed(format!("refused to change {}", self.expand(written).unwrap_or_default()))
-                .why("it lies outside the components' private and data folders")
-                .remedy("correct the path in the component's manifest")
-        })
+        self.reach.target(self.draft, &self.path(written)?)
+    }
+
+    fn place(&self, written: &str) -> Result<PathBuf> {
+        self.reach.place(self.draft, &self.path(written)?)
     }
 }
 

@@ -9,7 +9,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Installed, Manifest, Switch, preset_spec::Preset};
+use super::{Installed, Manifest, Switch, links::Links, preset_spec::Preset};
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     host::{disk, path, variables},
@@ -18,6 +18,7 @@ use crate::engine::{
     store, text,
 };
 
+/// The data folder that holds the others, until they are moved.
 pub const HOME: &str = "rd_home_path";
 const PRIVATE: [(&str, &str); 3] =
     [("config", "XDG_CONFIG_HOME"), ("data", "XDG_DATA_HOME"), ("cache", "XDG_CACHE_HOME")];
@@ -223,6 +224,11 @@ impl Settings {
         PRIVATE.map(|(name, _)| super::folder(&self.data_dir).join(name))
     }
 
+    /// The data folders and the private ones.
+    pub(super) fn folders(&self) -> Vec<PathBuf> {
+        self.paths().into_iter().map(|it| it.1).chain(self.private()).collect()
+    }
+
     /// Each of `/var/config`, `/var/data` and `/var/cache`, with the folder that stands behind it.
     pub(super) fn private_links(&self) -> [(PathBuf, PathBuf); 3] {
         let folder = super::folder(&self.data_dir);
@@ -243,6 +249,9 @@ impl Settings {
     /// Makes our own folders, but only once every outside one is there: an empty folder in place of
     /// a card's saves would look like lost saves.
     pub(super) fn make_folders(&self) -> Result<()> {
+        let (links, mut all) = (Links::load(&self.data_dir)?, self.folders());
+        all.push(self.conf.file.clone());
+        all.iter().filter(|it| it.is_absolute()).try_for_each(|it| links.follow(it).map(drop))?;
         let (ours, outside): (Vec<_>, Vec<_>) =
             self.paths().into_iter().partition(|it| path::real(&it.1).starts_with(&self.data_dir));
         let is_lost = |it: &&(String, PathBuf)| !it.1.is_absolute() || !it.1.is_dir();
@@ -283,7 +292,8 @@ impl Settings {
     }
 
     /// Adds the switches, options and folders that a component brings, and leaves those it has.
-    pub(super) fn admit(&mut self, id: &str, manifest: &Manifest) {
+    pub(super) fn admit(&mut self, id: &str, manifest: &Manifest) -> Result<()> {
+        let links = Links::load(&self.data_dir)?;
         manifest
             .presets
             .iter()
@@ -297,6 +307,7 @@ impl Settings {
             let home = PathBuf::from(self.conf.get(&["paths", HOME]).unwrap_or_default());
             // A manifest cannot make a folder of the user's writable by naming it.
             let folder = expanded.map(|path| path::tidy(&home.join(path))).ok();
+            let folder = folder.filter(|folder| links.follow(folder).is_ok());
             let parent = |folder: &PathBuf| {
                 self.paths().into_iter().any(|it| {
                     folder.starts_with(&it.1) && it.1.is_dir()
@@ -311,6 +322,7 @@ impl Settings {
                 self.conf.set(&["paths", name], Some(&folder.to_string_lossy()));
             }
         }
+        Ok(())
     }
 
     pub(super) fn forget(&mut self, id: &str) {

@@ -3,14 +3,16 @@
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
-    sync::OnceLock,
+    sync::{Arc, OnceLock},
 };
 
 use super::{
     Installed, Settings, Switch, Task,
     draft::Draft,
+    links::Links,
     preset_spec::{Preset, TOKEN, USERNAME},
     presets::Applier,
+    reach::Reach,
     settings::Memory,
     shell::{self, Host, Means},
 };
@@ -25,6 +27,7 @@ use crate::engine::{
         prompt::Prompt,
         relocate, tree,
     },
+    setup::Setup,
     store, text,
 };
 
@@ -37,6 +40,8 @@ pub struct Pending {
     states: Vec<(String, Switch, String)>,
     earlier: BTreeMap<String, BTreeMap<String, Option<String>>>,
     forgotten: Option<String>,
+    /// Read once for all of the job's tasks.
+    installed: Option<Arc<[Installed]>>,
     /// The dated folder that all of this job's scripts back up into.
     backup: OnceLock<PathBuf>,
     /// Keeps other jobs from the settings until the commit is over.
@@ -52,7 +57,7 @@ pub struct Tender<'a> {
 
 impl Pending {
     /// The settings are read only now, since a script may have changed them on the way.
-    pub fn merges(&self, setup: &crate::engine::setup::Setup) -> Result<Vec<Merge>> {
+    pub fn merges(&self, setup: &Setup) -> Result<Vec<Merge>> {
         if self.states.is_empty() && self.forgotten.is_none() {
             return Ok(Vec::new());
         }
@@ -61,25 +66,26 @@ impl Pending {
         settings.memory.earlier.extend(self.earlier.clone());
         self.forgotten.iter().for_each(|id| settings.forget(id));
         let memory = Memory::file(&settings.data_dir);
-        draft.write(&memory, store::encode(&memory, &settings.memory)?)?;
-        draft.write(&settings.conf.file, settings.conf.bytes())?;
-        Ok(draft.into_merges(
-            &settings
-                .paths()
-                .into_iter()
-                .map(|it| it.1)
-                .chain(settings.private())
-                .collect::<Vec<_>>(),
-        ))
+        draft.write(&path::real(&memory), store::encode(&memory, &settings.memory)?)?;
+        draft.write(&path::real(&settings.conf.file), settings.conf.bytes())?;
+        Ok(draft.merges(&settings.folders()))
     }
 }
 
 impl Tender<'_> {
     pub fn perform(&mut self, task: &Task) -> Result<()> {
         let Means { setup, watch, .. } = self.means;
+        if matches!(task, Task::Settle { .. } | Task::Forget { .. }) {
+            self.lock()?;
+        }
+        shell::sweep(&setup.data_dir);
+        Links::load(&setup.data_dir)?.finish_survey()?;
         match task {
             Task::Settle { id, is_first } => self.settle(id, *is_first),
-            Task::Forget { id } => self.lock().map(|()| self.pending.forgotten = Some(id.clone())),
+            Task::Forget { id } => {
+                self.pending.forgotten = Some(id.clone());
+                Ok(())
+            }
             Task::Presets { id, changes } => {
                 let host = self.idle_host(id)?;
                 changes.iter().try_for_each(|(switch, value)| {
@@ -88,11 +94,11 @@ impl Tender<'_> {
             }
             Task::Command { id, command } => self.host(id)?.command(command),
             Task::Prepare { id, name, action } if action == "reset" => {
-                self.reset(&self.idle_host(id)?, name)
+                self.idle_host(id).and_then(|host| self.reset(&host, name))
             }
             Task::Prepare { id, name, action } => self.host(id)?.prepare(name, action),
             Task::CopyFolder { name, to } => {
-                Installed::all(&setup.data_dir)?
+                self.installed()?
                     .iter()
                     .try_for_each(|component| component.refuse_while_running(&setup.data_dir))?;
                 let mut settings = Settings::load(setup)?;
@@ -134,27 +140,30 @@ impl Tender<'_> {
             let why = "another job to finish with the components' settings";
             self.pending.lock = Some(Lock::wait(&shared.job_lock(), why, self.means.watch)?);
         }
-        crate::engine::store::swap::settle(&shared)
+        store::swap::settle(&shared)
     }
 }
 
 impl<'a> Tender<'a> {
-    fn host(&self, id: &str) -> Result<Host<'a>> {
-        let all = Installed::all(&self.means.setup.data_dir)?;
+    fn installed(&mut self) -> Result<Arc<[Installed]>> {
+        let all = match self.pending.installed.take() {
+            Some(known) => known,
+            None => Installed::all(&self.means.setup.data_dir)?.into(),
+        };
+        Ok(self.pending.installed.insert(all).clone())
+    }
+
+    fn host(&mut self, id: &str) -> Result<Host<'a>> {
+        let all = self.installed()?;
         let component = all
             .iter()
             .find(|it| it.id == id)
             .cloned()
             .ok_or_else(|| Error::failed(format!("{id} is no longer installed")))?;
-        self.host_among(component, all)
-    }
-
-    fn host_among(&self, component: Installed, all: Vec<Installed>) -> Result<Host<'a>> {
-        shell::sweep(&self.means.setup.data_dir);
         Host::new(self.means, component, all, &self.pending.backup)
     }
 
-    fn idle_host(&self, id: &str) -> Result<Host<'a>> {
+    fn idle_host(&mut self, id: &str) -> Result<Host<'a>> {
         let host = self.host(id)?;
         host.component.refuse_while_running(&self.means.setup.data_dir).map(|()| host)
     }
@@ -162,15 +171,14 @@ impl<'a> Tender<'a> {
     fn settle(&mut self, id: &str, is_first: bool) -> Result<()> {
         let Means { setup, watch, grants, .. } = self.means;
         let staged = Installed::at(id, self.staging.into(), grants)?;
-        self.lock()?;
         let mut settings = Settings::load(setup)?;
         settings.make_folders()?;
-        settings.admit(id, &staged.manifest);
+        settings.admit(id, &staged.manifest)?;
         settings.save()?;
         let mut all = Installed::all(&setup.data_dir)?;
         all.retain(|other| other.id != id);
         all.push(staged.clone());
-        let host = self.host_among(staged, all)?;
+        let host = Host::new(self.means, staged, all.into(), &self.pending.backup)?;
         if is_first {
             return self.reset(&host, id);
         }
@@ -228,13 +236,11 @@ impl<'a> Tender<'a> {
             &host.component.id,
             if value == preset.off() { BTreeMap::new() } else { self.inputs(preset)? },
         );
-        let mut variables = host.variables()?.clone();
-        variables.own.extend(inputs.keys().cloned());
-        variables.values.extend(inputs);
         let noted = self.pending.earlier.get(id).or(host.settings.memory.earlier.get(id));
         let (mut draft, mut earlier) =
             (self.pending.draft.clone(), noted.cloned().unwrap_or_default());
-        Applier { host, variables: &variables, draft: &mut draft, earlier: &mut earlier }
+        let reach = Reach::of(host)?;
+        Applier { host, reach, inputs, draft: &mut draft, earlier: &mut earlier }
             .apply(preset, value)?;
         self.pending.draft = draft;
         self.pending.earlier.insert(id.clone(), earlier);

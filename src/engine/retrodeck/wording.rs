@@ -2,14 +2,11 @@
 
 use std::{collections::BTreeSet, path::PathBuf};
 
-use super::{Manifest, Preset, Settings, Switch};
+use super::{Manifest, Preset, Settings, Switch, settings::HOME};
 use crate::engine::{
     error::{Error, Result},
     text,
 };
-
-/// The data folder that holds the others, until they are moved.
-const HOME: &str = "rd_home_path";
 
 pub struct DataFolder {
     /// As in the settings file.

@@ -50,11 +50,7 @@ pub fn swap(target: &Target, outgoing: Outgoing, merges: &[Merge], watch: Watch)
     watch.check()?;
     checkpoint("staged");
 
-    let open = |(index, merge)| {
-        Journal::open(merge, &target.data_dir, &format!("{}-{index}", target.id.slug()))
-    };
-    let mut intent = Intent { outgoing, journals: merges.iter().enumerate().map(open).collect() };
-    store::save(&target.intent_file(), &intent)?;
+    let mut intent = intend(target, outgoing, merges)?;
     checkpoint("intent");
     let swapped = merge(target, &mut intent, merges, watch).and_then(|()| {
         rename_if_present(&root, &target.current().tree())?;
@@ -69,6 +65,34 @@ pub fn swap(target: &Target, outgoing: Outgoing, merges: &[Merge], watch: Watch)
         watch.warn(format!("{error}; the next command will finish tidying up"));
     }
     Ok(())
+}
+
+/// Makes `merges` while `trial` runs, and undoes them unless it returns true, as a kill does too.
+/// The caller holds the target's lock.
+pub fn try_out(
+    target: &Target,
+    merges: &[Merge],
+    watch: Watch,
+    trial: impl FnOnce() -> bool,
+) -> Result<()> {
+    let is_staged = target.next().tree().exists();
+    Tree::create(&target.next().tree())?;
+    let mut intent = intend(target, Outgoing::Discard, merges)?;
+    let must_stay = merge(target, &mut intent, merges, watch).map(|()| trial());
+    if must_stay == Ok(true) {
+        tree::remove(&target.intent_file())?;
+        intent.journals.iter().try_for_each(|journal| journal.finish(&target.data_dir))?;
+    }
+    must_stay.and(settle(target))?;
+    if is_staged { Ok(()) } else { tree::remove(&target.next().0) }
+}
+
+fn intend(target: &Target, outgoing: Outgoing, merges: &[Merge]) -> Result<Intent> {
+    let open = |(index, merge)| {
+        Journal::open(merge, &target.data_dir, &format!("{}-{index}", target.id.slug()))
+    };
+    let intent = Intent { outgoing, journals: merges.iter().enumerate().map(open).collect() };
+    store::save(&target.intent_file(), &intent).map(|()| intent)
 }
 
 fn merge(target: &Target, intent: &mut Intent, merges: &[Merge], watch: Watch) -> Result<()> {

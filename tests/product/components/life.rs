@@ -157,6 +157,35 @@ fn bios_files_are_found_at_any_depth_and_judged_by_their_hashes() {
     world.ok("component bios").says(&["Needed", "wrong hash", "$misspelt"]);
 }
 
+fn finds_bios_files(world: World) {
+    let folders =
+        ["$dir/sys", "$rd_components/slate/sys", "/app/retrodeck/components/slate", "/var/data"];
+    let bios =
+        (0..).zip(folders).map(|(n, it)| json!({"filename": format!("{n}.rom"), "paths": it}));
+    let files = [("sys/1.rom", ""), ("2.rom", "")];
+    let world = world.with_slate(json!({"bios": Vec::from_iter(bios)}), &files);
+    world.config().write("slate/sys/0.rom", "");
+    world.data().write("retrodeck/data/3.rom", "");
+
+    let rows = world.ok("component bios slate --json").json();
+
+    let statuses: Vec<_> = rows.as_array().unwrap().iter().map(|row| &row["status"]).collect();
+    assert_eq!(statuses, ["present"; 4]);
+    world.set_path("saves_path", &world.top.path("no-card/saves"));
+    world.ok("component bios").says(&["no-card", "present"]);
+}
+
+#[test]
+fn a_bios_folder_may_be_named_as_a_preset_names_its_files() {
+    finds_bios_files(World::trusting());
+}
+
+#[test]
+#[ignore = "needs bubblewrap"]
+fn bios_folders_are_found_through_the_sandbox_too() {
+    finds_bios_files(World::new());
+}
+
 fn moves_saves(world: World) {
     let (world, card) = (world.with_slate(wide(), &[]), "card/saves");
     world.config().write("slate/saves/.game.sav", "progress");
@@ -220,6 +249,29 @@ fn a_launcher_gets_its_arguments_and_gives_its_exit_code() {
     assert_eq!(ran.says(&["no display"]).out, "[a  b][--yes][$HOME][*][no]");
     world.env.insert("WAYLAND_DISPLAY", "made-up".into());
     world.exits(42, "launch slate").never_says("no display");
+}
+
+#[test]
+fn a_launcher_can_download_and_prepare_every_component() {
+    let server = Server::start();
+    server.serve("/fw", "firmware");
+    let launcher = r#"download_file https://example.org/fw "$bios_path/fw" Firmware &&
+        prepare_component reset all"#;
+    let world = World::trusting()
+        .with(&format!("--mirror https://example.org={}", server.url("")))
+        .with_slate(wide(), &[("component_launcher.sh", launcher)]);
+    world.component("other", json!({}), &[("component_prepare.sh", r#"rm -f "$mods_path/mine""#)]);
+    world.ok("install other");
+    world.ok("component preset slate widescreen true");
+    world.rd_home().write("mods/mine", "mine");
+    world.stand_in("flatpak", "exit 1");
+
+    world.ok("launch slate");
+
+    assert_eq!(world.rd_home().read("bios/fw"), "firmware");
+    assert_eq!(world.config().read("slate/s.ini"), STOCK);
+    assert_eq!(world.state("widescreen"), "false");
+    assert!(world.backed_up().contains(&"mine".into()));
 }
 
 #[test]

@@ -3,5 +3,7 @@
 mod guards;
 mod kit;
 mod life;
+mod links;
+mod order;
 mod presets;
 mod scripts;

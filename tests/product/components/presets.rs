@@ -236,6 +236,49 @@ fn a_login_puts_the_token_in_the_emulators_file_and_nowhere_else() {
 }
 
 #[test]
+fn a_token_that_another_preset_overwrites_is_not_remembered() {
+    let login =
+        |key, value| with(change(key, value), json!({"section": "Login", "defaults_file": ""}));
+    let body = switches(json!({
+        "cheevos": [login("Auth", "$cheevos_token")],
+        "guest": [login("Auth", "none"), login("Token", "none")],
+    }));
+    let world = World::trusting().with_slate(body, &[]);
+    world.config().write("slate/s.ini", STOCK.replace("Token = ", "Token = t0ken-of-its-own"));
+    world.ok("component preset slate cheevos true --set cheevos_token=t0ken");
+
+    world.ok("component preset slate guest true");
+
+    assert_only_the_emulator_knows(&world, "t0ken");
+}
+
+fn borrows_variables(world: World) {
+    let mut world = world.with_slate(json!({}), &[]);
+    let action = with(change("Wide", "in $dir"), json!({"defaults_file": ""}));
+    world.component("addon", switches(json!({"wide": [action]})), &[]);
+    world.options.retain(|option| option != "--no-sandbox");
+    world.ok("install addon");
+
+    world.ok("component preset addon wide true");
+
+    let wide = format!("= in {}", world.config().path("slate").display());
+    assert_eq!(world.config().read("slate/s.ini"), STOCK.replace("= no", &wide));
+}
+
+#[test]
+fn a_component_with_no_scripts_sees_the_variables_of_the_others() {
+    let world = World::new().with("--no-sandbox");
+    world.stand_in("bwrap", "exit 1");
+    borrows_variables(world);
+}
+
+#[test]
+#[ignore = "needs bubblewrap"]
+fn it_sees_them_in_the_sandbox_too() {
+    borrows_variables(World::new());
+}
+
+#[test]
 fn a_password_is_asked_for_unseen_and_a_refused_one_changes_nothing() {
     let server = Server::start();
     let mut world = with_login(&server);

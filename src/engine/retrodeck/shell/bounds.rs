@@ -8,8 +8,9 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{
+    error::Result,
     host::path,
-    retrodeck::{self, Settings},
+    retrodeck::{self, Settings, links::Links},
 };
 
 /// How far and how long to look for links that lead to another drive.
@@ -36,23 +37,23 @@ impl Bounds {
         Self { ours, private, data }
     }
 
-    pub fn of(settings: &Settings, id: &str) -> Self {
+    pub fn of(settings: &Settings, id: &str) -> Result<Self> {
         let allowed = settings.memory.allowed.get(id).into_iter().flatten().cloned();
         let written: Vec<_> =
             settings.paths().into_iter().map(|it| path::tidy(&it.1)).chain(allowed).collect();
         let data = written.iter().map(|folder| path::real(folder)).chain(written.clone()).collect();
         let mut bounds =
             Self::new(retrodeck::folder(&settings.data_dir), settings.private().into(), data);
-        let linked = bounds.linked_folders(&settings.data_dir);
+        let linked = bounds.linked_folders(&settings.data_dir, &Links::load(&settings.data_dir)?);
         bounds.data.extend(linked);
         bounds.data.sort();
         bounds.data.dedup();
-        bounds
+        Ok(bounds)
     }
 
-    /// Saves that were moved to a card by hand, and linked back. A script can make links too, so
-    /// one that leads to the system, to settings in the home or to our own records does not count.
-    fn linked_folders(&self, data_dir: &Path) -> Vec<PathBuf> {
+    /// Saves that were moved to a card by hand, and linked back. A link that leads to the system,
+    /// to settings in the home or to our own records does not count.
+    fn linked_folders(&self, data_dir: &Path, links: &Links) -> Vec<PathBuf> {
         let home = std::env::home_dir().map(|home| path::real(&home));
         let is_hidden = |real: &Path| {
             home.iter()
@@ -75,7 +76,7 @@ impl Bounds {
                 budget -= 1;
                 match entry.file_type() {
                     Ok(kind) if kind.is_symlink() => {
-                        found.extend(entry.path().canonicalize().ok().filter(counts))
+                        found.extend(links.follow(&entry.path()).ok().filter(counts))
                     }
                     Ok(kind)
                         if kind.is_dir()

@@ -11,7 +11,7 @@ use std::{
 };
 
 use super::bounds::Bounds;
-use crate::engine::error::{IoContext, Result};
+use crate::engine::error::Result;
 
 const FILE: &str = ".forge-tui-census";
 /// Shallow files come first. Past this many, only a file's times speak for it.
@@ -29,7 +29,7 @@ impl Census {
                 pending.extend(entry.file_type().is_ok_and(|it| it.is_dir()).then(|| entry.path()));
             }
         }
-        fs::write(scratch.join(FILE), marks.as_flattened()).cannot("write in", scratch)
+        super::write_scratch(&scratch.join(FILE), marks.as_flattened())
     }
 
     pub fn read(tmp: &Path) -> Option<Self> {

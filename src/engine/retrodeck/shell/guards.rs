@@ -39,20 +39,20 @@ impl<'a> Guards<'a> {
                 refusal(verb, "an empty path".as_ref(), "a variable is probably unset").into()
             );
         }
-        let Briefing { bounds, tmp, .. } = self.briefing;
+        let (bounds, tmp) = (&self.briefing.bounds, self.briefing.tmp());
         let place = path::real_place(written);
-        let is_in_home = |tmp: &PathBuf| {
+        let is_in_home = |tmp: &Path| {
             std::env::home_dir().is_some_and(|home| {
                 home.starts_with(tmp)
                     && home != *tmp
                     && (place.starts_with(&home) || home.starts_with(&place))
             })
         };
-        let is_in_tmp = |tmp: &PathBuf| {
+        let is_in_tmp = |tmp: &Path| {
             place.starts_with(tmp) && (place == *tmp || !is_in_home(tmp) && !bounds.is_root(&place))
         };
         match bounds.zone(&place) {
-            None if !tmp.as_ref().is_some_and(is_in_tmp) => {
+            None if !tmp.is_some_and(is_in_tmp) => {
                 let folder = if is_the_folder {
                     Some(place.clone())
                 } else {
@@ -73,7 +73,7 @@ impl<'a> Guards<'a> {
     }
 
     fn refuse_root(&self, verb: &str, place: &Path) -> Guarded {
-        if self.briefing.bounds.is_root(place) || self.briefing.tmp.as_deref() == Some(place) {
+        if self.briefing.bounds.is_root(place) || self.briefing.tmp() == Some(place) {
             return Err(refusal(
                 verb,
                 place,
@@ -147,7 +147,7 @@ impl<'a> Guards<'a> {
     /// A file that was moved here keeps one of its two times, even from another drive.
     fn is_new(&self, place: &Path) -> bool {
         let Ok(about) = place.symlink_metadata() else { return true };
-        let census = self.census.get_or_init(|| Census::read(self.briefing.tmp.as_ref()?));
+        let census = self.census.get_or_init(|| Census::read(self.briefing.tmp()?));
         let is_recent = [about.created(), about.modified()]
             .into_iter()
             .all(|time| time.is_ok_and(|time| time >= self.briefing.started));

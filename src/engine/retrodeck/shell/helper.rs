@@ -14,12 +14,12 @@ use super::{
     bounds::Bounds,
     dialog::{self, Dialog},
     guards::Guards,
-    line::{self, Request, Stop},
+    line::{self, Answered, Request, Stop},
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
-        disk,
+        disk, path,
         prompt::Prompt,
         watch::{Cancel, Report, Watch},
     },
@@ -27,21 +27,38 @@ use crate::engine::{
         editor::{Format, Setting},
         settings::Conf,
     },
+    setup::Setup,
 };
 
 /// The variable that holds a [`Briefing`].
 pub(super) const BRIEFING: &str = "FORGE_TUI_BRIEFING";
+/// The variable that holds the id of the component whose script it is.
+pub(super) const COMPONENT: &str = "FORGE_TUI_COMPONENT";
 /// Tells the prelude to try the component's own editor.
 const UNKNOWN_FORMAT: u8 = 200;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Briefing {
     pub bounds: Bounds,
-    /// The private `/tmp`, which holds the socket. A launcher has neither.
-    pub tmp: Option<PathBuf>,
+    pub caller: Caller,
     pub backup: PathBuf,
     pub conf: PathBuf,
     pub started: SystemTime,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Caller {
+    /// Its private `/tmp` holds the socket.
+    Job {
+        tmp: PathBuf,
+    },
+    Launcher(Box<Setup>),
+}
+
+impl Briefing {
+    pub fn tmp(&self) -> Option<&Path> {
+        if let Caller::Job { tmp } = &self.caller { Some(tmp) } else { None }
+    }
 }
 
 /// The calling script's streams.
@@ -67,7 +84,7 @@ pub fn run(args: &[OsString], streams: Streams) -> Result<u8> {
         .ok_or_else(misused)?;
     let (verb, args) = args.split_first().ok_or_else(misused)?;
     let tell = |request: Request, words: &str| {
-        if briefing.tmp.as_ref().is_none_or(|tmp| line::call(tmp, &request).is_err()) {
+        if briefing.tmp().is_none_or(|tmp| line::call(tmp, &request).is_err()) {
             (streams.complain)(words);
         }
     };
@@ -135,21 +152,30 @@ impl Helper<'_> {
                 fs::rename(self.path(0), self.path(1)).cannot("rename", self.path(0)).map(|()| 0)
             }
             "download" => self.download(),
-            "order" => self.consult(&Request::Order(self.word(0)), "prepare all components"),
-            "resetting" if self.briefing.tmp.is_none() => Ok(0),
-            "resetting" => self.consult(&Request::Resetting(self.word(0)), "reset"),
-            "was-reset" => self.consult(&Request::WasReset(self.word(0)), "reset preset states"),
+            "order" => self.consult(Request::Order(self.word(0))),
+            // A launcher runs before its own emulator does.
+            "resetting" if self.is_launcher_of(&self.word(0)) => Ok(0),
+            "resetting" => self.consult(Request::Resetting(self.word(0))),
+            "was-reset" => self.consult(Request::WasReset(self.word(0))),
             other => Err(Error::invalid(format!("the helper has no `{other}`"))),
         };
         Ok(soft.inspect_err(|error| self.watch.warn(error.to_string())).unwrap_or(1))
     }
 
-    /// Prints the engine's reply. `deed` is what a launcher, which has no engine, cannot do.
-    fn consult(&self, request: &Request, deed: &str) -> Result<u8> {
-        let tmp = self.briefing.tmp.as_ref().ok_or_else(|| {
-            Error::failed(format!("a launcher cannot {deed}")).remedy("use `component prepare`")
-        })?;
-        line::call(tmp, request)?.0.inspect(|reply| (self.streams.print)(reply));
+    fn is_launcher_of(&self, id: &str) -> bool {
+        self.briefing.tmp().is_none() && std::env::var(COMPONENT).is_ok_and(|own| own == id)
+    }
+
+    fn call(&self, request: Request) -> Result<Answered> {
+        match &self.briefing.caller {
+            Caller::Job { tmp } => line::call(tmp, &request),
+            Caller::Launcher(setup) => line::answer_alone(setup, request, self.watch),
+        }
+    }
+
+    /// Prints the engine's reply.
+    fn consult(&self, request: Request) -> Result<u8> {
+        self.call(request)?.0.inspect(|reply| (self.streams.print)(reply));
         Ok(0)
     }
 
@@ -244,15 +270,12 @@ impl Helper<'_> {
     }
 
     fn download(&self) -> Result<u8> {
-        let tmp = self.briefing.tmp.as_ref().ok_or_else(|| {
-            Error::failed("a launcher cannot download").remedy("use the component's menu")
-        })?;
         self.watch.note(format!(
             "downloading {}",
             Some(self.word(2)).filter(|label| !label.is_empty()).unwrap_or(self.word(0))
         ));
-        let (size, mut body) = line::call(tmp, &Request::Download(self.word(0)))?;
-        let dest = &crate::engine::host::path::real(self.path(1));
+        let (size, mut body) = self.call(Request::Download(self.word(0)))?;
+        let dest = &path::real(self.path(1));
         let folder = dest.parent().unwrap_or(dest);
         let mut keep = || {
             fs::create_dir_all(folder)?;
@@ -272,12 +295,7 @@ impl Helper<'_> {
     fn zenity(&mut self) -> Result<u8> {
         let dialog = Dialog::parse((0..self.args.len()).map(|index| self.word(index)));
         if dialog.is_question() {
-            let ask = |prompt: Prompt| match &self.briefing.tmp {
-                Some(tmp) => Ok(line::call(tmp, &Request::Ask(prompt))?.0),
-                None => Err(prompt
-                    .unanswered()
-                    .remedy("a launcher cannot ask; use the component's menu")),
-            };
+            let ask = |prompt: Prompt| Ok(self.call(Request::Ask(prompt))?.0);
             let (answer, is_accepted) = dialog.ask(ask)?;
             answer.inspect(|answer| (self.streams.print)(answer));
             return Ok((!is_accepted).into());

@@ -19,9 +19,11 @@ use crate::engine::{
     host::{
         fetch::{Download, Downloads, WebUrl},
         prompt::Prompt,
-        watch::{Cancel, TICK},
+        watch::{Cancel, TICK, Watch},
     },
     retrodeck::{Installed, Settings},
+    setup::Setup,
+    store::receipt::Grants,
     text,
 };
 
@@ -98,44 +100,53 @@ pub fn serve(
     })
 }
 
-fn answer(
-    mut stream: &UnixStream,
-    Means { setup, ask, watch, .. }: Means,
-    all: &[Installed],
-) -> Result<(), Box<Stop>> {
+fn answer(mut stream: &UnixStream, means: Means, all: &[Installed]) -> Result<(), Box<Stop>> {
     let mut line = String::new();
     let _ = stream
         .set_read_timeout(Some(TICK * 100))
         .and_then(|()| BufReader::new(stream.take(1 << 20)).read_line(&mut line));
+    let Ok(request) = serde_json::from_str(&line) else { return Ok(()) };
+    let (reply, body) = respond(request, means, all)?;
+    // A helper that has gone needs no reply.
+    let _ = writeln!(stream, "{}", serde_json::json!(reply));
+    let _ = body.map(|mut file| io::copy(&mut file, &mut stream));
+    Ok(())
+}
+
+/// The reply, and the file that follows it.
+fn respond(
+    request: Request,
+    Means { setup, ask, watch, .. }: Means,
+    all: &[Installed],
+) -> Result<(Reply, Option<File>), Box<Stop>> {
     let mut body = None;
     let scripted = |id: &str| all.iter().find(|it| it.id == id && it.can_prepare());
-    let reply: Reply = match serde_json::from_str(&line) {
-        Err(_) => return Ok(()),
-        Ok(Request::Stop(stop)) => {
+    let reply: Reply = match request {
+        Request::Stop(stop) => {
             return Err(
                 Stop { error: Error { kind: ErrorKind::Failed, ..stop.error }, ..stop }.into()
             );
         }
-        Ok(Request::Note(text)) => {
+        Request::Note(text) => {
             watch.note(text);
             Ok(None)
         }
-        Ok(Request::Warn(text)) => {
+        Request::Warn(text) => {
             watch.warn(text);
             Ok(None)
         }
-        Ok(Request::Ask(prompt)) => {
-            Ok(ask(&Prompt { flag: Prompt::ANSWER_FLAG.into(), ..prompt })?)
-        }
-        Ok(Request::Order(action)) => {
-            let order = Installed::in_order(all, &action).into_iter().filter(|it| it.can_prepare());
+        Request::Ask(prompt) => Ok(ask(&Prompt { flag: Prompt::ANSWER_FLAG.into(), ..prompt })?),
+        Request::Order(action) => {
+            let order = Installed::in_order(all, &action)
+                .into_iter()
+                .filter(|it| it.can_prepare() && it.grants.code);
             Ok(Some(text::join(order.map(|it| &it.id), "\n")))
         }
-        Ok(Request::Resetting(id)) => {
+        Request::Resetting(id) => {
             scripted(&id).map(|it| it.refuse_while_running(&setup.data_dir)).transpose()?;
             Ok(None)
         }
-        Ok(Request::WasReset(id)) => {
+        Request::WasReset(id) => {
             if let Some(component) = scripted(&id) {
                 let mut settings = Settings::load(setup)?;
                 settings.switch_off(component);
@@ -143,22 +154,33 @@ fn answer(
             }
             Ok(None)
         }
-        Ok(Request::Download(url)) => WebUrl::parse(&url).and_then(|url| {
-            let fetched =
+        Request::Download(url) => WebUrl::parse(&url).and_then(|url| {
+            let mut fetched =
                 Downloads::start(&setup.network, &setup.cache(), vec![Download::new(url, None)])
                     .next(watch)?;
+            fetched.file.rewind().cannot("read", &fetched.path)?;
             body = Some(fetched.file);
             Ok(Some(fetched.size.to_string()))
         }),
     };
-    // A helper that has gone needs no reply.
-    let _ = writeln!(stream, "{}", serde_json::json!(reply));
-    let _ = body.map(|mut file| file.rewind().and_then(|()| io::copy(&mut file, &mut stream)));
-    Ok(())
+    Ok((reply, body))
 }
 
 /// The reply, and whatever follows it.
-pub fn call(folder: &Path, request: &Request) -> Result<(Option<String>, impl Read + use<>)> {
+pub type Answered = (Option<String>, Box<dyn Read>);
+
+/// As [`call`], for a launcher, which has no job behind it and nobody to ask.
+pub fn answer_alone(setup: &Setup, request: Request, watch: Watch) -> Result<Answered> {
+    let ask = &|prompt: &Prompt| {
+        Err(prompt.unanswered().remedy("a launcher cannot ask; use the component's menu"))
+    };
+    let means = Means { setup, grants: Grants::default(), ask, watch };
+    let (reply, body) =
+        respond(request, means, &Installed::all(&setup.data_dir)?).map_err(|stop| stop.error)?;
+    Ok((reply?, body.map_or(Box::new(io::empty()), |file| Box::new(file))))
+}
+
+pub fn call(folder: &Path, request: &Request) -> Result<Answered> {
     let exchange = || {
         let mut stream = BufReader::new(through_handle(folder, UnixStream::connect)?);
         writeln!(stream.get_mut(), "{}", serde_json::to_string(request)?)?;
@@ -167,5 +189,5 @@ pub fn call(folder: &Path, request: &Request) -> Result<(Option<String>, impl Re
         Ok((serde_json::from_str::<Reply>(&line)?, stream))
     };
     let (reply, rest) = exchange().cannot("reach", "forge-tui's job")?;
-    Ok((reply?, rest))
+    Ok((reply?, Box::new(rest)))
 }

@@ -10,28 +10,39 @@ mod dialog;
 mod guards;
 pub mod helper;
 mod line;
+mod variables;
 
 use std::{
     cell::OnceCell,
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeMap,
     ffi::OsStr,
     fs,
+    io::Read,
     path::{Path, PathBuf},
-    sync::OnceLock,
+    sync::{Arc, OnceLock},
 };
 
-use self::{bounds::Bounds, census::Census, helper::Briefing, line::Stop};
+use self::{
+    bounds::Bounds,
+    census::Census,
+    helper::{Briefing, Caller},
+    line::Stop,
+    variables::Sourced,
+};
 use super::{
     FUNCTIONS, Installed, PREPARE, Settings,
     layout::{self, APP, COMPONENTS, Layout},
+    links::Links,
 };
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     host::{
-        disk, process,
+        disk,
+        path::RelPath,
+        process,
         prompt::{Ask, Prompt},
         sandbox::Confined,
-        tree,
+        tree::{self, Tree},
         watch::{Report, Watch},
     },
     setup::Setup,
@@ -52,9 +63,9 @@ pub struct Means<'a> {
 
 /// Runs the scripts of one component.
 pub struct Host<'a> {
-    means: Means<'a>,
+    pub(super) means: Means<'a>,
     pub(super) component: Installed,
-    all: Vec<Installed>,
+    pub(super) all: Arc<[Installed]>,
     pub(super) settings: Settings,
     pub(super) layout: Layout,
     pub(super) bounds: Bounds,
@@ -62,14 +73,14 @@ pub struct Host<'a> {
     scratch: tempfile::TempDir,
     /// Where displaced files go. It is made when the first one does.
     backup: PathBuf,
-    variables: OnceCell<Variables>,
+    sourced: OnceCell<Sourced>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Variables {
-    pub values: BTreeMap<String, String>,
-    /// The names that a functions file sets.
-    pub own: BTreeSet<String>,
+/// What the sandbox lets a run do in the private and data folders.
+#[derive(Clone, Copy, PartialEq)]
+enum Access {
+    Read,
+    Write,
 }
 
 /// Removes the `/tmp` of jobs that were killed. The caller holds the settings' lock, and no [`Host`].
@@ -90,12 +101,18 @@ fn dated_backup(settings: &Settings) -> PathBuf {
     std::iter::once(backups.join(&date)).chain(later).find(|it| !it.exists()).unwrap_or_default()
 }
 
+/// Never through a link that an earlier script left in its `/tmp`.
+fn write_scratch(file: &Path, bytes: &[u8]) -> Result<()> {
+    tree::remove(file)?;
+    fs::write(file, bytes).cannot("write", file)
+}
+
 impl<'a> Host<'a> {
     /// The hosts of one job share `backup`, which the first of them chooses.
     pub(super) fn new(
         means: Means<'a>,
         component: Installed,
-        all: Vec<Installed>,
+        all: Arc<[Installed]>,
         backup: &OnceLock<PathBuf>,
     ) -> Result<Self> {
         let settings = Settings::load(means.setup)?;
@@ -111,37 +128,30 @@ impl<'a> Host<'a> {
             .cannot("write in", &state)?;
         Ok(Self {
             means,
-            bounds: Bounds::of(&settings, &component.id),
+            bounds: Bounds::of(&settings, &component.id)?,
             backup: backup.get_or_init(|| dated_backup(&settings)).clone(),
             component,
             all,
             settings,
             layout,
             scratch,
-            variables: OnceCell::new(),
+            sourced: OnceCell::new(),
         })
     }
 
     pub(super) fn command(&self, command: &str) -> Result<()> {
-        Census::take(&self.bounds, self.scratch.path())?;
-        let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
-        self.run(
-            command.split_whitespace().next().unwrap_or(command),
-            r#"_forge_line=$1; shift; eval "$_forge_line""#,
-            &[command.as_ref()],
-            print,
-        )
+        let name = command.split_whitespace().next().unwrap_or(command);
+        self.script(name, r#"_forge_line=$1; shift; eval "$_forge_line""#, &[command.as_ref()])
     }
 
     pub(super) fn prepare(&self, name: &str, action: &str) -> Result<()> {
-        Census::take(&self.bounds, self.scratch.path())?;
+        let args = [action.as_ref(), name.as_ref()];
+        self.script(&format!("the {action} of {name}"), r#"prepare_component "$1" "$2""#, &args)
+    }
+
+    fn script(&self, name: &str, body: &str, args: &[&OsStr]) -> Result<()> {
         let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
-        self.run(
-            &format!("the {action} of {name}"),
-            r#"prepare_component "$1" "$2""#,
-            &[action.as_ref(), name.as_ref()],
-            print,
-        )
+        self.run(name, body, args, Access::Write, print)
     }
 
     /// Calls `function` with a copy of a file and `args`. Returns what it printed, and the copy.
@@ -152,50 +162,28 @@ impl<'a> Host<'a> {
         function: &str,
         args: &[&str],
     ) -> Result<(String, Vec<u8>)> {
-        let (name, mut printed) = (file.file_name().unwrap_or_default(), Vec::new());
-        let (real, seen) = (self.scratch.path().join(name), self.tmp().join(name));
-        fs::write(&real, bytes).cannot("write", &real)?;
+        let copy = RelPath::root().child(file.file_name().unwrap_or_default());
+        write_scratch(&copy.under(self.scratch.path()), bytes)?;
+        let (seen, mut printed) = (copy.under(self.tmp()), Vec::new());
         let words: Vec<_> = [function.as_ref(), seen.as_os_str()]
             .into_iter()
             .chain(args.iter().map(OsStr::new))
             .collect();
-        self.run(&format!("the change to {}", file.display()), r#""$@""#, &words, &mut |line| {
-            printed.push(line)
-        })?;
-        Ok((printed.join("\n"), fs::read(&real).cannot("read", &real)?))
+        let name = format!("the change to {}", file.display());
+        self.run(&name, r#""$@""#, &words, Access::Read, &mut |line| printed.push(line))?;
+        Ok((printed.join("\n"), self.read_scratch(&copy)?))
     }
 
-    /// What the functions files leave set.
-    pub(super) fn variables(&self) -> Result<&Variables> {
-        if let Some(known) = self.variables.get() {
-            return Ok(known);
-        }
-        let mut variables =
-            Variables { values: self.environment(self.app())?, own: BTreeSet::new() };
-        if self.component.functions().is_some() {
-            let dump = r#"for _forge_name in $(compgen -e); do printf '%s=%s\0' "$_forge_name" "${!_forge_name}"; done >"$1""#;
-            self.run(
-                "the functions file",
-                dump,
-                &[self.tmp().join("variables").as_ref()],
-                &mut drop,
-            )?;
-            let file = self.scratch.path().join("variables");
-            let dumped = fs::read(&file).cannot("read the variables of", &self.component.id)?;
-            for (name, value) in
-                String::from_utf8_lossy(&dumped).split('\0').filter_map(|pair| pair.split_once('='))
-            {
-                let before = variables
-                    .values
-                    .insert(name.into(), value.into())
-                    .or_else(|| std::env::var(name).ok());
-                let is_bashs = ["PWD", "OLDPWD", "SHLVL", "PATH", "TMPDIR", "_"].contains(&name);
-                variables
-                    .own
-                    .extend((before.as_deref() != Some(value) && !is_bashs).then(|| name.into()));
-            }
-        }
-        Ok(self.variables.get_or_init(|| variables))
+    /// The script may have left a link there.
+    fn read_scratch(&self, file: &RelPath) -> Result<Vec<u8>> {
+        let (scratch, mut bytes) = (Tree::open(self.scratch.path())?, Vec::new());
+        scratch.open_file(file)?.read_to_end(&mut bytes).cannot("read", file).map(|_| bytes)
+    }
+
+    /// The components whose functions files are read, in that order, each with the file's name.
+    fn with_functions(&self) -> impl Iterator<Item = (&Installed, &'static str)> {
+        let others = self.all.iter().filter(|it| it.id != self.component.id && it.grants.code);
+        others.chain([&self.component]).filter_map(|it| Some((it, it.functions()?)))
     }
 
     fn app(&self) -> &Path {
@@ -209,10 +197,7 @@ impl<'a> Host<'a> {
     /// For scripts and launchers alike. `app` is where they find what a Flatpak has at `/app`.
     pub(super) fn environment(&self, app: &Path) -> Result<BTreeMap<String, String>> {
         let (show, id) = (|path: PathBuf| path.to_string_lossy().into_owned(), &self.component.id);
-        let others = self.all.iter().filter(|other| other.id != *id && other.grants.code);
-        let functions = others
-            .chain([&self.component])
-            .filter_map(|it| Some(format!("{}/{}", it.id, it.functions()?)));
+        let functions = self.with_functions().map(|(it, file)| format!("{}/{file}", it.id));
         let own = app.join(COMPONENTS).join(id);
         let config = if self.component.root.join("config").is_dir() {
             own.join("config")
@@ -228,10 +213,9 @@ impl<'a> Host<'a> {
             ("DEFAULT_LD_LIBRARY_PATH", std::env::var("LD_LIBRARY_PATH").unwrap_or_default()),
             ("FORGE_TUI_APP", show(app.into())),
             ("FORGE_TUI_PROGRAM", show(self.means.setup.program()?)),
-            ("FORGE_TUI_COMPONENT", id.clone()),
+            (helper::COMPONENT, id.clone()),
             ("FORGE_TUI_FUNCTIONS", text::join(functions, "\n")),
             ("FORGE_TUI_ONLINE", (!self.means.setup.network.offline).to_string()),
-            (helper::BRIEFING, self.briefing(self.bounds.clone(), None)),
         ];
         let inherited = ["HOME", "XDG_CURRENT_DESKTOP"]
             .into_iter()
@@ -244,7 +228,13 @@ impl<'a> Host<'a> {
             .collect())
     }
 
-    fn briefing(&self, bounds: Bounds, tmp: Option<PathBuf>) -> String {
+    /// The variable that lets a launcher call the prelude's functions.
+    pub(super) fn launcher_briefing(&self) -> (String, String) {
+        let setup = Setup { libraries: Vec::new(), ..self.means.setup.clone() };
+        self.briefing(self.bounds.clone(), Caller::Launcher(setup.into()))
+    }
+
+    fn briefing(&self, bounds: Bounds, caller: Caller) -> (String, String) {
         // The drive's clock, which runs a little behind the system's.
         let started = self
             .scratch
@@ -254,12 +244,12 @@ impl<'a> Host<'a> {
             .unwrap_or_else(|_| std::time::SystemTime::now());
         let briefing = Briefing {
             bounds,
-            tmp,
+            caller,
             backup: self.backup.clone(),
             conf: self.settings.conf.file.clone(),
             started,
         };
-        serde_json::to_string(&briefing).unwrap_or_default()
+        (helper::BRIEFING.into(), serde_json::to_string(&briefing).unwrap_or_default())
     }
 
     pub(super) fn require_consent(&self) -> Result<()> {
@@ -295,15 +285,25 @@ impl<'a> Host<'a> {
         name: &str,
         body: &str,
         args: &[&OsStr],
+        access: Access,
         print: &mut dyn FnMut(String),
     ) -> Result<()> {
         self.require_consent()?;
         if self.means.grants.no_sandbox {
             self.refuse_fixed_paths(&PREPARE)?;
         }
-        let mut bounds = self.bounds.clone();
+        let (mut bounds, watch) = (self.bounds.clone(), self.means.watch);
         loop {
-            let Stop { error, folder } = match self.run_once(name, body, args, &bounds, print) {
+            let mut links = Links::load(&self.settings.data_dir)?;
+            if access == Access::Write {
+                Census::take(&bounds, self.scratch.path())?;
+                links.begin_survey(bounds.mounted(), bounds.roots(), watch)?;
+            }
+            let outcome = self.run_once(name, body, args, &bounds, access, print);
+            if access == Access::Write {
+                links.finish_survey()?;
+            }
+            let Stop { error, folder } = match outcome {
                 Ok(()) => return Ok(()),
                 Err(stop) => *stop,
             };
@@ -322,10 +322,10 @@ impl<'a> Host<'a> {
             }
             fs::create_dir_all(&folder).cannot("create", &folder)?;
             let mut settings = Settings::load(self.means.setup)?;
+            settings.make_folders()?;
             settings.memory.allowed.entry(self.component.id.clone()).or_default().insert(folder);
             settings.save()?;
-            bounds = Bounds::of(&settings, &self.component.id);
-            Census::take(&bounds, self.scratch.path())?;
+            bounds = Bounds::of(&settings, &self.component.id)?;
         }
     }
 
@@ -335,16 +335,21 @@ impl<'a> Host<'a> {
         body: &str,
         args: &[&OsStr],
         bounds: &Bounds,
+        access: Access,
         print: &mut dyn FnMut(String),
     ) -> Result<(), Box<Stop>> {
         let Means { grants, watch, .. } = self.means;
         let mut env = self.environment(self.app())?;
         env.extend([
-            (helper::BRIEFING.into(), self.briefing(bounds.clone(), Some(self.tmp().into()))),
+            self.briefing(bounds.clone(), Caller::Job { tmp: self.tmp().into() }),
             ("FORGE_TUI_IS_JOB".into(), "1".into()),
         ]);
         let script = format!("source \"$FORGE_TUI_APP/libexec/prelude.sh\"\n{body}");
         let own = self.app().join(COMPONENTS).join(&self.component.id).join(PREPARE[0]);
+        let (writable, inputs) = match access {
+            Access::Read => (Vec::new(), bounds.mounted()),
+            Access::Write => (bounds.mounted(), Vec::new()),
+        };
         let confined = Confined {
             args: ["-c".as_ref(), script.as_ref(), own.as_os_str()]
                 .iter()
@@ -352,7 +357,8 @@ impl<'a> Host<'a> {
                 .map(Into::into)
                 .collect(),
             env: env.into_iter().map(|(name, value)| (name, value.into())).collect(),
-            writable: bounds.mounted().into_iter().map(|folder| (folder.clone(), folder)).collect(),
+            writable: writable.into_iter().map(|folder| (folder.clone(), folder)).collect(),
+            inputs,
             mounts: self.layout.mounts(),
             scratch: Some(self.scratch.path().into()),
             network: grants.network,

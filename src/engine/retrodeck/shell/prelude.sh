@@ -88,6 +88,8 @@ _forge_source() {
 
 prepare_component() {
   local action=$1 component=$2 component_path config _forge_dir _forge_order
+  # A launcher has the system's `rm`, which would keep no backups.
+  local PATH=$FORGE_TUI_APP/libexec/bin:$PATH
   _forge_enter "$component"
   if [[ $component == all ]]; then
     mapfile -t _forge_order < <(_forge order "$1")
@@ -96,7 +98,7 @@ prepare_component() {
     done
     return 0
   fi
-  [[ $1 != reset ]] || _forge resetting "$2"
+  [[ $1 != reset ]] || _forge resetting "$2" || return
   if declare -F "_prepare_component::$component" >/dev/null; then
     "_prepare_component::$component" "$action"
   elif [[ -f $component_path/component_prepare.sh ]]; then
