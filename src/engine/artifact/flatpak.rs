@@ -12,7 +12,6 @@ use crate::engine::{
         fetch::{Download, WebUrl},
         path::RelPath,
         process,
-        watch::TICK,
     },
 };
 
@@ -50,10 +49,10 @@ impl Builder<'_> {
 
     /// Takes the private installation for the rest of the job, and gives it its remote.
     fn open_private(&mut self) -> Result<()> {
-        while self.state.flatpak_lock.is_none() {
-            self.state.flatpak_lock =
-                Lock::try_exclusive(&self.private_flatpak().with_extension("lock"))?;
-            self.watch.sleep(TICK * u32::from(self.state.flatpak_lock.is_none()))?;
+        if self.state.flatpak_lock.is_none() {
+            let file = self.private_flatpak().with_extension("lock");
+            let why = "another build to finish with Flatpak";
+            self.state.flatpak_lock = Some(Lock::wait(&file, why, self.watch)?);
         }
         if self
             .private(&["remotes", "--user", "--columns=name"])?

@@ -49,8 +49,7 @@ impl Builder<'_> {
         let (tree, store) = (self.bench.tree(), dest.child(".git"));
         let is_checkout = is_default && tree.look(&store)?.is_some();
         tree.remove(if is_checkout { &dest } else { &store })?;
-        let folder =
-            self.bench.tree().subtree(&dest)?.path().canonicalize().cannot("open", &dest)?;
+        let folder = tree.subtree(&dest)?.path().canonicalize().cannot("open", &dest)?;
         let program = process::require("git")?;
         let git = |args: &[&str]| {
             let mut command = process::tool(&program);

@@ -5,10 +5,7 @@ use std::path::Path;
 use super::{Builder, Library, LibrarySource, assets::copy_plainly, places::Readable};
 use crate::engine::{
     error::{Error, IoContext, Result},
-    host::{
-        path::RelPath,
-        tree::{FoundKind, Tree},
-    },
+    host::{path::RelPath, tree::Tree},
     text,
 };
 
@@ -115,7 +112,7 @@ fn find(top: &Readable, name: &str, only_there: bool) -> Result<RelPath> {
     let all = if only_there { top.tree.list(&top.path)? } else { top.tree.walk(&top.path)? };
     let hits: Vec<_> = all
         .iter()
-        .filter(|it| it.path.name() == name && !matches!(it.kind, FoundKind::Dir { .. }))
+        .filter(|it| it.path.name() == name && !it.is_dir())
         .map(|it| it.path.parent())
         .collect();
     match &hits[..] {
@@ -166,7 +163,7 @@ pub fn needed_by(program: &Path) -> Result<Vec<serde_json::Value>> {
                 serde_json::json!({ "library": name, "source": source, "dest": "shared-libs" })
             }
             None => {
-                serde_json::json!({ "library": name, "runtime_name": "org.kde.Platform", "runtime_version": "6.10", "dest": "shared-libs" })
+                serde_json::json!({ "library": name, "runtime_name": QT_RUNTIME, "runtime_version": "6.10", "dest": "shared-libs" })
             }
         }
     };

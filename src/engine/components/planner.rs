@@ -8,7 +8,7 @@ use super::{
     recipe::Recipe,
 };
 use crate::engine::{
-    artifact::Step,
+    artifact::{SourceKind, Step},
     error::{Error, Result},
     host::{
         path::{self, RelPath},
@@ -180,7 +180,7 @@ impl Planner<'_> {
         let pins = sources
             .zip(&installed.sources)
             .enumerate()
-            .filter(|(_, it)| it.0 != crate::engine::artifact::SourceKind::FlatpakBundle);
+            .filter(|(_, it)| it.0 != SourceKind::FlatpakBundle);
         let receipt = self.stage(
             &mut plan,
             component,

@@ -65,7 +65,7 @@ impl Layout {
             own.map(|component| (Path::new(COMPONENTS).join(&component.id), root(component))),
         );
         let layout = Self {
-            links: settings.data_dir.join("state/retrodeck/app"),
+            links: super::state_folder(&settings.data_dir).join("app"),
             parts,
             private: settings.private_links(),
         };

@@ -104,7 +104,7 @@ impl Hop {
 
 impl Links {
     pub fn load(data_dir: &Path) -> Result<Self> {
-        let file = data_dir.join("state/retrodeck/links.json");
+        let file = super::state_folder(data_dir).join("links.json");
         Ok(Self {
             record: store::load(&file)?.unwrap_or_default(),
             ours: [Area::Components.folder(), "state"].map(|it| path::real(&data_dir.join(it))),
@@ -171,6 +171,12 @@ impl Links {
         }
         store::save(&self.file, &self.record)
     }
+}
+
+pub fn dangling(link: &Path, target: &Path) -> Error {
+    Error::failed(format!("cannot use {}", link.display()))
+        .why(format!("it is a link to {}, which is not there", target.display()))
+        .remedy("put its card or drive back, or delete the link")
 }
 
 fn storable(path: &Path) -> PathBuf {

@@ -134,6 +134,10 @@ pub fn folder(data_dir: &Path) -> PathBuf {
     data_dir.join("retrodeck")
 }
 
+fn state_folder(data_dir: &Path) -> PathBuf {
+    data_dir.join("state/retrodeck")
+}
+
 pub fn was_reset(setup: &Setup, id: &str) -> Result<bool> {
     Ok(settings::Memory::load(&setup.data_dir)?.reset.contains(id))
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::{
     draft::Draft,
-    links::{Links, Route},
+    links::{self, Links, Route},
     shell::Host,
 };
 use crate::engine::{
@@ -82,9 +82,7 @@ impl<'a> Reach<'a> {
                 return Err(self.links.refusal(hop, path));
             }
             if draft.look(&hop.target).is_none() && !hop.target.exists() {
-                return Err(Error::failed(format!("cannot use {}", hop.link.display()))
-                    .why(format!("it is a link to {}, which is not there", hop.target.display()))
-                    .remedy("put its card or drive back, or delete the link"));
+                return Err(links::dangling(&hop.link, &hop.target));
             }
         }
         Ok(route.real)

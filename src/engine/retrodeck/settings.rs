@@ -73,7 +73,7 @@ pub struct Memory {
 
 impl Memory {
     pub fn file(data_dir: &Path) -> PathBuf {
-        data_dir.join("state/retrodeck/memory.json")
+        super::state_folder(data_dir).join("memory.json")
     }
 
     pub fn load(data_dir: &Path) -> Result<Self> {

@@ -33,17 +33,16 @@ pub enum Zone {
 }
 
 impl Bounds {
-    pub fn new(ours: PathBuf, private: Vec<PathBuf>, data: Vec<PathBuf>) -> Self {
-        Self { ours, private, data }
-    }
-
     pub fn of(settings: &Settings, id: &str) -> Result<Self> {
         let allowed = settings.memory.allowed.get(id).into_iter().flatten().cloned();
         let written: Vec<_> =
             settings.paths().into_iter().map(|it| path::tidy(&it.1)).chain(allowed).collect();
         let data = written.iter().map(|folder| path::real(folder)).chain(written.clone()).collect();
-        let mut bounds =
-            Self::new(retrodeck::folder(&settings.data_dir), settings.private().into(), data);
+        let mut bounds = Self {
+            ours: retrodeck::folder(&settings.data_dir),
+            private: settings.private().into(),
+            data,
+        };
         let linked = bounds.linked_folders(&settings.data_dir, &Links::load(&settings.data_dir)?);
         bounds.data.extend(linked);
         bounds.data.sort();

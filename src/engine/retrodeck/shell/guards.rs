@@ -12,6 +12,7 @@ use crate::engine::{
     error::{Error, IoContext, Result},
     host::relocate::{self, is_folder, is_there},
     host::{disk, path, tree, watch::Watch},
+    retrodeck::links,
 };
 
 pub struct Guards<'a> {
@@ -86,12 +87,7 @@ impl<'a> Guards<'a> {
 
     fn make(&self, folder: &Path) -> Result<()> {
         match folder.ancestors().find(|at| at.is_symlink() && !at.exists()) {
-            Some(link) => Err(Error::failed(format!("cannot use {}", link.display()))
-                .why(format!(
-                    "it is a link to {}, which is not there",
-                    link.read_link().unwrap_or_default().display()
-                ))
-                .remedy("put its card or drive back, or delete the link")),
+            Some(link) => Err(links::dangling(link, &link.read_link().unwrap_or_default())),
             None => fs::create_dir_all(folder).cannot("create", folder),
         }
     }

@@ -85,7 +85,7 @@ enum Access {
 
 /// Removes the `/tmp` of jobs that were killed. The caller holds the settings' lock, and no [`Host`].
 pub(super) fn sweep(data_dir: &Path) {
-    for folder in disk::children(&data_dir.join("state/retrodeck")).unwrap_or_default() {
+    for folder in disk::children(&super::state_folder(data_dir)).unwrap_or_default() {
         if folder.file_name().is_some_and(|name| name.to_string_lossy().starts_with(SCRATCH)) {
             // What cannot go now is tried again by the next job.
             let _ = tree::remove(&folder);
@@ -121,7 +121,7 @@ impl<'a> Host<'a> {
             settings.save()?;
         }
         let (layout, state) =
-            (Layout::of(&all, &settings)?, settings.data_dir.join("state/retrodeck"));
+            (Layout::of(&all, &settings)?, super::state_folder(&settings.data_dir));
         let scratch = tempfile::Builder::new()
             .prefix(SCRATCH)
             .tempdir_in(&state)
