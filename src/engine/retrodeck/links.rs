@@ -102,6 +102,12 @@ impl Hop {
     }
 }
 
+impl Survey {
+    fn trusts(&self, target: &Path) -> bool {
+        storable(target).ancestors().any(|above| self.trusted.contains(above))
+    }
+}
+
 impl Links {
     pub fn load(data_dir: &Path) -> Result<Self> {
         let file = super::state_folder(data_dir).join("links.json");
@@ -118,7 +124,12 @@ impl Links {
     }
 
     pub fn is_a_components(&self, hop: &Hop) -> bool {
-        self.is_ours(&hop.link) || self.record.scripted.contains(&hop.mark())
+        let is_new = |survey: &Survey| {
+            survey.folders.iter().any(|it| hop.link.starts_with(it)) && !survey.trusts(&hop.target)
+        };
+        self.is_ours(&hop.link)
+            || self.record.scripted.contains(&hop.mark())
+            || self.record.survey.as_ref().is_some_and(is_new)
     }
 
     pub fn refusal(&self, hop: &Hop, path: &Path) -> Error {
@@ -162,10 +173,10 @@ impl Links {
     ///
     /// A cancel does not stop it, since the user's later links would then pass for the script's.
     pub fn finish_survey(&mut self) -> Result<()> {
-        let Some(Survey { folders, trusted }) = self.record.survey.take() else { return Ok(()) };
-        for link in links_in(&folders, &|| Ok(()))? {
+        let Some(survey) = self.record.survey.take() else { return Ok(()) };
+        for link in links_in(&survey.folders, &|| Ok(()))? {
             let Ok(Route { real, hops }) = Route::on_disk(&link) else { continue };
-            if !storable(&real).ancestors().any(|above| trusted.contains(above)) {
+            if !survey.trusts(&real) {
                 self.record.scripted.extend(hops.last().map(Hop::mark));
             }
         }

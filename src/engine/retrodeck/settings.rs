@@ -181,11 +181,10 @@ impl Settings {
     pub fn load(setup: &Setup) -> Result<Self> {
         let data_dir = path::real(&setup.data_dir);
         let folder = super::folder(&data_dir);
-        let mut settings = Self {
-            conf: Conf::load(&folder.join("config/retrodeck/retrodeck.json"))?,
-            memory: Memory::load(&data_dir)?,
-            data_dir,
-        };
+        let file = folder.join("config/retrodeck/retrodeck.json");
+        Links::load(&data_dir)?.follow(&file)?;
+        let mut settings =
+            Self { conf: Conf::load(&file)?, memory: Memory::load(&data_dir)?, data_dir };
         if let Some(before) = settings.memory.data_dir.replace(settings.data_dir.clone()) {
             settings.rebase(&super::folder(&before), &folder);
         }
@@ -249,9 +248,10 @@ impl Settings {
     /// Makes our own folders, but only once every outside one is there: an empty folder in place of
     /// a card's saves would look like lost saves.
     pub(super) fn make_folders(&self) -> Result<()> {
-        let (links, mut all) = (Links::load(&self.data_dir)?, self.folders());
-        all.push(self.conf.file.clone());
-        all.iter().filter(|it| it.is_absolute()).try_for_each(|it| links.follow(it).map(drop))?;
+        let links = Links::load(&self.data_dir)?;
+        for folder in self.folders().iter().filter(|it| it.is_absolute()) {
+            links.follow(folder)?;
+        }
         let (ours, outside): (Vec<_>, Vec<_>) =
             self.paths().into_iter().partition(|it| path::real(&it.1).starts_with(&self.data_dir));
         let is_lost = |it: &&(String, PathBuf)| !it.1.is_absolute() || !it.1.is_dir();
@@ -301,7 +301,9 @@ impl Settings {
         manifest.options.iter().for_each(|(name, value)| {
             self.conf.default_to(&["component_options", id, name], value)
         });
-        for (name, written) in &manifest.paths {
+        // Each becomes a variable for every component, so `PATH` and its like must not be one.
+        let is_plain = |name: &str| !name.contains(|c: char| c.is_ascii_uppercase());
+        for (name, written) in manifest.paths.iter().filter(|it| is_plain(&it.0)) {
             let expanded =
                 variables::expand(written, |name, _| self.conf.get(&["paths", name]).ok_or(()));
             let home = PathBuf::from(self.conf.get(&["paths", HOME]).unwrap_or_default());

@@ -187,6 +187,17 @@ fn with_the_card_out_nothing_runs_and_nothing_is_created() {
 }
 
 #[test]
+fn a_manifests_data_folder_cannot_take_the_name_of_a_system_variable() {
+    let world = World::trusting().with_scripts();
+    let paths = json!({"LD_LIBRARY_PATH": {"path": "$mods_path/lib"}});
+    world.component("other", json!({"component_paths": paths}), &[]);
+
+    world.ok("install other");
+
+    world.script(0, r#"[[ $LD_LIBRARY_PATH != */mods/lib ]]"#);
+}
+
+#[test]
 fn a_running_emulator_is_not_reconfigured() {
     let entry = json!({"name": "Go", "command": "prepare_component reset slate"});
     let menu = json!({"configurator_menus": {"tools": {"go": entry}}});

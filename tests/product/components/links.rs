@@ -153,6 +153,17 @@ fn a_components_own_editor_cannot_swap_its_copy_for_a_link() {
 }
 
 #[test]
+fn the_settings_are_not_saved_through_a_link_that_a_script_made() {
+    let world = World::trusting().with_scripts();
+    world.home.write("mine.json", "{}");
+
+    let script = r#"ln -sf "$HOME/mine.json" "$rd_conf"; prepare_component reset slate"#;
+    world.script(1, script).explains(&["refused", "mine.json"]);
+
+    assert_eq!(world.home.read("mine.json"), "{}");
+}
+
+#[test]
 fn the_users_own_links_and_those_to_the_saves_are_followed() {
     let presets = json!({"all": [
         change("Wide", "yes"), write("$dir/folder/a"), write("$dir/saves/b"),
