@@ -9,7 +9,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Installed, Manifest, Switch, preset_spec::Preset};
+use super::{Installed, Manifest, Switch, links::Links, preset_spec::Preset};
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     host::{disk, path, variables},
@@ -18,6 +18,7 @@ use crate::engine::{
     store, text,
 };
 
+/// The data folder that holds the others, until they are moved.
 pub const HOME: &str = "rd_home_path";
 const PRIVATE: [(&str, &str); 3] =
     [("config", "XDG_CONFIG_HOME"), ("data", "XDG_DATA_HOME"), ("cache", "XDG_CACHE_HOME")];
@@ -72,7 +73,7 @@ pub struct Memory {
 
 impl Memory {
     pub fn file(data_dir: &Path) -> PathBuf {
-        data_dir.join("state/retrodeck/memory.json")
+        super::state_folder(data_dir).join("memory.json")
     }
 
     pub fn load(data_dir: &Path) -> Result<Self> {
@@ -180,11 +181,10 @@ impl Settings {
     pub fn load(setup: &Setup) -> Result<Self> {
         let data_dir = path::real(&setup.data_dir);
         let folder = super::folder(&data_dir);
-        let mut settings = Self {
-            conf: Conf::load(&folder.join("config/retrodeck/retrodeck.json"))?,
-            memory: Memory::load(&data_dir)?,
-            data_dir,
-        };
+        let file = folder.join("config/retrodeck/retrodeck.json");
+        Links::load(&data_dir)?.follow(&file)?;
+        let mut settings =
+            Self { conf: Conf::load(&file)?, memory: Memory::load(&data_dir)?, data_dir };
         if let Some(before) = settings.memory.data_dir.replace(settings.data_dir.clone()) {
             settings.rebase(&super::folder(&before), &folder);
         }
@@ -223,6 +223,11 @@ impl Settings {
         PRIVATE.map(|(name, _)| super::folder(&self.data_dir).join(name))
     }
 
+    /// The data folders and the private ones.
+    pub(super) fn folders(&self) -> Vec<PathBuf> {
+        self.paths().into_iter().map(|it| it.1).chain(self.private()).collect()
+    }
+
     /// Each of `/var/config`, `/var/data` and `/var/cache`, with the folder that stands behind it.
     pub(super) fn private_links(&self) -> [(PathBuf, PathBuf); 3] {
         let folder = super::folder(&self.data_dir);
@@ -243,6 +248,10 @@ impl Settings {
     /// Makes our own folders, but only once every outside one is there: an empty folder in place of
     /// a card's saves would look like lost saves.
     pub(super) fn make_folders(&self) -> Result<()> {
+        let links = Links::load(&self.data_dir)?;
+        for folder in self.folders().iter().filter(|it| it.is_absolute()) {
+            links.follow(folder)?;
+        }
         let (ours, outside): (Vec<_>, Vec<_>) =
             self.paths().into_iter().partition(|it| path::real(&it.1).starts_with(&self.data_dir));
         let is_lost = |it: &&(String, PathBuf)| !it.1.is_absolute() || !it.1.is_dir();
@@ -283,7 +292,8 @@ impl Settings {
     }
 
     /// Adds the switches, options and folders that a component brings, and leaves those it has.
-    pub(super) fn admit(&mut self, id: &str, manifest: &Manifest) {
+    pub(super) fn admit(&mut self, id: &str, manifest: &Manifest) -> Result<()> {
+        let links = Links::load(&self.data_dir)?;
         manifest
             .presets
             .iter()
@@ -291,12 +301,15 @@ impl Settings {
         manifest.options.iter().for_each(|(name, value)| {
             self.conf.default_to(&["component_options", id, name], value)
         });
-        for (name, written) in &manifest.paths {
+        // Each becomes a variable for every component, so `PATH` and its like must not be one.
+        let is_plain = |name: &str| !name.contains(|c: char| c.is_ascii_uppercase());
+        for (name, written) in manifest.paths.iter().filter(|it| is_plain(&it.0)) {
             let expanded =
                 variables::expand(written, |name, _| self.conf.get(&["paths", name]).ok_or(()));
             let home = PathBuf::from(self.conf.get(&["paths", HOME]).unwrap_or_default());
             // A manifest cannot make a folder of the user's writable by naming it.
             let folder = expanded.map(|path| path::tidy(&home.join(path))).ok();
+            let folder = folder.filter(|folder| links.follow(folder).is_ok());
             let parent = |folder: &PathBuf| {
                 self.paths().into_iter().any(|it| {
                     folder.starts_with(&it.1) && it.1.is_dir()
@@ -311,6 +324,7 @@ impl Settings {
                 self.conf.set(&["paths", name], Some(&folder.to_string_lossy()));
             }
         }
+        Ok(())
     }
 
     pub(super) fn forget(&mut self, id: &str) {

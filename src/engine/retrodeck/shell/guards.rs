@@ -12,6 +12,7 @@ use crate::engine::{
     error::{Error, IoContext, Result},
     host::relocate::{self, is_folder, is_there},
     host::{disk, path, tree, watch::Watch},
+    retrodeck::links,
 };
 
 pub struct Guards<'a> {
@@ -39,20 +40,20 @@ impl<'a> Guards<'a> {
                 refusal(verb, "an empty path".as_ref(), "a variable is probably unset").into()
             );
         }
-        let Briefing { bounds, tmp, .. } = self.briefing;
+        let (bounds, tmp) = (&self.briefing.bounds, self.briefing.tmp());
         let place = path::real_place(written);
-        let is_in_home = |tmp: &PathBuf| {
+        let is_in_home = |tmp: &Path| {
             std::env::home_dir().is_some_and(|home| {
                 home.starts_with(tmp)
                     && home != *tmp
                     && (place.starts_with(&home) || home.starts_with(&place))
             })
         };
-        let is_in_tmp = |tmp: &PathBuf| {
+        let is_in_tmp = |tmp: &Path| {
             place.starts_with(tmp) && (place == *tmp || !is_in_home(tmp) && !bounds.is_root(&place))
         };
         match bounds.zone(&place) {
-            None if !tmp.as_ref().is_some_and(is_in_tmp) => {
+            None if !tmp.is_some_and(is_in_tmp) => {
                 let folder = if is_the_folder {
                     Some(place.clone())
                 } else {
@@ -73,7 +74,7 @@ impl<'a> Guards<'a> {
     }
 
     fn refuse_root(&self, verb: &str, place: &Path) -> Guarded {
-        if self.briefing.bounds.is_root(place) || self.briefing.tmp.as_deref() == Some(place) {
+        if self.briefing.bounds.is_root(place) || self.briefing.tmp() == Some(place) {
             return Err(refusal(
                 verb,
                 place,
@@ -86,12 +87,7 @@ impl<'a> Guards<'a> {
 
     fn make(&self, folder: &Path) -> Result<()> {
         match folder.ancestors().find(|at| at.is_symlink() && !at.exists()) {
-            Some(link) => Err(Error::failed(format!("cannot use {}", link.display()))
-                .why(format!(
-                    "it is a link to {}, which is not there",
-                    link.read_link().unwrap_or_default().display()
-                ))
-                .remedy("put its card or drive back, or delete the link")),
+            Some(link) => Err(links::dangling(link, &link.read_link().unwrap_or_default())),
             None => fs::create_dir_all(folder).cannot("create", folder),
         }
     }
@@ -147,7 +143,7 @@ impl<'a> Guards<'a> {
     /// A file that was moved here keeps one of its two times, even from another drive.
     fn is_new(&self, place: &Path) -> bool {
         let Ok(about) = place.symlink_metadata() else { return true };
-        let census = self.census.get_or_init(|| Census::read(self.briefing.tmp.as_ref()?));
+        let census = self.census.get_or_init(|| Census::read(self.briefing.tmp()?));
         let is_recent = [about.created(), about.modified()]
             .into_iter()
             .all(|time| time.is_ok_and(|time| time >= self.briefing.started));
