@@ -34,3 +34,8 @@ impl Folder {
             .map_err(|error| Error { kind: ErrorKind::Invalid, ..error })
     }
 }
+
+/// The warning that the recipe at `unused` has lost to another of the same id.
+pub fn shadowed(id: impl std::fmt::Display, unused: &std::path::Path) -> String {
+    format!("{id} is in two places; not using the one in {}", super::text::path(unused))
+}

@@ -12,7 +12,11 @@ use std::{
 
 use super::{
     error::{Error, IoContext, Result},
-    host::{disk, disk::Lock, drives, path, relocate, tree, watch::Watch},
+    host::{
+        disk::{self, Lock},
+        drives, path, relocate, tree,
+        watch::Watch,
+    },
     run::jobs,
     settings::{Setting, SettingsFile},
     setup::Setup,

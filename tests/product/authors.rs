@@ -237,3 +237,22 @@ fn a_bundles_slips_are_pointed_at() {
         ],
     );
 }
+
+#[test]
+fn one_run_names_the_fault_of_every_step_of_any_kind() {
+    for (files, slips) in [
+        (GAME, [("\"fetch\"", "\"fech\""), ("\"touch\"", "\"tuch\"")]),
+        (COMPONENT, [("\"dir\"", "\"dirr\""), ("\"file\"", "\"fil\"")]),
+        (MOD, [("\"depends\"", "\"depend\""), ("\"placeInDirectory\"", "\"place\"")]),
+        (BUNDLE, [("\"file\"", "\"fil\""), ("\"chmod\"", "\"chmd\"")]),
+    ] {
+        let world = World::bare();
+        for (name, text) in files {
+            let slip = |text: String, (right, wrong): &(&str, &str)| text.replacen(right, wrong, 1);
+            world.library.write(name, slips.iter().fold(text.to_string(), slip));
+        }
+
+        let named = slips.map(|slip| slip.1.replace('"', "`"));
+        world.exits(2, "check library").says(&["2 errors", &named[0], &named[1]]);
+    }
+}

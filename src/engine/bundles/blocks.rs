@@ -8,10 +8,14 @@ use std::{
 
 use base64::Engine;
 
-use super::{About, limits, pack::ascii85, sources, sources::Sources};
+use super::{
+    About, limits,
+    pack::ascii85,
+    sources::{self, Sources},
+};
 use crate::engine::{
     computer::op::{Attribute, GamePath, Name, Op, Password, Script},
-    error::{Error, IoContext, Result},
+    error::{Error, IoContext, Result, gather},
     host::path,
     json::{Node, Shape, Source},
     text,
@@ -217,7 +221,7 @@ impl Reader {
                 "a bundle is a list of blocks, as in [{\"type\": \"folder\", \"path\": \"~/bin\"}]",
             )
         })?;
-        for (number, node) in (1..).zip(blocks) {
+        gather((1..).zip(blocks).map(|(number, node)| {
             let label = format!(
                 "block {number}{}",
                 node.loose_text("type").map(|name| format!(" ({name})")).unwrap_or_default()
@@ -234,9 +238,9 @@ impl Reader {
                     }
                     None => error.at(label).at(node.place()),
                 }
-            })?;
-        }
-        Ok(())
+            })
+        }))
+        .map(drop)
     }
 
     fn block(&mut self, block: Block) -> Result<()> {
@@ -287,6 +291,12 @@ impl Reader {
                     .map_or_else(|_| value.to_value().to_string(), |lines| lines.join("\n"))
             })
         };
+        self.sources.warn(node.misspelt_keys(&[
+            "version",
+            "description",
+            "notes",
+            "bundle-version",
+        ]));
         let format = lines("bundle-version").filter(|version| version != "2");
         self.sources.warn(format.map(|version| {
             node.warning(format!("`bundle-version` is {version}, and only 2 is known"))

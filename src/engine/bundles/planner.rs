@@ -9,6 +9,7 @@ use crate::engine::{
         op::{GamePath, Name, Op},
     },
     error::{Error, Result},
+    facts::Facts,
     host::{path, process},
     plan::{Action, Choice, Commit, Form, Goal, Key, Plan, Planned, Question, Request, Step},
     setup::Setup,
@@ -33,23 +34,34 @@ impl Planner<'_> {
             return Err(Error::invalid(format!("{} means nothing to a bundle", key.flag(value)))
                 .remedy("it takes `--root`, `--user` and `--skip-tests`"));
         }
+        let root = answers.get(&Key::Computer).map(Path::new).or(self.setup.computer.as_deref());
+        let computer = Computer::at(root, &self.setup.data_dir)?;
         let Some(user) = answers.get(&Key::User) else {
+            let recorded = computer.bundles.get(&bundle.id).map(|it| it.edition.user.to_string());
             let question =
                 Question::new(Key::User, "Your user name on the game computer", Form::Text);
             return Ok(Planned::Questions(vec![Question {
-                preset: Some(DEFAULT_USER.into()),
+                preset: recorded.or(Some(DEFAULT_USER.into())),
                 ..question
             }]));
         };
         let (user, mut script) = (Name::parse(user)?, bundle.script.clone());
         match answers.get(&Key::Tests) {
             None if bundle.has_tests() => {
+                let choice = |value, label, about| Choice {
+                    about: Facts::paragraph(about),
+                    ..Choice::new(value, label)
+                };
                 let question = Question::new(
                     Key::Tests,
                     "Its tests",
                     Form::Choice(vec![
-                        Choice::new("yes", "Run them"),
-                        Choice::new("no", "Leave them out"),
+                        choice("yes", "Run them", "If one fails, nothing is changed."),
+                        choice(
+                            "no",
+                            "Leave them out",
+                            "The files that are installed are the same.",
+                        ),
                     ]),
                 );
                 return Ok(Planned::Questions(vec![Question {
@@ -67,9 +79,7 @@ impl Planner<'_> {
             script,
             grants: Default::default(),
         };
-        let root = answers.get(&Key::Computer).map(Path::new).or(self.setup.computer.as_deref());
-        let mut plan =
-            self.plan(&bundle.id, &Computer::at(root, &self.setup.data_dir)?, Some(edition))?;
+        let mut plan = self.plan(&bundle.id, &computer, Some(edition))?;
         plan.warnings.extend(bundle.warnings.clone());
         Ok(plan.into())
     }
@@ -122,6 +132,13 @@ impl Planner<'_> {
         };
         plan.steps.push(step(label.into(), begin));
         if let Some(edition) = &edition {
+            let held =
+                computer.bundles.get(id).and_then(|applied| applied.edition.version.as_ref());
+            plan.choices.extend(edition.version.clone().map(|version| {
+                let other = held.filter(|held| **held != version);
+                let change = other.map(|held| format!(", in place of {held}"));
+                ("Version".into(), version + &change.unwrap_or_default())
+            }));
             plan.choices.push(("User".into(), edition.user.to_string()));
             plan.steps.extend(
                 edition

@@ -10,8 +10,7 @@ use std::{
 use super::limits;
 use crate::engine::{
     computer::{
-        greyscript,
-        greyscript::{CALL, MergedLine},
+        greyscript::{self, CALL, MergedLine},
         op::{GamePath, HOME},
     },
     error::{Error, IoContext, Result},
@@ -108,8 +107,10 @@ impl Sources {
         Ok(real)
     }
 
-    pub fn warn(&mut self, warning: Option<String>) {
-        self.warnings.extend(warning.filter(|warning| !self.warnings.contains(warning)));
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+        }
     }
 
     /// Patterns in their order, each one's matches by bytes, a file once.

@@ -10,7 +10,7 @@ mod versions;
 use std::path::{Path, PathBuf};
 
 pub use details::ComponentDetails;
-pub use planner::{Planner, answer_key};
+pub use planner::{Planner, VERSIONS};
 
 use self::recipe::Recipe;
 use super::{
@@ -103,7 +103,7 @@ impl Component {
     fn versions_file(&self, setup: &Setup) -> Option<PathBuf> {
         setup.versions_file.clone().or_else(|| {
             let target = retrodeck::target(&self.id).at(&setup.data_dir);
-            target.current().receipt().ok()??.answers.get(planner::VERSIONS).map(Into::into)
+            target.current().receipt().ok()??.answers.get(VERSIONS).map(Into::into)
         })
     }
 
@@ -133,6 +133,11 @@ impl Component {
 
     pub fn name(&self) -> &str {
         self.manifest.as_ref().map_or(&self.id, |manifest| &manifest.name)
+    }
+
+    /// Whether it is built from sources, the first of which `--version` pins.
+    pub fn has_sources(&self) -> bool {
+        self.recipe.is_some()
     }
 
     pub fn has_update(&self, installed: &Receipt) -> bool {

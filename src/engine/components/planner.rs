@@ -26,7 +26,7 @@ use crate::engine::{
 };
 
 /// The name that a receipt keeps `--versions FILE` under.
-pub(super) const VERSIONS: &str = "versions";
+pub const VERSIONS: &str = "versions";
 
 pub struct Planner<'a> {
     pub request: &'a Request,
@@ -139,8 +139,12 @@ impl Planner<'_> {
         let receipt = self.stage(&mut plan, component, BTreeMap::new())?;
         let has_code = component.has_code();
         plan.code.extend(has_code.then(|| {
-            format!("the scripts of {}, now and when you configure or launch it", component.name())
+            format!("the scripts of {}, now and when you configure it", component.name())
         }));
+        plan.notes
+            .extend(has_code.then(|| "what you launch is not sandboxed, scripts included".into()));
+        let version = self.request.answers.get(&Key::Version).or(receipt.version.as_deref());
+        plan.choices.extend(version.map(|version| ("Version".into(), version.into())));
         self.require(&mut plan, has_code.then_some("bash"));
         let is_first = installed.is_none() && !retrodeck::was_reset(self.setup, &component.id)?;
         let label = if is_first {
@@ -250,9 +254,6 @@ impl Planner<'_> {
                 action: Action::RetroDeck(Task::Forget { id: id.into() }),
             });
         }
-        plan.notes.push(
-            "its config files and the data folders (saves, BIOS, ROMs) are not touched".into(),
-        );
         let action = Action::Commit(if purge { Commit::Purge } else { Commit::Uninstall });
         plan.steps.push(plan::Step { label: "Remove the component's folder".into(), action });
         plan
@@ -260,7 +261,7 @@ impl Planner<'_> {
 }
 
 /// The answer that a receipt keeps under `name`.
-pub fn answer_key(name: &str) -> Key {
+fn answer_key(name: &str) -> Key {
     if name == VERSIONS { Key::VersionsFile } else { Key::Named(name.into()) }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::engine::{
     artifact::{AssetKind, Extraction, SourceKind},
-    error::{Error, Result},
+    error::{Error, Result, gather},
     host::archive::pack::Packing,
     json::{Node, Place, Source},
     retrodeck, text,
@@ -128,20 +128,25 @@ fn optional(owner: Node, key: &str) -> Result<Option<String>> {
 
 impl Reader {
     fn sources(&mut self, list: Node) -> Result<()> {
-        for node in one_or_many(list)? {
-            self.source(node.object()?)?;
-            node.optional_list("assets")?
-                .into_iter()
-                .try_for_each(|asset| self.asset(asset, false))?;
-            node.optional_list("libs")?
-                .into_iter()
-                .try_for_each(|library| self.library(library))?;
-            node.optional_list("extras")?
-                .into_iter()
-                .try_for_each(|asset| self.asset(asset, true))?;
-            node.optional("additional_sources", |more| self.sources(more))?;
-        }
-        Ok(())
+        gather(one_or_many(list)?.into_iter().map(|node| {
+            gather([
+                self.source(node.object()?),
+                self.each(node, "assets", |reader, asset| reader.asset(asset, false)),
+                self.each(node, "libs", Self::library),
+                self.each(node, "extras", |reader, asset| reader.asset(asset, true)),
+                node.optional("additional_sources", |more| self.sources(more)).map(drop),
+            ])
+        }))
+        .map(drop)
+    }
+
+    fn each(
+        &mut self,
+        owner: Node,
+        key: &str,
+        read: fn(&mut Self, Node) -> Result<()>,
+    ) -> Result<()> {
+        gather(owner.optional_list(key)?.into_iter().map(|node| read(self, node))).map(drop)
     }
 
     fn source(&mut self, node: Node) -> Result<()> {

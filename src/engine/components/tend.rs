@@ -4,7 +4,7 @@ use super::Planner;
 use crate::engine::{
     error::{Error, Result},
     plan::{Action, Commit, Consent, Plan, Step},
-    retrodeck::{self, Installed, Settings, Switch, Task, Tending},
+    retrodeck::{self, Installed, Preset, Settings, Switch, Task, Tending},
     store::receipt::Grants,
     text,
 };
@@ -98,10 +98,12 @@ impl Planner<'_> {
     ) -> Result<()> {
         let (manifest, settings) = (&component.manifest, Settings::load(self.setup)?);
         let preset = manifest.preset(switch)?;
-        if !preset.values.iter().any(|known| known == value) {
+        let is_meant = |known: &&String| Preset::value_in_words(known) == value;
+        let exact = preset.values.iter().find(|known| *known == value);
+        let Some(value) = exact.or(preset.values.iter().find(is_meant)) else {
             return Err(Error::invalid(format!("`{value}` is not a value of {switch}"))
                 .remedy(text::suggest(value, preset.values.iter().map(String::as_str))));
-        }
+        };
         let rivals = manifest.rivals(preset).filter(|rival| {
             value != preset.off() && settings.state(&component.id, rival) != rival.off()
         });
@@ -129,7 +131,7 @@ impl Planner<'_> {
         plan.code.extend(has_commands.then(|| format!("the commands of the preset {switch}")));
         push(
             plan,
-            format!("Set {switch} to {value}"),
+            format!("Set {switch} to {}", Preset::value_in_words(value)),
             Task::Presets { id: component.id.clone(), changes },
         );
         Ok(())

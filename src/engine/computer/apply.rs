@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use super::{
-    Workshop, greyscript,
-    greyscript::MergedLine,
+    Workshop,
+    greyscript::{self, MergedLine},
     op::{Attribute, GamePath, HOME, Name, Op, TABLE},
     table::{Entry, game_path},
 };

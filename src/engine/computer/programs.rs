@@ -7,7 +7,11 @@ use std::{
     time::Duration,
 };
 
-use super::{GREYBEL, Workshop, greyscript::MergedLine, op, op::GamePath};
+use super::{
+    GREYBEL, Workshop,
+    greyscript::MergedLine,
+    op::{self, GamePath},
+};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::{

@@ -16,11 +16,9 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     host::{
-        copy,
-        copy::Method,
+        copy::{self, Method},
         merge::{Edit, Merge},
-        path,
-        path::RelPath,
+        path::{self, RelPath},
         tree::{Found, FoundKind, Tree},
         watch::Watch,
         writer::{Attributes, Digests, Writer},

@@ -18,8 +18,7 @@ use crate::engine::{
     host::{path::RelPath, tree::Tree, watch::Watch},
     json::Source,
     plan::{Action, Commit, Cure, Key, Plan, Planned, Request},
-    roms,
-    roms::Roms,
+    roms::{self, Roms},
     store::{
         dump::Dump,
         receipt::{Receipt, StoredRecipe},

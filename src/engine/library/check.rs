@@ -6,10 +6,8 @@ use serde::Serialize;
 
 use super::{misnamed, walk};
 use crate::engine::{
-    bundles,
-    bundles::Bundle,
-    components,
-    components::Component,
+    bundles::{self, Bundle},
+    components::{self, Component},
     error::{Error, ErrorKind, IoContext, Result},
     folder::Folder,
     games,

@@ -206,6 +206,18 @@ impl Item {
         }
     }
 
+    /// The versions that `--version` takes, newest first, where an install does not ask by itself.
+    /// With none listed, it takes any text.
+    pub fn unasked_versions(&self) -> Option<Vec<String>> {
+        match &self.recipe {
+            Recipe::Mod(project) if project.releases.len() > 1 => {
+                Some(project.releases.iter().map(|release| release.id.to_string()).collect())
+            }
+            Recipe::Component(component) => component.has_sources().then(Vec::new),
+            _ => None,
+        }
+    }
+
     /// Installing it, or again where it is, in the version that its recipe proposes.
     pub fn update(&self) -> Request {
         let mut request = Request::new(Goal::install(self.id.clone()));
@@ -215,6 +227,8 @@ impl Item {
                 .computer
                 .iter()
                 .for_each(|root| request.answers.set(Key::Computer, root.to_string_lossy()));
+            let versions = self.component().and(install.answers.get(components::VERSIONS));
+            versions.into_iter().for_each(|file| request.answers.set(Key::VersionsFile, file));
         }
         request
     }
@@ -225,13 +239,6 @@ impl Item {
         let Some(install) = self.install.as_ref().filter(|_| self.id.kind != Kind::Bundle) else {
             return request;
         };
-        if self.id.kind == Kind::Component {
-            install
-                .answers
-                .iter()
-                .for_each(|(name, value)| request.answers.set(components::answer_key(name), value));
-            return request;
-        }
         let is_offered =
             |version: &&String| self.game().is_none_or(|game| game.has_version(version));
         for (key, value) in [

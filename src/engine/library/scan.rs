@@ -11,7 +11,7 @@ use crate::engine::{
     bundles, components,
     computer::Computer,
     error::{Error, Result},
-    folder::Folder,
+    folder::{self, Folder},
     games::{self, Port},
     host::{parallel, path::RelPath, tree::Tree, watch::Watch},
     id::ItemId,
@@ -108,13 +108,7 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
             btree_map::Entry::Occupied(taken)
                 if !has_no_spec(&port) && place(taken.get()) != place(&port) =>
             {
-                let (used, hidden) = (place(taken.get()), place(&port));
-                watch.warn(format!(
-                    "{} is in two folders; using {}, not {}",
-                    port.id,
-                    used.display(),
-                    hidden.display()
-                ));
+                watch.warn(folder::shadowed(&port.id, &place(&port)));
             }
             btree_map::Entry::Occupied(_) => {}
         }
@@ -135,11 +129,7 @@ fn shelve(
             library: setup.libraries.get(folder.order).map(Location::name),
             ..item
         })),
-        _ => watch.warn(format!(
-            "{} is in two places; not using the one in {}",
-            item.id.id,
-            folder.library.host_path(&folder.path).display()
-        )),
+        _ => watch.warn(folder::shadowed(&item.id.id, &folder.library.host_path(&folder.path))),
     }
 }
 

@@ -24,6 +24,15 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
+    fn result(&self) -> &'static str {
+        match (self.old, self.new) {
+            (_, None) => "removed",
+            (None, _) => "installed",
+            (Some(old), Some(new)) if old.version == new.version => "reinstalled",
+            _ => "updated",
+        }
+    }
+
     fn words(&self, name: fn(&Mod) -> String) -> String {
         match (self.old, self.new) {
             (Some(old), Some(new)) if old.version == new.version => {
@@ -177,8 +186,13 @@ impl<'a> Changes<'a> {
             return None;
         }
         let reasons = self.reasons();
+        let only_removes = self.rows.iter().all(|row| row.new.is_none());
         let required = self.rows.iter().filter(|row| !row.is_named).map(|row| Check {
-            section: if row.new.is_some() { "Required" } else { "In conflict" },
+            section: match row.new {
+                Some(_) => "Required",
+                None if only_removes => "Cannot stay without it",
+                None => "In conflict",
+            },
             label: row.words(|it| it.name.clone()),
             why: reasons.get(row.id).cloned().unwrap_or_default(),
             is_ticked: true,
@@ -199,17 +213,8 @@ impl<'a> Changes<'a> {
             })
         });
         let rows: Vec<_> = required.chain(offered).collect();
-        let count = |old: bool, new: bool| {
-            self.rows
-                .iter()
-                .filter(|row| (row.old.is_some(), row.new.is_some()) == (old, new))
-                .count()
-        };
-        let counts = [
-            (count(false, true), "installed"),
-            (count(true, true), "updated"),
-            (count(true, false), "removed"),
-        ];
+        let counts = ["installed", "updated", "reinstalled", "removed"]
+            .map(|word| (self.rows.iter().filter(|row| row.result() == word).count(), word));
         let result = text::join(
             counts.iter().filter(|it| it.0 > 0).map(|(count, word)| format!("{count} {word}")),
             ", ",

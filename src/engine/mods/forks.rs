@@ -264,12 +264,18 @@ impl Forks<'_, '_> {
 
     fn question(&self, pick: &Pick, fork: &Fork, verdicts: &[Result<Solution>]) -> Question {
         let instance = self.universe.instance;
-        let choices: Vec<_> = fork
+        let mut choices: Vec<_> = fork
             .branches
             .iter()
             .zip(verdicts)
             .map(|(branch, verdict)| self.choice(branch, verdict))
             .collect();
+        let held = instance.get(&pick.id).and_then(|known| known.forks.get(&fork.id));
+        for choice in
+            choices.iter_mut().filter(|it| Some(&it.value) == held && it.obstacle.is_none())
+        {
+            choice.status = Some((Mark::Good, "installed".into()));
+        }
         let is_valid = |id: &&String| {
             choices.iter().any(|choice| choice.value == **id && choice.obstacle.is_none())
         };

@@ -8,7 +8,7 @@ use super::{
     project::{About, File, Origin, Project, Release, Step},
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, Result, gather},
     host::hash::Algorithm,
     instances::{Bond, Relation, Side, Subject, Version},
     json::Node,
@@ -88,7 +88,7 @@ pub fn project(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Resul
     let id = id(root)?;
     warnings.extend(root.misspelt_keys(&PROJECT_KEYS));
     let mut releases: Vec<Release> = Vec::new();
-    for node in root.optional_list("versions")? {
+    gather(root.optional_list("versions")?.into_iter().map(|node| {
         let release = release(node, origin, warnings)?;
         if releases.iter().any(|earlier| earlier.id == release.id) {
             return Err(node
@@ -97,7 +97,8 @@ pub fn project(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Resul
                 .remedy("give each its own `id`"));
         }
         releases.push(release);
-    }
+        Ok(())
+    }))?;
     if releases.is_empty() {
         warnings.push(root.warning("there are no `versions`, so it cannot be installed"));
     }

@@ -7,7 +7,7 @@ use super::{
     project::{Branch, File, Fork, Origin, Step},
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, Result, gather},
     host::{local::Local, path::RelPath},
     instances::{Bond, MainClass, Relation, Requirement, Side, Subject},
     json::Node,
@@ -116,11 +116,10 @@ impl ScriptReader<'_> {
 
     fn steps(&mut self, list: Node) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
-        for node in list.list()? {
-            if !matches!(&node.members()?[..], [("_comment", _)]) {
-                self.step(node, &mut steps)?;
-            }
-        }
+        gather(list.list()?.into_iter().map(|node| match &node.members()?[..] {
+            [("_comment", _)] => Ok(()),
+            _ => self.step(node, &mut steps),
+        }))?;
         Ok(steps)
     }
 

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, ErrorKind, Result},
-    folder::Folder,
+    folder::{self, Folder},
     host::{
         fetch::{Fetched, WebUrl},
         local::Local,
@@ -76,7 +76,10 @@ impl Mods {
             mods.files += usize::from(found.is_some());
             mods.warnings.extend(warnings);
             match found {
-                Some(Found::Project(id, project)) => mods.pool(id, folder.order, project, name),
+                Some(Found::Project(id, project)) => {
+                    let file = folder.library.host_path(&folder.path.child(name));
+                    mods.pool(id, folder.order, project, &file)
+                }
                 Some(Found::Minecraft(id, file)) => drop(mods.minecraft.entry(id).or_insert(file)),
                 Some(Found::Part(result)) => mods.errors.extend(result.err()),
                 None => {}
@@ -116,16 +119,15 @@ impl Mods {
     }
 
     /// Files that share an id pool their versions.
-    fn pool(&mut self, id: String, order: usize, project: Result<Project>, file: &str) {
+    fn pool(&mut self, id: String, order: usize, project: Result<Project>, file: &std::path::Path) {
         match (self.projects.get_mut(&id), project) {
             (None, project) => drop(self.projects.insert(id, (order, project.map(Arc::new)))),
             (Some((_, Ok(first))), Ok(mut second)) => {
                 let twice = second
                     .releases
                     .extract_if(.., |release| first.release(release.id.as_str()).is_some());
-                self.clashes.extend(twice.map(|it| {
-                    format!("{id} {} is in two files; the one in {file} is not used", it.id)
-                }));
+                self.clashes
+                    .extend(twice.map(|it| folder::shadowed(format_args!("{id} {}", it.id), file)));
                 let first = Arc::make_mut(first);
                 first.releases = by_date(std::mem::take(&mut first.releases), second.releases);
                 first.updates = first.updates.take().or(second.updates);

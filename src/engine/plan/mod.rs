@@ -5,6 +5,7 @@
 
 mod action;
 mod consent;
+mod fate;
 mod question;
 mod request;
 mod review;

@@ -131,15 +131,4 @@ impl Goal {
             _ => matches!(self, Self::Uninstall { .. } | Self::RemoveInstance { .. }),
         }
     }
-
-    /// The same removal, with the user's files too.
-    pub fn purging(&self) -> Option<Self> {
-        match self.clone() {
-            Self::Uninstall { item, purge: false } => Some(Self::Uninstall { item, purge: true }),
-            Self::RemoveInstance { name, purge: false } => {
-                Some(Self::RemoveInstance { name, purge: true })
-            }
-            _ => None,
-        }
-    }
 }

@@ -2,12 +2,11 @@
 //!
 //! Nothing here contacts a host. Sizes come from the cache, or are unknown.
 
-use super::{Action, Commit, Consent, Cure, Goal, Key, Plan};
+use super::{Action, Consent, Cure, Goal, Key, Plan};
 use crate::engine::{
     artifact,
     facts::{Facts, Mark},
     host::{disk, fetch::Download},
-    id::Kind,
     setup::Setup,
     text,
 };
@@ -64,64 +63,14 @@ impl Plan {
         facts.lines("Uses", roms);
 
         let target = self.target.at(&setup.data_dir);
-        let is_removal = matches!(
-            self.actions().last(),
-            Some(Action::Commit(Commit::Uninstall | Commit::Purge))
-        );
+        let is_removal =
+            matches!(self.request.goal, Goal::Uninstall { .. }) && self.writes.is_none();
         facts.line(
             if is_removal { "Removes" } else { "Writes" },
             text::path(self.writes.as_ref().unwrap_or(&target.root())),
         );
-        let installed = target.current().receipt().ok().flatten().map(|receipt| {
-            let version = receipt.version.map(|version| format!("version {version}, "));
-            format!(
-                "{}installed {}",
-                version.unwrap_or_default(),
-                text::local_time(receipt.installed_at)
-            )
-        });
-        match (self.actions().last(), installed) {
-            (Some(Action::Commit(Commit::Purge)), _)
-                if self.request.goal.item().is_some_and(|it| it.kind == Kind::Game) =>
-            {
-                facts.marked(
-                    "Deletes",
-                    [(Mark::Warning, "everything there, saves included".into())],
-                );
-            }
-            (Some(Action::Commit(Commit::Purge)), _) => {}
-            (Some(Action::Commit(Commit::Uninstall)), _) => {
-                facts.line("Keeps", "saves, and every file you added or changed");
-            }
-            (Some(Action::Commit(Commit::Record)), _)
-                if matches!(self.request.goal, Goal::Uninstall { purge: true, .. }) =>
-            {
-                facts.line("Keeps", "accounts, other bundles' files, and every file you added");
-            }
-            (Some(Action::Commit(Commit::Record)), _)
-                if matches!(self.request.goal, Goal::Uninstall { .. }) =>
-            {
-                facts.line(
-                    "Keeps",
-                    "accounts, other bundles' files, and every file you added or changed",
-                );
-            }
-            (Some(Action::Commit(Commit::Record)), _) => facts
-                .line("Keeps", "your edits; another file of yours that is in its way, as NAME.old"),
-            (Some(Action::Commit(Commit::Instance { .. })), _) => {
-                let purges = matches!(
-                    self.request.goal,
-                    Goal::Uninstall { purge: true, .. } | Goal::RemoveInstance { purge: true, .. }
-                );
-                facts.line(
-                    "Keeps",
-                    if purges { "" } else { "worlds, and every file you added or changed" },
-                );
-            }
-            _ if self.request.goal.item().is_none() => {}
-            (_, Some(installed)) => facts.line("Replaces", format!("{installed}; saves are kept")),
-            (_, None) => facts.line("Replaces", "nothing"),
-        }
+        let installed = target.current().receipt().ok().flatten();
+        self.add_fate(installed.as_ref(), &mut facts);
         facts.lines("Download", self.download_total(setup));
         let free = disk::free_space(&setup.data_dir);
         facts.lines("Space", free.map(|free| format!("{} free", text::bytes(free))));

@@ -19,8 +19,7 @@ use super::{
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     host::{
-        disk,
-        disk::Lock,
+        disk::{self, Lock},
         fetch::{Answers, Web, WebUrl},
         merge::Merge,
         path,

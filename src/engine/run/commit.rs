@@ -11,8 +11,7 @@ use crate::engine::{
     store::{
         manifest::{Manifest, Record},
         receipt::{Owner, Receipt},
-        swap,
-        swap::Outgoing,
+        swap::{self, Outgoing},
     },
     text,
 };

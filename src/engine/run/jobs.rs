@@ -30,8 +30,7 @@ use super::{
 use crate::engine::{
     error::{Error, IoContext, Result},
     host::{
-        disk,
-        disk::Lock,
+        disk::{self, Lock},
         drives,
         prompt::{Ask, Prompt},
         tree,

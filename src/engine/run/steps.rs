@@ -6,13 +6,11 @@ use cap_std::fs::MetadataExt as _;
 
 use super::{commit, intake::Intake, program};
 use crate::engine::{
-    artifact,
-    artifact::Builder,
+    artifact::{self, Builder},
     computer::{Task, Workshop},
     error::{Error, Result},
     host::{
-        copy,
-        copy::Method,
+        copy::{self, Method},
         disk::{self, Lock},
         drives,
         hash::{Algorithm, Checksum, Sha256},
@@ -20,8 +18,7 @@ use crate::engine::{
         merge::Merge,
         path::RelPath,
         prompt::Ask,
-        tree,
-        tree::{Found, Tree},
+        tree::{self, Found, Tree},
         watch::{Done, Watch},
         writer::{Attributes, Digests, Writer},
     },

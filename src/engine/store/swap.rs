@@ -12,11 +12,9 @@ use super::target::{Area, Target};
 use crate::engine::{
     error::Result,
     host::{
-        disk,
-        disk::Lock,
+        disk::{self, Lock},
         merge::{Journal, Merge},
-        tree,
-        tree::Tree,
+        tree::{self, Tree},
         watch::Watch,
     },
     store,

@@ -7,7 +7,9 @@ use std::{
 
 use super::{
     browser::{self, Wanted},
-    component, execution, instances, machine,
+    component, execution,
+    field::Field,
+    instances, machine,
     menu::{Entry, Menu},
     pack,
     page::{self, Page},
@@ -94,6 +96,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     }
     rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
     rows.push(mark(item, world).closing());
+    rows.extend(another_version(item, world));
     if item.game().is_some_and(|game| game.has_other_platforms()) {
         let wizard = Wizard::new(
             item,
@@ -182,6 +185,31 @@ pub fn install(item: &Item, world: &World) -> Entry {
     } else {
         entry.noted(Role::Muted, "up to date")
     }
+}
+
+fn another_version(item: &Item, world: &World) -> Option<Entry> {
+    let versions = item.unasked_versions()?;
+    let wizard = Wizard::new(item, Request { grants: world.options.grants(), ..item.update() });
+    let begin = move |version: &str| {
+        let mut wizard = wizard.clone();
+        wizard.request.answers.set(Key::Version, version);
+        wizard.begin()
+    };
+    let installed = item.install.as_ref().and_then(|install| install.version.clone());
+    let screen = match versions.is_empty() {
+        true => Effect::push(Field::new(&item.name, "Version or tag", "", move |typed, _| {
+            if typed.is_empty() { Err("Type one, or go back.".into()) } else { Ok(begin(typed)) }
+        })),
+        false => Effect::push(Menu::new(&item.name, "Version", move |_| {
+            let row = |version: &String| {
+                let note = if installed.as_ref() == Some(version) { "✓ installed" } else { "" };
+                Entry::new(version, "", begin(version)).noted(Role::Success, note)
+            };
+            versions.iter().map(row).collect()
+        })),
+    };
+    let about = "Take another than the one that its recipe proposes.";
+    Some(Entry::new("Choose a version…", about, screen).unless(busy(item, world)))
 }
 
 fn elsewhere(item: &Item, world: &World) -> Entry {
@@ -293,8 +321,8 @@ pub fn uninstall(item: &Item, world: &World) -> Entry {
     };
     let entry = match item.has_leftovers {
         true => Entry::new(
-            "Delete its saves…",
-            "It is uninstalled, but your own files are still there.",
+            "Delete what it left…",
+            "It is uninstalled, but your own files, such as saves, are still there.",
             wizard(true).begin(),
         ),
         false => Entry::new(

@@ -10,8 +10,7 @@ use crate::{
     engine::{
         error::{IoContext, Result},
         host::{disk, drives},
-        settings,
-        settings::Location,
+        settings::{self, Location},
         text,
     },
     theme::Role,

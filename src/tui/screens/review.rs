@@ -49,10 +49,11 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
             wizard.override_with("Go on without what is missing?", facts.clone(), Wizard::refresh)
         });
     }
-    if let Some(goal) = plan.request.goal.purging() {
-        let mut purge = wizard.clone();
-        purge.request.goal = goal;
-        page = page.button("Delete saves too…", move |_| purge.clone().begin());
+    if let Some(purge) = plan.request.goal.purge().filter(|_| !plan.request.goal.is_purge()) {
+        let mut purging = wizard.clone();
+        purging.request.goal = purge.goal;
+        page =
+            page.button(format!("Delete {} too…", purge.what), move |_| purging.clone().begin());
     }
     let (title, steps) = (wizard.title(), plan.clone());
     page = page.button("Show steps", move |_| {
@@ -113,12 +114,7 @@ fn confinement(wizard: Wizard, plan: Arc<Plan>) -> Menu {
 }
 
 fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
-    let verb = match plan.request.goal {
-        Goal::Uninstall { purge: true, .. } | Goal::RemoveInstance { purge: true, .. } => {
-            "Delete everything"
-        }
-        _ => plan.request.verbs().act,
-    };
+    let verb = if plan.request.goal.is_purge() { "Delete" } else { plan.request.verbs().act };
     if let Some(blocker) = plan.blockers.first() {
         return page.disabled_button(verb, format!("✗ Not yet: {}", blocker.error.what));
     }

@@ -276,3 +276,19 @@ fn a_purge_takes_changed_files_too_but_not_added_or_shared_ones() {
     assert_eq!(root.files(), [".computer.json", "d/added", "shared"]);
     assert!(!root.has("old"));
 }
+
+#[test]
+fn an_update_stays_with_its_user_and_its_plan_names_both_versions() {
+    let (world, root) = computer(World::new());
+    let release = |version| {
+        kit(&world, json!([{ "type": "about", "version": version }, text("~/a", version)]));
+    };
+    release("1");
+    world.ok("install kit --user ann");
+    release("2");
+
+    world.ok("plan kit").says(&["Version: 2, in place of 1"]);
+    world.ok("install kit");
+
+    assert_eq!(root.read("home/ann/a"), "2");
+}

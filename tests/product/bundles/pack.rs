@@ -4,9 +4,11 @@ use base64::Engine;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use crate::{
-    bundles::decoder::{Effects, decode, stream},
-    bundles::greyscript,
-    bundles::reading::{PACK, kit, pack, text},
+    bundles::{
+        decoder::{Effects, decode, stream},
+        greyscript,
+        reading::{PACK, kit, pack, text},
+    },
     support::{terminal::*, *},
 };
 

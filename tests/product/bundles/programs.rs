@@ -1,8 +1,10 @@
 //! A bundle's tests and programs: consent, the sandbox, and greybel or the lack of it.
 
 use crate::{
-    bundles::install::{computer, table},
-    bundles::reading::{kit, text},
+    bundles::{
+        install::{computer, table},
+        reading::{kit, text},
+    },
     support::*,
 };
 

@@ -142,6 +142,6 @@ fn the_new_dialect_wins_in_a_folder_and_the_earlier_library_wins_between_them() 
     world.steps(json!([touch("new")]));
     world.top.write("second/a/b/Kite/.forge.json", json!([{ "steps": [touch("2")] }]).to_string());
 
-    world.ok("list").says(&["warning", "two folders"]);
+    world.ok("list").says(&["warning", "two places"]);
     assert_eq!(world.install("").files(), ["new"]);
 }

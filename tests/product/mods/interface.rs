@@ -94,3 +94,21 @@ fn the_current_instance_is_kept_for_commands_until_it_is_removed() {
     world.ok("instance remove two --yes");
     world.ok("install marshmallows");
 }
+
+#[test]
+fn an_earlier_version_is_chosen_and_a_purge_says_what_it_takes() {
+    let world = World::new().with("--demo");
+    let version = |id| json!({ "id": id, "installation": [] });
+    let versions = [version("2"), version("1")];
+    let project = json!({ "schemaVersion": "1.0.0", "id": "a", "name": "A", "versions": versions });
+    world.library.write("a.modip.json", project.to_string());
+    world.ok("instance create toy --minecraft toy-1.0 --server");
+    let mut terminal = world.terminal("");
+
+    terminal.shows("> Apple Adder").press(&[RIGHT, RIGHT]).shows("> A ").press(&[ENTER]);
+    terminal.choose("Choose a version").choose("1").shows("Install A (a) 1").press(&[ENTER]);
+    terminal.shows("✓ A was installed").press(&[ENTER]).shows("↑ update").press(&["u"]);
+
+    terminal.shows("[Delete my edits too…]").press(&[RIGHT, RIGHT, ENTER]);
+    terminal.shows("even those you changed").shows("worlds, and every file you added");
+}

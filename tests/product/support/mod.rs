@@ -13,9 +13,8 @@ pub use archive::{Format, file, link, program};
 pub use process::{Ran, Running, wait_until};
 pub use serde_json::{Value, json};
 pub use server::{Quirk, Server};
-pub use world::{Folder, World};
-
 use sha2::Digest;
+pub use world::{Folder, World};
 
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     hex::encode(sha2::Sha256::digest(bytes))

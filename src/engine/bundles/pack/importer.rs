@@ -4,10 +4,7 @@ use std::collections::BTreeSet;
 
 use super::stream::{Field, LONGEST_ASCII, LONGEST_WIDE, Stream, Type};
 use crate::engine::{
-    computer::{
-        op,
-        op::{Attribute, GamePath, HOME, Op, Script},
-    },
+    computer::op::{self, Attribute, GamePath, HOME, Op, Script},
     error::{Error, Result},
 };
 

@@ -211,6 +211,7 @@ pub fn header(response: &Response<Body>, name: &str) -> Option<String> {
 
 fn classify(agent: &Agent, url: &WebUrl, error: ureq::Error) -> Fault {
     use std::io::ErrorKind::*;
+
     use ureq::{Error::*, Timeout::*};
     let uri = request_target(url).parse().ok();
     let proxy =

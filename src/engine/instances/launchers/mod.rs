@@ -8,6 +8,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+pub use prism::{FLATPAK_ID as PRISM_FLATPAK, instances_dir as prism_instances};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -26,8 +27,6 @@ use crate::engine::{
     },
     json::Source,
 };
-
-pub use prism::{FLATPAK_ID as PRISM_FLATPAK, instances_dir as prism_instances};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

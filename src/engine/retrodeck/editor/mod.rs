@@ -60,7 +60,8 @@ impl Format {
     /// From a format name and the file it is applied to, as some emulators use two syntaxes.
     /// `None` for an unknown name, and for `retrodeck`, which is not an emulator's file.
     pub fn of(name: &str, file: &Path) -> Option<Self> {
-        use {lines::Style, xml::Layout};
+        use lines::Style;
+        use xml::Layout;
         let ends_in = |ending| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
         Some(match name {
             "pcsx2" | "dolphin" | "duckstation" | "ppsspp" | "primehack" => {

@@ -10,8 +10,12 @@ use std::{
 use super::{bounds::Zone, census::Census, helper::Briefing, line::Stop};
 use crate::engine::{
     error::{Error, IoContext, Result},
-    host::relocate::{self, is_folder, is_there},
-    host::{disk, path, tree, watch::Watch},
+    host::{
+        disk, path,
+        relocate::{self, is_folder, is_there},
+        tree,
+        watch::Watch,
+    },
     retrodeck::links,
 };
 
