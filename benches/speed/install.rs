@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::{BINARY, Bench, Score, median};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 /// The file, the most of the stock tools' time, and the most MiB.
 const FORMATS: [(&str, f64, f64); 4] = [
     ("a.zip", 0.65, 48.0),
@@ -14,8 +14,11 @@ const FORMATS: [(&str, f64, f64); 4] = [
     ("one-block.7z", 0.85, 112.0),
     ("a.tar.gz", 0.80, 48.0),
 ];
-/// Also empties the download cache. The flush keeps one side from paying for the other's deletions.
-const CLEAR: &str = "rm -rf out download .cache .local; sync -f .";
+/// Also empties the download cache. Only large files are deleted between runs: ext4 is slow to
+/// make files where thousands have just been, which would swamp what is being measured.
+const CLEAR: &str = "aside=$(mktemp -d aside.XXXXXX)
+    for it in out download .cache .local; do [ ! -e $it ] || mv $it $aside; done
+    find $aside -type f -size +100k -delete; sync -f .";
 
 /// About 90 MB in 5,000 files for each of `copies`: machine code, noise and small texts.
 fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {

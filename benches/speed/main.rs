@@ -1,6 +1,6 @@
 //! The real binary beside the stock tools. Each figure is a ratio from one interleaved run.
 //!
-//! Needs `curl`, `unzip`, `7zz`, `bsdtar`, `make`, GNU tar and 6 GB of disk. Name parts to run only those:
+//! Needs `curl`, `unzip`, `7zz`, `bsdtar`, `make`, GNU tar and 10 GB of disk. Name parts to run only those:
 //! `cargo bench --bench speed -- install scale overlap list interface`.
 
 mod install;

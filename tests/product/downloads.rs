@@ -226,3 +226,29 @@ fn a_relative_url_works_offline_but_not_through_a_link_out_of_the_library() {
     world.steps(json!([fetch("../files/door", "data")]));
     world.exits(1, "install Kite").explains(&["refused", "door"]);
 }
+
+#[test]
+fn an_archive_that_is_read_in_the_cache_behaves_as_if_it_had_been_copied() {
+    let (world, server) = (World::trusting(), Server::start());
+    let inner = Format::Zip.pack(&[file("level", "inner")]);
+    let outer = Format::Zip.pack(&[file("a.zip", &inner)]);
+    let get = fetch(&server.serve("/a.zip", &outer), "work/a.zip");
+    let unpack = |dest| json!({ "step": "extract", "src": "work/a.zip", "dest": dest });
+    let (keep, delete) = (
+        json!({ "step": "copy", "src": "work", "dest": "kept" }),
+        json!({ "step": "deletePath", "path": "work" }),
+    );
+
+    world.steps(json!([get, unpack("work"), unpack("install"), delete]));
+    assert_eq!(world.install("").files(), ["install/level"]);
+    let cache = Folder(world.home.path(".cache"));
+    let cached = cache.files().into_iter().find(|name| name.ends_with("/file")).unwrap();
+    cache.write(&cached, vec![0; outer.len()]);
+    world.ok("install Kite").says(&["the cached copy is damaged"]);
+    world.steps(json!([get, keep, delete]));
+    assert_eq!(world.install("").files(), ["kept/a.zip"]);
+    world.steps(json!([get, sh("cp work/a.zip seen"), delete]));
+    assert_eq!(world.install("").files(), ["seen"]);
+    world.steps(json!([get, delete, unpack("install")]));
+    world.exits(1, "install Kite").says(&["work/a.zip"]);
+}

@@ -5,6 +5,7 @@ use std::{
     io::Write,
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
+    sync::mpsc,
     time::Duration,
 };
 
@@ -13,6 +14,8 @@ use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     text,
 };
+
+const FLUSH_EVERY: Duration = Duration::from_millis(50);
 
 /// Free bytes on the drive that holds `path`, or will once it is made.
 pub fn free_space(path: &Path) -> Option<u64> {
@@ -40,11 +43,16 @@ pub fn flush_drive(path: &Path) -> Result<()> {
     nix::unistd::syncfs(&folder).map_err(std::io::Error::from).cannot("finish writing", path)
 }
 
-/// Starts writing `file` to its drive without waiting, so that less is left for [`flush_drive`].
-pub fn start_flush(file: &File) {
-    // Linux writes out what it is told will not be read soon. It is only advice.
-    let _ =
-        nix::fcntl::posix_fadvise(file, 0, 0, nix::fcntl::PosixFadviseAdvice::POSIX_FADV_DONTNEED);
+/// Has the drive of `path` write while `work` runs, so that less is left for [`flush_drive`].
+pub fn flushing_meanwhile<T>(path: &Path, work: impl FnOnce() -> T) -> T {
+    let ((_working, ended), path) = (mpsc::channel::<()>(), path.to_owned());
+    // Not waited for: a flush cannot be interrupted, and a cancel must not queue behind it.
+    std::thread::spawn(move || {
+        while ended.recv_timeout(FLUSH_EVERY) == Err(mpsc::RecvTimeoutError::Timeout) {
+            let _ = flush_drive(&path);
+        }
+    });
+    work()
 }
 
 /// Renames, and makes that last through a power cut.

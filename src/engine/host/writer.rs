@@ -41,8 +41,6 @@ pub struct Writer<'a> {
     buffer: Vec<u8>,
     /// Neighbouring files share a folder, which is then resolved once.
     last_parent: Option<(RelPath, Dir)>,
-    /// Whether what it writes is likely to stay, so that large files can go to the drive at once.
-    pub is_lasting: bool,
 }
 
 impl Digests {
@@ -72,14 +70,7 @@ impl Attributes {
 
 impl<'a> Writer<'a> {
     pub fn new(tree: &'a Tree, digests: &'a Digests, meter: &'a Meter<'a>) -> Self {
-        Self {
-            tree,
-            digests,
-            meter,
-            buffer: vec![0; hash::BUFFER],
-            last_parent: None,
-            is_lasting: false,
-        }
+        Self { tree, digests, meter, buffer: vec![0; hash::BUFFER], last_parent: None }
     }
 
     pub fn tree(&self) -> &'a Tree {
@@ -138,9 +129,6 @@ impl<'a> Writer<'a> {
         if let Some(time) = about.modified {
             // `make` compares times, and loops or complains on one in the future.
             let _ = file.set_modified(time.min(SystemTime::now()));
-        }
-        if self.is_lasting && written.len() >= hash::BUFFER as u64 {
-            super::disk::start_flush(&file);
         }
         self.digests.with(|known| known.insert(written.ino(), (written.len(), digest)));
         Ok(digest)

@@ -156,7 +156,7 @@ fn perform(
         stage.require_data_folder()?;
         current.store(number, Relaxed);
         emit(Event::StepStarted { step: number, label: step.label.clone() });
-        let (detail, skipped) = match stage.perform(&step.action)? {
+        let (detail, skipped) = match stage.perform(&step.action, &plan.steps[number..])? {
             Done::Quietly => (None, false),
             Done::Saying(words) => (Some(words), false),
             Done::Skipped(why) => {

@@ -23,7 +23,7 @@ use crate::engine::{
         writer::{Attributes, Digests, Writer},
     },
     instances::Site,
-    plan::{Action, Plan},
+    plan::{Action, Plan, Step},
     retrodeck::{Pending, Tender, shell::Means},
     roms::Roms,
     setup::Setup,
@@ -85,10 +85,10 @@ impl<'a> Stage<'a> {
         if self.lock.is_in_place() { Ok(()) } else { Err(drives::vanished(&self.setup.data_dir)) }
     }
 
-    pub fn perform(&mut self, action: &Action) -> Result<Done> {
+    pub fn perform(&mut self, action: &Action, later: &[Step]) -> Result<Done> {
         match action {
             Action::Fetch { download, dest } => {
-                return self.fetch(download, dest).map(Done::Saying);
+                return self.fetch(download, dest, later).map(Done::Saying);
             }
             Action::Extract { src, dest, plain_only } => {
                 return self.extract(src, dest, *plain_only).map(Done::Saying);
@@ -119,7 +119,7 @@ impl<'a> Stage<'a> {
             Action::CreateDir(path) => self.tree.create_dir(path),
             Action::Touch(path) if self.tree.follow(path)?.is_some() => Ok(()),
             Action::Touch(path) => self.put(path, std::io::empty(), None).map(drop),
-            Action::Delete(path) => self.tree.remove(path),
+            Action::Delete(path) => self.delete(path),
             Action::Run(program) => program::run(self, program),
             Action::MakeToolchain => program::make_toolchain(self),
             Action::CheckLibraries(programs) => return program::check_libraries(self, programs),

@@ -200,9 +200,7 @@ impl Unpack<'_> {
     }
 
     fn sink<'s>(&'s self, meter: &'s Meter<'s>, files: &'s AtomicUsize) -> Sink<'s> {
-        let mut writer = Writer::new(self.dest, self.digests, meter);
-        writer.is_lasting = true;
-        Sink { job: self, writer, files }
+        Sink { job: self, writer: Writer::new(self.dest, self.digests, meter), files }
     }
 
     fn entry_path(&self, name: &[u8]) -> Result<RelPath> {
