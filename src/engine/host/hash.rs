@@ -187,22 +187,32 @@ impl fmt::Display for Checksum {
     }
 }
 
-/// Hands all of `reader` to `each`, a buffer at a time. A failed read means damaged input.
+/// Hands all of `reader` to `each`, a full buffer at a time. A failed read means damaged input.
 pub fn pump(
     mut reader: impl Read,
     name: &Path,
     buffer: &mut [u8],
     mut each: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
+    let mut filled = 0;
     loop {
-        match reader.read(buffer) {
-            Ok(0) => return Ok(()),
-            Ok(count) => each(&buffer[..count])?,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+        let has_ended = match reader.read(&mut buffer[filled..]) {
+            Ok(count) => {
+                filled += count;
+                count == 0
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => false,
             Err(error) => {
                 let what = format!("cannot read {}", name.display());
                 return Err(Error::damaged(what).why(describe_io(&error)));
             }
+        };
+        // A decoder gives a little at a time, and writing that as it comes is slow.
+        if filled == buffer.len() || (has_ended && filled > 0) {
+            each(&buffer[..std::mem::take(&mut filled)])?;
+        }
+        if has_ended {
+            return Ok(());
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod ahead;
 mod appimage;
+mod cursor;
 pub mod pack;
 mod sevenz;
 mod sevenz_index;
@@ -15,12 +16,13 @@ use std::{
     ffi::OsStr,
     fmt::Display,
     fs::File,
-    io::{self, Read, Seek, SeekFrom},
-    os::unix::{ffi::OsStrExt, fs::FileExt},
+    io::{self, Read},
+    os::unix::ffi::OsStrExt,
     path::Path,
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
 };
 
+use self::cursor::Cursor;
 pub use self::zip::check_claim as check_zip;
 use super::{
     copy, disk,
@@ -80,13 +82,6 @@ struct Sink<'a> {
     job: &'a Unpack<'a>,
     writer: Writer<'a>,
     files: &'a AtomicUsize,
-}
-
-/// A position of one's own in a file that other threads read too.
-#[derive(Clone)]
-struct Cursor<'a> {
-    file: &'a File,
-    position: u64,
 }
 
 pub fn first_bytes(file: &File) -> Vec<u8> {
@@ -282,31 +277,5 @@ impl Read for Exactly<'_> {
             }
             None => Err(io::Error::other("it is larger than the archive says")),
         }
-    }
-}
-
-impl<'a> Cursor<'a> {
-    fn new(file: &'a File) -> Self {
-        Self { file, position: 0 }
-    }
-}
-
-impl Read for Cursor<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read_at(buffer, self.position)?;
-        self.position += count as u64;
-        Ok(count)
-    }
-}
-
-impl Seek for Cursor<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let position = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
-            SeekFrom::End(offset) => self.file.metadata()?.len().checked_add_signed(offset),
-        };
-        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        Ok(self.position)
     }
 }
