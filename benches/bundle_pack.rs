@@ -2,7 +2,6 @@
 //!
 //! The real binary packs 100 kB and 1 MB of generated GreyScript, in turns. Each figure is the least
 //! processor time of three runs, start-up included, so other work on the machine matters little.
-//! Add `--profile dev` to measure the debug binary.
 
 #[path = "../tests/product/bundles/greyscript.rs"]
 mod greyscript;
