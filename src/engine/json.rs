@@ -94,15 +94,7 @@ impl Source {
                 .why("a recipe may have at most 16 MiB")
                 .remedy("check that it is the right file"));
         }
-        if let Some(line) =
-            str::from_utf8(&bytes).err().and_then(|_| text::foreign_code_page(&bytes))
-        {
-            return Err(Error::invalid("not UTF-8")
-                .why("it is in an old code page, such as GBK, Shift JIS or Windows-1251")
-                .at(Place::new(&path, line, 1))
-                .remedy("save it as UTF-8"));
-        }
-        Ok(Self { path, text: text::decode(&bytes) })
+        Ok(Self { text: text::decode_file(&bytes, &path)?, path })
     }
 
     pub fn parse(&self) -> Result<Document<'_>> {

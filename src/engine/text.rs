@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use sha2::{Digest, Sha256};
 
+use super::error::{Error, Result};
+
 /// Strips escape sequences and control codes, expands tabs, and lets a carriage return replace
 /// its line. Newlines stay.
 pub fn clean(text: &str) -> String {
@@ -73,13 +75,24 @@ pub fn decode(bytes: &[u8]) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
+/// As [`decode`], but a code page that would come out garbled is refused.
+pub fn decode_file(bytes: &[u8], path: &std::path::Path) -> Result<String> {
+    match str::from_utf8(bytes).err().and_then(|_| foreign_code_page(bytes)) {
+        Some(line) => Err(Error::invalid("not UTF-8")
+            .why("it is in an old code page, such as GBK, Shift JIS or Windows-1251")
+            .at(format_args!("{}:{line}:1", path.display()))
+            .remedy("save it as UTF-8")),
+        None => Ok(decode(bytes)),
+    }
+}
+
 /// Windows-1252's quotes, dashes and signs, which may crowd around an accented letter.
 const WESTERN_MARKS: &[u8] =
     b"\x80\x84\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa1\xa9\xab\xae\xb7\xbb\xbf";
 
 /// The line where text that is neither Unicode nor Western first shows itself. Guessing its code
 /// page would garble names without a word.
-pub fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
+fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
     if bytes.starts_with(b"\xff\xfe")
         || bytes.starts_with(b"\xfe\xff")
         || bytes.iter().take(2).any(|byte| *byte == 0)

@@ -149,6 +149,14 @@ fn a_bad_setting_is_named_and_can_be_mended_by_command() {
 }
 
 #[test]
+fn settings_in_a_code_page_that_would_garble_a_path_are_refused() {
+    let world = World::new();
+    world.home.write(".config/forge-tui/config.toml", b"\ndata_dir = \"~/\xc8\xe3\xf0\xfb\"");
+
+    world.exits(2, "list").explains(&["config.toml:2", "UTF-8"]);
+}
+
+#[test]
 fn completions_know_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
         World::bare().ok(&format!("completions {shell}")).says(&["rollback", "mirror"]);

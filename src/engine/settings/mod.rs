@@ -208,7 +208,7 @@ pub fn absolute(typed: &str, base: &Path) -> PathBuf {
 /// Reads a TOML file as people save them; an absent one is `None`.
 pub fn read_toml(path: &Path) -> Result<Option<DocumentMut>> {
     let Some(bytes) = if_present(fs::read(path)).cannot("read", path)? else { return Ok(None) };
-    parse_toml(&text::decode(&bytes), path).map(Some)
+    parse_toml(&text::decode_file(&bytes, path)?, path).map(Some)
 }
 
 pub fn parse_toml(text: &str, path: &Path) -> Result<DocumentMut> {
