@@ -13,7 +13,7 @@ use jsonc_parser::{CollectOptions, ParseOptions, ast, common::Ranged, errors::Pa
 
 use super::{
     error::{Error, IoContext, Result},
-    host::{path::RelPath, tree::Tree},
+    host::{encoding, path::RelPath, tree::Tree},
     text,
 };
 
@@ -94,7 +94,7 @@ impl Source {
                 .why("a recipe may have at most 16 MiB")
                 .remedy("check that it is the right file"));
         }
-        Ok(Self { text: text::decode_file(&bytes, &path)?, path })
+        Ok(Self { text: encoding::decode_file(&bytes, &path)?, path })
     }
 
     pub fn parse(&self) -> Result<Document<'_>> {

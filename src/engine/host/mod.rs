@@ -5,6 +5,7 @@ pub mod archive;
 pub mod copy;
 pub mod disk;
 pub mod drives;
+pub mod encoding;
 pub mod fetch;
 pub mod gamepad;
 pub mod hash;

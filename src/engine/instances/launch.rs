@@ -9,8 +9,7 @@ use std::{
 use super::{Instance, Launcher, Side, Version, launchers, order::Jar};
 use crate::engine::{
     error::{Error, Result},
-    host::{disk, process, tree::Tree, watch::Watch},
-    text,
+    host::{disk, encoding, process, tree::Tree, watch::Watch},
 };
 
 /// A server's `eula.txt` that does not yet say yes.
@@ -84,7 +83,8 @@ impl Instance {
     /// A real server writes the file at its first start, and stops.
     pub fn unaccepted_eula(&self, data_dir: &Path) -> Option<Eula> {
         let path = self.game_dir(data_dir).join("eula.txt");
-        let words = text::decode(&std::fs::read(&path).ok().filter(|_| self.side == Side::Server)?);
+        let words =
+            encoding::decode(&std::fs::read(&path).ok().filter(|_| self.side == Side::Server)?);
         (!words.lines().any(|line| line.replace(' ', "").eq_ignore_ascii_case("eula=true")))
             .then_some(Eula(path))
     }

@@ -13,7 +13,7 @@ use toml_edit::{Array, DocumentMut, Item, Value};
 pub use self::location::{Location, github};
 use super::{
     error::{Error, IoContext, Result, if_present},
-    host::{disk, fetch::Mirror},
+    host::{disk, encoding, fetch::Mirror},
     text,
 };
 
@@ -208,7 +208,7 @@ pub fn absolute(typed: &str, base: &Path) -> PathBuf {
 /// Reads a TOML file as people save them; an absent one is `None`.
 pub fn read_toml(path: &Path) -> Result<Option<DocumentMut>> {
     let Some(bytes) = if_present(fs::read(path)).cannot("read", path)? else { return Ok(None) };
-    parse_toml(&text::decode_file(&bytes, path)?, path).map(Some)
+    parse_toml(&encoding::decode_file(&bytes, path)?, path).map(Some)
 }
 
 pub fn parse_toml(text: &str, path: &Path) -> Result<DocumentMut> {

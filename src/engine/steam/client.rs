@@ -9,7 +9,7 @@ use std::{
 use super::vdf::Shortcuts;
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result, if_present},
-    host::{disk, process, session},
+    host::{disk, encoding, process, session},
     text,
 };
 
@@ -157,7 +157,8 @@ impl std::fmt::Display for Account {
 }
 
 fn accounts_in(root: &Path) -> Vec<Account> {
-    let logins = text::decode(&fs::read(root.join("config/loginusers.vdf")).unwrap_or_default());
+    let logins =
+        encoding::decode(&fs::read(root.join("config/loginusers.vdf")).unwrap_or_default());
     let account = |folder: PathBuf| {
         let name = folder
             .file_name()?

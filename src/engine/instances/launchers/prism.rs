@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::Files;
 use crate::engine::{
     error::Result,
-    host::{merge::Edit, path::RelPath},
+    host::{encoding, merge::Edit, path::RelPath},
     instances::{
         Instance, Library,
         jar::{self, Jar as JarFile},
@@ -31,7 +31,8 @@ pub fn instances_dir() -> Option<PathBuf> {
     let roots = [base.home_dir().join(".var/app").join(FLATPAK_ID).join("data"), base.data_dir()];
     let root =
         roots.into_iter().map(|data| data.join("PrismLauncher")).find(|root| root.is_dir())?;
-    let settings = text::decode(&std::fs::read(root.join("prismlauncher.cfg")).unwrap_or_default());
+    let settings =
+        encoding::decode(&std::fs::read(root.join("prismlauncher.cfg")).unwrap_or_default());
     let folder = settings
         .lines()
         .find_map(|line| line.strip_prefix("InstanceDir="))
