@@ -116,6 +116,14 @@ impl Engine {
         catalog.computer_of(&item.id.id).cloned().map_or_else(chosen, Ok)
     }
 
+    /// The real paths of the game computers that hold a bundle.
+    pub fn computers(&self) -> Result<Vec<PathBuf>> {
+        let data_dir = &self.setup.data_dir;
+        let mut all = Computer::all(data_dir, Watch::silent(&Default::default()))?;
+        all.retain(|computer| !computer.bundles.is_empty());
+        Ok(all.iter().map(|computer| host::path::real(&computer.folder(data_dir))).collect())
+    }
+
     /// What `where` prints.
     pub fn folder(&self, catalog: &Catalog, item: &Item) -> Result<PathBuf> {
         match item.id.kind {

@@ -2,6 +2,7 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet, HashMap},
+    path::PathBuf,
     sync::{Arc, Mutex},
 };
 
@@ -66,6 +67,8 @@ pub struct Config {
 pub struct OnDisk {
     pub catalog: Arc<Catalog>,
     pub roms: Vec<Held>,
+    /// The folders that hold bundles.
+    pub computers: Vec<PathBuf>,
     pub retrodeck: Option<crate::engine::retrodeck::Settings>,
     /// Newest first; no outcome means running.
     pub jobs: Vec<(Job, Option<Outcome>)>,
@@ -106,6 +109,8 @@ pub enum Change {
     Draft(Blueprint),
     /// Makes it the one that the Mods tab shows.
     Instance(String),
+    /// The one that the Bundles tab shows.
+    Computer(Option<PathBuf>),
     Query(String),
     Filter(Option<Filter>),
     Status(Role, String),
@@ -153,6 +158,7 @@ impl Snapshot {
         let disk = OnDisk {
             catalog,
             roms: engine.roms()?,
+            computers: engine.computers()?,
             retrodeck: crate::engine::retrodeck::Settings::load(setup).ok(),
             jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
             unwatched,
@@ -230,6 +236,7 @@ impl World {
             Change::Mark(item, false) => drop(self.marked.remove(&item)),
             Change::Draft(draft) => self.draft = Some(draft),
             Change::Instance(name) => self.options.instance = Some(name),
+            Change::Computer(root) => self.options.root = root,
             Change::Query(query) => self.query = query,
             Change::Filter(filter) => self.filter = filter,
             Change::Status(role, words) => self.status = Some((role, words)),

@@ -14,6 +14,7 @@ pub use planner::{Planner, VERSIONS};
 
 use self::recipe::Recipe;
 use super::{
+    artifact::SourceKind,
     error::{Error, Result},
     folder::Folder,
     id::{ItemId, Kind},
@@ -135,9 +136,10 @@ impl Component {
         self.manifest.as_ref().map_or(&self.id, |manifest| &manifest.name)
     }
 
-    /// Whether it is built from sources, the first of which `--version` pins.
-    pub fn has_sources(&self) -> bool {
-        self.recipe.is_some()
+    /// Whether its first source is fetched, at a version that `--version` can pin.
+    pub fn has_releases(&self) -> bool {
+        let mut entries = self.recipe.iter().flat_map(|recipe| &recipe.entries);
+        entries.find_map(|it| it.1.source_kind()).is_some_and(|kind| kind != SourceKind::Local)
     }
 
     pub fn has_update(&self, installed: &Receipt) -> bool {

@@ -142,7 +142,7 @@ impl Planner<'_> {
             format!("the scripts of {}, now and when you configure it", component.name())
         }));
         plan.notes
-            .extend(has_code.then(|| "what you launch is not sandboxed, scripts included".into()));
+            .extend(has_code.then(|| "a reset or a menu entry that you start later may use the network, and what you launch is not sandboxed".into()));
         let version = self.request.answers.get(&Key::Version).or(receipt.version.as_deref());
         plan.choices.extend(version.map(|version| ("Version".into(), version.into())));
         self.require(&mut plan, has_code.then_some("bash"));
@@ -167,7 +167,7 @@ impl Planner<'_> {
             component.filter(|component| !component.has_update(installed)).ok_or_else(|| {
                 Error::failed(format!("{} cannot be repaired as it was", installed.name))
                     .why("its recipe has changed, or is in no library in use")
-                    .remedy("install it again instead; its settings and saves are kept")
+                    .remedy("update it, which keeps its settings and saves, and then repair that")
             })?;
         let mut plan = Plan::new(self.request, &installed.name, retrodeck::target(&component.id));
         installed

@@ -57,6 +57,11 @@ impl Planner<'_> {
                 involved = Installed::in_order(installed, "postmove");
                 plan.name = format!("the move of {name}");
                 plan.writes = Some(to.clone());
+                plan.changes.push(format!(
+                    "Move {} to {}; the old folder goes once the copy is checked",
+                    text::path(&from),
+                    text::path(to)
+                ));
                 push(
                     &mut plan,
                     format!("Copy {} and check the copy", text::path(&from)),

@@ -39,6 +39,9 @@ pub struct Install {
     /// The game computer that a bundle is on, if not the default.
     #[serde(skip)]
     pub(super) computer: Option<PathBuf>,
+    /// The other game computers that it is on.
+    #[serde(skip)]
+    pub(super) also_on: Vec<PathBuf>,
 }
 
 impl Install {
@@ -58,6 +61,7 @@ impl Install {
             receipt: None,
             fingerprint: None,
             computer: None,
+            also_on: Vec::new(),
         }
     }
 
@@ -100,6 +104,7 @@ impl Install {
         facts.line("Installed", text::join(self.version.iter().chain([&when]), ", "));
         facts.lines("Instance", self.instance.clone());
         facts.lines("Computer", self.computer.as_deref().map(text::path));
+        facts.lines("Also on", self.also_on.iter().map(|folder| text::path(folder)));
         let last = self.last_played.map(text::local_time);
         facts.lines(
             "Played",

@@ -213,7 +213,7 @@ impl Item {
             Recipe::Mod(project) if project.releases.len() > 1 => {
                 Some(project.releases.iter().map(|release| release.id.to_string()).collect())
             }
-            Recipe::Component(component) => component.has_sources().then(Vec::new),
+            Recipe::Component(component) => component.has_releases().then(Vec::new),
             _ => None,
         }
     }
@@ -231,6 +231,11 @@ impl Item {
             versions.into_iter().for_each(|file| request.answers.set(Key::VersionsFile, file));
         }
         request
+    }
+
+    /// A bundle's recipe has only its newest version to offer.
+    pub fn can_reconfigure(&self) -> bool {
+        self.id.kind != Kind::Bundle || !self.has_update()
     }
 
     /// Installing again with the version and platform it has, where the recipe still offers them.

@@ -178,8 +178,15 @@ fn add_bundles(
         None => Computer::all(&setup.data_dir, watch)?,
     };
     for id in computers.iter().flat_map(|computer| computer.bundles.keys()) {
-        listed(items, &bundles::item_id(id), id).install = last_holder(&computers, id)
-            .map(|it| Install::of_bundle(&it.bundles[id], it, &it.target().at(&setup.data_dir)));
+        let install = |last: &Computer| {
+            let others =
+                computers.iter().filter(|it| it.root != last.root && it.bundles.contains_key(id));
+            let mut install =
+                Install::of_bundle(&last.bundles[id], last, &last.target().at(&setup.data_dir));
+            install.also_on.extend(others.map(|it| it.folder(&setup.data_dir)));
+            install
+        };
+        listed(items, &bundles::item_id(id), id).install = last_holder(&computers, id).map(install);
     }
     Ok(computers)
 }

@@ -15,6 +15,7 @@ use crate::engine::{
     instances::{Blueprint, Content, Instance, Mode, Vanilla, Version},
     json::Source,
     plan::{Plan, Planned},
+    text,
 };
 
 impl Planner<'_> {
@@ -66,12 +67,12 @@ impl Planner<'_> {
             libraries: game.libraries,
         };
         let stored_dir = game_dir.strip_prefix(data_dir).unwrap_or(&game_dir).to_owned();
+        let is_used = !disk::children(&game_dir)?.is_empty();
         let instance = Instance {
             released: game.released,
             java,
             // The default folder may hold the worlds of an earlier instance of this name.
-            owns_game_dir: stored_dir.starts_with("minecraft")
-                || disk::children(&game_dir)?.is_empty(),
+            owns_game_dir: stored_dir.starts_with("minecraft") || !is_used,
             ..Instance::blank(
                 name,
                 blueprint.side,
@@ -85,6 +86,9 @@ impl Planner<'_> {
             steps: jar_plan.steps,
             ..self.blank(&instance, &format!("the instance {name}"))
         };
+        plan.notes.extend(is_used.then(|| {
+            format!("it takes over what is in {}, worlds included", text::path(&game_dir))
+        }));
         plan.choices.push(("Game".into(), instance.describe()));
         plan.choices.extend(
             instance.launcher.name().map(|launcher| ("Played with".into(), launcher.into())),

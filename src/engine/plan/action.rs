@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::engine::{
     artifact, computer,
     host::{fetch::Download, hash::Checksum, local::Local, path::RelPath},
-    instances::Change,
+    instances::{Change, Mode},
     retrodeck,
     settings::Location,
     store::{
@@ -141,6 +141,9 @@ impl Action {
             Self::MakeToolchain => "Make the podman toolchain, once".into(),
             Self::CheckLibraries(_) => "Check its libraries on this machine".into(),
             Self::MakeExecutable(path) => format!("Check the program {path}"),
+            Self::Assemble(change) if matches!(change.mode, Mode::Remove { .. }) => {
+                "Take the instance apart".into()
+            }
             Self::Assemble(_) => "Put the instance together".into(),
             Self::Build(_) => "Build".into(),
             Self::RetroDeck(_) | Self::Bundle(_) => "Configure".into(),

@@ -33,8 +33,8 @@ impl Goal {
             Some(Kind::Game) => ["saves", "everything there, saves included", "your ROMs"],
             Some(Kind::Component) => [
                 "presets",
-                "everything there, and which of its presets were on",
-                "its config files, and the data folders (saves, BIOS, ROMs)",
+                "everything there, files you changed included, and which of its presets were on",
+                "the data folders (saves, BIOS, ROMs); its config files, until an install resets them",
             ],
             Some(Kind::Mod) => [
                 "my edits",
@@ -46,11 +46,8 @@ impl Goal {
                 "its files, even those you changed",
                 "accounts, other bundles' files, and every file you added",
             ],
-            None => [
-                "worlds",
-                "its game folder with the worlds, if that was empty when it was created",
-                "",
-            ],
+            // Its planner says whether the game folder goes.
+            None => ["worlds", "", ""],
         };
         Some(Purge { goal, what, deletes, keeps })
     }

@@ -171,9 +171,10 @@ impl Timeline {
         Some(text::join(parts.into_iter().flatten(), "  "))
     }
 
-    /// The running step's percentage if it has one, else `4/9`.
+    /// The running step's percentage if it has one, else `4/9`; or that it waits for an answer.
     pub fn brief(&self) -> String {
         match self.progress.and_then(Progress::percent) {
+            _ if self.question.is_some() => "asks you".into(),
             Some(percent) => format!("{percent}%"),
             None => format!("{}/{}", self.current, self.steps.len()),
         }

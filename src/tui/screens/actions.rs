@@ -1,13 +1,9 @@
 //! What can be done with one item, likeliest first.
 
-use std::{
-    path::PathBuf,
-    sync::{Arc, Mutex},
-};
+use std::sync::{Arc, Mutex};
 
 use super::{
-    browser::{self, Wanted},
-    component, execution,
+    component, computers, execution,
     field::Field,
     instances, machine,
     menu::{Entry, Menu},
@@ -80,6 +76,10 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                     item,
                     world,
                 )
+                .unless(
+                    (!item.can_reconfigure())
+                        .then_some("Its recipe has changed. Update asks the same questions."),
+                )
             }));
             rows.push(Entry::new(
                 "Verify",
@@ -92,7 +92,12 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
         None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
     }
     if item.takes(&Key::Computer) {
-        rows.push(elsewhere(item, world));
+        rows.push(
+            computers::elsewhere(item, world)
+                .unless(not_installable(item))
+                .unless(busy(item, world)),
+        );
+        rows.extend(computers::switch(world));
     }
     rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
     rows.push(mark(item, world).closing());
@@ -210,23 +215,6 @@ fn another_version(item: &Item, world: &World) -> Option<Entry> {
     };
     let about = "Take another than the one that its recipe proposes.";
     Some(Entry::new("Choose a version…", about, screen).unless(busy(item, world)))
-}
-
-fn elsewhere(item: &Item, world: &World) -> Entry {
-    let wizard = Wizard::new(item, world.options.request(Goal::install(item.id.clone())));
-    let pick = move |root: PathBuf| {
-        let mut wizard = wizard.clone();
-        wizard.request.answers.set(Key::Computer, root.to_string_lossy());
-        wizard.begin()
-    };
-    let browse = browser::open("The game computer", Wanted::Folder("Use this folder"), pick);
-    Entry::new(
-        "Install into another folder",
-        "Any folder of its own can stand for a game computer.",
-        browse,
-    )
-    .unless(not_installable(item))
-    .unless(busy(item, world))
 }
 
 fn install_marked(world: &World) -> Option<Entry> {

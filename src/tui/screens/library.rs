@@ -264,10 +264,13 @@ impl Screen for Library {
 
         let query = (!world.query.is_empty()).then(|| format!("\"{}\"", world.query));
         let filter = world.filter.map(|filter| filter.name().to_owned());
-        let instance =
-            world.config.engine.setup.instance.as_ref().filter(|_| Kind::ALL[tab] == Kind::Mod);
-        let name = instance
-            .map_or(TABS[tab].to_owned(), |instance| format!("{} in {instance}", TABS[tab]));
+        let setup = &world.config.engine.setup;
+        let place = match Kind::ALL[tab] {
+            Kind::Mod => setup.instance.clone(),
+            Kind::Bundle => setup.computer.as_deref().map(text::path),
+            Kind::Game | Kind::Component => None,
+        };
+        let name = place.map_or(TABS[tab].to_owned(), |place| format!("{} in {place}", TABS[tab]));
         let heading = text::join([name].into_iter().chain(query).chain(filter), ", ");
         if items.is_empty() {
             canvas.facts(

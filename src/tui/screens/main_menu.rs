@@ -47,7 +47,7 @@ pub fn menu() -> Menu {
             Entry::new(
                 "Instances",
                 "Minecraft instances, their mods, and searching Modrinth.",
-                Effect::push(instances::menu()),
+                Effect::push(instances::menu()).then(Outside::Refresh),
             )
             .noted(Role::Muted, world.config.engine.setup.instance.clone().unwrap_or_default()),
             Entry::new(

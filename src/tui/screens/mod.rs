@@ -6,6 +6,7 @@ mod authoring;
 mod browser;
 mod checklist;
 mod component;
+mod computers;
 mod dialog;
 mod execution;
 mod field;

@@ -129,3 +129,19 @@ fn a_library_is_put_first() {
 
     assert_eq!(world.ok("library list --json").json()[0]["name"], "newer");
 }
+
+#[test]
+fn either_copy_of_a_bundle_in_two_folders_can_be_uninstalled() {
+    let world = World::new();
+    let blocks = json!([{ "type": "file", "path": "/motd", "contents": "hello" }]);
+    world.library.write("kite.bundle.json", blocks.to_string());
+    world.ok("install kite --root home/first");
+    world.ok("install kite --root home/second");
+    let mut terminal = world.terminal("");
+
+    terminal.shows("Also on    ~/first").press(&[ENTER]).choose("Look at another folder");
+    terminal.choose("~/first").shows("Bundles in ~/first").press(&["u"]).shows("[Uninstall]");
+    terminal.press(&[RIGHT, ENTER]).shows("✓ kite was uninstalled");
+
+    assert!(!world.home.has("first/motd") && world.home.has("second/motd"));
+}

@@ -274,3 +274,14 @@ fn any_run_of_installs_can_be_taken_out_again() {
         assert_eq!(game.state(), before, "seed {seed}");
     }
 }
+
+#[test]
+fn an_instance_says_so_before_it_takes_over_the_worlds_of_an_earlier_one() {
+    let world = World::bare().with("--demo --yes");
+    let create = "instance create toy --minecraft toy-1.0 --server";
+    world.ok(create).never_says("takes over");
+    world.root("marshmallows").write("world/level.dat", "day 9");
+    world.ok("instance remove toy");
+
+    world.ok(create).says(&["takes over", "worlds included"]);
+}
