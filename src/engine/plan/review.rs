@@ -4,7 +4,7 @@
 
 use super::{Action, Consent, Cure, Goal, Key, Plan};
 use crate::engine::{
-    artifact,
+    artifact::{self, SourceKind},
     facts::{Facts, Mark},
     host::{disk, fetch::Download},
     setup::Setup,
@@ -123,7 +123,8 @@ impl Plan {
             | Action::Seed { .. } => "copy",
             Action::Run(_) => "build",
             Action::Bundle(_) | Action::RetroDeck(_) => "apply",
-            Action::Build(step) => match **step {
+            Action::Build(step) => match &**step {
+                artifact::Step::Fetch(source) if source.kind == SourceKind::Local => "copy",
                 artifact::Step::Fetch(_) => "download",
                 artifact::Step::Extract(_) => "unpack",
                 artifact::Step::Asset(_) | artifact::Step::Library(_) => "copy",

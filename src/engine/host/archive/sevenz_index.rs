@@ -248,3 +248,24 @@ impl<R: Read> Index<R> {
         Ok(bytes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::engine::seeded(512))]
+        #[test]
+        fn no_index_causes_a_panic(
+            rest in prop::collection::vec(prop_oneof![4 => 0..=PART_COUNTS, 1 => any::<u8>()], 0..64),
+        ) {
+            for start in [&[][..], &[BLOCKS, 11, 1, 0, 1], &[PACKED, 0, 1, SIZES, 9, END, BLOCKS, 11]] {
+                let blocks = [start, &rest].concat();
+                let _ = Index(&[&[STREAMS], &blocks[..]].concat()[..]).check(HEADER);
+                let _ = check_encoded(io::Cursor::new(blocks));
+            }
+        }
+    }
+}
