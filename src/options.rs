@@ -86,9 +86,9 @@ impl Options {
             },
         };
         // The setting may outlive its instance, or be meant for another data folder.
-        let usual = settings.instance.clone();
+        let usual = settings.instance.clone().filter(|_| self.instance.is_none());
         let usual = usual.filter(|name| engine.instance_names().any(|known| known == *name));
-        engine.setup.instance = engine.setup.instance.or(usual);
+        engine.setup.instance = usual.or(engine.setup.instance);
         // What is installed must work when its library has gone; the scan then warns instead.
         if !engine.has_records() {
             for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {

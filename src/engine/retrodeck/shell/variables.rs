@@ -26,11 +26,13 @@ pub struct Sourced {
 impl Host<'_> {
     /// `None` if it is unset or empty.
     pub(in crate::engine::retrodeck) fn variable(&self, name: &str) -> Result<Option<String>> {
-        let value = match (self.component.functions(), self.environment(self.app())?.remove(name)) {
-            (Some(_), _) => self.sourced()?.values.get(name).cloned(),
-            (None, Some(ours)) => Some(ours),
-            (None, None) if self.defines(name)? => self.sourced()?.values.get(name).cloned(),
-            (None, None) => None,
+        let has_functions = self.component.functions().is_some();
+        let ours = if has_functions { None } else { self.environment(self.app())?.remove(name) };
+        let value = match ours {
+            None if has_functions || self.defines(name)? => {
+                self.sourced()?.values.get(name).cloned()
+            }
+            ours => ours,
         };
         Ok(value.filter(|value| !value.is_empty()))
     }
