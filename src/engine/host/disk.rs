@@ -39,11 +39,16 @@ pub fn require_space(path: &Path, needed: u64, purpose: &str) -> Result<()> {
 
 /// Flushes the whole drive that holds `path`: far cheaper than a flush for each file.
 pub fn flush_drive(path: &Path) -> Result<()> {
-    let folder = File::open(path).cannot("open", path)?;
-    nix::unistd::syncfs(&folder).map_err(std::io::Error::from).cannot("finish writing", path)
+    flush_drive_of(&File::open(path).cannot("open", path)?, path)
 }
 
-/// Has the drive of `path` write while `work` runs, so that less is left for [`flush_drive`].
+/// Fails if any write to the drive has failed since `file` was opened.
+fn flush_drive_of(file: &File, name: &Path) -> Result<()> {
+    nix::unistd::syncfs(file).map_err(std::io::Error::from).cannot("finish writing", name)
+}
+
+/// Has the drive of `path` write while `work` runs, so that less is left for
+/// [`Lock::flush_drive`], which also reports what fails here.
 pub fn flushing_meanwhile<T>(path: &Path, work: impl FnOnce() -> T) -> T {
     let ((_working, ended), path) = (mpsc::channel::<()>(), path.to_owned());
     // Not waited for: a flush cannot be interrupted, and a cancel must not queue behind it.
@@ -144,6 +149,12 @@ impl Lock {
     /// False while its folder is away, or another has taken that folder's place.
     pub fn is_in_place(&self) -> bool {
         is_at(&self.file, &self.path)
+    }
+
+    /// Flushes its drive, which holds `written`. Unlike [`flush_drive`], it also reports a write
+    /// that failed while the lock was held and that an earlier flush has already been told of.
+    pub fn flush_drive(&self, written: &Path) -> Result<()> {
+        flush_drive_of(&self.file, written)
     }
 
     fn patiently(path: &Path, take: fn(&File) -> Result<(), TryLockError>) -> Result<Option<Self>> {

@@ -78,6 +78,7 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
     }
     swap::swap(
         target,
+        stage.lock,
         outgoing,
         &[stage.merges.clone(), stage.pending.merges(stage.setup)?].concat(),
         watch,

@@ -43,7 +43,7 @@ pub struct Stage<'a> {
     pub built: artifact::State,
     pub pending: Pending,
     workshop: Option<Workshop<'a>>,
-    lock: &'a Lock,
+    pub(super) lock: &'a Lock,
     ask: Ask<'a>,
     pub(super) intake: Intake,
 }

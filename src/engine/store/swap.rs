@@ -39,12 +39,18 @@ struct Intent {
     journals: Vec<Journal>,
 }
 
-/// The caller holds the target's lock, and has filled `next`.
-pub fn swap(target: &Target, outgoing: Outgoing, merges: &[Merge], watch: Watch) -> Result<()> {
+/// The caller has filled `next` while holding `lock`, the target's.
+pub fn swap(
+    target: &Target,
+    lock: &Lock,
+    outgoing: Outgoing,
+    merges: &[Merge],
+    watch: Watch,
+) -> Result<()> {
     let (root, staged) = (target.root(), target.next().tree());
     Tree::create(root.parent().unwrap_or(&root))?;
     Tree::create(&target.current().0)?;
-    disk::flush_drive(&staged)?;
+    lock.flush_drive(&staged)?;
     watch.check()?;
     checkpoint("staged");
 
