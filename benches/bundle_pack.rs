@@ -37,8 +37,15 @@ fn pack(folder: &Path, options: &[&str]) -> (f64, u64) {
         .current_dir(folder)
         .output()
         .unwrap();
-    assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
-    (seconds_used() - before, folder.join("pack.txt").metadata().unwrap().len())
+    assert!(
+        ran.status.success(),
+        "{}",
+        String::from_utf8_lossy(&ran.stderr)
+    );
+    (
+        seconds_used() - before,
+        folder.join("pack.txt").metadata().unwrap().len(),
+    )
 }
 
 fn main() -> ExitCode {
@@ -47,7 +54,14 @@ fn main() -> ExitCode {
         greyscript::write_bundle(folder.path(), count);
         folder
     });
-    println!("{} binary", if cfg!(debug_assertions) { "debug" } else { "release" });
+    println!(
+        "{} binary",
+        if cfg!(debug_assertions) {
+            "debug"
+        } else {
+            "release"
+        }
+    );
     let mut is_linear = true;
     for (form, options) in [("plain", &[][..]), ("compressed", &["--compress"])] {
         let mut best = [(f64::MAX, 0); 2];
@@ -63,5 +77,9 @@ fn main() -> ExitCode {
         );
         is_linear &= large / small <= GROWTH as f64 * TOLERANCE;
     }
-    if is_linear { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if is_linear {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

@@ -29,7 +29,10 @@ fn write_source(path: &Path) -> io::Result<()> {
 
     // Half of the bytes are assets, and half libraries.
     let assets = (0..ASSETS * FILES_PER_ASSET).map(|n| {
-        (format!("part{}/file{n}", n / FILES_PER_ASSET), unpacked / 2 / ASSETS / FILES_PER_ASSET)
+        (
+            format!("part{}/file{n}", n / FILES_PER_ASSET),
+            unpacked / 2 / ASSETS / FILES_PER_ASSET,
+        )
     });
     let libraries =
         (0..LIBRARIES).map(|n| (format!("lib/lib{n}.so.1.0"), unpacked / 2 / LIBRARIES));
@@ -38,12 +41,20 @@ fn write_source(path: &Path) -> io::Result<()> {
     header.set_mode(0o755);
     for (name, size) in assets.chain(libraries) {
         header.set_size(size as u64);
-        tar.append_data(&mut header, name, &endless.by_ref().take(size).collect::<Vec<_>>()[..])?;
+        tar.append_data(
+            &mut header,
+            name,
+            &endless.by_ref().take(size).collect::<Vec<_>>()[..],
+        )?;
     }
     header.set_size(0);
     header.set_entry_type(tar::EntryType::Symlink);
     for n in 0..LIBRARIES {
-        tar.append_link(&mut header, format!("lib/lib{n}.so.1"), format!("lib{n}.so.1.0"))?;
+        tar.append_link(
+            &mut header,
+            format!("lib/lib{n}.so.1"),
+            format!("lib{n}.so.1.0"),
+        )?;
     }
     tar.into_inner()?.finish()?.sync_all()
 }
@@ -74,7 +85,11 @@ fn main() -> io::Result<ExitCode> {
     let build = ["component", "build", "heron", "--out", "out"];
     let (ours, peak) = support::measure(Command::new(BINARY).args(build), top)?;
 
-    let megabytes = |name| top.join(name).metadata().map(|about| about.len() as f64 / 1e6);
+    let megabytes = |name| {
+        top.join(name)
+            .metadata()
+            .map(|about| about.len() as f64 / 1e6)
+    };
     let (our_size, shell_size) = (megabytes("out/heron.tar.gz")?, megabytes("shell.tar.gz")?);
     println!("source     {:.1} MB", megabytes("served")?);
     println!("shell      {shell:.2} s, {shell_size:.1} MB");
@@ -84,5 +99,7 @@ fn main() -> io::Result<ExitCode> {
         ("size ratio", our_size / shell_size, 1.04),
         ("peak MiB", peak, 64.0),
     ];
-    Ok(support::report(&scores.map(|(name, value, limit)| (name.into(), value, limit))))
+    Ok(support::report(
+        &scores.map(|(name, value, limit)| (name.into(), value, limit)),
+    ))
 }

@@ -56,7 +56,8 @@ fn write_library(folder: &Path) {
 
 fn write_minecraft(folder: &Path) {
     let mut jar = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    jar.start_file("game", zip::write::SimpleFileOptions::default()).unwrap();
+    jar.start_file("game", zip::write::SimpleFileOptions::default())
+        .unwrap();
     jar.write_all(b"game").unwrap();
     let jar = jar.finish().unwrap().into_inner();
     let client = json!({ "sha1": hex::encode(Sha1::digest(&jar)), "url": "game.jar" });
@@ -68,12 +69,18 @@ fn write_minecraft(folder: &Path) {
 /// Its output, and the milliseconds it took.
 fn run(home: &Path, line: &str) -> (String, f64) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_forge-tui"));
-    command.args(["--offline", "--library", "library"]).args(line.split(' '));
+    command
+        .args(["--offline", "--library", "library"])
+        .args(line.split(' '));
     command.env_clear().env("HOME", home).current_dir(home);
     let started = Instant::now();
     let output = command.output().unwrap();
     let elapsed = started.elapsed().as_secs_f64() * 1000.0;
-    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     (String::from_utf8(output.stdout).unwrap(), elapsed)
 }
 
@@ -99,13 +106,17 @@ fn main() {
     assert_eq!(count("1."), PROJECTS, "{plan}");
     assert!(held_back > 0, "nothing needed an older version");
 
-    let (lists, plans) =
-        (0..ROUNDS).map(|_| (run(home, "list").1, run(home, "plan p0 --yes").1)).unzip();
+    let (lists, plans) = (0..ROUNDS)
+        .map(|_| (run(home, "list").1, run(home, "plan p0 --yes").1))
+        .unzip();
     let (list, plan) = (median(lists), median(plans));
     println!(
         "{PROJECTS} projects of {VERSIONS} versions, {held_back} held back; medians of {ROUNDS}"
     );
     println!("reading and parsing (list)   {list:6.1} ms");
     println!("resolving (plan minus list)  {:6.1} ms", plan - list);
-    println!("ratio                        {:6.2} (target: under 1)", (plan - list) / list);
+    println!(
+        "ratio                        {:6.2} (target: under 1)",
+        (plan - list) / list
+    );
 }

@@ -119,18 +119,30 @@ impl Installer {
     pub fn in_folder(folder: &Path) -> Self {
         let [config, data, cache] =
             ["config", "data", "cache"].map(|it| path::real(folder).join(it));
-        let homes = Homes { config, data, cache };
+        let homes = Homes {
+            config,
+            data,
+            cache,
+        };
         let settings = Settings::defaults(&homes);
         Self::new(homes, &settings)
     }
 
     fn new(homes: Homes, settings: &Settings) -> Self {
-        Self(Engine { setup: Setup { is_embedded: true, ..Setup::new(homes, settings) } })
+        Self(Engine {
+            setup: Setup {
+                is_embedded: true,
+                ..Setup::new(homes, settings)
+            },
+        })
     }
 
     /// Adds a folder of recipes. Of two with one id, the earlier library's wins.
     pub fn with_library(mut self, folder: &Path) -> Self {
-        self.0.setup.libraries.push(Location::Folder(path::real(folder)));
+        self.0
+            .setup
+            .libraries
+            .push(Location::Folder(path::real(folder)));
         self
     }
 
@@ -154,7 +166,9 @@ impl Installer {
 
     /// Where an item's files are, or would be.
     pub fn folder(&self, item: &str, cancel: &Cancel) -> Result<PathBuf> {
-        self.look(cancel, |catalog| self.0.folder(catalog, catalog.find(item)?))
+        self.look(cancel, |catalog| {
+            self.0.folder(catalog, catalog.find(item)?)
+        })
     }
 
     /// The next question, or the plan. Changes no install, but may use the network.
@@ -168,14 +182,18 @@ impl Installer {
             } else {
                 Goal::install(item)
             };
-            let mut request =
-                plan::Request { answers: request.answers.clone(), ..plan::Request::new(goal) };
+            let mut request = plan::Request {
+                answers: request.answers.clone(),
+                ..plan::Request::new(goal)
+            };
             loop {
                 let questions = match self.0.plan(catalog, &request, Watch::silent(&cancel.0))? {
                     plan::Planned::Questions(questions) => questions,
                     plan::Planned::Nothing(_) => return Ok(Planned::Ready(Plan(None))),
                     plan::Planned::Ready(plan) => {
-                        return plan.check_blockers().map(|()| Planned::Ready(Plan(Some(plan))));
+                        return plan
+                            .check_blockers()
+                            .map(|()| Planned::Ready(Plan(Some(plan))));
                     }
                 };
                 let question = plan::Question::next_of(&questions)?;
@@ -192,7 +210,15 @@ impl Installer {
     pub fn run(&self, plan: &Plan, cancel: &Cancel, on_event: impl Fn(Event) + Sync) -> Result<()> {
         let Some(plan) = &plan.0 else { return Ok(()) };
         let show = |timed: &run::Timed| Event::of(&timed.event).into_iter().for_each(&on_event);
-        match jobs::run_here(&self.0.setup, plan, &cancel.0, &|it| Err(it.unanswered()), &show).1 {
+        match jobs::run_here(
+            &self.0.setup,
+            plan,
+            &cancel.0,
+            &|it| Err(it.unanswered()),
+            &show,
+        )
+        .1
+        {
             Outcome::Done { .. } => Ok(()),
             Outcome::Failed(failure) => Err(Error(failure.error)),
             Outcome::Cancelled => Err(Error(error::Error::cancelled())),
@@ -203,19 +229,29 @@ impl Installer {
         drives::require_present(&self.0.setup.data_dir).map_err(Error)?;
         // What cannot be recovered now stops the next job on that item, which says why.
         self.0.recover();
-        self.0.scan(Watch::silent(&cancel.0)).and_then(|catalog| at(&catalog)).map_err(Error)
+        self.0
+            .scan(Watch::silent(&cancel.0))
+            .and_then(|catalog| at(&catalog))
+            .map_err(Error)
     }
 }
 
 impl Request {
     /// To install or update `item`: an id, `KIND:ID`, or a name that only one item has.
     pub fn install(item: &str) -> Self {
-        Self { item: item.into(), is_removal: false, answers: Answers::default() }
+        Self {
+            item: item.into(),
+            is_removal: false,
+            answers: Answers::default(),
+        }
     }
 
     /// To remove `item`, keeping saves and whatever else the user made or changed.
     pub fn uninstall(item: &str) -> Self {
-        Self { is_removal: true, ..Self::install(item) }
+        Self {
+            is_removal: true,
+            ..Self::install(item)
+        }
     }
 
     /// Adds the answer to `question`, in place of any earlier one.
@@ -233,7 +269,10 @@ impl Question {
     /// Those that can be picked as things stand. With none, the answer is any text.
     pub fn choices(&self) -> impl Iterator<Item = Choice<'_>> {
         let open = self.0.choices().iter().filter(|it| it.obstacle.is_none());
-        open.map(|it| Choice { value: &it.value, label: &it.label })
+        open.map(|it| Choice {
+            value: &it.value,
+            label: &it.label,
+        })
     }
 
     /// The last install's answer, else the recipe's default, else the first choice.
@@ -246,12 +285,18 @@ impl Question {
 impl Plan {
     /// Each step in words.
     pub fn steps(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().flat_map(|plan| &plan.steps).map(|step| step.label.as_str())
+        self.0
+            .iter()
+            .flat_map(|plan| &plan.steps)
+            .map(|step| step.label.as_str())
     }
 
     /// What the user must still agree to, such as running the recipe's code, in sentences.
     pub fn consents(&self) -> impl Iterator<Item = String> {
-        self.0.iter().flat_map(|plan| &plan.consents).map(|consent| consent.wording().0)
+        self.0
+            .iter()
+            .flat_map(|plan| &plan.consents)
+            .map(|consent| consent.wording().0)
     }
 
     /// Records that the user has agreed to all of [`Self::consents`].
@@ -264,10 +309,14 @@ impl<'a> Event<'a> {
     fn of(event: &'a run::Event) -> Option<Self> {
         use run::Event::*;
         Some(match event {
-            StepStarted { step, label } => Self::Step { number: *step, label },
-            Progress { progress, .. } => {
-                Self::Progress { done: progress.done, total: progress.total }
-            }
+            StepStarted { step, label } => Self::Step {
+                number: *step,
+                label,
+            },
+            Progress { progress, .. } => Self::Progress {
+                done: progress.done,
+                total: progress.total,
+            },
             Note { text, .. } | Output { text, .. } | Printed { text, .. } => Self::Log(text),
             Warning { text, .. } => Self::Warning(text),
             _ => return None,

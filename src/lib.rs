@@ -52,5 +52,7 @@ pub fn main() -> std::process::ExitCode {
         Some(command) => cli::run(&options, command),
         None => tui::run(options.clone()),
     };
-    result.unwrap_or_else(|error| cli::fail(&options, &error)).into()
+    result
+        .unwrap_or_else(|error| cli::fail(&options, &error))
+        .into()
 }

@@ -1,4 +1,6 @@
 fn main() -> color_eyre::Result<std::process::ExitCode> {
-    color_eyre::config::HookBuilder::default().display_env_section(false).install()?;
+    color_eyre::config::HookBuilder::default()
+        .display_env_section(false)
+        .install()?;
     Ok(forge_tui::main())
 }

@@ -86,16 +86,27 @@ impl Options {
             },
         };
         // The setting may outlive its instance, or be meant for another data folder.
-        let usual = settings.instance.clone().filter(|_| self.instance.is_none());
+        let usual = settings
+            .instance
+            .clone()
+            .filter(|_| self.instance.is_none());
         let usual = usual.filter(|name| engine.instance_names().any(|known| known == *name));
         engine.setup.instance = usual.or(engine.setup.instance);
         // What is installed must work when its library has gone; the scan then warns instead.
         if !engine.has_records() {
-            for library in self.libraries.iter().filter(|it| matches!(it, Location::Folder(_))) {
+            for library in self
+                .libraries
+                .iter()
+                .filter(|it| matches!(it, Location::Folder(_)))
+            {
                 library.folder(&engine.setup)?;
             }
         }
-        Ok(Loaded { engine, settings, warnings })
+        Ok(Loaded {
+            engine,
+            settings,
+            warnings,
+        })
     }
 
     pub fn grants(&self) -> Grants {
@@ -109,17 +120,27 @@ impl Options {
     }
 
     pub fn request(&self, goal: Goal) -> Request {
-        Request { grants: self.grants(), ..Request::new(goal) }
+        Request {
+            grants: self.grants(),
+            ..Request::new(goal)
+        }
     }
 
     /// Those that a Steam shortcut needs in order to find what this command found.
     pub fn for_shortcut(&self, setup: &Setup) -> Vec<String> {
-        let libraries = self.libraries.iter().map(|library| ("--library", library.to_string()));
-        let data_dir =
-            self.data_dir.iter().map(|_| ("--data-dir", setup.data_dir.display().to_string()));
-        let valued = libraries
-            .chain(data_dir)
-            .chain(self.instance.iter().map(|name| ("--instance", name.clone())));
+        let libraries = self
+            .libraries
+            .iter()
+            .map(|library| ("--library", library.to_string()));
+        let data_dir = self
+            .data_dir
+            .iter()
+            .map(|_| ("--data-dir", setup.data_dir.display().to_string()));
+        let valued = libraries.chain(data_dir).chain(
+            self.instance
+                .iter()
+                .map(|name| ("--instance", name.clone())),
+        );
         valued
             .flat_map(|(flag, value)| [flag.into(), value])
             .chain(self.demo.then(|| "--demo".into()))
@@ -130,19 +151,38 @@ impl Options {
     pub fn command_start(&self) -> String {
         let valued = |flag: &str, value: String| format!("{flag} {}", text::quote(&value));
         let mut words = vec!["forge-tui".to_owned()];
-        words.extend(self.libraries.iter().map(|library| valued("--library", library.to_string())));
         words.extend(
-            self.data_dir.iter().map(|folder| valued("--data-dir", folder.display().to_string())),
+            self.libraries
+                .iter()
+                .map(|library| valued("--library", library.to_string())),
         );
-        words.extend(self.root.iter().map(|folder| valued("--root", folder.display().to_string())));
-        words.extend(self.mirrors.iter().map(|mirror| valued("--mirror", mirror.to_string())));
+        words.extend(
+            self.data_dir
+                .iter()
+                .map(|folder| valued("--data-dir", folder.display().to_string())),
+        );
+        words.extend(
+            self.root
+                .iter()
+                .map(|folder| valued("--root", folder.display().to_string())),
+        );
+        words.extend(
+            self.mirrors
+                .iter()
+                .map(|mirror| valued("--mirror", mirror.to_string())),
+        );
         let flags = [
             (self.demo, "--demo"),
             (self.offline, "--offline"),
             (self.yes, "--yes"),
             (self.no_sandbox, "--no-sandbox"),
         ];
-        words.extend(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()));
+        words.extend(
+            flags
+                .into_iter()
+                .filter(|flag| flag.0)
+                .map(|flag| flag.1.to_owned()),
+        );
         words.join(" ")
     }
 }

@@ -18,7 +18,10 @@ use crate::engine::{
 const BUILT_IN: [(&str, &str); 4] = [
     ("dark", include_str!("../themes/dark.toml")),
     ("light", include_str!("../themes/light.toml")),
-    ("high-contrast", include_str!("../themes/high-contrast.toml")),
+    (
+        "high-contrast",
+        include_str!("../themes/high-contrast.toml"),
+    ),
     ("basic", include_str!("../themes/basic.toml")),
 ];
 
@@ -35,7 +38,9 @@ const ROLES: [&str; 10] = [
     "selection_text",
     "selection_background",
 ];
-const NAMED: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
+const NAMED: [&str; 8] = [
+    "black", "red", "green", "yellow", "blue", "magenta", "cyan", "white",
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -108,7 +113,10 @@ fn variable(name: &str) -> Option<String> {
 
 /// Whether the locale names a character set, and not UTF-8. Steam sets a bare `C`, which names none.
 fn locale_lacks_unicode() -> bool {
-    let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable).unwrap_or_default();
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .find_map(variable)
+        .unwrap_or_default();
     locale
         .split_once('.')
         .is_some_and(|(_, set)| !set.to_lowercase().replace('-', "").starts_with("utf8"))
@@ -118,9 +126,12 @@ fn locale_lacks_unicode() -> bool {
 pub fn names(config_dir: &Path) -> Vec<String> {
     let mut names: Vec<String> = BUILT_IN.map(|theme| theme.0.into()).into();
     for file in disk::children(&config_dir.join("themes")).unwrap_or_default() {
-        let name = file.file_name().and_then(|name| name.to_str()?.strip_suffix(".toml"));
+        let name = file
+            .file_name()
+            .and_then(|name| name.to_str()?.strip_suffix(".toml"));
         names.extend(
-            name.filter(|name| !names.iter().any(|known| known == name)).map(str::to_owned),
+            name.filter(|name| !names.iter().any(|known| known == name))
+                .map(str::to_owned),
         );
     }
     names
@@ -138,7 +149,11 @@ pub fn require(name: &str, config_dir: &Path) -> Result<()> {
 impl Theme {
     /// The theme in force. Whatever is wrong with it costs only itself, and a warning.
     pub fn choose(settings: &Settings, config_dir: &Path, warnings: &mut Vec<String>) -> Self {
-        let fallback = if variable("TERM").as_deref() == Some("linux") { "basic" } else { "dark" };
+        let fallback = if variable("TERM").as_deref() == Some("linux") {
+            "basic"
+        } else {
+            "dark"
+        };
         let name = settings.theme.as_deref().unwrap_or(fallback);
         let mut theme = Self::built_in(name)
             .or_else(|| Self::built_in(fallback))
@@ -148,7 +163,9 @@ impl Theme {
             Ok(Some(file)) => {
                 let found = theme.overlay(&file);
                 warnings.extend(
-                    found.into_iter().map(|warning| format!("{}: {warning}", path.display())),
+                    found
+                        .into_iter()
+                        .map(|warning| format!("{}: {warning}", path.display())),
                 );
                 theme.name = name.into();
             }
@@ -158,7 +175,10 @@ impl Theme {
         if variable("NO_COLOR").is_some() {
             theme.colors = Self::colorless().colors;
         }
-        theme.true_color = matches!(variable("COLORTERM").as_deref(), Some("truecolor" | "24bit"));
+        theme.true_color = matches!(
+            variable("COLORTERM").as_deref(),
+            Some("truecolor" | "24bit")
+        );
         if locale_lacks_unicode() {
             theme.glyphs = Glyphs::OnlyAscii;
         } else if settings.ascii {
@@ -177,8 +197,16 @@ impl Theme {
     }
 
     fn built_in(name: &str) -> Option<Self> {
-        let file = BUILT_IN.iter().find(|theme| theme.0 == name)?.1.parse().ok()?;
-        let mut theme = Self { name: name.into(), ..Self::colorless() };
+        let file = BUILT_IN
+            .iter()
+            .find(|theme| theme.0 == name)?
+            .1
+            .parse()
+            .ok()?;
+        let mut theme = Self {
+            name: name.into(),
+            ..Self::colorless()
+        };
         theme.overlay(&file);
         Some(theme)
     }
@@ -198,11 +226,16 @@ impl Theme {
                 ("base", ..) => {}
                 ("glyphs", Some("unicode"), _) => self.glyphs = Glyphs::Unicode,
                 ("glyphs", Some("ascii"), _) => self.glyphs = Glyphs::Ascii,
-                ("glyphs", ..) => warnings
-                    .push(format!("`glyphs` is \"unicode\" or \"ascii\", not {}", shown(item))),
+                ("glyphs", ..) => warnings.push(format!(
+                    "`glyphs` is \"unicode\" or \"ascii\", not {}",
+                    shown(item)
+                )),
                 ("colors", _, Some(colors)) => {
                     for (role, value) in colors.iter() {
-                        match (ROLES.iter().position(|known| *known == role), parse_color(value)) {
+                        match (
+                            ROLES.iter().position(|known| *known == role),
+                            parse_color(value),
+                        ) {
                             (Some(index), Some(color)) => self.colors[index] = color,
                             (Some(_), None) => {
                                 warnings.push(format!("`{role}`: {} is not a colour", shown(value)))
@@ -239,13 +272,17 @@ impl Theme {
     }
 
     pub fn style(&self, role: Role) -> Style {
-        Style::new().fg(self.color(role)).bg(self.color(Role::Background))
+        Style::new()
+            .fg(self.color(role))
+            .bg(self.color(Role::Background))
     }
 
     pub fn selection(&self) -> Style {
         match self.color(Role::SelectionBackground) {
             Color::Reset => self.style(Role::Text).add_modifier(Modifier::REVERSED),
-            background => Style::new().fg(self.color(Role::SelectionText)).bg(background),
+            background => Style::new()
+                .fg(self.color(Role::SelectionText))
+                .bg(background),
         }
     }
 
@@ -263,7 +300,9 @@ fn parse_color(value: &Item) -> Option<Color> {
         let [red, green, blue] = hex::decode(digits).ok()?.try_into().ok()?;
         return Some(Color::Rgb(red, green, blue));
     }
-    let (name, brightness) = word.strip_prefix("bright-").map_or((&*word, 0), |name| (name, 8));
+    let (name, brightness) = word
+        .strip_prefix("bright-")
+        .map_or((&*word, 0), |name| (name, 8));
     match NAMED.iter().position(|known| *known == name) {
         Some(index) => Some(Color::Indexed(index as u8 + brightness)),
         None if word == "default" => Some(Color::Reset),
@@ -279,7 +318,11 @@ fn nearest_of_256(color: [u8; 3]) -> u8 {
         _ => [36, 6, 1].map(|step| LEVELS[usize::from((index - 16) / step % 6)]),
     };
     let distance = |index: &u8| {
-        shade(*index).iter().zip(color).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
+        shade(*index)
+            .iter()
+            .zip(color)
+            .map(|(a, b)| u32::from(a.abs_diff(b)).pow(2))
+            .sum::<u32>()
     };
     (16..=255).min_by_key(distance).unwrap_or(16)
 }
@@ -289,7 +332,9 @@ mod tests {
     use super::*;
 
     fn luminance(color: Color) -> f64 {
-        let Color::Rgb(red, green, blue) = color else { panic!("{color:?} is not a hex colour") };
+        let Color::Rgb(red, green, blue) = color else {
+            panic!("{color:?} is not a hex colour")
+        };
         let linear = |value: u8| match f64::from(value) / 255.0 {
             low @ ..=0.04045 => low / 12.92,
             high => ((high + 0.055) / 1.055).powf(2.4),
@@ -333,6 +378,9 @@ mod tests {
 
     #[test]
     fn palette_colours_come_out_exact_without_true_colour() {
-        assert_eq!([[0xff, 0xaf, 0x5f], [0x1c; 3], [0; 3]].map(nearest_of_256), [215, 234, 16]);
+        assert_eq!(
+            [[0xff, 0xaf, 0x5f], [0x1c; 3], [0; 3]].map(nearest_of_256),
+            [215, 234, 16]
+        );
     }
 }

@@ -27,7 +27,10 @@ fn settle(installer: &Installer, mut request: Request, answer: &str) -> Plan {
             Planned::Ready(plan) => return plan,
             Planned::Question(question) => {
                 let values: Vec<_> = question.choices().map(|choice| choice.value).collect();
-                assert_eq!((question.prompt(), &values[..]), ("Tail", &["long", "short"][..]));
+                assert_eq!(
+                    (question.prompt(), &values[..]),
+                    ("Tail", &["long", "short"][..])
+                );
                 request.answer(&question, answer);
             }
         }
@@ -41,8 +44,10 @@ fn is_installed(installer: &Installer) -> bool {
 #[test]
 fn an_install_reports_its_steps_and_an_uninstall_keeps_saves() {
     let ((_top, installer), cancel) = (with_kite(), Cancel::default());
-    let (plan, seen) =
-        (settle(&installer, Request::install("kite"), "long"), Mutex::new(Vec::new()));
+    let (plan, seen) = (
+        settle(&installer, Request::install("kite"), "long"),
+        Mutex::new(Vec::new()),
+    );
 
     let note = |event: Event| {
         if let Event::Step { label, .. } = event {
@@ -56,10 +61,19 @@ fn an_install_reports_its_steps_and_an_uninstall_keeps_saves() {
     assert!(root.join("install/long").exists() && is_installed(&installer));
     fs::write(root.join("install/save"), "level 9").unwrap();
 
-    installer.run(&settle(&installer, Request::uninstall("Kite"), ""), &cancel, |_| {}).unwrap();
+    installer
+        .run(
+            &settle(&installer, Request::uninstall("Kite"), ""),
+            &cancel,
+            |_| {},
+        )
+        .unwrap();
 
     assert!(!root.join("install/long").exists() && !is_installed(&installer));
-    assert_eq!(fs::read_to_string(root.join("install/save")).unwrap(), "level 9");
+    assert_eq!(
+        fs::read_to_string(root.join("install/save")).unwrap(),
+        "level 9"
+    );
 }
 
 #[test]
@@ -80,11 +94,19 @@ fn a_recipes_code_runs_only_once_it_is_agreed_to() {
 fn a_cancelled_job_installs_nothing_and_an_unknown_item_gets_a_suggestion() {
     let ((_top, installer), cancel) = (with_kite(), Cancel::default());
     let plan = settle(&installer, Request::install("Kite"), "long");
-    let unknown = installer.plan(&Request::install("Kyte"), &cancel).unwrap_err();
+    let unknown = installer
+        .plan(&Request::install("Kyte"), &cancel)
+        .unwrap_err();
 
     cancel.cancel();
 
-    assert_eq!(installer.run(&plan, &cancel, |_| {}).unwrap_err().to_string(), "cancelled");
+    assert_eq!(
+        installer
+            .run(&plan, &cancel, |_| {})
+            .unwrap_err()
+            .to_string(),
+        "cancelled"
+    );
     assert!(!is_installed(&installer));
     assert_eq!(unknown.remedy(), Some("did you mean `Kite`?"));
 }

@@ -8,7 +8,14 @@ const LAYERS: &[&[&str]] = &[
     &["library", "run"],
     &["games", "components", "mods", "bundles"],
     &["plan"],
-    &["artifact", "retrodeck", "instances", "computer", "roms", "steam"],
+    &[
+        "artifact",
+        "retrodeck",
+        "instances",
+        "computer",
+        "roms",
+        "steam",
+    ],
     &["store", "setup"],
     &["settings", "folder"],
     &["json"],
@@ -19,21 +26,35 @@ const LAYERS: &[&[&str]] = &[
 
 /// Every path that starts at `crate` or `super`, with `a::{b, c}` spelt out.
 fn paths(source: &str) -> Vec<Vec<String>> {
-    let spaced = source.replace("::", " :: ").replace('{', " { ").replace('}', " } ");
-    let spaced = spaced.replace(|c: char| !c.is_alphanumeric() && !"_:{} ".contains(c), " , ");
+    let spaced = source
+        .replace("::", " :: ")
+        .replace('{', " { ")
+        .replace('}', " } ");
+    let spaced = spaced.replace(
+        |c: char| !c.is_alphanumeric() && !"_:{} ".contains(c),
+        " , ",
+    );
     let (mut all, mut open, mut path) = (Vec::new(), Vec::<Vec<String>>::new(), Vec::new());
     let mut last = "";
     for token in spaced.split_whitespace() {
         match token {
             "::" => {}
-            "{" => open.push(if last == "::" { path.clone() } else { Vec::new() }),
+            "{" => open.push(if last == "::" {
+                path.clone()
+            } else {
+                Vec::new()
+            }),
             "}" => drop(open.pop()),
             word => {
                 if last != "::" {
                     path = open.last().cloned().unwrap_or_default();
                 }
                 path.push(word.into());
-                all.extend(["crate", "super"].contains(&&*path[0]).then(|| path.clone()));
+                all.extend(
+                    ["crate", "super"]
+                        .contains(&&*path[0])
+                        .then(|| path.clone()),
+                );
             }
         }
         last = token;
@@ -44,14 +65,20 @@ fn paths(source: &str) -> Vec<Vec<String>> {
 /// Adds each import that points up or sideways from `path`, which holds the module `module`.
 fn check(path: &Path, module: &[String], faults: &mut Vec<String>) {
     if path.is_dir() {
-        for child in fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()) {
+        for child in fs::read_dir(path)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+        {
             let name = child.file_stem().unwrap().to_string_lossy().into_owned();
             let inner = [module, &[name][..usize::from(!child.ends_with("mod.rs"))]].concat();
             check(&child, &inner, faults);
         }
         return;
     }
-    let Some(own) = module.get(1).filter(|_| path.extension().is_some_and(|it| it == "rs")) else {
+    let Some(own) = module
+        .get(1)
+        .filter(|_| path.extension().is_some_and(|it| it == "rs"))
+    else {
         return;
     };
     let row = |name: &str| LAYERS.iter().position(|layer| layer.contains(&name));
@@ -76,8 +103,10 @@ fn check(path: &Path, module: &[String], faults: &mut Vec<String>) {
 
 #[test]
 fn the_engines_imports_point_one_way() {
-    let (engine, mut faults) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("src/engine"), Vec::new());
+    let (engine, mut faults) = (
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("src/engine"),
+        Vec::new(),
+    );
 
     check(&engine, &["engine".into()], &mut faults);
 
@@ -89,7 +118,10 @@ fn paths_are_found_in_groups_and_in_line() {
     let found = paths("use crate::{a::{b, c}, d};\nfn f() { super::e(g::h) }");
 
     for wanted in ["crate::a::b", "crate::a::c", "crate::d", "super::e"] {
-        assert!(found.iter().any(|path| path.join("::") == wanted), "{wanted} in {found:?}");
+        assert!(
+            found.iter().any(|path| path.join("::") == wanted),
+            "{wanted} in {found:?}"
+        );
     }
     assert!(!found.concat().contains(&"g".into()));
 }

@@ -24,11 +24,14 @@ const CLEAR: &str = "aside=$(mktemp -d aside.XXXXXX)
 fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
     let (code, mut state) = (fs::read(BINARY)?, 1u64);
     let mut random = move || {
-        state =
-            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
         (state >> 32) as u32
     };
-    let words: Vec<_> = include_str!("../../docs/games.md").split_whitespace().collect();
+    let words: Vec<_> = include_str!("../../docs/games.md")
+        .split_whitespace()
+        .collect();
     for copy in 0..copies {
         let write = |name: String, bytes: Vec<u8>| {
             let path = bench.top.join(format!("corpus/{copy}/{name}"));
@@ -37,11 +40,20 @@ fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
         for number in 0..5u8 {
             // Past the header each differs in every byte, so that no compressor finds one in another.
             let vary = |(at, byte): (usize, &u8)| {
-                if at < 4096 { *byte } else { byte ^ (number + 5 * copy as u8) }
+                if at < 4096 {
+                    *byte
+                } else {
+                    byte ^ (number + 5 * copy as u8)
+                }
             };
             write(
                 format!("bin/{number}"),
-                code.iter().cycle().take(8_000_000).enumerate().map(vary).collect(),
+                code.iter()
+                    .cycle()
+                    .take(8_000_000)
+                    .enumerate()
+                    .map(vary)
+                    .collect(),
             )?;
         }
         for number in 0..24 {
@@ -51,9 +63,13 @@ fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
             )?;
         }
         for number in 0..4971 {
-            let text: Vec<_> =
-                (0..random() % 1800).map(|_| words[random() as usize % words.len()]).collect();
-            write(format!("text/{}/{number}.txt", number % 100), text.join(" ").into())?;
+            let text: Vec<_> = (0..random() % 1800)
+                .map(|_| words[random() as usize % words.len()])
+                .collect();
+            write(
+                format!("text/{}/{number}.txt", number % 100),
+                text.join(" ").into(),
+            )?;
         }
     }
     Ok(())
@@ -69,9 +85,15 @@ fn pack(bench: &Bench, level: u8) -> io::Result<()> {
     ))?;
     let steps = |name| {
         let unpack = json!({ "step": "extract", "src": name, "dest": "install" });
-        vec![bench.fetch(name, name), unpack, json!({ "step": "deletePath", "path": name })]
+        vec![
+            bench.fetch(name, name),
+            unpack,
+            json!({ "step": "deletePath", "path": name }),
+        ]
     };
-    FORMATS.iter().try_for_each(|(name, ..)| bench.game(name, steps(name)))
+    FORMATS
+        .iter()
+        .try_for_each(|(name, ..)| bench.game(name, steps(name)))
 }
 
 /// Seconds and peak MiB.
@@ -116,17 +138,32 @@ pub fn formats(bench: &Bench) -> io::Result<Vec<Score>> {
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .unwrap_or_default();
         let ours = median(ours);
-        println!("{name}: {ours:.2} s; curl and `{}`: {:.2} s", best.1, best.0);
+        println!(
+            "{name}: {ours:.2} s; curl and `{}`: {:.2} s",
+            best.1, best.0
+        );
         scores.extend([
-            (format!("install {name}, to the stock tools"), ours / best.0, most),
+            (
+                format!("install {name}, to the stock tools"),
+                ours / best.0,
+                most,
+            ),
             (format!("install {name}, MiB"), peak, most_mib),
         ]);
     }
     bench.shell("find .local/share/forge-tui/games -type f -exec sha256sum {} + > sums")?;
-    let round =
-        |_| Ok((bench.shell("sha256sum -c --quiet sums")?, bench.forge("verify a.tar.gz")?.0));
+    let round = |_| {
+        Ok((
+            bench.shell("sha256sum -c --quiet sums")?,
+            bench.forge("verify a.tar.gz")?.0,
+        ))
+    };
     let (stock, ours): (Vec<_>, Vec<_>) = (0..5).map(round).collect::<io::Result<_>>()?;
-    scores.push(("verify, to sha256sum -c".into(), median(ours) / median(stock), 0.6));
+    scores.push((
+        "verify, to sha256sum -c".into(),
+        median(ours) / median(stock),
+        0.6,
+    ));
     Ok(scores)
 }
 
@@ -135,28 +172,33 @@ pub fn scale(bench: &Bench) -> io::Result<Vec<Score>> {
     let at = |copies, rounds| {
         write_corpus(bench, copies).and_then(|()| pack(bench, 1))?;
         let each = |(name, ..): &(&str, _, _)| {
-            let (seconds, mib): (Vec<_>, Vec<_>) =
-                (0..rounds).map(|_| install(bench, name)).collect::<io::Result<_>>()?;
+            let (seconds, mib): (Vec<_>, Vec<_>) = (0..rounds)
+                .map(|_| install(bench, name))
+                .collect::<io::Result<_>>()?;
             Ok((median(seconds), median(mib)))
         };
         FORMATS.iter().map(each).collect::<io::Result<Vec<_>>>()
     };
     let (small, large) = (at(1, ROUNDS)?, at(10, 3)?);
-    let scores = FORMATS.iter().zip(small).zip(large).flat_map(|(((name, ..), small), large)| {
-        println!(
-            "{name}: {:.2} s and {:.0} MiB, then {:.2} s and {:.0} MiB",
-            small.0, small.1, large.0, large.1
-        );
-        // What may grow is the list of files: 45,000 more, allowed 1 KiB each.
-        [
-            (format!("ten times {name}, time"), large.0 / small.0, 11.0),
-            (
-                format!("ten times {name}, KiB per added file"),
-                (large.1 - small.1) * 1024.0 / 45_000.0,
-                1.0,
-            ),
-        ]
-    });
+    let scores = FORMATS
+        .iter()
+        .zip(small)
+        .zip(large)
+        .flat_map(|(((name, ..), small), large)| {
+            println!(
+                "{name}: {:.2} s and {:.0} MiB, then {:.2} s and {:.0} MiB",
+                small.0, small.1, large.0, large.1
+            );
+            // What may grow is the list of files: 45,000 more, allowed 1 KiB each.
+            [
+                (format!("ten times {name}, time"), large.0 / small.0, 11.0),
+                (
+                    format!("ten times {name}, KiB per added file"),
+                    (large.1 - small.1) * 1024.0 / 45_000.0,
+                    1.0,
+                ),
+            ]
+        });
     Ok(scores.collect())
 }
 
@@ -171,9 +213,20 @@ pub fn overlap(bench: &Bench) -> io::Result<Vec<Score>> {
     let fetch = |name: &str| bench.fetch(&format!("{name}?2000000"), name);
     bench.game(
         "port",
-        vec![build(1.0), fetch("1"), build(1.0), fetch("2"), build(1.0), fetch("3")],
+        vec![
+            build(1.0),
+            fetch("1"),
+            build(1.0),
+            fetch("2"),
+            build(1.0),
+            fetch("3"),
+        ],
     )?;
     let ours = bench.forge("install port --yes --no-sandbox")?.0;
     println!("overlap: {ours:.2} s; the downloads alone, and the build alone: {downloads:.2} s");
-    Ok(vec![("downloads and a build, to the longer".into(), ours / downloads, 1.2)])
+    Ok(vec![(
+        "downloads and a build, to the longer".into(),
+        ours / downloads,
+        1.2,
+    )])
 }

@@ -21,17 +21,25 @@ struct Session {
 
 impl Session {
     fn open(bench: &Bench) -> io::Result<Self> {
-        let pair = native_pty_system().openpty(PtySize::default()).map_err(io::Error::other)?;
+        let pair = native_pty_system()
+            .openpty(PtySize::default())
+            .map_err(io::Error::other)?;
         let mut command = CommandBuilder::new(BINARY);
         command.args(["--library", "library"]);
         command.env_clear();
         command.cwd(&bench.top);
         command.env("HOME", &bench.top);
-        [("TERM", "xterm-256color"), ("LANG", "C.UTF-8"), ("SSH_CONNECTION", "1")]
-            .iter()
-            .for_each(|(name, value)| command.env(name, value));
-        let (mut reader, (sender, output)) =
-            (pair.master.try_clone_reader().map_err(io::Error::other)?, mpsc::channel());
+        [
+            ("TERM", "xterm-256color"),
+            ("LANG", "C.UTF-8"),
+            ("SSH_CONNECTION", "1"),
+        ]
+        .iter()
+        .for_each(|(name, value)| command.env(name, value));
+        let (mut reader, (sender, output)) = (
+            pair.master.try_clone_reader().map_err(io::Error::other)?,
+            mpsc::channel(),
+        );
         std::thread::spawn(move || {
             let mut buffer = [0; 1 << 16];
             while let Ok(count @ 1..) = reader.read(&mut buffer) {
@@ -39,7 +47,10 @@ impl Session {
             }
         });
         Ok(Self {
-            child: pair.slave.spawn_command(command).map_err(io::Error::other)?,
+            child: pair
+                .slave
+                .spawn_command(command)
+                .map_err(io::Error::other)?,
             master: pair.master,
             output,
         })
@@ -48,15 +59,22 @@ impl Session {
     fn wait_for(&self, words: &str) {
         let mut screen = vt100::Parser::default();
         while !screen.screen().contents().contains(words) {
-            screen.process(&self.output.recv_timeout(Duration::from_secs(20)).expect(words));
+            screen.process(
+                &self
+                    .output
+                    .recv_timeout(Duration::from_secs(20))
+                    .expect(words),
+            );
         }
     }
 
     /// Bytes a second, and clock ticks of processor time, once it has settled.
     fn watch(&self) -> io::Result<(f64, f64)> {
         let ticks = || {
-            let stat =
-                fs::read_to_string(format!("/proc/{}/stat", self.child.process_id().unwrap_or(0)))?;
+            let stat = fs::read_to_string(format!(
+                "/proc/{}/stat",
+                self.child.process_id().unwrap_or(0)
+            ))?;
             io::Result::Ok(
                 stat.split(' ')
                     .skip(13)
@@ -104,5 +122,7 @@ pub fn traffic(bench: &Bench) -> io::Result<Vec<Score>> {
         ("idle, clock ticks", idle_ticks, 0.0),
         ("download over SSH, bytes a second", busy_bytes, 2000.0),
     ];
-    Ok(rows.map(|(name, value, limit)| (name.into(), value, limit)).into())
+    Ok(rows
+        .map(|(name, value, limit)| (name.into(), value, limit))
+        .into())
 }

@@ -42,7 +42,9 @@ impl Bench {
     /// Seconds and peak MiB.
     fn forge(&self, line: &str) -> io::Result<(f64, f64)> {
         support::measure(
-            Command::new(BINARY).args(["--library", "library"]).args(line.split(' ')),
+            Command::new(BINARY)
+                .args(["--library", "library"])
+                .args(line.split(' ')),
             &self.top,
         )
     }
@@ -63,20 +65,36 @@ fn list(bench: &Bench) -> io::Result<Vec<Score>> {
         let unpack = json!({ "step": "extract", "src": "game.zip", "dest": "install" });
         let entry =
             json!({ "step": "defineExecutable", "executable": "install/game", "title": "Play" });
-        bench.game(&name, vec![bench.fetch("game.zip", "game.zip"), unpack, entry])?;
+        bench.game(
+            &name,
+            vec![bench.fetch("game.zip", "game.zip"), unpack, entry],
+        )?;
         let about = json!({ "title": name, "description": "A game of some kind. ".repeat(12), "tags": ["port"] });
         fs::write(
-            bench.top.join("library/games").join(name).join(".mediaitem.json"),
+            bench
+                .top
+                .join("library/games")
+                .join(name)
+                .join(".mediaitem.json"),
             about.to_string(),
         )?;
     }
-    let round = |_| Ok((bench.shell("grep -r title library")?, bench.forge("list")?.0));
+    let round = |_| {
+        Ok((
+            bench.shell("grep -r title library")?,
+            bench.forge("list")?.0,
+        ))
+    };
     let (grep, ours): (Vec<_>, Vec<_>) = (0..9).map(round).collect::<io::Result<_>>()?;
     let (grep, ours) = (median(grep), median(ours));
     println!("list: {ours:.3} s; grep -r: {grep:.3} s");
     Ok(vec![
         ("list of 5,000, to grep -r".into(), ours / grep, 2.0),
-        ("first screen, to list".into(), interface::first_screen(bench)? / ours, 1.0),
+        (
+            "first screen, to list".into(),
+            interface::first_screen(bench)? / ours,
+            1.0,
+        ),
     ])
 }
 
@@ -88,15 +106,24 @@ fn main() -> io::Result<ExitCode> {
         ("list", list),
         ("interface", interface::traffic),
     ];
-    let (wanted, mut scores): (Vec<_>, _) =
-        (std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect(), Vec::new());
-    for (_, part) in
-        parts.iter().filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
+    let (wanted, mut scores): (Vec<_>, _) = (
+        std::env::args()
+            .skip(1)
+            .filter(|arg| !arg.starts_with('-'))
+            .collect(),
+        Vec::new(),
+    );
+    for (_, part) in parts
+        .iter()
+        .filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
     {
         let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
         let top: &Path = scratch.path();
         fs::create_dir(top.join("served"))?;
-        scores.extend(part(&Bench { top: top.into(), url: support::serve(&top.join("served"))? })?);
+        scores.extend(part(&Bench {
+            top: top.into(),
+            url: support::serve(&top.join("served"))?,
+        })?);
     }
     Ok(support::report(&scores))
 }

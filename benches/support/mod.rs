@@ -33,7 +33,10 @@ fn answer(mut stream: TcpStream, folder: &Path) -> io::Result<()> {
         .map_while(Result::ok)
         .take_while(|line| !line.is_empty())
         .collect();
-    let asked = head.first().and_then(|line| line.split(' ').nth(1)).unwrap_or_default();
+    let asked = head
+        .first()
+        .and_then(|line| line.split(' ').nth(1))
+        .unwrap_or_default();
     let (name, rate) = asked.split_once('?').unwrap_or((asked, ""));
     let mut file = File::open(folder.join(name.trim_start_matches('/')))?;
     write!(
@@ -41,7 +44,9 @@ fn answer(mut stream: TcpStream, folder: &Path) -> io::Result<()> {
         "HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
         file.metadata()?.len()
     )?;
-    let Ok(rate) = rate.parse::<u64>() else { return io::copy(&mut file, &mut stream).map(drop) };
+    let Ok(rate) = rate.parse::<u64>() else {
+        return io::copy(&mut file, &mut stream).map(drop);
+    };
     while io::copy(&mut (&file).take(rate / 20), &mut stream)? > 0 {
         thread::sleep(Duration::from_millis(50));
     }
@@ -50,7 +55,12 @@ fn answer(mut stream: TcpStream, folder: &Path) -> io::Result<()> {
 
 fn peak_kib(pid: u32) -> Option<u64> {
     let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    let field = |name| status.lines().find_map(|line| line.strip_prefix(name)).map(str::trim);
+    let field = |name| {
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix(name))
+            .map(str::trim)
+    };
     // Until it has started the program, a child shows its parent's memory.
     field("Name:").filter(|name| *name == "forge-tui")?;
     field("VmHWM:")?.strip_suffix(" kB")?.parse().ok()
@@ -58,7 +68,9 @@ fn peak_kib(pid: u32) -> Option<u64> {
 
 /// Runs `command` with `top` as its home. Returns the seconds taken, and forge-tui's peak MiB.
 pub fn measure(command: &mut Command, top: &Path) -> io::Result<(f64, f64)> {
-    command.env_clear().env("PATH", std::env::var_os("PATH").unwrap_or_default());
+    command
+        .env_clear()
+        .env("PATH", std::env::var_os("PATH").unwrap_or_default());
     command
         .env("HOME", top)
         .current_dir(top)
@@ -70,8 +82,15 @@ pub fn measure(command: &mut Command, top: &Path) -> io::Result<(f64, f64)> {
         peak = peak.max(peak_kib(child.id()));
         thread::sleep(Duration::from_millis(2));
     }
-    assert!(child.wait()?.success(), "{command:?}: {}", fs::read_to_string(top.join("log"))?);
-    Ok((started.elapsed().as_secs_f64(), peak.map_or(f64::INFINITY, |kib| kib as f64 / 1024.0)))
+    assert!(
+        child.wait()?.success(),
+        "{command:?}: {}",
+        fs::read_to_string(top.join("log"))?
+    );
+    Ok((
+        started.elapsed().as_secs_f64(),
+        peak.map_or(f64::INFINITY, |kib| kib as f64 / 1024.0),
+    ))
 }
 
 pub fn shell(script: &str, top: &Path) -> io::Result<f64> {
@@ -86,5 +105,7 @@ pub fn report(scores: &[Score]) -> ExitCode {
             if value <= limit { "met" } else { "MISSED" }
         );
     }
-    ExitCode::from(u8::from(scores.iter().any(|(_, value, limit)| value > limit)))
+    ExitCode::from(u8::from(
+        scores.iter().any(|(_, value, limit)| value > limit),
+    ))
 }

@@ -28,7 +28,12 @@ use crate::{
 ///
 /// With no command, opens the full-screen interface. New here? Try `forge-tui --demo`.
 #[derive(Parser)]
-#[command(name = "forge-tui", version, max_term_width = 100, args_override_self = true)]
+#[command(
+    name = "forge-tui",
+    version,
+    max_term_width = 100,
+    args_override_self = true
+)]
 #[command(
     after_help = "Exit codes: 0 done, 1 failed, 2 wrong usage or invalid recipe, 3 a question needs an answer, 130 cancelled"
 )]
@@ -155,7 +160,10 @@ pub enum Command {
     /// Stop a job and undo what it began
     Cancel { job: u64 },
     /// Show or change settings
-    Config { key: Option<String>, value: Option<String> },
+    Config {
+        key: Option<String>,
+        value: Option<String>,
+    },
     /// Print shell completions
     Completions { shell: clap_complete::Shell },
     #[command(name = WORKER_COMMAND, hide = true)]
@@ -165,8 +173,10 @@ pub enum Command {
 }
 
 pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) =
-        text.split_once('=').filter(|pair| !pair.0.is_empty()).ok_or("write KEY=VALUE")?;
+    let (key, value) = text
+        .split_once('=')
+        .filter(|pair| !pair.0.is_empty())
+        .ok_or("write KEY=VALUE")?;
     Ok((key.into(), value.into()))
 }
 
@@ -178,8 +188,11 @@ pub fn one_of<T, const N: usize>(
 where
     T: Copy + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(all.map(name))
-        .try_map(move |typed| all.into_iter().find(|it| name(*it) == typed).ok_or("unknown"))
+    PossibleValuesParser::new(all.map(name)).try_map(move |typed| {
+        all.into_iter()
+            .find(|it| name(*it) == typed)
+            .ok_or("unknown")
+    })
 }
 
 pub fn grammar() -> clap::Command {
@@ -221,9 +234,14 @@ fn with_repeatable_options(command: clap::Command) -> clap::Command {
 }
 
 fn gather<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
-    let levels =
-        std::iter::successors(Some(matches), |level| level.subcommand().map(|inner| inner.1));
-    levels.filter_map(|level| level.get_many::<T>(name)).flatten().cloned().collect()
+    let levels = std::iter::successors(Some(matches), |level| {
+        level.subcommand().map(|inner| inner.1)
+    });
+    levels
+        .filter_map(|level| level.get_many::<T>(name))
+        .flatten()
+        .cloned()
+        .collect()
 }
 
 /// Exits by itself for `--help` and for wrong usage.
@@ -231,7 +249,12 @@ pub fn parse() -> (Options, Option<Command>) {
     // A script's arguments must arrive untouched, whatever options they look like.
     let mut args = std::env::args_os().skip(1);
     if args.next().is_some_and(|first| first == "helper") {
-        return (Options::default(), Some(Command::Helper { args: args.collect() }));
+        return (
+            Options::default(),
+            Some(Command::Helper {
+                args: args.collect(),
+            }),
+        );
     }
     let matches = grammar().get_matches();
     let Cli { command, options } =

@@ -35,14 +35,19 @@ pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Res
                     let outcome = Outcome::Done { summary };
                     context
                         .console
-                        .result(&Event::Finished(outcome.clone()), |_| outcome.summary().into());
+                        .result(&Event::Finished(outcome.clone()), |_| {
+                            outcome.summary().into()
+                        });
                     return Ok(None);
                 }
             };
         let question = Question::next_of(&questions)?;
         if question.preset.is_none() && !has_terminal() {
             return Err(unanswered(
-                &questions.iter().filter(|question| question.preset.is_none()).collect::<Vec<_>>(),
+                &questions
+                    .iter()
+                    .filter(|question| question.preset.is_none())
+                    .collect::<Vec<_>>(),
             ));
         }
         match (&question.form, &question.preset) {
@@ -51,7 +56,9 @@ pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Res
                 request.answers.tick(question, &tick(context, rows)?)
             }
             (_, Some(preset)) => request.answers.set(question.key.clone(), preset),
-            (_, None) => request.answers.set(question.key.clone(), prompt(context, question)?),
+            (_, None) => request
+                .answers
+                .set(question.key.clone(), prompt(context, question)?),
         }
     }
 }
@@ -59,7 +66,10 @@ pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Res
 fn tick(context: &Context, rows: &[Check]) -> Result<Vec<Check>> {
     let ask = |row: &Check| {
         let asked = confirm(context, "", &format!("Install {}?", row.label))?;
-        Ok(Check { is_ticked: asked.unwrap_or(row.is_ticked), ..row.clone() })
+        Ok(Check {
+            is_ticked: asked.unwrap_or(row.is_ticked),
+            ..row.clone()
+        })
     };
     rows.iter().map(ask).collect()
 }
@@ -89,14 +99,20 @@ pub fn confirm(context: &Context, statement: &str, question: &str) -> Result<Opt
         context.console.err(statement);
     }
     Ok(Some(matches!(
-        read_line(context, &format!("{question} [y/N]"))?.trim().to_lowercase().as_str(),
+        read_line(context, &format!("{question} [y/N]"))?
+            .trim()
+            .to_lowercase()
+            .as_str(),
         "y" | "yes"
     )))
 }
 
 /// Answers a running step: from `--answer`, else at a prompt.
 pub fn in_job(context: &Context, prompt: &Prompt) -> Result<Option<String>> {
-    let mut queue = context.answers.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+    let mut queue = context
+        .answers
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner);
     if prompt.flag == Prompt::ANSWER_FLAG
         && let Some(given) = queue.pop_front()
     {
@@ -116,8 +132,12 @@ pub fn in_job(context: &Context, prompt: &Prompt) -> Result<Option<String>> {
     loop {
         let _quiet = prompt.is_secret.then(Unechoed::begin);
         let line = read_line(context, &format!("{}:", prompt.title))?;
-        let by_number =
-            || prompt.choices.get(line.trim().parse::<usize>().ok()?.checked_sub(1)?).cloned();
+        let by_number = || {
+            prompt
+                .choices
+                .get(line.trim().parse::<usize>().ok()?.checked_sub(1)?)
+                .cloned()
+        };
         if let Some(answer) = prompt.understand(&line).or_else(by_number) {
             return Ok(Some(answer));
         }
@@ -140,13 +160,18 @@ impl Unechoed {
 
 impl Drop for Unechoed {
     fn drop(&mut self) {
-        let _ =
-            self.0.as_ref().map(|before| termios::tcsetattr(io::stdin(), SetArg::TCSANOW, before));
+        let _ = self
+            .0
+            .as_ref()
+            .map(|before| termios::tcsetattr(io::stdin(), SetArg::TCSANOW, before));
     }
 }
 
 fn describe(choice: &Choice) -> String {
-    let status = choice.status.as_ref().map(|(mark, words)| format!("  {}{words}", mark.glyph()));
+    let status = choice
+        .status
+        .as_ref()
+        .map(|(mark, words)| format!("  {}{words}", mark.glyph()));
     let reason = match &choice.obstacle {
         Some(Obstacle::RuledOut(reason)) => format!(": {reason}"),
         _ => String::new(),
@@ -159,7 +184,11 @@ fn unanswered(questions: &[&Question]) -> Error {
     for question in questions {
         lines.push(question.prompt.clone());
         let rows = question.checks().iter().filter_map(|row| {
-            Some(format!("  {} or =no   {}", row.key.as_ref()?.flag("yes"), row.label))
+            Some(format!(
+                "  {} or =no   {}",
+                row.key.as_ref()?.flag("yes"),
+                row.label
+            ))
         });
         lines.extend(
             rows.chain(
@@ -177,8 +206,10 @@ fn unanswered(questions: &[&Question]) -> Error {
                 .map(|it| format!("  {}   {}", question.key.flag(&it.value), describe(it))),
         );
     }
-    let what =
-        format!("there is no terminal to ask {} on", text::count(questions.len(), "question"));
+    let what = format!(
+        "there is no terminal to ask {} on",
+        text::count(questions.len(), "question")
+    );
     Error::new(ErrorKind::Unanswered, what)
         .why(lines.join("\n"))
         .remedy("add one of the flags shown for each")
@@ -190,23 +221,33 @@ fn prompt(context: &Context, question: &Question) -> Result<String> {
     };
     context.console.err(&question.prompt);
     for (number, choice) in (1..).zip(choices) {
-        context.console.err(format!("  {number}) {}", describe(choice)));
+        context
+            .console
+            .err(format!("  {number}) {}", describe(choice)));
     }
     let default = question.first_focus(None);
     loop {
         let line = read_line(context, &format!("Choose [{}]:", default + 1))?;
         let typed = line.trim();
-        let by_number =
-            typed.parse::<usize>().ok().and_then(|number| choices.get(number.checked_sub(1)?));
+        let by_number = typed
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| choices.get(number.checked_sub(1)?));
         let by_name = choices
             .iter()
             .find(|choice| choice.value == typed || choice.label.eq_ignore_ascii_case(typed));
-        match if typed.is_empty() { choices.get(default) } else { by_number.or(by_name) } {
+        match if typed.is_empty() {
+            choices.get(default)
+        } else {
+            by_number.or(by_name)
+        } {
             Some(choice) if choice.obstacle.is_none() => return Ok(choice.value.clone()),
-            Some(choice) => {
-                context.console.err(format!("That cannot be picked: {}", describe(choice)))
-            }
-            None => context.console.err(format!("Type a number from 1 to {}.", choices.len())),
+            Some(choice) => context
+                .console
+                .err(format!("That cannot be picked: {}", describe(choice))),
+            None => context
+                .console
+                .err(format!("Type a number from 1 to {}.", choices.len())),
         }
     }
 }

@@ -14,7 +14,10 @@ use crate::engine::{
 
 pub fn list(context: &Context, query: Option<&str>, status: Option<Filter>) -> Result<Exit> {
     let catalog = context.catalog()?;
-    let items = query.map_or_else(|| catalog.items.iter().collect(), |query| catalog.search(query));
+    let items = query.map_or_else(
+        || catalog.items.iter().collect(),
+        |query| catalog.search(query),
+    );
     let rows: Vec<_> = items
         .into_iter()
         .filter(|item| status.is_none_or(|it| it.admits(item)))
@@ -23,11 +26,24 @@ pub fn list(context: &Context, query: Option<&str>, status: Option<Filter>) -> R
     context.console.result(&rows, |rows| {
         console::table(rows.iter().map(|row| {
             let remark =
-                row.status.reason().unwrap_or(if row.update { "update available" } else { "" });
-            let name = if row.id.id.starts_with(&row.name) { "" } else { &row.name };
-            let remark =
-                text::join([name, remark].into_iter().filter(|part| !part.is_empty()), ": ");
-            [row.id.kind.name().into(), row.id.id.clone(), row.status.word().into(), remark]
+                row.status
+                    .reason()
+                    .unwrap_or(if row.update { "update available" } else { "" });
+            let name = if row.id.id.starts_with(&row.name) {
+                ""
+            } else {
+                &row.name
+            };
+            let remark = text::join(
+                [name, remark].into_iter().filter(|part| !part.is_empty()),
+                ": ",
+            );
+            [
+                row.id.kind.name().into(),
+                row.id.id.clone(),
+                row.status.word().into(),
+                remark,
+            ]
         }))
     });
     match query {
@@ -47,18 +63,24 @@ pub fn modrinth(context: &Context, words: &str, most: usize) -> Result<Exit> {
     let catalog = context.catalog()?;
     let hits =
         context.watched(|watch| context.engine.search_modrinth(catalog, words, most, watch))?;
-    let status =
-        |hit: &Hit| catalog.get(&hit.item()).map_or("available", |item| item.status().word());
+    let status = |hit: &Hit| {
+        catalog
+            .get(&hit.item())
+            .map_or("available", |item| item.status().word())
+    };
     let rows = hits.iter().map(|hit| {
         json!({ "id": hit.item().id, "kind": "mod", "name": hit.title, "status": status(hit), "description": hit.description, "downloads": hit.downloads })
     });
     context.console.result(&rows.collect::<Vec<_>>(), |_| {
         console::table(
-            hits.iter().map(|hit| [hit.item().id, hit.title.clone(), hit.description.clone()]),
+            hits.iter()
+                .map(|hit| [hit.item().id, hit.title.clone(), hit.description.clone()]),
         )
     });
     if hits.is_empty() {
-        context.console.err(format!("Nothing on Modrinth matches `{words}`."));
+        context
+            .console
+            .err(format!("Nothing on Modrinth matches `{words}`."));
     }
     Ok(0)
 }
@@ -81,8 +103,14 @@ pub fn show(context: &Context, item: &str) -> Result<Exit> {
 pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
     let catalog = context.catalog()?;
     let checked = context.watched(|watch| catalog.check(paths, watch))?;
-    checked.warnings.iter().for_each(|warning| context.console.warn(warning));
-    checked.errors.iter().for_each(|error| context.console.error(error));
+    checked
+        .warnings
+        .iter()
+        .for_each(|warning| context.console.warn(warning));
+    checked
+        .errors
+        .iter()
+        .for_each(|error| context.console.error(error));
     context.console.result(&checked, Checked::summary);
     Ok(if checked.errors.is_empty() { 0 } else { 2 })
 }
@@ -92,7 +120,9 @@ pub fn folder(context: &Context, item: &str) -> Result<Exit> {
     let item = catalog.find(item)?;
     let root = context.engine.folder(catalog, item)?;
     if item.install.is_none() {
-        context.console.warn(format!("{} is not installed", item.name));
+        context
+            .console
+            .warn(format!("{} is not installed", item.name));
     }
     match context.console.json {
         true => console::write_json(

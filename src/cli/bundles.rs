@@ -44,15 +44,30 @@ pub enum BundleCommand {
 pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
     let (engine, console) = (&context.engine, context.console);
     match command {
-        BundleCommand::Pack { file, out, compress, skip_tests, copy } => {
-            let how = Packing { compress, with_tests: !skip_tests };
+        BundleCommand::Pack {
+            file,
+            out,
+            compress,
+            skip_tests,
+            copy,
+        } => {
+            let how = Packing {
+                compress,
+                with_tests: !skip_tests,
+            };
             let pack = context.watched(|watch| engine.pack(&file, how, &out, watch))?;
-            pack.warnings.iter().for_each(|warning| console.warn(warning));
+            pack.warnings
+                .iter()
+                .for_each(|warning| console.warn(warning));
             if let Some(first) = pack.parts().first().filter(|_| copy) {
                 to_terminal(&clipboard::request(first));
                 console.err(format!(
                     "Asked the terminal to copy {}; not every terminal does.",
-                    if pack.files.len() > 1 { "the first part" } else { "it" }
+                    if pack.files.len() > 1 {
+                        "the first part"
+                    } else {
+                        "it"
+                    }
                 ));
             }
             console.result(&pack, |pack| console::facts(&pack.facts()));

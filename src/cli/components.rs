@@ -93,14 +93,25 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
     };
     let id_of = |typed: &str| catalog.component_id(typed);
     let (tending, answers) = match command {
-        ComponentCommand::Build { recipe, out, versions, workdir, version, set } => {
+        ComponentCommand::Build {
+            recipe,
+            out,
+            versions,
+            workdir,
+            version,
+            set,
+        } => {
             let mut request = context.options.request(Goal::BuildComponent {
                 recipe,
                 out: path::real(&out),
                 workdir,
             });
-            let versions = versions
-                .map(|file| (Key::VersionsFile, path::real(&file).to_string_lossy().into()));
+            let versions = versions.map(|file| {
+                (
+                    Key::VersionsFile,
+                    path::real(&file).to_string_lossy().into(),
+                )
+            });
             let given = set
                 .into_iter()
                 .map(|(name, value)| (Key::Named(name), value))
@@ -111,35 +122,69 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
         }
         ComponentCommand::Libs { program } => {
             let libs: Vec<_> = authoring::needed_by(&program)?;
-            context.console.result(&libs, |libs| format!("{:#}", json!(libs)));
+            context
+                .console
+                .result(&libs, |libs| format!("{:#}", json!(libs)));
             return Ok(0);
         }
         ComponentCommand::Bios { id } => {
             return bios(&context, catalog, id.map(|id| id_of(&id)).transpose()?);
         }
-        ComponentCommand::Preset { id, name: Some(name), value: Some(value), core, set } => {
+        ComponentCommand::Preset {
+            id,
+            name: Some(name),
+            value: Some(value),
+            core,
+            set,
+        } => {
             context.engine.setup.inputs.extend(set);
-            (Tending::Preset { id: id_of(&id)?, switch: Switch { core, name }, value }, Vec::new())
+            (
+                Tending::Preset {
+                    id: id_of(&id)?,
+                    switch: Switch { core, name },
+                    value,
+                },
+                Vec::new(),
+            )
         }
         ComponentCommand::Preset { id, name, core, .. } => {
             return presets(&context, catalog, &id_of(&id)?, name, core);
         }
-        ComponentCommand::Prepare { id, action, answer } => {
-            (Tending::Prepare { id: catalog.prepare_subject(id)?, action }, answer)
-        }
-        ComponentCommand::Run { id, entry, answer } => {
-            (Tending::Run { id: id_of(&id)?, entry }, answer)
-        }
-        ComponentCommand::Move { name: Some(name), to: Some(to) } => {
-            (Tending::Move { name, to: path::real(&to) }, Vec::new())
-        }
+        ComponentCommand::Prepare { id, action, answer } => (
+            Tending::Prepare {
+                id: catalog.prepare_subject(id)?,
+                action,
+            },
+            answer,
+        ),
+        ComponentCommand::Run { id, entry, answer } => (
+            Tending::Run {
+                id: id_of(&id)?,
+                entry,
+            },
+            answer,
+        ),
+        ComponentCommand::Move {
+            name: Some(name),
+            to: Some(to),
+        } => (
+            Tending::Move {
+                name,
+                to: path::real(&to),
+            },
+            Vec::new(),
+        ),
         ComponentCommand::Move { .. } => {
             let paths = Settings::load(&context.engine.setup)?.paths();
-            let rows: Vec<_> =
-                paths.iter().map(|(name, path)| json!({ "name": name, "path": path })).collect();
+            let rows: Vec<_> = paths
+                .iter()
+                .map(|(name, path)| json!({ "name": name, "path": path }))
+                .collect();
             context.console.result(&rows, |_| {
                 console::table(
-                    paths.iter().map(|(name, path)| [name.clone(), path.display().to_string()]),
+                    paths
+                        .iter()
+                        .map(|(name, path)| [name.clone(), path.display().to_string()]),
                 )
             });
             return Ok(0);
@@ -157,8 +202,10 @@ fn presets(
     name: Option<String>,
     core: Option<String>,
 ) -> Result<Exit> {
-    let (manifest, settings) =
-        (&catalog.component(id)?.manifest, Settings::load(&context.engine.setup)?);
+    let (manifest, settings) = (
+        &catalog.component(id)?.manifest,
+        Settings::load(&context.engine.setup)?,
+    );
     let shown = manifest.presets_of(name, core)?;
     let mut rows = Vec::new();
     for it in &shown {
@@ -167,11 +214,17 @@ fn presets(
     }
     context.console.result(&rows, |_| {
         console::table(shown.iter().map(|it| {
-            [it.switch.arguments(), settings.state(id, it), format!("({})", it.values.join(", "))]
+            [
+                it.switch.arguments(),
+                settings.state(id, it),
+                format!("({})", it.values.join(", ")),
+            ]
         }))
     });
     if rows.is_empty() {
-        context.console.err(format!("{} has no presets.", manifest.name));
+        context
+            .console
+            .err(format!("{} has no presets.", manifest.name));
     }
     Ok(0)
 }
@@ -194,7 +247,9 @@ fn bios(context: &Context, catalog: &Catalog, id: Option<String>) -> Result<Exit
         }))
     });
     if files.is_empty() {
-        context.console.err("No installed component lists BIOS files.");
+        context
+            .console
+            .err("No installed component lists BIOS files.");
     }
     Ok(0)
 }

@@ -44,7 +44,9 @@ pub fn config(options: &Options, key: Option<&str>, value: Option<&str>) -> Resu
             theme::require(value, &folder)?;
         }
         if setting == Setting::Instance && !value.is_empty() {
-            Context::open(options, false)?.catalog()?.instance(Some(value))?;
+            Context::open(options, false)?
+                .catalog()?
+                .instance(Some(value))?;
         }
         SettingsFile::open(&folder)?.save(setting, &setting.parse(value))?;
     }
@@ -61,7 +63,9 @@ pub fn config(options: &Options, key: Option<&str>, value: Option<&str>) -> Resu
                 .iter()
                 .map(|row| (row.1.into(), as_json(&settings.get(row.0))))
                 .collect();
-            context.console.result(&all, |_| text::join(Setting::ALL.map(|row| line(row.0)), "\n"));
+            context.console.result(&all, |_| {
+                text::join(Setting::ALL.map(|row| line(row.0)), "\n")
+            });
         }
     }
     Ok(0)
@@ -87,10 +91,16 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
     };
     let configured = || -> Result<Vec<Location>> {
         let settings = engine.settings_file()?.read()?.0;
-        Ok(settings.libraries.into_iter().chain(settings.demo.then_some(Location::Demo)).collect())
+        Ok(settings
+            .libraries
+            .into_iter()
+            .chain(settings.demo.then_some(Location::Demo))
+            .collect())
     };
     let done = |verb: &str, location: &Location, words: String| {
-        context.console.result(&json!({ verb: location.to_string() }), |_| words);
+        context
+            .console
+            .result(&json!({ verb: location.to_string() }), |_| words);
         Ok(0)
     };
     match command {
@@ -105,16 +115,24 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
         LibraryCommand::Remove { name } => {
             let location = find(&configured()?, &name)?;
             engine.remove_library(&location)?;
-            done("removed", &location, format!("The library {} was removed", location.name()))
+            done(
+                "removed",
+                &location,
+                format!("The library {} was removed", location.name()),
+            )
         }
         LibraryCommand::Update { name } => {
             let mut chosen =
                 name.map_or_else(configured, |name| Ok(vec![find(&configured()?, &name)?]))?;
             chosen.retain(|location| matches!(location, Location::Url(_)));
             if chosen.is_empty() {
-                context.console.err("Nothing to download: folders are read afresh every time.");
+                context
+                    .console
+                    .err("Nothing to download: folders are read afresh every time.");
             }
-            chosen.into_iter().try_fold(0, |exit, location| Ok(download(location)?.max(exit)))
+            chosen
+                .into_iter()
+                .try_fold(0, |exit, location| Ok(download(location)?.max(exit)))
         }
         LibraryCommand::List => {
             let rows: Vec<_> = engine
@@ -141,13 +159,22 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
 fn find(configured: &[Location], typed: &str) -> Result<Location> {
     let spelt = Location::parse(typed, &std::env::current_dir().unwrap_or_default()).ok();
     let real = std::fs::canonicalize(typed).ok().map(Location::Folder);
-    let exact = configured
+    let exact = configured.iter().find(|known| {
+        [&spelt, &real]
+            .into_iter()
+            .flatten()
+            .any(|typed| typed == *known)
+    });
+    let named: Vec<_> = configured
         .iter()
-        .find(|known| [&spelt, &real].into_iter().flatten().any(|typed| typed == *known));
-    let named: Vec<_> = configured.iter().filter(|known| known.name() == typed).collect();
-    exact.or(named.first().copied().filter(|_| named.len() == 1)).cloned().ok_or_else(|| {
-        let sources: Vec<_> = configured.iter().map(Location::to_string).collect();
-        Error::invalid(format!("`{typed}` is not one of the configured libraries"))
-            .remedy(text::suggest(typed, sources.iter().map(String::as_str)))
-    })
+        .filter(|known| known.name() == typed)
+        .collect();
+    exact
+        .or(named.first().copied().filter(|_| named.len() == 1))
+        .cloned()
+        .ok_or_else(|| {
+            let sources: Vec<_> = configured.iter().map(Location::to_string).collect();
+            Error::invalid(format!("`{typed}` is not one of the configured libraries"))
+                .remedy(text::suggest(typed, sources.iter().map(String::as_str)))
+        })
 }

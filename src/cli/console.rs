@@ -23,7 +23,10 @@ impl Console {
     fn printable(self, text: &str) -> String {
         // The `·` is in most ids, which must come out as they can be typed back in.
         let glyph = |c| {
-            Glyphs::min(self.glyphs, Glyphs::Ascii).substitute(c).filter(|_| c != '·').unwrap_or(c)
+            Glyphs::min(self.glyphs, Glyphs::Ascii)
+                .substitute(c)
+                .filter(|_| c != '·')
+                .unwrap_or(c)
         };
         text::clean(text).chars().map(glyph).chain(['\n']).collect()
     }
@@ -44,7 +47,8 @@ impl Console {
         let mut lines = vec![format!("error: {}", error.what)];
         for (label, part) in [("why", &error.why), ("try", &error.remedy)] {
             lines.extend(
-                part.iter().map(|part| format!("  {label}: {}", part.replace('\n', "\n       "))),
+                part.iter()
+                    .map(|part| format!("  {label}: {}", part.replace('\n', "\n       "))),
             );
         }
         self.err(lines.join("\n"));
@@ -74,30 +78,52 @@ pub fn write_json(value: &impl Serialize) {
     // JSON allows the upper control codes as they are, and some terminals obey them.
     let mut line = String::with_capacity(json.len() + 1);
     for c in json.chars() {
-        if c.is_control() { line.push_str(&format!("\\u{:04x}", c as u32)) } else { line.push(c) }
+        if c.is_control() {
+            line.push_str(&format!("\\u{:04x}", c as u32))
+        } else {
+            line.push(c)
+        }
     }
     write_out((line + "\n").as_bytes());
 }
 
 pub fn facts(facts: &Facts) -> String {
-    let width = facts.0.iter().map(|fact| fact.label.len() + 2).max().unwrap_or(0);
+    let width = facts
+        .0
+        .iter()
+        .map(|fact| fact.label.len() + 2)
+        .max()
+        .unwrap_or(0);
     let blocks = facts.0.iter().map(|fact| {
         let lines = text::join(
-            fact.lines.iter().map(|(mark, line)| format!("{}{line}", mark.glyph())),
+            fact.lines
+                .iter()
+                .map(|(mark, line)| format!("{}{line}", mark.glyph())),
             "\n",
         );
         match fact.label {
             "" => format!("{lines}\n"),
-            label => format!("{label:width$}{}", lines.replace('\n', &format!("\n{:width$}", ""))),
+            label => format!(
+                "{label:width$}{}",
+                lines.replace('\n', &format!("\n{:width$}", ""))
+            ),
         }
     });
     text::join(blocks, "\n").trim_end().to_owned()
 }
 
 pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<_> = rows.into_iter().map(|row| row.map(|cell| text::one_line(&cell))).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|i| rows.iter().map(|row| row[i].width()).max().unwrap_or(0).min(48));
+    let rows: Vec<_> = rows
+        .into_iter()
+        .map(|row| row.map(|cell| text::one_line(&cell)))
+        .collect();
+    let widths: [usize; N] = std::array::from_fn(|i| {
+        rows.iter()
+            .map(|row| row[i].width())
+            .max()
+            .unwrap_or(0)
+            .min(48)
+    });
     let line = |row: &[String; N]| {
         let cells = row.iter().zip(widths).map(|(cell, width)| {
             format!("{cell}{}", " ".repeat(width.saturating_sub(cell.width())))

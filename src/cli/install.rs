@@ -77,13 +77,21 @@ impl InstallArgs {
             (Key::Version, self.version.clone()),
             (
                 Key::VersionsFile,
-                self.versions.as_deref().map(|it| path::real(it).to_string_lossy().into()),
+                self.versions
+                    .as_deref()
+                    .map(|it| path::real(it).to_string_lossy().into()),
             ),
             (Key::User, self.user.clone()),
             (Key::Tests, self.skip_tests.then(|| "no".into())),
         ];
-        let named = self.set.iter().map(|(name, value)| (Key::Named(name.clone()), value.clone()));
-        given.into_iter().filter_map(|(key, value)| Some((key, value?))).chain(named)
+        let named = self
+            .set
+            .iter()
+            .map(|(name, value)| (Key::Named(name.clone()), value.clone()));
+        given
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .chain(named)
     }
 }
 
@@ -92,7 +100,10 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     engine.setup.versions_file = what.versions.clone();
     let catalog = context.catalog_of(&engine)?;
     let groups = library::by_target(
-        what.items.iter().map(|name| catalog.find_anywhere(name)).collect::<Result<Vec<_>>>()?,
+        what.items
+            .iter()
+            .map(|name| catalog.find_anywhere(name))
+            .collect::<Result<Vec<_>>>()?,
     );
     let request = |group: &Vec<Item>| {
         let goal = Goal::Install {
@@ -123,8 +134,12 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
             Err(error) => return Err(error),
         }
     }
-    let Some(last) = unanswered.pop() else { return Ok(plans) };
-    unanswered.iter().for_each(|error| context.console.error(error));
+    let Some(last) = unanswered.pop() else {
+        return Ok(plans);
+    };
+    unanswered
+        .iter()
+        .for_each(|error| context.console.error(error));
     Err(last)
 }
 
@@ -132,11 +147,18 @@ pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
     let (plans, setup) = (plans(context, what)?, &context.engine.setup);
     let reports: Vec<_> = plans.iter().map(report).collect();
     let words = |plan: &Plan| {
-        let steps =
-            (1..).zip(&plan.steps).map(|(number, step)| format!("{number:>3}. {}", step.label));
-        let urls =
-            plan.downloads().map(|download| format!("\n  {}", download.url)).collect::<String>();
-        let urls = if urls.is_empty() { urls } else { format!("\n\nDownloads{urls}") };
+        let steps = (1..)
+            .zip(&plan.steps)
+            .map(|(number, step)| format!("{number:>3}. {}", step.label));
+        let urls = plan
+            .downloads()
+            .map(|download| format!("\n  {}", download.url))
+            .collect::<String>();
+        let urls = if urls.is_empty() {
+            urls
+        } else {
+            format!("\n\nDownloads{urls}")
+        };
         format!(
             "{}\n\n{}\n{}{urls}",
             plan.title(),
@@ -146,7 +168,9 @@ pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
     };
     match &reports[..] {
         [only] => context.console.result(only, |_| words(&plans[0])),
-        _ => context.console.result(&reports, |_| text::join(plans.iter().map(words), "\n\n")),
+        _ => context
+            .console
+            .result(&reports, |_| text::join(plans.iter().map(words), "\n\n")),
     }
     let blocked = plans
         .iter()
@@ -169,9 +193,16 @@ fn report(plan: &Plan) -> PlanReport<'_> {
         changes: &plan.changes,
         steps: plan.steps.iter().map(|step| step.label.as_str()).collect(),
         hosts,
-        downloads: plan.downloads().map(|download| download.url.to_string()).collect(),
+        downloads: plan
+            .downloads()
+            .map(|download| download.url.to_string())
+            .collect(),
         programs: plan.all_code(),
-        consents: plan.consents.iter().map(|consent| consent.wording().0).collect(),
+        consents: plan
+            .consents
+            .iter()
+            .map(|consent| consent.wording().0)
+            .collect(),
         blockers: plan.blockers.iter().map(|blocker| &blocker.error).collect(),
         warnings: &plan.warnings,
         notes: &plan.notes,
@@ -181,7 +212,9 @@ fn report(plan: &Plan) -> PlanReport<'_> {
 /// Every question of every item is settled before the first job starts.
 pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Exit> {
     let mut plans = plans(context, what)?;
-    plans.iter_mut().try_for_each(|plan| prepare(context, plan))?;
+    plans
+        .iter_mut()
+        .try_for_each(|plan| prepare(context, plan))?;
     let mut exit = 0;
     for plan in plans.iter().take_while(|_| !context.cancel.is_cancelled()) {
         if !detach {
@@ -196,10 +229,14 @@ pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Ex
             continue;
         }
         let job = jobs::detach(&context.engine.setup, plan)?;
-        job.warning().into_iter().for_each(|warning| context.console.warn(warning));
+        job.warning()
+            .into_iter()
+            .for_each(|warning| context.console.warn(warning));
         context
             .console
-            .result(&json!({ "event": "detached", "job": job.id }), |_| job.id.to_string());
+            .result(&json!({ "event": "detached", "job": job.id }), |_| {
+                job.id.to_string()
+            });
         context.console.err(format!(
             "{} is job {1}; follow it with `forge-tui attach {1}`",
             plan.name, job.id
@@ -209,10 +246,16 @@ pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Ex
 }
 
 fn prepare(context: &Context, plan: &mut Plan) -> Result<()> {
-    plan.warnings.iter().for_each(|warning| context.console.warn(warning));
-    plan.notes.iter().for_each(|note| context.console.err(format!("note: {note}")));
+    plan.warnings
+        .iter()
+        .for_each(|warning| context.console.warn(warning));
+    plan.notes
+        .iter()
+        .for_each(|note| context.console.err(format!("note: {note}")));
     ask::agree(context, plan)?;
-    plan.changes.iter().for_each(|change| context.console.err(change));
+    plan.changes
+        .iter()
+        .for_each(|change| context.console.err(change));
     Ok(())
 }
 
@@ -229,7 +272,9 @@ fn perform(context: &Context, plan: &Plan) -> Exit {
 }
 
 pub fn fulfil(context: &Context, catalog: &Catalog, request: Request) -> Result<Exit> {
-    let Some(mut plan) = ask::settle(context, catalog, request)? else { return Ok(0) };
+    let Some(mut plan) = ask::settle(context, catalog, request)? else {
+        return Ok(0);
+    };
     prepare(context, &mut plan)?;
     Ok(perform(context, &plan))
 }
@@ -242,7 +287,14 @@ pub fn change(
 ) -> Result<Exit> {
     let catalog = context.catalog()?;
     let goal = goal(catalog.find(item)?.id.clone());
-    fulfil(context, catalog, Request { force, ..context.options.request(goal) })
+    fulfil(
+        context,
+        catalog,
+        Request {
+            force,
+            ..context.options.request(goal)
+        },
+    )
 }
 
 pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Result<Exit> {
@@ -255,7 +307,10 @@ pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Resul
         return fulfil(
             context,
             catalog,
-            Request { force, ..context.options.request(Goal::Repair(item.id.clone())) },
+            Request {
+                force,
+                ..context.options.request(Goal::Repair(item.id.clone()))
+            },
         );
     }
     context.console.result(&verdict, |_| words);
@@ -289,6 +344,8 @@ pub fn clean(context: &Context, item: Option<&str>, cache: bool) -> Result<Exit>
     }
     context
         .console
-        .result(&json!({ "freed_bytes": freed }), |_| format!("Freed {}", text::bytes(freed)));
+        .result(&json!({ "freed_bytes": freed }), |_| {
+            format!("Freed {}", text::bytes(freed))
+        });
     Ok(0)
 }

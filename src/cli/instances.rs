@@ -75,13 +75,17 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
         InstanceCommand::Remove { name, purge } => Goal::RemoveInstance { name, purge },
         InstanceCommand::Launch { name, args } => {
             return context.play(|watch| {
-                context.engine.launch_instance(catalog.instance(Some(&name))?, &args, watch)
+                context
+                    .engine
+                    .launch_instance(catalog.instance(Some(&name))?, &args, watch)
             });
         }
         InstanceCommand::Show { name } => {
             let instance = catalog.instance(Some(&name))?;
             let facts = console::facts(&instance.facts(data_dir)?);
-            context.console.result(&as_json(instance, data_dir)?, |_| format!("{name}\n\n{facts}"));
+            context.console.result(&as_json(instance, data_dir)?, |_| {
+                format!("{name}\n\n{facts}")
+            });
             return Ok(0);
         }
         InstanceCommand::List => {
@@ -98,7 +102,9 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
                     text::path(&it.game_dir(data_dir)),
                 ]
             };
-            context.console.result(&all, |_| console::table(catalog.instances.iter().map(row)));
+            context
+                .console
+                .result(&all, |_| console::table(catalog.instances.iter().map(row)));
             return Ok(0);
         }
     };
@@ -109,9 +115,16 @@ fn blueprint(args: CreateArgs) -> Result<Blueprint> {
     Ok(Blueprint {
         name: args.name,
         minecraft: Blueprint::version_or_file(&args.minecraft),
-        side: if args.server { Side::Server } else { Side::Client },
+        side: if args.server {
+            Side::Server
+        } else {
+            Side::Client
+        },
         java: args.java,
-        game_dir: args.dir.map(|dir| std::path::absolute(&dir).cannot("use", &dir)).transpose()?,
+        game_dir: args
+            .dir
+            .map(|dir| std::path::absolute(&dir).cannot("use", &dir))
+            .transpose()?,
         launcher: args.launcher,
         loader: args.loader,
     })

@@ -58,11 +58,13 @@ pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
     let data_dir = &context.engine.setup.data_dir;
     let job = match id {
         Some(id) => Job::open(data_dir, JobId(id))?,
-        None => (jobs::list(data_dir)?.into_iter().min_by_key(|job| job.outcome().is_some()))
-            .ok_or_else(|| {
-                Error::failed("there are no jobs")
-                    .remedy("start one with `forge-tui install ITEM --detach`")
-            })?,
+        None => (jobs::list(data_dir)?
+            .into_iter()
+            .min_by_key(|job| job.outcome().is_some()))
+        .ok_or_else(|| {
+            Error::failed("there are no jobs")
+                .remedy("start one with `forge-tui install ITEM --detach`")
+        })?,
     };
     let printer = Printer::new(context.console, true);
     let mut unanswered = None;
@@ -80,9 +82,10 @@ pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
         }
     });
     if let Some(error) = unanswered {
-        return Err(
-            error.remedy(format!("job {} is waiting; attach to it from a terminal", job.id))
-        );
+        return Err(error.remedy(format!(
+            "job {} is waiting; attach to it from a terminal",
+            job.id
+        )));
     }
     let left = || Error {
         what: format!("stopped watching; job {} goes on", job.id),
@@ -97,7 +100,9 @@ pub fn cancel(context: &Context, id: u64) -> Result<Exit> {
     if job.outcome().is_none() {
         job.ask_to_stop()?;
     }
-    let outcome = job.follow(&context.cancel, drop).ok_or_else(Error::cancelled)?;
+    let outcome = job
+        .follow(&context.cancel, drop)
+        .ok_or_else(Error::cancelled)?;
     context.console.result(&row(&job), |_| match outcome {
         Outcome::Cancelled => format!("Job {id} was cancelled; nothing was changed"),
         other => format!("Job {id} had already ended: {}", other.summary()),

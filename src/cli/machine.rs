@@ -46,25 +46,33 @@ pub enum DriveCommand {
 }
 
 pub fn doctor(context: &Context) -> Result<Exit> {
-    context.console.result(&doctor::examine(&context.engine.setup), |findings| {
-        console::facts(&doctor::facts(findings))
-    });
+    context
+        .console
+        .result(&doctor::examine(&context.engine.setup), |findings| {
+            console::facts(&doctor::facts(findings))
+        });
     Ok(0)
 }
 
 pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
     let (catalog, setup) = (context.catalog()?, &context.engine.setup);
     match command {
-        SteamCommand::Add(Subject { item, steam_user, .. }) => {
-            add(context, item.map(|name| catalog.find(&name)).transpose()?, steam_user)
-        }
+        SteamCommand::Add(Subject {
+            item, steam_user, ..
+        }) => add(
+            context,
+            item.map(|name| catalog.find(&name)).transpose()?,
+            steam_user,
+        ),
         SteamCommand::Remove(Subject { item, .. }) => {
             // A shortcut can outlive its item and that item's library.
             let left_over = |typed: &str| {
                 let mut ids = Kind::ALL.into_iter().map(|kind| {
                     ItemId::new(
                         kind,
-                        typed.strip_prefix(&format!("{}:", kind.name())).unwrap_or(typed),
+                        typed
+                            .strip_prefix(&format!("{}:", kind.name()))
+                            .unwrap_or(typed),
                     )
                 });
                 ids.find(|id| Shortcut::of(setup, Some(id)).has_script())
@@ -80,8 +88,12 @@ pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
             let removed =
                 context.watched(|watch| Shortcut::of(setup, id.as_ref()).remove(watch))?;
             context.console.result(&json!({ "removed": removed }), |_| {
-                if removed { "Removed it from Steam" } else { "It is not in Steam's library" }
-                    .into()
+                if removed {
+                    "Removed it from Steam"
+                } else {
+                    "It is not in Steam's library"
+                }
+                .into()
             });
             Ok(0)
         }
@@ -95,10 +107,17 @@ pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> R
     };
     let added = match attempt(account.as_deref()) {
         Err(error) if error.kind == ErrorKind::Unanswered && ask::has_terminal() => {
-            let choices = Steam::require()?.accounts.iter().map(ToString::to_string).collect();
+            let choices = Steam::require()?
+                .accounts
+                .iter()
+                .map(ToString::to_string)
+                .collect();
             let answer = ask::in_job(
                 context,
-                &Prompt { choices, ..Prompt::new("Account", error.what, "") },
+                &Prompt {
+                    choices,
+                    ..Prompt::new("Account", error.what, "")
+                },
             )?
             .unwrap_or_default();
             attempt(answer.split(' ').next())?
@@ -109,7 +128,11 @@ pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> R
     context.console.result(&added, |added| {
         format!(
             "{name} {} Steam's library (account {})",
-            if added.is_new { "was added to" } else { "is already in" },
+            if added.is_new {
+                "was added to"
+            } else {
+                "is already in"
+            },
             added.account
         )
     });
@@ -125,12 +148,15 @@ pub fn offer(context: &Context, id: &ItemId) {
     {
         return;
     }
-    let Ok(catalog) =
-        context.engine.scan(crate::engine::host::watch::Watch::silent(&context.cancel))
+    let Ok(catalog) = context
+        .engine
+        .scan(crate::engine::host::watch::Watch::silent(&context.cancel))
     else {
         return;
     };
-    let Some(item) = catalog.get(id).ok().filter(|item| item.can_launch()) else { return };
+    let Some(item) = catalog.get(id).ok().filter(|item| item.can_launch()) else {
+        return;
+    };
     match (!context.options.yes)
         .then(|| ask::confirm(context, "", &format!("Add {} to Steam?", item.name)))
     {
@@ -149,18 +175,23 @@ pub fn offer(context: &Context, id: &ItemId) {
 pub fn drive(context: &Context, command: DriveCommand) -> Result<Exit> {
     match command {
         DriveCommand::List => {
-            context.console.result(&drives::list(), |drives| text::join(drives, "\n"));
             context
                 .console
-                .err(format!("The data folder is {}", context.engine.setup.data_dir.display()));
+                .result(&drives::list(), |drives| text::join(drives, "\n"));
+            context.console.err(format!(
+                "The data folder is {}",
+                context.engine.setup.data_dir.display()
+            ));
         }
         DriveCommand::Move { dir } => {
             let dir = std::path::absolute(&dir).cannot("use", &dir)?;
             let bytes =
                 context.watched(|watch| moving::move_data(&context.engine.setup, &dir, watch))?;
-            context.console.result(&json!({ "data_dir": dir, "moved_bytes": bytes }), |_| {
-                format!("Moved {} to {}", text::bytes(bytes), dir.display())
-            });
+            context
+                .console
+                .result(&json!({ "data_dir": dir, "moved_bytes": bytes }), |_| {
+                    format!("Moved {} to {}", text::bytes(bytes), dir.display())
+                });
         }
     }
     Ok(0)

@@ -68,8 +68,15 @@ fn exit_for(kind: ErrorKind) -> Exit {
 
 /// Reports the error that ended the program.
 pub fn fail(options: &Options, error: &Error) -> Exit {
-    Console { json: false, glyphs: if options.ascii { Glyphs::Ascii } else { Glyphs::Unicode } }
-        .error(error);
+    Console {
+        json: false,
+        glyphs: if options.ascii {
+            Glyphs::Ascii
+        } else {
+            Glyphs::Unicode
+        },
+    }
+    .error(error);
     if options.json {
         console::write_json(&serde_json::json!({ "event": "error", "error": error }));
     }
@@ -88,30 +95,55 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
     };
     match command {
         Command::List { status } => browse::list(&context()?, None, status),
-        Command::Search { text, modrinth: true, limit } => {
-            browse::modrinth(&context()?, &text.join(" "), limit)
-        }
+        Command::Search {
+            text,
+            modrinth: true,
+            limit,
+        } => browse::modrinth(&context()?, &text.join(" "), limit),
         Command::Search { text, .. } => browse::list(&context()?, Some(&text.join(" ")), None),
         Command::Show { item } => browse::show(&context()?, &item),
         Command::Check { paths } => browse::check(&context()?, &paths),
         Command::Where { item } => browse::folder(&context()?, &item),
         Command::Plan(what) => install::plan(&context()?, &what),
-        Command::Install { what, detach, answer } => install::install(
-            &Context { answers: Mutex::new(answer.into()), ..context()? },
+        Command::Install {
+            what,
+            detach,
+            answer,
+        } => install::install(
+            &Context {
+                answers: Mutex::new(answer.into()),
+                ..context()?
+            },
             &what,
             detach,
         ),
         Command::Uninstall { item, purge, force } => {
-            install::change(&context()?, &item, force, |item| Goal::Uninstall { item, purge })
+            install::change(&context()?, &item, force, |item| Goal::Uninstall {
+                item,
+                purge,
+            })
         }
         Command::Rollback { item } => install::change(&context()?, &item, false, Goal::Rollback),
-        Command::Verify { item, repair, force } => {
-            install::verify(&context()?, &item, repair, force)
-        }
+        Command::Verify {
+            item,
+            repair,
+            force,
+        } => install::verify(&context()?, &item, repair, force),
         Command::Clean { item, cache } => install::clean(&context()?, item.as_deref(), cache),
-        Command::Launch { item, entry, args, here } => {
-            launch(&context()?, &item, Start { entry: entry.as_deref(), args: &args, here })
-        }
+        Command::Launch {
+            item,
+            entry,
+            args,
+            here,
+        } => launch(
+            &context()?,
+            &item,
+            Start {
+                entry: entry.as_deref(),
+                args: &args,
+                here,
+            },
+        ),
         Command::Steam(command) => machine::steam(&context()?, command),
         Command::Drive(command) => machine::drive(&Context::open(options, false)?, command),
         Command::Doctor => machine::doctor(&Context::open(options, false)?),
@@ -148,16 +180,21 @@ fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
     if !launch.lacks_shortcut {
         return context.play(|_| Ok(launch));
     }
-    if ask::confirm(context, run::launch::UNSEEN, "Add it to Steam, and start it there?")?
-        != Some(true)
+    if ask::confirm(
+        context,
+        run::launch::UNSEEN,
+        "Add it to Steam, and start it there?",
+    )? != Some(true)
     {
         let remedy = format!(
             "run `forge-tui steam add {}`; for a terminal program, add `--here`",
             crate::engine::text::quote(name)
         );
-        return Err(Error::failed(format!("{} has no Steam shortcut", item.name))
-            .why(run::launch::UNSEEN)
-            .remedy(remedy));
+        return Err(
+            Error::failed(format!("{} has no Steam shortcut", item.name))
+                .why(run::launch::UNSEEN)
+                .remedy(remedy),
+        );
     }
     drop(launch);
     machine::add(context, Some(item), None).and_then(|_| context.play(prepare))
@@ -166,8 +203,10 @@ fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
 /// A flag that signals set. A second Ctrl-C ends the process at once, which recovery allows for.
 fn cancel_on_signals(is_launch: bool) -> Cancel {
     use signal_hook::flag;
-    let (cancel, on_terminal) =
-        (Cancel::default(), io::stdin().is_terminal() || io::stderr().is_terminal());
+    let (cancel, on_terminal) = (
+        Cancel::default(),
+        io::stdin().is_terminal() || io::stderr().is_terminal(),
+    );
     // Registering fails only for signals that cannot be caught, and none of these is one.
     let _ = flag::register(SIGTERM, cancel.flag());
     if on_terminal {
@@ -180,7 +219,11 @@ fn cancel_on_signals(is_launch: bool) -> Cancel {
     // A game gets Ctrl-C from the terminal itself, and decides what it means.
     let _ = flag::register(
         SIGINT,
-        if is_launch && on_terminal { Cancel::default().flag() } else { cancel.flag() },
+        if is_launch && on_terminal {
+            Cancel::default().flag()
+        } else {
+            cancel.flag()
+        },
     );
     // Passing a file size limit is then an error to report, instead of death.
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Cancel::default().flag());
@@ -189,12 +232,19 @@ fn cancel_on_signals(is_launch: bool) -> Cancel {
 
 impl<'a> Context<'a> {
     fn open(options: &'a Options, is_launch: bool) -> Result<Self> {
-        let Loaded { engine, settings, mut warnings } = options.load()?;
+        let Loaded {
+            engine,
+            settings,
+            mut warnings,
+        } = options.load()?;
         if let Some(name) = &options.theme {
             crate::theme::require(name, &engine.setup.config_dir)?;
         }
         let theme = Theme::choose(&settings, &engine.setup.config_dir, &mut warnings);
-        let console = Console { json: options.json, glyphs: theme.glyphs };
+        let console = Console {
+            json: options.json,
+            glyphs: theme.glyphs,
+        };
         warnings.extend(engine.recover().iter().map(Error::in_full));
         warnings.iter().for_each(|warning| console.warn(warning));
         Ok(Self {
@@ -216,7 +266,10 @@ impl<'a> Context<'a> {
             }
             _ => {}
         };
-        work(Watch { cancel: &self.cancel, report: &report })
+        work(Watch {
+            cancel: &self.cancel,
+            report: &report,
+        })
     }
 
     fn catalog(&self) -> Result<&'static Catalog> {
@@ -226,7 +279,11 @@ impl<'a> Context<'a> {
     /// It lasts as long as the command does: freeing thousands of recipes would only delay the exit.
     fn catalog_of(&self, engine: &Engine) -> Result<&'static Catalog> {
         let catalog = self.watched(|watch| engine.scan(watch))?;
-        self.options.instance.as_deref().map(|name| catalog.instance(Some(name))).transpose()?;
+        self.options
+            .instance
+            .as_deref()
+            .map(|name| catalog.instance(Some(name)))
+            .transpose()?;
         Ok(Box::leak(catalog.into()))
     }
 

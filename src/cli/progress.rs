@@ -41,7 +41,9 @@ impl Bar {
         } else {
             "      {wide_msg}"
         };
-        let Ok(style) = ProgressStyle::with_template(template) else { return };
+        let Ok(style) = ProgressStyle::with_template(template) else {
+            return;
+        };
         self.with(|bar| {
             let bar = bar
                 .get_or_insert_with(|| ProgressBar::new(100).with_finish(ProgressFinish::AndClear));
@@ -62,7 +64,12 @@ impl Bar {
 
 impl Printer {
     pub fn new(console: Console, as_log: bool) -> Self {
-        Self { console, as_log, bar: Bar::new(), timeline: Mutex::default() }
+        Self {
+            console,
+            as_log,
+            bar: Bar::new(),
+            timeline: Mutex::default(),
+        }
     }
 
     pub fn show(&self, timed: &Timed) {
@@ -73,10 +80,15 @@ impl Printer {
         let mut timeline = self.timeline.lock().unwrap_or_else(PoisonError::into_inner);
         timeline.apply(timed);
         if let Event::Progress { progress, .. } = &timed.event {
-            return self.bar.show(*progress, timeline.figures(timed.ms).unwrap_or_default());
+            return self
+                .bar
+                .show(*progress, timeline.figures(timed.ms).unwrap_or_default());
         }
         self.bar.above(|| match &timed.event {
-            _ if self.as_log => timed.log_line().into_iter().for_each(|line| console.out(line)),
+            _ if self.as_log => timed
+                .log_line()
+                .into_iter()
+                .for_each(|line| console.out(line)),
             Event::Started { title, .. } => console.err(title),
             Event::StepStarted { step, label } => {
                 console.err(format!("[{step}/{}] {label}", timeline.steps.len()))
@@ -98,7 +110,10 @@ impl Printer {
             Outcome::Done { .. } => {}
             Outcome::Cancelled => console.err(outcome.summary()),
             Outcome::Failed(failure) => {
-                let step = failure.step.as_ref().map(|step| format!("; this step failed: {step}"));
+                let step = failure
+                    .step
+                    .as_ref()
+                    .map(|step| format!("; this step failed: {step}"));
                 console.err(format!("{}{}", failure.summary, step.unwrap_or_default()));
                 console.error(&failure.error);
                 if let Some(kept) = &failure.kept {

@@ -27,10 +27,15 @@ pub enum RomCommand {
 }
 
 pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
-    let RomCommand::Add { paths, title } = command else { return list(context) };
+    let RomCommand::Add { paths, title } = command else {
+        return list(context);
+    };
     let catalog = context.catalog()?;
-    let sorted = context
-        .watched(|watch| context.engine.import_roms(catalog, &paths, title.as_deref(), watch))?;
+    let sorted = context.watched(|watch| {
+        context
+            .engine
+            .import_roms(catalog, &paths, title.as_deref(), watch)
+    })?;
     context.console.result(&sorted, |sorted| {
         text::join(
             sorted
@@ -45,9 +50,10 @@ pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
     }
     for item in &catalog.items {
         if let Recipe::Broken(error) = &item.recipe {
-            context
-                .console
-                .warn(format!("{} is broken, and may list this ROM: {error}", item.name));
+            context.console.warn(format!(
+                "{} is broken, and may list this ROM: {error}",
+                item.name
+            ));
         }
     }
     context.console.error(&Error::failed("no file matched a known ROM").remedy(match catalog.known_dumps().len() {
@@ -61,10 +67,15 @@ fn list(context: &Context) -> Result<Exit> {
     let held = context.engine.roms()?;
     let rows = held.iter().map(|rom| json!({ "title": rom.title, "size": rom.size(), "path": rom.path().to_string_lossy() }));
     context.console.result(&rows.collect::<Vec<_>>(), |_| {
-        console::table(held.iter().map(|rom| [rom.title.clone(), text::bytes(rom.size())]))
+        console::table(
+            held.iter()
+                .map(|rom| [rom.title.clone(), text::bytes(rom.size())]),
+        )
     });
     if held.is_empty() {
-        context.console.err("No ROMs yet. Import yours with `forge-tui rom add PATH`.");
+        context
+            .console
+            .err("No ROMs yet. Import yours with `forge-tui rom add PATH`.");
     }
     Ok(0)
 }

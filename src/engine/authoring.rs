@@ -32,15 +32,20 @@ impl Engine {
     /// Packs the bundle in `file`, or the one that a library has by that name, into `out`.
     pub fn pack(&self, file: &Path, how: Packing, out: &Path, watch: Watch) -> Result<Pack> {
         let catalog = (!file.exists()).then(|| self.scan(watch)).transpose()?;
-        let listed =
-            catalog.as_ref().and_then(|it| it.find(&format!("bundle:{}", file.display())).ok());
+        let listed = catalog
+            .as_ref()
+            .and_then(|it| it.find(&format!("bundle:{}", file.display())).ok());
         let file = listed.map_or(Ok(file), |item| {
-            item.bundle().map(|it| it.file.as_path()).ok_or_else(|| item.why_not_installable())
+            item.bundle()
+                .map(|it| it.file.as_path())
+                .ok_or_else(|| item.why_not_installable())
         })?;
         let bundle = Bundle::read(file, &self.library_folders(), how.with_tests)?;
         if path::real(out) == path::real(&bundle.file) {
-            return Err(Error::invalid(format!("{} is the bundle itself", out.display()))
-                .remedy("give `-o` another name, such as pack.txt"));
+            return Err(
+                Error::invalid(format!("{} is the bundle itself", out.display()))
+                    .remedy("give `-o` another name, such as pack.txt"),
+            );
         }
         let mut pack = Pack::of(&bundle, how.compress)?;
         pack.write(out).map(|()| pack)
@@ -53,7 +58,10 @@ impl Engine {
         if let Some(number) = number.filter(|number| !(1..=lines.len()).contains(number)) {
             let length = text::count(lines.len(), "line");
             return Err(Error::invalid(format!("there is no line {number}"))
-                .why(format!("with its imports, {} has {length}", source.display()))
+                .why(format!(
+                    "with its imports, {} has {length}",
+                    source.display()
+                ))
                 .remedy("check that it is the file that was built"));
         }
         let is_near = |at: usize| number.is_none_or(|number| at.abs_diff(number) <= AROUND);
@@ -65,21 +73,36 @@ impl Engine {
 
     /// The real paths of the libraries, without the cost of reading them.
     fn library_folders(&self) -> Vec<PathBuf> {
-        let folders = self.setup.libraries.iter().filter_map(|it| it.folder(&self.setup).ok());
+        let folders = self
+            .setup
+            .libraries
+            .iter()
+            .filter_map(|it| it.folder(&self.setup).ok());
         folders.map(|folder| path::real(&folder)).collect()
     }
 }
 
 impl Listing {
     pub fn found(&self) -> Option<&MergedLine> {
-        self.lines.iter().find(|it| Some(it.0) == self.asked_for).map(|it| &it.1)
+        self.lines
+            .iter()
+            .find(|it| Some(it.0) == self.asked_for)
+            .map(|it| &it.1)
     }
 
     /// Each line's number, marked if it was asked for; its place; and its text.
     pub fn rows(&self) -> impl Iterator<Item = [String; 3]> {
         self.lines.iter().map(|(number, it)| {
-            let mark = if self.asked_for == Some(*number) { '>' } else { ' ' };
-            [format!("{mark}{number:>5}"), it.place(), it.text.trim_end_matches('\n').into()]
+            let mark = if self.asked_for == Some(*number) {
+                '>'
+            } else {
+                ' '
+            };
+            [
+                format!("{mark}{number:>5}"),
+                it.place(),
+                it.text.trim_end_matches('\n').into(),
+            ]
         })
     }
 }

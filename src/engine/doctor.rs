@@ -37,7 +37,11 @@ fn lacking(detail: impl Into<String>, fix: impl Into<String>) -> Verdict {
 }
 
 pub fn examine(setup: &Setup) -> Vec<Finding> {
-    let system = if session::is_steamos() { "SteamOS" } else { "not SteamOS" };
+    let system = if session::is_steamos() {
+        "SteamOS"
+    } else {
+        "not SteamOS"
+    };
     let mut all = vec![
         ("System", Ok(format!("{system}{}", if session::is_ssh() { ", over SSH" } else { "" }))),
         ("Data", data_folder(setup)),
@@ -67,30 +71,57 @@ pub fn examine(setup: &Setup) -> Vec<Finding> {
         )
     }));
     let finding = |(name, verdict): (_, Verdict)| match verdict {
-        Ok(detail) => Finding { name, ok: true, detail, fix: None },
-        Err((detail, fix)) => Finding { name, ok: false, detail, fix: Some(fix) },
+        Ok(detail) => Finding {
+            name,
+            ok: true,
+            detail,
+            fix: None,
+        },
+        Err((detail, fix)) => Finding {
+            name,
+            ok: false,
+            detail,
+            fix: Some(fix),
+        },
     };
     all.into_iter().map(finding).collect()
 }
 
 pub fn facts(findings: &[Finding]) -> Facts {
     let mut facts = Facts::default();
-    for Finding { name, ok, detail, fix } in findings {
+    for Finding {
+        name,
+        ok,
+        detail,
+        fix,
+    } in findings
+    {
         let fix = fix.iter().map(|fix| (Mark::Plain, format!("fix: {fix}")));
         facts.marked(
             name,
-            [(if *ok { Mark::Good } else { Mark::Warning }, detail.clone())].into_iter().chain(fix),
+            [(if *ok { Mark::Good } else { Mark::Warning }, detail.clone())]
+                .into_iter()
+                .chain(fix),
         );
     }
     facts
 }
 
 fn data_folder(setup: &Setup) -> Verdict {
-    let (place, elsewhere) =
-        (text::path(&setup.data_dir), "move it to another drive with `forge-tui drive move DIR`");
-    let abilities = drives::probe(&setup.data_dir)
-        .map_err(|error| (error.to_string(), error.remedy.unwrap_or_else(|| elsewhere.into())))?;
-    match (abilities.lack(), disk::free_space(&setup.data_dir).unwrap_or(0)) {
+    let (place, elsewhere) = (
+        text::path(&setup.data_dir),
+        "move it to another drive with `forge-tui drive move DIR`",
+    );
+    let abilities = drives::probe(&setup.data_dir).map_err(|error| {
+        (
+            error.to_string(),
+            error.remedy.unwrap_or_else(|| elsewhere.into()),
+        )
+    })?;
+    match (
+        abilities.lack(),
+        disk::free_space(&setup.data_dir).unwrap_or(0),
+    ) {
         (Some(lack), _) => lacking(format!("{place}: {lack}"), elsewhere),
         (None, free) if free < LOW_SPACE => lacking(
             format!("{place} has only {} free", text::bytes(free)),
@@ -101,7 +132,10 @@ fn data_folder(setup: &Setup) -> Verdict {
 }
 
 fn jobs() -> Verdict {
-    if process::find_program("systemd-run").and(session::manager_environment()).is_none() {
+    if process::find_program("systemd-run")
+        .and(session::manager_environment())
+        .is_none()
+    {
         let detail = "there is no systemd user manager (systemd-run), so jobs are only detached, and SteamOS would stop them when a login ends";
         return lacking(
             detail,
@@ -131,9 +165,16 @@ fn compiler() -> Verdict {
         Some(Err(error)) => error.what,
         None => "there is no C compiler (cc, gcc, clang)".into(),
     };
-    let names = [std::env::var("USER").ok(), Some(session::own_uid().unwrap_or(0).to_string())];
-    let has_range =
-        |line: &str| names.iter().flatten().any(|name| line.split(':').next() == Some(name));
+    let names = [
+        std::env::var("USER").ok(),
+        Some(session::own_uid().unwrap_or(0).to_string()),
+    ];
+    let has_range = |line: &str| {
+        names
+            .iter()
+            .flatten()
+            .any(|name| line.split(':').next() == Some(name))
+    };
     if !toolchain::can_be_had() {
         return lacking(
             format!("{why}, and there is no podman"),
@@ -141,7 +182,9 @@ fn compiler() -> Verdict {
         );
     }
     match toolchain::exists() {
-        Ok(true) => Ok(format!("{why}; source ports are built in the podman toolchain")),
+        Ok(true) => Ok(format!(
+            "{why}; source ports are built in the podman toolchain"
+        )),
         _ if session::own_uid() != Some(0)
             && !fs::read_to_string("/etc/subuid").is_ok_and(|text| text.lines().any(has_range)) =>
         {
@@ -170,7 +213,11 @@ fn steam(setup: &Setup) -> Verdict {
         text::join(&steam.accounts, ", "),
         if Steam::is_running() { "" } else { "not " }
     );
-    match steam.accounts.iter().find_map(|account| account.shortcuts().err()) {
+    match steam
+        .accounts
+        .iter()
+        .find_map(|account| account.shortcuts().err())
+    {
         Some(error) => lacking(error.to_string(), error.remedy.unwrap_or_default()),
         None if steam.is_flatpak() => lacking(
             format!("{state}; it is a Flatpak, and may be unable to start our shortcuts"),
@@ -180,9 +227,10 @@ fn steam(setup: &Setup) -> Verdict {
             format!("{state}; forge-tui is not in its library"),
             "for Game Mode, run `forge-tui steam add --self`",
         ),
-        None if process::find_program("konsole").is_none() => {
-            lacking(format!("{state}; our shortcut opens konsole, which is not on PATH"), ELSEWHERE)
-        }
+        None if process::find_program("konsole").is_none() => lacking(
+            format!("{state}; our shortcut opens konsole, which is not on PATH"),
+            ELSEWHERE,
+        ),
         None => Ok(state),
     }
 }
@@ -200,13 +248,18 @@ fn display() -> Verdict {
 }
 
 fn tools(names: &[&str], users: &str) -> Verdict {
-    let missing: Vec<_> =
-        names.iter().filter(|name| process::find_program(name).is_none()).collect();
+    let missing: Vec<_> = names
+        .iter()
+        .filter(|name| process::find_program(name).is_none())
+        .collect();
     if missing.is_empty() {
         Ok(names.join(", "))
     } else {
         lacking(
-            format!("not on PATH: {}; needed only by {users}", text::join(missing, ", ")),
+            format!(
+                "not on PATH: {}; needed only by {users}",
+                text::join(missing, ", ")
+            ),
             ELSEWHERE,
         )
     }
@@ -225,7 +278,10 @@ fn runtime() -> Verdict {
         .map(PathBuf::from)
         .into_iter()
         .chain(std::env::home_dir().map(|home| home.join(".local/share/flatpak")));
-    if homes.chain(["/var/lib/flatpak".into()]).any(|home| home.join(&folder).exists()) {
+    if homes
+        .chain(["/var/lib/flatpak".into()])
+        .any(|home| home.join(&folder).exists())
+    {
         Ok(RUNTIME.into())
     } else {
         fix()
@@ -237,7 +293,12 @@ fn on_path() -> Verdict {
         .ok()
         .and_then(|program| Some(program.parent()?.to_owned()))
         .unwrap_or_default();
-    let fix = format!("add this line to ~/.bashrc: export PATH=\"$PATH:{}\"", folder.display());
-    process::find_program("forge-tui")
-        .map_or_else(|| lacking("forge-tui is not on it", fix), |found| Ok(text::path(&found)))
+    let fix = format!(
+        "add this line to ~/.bashrc: export PATH=\"$PATH:{}\"",
+        folder.display()
+    );
+    process::find_program("forge-tui").map_or_else(
+        || lacking("forge-tui is not on it", fix),
+        |found| Ok(text::path(&found)),
+    )
 }

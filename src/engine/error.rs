@@ -48,7 +48,13 @@ const FREE_SPACE: &str =
 
 impl Error {
     pub fn new(kind: ErrorKind, what: impl Into<String>) -> Self {
-        Self { kind, what: what.into(), why: None, remedy: None, also: Vec::new() }
+        Self {
+            kind,
+            what: what.into(),
+            why: None,
+            remedy: None,
+            also: Vec::new(),
+        }
     }
 
     pub fn failed(what: impl Into<String>) -> Self {
@@ -149,7 +155,12 @@ pub fn gather<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>>
         }
     }
     let mut faults = faults.into_iter();
-    faults.next().map_or(Ok(values), |first| Err(Error { also: faults.collect(), ..first }))
+    faults.next().map_or(Ok(values), |first| {
+        Err(Error {
+            also: faults.collect(),
+            ..first
+        })
+    })
 }
 
 /// The system's words for an error, less the number that means nothing to a player.

@@ -41,9 +41,16 @@ impl Mark {
 impl Facts {
     /// Adds a fact, unless it has no lines.
     pub fn marked(&mut self, label: &'static str, lines: impl IntoIterator<Item = (Mark, String)>) {
-        let lines: Vec<_> = lines.into_iter().filter(|line| !line.1.is_empty()).collect();
+        let lines: Vec<_> = lines
+            .into_iter()
+            .filter(|line| !line.1.is_empty())
+            .collect();
         if !lines.is_empty() {
-            self.0.push(Fact { label, lines, fine_print: false });
+            self.0.push(Fact {
+                label,
+                lines,
+                fine_print: false,
+            });
         }
     }
 
@@ -57,7 +64,10 @@ impl Facts {
 
     /// Adds those of `more` that say something new.
     pub fn fine_print(&mut self, more: Self) {
-        for fact in more.0.into_iter().map(|fact| Fact { fine_print: true, ..fact }) {
+        for fact in more.0.into_iter().map(|fact| Fact {
+            fine_print: true,
+            ..fact
+        }) {
             if !self.0.contains(&fact) {
                 self.0.push(fact);
             }

@@ -20,7 +20,12 @@ pub struct Folder {
 
 impl Folder {
     pub fn name(&self) -> String {
-        self.library.host_path(&self.path).file_name().unwrap_or_default().to_string_lossy().into()
+        self.library
+            .host_path(&self.path)
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
     }
 
     pub fn has(&self, file: &str) -> bool {
@@ -30,12 +35,17 @@ impl Folder {
     /// A recipe that cannot be read is as invalid as one that cannot be parsed.
     pub fn read(&self, file: &str) -> Result<Source> {
         let name = self.files.get(file).cloned().unwrap_or_else(|| file.into());
-        Source::read(&self.library, &self.path.child(name))
-            .map_err(|error| Error { kind: ErrorKind::Invalid, ..error })
+        Source::read(&self.library, &self.path.child(name)).map_err(|error| Error {
+            kind: ErrorKind::Invalid,
+            ..error
+        })
     }
 }
 
 /// The warning that the recipe at `unused` has lost to another of the same id.
 pub fn shadowed(id: impl std::fmt::Display, unused: &std::path::Path) -> String {
-    format!("{id} is in two places; not using the one in {}", super::text::path(unused))
+    format!(
+        "{id} is in two places; not using the one in {}",
+        super::text::path(unused)
+    )
 }

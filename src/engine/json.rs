@@ -88,13 +88,19 @@ impl Source {
     pub fn from_reader(reader: impl Read, path: PathBuf) -> Result<Self> {
         // Room for most recipes in one read.
         let mut bytes = Vec::with_capacity(8 << 10);
-        reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).cannot("read", &path)?;
+        reader
+            .take(MAX_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .cannot("read", &path)?;
         if bytes.len() as u64 > MAX_BYTES {
             return Err(Error::invalid(format!("{} is too large", path.display()))
                 .why("a recipe may have at most 16 MiB")
                 .remedy("check that it is the right file"));
         }
-        Ok(Self { text: encoding::decode_file(&bytes, &path)?, path })
+        Ok(Self {
+            text: encoding::decode_file(&bytes, &path)?,
+            path,
+        })
     }
 
     pub fn parse(&self) -> Result<Document<'_>> {
@@ -111,9 +117,15 @@ impl Source {
                     let (why, remedy) = syntax_fault(error.kind(), rest);
                     not_json(error.line_display(), error.column_display(), &why, remedy)
                 })?;
-        let root = parsed.value.ok_or_else(|| not_json(1, 1, "the file is empty", CORRECT_IT))?;
+        let root = parsed
+            .value
+            .ok_or_else(|| not_json(1, 1, "the file is empty", CORRECT_IT))?;
         let line_ends = self.text.match_indices('\n').map(|(at, _)| at + 1);
-        Ok(Document { source: self, line_starts: [0].into_iter().chain(line_ends).collect(), root })
+        Ok(Document {
+            source: self,
+            line_starts: [0].into_iter().chain(line_ends).collect(),
+            root,
+        })
     }
 }
 
@@ -132,23 +144,35 @@ fn syntax_fault(kind: &ParseErrorKind, rest: &str) -> (String, &'static str) {
         _ => CORRECT_IT,
     };
     let why = kind.to_string();
-    (why.split_at_checked(1).map_or(why.clone(), |it| it.0.to_lowercase() + it.1), remedy)
+    (
+        why.split_at_checked(1)
+            .map_or(why.clone(), |it| it.0.to_lowercase() + it.1),
+        remedy,
+    )
 }
 
 /// Whether the key `written` is likely a slip for `wanted`, rather than another key of its family.
 fn is_slip(written: &str, wanted: &str) -> bool {
     let is_short_for = written.len() >= 3
         && (wanted.starts_with(written)
-            || wanted.strip_suffix(written).is_some_and(|start| start.ends_with(['_', '-'])));
+            || wanted
+                .strip_suffix(written)
+                .is_some_and(|start| start.ends_with(['_', '-'])));
     written != wanted
         && (is_short_for
             || text::is_typo(written, wanted)
-            || CONFUSED_KEYS.iter().any(|pair| pair.contains(&written) && pair.contains(&wanted)))
+            || CONFUSED_KEYS
+                .iter()
+                .any(|pair| pair.contains(&written) && pair.contains(&wanted)))
 }
 
 impl Document<'_> {
     pub fn root(&self) -> Node<'_> {
-        Node { document: self, value: &self.root, key: None }
+        Node {
+            document: self,
+            value: &self.root,
+            key: None,
+        }
     }
 }
 
@@ -170,11 +194,22 @@ impl<'a> Node<'a> {
     }
 
     fn place_of(self, offset: usize) -> Place {
-        let Document { source, line_starts, .. } = self.document;
+        let Document {
+            source,
+            line_starts,
+            ..
+        } = self.document;
         let line = line_starts.partition_point(|start| *start <= offset);
-        let before = source.text.get(line_starts[line - 1]..offset).unwrap_or_default();
+        let before = source
+            .text
+            .get(line_starts[line - 1]..offset)
+            .unwrap_or_default();
         // Counting characters on one enormous line, value after value, would take quadratic time.
-        let column = if before.len() > 4096 { before.len() } else { before.chars().count() };
+        let column = if before.len() > 4096 {
+            before.len()
+        } else {
+            before.chars().count()
+        };
         Place::new(&source.path, line, column + 1)
     }
 
@@ -188,7 +223,10 @@ impl<'a> Node<'a> {
 
     /// A warning that points at its key.
     pub fn key_warning(self, what: impl fmt::Display) -> String {
-        format!("{}: {what}", self.place_of(self.key.map_or(self.value.start(), Ranged::start)))
+        format!(
+            "{}: {what}",
+            self.place_of(self.key.map_or(self.value.start(), Ranged::start))
+        )
     }
 
     /// The member `key` if it is there, else itself: the best place for a complaint about `key`.
@@ -211,8 +249,11 @@ impl<'a> Node<'a> {
             ast::Value::Array(_) => "a list",
             ast::Value::NullKeyword(_) => "null",
         };
-        let subject = self.key.map_or("this".into(), |key| format!("`{}`", key.as_str()));
-        self.error(format!("{subject} must be {wanted}, not {found}")).remedy(remedy)
+        let subject = self
+            .key
+            .map_or("this".into(), |key| format!("`{}`", key.as_str()));
+        self.error(format!("{subject} must be {wanted}, not {found}"))
+            .remedy(remedy)
     }
 
     /// The value as it is, for what is only passed on.
@@ -222,17 +263,24 @@ impl<'a> Node<'a> {
             ast::Value::NumberLit(number) => number.value.parse().unwrap_or_default(),
             ast::Value::BooleanLit(flag) => flag.value.into(),
             ast::Value::NullKeyword(_) => serde_json::Value::Null,
-            ast::Value::Array(_) => {
-                self.list().unwrap_or_default().into_iter().map(Self::to_value).collect()
-            }
-            ast::Value::Object(_) => {
-                self.properties().map(|(key, node)| (key, node.to_value())).collect()
-            }
+            ast::Value::Array(_) => self
+                .list()
+                .unwrap_or_default()
+                .into_iter()
+                .map(Self::to_value)
+                .collect(),
+            ast::Value::Object(_) => self
+                .properties()
+                .map(|(key, node)| (key, node.to_value()))
+                .collect(),
         }
     }
 
     pub fn flag(self) -> Result<bool> {
-        self.value.as_boolean_lit().map(|flag| flag.value).ok_or_else(|| self.expected(Shape::Flag))
+        self.value
+            .as_boolean_lit()
+            .map(|flag| flag.value)
+            .ok_or_else(|| self.expected(Shape::Flag))
     }
 
     /// The text under `key`, which must be there and not be empty.
@@ -240,7 +288,10 @@ impl<'a> Node<'a> {
         let node = self.require(key)?;
         Some(node.text()?)
             .filter(|text| !text.trim().is_empty())
-            .ok_or_else(|| node.error(format!("`{key}` is empty")).remedy("give it a value"))
+            .ok_or_else(|| {
+                node.error(format!("`{key}` is empty"))
+                    .remedy("give it a value")
+            })
     }
 
     /// The list under `key`, or none if it is absent.
@@ -250,7 +301,11 @@ impl<'a> Node<'a> {
 
     /// One text, or a list of them.
     pub fn one_or_more(self) -> Result<Vec<String>> {
-        if self.is_list() { self.texts() } else { Ok(vec![self.text()?.to_owned()]) }
+        if self.is_list() {
+            self.texts()
+        } else {
+            Ok(vec![self.text()?.to_owned()])
+        }
     }
 
     pub fn is_object(self) -> bool {
@@ -277,15 +332,24 @@ impl<'a> Node<'a> {
 
     pub fn list(self) -> Result<Vec<Self>> {
         match self.value {
-            ast::Value::Array(array) => {
-                Ok(array.elements.iter().map(|value| Self { value, key: None, ..self }).collect())
-            }
+            ast::Value::Array(array) => Ok(array
+                .elements
+                .iter()
+                .map(|value| Self {
+                    value,
+                    key: None,
+                    ..self
+                })
+                .collect()),
             _ => Err(self.expected(Shape::List)),
         }
     }
 
     pub fn texts(self) -> Result<Vec<String>> {
-        self.list()?.into_iter().map(|item| item.text().map(str::to_owned)).collect()
+        self.list()?
+            .into_iter()
+            .map(|item| item.text().map(str::to_owned))
+            .collect()
     }
 
     /// An object's members in the author's order. A key given twice is an error.
@@ -294,7 +358,9 @@ impl<'a> Node<'a> {
         let mut members = Vec::new();
         for (key, node) in self.object()?.properties() {
             if !seen.insert(key) {
-                return Err(node.error(format!("`{key}` is given twice")).remedy("keep one"));
+                return Err(node
+                    .error(format!("`{key}` is given twice"))
+                    .remedy("keep one"));
             }
             members.push((key, node));
         }
@@ -302,14 +368,28 @@ impl<'a> Node<'a> {
     }
 
     pub fn object(self) -> Result<Self> {
-        if self.is_object() { Ok(self) } else { Err(self.expected(Shape::Object)) }
+        if self.is_object() {
+            Ok(self)
+        } else {
+            Err(self.expected(Shape::Object))
+        }
     }
 
     fn properties(self) -> impl Iterator<Item = (&'a str, Self)> {
-        let properties = self.value.as_object().map_or(&[][..], |object| &object.properties);
+        let properties = self
+            .value
+            .as_object()
+            .map_or(&[][..], |object| &object.properties);
         properties.iter().map(move |property| {
             let key = &property.name;
-            (key.as_str(), Self { value: &property.value, key: Some(key), ..self })
+            (
+                key.as_str(),
+                Self {
+                    value: &property.value,
+                    key: Some(key),
+                    ..self
+                },
+            )
         })
     }
 
@@ -321,17 +401,21 @@ impl<'a> Node<'a> {
 
     pub fn require(self, key: &str) -> Result<Self> {
         self.object()?.get(key).ok_or_else(|| {
-            let remedy = self.slip_for(&[key]).unwrap_or_else(|| format!("add `{key}`"));
+            let remedy = self
+                .slip_for(&[key])
+                .unwrap_or_else(|| format!("add `{key}`"));
             self.error(format!("`{key}` is missing")).remedy(remedy)
         })
     }
 
     /// The remedy, if one of its keys looks like a slip for one of `wanted`.
     pub fn slip_for(self, wanted: &[&str]) -> Option<String> {
-        self.properties().filter(|member| !wanted.contains(&member.0)).find_map(|(written, _)| {
-            let key = wanted.iter().find(|key| is_slip(written, key))?;
-            Some(format!("did you mean `{key}` where it says `{written}`?"))
-        })
+        self.properties()
+            .filter(|member| !wanted.contains(&member.0))
+            .find_map(|(written, _)| {
+                let key = wanted.iter().find(|key| is_slip(written, key))?;
+                Some(format!("did you mean `{key}` where it says `{written}`?"))
+            })
     }
 
     /// Reads the member `key` with `read`, if it is there.
@@ -341,45 +425,64 @@ impl<'a> Node<'a> {
 
     /// A display value: absent if it is empty or not text.
     pub fn loose_text(self, key: &str) -> Option<String> {
-        self.get(key)?.as_text().filter(|text| !text.trim().is_empty()).map(str::to_owned)
+        self.get(key)?
+            .as_text()
+            .filter(|text| !text.trim().is_empty())
+            .map(str::to_owned)
     }
 
     /// A display list: empty if it is absent or not a list.
     pub fn loose_list(self, key: &str) -> Vec<Self> {
-        self.get(key).and_then(|node| node.list().ok()).unwrap_or_default()
+        self.get(key)
+            .and_then(|node| node.list().ok())
+            .unwrap_or_default()
     }
 
     pub fn loose_texts(self, key: &str) -> Vec<String> {
-        self.loose_list(key).into_iter().filter_map(Node::as_text).map(str::to_owned).collect()
+        self.loose_list(key)
+            .into_iter()
+            .filter_map(Node::as_text)
+            .map(str::to_owned)
+            .collect()
     }
 
     /// The members that are not `known`. Keys starting with `_` or `$` are comments.
     fn strangers(self, known: &[&str]) -> impl Iterator<Item = (&'a str, Self)> {
-        self.properties().filter(|(key, _)| !known.contains(key) && !key.starts_with(['_', '$']))
+        self.properties()
+            .filter(|(key, _)| !known.contains(key) && !key.starts_with(['_', '$']))
     }
 
     /// A warning for each key that is not `known`.
     pub fn unknown_keys(self, known: &[&str]) -> Vec<String> {
-        self.strangers(known).map(|(_, node)| node.unknown_key(known)).collect()
+        self.strangers(known)
+            .map(|(_, node)| node.unknown_key(known))
+            .collect()
     }
 
     /// The warning that this member's key is not one of `known`.
     pub fn unknown_key(self, known: &[&str]) -> String {
         let key = self.key.map_or("", ast::ObjectPropName::as_str);
         let slip = known.iter().copied().find(|name| is_slip(key, name));
-        self.key_warning(match slip.or_else(|| text::nearest(key, known.iter().copied())) {
-            Some(name) => format!("unknown key `{key}`; did you mean `{name}`?"),
-            None => {
-                format!("unknown key `{key}` is ignored; the keys here are: {}", known.join(", "))
-            }
-        })
+        self.key_warning(
+            match slip.or_else(|| text::nearest(key, known.iter().copied())) {
+                Some(name) => format!("unknown key `{key}`; did you mean `{name}`?"),
+                None => {
+                    format!(
+                        "unknown key `{key}` is ignored; the keys here are: {}",
+                        known.join(", ")
+                    )
+                }
+            },
+        )
     }
 
     /// Where a format allows any further key: a warning for each that looks like a slip for a
     /// `known` one that is absent.
     pub fn misspelt_keys(self, known: &[&str]) -> Vec<String> {
         let warn = |(key, node): (&str, Self)| {
-            let name = known.iter().find(|name| is_slip(key, name) && self.get(name).is_none())?;
+            let name = known
+                .iter()
+                .find(|name| is_slip(key, name) && self.get(name).is_none())?;
             Some(node.unknown_key(&[name]))
         };
         self.strangers(known).filter_map(warn).collect()
@@ -391,7 +494,10 @@ mod tests {
     use super::*;
 
     fn source(text: &str) -> Source {
-        Source { path: "r.json".into(), text: text.into() }
+        Source {
+            path: "r.json".into(),
+            text: text.into(),
+        }
     }
 
     #[test]
@@ -401,7 +507,10 @@ mod tests {
 
         let members = document.root().members().unwrap();
 
-        assert_eq!(members.iter().map(|member| member.0).collect::<Vec<_>>(), ["z", "a"]);
+        assert_eq!(
+            members.iter().map(|member| member.0).collect::<Vec<_>>(),
+            ["z", "a"]
+        );
         assert_eq!(members[0].1.text().unwrap(), "1.10");
     }
 
@@ -416,12 +525,19 @@ mod tests {
 
         assert_eq!(missing.what, "r.json:2:3: `dest` is missing");
         assert!(missing.remedy.unwrap().contains("`dets`"));
-        assert_eq!(mistyped.what, "r.json:2:20: `dets` must be text, not a list");
+        assert_eq!(
+            mistyped.what,
+            "r.json:2:20: `dets` must be text, not a list"
+        );
     }
 
     #[test]
     fn a_key_of_the_same_family_is_no_slip() {
-        for (written, wanted) in [("url", "source_url"), ("dir", "directory"), ("type", "step")] {
+        for (written, wanted) in [
+            ("url", "source_url"),
+            ("dir", "directory"),
+            ("type", "step"),
+        ] {
             assert!(is_slip(written, wanted), "{written}");
         }
         for (written, wanted) in [
@@ -437,7 +553,14 @@ mod tests {
 
     #[test]
     fn missing_commas_and_endless_nesting_are_refused() {
-        assert!(source("[1 2]").parse().err().unwrap().what.starts_with("r.json:1:"));
+        assert!(
+            source("[1 2]")
+                .parse()
+                .err()
+                .unwrap()
+                .what
+                .starts_with("r.json:1:")
+        );
         assert!(source(&"[".repeat(100_000)).parse().is_err());
     }
 }

@@ -80,20 +80,26 @@ impl Engine {
 
     /// Chooses the first instance, unless one that exists is chosen already.
     pub fn settle_on_an_instance(&mut self) {
-        self.setup.instance =
-            self.instance_names().min_by_key(|name| Some(name) != self.setup.instance.as_ref());
+        self.setup.instance = self
+            .instance_names()
+            .min_by_key(|name| Some(name) != self.setup.instance.as_ref());
     }
 
     pub fn instance_names(&self) -> impl Iterator<Item = String> + use<> {
-        let targets = Area::Instances.targets(&self.setup.data_dir).unwrap_or_default();
-        targets.into_iter().filter_map(|target| Some(Instance::load(&target.root()).ok()??.name))
+        let targets = Area::Instances
+            .targets(&self.setup.data_dir)
+            .unwrap_or_default();
+        targets
+            .into_iter()
+            .filter_map(|target| Some(Instance::load(&target.root()).ok()??.name))
     }
 
     /// Whether anything was ever installed in this data folder.
     pub fn has_records(&self) -> bool {
-        Area::ALL
-            .iter()
-            .any(|area| area.targets(&self.setup.data_dir).is_ok_and(|all| !all.is_empty()))
+        Area::ALL.iter().any(|area| {
+            area.targets(&self.setup.data_dir)
+                .is_ok_and(|all| !all.is_empty())
+        })
     }
 
     pub fn scan(&self, watch: Watch) -> Result<Catalog> {
@@ -102,7 +108,10 @@ impl Engine {
 
     pub fn target(&self, catalog: &Catalog, item: &Item) -> Result<Target> {
         if item.id.kind == Kind::Bundle {
-            return Ok(self.computer(catalog, item)?.target().at(&self.setup.data_dir));
+            return Ok(self
+                .computer(catalog, item)?
+                .target()
+                .at(&self.setup.data_dir));
         }
         let id = item
             .own_target()
@@ -113,7 +122,10 @@ impl Engine {
     /// The game computer that a bundle was last applied to, or else the one it would be.
     fn computer(&self, catalog: &Catalog, item: &Item) -> Result<Computer> {
         let chosen = || Computer::at(self.setup.computer.as_deref(), &self.setup.data_dir);
-        catalog.computer_of(&item.id.id).cloned().map_or_else(chosen, Ok)
+        catalog
+            .computer_of(&item.id.id)
+            .cloned()
+            .map_or_else(chosen, Ok)
     }
 
     /// The real paths of the game computers that hold a bundle.
@@ -121,7 +133,10 @@ impl Engine {
         let data_dir = &self.setup.data_dir;
         let mut all = Computer::all(data_dir, Watch::silent(&Default::default()))?;
         all.retain(|computer| !computer.bundles.is_empty());
-        Ok(all.iter().map(|computer| host::path::real(&computer.folder(data_dir))).collect())
+        Ok(all
+            .iter()
+            .map(|computer| host::path::real(&computer.folder(data_dir)))
+            .collect())
     }
 
     /// What `where` prints.
@@ -141,13 +156,17 @@ impl Engine {
                 &Roms::open(&self.setup)?,
                 watch,
             )?)),
-            Recipe::Mod(project) => {
-                Some(About::Mod(ModDetails::of(project, catalog.instance_of(item).ok())))
-            }
+            Recipe::Mod(project) => Some(About::Mod(ModDetails::of(
+                project,
+                catalog.instance_of(item).ok(),
+            ))),
             Recipe::Bundle(bundle) => Some(About::Bundle(BundleDetails::of(bundle))),
             _ if item.id.kind == Kind::Component => {
                 let installed = catalog.component(&item.id.id).ok().map(|it| &it.manifest);
-                Some(About::Component(ComponentDetails::of(item.component(), installed)))
+                Some(About::Component(ComponentDetails::of(
+                    item.component(),
+                    installed,
+                )))
             }
             _ => None,
         };
@@ -165,9 +184,12 @@ impl Engine {
         item.installed()?;
         let target = self.target(catalog, item)?;
         match item.id.kind {
-            Kind::Mod => catalog.instance_of(item)?.verify(&item.id.id, &target, watch),
+            Kind::Mod => catalog
+                .instance_of(item)?
+                .verify(&item.id.id, &target, watch),
             Kind::Bundle => {
-                self.computer(catalog, item)?.verify(&item.id.id, &self.setup.data_dir, watch)
+                self.computer(catalog, item)?
+                    .verify(&item.id.id, &self.setup.data_dir, watch)
             }
             _ => maintain::verify(&target, item.receipt()?, watch),
         }
@@ -195,7 +217,12 @@ impl Engine {
     }
 
     fn web<'a>(&'a self, catalog: &'a Catalog, cache: &'a Cache, watch: Watch<'a>) -> Web<'a> {
-        Web { network: &self.setup.network, cache, answers: &catalog.answers, watch }
+        Web {
+            network: &self.setup.network,
+            cache,
+            answers: &catalog.answers,
+            watch,
+        }
     }
 
     /// Returns the bytes freed.
@@ -209,7 +236,9 @@ impl Engine {
         for area in Area::ALL {
             for target in area.targets(&self.setup.data_dir)? {
                 let cleaned = maintain::clean(&target, &text::path(&target.root()), Sweep::All);
-                freed += cleaned.inspect_err(|error| watch.warn(error.to_string())).unwrap_or(0);
+                freed += cleaned
+                    .inspect_err(|error| watch.warn(error.to_string()))
+                    .unwrap_or(0);
             }
         }
         Ok(freed)
@@ -227,8 +256,13 @@ impl Engine {
         watch: Watch,
     ) -> Result<Vec<Sorted>> {
         host::drives::require_present(&self.setup.data_dir)?;
-        Import { roms: Roms::open(&self.setup)?, known: &catalog.known_dumps(), title, watch }
-            .run(paths)
+        Import {
+            roms: Roms::open(&self.setup)?,
+            known: &catalog.known_dumps(),
+            title,
+            watch,
+        }
+        .run(paths)
     }
 
     pub fn settings_file(&self) -> Result<SettingsFile> {
@@ -238,7 +272,10 @@ impl Engine {
     /// Adds a folder or the demo to the settings, and says so. A URL is added by its download.
     pub fn add_library(&self, location: &Location, watch: Watch) -> Result<String> {
         let folder = Location::Folder(location.folder(&self.setup)?);
-        let alone = Setup { libraries: vec![folder.clone()], ..self.setup.clone() };
+        let alone = Setup {
+            libraries: vec![folder.clone()],
+            ..self.setup.clone()
+        };
         let items = Catalog::scan(&alone, watch)?.items;
         match location {
             Location::Demo => self.settings_file()?.save(Setting::Demo, &true.into()),
@@ -262,7 +299,8 @@ impl Engine {
         let lock = matches!(location, Location::Url(_))
             .then(|| target.lock(&location.name()))
             .transpose()?;
-        self.settings_file()?.edit_libraries(|all| all.retain(|other| other != location))?;
+        self.settings_file()?
+            .edit_libraries(|all| all.retain(|other| other != location))?;
         lock.map_or(Ok(()), |_lock| tree::remove(&target.root()))
     }
 }
@@ -271,7 +309,11 @@ impl Engine {
 /// `FORGE_FUZZ_CASES` and `FORGE_FUZZ_SEED`.
 #[cfg(test)]
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
-    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u32>().expect(name));
+    let number = |name| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u32>().expect(name))
+    };
     let seed = number("FORGE_FUZZ_SEED").unwrap_or(1);
     proptest::test_runner::Config {
         cases: number("FORGE_FUZZ_CASES").unwrap_or(cases),

@@ -42,7 +42,9 @@ pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
     if from.starts_with(&real) || real.starts_with(&from) {
         return Err(refusal("one of the two lies inside the other"));
     }
-    let to_text = to.to_str().ok_or_else(|| refusal("that name is not valid UTF-8"))?;
+    let to_text = to
+        .to_str()
+        .ok_or_else(|| refusal("that name is not valid UTF-8"))?;
     drives::require_present(&setup.data_dir)?;
     if let Some(lack) = drives::probe(to)?.lack() {
         return Err(refusal(&lack).remedy(
@@ -53,14 +55,18 @@ pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
 
     let mut parts = disk::children(&from)?;
     parts.retain(|part| is_ours(part));
-    parts.iter().try_for_each(|part| drives::require_present(part))?;
+    parts
+        .iter()
+        .try_for_each(|part| drives::require_present(part))?;
     // A link that an earlier move left may lead to the very place that it is bound for.
     parts.retain(|part| path::real(part) != within(&real, part));
     for part in &parts {
         let dest = within(&real, part);
         if !is_free(&dest, part)? {
-            return Err(refusal(&format!("{} is there, with other contents", dest.display()))
-                .remedy("choose another folder, or move that one away"));
+            return Err(
+                refusal(&format!("{} is there, with other contents", dest.display()))
+                    .remedy("choose another folder, or move that one away"),
+            );
         }
     }
 
@@ -105,22 +111,35 @@ fn strays(place: &Path, other: &Path) -> Result<Vec<PathBuf>> {
             return disk::children(place);
         }
         let inner = |child: &PathBuf| strays(child, &within(other, child));
-        return Ok(disk::children(place)?.iter().map(inner).collect::<Result<Vec<_>>>()?.concat());
+        return Ok(disk::children(place)?
+            .iter()
+            .map(inner)
+            .collect::<Result<Vec<_>>>()?
+            .concat());
     }
     let holds_data = place.is_symlink() || place.is_file();
-    Ok(Vec::from_iter((holds_data && !relocate::are_same(place, other)?).then(|| place.into())))
+    Ok(Vec::from_iter(
+        (holds_data && !relocate::are_same(place, other)?).then(|| place.into()),
+    ))
 }
 
 /// Goes on from an interrupted attempt, whatever has been played or removed since.
 fn copy(parts: &[PathBuf], to: &Path, watch: Watch) -> Result<u64> {
     let draft = to.join(DRAFT);
     for old in disk::children(&draft)? {
-        match parts.iter().find(|part| within(&draft, part) == old && !part.is_symlink()) {
+        match parts
+            .iter()
+            .find(|part| within(&draft, part) == old && !part.is_symlink())
+        {
             Some(part) => prune(&old, part)?,
             None => tree::remove(&old)?,
         }
     }
-    let size = parts.iter().filter(|part| !part.is_symlink()).map(|it| tree::size_of(it)).sum();
+    let size = parts
+        .iter()
+        .filter(|part| !part.is_symlink())
+        .map(|it| tree::size_of(it))
+        .sum();
     disk::require_space(
         to,
         u64::saturating_sub(size, tree::size_of(&draft)),
@@ -141,8 +160,10 @@ fn copy(parts: &[PathBuf], to: &Path, watch: Watch) -> Result<u64> {
     for part in parts {
         let dest = within(to, part);
         if !is_free(&dest, part)? {
-            return Err(Error::failed(format!("{} changed during the move", dest.display()))
-                .remedy("nothing was deleted; move that away, and run it again"));
+            return Err(
+                Error::failed(format!("{} changed during the move", dest.display()))
+                    .remedy("nothing was deleted; move that away, and run it again"),
+            );
         }
         tree::remove(&dest)?;
         disk::rename_durably(&within(&draft, part), &dest)?;
@@ -154,14 +175,22 @@ fn copy(parts: &[PathBuf], to: &Path, watch: Watch) -> Result<u64> {
 fn prune(copy: &Path, original: &Path) -> Result<()> {
     if relocate::is_folder(copy) && relocate::is_folder(original) {
         let children = disk::children(copy)?;
-        return children.iter().try_for_each(|child| prune(child, &within(original, child)));
+        return children
+            .iter()
+            .try_for_each(|child| prune(child, &within(original, child)));
     }
-    if relocate::are_same(copy, original)? { Ok(()) } else { tree::remove(copy) }
+    if relocate::are_same(copy, original)? {
+        Ok(())
+    } else {
+        tree::remove(copy)
+    }
 }
 
 /// The links go in before the slow work, so that a kill leaves no half of a folder in use.
 fn retire(parts: &[PathBuf], from: &Path, to: &Path) -> Result<()> {
-    let aside = tempfile::Builder::new().prefix("before-move-").tempdir_in(from);
+    let aside = tempfile::Builder::new()
+        .prefix("before-move-")
+        .tempdir_in(from);
     let aside = aside.cannot("tidy", from)?.keep();
     for part in parts.iter().filter(|part| !part.is_symlink()) {
         fs::rename(part, within(&aside, part)).cannot("move", part)?;
@@ -170,11 +199,12 @@ fn retire(parts: &[PathBuf], from: &Path, to: &Path) -> Result<()> {
     // No lock stops a Minecraft launcher or a file manager from writing during the copy.
     match strays(&aside, to)?.first() {
         None => tree::remove(&aside),
-        Some(changed) => {
-            Err(Error::failed(format!("the old files were kept in {}", aside.display()))
-                .why(format!("{} changed during the move", changed.display()))
-                .remedy("take what you need from that folder, and delete it"))
-        }
+        Some(changed) => Err(Error::failed(format!(
+            "the old files were kept in {}",
+            aside.display()
+        ))
+        .why(format!("{} changed during the move", changed.display()))
+        .remedy("take what you need from that folder, and delete it")),
     }
 }
 
@@ -191,7 +221,11 @@ fn is_ours(part: &Path) -> bool {
         "retrodeck",
         "minecraft",
     ];
-    Area::ALL.iter().map(|area| area.folder()).chain(others).any(|name| part.ends_with(name))
+    Area::ALL
+        .iter()
+        .map(|area| area.folder())
+        .chain(others)
+        .any(|name| part.ends_with(name))
 }
 
 fn hold_everything(setup: &Setup) -> Result<Vec<Lock>> {
@@ -200,7 +234,10 @@ fn hold_everything(setup: &Setup) -> Result<Vec<Lock>> {
             .why(why)
             .remedy("try again when it has ended")
     };
-    if jobs::list(&setup.data_dir)?.iter().any(|job| job.outcome().is_none()) {
+    if jobs::list(&setup.data_dir)?
+        .iter()
+        .any(|job| job.outcome().is_none())
+    {
         return Err(busy("a job is running"));
     }
     let mut locks = Vec::new();
@@ -212,7 +249,10 @@ fn hold_everything(setup: &Setup) -> Result<Vec<Lock>> {
     {
         locks.push(Lock::exclusive(&target.job_lock())?.ok_or_else(|| busy("a job is running"))?);
         locks.push(Lock::exclusive(&target.play_lock())?.ok_or_else(|| {
-            busy(&format!("{} is running, and may be writing its saves", target.id.slug()))
+            busy(&format!(
+                "{} is running, and may be writing its saves",
+                target.id.slug()
+            ))
         })?);
         swap::settle(&target)?;
     }

@@ -16,12 +16,20 @@ use super::{
 impl Engine {
     /// The questions still open, or the plan. Changes no install.
     pub fn plan(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
-        let components = components::Planner { request, setup: &self.setup };
+        let components = components::Planner {
+            request,
+            setup: &self.setup,
+        };
         let mut planned = match (&request.goal, request.goal.item()) {
             (Goal::FetchLibrary(location), _) => location.plan(request)?.into(),
-            (Goal::BuildComponent { recipe, out, workdir }, _) => {
-                components.build(recipe, out, workdir.as_deref())?.into()
-            }
+            (
+                Goal::BuildComponent {
+                    recipe,
+                    out,
+                    workdir,
+                },
+                _,
+            ) => components.build(recipe, out, workdir.as_deref())?.into(),
             (Goal::Tend(tending), _) => components.tend(tending, &catalog.components)?.into(),
             (_, Some(item)) if item.kind == Kind::Bundle => {
                 self.plan_bundle(catalog, catalog.get(item)?, request)?
@@ -34,10 +42,14 @@ impl Engine {
         if let Planned::Ready(plan) = &mut planned {
             plan.check_space(&self.setup);
             let is_long = plan.programs().next().is_some()
-                || plan.downloads().any(|it| self.setup.cache().size_of(&it.url).is_none());
-            plan.notes.extend((is_long && session::is_steamos()).then(|| {
-                "this may take a while: plug the Deck in, and lengthen Steam's sleep timer".into()
-            }));
+                || plan
+                    .downloads()
+                    .any(|it| self.setup.cache().size_of(&it.url).is_none());
+            plan.notes
+                .extend((is_long && session::is_steamos()).then(|| {
+                    "this may take a while: plug the Deck in, and lengthen Steam's sleep timer"
+                        .into()
+                }));
         }
         Ok(planned)
     }
@@ -51,10 +63,19 @@ impl Engine {
         watch: Watch,
     ) -> Result<Planned> {
         let (target, roms) = (self.target(catalog, item)?, Roms::open(&self.setup)?);
-        let planner =
-            games::Planner { request, installed: item.receipt().ok(), roms: &roms, watch };
-        let (components, is_component) =
-            (components::Planner { request, setup: &self.setup }, item.id.kind == Kind::Component);
+        let planner = games::Planner {
+            request,
+            installed: item.receipt().ok(),
+            roms: &roms,
+            watch,
+        };
+        let (components, is_component) = (
+            components::Planner {
+                request,
+                setup: &self.setup,
+            },
+            item.id.kind == Kind::Component,
+        );
         let mut plan = Plan::new(request, &item.name, target.id.clone());
         match (&request.goal, &item.recipe) {
             (Goal::Install { ask_platform, .. }, Recipe::Game(game)) => {
@@ -72,7 +93,9 @@ impl Engine {
                 let is_known = *purge
                     && (item.has_leftovers
                         || super::retrodeck::was_reset(&self.setup, &item.id.id)?);
-                item.installed().map(drop).or_else(|error| is_known.then_some(()).ok_or(error))?;
+                item.installed()
+                    .map(drop)
+                    .or_else(|error| is_known.then_some(()).ok_or(error))?;
                 plan = components.uninstall(&item.id.id, &item.name, *purge);
             }
             (Goal::Install { .. }, _) => return Err(item.why_not_installable()),
@@ -80,8 +103,11 @@ impl Engine {
             (Goal::Rollback(_), _) => {
                 item.receipt()?;
                 let earlier = target.previous().receipt()?.ok_or_else(|| {
-                    Error::failed(format!("{} has no earlier install to roll back to", item.name))
-                        .why("one is kept only after an update, and until `clean`")
+                    Error::failed(format!(
+                        "{} has no earlier install to roll back to",
+                        item.name
+                    ))
+                    .why("one is kept only after an update, and until `clean`")
                 })?;
                 let when = text::local_time(earlier.installed_at);
                 plan.notes.push(format!(
@@ -101,7 +127,9 @@ impl Engine {
                 if item.install.is_some() || item.has_leftovers =>
             {
                 // Only a program among its uninstall steps can do what deleting the folder does not.
-                let stepwise = item.receipt().and_then(|it| planner.uninstall(it, item.game()));
+                let stepwise = item
+                    .receipt()
+                    .and_then(|it| planner.uninstall(it, item.game()));
                 if let Some(stepwise) = stepwise.ok().filter(|it| it.programs().next().is_some()) {
                     plan = stepwise;
                     plan.steps.pop();
@@ -114,14 +142,22 @@ impl Engine {
     }
 
     fn plan_bundle(&self, catalog: &Catalog, item: &Item, request: &Request) -> Result<Planned> {
-        let (planner, id) = (bundles::Planner { request, setup: &self.setup }, &item.id.id);
+        let (planner, id) = (
+            bundles::Planner {
+                request,
+                setup: &self.setup,
+            },
+            &item.id.id,
+        );
         match (&request.goal, &item.recipe) {
             (Goal::Install { .. }, Recipe::Bundle(bundle)) => {
                 planner.install(bundle, &catalog.libraries)
             }
             (Goal::Install { .. }, _) => Err(item.why_not_installable()),
             _ => {
-                let computer = catalog.computer_of(id).ok_or_else(|| item.not_installed())?;
+                let computer = catalog
+                    .computer_of(id)
+                    .ok_or_else(|| item.not_installed())?;
                 Ok(planner.change(id, computer, &computer.bundles[id])?.into())
             }
         }
@@ -152,7 +188,10 @@ impl Engine {
             Goal::Repair(item) => planner.repair(holder(item)?, &item.id),
             Goal::Rollback(item) => planner.rollback(holder(item)?),
             goal => {
-                let mut listed = goal.items().iter().filter_map(|item| catalog.get(item).ok());
+                let mut listed = goal
+                    .items()
+                    .iter()
+                    .filter_map(|item| catalog.get(item).ok());
                 if let Some(broken) = listed.find(|item| matches!(item.recipe, Recipe::Broken(_))) {
                     return Err(broken.why_not_installable());
                 }

@@ -39,7 +39,11 @@ impl Engine {
         item.installed()?;
         let is_server =
             item.id.kind == Kind::Mod && catalog.instance_of(item)?.side == Side::Server;
-        let display = if here || is_server { Display::Ours } else { session::display() };
+        let display = if here || is_server {
+            Display::Ours
+        } else {
+            session::display()
+        };
         let is_game_mode = matches!(display, Display::GameMode);
         if is_game_mode
             && let Some(command) = Shortcut::of(&self.setup, Some(&item.id)).launcher()?
@@ -117,10 +121,12 @@ impl Engine {
                 .filter(|size| (*size as u64) < LARGEST_PICTURE)
                 .map(|_| (slot, bytes))
         };
-        let files = item
-            .and_then(Item::game)
-            .into_iter()
-            .flat_map(|game| [("p", game.picture("Cover")), ("_hero", game.picture("Banner"))]);
+        let files = item.and_then(Item::game).into_iter().flat_map(|game| {
+            [
+                ("p", game.picture("Cover")),
+                ("_hero", game.picture("Banner")),
+            ]
+        });
         let listing = Listing {
             name: item.map_or("forge-tui", |item| &item.name),
             options,

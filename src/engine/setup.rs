@@ -81,6 +81,8 @@ impl Setup {
     }
 
     pub fn cache(&self) -> Cache {
-        Cache { folder: self.cache_dir.join("downloads") }
+        Cache {
+            folder: self.cache_dir.join("downloads"),
+        }
     }
 }

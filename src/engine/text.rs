@@ -17,7 +17,10 @@ pub fn clean(text: &str) -> String {
                 out.push(c);
                 line_start = out.len();
             }
-            '\r' if chars.peek().is_some_and(|next| !matches!(next, '\n' | '\r')) => {
+            '\r' if chars
+                .peek()
+                .is_some_and(|next| !matches!(next, '\n' | '\r')) =>
+            {
                 out.truncate(line_start);
             }
             '\t' => {
@@ -84,9 +87,15 @@ pub fn from_markdown(markdown: &str) -> String {
 
 /// Release notes write keys and placeholders as `<Ctrl>`, which is no markup.
 fn inline_html(tag: &str) -> &str {
-    const MARKUP: [&str; 13] =
-        ["a", "b", "code", "em", "i", "img", "kbd", "s", "span", "strong", "sub", "sup", "u"];
-    match tag.trim_start_matches(['<', '/']).split(['>', '/', ' ', '\n']).next().unwrap_or("") {
+    const MARKUP: [&str; 13] = [
+        "a", "b", "code", "em", "i", "img", "kbd", "s", "span", "strong", "sub", "sup", "u",
+    ];
+    match tag
+        .trim_start_matches(['<', '/'])
+        .split(['>', '/', ' ', '\n'])
+        .next()
+        .unwrap_or("")
+    {
         "br" => "\n",
         name if MARKUP.contains(&name) || name.starts_with('!') => "",
         _ => tag,
@@ -114,7 +123,10 @@ pub fn clock(seconds: u64) -> String {
 }
 
 pub fn local_time(moment: jiff::Timestamp) -> String {
-    moment.to_zoned(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string()
+    moment
+        .to_zoned(jiff::tz::TimeZone::system())
+        .strftime("%Y-%m-%d %H:%M")
+        .to_string()
 }
 
 /// `1 file`, `2 files`.
@@ -123,21 +135,35 @@ pub fn count(number: usize, noun: &str) -> String {
 }
 
 pub fn join(items: impl IntoIterator<Item = impl Display>, between: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(between)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(between)
 }
 
 /// The valid name that `typed` was most likely meant to be.
 pub fn nearest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed: String = typed.to_lowercase().chars().take(200).collect();
-    let scored = valid
-        .into_iter()
-        .map(|name| (strsim::normalized_damerau_levenshtein(&typed, &name.to_lowercase()), name));
-    scored.filter(|(score, _)| *score >= 0.55).max_by(|a, b| a.0.total_cmp(&b.0)).map(|hit| hit.1)
+    let scored = valid.into_iter().map(|name| {
+        (
+            strsim::normalized_damerau_levenshtein(&typed, &name.to_lowercase()),
+            name,
+        )
+    });
+    scored
+        .filter(|(score, _)| *score >= 0.55)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|hit| hit.1)
 }
 
 /// Whether `typed` is `name` but for letter case and a slip of the fingers, or two in a long name.
 pub fn is_typo(typed: &str, name: &str) -> bool {
-    let allowed = if name.len() > 7 { 2 } else { usize::from(name.len() > 2) };
+    let allowed = if name.len() > 7 {
+        2
+    } else {
+        usize::from(name.len() > 2)
+    };
     typed.len().abs_diff(name.len()) <= allowed
         && strsim::damerau_levenshtein(&typed.to_lowercase(), &name.to_lowercase()) <= allowed
 }
@@ -147,18 +173,25 @@ pub fn suggest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> Str
     let valid: Vec<_> = valid.into_iter().collect();
     match nearest(typed, valid.iter().copied()) {
         _ if valid.is_empty() => "there are none to choose from".into(),
-        Some(name) => format!("did you mean `{name}`? The choices are: {}", valid.join(", ")),
+        Some(name) => format!(
+            "did you mean `{name}`? The choices are: {}",
+            valid.join(", ")
+        ),
         None => format!("use one of: {}", valid.join(", ")),
     }
 }
 
 /// A plain ASCII folder name that belongs to `name` alone. Stored data depends on it.
 pub fn slug(name: &str) -> String {
-    let words = name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words = name
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
     let mut slug = join(words, "-").to_ascii_lowercase();
     slug.truncate(40);
     let tag = hex::encode(Sha256::digest(name));
-    format!("{}-{}", slug.trim_end_matches('-'), &tag[..8]).trim_start_matches('-').to_owned()
+    format!("{}-{}", slug.trim_end_matches('-'), &tag[..8])
+        .trim_start_matches('-')
+        .to_owned()
 }
 
 /// `word` as it would be typed in a shell. For display only: no shell ever reads it from us.
@@ -186,12 +219,18 @@ mod tests {
 
     #[test]
     fn markdown_loses_its_tags_but_not_a_key_in_angle_brackets() {
-        assert_eq!(from_markdown("Hold <Ctrl><br><b>or</b> <A>"), "Hold <Ctrl>\nor <A>");
+        assert_eq!(
+            from_markdown("Hold <Ctrl><br><b>or</b> <A>"),
+            "Hold <Ctrl>\nor <A>"
+        );
     }
 
     #[test]
     fn no_part_of_an_escape_sequence_survives() {
-        assert_eq!(clean("\x1b[1;31mred\x1b[0m \x1b]0;title\x07a\x1b]8;;x\x1b\\b\x1b(B"), "red ab");
+        assert_eq!(
+            clean("\x1b[1;31mred\x1b[0m \x1b]0;title\x07a\x1b]8;;x\x1b\\b\x1b(B"),
+            "red ab"
+        );
         assert_eq!(clean("a\u{9b}2Jb\x07\x08"), "ab");
         assert_eq!(clean("open\x1b]0;never closed\nnext"), "open\nnext");
     }
@@ -210,7 +249,10 @@ mod tests {
 
     #[test]
     fn sizes_and_times_read_naturally() {
-        assert_eq!([0, 999, 6_200_000, 999_999].map(bytes), ["0 B", "999 B", "6.2 MB", "1.0 MB"]);
+        assert_eq!(
+            [0, 999, 6_200_000, 999_999].map(bytes),
+            ["0 B", "999 B", "6.2 MB", "1.0 MB"]
+        );
         assert_eq!([41, 3723].map(clock), ["0:41", "1:02:03"]);
     }
 }

@@ -57,7 +57,10 @@ impl App {
 
     fn top(&mut self) -> (&mut dyn Screen, &World) {
         let stacked = self.above.last_mut().unwrap_or(&mut self.library).as_mut();
-        (self.waiting.as_mut().map_or(stacked, |waiting| waiting), &self.world)
+        (
+            self.waiting.as_mut().map_or(stacked, |waiting| waiting),
+            &self.world,
+        )
     }
 
     /// What the runtime has been asked to do since it last looked.
@@ -75,11 +78,21 @@ impl App {
         let (own, is_typing) = (top.keys(world), top.is_typing());
         let actions: Vec<_> = match input {
             Input::Pad(Button::X) => {
-                vec![if is_typing { Action::DeleteBefore } else { Action::Search }]
+                vec![if is_typing {
+                    Action::DeleteBefore
+                } else {
+                    Action::Search
+                }]
             }
-            Input::Pad(Button::Menu) => vec![if is_home { Action::Confirm } else { Action::Help }],
+            Input::Pad(Button::Menu) => vec![if is_home {
+                Action::Confirm
+            } else {
+                Action::Help
+            }],
             Input::Key(key) | Input::Pad(Button::Plain(key)) => {
-                keys::action_for(&own, key, is_typing && !self.is_too_small).into_iter().collect()
+                keys::action_for(&own, key, is_typing && !self.is_too_small)
+                    .into_iter()
+                    .collect()
             }
             Input::Paste(pasted) if is_typing => {
                 text::one_line(pasted.trim_end_matches(['\r', '\n']))
@@ -103,13 +116,20 @@ impl App {
     }
 
     fn spot_at(&self, at: Position) -> Option<Action> {
-        self.spots.iter().rev().find(|spot| spot.0.contains(at)).map(|spot| spot.1)
+        self.spots
+            .iter()
+            .rev()
+            .find(|spot| spot.0.contains(at))
+            .map(|spot| spot.1)
     }
 
     /// Applies `effect`, and lets a screen that it uncovered catch up.
     pub fn settle(&mut self, effect: Effect) {
         self.apply(effect);
-        let is_busy = self.outbox.iter().any(|outside| matches!(outside, Outside::Task(..)));
+        let is_busy = self
+            .outbox
+            .iter()
+            .any(|outside| matches!(outside, Outside::Task(..)));
         if std::mem::take(&mut self.was_uncovered) && !is_busy {
             let effect = self.top().0.resumed();
             self.apply(effect);
@@ -132,14 +152,20 @@ impl App {
                 self.apply(effect);
             }
             Effect::Change(change) => {
-                let (is_snapshot, is_first) =
-                    (matches!(change, Change::Snapshot(_)), !self.world.is_scanned);
+                let (is_snapshot, is_first) = (
+                    matches!(change, Change::Snapshot(_)),
+                    !self.world.is_scanned,
+                );
                 self.world.apply(change);
                 if is_snapshot {
                     self.take_up_jobs(is_first);
                 }
-                if let Some(error) =
-                    self.world.disk.missing_card.clone().filter(|_| is_snapshot && is_first)
+                if let Some(error) = self
+                    .world
+                    .disk
+                    .missing_card
+                    .clone()
+                    .filter(|_| is_snapshot && is_first)
                 {
                     self.apply(screens::error(&error));
                 }
@@ -158,11 +184,16 @@ impl App {
         jobs.iter().for_each(|job| self.follow(job.0.clone()));
         // Whoever comes back after a dropped connection wants to see that first.
         jobs.sort_by_key(|job| (job.1.is_some(), !matches!(job.1, Some(Outcome::Failed(_)))));
-        match jobs.into_iter().next().filter(|_| is_first && self.above.is_empty()) {
+        match jobs
+            .into_iter()
+            .next()
+            .filter(|_| is_first && self.above.is_empty())
+        {
             Some((job, None | Some(Outcome::Failed(_)))) => self.apply(screens::open_job(job)),
-            Some((_, Some(outcome))) => {
-                self.apply(Effect::say(Role::Success, format!("{}.", outcome.summary())))
-            }
+            Some((_, Some(outcome))) => self.apply(Effect::say(
+                Role::Success,
+                format!("{}.", outcome.summary()),
+            )),
             None => {}
         }
     }
@@ -184,19 +215,27 @@ impl App {
 
     fn follow(&mut self, job: Job) {
         if let Entry::Vacant(free) = self.world.followed.entry(job.id) {
-            free.insert(Followed { job: job.clone(), timeline: Default::default() });
+            free.insert(Followed {
+                job: job.clone(),
+                timeline: Default::default(),
+            });
             self.outbox.push(Outside::Follow(job));
         }
     }
 
     /// Takes in a job's events. Returns whether a step began or the job ended.
     pub fn job_events(&mut self, job: &Job, events: &[Timed]) -> bool {
-        let Some(followed) =
-            self.world.followed.get_mut(&job.id).filter(|followed| followed.job == *job)
+        let Some(followed) = self
+            .world
+            .followed
+            .get_mut(&job.id)
+            .filter(|followed| followed.job == *job)
         else {
             return false;
         };
-        events.iter().for_each(|event| followed.timeline.apply(event));
+        events
+            .iter()
+            .for_each(|event| followed.timeline.apply(event));
         let was_over = self
             .world
             .disk
@@ -204,8 +243,11 @@ impl App {
             .iter()
             .any(|(known, outcome)| known.id == job.id && outcome.is_some());
         if let Some(outcome) = followed.timeline.outcome.as_ref().filter(|_| !was_over) {
-            let role =
-                if matches!(outcome, Outcome::Failed(_)) { Role::Error } else { Role::Success };
+            let role = if matches!(outcome, Outcome::Failed(_)) {
+                Role::Error
+            } else {
+                Role::Success
+            };
             self.world.status = Some((role, format!("{}.", outcome.summary())));
             self.outbox.push(Outside::Refresh);
             // The receipt has the answers now, and the next update proposes its own version.
@@ -231,11 +273,16 @@ impl App {
         self.is_too_small = area.width < SMALLEST.0 || area.height < SMALLEST.1;
         let (is_too_small, is_home) = (self.is_too_small, self.above.is_empty());
         let (top, world) = self.top();
-        let mut canvas =
-            Canvas::new(area, &world.config.theme, world.config.settings.screen_reader);
+        let mut canvas = Canvas::new(
+            area,
+            &world.config.theme,
+            world.config.settings.screen_reader,
+        );
         if is_too_small {
-            canvas
-                .notice(&format!("Too small: this needs {}x{}. q quits.", SMALLEST.0, SMALLEST.1));
+            canvas.notice(&format!(
+                "Too small: this needs {}x{}. q quits.",
+                SMALLEST.0, SMALLEST.1
+            ));
         } else {
             top.view(&mut canvas, world);
             let help_key = match (world.uses_pad, top.is_typing()) {

@@ -90,8 +90,10 @@ impl Effect {
     }
 
     pub fn copy(text: &str) -> Self {
-        let said =
-            Self::say(Role::Success, "Sent. If nothing pastes, your terminal has refused it.");
+        let said = Self::say(
+            Role::Success,
+            "Sent. If nothing pastes, your terminal has refused it.",
+        );
         Self::from(Outside::Copy(text.into())).then(said)
     }
 

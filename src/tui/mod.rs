@@ -35,5 +35,8 @@ pub fn run(options: Options) -> Result<u8> {
     if let Some(name) = &options.theme {
         theme::require(name, &loaded.engine.setup.config_dir)?;
     }
-    runtime::run(app::App::new(world::World::new(options, world::Config::new(loaded))))
+    runtime::run(app::App::new(world::World::new(
+        options,
+        world::Config::new(loaded),
+    )))
 }

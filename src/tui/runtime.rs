@@ -87,7 +87,9 @@ pub fn run(app: App) -> Result<u8> {
         Signals::new([SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGWINCH]).cannot("use", "the terminal")?;
     let to_loop = sender.clone();
     thread::spawn(move || {
-        signals.forever().try_for_each(|signal| to_loop.send(Message::Signal(signal)).ok())
+        signals
+            .forever()
+            .try_for_each(|signal| to_loop.send(Message::Signal(signal)).ok())
     });
     terminal::restore_on_panic();
 
@@ -132,15 +134,17 @@ impl Runtime {
                 return exit;
             }
             let grace = self.grace_ends();
-            let draw_at = self.draw_at.map(|at| grace.map_or(at, |grace| at.max(grace)));
+            let draw_at = self
+                .draw_at
+                .map(|at| grace.map_or(at, |grace| at.max(grace)));
             if draw_at.is_some_and(|at| at <= Instant::now()) {
                 self.draw();
                 continue;
             }
             let first = match draw_at.into_iter().chain(grace).min() {
-                Some(wake) => {
-                    messages.recv_timeout(wake.saturating_duration_since(Instant::now())).ok()
-                }
+                Some(wake) => messages
+                    .recv_timeout(wake.saturating_duration_since(Instant::now()))
+                    .ok(),
                 None => messages.recv().ok(),
             };
             first
@@ -153,7 +157,10 @@ impl Runtime {
     /// Starts what the app has asked for, and gives it the keys that need wait no longer.
     fn work_off(&mut self) {
         loop {
-            self.app.take_outbox().into_iter().for_each(|outside| self.start(outside));
+            self.app
+                .take_outbox()
+                .into_iter()
+                .for_each(|outside| self.start(outside));
             if self.grace_ends().is_some() || self.exit.is_some() {
                 return;
             }
@@ -172,7 +179,9 @@ impl Runtime {
                 }
                 _ => {}
             }
-            let Some(input) = self.held_keys.pop_front() else { return };
+            let Some(input) = self.held_keys.pop_front() else {
+                return;
+            };
             match &mut self.mode {
                 Mode::Screen(terminal, _) if terminal.is_aside() => terminal.come_back(),
                 _ => self.app.input(input),
@@ -187,20 +196,29 @@ impl Runtime {
             .iter()
             .map(|task| task.started)
             .chain(self.refresh.map(|refresh| refresh.1));
-        started.map(|at| at + GRACE).filter(|end| *end > Instant::now()).max()
+        started
+            .map(|at| at + GRACE)
+            .filter(|end| *end > Instant::now())
+            .max()
     }
 
     fn receive(&mut self, message: Message) {
-        let is_awaited =
-            |ticket| self.foreground.as_ref().is_some_and(|task| task.ticket == ticket);
+        let is_awaited = |ticket| {
+            self.foreground
+                .as_ref()
+                .is_some_and(|task| task.ticket == ticket)
+        };
         let is_quiet = self.app.world.config.settings.screen_reader;
         match message {
             Message::Input(Input::Closed) => self.signal(SIGHUP),
             Message::Input(input) => self.held_keys.push_back(input),
             Message::Signal(signal) => self.signal(signal),
             Message::Report(ticket, report) => {
-                if let Some(waiting) =
-                    self.app.waiting.as_mut().filter(|_| is_awaited(ticket) && !is_quiet)
+                if let Some(waiting) = self
+                    .app
+                    .waiting
+                    .as_mut()
+                    .filter(|_| is_awaited(ticket) && !is_quiet)
                 {
                     waiting.report(report);
                     self.redraw(self.pace);
@@ -239,10 +257,11 @@ impl Runtime {
     }
 
     fn conclude(&mut self, result: Result<Effect>) {
-        self.app.settle(result.unwrap_or_else(|error| match error.kind {
-            ErrorKind::Cancelled => Effect::None,
-            _ => screens::error(&error),
-        }));
+        self.app
+            .settle(result.unwrap_or_else(|error| match error.kind {
+                ErrorKind::Cancelled => Effect::None,
+                _ => screens::error(&error),
+            }));
         self.redraw(Duration::ZERO);
     }
 
@@ -276,8 +295,9 @@ impl Runtime {
             Outside::Background(task) => drop(self.spawn(task)),
             Outside::Refresh => {
                 self.stale.extend(self.refresh.map(|refresh| refresh.0));
-                let (ticket, _) = self
-                    .spawn(Box::new(|tools, _| Snapshot::take(&tools.options).map(Effect::from)));
+                let (ticket, _) = self.spawn(Box::new(|tools, _| {
+                    Snapshot::take(&tools.options).map(Effect::from)
+                }));
                 self.refresh = Some((ticket, Instant::now()));
             }
             Outside::Follow(job) => {
@@ -321,7 +341,13 @@ impl Runtime {
             let report = |report| drop(sender.send(Message::Report(ticket, report)));
             let _ = sender.send(Message::Done(
                 ticket,
-                task(&tools, Watch { cancel: &flag, report: &report }),
+                task(
+                    &tools,
+                    Watch {
+                        cancel: &flag,
+                        report: &report,
+                    },
+                ),
             ));
         });
         (ticket, cancel)
@@ -374,10 +400,15 @@ impl Runtime {
 
     fn draw(&mut self) {
         (self.draw_at, self.drawn_at) = (None, Instant::now());
-        let Mode::Screen(terminal, _) = &mut self.mode else { return };
+        let Mode::Screen(terminal, _) = &mut self.mode else {
+            return;
+        };
         self.app.world.now = jiff::Timestamp::now();
         let frame = self.app.draw(Terminal::area());
-        if terminal.show(frame, self.app.world.config.settings.mouse).is_err() {
+        if terminal
+            .show(frame, self.app.world.config.settings.mouse)
+            .is_err()
+        {
             self.signal(SIGHUP);
         }
         if self.app.is_ticking() {

@@ -49,7 +49,11 @@ pub fn send(bytes: &[u8]) -> io::Result<()> {
 /// Errors are ignored: the terminal may be gone, and there is nobody left to tell.
 pub fn restore() {
     if TAKEN.swap(false, SeqCst) {
-        let mouse = if MOUSE.swap(false, SeqCst) { MOUSE_OFF } else { "" };
+        let mouse = if MOUSE.swap(false, SeqCst) {
+            MOUSE_OFF
+        } else {
+            ""
+        };
         let _ = send([mouse, LEAVE].concat().as_bytes());
         let _ = terminal::disable_raw_mode();
     }
@@ -69,14 +73,21 @@ impl Terminal {
     pub fn take() -> io::Result<Self> {
         terminal::enable_raw_mode()?;
         TAKEN.store(true, SeqCst);
-        let terminal = Self { shown: None, is_aside: false };
+        let terminal = Self {
+            shown: None,
+            is_aside: false,
+        };
         send(ENTER.as_bytes())?;
         Ok(terminal)
     }
 
     pub fn area() -> Rect {
-        let size = terminal::window_size().ok().map(|size| (size.columns, size.rows));
-        let (width, height) = size.filter(|size| size.0 > 0 && size.1 > 0).unwrap_or((80, 24));
+        let size = terminal::window_size()
+            .ok()
+            .map(|size| (size.columns, size.rows));
+        let (width, height) = size
+            .filter(|size| size.0 > 0 && size.1 > 0)
+            .unwrap_or((80, 24));
         Rect::new(0, 0, width.min(1000), height.min(500))
     }
 
@@ -84,7 +95,11 @@ impl Terminal {
     pub fn step_aside(&mut self) {
         (self.shown, self.is_aside) = (None, true);
         // A terminal that is gone is noticed by the reader.
-        let _ = send([LEAVE, "\r\nPress a key to go back to forge-tui."].concat().as_bytes());
+        let _ = send(
+            [LEAVE, "\r\nPress a key to go back to forge-tui."]
+                .concat()
+                .as_bytes(),
+        );
     }
 
     pub fn is_aside(&self) -> bool {
@@ -110,16 +125,30 @@ impl Terminal {
         if MOUSE.swap(mouse, SeqCst) != mouse {
             bytes.extend(if mouse { MOUSE_ON } else { MOUSE_OFF }.as_bytes());
         }
-        let shown = self.shown.take().filter(|shown| shown.buffer.area == frame.buffer.area);
-        let blank = Buffer::empty(if shown.is_none() { frame.buffer.area } else { Rect::ZERO });
+        let shown = self
+            .shown
+            .take()
+            .filter(|shown| shown.buffer.area == frame.buffer.area);
+        let blank = Buffer::empty(if shown.is_none() {
+            frame.buffer.area
+        } else {
+            Rect::ZERO
+        });
         if shown.is_none() {
             queue!(bytes, terminal::Clear(terminal::ClearType::All))?;
         }
-        let changes = shown.as_ref().map_or(&blank, |shown| &shown.buffer).diff(&frame.buffer);
+        let changes = shown
+            .as_ref()
+            .map_or(&blank, |shown| &shown.buffer)
+            .diff(&frame.buffer);
         if !changes.is_empty() {
             CrosstermBackend::new(&mut bytes).draw(changes.into_iter())?;
         }
-        if !bytes.is_empty() || shown.as_ref().is_none_or(|shown| shown.cursor != frame.cursor) {
+        if !bytes.is_empty()
+            || shown
+                .as_ref()
+                .is_none_or(|shown| shown.cursor != frame.cursor)
+        {
             queue!(bytes, cursor::MoveTo(frame.cursor.x, frame.cursor.y))?;
         }
         match shown.map(|shown| shown.shows_cursor) {
@@ -128,7 +157,11 @@ impl Terminal {
             _ => queue!(bytes, cursor::Hide)?,
         }
         self.shown = Some(frame);
-        if bytes.is_empty() { Ok(()) } else { send(&bytes) }
+        if bytes.is_empty() {
+            Ok(())
+        } else {
+            send(&bytes)
+        }
     }
 }
 

@@ -119,11 +119,25 @@ pub enum Change {
 }
 
 impl Config {
-    pub fn new(Loaded { engine, settings, mut warnings }: Loaded) -> Self {
+    pub fn new(
+        Loaded {
+            engine,
+            settings,
+            mut warnings,
+        }: Loaded,
+    ) -> Self {
         let folder = &engine.setup.config_dir;
-        let (theme, themes) =
-            (Theme::choose(&settings, folder, &mut warnings), theme::names(folder));
-        Self { engine, settings, theme, themes, warnings }
+        let (theme, themes) = (
+            Theme::choose(&settings, folder, &mut warnings),
+            theme::names(folder),
+        );
+        Self {
+            engine,
+            settings,
+            theme,
+            themes,
+            warnings,
+        }
     }
 }
 
@@ -132,17 +146,28 @@ impl Snapshot {
         let mut config = Config::new(options.load()?);
         config.engine.settle_on_an_instance();
         let (engine, setup) = (&config.engine, &config.engine.setup);
-        let warnings =
-            Mutex::new(engine.recover().iter().map(|error| error.in_full()).collect::<Vec<_>>());
+        let warnings = Mutex::new(
+            engine
+                .recover()
+                .iter()
+                .map(|error| error.in_full())
+                .collect::<Vec<_>>(),
+        );
         let report = |report| {
             if let (Report::Warning(text), Ok(mut warnings)) = (report, warnings.lock()) {
                 warnings.push(text);
             }
         };
         let missing_card = drives::require_present(&setup.data_dir).err();
-        missing_card.iter().for_each(|error| report(Report::Warning(error.in_full())));
-        let catalog: Arc<Catalog> =
-            engine.scan(Watch { cancel: &Cancel::default(), report: &report })?.into();
+        missing_card
+            .iter()
+            .for_each(|error| report(Report::Warning(error.in_full())));
+        let catalog: Arc<Catalog> = engine
+            .scan(Watch {
+                cancel: &Cancel::default(),
+                report: &report,
+            })?
+            .into();
         let installed = catalog
             .items
             .iter()
@@ -153,7 +178,11 @@ impl Snapshot {
             .filter(|id| Shortcut::of(setup, id.as_ref()).has_script())
             .collect();
         let jobs = jobs::list(&setup.data_dir)?;
-        let unwatched = jobs.iter().filter(|job| job.is_unwatched()).map(|job| job.id).collect();
+        let unwatched = jobs
+            .iter()
+            .filter(|job| job.is_unwatched())
+            .map(|job| job.id)
+            .collect();
         let jobs = jobs.into_iter().map(|job| (job.outcome(), job));
         let disk = OnDisk {
             catalog,
@@ -207,11 +236,14 @@ impl World {
     }
 
     pub fn running(&self) -> impl Iterator<Item = &Followed> {
-        self.followed.values().filter(|followed| followed.timeline.outcome.is_none())
+        self.followed
+            .values()
+            .filter(|followed| followed.timeline.outcome.is_none())
     }
 
     pub fn job_on(&self, item: &ItemId) -> Option<&Followed> {
-        self.running().find(|followed| followed.job.about.item.as_ref() == Some(item))
+        self.running()
+            .find(|followed| followed.job.about.item.as_ref() == Some(item))
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
@@ -257,8 +289,11 @@ impl World {
 impl Followed {
     /// How long it has run.
     pub fn ms(&self, now: jiff::Timestamp) -> u64 {
-        let by_clock =
-            now.duration_since(self.job.about.started_at).as_millis().try_into().unwrap_or(0);
+        let by_clock = now
+            .duration_since(self.job.about.started_at)
+            .as_millis()
+            .try_into()
+            .unwrap_or(0);
         if self.timeline.outcome.is_some() {
             self.timeline.ms
         } else {

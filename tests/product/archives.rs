@@ -24,9 +24,20 @@ fn every_format_is_known_by_its_bytes_and_keeps_modes_and_links() {
 
         let top = Folder(world.install("").path("install/top"));
 
-        assert_eq!(top.files(), ["alias", "data", "données/empty", "far", "run"], "{format:?}");
-        assert_eq!([top.mode("run"), top.mode("data")], [0o755, 0o644], "{format:?}");
-        assert_eq!([top.read("alias"), top.target("far")], ["data", "/nowhere/at/all"]);
+        assert_eq!(
+            top.files(),
+            ["alias", "data", "données/empty", "far", "run"],
+            "{format:?}"
+        );
+        assert_eq!(
+            [top.mode("run"), top.mode("data")],
+            [0o755, 0o644],
+            "{format:?}"
+        );
+        assert_eq!(
+            [top.read("alias"), top.target("far")],
+            ["data", "/nowhere/at/all"]
+        );
         world.ok("verify Kite");
     }
 }
@@ -49,7 +60,10 @@ fn an_entry_that_would_leave_the_folder_fails_the_job_and_is_named() {
             (vec![file("../../planted", "x")], "planted"),
             (vec![file(&format!("{path}/planted"), "x")], "planted"),
             (vec![link("door", path), file("door/planted", "x")], "door"),
-            (vec![link("door", "../.."), file("door/planted", "x")], "door"),
+            (
+                vec![link("door", "../.."), file("door/planted", "x")],
+                "door",
+            ),
         ] {
             let world = unpacking(&format.pack(&entries));
 
@@ -76,18 +90,28 @@ fn an_archive_that_is_cut_short_installs_nothing() {
 
 #[test]
 fn an_archive_with_a_flipped_byte_installs_nothing() {
-    for format in [Format::Zip, Format::SevenZ, Format::TarGz, Format::TarXz, Format::TarBz2] {
+    for format in [
+        Format::Zip,
+        Format::SevenZ,
+        Format::TarGz,
+        Format::TarXz,
+        Format::TarBz2,
+    ] {
         let mut archive = format.pack(&[file("a", noise(1, 9000))]);
         archive[4000] ^= 1;
 
-        unpacking(&archive).exits(1, "install Kite").explains(&["cannot unpack"]);
+        unpacking(&archive)
+            .exits(1, "install Kite")
+            .explains(&["cannot unpack"]);
     }
 }
 
 #[test]
 fn unpacking_merges_and_overwrites_even_beside_the_archive() {
     let world = World::new();
-    world.library.write("Kite/work/a.zip", Format::Zip.pack(&[file("same", "new")]));
+    world
+        .library
+        .write("Kite/work/a.zip", Format::Zip.pack(&[file("same", "new")]));
     world.library.write("Kite/work/same", "old");
     world.library.write("Kite/work/other", "old");
     world.steps(json!([{ "step": "extract", "src": "work/a.zip", "dest": "work/" }]));
@@ -116,13 +140,19 @@ fn archives_made_by_the_real_programs_unpack() {
         source.write("deep/data", &data);
         source.link("alias", "deep/data");
         let script = format!("mkdir void; : > run; chmod 755 run; {pack}");
-        let packed = Command::new("sh").args(["-ec", &script]).current_dir(&source.0).output();
+        let packed = Command::new("sh")
+            .args(["-ec", &script])
+            .current_dir(&source.0)
+            .output();
         assert!(packed.unwrap().status.success(), "{pack}");
         world.unpacks("../out.a");
 
         let root = world.install("");
 
-        assert!(root.bytes("install/deep/data") == data && root.has("install/void"), "{pack}");
+        assert!(
+            root.bytes("install/deep/data") == data && root.has("install/void"),
+            "{pack}"
+        );
         assert_eq!(root.mode("install/run"), 0o755, "{pack}");
         assert_eq!(root.target("install/alias"), "deep/data", "{pack}");
     }

@@ -73,7 +73,9 @@ fn check(files: Files, right: &str, wrong: &str, code: i32) -> Ran {
     let is_name = files.iter().any(|file| file.0 == right);
     for (name, text) in files {
         match is_name {
-            true => world.library.write(if *name == right { wrong } else { name }, text),
+            true => world
+                .library
+                .write(if *name == right { wrong } else { name }, text),
             false => world.library.write(name, text.replacen(right, wrong, 1)),
         };
     }
@@ -104,9 +106,18 @@ fn a_sound_recipe_has_no_warning_even_with_keys_of_its_own() {
 #[test]
 fn bad_json_has_its_own_remedy_in_every_kind() {
     for files in [GAME, COMPONENT, MOD, BUNDLE] {
-        refuses(files, &[("\", \"", "\" \"", "add a comma"), ("\"", "'", "try: ")]);
+        refuses(
+            files,
+            &[("\", \"", "\" \"", "add a comma"), ("\"", "'", "try: ")],
+        );
     }
-    refuses(BUNDLE, &[("~/a", r"C:\games", r"as \\"), ("true", "\"yes\"", "without quotes")]);
+    refuses(
+        BUNDLE,
+        &[
+            ("~/a", r"C:\games", r"as \\"),
+            ("true", "\"yes\"", "without quotes"),
+        ],
+    );
 }
 
 #[test]
@@ -114,9 +125,21 @@ fn a_file_that_a_library_would_pass_over_is_named() {
     warns(
         GAME,
         &[
-            ("kite/.forge.json", "kite/forge.json", "did you mean `.forge.json`?"),
-            ("kite/.forge.json", "kite/kite.forge.json", "did you mean `.forge.json`?"),
-            ("kite/.mediaitem.json", "kite/.mediatem.json", "did you mean `.mediaitem.json`?"),
+            (
+                "kite/.forge.json",
+                "kite/forge.json",
+                "did you mean `.forge.json`?",
+            ),
+            (
+                "kite/.forge.json",
+                "kite/kite.forge.json",
+                "did you mean `.forge.json`?",
+            ),
+            (
+                "kite/.mediaitem.json",
+                "kite/.mediatem.json",
+                "did you mean `.mediaitem.json`?",
+            ),
         ],
     );
     warns(
@@ -127,10 +150,21 @@ fn a_file_that_a_library_would_pass_over_is_named() {
                 "heron/component-recipe.json",
                 "`component_recipe.json`",
             ),
-            ("heron/program/heron", "heron/component_launch.sh", "`component_launcher.sh`"),
+            (
+                "heron/program/heron",
+                "heron/component_launch.sh",
+                "`component_launcher.sh`",
+            ),
         ],
     );
-    refuses(MOD, &[("lamps.modip.json", "lamps.json", "did you mean `lamps.modip.json`?")]);
+    refuses(
+        MOD,
+        &[(
+            "lamps.modip.json",
+            "lamps.json",
+            "did you mean `lamps.modip.json`?",
+        )],
+    );
 }
 
 #[test]
@@ -138,20 +172,56 @@ fn a_games_slips_are_pointed_at() {
     warns(
         GAME,
         &[
-            ("\"if\"", "\"when\"", ":6:24: unknown key `when`; did you mean `if`?"),
+            (
+                "\"if\"",
+                "\"when\"",
+                ":6:24: unknown key `when`; did you mean `if`?",
+            ),
             ("== red", "= red", ":6:30: `=` is plain text"),
-            ("== red", "== 'red'", ":6:30: `tail` is never `'red'`; did you mean `red`?"),
-            ("== red", "== red && ${version} == 1.0", ":6:30: `&&` is plain text"),
-            ("${args.tail} == red", "${version} != 2", "`version` is never `2`"),
+            (
+                "== red",
+                "== 'red'",
+                ":6:30: `tail` is never `'red'`; did you mean `red`?",
+            ),
+            (
+                "== red",
+                "== red && ${version} == 1.0",
+                ":6:30: `&&` is plain text",
+            ),
+            (
+                "${args.tail} == red",
+                "${version} != 2",
+                "`version` is never `2`",
+            ),
             ("${args.tail}", "args.tail", "refers to nothing"),
             ("${version}", "${version", ":7:74: a `${` has no `}`"),
             ("\"Linux\"", "\"Linx\"", ":1:63: unknown platform"),
-            ("string.txt", "strung.txt", ":4:5: it fetches kite/strung.txt"),
-            ("cover.png", "cover.jpg", "the picture `cover.jpg` is not in .artwork"),
+            (
+                "string.txt",
+                "strung.txt",
+                ":4:5: it fetches kite/strung.txt",
+            ),
+            (
+                "cover.png",
+                "cover.jpg",
+                "the picture `cover.jpg` is not in .artwork",
+            ),
             ("kite.sh", "kit.sh", ":5:5: `kit.sh` is not beside the spec"),
-            ("install/kite", "install/kit", ":7:5: `install/kite` is not beside the spec"),
-            ("\"title\"", "\"titel\"", ".mediaitem.json:1:3: unknown key `titel`"),
-            ("[\"sky\"]", "\"sky\"", "`tags` must be a list, not text; put it in [ ]"),
+            (
+                "install/kite",
+                "install/kit",
+                ":7:5: `install/kite` is not beside the spec",
+            ),
+            (
+                "\"title\"",
+                "\"titel\"",
+                ".mediaitem.json:1:3: unknown key `titel`",
+            ),
+            (
+                "[\"sky\"]",
+                "\"sky\"",
+                "`tags` must be a list, not text; put it in [ ]",
+            ),
         ],
     );
     refuses(
@@ -174,15 +244,43 @@ fn a_components_slips_are_pointed_at() {
                 "heron/program/heron\"",
                 "no asset copies component_manifest.json",
             ),
-            ("heron/program", "heron/porgram", "component_recipe.json:1:13: it needs"),
-            ("\"version\": \"1\"", "\"version\": \"$A_VERSION\"", ":1:13: no versions file sets"),
-            ("compatible_presets", "compatible_preset", ":3:3: unknown key `compatible_preset`"),
-            ("\"blur\": [{", "\"blurr\": [{", ":5:5: `blurr` is not in `compatible_presets`"),
+            (
+                "heron/program",
+                "heron/porgram",
+                "component_recipe.json:1:13: it needs",
+            ),
+            (
+                "\"version\": \"1\"",
+                "\"version\": \"$A_VERSION\"",
+                ":1:13: no versions file sets",
+            ),
+            (
+                "compatible_presets",
+                "compatible_preset",
+                ":3:3: unknown key `compatible_preset`",
+            ),
+            (
+                "\"blur\": [{",
+                "\"blurr\": [{",
+                ":5:5: `blurr` is not in `compatible_presets`",
+            ),
             ("\"rewind\": []", "\"rewnd\": []", "did you mean `rewind`?"),
-            ("[\"soft\"]", "[\"sotf\"]", ":5:51: `blur` is never `sotf`; did you mean `soft`?"),
+            (
+                "[\"soft\"]",
+                "[\"sotf\"]",
+                ":5:51: `blur` is never `sotf`; did you mean `soft`?",
+            ),
             ("section", "secton", "did you mean `section`?"),
-            ("setting_name", "setting", "`setting_name` where it says `setting`"),
-            ("\"add\"", "\"ad\"", ":5:26: unknown preset action `ad`; did you mean `add`?"),
+            (
+                "setting_name",
+                "setting",
+                "`setting_name` where it says `setting`",
+            ),
+            (
+                "\"add\"",
+                "\"ad\"",
+                ":5:26: unknown preset action `ad`; did you mean `add`?",
+            ),
             ("duckstation", "duckstaton", "did you mean `duckstation`?"),
             ("filename", "file", "did you mean `filename`?"),
             ("d41d", "", ":2:42: the `md5`"),
@@ -204,7 +302,11 @@ fn a_mods_slips_are_pointed_at() {
         MOD,
         &[
             ("\"versions\"", "\"version\"", "did you mean `versions`?"),
-            ("installation", "instalation", ":4:3: unknown key `instalation`"),
+            (
+                "installation",
+                "instalation",
+                ":4:3: unknown key `instalation`",
+            ),
             ("installation", "script", "has no `installation`"),
             ("\"version\"", "\"verison\"", ":5:52: unknown key `verison`"),
             ("label", "lable", "did you mean `label`?"),
@@ -218,7 +320,11 @@ fn a_mods_slips_are_pointed_at() {
     refuses(
         MOD,
         &[
-            ("specialID", "specialId", "`specialID` where it says `specialId`"),
+            (
+                "specialID",
+                "specialId",
+                "`specialID` where it says `specialId`",
+            ),
             ("depends", "depend", ":5:15: unknown step"),
             (">=1.20 <1.21", "[1.20,1.21)", "Maven"),
             ("directory", "dir", "`directory` where it says `dir`"),
@@ -228,7 +334,14 @@ fn a_mods_slips_are_pointed_at() {
 
 #[test]
 fn a_bundles_slips_are_pointed_at() {
-    warns(BUNDLE, &[("recursive", "recursve", ":2:49: unknown key `recursve`; did you mean")]);
+    warns(
+        BUNDLE,
+        &[(
+            "recursive",
+            "recursve",
+            ":2:49: unknown key `recursve`; did you mean",
+        )],
+    );
     refuses(
         BUNDLE,
         &[
@@ -242,17 +355,30 @@ fn a_bundles_slips_are_pointed_at() {
 fn one_run_names_the_fault_of_every_step_of_any_kind() {
     for (files, slips) in [
         (GAME, [("\"fetch\"", "\"fech\""), ("\"touch\"", "\"tuch\"")]),
-        (COMPONENT, [("\"dir\"", "\"dirr\""), ("\"file\"", "\"fil\"")]),
-        (MOD, [("\"depends\"", "\"depend\""), ("\"placeInDirectory\"", "\"place\"")]),
+        (
+            COMPONENT,
+            [("\"dir\"", "\"dirr\""), ("\"file\"", "\"fil\"")],
+        ),
+        (
+            MOD,
+            [
+                ("\"depends\"", "\"depend\""),
+                ("\"placeInDirectory\"", "\"place\""),
+            ],
+        ),
         (BUNDLE, [("\"file\"", "\"fil\""), ("\"chmod\"", "\"chmd\"")]),
     ] {
         let world = World::bare();
         for (name, text) in files {
             let slip = |text: String, (right, wrong): &(&str, &str)| text.replacen(right, wrong, 1);
-            world.library.write(name, slips.iter().fold(text.to_string(), slip));
+            world
+                .library
+                .write(name, slips.iter().fold(text.to_string(), slip));
         }
 
         let named = slips.map(|slip| slip.1.replace('"', "`"));
-        world.exits(2, "check library").says(&["2 errors", &named[0], &named[1]]);
+        world
+            .exits(2, "check library")
+            .says(&["2 errors", &named[0], &named[1]]);
     }
 }

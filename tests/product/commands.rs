@@ -31,19 +31,30 @@ fn an_item_goes_by_id_kind_and_id_or_a_name_that_only_it_has() {
     world.metadata(json!({ "title": "Kite Rally" }));
     let root = world.root("Kite").0;
 
-    assert_eq!([world.root("game:Kite").0, world.root("kite RALLY").0], [root.clone(), root]);
+    assert_eq!(
+        [world.root("game:Kite").0, world.root("kite RALLY").0],
+        [root.clone(), root]
+    );
 
     for name in [".forge.json", ".mediaitem.json"] {
-        world.library.write(&format!("Twin/{name}"), world.library.read(&format!("Kite/{name}")));
+        world.library.write(
+            &format!("Twin/{name}"),
+            world.library.read(&format!("Kite/{name}")),
+        );
     }
-    world.exits(2, "where 'Kite Rally'").says(&["game:Kite", "game:Twin"]);
+    world
+        .exits(2, "where 'Kite Rally'")
+        .says(&["game:Kite", "game:Twin"]);
 }
 
 #[test]
 fn options_work_before_and_after_the_command() {
     let world = World::bare();
     world.release("1", &[]);
-    world.top.write("more/Twin/.forge.json", json!([{ "steps": [touch("a")] }]).to_string());
+    world.top.write(
+        "more/Twin/.forge.json",
+        json!([{ "steps": [touch("a")] }]).to_string(),
+    );
 
     for line in [
         "--json --library library --library more list",
@@ -105,7 +116,10 @@ fn a_job_is_one_json_event_a_line_from_started_to_finished() {
         let events = world.exits(code, "install Kite --json").events();
 
         let last = events.last().unwrap();
-        assert_eq!([&events[0]["event"], &last["event"]], ["started", "finished"]);
+        assert_eq!(
+            [&events[0]["event"], &last["event"]],
+            ["started", "finished"]
+        );
         assert_eq!(last["outcome"], outcome);
     }
 }
@@ -128,12 +142,19 @@ fn changing_a_setting_keeps_the_rest_of_the_file_and_flags_win_over_it() {
     let world = World::new();
     world.release("1", &[]);
     let file = ".config/forge-tui/config.toml";
-    world.home.write(file, "\u{feff}# mine\r\ndata_dir = \"~/games\" # roomy\r\n");
+    world
+        .home
+        .write(file, "\u{feff}# mine\r\ndata_dir = \"~/games\" # roomy\r\n");
 
     world.ok("config stall_seconds 5");
 
     assert_eq!(world.ok("config stall_seconds").out, "5\n");
-    assert!(world.home.read(file).starts_with("# mine\ndata_dir = \"~/games\" # roomy\n"));
+    assert!(
+        world
+            .home
+            .read(file)
+            .starts_with("# mine\ndata_dir = \"~/games\" # roomy\n")
+    );
     assert!(world.root("Kite").0.starts_with(world.home.path("games")));
     world.ok("where Kite --data-dir card").says(&["/card/"]);
 }
@@ -141,7 +162,9 @@ fn changing_a_setting_keeps_the_rest_of_the_file_and_flags_win_over_it() {
 #[test]
 fn a_bad_setting_is_named_and_can_be_mended_by_command() {
     let world = World::new();
-    world.home.write(".config/forge-tui/config.toml", "offline = \"perhaps\"");
+    world
+        .home
+        .write(".config/forge-tui/config.toml", "offline = \"perhaps\"");
 
     world.exits(2, "list").explains(&["config.toml", "offline"]);
     world.ok("config offline false");
@@ -151,7 +174,10 @@ fn a_bad_setting_is_named_and_can_be_mended_by_command() {
 #[test]
 fn settings_in_a_code_page_that_would_garble_a_path_are_refused() {
     let world = World::new();
-    world.home.write(".config/forge-tui/config.toml", b"\ndata_dir = \"~/\xc8\xe3\xf0\xfb\"");
+    world.home.write(
+        ".config/forge-tui/config.toml",
+        b"\ndata_dir = \"~/\xc8\xe3\xf0\xfb\"",
+    );
 
     world.exits(2, "list").explains(&["config.toml:2", "UTF-8"]);
 }
@@ -159,7 +185,9 @@ fn settings_in_a_code_page_that_would_garble_a_path_are_refused() {
 #[test]
 fn completions_know_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
-        World::bare().ok(&format!("completions {shell}")).says(&["rollback", "mirror"]);
+        World::bare()
+            .ok(&format!("completions {shell}"))
+            .says(&["rollback", "mirror"]);
     }
 }
 
@@ -168,10 +196,17 @@ fn the_interfaces_words_are_commands_too_and_list_narrows_by_status() {
     let world = World::new().with("--demo");
     let ids = |status| {
         let rows = world.ok(&format!("list --status {status} --json")).json();
-        rows.as_array().unwrap().iter().map(|row| row["id"].clone()).collect::<Value>()
+        rows.as_array()
+            .unwrap()
+            .iter()
+            .map(|row| row["id"].clone())
+            .collect::<Value>()
     };
     world.played();
-    assert_eq!((ids("installed"), ids("outdated")), (json!(["Kite"]), json!([])));
+    assert_eq!(
+        (ids("installed"), ids("outdated")),
+        (json!(["Kite"]), json!([]))
+    );
     world.release("2", &[]);
     assert_eq!(ids("outdated"), json!(["Kite"]));
 

@@ -18,7 +18,10 @@ fn installs(world: &World, game: &str, options: &str) {
 #[test]
 fn the_games_that_need_no_build_install_offline_with_no_tools() {
     let world = World::bare().with("--demo --offline").with_only_tools(&[]);
-    world.top.write("cart", sources().bytes("cartridges/crate-crew-harbour.cart"));
+    world.top.write(
+        "cart",
+        sources().bytes("cartridges/crate-crew-harbour.cart"),
+    );
     world.ok("rom add cart");
 
     installs(&world, "Ember Merge", "");
@@ -29,12 +32,18 @@ fn the_games_that_need_no_build_install_offline_with_no_tools() {
 #[test]
 #[ignore = "needs bubblewrap and make"]
 fn the_game_built_with_make_installs_offline() {
-    installs(&World::bare().with("--demo --offline"), "Mole Patrol", "--yes");
+    installs(
+        &World::bare().with("--demo --offline"),
+        "Mole Patrol",
+        "--yes",
+    );
 }
 
 #[test]
 fn its_recipes_have_nothing_to_warn_of() {
-    let checked = World::bare().ok(&format!("check '{}' --json", sources().0.display())).json();
+    let checked = World::bare()
+        .ok(&format!("check '{}' --json", sources().0.display()))
+        .json();
 
     assert_eq!(checked["warnings"], json!([]));
 }
@@ -47,10 +56,20 @@ fn the_archive_matches_its_sources() {
     let mut files = BTreeMap::new();
     for mut entry in archive.entries().unwrap().map(Result::unwrap) {
         if entry.header().entry_type().is_file() {
-            let name = entry.path().unwrap().strip_prefix("apple-adder").unwrap().to_owned();
-            entry.read_to_string(files.entry(name.display().to_string()).or_default()).unwrap();
+            let name = entry
+                .path()
+                .unwrap()
+                .strip_prefix("apple-adder")
+                .unwrap()
+                .to_owned();
+            entry
+                .read_to_string(files.entry(name.display().to_string()).or_default())
+                .unwrap();
         }
     }
 
-    assert_eq!(files, Folder(sources().path("archives/apple-adder")).snapshot());
+    assert_eq!(
+        files,
+        Folder(sources().path("archives/apple-adder")).snapshot()
+    );
 }

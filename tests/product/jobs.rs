@@ -46,7 +46,12 @@ fn cancel_stops_a_job_and_leaves_the_install() {
 fn an_item_with_a_job_is_busy() {
     let (world, _server) = updating();
 
-    for line in ["install Kite", "install Kite --detach", "uninstall Kite", "clean Kite"] {
+    for line in [
+        "install Kite",
+        "install Kite --detach",
+        "uninstall Kite",
+        "clean Kite",
+    ] {
         world.exits(1, line).explains(&["busy"]);
     }
 
@@ -57,7 +62,9 @@ fn an_item_with_a_job_is_busy() {
 #[test]
 fn a_running_game_is_not_replaced() {
     let world = World::new();
-    world.played().write("install/kite", "#!/bin/sh\necho playing; exec sleep 600");
+    world
+        .played()
+        .write("install/kite", "#!/bin/sh\necho playing; exec sleep 600");
     let mut game = world.start("launch Kite");
     game.wait_for("playing");
 
@@ -97,7 +104,9 @@ fn cancelling_a_build_ends_what_it_started() {
 
     install.exits(130);
     let command_line = format!("/proc/{}/cmdline", world.top.read("pid"));
-    wait_until("it is gone", || std::fs::read(&command_line).unwrap_or_default().is_empty());
+    wait_until("it is gone", || {
+        std::fs::read(&command_line).unwrap_or_default().is_empty()
+    });
 }
 
 #[test]

@@ -25,11 +25,18 @@ const EXCEPTIONS: &[(&str, &str, Treatment)] = &[
     ("README.md", "cargo test", Parsed("cargo")),
     ("README.md", "scp ", Parsed("cargo and a Deck")),
     ("docs/components.md", "install pebble", NeedsTools),
-    ("docs/games.md", "library add https:", Parsed("the internet")),
+    (
+        "docs/games.md",
+        "library add https:",
+        Parsed("the internet"),
+    ),
     (
         "docs/interface.md",
         "[colors]",
-        Tried(".config/forge-tui/themes/mine.toml", "forge-tui --demo --theme mine list"),
+        Tried(
+            ".config/forge-tui/themes/mine.toml",
+            "forge-tui --demo --theme mine list",
+        ),
     ),
     ("docs/mods.md", "instance launch", NeedsTools),
     ("docs/safety.md", "cargo test", Parsed("cargo")),
@@ -61,7 +68,10 @@ fn repository() -> Folder {
 
 fn pages() -> Vec<Page> {
     let docs = Folder(repository().path("docs")).files();
-    let docs = docs.iter().filter(|name| name.ends_with(".md")).map(|name| format!("docs/{name}"));
+    let docs = docs
+        .iter()
+        .filter(|name| name.ends_with(".md"))
+        .map(|name| format!("docs/{name}"));
     docs.chain(["README.md".into()]).map(Page::read).collect()
 }
 
@@ -72,22 +82,40 @@ impl Page {
         assert!(parts.len() % 2 == 1, "{name} has a block that never ends");
         let block = |pair: &[&str]| {
             let (language, text) = pair[1].split_once('\n').unwrap();
-            let paragraph = pair[0].trim_end().rsplit("\n\n").next().unwrap().replace('\n', " ");
-            Block { language: language.into(), text: text.into(), paragraph_before: paragraph }
+            let paragraph = pair[0]
+                .trim_end()
+                .rsplit("\n\n")
+                .next()
+                .unwrap()
+                .replace('\n', " ");
+            Block {
+                language: language.into(),
+                text: text.into(),
+                paragraph_before: paragraph,
+            }
         };
         let blocks = parts.chunks_exact(2).map(block).collect();
-        Self { name, prose: parts.into_iter().step_by(2).collect(), blocks }
+        Self {
+            name,
+            prose: parts.into_iter().step_by(2).collect(),
+            blocks,
+        }
     }
 
     fn treatment(&self, block: &Block) -> Option<Treatment> {
         let mut rows = EXCEPTIONS.iter();
-        rows.find(|row| row.0 == self.name && block.text.contains(row.1)).map(|row| row.2)
+        rows.find(|row| row.0 == self.name && block.text.contains(row.1))
+            .map(|row| row.2)
     }
 
     fn follow(&self, has_tools: bool) {
         let reader = Reader::new(&self.name, has_tools);
         for block in &self.blocks {
-            match (self.treatment(block), block.language.as_str(), block.file_name()) {
+            match (
+                self.treatment(block),
+                block.language.as_str(),
+                block.file_name(),
+            ) {
                 (Some(NeedsTools), ..) if has_tools => reader.run(&block.text),
                 (Some(NeedsTools | Parsed(_)), ..) => reader.parse(&block.text),
                 (Some(Tried(file, script)), ..) => {
@@ -97,7 +125,10 @@ impl Page {
                 (None, "sh", _) => reader.run(&block.text),
                 (None, "json" | "toml", Some(file)) => drop(reader.folder.write(file, &block.text)),
                 (None, "text", _) => {}
-                _ => panic!("{}: neither run, saved nor in EXCEPTIONS:\n{}", self.name, block.text),
+                _ => panic!(
+                    "{}: neither run, saved nor in EXCEPTIONS:\n{}",
+                    self.name, block.text
+                ),
             }
         }
     }
@@ -105,14 +136,26 @@ impl Page {
     /// As GitHub makes them from the headings.
     fn anchors(&self) -> Vec<String> {
         let anchor = |heading: &str| {
-            let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+            let words = heading
+                .trim_start_matches('#')
+                .trim()
+                .to_lowercase()
+                .replace(' ', "-");
             words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
         };
-        self.prose.lines().filter(|line| line.starts_with('#')).map(anchor).collect()
+        self.prose
+            .lines()
+            .filter(|line| line.starts_with('#'))
+            .map(anchor)
+            .collect()
     }
 
     fn relative_links(&self) -> impl Iterator<Item = &str> {
-        let links = self.prose.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let links = self
+            .prose
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split(')').next());
         links.filter(|link| !link.contains("://"))
     }
 
@@ -123,7 +166,13 @@ impl Page {
 
 impl Block {
     fn file_name(&self) -> Option<&str> {
-        self.paragraph_before.split_once("Save this")?.1.split_once("as `")?.1.split('`').next()
+        self.paragraph_before
+            .split_once("Save this")?
+            .1
+            .split_once("as `")?
+            .1
+            .split('`')
+            .next()
     }
 }
 
@@ -139,7 +188,10 @@ impl<'a> Reader<'a> {
         let mut world = World::bare();
         if !has_tools {
             // Not the developer's own additions, such as greybel.
-            world.env.insert("PATH", format!("{}/bin:/usr/bin:/bin", world.top.0.display()).into());
+            world.env.insert(
+                "PATH",
+                format!("{}/bin:/usr/bin:/bin", world.top.0.display()).into(),
+            );
         }
         world.top.link("bin/forge-tui", World::BINARY);
         let folder = world.top.create("work");
@@ -148,18 +200,31 @@ impl<'a> Reader<'a> {
         world.ok("config offline true");
         let tools = ["bwrap", "java", "make"].into_iter().filter(|_| !has_tools);
         for name in tools.chain(["cargo", "curl", "git", "scp", "ssh"]) {
-            world.stand_in(name, &format!("echo 'this needs {name}: see EXCEPTIONS' >&2; exit 1"));
+            world.stand_in(
+                name,
+                &format!("echo 'this needs {name}: see EXCEPTIONS' >&2; exit 1"),
+            );
         }
-        Self { page, world, folder }
+        Self {
+            page,
+            world,
+            folder,
+        }
     }
 
     fn run(&self, script: &str) {
         // A list joined by `&&` does not stop a shell's `-e`.
         let mut shell = Command::new("sh");
         shell.args(["-exc", &script.replace(" && ", "\n"), self.page]);
-        shell.env_clear().envs(&self.world.env).current_dir(&self.folder.0);
+        shell
+            .env_clear()
+            .envs(&self.world.env)
+            .current_dir(&self.folder.0);
         let ran = Running::start(shell).exits(0);
-        let mut warnings = ran.err.lines().filter(|line| line.trim_start().starts_with("warning:"));
+        let mut warnings = ran
+            .err
+            .lines()
+            .filter(|line| line.trim_start().starts_with("warning:"));
         assert!(
             warnings.all(|line| EXPECTED_WARNINGS.iter().any(|it| line.contains(it))),
             "a warning from {ran}"
@@ -169,13 +234,19 @@ impl<'a> Reader<'a> {
     /// `--help` is reached only if the words before it are known.
     fn parse(&self, script: &str) {
         for line in script.lines() {
-            let code = line.split(" #").next().unwrap().trim_end().trim_end_matches('\'');
+            let code = line
+                .split(" #")
+                .next()
+                .unwrap()
+                .trim_end()
+                .trim_end_matches('\'');
             let after = |start| Some(code.split_once(start)?.1);
             let words = (code.strip_prefix("forge-tui "))
                 .or(after("./forge-tui "))
                 .or(after("cargo run --release -- "));
             if let Some(words) = words.and_then(|words| words.split(" -- ").next()) {
-                self.world.ok(&format!("{} --help", words.replace('"', "'")));
+                self.world
+                    .ok(&format!("{} --help", words.replace('"', "'")));
             }
         }
     }
@@ -189,9 +260,15 @@ fn every_example_works_as_printed() {
 #[test]
 #[ignore = "needs bubblewrap and Java"]
 fn the_examples_that_need_tools_work_too() {
-    let needs_tools =
-        |page: &&Page| page.blocks.iter().any(|block| page.treatment(block) == Some(NeedsTools));
-    pages().iter().filter(needs_tools).for_each(|page| page.follow(true));
+    let needs_tools = |page: &&Page| {
+        page.blocks
+            .iter()
+            .any(|block| page.treatment(block) == Some(NeedsTools))
+    };
+    pages()
+        .iter()
+        .filter(needs_tools)
+        .for_each(|page| page.follow(true));
 }
 
 #[test]
@@ -199,7 +276,10 @@ fn each_exception_is_for_one_block() {
     for (name, words, _) in EXCEPTIONS {
         let blocks = Page::read(name.to_string()).blocks;
 
-        let count = blocks.iter().filter(|block| block.text.contains(words)).count();
+        let count = blocks
+            .iter()
+            .filter(|block| block.text.contains(words))
+            .count();
 
         assert_eq!(count, 1, "blocks of {name} with {words:?}");
     }
@@ -208,17 +288,27 @@ fn each_exception_is_for_one_block() {
 #[test]
 fn every_relative_link_and_anchor_resolves() {
     let pages = pages();
-    for (page, link) in
-        pages.iter().flat_map(|page| page.relative_links().map(move |it| (page, it)))
+    for (page, link) in pages
+        .iter()
+        .flat_map(|page| page.relative_links().map(move |it| (page, it)))
     {
         let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-        let target = if file.is_empty() { page.path() } else { page.path().with_file_name(file) };
+        let target = if file.is_empty() {
+            page.path()
+        } else {
+            page.path().with_file_name(file)
+        };
 
-        let target =
-            target.canonicalize().unwrap_or_else(|it| panic!("{}: {link}: {it}", page.name));
+        let target = target
+            .canonicalize()
+            .unwrap_or_else(|it| panic!("{}: {link}: {it}", page.name));
 
         let has_anchor =
             |other: &Page| other.path() == target && other.anchors().contains(&anchor.into());
-        assert!(anchor.is_empty() || pages.iter().any(has_anchor), "{}: {link}", page.name);
+        assert!(
+            anchor.is_empty() || pages.iter().any(has_anchor),
+            "{}: {link}",
+            page.name
+        );
     }
 }

@@ -11,7 +11,9 @@ fn without_a_working_bubblewrap_only_no_sandbox_goes_on() {
         }
         world.steps(json!([sh(": > ran")]));
 
-        world.exits(3, "install Kite --yes").says(&["bubblewrap", "--no-sandbox"]);
+        world
+            .exits(3, "install Kite --yes")
+            .says(&["bubblewrap", "--no-sandbox"]);
 
         assert!(world.install("--yes --no-sandbox").has("ran"));
     }
@@ -23,7 +25,10 @@ fn the_home_and_its_secrets_are_hidden() {
     let mut world = World::new();
     let secret = world.home.write("diary", "dear diary");
     world.env.insert("SHOP_TOKEN", "opensesame".into());
-    world.steps(json!([sh(&format!("cat {} > seen || true; env >> seen", secret.display()))]));
+    world.steps(json!([sh(&format!(
+        "cat {} > seen || true; env >> seen",
+        secret.display()
+    ))]));
 
     let seen = world.install("--yes").read("seen");
 
@@ -35,8 +40,12 @@ fn the_home_and_its_secrets_are_hidden() {
 fn nothing_outside_the_build_can_be_written() {
     let world = World::new();
     let root = world.played();
-    let folders =
-        [world.home.0.clone(), world.library.0.clone(), world.top.path("bin"), root.path("..")];
+    let folders = [
+        world.home.0.clone(),
+        world.library.0.clone(),
+        world.top.path("bin"),
+        root.path(".."),
+    ];
     let writes = folders.map(|folder| format!("touch {}/planted || true; ", folder.display()));
     let wipe = format!("rm -rf {}/install; : > ran", root.0.display());
     world.steps(json!([sh(&(writes.concat() + &wipe))]));
@@ -44,7 +53,13 @@ fn nothing_outside_the_build_can_be_written() {
     world.install("--yes");
 
     assert_eq!(root.files(), ["install/saves/slot", "ran"]);
-    assert!(!world.top.files().iter().any(|name| name.ends_with("planted")));
+    assert!(
+        !world
+            .top
+            .files()
+            .iter()
+            .any(|name| name.ends_with("planted"))
+    );
 }
 
 #[test]
@@ -66,7 +81,10 @@ fn a_rom_can_be_read_but_not_changed() {
 #[ignore = "needs bubblewrap and bash"]
 fn the_network_is_closed_unless_allowed() {
     let (world, server) = (World::new(), Server::start());
-    let socket = server.url("").replace("http://", "/dev/tcp/").replace(':', "/");
+    let socket = server
+        .url("")
+        .replace("http://", "/dev/tcp/")
+        .replace(':', "/");
     let call = format!(r"exec 3<>{socket}; printf 'GET /hi HTTP/1.1\r\n\r\n' >&3; cat <&3");
     let step = json!({ "step": "run", "cmd": "bash", "args": ["-ec", call] });
     world.forge(json!([{ "dependencies": ["bash"], "steps": [step] }]));
@@ -82,8 +100,12 @@ fn the_network_is_closed_unless_allowed() {
 #[ignore = "needs bubblewrap and make"]
 fn make_builds_a_program_in_a_data_folder_with_spaces() {
     let world = World::new().with("--data-dir 'My Games · SD'");
-    world.library.write("Kite/kite.c", "int main(void) { return 42; }");
-    world.library.write("Kite/Makefile", "kite: $(CURDIR)/kite.c\n\tcc -o $@ $<\n");
+    world
+        .library
+        .write("Kite/kite.c", "int main(void) { return 42; }");
+    world
+        .library
+        .write("Kite/Makefile", "kite: $(CURDIR)/kite.c\n\tcc -o $@ $<\n");
     world.forge(json!([{ "dependencies": ["cc"], "steps": [{ "step": "make" }, entry("kite")] }]));
 
     world.install("--yes");

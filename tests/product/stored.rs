@@ -12,15 +12,23 @@ const PEBBLE_SAVE: &str = "retrodeck/home/saves/pebble/slot";
 fn format_1() -> World {
     let stored = Folder(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/format-1"));
     let mut world = World::bare().with("--offline --yes --no-sandbox");
-    world.env.insert("XDG_CONFIG_HOME", world.top.path("config").into());
-    world.env.insert("XDG_DATA_HOME", world.top.path("data").into());
+    world
+        .env
+        .insert("XDG_CONFIG_HOME", world.top.path("config").into());
+    world
+        .env
+        .insert("XDG_DATA_HOME", world.top.path("data").into());
     for name in stored.files() {
         fs::copy(stored.path(&name), world.top.write(&name, "")).unwrap();
     }
     for name in stored.read("folders.txt").lines() {
         world.top.create(name);
     }
-    for (name, target) in stored.read("links.txt").lines().filter_map(|it| it.split_once('\t')) {
+    for (name, target) in stored
+        .read("links.txt")
+        .lines()
+        .filter_map(|it| it.split_once('\t'))
+    {
         world.top.link(name, target);
     }
     world
@@ -43,7 +51,10 @@ fn the_settings_the_rom_and_the_preset_are_remembered() {
     world.ok("config cache_limit_mb").says(&["1234"]);
     world.ok("rom list").says(&["Crate Crew (Harbour)"]);
     let presets = world.ok("component preset pebble").out;
-    let palette = presets.lines().find(|line| line.starts_with("palette")).unwrap();
+    let palette = presets
+        .lines()
+        .find(|line| line.starts_with("palette"))
+        .unwrap();
     assert_eq!(palette.split_whitespace().nth(1), Some("green"));
 }
 
@@ -67,5 +78,8 @@ fn rollback_and_uninstall_keep_the_saves() {
 
     assert_eq!(game.files(), ["install/save"]);
     assert!(game.read("install/save").starts_with("4096\n"));
-    assert_eq!(world.top.read(&format!("data/forge-tui/{PEBBLE_SAVE}")), "level 9\n");
+    assert_eq!(
+        world.top.read(&format!("data/forge-tui/{PEBBLE_SAVE}")),
+        "level 9\n"
+    );
 }

@@ -29,13 +29,24 @@ pub(super) fn copy_plainly(
     dest: &RelPath,
 ) -> Result<()> {
     let kind = match found.kind.clone() {
-        FoundKind::File { size, mode, inode } => {
-            FoundKind::File { size, inode, mode: if mode & 0o111 == 0 { 0o644 } else { 0o755 } }
-        }
+        FoundKind::File { size, mode, inode } => FoundKind::File {
+            size,
+            inode,
+            mode: if mode & 0o111 == 0 { 0o644 } else { 0o755 },
+        },
         FoundKind::Dir { .. } => FoundKind::Dir { mode: 0o755 },
         link => link,
     };
-    copy::place(&from.tree, &Found { path: found.path.clone(), kind }, writer, dest, Method::Copy)
+    copy::place(
+        &from.tree,
+        &Found {
+            path: found.path.clone(),
+            kind,
+        },
+        writer,
+        dest,
+        Method::Copy,
+    )
 }
 
 /// A folder that is there only to hold something left out goes with it.
@@ -53,11 +64,17 @@ fn is_left_out(tree: &Tree, found: &Found, left_out: &[PathBuf]) -> bool {
 impl Builder<'_> {
     pub(super) fn asset(&self, asset: &Asset) -> Result<()> {
         let (written, tree) = (self.expand(&asset.source), self.bench.tree());
-        let is_copy =
-            matches!(asset.kind, AssetKind::File | AssetKind::Rename | AssetKind::Dir { .. });
+        let is_copy = matches!(
+            asset.kind,
+            AssetKind::File | AssetKind::Rename | AssetKind::Dir { .. }
+        );
         let source = || {
             self.existing(
-                if asset.is_extra && is_copy { self.workdir() } else { &self.state.extracted },
+                if asset.is_extra && is_copy {
+                    self.workdir()
+                } else {
+                    &self.state.extracted
+                },
                 &written,
             )
         };
@@ -75,22 +92,31 @@ impl Builder<'_> {
             }
             AssetKind::Rename => {
                 let from = source()?;
-                let dest = if from.is_dir()? { dest()? } else { named(&from)? };
+                let dest = if from.is_dir()? {
+                    dest()?
+                } else {
+                    named(&from)?
+                };
                 match self.build.writable(&from.host_path()) {
                     Ok(inside) => copy::move_path(tree, &inside, &dest, self.watch),
                     Err(_) if from.is_dir()? => self.copy_folder(&from, &dest, true, &|_| false),
                     Err(_) => self.copy_file(&from, &dest),
                 }
             }
-            AssetKind::Dir { overwrites, skips_only_git } => {
-                self.copy_folder(&source()?, &dest()?, *overwrites, &|name| {
-                    name.starts_with(if *skips_only_git { b".git" } else { b"." })
-                })
-            }
+            AssetKind::Dir {
+                overwrites,
+                skips_only_git,
+            } => self.copy_folder(&source()?, &dest()?, *overwrites, &|name| {
+                name.starts_with(if *skips_only_git { b".git" } else { b"." })
+            }),
             AssetKind::Create => match (self.expand(&asset.contents), dest()?) {
                 (contents, dest) if contents.is_empty() && tree.follow(&dest)?.is_some() => Ok(()),
                 (contents, dest) => {
-                    let contents = if contents.is_empty() { contents } else { contents + "\n" };
+                    let contents = if contents.is_empty() {
+                        contents
+                    } else {
+                        contents + "\n"
+                    };
                     self.write(|writer| {
                         writer.file(&dest, Attributes::default(), contents.as_bytes())
                     })
@@ -149,16 +175,24 @@ impl Builder<'_> {
             Some(file) if !file.is_dir() => {
                 self.write(|writer| copy_plainly(from, &file, writer, dest))
             }
-            _ => Err(Error::failed(format!("{} is a folder", from.host_path().display()))
-                .remedy("copy it with a `dir` asset")),
+            _ => Err(
+                Error::failed(format!("{} is a folder", from.host_path().display()))
+                    .remedy("copy it with a `dir` asset"),
+            ),
         }
     }
 
     /// What the build itself writes below `from`, with its `own` destination.
     fn left_out(&self, from: &Readable, own: Option<PathBuf>) -> Vec<PathBuf> {
-        let (top, Build { left_out, workdir, .. }) = (from.host_path(), self.build);
+        let (
+            top,
+            Build {
+                left_out, workdir, ..
+            },
+        ) = (from.host_path(), self.build);
         let all = left_out.iter().chain([workdir]).cloned().chain(own);
-        all.filter(|path| path.starts_with(&top) && *path != top).collect()
+        all.filter(|path| path.starts_with(&top) && *path != top)
+            .collect()
     }
 
     /// Copies a folder's contents, less the top-level names that are `skipped`.
@@ -170,8 +204,10 @@ impl Builder<'_> {
         skipped: &dyn Fn(&[u8]) -> bool,
     ) -> Result<()> {
         if !from.is_dir()? {
-            return Err(Error::failed(format!("{} is not a folder", from.host_path().display()))
-                .remedy("copy it with a `file` asset"));
+            return Err(
+                Error::failed(format!("{} is not a folder", from.host_path().display()))
+                    .remedy("copy it with a `file` asset"),
+            );
         }
         let (top, own) = (from.host_path(), dest.under(self.workdir()));
         let left_out = self.left_out(from, Some(own));
@@ -182,7 +218,8 @@ impl Builder<'_> {
             .filter(|it| !skipped(it.path.name().as_encoded_bytes()))
             .collect();
         if pending.is_empty() {
-            self.watch.warn(format!("there is nothing to copy in {}", top.display()));
+            self.watch
+                .warn(format!("there is nothing to copy in {}", top.display()));
         }
         self.write(|writer| {
             writer.dir(dest, None)?;
@@ -196,7 +233,11 @@ impl Builder<'_> {
                 };
                 let is_kept = !overwrites && writer.tree().look(&to)?.is_some();
                 if found.is_dir()
-                    && (!is_kept || writer.tree().follow(&to)?.is_some_and(|about| about.is_dir()))
+                    && (!is_kept
+                        || writer
+                            .tree()
+                            .follow(&to)?
+                            .is_some_and(|about| about.is_dir()))
                 {
                     pending.extend(from.tree.list(&found.path)?);
                 }
@@ -209,8 +250,10 @@ impl Builder<'_> {
     }
 
     fn symlink(&self, asset: &Asset) -> Result<()> {
-        let (link, mut target) =
-            (self.in_artifact(&asset.source)?, PathBuf::from(self.expand(&asset.dest)));
+        let (link, mut target) = (
+            self.in_artifact(&asset.source)?,
+            PathBuf::from(self.expand(&asset.dest)),
+        );
         if self.bench.tree().look(&link)?.is_some() {
             return Err(Error::failed(format!("cannot make the link {link}"))
                 .why("something is already there"));
@@ -219,7 +262,8 @@ impl Builder<'_> {
             // From the artifact's root, stored as seen from the link.
             let (from, to) = (
                 link.parent().under(self.workdir()),
-                self.build.absolute(&self.artifact_path(), &target.to_string_lossy()),
+                self.build
+                    .absolute(&self.artifact_path(), &target.to_string_lossy()),
             );
             let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
             target = from
@@ -230,14 +274,24 @@ impl Builder<'_> {
                 .collect();
         }
         self.write(|writer| {
-            writer.link(&link, if target.as_os_str().is_empty() { Path::new(".") } else { &target })
+            writer.link(
+                &link,
+                if target.as_os_str().is_empty() {
+                    Path::new(".")
+                } else {
+                    &target
+                },
+            )
         })
     }
 
     /// Members start with the source's last segment, unless that is `.`.
     fn pack(&self, from: &Readable, written: &str, packing: Packing, dest: &RelPath) -> Result<()> {
         let is_bare = from.is_dir()?
-            && matches!(written.trim_end_matches('/').rsplit('/').next(), Some("" | "."));
+            && matches!(
+                written.trim_end_matches('/').rsplit('/').next(),
+                Some("" | ".")
+            );
         let host_path = from.host_path();
         let prefix = if is_bare {
             RelPath::root()
@@ -245,7 +299,10 @@ impl Builder<'_> {
             RelPath::root().child(host_path.file_name().unwrap_or_default())
         };
         let mut found = Vec::from_iter(
-            from.chain()?.pop().filter(|_| !is_bare).map(|top| (prefix.clone(), top)),
+            from.chain()?
+                .pop()
+                .filter(|_| !is_bare)
+                .map(|top| (prefix.clone(), top)),
         );
         if from.is_dir()? {
             let left_out = self.left_out(from, None);
@@ -259,14 +316,14 @@ impl Builder<'_> {
         }
         let mut packed =
             tempfile::tempfile_in(self.workdir()).cannot("write in", self.workdir())?;
-        Members { tree: &from.tree, found }.pack(
-            packing,
-            &mut packed,
-            &dest.to_string(),
-            self.watch,
-        )?;
+        Members {
+            tree: &from.tree,
+            found,
+        }
+        .pack(packing, &mut packed, &dest.to_string(), self.watch)?;
         packed.rewind().cannot("read", dest)?;
-        self.write(|writer| writer.file(dest, Attributes::default(), packed)).map(drop)
+        self.write(|writer| writer.file(dest, Attributes::default(), packed))
+            .map(drop)
     }
 
     /// Runs the recipe's code with its variables. Only `$WORKDIR` can be written.
@@ -280,11 +337,15 @@ impl Builder<'_> {
         let build = self.build;
         let late = Late::ALL
             .map(|(late, name)| (name.to_owned(), self.expand(&super::Text(vec![Err(late)]))));
-        let inputs = [&build.repo_root, &build.recipe_folder, &self.private_flatpak()]
-            .into_iter()
-            .chain(&build.outside)
-            .cloned()
-            .collect();
+        let inputs = [
+            &build.repo_root,
+            &build.recipe_folder,
+            &self.private_flatpak(),
+        ]
+        .into_iter()
+        .chain(&build.outside)
+        .cloned()
+        .collect();
         let scratch = tempfile::tempdir_in(self.workdir().parent().unwrap_or(self.workdir()))
             .cannot("write beside", self.workdir())?;
         let confined = Confined {
@@ -303,6 +364,10 @@ impl Builder<'_> {
             ..Confined::new(program, folder)
         };
         self.bench.digests().forget();
-        process::run(confined.command(self.grants.no_sandbox)?, &name.to_string_lossy(), self.watch)
+        process::run(
+            confined.command(self.grants.no_sandbox)?,
+            &name.to_string_lossy(),
+            self.watch,
+        )
     }
 }

@@ -16,11 +16,19 @@ use crate::engine::{
 };
 
 pub const FLATHUB_REPO: &str = "https://flathub.org/repo/flathub.flatpakrepo";
-const QUIETLY: [&str; 5] = ["--user", "-y", "--noninteractive", "--no-deps", "--no-related"];
+const QUIETLY: [&str; 5] = [
+    "--user",
+    "-y",
+    "--noninteractive",
+    "--no-deps",
+    "--no-related",
+];
 
 fn check_id(id: &str) -> Result<()> {
     if id.starts_with(|c: char| c.is_ascii_alphabetic())
-        && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-/".contains(&byte))
+        && id
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || b"._-/".contains(&byte))
     {
         return Ok(());
     }
@@ -66,12 +74,13 @@ impl Builder<'_> {
                 .unwrap_or_default()
         });
         let unsigned =
-            remotes.iter().flat_map(|listing| listing.lines()).find_map(|line| {
-                match line.split('\t').collect::<Vec<_>>()[..] {
+            remotes
+                .iter()
+                .flat_map(|listing| listing.lines())
+                .find_map(|line| match line.split('\t').collect::<Vec<_>>()[..] {
                     ["flathub", url, options] if options.contains("no-gpg-verify") => Some(url),
                     _ => None,
-                }
-            });
+                });
         if let Some(url) = unsigned {
             return self
                 .private(&["remote-add", "--user", "--no-gpg-verify", "flathub", url])
@@ -117,7 +126,10 @@ impl Builder<'_> {
 
     fn locate(&self, installation: &Path, id: &str) -> Result<(PathBuf, String)> {
         let info = |what| self.flatpak(Some(installation), &["info", "--user", what, id]);
-        Ok((Path::new(&info("--show-location")?).join("files"), info("--show-commit")?))
+        Ok((
+            Path::new(&info("--show-location")?).join("files"),
+            info("--show-commit")?,
+        ))
     }
 
     /// Returns its `files` folder and its commit.
@@ -128,8 +140,10 @@ impl Builder<'_> {
             self.private_flatpak(),
             version.len() == 64 && version.bytes().all(|byte| byte.is_ascii_hexdigit()),
         );
-        if let Some(held) =
-            self.locate(&private, id).ok().filter(|held| is_commit && held.1 == version)
+        if let Some(held) = self
+            .locate(&private, id)
+            .ok()
+            .filter(|held| is_commit && held.1 == version)
         {
             return Ok(held);
         }
@@ -140,11 +154,18 @@ impl Builder<'_> {
                 Some(self.private(&["remote-info", "--user", "--show-commit", "flathub", id])?)
             }
         };
-        if let Some(commit) =
-            commit.filter(|commit| !self.locate(&private, id).is_ok_and(|held| held.1 == *commit))
-        {
+        if let Some(commit) = commit.filter(|commit| {
+            !self
+                .locate(&private, id)
+                .is_ok_and(|held| held.1 == *commit)
+        }) {
             let pinned = self.private(
-                &[&["update"], &QUIETLY[..], &[&format!("--commit={commit}"), id]].concat(),
+                &[
+                    &["update"],
+                    &QUIETLY[..],
+                    &[&format!("--commit={commit}"), id],
+                ]
+                .concat(),
             );
             let is_there = || self.locate(&private, id).is_ok_and(|held| held.1 == commit);
             pinned
@@ -189,8 +210,12 @@ impl Builder<'_> {
         self.bench.digests().forget();
         self.flatpak(
             Some(&installation),
-            &[&["install"], &QUIETLY[..4], &["--bundle", &bundle.host_path().to_string_lossy()]]
-                .concat(),
+            &[
+                &["install"],
+                &QUIETLY[..4],
+                &["--bundle", &bundle.host_path().to_string_lossy()],
+            ]
+            .concat(),
         )?;
         self.locate(&installation, id).map_err(|error| {
             about(
@@ -216,5 +241,9 @@ impl Builder<'_> {
 }
 
 fn about(error: Error, what: String, remedy: &str) -> Error {
-    if error.kind == ErrorKind::Failed { Error { what, ..error }.remedy(remedy) } else { error }
+    if error.kind == ErrorKind::Failed {
+        Error { what, ..error }.remedy(remedy)
+    } else {
+        error
+    }
 }

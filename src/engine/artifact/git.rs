@@ -23,7 +23,9 @@ impl Builder<'_> {
             .unwrap_or_default()
             .trim_end_matches(".git");
         let is_default = dest.is_none();
-        let dest = dest.or(RelPath::new(name).ok()).filter(|dest| !dest.is_root());
+        let dest = dest
+            .or(RelPath::new(name).ok())
+            .filter(|dest| !dest.is_root());
         let dest = dest.ok_or_else(|| {
             Error::failed(format!("cannot fetch {url} into $WORKDIR itself"))
                 .remedy("give the source a `dest`")
@@ -35,7 +37,11 @@ impl Builder<'_> {
         match local {
             // A mirror is the user's own word; a recipe's path must be one that it may read.
             Some(path) if remote == url => {
-                remote = self.existing(self.workdir(), path)?.host_path().to_string_lossy().into()
+                remote = self
+                    .existing(self.workdir(), path)?
+                    .host_path()
+                    .to_string_lossy()
+                    .into()
             }
             None if self.setup.network.offline => {
                 return Err(Error::failed(format!("cannot fetch {url}"))
@@ -49,7 +55,11 @@ impl Builder<'_> {
         let (tree, store) = (self.bench.tree(), dest.child(".git"));
         let is_checkout = is_default && tree.look(&store)?.is_some();
         tree.remove(if is_checkout { &dest } else { &store })?;
-        let folder = tree.subtree(&dest)?.path().canonicalize().cannot("open", &dest)?;
+        let folder = tree
+            .subtree(&dest)?
+            .path()
+            .canonicalize()
+            .cannot("open", &dest)?;
         let program = process::require("git")?;
         let git = |args: &[&str]| {
             let mut command = process::tool(&program);
@@ -69,7 +79,10 @@ impl Builder<'_> {
                 .env("GIT_TERMINAL_PROMPT", "0")
                 .env("GIT_ALLOW_PROTOCOL", "http:https:git:ssh:file")
                 .env("LC_ALL", "C");
-            command.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE").env_remove("GIT_INDEX_FILE");
+            command
+                .env_remove("GIT_DIR")
+                .env_remove("GIT_WORK_TREE")
+                .env_remove("GIT_INDEX_FILE");
             process::capture(command, "git", self.watch)
         };
         self.bench.digests().forget();

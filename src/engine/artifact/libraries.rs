@@ -19,7 +19,9 @@ impl Builder<'_> {
         if let LibrarySource::Runtime { name, version } = &library.from {
             let version = self.expand(version);
             dest = self.build.writable(
-                &self.build.absolute(&dest.under(self.workdir()), &format!("{name}/{version}")),
+                &self
+                    .build
+                    .absolute(&dest.under(self.workdir()), &format!("{name}/{version}")),
             )?;
             runtime = Some((name, version));
         }
@@ -45,16 +47,22 @@ impl Builder<'_> {
         if runtime.is_some_and(|runtime| runtime.0 == QT_RUNTIME)
             && self.bench.tree().look(&dest.child("plugins"))?.is_none()
         {
-            let places =
-                ["lib/plugins", "plugins"].into_iter().filter_map(|path| RelPath::new(path).ok());
-            match places.into_iter().find(|path| matches!(from.tree.follow(path), Ok(Some(_)))) {
+            let places = ["lib/plugins", "plugins"]
+                .into_iter()
+                .filter_map(|path| RelPath::new(path).ok());
+            match places
+                .into_iter()
+                .find(|path| matches!(from.tree.follow(path), Ok(Some(_))))
+            {
                 Some(path) => self.copy_folder(
                     &Readable { path, ..from },
                     &dest.child("plugins"),
                     true,
                     &|_| false,
                 )?,
-                None => self.watch.warn(format!("{QT_RUNTIME} has no plugins folder")),
+                None => self
+                    .watch
+                    .warn(format!("{QT_RUNTIME} has no plugins folder")),
             }
         }
         Ok(())
@@ -73,7 +81,8 @@ impl Builder<'_> {
             let chain = match from.chain() {
                 // A development link whose target was stripped is of no use to anyone.
                 Err(error) if from.path.name() != name => {
-                    self.watch.warn(format!("left out {}: {error}", from.path.name().display()));
+                    self.watch
+                        .warn(format!("left out {}: {error}", from.path.name().display()));
                     continue;
                 }
                 chain => chain.map_err(|error| error.at(format_args!("the library {name}")))?,
@@ -84,10 +93,17 @@ impl Builder<'_> {
                     chain.get(index + 1).map(|next| next.path.name()),
                 );
                 // A link to the same name in another folder would point at itself; what follows takes its place.
-                if !chain[index + 1..].iter().any(|later| later.path.name() == found.path.name()) {
+                if !chain[index + 1..]
+                    .iter()
+                    .any(|later| later.path.name() == found.path.name())
+                {
                     self.write(|writer| match next {
                         Some(next) => writer.link(&to, Path::new(next)),
-                        None if writer.tree().look(&to)?.is_some_and(|there| there.is_file()) => {
+                        None if writer
+                            .tree()
+                            .look(&to)?
+                            .is_some_and(|there| there.is_file()) =>
+                        {
                             Ok(())
                         }
                         None => copy_plainly(from, found, writer, &to),
@@ -101,15 +117,24 @@ impl Builder<'_> {
 
 /// The folder that holds `name`: `top` itself, or one at any depth below it.
 fn find(top: &Readable, name: &str, only_there: bool) -> Result<RelPath> {
-    let mut usual = ["lib/x86_64-linux-gnu", "lib", "usr/lib/x86_64-linux-gnu", "usr/lib"]
-        .into_iter()
-        .filter_map(|path| top.path.resolve(path).ok());
+    let mut usual = [
+        "lib/x86_64-linux-gnu",
+        "lib",
+        "usr/lib/x86_64-linux-gnu",
+        "usr/lib",
+    ]
+    .into_iter()
+    .filter_map(|path| top.path.resolve(path).ok());
     // Looking there first spares a walk through a whole runtime for each library.
     let holds_it = |folder: &RelPath| matches!(top.tree.look(&folder.child(name)), Ok(Some(about)) if !about.is_dir());
     if !only_there && let Some(folder) = usual.find(holds_it) {
         return Ok(folder);
     }
-    let all = if only_there { top.tree.list(&top.path)? } else { top.tree.walk(&top.path)? };
+    let all = if only_there {
+        top.tree.list(&top.path)?
+    } else {
+        top.tree.walk(&top.path)?
+    };
     let hits: Vec<_> = all
         .iter()
         .filter(|it| it.path.name() == name && !it.is_dir())
@@ -131,9 +156,11 @@ fn find(top: &Readable, name: &str, only_there: bool) -> Result<RelPath> {
                 }),
             ))
         }
-        _ => Err(Error::failed(format!("the library {name} is in several folders"))
-            .why(text::join(&hits, ", "))
-            .remedy("name one as its `source`")),
+        _ => Err(
+            Error::failed(format!("the library {name} is in several folders"))
+                .why(text::join(&hits, ", "))
+                .remedy("name one as its `source`"),
+        ),
     }
 }
 
@@ -167,5 +194,10 @@ pub fn needed_by(program: &Path) -> Result<Vec<serde_json::Value>> {
             }
         }
     };
-    Ok(elf.libraries.iter().filter(|name| !name.starts_with("ld-linux")).map(entry).collect())
+    Ok(elf
+        .libraries
+        .iter()
+        .filter(|name| !name.starts_with("ld-linux"))
+        .map(entry)
+        .collect())
 }

@@ -102,7 +102,12 @@ impl Builder<'_> {
     }
 
     fn expand(&self, text: &Text) -> String {
-        let State { downloaded, extracted, version, .. } = &*self.state;
+        let State {
+            downloaded,
+            extracted,
+            version,
+            ..
+        } = &*self.state;
         text.fill(|late| match late {
             Late::DownloadedFile => downloaded.to_string_lossy().into(),
             Late::ExtractedPath => extracted.to_string_lossy().into(),
@@ -111,7 +116,11 @@ impl Builder<'_> {
     }
 
     fn write<T>(&self, act: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
-        act(&mut Writer::new(self.bench.tree(), self.bench.digests(), &self.watch.meter(None)))
+        act(&mut Writer::new(
+            self.bench.tree(),
+            self.bench.digests(),
+            &self.watch.meter(None),
+        ))
     }
 
     fn workdir(&self) -> &Path {

@@ -24,7 +24,10 @@ pub struct Readable {
 impl Build {
     /// `path` as seen from `base`, made absolute and tidy.
     pub fn absolute(&self, base: &Path, path: &str) -> PathBuf {
-        let (path, own) = (path::tidy(&base.join(path)), self.repo_root.join(&self.name));
+        let (path, own) = (
+            path::tidy(&base.join(path)),
+            self.repo_root.join(&self.name),
+        );
         // Real recipes get moved into subfolders, and still name their own folder this way.
         match path.strip_prefix(&own) {
             Ok(rest) if !own.exists() && !path.starts_with(&self.workdir) => {
@@ -36,7 +39,12 @@ impl Build {
 
     pub fn link(&self, url: &str) -> Result<Link> {
         let inside = self.recipe_folder.strip_prefix(&self.library).ok();
-        Link::parse(url, &inside.and_then(|it| RelPath::new(it).ok()).unwrap_or_default())
+        Link::parse(
+            url,
+            &inside
+                .and_then(|it| RelPath::new(it).ok())
+                .unwrap_or_default(),
+        )
     }
 
     pub fn writable(&self, path: &Path) -> Result<RelPath> {
@@ -57,7 +65,10 @@ impl Readable {
     }
 
     pub fn is_dir(&self) -> Result<bool> {
-        Ok(self.tree.follow(&self.path)?.is_some_and(|about| about.is_dir()))
+        Ok(self
+            .tree
+            .follow(&self.path)?
+            .is_some_and(|about| about.is_dir()))
     }
 
     /// The next link of a chain. A Flatpak's absolute links mean its own `files`, the tree's root.
@@ -66,22 +77,25 @@ impl Readable {
             .iter()
             .find_map(|top| target.strip_prefix(top).ok())
             .filter(|_| tree.path().ends_with("files"));
-        own.map_or_else(|| link.parent().resolve(target), RelPath::new).map_err(|escape| {
-            Error::failed(format!(
-                "cannot follow the link {} to {}",
-                tree.label(link).display(),
-                target.display()
-            ))
-            .why(escape)
-        })
+        own.map_or_else(|| link.parent().resolve(target), RelPath::new)
+            .map_err(|escape| {
+                Error::failed(format!(
+                    "cannot follow the link {} to {}",
+                    tree.label(link).display(),
+                    target.display()
+                ))
+                .why(escape)
+            })
     }
 
     /// Every link from here on, and what the last leads to.
     pub fn chain(&self) -> Result<Vec<Found>> {
         let (mut chain, mut at) = (Vec::new(), self.path.clone());
         while chain.len() < MAX_LINKS {
-            let found =
-                self.tree.find(&at)?.ok_or_else(|| copy::absent(&self.tree, "find", &at))?;
+            let found = self
+                .tree
+                .find(&at)?
+                .ok_or_else(|| copy::absent(&self.tree, "find", &at))?;
             chain.push(found.clone());
             match &found.kind {
                 FoundKind::Link { target } => at = Self::step(&self.tree, &at, target)?,
@@ -101,11 +115,21 @@ impl Builder<'_> {
     }
 
     pub(super) fn in_artifact(&self, text: &Text) -> Result<RelPath> {
-        self.build.writable(&self.build.absolute(&self.artifact_path(), &self.expand(text)))
+        self.build.writable(
+            &self
+                .build
+                .absolute(&self.artifact_path(), &self.expand(text)),
+        )
     }
 
     pub(super) fn readable(&self, path: &Path) -> Result<Readable> {
-        let Build { workdir, repo_root, recipe_folder, outside, .. } = self.build;
+        let Build {
+            workdir,
+            repo_root,
+            recipe_folder,
+            outside,
+            ..
+        } = self.build;
         let private = self.private_flatpak();
         let roots = self
             .state
@@ -118,11 +142,19 @@ impl Builder<'_> {
             .iter()
             .any(|allowed| path.starts_with(allowed))
             .then(|| path.canonicalize().unwrap_or(path.to_owned()));
-        let (root, path) = match (roots.into_iter().find(|root| path.starts_with(root)), &agreed) {
+        let (root, path) = match (
+            roots.into_iter().find(|root| path.starts_with(root)),
+            &agreed,
+        ) {
             (Some(root), _) => (root, path),
-            (None, Some(real)) => {
-                (if real.is_dir() { real } else { real.parent().unwrap_or(real) }, real.as_path())
-            }
+            (None, Some(real)) => (
+                if real.is_dir() {
+                    real
+                } else {
+                    real.parent().unwrap_or(real)
+                },
+                real.as_path(),
+            ),
             (None, None) => {
                 return Err(Error::failed(format!("refused to read {}", path.display()))
                     .why("it is outside the recipe's repository and its $WORKDIR")
@@ -134,7 +166,10 @@ impl Builder<'_> {
             .ok()
             .and_then(|inside| RelPath::new(inside).ok())
             .unwrap_or_default();
-        Ok(Readable { tree: Tree::open(root)?, path: inside })
+        Ok(Readable {
+            tree: Tree::open(root)?,
+            path: inside,
+        })
     }
 
     /// Something that must exist, allowing for the two ways that recipes misspell such a path.
@@ -180,8 +215,12 @@ impl Builder<'_> {
 /// Whether `name` matches all of `pattern`, in which only `*` is special.
 pub fn matches(pattern: &str, name: &str) -> bool {
     let mut pieces = pattern.split('*');
-    let Some(mut rest) = name.strip_prefix(pieces.next().unwrap_or_default()) else { return false };
-    let Some(last) = pieces.next_back() else { return rest.is_empty() };
+    let Some(mut rest) = name.strip_prefix(pieces.next().unwrap_or_default()) else {
+        return false;
+    };
+    let Some(last) = pieces.next_back() else {
+        return rest.is_empty();
+    };
     pieces.all(|piece| rest.split_once(piece).map(|found| rest = found.1).is_some())
         && rest.ends_with(last)
 }

@@ -43,7 +43,9 @@ impl Builder<'_> {
             .map(|found| (found.path.clone(), found))
             .collect();
         if found.is_empty() {
-            self.watch.warn(format!("{name} is empty: the recipe puts nothing in the artifact"));
+            self.watch.warn(format!(
+                "{name} is empty: the recipe puts nothing in the artifact"
+            ));
         }
         Tree::create(folder)?;
         let draft = || {
@@ -75,13 +77,17 @@ impl Builder<'_> {
             .iter()
             .try_for_each(|file| file.as_file().sync_all())
             .cannot("write in", folder)?;
-        for (file, path) in
-            [(archive, folder.join(&name)), (sum, folder.join(format!("{name}.sha")))]
-        {
-            file.persist(&path).map_err(|failure| failure.error).cannot("write", &path)?;
+        for (file, path) in [
+            (archive, folder.join(&name)),
+            (sum, folder.join(format!("{name}.sha"))),
+        ] {
+            file.persist(&path)
+                .map_err(|failure| failure.error)
+                .cannot("write", &path)?;
         }
         disk::flush_parent(&folder.join(&name));
-        self.watch.note(format!("wrote {}", folder.join(name).display()));
+        self.watch
+            .note(format!("wrote {}", folder.join(name).display()));
         Ok(text::bytes(size))
     }
 }

@@ -58,8 +58,12 @@ struct Link {
 }
 
 fn segment(text: &str) -> String {
-    const RESERVED: &percent_encoding::AsciiSet =
-        &percent_encoding::CONTROLS.add(b'/').add(b'?').add(b'#').add(b'%').add(b' ');
+    const RESERVED: &percent_encoding::AsciiSet = &percent_encoding::CONTROLS
+        .add(b'/')
+        .add(b'?')
+        .add(b'#')
+        .add(b'%')
+        .add(b' ');
     percent_encoding::utf8_percent_encode(text, RESERVED).to_string()
 }
 
@@ -69,16 +73,19 @@ impl Published {
             let checksum = digest.and_then(|digest| {
                 Checksum::parse(Algorithm::Sha256, digest.strip_prefix("sha256:")?)
             });
-            WebUrl::parse(url).ok().map(|url| Download::new(url, checksum))
+            WebUrl::parse(url)
+                .ok()
+                .map(|url| Download::new(url, checksum))
         };
         match self.assets {
             Some(Assets::GitHub(assets)) => assets
                 .iter()
                 .filter_map(|it| download(&it.browser_download_url, it.digest.as_deref()))
                 .collect(),
-            Some(Assets::GitLab { links }) => {
-                links.iter().filter_map(|it| download(&it.url, None)).collect()
-            }
+            Some(Assets::GitLab { links }) => links
+                .iter()
+                .filter_map(|it| download(&it.url, None))
+                .collect(),
             None => Vec::new(),
         }
     }
@@ -92,7 +99,10 @@ impl<'a> Release<'a> {
                 let repository = format!(
                     "{}/{}",
                     segments.next()?,
-                    segments.next().filter(|it| !it.is_empty())?.trim_end_matches(".git")
+                    segments
+                        .next()
+                        .filter(|it| !it.is_empty())?
+                        .trim_end_matches(".git")
                 );
                 let api = format!("https://api.github.com/repos/{repository}/releases");
                 Some((
@@ -107,7 +117,10 @@ impl<'a> Release<'a> {
                 let (host, project) = rest_of_home.split_once('/')?;
                 Some((
                     home.to_owned(),
-                    format!("{scheme}://{host}/api/v4/projects/{}/releases", segment(project)),
+                    format!(
+                        "{scheme}://{host}/api/v4/projects/{}/releases",
+                        segment(project)
+                    ),
                     rest,
                 ))
             })
@@ -122,7 +135,11 @@ impl<'a> Release<'a> {
             Error::invalid(format!("`{written}` is not the address of a release"))
                 .remedy(format!("write {form}"))
         })?;
-        let segments: Vec<_> = rest.split('/').skip(1).filter(|it| !it.is_empty()).collect();
+        let segments: Vec<_> = rest
+            .split('/')
+            .skip(1)
+            .filter(|it| !it.is_empty())
+            .collect();
         let (file, own_tag) = match segments[..] {
             // A release's page is not one of its files.
             [] | ["latest"] => (None, None),
@@ -130,11 +147,20 @@ impl<'a> Release<'a> {
             [tag, "downloads", .., file] | [.., tag, file] => (Some(file), Some(tag)),
             [file] => (Some(file), None),
         };
-        Ok(Self { kind, written, home, api, file, own_tag })
+        Ok(Self {
+            kind,
+            written,
+            home,
+            api,
+            file,
+            own_tag,
+        })
     }
 
     pub fn api_host(&self) -> String {
-        WebUrl::parse(&self.api).map(|url| url.host().to_owned()).unwrap_or_default()
+        WebUrl::parse(&self.api)
+            .map(|url| url.host().to_owned())
+            .unwrap_or_default()
     }
 
     /// The download, if it can be known with no call.
@@ -164,7 +190,11 @@ impl<'a> Release<'a> {
             web,
             &format!(
                 "{}/{}",
-                if self.kind == SourceKind::GitLab { "" } else { "/tags" },
+                if self.kind == SourceKind::GitLab {
+                    ""
+                } else {
+                    "/tags"
+                },
                 segment(tag)
             ),
         )
@@ -181,7 +211,10 @@ impl<'a> Release<'a> {
                         .ok()
                         .flatten();
                     let tag = landed.map(|url| url.segments()).and_then(|path| {
-                        Some(path.get(path.iter().position(|it| it == "tag")? + 1..)?.join("/"))
+                        Some(
+                            path.get(path.iter().position(|it| it == "tag")? + 1..)?
+                                .join("/"),
+                        )
                     });
                     return tag.map(|tag| (tag, None)).ok_or(error);
                 }
@@ -229,7 +262,10 @@ impl Builder<'_> {
                 .flat_map(Published::files)
                 .find(|listed| listed.url.file_name() == plain.url.file_name());
             return Ok((
-                Download { checksum: listed.and_then(|listed| listed.checksum), ..plain },
+                Download {
+                    checksum: listed.and_then(|listed| listed.checksum),
+                    ..plain
+                },
                 tag,
             ));
         }
@@ -259,12 +295,16 @@ impl Builder<'_> {
                     format!("{} {tag} has several.", release.home),
                     "--set asset=NAME",
                 );
-                (self.ask)(&Prompt { choices: names.clone(), ..prompt })?
-                    .ok_or_else(Error::cancelled)?
+                (self.ask)(&Prompt {
+                    choices: names.clone(),
+                    ..prompt
+                })?
+                .ok_or_else(Error::cancelled)?
             }
         };
-        let mut matching =
-            files.into_iter().filter(|file| places::matches(&pattern, &file.url.file_name()));
+        let mut matching = files
+            .into_iter()
+            .filter(|file| places::matches(&pattern, &file.url.file_name()));
         let first = matching.next().ok_or_else(|| {
             Error::failed(format!("no file of the release {tag} matches {pattern}"))
                 .why(format!("it has: {}", text::join(&names, ", ")))

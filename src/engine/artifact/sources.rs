@@ -37,15 +37,25 @@ impl Builder<'_> {
     /// Makes `version` and the source's `dest`, which may name it, those of the steps to come.
     fn settle(&mut self, source: &Source, version: &str) -> Result<()> {
         self.state.version = version.into();
-        let written = source.dest.as_ref().map(|dest| self.expand(dest)).unwrap_or_default();
-        self.state.dest = self.build.writable(&self.build.absolute(self.workdir(), &written))?;
+        let written = source
+            .dest
+            .as_ref()
+            .map(|dest| self.expand(dest))
+            .unwrap_or_default();
+        self.state.dest = self
+            .build
+            .writable(&self.build.absolute(self.workdir(), &written))?;
         Ok(())
     }
 
     pub(super) fn fetch(&mut self, source: &Source) -> Result<Option<String>> {
-        let (written, mut version) =
-            (self.expand(&source.url), source.version.as_ref().map(|version| self.expand(version)));
-        let asked = version.clone().unwrap_or_else(|| self.state.version.clone());
+        let (written, mut version) = (
+            self.expand(&source.url),
+            source.version.as_ref().map(|version| self.expand(version)),
+        );
+        let asked = version
+            .clone()
+            .unwrap_or_else(|| self.state.version.clone());
         let (mut url, mut sha256, mut flatpak) =
             (written.trim().replace("{VERSION}", &asked), None, None);
         self.settle(source, &asked)?;
@@ -87,14 +97,23 @@ impl Builder<'_> {
             }
         };
         // A local source may lie inside the Flatpak before it.
-        self.state.flatpak =
-            flatpak.or(self.state.flatpak.take().filter(|files| downloaded.starts_with(files)));
-        self.state.version = version.clone().unwrap_or_else(|| self.state.version.clone());
+        self.state.flatpak = flatpak.or(self
+            .state
+            .flatpak
+            .take()
+            .filter(|files| downloaded.starts_with(files)));
+        self.state.version = version
+            .clone()
+            .unwrap_or_else(|| self.state.version.clone());
         (self.state.extracted, self.state.downloaded) = (downloaded.clone(), downloaded);
         let url = url
             .strip_prefix(&*self.workdir().to_string_lossy())
             .map_or(url.clone(), |rest| format!("$WORKDIR{rest}"));
-        self.state.sources.push(Provenance { url, version: version.clone(), sha256 });
+        self.state.sources.push(Provenance {
+            url,
+            version: version.clone(),
+            sha256,
+        });
         Ok(version.map(|version| version.chars().take(20).collect()))
     }
 
@@ -104,13 +123,19 @@ impl Builder<'_> {
             let name = Some(download.url.file_name())
                 .filter(|name| has_ending(name))
                 .unwrap_or_else(|| landed.file_name());
-            let plain =
-                RelPath::new(&name).ok().filter(|plain| !plain.is_root() && !name.contains('/'));
+            let plain = RelPath::new(&name)
+                .ok()
+                .filter(|plain| !plain.is_root() && !name.contains('/'));
             Ok(folder.join(&plain.ok_or_else(|| {
-                Error::failed(format!("refused the file name `{name}` of {}", download.url))
+                Error::failed(format!(
+                    "refused the file name `{name}` of {}",
+                    download.url
+                ))
             })?))
         };
-        let (path, hash) = self.bench.download(download, source.planned.is_some(), &dest)?;
+        let (path, hash) = self
+            .bench
+            .download(download, source.planned.is_some(), &dest)?;
         if hash == Sha256::of(b"") {
             self.setup.cache().evict(&download.url, self.watch)?;
             return Err(Error::damaged(format!("cannot download {}", download.url))
@@ -135,7 +160,11 @@ impl Builder<'_> {
             return self.existing(self.workdir(), written);
         }
         let Readable { tree, path } = self.existing(self.workdir(), folder)?;
-        let names: Vec<_> = tree.list(&path)?.into_iter().map(|found| found.path).collect();
+        let names: Vec<_> = tree
+            .list(&path)?
+            .into_iter()
+            .map(|found| found.path)
+            .collect();
         let found = names
             .iter()
             .find(|path| places::matches(pattern, &path.name().to_string_lossy()))
@@ -145,14 +174,19 @@ impl Builder<'_> {
                     text::join(names.iter().take(20).map(|it| it.name().display()), ", ")
                 ))
             })?;
-        Ok(Readable { path: found.clone(), tree })
+        Ok(Readable {
+            path: found.clone(),
+            tree,
+        })
     }
 
     pub(super) fn extract(&mut self, source: &Source) -> Result<()> {
         let input = self.readable(&self.state.downloaded)?;
         let name = input.path.name().to_string_lossy().into_owned();
-        let (tree, folder) =
-            (self.bench.tree(), self.state.dest.child(format!("{name}-extracted")));
+        let (tree, folder) = (
+            self.bench.tree(),
+            self.state.dest.child(format!("{name}-extracted")),
+        );
         let archive = if name.ends_with(".001") {
             self.join_volumes(&input)?
         } else {
@@ -160,7 +194,11 @@ impl Builder<'_> {
         };
         tree.remove(&folder)?;
         let is_image = source.extraction == Extraction::AppImage;
-        let root = if is_image { folder.child("squashfs-root") } else { folder.clone() };
+        let root = if is_image {
+            folder.child("squashfs-root")
+        } else {
+            folder.clone()
+        };
         let dest = tree.subtree(&root)?;
         let unpack = Unpack {
             archive: &archive,
@@ -182,7 +220,9 @@ impl Builder<'_> {
         if !was_read {
             self.let_it_extract_itself(&input, &folder)?;
         }
-        self.state.appimages.extend(is_image.then(|| folder.under(&self.build.workdir)));
+        self.state
+            .appimages
+            .extend(is_image.then(|| folder.under(&self.build.workdir)));
         self.state.extracted = root.under(self.workdir());
         Ok(())
     }
@@ -192,8 +232,10 @@ impl Builder<'_> {
             tempfile::tempfile_in(self.workdir()).cannot("write in", self.workdir())?;
         let name = first.path.name().to_string_lossy();
         for number in 1.. {
-            let volume =
-                first.path.parent().child(format!("{}{number:03}", &name[..name.len() - 3]));
+            let volume = first
+                .path
+                .parent()
+                .child(format!("{}{number:03}", &name[..name.len() - 3]));
             if first.tree.follow(&volume)?.is_none() {
                 break;
             }

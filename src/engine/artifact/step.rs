@@ -151,7 +151,10 @@ impl Late {
 
 impl Text {
     pub fn fill(&self, value: impl Fn(Late) -> String) -> String {
-        self.0.iter().map(|part| part.clone().unwrap_or_else(&value)).collect()
+        self.0
+            .iter()
+            .map(|part| part.clone().unwrap_or_else(&value))
+            .collect()
     }
 
     /// The text, if no earlier step has a part in it.

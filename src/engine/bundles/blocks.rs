@@ -29,14 +29,27 @@ type Read = fn(&mut Reader, Block) -> Result<()>;
 const TYPES: [(&[&str], &[&str], Read); 19] = [
     (&["about"], &[], Reader::about),
     (&["bundle"], &["local"], Reader::include),
-    (&["folder"], &["path"], |reader, block| reader.push(Op::Folder(block.path("path")?))),
-    (&["file"], &["path", "contents", "local", "encoding"], Reader::file),
+    (&["folder"], &["path"], |reader, block| {
+        reader.push(Op::Folder(block.path("path")?))
+    }),
+    (
+        &["file"],
+        &["path", "contents", "local", "encoding"],
+        Reader::file,
+    ),
     (&["source"], &["path", "local"], Reader::source),
     (&["build"], &["source", "target"], |reader, block| {
-        reader.push(Op::Build { source: block.named("source")?, target: block.named("target")? })
+        reader.push(Op::Build {
+            source: block.named("source")?,
+            target: block.named("target")?,
+        })
     }),
     (&["test"], &["name", "local", "contents"], Reader::test),
-    (&["compile"], &["local", "target", "local-tests"], Reader::compile),
+    (
+        &["compile"],
+        &["local", "target", "local-tests"],
+        Reader::compile,
+    ),
     (&["user"], &["user", "password"], |reader, block| {
         reader.push(Op::User {
             user: block.name("user")?,
@@ -44,26 +57,55 @@ const TYPES: [(&[&str], &[&str], Read); 19] = [
         })
     }),
     (&["group"], &["user", "group"], |reader, block| {
-        reader.push(Op::Group { user: block.name("user")?, group: block.name("group")? })
+        reader.push(Op::Group {
+            user: block.name("user")?,
+            group: block.name("group")?,
+        })
     }),
     (&["rm-user"], &["user", "rm-home"], |reader, block| {
-        reader.push(Op::RemoveUser { user: block.name("user")?, with_home: block.flag("rm-home")? })
+        reader.push(Op::RemoveUser {
+            user: block.name("user")?,
+            with_home: block.flag("rm-home")?,
+        })
     }),
     (&["rm-group"], &["user", "group"], |reader, block| {
-        reader.push(Op::LeaveGroup { user: block.name("user")?, group: block.name("group")? })
+        reader.push(Op::LeaveGroup {
+            user: block.name("user")?,
+            group: block.name("group")?,
+        })
     }),
-    (&["chmod"], &["path", "recursive", "permissions", "user", "group", "other"], Reader::chmod),
-    (&["chown"], &["path", "recursive", "owner", "user", "group"], Reader::chown),
-    (&["chgroup"], &["path", "recursive", "group"], |reader, block| {
-        reader.set(block, vec![Attribute::Group(block.name("group")?)])
-    }),
+    (
+        &["chmod"],
+        &["path", "recursive", "permissions", "user", "group", "other"],
+        Reader::chmod,
+    ),
+    (
+        &["chown"],
+        &["path", "recursive", "owner", "user", "group"],
+        Reader::chown,
+    ),
+    (
+        &["chgroup"],
+        &["path", "recursive", "group"],
+        |reader, block| reader.set(block, vec![Attribute::Group(block.name("group")?)]),
+    ),
     (&["exec", "run"], &["cmd", "arguments"], Reader::exec),
     (&["copy", "cp"], &["from", "to"], |reader, block| {
-        reader.push(Op::Copy { from: block.path("from")?, to: block.path("to")? })
+        reader.push(Op::Copy {
+            from: block.path("from")?,
+            to: block.path("to")?,
+        })
     }),
-    (&["move", "mv", "rename", "ren"], &["from", "to"], |reader, block| {
-        reader.push(Op::Move { from: block.named("from")?, to: block.path("to")? })
-    }),
+    (
+        &["move", "mv", "rename", "ren"],
+        &["from", "to"],
+        |reader, block| {
+            reader.push(Op::Move {
+                from: block.named("from")?,
+                to: block.path("to")?,
+            })
+        },
+    ),
     (&["delete", "del", "rm"], &["path"], |reader, block| {
         reader.push(Op::Delete(block.named("path")?))
     }),
@@ -99,8 +141,10 @@ pub fn read(
     with_tests: bool,
 ) -> Result<(Script, About, Vec<String>)> {
     let mut sources = Sources::new(id, file, libraries);
-    let file = sources
-        .find(&path::real_place(file), &file.file_name().unwrap_or_default().to_string_lossy())?;
+    let file = sources.find(
+        &path::real_place(file),
+        &file.file_name().unwrap_or_default().to_string_lossy(),
+    )?;
     let (about, script, files, entries) = Default::default();
     let mut reader = Reader {
         sources,
@@ -124,11 +168,17 @@ pub fn read(
 
 /// Folders, files, users, groups, and then the rest as written.
 fn in_order(written: Vec<Op>) -> Vec<Op> {
-    let (mut folders, mut removed, mut ranked) =
-        (BTreeSet::from([GamePath::scratch()]), BTreeSet::new(), Vec::new());
+    let (mut folders, mut removed, mut ranked) = (
+        BTreeSet::from([GamePath::scratch()]),
+        BTreeSet::new(),
+        Vec::new(),
+    );
     for op in written {
         folders.extend(
-            op.made().and_then(GamePath::split).iter().flat_map(|(parent, _)| parent.lineage()),
+            op.made()
+                .and_then(GamePath::split)
+                .iter()
+                .flat_map(|(parent, _)| parent.lineage()),
         );
         let rank = match &op {
             Op::Folder(path) => {
@@ -146,18 +196,31 @@ fn in_order(written: Vec<Op>) -> Vec<Op> {
         ranked.push((rank, op));
     }
     ranked.sort_by_key(|it| it.0);
-    folders.into_iter().map(Op::Folder).chain(ranked.into_iter().map(|it| it.1)).collect()
+    folders
+        .into_iter()
+        .map(Op::Folder)
+        .chain(ranked.into_iter().map(|it| it.1))
+        .collect()
 }
 
 /// Other recipes may write a number where text is meant; a bundle may not.
 fn string(node: Node<'_>) -> Result<&str> {
-    node.as_text().filter(|_| node.to_value().is_string()).ok_or_else(|| node.expected(Shape::Text))
+    node.as_text()
+        .filter(|_| node.to_value().is_string())
+        .ok_or_else(|| node.expected(Shape::Text))
 }
 
 /// One string, or a list of them.
 fn strings(node: Node) -> Result<Vec<String>> {
-    let items = if node.is_list() { node.list()? } else { vec![node] };
-    items.into_iter().map(|item| string(item).map(Into::into)).collect()
+    let items = if node.is_list() {
+        node.list()?
+    } else {
+        vec![node]
+    };
+    items
+        .into_iter()
+        .map(|item| string(item).map(Into::into))
+        .collect()
 }
 
 impl<'a> Block<'a> {
@@ -167,7 +230,10 @@ impl<'a> Block<'a> {
     }
 
     fn optional<T>(self, key: &str, parse: impl FnOnce(&'a str) -> Result<T>) -> Result<Option<T>> {
-        self.node.get(key).map(|_| self.parsed(key, parse)).transpose()
+        self.node
+            .get(key)
+            .map(|_| self.parsed(key, parse))
+            .transpose()
     }
 
     fn path(self, key: &str) -> Result<GamePath> {
@@ -200,11 +266,14 @@ impl<'a> Block<'a> {
         match (self.node.get("local"), self.node.get("contents")) {
             (Some(_), None) => Ok(true),
             (None, Some(_)) => Ok(false),
-            _ => Err(self.node.error("it needs exactly one of `contents` and `local`").remedy(
-                self.node
-                    .slip_for(&["contents", "local"])
-                    .unwrap_or_else(|| "give the text, or the file that holds it".into()),
-            )),
+            _ => Err(self
+                .node
+                .error("it needs exactly one of `contents` and `local`")
+                .remedy(
+                    self.node
+                        .slip_for(&["contents", "local"])
+                        .unwrap_or_else(|| "give the text, or the file that holds it".into()),
+                )),
         }
     }
 }
@@ -224,7 +293,9 @@ impl Reader {
         gather((1..).zip(blocks).map(|(number, node)| {
             let label = format!(
                 "block {number}{}",
-                node.loose_text("type").map(|name| format!(" ({name})")).unwrap_or_default()
+                node.loose_text("type")
+                    .map(|name| format!(" ({name})"))
+                    .unwrap_or_default()
             );
             // The place comes first, where an editor looks for it.
             self.block(Block { node, file }).map_err(|error| {
@@ -233,9 +304,10 @@ impl Reader {
                     .split_once(": ")
                     .filter(|it| it.0.starts_with(&*file.to_string_lossy()))
                 {
-                    Some((place, what)) => {
-                        Error { what: format!("{place}: {label}: {what}"), ..error.clone() }
-                    }
+                    Some((place, what)) => Error {
+                        what: format!("{place}: {label}: {what}"),
+                        ..error.clone()
+                    },
                     None => error.at(label).at(node.place()),
                 }
             })
@@ -250,14 +322,20 @@ impl Reader {
                 .node
                 .near("type")
                 .error(format!("unknown type `{name}`"))
-                .remedy(text::suggest(name, TYPES.iter().flat_map(|known| known.0).copied()))
+                .remedy(text::suggest(
+                    name,
+                    TYPES.iter().flat_map(|known| known.0).copied(),
+                ))
         };
-        let (_, keys, read) =
-            TYPES.iter().find(|known| known.0.contains(&name)).ok_or_else(unknown)?;
+        let (_, keys, read) = TYPES
+            .iter()
+            .find(|known| known.0.contains(&name))
+            .ok_or_else(unknown)?;
         for (key, value) in block.node.members()? {
             let is_known =
                 name == "about" || key == "type" || key.starts_with('$') || keys.contains(&key);
-            self.sources.warn((!is_known).then(|| value.unknown_key(keys)));
+            self.sources
+                .warn((!is_known).then(|| value.unknown_key(keys)));
         }
         read(self, block)
     }
@@ -276,7 +354,11 @@ impl Reader {
 
     fn place(&mut self, path: GamePath, origin: String, text: String) -> Result<()> {
         self.script.origins.insert(path.clone(), origin);
-        self.push(Op::File { path, text, is_source: true })
+        self.push(Op::File {
+            path,
+            text,
+            is_source: true,
+        })
     }
 
     fn local(&mut self, block: Block) -> Result<PathBuf> {
@@ -299,10 +381,16 @@ impl Reader {
         ]));
         let format = lines("bundle-version").filter(|version| version != "2");
         self.sources.warn(format.map(|version| {
-            node.warning(format!("`bundle-version` is {version}, and only 2 is known"))
+            node.warning(format!(
+                "`bundle-version` is {version}, and only 2 is known"
+            ))
         }));
         if self.nesting == 0 {
-            let About { version, description, notes } = std::mem::take(&mut self.about);
+            let About {
+                version,
+                description,
+                notes,
+            } = std::mem::take(&mut self.about);
             self.about = About {
                 version: version.or(lines("version")),
                 description: description.or(lines("description")),
@@ -326,14 +414,18 @@ impl Reader {
 
     fn file(&mut self, block: Block) -> Result<()> {
         let encode = block.optional("encoding", |name| match name {
-            "base64" => Ok((|bytes| base64::engine::general_purpose::STANDARD.encode(bytes))
-                as fn(&[u8]) -> String),
+            "base64" => Ok(
+                (|bytes| base64::engine::general_purpose::STANDARD.encode(bytes))
+                    as fn(&[u8]) -> String,
+            ),
             "ascii85" => Ok(ascii85),
             other => Err(Error::invalid(format!("unknown `encoding` `{other}`"))
                 .remedy("use base64 or ascii85")),
         })?;
-        let (path, local) =
-            (block.named("path")?, block.is_local()?.then(|| self.local(block)).transpose()?);
+        let (path, local) = (
+            block.named("path")?,
+            block.is_local()?.then(|| self.local(block)).transpose()?,
+        );
         let text = match (local, encode) {
             (Some(file), Some(encode)) => encode(&sources::read_bytes(&file)?),
             (Some(file), None) => sources::read_text(&file)?,
@@ -341,7 +433,11 @@ impl Reader {
                 Ok(encode.map_or_else(|| text.into(), |encode| encode(text.as_bytes())))
             })?,
         };
-        self.push(Op::File { path, text, is_source: false })
+        self.push(Op::File {
+            path,
+            text,
+            is_source: false,
+        })
     }
 
     fn source(&mut self, block: Block) -> Result<()> {
@@ -355,7 +451,8 @@ impl Reader {
             let text = self.sources.flatten(file, &sources::read_text(file)?)?;
             self.entries.insert(
                 file.into(),
-                self.sources.stage(&sources::stem(file), self.sources.name_of(file), text)?,
+                self.sources
+                    .stage(&sources::stem(file), self.sources.name_of(file), text)?,
             );
         }
         Ok(self.entries[file].clone())
@@ -371,7 +468,10 @@ impl Reader {
         }
         for file in self.sources.glob(block.file, &patterns)? {
             let source = self.entry(&file)?;
-            self.push(Op::Test { name: format!("{name}-{}", sources::stem(&file)), source })?;
+            self.push(Op::Test {
+                name: format!("{name}-{}", sources::stem(&file)),
+                source,
+            })?;
         }
         Ok(())
     }
@@ -386,8 +486,13 @@ impl Reader {
             return Ok(());
         }
         let text = self.sources.flatten(block.file, contents)?;
-        let source = self.sources.stage(name, format!("the contents of the test {name}"), text)?;
-        self.push(Op::Test { name: name.into(), source })
+        let source = self
+            .sources
+            .stage(name, format!("the contents of the test {name}"), text)?;
+        self.push(Op::Test {
+            name: name.into(),
+            source,
+        })
     }
 
     fn compile(&mut self, block: Block) -> Result<()> {
@@ -399,9 +504,13 @@ impl Reader {
 
     fn set(&mut self, block: Block, changes: Vec<Attribute>) -> Result<()> {
         let (path, recursive) = (block.path("path")?, block.flag("recursive")?);
-        changes
-            .into_iter()
-            .try_for_each(|what| self.push(Op::Set { path: path.clone(), what, recursive }))
+        changes.into_iter().try_for_each(|what| {
+            self.push(Op::Set {
+                path: path.clone(),
+                what,
+                recursive,
+            })
+        })
     }
 
     fn chmod(&mut self, block: Block) -> Result<()> {
@@ -422,8 +531,10 @@ impl Reader {
                 continue;
             };
             for (sign, is_wanted) in [('-', false), ('+', true)] {
-                let letters: String =
-                    "rwx".chars().filter(|letter| wanted.contains(*letter) == is_wanted).collect();
+                let letters: String = "rwx"
+                    .chars()
+                    .filter(|letter| wanted.contains(*letter) == is_wanted)
+                    .collect();
                 changes.extend(format!("{}{sign}{letters}", &key[..1]).try_into().ok());
             }
         }
@@ -458,7 +569,10 @@ impl Reader {
         }
         self.set(
             block,
-            user.map(Attribute::Owner).into_iter().chain(group.map(Attribute::Group)).collect(),
+            user.map(Attribute::Owner)
+                .into_iter()
+                .chain(group.map(Attribute::Group))
+                .collect(),
         )
     }
 

@@ -42,7 +42,10 @@ impl BundleDetails {
             steps: ops.iter().map(Op::to_string).collect(),
             warnings: bundle.warnings.clone(),
             contents: text::join(
-                counts.iter().filter(|it| it.0 > 0).map(|(count, noun)| text::count(*count, noun)),
+                counts
+                    .iter()
+                    .filter(|it| it.0 > 0)
+                    .map(|(count, noun)| text::count(*count, noun)),
                 ", ",
             ),
         }
@@ -53,13 +56,19 @@ impl BundleDetails {
         facts.line("Has", &self.contents);
         facts.line(
             "In game",
-            if self.needs_root { "import it as root" } else { "any user can import it" },
+            if self.needs_root {
+                "import it as root"
+            } else {
+                "any user can import it"
+            },
         );
         facts.lines("Notes", self.notes.clone());
         let mut more = Facts::default();
         more.marked(
             "Warnings",
-            self.warnings.iter().map(|warning| (Mark::Warning, warning.clone())),
+            self.warnings
+                .iter()
+                .map(|warning| (Mark::Warning, warning.clone())),
         );
         more.lines("Steps", self.steps.clone());
         facts.fine_print(more);

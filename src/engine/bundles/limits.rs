@@ -23,7 +23,9 @@ pub fn check_length(name: impl std::fmt::Display, text: &str) -> Result<()> {
     match units(text) {
         ..=LONGEST_FILE => Ok(()),
         length => Err(Error::invalid(format!("{name} is too long for the game"))
-            .why(format!("it has {length} characters, and the limit is 160,000"))
+            .why(format!(
+                "it has {length} characters, and the limit is 160,000"
+            ))
             .remedy("split it")),
     }
 }
@@ -31,11 +33,12 @@ pub fn check_length(name: impl std::fmt::Display, text: &str) -> Result<()> {
 pub fn check(op: &Op) -> Result<()> {
     match op {
         Op::File { path, text, .. } => check_length(path, text),
-        Op::Exec { cmd, args } if args.len() > MOST_ARGUMENTS => {
-            Err(Error::invalid(format!("{cmd} has {} `arguments`", args.len()))
-                .why(format!("the limit is {MOST_ARGUMENTS}"))
-                .remedy("pass them in a file"))
-        }
+        Op::Exec { cmd, args } if args.len() > MOST_ARGUMENTS => Err(Error::invalid(format!(
+            "{cmd} has {} `arguments`",
+            args.len()
+        ))
+        .why(format!("the limit is {MOST_ARGUMENTS}"))
+        .remedy("pass them in a file")),
         _ => Ok(()),
     }
 }
@@ -49,24 +52,38 @@ pub fn warnings(script: &Script) -> Vec<String> {
     let accounts: BTreeSet<_> = script
         .ops
         .iter()
-        .filter_map(|op| if let Op::User { user, .. } = op { Some(user) } else { None })
+        .filter_map(|op| {
+            if let Op::User { user, .. } = op {
+                Some(user)
+            } else {
+                None
+            }
+        })
         .collect();
-    let deepest =
-        made.iter().map(|path| (path.parts.len() + if path.in_home { 2 } else { 0 }, path)).max();
+    let deepest = made
+        .iter()
+        .map(|path| (path.parts.len() + if path.in_home { 2 } else { 0 }, path))
+        .max();
 
     let mut measures = vec![
         (made.len(), 3125, "files and folders in all".to_owned()),
         (accounts.len(), 15, "accounts".into()),
     ];
     measures.extend(
-        by_folder.into_iter().map(|(folder, count)| (count, 250, format!("entries in {folder}"))),
+        by_folder
+            .into_iter()
+            .map(|(folder, count)| (count, 250, format!("entries in {folder}"))),
     );
     measures.extend(deepest.map(|(depth, path)| (depth, 16, format!("levels in {path}"))));
     let texts: BTreeMap<_, _> = script
         .ops
         .iter()
         .filter_map(|op| {
-            if let Op::File { path, text, .. } = op { Some((path.in_source(), text)) } else { None }
+            if let Op::File { path, text, .. } = op {
+                Some((path.in_source(), text))
+            } else {
+                None
+            }
         })
         .collect();
     for op in &script.ops {
@@ -79,7 +96,11 @@ pub fn warnings(script: &Script) -> Vec<String> {
                 Ok(None)
             });
             measures.extend(counted.map(|_| {
-                (length, LONGEST_PROGRAM, format!("characters in {source} with its imports"))
+                (
+                    length,
+                    LONGEST_PROGRAM,
+                    format!("characters in {source} with its imports"),
+                )
             }));
         }
     }

@@ -46,7 +46,10 @@ pub fn item_id(id: &str) -> ItemId {
 
 fn id_of(file: &Path) -> String {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    name.strip_suffix(ENDING).or(name.strip_suffix(".json")).unwrap_or(&name).into()
+    name.strip_suffix(ENDING)
+        .or(name.strip_suffix(".json"))
+        .unwrap_or(&name)
+        .into()
 }
 
 /// The bundles of `folder`, by id. `libraries` are the real paths of those in use.
@@ -56,23 +59,32 @@ pub fn read_folder(folder: &Folder, libraries: &[PathBuf]) -> Vec<(String, Resul
         name.ends_with(ENDING)
             || name.ends_with(".json")
                 && !is_taken(name)
-                && folder.read(name).is_ok_and(|source| is_list_of_blocks(&source))
+                && folder
+                    .read(name)
+                    .is_ok_and(|source| is_list_of_blocks(&source))
     };
     let files = folder
         .files
         .iter()
         .filter(|file| is_bundle(file.0))
         .map(|file| folder.library.host_path(&folder.path.child(file.1)));
-    files.map(|file| (id_of(&file), Bundle::read(&file, libraries, true))).collect()
+    files
+        .map(|file| (id_of(&file), Bundle::read(&file, libraries, true)))
+        .collect()
 }
 
 fn is_list_of_blocks(source: &Source) -> bool {
     let has_blocks = |blocks: Vec<super::json::Node>| {
-        let types: Option<Vec<_>> = blocks.iter().map(|block| block.loose_text("type")).collect();
+        let types: Option<Vec<_>> = blocks
+            .iter()
+            .map(|block| block.loose_text("type"))
+            .collect();
         types.is_some_and(|types| types.iter().any(|name| blocks::is_type(name)))
     };
     !source.text.trim_start().starts_with('{')
-        && source.parse().is_ok_and(|document| document.root().list().is_ok_and(has_blocks))
+        && source
+            .parse()
+            .is_ok_and(|document| document.root().list().is_ok_and(has_blocks))
 }
 
 impl Bundle {
@@ -80,16 +92,29 @@ impl Bundle {
     pub fn read(file: &Path, libraries: &[PathBuf], with_tests: bool) -> Result<Self> {
         let id = id_of(file);
         let read = blocks::read(&id, file, libraries, with_tests);
-        let (script, about, mut warnings) =
-            read.map_err(|error| Error { kind: ErrorKind::Invalid, ..error })?;
+        let (script, about, mut warnings) = read.map_err(|error| Error {
+            kind: ErrorKind::Invalid,
+            ..error
+        })?;
         warnings.extend(
-            limits::warnings(&script).into_iter().map(|warning| format!("{id}: {warning}")),
+            limits::warnings(&script)
+                .into_iter()
+                .map(|warning| format!("{id}: {warning}")),
         );
-        Ok(Self { id, file: file.into(), about, warnings, script })
+        Ok(Self {
+            id,
+            file: file.into(),
+            about,
+            warnings,
+            script,
+        })
     }
 
     pub fn has_tests(&self) -> bool {
-        self.script.ops.iter().any(|op| matches!(op, Op::Test { .. }))
+        self.script
+            .ops
+            .iter()
+            .any(|op| matches!(op, Op::Test { .. }))
     }
 
     pub fn fingerprint(&self) -> super::host::hash::Sha256 {

@@ -31,13 +31,21 @@ impl Planner<'_> {
             .iter()
             .find(|answer| !matches!(answer.0, Key::Computer | Key::User | Key::Tests))
         {
-            return Err(Error::invalid(format!("{} means nothing to a bundle", key.flag(value)))
-                .remedy("it takes `--root`, `--user` and `--skip-tests`"));
+            return Err(
+                Error::invalid(format!("{} means nothing to a bundle", key.flag(value)))
+                    .remedy("it takes `--root`, `--user` and `--skip-tests`"),
+            );
         }
-        let root = answers.get(&Key::Computer).map(Path::new).or(self.setup.computer.as_deref());
+        let root = answers
+            .get(&Key::Computer)
+            .map(Path::new)
+            .or(self.setup.computer.as_deref());
         let computer = Computer::at(root, &self.setup.data_dir)?;
         let Some(user) = answers.get(&Key::User) else {
-            let recorded = computer.bundles.get(&bundle.id).map(|it| it.edition.user.to_string());
+            let recorded = computer
+                .bundles
+                .get(&bundle.id)
+                .map(|it| it.edition.user.to_string());
             let question =
                 Question::new(Key::User, "Your user name on the game computer", Form::Text);
             return Ok(Planned::Questions(vec![Question {
@@ -99,8 +107,10 @@ impl Planner<'_> {
     }
 
     fn plan(&self, id: &str, computer: &Computer, edition: Option<Edition>) -> Result<Plan> {
-        let (mut plan, root) =
-            (Plan::new(self.request, id, computer.target()), computer.folder(&self.setup.data_dir));
+        let (mut plan, root) = (
+            Plan::new(self.request, id, computer.target()),
+            computer.folder(&self.setup.data_dir),
+        );
         let is_too_wide = std::env::home_dir()
             .iter()
             .chain([&self.setup.data_dir])
@@ -111,11 +121,16 @@ impl Planner<'_> {
             } else {
                 "it is a file"
             };
-            return Err(Error::invalid(format!("{} cannot be a game computer", root.display()))
-                .why(why)
-                .remedy("give `--root` a folder of its own"));
+            return Err(
+                Error::invalid(format!("{} cannot be a game computer", root.display()))
+                    .why(why)
+                    .remedy("give `--root` a folder of its own"),
+            );
         }
-        let step = |label: String, task| Step { label, action: Action::Bundle(task) };
+        let step = |label: String, task| Step {
+            label,
+            action: Action::Bundle(task),
+        };
         let is_repair = matches!(self.request.goal, Goal::Repair(_));
         let purge = matches!(self.request.goal, Goal::Uninstall { purge: true, .. });
         let begin = Task::Begin {
@@ -132,8 +147,10 @@ impl Planner<'_> {
         };
         plan.steps.push(step(label.into(), begin));
         if let Some(edition) = &edition {
-            let held =
-                computer.bundles.get(id).and_then(|applied| applied.edition.version.as_ref());
+            let held = computer
+                .bundles
+                .get(id)
+                .and_then(|applied| applied.edition.version.as_ref());
             plan.choices.extend(edition.version.clone().map(|version| {
                 let other = held.filter(|held| **held != version);
                 let change = other.map(|held| format!(", in place of {held}"));
@@ -159,7 +176,8 @@ impl Planner<'_> {
             self.list_code(&mut plan, computer, edition)?;
             plan.ask_for_code(edition.grants);
         }
-        plan.steps.push(step("Work out what changed".into(), Task::Finish));
+        plan.steps
+            .push(step("Work out what changed".into(), Task::Finish));
         plan.push(Action::Commit(Commit::Record));
         plan.writes = Some(root);
         Ok(plan)
@@ -167,8 +185,11 @@ impl Planner<'_> {
 
     /// Only what will really run needs consent.
     fn list_code(&self, plan: &mut Plan, computer: &Computer, edition: &Edition) -> Result<()> {
-        let (mut linked, has_greybel, mut skipped) =
-            (computer.programs(&self.setup.data_dir)?, process::find_program(GREYBEL).is_some(), 0);
+        let (mut linked, has_greybel, mut skipped) = (
+            computer.programs(&self.setup.data_dir)?,
+            process::find_program(GREYBEL).is_some(),
+            0,
+        );
         let at = |path: &GamePath| path.below_root(&edition.user);
         for op in &edition.script.ops {
             match op {

@@ -49,12 +49,19 @@ struct Walk {
 
 /// Cut down to what the game accepts in an import's path.
 fn plain(name: &str) -> String {
-    let kept: String = name.chars().filter(char::is_ascii_alphanumeric).take(100).collect();
+    let kept: String = name
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .take(100)
+        .collect();
     if kept.is_empty() { "x".into() } else { kept }
 }
 
 pub fn stem(file: &Path) -> String {
-    file.file_stem().unwrap_or_default().to_string_lossy().into()
+    file.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into()
 }
 
 impl Sources {
@@ -85,13 +92,23 @@ impl Sources {
         let as_written = Some(folder.join(written)).filter(|path| path.exists());
         let real =
             path::real(&as_written.unwrap_or_else(|| folder.join(written.replace('\\', "/"))));
-        if self.library.as_ref().is_some_and(|library| !real.starts_with(library)) {
-            return Err(Error::invalid(format!("`{written}` lies outside the bundle's library"))
-                .why("a bundle must not carry off your other files")
-                .remedy("copy the file into the library"));
+        if self
+            .library
+            .as_ref()
+            .is_some_and(|library| !real.starts_with(library))
+        {
+            return Err(
+                Error::invalid(format!("`{written}` lies outside the bundle's library"))
+                    .why("a bundle must not carry off your other files")
+                    .remedy("copy the file into the library"),
+            );
         }
         if !real.is_file() {
-            let why = if real.exists() { "is not a file" } else { "is not there" };
+            let why = if real.exists() {
+                "is not a file"
+            } else {
+                "is not there"
+            };
             return Err(Error::invalid(format!("cannot read `{written}`"))
                 .why(format!("{} {why}", real.display()))
                 .remedy("correct the path, which is relative to the file that names it"));
@@ -109,7 +126,8 @@ impl Sources {
 
     pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
         for warning in warnings {
-            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
+            self.warnings
+                .extend((!self.warnings.contains(&warning)).then_some(warning));
         }
     }
 
@@ -118,12 +136,18 @@ impl Sources {
         let (mut all, mut empty, folder) =
             (Vec::new(), Vec::new(), beside.parent().unwrap_or(beside));
         for pattern in patterns {
-            let mut found = vec![PathBuf::from(if pattern.starts_with('/') { "/" } else { "" })];
+            let mut found = vec![PathBuf::from(if pattern.starts_with('/') {
+                "/"
+            } else {
+                ""
+            })];
             for part in pattern.split(['/', '\\']).filter(|part| !part.is_empty()) {
                 found = found
                     .iter()
                     .flat_map(|above| {
-                        matching(&folder.join(above), part).into_iter().map(|name| above.join(name))
+                        matching(&folder.join(above), part)
+                            .into_iter()
+                            .map(|name| above.join(name))
                     })
                     .take(100_000)
                     .collect();
@@ -147,7 +171,10 @@ impl Sources {
 
     /// What messages call a local file.
     pub fn name_of(&self, file: &Path) -> String {
-        file.strip_prefix(&self.folder).unwrap_or(file).display().to_string()
+        file.strip_prefix(&self.folder)
+            .unwrap_or(file)
+            .display()
+            .to_string()
     }
 
     /// Gives `text` a free name in the scratch folder.
@@ -157,7 +184,11 @@ impl Sources {
             format!(
                 "{}{}.src",
                 plain(stem),
-                if number == 1 { String::new() } else { format!("{number}") }
+                if number == 1 {
+                    String::new()
+                } else {
+                    format!("{number}")
+                }
             )
         };
         let path = (1..)
@@ -170,11 +201,19 @@ impl Sources {
 
     /// An entry file, slimmed, with each import line calling all that it newly brings in.
     pub fn flatten(&mut self, file: &Path, source: &str) -> Result<String> {
-        let mut walk = Walk { trail: vec![file.into()], ..Walk::default() };
+        let mut walk = Walk {
+            trail: vec![file.into()],
+            ..Walk::default()
+        };
         let lines = self.scan(file, source)?.into_iter().map(|(text, import)| {
-            let (Some(import), mut calls) = (import, Vec::new()) else { return Ok(text) };
+            let (Some(import), mut calls) = (import, Vec::new()) else {
+                return Ok(text);
+            };
             self.bring_in(&import, &mut walk, &mut calls)?;
-            Ok(text::join(calls.iter().map(|path| format!("{CALL}(\"{path}\")")), ";"))
+            Ok(text::join(
+                calls.iter().map(|path| format!("{CALL}(\"{path}\")")),
+                ";",
+            ))
         });
         Ok(lines.collect::<Result<Vec<_>>>()?.join("\n"))
     }
@@ -182,14 +221,19 @@ impl Sources {
     /// The slimmed lines. One that is an import is left empty.
     fn scan(&mut self, file: &Path, source: &str) -> Result<Vec<(String, Option<Import>)>> {
         let (slimmed, name) = (greyscript::slim(source), self.name_of(file));
-        self.warn(slimmed.ends_in_string.then(|| format!("{name} ends inside a string")));
+        self.warn(
+            slimmed
+                .ends_in_string
+                .then(|| format!("{name} ends inside a string")),
+        );
         let each = |(number, line): (usize, greyscript::Line)| {
             let import = match line.import() {
                 Some(path) if path.starts_with('/') || path.starts_with(HOME) => {
                     Import::OnComputer(path.into())
                 }
                 Some(path) => Import::Local(
-                    self.find(file, path).map_err(|error| error.at(format!("{name}:{number}")))?,
+                    self.find(file, path)
+                        .map_err(|error| error.at(format!("{name}:{number}")))?,
                 ),
                 None => {
                     let why = "is not a line of its own, so it is left as it is";
@@ -216,7 +260,11 @@ impl Sources {
                 } else {
                     "these imports go too deep"
                 };
-                let names = walk.trail.iter().chain([file]).map(|file| self.name_of(file));
+                let names = walk
+                    .trail
+                    .iter()
+                    .chain([file])
+                    .map(|file| self.name_of(file));
                 return Err(Error::invalid(what)
                     .why(text::join(names, " → "))
                     .remedy("move what they share to a file of its own"));
@@ -234,11 +282,16 @@ impl Sources {
             let mut text = lines.join("\n");
             text.extend((!text.ends_with('\n')).then_some('\n'));
             let copy = self.stage(&stem(file), self.name_of(file), text)?;
-            self.imported.insert(file.clone(), (copy, imports.into_iter().flatten().collect()));
+            self.imported.insert(
+                file.clone(),
+                (copy, imports.into_iter().flatten().collect()),
+            );
         }
         let (copy, imports) = self.imported[file].clone();
         walk.trail.push(file.clone());
-        imports.iter().try_for_each(|import| self.bring_in(import, walk, calls))?;
+        imports
+            .iter()
+            .try_for_each(|import| self.bring_in(import, walk, calls))?;
         walk.trail.pop();
         calls.push(copy.in_source());
         Ok(())
@@ -247,11 +300,19 @@ impl Sources {
 
 /// The names in `folder` that one part of a pattern means.
 fn matching(folder: &Path, part: &str) -> Vec<PathBuf> {
-    let literal_braces =
-        part.replace('{', "[{]").replace('}', "[}]").split("**").collect::<Vec<_>>().join("*");
-    let glob =
-        part.contains(['*', '?', '[']).then(|| globset::Glob::new(&literal_braces).ok()).flatten();
-    let Some(matcher) = glob.map(|glob| glob.compile_matcher()) else { return vec![part.into()] };
+    let literal_braces = part
+        .replace('{', "[{]")
+        .replace('}', "[}]")
+        .split("**")
+        .collect::<Vec<_>>()
+        .join("*");
+    let glob = part
+        .contains(['*', '?', '['])
+        .then(|| globset::Glob::new(&literal_braces).ok())
+        .flatten();
+    let Some(matcher) = glob.map(|glob| glob.compile_matcher()) else {
+        return vec![part.into()];
+    };
     let names = disk::children(folder)
         .unwrap_or_default()
         .into_iter()
@@ -287,8 +348,10 @@ pub fn read_text(file: &Path) -> Result<String> {
 /// The text that the game compiles for the source `file`, and what is worth a warning.
 pub fn merged_lines(file: &Path, libraries: &[PathBuf]) -> Result<(Vec<MergedLine>, Vec<String>)> {
     let mut sources = Sources::new("x", file, libraries);
-    let file = sources
-        .find(&path::real_place(file), &file.file_name().unwrap_or_default().to_string_lossy())?;
+    let file = sources.find(
+        &path::real_place(file),
+        &file.file_name().unwrap_or_default().to_string_lossy(),
+    )?;
     let entry = sources.flatten(&file, &read_text(&file)?)?;
     let lines = greyscript::link(&sources.name_of(&file), &entry, |path| {
         let copy = sources

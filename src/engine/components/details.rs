@@ -23,9 +23,14 @@ impl ComponentDetails {
     /// The library's manifest, or else the installed one.
     pub fn of(component: Option<&Component>, installed: Option<&Manifest>) -> Self {
         let blank = Manifest::default();
-        let manifest =
-            component.and_then(|it| it.manifest.as_ref()).or(installed).unwrap_or(&blank);
-        let entries = component.iter().flat_map(|it| &it.recipe).flat_map(|recipe| &recipe.entries);
+        let manifest = component
+            .and_then(|it| it.manifest.as_ref())
+            .or(installed)
+            .unwrap_or(&blank);
+        let entries = component
+            .iter()
+            .flat_map(|it| &it.recipe)
+            .flat_map(|recipe| &recipe.entries);
         let sources = entries.filter_map(|(_, entry)| match entry {
             Entry::Source { url, version, .. } => {
                 Some(text::join([url].into_iter().chain(version), " at "))
@@ -36,7 +41,11 @@ impl ComponentDetails {
             description: manifest.description.clone(),
             kind: manifest.kind.clone(),
             systems: manifest.systems.clone(),
-            cores: manifest.cores.iter().map(|(id, name)| format!("{name} ({id})")).collect(),
+            cores: manifest
+                .cores
+                .iter()
+                .map(|(id, name)| format!("{name} ({id})"))
+                .collect(),
             presets: manifest
                 .presets
                 .iter()
@@ -69,7 +78,10 @@ impl ComponentDetails {
         facts.line(
             "Has",
             text::join(
-                counts.iter().filter(|it| it.0 > 0).map(|(count, noun)| text::count(*count, noun)),
+                counts
+                    .iter()
+                    .filter(|it| it.0 > 0)
+                    .map(|(count, noun)| text::count(*count, noun)),
                 ", ",
             ),
         );
@@ -84,7 +96,11 @@ impl ComponentDetails {
         let mut more = Facts::default();
         more.line(
             "All systems",
-            if self.systems.len() > 8 { self.systems.join(", ") } else { String::new() },
+            if self.systems.len() > 8 {
+                self.systems.join(", ")
+            } else {
+                String::new()
+            },
         );
         for (label, lines) in [
             ("Cores", &self.cores),

@@ -70,7 +70,9 @@ pub fn rehearse(
     versions_file: Option<&Path>,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let Some(recipe) = &component.recipe else { return Ok(()) };
+    let Some(recipe) = &component.recipe else {
+        return Ok(());
+    };
     let inputs = Inputs {
         workdir: "/WORKDIR/x/x".into(),
         flatpak_dir: "/FLATPAK".into(),
@@ -90,8 +92,15 @@ pub fn rehearse(
 
 pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<Lowered> {
     let repo_root = component.repo_root();
-    let versions = Versions::find(inputs.versions_file.as_deref(), &component.folder, &repo_root)?;
-    let library = component.library.clone().unwrap_or_else(|| repo_root.clone());
+    let versions = Versions::find(
+        inputs.versions_file.as_deref(),
+        &component.folder,
+        &repo_root,
+    )?;
+    let library = component
+        .library
+        .clone()
+        .unwrap_or_else(|| repo_root.clone());
     let mut build = Build {
         name: recipe.name.clone(),
         workdir: inputs.workdir.clone(),
@@ -105,9 +114,15 @@ pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<
     let paths = [
         ("REPO_ROOT", build.repo_root.clone()),
         ("WORKDIR", build.workdir.clone()),
-        ("COMPONENT_ARTIFACT_ROOT", build.artifact().under(&build.workdir)),
+        (
+            "COMPONENT_ARTIFACT_ROOT",
+            build.artifact().under(&build.workdir),
+        ),
         ("FLATPAK_USER_ROOT", inputs.flatpak_dir.clone()),
-        ("DESIRED_VERSIONS", versions.file.clone().unwrap_or_default()),
+        (
+            "DESIRED_VERSIONS",
+            versions.file.clone().unwrap_or_default(),
+        ),
     ];
     let words = [
         ("COMPONENT_NAME", recipe.name.as_str()),
@@ -115,8 +130,12 @@ pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<
         ("FLATPAK_DEFAULT_INSTALL_MODE", "user"),
         ("FLATHUB_REPO", artifact::FLATHUB_REPO),
     ];
-    build.variables.extend(paths.map(|(name, path)| (name.into(), path.to_string_lossy().into())));
-    build.variables.extend(words.map(|(name, value)| (name.into(), value.into())));
+    build
+        .variables
+        .extend(paths.map(|(name, path)| (name.into(), path.to_string_lossy().into())));
+    build
+        .variables
+        .extend(words.map(|(name, value)| (name.into(), value.into())));
 
     let out = Lowered {
         build,
@@ -127,19 +146,34 @@ pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<
         warnings: Vec::new(),
         absent: Vec::new(),
     };
-    let Some((place, _)) = recipe.entries.first() else { return Ok(out) };
+    let Some((place, _)) = recipe.entries.first() else {
+        return Ok(out);
+    };
     let (doubted, reads) = Default::default();
-    let mut lowerer =
-        Lowerer { inputs, versions, sources: 0, has_version: false, place, doubted, reads, out };
+    let mut lowerer = Lowerer {
+        inputs,
+        versions,
+        sources: 0,
+        has_version: false,
+        place,
+        doubted,
+        reads,
+        out,
+    };
     for (place, entry) in &recipe.entries {
         lowerer.place = place;
-        lowerer
-            .entry(entry)
-            .map_err(|error| Error { kind: ErrorKind::Invalid, ..error }.at(place))?;
+        lowerer.entry(entry).map_err(|error| {
+            Error {
+                kind: ErrorKind::Invalid,
+                ..error
+            }
+            .at(place)
+        })?;
     }
     let Lowerer { reads, mut out, .. } = lowerer;
     // A script may copy anything.
-    out.warnings.extend(left_behind(component, &reads).filter(|_| out.scripts.is_empty()));
+    out.warnings
+        .extend(left_behind(component, &reads).filter(|_| out.scripts.is_empty()));
     Ok(out)
 }
 
@@ -151,7 +185,11 @@ fn left_behind(component: &Component, reads: &[PathBuf]) -> Option<String> {
             && !reads.iter().any(|read| file.starts_with(read))
             && file.is_file()
     };
-    let names: Vec<_> = [MANIFESTS[0]].into_iter().chain(SCRIPTS).filter(is_left).collect();
+    let names: Vec<_> = [MANIFESTS[0]]
+        .into_iter()
+        .chain(SCRIPTS)
+        .filter(is_left)
+        .collect();
     let first = names.first()?;
     Some(format!(
         "{}: no asset copies {}, and only what is listed is installed; add \
@@ -164,8 +202,12 @@ fn left_behind(component: &Component, reads: &[PathBuf]) -> Option<String> {
 
 /// The end of a path or URL as the recipe has it, for a label.
 fn short(written: &str) -> &str {
-    let last =
-        written.trim_end_matches("/.").trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+    let last = written
+        .trim_end_matches("/.")
+        .trim_end_matches('/')
+        .rsplit('/')
+        .next()
+        .unwrap_or_default();
     if matches!(last, "" | "." | "$EXTRACTED_PATH" | "$DOWNLOADED_FILE") {
         "the source"
     } else {
@@ -182,14 +224,20 @@ impl Lowerer<'_> {
                 .find(|late| late.1 == name)
                 .map_or_else(|| self.value(name).map(Ok), |late| Ok(Err(late.0))),
         };
-        variables::tokens(written).into_iter().map(part).collect::<Result<_>>().map(Text)
+        variables::tokens(written)
+            .into_iter()
+            .map(part)
+            .collect::<Result<_>>()
+            .map(Text)
     }
 
     fn value(&mut self, name: &str) -> Result<String> {
         let known = &self.out.build.variables;
         let mut warn = |what: String| {
             let is_new = self.doubted.insert(name.into());
-            self.out.warnings.extend(is_new.then(|| format!("{}: {what}", self.place)));
+            self.out
+                .warnings
+                .extend(is_new.then(|| format!("{}: {what}", self.place)));
         };
         if let Some(doubt) = self.versions.doubts.get(name) {
             warn(format!("${name} {doubt}"));
@@ -197,13 +245,18 @@ impl Lowerer<'_> {
         match known.get(name) {
             Some(value) => Ok(value.clone()),
             None if self.inputs.is_rehearsal && name.ends_with("_VERSION") => {
-                warn(format!("no versions file sets ${name}; add it to desired_versions.sh"));
+                warn(format!(
+                    "no versions file sets ${name}; add it to desired_versions.sh"
+                ));
                 Ok("unknown".into())
             }
             None => {
                 let near = text::nearest(
                     name,
-                    known.keys().map(String::as_str).chain(Late::ALL.map(|late| late.1)),
+                    known
+                        .keys()
+                        .map(String::as_str)
+                        .chain(Late::ALL.map(|late| late.1)),
                 );
                 let usual =
                     "set it in the versions file (`--versions FILE`); the environment is not read";
@@ -223,36 +276,49 @@ impl Lowerer<'_> {
             .iter()
             .any(|part| matches!(part, Err(Late::DownloadedFile | Late::ExtractedPath)));
         let path = Some(text.fill(|_| "x".into())).filter(|_| !is_open)?;
-        Some(
-            self.out
-                .build
-                .absolute(base.or(path.starts_with('/').then_some(Path::new("/")))?, &path),
-        )
+        Some(self.out.build.absolute(
+            base.or(path.starts_with('/').then_some(Path::new("/")))?,
+            &path,
+        ))
     }
 
     fn written_to(&mut self, base: Option<&Path>, written: &str) -> Result<Text> {
         let text = self.text(written)?;
-        self.known(base, &text).map(|path| self.out.build.writable(&path)).transpose().map_err(
-            |error| {
-                Error { what: format!("refused to change `{written}`"), ..error }.remedy(
-                    "write a path inside the artifact, such as `bin`, or one under $WORKDIR",
-                )
-            },
-        )?;
+        self.known(base, &text)
+            .map(|path| self.out.build.writable(&path))
+            .transpose()
+            .map_err(|error| {
+                Error {
+                    what: format!("refused to change `{written}`"),
+                    ..error
+                }
+                .remedy("write a path inside the artifact, such as `bin`, or one under $WORKDIR")
+            })?;
         Ok(text)
     }
 
     fn note_read(&mut self, base: Option<&Path>, text: &Text) {
-        let Some(path) = self.known(base, text) else { return };
+        let Some(path) = self.known(base, text) else {
+            return;
+        };
         let is_pattern = path.to_string_lossy().contains(['*', '{']) || text.known().is_none();
         let (path, build) = (
-            if is_pattern { path.parent().unwrap_or(&path).to_owned() } else { path },
+            if is_pattern {
+                path.parent().unwrap_or(&path).to_owned()
+            } else {
+                path
+            },
             &mut self.out.build,
         );
-        if [&build.workdir, &self.inputs.flatpak_dir].iter().any(|own| path.starts_with(own)) {
+        if [&build.workdir, &self.inputs.flatpak_dir]
+            .iter()
+            .any(|own| path.starts_with(own))
+        {
             return;
         }
-        self.out.absent.extend((!path.exists()).then(|| (self.place.clone(), path.clone())));
+        self.out
+            .absent
+            .extend((!path.exists()).then(|| (self.place.clone(), path.clone())));
         self.reads.push(path.clone());
         if !path.starts_with(&build.repo_root) && !build.outside.contains(&path) {
             build.outside.push(path);
@@ -260,10 +326,18 @@ impl Lowerer<'_> {
     }
 
     fn entry(&mut self, entry: &Entry) -> Result<()> {
-        let (workdir, artifact) =
-            (self.inputs.workdir.clone(), self.out.build.artifact().under(&self.inputs.workdir));
+        let (workdir, artifact) = (
+            self.inputs.workdir.clone(),
+            self.out.build.artifact().under(&self.inputs.workdir),
+        );
         let step = match entry {
-            Entry::Source { kind, url, version, dest, extraction } => {
+            Entry::Source {
+                kind,
+                url,
+                version,
+                dest,
+                extraction,
+            } => {
                 let given = self
                     .inputs
                     .versions
@@ -272,8 +346,10 @@ impl Lowerer<'_> {
                 let version = given
                     .or_else(|| version.as_ref().map(|version| self.text(version)))
                     .transpose()?;
-                let dest =
-                    dest.as_ref().map(|dest| self.written_to(Some(&workdir), dest)).transpose()?;
+                let dest = dest
+                    .as_ref()
+                    .map(|dest| self.written_to(Some(&workdir), dest))
+                    .transpose()?;
                 // The version meant is this source's own, which is not resolved yet.
                 let own = |part| match part {
                     Err(Late::SourceVersion) => Ok("{VERSION}".into()),
@@ -290,7 +366,13 @@ impl Lowerer<'_> {
                 };
                 return self.source(source);
             }
-            Entry::Asset { kind, source, dest, contents, is_extra } => {
+            Entry::Asset {
+                kind,
+                source,
+                dest,
+                contents,
+                is_extra,
+            } => {
                 let (from, to) = match kind {
                     AssetKind::Symlink => {
                         (self.written_to(Some(&artifact), source)?, self.text(dest)?)
@@ -313,14 +395,23 @@ impl Lowerer<'_> {
                     }),
                 )
             }
-            Entry::Library { name, source, runtime, dest } => {
+            Entry::Library {
+                name,
+                source,
+                runtime,
+                dest,
+            } => {
                 let from = match (runtime, source) {
                     (Some((name, version)), _) => {
                         self.use_flathub();
-                        LibrarySource::Runtime { name: name.clone(), version: self.text(version)? }
+                        LibrarySource::Runtime {
+                            name: name.clone(),
+                            version: self.text(version)?,
+                        }
                     }
                     (None, Some(folder)) => LibrarySource::Folder(
-                        self.text(folder).inspect(|folder| self.note_read(None, folder))?,
+                        self.text(folder)
+                            .inspect(|folder| self.note_read(None, folder))?,
                     ),
                     (None, None) => LibrarySource::Extracted,
                 };
@@ -345,14 +436,22 @@ impl Lowerer<'_> {
     fn asset_label(&mut self, kind: &AssetKind, source: &Text, dest: &str) -> String {
         let (source, dest) = (
             source.to_string(),
-            dest.trim_start_matches("$COMPONENT_ARTIFACT_ROOT").trim_start_matches('/'),
+            dest.trim_start_matches("$COMPONENT_ARTIFACT_ROOT")
+                .trim_start_matches('/'),
         );
         let (name, to) = (
             short(&source),
-            if matches!(dest, "" | ".") { String::new() } else { format!(" to {dest}") },
+            if matches!(dest, "" | ".") {
+                String::new()
+            } else {
+                format!(" to {dest}")
+            },
         );
         match kind {
-            AssetKind::File | AssetKind::Dir { overwrites: true, .. } => format!("Copy {name}{to}"),
+            AssetKind::File
+            | AssetKind::Dir {
+                overwrites: true, ..
+            } => format!("Copy {name}{to}"),
             AssetKind::Dir { .. } => format!("Merge {name}{to}"),
             AssetKind::Rename => format!("Move {name}{to}"),
             AssetKind::Create => format!("Create {dest}"),
@@ -374,14 +473,18 @@ impl Lowerer<'_> {
 
     fn source(&mut self, mut source: Source) -> Result<()> {
         self.sources += 1;
-        let (written, version) =
-            (source.url.known(), source.version.as_ref().and_then(Text::known));
+        let (written, version) = (
+            source.url.known(),
+            source.version.as_ref().and_then(Text::known),
+        );
         self.has_version |= source.version.is_some();
         let is_needed = source.url.to_string().contains("{VERSION}")
             || !matches!(source.kind, SourceKind::Http | SourceKind::Local);
         if is_needed && (!self.has_version || version.as_deref() == Some("")) {
-            return Err(Error::invalid(format!("there is no version for {}", source.url))
-                .remedy("give the source a `version` that is not empty"));
+            return Err(
+                Error::invalid(format!("there is no version for {}", source.url))
+                    .remedy("give the source a `version` that is not empty"),
+            );
         }
         let filled = written.as_ref().and_then(|url| {
             if url.contains("{VERSION}") {
@@ -396,7 +499,9 @@ impl Lowerer<'_> {
             SourceKind::Http => match filled.map(|url| self.out.build.link(&url)).transpose()? {
                 Some(Link::Local(file)) => {
                     let path = file.under(&self.out.build.library);
-                    self.out.absent.extend((!path.exists()).then(|| (self.place.clone(), path)));
+                    self.out
+                        .absent
+                        .extend((!path.exists()).then(|| (self.place.clone(), path)));
                     "Take"
                 }
                 Some(Link::Web(url)) => {
@@ -406,12 +511,18 @@ impl Lowerer<'_> {
                 None => "Download",
             },
             SourceKind::GitHub | SourceKind::GitLab => {
-                if let Some(release) =
-                    written.as_deref().map(|url| Release::parse(source.kind, url)).transpose()?
+                if let Some(release) = written
+                    .as_deref()
+                    .map(|url| Release::parse(source.kind, url))
+                    .transpose()?
                 {
-                    source.planned =
-                        version.map(|version| release.fixed(&version)).transpose()?.flatten();
-                    self.out.hosts.extend(source.planned.is_none().then(|| release.api_host()));
+                    source.planned = version
+                        .map(|version| release.fixed(&version))
+                        .transpose()?
+                        .flatten();
+                    self.out
+                        .hosts
+                        .extend(source.planned.is_none().then(|| release.api_host()));
                 }
                 "Download"
             }
@@ -420,7 +531,8 @@ impl Lowerer<'_> {
                 let path = shown
                     .strip_prefix("file://")
                     .or(Some(shown.as_str()).filter(|path| path.starts_with('/')));
-                path.into_iter().for_each(|path| self.note_read(None, &path.into()));
+                path.into_iter()
+                    .for_each(|path| self.note_read(None, &path.into()));
                 "Clone"
             }
             SourceKind::FlatpakId => {
@@ -431,15 +543,24 @@ impl Lowerer<'_> {
                 self.out
                     .tools
                     .extend((source.kind == SourceKind::FlatpakBundle).then_some("flatpak"));
-                let path = filled.as_deref().map_or_else(|| source.url.clone(), Text::from);
+                let path = filled
+                    .as_deref()
+                    .map_or_else(|| source.url.clone(), Text::from);
                 self.note_read(Some(&self.inputs.workdir), &path);
                 "Take"
             }
         };
-        self.out.hosts.extend(host.filter(|_| source.planned.is_none()));
-        let name =
-            if Path::new(&shown) == self.inputs.workdir { "$WORKDIR" } else { short(&shown) };
-        self.out.steps.push((format!("{verb} {name}"), Step::Fetch(source.clone())));
+        self.out
+            .hosts
+            .extend(host.filter(|_| source.planned.is_none()));
+        let name = if Path::new(&shown) == self.inputs.workdir {
+            "$WORKDIR"
+        } else {
+            short(&shown)
+        };
+        self.out
+            .steps
+            .push((format!("{verb} {name}"), Step::Fetch(source.clone())));
         self.out.steps.extend(
             (source.extraction != Extraction::AsItIs)
                 .then(|| (format!("Unpack {name}"), Step::Extract(source))),

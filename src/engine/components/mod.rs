@@ -59,23 +59,33 @@ impl Component {
         setup: Option<&Setup>,
         warnings: &mut Vec<String>,
     ) -> Option<Found> {
-        let manifest = MANIFESTS.iter().filter(|name| folder.has(name)).find_map(|name| {
-            let source = folder.read(name);
-            // `manifest.json` is a common name, and counts only if it has the right shape.
-            let counts =
-                *name == MANIFESTS[0] || source.as_ref().is_ok_and(Manifest::has_its_shape);
-            counts.then(|| {
-                source.and_then(|source| Ok((Manifest::parse(&source, warnings)?, source)))
-            })
+        let manifest = MANIFESTS
+            .iter()
+            .filter(|name| folder.has(name))
+            .find_map(|name| {
+                let source = folder.read(name);
+                // `manifest.json` is a common name, and counts only if it has the right shape.
+                let counts =
+                    *name == MANIFESTS[0] || source.as_ref().is_ok_and(Manifest::has_its_shape);
+                counts.then(|| {
+                    source.and_then(|source| Ok((Manifest::parse(&source, warnings)?, source)))
+                })
+            });
+        let recipe = folder.has(RECIPE).then(|| {
+            folder
+                .read(RECIPE)
+                .and_then(|source| Ok((Recipe::parse(&source)?, source)))
         });
-        let recipe = folder
-            .has(RECIPE)
-            .then(|| folder.read(RECIPE).and_then(|source| Ok((Recipe::parse(&source)?, source))));
         let ids = [
             manifest.iter().flatten().map(|it| &it.0.id).next(),
             recipe.iter().flatten().map(|it| &it.0.name).next(),
         ];
-        let id = ids.into_iter().flatten().next().cloned().unwrap_or_else(|| folder.name());
+        let id = ids
+            .into_iter()
+            .flatten()
+            .next()
+            .cloned()
+            .unwrap_or_else(|| folder.name());
         let path = folder.library.host_path(&folder.path);
         let (manifest, recipe) = match (manifest.transpose(), recipe.transpose()) {
             (Ok(manifest), Ok(recipe)) => (manifest, recipe),
@@ -84,9 +94,16 @@ impl Component {
         warnings.extend(recipe.iter().flat_map(|it| it.0.warnings.clone()));
         warnings.extend(ids_differ(
             &path,
-            [manifest.as_ref().map(|it| &it.0.id), recipe.as_ref().map(|it| &it.0.name)],
+            [
+                manifest.as_ref().map(|it| &it.0.id),
+                recipe.as_ref().map(|it| &it.0.name),
+            ],
         ));
-        let source = recipe.as_ref().map(|it| &it.1).or(manifest.as_ref().map(|it| &it.1))?.clone();
+        let source = recipe
+            .as_ref()
+            .map(|it| &it.1)
+            .or(manifest.as_ref().map(|it| &it.1))?
+            .clone();
         let component = Self {
             id: id.clone(),
             folder: path,
@@ -104,13 +121,23 @@ impl Component {
     fn versions_file(&self, setup: &Setup) -> Option<PathBuf> {
         setup.versions_file.clone().or_else(|| {
             let target = retrodeck::target(&self.id).at(&setup.data_dir);
-            target.current().receipt().ok()??.answers.get(VERSIONS).map(Into::into)
+            target
+                .current()
+                .receipt()
+                .ok()??
+                .answers
+                .get(VERSIONS)
+                .map(Into::into)
         })
     }
 
     /// The component of one recipe file, or of the folder that holds it.
     fn at(path: &Path) -> Result<Self> {
-        let file = if path.is_dir() { path.join(RECIPE) } else { path.to_owned() };
+        let file = if path.is_dir() {
+            path.join(RECIPE)
+        } else {
+            path.to_owned()
+        };
         let not_there = |error| {
             Error::invalid(format!("cannot read the recipe {}", file.display()))
                 .why(super::error::describe_io(&error))
@@ -120,7 +147,9 @@ impl Component {
             Source::from_reader(std::fs::File::open(&file).map_err(not_there)?, file.clone())?;
         let mut recipe = Recipe::parse(&source)?;
         let folder = file.parent().unwrap_or(&file).to_owned();
-        recipe.warnings.extend(ids_differ(&folder, [Some(&recipe.name), None]));
+        recipe
+            .warnings
+            .extend(ids_differ(&folder, [Some(&recipe.name), None]));
         Ok(Self {
             id: recipe.name.clone(),
             folder,
@@ -133,13 +162,17 @@ impl Component {
     }
 
     pub fn name(&self) -> &str {
-        self.manifest.as_ref().map_or(&self.id, |manifest| &manifest.name)
+        self.manifest
+            .as_ref()
+            .map_or(&self.id, |manifest| &manifest.name)
     }
 
     /// Whether its first source is fetched, at a version that `--version` can pin.
     pub fn has_releases(&self) -> bool {
         let mut entries = self.recipe.iter().flat_map(|recipe| &recipe.entries);
-        entries.find_map(|it| it.1.source_kind()).is_some_and(|kind| kind != SourceKind::Local)
+        entries
+            .find_map(|it| it.1.source_kind())
+            .is_some_and(|kind| kind != SourceKind::Local)
     }
 
     pub fn has_update(&self, installed: &Receipt) -> bool {
@@ -154,13 +187,22 @@ impl Component {
         // A home kept in git is no recipe's repository.
         let is_near =
             |at: &&Path| is_allowed(at) && !home.as_ref().is_some_and(|home| home.starts_with(at));
-        let git_root =
-            self.folder.ancestors().take_while(is_near).find(|at| at.join(".git").exists());
-        git_root.or(self.folder.parent().filter(is_allowed)).unwrap_or(&self.folder).to_owned()
+        let git_root = self
+            .folder
+            .ancestors()
+            .take_while(is_near)
+            .find(|at| at.join(".git").exists());
+        git_root
+            .or(self.folder.parent().filter(is_allowed))
+            .unwrap_or(&self.folder)
+            .to_owned()
     }
 }
 
 fn ids_differ(folder: &Path, ids: [Option<&String>; 2]) -> Option<String> {
     let id = ids.into_iter().flatten().find(|id| !folder.ends_with(id))?;
-    Some(format!("{}: the component `{id}` is in a folder of another name", folder.display()))
+    Some(format!(
+        "{}: the component `{id}` is in a folder of another name",
+        folder.display()
+    ))
 }

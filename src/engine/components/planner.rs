@@ -46,7 +46,10 @@ impl Planner<'_> {
             .map(|folder| path::real(folder).join(format!("forge-tui-{}", plan.target.slug())));
         plan.writes = Some(out.to_owned());
         if let Some(recipe) = &component.recipe {
-            let end = (format!("Pack {}.tar.gz", recipe.name), Step::Publish(out.to_owned()));
+            let end = (
+                format!("Pack {}.tar.gz", recipe.name),
+                Step::Publish(out.to_owned()),
+            );
             self.add_recipe(&mut plan, &component, recipe, BTreeMap::new(), end)?;
         }
         plan.ask_for_code(Default::default());
@@ -69,7 +72,11 @@ impl Planner<'_> {
             ))
             .remedy("a component takes only `--set asset=NAME`"));
         }
-        versions.extend(answers.get(&Key::Version).map(|version| (0, version.to_owned())));
+        versions.extend(
+            answers
+                .get(&Key::Version)
+                .map(|version| (0, version.to_owned())),
+        );
         let inputs = Inputs {
             workdir: path::real(&plan.staging_root(&self.setup.data_dir)),
             flatpak_dir: self.setup.flatpak_dir(),
@@ -87,12 +94,19 @@ impl Planner<'_> {
             .map(|it| path::real(it))
             .collect();
         // `--out` may be the very folder that is copied.
-        lowered.build.left_out.extend(plan.writes.iter().flat_map(|out| {
-            ["tar.gz", "tar.gz.sha"]
-                .map(|end| path::real(out).join(format!("{}.{end}", recipe.name)))
-        }));
-        let outside: Vec<_> =
-            lowered.build.outside.iter().map(|path| path.display().to_string()).collect();
+        lowered
+            .build
+            .left_out
+            .extend(plan.writes.iter().flat_map(|out| {
+                ["tar.gz", "tar.gz.sha"]
+                    .map(|end| path::real(out).join(format!("{}.{end}", recipe.name)))
+            }));
+        let outside: Vec<_> = lowered
+            .build
+            .outside
+            .iter()
+            .map(|path| path.display().to_string())
+            .collect();
         plan.consents.extend(
             (!outside.is_empty() && !plan.grants.extras)
                 .then(|| Consent::ReadOutside(outside.clone())),
@@ -103,7 +117,8 @@ impl Planner<'_> {
                 .filter(|_| plan.grants.extras)
                 .map(|path| format!("it reads {path}, outside its repository")),
         );
-        plan.warnings.extend(recipe.warnings.iter().cloned().chain(lowered.warnings));
+        plan.warnings
+            .extend(recipe.warnings.iter().cloned().chain(lowered.warnings));
         plan.warnings.extend((!lowered.absent.is_empty()).then(|| {
             format!(
                 "it needs files that are not there: {}",
@@ -119,7 +134,10 @@ impl Planner<'_> {
                 .steps
                 .into_iter()
                 .chain([end])
-                .map(|(label, step)| plan::Step { label, action: Action::Build(step.into()) }),
+                .map(|(label, step)| plan::Step {
+                    label,
+                    action: Action::Build(step.into()),
+                }),
         );
         Ok(())
     }
@@ -135,16 +153,28 @@ impl Planner<'_> {
     }
 
     pub fn install(&self, component: &Component, installed: Option<&Receipt>) -> Result<Plan> {
-        let mut plan = Plan::new(self.request, component.name(), retrodeck::target(&component.id));
+        let mut plan = Plan::new(
+            self.request,
+            component.name(),
+            retrodeck::target(&component.id),
+        );
         let receipt = self.stage(&mut plan, component, BTreeMap::new())?;
         let has_code = component.has_code();
         plan.code.extend(has_code.then(|| {
-            format!("the scripts of {}, now and when you configure it", component.name())
+            format!(
+                "the scripts of {}, now and when you configure it",
+                component.name()
+            )
         }));
         plan.notes
             .extend(has_code.then(|| "a reset or a menu entry that you start later may use the network, and what you launch is not sandboxed".into()));
-        let version = self.request.answers.get(&Key::Version).or(receipt.version.as_deref());
-        plan.choices.extend(version.map(|version| ("Version".into(), version.into())));
+        let version = self
+            .request
+            .answers
+            .get(&Key::Version)
+            .or(receipt.version.as_deref());
+        plan.choices
+            .extend(version.map(|version| ("Version".into(), version.into())));
         self.require(&mut plan, has_code.then_some("bash"));
         let is_first = installed.is_none() && !retrodeck::was_reset(self.setup, &component.id)?;
         let label = if is_first {
@@ -154,7 +184,10 @@ impl Planner<'_> {
         };
         plan.steps.push(plan::Step {
             label: label.into(),
-            action: Action::RetroDeck(Task::Settle { id: component.id.clone(), is_first }),
+            action: Action::RetroDeck(Task::Settle {
+                id: component.id.clone(),
+                is_first,
+            }),
         });
         plan.push(Action::Commit(Commit::Install(receipt.into())));
         plan.ask_for_code(Default::default());
@@ -163,13 +196,18 @@ impl Planner<'_> {
 
     /// Builds it again at the versions that were resolved when it was installed.
     pub fn repair(&self, component: Option<&Component>, installed: &Receipt) -> Result<Plan> {
-        let component =
-            component.filter(|component| !component.has_update(installed)).ok_or_else(|| {
+        let component = component
+            .filter(|component| !component.has_update(installed))
+            .ok_or_else(|| {
                 Error::failed(format!("{} cannot be repaired as it was", installed.name))
                     .why("its recipe has changed, or is in no library in use")
                     .remedy("update it, which keeps its settings and saves, and then repair that")
             })?;
-        let mut plan = Plan::new(self.request, &installed.name, retrodeck::target(&component.id));
+        let mut plan = Plan::new(
+            self.request,
+            &installed.name,
+            retrodeck::target(&component.id),
+        );
         installed
             .answers
             .iter()
@@ -188,7 +226,8 @@ impl Planner<'_> {
         let receipt = self.stage(
             &mut plan,
             component,
-            pins.filter_map(|(index, it)| Some((index, it.1.version.clone()?))).collect(),
+            pins.filter_map(|(index, it)| Some((index, it.1.version.clone()?)))
+                .collect(),
         )?;
         plan.push(Action::Commit(Commit::Repair(receipt.into())));
         plan.ask_for_code(installed.grants);
@@ -226,20 +265,33 @@ impl Planner<'_> {
                     folder: component.folder.clone(),
                     names: names.filter(|path| path.name() != ".git").collect(),
                 };
-                plan.steps
-                    .push(plan::Step { label: "Copy the component's folder".into(), action: seed });
+                plan.steps.push(plan::Step {
+                    label: "Copy the component's folder".into(),
+                    action: seed,
+                });
             }
         }
         let kept = ["asset", VERSIONS].into_iter().filter_map(|name| {
-            Some((name.into(), plan.request.answers.get(&answer_key(name))?.into()))
+            Some((
+                name.into(),
+                plan.request.answers.get(&answer_key(name))?.into(),
+            ))
         });
-        let file_name = component.source.path.file_name().unwrap_or_default().to_string_lossy();
+        let file_name = component
+            .source
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
         let recipe = StoredRecipe {
             uses_library: true,
             ..StoredRecipe::new(&file_name, &component.source.text)
         };
         Ok(Receipt {
-            version: component.manifest.as_ref().and_then(|manifest| manifest.version.clone()),
+            version: component
+                .manifest
+                .as_ref()
+                .and_then(|manifest| manifest.version.clone()),
             answers: kept.collect(),
             ..Receipt::new(super::item_id(&component.id), component.name(), recipe)
         })
@@ -254,15 +306,26 @@ impl Planner<'_> {
                 action: Action::RetroDeck(Task::Forget { id: id.into() }),
             });
         }
-        let action = Action::Commit(if purge { Commit::Purge } else { Commit::Uninstall });
-        plan.steps.push(plan::Step { label: "Remove the component's folder".into(), action });
+        let action = Action::Commit(if purge {
+            Commit::Purge
+        } else {
+            Commit::Uninstall
+        });
+        plan.steps.push(plan::Step {
+            label: "Remove the component's folder".into(),
+            action,
+        });
         plan
     }
 }
 
 /// The answer that a receipt keeps under `name`.
 fn answer_key(name: &str) -> Key {
-    if name == VERSIONS { Key::VersionsFile } else { Key::Named(name.into()) }
+    if name == VERSIONS {
+        Key::VersionsFile
+    } else {
+        Key::Named(name.into())
+    }
 }
 
 impl Component {
@@ -273,6 +336,9 @@ impl Component {
                 || self.recipe.is_some() && self.source.text.contains(script)
         };
         retrodeck::SCRIPTS.iter().any(is_there)
-            || self.manifest.as_ref().is_some_and(|manifest| !manifest.menu.is_empty())
+            || self
+                .manifest
+                .as_ref()
+                .is_some_and(|manifest| !manifest.menu.is_empty())
     }
 }

@@ -82,34 +82,53 @@ impl Recipe {
     pub fn parse(source: &Source) -> Result<Self> {
         let document = source.parse()?;
         let (name, sources) = retrodeck::only_member(document.root())?;
-        let mut reader =
-            Reader { entries: Vec::new(), has_extras: has_extras(sources), warnings: Vec::new() };
+        let mut reader = Reader {
+            entries: Vec::new(),
+            has_extras: has_extras(sources),
+            warnings: Vec::new(),
+        };
         reader.sources(sources)?;
         if reader.entries.is_empty() {
             return Err(sources
                 .error(format!("the recipe of {name} has no sources"))
                 .remedy("add one"));
         }
-        Ok(Self { name: name.into(), entries: reader.entries, warnings: reader.warnings })
+        Ok(Self {
+            name: name.into(),
+            entries: reader.entries,
+            warnings: reader.warnings,
+        })
     }
 }
 
 fn one_or_many(node: Node) -> Result<Vec<Node>> {
-    if node.is_object() { Ok(vec![node]) } else { node.list() }
+    if node.is_object() {
+        Ok(vec![node])
+    } else {
+        node.list()
+    }
 }
 
 fn has_extras(sources: Node) -> bool {
     let has = |source: Node| {
         source.get("extras").is_some() || source.get("additional_sources").is_some_and(has_extras)
     };
-    one_or_many(sources).unwrap_or_default().into_iter().any(has)
+    one_or_many(sources)
+        .unwrap_or_default()
+        .into_iter()
+        .any(has)
 }
 
 /// `-` and `_` are the same in every type's name.
 fn named<T: Clone>(owner: Node, key: &str, table: &[(&str, T)]) -> Result<T> {
-    let (written, plain) = (owner.required_text(key)?, |name: &str| name.trim().replace('-', "_"));
-    table.iter().find(|row| plain(row.0) == plain(written)).map(|row| row.1.clone()).ok_or_else(
-        || match plain(written).as_str() {
+    let (written, plain) = (owner.required_text(key)?, |name: &str| {
+        name.trim().replace('-', "_")
+    });
+    table
+        .iter()
+        .find(|row| plain(row.0) == plain(written))
+        .map(|row| row.1.clone())
+        .ok_or_else(|| match plain(written).as_str() {
             "codeberg_release" => owner
                 .near(key)
                 .error("Codeberg releases are not supported")
@@ -118,8 +137,7 @@ fn named<T: Clone>(owner: Node, key: &str, table: &[(&str, T)]) -> Result<T> {
                 .near(key)
                 .error(format!("unknown `{key}` `{written}`"))
                 .remedy(text::suggest(written, table.iter().map(|row| row.0))),
-        },
-    )
+        })
 }
 
 fn optional(owner: Node, key: &str) -> Result<Option<String>> {
@@ -134,7 +152,8 @@ impl Reader {
                 self.each(node, "assets", |reader, asset| reader.asset(asset, false)),
                 self.each(node, "libs", Self::library),
                 self.each(node, "extras", |reader, asset| reader.asset(asset, true)),
-                node.optional("additional_sources", |more| self.sources(more)).map(drop),
+                node.optional("additional_sources", |more| self.sources(more))
+                    .map(drop),
             ])
         }))
         .map(drop)
@@ -146,7 +165,13 @@ impl Reader {
         key: &str,
         read: fn(&mut Self, Node) -> Result<()>,
     ) -> Result<()> {
-        gather(owner.optional_list(key)?.into_iter().map(|node| read(self, node))).map(drop)
+        gather(
+            owner
+                .optional_list(key)?
+                .into_iter()
+                .map(|node| read(self, node)),
+        )
+        .map(drop)
     }
 
     fn source(&mut self, node: Node) -> Result<()> {
@@ -160,8 +185,11 @@ impl Reader {
             .into_iter()
             .chain(PACKINGS.map(|row| row.0))
             .map(|name| (name, Extraction::Archive));
-        let extractions: Vec<_> =
-            plain.into_iter().chain(archives).chain([("appimage", Extraction::AppImage)]).collect();
+        let extractions: Vec<_> = plain
+            .into_iter()
+            .chain(archives)
+            .chain([("appimage", Extraction::AppImage)])
+            .collect();
         let mut version = optional(node, "version")?.filter(|version| !version.is_empty());
         match kind {
             SourceKind::FlatpakBundle => drop(
@@ -170,7 +198,8 @@ impl Reader {
             ),
             SourceKind::Http | SourceKind::Local => {}
             _ if version.is_none() => {
-                self.warnings.push(node.warning("there is no `version`, so `latest` is taken"));
+                self.warnings
+                    .push(node.warning("there is no `version`, so `latest` is taken"));
                 version = Some("latest".into());
             }
             _ => {}
@@ -199,13 +228,26 @@ impl Reader {
 
     fn asset(&mut self, node: Node, is_extra: bool) -> Result<()> {
         use AssetKind::*;
-        self.warnings.extend(node.unknown_keys(&["type", "source", "dest", "contents"]));
+        self.warnings
+            .extend(node.unknown_keys(&["type", "source", "dest", "contents"]));
         let skips_only_git = self.has_extras;
         let mut kinds = vec![
             ("file", File),
             ("file-rename", Rename),
-            ("dir", Dir { overwrites: true, skips_only_git }),
-            ("merge", Dir { overwrites: false, skips_only_git }),
+            (
+                "dir",
+                Dir {
+                    overwrites: true,
+                    skips_only_git,
+                },
+            ),
+            (
+                "merge",
+                Dir {
+                    overwrites: false,
+                    skips_only_git,
+                },
+            ),
             ("create", Create),
             ("symlink", Symlink),
             ("cleanup", Cleanup { is_dir: false }),
@@ -223,8 +265,11 @@ impl Reader {
             (false, _) => Ok::<_, Error>(optional(node, key)?.unwrap_or_default()),
         };
         let takes_folder = matches!(kind, File | Dir { .. });
-        let source =
-            field("source", kind != Create, takes_folder || matches!(kind, Pack(..) | Rename))?;
+        let source = field(
+            "source",
+            kind != Create,
+            takes_folder || matches!(kind, Pack(..) | Rename),
+        )?;
         let dest = field(
             "dest",
             !(matches!(kind, Cleanup { .. } | Script { .. }) || (is_extra && kind != Create)),
@@ -258,8 +303,9 @@ impl Reader {
                 .error(format!("the library `{name}` must be a file's name"))
                 .remedy("put its folder in `source`"));
         }
-        let has_runtime =
-            ["runtime_name", "runtime_version"].iter().any(|key| node.loose_text(key).is_some());
+        let has_runtime = ["runtime_name", "runtime_version"]
+            .iter()
+            .any(|key| node.loose_text(key).is_some());
         let runtime = has_runtime.then(|| {
             Ok::<_, Error>((
                 node.required_text("runtime_name")?.into(),
@@ -279,6 +325,10 @@ impl Reader {
 
 impl Entry {
     pub fn source_kind(&self) -> Option<SourceKind> {
-        if let Self::Source { kind, .. } = self { Some(*kind) } else { None }
+        if let Self::Source { kind, .. } = self {
+            Some(*kind)
+        } else {
+            None
+        }
     }
 }

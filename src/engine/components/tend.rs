@@ -35,7 +35,10 @@ impl Planner<'_> {
                 push(
                     &mut plan,
                     format!("Run {}", entry.command),
-                    Task::Command { id: id.clone(), command: entry.command.clone() },
+                    Task::Command {
+                        id: id.clone(),
+                        command: entry.command.clone(),
+                    },
                 );
             }
             Tending::Prepare { id, action } => {
@@ -44,12 +47,24 @@ impl Planner<'_> {
                     Ok(component) => vec![component],
                     // The older dialect's scripts test the name themselves, and may answer to others.
                     Err(error) => {
-                        vec![installed.iter().find(|it| it.has_shared_prepare()).ok_or(error)?]
+                        vec![
+                            installed
+                                .iter()
+                                .find(|it| it.has_shared_prepare())
+                                .ok_or(error)?,
+                        ]
                     }
                 };
-                plan.name =
-                    format!("{action} of {}", if id == "all" { "every component" } else { id });
-                prepare(&mut plan, &involved, action, Some(id).filter(|id| *id != "all"));
+                plan.name = format!(
+                    "{action} of {}",
+                    if id == "all" { "every component" } else { id }
+                );
+                prepare(
+                    &mut plan,
+                    &involved,
+                    action,
+                    Some(id).filter(|id| *id != "all"),
+                );
                 plan.notes.extend((action == "reset").then(|| "its settings and presets go back to their defaults; the old files go to the backups folder, and saves stay".into()));
             }
             Tending::Move { name, to } => {
@@ -65,13 +80,19 @@ impl Planner<'_> {
                 push(
                     &mut plan,
                     format!("Copy {} and check the copy", text::path(&from)),
-                    Task::CopyFolder { name: name.clone(), to: to.clone() },
+                    Task::CopyFolder {
+                        name: name.clone(),
+                        to: to.clone(),
+                    },
                 );
                 prepare(&mut plan, &involved, "postmove", None);
                 push(
                     &mut plan,
                     "Remove the old folder".into(),
-                    Task::RemoveCopied { from, to: to.clone() },
+                    Task::RemoveCopied {
+                        from,
+                        to: to.clone(),
+                    },
                 );
             }
         }
@@ -106,14 +127,18 @@ impl Planner<'_> {
         let is_meant = |known: &&String| Preset::value_in_words(known) == value;
         let exact = preset.values.iter().find(|known| *known == value);
         let Some(value) = exact.or(preset.values.iter().find(is_meant)) else {
-            return Err(Error::invalid(format!("`{value}` is not a value of {switch}"))
-                .remedy(text::suggest(value, preset.values.iter().map(String::as_str))));
+            return Err(
+                Error::invalid(format!("`{value}` is not a value of {switch}")).remedy(
+                    text::suggest(value, preset.values.iter().map(String::as_str)),
+                ),
+            );
         };
         let rivals = manifest.rivals(preset).filter(|rival| {
             value != preset.off() && settings.state(&component.id, rival) != rival.off()
         });
-        let mut changes: Vec<_> =
-            rivals.map(|rival| (rival.switch.clone(), rival.off().to_owned())).collect();
+        let mut changes: Vec<_> = rivals
+            .map(|rival| (rival.switch.clone(), rival.off().to_owned()))
+            .collect();
         let others: Vec<_> = changes
             .iter()
             .map(|(rival, _)| {
@@ -127,24 +152,35 @@ impl Planner<'_> {
         plan.changes = others;
         changes.push((switch.clone(), value.into()));
         plan.name = format!("{switch} of {}", component.manifest.name);
-        plan.code.extend(
-            component
-                .functions()
-                .map(|_| format!("the functions file of {}, to read its variables", component.id)),
-        );
-        let has_commands = manifest.rivals(preset).chain([preset]).any(|it| it.runs_commands());
-        plan.code.extend(has_commands.then(|| format!("the commands of the preset {switch}")));
+        plan.code.extend(component.functions().map(|_| {
+            format!(
+                "the functions file of {}, to read its variables",
+                component.id
+            )
+        }));
+        let has_commands = manifest
+            .rivals(preset)
+            .chain([preset])
+            .any(|it| it.runs_commands());
+        plan.code
+            .extend(has_commands.then(|| format!("the commands of the preset {switch}")));
         push(
             plan,
             format!("Set {switch} to {}", Preset::value_in_words(value)),
-            Task::Presets { id: component.id.clone(), changes },
+            Task::Presets {
+                id: component.id.clone(),
+                changes,
+            },
         );
         Ok(())
     }
 }
 
 fn push(plan: &mut Plan, label: String, task: Task) {
-    plan.steps.push(Step { label, action: Action::RetroDeck(task) });
+    plan.steps.push(Step {
+        label,
+        action: Action::RetroDeck(task),
+    });
 }
 
 /// `typed` is the name that the scripts are to see, if not each component's own.
@@ -152,7 +188,9 @@ fn prepare(plan: &mut Plan, components: &[&Installed], action: &str, typed: Opti
     for component in components {
         let name = typed.unwrap_or(&component.id).clone();
         plan.code.extend(
-            component.can_prepare().then(|| format!("the prepare script of {}", component.id)),
+            component
+                .can_prepare()
+                .then(|| format!("the prepare script of {}", component.id)),
         );
         plan.warnings.extend(
             (!component.can_prepare() && action != "reset")
@@ -162,7 +200,11 @@ fn prepare(plan: &mut Plan, components: &[&Installed], action: &str, typed: Opti
             push(
                 plan,
                 format!("{name}: {action}"),
-                Task::Prepare { id: component.id.clone(), name, action: action.into() },
+                Task::Prepare {
+                    id: component.id.clone(),
+                    name,
+                    action: action.into(),
+                },
             );
         }
     }

@@ -27,21 +27,32 @@ pub struct Versions {
 impl Versions {
     /// `given`, or else the first found beside the recipe or in its repository.
     pub fn find(given: Option<&Path>, folder: &Path, repo_root: &Path) -> Result<Self> {
-        let places =
-            [folder.to_owned(), repo_root.join("automation-tools/alchemist"), repo_root.to_owned()];
+        let places = [
+            folder.to_owned(),
+            repo_root.join("automation-tools/alchemist"),
+            repo_root.to_owned(),
+        ];
         let usual = places.iter().flat_map(|place| {
             ["desired_versions.sh", "version_policy.sh"].map(|name| place.join(name))
         });
         // A link could have any of the user's files read as variables.
         let is_plain = |file: &PathBuf| file.symlink_metadata().is_ok_and(|about| about.is_file());
         let usual = usual.into_iter().find(is_plain);
-        let mut versions = Self { file: given.map(Path::to_owned).or(usual), ..Self::default() };
+        let mut versions = Self {
+            file: given.map(Path::to_owned).or(usual),
+            ..Self::default()
+        };
         let pins = versions
             .file
             .as_ref()
             .filter(|file| file.ends_with("version_policy.sh"))
             .map(|file| file.with_file_name("version_pins.sh"));
-        for file in versions.file.clone().into_iter().chain(pins.filter(is_plain)) {
+        for file in versions
+            .file
+            .clone()
+            .into_iter()
+            .chain(pins.filter(is_plain))
+        {
             let unreadable = |error| {
                 Error::invalid(format!("cannot read the versions file {}", file.display()))
                     .why(describe_io(&error))
@@ -92,8 +103,10 @@ impl Versions {
     /// `None` if the line is more than an assignment.
     fn value(&self, mut rest: &str) -> Option<(String, Option<String>)> {
         let (mut value, mut is_quoted, mut doubt) = (String::new(), false, None);
-        while let Some(c) =
-            rest.chars().next().filter(|c| is_quoted || !matches!(c, ' ' | '\t' | ';'))
+        while let Some(c) = rest
+            .chars()
+            .next()
+            .filter(|c| is_quoted || !matches!(c, ' ' | '\t' | ';'))
         {
             let after = &rest[c.len_utf8()..];
             let (piece, next) = match c {
@@ -101,9 +114,9 @@ impl Versions {
                     is_quoted ^= true;
                     (String::new(), after)
                 }
-                '\'' if !is_quoted => {
-                    after.split_once('\'').map(|(text, next)| (text.to_owned(), next))?
-                }
+                '\'' if !is_quoted => after
+                    .split_once('\'')
+                    .map(|(text, next)| (text.to_owned(), next))?,
                 '\\' if after.starts_with(['"', '$', '\\', '`']) => {
                     (after[..1].to_owned(), &after[1..])
                 }
@@ -129,7 +142,10 @@ impl Versions {
                         });
                         doubt = doubt.or(unset).or(self.doubts.get(*name).cloned());
                         (
-                            self.values.get(*name).map_or(*written, String::as_str).to_owned(),
+                            self.values
+                                .get(*name)
+                                .map_or(*written, String::as_str)
+                                .to_owned(),
                             &rest[written.len()..],
                         )
                     }
@@ -148,7 +164,10 @@ impl Versions {
         for name in self.values.clone().into_keys() {
             if let Some(prefix) = name.strip_suffix("_VERSION_POLICY") {
                 let pin = format!("{prefix}_PINNED_VERSION");
-                let is_pinned = self.values.get(&pin).is_some_and(|pinned| !pinned.is_empty());
+                let is_pinned = self
+                    .values
+                    .get(&pin)
+                    .is_some_and(|pinned| !pinned.is_empty());
                 let from = if is_pinned { &pin } else { &name };
                 let (value, doubt) = (self.values[from].clone(), self.doubts.get(from).cloned());
                 self.set(format!("{prefix}_DESIRED_VERSION"), value, doubt);
@@ -168,13 +187,20 @@ fn to_closing_bracket(text: &str) -> Option<(&str, &str)> {
 
 /// What `date +FORMAT` prints, for a format of year, month and day.
 fn date(command: &str) -> Option<String> {
-    let format = command.trim().strip_prefix("date ")?.replace(['"', '\''], "");
+    let format = command
+        .trim()
+        .strip_prefix("date ")?
+        .replace(['"', '\''], "");
     let today = jiff::Zoned::now();
-    let parts = [("%Y", today.year()), ("%m", today.month().into()), ("%d", today.day().into())];
-    let filled =
-        parts.iter().fold(format.trim().strip_prefix('+')?.to_owned(), |text, (sign, number)| {
-            text.replace(sign, &format!("{number:02}"))
-        });
+    let parts = [
+        ("%Y", today.year()),
+        ("%m", today.month().into()),
+        ("%d", today.day().into()),
+    ];
+    let filled = parts.iter().fold(
+        format.trim().strip_prefix('+')?.to_owned(),
+        |text, (sign, number)| text.replace(sign, &format!("{number:02}")),
+    );
     (!filled.contains('%')).then_some(filled)
 }
 
@@ -199,13 +225,22 @@ mod tests {
         let value = |name| versions.values.get(name).map(String::as_str);
         assert_eq!(
             ["A", "B", "C", "D", "E"].map(value),
-            [Some("a #b"), Some("a #b-a #b"), Some("$A"), None, Some("x-unknown")]
+            [
+                Some("a #b"),
+                Some("a #b-a #b"),
+                Some("$A"),
+                None,
+                Some("x-unknown")
+            ]
         );
         assert_eq!(
             ["K_DESIRED_VERSION", "L_DESIRED_VERSION"].map(value),
             [Some("latest"), Some("v2")]
         );
-        assert_eq!(value("F"), Some(jiff::Zoned::now().year().to_string().as_str()));
+        assert_eq!(
+            value("F"),
+            Some(jiff::Zoned::now().year().to_string().as_str())
+        );
         assert_eq!(Vec::from_iter(versions.doubts.keys()), ["E"]);
     }
 

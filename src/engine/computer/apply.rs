@@ -19,8 +19,11 @@ use crate::engine::{
 };
 
 fn mismatch(path: &RelPath, is: &str, must_be: &str) -> Error {
-    Error::failed(format!("{} is a {is}, where a {must_be} must be", game_path(path)))
-        .remedy("move it away, or change the bundle")
+    Error::failed(format!(
+        "{} is a {is}, where a {must_be} must be",
+        game_path(path)
+    ))
+    .remedy("move it away, or change the bundle")
 }
 
 impl Workshop<'_> {
@@ -29,11 +32,20 @@ impl Workshop<'_> {
         let at = |path: &GamePath| path.below_root(&user);
         match op {
             Op::Folder(path) => self.make_folder(&at(path), &user)?,
-            Op::File { path, text, is_source: true } => {
-                self.put(&at(path), &text.replace(HOME, &game_path(&user.home())), false)?
-            }
+            Op::File {
+                path,
+                text,
+                is_source: true,
+            } => self.put(
+                &at(path),
+                &text.replace(HOME, &game_path(&user.home())),
+                false,
+            )?,
             Op::File { path, text, .. } => self.put(&at(path), text, false)?,
-            Op::User { user: new, password } => {
+            Op::User {
+                user: new,
+                password,
+            } => {
                 self.table.add_user(new).password_md5 = Some(password.md5.clone());
                 self.make_folder(&new.home(), new)?;
             }
@@ -48,12 +60,19 @@ impl Workshop<'_> {
                 .groups
                 .retain(|other| other != group),
             Op::RemoveUser { user, with_home } => self.remove_user(user, *with_home)?,
-            Op::Set { path, what, recursive } => self.set(&at(path), what, *recursive)?,
+            Op::Set {
+                path,
+                what,
+                recursive,
+            } => self.set(&at(path), what, *recursive)?,
             Op::Build { source, target } => {
                 let lines = self.link(source)?;
                 self.put(
                     &at(target),
-                    &lines.iter().map(|line| line.text.as_str()).collect::<String>(),
+                    &lines
+                        .iter()
+                        .map(|line| line.text.as_str())
+                        .collect::<String>(),
                     true,
                 )?;
                 self.linked.insert(at(target), lines);
@@ -63,9 +82,9 @@ impl Workshop<'_> {
             Op::Test { name, source } => return self.test(name, source),
             Op::Exec { cmd, args } => return self.exec(cmd, args),
             Op::Copy { from, to } => self.copy_all(&at(from), &at(to), "copy")?,
-            Op::Move { from, to } => {
-                self.copy_all(&at(from), &at(to), "move").and_then(|()| self.remove(&at(from)))?
-            }
+            Op::Move { from, to } => self
+                .copy_all(&at(from), &at(to), "move")
+                .and_then(|()| self.remove(&at(from)))?,
             Op::Delete(path) => {
                 if self.existing(&at(path))?.is_dir() && !self.copy.list(&at(path))?.is_empty() {
                     return Err(Error::failed(format!("cannot delete {path}"))
@@ -84,13 +103,20 @@ impl Workshop<'_> {
                 .remedy("correct the path, or add the block that makes it")
         };
         if path.is_root() {
-            return Ok(Found { path: path.clone(), kind: FoundKind::Dir { mode: 0o755 } });
+            return Ok(Found {
+                path: path.clone(),
+                kind: FoundKind::Dir { mode: 0o755 },
+            });
         }
         self.copy.find(path)?.ok_or_else(absent)
     }
 
     fn with_contents(&self, found: Found) -> Result<Vec<Found>> {
-        let mut inside = if found.is_dir() { self.copy.walk(&found.path)? } else { Vec::new() };
+        let mut inside = if found.is_dir() {
+            self.copy.walk(&found.path)?
+        } else {
+            Vec::new()
+        };
         inside.retain(|found| found.path.to_string() != TABLE);
         Ok([vec![found], inside].concat())
     }
@@ -106,8 +132,10 @@ impl Workshop<'_> {
                 return Err(mismatch(&folder, "file", "folder"));
             }
             self.copy.create_dir(&folder)?;
-            self.table
-                .set(&folder, Entry::new(if folder == *path { owner } else { &self.user }, true));
+            self.table.set(
+                &folder,
+                Entry::new(if folder == *path { owner } else { &self.user }, true),
+            );
         }
         self.touched.extend(path.lineage());
         Ok(())
@@ -128,7 +156,11 @@ impl Workshop<'_> {
         self.spare(path, text.as_bytes())?;
         let entry = Entry {
             program,
-            ..self.table.get(path).cloned().unwrap_or_else(|| Entry::new(&self.user, true))
+            ..self
+                .table
+                .get(path)
+                .cloned()
+                .unwrap_or_else(|| Entry::new(&self.user, true))
         };
         self.copy
             .remove(path)
@@ -146,13 +178,21 @@ impl Workshop<'_> {
                 .remedy("install as another user (`--user`)"));
         }
         self.table.users.remove(user);
-        if with_home { self.remove(&user.home()) } else { Ok(()) }
+        if with_home {
+            self.remove(&user.home())
+        } else {
+            Ok(())
+        }
     }
 
     fn set(&mut self, path: &RelPath, what: &Attribute, recursive: bool) -> Result<()> {
         self.copy.follow(path)?;
         let found = self.existing(path)?;
-        for found in if recursive { self.with_contents(found)? } else { vec![found] } {
+        for found in if recursive {
+            self.with_contents(found)?
+        } else {
+            vec![found]
+        } {
             let mut entry = self.entry_of(&found);
             match what {
                 Attribute::Mode(change) => entry.mode = change.applied_to(&entry.mode),
@@ -179,7 +219,10 @@ impl Workshop<'_> {
         if real(to).starts_with(real(from))
             || verb == "move"
                 && from.is_within(to)
-                && self.copy.look(&from.moved(to, from).unwrap_or_default())?.is_some()
+                && self
+                    .copy
+                    .look(&from.moved(to, from).unwrap_or_default())?
+                    .is_some()
         {
             return Err(Error::failed(format!(
                 "cannot {verb} {} to {}",
@@ -190,8 +233,10 @@ impl Workshop<'_> {
             .remedy("choose a place outside it"));
         }
         for found in self.with_contents(found)? {
-            let (dest, entry) =
-                (found.path.moved(from, to).unwrap_or_default(), self.entry_of(&found));
+            let (dest, entry) = (
+                found.path.moved(from, to).unwrap_or_default(),
+                self.entry_of(&found),
+            );
             if found.is_dir() {
                 let is_new = self.copy.look(&dest)?.is_none();
                 self.make_folder(&dest, &entry.owner)?;
@@ -205,8 +250,12 @@ impl Workshop<'_> {
                 .remove(&dest)
                 .and_then(|()| self.write(&dest, &body[..], entry.host_mode()))?;
             self.table.set(&dest, entry);
-            self.linked
-                .extend(self.linked.get(&found.path).cloned().map(|lines| (dest.clone(), lines)));
+            self.linked.extend(
+                self.linked
+                    .get(&found.path)
+                    .cloned()
+                    .map(|lines| (dest.clone(), lines)),
+            );
             self.touched.insert(dest);
         }
         Ok(())
@@ -229,7 +278,10 @@ impl Workshop<'_> {
     pub(super) fn link(&self, source: &GamePath) -> Result<Vec<MergedLine>> {
         let read = |path: &GamePath| {
             let path = path.below_root(&self.user);
-            let mut origins = self.edition.iter().flat_map(|edition| &edition.script.origins);
+            let mut origins = self
+                .edition
+                .iter()
+                .flat_map(|edition| &edition.script.origins);
             let name = origins
                 .find(|it| it.0.below_root(&self.user) == path)
                 .map_or_else(|| game_path(&path), |it| it.1.clone());

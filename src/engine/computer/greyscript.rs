@@ -34,7 +34,10 @@ pub struct MergedLine {
 
 /// Drops comments and the blanks at the ends of lines. Line N stays line N, and strings stay whole.
 pub fn slim(source: &str) -> Slimmed {
-    let source = source.strip_prefix('\u{feff}').unwrap_or(source).replace("\r\n", "\n");
+    let source = source
+        .strip_prefix('\u{feff}')
+        .unwrap_or(source)
+        .replace("\r\n", "\n");
     let mut in_string = false;
     let slim_line = |line: &str| {
         let starts_in_string = in_string;
@@ -43,9 +46,18 @@ pub fn slim(source: &str) -> Slimmed {
             !in_string && line.as_bytes()[at..].starts_with(b"//")
         });
         let code = &line[..comment.unwrap_or(line.len())];
-        let code = if starts_in_string { code } else { code.trim_start_matches(BLANKS) };
+        let code = if starts_in_string {
+            code
+        } else {
+            code.trim_start_matches(BLANKS)
+        };
         Line {
-            text: if in_string { code } else { code.trim_end_matches(BLANKS) }.into(),
+            text: if in_string {
+                code
+            } else {
+                code.trim_end_matches(BLANKS)
+            }
+            .into(),
             starts_in_string,
         }
     };
@@ -57,15 +69,27 @@ pub fn slim(source: &str) -> Slimmed {
 
 /// Whether the game would take any part of `line` for an import.
 pub fn has_call(line: &str) -> bool {
-    line.split(CALL).skip(1).any(|rest| rest.trim_start_matches(BLANKS).starts_with('('))
+    line.split(CALL)
+        .skip(1)
+        .any(|rest| rest.trim_start_matches(BLANKS).starts_with('('))
 }
 
 impl Line {
     /// The path, if the line is wholly one import.
     pub fn import(&self) -> Option<&str> {
-        let rest = self.text.strip_prefix(CALL).filter(|_| !self.starts_in_string)?;
-        let inside = rest.trim_start().strip_prefix('(')?.strip_suffix(')')?.trim();
-        inside.strip_prefix('"')?.strip_suffix('"').filter(|path| !path.contains('"'))
+        let rest = self
+            .text
+            .strip_prefix(CALL)
+            .filter(|_| !self.starts_in_string)?;
+        let inside = rest
+            .trim_start()
+            .strip_prefix('(')?
+            .strip_suffix(')')?
+            .trim();
+        inside
+            .strip_prefix('"')?
+            .strip_suffix('"')
+            .filter(|path| !path.contains('"'))
     }
 }
 
@@ -79,8 +103,10 @@ pub fn link(
     let (mut merged, mut seen) = (Vec::new(), HashSet::new());
     for (number, line) in (1..).zip(text.split_inclusive('\n')) {
         let (mut open, mut done) = (String::new(), 0);
-        for call in
-            CALLS.iter().filter(|_| line.contains(CALL)).flat_map(|calls| calls.captures_iter(line))
+        for call in CALLS
+            .iter()
+            .filter(|_| line.contains(CALL))
+            .flat_map(|calls| calls.captures_iter(line))
         {
             let (Some(whole), Some((file, pasted))) = (call.get(0), read(&call[1])?) else {
                 continue;
@@ -101,7 +127,11 @@ pub fn link(
                 }));
             }
         }
-        merged.push(MergedLine { file: name.into(), line: number, text: open + &line[done..] });
+        merged.push(MergedLine {
+            file: name.into(),
+            line: number,
+            text: open + &line[done..],
+        });
     }
     Ok(merged)
 }
@@ -119,7 +149,12 @@ mod tests {
     use super::*;
 
     fn slimmed(source: &str) -> String {
-        slim(source).lines.into_iter().map(|line| line.text).collect::<Vec<_>>().join("\n")
+        slim(source)
+            .lines
+            .into_iter()
+            .map(|line| line.text)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     #[test]

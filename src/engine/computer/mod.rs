@@ -82,11 +82,19 @@ pub struct Edition {
 impl Applied {
     /// What it put at `path`.
     fn shipped(&self, path: &RelPath) -> Option<&Record> {
-        self.files.files.get(path).or_else(|| self.loose.files.get(path))
+        self.files
+            .files
+            .get(path)
+            .or_else(|| self.loose.files.get(path))
     }
 
     fn all_shipped(&self) -> BTreeMap<RelPath, Record> {
-        self.loose.files.clone().into_iter().chain(self.files.files.clone()).collect()
+        self.loose
+            .files
+            .clone()
+            .into_iter()
+            .chain(self.files.files.clone())
+            .collect()
     }
 }
 
@@ -97,37 +105,56 @@ impl Computer {
                 .inspect_err(|error| watch.warn(error.in_full()))
                 .ok()?
         };
-        Ok(Area::Computers.targets(data_dir)?.into_iter().filter_map(load).collect())
+        Ok(Area::Computers
+            .targets(data_dir)?
+            .into_iter()
+            .filter_map(load)
+            .collect())
     }
 
     /// The one at `root`, or the default one; with no bundles if it is new.
     pub fn at(root: Option<&Path>, data_dir: &Path) -> Result<Self> {
         let default = path::real(&Self::default().folder(data_dir));
-        let new =
-            Self { root: root.map(path::real).filter(|root| *root != default), ..Self::default() };
+        let new = Self {
+            root: root.map(path::real).filter(|root| *root != default),
+            ..Self::default()
+        };
         Ok(store::load(&new.target().at(data_dir).root().join(RECORD))?.unwrap_or(new))
     }
 
     pub fn target(&self) -> TargetId {
-        self.root.as_ref().map_or(TargetId::named(Area::Computers, "default"), |root| {
-            TargetId::new(Area::Computers, &root.to_string_lossy())
-        })
+        self.root
+            .as_ref()
+            .map_or(TargetId::named(Area::Computers, "default"), |root| {
+                TargetId::new(Area::Computers, &root.to_string_lossy())
+            })
     }
 
     pub fn folder(&self, data_dir: &Path) -> PathBuf {
-        self.root.clone().unwrap_or_else(|| data_dir.join("computer"))
+        self.root
+            .clone()
+            .unwrap_or_else(|| data_dir.join("computer"))
     }
 
     pub fn verify(&self, id: &str, data_dir: &Path, watch: Watch) -> Result<Verdict> {
-        let (root, meter, mut verdict) =
-            (Tree::open_if_present(&self.folder(data_dir))?, watch.meter(None), Verdict::default());
+        let (root, meter, mut verdict) = (
+            Tree::open_if_present(&self.folder(data_dir))?,
+            watch.meter(None),
+            Verdict::default(),
+        );
         let (mut recorder, files) = (
             Recorder::new(&meter),
-            self.bundles.get(id).into_iter().flat_map(|applied| &applied.files.files),
+            self.bundles
+                .get(id)
+                .into_iter()
+                .flat_map(|applied| &applied.files.files),
         );
         for (path, record) in files.filter(|file| *file.1 != Record::Dir) {
             verdict.checked += 1;
-            match root.as_ref().and_then(|root| Some((root, root.find(path).ok()??))) {
+            match root
+                .as_ref()
+                .and_then(|root| Some((root, root.find(path).ok()??)))
+            {
                 None => verdict.missing.push(path.clone()),
                 Some((root, found))
                     if recorder.try_record(root, &found)?.as_ref() != Some(record) =>

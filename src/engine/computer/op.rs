@@ -126,7 +126,10 @@ impl Op {
             | Self::Delete(path)
             | Self::Test { source: path, .. }
             | Self::Exec { cmd: path, .. } => vec![path],
-            Self::Build { source: from, target: to }
+            Self::Build {
+                source: from,
+                target: to,
+            }
             | Self::Copy { from, to }
             | Self::Move { from, to } => vec![from, to],
             _ => Vec::new(),
@@ -169,13 +172,21 @@ impl fmt::Display for Op {
                 if *with_home { " and their home" } else { "" }
             ),
             Self::LeaveGroup { user, group } => write!(f, "Take {user} out of the group {group}"),
-            Self::Set { path, what, recursive } => {
+            Self::Set {
+                path,
+                what,
+                recursive,
+            } => {
                 let (verb, value) = match what {
                     Attribute::Mode(change) => ("chmod", &change.0),
                     Attribute::Owner(name) => ("chown", &name.0),
                     Attribute::Group(name) => ("chgroup", &name.0),
                 };
-                write!(f, "{verb} {}{value} {path}", if *recursive { "-R " } else { "" })
+                write!(
+                    f,
+                    "{verb} {}{value} {path}",
+                    if *recursive { "-R " } else { "" }
+                )
             }
             Self::Build { source, target } => write!(f, "Build {target} from {source}"),
             Self::Test { name, .. } => write!(f, "Test {name}"),
@@ -193,7 +204,11 @@ impl fmt::Display for Op {
 
 /// What follows `~/` in an argument that is a path in the home.
 pub fn below_home(arg: &str) -> Option<&str> {
-    if arg == "~" { Some("") } else { arg.strip_prefix("~/") }
+    if arg == "~" {
+        Some("")
+    } else {
+        arg.strip_prefix("~/")
+    }
 }
 
 impl TryFrom<String> for ModeChange {
@@ -207,8 +222,10 @@ impl TryFrom<String> for ModeChange {
             {
                 Ok(Self(text))
             }
-            _ => Err(Error::invalid(format!("the game knows no permissions `{text}`"))
-                .remedy("write one of u, g or o, then + or -, then some of rwx, as in `g+rx`")),
+            _ => Err(
+                Error::invalid(format!("the game knows no permissions `{text}`"))
+                    .remedy("write one of u, g or o, then + or -, then some of rwx, as in `g+rx`"),
+            ),
         }
     }
 }
@@ -244,7 +261,9 @@ impl Name {
             Error::invalid(format!("`{text}` cannot be a user's or a group's name"))
                 .remedy("use 1 to 15 letters and digits, as the game demands")
         };
-        is_account_word(text).then(|| Self(text.into())).ok_or_else(refusal)
+        is_account_word(text)
+            .then(|| Self(text.into()))
+            .ok_or_else(refusal)
     }
 
     pub fn root() -> Self {
@@ -269,7 +288,10 @@ impl Password {
                 .remedy("use 1 to 15 letters and digits")
         };
         is_account_word(text)
-            .then(|| Self { md5: hex::encode(Md5::digest(text)), written: text.into() })
+            .then(|| Self {
+                md5: hex::encode(Md5::digest(text)),
+                written: text.into(),
+            })
             .ok_or_else(refusal)
     }
 }
@@ -295,12 +317,17 @@ impl GamePath {
         let is_absolute = written.starts_with(['/', '\\']);
         let in_home = !is_absolute && parts.first().is_some_and(|first| first == "~");
         if !is_absolute && !in_home {
-            return Err(refusal("it is relative".into(), "start it with `~/` or `/`"));
+            return Err(refusal(
+                "it is relative".into(),
+                "start it with `~/` or `/`",
+            ));
         }
         parts.drain(..usize::from(in_home));
         let is_fine = |part: &String| {
             part.len() <= LONGEST_NAME
-                && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(&byte))
+                && part
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b"_.-".contains(&byte))
         };
         match parts.iter().find(|part| *part == ".." || !is_fine(part)) {
             Some(part) if part == ".." => {
@@ -319,7 +346,10 @@ impl GamePath {
     }
 
     pub fn home_of(user: &Name) -> Self {
-        Self { in_home: false, parts: vec!["home".into(), user.to_string()] }
+        Self {
+            in_home: false,
+            parts: vec!["home".into(), user.to_string()],
+        }
     }
 
     pub fn is_within(&self, folder: &Self) -> bool {
@@ -327,29 +357,49 @@ impl GamePath {
     }
 
     pub fn scratch() -> Self {
-        Self { in_home: true, parts: vec![".tmp".into()] }
+        Self {
+            in_home: true,
+            parts: vec![".tmp".into()],
+        }
     }
 
     pub fn child(&self, name: &str) -> Self {
-        Self { parts: [&self.parts[..], &[name.into()]].concat(), ..*self }
+        Self {
+            parts: [&self.parts[..], &[name.into()]].concat(),
+            ..*self
+        }
     }
 
     /// `None` for `~` and `/`.
     pub fn split(&self) -> Option<(Self, &str)> {
         let (name, above) = self.parts.split_last()?;
-        Some((Self { parts: above.into(), ..*self }, name))
+        Some((
+            Self {
+                parts: above.into(),
+                ..*self
+            },
+            name,
+        ))
     }
 
     /// Itself and the folders above it, less `~` or `/`.
     pub fn lineage(&self) -> impl Iterator<Item = Self> {
-        (1..=self.parts.len()).map(|length| Self { parts: self.parts[..length].into(), ..*self })
+        (1..=self.parts.len()).map(|length| Self {
+            parts: self.parts[..length].into(),
+            ..*self
+        })
     }
 
     /// Where it would be if `from` were `to`.
     pub fn moved(&self, from: &Self, to: &Self) -> Option<Self> {
-        let rest =
-            self.parts.strip_prefix(&from.parts[..]).filter(|_| self.in_home == from.in_home)?;
-        Some(Self { parts: [&to.parts[..], rest].concat(), ..*to })
+        let rest = self
+            .parts
+            .strip_prefix(&from.parts[..])
+            .filter(|_| self.in_home == from.in_home)?;
+        Some(Self {
+            parts: [&to.parts[..], rest].concat(),
+            ..*to
+        })
     }
 
     /// As a source spells it.
@@ -358,11 +408,14 @@ impl GamePath {
     }
 
     pub fn below_root(&self, user: &Name) -> RelPath {
-        self.parts
-            .iter()
-            .fold(if self.in_home { user.home() } else { RelPath::root() }, |path, part| {
-                path.child(part)
-            })
+        self.parts.iter().fold(
+            if self.in_home {
+                user.home()
+            } else {
+                RelPath::root()
+            },
+            |path, part| path.child(part),
+        )
     }
 }
 
@@ -371,7 +424,12 @@ impl fmt::Display for GamePath {
         match (self.in_home, self.parts.is_empty()) {
             (true, true) => f.write_str("~"),
             (in_home, _) => {
-                write!(f, "{}/{}", if in_home { "~" } else { "" }, self.parts.join("/"))
+                write!(
+                    f,
+                    "{}/{}",
+                    if in_home { "~" } else { "" },
+                    self.parts.join("/")
+                )
             }
         }
     }

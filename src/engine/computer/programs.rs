@@ -33,7 +33,9 @@ fn skipped() -> Done {
 impl Workshop<'_> {
     pub(super) fn test(&mut self, name: &str, source: &GamePath) -> Result<Done> {
         let lines = self.link(source)?;
-        let Some(greybel) = process::find_program(GREYBEL) else { return Ok(skipped()) };
+        let Some(greybel) = process::find_program(GREYBEL) else {
+            return Ok(skipped());
+        };
         let text: String = lines.iter().map(|line| line.text.as_str()).collect();
         self.interpret(
             &greybel,
@@ -42,7 +44,8 @@ impl Workshop<'_> {
             &[],
             Some(TEST_LIMIT),
         )?;
-        self.watch.note("ran; a failure that it only prints is not detected");
+        self.watch
+            .note("ran; a failure that it only prints is not detected");
         Ok(Done::saying("ran"))
     }
 
@@ -50,7 +53,9 @@ impl Workshop<'_> {
         let (path, name) = (cmd.below_root(&self.user), cmd.to_string());
         let (head, entry) = (self.read(&path, 4)?, self.entry_of(&self.existing(&path)?));
         let refusal = |why: &str, remedy: &str| {
-            Err(Error::failed(format!("cannot run {cmd}")).why(why).remedy(remedy))
+            Err(Error::failed(format!("cannot run {cmd}"))
+                .why(why)
+                .remedy(remedy))
         };
         let in_home = |home: PathBuf| {
             args.iter().map(move |arg| {
@@ -74,16 +79,22 @@ impl Workshop<'_> {
             );
         }
         if entry.program {
-            let Some(greybel) = process::find_program(GREYBEL) else { return Ok(skipped()) };
+            let Some(greybel) = process::find_program(GREYBEL) else {
+                return Ok(skipped());
+            };
             let params: Vec<_> = in_home(self.user.home().under("/".as_ref())).collect();
             self.interpret(
                 &greybel,
                 &name,
-                (&self.read(&path, u64::MAX)?, self.linked.get(&path).map_or(&[], Vec::as_slice)),
+                (
+                    &self.read(&path, u64::MAX)?,
+                    self.linked.get(&path).map_or(&[], Vec::as_slice),
+                ),
                 &params,
                 None,
             )?;
-            self.watch.note("it acted on greybel's simulated computer, not on this folder");
+            self.watch
+                .note("it acted on greybel's simulated computer, not on this folder");
             return Ok(Done::saying("ran in greybel's simulation"));
         }
         if !head.starts_with(b"#!") && head != b"\x7fELF" {
@@ -106,7 +117,11 @@ impl Workshop<'_> {
 
     /// Where a program finds `path`.
     fn seen(&self, path: &RelPath) -> PathBuf {
-        path.under(if self.grants.no_sandbox { self.copy.path() } else { &self.root })
+        path.under(if self.grants.no_sandbox {
+            self.copy.path()
+        } else {
+            &self.root
+        })
     }
 
     fn interpret(
@@ -123,8 +138,10 @@ impl Workshop<'_> {
             .into_iter()
             .chain(params.first().map(|_| "--params".into()))
             .chain(params.to_vec());
-        let (number, pattern) =
-            (Mutex::new(None), regex_lite::Regex::new(r"(?:\.src:|[Ll]ine )(\d+)").ok());
+        let (number, pattern) = (
+            Mutex::new(None),
+            regex_lite::Regex::new(r"(?:\.src:|[Ll]ine )(\d+)").ok(),
+        );
         let report = |report: Report| {
             if let (Report::Output(line), Some(pattern)) = (&report, &pattern) {
                 let mut number = number.lock().unwrap_or_else(PoisonError::into_inner);
@@ -135,8 +152,16 @@ impl Workshop<'_> {
             }
             (self.watch.report)(report);
         };
-        let result =
-            self.run(greybel, args.collect(), name, limit, Watch { report: &report, ..self.watch });
+        let result = self.run(
+            greybel,
+            args.collect(),
+            name,
+            limit,
+            Watch {
+                report: &report,
+                ..self.watch
+            },
+        );
         let origin = number
             .into_inner()
             .ok()
@@ -146,8 +171,11 @@ impl Workshop<'_> {
             .map(|(number, line)| format!(" (its line {number} is {}:{})", line.file, line.line))
             .unwrap_or_default();
         let explain = |error: Error| match error.kind {
-            ErrorKind::Failed => Error { why: error.why.map(|why| why + &place), ..error }
-                .remedy("correct the source; `--skip-tests` leaves a bundle's tests out"),
+            ErrorKind::Failed => Error {
+                why: error.why.map(|why| why + &place),
+                ..error
+            }
+            .remedy("correct the source; `--skip-tests` leaves a bundle's tests out"),
             _ => error,
         };
         result.map_err(explain).and(self.copy.remove(&file))
@@ -171,13 +199,20 @@ impl Workshop<'_> {
         let (table, home) = (self.save_table()?, self.seen(&self.user.home()));
         // The Node edition of greybel needs the packages beside it.
         let packages = program.canonicalize().ok().and_then(|real| {
-            Some(real.ancestors().find(|at| at.ends_with("node_modules"))?.to_owned())
+            Some(
+                real.ancestors()
+                    .find(|at| at.ends_with("node_modules"))?
+                    .to_owned(),
+            )
         });
         let confined = Confined {
             args,
             env: vec![("HOME".into(), home.clone().into())],
             writable: vec![(self.copy.path().into(), self.root.clone())],
-            inputs: packages.filter(|_| !program.starts_with(&self.root)).into_iter().collect(),
+            inputs: packages
+                .filter(|_| !program.starts_with(&self.root))
+                .into_iter()
+                .collect(),
             mounts: vec![Mount::ReadOnly {
                 real: self.copy.host_path(&table),
                 seen: self.seen(&table),
@@ -185,6 +220,11 @@ impl Workshop<'_> {
             network: self.grants.network,
             ..Confined::new(program, &home)
         };
-        process::run_within(confined.command(self.grants.no_sandbox)?, name, watch, limit)
+        process::run_within(
+            confined.command(self.grants.no_sandbox)?,
+            name,
+            watch,
+            limit,
+        )
     }
 }

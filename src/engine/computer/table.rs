@@ -40,7 +40,11 @@ pub struct Entry {
 }
 
 pub fn game_path(path: &RelPath) -> String {
-    if path.is_root() { "/".into() } else { format!("/{path}") }
+    if path.is_root() {
+        "/".into()
+    } else {
+        format!("/{path}")
+    }
 }
 
 impl Entry {
@@ -55,7 +59,11 @@ impl Entry {
 
     /// All of the mode that the host's file shows.
     pub fn host_mode(&self) -> u32 {
-        if self.mode.chars().nth(2) == Some('x') { 0o755 } else { 0o644 }
+        if self.mode.chars().nth(2) == Some('x') {
+            0o755
+        } else {
+            0o644
+        }
     }
 }
 
@@ -71,7 +79,11 @@ impl Table {
                 .remedy("correct it, or delete it to start with no accounts")
         };
         let source = Source::from_reader(opened, file.clone())?;
-        let value = source.parse().map_err(|error| damaged(error.to_string()))?.root().to_value();
+        let value = source
+            .parse()
+            .map_err(|error| damaged(error.to_string()))?
+            .root()
+            .to_value();
         serde_json::from_value(value).map_err(|error| damaged(error.to_string()))
     }
 
@@ -80,9 +92,10 @@ impl Table {
     }
 
     pub fn add_user(&mut self, user: &Name) -> &mut Account {
-        self.users
-            .entry(user.clone())
-            .or_insert_with(|| Account { groups: vec![user.clone()], password_md5: None })
+        self.users.entry(user.clone()).or_insert_with(|| Account {
+            groups: vec![user.clone()],
+            password_md5: None,
+        })
     }
 
     pub fn user(&mut self, user: &Name) -> Result<&mut Account> {

@@ -30,14 +30,20 @@ impl Workshop<'_> {
         {
             return Ok(());
         }
-        let is_edit = self.earlier.as_ref().is_some_and(|it| it.shipped(path).is_some());
+        let is_edit = self
+            .earlier
+            .as_ref()
+            .is_some_and(|it| it.shipped(path).is_some());
         if is_edit && !self.is_repair {
             self.edited.insert(path.clone());
             return Ok(());
         }
         let aside = self.free_name(path, ".old");
-        self.watch.warn(format!("/{path} was yours; it is kept as /{aside}"));
-        self.computer.covered.extend((!is_edit).then(|| (path.clone(), aside.clone())));
+        self.watch
+            .warn(format!("/{path} was yours; it is kept as /{aside}"));
+        self.computer
+            .covered
+            .extend((!is_edit).then(|| (path.clone(), aside.clone())));
         self.rename(path, &aside)
     }
 
@@ -49,10 +55,14 @@ impl Workshop<'_> {
             match made.get(&path) {
                 _ if self.copy.look(&path)?.is_some_and(|about| about.is_dir()) => {
                     home = self.free_name(&path, ".old");
-                    self.watch.warn(format!("/{path} is now a folder; yours is kept as /{home}"));
+                    self.watch
+                        .warn(format!("/{path} is now a folder; yours is kept as /{home}"));
                 }
                 Some(record)
-                    if self.earlier.as_ref().is_some_and(|it| is_news(it, &path, record)) =>
+                    if self
+                        .earlier
+                        .as_ref()
+                        .is_some_and(|it| is_news(it, &path, record)) =>
                 {
                     let beside = self.free_name(&path, ".new");
                     self.rename(&path, &beside)?;
@@ -63,8 +73,11 @@ impl Workshop<'_> {
                 }
                 _ => self.copy.remove(&path)?,
             }
-            let (real, digests, meter) =
-                (Tree::open(&self.root)?, Digests::default(), self.watch.meter(None));
+            let (real, digests, meter) = (
+                Tree::open(&self.root)?,
+                Digests::default(),
+                self.watch.meter(None),
+            );
             if let Some(found) = real.find(&path)? {
                 let mut writer = Writer::new(&self.copy, &digests, &meter);
                 copy::place(&real, &found, &mut writer, &home, Method::Copy)?;
@@ -100,13 +113,21 @@ impl Workshop<'_> {
     fn free_name(&self, path: &RelPath, suffix: &str) -> RelPath {
         let numbered = (2..).map(|number| path.with_suffix(&format!("{suffix}{number}")));
         let mut names = [path.with_suffix(suffix)].into_iter().chain(numbered);
-        names.find(|name| !matches!(self.copy.look(name), Ok(Some(_)))).unwrap_or_default()
+        names
+            .find(|name| !matches!(self.copy.look(name), Ok(Some(_))))
+            .unwrap_or_default()
     }
 }
 
 /// Whether `record` is not the version that the user's edit began from.
 fn is_news(earlier: &Applied, path: &RelPath, record: &Record) -> bool {
     let offer = path.with_suffix(".new").to_string();
-    !earlier.shipped(path).is_some_and(|old| old.same_contents(record))
-        || earlier.loose.files.keys().any(|loose| loose.to_string().starts_with(&offer))
+    !earlier
+        .shipped(path)
+        .is_some_and(|old| old.same_contents(record))
+        || earlier
+            .loose
+            .files
+            .keys()
+            .any(|loose| loose.to_string().starts_with(&offer))
 }

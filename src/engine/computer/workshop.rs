@@ -84,7 +84,16 @@ impl<'a> Workshop<'a> {
         grants: Grants,
         watch: Watch<'a>,
     ) -> Result<Option<Self>> {
-        let Task::Begin { root, id, edition, is_repair, purge } = task else { return Ok(None) };
+        let Task::Begin {
+            root,
+            id,
+            edition,
+            is_repair,
+            purge,
+        } = task
+        else {
+            return Ok(None);
+        };
         let (mut computer, copy) = (
             Computer::at(Some(root), &target.data_dir)?,
             Tree::create(&target.scratch())?.with_relative_names(),
@@ -111,10 +120,10 @@ impl<'a> Workshop<'a> {
         }
         let before = Manifest::of(&copy, &digests, watch)?.files;
         let is_a_bundles = |path: &RelPath, record: &Record| {
-            computer
-                .bundles
-                .values()
-                .any(|it| it.shipped(path).is_some_and(|ours| ours.same_contents(record)))
+            computer.bundles.values().any(|it| {
+                it.shipped(path)
+                    .is_some_and(|ours| ours.same_contents(record))
+            })
         };
         let users_own = before
             .iter()
@@ -157,24 +166,34 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn is_another_bundles(&self, path: &RelPath) -> bool {
-        self.computer.bundles.values().any(|other| other.files.files.contains_key(path))
+        self.computer
+            .bundles
+            .values()
+            .any(|other| other.files.files.contains_key(path))
     }
 
     /// What the bundle put here before and no other uses.
     fn earlier_files(&self) -> Files {
-        let mut files = self.earlier.as_ref().map(Applied::all_shipped).unwrap_or_default();
+        let mut files = self
+            .earlier
+            .as_ref()
+            .map(Applied::all_shipped)
+            .unwrap_or_default();
         files.retain(|path, _| !self.is_another_bundles(path));
         files
     }
 
     fn clear_earlier(&mut self, purge: bool) -> Result<()> {
         for (path, shipped) in self.earlier_files().iter().rev() {
-            let Some(found) = self.before.get(path) else { continue };
+            let Some(found) = self.before.get(path) else {
+                continue;
+            };
             // A folder where a file was, or the reverse, is no edit but something the user added.
             let is_purged = purge && ![shipped, found].contains(&&Record::Dir);
             if self.users_own.contains_key(path) && !is_purged {
                 if self.edition.is_none() {
-                    self.watch.note(format!("kept /{path}, which you have changed"));
+                    self.watch
+                        .note(format!("kept /{path}, which you have changed"));
                 }
             } else if *found == Record::Dir {
                 self.copy.prune(path);
@@ -187,17 +206,28 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn forget_the_gone(&mut self) {
-        self.table.keep_only(|path| self.copy.look(path).is_ok_and(|found| found.is_some()));
+        self.table
+            .keep_only(|path| self.copy.look(path).is_ok_and(|found| found.is_some()));
     }
 
     pub fn op(&self, index: usize) -> Result<Op> {
-        let op = self.edition.as_ref().and_then(|edition| edition.script.ops.get(index).cloned());
+        let op = self
+            .edition
+            .as_ref()
+            .and_then(|edition| edition.script.ops.get(index).cloned());
         op.ok_or_else(|| Error::failed("the job has lost its bundle").remedy("start it again"))
     }
 
     pub(super) fn write(&self, path: &RelPath, body: impl std::io::Read, mode: u32) -> Result<()> {
         Writer::new(&self.copy, &Digests::default(), &self.watch.meter(None))
-            .file(path, Attributes { mode: Some(mode), modified: None }, body)
+            .file(
+                path,
+                Attributes {
+                    mode: Some(mode),
+                    modified: None,
+                },
+                body,
+            )
             .map(drop)
     }
 
@@ -211,7 +241,10 @@ impl<'a> Workshop<'a> {
 
     pub(super) fn entry_of(&self, found: &Found) -> Entry {
         let can_run = !matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 == 0);
-        self.table.get(&found.path).cloned().unwrap_or_else(|| Entry::new(&self.user, can_run))
+        self.table
+            .get(&found.path)
+            .cloned()
+            .unwrap_or_else(|| Entry::new(&self.user, can_run))
     }
 
     /// Puts the computer's new record in `staging`, and returns the changes to its root.
@@ -232,15 +265,21 @@ impl<'a> Workshop<'a> {
         let after = self.survey()?;
         for (path, record) in self.earlier_files() {
             let is_left = record == Record::Dir || self.users_own.contains_key(&path);
-            let is_untouched =
-                after.get(&path).is_some_and(|it| self.before.get(&path) == Some(it));
+            let is_untouched = after
+                .get(&path)
+                .is_some_and(|it| self.before.get(&path) == Some(it));
             if is_left && is_untouched && !made.contains_key(&path) {
                 loose.insert(path, record);
             }
         }
 
         // What this job changed of another bundle's is now as it should be.
-        for files in self.computer.bundles.values_mut().map(|other| &mut other.files.files) {
+        for files in self
+            .computer
+            .bundles
+            .values_mut()
+            .map(|other| &mut other.files.files)
+        {
             files.retain(|path, _| after.contains_key(path) || !self.before.contains_key(path));
             files
                 .iter_mut()
@@ -249,18 +288,36 @@ impl<'a> Workshop<'a> {
         }
         if let Some(edition) = self.edition.take() {
             let previous = self.earlier.take().and_then(|earlier| {
-                if self.is_repair { earlier.previous } else { Some(earlier.edition) }
+                if self.is_repair {
+                    earlier.previous
+                } else {
+                    Some(earlier.edition)
+                }
             });
-            let [files, loose] =
-                [made, loose].map(|files| Manifest { files, ..Manifest::default() });
-            let edition = Edition { grants: self.grants, ..edition };
+            let [files, loose] = [made, loose].map(|files| Manifest {
+                files,
+                ..Manifest::default()
+            });
+            let edition = Edition {
+                grants: self.grants,
+                ..edition
+            };
             self.computer.bundles.insert(
                 self.id.clone(),
-                Applied { edition, installed_at: jiff::Timestamp::now(), files, loose, previous },
+                Applied {
+                    edition,
+                    installed_at: jiff::Timestamp::now(),
+                    files,
+                    loose,
+                    previous,
+                },
             );
         }
         store::save(&staging.path().join(RECORD), &self.computer)?;
-        Ok(Merge { edits: self.difference(&after), root: self.root })
+        Ok(Merge {
+            edits: self.difference(&after),
+            root: self.root,
+        })
     }
 
     fn survey(&self) -> Result<Files> {
@@ -275,32 +332,47 @@ impl<'a> Workshop<'a> {
             .filter(|(path, record)| **record != Record::Dir && after.get(*path) != Some(*record))
             .map(|it| it.1)
             .collect();
-        let was_ours =
-            |path: &RelPath| self.earlier.as_ref().is_some_and(|it| it.shipped(path).is_some());
+        let was_ours = |path: &RelPath| {
+            self.earlier
+                .as_ref()
+                .is_some_and(|it| it.shipped(path).is_some())
+        };
         let is_ours = |(path, record): &(&RelPath, &Record)| {
             let is_used = self.touched.contains(*path);
             let is_new = match self.users_own.get(*path) {
                 Some(own) => is_used && (!own.same_contents(record) || was_ours(path)),
                 None => {
-                    is_used || self.computer.bundles.values().all(|it| it.shipped(path).is_none())
+                    is_used
+                        || self
+                            .computer
+                            .bundles
+                            .values()
+                            .all(|it| it.shipped(path).is_none())
                 }
             };
             is_new
                 && path.to_string() != TABLE
                 && !displaced.iter().any(|own| own.same_contents(record))
         };
-        after.iter().filter(is_ours).map(|(path, record)| (path.clone(), record.clone())).collect()
+        after
+            .iter()
+            .filter(is_ours)
+            .map(|(path, record)| (path.clone(), record.clone()))
+            .collect()
     }
 
     fn difference(&self, after: &Files) -> Vec<(RelPath, Edit)> {
         let is_folder = |files: &Files, path: &RelPath| files.get(path) == Some(&Record::Dir);
         let gone =
-            self.before.iter().rev().filter_map(|(path, record)| match (record, after.get(path)) {
-                (Record::Dir, None) => Some((path.clone(), Edit::Prune)),
-                (Record::Dir, _) => None,
-                (_, None | Some(Record::Dir)) => Some((path.clone(), Edit::Remove)),
-                _ => None,
-            });
+            self.before
+                .iter()
+                .rev()
+                .filter_map(|(path, record)| match (record, after.get(path)) {
+                    (Record::Dir, None) => Some((path.clone(), Edit::Prune)),
+                    (Record::Dir, _) => None,
+                    (_, None | Some(Record::Dir)) => Some((path.clone(), Edit::Remove)),
+                    _ => None,
+                });
         let changed = after
             .iter()
             .filter(|(path, record)| self.before.get(*path) != Some(*record))
@@ -326,6 +398,8 @@ impl<'a> Workshop<'a> {
                 .keys()
                 .any(|above| path.is_within(above) && above != path && !is_folder(after, above))
         };
-        gone.filter(|(path, _)| !is_below_a_file(path)).chain(changed).collect()
+        gone.filter(|(path, _)| !is_below_a_file(path))
+            .chain(changed)
+            .collect()
     }
 }

@@ -46,26 +46,39 @@ pub struct Lowered {
 impl Lowerer<'_> {
     pub fn lower(&mut self, steps: &[Step]) -> Result<Lowered> {
         let mut out = Lowered::default();
-        let lower = |step: &Step| self.step(step, &mut out).map_err(|error| error.at(&step.place));
+        let lower = |step: &Step| {
+            self.step(step, &mut out)
+                .map_err(|error| error.at(&step.place))
+        };
         gather(steps.iter().map(lower))?;
         Ok(out)
     }
 
     /// The declared save paths inside the root.
     pub fn user_paths(&mut self) -> Result<Vec<RelPath>> {
-        let inside = self.pick.build.user_paths.iter().filter_map(|entry| match entry {
-            UserPath::InRoot(place, path) => Some((place, path)),
-            UserPath::Elsewhere(_) => None,
-        });
+        let inside = self
+            .pick
+            .build
+            .user_paths
+            .iter()
+            .filter_map(|entry| match entry {
+                UserPath::InRoot(place, path) => Some((place, path)),
+                UserPath::Elsewhere(_) => None,
+            });
         inside
             .map(|(place, path)| {
-                self.below_root(&RelPath::root(), path).map_err(|error| error.at(place))
+                self.below_root(&RelPath::root(), path)
+                    .map_err(|error| error.at(place))
             })
             .collect()
     }
 
     fn step(&mut self, step: &Step, out: &mut Lowered) -> Result<()> {
-        if !step.condition.as_ref().map_or(Ok(true), |condition| self.holds(condition))? {
+        if !step
+            .condition
+            .as_ref()
+            .map_or(Ok(true), |condition| self.holds(condition))?
+        {
             if let StepKind::Run { cmd: Some(cmd), .. } = &step.kind {
                 out.skipped_commands.extend(self.text(cmd));
             }
@@ -77,8 +90,13 @@ impl Lowerer<'_> {
                 out.folder = self.path(here, path)?;
                 return Ok(());
             }
-            StepKind::Entry { executable, title, args } => {
-                out.entries.push(self.entry(executable, title.as_ref(), args)?);
+            StepKind::Entry {
+                executable,
+                title,
+                args,
+            } => {
+                out.entries
+                    .push(self.entry(executable, title.as_ref(), args)?);
                 out.entry_places.push(step.place.clone());
                 return Ok(());
             }
@@ -90,12 +108,14 @@ impl Lowerer<'_> {
                 dest: self.path(here, dest)?,
                 plain_only: false,
             },
-            StepKind::Copy { src, dest } => {
-                Action::Copy { src: self.path(here, src)?, dest: self.path(here, dest)? }
-            }
-            StepKind::Move { src, dest } => {
-                Action::Move { src: self.path(here, src)?, dest: self.path(here, dest)? }
-            }
+            StepKind::Copy { src, dest } => Action::Copy {
+                src: self.path(here, src)?,
+                dest: self.path(here, dest)?,
+            },
+            StepKind::Move { src, dest } => Action::Move {
+                src: self.path(here, src)?,
+                dest: self.path(here, dest)?,
+            },
             StepKind::CopyRom { arg, src, dest } => {
                 let src = src.as_ref().map(|src| self.text(src)).transpose()?;
                 let dumps = self.roms.candidates(arg.as_deref(), src.as_deref());
@@ -185,7 +205,12 @@ impl Lowerer<'_> {
             Part::Profile => Ok(Piece::Profile),
             other => self.value(other).map(Piece::Text),
         };
-        template.0.iter().map(piece).collect::<Result<_>>().map(Word)
+        template
+            .0
+            .iter()
+            .map(piece)
+            .collect::<Result<_>>()
+            .map(Word)
     }
 
     fn path(&self, here: &RelPath, template: &Template) -> Result<RelPath> {
@@ -213,13 +238,19 @@ impl Lowerer<'_> {
         } else {
             None
         };
-        let (library, folder) =
-            home.map_or((Path::new(""), RelPath::root()), |home| (home.0, home.1.clone()));
+        let (library, folder) = home.map_or((Path::new(""), RelPath::root()), |home| {
+            (home.0, home.1.clone())
+        });
         Ok(match Link::parse(&url, &folder)? {
-            Link::Web(url) => Action::Fetch { download: Download::new(url, checksum), dest },
-            Link::Local(file) => {
-                Action::FetchLocal { source: Local::file(library, file), checksum, dest }
-            }
+            Link::Web(url) => Action::Fetch {
+                download: Download::new(url, checksum),
+                dest,
+            },
+            Link::Local(file) => Action::FetchLocal {
+                source: Local::file(library, file),
+                checksum,
+                dest,
+            },
         })
     }
 
@@ -245,19 +276,29 @@ impl Lowerer<'_> {
             Some(name) if name.contains('/') => Executable::InRoot(resolve(here, &name)?),
             Some(name) => Executable::OnPath(name),
         };
-        let args: Vec<_> = args.iter().map(|arg| self.word(arg)).collect::<Result<_>>()?;
+        let args: Vec<_> = args
+            .iter()
+            .map(|arg| self.word(arg))
+            .collect::<Result<_>>()?;
         let env: Vec<_> = env
             .iter()
             .map(|(name, value)| Ok((name.clone(), self.word(value)?)))
             .collect::<Result<_>>()?;
-        for piece in
-            args.iter().chain(env.iter().map(|variable| &variable.1)).flat_map(|word| &word.0)
+        for piece in args
+            .iter()
+            .chain(env.iter().map(|variable| &variable.1))
+            .flat_map(|word| &word.0)
         {
             if let Piece::Rom(dumps) = piece {
                 self.roms.require(dumps)?;
             }
         }
-        Ok(Program { command, args, env, folder: here.clone() })
+        Ok(Program {
+            command,
+            args,
+            env,
+            folder: here.clone(),
+        })
     }
 
     fn entry(
@@ -267,11 +308,16 @@ impl Lowerer<'_> {
         args: &[Template],
     ) -> Result<Entry> {
         let path = self.below_root(&RelPath::root(), executable)?;
-        let title =
-            title.map(|title| self.text(title)).transpose()?.filter(|title| !title.is_empty());
+        let title = title
+            .map(|title| self.text(title))
+            .transpose()?
+            .filter(|title| !title.is_empty());
         Ok(Entry {
             title: title.unwrap_or_else(|| path.name().to_string_lossy().into()),
-            args: args.iter().map(|arg| self.word(arg)).collect::<Result<_>>()?,
+            args: args
+                .iter()
+                .map(|arg| self.word(arg))
+                .collect::<Result<_>>()?,
             path,
         })
     }
@@ -287,5 +333,6 @@ fn resolve(here: &RelPath, written: &str) -> Result<RelPath> {
     if written.trim().is_empty() {
         return Err(refused(written).why("it is empty"));
     }
-    here.resolve(written).map_err(|escape| refused(written).why(escape))
+    here.resolve(written)
+        .map_err(|escape| refused(written).why(escape))
 }

@@ -14,7 +14,13 @@ use crate::engine::{
 pub const FILE_NAME: &str = ".mediaitem.json";
 const TEXTS: &[&str] = &["title", "description", "releaseYear", "versionType"];
 const LISTS: &[&str] = &["tags", "artwork", "versions", "romDependencies", "formats"];
-const UNREAD: &[&str] = &["videoGame", "platform", "platforms", "sortTitle", "connections"];
+const UNREAD: &[&str] = &[
+    "videoGame",
+    "platform",
+    "platforms",
+    "sortTitle",
+    "connections",
+];
 
 #[derive(Debug, Clone, Default)]
 pub struct Metadata {
@@ -64,17 +70,22 @@ impl Metadata {
     pub fn parse(source: &Source, warnings: &mut Vec<String>) -> Result<Self> {
         let document = source.parse()?;
         let root = document.root().object()?;
-        let artwork = root
-            .loose_list("artwork")
+        let artwork = root.loose_list("artwork").into_iter().filter_map(|art| {
+            art.loose_text("artworkType")
+                .zip(art.loose_text("fileName"))
+        });
+        let wants = root
+            .loose_list("romDependencies")
             .into_iter()
-            .filter_map(|art| art.loose_text("artworkType").zip(art.loose_text("fileName")));
-        let wants =
-            root.loose_list("romDependencies").into_iter().map(|entry| want(entry, warnings));
+            .map(|entry| want(entry, warnings));
         let wants: Vec<_> = wants.filter(|want| !want.options.is_empty()).collect();
         warnings.extend(root.misspelt_keys(&[TEXTS, LISTS, UNREAD].concat()));
         let given = |keys: &'static [&str]| keys.iter().filter_map(|key| root.get(key));
-        let odd = (given(TEXTS).filter_map(|node| node.text().err()))
-            .chain(given(LISTS).filter(|node| !node.is_list()).map(|it| it.expected(Shape::List)));
+        let odd = (given(TEXTS).filter_map(|node| node.text().err())).chain(
+            given(LISTS)
+                .filter(|node| !node.is_list())
+                .map(|it| it.expected(Shape::List)),
+        );
         warnings.extend(odd.map(|error| error.in_full()));
         Ok(Self {
             item_type: root.loose_text("_itemType"),
@@ -83,9 +94,15 @@ impl Metadata {
             year: root.loose_text("releaseYear"),
             version_type: root.loose_text("versionType"),
             tags: root.loose_texts("tags"),
-            original: root.get("videoGame").and_then(|game| game.loose_text("_itemTitle")),
+            original: root
+                .get("videoGame")
+                .and_then(|game| game.loose_text("_itemTitle")),
             artwork: artwork.collect(),
-            releases: root.loose_list("versions").into_iter().filter_map(release).collect(),
+            releases: root
+                .loose_list("versions")
+                .into_iter()
+                .filter_map(release)
+                .collect(),
             wants,
             formats: root
                 .get("formats")
@@ -98,20 +115,27 @@ impl Metadata {
     pub fn is_port(&self) -> bool {
         let by_content =
             !self.wants.is_empty() || self.original.is_some() || self.version_type.is_some();
-        let by_type =
-            matches!(self.item_type.as_deref(), Some("VideoGameVersion" | "VideoGameFanPort"));
+        let by_type = matches!(
+            self.item_type.as_deref(),
+            Some("VideoGameVersion" | "VideoGameFanPort")
+        );
         self.formats.is_none()
             && (by_type || (by_content && self.item_type.as_deref() != Some("VideoGame")))
     }
 
     pub fn release(&self, version: Option<&str>) -> Option<&Release> {
-        self.releases.iter().find(|release| Some(release.version.as_str()) == version)
+        self.releases
+            .iter()
+            .find(|release| Some(release.version.as_str()) == version)
     }
 
     pub fn notices(&self, version: Option<&str>, platform: &Platform) -> Vec<Notice> {
         let applies = |notice: &&Notice| {
             notice.platforms.is_empty()
-                || notice.platforms.iter().any(|affected| affected.fits(platform))
+                || notice
+                    .platforms
+                    .iter()
+                    .any(|affected| affected.fits(platform))
         };
         self.release(version)
             .iter()
@@ -138,21 +162,35 @@ fn release(node: Node) -> Option<Release> {
         version: node.loose_text("title")?,
         date: node.loose_text("date"),
         notes: node.loose_text("content"),
-        notices: node.loose_list("notices").into_iter().filter_map(notice).collect(),
+        notices: node
+            .loose_list("notices")
+            .into_iter()
+            .filter_map(notice)
+            .collect(),
     })
 }
 
 fn want(entry: Node, warnings: &mut Vec<String>) -> Want {
     warnings.extend(entry.misspelt_keys(&["title", "formats", "name", "required", "options"]));
-    let options =
-        if entry.get("options").is_some() { entry.loose_list("options") } else { vec![entry] };
+    let options = if entry.get("options").is_some() {
+        entry.loose_list("options")
+    } else {
+        vec![entry]
+    };
     let option = |node: Node| {
-        let title = node.loose_text("title").or_else(|| node.loose_text("_itemTitle"));
+        let title = node
+            .loose_text("title")
+            .or_else(|| node.loose_text("_itemTitle"));
         warnings.extend(
-            title.is_none().then(|| node.warning("this ROM has no `title`, and is ignored")),
+            title
+                .is_none()
+                .then(|| node.warning("this ROM has no `title`, and is ignored")),
         );
         Some((
-            Dump { title: title?, formats: formats(node, warnings) },
+            Dump {
+                title: title?,
+                formats: formats(node, warnings),
+            },
             node.loose_text("_itemType"),
         ))
     };
@@ -164,12 +202,22 @@ fn want(entry: Node, warnings: &mut Vec<String>) -> Want {
 }
 
 fn formats(owner: Node, warnings: &mut Vec<String>) -> Vec<Format> {
-    let nodes = owner.loose_list("formats").into_iter().filter(|node| node.is_object());
+    let nodes = owner
+        .loose_list("formats")
+        .into_iter()
+        .filter(|node| node.is_object());
     nodes.map(|node| format(node, warnings)).collect()
 }
 
 fn format(node: Node, warnings: &mut Vec<String>) -> Format {
-    let keys = ["filename", "ext", "filesize", "format", "header", "checksums"];
+    let keys = [
+        "filename",
+        "ext",
+        "filesize",
+        "format",
+        "header",
+        "checksums",
+    ];
     warnings.extend(node.misspelt_keys(&keys));
     let file_name = node.loose_text("filename");
     let from_name = || Some(file_name.as_ref()?.rsplit_once('.')?.1.to_owned());
@@ -177,8 +225,10 @@ fn format(node: Node, warnings: &mut Vec<String>) -> Format {
         .loose_text("ext")
         .or_else(from_name)
         .map(|ext| ext.trim_start_matches('.').to_lowercase());
-    let size =
-        node.loose_text("filesize").and_then(|size| size.parse().ok()).filter(|size| *size > 0);
+    let size = node
+        .loose_text("filesize")
+        .and_then(|size| size.parse().ok())
+        .filter(|size| *size > 0);
     let layout = match (node.loose_text("format").as_deref(), extension.as_deref()) {
         (Some("BigEndian"), _) | (None, Some("z64")) => Some(Layout::BigEndian),
         (Some("ByteSwapped"), _) | (None, Some("v64")) => Some(Layout::ByteSwapped),
@@ -198,10 +248,21 @@ fn format(node: Node, warnings: &mut Vec<String>) -> Format {
         let sums = node.get("checksums")?;
         let checksum = Checksum::parse(algorithm, &sums.loose_text(algorithm.name())?);
         let malformed = || {
-            sums.warning(format!("`{}` is not {} hex digits", algorithm.name(), algorithm.digits()))
+            sums.warning(format!(
+                "`{}` is not {} hex digits",
+                algorithm.name(),
+                algorithm.digits()
+            ))
         };
         warnings.extend(checksum.is_none().then(malformed));
         checksum
     });
-    Format { file_name, extension, size, layout, header, checksum }
+    Format {
+        file_name,
+        extension,
+        size,
+        layout,
+        header,
+        checksum,
+    }
 }

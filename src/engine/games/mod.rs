@@ -65,7 +65,10 @@ fn library_gone() -> Error {
 impl Game {
     /// Why it cannot be installed on this machine.
     pub fn unavailable(&self) -> Option<String> {
-        self.spec.pick(&Platform::host(), None).err().map(|error| error.to_string())
+        self.spec
+            .pick(&Platform::host(), None)
+            .err()
+            .map(|error| error.to_string())
     }
 
     /// Fails if no version and no answers would make it install on this machine.
@@ -79,11 +82,18 @@ impl Game {
     }
 
     pub fn has_other_platforms(&self) -> bool {
-        self.spec.platforms().iter().any(|name| !Platform::parse(name).fits(&Platform::host()))
+        self.spec
+            .platforms()
+            .iter()
+            .any(|name| !Platform::parse(name).fits(&Platform::host()))
     }
 
     pub fn has_arg(&self, name: &str) -> bool {
-        self.spec.builds.iter().flat_map(|build| &build.args).any(|arg| arg.name == name)
+        self.spec
+            .builds
+            .iter()
+            .flat_map(|build| &build.args)
+            .any(|arg| arg.name == name)
     }
 
     pub fn has_version(&self, name: &str) -> bool {
@@ -92,14 +102,22 @@ impl Game {
 
     /// Whether installing again would bring a newer version, or a changed recipe for the same one.
     pub fn has_update(&self, installed: &Receipt) -> bool {
-        let Ok(pick) = self.spec.pick(&Platform::requested(&installed.platform), None) else {
+        let Ok(pick) = self
+            .spec
+            .pick(&Platform::requested(&installed.platform), None)
+        else {
             return false;
         };
         let position = |name: Option<&str>| {
-            self.spec.versions.iter().position(|known| Some(known.as_str()) == name)
+            self.spec
+                .versions
+                .iter()
+                .position(|known| Some(known.as_str()) == name)
         };
-        let (offered, held) =
-            (position(pick.version_name()), position(installed.version.as_deref()));
+        let (offered, held) = (
+            position(pick.version_name()),
+            position(installed.version.as_deref()),
+        );
         match offered.cmp(&held) {
             std::cmp::Ordering::Less if self.spec.dialect == spec::Dialect::Forge => false,
             order => order.is_ne() || self.source.text != installed.recipe.text,
@@ -120,7 +138,11 @@ impl Game {
 
     /// What a search looks through, beside the name.
     pub fn keywords(&self) -> impl Iterator<Item = &String> {
-        self.metadata.tags.iter().chain(&self.metadata.description).chain(&self.metadata.original)
+        self.metadata
+            .tags
+            .iter()
+            .chain(&self.metadata.description)
+            .chain(&self.metadata.original)
     }
 
     /// The cover, opened; failing that, any picture.

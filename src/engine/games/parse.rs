@@ -13,8 +13,13 @@ use crate::engine::{
     text,
 };
 
-const SHARED_KEYS: [&str; 5] =
-    ["dependencies", "args", "buildPaths", "uninstallSteps", "userDataPaths"];
+const SHARED_KEYS: [&str; 5] = [
+    "dependencies",
+    "args",
+    "buildPaths",
+    "uninstallSteps",
+    "userDataPaths",
+];
 const FILE_KEYS: [&str; 2] = ["builds", "defaultVersion"];
 const BUILD_KEYS: [&str; 4] = ["version", "versions", "targetPlatforms", "steps"];
 const OTHER_SYSTEMS: [&str; 5] = [
@@ -53,29 +58,47 @@ pub fn parse(source: &Source, dialect: Dialect, warnings: &mut Vec<String>) -> R
     };
     let nodes = list.list()?;
     if nodes.is_empty() {
-        return Err(list.error("there are no builds").remedy("add one, with its `steps`"));
+        return Err(list
+            .error("there are no builds")
+            .remedy("add one, with its `steps`"));
     }
     warnings.extend(
-        file.iter().flat_map(|file| file.unknown_keys(&[&FILE_KEYS[..], &SHARED_KEYS].concat())),
+        file.iter()
+            .flat_map(|file| file.unknown_keys(&[&FILE_KEYS[..], &SHARED_KEYS].concat())),
     );
 
-    let mut reader = Reader { dialect, file, warnings };
+    let mut reader = Reader {
+        dialect,
+        file,
+        warnings,
+    };
     let heads = gather(nodes.iter().map(|node| reader.head(*node)))?;
     let mut seen = std::collections::HashSet::new();
-    let names = heads.iter().flat_map(|head| &head.versions).map(|version| version.name.clone());
+    let names = heads
+        .iter()
+        .flat_map(|head| &head.versions)
+        .map(|version| version.name.clone());
     let versions: Vec<_> = names.filter(|name| seen.insert(name.clone())).collect();
-    let builds =
-        nodes.iter().zip(&heads).map(|(node, head)| reader.build(*node, head, &heads, &versions));
+    let builds = nodes
+        .iter()
+        .zip(&heads)
+        .map(|(node, head)| reader.build(*node, head, &heads, &versions));
     let builds = gather(builds)?;
 
-    let default_version =
-        file.and_then(|file| file.get("defaultVersion")).map(|node| match node.text()? {
+    let default_version = file
+        .and_then(|file| file.get("defaultVersion"))
+        .map(|node| match node.text()? {
             name if versions.iter().any(|known| known == name) => Ok(name.to_owned()),
             name => Err(node
                 .error(format!("no build declares the `defaultVersion` `{name}`"))
                 .remedy(text::suggest(name, versions.iter().map(String::as_str)))),
         });
-    Ok(Spec { dialect, default_version: default_version.transpose()?, versions, builds })
+    Ok(Spec {
+        dialect,
+        default_version: default_version.transpose()?,
+        versions,
+        builds,
+    })
 }
 
 fn scope<'a>(dialect: Dialect, heads: &'a [Head]) -> Scope<'a> {
@@ -87,7 +110,11 @@ fn scope<'a>(dialect: Dialect, heads: &'a [Head]) -> Scope<'a> {
     };
     Scope {
         dialect,
-        args: heads.iter().flat_map(|head| &head.args).map(|arg| arg.name.as_str()).collect(),
+        args: heads
+            .iter()
+            .flat_map(|head| &head.args)
+            .map(|arg| arg.name.as_str())
+            .collect(),
         variables: heads
             .iter()
             .flat_map(|head| {
@@ -105,20 +132,38 @@ impl<'a> Reader<'a> {
     }
 
     fn head(&mut self, node: Node<'a>) -> Result<Head> {
-        self.warnings
-            .extend(node.object()?.unknown_keys(&[&BUILD_KEYS[..], &SHARED_KEYS].concat()));
-        let versions = node.get("versions").or(node.get("version")).map(variants).transpose()?;
-        let platforms = node.optional("targetPlatforms", variants)?.unwrap_or_default();
-        for platform in
-            platforms.iter().filter(|platform| !Platform::parse(&platform.name).is_known())
+        self.warnings.extend(
+            node.object()?
+                .unknown_keys(&[&BUILD_KEYS[..], &SHARED_KEYS].concat()),
+        );
+        let versions = node
+            .get("versions")
+            .or(node.get("version"))
+            .map(variants)
+            .transpose()?;
+        let platforms = node
+            .optional("targetPlatforms", variants)?
+            .unwrap_or_default();
+        for platform in platforms
+            .iter()
+            .filter(|platform| !Platform::parse(&platform.name).is_known())
         {
             let hint = text::suggest(&platform.name, ["Linux", "Windows", "Mac"]);
             let what = format!("unknown platform `{}`; {hint}", platform.name);
-            self.warnings.push(node.near("targetPlatforms").warning(what));
+            self.warnings
+                .push(node.near("targetPlatforms").warning(what));
         }
-        let args = self.inherited(node, "args").map(Node::members).transpose()?.unwrap_or_default();
+        let args = self
+            .inherited(node, "args")
+            .map(Node::members)
+            .transpose()?
+            .unwrap_or_default();
         let args = gather(args.into_iter().map(|(name, arg)| self.arg(name, arg)))?;
-        Ok(Head { versions: versions.unwrap_or_default(), platforms, args })
+        Ok(Head {
+            versions: versions.unwrap_or_default(),
+            platforms,
+            args,
+        })
     }
 
     fn arg(&mut self, name: &str, node: Node) -> Result<Arg> {
@@ -148,16 +193,22 @@ impl<'a> Reader<'a> {
                 .error(format!("the choice `{name}` has no options"))
                 .remedy("add `options`"));
         }
-        let options =
-            options.map(|options| options.into_iter().map(|option| self.option(option)).collect());
+        let options = options.map(|options| {
+            options
+                .into_iter()
+                .map(|option| self.option(option))
+                .collect()
+        });
         let arg = Arg {
             name: name.to_owned(),
             label: node.loose_text("label").unwrap_or_else(|| name.to_owned()),
             default: node.optional("default", Node::text)?.map(str::to_owned),
             options: options.transpose()?,
         };
-        if let Some(default) =
-            arg.default.as_ref().filter(|it| arg.options.is_some() && arg.option(it).is_none())
+        if let Some(default) = arg
+            .default
+            .as_ref()
+            .filter(|it| arg.options.is_some() && arg.option(it).is_none())
         {
             let hint = text::suggest(default, arg.values());
             let what = format!("the default `{default}` is not an option of `{name}`; {hint}");
@@ -167,11 +218,18 @@ impl<'a> Reader<'a> {
     }
 
     fn option(&mut self, node: Node) -> Result<ArgOption> {
-        self.warnings.extend(node.unknown_keys(&["value", "label", "romTitle", "description"]));
+        self.warnings
+            .extend(node.unknown_keys(&["value", "label", "romTitle", "description"]));
         let value = node.require("value")?.text()?.to_owned();
         let label = node.loose_text("label").unwrap_or_else(|| value.clone());
-        let rom_title = node.optional("romTitle", Node::text)?.filter(|title| !title.is_empty());
-        Ok(ArgOption { value, label, rom_title: rom_title.map(str::to_owned) })
+        let rom_title = node
+            .optional("romTitle", Node::text)?
+            .filter(|title| !title.is_empty());
+        Ok(ArgOption {
+            value,
+            label,
+            rom_title: rom_title.map(str::to_owned),
+        })
     }
 
     fn build(
@@ -181,12 +239,20 @@ impl<'a> Reader<'a> {
         all: &[Head],
         versions: &[String],
     ) -> Result<Build> {
-        let dependencies =
-            self.inherited(node, "dependencies").map(Node::texts).transpose()?.unwrap_or_default();
+        let dependencies = self
+            .inherited(node, "dependencies")
+            .map(Node::texts)
+            .transpose()?
+            .unwrap_or_default();
         // Nothing reads these: a failed build's whole folder is what can be deleted.
-        self.inherited(node, "buildPaths").map(Node::texts).transpose()?;
+        self.inherited(node, "buildPaths")
+            .map(Node::texts)
+            .transpose()?;
         let is_forge = self.dialect == Dialect::Forge;
-        for key in ["uninstallSteps", "userDataPaths"].into_iter().filter(|_| is_forge) {
+        for key in ["uninstallSteps", "userDataPaths"]
+            .into_iter()
+            .filter(|_| is_forge)
+        {
             let misplaced = node
                 .get(key)
                 .map(|own| own.warning(format!("`{key}` belongs at the top, beside `builds`")));
@@ -196,8 +262,12 @@ impl<'a> Reader<'a> {
             ["uninstallSteps", "userDataPaths"].map(|key| self.inherited(node, key));
 
         let own = scope(self.dialect, std::slice::from_ref(head));
-        let mut reader =
-            StepReader { scope: own, args: &head.args, versions, warnings: self.warnings };
+        let mut reader = StepReader {
+            scope: own,
+            args: &head.args,
+            versions,
+            warnings: self.warnings,
+        };
         let steps = reader.steps(node.require("steps")?)?;
         if steps.is_empty() {
             return Err(node
@@ -205,7 +275,10 @@ impl<'a> Reader<'a> {
                 .error("`steps` is empty")
                 .remedy("add the steps that install the game"));
         }
-        if !steps.iter().any(|step| matches!(step.kind, super::spec::StepKind::Entry { .. })) {
+        if !steps
+            .iter()
+            .any(|step| matches!(step.kind, super::spec::StepKind::Entry { .. }))
+        {
             reader
                 .warnings
                 .push(node.warning("there is no `defineExecutable` step, so nothing to launch"));
@@ -233,25 +306,37 @@ impl<'a> Reader<'a> {
 
 /// One name, a list of names, or an object of names to their variables.
 fn variants(node: Node) -> Result<Vec<Variant>> {
-    let bare = |name: String| Variant { name, variables: Vec::new() };
+    let bare = |name: String| Variant {
+        name,
+        variables: Vec::new(),
+    };
     if node.is_object() {
         let variant = |(name, bound): (&str, Node)| {
             let variables = bound
                 .members()?
                 .into_iter()
                 .map(|(key, value)| Ok((key.into(), value.text()?.into())));
-            Ok(Variant { name: name.into(), variables: variables.collect::<Result<_>>()? })
+            Ok(Variant {
+                name: name.into(),
+                variables: variables.collect::<Result<_>>()?,
+            })
         };
         return node.members()?.into_iter().map(variant).collect();
     }
     let names = node.one_or_more()?;
-    Ok(names.into_iter().filter(|name| !name.is_empty()).map(bare).collect())
+    Ok(names
+        .into_iter()
+        .filter(|name| !name.is_empty())
+        .map(bare)
+        .collect())
 }
 
 fn user_path(entry: Node, reader: &mut StepReader) -> Result<Option<UserPath>> {
     let (location, path) = match entry.is_object() {
         true => (
-            entry.optional("locationType", Node::text)?.unwrap_or("runDir"),
+            entry
+                .optional("locationType", Node::text)?
+                .unwrap_or("runDir"),
             entry.require("path")?,
         ),
         false => ("runDir", entry),
@@ -264,7 +349,9 @@ fn user_path(entry: Node, reader: &mut StepReader) -> Result<Option<UserPath>> {
             let hint = text::suggest(other, ["runDir", "linuxConfig", "linuxData"]);
             let what = format!("unknown `locationType` `{other}`, so the entry is ignored; {hint}");
             let unknown = entry.near("locationType").warning(what);
-            reader.warnings.extend((!OTHER_SYSTEMS.contains(&other)).then_some(unknown));
+            reader
+                .warnings
+                .extend((!OTHER_SYSTEMS.contains(&other)).then_some(unknown));
             return Ok(None);
         }
     };

@@ -72,7 +72,9 @@ impl StepReader<'_> {
                 return Err(error.remedy("write the spec as a .forge.json, which has one"));
             }
             "make" | "run" => StepKind::Run {
-                cmd: (name == "run").then(|| self.required(node, "cmd")).transpose()?,
+                cmd: (name == "run")
+                    .then(|| self.required(node, "cmd"))
+                    .transpose()?,
                 args: self.arguments(node, Self::template)?,
                 env: self.environment(node)?,
             },
@@ -86,7 +88,10 @@ impl StepReader<'_> {
                 return Err(error.remedy(text::suggest(name, STEPS.map(|row| row.0))));
             }
         };
-        let keys = STEPS.iter().filter(|row| row.0 == name).flat_map(|row| row.1);
+        let keys = STEPS
+            .iter()
+            .filter(|row| row.0 == name)
+            .flat_map(|row| row.1);
         self.warnings
             .extend(node.unknown_keys(&keys.chain(&["step", "if"]).copied().collect::<Vec<_>>()));
         Ok(Step {
@@ -98,9 +103,14 @@ impl StepReader<'_> {
 
     fn copy(&mut self, node: Node) -> Result<StepKind> {
         let dest = self.required(node, "dest")?;
-        let arg = node.optional("arg", Node::text)?.filter(|arg| !arg.is_empty());
-        let choices =
-            self.args.iter().filter(|arg| arg.options.is_some()).map(|arg| arg.name.as_str());
+        let arg = node
+            .optional("arg", Node::text)?
+            .filter(|arg| !arg.is_empty());
+        let choices = self
+            .args
+            .iter()
+            .filter(|arg| arg.options.is_some())
+            .map(|arg| arg.name.as_str());
         if let Some(arg) = arg.filter(|arg| !choices.clone().any(|choice| choice == *arg)) {
             return Err(node
                 .near("arg")
@@ -108,14 +118,21 @@ impl StepReader<'_> {
                 .remedy(text::suggest(arg, choices)));
         }
         match node.optional("from", Node::text)? {
-            None | Some("") => Ok(StepKind::Copy { src: self.required(node, "src")?, dest }),
+            None | Some("") => Ok(StepKind::Copy {
+                src: self.required(node, "src")?,
+                dest,
+            }),
             Some("rom") => {
                 let src = self.optional(node, "src")?;
                 if arg.is_some() && src.is_some() {
                     self.warnings
                         .push(node.warning("both `arg` and `src` name the ROM; `arg` wins"));
                 }
-                Ok(StepKind::CopyRom { arg: arg.map(str::to_owned), src, dest })
+                Ok(StepKind::CopyRom {
+                    arg: arg.map(str::to_owned),
+                    src,
+                    dest,
+                })
             }
             Some(other) => Err(node
                 .near("from")
@@ -126,8 +143,10 @@ impl StepReader<'_> {
 
     fn condition(&mut self, node: Node) -> Result<Condition> {
         let warn = &mut |warning| self.warnings.push(node.warning(warning));
-        let condition =
-            self.scope.condition(node.text()?, warn).map_err(|error| error.at(node.place()))?;
+        let condition = self
+            .scope
+            .condition(node.text()?, warn)
+            .map_err(|error| error.at(node.place()))?;
         for side in condition.sides() {
             refuse_profile(side, node)?;
             let is_ordering =
@@ -151,7 +170,9 @@ impl StepReader<'_> {
             parts.any(|part| matches!(part, Part::Text(text) if text.contains(sign)))
         };
         if let Some(sign) = ["&&", "||"].into_iter().find(|sign| holds(sign)) {
-            return Some(format!("`{sign}` is plain text here; an `if` makes one comparison"));
+            return Some(format!(
+                "`{sign}` is plain text here; an `if` makes one comparison"
+            ));
         }
         let is_fixed = sides.iter().all(|side| side.literal().is_some());
         match condition {
@@ -171,9 +192,9 @@ impl StepReader<'_> {
                 "this `if` refers to nothing, so it never changes; write an arg as `${args.NAME}`"
                     .into(),
             ),
-            Condition::Compare(left, _, right) => {
-                self.never_equal(left, right).or_else(|| self.never_equal(right, left))
-            }
+            Condition::Compare(left, _, right) => self
+                .never_equal(left, right)
+                .or_else(|| self.never_equal(right, left)),
             Condition::Truthy(_) => None,
         }
     }
@@ -184,21 +205,33 @@ impl StepReader<'_> {
         let is_blank = |part: &&Part| matches!(part, Part::Text(text) if text.trim().is_empty());
         let parts: Vec<_> = reference.0.iter().filter(|part| !is_blank(part)).collect();
         let (name, values): (&str, Vec<_>) = match parts[..] {
-            [Part::Arg(name)] => {
-                (name, self.args.iter().find(|arg| arg.name == *name)?.values().collect())
-            }
-            [Part::Chosen(Axis::Version, None)] => {
-                ("version", self.versions.iter().map(String::as_str).collect())
-            }
+            [Part::Arg(name)] => (
+                name,
+                self.args
+                    .iter()
+                    .find(|arg| arg.name == *name)?
+                    .values()
+                    .collect(),
+            ),
+            [Part::Chosen(Axis::Version, None)] => (
+                "version",
+                self.versions.iter().map(String::as_str).collect(),
+            ),
             _ => return None,
         };
-        (!values.is_empty() && !values.iter().any(|known| known.trim() == value))
-            .then(|| format!("`{name}` is never `{value}`; {}", text::suggest(value, values)))
+        (!values.is_empty() && !values.iter().any(|known| known.trim() == value)).then(|| {
+            format!(
+                "`{name}` is never `{value}`; {}",
+                text::suggest(value, values)
+            )
+        })
     }
 
     fn launch_template(&mut self, node: Node) -> Result<Template> {
         let warn = &mut |warning| self.warnings.push(node.warning(warning));
-        self.scope.template(node.text()?, warn).map_err(|error| error.at(node.place()))
+        self.scope
+            .template(node.text()?, warn)
+            .map_err(|error| error.at(node.place()))
     }
 
     pub fn template(&mut self, node: Node) -> Result<Template> {
@@ -235,7 +268,11 @@ impl StepReader<'_> {
                     .remedy("write `env` as { \"NAME\": \"VALUE\" }")),
                 false => Ok((name.to_owned(), self.template(node)?)),
             };
-        step.optional("env", Node::members)?.unwrap_or_default().into_iter().map(variable).collect()
+        step.optional("env", Node::members)?
+            .unwrap_or_default()
+            .into_iter()
+            .map(variable)
+            .collect()
     }
 }
 

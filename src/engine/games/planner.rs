@@ -54,15 +54,30 @@ impl Planner<'_> {
         {
             return Ok(Planned::Questions(vec![question]));
         }
-        let pick = spec.pick(&platform, version).map_err(|error| error.at(&game.name))?;
-        let shelf = Shelf { needs: &game.needs, others };
-        let asker = Asker { shelf, roms: self.roms, installed: self.installed, watch: self.watch };
+        let pick = spec
+            .pick(&platform, version)
+            .map_err(|error| error.at(&game.name))?;
+        let shelf = Shelf {
+            needs: &game.needs,
+            others,
+        };
+        let asker = Asker {
+            shelf,
+            roms: self.roms,
+            installed: self.installed,
+            watch: self.watch,
+        };
         let (answers, questions) = asker.args(&pick.build.args, answers)?;
         if !questions.is_empty() {
             return Ok(Planned::Questions(questions));
         }
 
-        let settled = Settled { pick, answers, shelf, home: Some((&game.library, &game.folder)) };
+        let settled = Settled {
+            pick,
+            answers,
+            shelf,
+            home: Some((&game.library, &game.folder)),
+        };
         let mut plan = Plan::new(self.request, &game.name, super::target(&game.id));
         self.describe(&mut plan, &settled, &game.metadata, &platform)?;
         let receipt = self.build(&mut plan, &settled, &game.id, &game.source)?;
@@ -80,8 +95,12 @@ impl Planner<'_> {
         }
         let mut plan = Plan::new(self.request, &receipt.name, super::target(&receipt.item.id));
         plan.grants.missing_tools |= receipt.grants.missing_tools;
-        let rebuilt =
-            self.build(&mut plan, &recorded(&spec, receipt, game)?, &receipt.item.id, &source)?;
+        let rebuilt = self.build(
+            &mut plan,
+            &recorded(&spec, receipt, game)?,
+            &receipt.item.id,
+            &source,
+        )?;
         plan.push(Action::Commit(Commit::Repair(rebuilt.into())));
         plan.ask_for_code(receipt.grants);
         Ok(plan)
@@ -93,8 +112,10 @@ impl Planner<'_> {
             let (_, spec) = stored_spec(receipt)?;
             let settled = recorded(&spec, receipt, game)?;
             let is_present = |dump: &Dump| self.roms.is_present(dump, self.watch);
-            let actions =
-                settled.lowerer(&is_present).lower(&settled.pick.build.uninstall_steps)?.actions;
+            let actions = settled
+                .lowerer(&is_present)
+                .lower(&settled.pick.build.uninstall_steps)?
+                .actions;
             if !actions.is_empty() {
                 [Action::CloneInstall]
                     .into_iter()
@@ -111,13 +132,18 @@ impl Planner<'_> {
     /// The one asked for, else this machine's, else the one it is installed for.
     fn platform(&self, spec: &Spec) -> Result<Platform> {
         let Some(name) = self.request.answers.get(&Key::Platform) else {
-            let elsewhere = self.installed.filter(|_| spec.pick(&Platform::host(), None).is_err());
-            return Ok(elsewhere
-                .map_or_else(Platform::host, |receipt| Platform::requested(&receipt.platform)));
+            let elsewhere = self
+                .installed
+                .filter(|_| spec.pick(&Platform::host(), None).is_err());
+            return Ok(elsewhere.map_or_else(Platform::host, |receipt| {
+                Platform::requested(&receipt.platform)
+            }));
         };
         let (platform, declared) = (Platform::requested(name), spec.platforms());
         if platform.is_known()
-            || declared.iter().any(|known| Platform::parse(known).fits(&platform))
+            || declared
+                .iter()
+                .any(|known| Platform::parse(known).fits(&platform))
         {
             return Ok(platform);
         }
@@ -134,16 +160,25 @@ impl Planner<'_> {
         platform: &Platform,
     ) -> Result<()> {
         let pick = &settled.pick;
-        plan.choices.extend(pick.version_name().map(|name| ("Version".into(), name.into())));
+        plan.choices.extend(
+            pick.version_name()
+                .map(|name| ("Version".into(), name.into())),
+        );
         if !platform.fits(&Platform::host()) {
-            plan.choices.push(("Platform".into(), pick.platform.name.clone()));
+            plan.choices
+                .push(("Platform".into(), pick.platform.name.clone()));
         }
-        for (arg, value) in
-            pick.build.args.iter().filter_map(|arg| Some((arg, settled.answers.get(&arg.name)?)))
+        for (arg, value) in pick
+            .build
+            .args
+            .iter()
+            .filter_map(|arg| Some((arg, settled.answers.get(&arg.name)?)))
         {
             let option = arg.option(value);
-            plan.choices
-                .push((arg.label.clone(), option.map_or(value, |option| &option.label).clone()));
+            plan.choices.push((
+                arg.label.clone(),
+                option.map_or(value, |option| &option.label).clone(),
+            ));
             let dump =
                 option.and_then(|option| Some(settled.shelf.dump(option.rom_title.as_ref()?)));
             if let Some(dump) = dump
@@ -153,8 +188,12 @@ impl Planner<'_> {
             }
         }
         for notice in metadata.notices(pick.version_name(), platform) {
-            if notice.is_warning { &mut plan.warnings } else { &mut plan.notes }
-                .push(notice.message);
+            if notice.is_warning {
+                &mut plan.warnings
+            } else {
+                &mut plan.notes
+            }
+            .push(notice.message);
         }
         Ok(())
     }
@@ -176,14 +215,16 @@ impl Planner<'_> {
         }
         for action in lowerer.lower(&pick.build.uninstall_steps)?.actions {
             if let Action::Run(program) = action {
-                plan.notes.push(format!("uninstalling it will run: {program}"));
+                plan.notes
+                    .push(format!("uninstalling it will run: {program}"));
             }
         }
         for need in shelf.needs.iter().filter(|need| need.required) {
             let error = roms::missing(&need.options);
             let is_blocker = plan.blockers.iter().any(|blocker| blocker.error == error);
             if !is_blocker && lowerer.roms.first_present(&need.options)?.is_none() {
-                plan.warnings.push(format!("it installs, but to play {}", error.in_full()));
+                plan.warnings
+                    .push(format!("it installs, but to play {}", error.in_full()));
             }
         }
 
@@ -192,11 +233,26 @@ impl Planner<'_> {
             .map(|(library, folder)| seed(&folder.under(library)))
             .transpose()?
             .flatten();
-        let checks = lowered.entries.iter().map(|entry| Action::MakeExecutable(entry.path.clone()));
-        seed.into_iter().chain(lowered.actions).chain(checks).for_each(|action| plan.push(action));
-        plan.steps.dedup_by(|a, b| matches!(a.action, Action::MakeExecutable(_)) && a == b);
-        let toolchain = self.request.toolchain.or(self.installed.and_then(|it| it.toolchain));
-        tools::check(plan, &pick.build.dependencies, &lowered.skipped_commands, toolchain);
+        let checks = lowered
+            .entries
+            .iter()
+            .map(|entry| Action::MakeExecutable(entry.path.clone()));
+        seed.into_iter()
+            .chain(lowered.actions)
+            .chain(checks)
+            .for_each(|action| plan.push(action));
+        plan.steps
+            .dedup_by(|a, b| matches!(a.action, Action::MakeExecutable(_)) && a == b);
+        let toolchain = self
+            .request
+            .toolchain
+            .or(self.installed.and_then(|it| it.toolchain));
+        tools::check(
+            plan,
+            &pick.build.dependencies,
+            &lowered.skipped_commands,
+            toolchain,
+        );
         if lowered.entries.is_empty() {
             plan.warnings
                 .push("the recipe defines no program, so there will be nothing to launch".into());
@@ -233,25 +289,44 @@ impl Planner<'_> {
 impl Settled<'_> {
     fn lowerer<'a>(&'a self, is_present: &'a dyn Fn(&Dump) -> Result<bool>) -> Lowerer<'a> {
         let roms = RomChoice::new(self.shelf, &self.pick.build.args, &self.answers, is_present);
-        Lowerer { pick: &self.pick, answers: &self.answers, roms, home: self.home }
+        Lowerer {
+            pick: &self.pick,
+            answers: &self.answers,
+            roms,
+            home: self.home,
+        }
     }
 }
 
 /// What lies beside the spec, less dot-files and `install`.
 fn seed(folder: &Path) -> Result<Option<Action>> {
-    let beside = Tree::open(folder)?.list(&RelPath::root())?.into_iter().map(|found| found.path);
+    let beside = Tree::open(folder)?
+        .list(&RelPath::root())?
+        .into_iter()
+        .map(|found| found.path);
     let is_wanted = |path: &RelPath| {
         path.name() != "install" && !path.name().as_encoded_bytes().starts_with(b".")
     };
     let names: Vec<_> = beside.filter(is_wanted).collect();
-    Ok((!names.is_empty()).then(|| Action::Seed { folder: folder.to_owned(), names }))
+    Ok((!names.is_empty()).then(|| Action::Seed {
+        folder: folder.to_owned(),
+        names,
+    }))
 }
 
 fn stored_spec(receipt: &Receipt) -> Result<(Source, Spec)> {
-    let StoredRecipe { file_name, text, .. } = &receipt.recipe;
-    let dialect =
-        if file_name == Dialect::Forge.file_name() { Dialect::Forge } else { Dialect::Install };
-    let source = Source { path: format!("the recorded {file_name}").into(), text: text.clone() };
+    let StoredRecipe {
+        file_name, text, ..
+    } = &receipt.recipe;
+    let dialect = if file_name == Dialect::Forge.file_name() {
+        Dialect::Forge
+    } else {
+        Dialect::Install
+    };
+    let source = Source {
+        path: format!("the recorded {file_name}").into(),
+        text: text.clone(),
+    };
     let spec = parse::parse(&source, dialect, &mut Vec::new())?;
     Ok((source, spec))
 }
@@ -267,10 +342,15 @@ fn recorded<'a>(
         .all_picks()
         .find(|pick| pick.platform.name == receipt.platform && pick.version_name() == version);
     Ok(Settled {
-        pick: same
-            .map_or_else(|| spec.pick(&Platform::requested(&receipt.platform), version), Ok)?,
+        pick: same.map_or_else(
+            || spec.pick(&Platform::requested(&receipt.platform), version),
+            Ok,
+        )?,
         answers: receipt.answers.clone(),
-        shelf: Shelf { needs: &receipt.recipe.needs, others: &receipt.recipe.other_dumps },
+        shelf: Shelf {
+            needs: &receipt.recipe.needs,
+            others: &receipt.recipe.other_dumps,
+        },
         home: game.map(|game| (game.library.as_path(), &game.folder)),
     })
 }

@@ -25,25 +25,36 @@ fn architecture(name: &str) -> String {
 
 impl Platform {
     pub fn host() -> Self {
-        Self { system: System::Linux, architecture: Some(architecture(std::env::consts::ARCH)) }
+        Self {
+            system: System::Linux,
+            architecture: Some(architecture(std::env::consts::ARCH)),
+        }
     }
 
     pub fn parse(name: &str) -> Self {
         let name = name.trim().to_lowercase();
-        let (system, rest) = name.split_once('-').map_or((&*name, None), |(a, b)| (a, Some(b)));
+        let (system, rest) = name
+            .split_once('-')
+            .map_or((&*name, None), |(a, b)| (a, Some(b)));
         let system = match system {
             "linux" => System::Linux,
             "windows" => System::Windows,
             "mac" | "macos" => System::Mac,
             other => System::Other(other.to_owned()),
         };
-        Self { system, architecture: rest.map(architecture) }
+        Self {
+            system,
+            architecture: rest.map(architecture),
+        }
     }
 
     /// What a user means by `name`: with no architecture, this machine's.
     pub fn requested(name: &str) -> Self {
         let named = Self::parse(name);
-        Self { architecture: named.architecture.or(Self::host().architecture), ..named }
+        Self {
+            architecture: named.architecture.or(Self::host().architecture),
+            ..named
+        }
     }
 
     /// The same system, and no two different architectures.

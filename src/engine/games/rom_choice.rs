@@ -33,7 +33,10 @@ impl<'a> Shelf<'a> {
     }
 
     pub fn dump(self, title: &str) -> Dump {
-        let known = self.needed().chain(self.others).find(|dump| dump.title == title);
+        let known = self
+            .needed()
+            .chain(self.others)
+            .find(|dump| dump.title == title);
         known.cloned().unwrap_or_else(|| Dump::titled(title))
     }
 }
@@ -45,7 +48,14 @@ impl<'a> RomChoice<'a> {
         answers: &'a BTreeMap<String, String>,
         is_present: &'a dyn Fn(&Dump) -> Result<bool>,
     ) -> Self {
-        Self { shelf, args, answers, is_present, missing: Vec::new(), mentioned: Vec::new() }
+        Self {
+            shelf,
+            args,
+            answers,
+            is_present,
+            missing: Vec::new(),
+            mentioned: Vec::new(),
+        }
     }
 
     /// The dumps that would do, best first.
@@ -67,7 +77,10 @@ impl<'a> RomChoice<'a> {
             Some(need) => need.options.clone(),
             None => titled(name.to_owned()),
         };
-        let named_arg = self.args.iter().find(|known| Some(known.name.as_str()) == arg);
+        let named_arg = self
+            .args
+            .iter()
+            .find(|known| Some(known.name.as_str()) == arg);
         (named_arg.and_then(chosen).map(titled))
             .or_else(|| name.filter(|name| !name.is_empty()).map(by_name))
             .or_else(|| self.args.iter().find_map(chosen).map(titled))
@@ -87,7 +100,10 @@ impl<'a> RomChoice<'a> {
     pub fn require(&mut self, dumps: &[Dump]) -> Result<Dump> {
         Ok(self.first_present(dumps)?.unwrap_or_else(|| {
             self.missing.push(roms::missing(dumps));
-            dumps.first().cloned().unwrap_or_else(|| Dump::titled("(not named)"))
+            dumps
+                .first()
+                .cloned()
+                .unwrap_or_else(|| Dump::titled("(not named)"))
         }))
     }
 

@@ -16,8 +16,11 @@ use crate::engine::{
     store::dump::{Dump, Need},
 };
 
-pub const FILE_NAMES: [&str; 3] =
-    [Dialect::Forge.file_name(), Dialect::Install.file_name(), metadata::FILE_NAME];
+pub const FILE_NAMES: [&str; 3] = [
+    Dialect::Forge.file_name(),
+    Dialect::Install.file_name(),
+    metadata::FILE_NAME,
+];
 
 pub struct Port<'a> {
     pub id: String,
@@ -52,7 +55,8 @@ struct Read<'a> {
 /// The dialect that a file of this name is in. `check` may be given `kite.forge.json`.
 pub fn spec_dialect_of(name: &OsStr) -> Option<&'static str> {
     FILE_NAMES.into_iter().find(|known| {
-        name.to_str().is_some_and(|name| name.ends_with(known) || name == &known[1..])
+        name.to_str()
+            .is_some_and(|name| name.ends_with(known) || name == &known[1..])
     })
 }
 
@@ -61,8 +65,12 @@ pub fn is_recipe_file(name: &OsStr) -> bool {
 }
 
 pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
-    let holds_one =
-        |folder: &&Folder| folder.files.keys().any(|name| is_recipe_file(name.as_ref()));
+    let holds_one = |folder: &&Folder| {
+        folder
+            .files
+            .keys()
+            .any(|name| is_recipe_file(name.as_ref()))
+    };
     let folders: Vec<_> = folders.iter().filter(holds_one).collect();
     let read = parallel::try_map(
         &folders,
@@ -71,8 +79,11 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
         |(), folder| Ok(read_folder(folder)),
     )?;
     let (read, warnings): (Vec<_>, Vec<_>) = read.into_iter().unzip();
-    let mut shelved =
-        Shelved { folders: folders.len(), warnings: warnings.concat(), ..Shelved::default() };
+    let mut shelved = Shelved {
+        folders: folders.len(),
+        warnings: warnings.concat(),
+        ..Shelved::default()
+    };
 
     let mut rom_items: HashMap<String, Vec<Metadata>> = HashMap::new();
     let mut originals = HashMap::new();
@@ -82,28 +93,40 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
             (None, Ok(metadata)) if metadata.formats.is_some() => {
                 let title = metadata.title.clone().unwrap_or_else(|| item.folder.name());
                 let same = rom_items.entry(title.clone()).or_default();
-                shelved.dumps.extend(same.is_empty().then(|| Dump::titled(&title)));
+                shelved
+                    .dumps
+                    .extend(same.is_empty().then(|| Dump::titled(&title)));
                 same.push(metadata.clone());
             }
             (None, Ok(metadata)) if !metadata.is_port() => {
-                originals.entry(item.folder.name()).or_insert((item.folder, metadata.clone()));
+                originals
+                    .entry(item.folder.name())
+                    .or_insert((item.folder, metadata.clone()));
             }
             _ => ports.push(item),
         }
     }
-    let wants = ports.iter().flat_map(|port| &port.metadata).flat_map(|metadata| &metadata.wants);
+    let wants = ports
+        .iter()
+        .flat_map(|port| &port.metadata)
+        .flat_map(|metadata| &metadata.wants);
     let wanted = wants.flat_map(|want| &want.options).map(|(dump, _)| dump);
     shelved.inline_dumps = wanted.filter(|dump| dump.has_checksum()).cloned().collect();
     for dump in &mut shelved.dumps {
         *dump = look_up(dump, None, &rom_items);
     }
-    shelved.ports = ports.into_iter().map(|item| port(item, &rom_items, &originals)).collect();
+    shelved.ports = ports
+        .into_iter()
+        .map(|item| port(item, &rom_items, &originals))
+        .collect();
     Ok(shelved)
 }
 
 fn read_folder(folder: &Folder) -> (Read<'_>, Vec<String>) {
     let mut warnings = Vec::new();
-    let dialect = Dialect::ALL.into_iter().find(|dialect| folder.has(dialect.file_name()));
+    let dialect = Dialect::ALL
+        .into_iter()
+        .find(|dialect| folder.has(dialect.file_name()));
     let spec = dialect.map(|dialect| {
         let source = folder.read(dialect.file_name())?;
         let spec = parse::parse(&source, dialect, &mut warnings)?;
@@ -115,7 +138,15 @@ fn read_folder(folder: &Folder) -> (Read<'_>, Vec<String>) {
             .and_then(|source| Metadata::parse(&source, &mut warnings)),
         false => Ok(Metadata::default()),
     };
-    (Read { folder, dialect, spec, metadata }, warnings)
+    (
+        Read {
+            folder,
+            dialect,
+            spec,
+            metadata,
+        },
+        warnings,
+    )
 }
 
 /// A dump's own formats if it has any, else those of the ROM items with its title.
@@ -130,10 +161,15 @@ fn look_up(
     let is_same_type =
         |item: &&Metadata| item_type.is_some() && item.item_type.as_ref() == item_type;
     let has_same_type = items.iter().any(|item| is_same_type(&item));
-    let chosen = items.iter().filter(|item| !has_same_type || is_same_type(item));
+    let chosen = items
+        .iter()
+        .filter(|item| !has_same_type || is_same_type(item));
     Dump {
         title: dump.title.clone(),
-        formats: chosen.flat_map(|item| item.formats.clone()).flatten().collect(),
+        formats: chosen
+            .flat_map(|item| item.formats.clone())
+            .flatten()
+            .collect(),
     }
 }
 
@@ -142,7 +178,12 @@ fn port<'a>(
     rom_items: &HashMap<String, Vec<Metadata>>,
     originals: &HashMap<String, (&Folder, Metadata)>,
 ) -> Port<'a> {
-    let Read { folder, dialect, spec, metadata } = item;
+    let Read {
+        folder,
+        dialect,
+        spec,
+        metadata,
+    } = item;
     let id = folder.name();
     let name = metadata
         .as_ref()
@@ -151,7 +192,9 @@ fn port<'a>(
         .unwrap_or_else(|| id.clone());
     let assemble = || {
         let (spec, mut metadata) = (spec.transpose()?, metadata?);
-        let Some((source, spec)) = spec else { return Ok(None) };
+        let Some((source, spec)) = spec else {
+            return Ok(None);
+        };
         let needs = metadata.wants.iter().map(|want| Need {
             name: want.name.clone(),
             required: want.required,
@@ -162,13 +205,22 @@ fn port<'a>(
                 .collect(),
         });
         let needs = needs.collect();
-        let original = metadata.original.as_ref().and_then(|name| originals.get(name));
-        metadata.description = metadata.description.or_else(|| original?.1.description.clone());
+        let original = metadata
+            .original
+            .as_ref()
+            .and_then(|name| originals.get(name));
+        metadata.description = metadata
+            .description
+            .or_else(|| original?.1.description.clone());
         let artwork = [(folder, &metadata)]
             .into_iter()
             .chain(original.map(|(folder, metadata)| (*folder, metadata)));
         let artwork = artwork.map(|(at, about)| {
-            (at.library.path().to_owned(), at.path.clone(), about.artwork.clone())
+            (
+                at.library.path().to_owned(),
+                at.path.clone(),
+                about.artwork.clone(),
+            )
         });
         Ok(Some(Game {
             id: id.clone(),
@@ -183,7 +235,15 @@ fn port<'a>(
         }))
     };
     let game = assemble();
-    let rank =
-        Dialect::ALL.iter().position(|known| Some(*known) == dialect).unwrap_or(Dialect::ALL.len());
-    Port { id, name, folder, game, rank }
+    let rank = Dialect::ALL
+        .iter()
+        .position(|known| Some(*known) == dialect)
+        .unwrap_or(Dialect::ALL.len());
+    Port {
+        id,
+        name,
+        folder,
+        game,
+        rank,
+    }
 }

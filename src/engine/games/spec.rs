@@ -138,11 +138,17 @@ impl Dialect {
 
 impl Arg {
     pub fn values(&self) -> impl Iterator<Item = &str> {
-        self.options.iter().flatten().map(|option| option.value.as_str())
+        self.options
+            .iter()
+            .flatten()
+            .map(|option| option.value.as_str())
     }
 
     pub fn option(&self, value: &str) -> Option<&ArgOption> {
-        self.options.as_ref()?.iter().find(|option| option.value == value)
+        self.options
+            .as_ref()?
+            .iter()
+            .find(|option| option.value == value)
     }
 }
 
@@ -150,11 +156,18 @@ impl Build {
     /// The entry that fits, as this build spells it. One that names the architecture is preferred.
     fn platform_for(&self, wanted: &Platform) -> Option<Variant> {
         if self.platforms.is_empty() {
-            return Some(Variant { name: wanted.system().to_owned(), ..Variant::default() });
+            return Some(Variant {
+                name: wanted.system().to_owned(),
+                ..Variant::default()
+            });
         }
-        let fitting =
-            self.platforms.iter().filter(|entry| Platform::parse(&entry.name).fits(wanted));
-        fitting.min_by_key(|entry| Platform::parse(&entry.name) != *wanted).cloned()
+        let fitting = self
+            .platforms
+            .iter()
+            .filter(|entry| Platform::parse(&entry.name).fits(wanted));
+        fitting
+            .min_by_key(|entry| Platform::parse(&entry.name) != *wanted)
+            .cloned()
     }
 }
 
@@ -188,21 +201,28 @@ impl Spec {
     /// The versions that `platform` has, newest first.
     pub fn versions_for(&self, platform: &Platform) -> Vec<&str> {
         let names = self.versions.iter().rev().map(String::as_str);
-        names.filter(|name| self.first(platform, Some(name)).is_some()).collect()
+        names
+            .filter(|name| self.first(platform, Some(name)).is_some())
+            .collect()
     }
 
     pub fn pick(&self, platform: &Platform, version: Option<&str>) -> Result<Pick<'_>> {
         if let Some(name) = version.filter(|name| !self.versions.iter().any(|known| known == name))
         {
-            return Err(Error::invalid(format!("there is no version `{name}`"))
-                .remedy(text::suggest(name, self.versions.iter().rev().map(String::as_str))));
+            return Err(
+                Error::invalid(format!("there is no version `{name}`")).remedy(text::suggest(
+                    name,
+                    self.versions.iter().rev().map(String::as_str),
+                )),
+            );
         }
         let pick = match (version, self.dialect) {
-            (None, Dialect::Forge) => {
-                (self.default_version.iter().chain(self.versions.iter().rev()))
-                    .find_map(|name| self.first(platform, Some(name)))
-                    .or_else(|| self.first(platform, None))
-            }
+            (None, Dialect::Forge) => (self
+                .default_version
+                .iter()
+                .chain(self.versions.iter().rev()))
+            .find_map(|name| self.first(platform, Some(name)))
+            .or_else(|| self.first(platform, None)),
             _ => self.first(platform, version),
         };
         pick.ok_or_else(|| match (version, self.versions_for(platform)) {
@@ -211,7 +231,10 @@ impl Spec {
                     .remedy(format!("use one of: {}", others.join(", ")))
             }
             _ => Error::failed(format!("no {} build for this machine", platform.system()))
-                .why(format!("the recipe has only {}", self.platforms().join(", ")))
+                .why(format!(
+                    "the recipe has only {}",
+                    self.platforms().join(", ")
+                ))
                 .remedy("to install one of those all the same, add `--platform NAME`"),
         })
     }
@@ -219,8 +242,11 @@ impl Spec {
     /// Every pairing of version and platform that some build covers.
     pub fn all_picks(&self) -> impl Iterator<Item = Pick<'_>> {
         self.builds.iter().flat_map(move |build| {
-            let versions =
-                build.versions.iter().map(Some).chain(build.versions.is_empty().then_some(None));
+            let versions = build
+                .versions
+                .iter()
+                .map(Some)
+                .chain(build.versions.is_empty().then_some(None));
             versions.flat_map(move |version| {
                 let any = build
                     .platforms
@@ -228,7 +254,12 @@ impl Spec {
                     .then(|| build.platform_for(&Platform::host()))
                     .flatten();
                 let platforms = build.platforms.iter().cloned().chain(any);
-                platforms.map(move |platform| Pick { spec: self, build, version, platform })
+                platforms.map(move |platform| Pick {
+                    spec: self,
+                    build,
+                    version,
+                    platform,
+                })
             })
         })
     }

@@ -69,7 +69,9 @@ impl Axis {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Platform, Self::Version].into_iter().find(|axis| axis.name() == name)
+        [Self::Platform, Self::Version]
+            .into_iter()
+            .find(|axis| axis.name() == name)
     }
 }
 
@@ -84,7 +86,9 @@ impl Template {
     }
 
     pub fn uses_arg(&self, is_meant: impl Fn(&str) -> bool) -> bool {
-        self.0.iter().any(|part| matches!(part, Part::Arg(name) if is_meant(name)))
+        self.0
+            .iter()
+            .any(|part| matches!(part, Part::Arg(name) if is_meant(name)))
     }
 
     fn push_text(&mut self, text: &str) {
@@ -137,9 +141,13 @@ impl Operator {
 impl Scope<'_> {
     pub fn condition(&self, text: &str, warn: &mut dyn FnMut(String)) -> Result<Condition> {
         for (sign, operator) in OPERATORS {
-            let Some((left, right)) = text.split_once(sign) else { continue };
+            let Some((left, right)) = text.split_once(sign) else {
+                continue;
+            };
             if operator.is_ordering() && self.dialect == Dialect::Install {
-                warn(format!("`{sign}` compares only in a .forge.json; here it is plain text"));
+                warn(format!(
+                    "`{sign}` compares only in a .forge.json; here it is plain text"
+                ));
                 break;
             }
             return Ok(Condition::Compare(
@@ -160,7 +168,10 @@ impl Scope<'_> {
                 let end = inner.find(['}', '$'])?;
                 inner[end..].starts_with('}').then(|| &inner[..end])
             });
-            if after.strip_prefix('{').is_some_and(|inner| !inner.contains('}')) {
+            if after
+                .strip_prefix('{')
+                .is_some_and(|inner| !inner.contains('}'))
+            {
                 warn("a `${` has no `}`, so it stays as written; close it".into());
             }
             if let Some((name, _)) = after.strip_prefix('(').and_then(|it| it.split_once(')'))
@@ -218,8 +229,9 @@ impl Scope<'_> {
         if self.dialect == Dialect::Install && self.args.contains(&name) {
             return Ok(Some(Part::Arg(name.into())));
         }
-        let (head, key) =
-            name.split_once('.').map_or((name, None), |(head, key)| (head, Some(key)));
+        let (head, key) = name
+            .split_once('.')
+            .map_or((name, None), |(head, key)| (head, Some(key)));
         let part = match (head, Axis::named(head), key) {
             ("args", _, Some(arg)) if self.args.contains(&arg) => Part::Arg(arg.into()),
             ("romPath", _, None) => Part::Rom(None),
@@ -240,7 +252,11 @@ impl Scope<'_> {
             return error.remedy(format!("write `${{args.{name}}}`"));
         }
         let mut valid: Vec<_> = self.args.iter().map(|arg| format!("args.{arg}")).collect();
-        valid.extend(self.variables.iter().map(|(axis, key)| format!("{}.{key}", axis.name())));
+        valid.extend(
+            self.variables
+                .iter()
+                .map(|(axis, key)| format!("{}.{key}", axis.name())),
+        );
         valid.extend(["platform", "version", "romPath", "profilePath"].map(String::from));
         valid.sort();
         valid.dedup();
@@ -253,7 +269,11 @@ mod tests {
     use super::*;
 
     fn scope(dialect: Dialect) -> Scope<'static> {
-        Scope { dialect, args: vec!["cart"], variables: vec![(Axis::Version, "tag")] }
+        Scope {
+            dialect,
+            args: vec!["cart"],
+            variables: vec![(Axis::Version, "tag")],
+        }
     }
 
     fn text(text: &str) -> Part {
@@ -265,10 +285,15 @@ mod tests {
         let mut warnings = Vec::new();
 
         let parsed = scope(Dialect::Install)
-            .template("${cart}_hd $cart_hd $(CC) $$cart$", &mut |warning| warnings.push(warning));
+            .template("${cart}_hd $cart_hd $(CC) $$cart$", &mut |warning| {
+                warnings.push(warning)
+            });
 
         let cart = || Part::Arg("cart".into());
-        assert_eq!(parsed.unwrap().0, [cart(), text("_hd $cart_hd $(CC) $"), cart(), text("$")]);
+        assert_eq!(
+            parsed.unwrap().0,
+            [cart(), text("_hd $cart_hd $(CC) $"), cart(), text("$")]
+        );
         assert_eq!(warnings.len(), 2);
     }
 
@@ -276,9 +301,14 @@ mod tests {
     fn the_new_dialect_refuses_what_nothing_declares_and_passes_shell_words() {
         let parse = |written| scope(Dialect::Forge).template(written, &mut |_| {});
 
-        for bad in
-            ["${cart}", "$cart", "$version", "${version.nope}", "${savePath}", "${profilePath.x}"]
-        {
+        for bad in [
+            "${cart}",
+            "$cart",
+            "$version",
+            "${version.nope}",
+            "${savePath}",
+            "${profilePath.x}",
+        ] {
             assert!(parse(bad).unwrap_err().what.contains(bad), "{bad}");
         }
         assert_eq!(

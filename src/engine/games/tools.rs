@@ -14,8 +14,17 @@ use crate::engine::{
 
 /// We unpack natively.
 const UNPACKERS: [&str; 5] = ["unzip", "7z", "7za", "7zz", "tar"];
-const BUILD_TOOLS: [&str; 9] =
-    ["make", "gcc", "g++", "cc", "clang", "cmake", "ninja", "pkg-config", "sdl2-config"];
+const BUILD_TOOLS: [&str; 9] = [
+    "make",
+    "gcc",
+    "g++",
+    "cc",
+    "clang",
+    "cmake",
+    "ninja",
+    "pkg-config",
+    "sdl2-config",
+];
 const C_COMPILERS: [&str; 4] = ["gcc", "cc", "clang", "g++"];
 
 /// The listed names that are looked for on `PATH`. One with a `/` is made by the steps.
@@ -28,10 +37,12 @@ pub fn on_path(listed: &[String]) -> impl Iterator<Item = &str> {
 
 /// `skipped` are the commands of `run` steps that will not run.
 pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Option<Toolchain>) {
-    let commands = plan.programs().filter_map(|program| match &program.command {
-        Executable::OnPath(name) => Some(name.clone()),
-        Executable::InRoot(_) => None,
-    });
+    let commands = plan
+        .programs()
+        .filter_map(|program| match &program.command {
+            Executable::OnPath(name) => Some(name.clone()),
+            Executable::InRoot(_) => None,
+        });
     let commands: Vec<_> = commands.collect();
     let is_run = |name: &str| commands.iter().any(|command| command == name);
     let builds = plan.programs().next().is_some();
@@ -49,7 +60,10 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
     let is_padding = |name: &str| {
         !is_run(name) && (UNPACKERS.contains(&name) || (!builds && BUILD_TOOLS.contains(&name)))
     };
-    let compiles = ["make", "cmake", "ninja"].iter().chain(&C_COMPILERS).any(|name| is_run(name));
+    let compiles = ["make", "cmake", "ninja"]
+        .iter()
+        .chain(&C_COMPILERS)
+        .any(|name| is_run(name));
     let compiler = on_path(listed)
         .chain(commands.iter().map(String::as_str))
         .find(|name| C_COMPILERS.contains(name))
@@ -58,8 +72,10 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
         .filter(|_| compiles && !plan.request.force && chosen != Some(Toolchain::Container))
         .and_then(|it| toolchain::try_compiler(&it).err());
     let is_provided = |name: &String| toolchain::PROVIDES.contains(&name.as_str());
-    let would_help =
-        broken.is_some() || missing.iter().any(|name| is_provided(name) && !is_padding(name));
+    let would_help = broken.is_some()
+        || missing
+            .iter()
+            .any(|name| is_provided(name) && !is_padding(name));
     let wants_container = match chosen {
         Some(chosen) => chosen == Toolchain::Container,
         None => would_help && !plan.request.force && toolchain::can_be_had(),
@@ -75,21 +91,27 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
                 } else {
                     "this machine cannot build it, so"
                 };
-                plan.notes.push(format!("{why} it is built in a podman toolchain"));
+                plan.notes
+                    .push(format!("{why} it is built in a podman toolchain"));
             }
-            (Err(error), None) => {
-                plan.warnings.push(format!("no toolchain can be offered: {error}"))
-            }
+            (Err(error), None) => plan
+                .warnings
+                .push(format!("no toolchain can be offered: {error}")),
             (Err(error), Some(_)) => {
                 let remedy =
                     "`forge-tui doctor` shows what podman lacks; or use `--toolchain host`";
-                let error = Error::failed("cannot build in a container").why(error).remedy(remedy);
+                let error = Error::failed("cannot build in a container")
+                    .why(error)
+                    .remedy(remedy);
                 plan.block(error, Cure::None);
             }
         }
     }
     let names = missing.join(", ");
-    match (missing.iter().all(|name| is_padding(name)), plan.request.force) {
+    match (
+        missing.iter().all(|name| is_padding(name)),
+        plan.request.force,
+    ) {
         _ if missing.is_empty() => {}
         (true, false) if !plan.grants.missing_tools => {
             plan.consents.push(Consent::GoOnWithout(missing))
@@ -100,27 +122,37 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
                 .remedy("install them (`forge-tui doctor` may help), or try anyway (`--force`)");
             plan.block(error, Cure::Force);
         }
-        _ => plan.warnings.push(format!("going on without {names}, which the recipe lists")),
+        _ => plan
+            .warnings
+            .push(format!("going on without {names}, which the recipe lists")),
     }
 
-    broken.into_iter().for_each(|error| plan.block(error, Cure::Force));
+    broken
+        .into_iter()
+        .for_each(|error| plan.block(error, Cure::Force));
 }
 
 /// Has the plan's programs run in the image, and what they make checked against the host.
 fn use_toolchain(plan: &mut Plan, exists: bool) {
     plan.uses_toolchain = true;
     let entries = plan.actions().filter_map(|action| {
-        if let Action::MakeExecutable(path) = action { Some(path.clone()) } else { None }
+        if let Action::MakeExecutable(path) = action {
+            Some(path.clone())
+        } else {
+            None
+        }
     });
     let check = Action::CheckLibraries(entries.collect());
     plan.push(check);
     if !exists {
         plan.steps.insert(0, Step::new(Action::MakeToolchain));
-        plan.consents.extend((!plan.grants.extras).then_some(Consent::MakeToolchain));
-        plan.notes.extend(
-            plan.grants
-                .extras
-                .then(|| format!("making the toolchain downloads {}", toolchain::WHAT_IT_TAKES)),
-        );
+        plan.consents
+            .extend((!plan.grants.extras).then_some(Consent::MakeToolchain));
+        plan.notes.extend(plan.grants.extras.then(|| {
+            format!(
+                "making the toolchain downloads {}",
+                toolchain::WHAT_IT_TAKES
+            )
+        }));
     }
 }

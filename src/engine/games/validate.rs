@@ -37,9 +37,16 @@ enum InDoubt {
 /// `pick` with the first option of every choice, then with each other option in turn.
 fn trials(pick: Pick) -> impl Iterator<Item = Trial> {
     let args = &pick.build.args;
-    let first = |arg: &Arg| (arg.name.clone(), arg.values().next().unwrap_or("x").to_owned());
+    let first = |arg: &Arg| {
+        (
+            arg.name.clone(),
+            arg.values().next().unwrap_or("x").to_owned(),
+        )
+    };
     let others = args.iter().flat_map(|arg| {
-        arg.values().skip(1).map(|value| Some((arg.name.clone(), value.to_owned())))
+        arg.values()
+            .skip(1)
+            .map(|value| Some((arg.name.clone(), value.to_owned())))
     });
     [None].into_iter().chain(others).map(move |other| Trial {
         pick: pick.clone(),
@@ -50,8 +57,12 @@ fn trials(pick: Pick) -> impl Iterator<Item = Trial> {
 /// Fails, as the default version does, if every way to install on this machine is invalid.
 pub fn any_way(game: &Game) -> Result<()> {
     let (spec, host) = (&game.spec, Platform::host());
-    let versions = [None].into_iter().chain(spec.versions.iter().map(|name| Some(name.as_str())));
-    let picks = versions.take(MAX_TRIALS).filter_map(|version| spec.pick(&host, version).ok());
+    let versions = [None]
+        .into_iter()
+        .chain(spec.versions.iter().map(|name| Some(name.as_str())));
+    let picks = versions
+        .take(MAX_TRIALS)
+        .filter_map(|version| spec.pick(&host, version).ok());
     let mut outcomes = (picks.flat_map(trials).take(MAX_TRIALS))
         .map(|trial| rehearse(game, &trial, InDoubt::Skip, &[]).map(drop));
     match outcomes.next() {
@@ -68,21 +79,40 @@ fn rehearse(
     others: &[Dump],
 ) -> Result<(Lowered, Vec<String>)> {
     let Trial { pick, answers } = trial;
-    let shelf = Shelf { needs: &game.needs, others };
+    let shelf = Shelf {
+        needs: &game.needs,
+        others,
+    };
     let roms = RomChoice::new(shelf, &pick.build.args, answers, &|_| Ok(false));
-    let mut lowerer = Lowerer { pick, answers, roms, home: Some((&game.library, &game.folder)) };
+    let mut lowerer = Lowerer {
+        pick,
+        answers,
+        roms,
+        home: Some((&game.library, &game.folder)),
+    };
     lowerer.user_paths()?;
     lowerer.lower(&trial.foreseen(&pick.build.uninstall_steps, in_doubt))?;
     let lowered = lowerer.lower(&trial.foreseen(&pick.build.steps, in_doubt))?;
 
     let mut warnings = Vec::new();
     let mut warn = |what: String| warnings.push(format!("{}: {what}", game.source.path.display()));
-    let options = pick.build.args.iter().flat_map(|arg| arg.options.iter().flatten());
-    let titled: Vec<_> =
-        options.filter_map(|option| Some(shelf.dump(option.rom_title.as_ref()?))).collect();
-    let at_launch = lowered.entries.iter().flat_map(|entry| &entry.args).flat_map(|word| &word.0);
+    let options = pick
+        .build
+        .args
+        .iter()
+        .flat_map(|arg| arg.options.iter().flatten());
+    let titled: Vec<_> = options
+        .filter_map(|option| Some(shelf.dump(option.rom_title.as_ref()?)))
+        .collect();
+    let at_launch = lowered
+        .entries
+        .iter()
+        .flat_map(|entry| &entry.args)
+        .flat_map(|word| &word.0);
     let uses_rom = !lowerer.roms.missing.is_empty()
-        || at_launch.into_iter().any(|piece| matches!(piece, Piece::Rom(_)));
+        || at_launch
+            .into_iter()
+            .any(|piece| matches!(piece, Piece::Rom(_)));
     if uses_rom && titled.is_empty() && lowerer.roms.mentioned.is_empty() {
         warn("it uses a ROM, but there are no `romDependencies` in its .mediaitem.json".into());
     }
@@ -118,14 +148,18 @@ fn not_in_library(lowered: &Lowered) -> impl Iterator<Item = String> {
 fn never_made(game: &Game, lowered: &Lowered) -> Vec<String> {
     let folder = game.folder.under(&game.library);
     let doubt = |path: &RelPath, made: &[&RelPath], place| {
-        if made.iter().any(|it| it.is_within(path) || path.is_within(it))
+        if made
+            .iter()
+            .any(|it| it.is_within(path) || path.is_within(it))
             || path.under(&folder).symlink_metadata().is_ok()
         {
             return None;
         }
         let names: Vec<_> = made.iter().map(ToString::to_string).collect();
         let hint = text::nearest(&path.to_string(), names.iter().map(String::as_str))
-            .map_or("correct the path".into(), |near| format!("did you mean `{near}`?"));
+            .map_or("correct the path".into(), |near| {
+                format!("did you mean `{near}`?")
+            });
         Some(format!(
             "{place}: `{path}` is not beside the spec, and no step makes it first; {hint}"
         ))
@@ -156,11 +190,19 @@ fn never_made(game: &Game, lowered: &Lowered) -> Vec<String> {
 /// A warning for each listed picture that `.artwork` lacks. A library may leave out the whole folder.
 fn absent_pictures(game: &Game) -> Vec<String> {
     let folder = game.folder.under(&game.library);
-    let (pictures, listing) = (folder.join(".artwork"), folder.join(super::metadata::FILE_NAME));
+    let (pictures, listing) = (
+        folder.join(".artwork"),
+        folder.join(super::metadata::FILE_NAME),
+    );
     let names = game.metadata.artwork.iter().map(|picture| &picture.1);
     let absent = names.filter(|name| pictures.is_dir() && !pictures.join(name).exists());
     absent
-        .map(|name| format!("{}: the picture `{name}` is not in .artwork", listing.display()))
+        .map(|name| {
+            format!(
+                "{}: the picture `{name}` is not in .artwork",
+                listing.display()
+            )
+        })
         .collect()
 }
 
@@ -185,7 +227,10 @@ impl Trial<'_> {
     /// Whether `template` holds text that the user will type.
     fn is_typed(&self, template: &Template) -> bool {
         let args = &self.pick.build.args;
-        template.uses_arg(|name| args.iter().any(|arg| arg.name == name && arg.options.is_none()))
+        template.uses_arg(|name| {
+            args.iter()
+                .any(|arg| arg.name == name && arg.options.is_none())
+        })
     }
 
     /// The steps that can be judged now. They end where the working directory is in doubt.
@@ -221,7 +266,9 @@ impl Trial<'_> {
             | StepKind::Move { src, dest } => !self.is_typed(src) && !self.is_typed(dest),
             StepKind::Fetch { dest: path, .. }
             | StepKind::CopyRom { dest: path, .. }
-            | StepKind::Entry { executable: path, .. }
+            | StepKind::Entry {
+                executable: path, ..
+            }
             | StepKind::Cd(path)
             | StepKind::CreateDir(path)
             | StepKind::Touch(path) => !self.is_typed(path),

@@ -29,13 +29,24 @@ pub fn place(
         FoundKind::File { mode, .. } => {
             if method == Method::Share {
                 writer.dir(&dest.parent(), None)?;
-                if source.dir().hard_link(&found.path, writer.tree().dir(), dest).is_ok() {
+                if source
+                    .dir()
+                    .hard_link(&found.path, writer.tree().dir(), dest)
+                    .is_ok()
+                {
                     return Ok(());
                 }
             }
             let file = source.open_file(&found.path)?;
             writer
-                .file(dest, Attributes { mode: Some(*mode), ..Attributes::of(&file) }, file)
+                .file(
+                    dest,
+                    Attributes {
+                        mode: Some(*mode),
+                        ..Attributes::of(&file)
+                    },
+                    file,
+                )
                 .map(drop)
         }
     }
@@ -53,7 +64,11 @@ pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
     tree.follow(src)?;
     let top = tree.find(src)?.ok_or_else(|| absent(tree, "copy", src))?;
     check_fit(tree, "copy", src, top.is_dir(), dest)?;
-    let contents = if top.is_dir() { tree.walk(src)? } else { Vec::new() };
+    let contents = if top.is_dir() {
+        tree.walk(src)?
+    } else {
+        Vec::new()
+    };
     if !top.is_dir() || tree.look(dest)?.is_none() {
         place(tree, &top, writer, dest, Method::Copy)?;
     }
@@ -113,16 +128,26 @@ pub fn absent(tree: &Tree, verb: &str, path: &RelPath) -> Error {
             listing => break listing.unwrap_or_default(),
         }
     };
-    let mut names: Vec<_> =
-        listing.iter().take(8).map(|found| found.path.name().to_string_lossy()).collect();
+    let mut names: Vec<_> = listing
+        .iter()
+        .take(8)
+        .map(|found| found.path.name().to_string_lossy())
+        .collect();
     match listing.len() {
         0 => names.push("nothing".into()),
         9.. => names.push("…".into()),
         _ => {}
     }
-    let folder = if folder.is_root() { "the top folder".into() } else { folder.to_string() };
+    let folder = if folder.is_root() {
+        "the top folder".into()
+    } else {
+        folder.to_string()
+    };
     Error::failed(format!("cannot {verb} {path}"))
-        .why(format!("it does not exist; {folder} holds {}", names.join(", ")))
+        .why(format!(
+            "it does not exist; {folder} holds {}",
+            names.join(", ")
+        ))
         .remedy(
             "the download may have changed; run `forge-tui library update`, or correct the recipe",
         )

@@ -19,9 +19,15 @@ const FLUSH_EVERY: Duration = Duration::from_millis(50);
 
 /// Free bytes on the drive that holds `path`, or will once it is made.
 pub fn free_space(path: &Path) -> Option<u64> {
-    let stats = path.ancestors().find_map(|folder| nix::sys::statvfs::statvfs(folder).ok())?;
+    let stats = path
+        .ancestors()
+        .find_map(|folder| nix::sys::statvfs::statvfs(folder).ok())?;
     // Some network drives report no size at all.
-    (stats.blocks() > 0).then(|| stats.blocks_available().saturating_mul(stats.fragment_size()))
+    (stats.blocks() > 0).then(|| {
+        stats
+            .blocks_available()
+            .saturating_mul(stats.fragment_size())
+    })
 }
 
 pub fn require_space(path: &Path, needed: u64, purpose: &str) -> Result<()> {
@@ -44,7 +50,9 @@ pub fn flush_drive(path: &Path) -> Result<()> {
 
 /// Fails if any write to the drive has failed since `file` was opened.
 fn flush_drive_of(file: &File, name: &Path) -> Result<()> {
-    nix::unistd::syncfs(file).map_err(std::io::Error::from).cannot("finish writing", name)
+    nix::unistd::syncfs(file)
+        .map_err(std::io::Error::from)
+        .cannot("finish writing", name)
 }
 
 /// Has the drive of `path` write while `work` runs, so that less is left for
@@ -72,7 +80,9 @@ pub fn rename_durably(from: &Path, to: &Path) -> Result<()> {
 
 pub fn flush_parent(path: &Path) {
     // Some file systems cannot flush a folder, and the rename has happened either way.
-    let _ = path.parent().map(|parent| File::open(parent).and_then(|folder| folder.sync_all()));
+    let _ = path
+        .parent()
+        .map(|parent| File::open(parent).and_then(|folder| folder.sync_all()));
 }
 
 /// Replaces the file at `path` whole or not at all, through a link and keeping its mode.
@@ -85,15 +95,23 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     if let Ok(old) = fs::metadata(path) {
         let _ = file.set_permissions(old.permissions());
     }
-    file.write_all(bytes).and_then(|()| file.sync_all()).cannot("write", path)?;
-    draft.persist(path).map_err(|failure| failure.error).cannot("write", path)?;
+    file.write_all(bytes)
+        .and_then(|()| file.sync_all())
+        .cannot("write", path)?;
+    draft
+        .persist(path)
+        .map_err(|failure| failure.error)
+        .cannot("write", path)?;
     flush_parent(path);
     Ok(())
 }
 
 /// The paths in `folder`, sorted; none if it does not exist.
 pub fn children(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = if_present(fs::read_dir(folder)).cannot("list", folder)?.into_iter().flatten();
+    let entries = if_present(fs::read_dir(folder))
+        .cannot("list", folder)?
+        .into_iter()
+        .flatten();
     let paths = entries.map(|entry| entry.map(|entry| entry.path()).cannot("list", folder));
     let mut paths = paths.collect::<Result<Vec<_>>>()?;
     paths.sort();
@@ -171,9 +189,16 @@ impl Lock {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder).cannot("create", folder)?;
         }
-        let file = File::options().append(true).create(true).open(path).cannot("write", path)?;
+        let file = File::options()
+            .append(true)
+            .create(true)
+            .open(path)
+            .cannot("write", path)?;
         match take(&file) {
-            Ok(()) => Ok(Some(Self { file, path: path.into() })),
+            Ok(()) => Ok(Some(Self {
+                file,
+                path: path.into(),
+            })),
             Err(TryLockError::WouldBlock) => Ok(None),
             Err(TryLockError::Error(error)) => Err(Error::io("lock", path, &error)),
         }

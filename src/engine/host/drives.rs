@@ -43,9 +43,11 @@ fn mounts_in(mountinfo: &[u8]) -> Vec<Drive> {
     let drive = |line: &[u8]| {
         let fields: Vec<_> = line.split(|byte| *byte == b' ').collect();
         let after = fields.get(fields.iter().position(|field| *field == b"-")? + 1..)?;
-        let read_only = [fields.get(5)?, after.get(2)?]
-            .iter()
-            .any(|options| options.split(|byte| *byte == b',').any(|option| option == b"ro"));
+        let read_only = [fields.get(5)?, after.get(2)?].iter().any(|options| {
+            options
+                .split(|byte| *byte == b',')
+                .any(|option| option == b"ro")
+        });
         Some(Drive {
             path: unescape(fields.get(4)?),
             file_system: String::from_utf8_lossy(after.first()?).into(),
@@ -53,7 +55,10 @@ fn mounts_in(mountinfo: &[u8]) -> Vec<Drive> {
             free_bytes: None,
         })
     };
-    mountinfo.split(|byte| *byte == b'\n').filter_map(drive).collect()
+    mountinfo
+        .split(|byte| *byte == b'\n')
+        .filter_map(drive)
+        .collect()
 }
 
 /// The removable ones.
@@ -67,7 +72,10 @@ pub fn list() -> Vec<Drive> {
         removable.map(|drive| (drive.path.clone(), drive)).collect();
     by_path
         .into_values()
-        .map(|drive| Drive { free_bytes: disk::free_space(&drive.path), ..drive })
+        .map(|drive| Drive {
+            free_bytes: disk::free_space(&drive.path),
+            ..drive
+        })
         .collect()
 }
 
@@ -82,16 +90,22 @@ pub fn require_present(folder: &Path) -> Result<()> {
     if !is_unmounted && !folder.ancestors().any(|at| at.is_symlink() && !at.exists()) {
         return Ok(());
     }
-    Err(Error::failed(format!("{} is not there: card not inserted", folder.display()))
-        .why("the card or drive that holds it is not mounted; nothing on it has been forgotten")
-        .remedy("put it back, or choose another folder with `forge-tui config data_dir DIR`"))
+    Err(Error::failed(format!(
+        "{} is not there: card not inserted",
+        folder.display()
+    ))
+    .why("the card or drive that holds it is not mounted; nothing on it has been forgotten")
+    .remedy("put it back, or choose another folder with `forge-tui config data_dir DIR`"))
 }
 
 /// For a data folder that went away under a job.
 pub fn vanished(folder: &Path) -> Error {
-    Error::failed(format!("the data folder {} is no longer there", folder.display()))
-        .why("it was moved, or its card was taken out, while the job ran")
-        .remedy("put it back and try again; finished downloads are kept")
+    Error::failed(format!(
+        "the data folder {} is no longer there",
+        folder.display()
+    ))
+    .why("it was moved, or its card was taken out, while the job ran")
+    .remedy("put it back and try again; finished downloads are kept")
 }
 
 /// Tries things in `folder`, or in the nearest one above it that exists.
@@ -109,7 +123,12 @@ pub fn probe(folder: &Path) -> Result<Abilities> {
     }
     let existing = real.ancestors().find(|at| at.exists()).unwrap_or(&real);
     let file_system = drive
-        .map(|drive| drive.file_system.replace("exfat", "exFAT").replace("vfat", "FAT"))
+        .map(|drive| {
+            drive
+                .file_system
+                .replace("exfat", "exFAT")
+                .replace("vfat", "FAT")
+        })
         .unwrap_or_default();
     let trial = tempfile::Builder::new()
         .prefix(".forge-tui-")
@@ -117,12 +136,19 @@ pub fn probe(folder: &Path) -> Result<Abilities> {
         .tempfile_in(existing);
     // A drive that is full or forbidden is reported by whatever writes there next.
     let Ok(trial) = trial else {
-        return Ok(Abilities { has_links: true, runs_programs: true, file_system });
+        return Ok(Abilities {
+            has_links: true,
+            runs_programs: true,
+            file_system,
+        });
     };
     let link = trial.path().with_extension("link");
     let has_links = symlink("x", &link)
         .and_then(|()| fs::remove_file(&link))
-        .map_or_else(|error| !matches!(error.raw_os_error(), Some(1 | 38 | 95)), |()| true);
+        .map_or_else(
+            |error| !matches!(error.raw_os_error(), Some(1 | 38 | 95)),
+            |()| true,
+        );
     Ok(Abilities {
         has_links,
         runs_programs: nix::unistd::access(trial.path(), nix::unistd::AccessFlags::X_OK).is_ok(),
@@ -132,10 +158,13 @@ pub fn probe(folder: &Path) -> Result<Abilities> {
 
 impl Abilities {
     pub fn lack(&self) -> Option<String> {
-        let lacks = [(self.has_links, "hold links"), (self.runs_programs, "run programs")]
-            .into_iter()
-            .filter(|it| !it.0)
-            .map(|it| it.1);
+        let lacks = [
+            (self.has_links, "hold links"),
+            (self.runs_programs, "run programs"),
+        ]
+        .into_iter()
+        .filter(|it| !it.0)
+        .map(|it| it.1);
         Some(text::join(lacks, " or "))
             .filter(|it| !it.is_empty())
             .map(|lacks| format!("its drive ({}) cannot {lacks}", self.file_system))
@@ -144,13 +173,17 @@ impl Abilities {
 
 impl Drive {
     pub fn about(&self) -> String {
-        let free = self.free_bytes.map(|free| format!("{} free", text::bytes(free)));
+        let free = self
+            .free_bytes
+            .map(|free| format!("{} free", text::bytes(free)));
         text::join(
-            [self.file_system.clone()].into_iter().chain(if self.read_only {
-                Some("read-only".into())
-            } else {
-                free
-            }),
+            [self.file_system.clone()]
+                .into_iter()
+                .chain(if self.read_only {
+                    Some("read-only".into())
+                } else {
+                    free
+                }),
             ", ",
         )
     }

@@ -14,13 +14,22 @@ pub fn decode(bytes: &[u8]) -> String {
         _ => str::from_utf8(bytes).map_or_else(|_| decode_narrow(bytes).into(), Into::into),
     };
     // Some editors add a second byte-order mark, and DOS an end mark.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\0', '\x1a']);
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into()
+    }
 }
 
 /// As [`decode`], but a code page that would come out garbled is refused.
 pub fn decode_file(bytes: &[u8], path: &Path) -> Result<String> {
-    match str::from_utf8(bytes).err().and_then(|_| foreign_code_page(bytes)) {
+    match str::from_utf8(bytes)
+        .err()
+        .and_then(|_| foreign_code_page(bytes))
+    {
         Some(line) => Err(Error::invalid("not UTF-8")
             .why("it is in an old code page, such as GBK, Shift JIS or Windows-1251")
             .at(format_args!("{}:{line}:1", path.display()))
@@ -43,10 +52,17 @@ fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
         return None;
     }
     let is_foreign = |run: &[u8]| {
-        let letters = run.iter().filter(|byte| !WESTERN_MARKS.contains(byte)).count();
+        let letters = run
+            .iter()
+            .filter(|byte| !WESTERN_MARKS.contains(byte))
+            .count();
         run.len() >= 4
             && letters >= 3
-            && run.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>() >= 2
+            && run
+                .utf8_chunks()
+                .map(|chunk| chunk.invalid().len())
+                .sum::<usize>()
+                >= 2
     };
     bytes
         .split(|byte| *byte == b'\n')
@@ -57,13 +73,20 @@ fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
 /// UTF-8 or Windows-1252, whichever more of it is in. One character pasted into UTF-8 from an old
 /// editor must not garble all the others.
 fn decode_narrow(bytes: &[u8]) -> String {
-    let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let legacy = |bytes| {
+        encoding_rs::WINDOWS_1252
+            .decode_without_bom_handling(bytes)
+            .0
+    };
     let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
     let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     if stray > valid.filter(|c| !c.is_ascii()).count() && !bytes.starts_with(b"\xef\xbb\xbf") {
         return legacy(bytes).into();
     }
-    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+        .collect()
 }
 
 #[cfg(test)]
@@ -72,12 +95,26 @@ mod tests {
 
     #[test]
     fn a_code_page_that_is_not_western_is_noticed() {
-        for encoding in [encoding_rs::GBK, encoding_rs::WINDOWS_1251, encoding_rs::EUC_KR] {
-            assert_eq!(foreign_code_page(&encoding.encode("{\n\"Гонки\"}").0), Some(2));
+        for encoding in [
+            encoding_rs::GBK,
+            encoding_rs::WINDOWS_1251,
+            encoding_rs::EUC_KR,
+        ] {
+            assert_eq!(
+                foreign_code_page(&encoding.encode("{\n\"Гонки\"}").0),
+                Some(2)
+            );
         }
-        for western in ["“Ações” à côté", "“Pokémon Café™…”", "«\u{a0}été\u{a0}»…", "————"]
-        {
-            assert_eq!(foreign_code_page(&encoding_rs::WINDOWS_1252.encode(western).0), None);
+        for western in [
+            "“Ações” à côté",
+            "“Pokémon Café™…”",
+            "«\u{a0}été\u{a0}»…",
+            "————",
+        ] {
+            assert_eq!(
+                foreign_code_page(&encoding_rs::WINDOWS_1252.encode(western).0),
+                None
+            );
         }
     }
 

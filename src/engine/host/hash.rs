@@ -144,11 +144,17 @@ impl Algorithm {
             Self::Crc32 => {
                 let mut crc = crc32fast::Hasher::new();
                 feed(&mut |chunk| crc.update(chunk))?;
-                return Ok(Checksum { algorithm: self, hex: format!("{:08x}", crc.finalize()) });
+                return Ok(Checksum {
+                    algorithm: self,
+                    hex: format!("{:08x}", crc.finalize()),
+                });
             }
         };
         feed(&mut |chunk| digest.update(chunk))?;
-        Ok(Checksum { algorithm: self, hex: hex::encode(digest.finalize()) })
+        Ok(Checksum {
+            algorithm: self,
+            hex: hex::encode(digest.finalize()),
+        })
     }
 }
 
@@ -177,7 +183,10 @@ impl Checksum {
 
 impl From<Sha256> for Checksum {
     fn from(hash: Sha256) -> Self {
-        Self { algorithm: Algorithm::Sha256, hex: hash.into() }
+        Self {
+            algorithm: Algorithm::Sha256,
+            hex: hash.into(),
+        }
     }
 }
 
@@ -227,8 +236,11 @@ mod tests {
         let cancel = Cancel::default();
         let meter = Watch::silent(&cancel).meter(None);
 
-        let sums = Algorithm::STRONGEST_FIRST
-            .map(|kind| kind.of_stream(&b"abc"[..], Path::new("x"), &meter).unwrap().hex);
+        let sums = Algorithm::STRONGEST_FIRST.map(|kind| {
+            kind.of_stream(&b"abc"[..], Path::new("x"), &meter)
+                .unwrap()
+                .hex
+        });
 
         assert_eq!(
             sums,

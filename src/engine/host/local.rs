@@ -21,15 +21,24 @@ pub struct Local {
 
 impl Local {
     pub fn file(library: &Path, file: RelPath) -> Self {
-        Self { library: library.to_owned(), file, member: None }
+        Self {
+            library: library.to_owned(),
+            file,
+            member: None,
+        }
     }
 
     pub fn member(&self, name: &str) -> Self {
-        Self { member: Some(name.to_owned()), ..self.clone() }
+        Self {
+            member: Some(name.to_owned()),
+            ..self.clone()
+        }
     }
 
     pub fn name(&self) -> String {
-        self.member.clone().unwrap_or_else(|| self.file.name().to_string_lossy().into())
+        self.member
+            .clone()
+            .unwrap_or_else(|| self.file.name().to_string_lossy().into())
     }
 
     /// Hands its contents and their size to `read`.
@@ -55,7 +64,9 @@ impl Local {
     pub fn verify(&self, expected: &Checksum, watch: Watch) -> Result<()> {
         let name = self.to_string();
         let actual = self.read(|body, size| {
-            expected.algorithm.of_stream(body, name.as_ref(), &watch.meter(Some(size)))
+            expected
+                .algorithm
+                .of_stream(body, name.as_ref(), &watch.meter(Some(size)))
         })?;
         expected.require(&actual, &name)
     }

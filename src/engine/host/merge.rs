@@ -69,7 +69,11 @@ impl Journal {
     /// A journal with no steps yet, which is enough to clear up after [`Self::prepare`].
     pub fn open(merge: &Merge, data_dir: &Path, name: &str) -> Self {
         Self {
-            root: merge.root.strip_prefix(data_dir).unwrap_or(&merge.root).to_owned(),
+            root: merge
+                .root
+                .strip_prefix(data_dir)
+                .unwrap_or(&merge.root)
+                .to_owned(),
             root_is_new: !merge.root.exists(),
             hidden: RelPath::root().child(format!(".forge-tui-{name}")),
             steps: Vec::new(),
@@ -78,8 +82,11 @@ impl Journal {
 
     /// Does all that can fail for lack of space, and changes nothing that the user sees.
     pub fn prepare(&mut self, merge: &Merge, watch: Watch) -> Result<()> {
-        let (tree, digests, meter) =
-            (Tree::create(&merge.root)?, Digests::default(), watch.meter(None));
+        let (tree, digests, meter) = (
+            Tree::create(&merge.root)?,
+            Digests::default(),
+            watch.meter(None),
+        );
         tree.remove(&self.hidden)?;
         let (mut writer, mut made) = (Writer::new(&tree, &digests, &meter), BTreeSet::new());
         let mut removed = BTreeSet::new();
@@ -93,23 +100,41 @@ impl Journal {
                 self.steps.extend(new.map(|folder| (folder, Step::MakeDir)));
             }
             if matches!(edit, Edit::Folder) {
-                self.steps.extend(made.insert(path.clone()).then(|| (path.clone(), Step::MakeDir)));
+                self.steps.extend(
+                    made.insert(path.clone())
+                        .then(|| (path.clone(), Step::MakeDir)),
+                );
                 continue;
             }
             let waiting = self.slot("new", self.steps.len());
             match edit {
                 Edit::Copy { from, sha256, mode } => {
-                    let about = Attributes { mode: *mode, modified: None };
+                    let about = Attributes {
+                        mode: *mode,
+                        modified: None,
+                    };
                     let actual =
                         writer.file(&waiting, about, File::open(from).cannot("read", from)?)?;
                     if sha256.is_some_and(|expected| expected != actual) {
-                        return Err(Error::failed(format!("the stored copy of {path} is damaged"))
-                            .remedy("install what it belongs to again"));
+                        return Err(
+                            Error::failed(format!("the stored copy of {path} is damaged"))
+                                .remedy("install what it belongs to again"),
+                        );
                     }
                 }
                 Edit::Write(bytes) => {
-                    let mode = tree.open_file(path).ok().and_then(|old| Attributes::of(&old).mode);
-                    writer.file(&waiting, Attributes { mode, modified: None }, &bytes[..])?;
+                    let mode = tree
+                        .open_file(path)
+                        .ok()
+                        .and_then(|old| Attributes::of(&old).mode);
+                    writer.file(
+                        &waiting,
+                        Attributes {
+                            mode,
+                            modified: None,
+                        },
+                        &bytes[..],
+                    )?;
                 }
                 Edit::Link(target) => writer.link(&waiting, target)?,
                 Edit::Folder | Edit::Remove | Edit::Prune => {}
@@ -143,7 +168,9 @@ impl Journal {
 
     /// Puts everything back, from however far [`Self::apply`] or an earlier undo got.
     pub fn undo(&self, data_dir: &Path) -> Result<()> {
-        let Some(tree) = self.tree(data_dir)? else { return Ok(()) };
+        let Some(tree) = self.tree(data_dir)? else {
+            return Ok(());
+        };
         if tree.look(&self.hidden)?.is_some() {
             for (index, (path, step)) in self.steps.iter().enumerate().rev() {
                 let (new, old) = (self.slot("new", index), self.slot("old", index));
@@ -162,8 +189,15 @@ impl Journal {
     }
 
     pub fn finish(&self, data_dir: &Path) -> Result<()> {
-        let Some(tree) = self.tree(data_dir)? else { return Ok(()) };
-        let prunes = || self.steps.iter().filter(|step| step.1 == Step::Prune).map(|step| &step.0);
+        let Some(tree) = self.tree(data_dir)? else {
+            return Ok(());
+        };
+        let prunes = || {
+            self.steps
+                .iter()
+                .filter(|step| step.1 == Step::Prune)
+                .map(|step| &step.0)
+        };
         prunes().for_each(|folder| tree.prune(folder));
         self.clear(&tree, prunes().any(RelPath::is_root))
     }

@@ -27,7 +27,9 @@ pub fn try_map<T: Sync, S, R: Send>(
         let (mut state, mut done) = (start(), Vec::new());
         loop {
             let index = next.fetch_add(1, Relaxed);
-            let Some(item) = items.get(index) else { return done };
+            let Some(item) = items.get(index) else {
+                return done;
+            };
             let result = work(&mut state, item);
             if result.is_err() {
                 next.store(items.len(), Relaxed);
@@ -36,10 +38,16 @@ pub fn try_map<T: Sync, S, R: Send>(
         }
     };
     let mut results = thread::scope(|scope| {
-        let others: Vec<_> = (1..threads.min(items.len())).map(|_| scope.spawn(worker)).collect();
+        let others: Vec<_> = (1..threads.min(items.len()))
+            .map(|_| scope.spawn(worker))
+            .collect();
         let mut results = worker();
         for other in others {
-            results.extend(other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+            results.extend(
+                other
+                    .join()
+                    .unwrap_or_else(|cause| panic::resume_unwind(cause)),
+            );
         }
         results
     });

@@ -99,15 +99,27 @@ impl RelPath {
 
     /// The same file after `from` has been renamed to `to`.
     pub fn moved(&self, from: &Self, to: &Self) -> Option<Self> {
-        Some(Self(to.0.iter().chain(self.0.strip_prefix(&from.0).ok()?).collect()))
+        Some(Self(
+            to.0.iter()
+                .chain(self.0.strip_prefix(&from.0).ok()?)
+                .collect(),
+        ))
     }
 
     pub fn as_path(&self) -> &Path {
-        if self.is_root() { Path::new(".") } else { &self.0 }
+        if self.is_root() {
+            Path::new(".")
+        } else {
+            &self.0
+        }
     }
 
     pub fn under(&self, root: &Path) -> PathBuf {
-        if self.is_root() { root.to_owned() } else { root.join(&self.0) }
+        if self.is_root() {
+            root.to_owned()
+        } else {
+            root.join(&self.0)
+        }
     }
 }
 

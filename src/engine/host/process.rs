@@ -31,7 +31,10 @@ const DRAIN: Duration = Duration::from_secs(2);
 
 /// The absolute folders on `PATH`. A relative one would let a download supply the program.
 pub fn search_path() -> Vec<PathBuf> {
-    session::without_steam("PATH").into_iter().filter(|folder| folder.is_absolute()).collect()
+    session::without_steam("PATH")
+        .into_iter()
+        .filter(|folder| folder.is_absolute())
+        .collect()
 }
 
 /// A command for anything but a game, with Steam's changes to the environment undone.
@@ -46,7 +49,9 @@ pub fn joined_search_path() -> OsString {
 }
 
 pub fn find_program(name: impl AsRef<OsStr>) -> Option<PathBuf> {
-    which::which_in_global(name, Some(joined_search_path())).ok()?.next()
+    which::which_in_global(name, Some(joined_search_path()))
+        .ok()?
+        .next()
 }
 
 pub fn require(name: &str) -> Result<PathBuf> {
@@ -59,7 +64,10 @@ pub fn require(name: &str) -> Result<PathBuf> {
 
 /// The number a shell would report.
 pub fn exit_code(status: ExitStatus) -> u8 {
-    status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8
+    status
+        .code()
+        .or(status.signal().map(|signal| 128 + signal))
+        .unwrap_or(1) as u8
 }
 
 /// Whether a line of a program's output reads as an error.
@@ -120,8 +128,15 @@ fn supervise(
         Ok(input)
     };
     let errors = pipe(false).cannot("start", name)?;
-    let results = if print.is_some() { pipe(true) } else { errors.try_clone() };
-    command.stdin(Stdio::null()).stdout(results.cannot("start", name)?).stderr(errors);
+    let results = if print.is_some() {
+        pipe(true)
+    } else {
+        errors.try_clone()
+    };
+    command
+        .stdin(Stdio::null())
+        .stdout(results.cannot("start", name)?)
+        .stderr(errors);
     let mut group = Group::start(&mut command).cannot("start", name)?;
     // Our copies of the pipes and the channel would keep them from ever ending.
     drop((command, sender));
@@ -148,10 +163,14 @@ fn supervise(
             Err(RecvTimeoutError::Disconnected) => true,
         };
         if ended.is_none() {
-            ended = group.program.try_wait().cannot("wait for", name)?.map(|status| {
-                group.kill();
-                (status, Instant::now())
-            });
+            ended = group
+                .program
+                .try_wait()
+                .cannot("wait for", name)?
+                .map(|status| {
+                    group.kill();
+                    (status, Instant::now())
+                });
         }
         match ended {
             Some((status, at)) if drained || at.elapsed() > DRAIN => break status,
@@ -159,7 +178,11 @@ fn supervise(
             _ => {}
         }
     };
-    if status.success() { Ok(()) } else { Err(clues.explain(name, status)) }
+    if status.success() {
+        Ok(())
+    } else {
+        Err(clues.explain(name, status))
+    }
 }
 
 /// A program and all that it started, killed when dropped or when this process is.
@@ -181,7 +204,10 @@ impl Group {
             .stderr(Stdio::null())
             .spawn()
             .ok();
-        match command.process_group(guard.as_ref().map_or(0, Child::id) as i32).spawn() {
+        match command
+            .process_group(guard.as_ref().map_or(0, Child::id) as i32)
+            .spawn()
+        {
             Ok(program) => Ok(Self { program, guard }),
             Err(error) => {
                 // Waiting closes its pipe first.
@@ -247,9 +273,15 @@ impl Clues {
     fn explain(self, name: &str, status: ExitStatus) -> Error {
         let what = match status.code() {
             Some(code) => format!("{name} stopped with exit code {code}"),
-            None => format!("{name} was killed by signal {}", status.signal().unwrap_or(0)),
+            None => format!(
+                "{name} was killed by signal {}",
+                status.signal().unwrap_or(0)
+            ),
         };
-        let why = self.first_error.or(self.last).unwrap_or_else(|| "it printed nothing".into());
+        let why = self
+            .first_error
+            .or(self.last)
+            .unwrap_or_else(|| "it printed nothing".into());
         let mentions = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
         let remedy = if mentions(&[".h: No such file", ".hpp: No such file"]) {
             "install the development headers of the library that file belongs to; see `forge-tui doctor`"
@@ -277,8 +309,12 @@ mod tests {
         let mut endless = Command::new("sleep");
         endless.arg("600");
 
-        let ran =
-            run_within(endless, "it", Watch::silent(&Cancel::default()), Some(Duration::ZERO));
+        let ran = run_within(
+            endless,
+            "it",
+            Watch::silent(&Cancel::default()),
+            Some(Duration::ZERO),
+        );
 
         assert_eq!(ran.unwrap_err().what, "it was stopped");
     }

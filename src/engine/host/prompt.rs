@@ -27,7 +27,14 @@ impl Prompt {
     /// The answer that typed words mean, if any.
     pub fn understand(&self, typed: &str) -> Option<String> {
         if self.choices.is_empty() {
-            return Some(if typed.is_empty() { &self.default } else { typed }.into());
+            return Some(
+                if typed.is_empty() {
+                    &self.default
+                } else {
+                    typed
+                }
+                .into(),
+            );
         }
         let lower = typed.trim().to_lowercase();
         let by_name = || {
@@ -55,7 +62,11 @@ impl Prompt {
 
     /// Asks whether to go on, with "No" first.
     pub fn confirm(self, ask: Ask) -> Result<bool> {
-        Ok(ask(&Self { choices: vec!["No".into(), "Yes".into()], ..self })?.as_deref()
+        Ok(ask(&Self {
+            choices: vec!["No".into(), "Yes".into()],
+            ..self
+        })?
+        .as_deref()
             == Some("Yes"))
     }
 
@@ -63,12 +74,15 @@ impl Prompt {
     pub fn unanswered(&self) -> Error {
         let choices =
             (!self.choices.is_empty()).then(|| format!("\nchoices: {}", self.choices.join(", ")));
-        Error::new(ErrorKind::Unanswered, format!("there is no terminal to ask: {}", self.title))
-            .why(format!("{}{}", self.text, choices.unwrap_or_default()))
-            .remedy(if self.flag.is_empty() {
-                "run it in a terminal".into()
-            } else {
-                format!("add {}", self.flag)
-            })
+        Error::new(
+            ErrorKind::Unanswered,
+            format!("there is no terminal to ask: {}", self.title),
+        )
+        .why(format!("{}{}", self.text, choices.unwrap_or_default()))
+        .remedy(if self.flag.is_empty() {
+            "run it in a terminal".into()
+        } else {
+            format!("add {}", self.flag)
+        })
     }
 }

@@ -41,8 +41,10 @@ pub fn are_same(a: &Path, b: &Path) -> Result<bool> {
     };
     let (mut left, mut right) = (open(a)?, open(b)?);
     loop {
-        let (one, other) =
-            (left.fill_buf().cannot("read", a)?, right.fill_buf().cannot("read", b)?);
+        let (one, other) = (
+            left.fill_buf().cannot("read", a)?,
+            right.fill_buf().cannot("read", b)?,
+        );
         let length = one.len().min(other.len());
         if length == 0 || one[..length] != other[..length] {
             return Ok(one.is_empty() && other.is_empty());
@@ -56,14 +58,22 @@ pub fn are_same(a: &Path, b: &Path) -> Result<bool> {
 pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
     let about = from.symlink_metadata().cannot("read", from)?;
     if about.is_dir() && are_one_folder(from, to) {
-        return Err(Error::failed(format!("cannot copy {} to {}", from.display(), to.display()))
-            .why("both lead to the same folder")
-            .remedy("delete the link, or choose another folder"));
+        return Err(Error::failed(format!(
+            "cannot copy {} to {}",
+            from.display(),
+            to.display()
+        ))
+        .why("both lead to the same folder")
+        .remedy("delete the link, or choose another folder"));
     }
     if about.is_dir() {
         fs::create_dir_all(to).cannot("create", to)?;
         return disk::children(from)?.iter().try_for_each(|child| {
-            copy_checked(child, &to.join(child.file_name().unwrap_or_default()), meter)
+            copy_checked(
+                child,
+                &to.join(child.file_name().unwrap_or_default()),
+                meter,
+            )
         });
     }
     if !about.is_file() && !about.is_symlink() {
@@ -79,9 +89,14 @@ pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
         // A card's file system may have neither.
         let _ = (
             draft.as_file().set_permissions(about.permissions()),
-            about.modified().map(|time| draft.as_file().set_modified(time)),
+            about
+                .modified()
+                .map(|time| draft.as_file().set_modified(time)),
         );
-        draft.persist_noclobber(to).map(drop).map_err(|failure| failure.error)
+        draft
+            .persist_noclobber(to)
+            .map(drop)
+            .map_err(|failure| failure.error)
     };
     if is_new {
         copy().cannot("write", to)?;
@@ -90,11 +105,18 @@ pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
         let (why, remedy) = if is_new {
             ("the copy reads back differently", "check that drive")
         } else {
-            ("a different file of that name is there", "move one of the two away")
+            (
+                "a different file of that name is there",
+                "move one of the two away",
+            )
         };
-        return Err(Error::failed(format!("cannot copy {} to {}", from.display(), to.display()))
-            .why(why)
-            .remedy(remedy));
+        return Err(Error::failed(format!(
+            "cannot copy {} to {}",
+            from.display(),
+            to.display()
+        ))
+        .why(why)
+        .remedy(remedy));
     }
     meter.add(about.len())
 }
@@ -112,7 +134,11 @@ pub fn remove_copied(from: &Path, to: &Path) -> Result<bool> {
     }
     // A link that the move's scripts pointed anew holds nothing.
     let is_spare = from.is_symlink() && to.is_symlink() || are_same(from, to)?;
-    if is_spare { fs::remove_file(from).cannot("delete", from).map(|()| true) } else { Ok(false) }
+    if is_spare {
+        fs::remove_file(from).cannot("delete", from).map(|()| true)
+    } else {
+        Ok(false)
+    }
 }
 
 /// `to` must be free.

@@ -12,8 +12,9 @@ use std::{
 use super::process;
 use crate::engine::error::{Error, Result};
 
-const SYSTEM: [&str; 10] =
-    ["/usr", "/etc", "/opt", "/nix", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32"];
+const SYSTEM: [&str; 10] = [
+    "/usr", "/etc", "/opt", "/nix", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32",
+];
 
 /// A variable whose name holds one of these is a secret or a way into the user's session.
 const WITHHELD: [&str; 14] = [
@@ -83,7 +84,10 @@ pub fn with_paths(mounts: &[Mount]) -> Result<Command> {
     while let Some(folder) = pending.pop() {
         for path in super::disk::children(&folder)? {
             match (
-                mounts.iter().map(Mount::seen).find(|seen| seen.starts_with(&path)),
+                mounts
+                    .iter()
+                    .map(Mount::seen)
+                    .find(|seen| seen.starts_with(&path)),
                 path.read_link(),
             ) {
                 (Some(seen), _) => pending.extend((seen != path && path.is_dir()).then_some(path)),
@@ -107,9 +111,14 @@ pub fn probe() -> Result<()> {
         Ok(output) if output.status.success() => Ok(()),
         Ok(output) => {
             let said = String::from_utf8_lossy(&output.stderr);
-            Err(unavailable(format!("bubblewrap (bwrap) does not work here: {}", said.trim())))
+            Err(unavailable(format!(
+                "bubblewrap (bwrap) does not work here: {}",
+                said.trim()
+            )))
         }
-        Err(error) => Err(unavailable(format!("bubblewrap (bwrap) does not start: {error}"))),
+        Err(error) => Err(unavailable(format!(
+            "bubblewrap (bwrap) does not start: {error}"
+        ))),
     }
 }
 
@@ -135,35 +144,55 @@ impl Confined {
     }
 
     pub fn command(&self, no_sandbox: bool) -> Result<Command> {
-        if no_sandbox { Ok(self.unconfined()) } else { self.sandboxed() }
+        if no_sandbox {
+            Ok(self.unconfined())
+        } else {
+            self.sandboxed()
+        }
     }
 
     fn sandboxed(&self) -> Result<Command> {
         let mut command = bwrap()?;
-        command.args(["--unshare-all", "--die-with-parent", "--new-session", "--cap-drop", "ALL"]);
+        command.args([
+            "--unshare-all",
+            "--die-with-parent",
+            "--new-session",
+            "--cap-drop",
+            "ALL",
+        ]);
         if self.network {
             command.arg("--share-net");
         }
         self.mount(&mut command);
 
-        command.env_clear().envs(std::env::vars_os().filter(|(name, _)| {
-            let name = name.to_string_lossy().to_uppercase();
-            !WITHHELD.iter().any(|part| name.contains(part))
-        }));
+        command
+            .env_clear()
+            .envs(std::env::vars_os().filter(|(name, _)| {
+                let name = name.to_string_lossy().to_uppercase();
+                !WITHHELD.iter().any(|part| name.contains(part))
+            }));
         super::session::clean_for_tool(&mut command);
         command.env("HOME", "/tmp").env("TMPDIR", "/tmp");
         // A recipe's variables must not reach bwrap itself: LD_PRELOAD would run unconfined.
         for (name, value) in &self.env {
             command.arg("--setenv").arg(name).arg(value);
         }
-        command.arg("--chdir").arg(&self.folder).arg("--").arg(&self.program).args(&self.args);
+        command
+            .arg("--chdir")
+            .arg(&self.folder)
+            .arg("--")
+            .arg(&self.program)
+            .args(&self.args);
         Ok(command)
     }
 
     /// The same program with no sandbox, for a user who agreed to that.
     fn unconfined(&self) -> Command {
         let mut command = process::tool(&self.program);
-        command.args(&self.args).current_dir(&self.folder).env("PWD", &self.folder);
+        command
+            .args(&self.args)
+            .current_dir(&self.folder)
+            .env("PWD", &self.folder);
         command.envs(self.scratch.iter().map(|scratch| ("TMPDIR", scratch)));
         command.envs(self.env.iter().cloned());
         command
@@ -203,16 +232,29 @@ impl Confined {
         };
 
         let mut shown = process::search_path();
-        shown.retain(|folder| folder.canonicalize().is_ok_and(|real| !reveals_too_much(&real)));
+        shown.retain(|folder| {
+            folder
+                .canonicalize()
+                .is_ok_and(|real| !reveals_too_much(&real))
+        });
         // A program on `PATH` is often a link to a file somewhere else.
-        shown.extend(self.program.canonicalize().ok().filter(|_| self.is_from_path()));
+        shown.extend(
+            self.program
+                .canonicalize()
+                .ok()
+                .filter(|_| self.is_from_path()),
+        );
         shown.extend(std::env::current_exe());
         if self.network {
             shown.extend(Path::new("/etc/resolv.conf").canonicalize());
         }
         shown.sort();
         shown.dedup_by(|inner, outer| inner.starts_with(outer));
-        for path in shown.iter().chain(&self.inputs).filter(|path| !is_visible(path)) {
+        for path in shown
+            .iter()
+            .chain(&self.inputs)
+            .filter(|path| !is_visible(path))
+        {
             read_only(command, path);
         }
         for (real, seen) in &self.writable {
@@ -224,6 +266,9 @@ impl Confined {
     }
 
     fn is_from_path(&self) -> bool {
-        !self.writable.iter().any(|(_, seen)| self.program.starts_with(seen))
+        !self
+            .writable
+            .iter()
+            .any(|(_, seen)| self.program.starts_with(seen))
     }
 }

@@ -17,8 +17,10 @@ use nix::{
 use super::{disk, process};
 
 /// What our Game Mode shortcut keeps from its terminal, and where it keeps it for games.
-pub const SAVED: [(&str, &str); 2] =
-    [("LD_PRELOAD", "FORGE_TUI_LD_PRELOAD"), ("LD_LIBRARY_PATH", "FORGE_TUI_LD_LIBRARY_PATH")];
+pub const SAVED: [(&str, &str); 2] = [
+    ("LD_PRELOAD", "FORGE_TUI_LD_PRELOAD"),
+    ("LD_LIBRARY_PATH", "FORGE_TUI_LD_LIBRARY_PATH"),
+];
 const PROBE_TIMEOUT: Duration = Duration::from_secs(10);
 const DISPLAYS: [&str; 2] = ["DISPLAY", "WAYLAND_DISPLAY"];
 
@@ -42,7 +44,9 @@ pub fn is_steamos() -> bool {
 }
 
 pub fn is_ssh() -> bool {
-    ["SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY"].into_iter().any(is_set)
+    ["SSH_CONNECTION", "SSH_CLIENT", "SSH_TTY"]
+        .into_iter()
+        .any(is_set)
 }
 
 pub fn is_started_by_steam() -> bool {
@@ -54,7 +58,9 @@ fn pairs(text: &str) -> Vec<(String, String)> {
         .lines()
         .filter_map(|line| line.split_once('='))
         .filter(|pair| super::variables::is_name(pair.0) && !pair.1.contains('\0'));
-    named.map(|(name, value)| (name.into(), value.trim_matches(['"', '\'']).into())).collect()
+    named
+        .map(|(name, value)| (name.into(), value.trim_matches(['"', '\'']).into()))
+        .collect()
 }
 
 pub fn gamescope_environment() -> Vec<(String, String)> {
@@ -74,17 +80,28 @@ pub fn own_uid() -> Option<u32> {
 /// How `program` ended, if it is there and does not hang.
 pub fn probe(program: &str, args: &[&str]) -> Option<Output> {
     let mut command = process::tool(process::find_program(program)?);
-    command.args(args).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(args)
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let child = command.spawn().ok()?;
     let (pid, (sender, ended)) = (Pid::from_raw(child.id() as i32), mpsc::channel());
     std::thread::spawn(move || drop(sender.send(child.wait_with_output())));
-    ended.recv_timeout(PROBE_TIMEOUT).inspect_err(|_| _ = kill(pid, Signal::SIGKILL)).ok()?.ok()
+    ended
+        .recv_timeout(PROBE_TIMEOUT)
+        .inspect_err(|_| _ = kill(pid, Signal::SIGKILL))
+        .ok()?
+        .ok()
 }
 
 /// What `program` prints, if it is there and succeeds.
 pub fn ask(program: &str, args: &[&str]) -> Option<String> {
     let output = probe(program, args)?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
+    output
+        .status
+        .success()
+        .then(|| String::from_utf8_lossy(&output.stdout).trim().into())
 }
 
 /// `None` if this user has no systemd manager.
@@ -101,7 +118,11 @@ pub fn display() -> Display {
             .is_ok_and(|name| matches!(name.trim(), "gamescope" | "gamescope-wl"))
             && process.metadata().ok().map(|about| about.uid()) == own_uid()
     };
-    if disk::children("/proc".as_ref()).unwrap_or_default().iter().any(is_gamescope) {
+    if disk::children("/proc".as_ref())
+        .unwrap_or_default()
+        .iter()
+        .any(is_gamescope)
+    {
         return Display::GameMode;
     }
     let mut borrowed = manager_environment().unwrap_or_default();
@@ -126,8 +147,12 @@ pub fn without_steam(name: &str) -> Vec<PathBuf> {
 
 /// For a tool, which Steam's overlay and libraries would break.
 pub fn clean_for_tool(command: &mut Command) {
-    command.env_remove("LD_PRELOAD").env("PATH", process::joined_search_path());
-    SAVED.iter().for_each(|(_, saved)| _ = command.env_remove(saved));
+    command
+        .env_remove("LD_PRELOAD")
+        .env("PATH", process::joined_search_path());
+    SAVED
+        .iter()
+        .for_each(|(_, saved)| _ = command.env_remove(saved));
     match env::join_paths(without_steam("LD_LIBRARY_PATH")).unwrap_or_default() {
         none if none.is_empty() => command.env_remove("LD_LIBRARY_PATH"),
         folders => command.env("LD_LIBRARY_PATH", folders),
@@ -139,8 +164,15 @@ pub fn clean_for_tool(command: &mut Command) {
 pub fn keep_for_game(command: &mut Command) {
     for (name, saved) in SAVED {
         // A launcher's own value stands.
-        if !command.get_envs().any(|(set, value)| set == name && value.is_some()) {
-            command.envs(env::var_os(saved).filter(|it| !it.is_empty()).map(|it| (name, it)));
+        if !command
+            .get_envs()
+            .any(|(set, value)| set == name && value.is_some())
+        {
+            command.envs(
+                env::var_os(saved)
+                    .filter(|it| !it.is_empty())
+                    .map(|it| (name, it)),
+            );
         }
     }
     mend_locale(command);

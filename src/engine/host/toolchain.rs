@@ -75,9 +75,11 @@ pub fn try_compiler(compiler: &Path) -> Result<()> {
     });
     let why = match output {
         Ok(output) if output.status.success() => return Ok(()),
-        Ok(output) => {
-            String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or("it failed").to_owned()
-        }
+        Ok(output) => String::from_utf8_lossy(&output.stderr)
+            .lines()
+            .next()
+            .unwrap_or("it failed")
+            .to_owned(),
         Err(error) => error.to_string(),
     };
     Err(Error::failed(format!("{} cannot compile a program that includes stdio.h", compiler.display()))
@@ -98,9 +100,11 @@ pub fn exists() -> Result<bool> {
         Some(output) if matches!(output.status.code(), Some(0 | 1)) => {
             return Ok(output.status.success());
         }
-        Some(output) => {
-            String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or("it failed").to_owned()
-        }
+        Some(output) => String::from_utf8_lossy(&output.stderr)
+            .lines()
+            .last()
+            .unwrap_or("it failed")
+            .to_owned(),
         None => "it does not answer".into(),
     };
     Err(Error::failed(format!("podman does not work here ({why})")))
@@ -120,7 +124,9 @@ pub fn make(scratch: &Path, watch: Watch) -> Result<()> {
         "FROM {BASE}\nRUN apt-get update && apt-get install -y --no-install-recommends {PACKAGES} && rm -rf /var/lib/apt/lists\n"
     );
     std::fs::write(&file, recipe).cannot("write", &file)?;
-    command.args(["build", "-t", IMAGE, "-f"]).args([&file, scratch]);
+    command
+        .args(["build", "-t", IMAGE, "-f"])
+        .args([&file, scratch]);
     process::run(command, "podman build", watch).map_err(|error| match error.kind {
         ErrorKind::Failed => {
             error.remedy("check the connection; `forge-tui doctor` shows whether podman is ready")
@@ -135,8 +141,10 @@ pub fn run(job: &Confined, container: &str, name: &str, watch: Watch) -> Result<
     let field = |key: &str, path: &Path| {
         format!("\"{key}={}\"", path.to_string_lossy().replace('"', "\"\""))
     };
-    let (scratch, container) =
-        (job.scratch.clone().unwrap_or_else(std::env::temp_dir), format!("forge-tui-{container}"));
+    let (scratch, container) = (
+        job.scratch.clone().unwrap_or_else(std::env::temp_dir),
+        format!("forge-tui-{container}"),
+    );
     let mut command = podman(&scratch)?;
     command
         .args(["run", "--rm", "--pull=never"])
@@ -160,7 +168,12 @@ pub fn run(job: &Confined, container: &str, name: &str, watch: Watch) -> Result<
     job.env
         .iter()
         .for_each(|(name, value)| _ = command.arg(format!("--env={name}={}", value.display())));
-    command.arg("-w").arg(&job.folder).arg(IMAGE).arg(&job.program).args(&job.args);
+    command
+        .arg("-w")
+        .arg(&job.folder)
+        .arg(IMAGE)
+        .arg(&job.program)
+        .args(&job.args);
     process::run(command, name, watch).inspect_err(|error| {
         // Killing podman leaves its container running.
         if error.kind == ErrorKind::Cancelled {

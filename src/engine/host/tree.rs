@@ -56,11 +56,18 @@ pub fn is_escape(error: &io::Error) -> bool {
 impl Tree {
     pub fn open(path: &Path) -> Result<Self> {
         let dir = Dir::open_ambient_dir(path, cap_std::ambient_authority());
-        Ok(Self { dir: dir.cannot("open", path)?, path: path.to_owned(), label: path.to_owned() })
+        Ok(Self {
+            dir: dir.cannot("open", path)?,
+            path: path.to_owned(),
+            label: path.to_owned(),
+        })
     }
 
     pub fn open_if_present(path: &Path) -> Result<Option<Self>> {
-        if_present(path.metadata()).cannot("open", path)?.map(|_| Self::open(path)).transpose()
+        if_present(path.metadata())
+            .cannot("open", path)?
+            .map(|_| Self::open(path))
+            .transpose()
     }
 
     pub fn create(path: &Path) -> Result<Self> {
@@ -70,12 +77,19 @@ impl Tree {
 
     /// Makes messages name files as a recipe does, from this folder.
     pub fn with_relative_names(self) -> Self {
-        Self { label: PathBuf::new(), ..self }
+        Self {
+            label: PathBuf::new(),
+            ..self
+        }
     }
 
     /// The folder `path`, made if need be, as a tree of its own.
     pub fn subtree(&self, path: &RelPath) -> Result<Self> {
-        Ok(Self { dir: self.make_dir(path)?, path: self.host_path(path), label: self.label(path) })
+        Ok(Self {
+            dir: self.make_dir(path)?,
+            path: self.host_path(path),
+            label: self.label(path),
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -121,7 +135,10 @@ impl Tree {
 
     pub fn open_file(&self, path: &RelPath) -> Result<File> {
         // Opening a pipe would block for ever.
-        if !self.explain("read", path, self.dir.metadata(path))?.is_file() {
+        if !self
+            .explain("read", path, self.dir.metadata(path))?
+            .is_file()
+        {
             let what = format!("cannot read {}", self.label(path).display());
             return Err(Error::failed(what).why("it is not a file"));
         }
@@ -170,7 +187,8 @@ impl Tree {
     fn unlock_folders(&self, top: &RelPath) -> io::Result<()> {
         let mut folders = vec![top.clone()];
         while let Some(folder) = folders.pop() {
-            self.dir.set_permissions(&folder, Permissions::from_mode(0o700))?;
+            self.dir
+                .set_permissions(&folder, Permissions::from_mode(0o700))?;
             for entry in self.dir.read_dir(&folder)? {
                 let entry = entry?;
                 if entry.file_type()?.is_dir() {
@@ -210,7 +228,11 @@ impl Tree {
         let kind = if about.is_dir() {
             FoundKind::Dir { mode }
         } else if about.is_file() {
-            FoundKind::File { size: about.len(), mode, inode: about.ino() }
+            FoundKind::File {
+                size: about.len(),
+                mode,
+                inode: about.ino(),
+            }
         } else if about.is_symlink() {
             let target = self.explain("read", &path, self.dir.read_link_contents(&path))?;
             FoundKind::Link { target }
@@ -236,7 +258,9 @@ impl Tree {
 
 /// Removes whatever is at `path`, one of our own.
 pub fn remove(path: &Path) -> Result<()> {
-    let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else { return Ok(()) };
+    let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
+        return Ok(());
+    };
     match Tree::open_if_present(parent)? {
         Some(parent) => parent.remove(&RelPath::root().child(name)),
         None => Ok(()),

@@ -12,8 +12,14 @@ pub fn is_name(text: &str) -> bool {
 }
 
 fn name_length(text: &str) -> usize {
-    let length = text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len());
-    if text.starts_with(|c: char| c.is_ascii_digit()) { 0 } else { length }
+    let length = text
+        .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+        .unwrap_or(text.len());
+    if text.starts_with(|c: char| c.is_ascii_digit()) {
+        0
+    } else {
+        length
+    }
 }
 
 pub fn tokens(mut text: &str) -> Vec<Token<'_>> {
@@ -25,8 +31,9 @@ pub fn tokens(mut text: &str) -> Vec<Token<'_>> {
             .strip_prefix('{')
             .map(|inner| inner.split_at(name_length(inner)))
             .filter(|it| it.1.starts_with('}'));
-        let (name, length) = braced
-            .map_or((&rest[..name_length(rest)], name_length(rest)), |it| (it.0, it.0.len() + 2));
+        let (name, length) = braced.map_or((&rest[..name_length(rest)], name_length(rest)), |it| {
+            (it.0, it.0.len() + 2)
+        });
         let written = &text[at..at + 1 + length];
         tokens.push(if name.is_empty() {
             Token::Text(written)

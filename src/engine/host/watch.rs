@@ -95,11 +95,18 @@ impl Progress {
 
 impl<'a> Watch<'a> {
     pub fn silent(cancel: &'a Cancel) -> Self {
-        Self { cancel, report: &|_| {} }
+        Self {
+            cancel,
+            report: &|_| {},
+        }
     }
 
     pub fn check(self) -> Result<()> {
-        if self.cancel.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+        if self.cancel.is_cancelled() {
+            Err(Error::cancelled())
+        } else {
+            Ok(())
+        }
     }
 
     pub fn sleep(self, time: Duration) -> Result<()> {
@@ -120,7 +127,13 @@ impl<'a> Watch<'a> {
     }
 
     pub fn meter(self, total: Option<u64>) -> Meter<'a> {
-        Meter { watch: self, total, done: 0.into(), started: Instant::now(), reported_ms: 0.into() }
+        Meter {
+            watch: self,
+            total,
+            done: 0.into(),
+            started: Instant::now(),
+            reported_ms: 0.into(),
+        }
     }
 }
 
@@ -137,7 +150,10 @@ impl Meter<'_> {
     }
 
     pub fn report(&self) {
-        let progress = Progress { done: self.done.load(Relaxed), total: self.total };
+        let progress = Progress {
+            done: self.done.load(Relaxed),
+            total: self.total,
+        };
         (self.watch.report)(Report::Progress(progress));
     }
 }

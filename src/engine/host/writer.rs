@@ -45,7 +45,12 @@ pub struct Writer<'a> {
 
 impl Digests {
     pub fn get(&self, inode: u64, size: u64) -> Option<Sha256> {
-        self.with(|known| known.get(&inode).filter(|file| file.0 == size).map(|file| file.1))
+        self.with(|known| {
+            known
+                .get(&inode)
+                .filter(|file| file.0 == size)
+                .map(|file| file.1)
+        })
     }
 
     /// Call when something other than a [`Writer`] may have touched the files.
@@ -70,7 +75,13 @@ impl Attributes {
 
 impl<'a> Writer<'a> {
     pub fn new(tree: &'a Tree, digests: &'a Digests, meter: &'a Meter<'a>) -> Self {
-        Self { tree, digests, meter, buffer: vec![0; hash::BUFFER], last_parent: None }
+        Self {
+            tree,
+            digests,
+            meter,
+            buffer: vec![0; hash::BUFFER],
+            last_parent: None,
+        }
     }
 
     pub fn tree(&self) -> &'a Tree {
@@ -93,7 +104,9 @@ impl<'a> Writer<'a> {
     pub fn hashed_file(&mut self, path: &RelPath, source: &File, digest: Sha256) -> Result<Sha256> {
         self.make_file(path, Attributes::default(), |writer, file| {
             while let count @ 1.. =
-                writer.tree.explain("write", path, io::copy(&mut source.take(8 << 20), file))?
+                writer
+                    .tree
+                    .explain("write", path, io::copy(&mut source.take(8 << 20), file))?
             {
                 writer.meter.add(count)?;
             }
@@ -115,7 +128,11 @@ impl<'a> Writer<'a> {
         let create = |dir: &Dir| {
             dir.open_with(path.name(), &options).map_err(|error| {
                 // Replacing a link that leads outside would be safe, but is not what was meant.
-                tree.dir().metadata(path).err().filter(tree::is_escape).unwrap_or(error)
+                tree.dir()
+                    .metadata(path)
+                    .err()
+                    .filter(tree::is_escape)
+                    .unwrap_or(error)
             })
         };
         let mut file = self.replace(path, create)?.into_std();
@@ -130,7 +147,8 @@ impl<'a> Writer<'a> {
             // `make` compares times, and loops or complains on one in the future.
             let _ = file.set_modified(time.min(SystemTime::now()));
         }
-        self.digests.with(|known| known.insert(written.ino(), (written.len(), digest)));
+        self.digests
+            .with(|known| known.insert(written.ino(), (written.len(), digest)));
         Ok(digest)
     }
 
@@ -157,7 +175,9 @@ impl<'a> Writer<'a> {
         let (tree, parent) = (self.tree, path.parent());
         let (_, dir) = match self.last_parent.take() {
             Some(last) if last.0 == parent => self.last_parent.insert(last),
-            _ => self.last_parent.insert((parent.clone(), tree.make_dir(&parent)?)),
+            _ => self
+                .last_parent
+                .insert((parent.clone(), tree.make_dir(&parent)?)),
         };
         let created = create(dir).or_else(|error| {
             if error.kind() != io::ErrorKind::AlreadyExists {
@@ -182,12 +202,17 @@ fn other_spelling(dir: &Dir, name: &std::ffi::OsStr) -> Option<String> {
         .filter(|upper| upper != name)
         .unwrap_or_else(|| name.to_lowercase());
     // One look spares an ordinary folder from being listed.
-    dir.symlink_metadata(&flipped).ok().filter(|_| flipped != name)?;
+    dir.symlink_metadata(&flipped)
+        .ok()
+        .filter(|_| flipped != name)?;
     let alike: Vec<_> = dir
         .entries()
         .ok()?
         .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
         .filter(|other| other.to_lowercase() == name.to_lowercase())
         .collect();
-    alike.first().filter(|_| !alike.iter().any(|other| other == name)).cloned()
+    alike
+        .first()
+        .filter(|_| !alike.iter().any(|other| other == name))
+        .cloned()
 }

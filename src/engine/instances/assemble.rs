@@ -67,11 +67,18 @@ impl Change {
         }
         let earlier =
             [target.root(), target.previous().tree()].map(|root| Tree::open_if_present(&root));
-        let store = Store { site, earlier: earlier.into_iter().flatten().flatten().collect() };
+        let store = Store {
+            site,
+            earlier: earlier.into_iter().flatten().flatten().collect(),
+        };
         store.take_in(&mut next)?;
         if let Mode::Create(version_file) = &self.mode {
             site.write(|writer| {
-                writer.file(&named(VERSION_FILE), Attributes::default(), version_file.as_bytes())
+                writer.file(
+                    &named(VERSION_FILE),
+                    Attributes::default(),
+                    version_file.as_bytes(),
+                )
             })?;
             learn_from_jar(&mut next, &store)?;
         }
@@ -87,8 +94,11 @@ impl Change {
             return site.staging.remove(&named("store")).map(|()| merges);
         }
 
-        let mut held: Vec<_> =
-            next.in_game_dir.covered().chain(next.in_launcher.covered()).collect();
+        let mut held: Vec<_> = next
+            .in_game_dir
+            .covered()
+            .chain(next.in_launcher.covered())
+            .collect();
         held.extend(
             next.mods
                 .iter_mut()
@@ -110,15 +120,19 @@ impl Change {
         }
         let (game_jar, jar_mods) = (named("game.jar"), next.jar_mods()?);
         let contents = |instance: &Instance| {
-            instance
-                .jar_mods()
-                .ok()
-                .map(|all| all.iter().map(|it| it.1.content.clone()).collect::<Vec<_>>())
+            instance.jar_mods().ok().map(|all| {
+                all.iter()
+                    .map(|it| it.1.content.clone())
+                    .collect::<Vec<_>>()
+            })
         };
         let is_current = now.is_some_and(|now| contents(now) == contents(next))
             && !matches!(self.mode, Mode::Repair(_));
         let hash = if is_current
-            && store.earlier.first().is_some_and(|root| root.open_file(&game_jar).is_ok())
+            && store
+                .earlier
+                .first()
+                .is_some_and(|root| root.open_file(&game_jar).is_ok())
         {
             store.share(&game_jar)?;
             now.and_then(|now| now.jar)
@@ -127,7 +141,10 @@ impl Change {
             Some(next.vanilla.jar.hash()?)
         } else {
             let mods = jar_mods.iter().map(|(owner, it)| {
-                Jar::open(store.open(&it.content)?, format!("the jar mod of {}", owner.label()))
+                Jar::open(
+                    store.open(&it.content)?,
+                    format!("the jar mod of {}", owner.label()),
+                )
             });
             let game = Jar::open(store.open(&next.vanilla.jar)?, "the game's jar".into())?;
             let merged = jar::merge(
@@ -136,7 +153,11 @@ impl Change {
                 store.scratch()?,
                 store.site.watch,
             )?;
-            Some(store.site.write(|writer| writer.file(&game_jar, Attributes::default(), merged))?)
+            Some(
+                store
+                    .site
+                    .write(|writer| writer.file(&game_jar, Attributes::default(), merged))?,
+            )
         };
         next.jar = hash;
         Ok(())
@@ -155,15 +176,23 @@ impl Change {
             && next.game_dir.is_absolute()
             && !root.parent().is_some_and(|above| above.exists())
         {
-            return Err(Error::failed(format!("the game folder {} is not there", root.display()))
-                .remedy("plug in its drive"));
+            return Err(
+                Error::failed(format!("the game folder {} is not there", root.display()))
+                    .remedy("plug in its drive"),
+            );
         }
         let settled = if self.mode == Mode::Rollback {
             next.clone()
         } else {
-            now.cloned().unwrap_or_else(|| Instance { mods: Vec::new(), ..next.clone() })
+            now.cloned().unwrap_or_else(|| Instance {
+                mods: Vec::new(),
+                ..next.clone()
+            })
         };
-        let wanted = next.stack(&settled, matches!(self.mode, Mode::Mods { force: true, .. }))?;
+        let wanted = next.stack(
+            &settled,
+            matches!(self.mode, Mode::Mods { force: true, .. }),
+        )?;
         let policy = |owner: &str| match &self.mode {
             Mode::Repair(id) if id == owner => (Changed::SetAside, true),
             Mode::Mods { purge: true, .. }
@@ -175,9 +204,22 @@ impl Change {
             Mode::Remove { purge: true } => (Changed::Discard, false),
             _ => (Changed::Keep, false),
         };
-        let merge = Merge { root, edits: Vec::new() };
-        let mut reconcile = Reconcile { tree: tree.as_ref(), store, policy: &policy, merge, watch };
-        let folders = next.mods.iter().flat_map(|owner| owner.folders.clone()).collect();
+        let merge = Merge {
+            root,
+            edits: Vec::new(),
+        };
+        let mut reconcile = Reconcile {
+            tree: tree.as_ref(),
+            store,
+            policy: &policy,
+            merge,
+            watch,
+        };
+        let folders = next
+            .mods
+            .iter()
+            .flat_map(|owner| owner.folders.clone())
+            .collect();
         let footprint = reconcile.run(&next.in_game_dir, &wanted, &folders)?;
         let mut merge = reconcile.merge;
         next.in_game_dir = footprint;

@@ -56,14 +56,19 @@ impl Blueprint {
         at_hand: Option<&str>,
         launcher: Option<LauncherChoice>,
     ) -> Self {
-        let mut names =
-            ["survival".into()].into_iter().chain((2..).map(|number| format!("survival-{number}")));
+        let mut names = ["survival".into()]
+            .into_iter()
+            .chain((2..).map(|number| format!("survival-{number}")));
         Self {
             name: names
                 .find(|name| others.iter().all(|other| other.name != *name))
                 .unwrap_or_default(),
             minecraft: at_hand.unwrap_or("latest").into(),
-            side: if at_hand.is_some() { Side::Server } else { Side::Client },
+            side: if at_hand.is_some() {
+                Side::Server
+            } else {
+                Side::Client
+            },
             java: None,
             game_dir: None,
             launcher: launcher.filter(|_| at_hand.is_none()),
@@ -85,13 +90,19 @@ impl Blueprint {
         if is_plain && !name.starts_with('.') && !name.is_empty() && name.trim() == name {
             return Ok(());
         }
-        Err(Error::invalid(format!("`{name}` cannot be the name of an instance"))
-            .remedy("use a short name with no slashes that does not start with a dot"))
+        Err(
+            Error::invalid(format!("`{name}` cannot be the name of an instance"))
+                .remedy("use a short name with no slashes that does not start with a dot"),
+        )
     }
 
     /// The game folder, and the launcher that goes with it.
     pub fn place(&self, data_dir: &Path) -> Result<(PathBuf, Launcher)> {
-        let own = || data_dir.join("minecraft").join(Instance::target_of(&self.name).slug());
+        let own = || {
+            data_dir
+                .join("minecraft")
+                .join(Instance::target_of(&self.name).slug())
+        };
         let game_dir = self.game_dir.clone();
         Ok(match (self.side, self.launcher) {
             (Side::Server, Some(_)) => {
@@ -100,8 +111,10 @@ impl Blueprint {
                 );
             }
             (Side::Server, None) => (game_dir.unwrap_or_else(own), Launcher::None),
-            (_, None) => game_dir
-                .map_or_else(|| (own(), Launcher::None), |dir| (dir.clone(), Launcher::of(&dir))),
+            (_, None) => game_dir.map_or_else(
+                || (own(), Launcher::None),
+                |dir| (dir.clone(), Launcher::of(&dir)),
+            ),
             (_, Some(LauncherChoice::Official)) => {
                 let game_dir = game_dir.unwrap_or_else(own);
                 let usual = || {
@@ -113,7 +126,11 @@ impl Blueprint {
             }
             (_, Some(LauncherChoice::Prism)) => {
                 let game_dir = game_dir.or_else(|| {
-                    Some(launchers::prism_instances()?.join(&self.name).join("minecraft"))
+                    Some(
+                        launchers::prism_instances()?
+                            .join(&self.name)
+                            .join("minecraft"),
+                    )
                 });
                 let game_dir = game_dir.filter(|dir| dir.ends_with("minecraft") || dir.ends_with(".minecraft")).ok_or_else(|| {
                     Error::failed("cannot find Prism Launcher's instances")

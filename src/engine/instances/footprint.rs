@@ -83,7 +83,10 @@ pub fn locate(
     sha256: Sha256,
     watch: Watch,
 ) -> Result<Option<(Found, bool)>> {
-    let Some(found) = tree.find(path)?.or(tree.find(&path.with_suffix(disabled::SUFFIX))?) else {
+    let Some(found) = tree
+        .find(path)?
+        .or(tree.find(&path.with_suffix(disabled::SUFFIX))?)
+    else {
         return Ok(None);
     };
     let record =
@@ -125,14 +128,24 @@ impl Reconcile<'_> {
         wanted: &BTreeMap<RelPath, Wanted>,
         folders: &BTreeSet<RelPath>,
     ) -> Result<Footprint> {
-        let mut new = Footprint { files: BTreeMap::new(), folders: old.folders.clone() };
+        let mut new = Footprint {
+            files: BTreeMap::new(),
+            folders: old.folders.clone(),
+        };
         let mut switched_off = BTreeSet::new();
-        for (path, owned) in old.files.iter().filter(|(path, _)| !wanted.contains_key(path)) {
+        for (path, owned) in old
+            .files
+            .iter()
+            .filter(|(path, _)| !wanted.contains_key(path))
+        {
             let now = self.locate(path, owned.sha256)?;
             if now.as_ref().is_some_and(|now| now.0.path != *path) {
                 switched_off.insert(path);
             }
-            new.files.extend(self.retire(path, owned, now)?.map(|left| (path.clone(), left)));
+            new.files.extend(
+                self.retire(path, owned, now)?
+                    .map(|left| (path.clone(), left)),
+            );
         }
         let successors = disabled::successors(old, wanted, &switched_off);
         for (path, file) in wanted {
@@ -159,17 +172,35 @@ impl Reconcile<'_> {
                 self.merge.edits.push((folder.clone(), Edit::Folder));
             }
         }
-        for (path, _) in self.merge.edits.iter().filter(|edit| !matches!(edit.1, Edit::Remove)) {
+        for (path, _) in self
+            .merge
+            .edits
+            .iter()
+            .filter(|edit| !matches!(edit.1, Edit::Remove))
+        {
             match self.tree {
                 Some(tree) => new.folders.extend(merge::missing_parents(tree, path)?),
                 None => new.folders.extend(path.parent().lineage()),
             }
         }
         let is_unused = |folder: &&RelPath| {
-            let file = new.files.range((*folder).clone()..).next().map(|file| file.0);
-            !file.into_iter().chain(wanted).any(|path| path.is_within(folder))
+            let file = new
+                .files
+                .range((*folder).clone()..)
+                .next()
+                .map(|file| file.0);
+            !file
+                .into_iter()
+                .chain(wanted)
+                .any(|path| path.is_within(folder))
         };
-        let unused: Vec<_> = new.folders.iter().rev().filter(is_unused).cloned().collect();
+        let unused: Vec<_> = new
+            .folders
+            .iter()
+            .rev()
+            .filter(is_unused)
+            .cloned()
+            .collect();
         for folder in unused {
             new.folders.remove(&folder);
             self.merge.edits.push((folder, Edit::Prune));
@@ -178,11 +209,15 @@ impl Reconcile<'_> {
     }
 
     fn locate(&self, path: &RelPath, sha256: Sha256) -> Result<Option<(Found, bool)>> {
-        self.tree.map_or(Ok(None), |tree| locate(tree, path, sha256, self.watch))
+        self.tree
+            .map_or(Ok(None), |tree| locate(tree, path, sha256, self.watch))
     }
 
     fn is_removed(&self, path: &RelPath) -> bool {
-        matches!(self.merge.edits.iter().rfind(|edit| edit.0 == *path), Some((_, Edit::Remove)))
+        matches!(
+            self.merge.edits.iter().rfind(|edit| edit.0 == *path),
+            Some((_, Edit::Remove))
+        )
     }
 
     /// Whether the edits so far leave nothing at `path`.
@@ -193,17 +228,29 @@ impl Reconcile<'_> {
 
     /// Whether `path` is a folder that the edits so far leave without a file.
     fn is_vacated(&self, path: &RelPath) -> Result<bool> {
-        let Some(tree) = self.tree else { return Ok(false) };
+        let Some(tree) = self.tree else {
+            return Ok(false);
+        };
         let gains =
             |edit: &(RelPath, Edit)| edit.0.is_within(path) && !matches!(edit.1, Edit::Remove);
         Ok(tree.look(path)?.is_some_and(|about| about.is_dir())
             && !self.merge.edits.iter().any(gains)
-            && tree.walk(path)?.iter().all(|found| found.is_dir() || self.is_removed(&found.path)))
+            && tree
+                .walk(path)?
+                .iter()
+                .all(|found| found.is_dir() || self.is_removed(&found.path)))
     }
 
     fn put(&mut self, path: &RelPath, sha256: Sha256, mode: Option<u32>) -> Result<()> {
         let from = self.store.source(sha256)?;
-        self.merge.edits.push((path.clone(), Edit::Copy { from, sha256: Some(sha256), mode }));
+        self.merge.edits.push((
+            path.clone(),
+            Edit::Copy {
+                from,
+                sha256: Some(sha256),
+                mode,
+            },
+        ));
         Ok(())
     }
 
@@ -220,7 +267,12 @@ impl Reconcile<'_> {
         let mut name = path.with_suffix(suffix);
         for number in 2.. {
             if Some(&name) == reusable
-                || self.tree.map(|tree| tree.look(&name)).transpose()?.flatten().is_none()
+                || self
+                    .tree
+                    .map(|tree| tree.look(&name))
+                    .transpose()?
+                    .flatten()
+                    .is_none()
             {
                 break;
             }
@@ -231,11 +283,15 @@ impl Reconcile<'_> {
 
     /// Removes the default that we put beside a file, unless the user has changed that too.
     fn withdraw_offer(&mut self, owned: &Owned) -> Result<Option<RelPath>> {
-        let Some((path, sha256)) = &owned.offered else { return Ok(None) };
+        let Some((path, sha256)) = &owned.offered else {
+            return Ok(None);
+        };
         let is_untouched = self
             .locate(path, *sha256)?
             .is_some_and(|(found, is_same)| is_same && found.path == *path);
-        self.merge.edits.extend(is_untouched.then(|| (path.clone(), Edit::Remove)));
+        self.merge
+            .edits
+            .extend(is_untouched.then(|| (path.clone(), Edit::Remove)));
         Ok(is_untouched.then(|| path.clone()))
     }
 
@@ -252,31 +308,46 @@ impl Reconcile<'_> {
             return Ok(now.map(|_| owned.clone()));
         }
         self.withdraw_offer(owned)?;
-        let stays =
-            now.as_ref().is_some_and(|(found, is_same)| !is_same && (found.is_dir() || !discards));
+        let stays = now
+            .as_ref()
+            .is_some_and(|(found, is_same)| !is_same && (found.is_dir() || !discards));
         match now {
-            Some((found, _)) if stays => {
-                self.watch.warn(format!("you changed {}, so it is kept", found.path))
-            }
+            Some((found, _)) if stays => self
+                .watch
+                .warn(format!("you changed {}, so it is kept", found.path)),
             Some((found, _)) => self.merge.edits.push((found.path, Edit::Remove)),
             None => {}
         }
         if let Some(covered) = &owned.covered {
-            let home = if stays { self.free_name(path, ".old", None)? } else { path.clone() };
+            let home = if stays {
+                self.free_name(path, ".old", None)?
+            } else {
+                path.clone()
+            };
             match covered {
                 Covered::File { sha256, mode } => self.put(&home, *sha256, Some(*mode))?,
                 Covered::Link(target) => self.merge.edits.push((home, Edit::Link(target.clone()))),
             }
         }
         let left_by = owner.cloned();
-        Ok(stays.then_some(Owned { owner: None, left_by, covered: None, offered: None, ..*owned }))
+        Ok(stays.then_some(Owned {
+            owner: None,
+            left_by,
+            covered: None,
+            offered: None,
+            ..*owned
+        }))
     }
 
     /// A path that was ours already.
     fn renew(&mut self, path: &RelPath, owned: &Owned, file: &Wanted) -> Result<Owned> {
         let (on_changed, restores) = (self.policy)(&file.owner);
         let (covered, offered) = (owned.covered.clone(), owned.offered.clone());
-        let mut renewed = Owned { covered, offered, ..Owned::of(file) };
+        let mut renewed = Owned {
+            covered,
+            offered,
+            ..Owned::of(file)
+        };
         let is_new = owned.sha256 != file.sha256;
         let is_replaced = is_new || owned.executable != file.executable;
         if !is_replaced && !restores {
@@ -290,7 +361,9 @@ impl Reconcile<'_> {
             Some((found, false)) if on_changed == Changed::Keep || found.is_dir() => {
                 if is_new {
                     let earlier = self.withdraw_offer(owned)?;
-                    self.merge.edits.retain(|edit| Some(&edit.0) != earlier.as_ref());
+                    self.merge
+                        .edits
+                        .retain(|edit| Some(&edit.0) != earlier.as_ref());
                     let beside = self.free_name(path, ".new", earlier.as_ref())?;
                     self.ship(&beside, file)?;
                     self.watch.warn(format!(
@@ -302,8 +375,9 @@ impl Reconcile<'_> {
             Some((found, false)) => {
                 if on_changed == Changed::SetAside {
                     let aside = self.free_name(path, ".old", None)?;
-                    self.watch
-                        .warn(format!("{path} was replaced; your version is kept as {aside}"));
+                    self.watch.warn(format!(
+                        "{path} was replaced; your version is kept as {aside}"
+                    ));
                     self.merge.edits.push((
                         aside,
                         match &found.kind {
@@ -332,9 +406,10 @@ impl Reconcile<'_> {
             .flatten();
         let is_free = theirs.is_none() && self.free_name(path, disabled::SUFFIX, None)? == off;
         let covered = theirs.map(|(tree, found)| match found.kind {
-            FoundKind::File { mode, .. } => {
-                Ok(Covered::File { sha256: self.store.add(tree.open_file(path)?)?, mode })
-            }
+            FoundKind::File { mode, .. } => Ok(Covered::File {
+                sha256: self.store.add(tree.open_file(path)?)?,
+                mode,
+            }),
             FoundKind::Link { target } => Ok(Covered::Link(target)),
             FoundKind::Dir { .. } => {
                 Err(Error::failed(format!("{} cannot write {path}", file.owner))
@@ -342,7 +417,17 @@ impl Reconcile<'_> {
                     .remedy("move that folder away"))
             }
         });
-        self.ship(if is_switched_off && is_free { &off } else { path }, file)?;
-        Ok(Owned { covered: covered.transpose()?, ..Owned::of(file) })
+        self.ship(
+            if is_switched_off && is_free {
+                &off
+            } else {
+                path
+            },
+            file,
+        )?;
+        Ok(Owned {
+            covered: covered.transpose()?,
+            ..Owned::of(file)
+        })
     }
 }

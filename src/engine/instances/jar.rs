@@ -23,11 +23,15 @@ pub struct Jar {
 
 /// With these left in, Java stops at the first changed class.
 fn is_signature(name: &str) -> bool {
-    name.to_uppercase().strip_prefix("META-INF/").is_some_and(|file| {
-        !file.contains('/')
-            && (file.starts_with("SIG-")
-                || [".SF", ".RSA", ".DSA", ".EC"].iter().any(|end| file.ends_with(end)))
-    })
+    name.to_uppercase()
+        .strip_prefix("META-INF/")
+        .is_some_and(|file| {
+            !file.contains('/')
+                && (file.starts_with("SIG-")
+                    || [".SF", ".RSA", ".DSA", ".EC"]
+                        .iter()
+                        .any(|end| file.ends_with(end)))
+        })
 }
 
 impl Jar {
@@ -47,10 +51,17 @@ impl Jar {
 
     pub fn main_class(&mut self) -> Option<String> {
         let mut manifest = String::new();
-        self.zip.by_name(MANIFEST).ok()?.take(16 << 20).read_to_string(&mut manifest).ok()?;
+        self.zip
+            .by_name(MANIFEST)
+            .ok()?
+            .take(16 << 20)
+            .read_to_string(&mut manifest)
+            .ok()?;
         // A long value goes on after a line end and a space.
         let unfolded = manifest.replace("\r\n", "\n").replace("\n ", "");
-        unfolded.lines().find_map(|line| Some(line.strip_prefix("Main-Class:")?.trim().to_owned()))
+        unfolded
+            .lines()
+            .find_map(|line| Some(line.strip_prefix("Main-Class:")?.trim().to_owned()))
     }
 }
 

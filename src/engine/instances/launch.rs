@@ -31,11 +31,13 @@ impl Instance {
         let mut command = match (self.side, &self.launcher) {
             (Side::Server, _) => self.server(data_dir, watch)?,
             (_, Launcher::None) => {
-                return Err(Error::failed(format!("the instance {} has no launcher", self.name))
-                    .why("a client needs one for signing in and for the game's assets")
-                    .remedy(
-                        "create an instance with `--launcher prism` or `--launcher official`",
-                    ));
+                return Err(
+                    Error::failed(format!("the instance {} has no launcher", self.name))
+                        .why("a client needs one for signing in and for the game's assets")
+                        .remedy(
+                            "create an instance with `--launcher prism` or `--launcher official`",
+                        ),
+                );
             }
             (_, Launcher::Official(_)) => Command::new(require(
                 "minecraft-launcher",
@@ -45,17 +47,28 @@ impl Instance {
                 let is_flatpak = game_dir.iter().any(|part| part == launchers::PRISM_FLATPAK)
                     || process::find_program("prismlauncher").is_none();
                 let mut command = Command::new(require(
-                    if is_flatpak { "flatpak" } else { "prismlauncher" },
+                    if is_flatpak {
+                        "flatpak"
+                    } else {
+                        "prismlauncher"
+                    },
                     "install Prism Launcher",
                 )?);
                 command.args(
-                    is_flatpak.then_some(["run", launchers::PRISM_FLATPAK]).into_iter().flatten(),
+                    is_flatpak
+                        .then_some(["run", launchers::PRISM_FLATPAK])
+                        .into_iter()
+                        .flatten(),
                 );
-                command.arg("--launch").args(game_dir.parent().and_then(Path::file_name));
+                command
+                    .arg("--launch")
+                    .args(game_dir.parent().and_then(Path::file_name));
                 command
             }
         };
-        command.args(extra).current_dir(Tree::open(&game_dir)?.path());
+        command
+            .args(extra)
+            .current_dir(Tree::open(&game_dir)?.path());
         Ok(command)
     }
 
@@ -68,36 +81,52 @@ impl Instance {
             ));
         }
         let libraries = self.target().at(data_dir).root().join("libraries");
-        let jars =
-            self.classpath()?.into_iter().map(|jar| Jar::name(jar).path(None).under(&libraries));
+        let jars = self
+            .classpath()?
+            .into_iter()
+            .map(|jar| Jar::name(jar).path(None).under(&libraries));
         let classpath =
             std::env::join_paths(jars.chain([self.jar_path(data_dir)])).map_err(|_| {
                 Error::failed("Java cannot use a data folder with a `:` in its path")
                     .remedy("rename that folder")
             })?;
         let mut command = Command::new(java);
-        command.arg("-cp").arg(classpath).arg(self.main_class()?).arg("nogui");
+        command
+            .arg("-cp")
+            .arg(classpath)
+            .arg(self.main_class()?)
+            .arg("nogui");
         Ok(command)
     }
 
     /// A real server writes the file at its first start, and stops.
     pub fn unaccepted_eula(&self, data_dir: &Path) -> Option<Eula> {
         let path = self.game_dir(data_dir).join("eula.txt");
-        let words =
-            encoding::decode(&std::fs::read(&path).ok().filter(|_| self.side == Side::Server)?);
-        (!words.lines().any(|line| line.replace(' ', "").eq_ignore_ascii_case("eula=true")))
-            .then_some(Eula(path))
+        let words = encoding::decode(
+            &std::fs::read(&path)
+                .ok()
+                .filter(|_| self.side == Side::Server)?,
+        );
+        (!words
+            .lines()
+            .any(|line| line.replace(' ', "").eq_ignore_ascii_case("eula=true")))
+        .then_some(Eula(path))
     }
 }
 
 fn require(program: &str, remedy: &str) -> Result<PathBuf> {
     process::find_program(program).ok_or_else(|| {
-        Error::failed(format!("cannot start {program}")).why("it is not on PATH").remedy(remedy)
+        Error::failed(format!("cannot start {program}"))
+            .why("it is not on PATH")
+            .remedy(remedy)
     })
 }
 
 fn java_version(java: &Path) -> Option<Version> {
-    let output =
-        process::tool(java).arg("-version").stdin(std::process::Stdio::null()).output().ok()?;
+    let output = process::tool(java)
+        .arg("-version")
+        .stdin(std::process::Stdio::null())
+        .output()
+        .ok()?;
     Some(Version::new(String::from_utf8_lossy(&output.stderr).split('"').nth(1)?).java_major())
 }

@@ -15,8 +15,10 @@ impl Instance {
     /// Each path's owners, with the last that a mod ships there.
     fn owners(&self) -> Result<BTreeMap<&RelPath, Vec<Layer<'_>>>> {
         let mut owners: BTreeMap<_, Vec<Layer>> = BTreeMap::new();
-        for (owner, file) in
-            self.mods.iter().flat_map(|owner| owner.files.iter().map(move |file| (owner, file)))
+        for (owner, file) in self
+            .mods
+            .iter()
+            .flat_map(|owner| owner.files.iter().map(move |file| (owner, file)))
         {
             let layers = owners.entry(&file.path).or_default();
             layers.retain(|layer| layer.0.id != owner.id);
@@ -29,7 +31,9 @@ impl Instance {
         let (mut pending, mut seen) = (vec![dependent], BTreeSet::new());
         while let Some(next) = pending.pop() {
             pending.extend(
-                next.dependencies().filter(|id| seen.insert(*id)).filter_map(|id| self.get(id)),
+                next.dependencies()
+                    .filter(|id| seen.insert(*id))
+                    .filter_map(|id| self.get(id)),
             );
         }
         seen.contains(on.id.as_str())
@@ -47,20 +51,30 @@ impl Instance {
         for (&path, layers) in &owners {
             let is_settled = |layer: &&Layer| {
                 earlier.get(path).is_some_and(|old| {
-                    old.iter().any(|old| old.0.id == layer.0.id && old.1 == layer.1)
+                    old.iter()
+                        .any(|old| old.0.id == layer.0.id && old.1 == layer.1)
                 })
             };
             let (mut stack, arriving): (Vec<&Layer>, Vec<&Layer>) =
                 layers.iter().partition(is_settled);
             stack.sort_by_key(|layer| {
-                before.stacks.get(path).and_then(|ids| ids.iter().position(|id| *id == layer.0.id))
+                before
+                    .stacks
+                    .get(path)
+                    .and_then(|ids| ids.iter().position(|id| *id == layer.0.id))
             });
             for layer in arriving {
                 let mut place = stack.len();
-                for (index, other) in
-                    stack.iter().enumerate().rev().filter(|(_, other)| other.1 != layer.1)
+                for (index, other) in stack
+                    .iter()
+                    .enumerate()
+                    .rev()
+                    .filter(|(_, other)| other.1 != layer.1)
                 {
-                    match (self.depends(layer.0, other.0), self.depends(other.0, layer.0)) {
+                    match (
+                        self.depends(layer.0, other.0),
+                        self.depends(other.0, layer.0),
+                    ) {
                         (false, true) => place = index,
                         (false, false) if !force => {
                             return Err(clash(path, layer.0, other.0, "with different contents"));
@@ -72,15 +86,28 @@ impl Instance {
             }
             let mut folders = path.parent().lineage();
             if let Some((folder, file)) = folders.find_map(|folder| owners.get_key_value(&folder)) {
-                return Err(clash(folder, layers[0].0, file[0].0, "as a folder and as a file"));
+                return Err(clash(
+                    folder,
+                    layers[0].0,
+                    file[0].0,
+                    "as a folder and as a file",
+                ));
             }
-            stacks.extend(
-                (stack.len() > 1).then(|| {
-                    (path.clone(), stack.iter().map(|layer| layer.0.id.clone()).collect())
-                }),
-            );
+            stacks.extend((stack.len() > 1).then(|| {
+                (
+                    path.clone(),
+                    stack.iter().map(|layer| layer.0.id.clone()).collect(),
+                )
+            }));
             wanted.extend(stack.last().map(|top| {
-                (path.clone(), Wanted { owner: top.0.id.clone(), sha256: top.1, executable: top.2 })
+                (
+                    path.clone(),
+                    Wanted {
+                        owner: top.0.id.clone(),
+                        sha256: top.1,
+                        executable: top.2,
+                    },
+                )
             }));
         }
         self.stacks = stacks;
@@ -90,6 +117,13 @@ impl Instance {
 
 fn clash(path: &RelPath, newcomer: &Mod, owner: &Mod, how: &str) -> Error {
     Error::failed(format!("two mods want {path}"))
-        .why(format!("{} and {} both ship it, {how}", owner.label(), newcomer.label()))
-        .remedy(format!("uninstall {}, or add `--force` to lay the new file on top", owner.name))
+        .why(format!(
+            "{} and {} both ship it, {how}",
+            owner.label(),
+            newcomer.label()
+        ))
+        .remedy(format!(
+            "uninstall {}, or add `--force` to lay the new file on top",
+            owner.name
+        ))
 }

@@ -49,7 +49,12 @@ impl LibraryName {
         let classifier = classifier
             .or(self.classifier.as_deref())
             .map(|name| format!("-{}", name.replace('/', "_")));
-        format!("{}-{}{}.jar", self.artifact, self.version, classifier.unwrap_or_default())
+        format!(
+            "{}-{}{}.jar",
+            self.artifact,
+            self.version,
+            classifier.unwrap_or_default()
+        )
     }
 
     pub fn path(&self, classifier: Option<&str>) -> RelPath {
@@ -82,7 +87,9 @@ impl TryFrom<String> for LibraryName {
                     classifier: rest.first().map(|classifier| classifier.to_string()),
                 })
             }
-            _ => Err(format!("the library name `{text}` is not `group:artifact:version`")),
+            _ => Err(format!(
+                "the library name `{text}` is not `group:artifact:version`"
+            )),
         }
     }
 }
@@ -96,6 +103,8 @@ impl From<LibraryName> for String {
 impl fmt::Display for LibraryName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}:{}", self.group, self.artifact, self.version)?;
-        self.classifier.iter().try_for_each(|classifier| write!(f, ":{classifier}"))
+        self.classifier
+            .iter()
+            .try_for_each(|classifier| write!(f, ":{classifier}"))
     }
 }

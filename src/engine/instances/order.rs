@@ -75,7 +75,10 @@ fn cycle(what: &str, members: impl Iterator<Item = String>) -> Error {
 impl Instance {
     /// Fails if the mods cannot work together.
     pub fn check_order(&self) -> Result<()> {
-        self.jar_mods().and(self.classpath()).and(self.main_class()).map(drop)
+        self.jar_mods()
+            .and(self.classpath())
+            .and(self.main_class())
+            .map(drop)
     }
 
     /// In the order applied, so later wins.
@@ -101,8 +104,12 @@ impl Instance {
 
     /// Earlier wins. There is one copy of each library: the highest, in the place of the first.
     pub fn classpath(&self) -> Result<Vec<Jar<'_>>> {
-        let mojang =
-            self.vanilla.libraries.iter().enumerate().filter(|(_, library)| library.on_classpath);
+        let mojang = self
+            .vanilla
+            .libraries
+            .iter()
+            .enumerate()
+            .filter(|(_, library)| library.on_classpath);
         let ours = self.mods.iter().flat_map(|owner| {
             owner
                 .libraries
@@ -112,13 +119,21 @@ impl Instance {
         });
         // Each winner, with the wishes of every copy.
         let mut jars: Vec<(Jar, Vec<&Library>)> = Vec::new();
-        for jar in mojang.map(|(index, library)| Jar::Mojang(index, &library.name)).chain(ours) {
+        for jar in mojang
+            .map(|(index, library)| Jar::Mojang(index, &library.name))
+            .chain(ours)
+        {
             let place = jars
                 .iter()
                 .position(|known| known.0.name().is_same(jar.name()))
                 .unwrap_or(jars.len());
             jars.extend((place == jars.len()).then_some((jar, Vec::new())));
-            if jar.name().version.compare(&jars[place].0.name().version).is_gt() {
+            if jar
+                .name()
+                .version
+                .compare(&jars[place].0.name().version)
+                .is_gt()
+            {
                 jars[place].0 = jar;
             }
             if let Jar::Ours(_, library) = jar {
@@ -127,7 +142,9 @@ impl Instance {
         }
         let precedes = |a: usize, b: usize| {
             let names = |patterns: &[String], other: usize| {
-                patterns.iter().any(|it| jars[other].0.name().is_meant_by(it))
+                patterns
+                    .iter()
+                    .any(|it| jars[other].0.name().is_meant_by(it))
             };
             jars[a].1.iter().any(|copy| names(&copy.before, b))
                 || jars[b].1.iter().any(|copy| names(&copy.after, a))
@@ -146,7 +163,9 @@ impl Instance {
             .flat_map(|owner| owner.main_classes.iter().map(move |it| (owner, it)))
             .collect();
         let follows = |link: &MainClass, class: &str| {
-            link.from.as_ref().map_or(class == start, |from| from.iter().any(|it| it == class))
+            link.from
+                .as_ref()
+                .map_or(class == start, |from| from.iter().any(|it| it == class))
         };
         let (mut pending, mut seen) = (vec![(start, vec![false; links.len()])], HashSet::new());
         while let Some((class, used)) = pending.pop().filter(|_| seen.len() < MAX_CHAIN_STATES) {
@@ -162,7 +181,8 @@ impl Instance {
                 let mut used = used.clone();
                 used[index] = true;
                 pending.extend(
-                    seen.insert((&link.to, used.clone())).then_some((link.to.as_str(), used)),
+                    seen.insert((&link.to, used.clone()))
+                        .then_some((link.to.as_str(), used)),
                 );
             }
         }
@@ -170,7 +190,9 @@ impl Instance {
             format!(
                 "{} turns {} into {}",
                 owner.label(),
-                link.from.as_ref().map_or(start.into(), |from| from.join(" or ")),
+                link.from
+                    .as_ref()
+                    .map_or(start.into(), |from| from.join(" or ")),
                 link.to
             )
         };
@@ -190,7 +212,8 @@ mod tests {
     #[test]
     fn an_entry_lands_just_before_the_one_it_must_precede() {
         assert_eq!(
-            sort(&['a', 'b', 'c', 'x'], |first, second| (first, second) == (3, 1)),
+            sort(&['a', 'b', 'c', 'x'], |first, second| (first, second)
+                == (3, 1)),
             Ok(vec!['a', 'x', 'b', 'c'])
         );
     }
@@ -199,7 +222,8 @@ mod tests {
     fn a_cycle_names_its_members_only() {
         let edges = [(1, 0), (2, 1), (1, 2)];
         assert_eq!(
-            sort(&['a', 'b', 'c'], |first, second| edges.contains(&(first, second))),
+            sort(&['a', 'b', 'c'], |first, second| edges
+                .contains(&(first, second))),
             Err(vec!['b', 'c'])
         );
     }

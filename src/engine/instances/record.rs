@@ -205,13 +205,23 @@ impl Content {
 
 impl Placed {
     pub fn new(path: RelPath, content: Content) -> Self {
-        Self { path, content, executable: false }
+        Self {
+            path,
+            content,
+            executable: false,
+        }
     }
 }
 
 impl Relation {
     pub fn new(bond: Bond, subject: Subject, versions: Requirement) -> Self {
-        Self { bond, subject, versions, url: None, prefers: None }
+        Self {
+            bond,
+            subject,
+            versions,
+            url: None,
+            prefers: None,
+        }
     }
 
     pub fn project(&self) -> Option<&str> {
@@ -236,7 +246,11 @@ impl Relation {
 impl Mod {
     /// How messages name a project: so that both a player and its author know it.
     pub fn label_of(name: &str, id: &str) -> String {
-        if name == id { name.to_owned() } else { format!("{name} ({id})") }
+        if name == id {
+            name.to_owned()
+        } else {
+            format!("{name} ({id})")
+        }
     }
 
     pub fn label(&self) -> String {
@@ -251,13 +265,17 @@ impl Mod {
     }
 
     pub(super) fn contents_mut(&mut self) -> impl Iterator<Item = &mut Content> {
-        let libraries = self
-            .libraries
-            .iter_mut()
-            .flat_map(|it| it.artifact.iter_mut().chain(it.natives.iter_mut().map(|it| &mut it.1)));
+        let libraries = self.libraries.iter_mut().flat_map(|it| {
+            it.artifact
+                .iter_mut()
+                .chain(it.natives.iter_mut().map(|it| &mut it.1))
+        });
         let files = self.files.iter_mut().map(|file| &mut file.content);
         let copy = self.copy.iter_mut().map(|it| &mut it.content);
-        files.chain(self.jar_mods.iter_mut().map(|it| &mut it.content)).chain(libraries).chain(copy)
+        files
+            .chain(self.jar_mods.iter_mut().map(|it| &mut it.content))
+            .chain(libraries)
+            .chain(copy)
     }
 }
 
@@ -317,8 +335,11 @@ impl Instance {
 
     pub fn facts(&self, data_dir: &Path) -> Result<Facts> {
         let describe = |it: &Mod| {
-            let forks: String =
-                it.forks.iter().map(|(fork, branch)| format!(", {fork}={branch}")).collect();
+            let forks: String = it
+                .forks
+                .iter()
+                .map(|(fork, branch)| format!(", {fork}={branch}"))
+                .collect();
             format!(
                 "{} {}{forks}{}",
                 it.label(),
@@ -330,17 +351,30 @@ impl Instance {
         facts.line("Game", self.describe());
         facts.lines(
             "Mods",
-            self.mods.iter().map(describe).chain(self.mods.is_empty().then(|| "none".into())),
+            self.mods
+                .iter()
+                .map(describe)
+                .chain(self.mods.is_empty().then(|| "none".into())),
         );
         facts.lines("Played with", self.launcher.name().map(str::to_owned));
         facts.line("Folder", text::path(&self.game_dir(data_dir)));
         facts.line("Jar", text::path(&self.jar_path(data_dir)));
         facts.line("Main class", self.main_class()?);
-        facts.lines("Classpath", self.classpath()?.into_iter().map(|jar| jar.name().to_string()));
+        facts.lines(
+            "Classpath",
+            self.classpath()?
+                .into_iter()
+                .map(|jar| jar.name().to_string()),
+        );
         Ok(facts)
     }
 
     pub fn describe(&self) -> String {
-        format!("Minecraft {} {}, Java {}", self.minecraft, self.side.name(), self.java)
+        format!(
+            "Minecraft {} {}, Java {}",
+            self.minecraft,
+            self.side.name(),
+            self.java
+        )
     }
 }

@@ -67,10 +67,12 @@ impl Store<'_> {
     /// Some root that has the file, and where.
     fn holder(&self, path: &RelPath) -> Result<&Tree> {
         let mut roots = [self.site.staging].into_iter().chain(&self.earlier);
-        roots.find(|root| matches!(root.look(path), Ok(Some(_)))).ok_or_else(|| {
-            Error::failed(format!("the instance has lost its file {path}"))
-                .remedy("install the mod it belongs to again")
-        })
+        roots
+            .find(|root| matches!(root.look(path), Ok(Some(_))))
+            .ok_or_else(|| {
+                Error::failed(format!("the instance has lost its file {path}"))
+                    .remedy("install the mod it belongs to again")
+            })
     }
 
     pub fn source(&self, hash: Sha256) -> Result<PathBuf> {
@@ -84,8 +86,13 @@ impl Store<'_> {
 
     pub fn add(&self, body: impl Read) -> Result<Sha256> {
         let draft = named("draft");
-        let hash = self.site.write(|writer| writer.file(&draft, Attributes::default(), body))?;
-        self.site.staging.rename(&draft, &stored(hash)).map(|()| hash)
+        let hash = self
+            .site
+            .write(|writer| writer.file(&draft, Attributes::default(), body))?;
+        self.site
+            .staging
+            .rename(&draft, &stored(hash))
+            .map(|()| hash)
     }
 
     /// A file to build something in, which is gone when it is closed.
@@ -101,10 +108,13 @@ impl Store<'_> {
     /// Makes sure that the next root has `path`.
     pub fn share(&self, path: &RelPath) -> Result<()> {
         let holder = self.holder(path)?;
-        match holder.find(path)?.filter(|_| !std::ptr::eq(holder, self.site.staging)) {
-            Some(found) => {
-                self.site.write(|writer| copy::place(holder, &found, writer, path, Method::Share))
-            }
+        match holder
+            .find(path)?
+            .filter(|_| !std::ptr::eq(holder, self.site.staging))
+        {
+            Some(found) => self
+                .site
+                .write(|writer| copy::place(holder, &found, writer, path, Method::Share)),
             None => Ok(()),
         }
     }
@@ -117,8 +127,10 @@ impl Store<'_> {
         if actual == content.hash()? {
             return Ok(());
         }
-        Err(Error::failed(format!("the stored copy of {path} is damaged"))
-            .remedy("install the mod it belongs to again"))
+        Err(
+            Error::failed(format!("the stored copy of {path} is damaged"))
+                .remedy("install the mod it belongs to again"),
+        )
     }
 
     /// Replaces each of `owner`'s unpacked zips by what it holds.
@@ -130,13 +142,17 @@ impl Store<'_> {
                 continue;
             };
             // A pack need not have every folder of overrides.
-            let Some(about) = staging.look(from)? else { continue };
+            let Some(about) = staging.look(from)? else {
+                continue;
+            };
             if !about.is_dir() {
                 owner.files.push(placed);
                 continue;
             }
             for found in staging.walk(from)? {
-                let Some(path) = found.path.moved(from, &placed.path) else { continue };
+                let Some(path) = found.path.moved(from, &placed.path) else {
+                    continue;
+                };
                 if !found.is_dir() {
                     let executable =
                         matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 != 0);
@@ -156,7 +172,10 @@ impl Store<'_> {
     /// Moves what the earlier steps fetched into the store.
     pub fn take_in(&self, instance: &mut Instance) -> Result<()> {
         let staging = self.site.staging;
-        instance.mods.iter_mut().try_for_each(|owner| self.list_unpacked(owner))?;
+        instance
+            .mods
+            .iter_mut()
+            .try_for_each(|owner| self.list_unpacked(owner))?;
         let meter = Watch::silent(self.site.watch.cancel).meter(None);
         let (mut recorder, mut taken) = (Recorder::new(&meter), std::collections::BTreeMap::new());
         for content in instance
@@ -168,7 +187,9 @@ impl Store<'_> {
             if let Content::Text(text) = content {
                 *content = Content::Stored(self.add(text.as_bytes())?);
             }
-            let Content::Incoming(from) = content.clone() else { continue };
+            let Content::Incoming(from) = content.clone() else {
+                continue;
+            };
             if let Some(found) = staging.find(&from)? {
                 let known = if let FoundKind::File { inode, size, .. } = found.kind {
                     self.site.digests.get(inode, size)
@@ -180,8 +201,9 @@ impl Store<'_> {
                     taken.insert(from.clone(), sha256);
                 }
             }
-            *content =
-                taken.get(&from).map_or(Content::Incoming(from), |hash| Content::Stored(*hash));
+            *content = taken
+                .get(&from)
+                .map_or(Content::Incoming(from), |hash| Content::Stored(*hash));
         }
         staging.remove(&Change::incoming())
     }

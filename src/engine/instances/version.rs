@@ -59,17 +59,23 @@ fn runs(text: &str) -> Vec<Run> {
             let digits: String = same.iter().skip_while(|digit| **digit == '0').collect();
             Some(Run::Number(digits.len(), digits))
         }
-        (_, true) => Some(Run::Letters(same.iter().flat_map(|c| c.to_lowercase()).collect())),
+        (_, true) => Some(Run::Letters(
+            same.iter().flat_map(|c| c.to_lowercase()).collect(),
+        )),
         _ => None,
     };
-    chars.chunk_by(|a, b| class(a) == class(b)).filter_map(run).collect()
+    chars
+        .chunk_by(|a, b| class(a) == class(b))
+        .filter_map(run)
+        .collect()
 }
 
 /// The release and the pre-release of a version's text.
 fn halves(text: &str) -> (&str, Option<&str>) {
     let bare = text.trim().split('+').next().unwrap_or_default();
     let bare = bare.strip_prefix(['v', 'V']).unwrap_or(bare);
-    bare.split_once('-').map_or((bare, None), |(release, pre)| (release, Some(pre)))
+    bare.split_once('-')
+        .map_or((bare, None), |(release, pre)| (release, Some(pre)))
 }
 
 impl Version {
@@ -77,7 +83,11 @@ impl Version {
         let (release, pre_release) = halves(text);
         let mut release = runs(release);
         while release.pop_if(|run| *run == ZERO).is_some() {}
-        Self { text: text.trim().to_owned(), release, pre_release: pre_release.map(runs) }
+        Self {
+            text: text.trim().to_owned(),
+            release,
+            pre_release: pre_release.map(runs),
+        }
     }
 
     pub fn as_str(&self) -> &str {
@@ -101,8 +111,10 @@ impl Version {
 
     /// A Java version as its major number: `1.8.0` is 8.
     pub fn java_major(&self) -> Self {
-        let mut numbers =
-            self.text.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty());
+        let mut numbers = self
+            .text
+            .split(|c: char| !c.is_ascii_digit())
+            .filter(|part| !part.is_empty());
         let first = numbers.next().unwrap_or_default();
         Self::new(numbers.next().filter(|_| first == "1").unwrap_or(first))
     }
@@ -139,8 +151,14 @@ impl fmt::Display for Version {
 
 impl Requirement {
     pub fn one_of(versions: Vec<String>) -> Self {
-        let groups = versions.iter().map(|text| vec![Term::Exact(Version::new(text))]).collect();
-        Self { written: Written::OneOf(versions), groups }
+        let groups = versions
+            .iter()
+            .map(|text| vec![Term::Exact(Version::new(text))])
+            .collect();
+        Self {
+            written: Written::OneOf(versions),
+            groups,
+        }
     }
 
     /// The error says what is wrong with it.
@@ -230,19 +248,30 @@ impl Requirement {
         };
         Self {
             written: self.written.clone(),
-            groups: self.groups.iter().map(|terms| terms.iter().map(term).collect()).collect(),
+            groups: self
+                .groups
+                .iter()
+                .map(|terms| terms.iter().map(term).collect())
+                .collect(),
         }
     }
 }
 
 fn group(text: &str) -> Result<Vec<Term>, String> {
     use Ordering::*;
-    let mut words = text.split([' ', ',', '\t']).filter(|word| !word.is_empty()).peekable();
+    let mut words = text
+        .split([' ', ',', '\t'])
+        .filter(|word| !word.is_empty())
+        .peekable();
     let mut terms = Vec::new();
     while let Some(word) = words.next() {
         let (sign, rest) =
             word.split_at(word.find(|c| !"<>=!~^".contains(c)).unwrap_or(word.len()));
-        let rest = if rest.is_empty() { words.next().unwrap_or_default() } else { rest };
+        let rest = if rest.is_empty() {
+            words.next().unwrap_or_default()
+        } else {
+            rest
+        };
         let version = Version::new(rest);
         if rest.starts_with(['[', '(']) {
             return Err("Maven's ranges in brackets are not read".into());
@@ -253,10 +282,16 @@ fn group(text: &str) -> Result<Vec<Term>, String> {
             return Err(format!("`{word}` needs a version after it, as in `>=1.2`"));
         }
         let written = runs(halves(rest).0);
-        let wildcard = rest.split('.').position(|part| matches!(part, "x" | "X" | "*"));
+        let wildcard = rest
+            .split('.')
+            .position(|part| matches!(part, "x" | "X" | "*"));
         let fixed = || {
             Version::new(
-                &rest.split('.').take(wildcard.unwrap_or(usize::MAX)).collect::<Vec<_>>().join("."),
+                &rest
+                    .split('.')
+                    .take(wildcard.unwrap_or(usize::MAX))
+                    .collect::<Vec<_>>()
+                    .join("."),
             )
         };
         match (sign, wildcard) {
@@ -279,8 +314,12 @@ fn group(text: &str) -> Result<Vec<Term>, String> {
                     .iter()
                     .position(|run| *run != ZERO)
                     .map_or(written.len(), |index| index + 1);
-                let length = if sign == "~" { written.len().min(2) } else { first_non_zero }
-                    .min(wildcard.unwrap_or(usize::MAX));
+                let length = if sign == "~" {
+                    written.len().min(2)
+                } else {
+                    first_non_zero
+                }
+                .min(wildcard.unwrap_or(usize::MAX));
                 terms.extend([
                     Term::Order(fixed(), [Greater, Equal]),
                     Term::Prefix(fixed(), length),
@@ -289,7 +328,11 @@ fn group(text: &str) -> Result<Vec<Term>, String> {
             _ => return Err(format!("`{sign}` is not one of = != < <= > >= ~ ^")),
         }
     }
-    if terms.is_empty() { Err("`||` needs a range on each side".into()) } else { Ok(terms) }
+    if terms.is_empty() {
+        Err("`||` needs a range on each side".into())
+    } else {
+        Ok(terms)
+    }
 }
 
 impl TryFrom<Written> for Requirement {
@@ -351,7 +394,11 @@ mod tests {
     fn only_a_range_that_contradicts_itself_is_impossible() {
         let is_impossible = |text| Requirement::range(text).unwrap().is_impossible();
 
-        assert!([">=2 <1", "1.2 1.3", "2 - 1", "1.2 >1.4"].into_iter().all(is_impossible));
+        assert!(
+            [">=2 <1", "1.2 1.3", "2 - 1", "1.2 >1.4"]
+                .into_iter()
+                .all(is_impossible)
+        );
         assert!(
             !["*", "1.2", ">=1 <=1", ">=2 <1 || 3", ">=23w31a <1.21"]
                 .into_iter()
@@ -362,7 +409,11 @@ mod tests {
     #[test]
     fn each_kind_of_range_takes_what_it_should() {
         let cases: [(&str, &[&str], &[&str]); 10] = [
-            ("1.6.4", &["1.6.4", "1.6.4.0", "1.6.4+b"], &["1.20.1", "1.6.5"]),
+            (
+                "1.6.4",
+                &["1.6.4", "1.6.4.0", "1.6.4+b"],
+                &["1.20.1", "1.6.5"],
+            ),
             ("1.0+a", &["1.0+a"], &["1.0", "1.0+b"]),
             (">= 1.20, <1.21", &["1.20", "1.20.4"], &["1.21", "1.20-rc1"]),
             ("1.16.x", &["1.16", "1.16.5"], &["1.1", "1.160", "1.17"]),
@@ -370,23 +421,40 @@ mod tests {
             ("~1.4.2", &["1.4.2", "1.4.9"], &["1.4.1", "1.5"]),
             ("^1.4.2", &["1.9"], &["2.0", "1.4"]),
             ("^0.3.1", &["0.3.7"], &["0.4"]),
-            ("1.2 - 1.4 || !=2 >1.9", &["1.2", "1.4", "3"], &["1.4.1", "2.0"]),
+            (
+                "1.2 - 1.4 || !=2 >1.9",
+                &["1.2", "1.4", "3"],
+                &["1.4.1", "2.0"],
+            ),
             ("*", &["anything"], &[]),
         ];
         for (range, taken, refused) in cases {
             let takes = |text: &&str| {
-                Requirement::range(range).unwrap().matches(&Version::new(text), &Version::new(text))
+                Requirement::range(range)
+                    .unwrap()
+                    .matches(&Version::new(text), &Version::new(text))
             };
-            assert!(taken.iter().all(takes) && !refused.iter().any(takes), "{range}");
+            assert!(
+                taken.iter().all(takes) && !refused.iter().any(takes),
+                "{range}"
+            );
         }
     }
 
     #[test]
     fn java_one_eight_is_eight() {
         let eight = Version::new("1.8.0_392").java_major();
-        let takes = |range| Requirement::range(range).unwrap().for_java().matches(&eight, &eight);
+        let takes = |range| {
+            Requirement::range(range)
+                .unwrap()
+                .for_java()
+                .matches(&eight, &eight)
+        };
 
-        assert_eq!(["1.8", "8", ">=1.7", ">=17"].map(takes), [true, true, true, false]);
+        assert_eq!(
+            ["1.8", "8", ">=1.7", ">=17"].map(takes),
+            [true, true, true, false]
+        );
     }
 
     proptest::proptest! {

@@ -67,12 +67,16 @@ impl Checked {
             .iter()
             .filter_map(|folder| Component::read(folder, false, None, &mut warnings))
             .collect();
-        let bundles: Vec<_> =
-            folders.iter().flat_map(|folder| bundles::read_folder(folder, libraries)).collect();
+        let bundles: Vec<_> = folders
+            .iter()
+            .flat_map(|folder| bundles::read_folder(folder, libraries))
+            .collect();
         let count = shelved.folders + mods.files + components.len() + bundles.len();
         for (_, bundle) in bundles {
-            bundle
-                .map_or_else(|error| errors.push(error), |bundle| warnings.extend(bundle.warnings));
+            bundle.map_or_else(
+                |error| errors.push(error),
+                |bundle| warnings.extend(bundle.warnings),
+            );
         }
         errors.extend(components.into_iter().filter_map(|found| found.1.err()));
         self.recipes += count;
@@ -80,7 +84,10 @@ impl Checked {
             errors.push(no_recipe(path, &folders));
         }
         errors.extend(
-            mods.projects.into_values().filter_map(|project| project.1.err()).chain(mods.errors),
+            mods.projects
+                .into_values()
+                .filter_map(|project| project.1.err())
+                .chain(mods.errors),
         );
         warnings.extend(mods.warnings.into_iter().chain(mods.clashes));
         for port in shelved.ports {
@@ -97,7 +104,10 @@ impl Checked {
                 Err(error) => errors.push(error),
             }
         }
-        add_new(&mut self.errors, errors.into_iter().flat_map(Error::each).collect());
+        add_new(
+            &mut self.errors,
+            errors.into_iter().flat_map(Error::each).collect(),
+        );
         add_new(&mut self.warnings, warnings);
         Ok(())
     }
@@ -117,10 +127,16 @@ fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
         .iter()
         .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)))
         .find(|_| path.is_file());
-    let not_json = lone.filter(|file| file.1.ends_with(".json")).and_then(|(folder, name)| {
-        let is_list = folder.read(name).and_then(|it| Ok(it.parse()?.root().is_list()));
-        is_list.map_or_else(Some, |is_list| is_list.then(|| Bundle::read(path, &[], true).err())?)
-    });
+    let not_json = lone
+        .filter(|file| file.1.ends_with(".json"))
+        .and_then(|(folder, name)| {
+            let is_list = folder
+                .read(name)
+                .and_then(|it| Ok(it.parse()?.root().is_list()));
+            is_list.map_or_else(Some, |is_list| {
+                is_list.then(|| Bundle::read(path, &[], true).err())?
+            })
+        });
     not_json.unwrap_or_else(|| {
         Error::invalid(format!("there is no recipe in {}", path.display()))
             .remedy("a game is a .forge.json or an .install.json, a component a component_recipe.json or component_manifest.json, a bundle a NAME.bundle.json, and a mod a NAME.modip.json, a MODIP zip or a .mrpack")
@@ -132,13 +148,24 @@ fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<V
         .canonicalize()
         .cannot("read", path)
         .map_err(|error| error.or_remedy("check the path"))?;
-    let top = if real.is_dir() { &real } else { real.parent().unwrap_or(&real) };
+    let top = if real.is_dir() {
+        &real
+    } else {
+        real.parent().unwrap_or(&real)
+    };
     let is_one_item = !real.is_dir()
-        || disk::children(top)?.iter().filter_map(|it| it.file_name()).any(|name| {
-            games::is_recipe_file(name) || name.to_str().is_some_and(components::is_recipe_file)
-        });
+        || disk::children(top)?
+            .iter()
+            .filter_map(|it| it.file_name())
+            .any(|name| {
+                games::is_recipe_file(name) || name.to_str().is_some_and(components::is_recipe_file)
+            });
     // Outside the libraries in use, a lone recipe is taken to lie in LIBRARY/TYPE/ITEM.
-    let guess = if is_one_item { top.ancestors().nth(2).unwrap_or(top) } else { top };
+    let guess = if is_one_item {
+        top.ancestors().nth(2).unwrap_or(top)
+    } else {
+        top
+    };
     let root = libraries
         .iter()
         .map(|library| library.as_path())
@@ -160,6 +187,14 @@ fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<V
         .filter(|_| top.join(metadata).exists())
         .map(|_| (metadata.into(), metadata.into()));
     let known_as = game_file.map_or_else(|| name.to_string_lossy().into_owned(), str::to_owned);
-    let files = beside.into_iter().chain([(known_as, name.to_owned())]).collect();
-    Ok(vec![Folder { library, order: 0, path: inside, files }])
+    let files = beside
+        .into_iter()
+        .chain([(known_as, name.to_owned())])
+        .collect();
+    Ok(vec![Folder {
+        library,
+        order: 0,
+        path: inside,
+        files,
+    }])
 }

@@ -46,8 +46,13 @@ impl Details {
                 facts.marked("", [(Mark::Bad, error.to_string())]);
                 facts.lines("Try", error.remedy.clone());
             }
-            None => facts
-                .marked("", self.summary.status.reason().map(|reason| (Mark::Bad, reason.into()))),
+            None => facts.marked(
+                "",
+                self.summary
+                    .status
+                    .reason()
+                    .map(|reason| (Mark::Bad, reason.into())),
+            ),
         }
         facts.lines(
             "",
@@ -58,7 +63,9 @@ impl Details {
                 About::Bundle(bundle) => bundle.description.clone().unwrap_or_default(),
             }),
         );
-        self.installed.iter().for_each(|installed| installed.add_facts(&mut facts));
+        self.installed
+            .iter()
+            .for_each(|installed| installed.add_facts(&mut facts));
         match &self.recipe {
             Some(About::Game(game)) => game.add_facts(&mut facts),
             Some(About::Component(component)) => component.add_facts(&mut facts),

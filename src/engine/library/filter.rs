@@ -12,8 +12,13 @@ pub enum Filter {
 }
 
 impl Filter {
-    pub const ALL: [Self; 5] =
-        [Self::Installed, Self::Update, Self::Available, Self::Unavailable, Self::Broken];
+    pub const ALL: [Self; 5] = [
+        Self::Installed,
+        Self::Update,
+        Self::Available,
+        Self::Unavailable,
+        Self::Broken,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {

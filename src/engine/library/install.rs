@@ -46,7 +46,10 @@ pub struct Install {
 
 impl Install {
     fn at(target: &Target, installed_at: jiff::Timestamp) -> Self {
-        let PlayTime { seconds, last_played } = target.play_time();
+        let PlayTime {
+            seconds,
+            last_played,
+        } = target.play_time();
         Self {
             version: None,
             platform: None,
@@ -70,7 +73,11 @@ impl Install {
             version: receipt.version.clone(),
             platform: Some(receipt.platform.clone()).filter(|platform| !platform.is_empty()),
             answers: receipt.answers.clone(),
-            entries: receipt.entries.iter().map(|entry| entry.title.clone()).collect(),
+            entries: receipt
+                .entries
+                .iter()
+                .map(|entry| entry.title.clone())
+                .collect(),
             receipt: Some(receipt.clone().into()),
             ..Self::at(target, receipt.installed_at)
         }
@@ -101,17 +108,28 @@ impl Install {
 
     pub(super) fn add_facts(&self, facts: &mut Facts) {
         let when = text::local_time(self.installed_at);
-        facts.line("Installed", text::join(self.version.iter().chain([&when]), ", "));
+        facts.line(
+            "Installed",
+            text::join(self.version.iter().chain([&when]), ", "),
+        );
         facts.lines("Instance", self.instance.clone());
         facts.lines("Computer", self.computer.as_deref().map(text::path));
-        facts.lines("Also on", self.also_on.iter().map(|folder| text::path(folder)));
+        facts.lines(
+            "Also on",
+            self.also_on.iter().map(|folder| text::path(folder)),
+        );
         let last = self.last_played.map(text::local_time);
         facts.lines(
             "Played",
             last.map(|last| format!("{}, last {last}", text::clock(self.play_seconds))),
         );
         let mut more = Facts::default();
-        more.lines("Answers", self.answers.iter().map(|(name, value)| format!("{name}={value}")));
+        more.lines(
+            "Answers",
+            self.answers
+                .iter()
+                .map(|(name, value)| format!("{name}={value}")),
+        );
         more.line("Launches", self.entries.join(", "));
         more.lines("Built for", self.platform.clone());
         facts.fine_print(more);

@@ -140,7 +140,9 @@ impl Item {
     }
 
     pub fn can_launch(&self) -> bool {
-        self.install.as_ref().is_some_and(|install| !install.entries.is_empty())
+        self.install
+            .as_ref()
+            .is_some_and(|install| !install.entries.is_empty())
     }
 
     pub fn installed(&self) -> Result<&Install> {
@@ -148,18 +150,25 @@ impl Item {
     }
 
     pub fn receipt(&self) -> Result<&Receipt> {
-        self.installed()?.receipt.as_deref().ok_or_else(|| self.not_installed())
+        self.installed()?
+            .receipt
+            .as_deref()
+            .ok_or_else(|| self.not_installed())
     }
 
     pub fn not_installed(&self) -> Error {
-        Error::failed(format!("{} is not installed", self.name))
-            .remedy(format!("install it with `forge-tui install {}`", text::quote(&self.id.id)))
+        Error::failed(format!("{} is not installed", self.name)).remedy(format!(
+            "install it with `forge-tui install {}`",
+            text::quote(&self.id.id)
+        ))
     }
 
     pub fn status(&self) -> Status {
         match &self.recipe {
             _ if self.install.is_some() => Status::Installed,
-            Recipe::Game(game) => game.unavailable().map_or(Status::Available, Status::Unavailable),
+            Recipe::Game(game) => game
+                .unavailable()
+                .map_or(Status::Available, Status::Unavailable),
             Recipe::Mod(project) if project.releases.is_empty() => {
                 Status::Unavailable("it has no versions".into())
             }
@@ -173,18 +182,30 @@ impl Item {
 
     pub fn has_update(&self) -> bool {
         match (&self.recipe, &self.install) {
-            (Recipe::Game(game), Some(Install { receipt: Some(receipt), .. })) => {
-                game.has_update(receipt)
-            }
-            (Recipe::Component(component), Some(Install { receipt: Some(receipt), .. })) => {
-                component.has_update(receipt)
-            }
+            (
+                Recipe::Game(game),
+                Some(Install {
+                    receipt: Some(receipt),
+                    ..
+                }),
+            ) => game.has_update(receipt),
+            (
+                Recipe::Component(component),
+                Some(Install {
+                    receipt: Some(receipt),
+                    ..
+                }),
+            ) => component.has_update(receipt),
             (Recipe::Bundle(bundle), Some(install)) => {
                 install.fingerprint != Some(bundle.fingerprint())
             }
             (
                 Recipe::Mod(project),
-                Some(Install { version: Some(version), side: Some(side), .. }),
+                Some(Install {
+                    version: Some(version),
+                    side: Some(side),
+                    ..
+                }),
             ) => project.has_newer(&Version::new(version), *side),
             _ => false,
         }
@@ -210,9 +231,13 @@ impl Item {
     /// With none listed, it takes any text.
     pub fn unasked_versions(&self) -> Option<Vec<String>> {
         match &self.recipe {
-            Recipe::Mod(project) if project.releases.len() > 1 => {
-                Some(project.releases.iter().map(|release| release.id.to_string()).collect())
-            }
+            Recipe::Mod(project) if project.releases.len() > 1 => Some(
+                project
+                    .releases
+                    .iter()
+                    .map(|release| release.id.to_string())
+                    .collect(),
+            ),
             Recipe::Component(component) => component.has_releases().then(Vec::new),
             _ => None,
         }
@@ -227,8 +252,12 @@ impl Item {
                 .computer
                 .iter()
                 .for_each(|root| request.answers.set(Key::Computer, root.to_string_lossy()));
-            let versions = self.component().and(install.answers.get(components::VERSIONS));
-            versions.into_iter().for_each(|file| request.answers.set(Key::VersionsFile, file));
+            let versions = self
+                .component()
+                .and(install.answers.get(components::VERSIONS));
+            versions
+                .into_iter()
+                .for_each(|file| request.answers.set(Key::VersionsFile, file));
         }
         request
     }
@@ -240,8 +269,15 @@ impl Item {
 
     /// Installing again with the version and platform it has, where the recipe still offers them.
     pub fn reconfigure(&self) -> Request {
-        let mut request = Request { occasion: Occasion::Reconfigure, ..self.update() };
-        let Some(install) = self.install.as_ref().filter(|_| self.id.kind != Kind::Bundle) else {
+        let mut request = Request {
+            occasion: Occasion::Reconfigure,
+            ..self.update()
+        };
+        let Some(install) = self
+            .install
+            .as_ref()
+            .filter(|_| self.id.kind != Kind::Bundle)
+        else {
             return request;
         };
         let is_offered =
@@ -250,7 +286,9 @@ impl Item {
             (Key::Platform, install.platform.as_ref()),
             (Key::Version, install.version.as_ref().filter(is_offered)),
         ] {
-            value.into_iter().for_each(|value| request.answers.set(key.clone(), value));
+            value
+                .into_iter()
+                .for_each(|value| request.answers.set(key.clone(), value));
         }
         request
     }
@@ -293,7 +331,10 @@ impl Item {
             () if name.starts_with(&query) => Some(0),
             () if has_words(&name) => Some(1),
             () if has_words(&keywords()) => Some(2),
-            () => query.chars().all(|wanted| letters.any(|letter| letter == wanted)).then_some(3),
+            () => query
+                .chars()
+                .all(|wanted| letters.any(|letter| letter == wanted))
+                .then_some(3),
         }
     }
 }

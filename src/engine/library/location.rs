@@ -17,8 +17,14 @@ use crate::engine::{
 
 /// Offered on the first run.
 pub const PUBLIC_CATALOGUES: [(&str, &str); 2] = [
-    ("PortForge's catalogue", "https://github.com/zamiba/portforge-mediaitems"),
-    ("PortForge's earlier catalogue", "https://github.com/portforge/portforge-mediaitems"),
+    (
+        "PortForge's catalogue",
+        "https://github.com/zamiba/portforge-mediaitems",
+    ),
+    (
+        "PortForge's earlier catalogue",
+        "https://github.com/portforge/portforge-mediaitems",
+    ),
 ];
 
 impl Location {
@@ -30,18 +36,24 @@ impl Location {
     pub fn folder(&self, setup: &Setup) -> Result<PathBuf> {
         let (folder, remedy) = match self {
             Self::Demo => return demo::unpack(&setup.cache_dir),
-            Self::Folder(path) => {
-                (path.clone(), "check the path, and that its drive is plugged in")
-            }
-            Self::Url(_) => {
-                (self.target().at(&setup.data_dir).root(), "run `forge-tui library update`")
-            }
+            Self::Folder(path) => (
+                path.clone(),
+                "check the path, and that its drive is plugged in",
+            ),
+            Self::Url(_) => (
+                self.target().at(&setup.data_dir).root(),
+                "run `forge-tui library update`",
+            ),
         };
-        folder.canonicalize().ok().filter(|folder| folder.is_dir()).ok_or_else(|| {
-            Error::invalid(format!("the library {self} is not there"))
-                .why("there is no such folder")
-                .remedy(remedy)
-        })
+        folder
+            .canonicalize()
+            .ok()
+            .filter(|folder| folder.is_dir())
+            .ok_or_else(|| {
+                Error::invalid(format!("the library {self} is not there"))
+                    .why("there is no such folder")
+                    .remedy(remedy)
+            })
     }
 
     /// Downloads it afresh and replaces the old copy whole.
@@ -54,12 +66,20 @@ impl Location {
         let mut download = Download::new(url.clone(), None);
         if let Some((repository, branch)) = github(url) {
             let archive = |name: &str| {
-                WebUrl::parse(&format!("https://github.com/{repository}/archive/{name}.zip"))
+                WebUrl::parse(&format!(
+                    "https://github.com/{repository}/archive/{name}.zip"
+                ))
             };
-            download.url = archive(&format!("refs/heads/{}", branch.as_deref().unwrap_or("main")))?;
-            download
-                .fallbacks
-                .extend(branch.is_none().then(|| archive("refs/heads/master")).transpose()?);
+            download.url = archive(&format!(
+                "refs/heads/{}",
+                branch.as_deref().unwrap_or("main")
+            ))?;
+            download.fallbacks.extend(
+                branch
+                    .is_none()
+                    .then(|| archive("refs/heads/master"))
+                    .transpose()?,
+            );
         }
         // A spec at the top of the archive takes its id from this folder.
         let name = url.file_name();
@@ -71,9 +91,20 @@ impl Location {
         let folder = stem.unwrap_or_else(|| RelPath::root().child("recipes"));
         let archive = folder.with_suffix(".zip");
 
-        let mut plan = Plan::new(request, &format!("the library {}", self.name()), self.target());
-        plan.push(Action::Fetch { download, dest: archive.clone() });
-        plan.push(Action::Extract { src: archive.clone(), dest: folder, plain_only: false });
+        let mut plan = Plan::new(
+            request,
+            &format!("the library {}", self.name()),
+            self.target(),
+        );
+        plan.push(Action::Fetch {
+            download,
+            dest: archive.clone(),
+        });
+        plan.push(Action::Extract {
+            src: archive.clone(),
+            dest: folder,
+            plain_only: false,
+        });
         plan.push(Action::Delete(archive));
         plan.push(Action::Commit(Commit::Library(self.clone())));
         Ok(plan)

@@ -24,7 +24,10 @@ pub fn below(top: &Path, watch: Watch) -> Result<Vec<String>> {
         if !path.is_dir() {
             let meant = meant(&path, &name).filter(|meant| !path.with_file_name(meant).exists());
             warnings.extend(meant.map(|meant| {
-                format!("{}: a library ignores this name; did you mean `{meant}`?", path.display())
+                format!(
+                    "{}: a library ignores this name; did you mean `{meant}`?",
+                    path.display()
+                )
             }));
         } else if path == top || !(path.is_symlink() || NEVER_RECIPES.contains(&&*name)) {
             // The walk has warned of a folder that cannot be listed.
@@ -37,8 +40,12 @@ pub fn below(top: &Path, watch: Watch) -> Result<Vec<String>> {
 
 /// The name that a library would read the file by.
 fn meant(path: &Path, name: &str) -> Option<String> {
-    let fixed = games::FILE_NAMES.into_iter().chain([components::RECIPE, MANIFESTS[0]]);
-    let scripts = SCRIPTS.into_iter().filter(|name| name.starts_with("component_"));
+    let fixed = games::FILE_NAMES
+        .into_iter()
+        .chain([components::RECIPE, MANIFESTS[0]]);
+    let scripts = SCRIPTS
+        .into_iter()
+        .filter(|name| name.starts_with("component_"));
     let is_meant = |known: &&str| text::is_typo(name, known) || name.ends_with(known);
     if let Some(known) = fixed.chain(scripts).find(is_meant) {
         // `._NAME` is what macOS leaves beside a file.

@@ -57,18 +57,28 @@ pub struct Catalog {
 
 impl Catalog {
     pub fn get(&self, id: &ItemId) -> Result<&Item> {
-        self.items.iter().find(|item| item.id == *id).ok_or_else(|| self.unknown(&id.id))
+        self.items
+            .iter()
+            .find(|item| item.id == *id)
+            .ok_or_else(|| self.unknown(&id.id))
     }
 
     pub fn component(&self, id: &str) -> Result<&Installed> {
-        self.components.iter().find(|it| it.id == id).ok_or_else(|| {
-            self.get(&components::item_id(id)).map_or_else(|error| error, Item::not_installed)
-        })
+        self.components
+            .iter()
+            .find(|it| it.id == id)
+            .ok_or_else(|| {
+                self.get(&components::item_id(id))
+                    .map_or_else(|error| error, Item::not_installed)
+            })
     }
 
     /// The id of the component that a user means.
     pub fn component_id(&self, typed: &str) -> Result<String> {
-        let item = self.find(&format!("component:{}", typed.trim_start_matches("component:")))?;
+        let item = self.find(&format!(
+            "component:{}",
+            typed.trim_start_matches("component:")
+        ))?;
         Ok(item.id.id.clone())
     }
 
@@ -76,7 +86,8 @@ impl Catalog {
     pub fn prepare_subject(&self, typed: String) -> Result<String> {
         let is_any_name =
             typed == "all" || self.components.iter().any(Installed::has_shared_prepare);
-        self.component_id(&typed).or_else(|error| is_any_name.then_some(typed).ok_or(error))
+        self.component_id(&typed)
+            .or_else(|error| is_any_name.then_some(typed).ok_or(error))
     }
 
     /// Where the bundle `id` was applied last.
@@ -88,13 +99,17 @@ impl Catalog {
     pub fn find(&self, typed: &str) -> Result<&Item> {
         let prefixed = typed.split_once(':').and_then(|(kind, rest)| {
             Some((
-                Kind::ALL.into_iter().find(|known| known.name().eq_ignore_ascii_case(kind))?,
+                Kind::ALL
+                    .into_iter()
+                    .find(|known| known.name().eq_ignore_ascii_case(kind))?,
                 rest,
             ))
         });
         let wanted = prefixed.map_or(typed, |(_, rest)| rest);
         let of_kind = || {
-            self.items.iter().filter(|item| prefixed.is_none_or(|(kind, _)| item.id.kind == kind))
+            self.items
+                .iter()
+                .filter(|item| prefixed.is_none_or(|(kind, _)| item.id.kind == kind))
         };
         let mut found: Vec<_> = of_kind().filter(|item| item.id.id == wanted).collect();
         if found.is_empty() {
@@ -108,12 +123,15 @@ impl Catalog {
         match found[..] {
             [] => Err(self.unknown(typed)),
             [item] => Ok(item),
-            _ => {
-                Err(Error::invalid(format!("`{typed}` could mean several items")).remedy(format!(
+            _ => Err(
+                Error::invalid(format!("`{typed}` could mean several items")).remedy(format!(
                     "use one of: {}",
-                    text::join(found.iter().map(|item| text::quote(&item.id.to_string())), ", ")
-                )))
-            }
+                    text::join(
+                        found.iter().map(|item| text::quote(&item.id.to_string())),
+                        ", "
+                    )
+                )),
+            ),
         }
     }
 
@@ -122,7 +140,12 @@ impl Catalog {
         let id = typed.strip_prefix("mod:").unwrap_or(typed);
         let remote = |error| {
             if mods::is_remote(id) {
-                Ok(Item::new(mods::item_id(id), id.into(), None, Recipe::Remote))
+                Ok(Item::new(
+                    mods::item_id(id),
+                    id.into(),
+                    None,
+                    Recipe::Remote,
+                ))
             } else {
                 Err(error)
             }
@@ -131,7 +154,10 @@ impl Catalog {
     }
 
     fn unknown(&self, typed: &str) -> Error {
-        let names = self.items.iter().flat_map(|item| [item.name.as_str(), item.id.id.as_str()]);
+        let names = self
+            .items
+            .iter()
+            .flat_map(|item| [item.name.as_str(), item.id.id.as_str()]);
         let near = text::nearest(typed, names).or_else(|| Some(&self.search(typed).first()?.name));
         Error::invalid(format!("there is no item `{typed}`")).remedy(match near {
             Some(name) => format!("did you mean `{name}`?"),
@@ -144,19 +170,33 @@ impl Catalog {
 
     /// Best first.
     pub fn search(&self, query: &str) -> Vec<&Item> {
-        let mut ranked: Vec<_> =
-            self.items.iter().filter_map(|item| Some((item.rank(query)?, item))).collect();
+        let mut ranked: Vec<_> = self
+            .items
+            .iter()
+            .filter_map(|item| Some((item.rank(query)?, item)))
+            .collect();
         ranked.sort_by_key(|hit| hit.0);
         // Scattered letters are only worth showing when nothing better was found.
-        let loosest = if ranked.first().is_some_and(|hit| hit.0 < 3) { 2 } else { 3 };
-        ranked.into_iter().filter(|hit| hit.0 <= loosest).map(|hit| hit.1).collect()
+        let loosest = if ranked.first().is_some_and(|hit| hit.0 < 3) {
+            2
+        } else {
+            3
+        };
+        ranked
+            .into_iter()
+            .filter(|hit| hit.0 <= loosest)
+            .map(|hit| hit.1)
+            .collect()
     }
 
     /// Every dump that a ROM item, a recipe or a receipt knows of.
     pub fn known_dumps(&self) -> Vec<Dump> {
         let games = || self.items.iter().filter_map(Item::game);
-        let recorded =
-            self.items.iter().filter_map(|item| item.receipt().ok()).flat_map(|receipt| {
+        let recorded = self
+            .items
+            .iter()
+            .filter_map(|item| item.receipt().ok())
+            .flat_map(|receipt| {
                 receipt
                     .recipe
                     .needs
@@ -194,12 +234,18 @@ impl Catalog {
                     .any(|it| it == title)
             })
         };
-        self.items.iter().filter(uses).map(|item| item.name.as_str()).collect()
+        self.items
+            .iter()
+            .filter(uses)
+            .map(|item| item.name.as_str())
+            .collect()
     }
 
     pub fn check(&self, paths: &[PathBuf], watch: Watch) -> Result<Checked> {
         let mut checked = Checked::default();
-        paths.iter().try_for_each(|path| checked.add(path, &self.libraries, &self.dumps, watch))?;
+        paths
+            .iter()
+            .try_for_each(|path| checked.add(path, &self.libraries, &self.dumps, watch))?;
         Ok(checked)
     }
 }

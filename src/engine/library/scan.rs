@@ -27,7 +27,10 @@ impl Catalog {
     pub fn scan(setup: &Setup, watch: Watch) -> Result<Self> {
         let (mut libraries, mut folders) = (Vec::new(), Vec::new());
         for (order, location) in setup.libraries.iter().enumerate() {
-            match location.folder(setup).and_then(|folder| Tree::open(&folder)) {
+            match location
+                .folder(setup)
+                .and_then(|folder| Tree::open(&folder))
+            {
                 Ok(tree) if libraries.iter().any(|known| known == tree.path()) => {}
                 Ok(tree) => {
                     libraries.push(tree.path().to_owned());
@@ -46,7 +49,10 @@ impl Catalog {
                 setup.libraries.get(*order).map(Location::name),
                 project.clone().map_or_else(Recipe::Broken, Recipe::Mod),
             );
-            items.insert(mods::item_id(id), Item::new(mods::item_id(id), name, library, recipe));
+            items.insert(
+                mods::item_id(id),
+                Item::new(mods::item_id(id), name, library, recipe),
+            );
         }
         add_components(&mut items, &folders, setup, watch);
         let computers = add_bundles(&mut items, &folders, &libraries, setup, watch)?;
@@ -54,9 +60,15 @@ impl Catalog {
         let instances = instances::load(&mut items, setup, watch)?;
         let components = Installed::all(&setup.data_dir)?;
         for component in &components {
-            let item = listed(&mut items, &components::item_id(&component.id), &component.id);
+            let item = listed(
+                &mut items,
+                &components::item_id(&component.id),
+                &component.id,
+            );
             item.install.iter_mut().for_each(|install| {
-                install.entries.extend(component.can_launch().then(|| "Launch".into()))
+                install
+                    .entries
+                    .extend(component.can_launch().then(|| "Launch".into()))
             });
         }
         let mut items: Vec<_> = items.into_values().collect();
@@ -78,7 +90,11 @@ impl Catalog {
 
 fn game_items(ports: Vec<Port>, setup: &Setup) -> Result<BTreeMap<ItemId, Item>> {
     let fault = |(): &mut (), port: &Port| {
-        Ok(port.game.iter().flatten().find_map(|game| game.validate().err()))
+        Ok(port
+            .game
+            .iter()
+            .flatten()
+            .find_map(|game| game.validate().err()))
     };
     let faults = parallel::try_map(&ports, parallel::cores(), || (), fault)?;
     let libraries: Vec<_> = setup.libraries.iter().map(Location::name).collect();
@@ -91,7 +107,15 @@ fn game_items(ports: Vec<Port>, setup: &Setup) -> Result<BTreeMap<ItemId, Item>>
             Err(error) => Recipe::Broken(error),
         };
         let id = games::item_id(&port.id);
-        (id.clone(), Item::new(id, port.name, libraries.get(port.folder.order).cloned(), recipe))
+        (
+            id.clone(),
+            Item::new(
+                id,
+                port.name,
+                libraries.get(port.folder.order).cloned(),
+                recipe,
+            ),
+        )
     };
     Ok(ports.into_iter().zip(faults).map(item).collect())
 }
@@ -129,7 +153,10 @@ fn shelve(
             library: setup.libraries.get(folder.order).map(Location::name),
             ..item
         })),
-        _ => watch.warn(folder::shadowed(&item.id.id, &folder.library.host_path(&folder.path))),
+        _ => watch.warn(folder::shadowed(
+            &item.id.id,
+            &folder.library.host_path(&folder.path),
+        )),
     }
 }
 
@@ -146,9 +173,13 @@ fn add_components(
         else {
             continue;
         };
-        let name = component.as_ref().map_or(&*id, |component| component.name()).to_owned();
-        let recipe =
-            component.map_or_else(Recipe::Broken, |component| Recipe::Component(component.into()));
+        let name = component
+            .as_ref()
+            .map_or(&*id, |component| component.name())
+            .to_owned();
+        let recipe = component.map_or_else(Recipe::Broken, |component| {
+            Recipe::Component(component.into())
+        });
         shelve(
             items,
             Item::new(components::item_id(&id), name, None, recipe),
@@ -170,20 +201,32 @@ fn add_bundles(
     for folder in folders {
         for (id, bundle) in bundles::read_folder(folder, libraries) {
             let recipe = bundle.map_or_else(Recipe::Broken, |bundle| Recipe::Bundle(bundle.into()));
-            shelve(items, Item::new(bundles::item_id(&id), id, None, recipe), folder, setup, watch);
+            shelve(
+                items,
+                Item::new(bundles::item_id(&id), id, None, recipe),
+                folder,
+                setup,
+                watch,
+            );
         }
     }
     let computers = match &setup.computer {
         Some(root) => vec![Computer::at(Some(root), &setup.data_dir)?],
         None => Computer::all(&setup.data_dir, watch)?,
     };
-    for id in computers.iter().flat_map(|computer| computer.bundles.keys()) {
+    for id in computers
+        .iter()
+        .flat_map(|computer| computer.bundles.keys())
+    {
         let install = |last: &Computer| {
-            let others =
-                computers.iter().filter(|it| it.root != last.root && it.bundles.contains_key(id));
+            let others = computers
+                .iter()
+                .filter(|it| it.root != last.root && it.bundles.contains_key(id));
             let mut install =
                 Install::of_bundle(&last.bundles[id], last, &last.target().at(&setup.data_dir));
-            install.also_on.extend(others.map(|it| it.folder(&setup.data_dir)));
+            install
+                .also_on
+                .extend(others.map(|it| it.folder(&setup.data_dir)));
             install
         };
         listed(items, &bundles::item_id(id), id).install = last_holder(&computers, id).map(install);
@@ -210,16 +253,23 @@ pub(super) fn listed<'a>(
     } else {
         Recipe::Absent("no library has it any more")
     };
-    items.entry(id.clone()).or_insert_with(|| Item::new(id.clone(), name.into(), None, gone))
+    items
+        .entry(id.clone())
+        .or_insert_with(|| Item::new(id.clone(), name.into(), None, gone))
 }
 
 fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch) -> Result<()> {
     let mut targets = HashMap::new();
-    for target in
-        [Area::Games.targets(&setup.data_dir)?, Area::Components.targets(&setup.data_dir)?].concat()
+    for target in [
+        Area::Games.targets(&setup.data_dir)?,
+        Area::Components.targets(&setup.data_dir)?,
+    ]
+    .concat()
     {
-        if let Ok(Some(receipt)) =
-            target.current().receipt().inspect_err(|error| watch.warn(error.in_full()))
+        if let Ok(Some(receipt)) = target
+            .current()
+            .receipt()
+            .inspect_err(|error| watch.warn(error.in_full()))
         {
             listed(items, &receipt.item, &receipt.name).install =
                 Some(Install::of_receipt(receipt.clone(), &target));

@@ -22,8 +22,14 @@ pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Re
         let each =
             |(): &mut (), path: &RelPath| watch.check().map(|()| list(library, order, path, watch));
         let (folders, below): (Vec<_>, Vec<_>) =
-            parallel::try_map(&level, parallel::cores(), || (), each)?.into_iter().unzip();
-        found.extend(folders.into_iter().filter(|folder| !folder.files.is_empty()));
+            parallel::try_map(&level, parallel::cores(), || (), each)?
+                .into_iter()
+                .unzip();
+        found.extend(
+            folders
+                .into_iter()
+                .filter(|folder| !folder.files.is_empty()),
+        );
         level = below.into_iter().flatten().collect();
     }
     found.sort_by(|a, b| a.path.cmp(&b.path));
@@ -37,7 +43,10 @@ fn list(library: &Arc<Tree>, order: usize, path: &RelPath, watch: Watch) -> (Fol
         .inspect_err(|error| watch.warn(Error::io("list", &host_path, error).to_string()));
     let (mut files, mut below) = (BTreeMap::new(), Vec::new());
     for entry in entries.into_iter().flatten().flatten() {
-        let (name, is_dir) = (entry.file_name(), entry.file_type().is_ok_and(|kind| kind.is_dir()));
+        let (name, is_dir) = (
+            entry.file_name(),
+            entry.file_type().is_ok_and(|kind| kind.is_dir()),
+        );
         let is_other_recipe =
             |name: &str| mods::may_be_recipe(name) || components::is_recipe_file(name);
         if games::is_recipe_file(&name) || !is_dir && name.to_str().is_some_and(is_other_recipe) {
@@ -46,5 +55,13 @@ fn list(library: &Arc<Tree>, order: usize, path: &RelPath, watch: Watch) -> (Fol
             below.push(path.child(name));
         }
     }
-    (Folder { library: library.clone(), order, path: path.clone(), files }, below)
+    (
+        Folder {
+            library: library.clone(),
+            order,
+            path: path.clone(),
+            files,
+        },
+        below,
+    )
 }

@@ -49,9 +49,9 @@ impl Row<'_> {
                 )
             }
             (None, Some(new)) => format!("Install {} {}", name(new), new.version),
-            (old, None) => {
-                old.map(|old| format!("Remove {} {}", name(old), old.version)).unwrap_or_default()
-            }
+            (old, None) => old
+                .map(|old| format!("Remove {} {}", name(old), old.version))
+                .unwrap_or_default(),
         }
     }
 }
@@ -75,9 +75,15 @@ impl<'a> Changes<'a> {
         is_named: impl Fn(&str) -> bool,
     ) -> Self {
         let by_id: HashMap<_, _> = after.iter().map(|new| (new.id.as_str(), new)).collect();
-        let touched = after.iter().filter(|new| is_touched(&new.id)).map(|new| &new.id);
-        let removed =
-            before.mods.iter().map(|old| &old.id).filter(|id| !by_id.contains_key(id.as_str()));
+        let touched = after
+            .iter()
+            .filter(|new| is_touched(&new.id))
+            .map(|new| &new.id);
+        let removed = before
+            .mods
+            .iter()
+            .map(|old| &old.id)
+            .filter(|id| !by_id.contains_key(id.as_str()));
         let row = |id: &'a String| Row {
             id,
             old: before.get(id),
@@ -86,7 +92,12 @@ impl<'a> Changes<'a> {
         };
         let mut rows: Vec<_> = touched.chain(removed).map(row).collect();
         rows.sort_by_key(|row| (!row.is_named, row.new.is_none()));
-        Self { before, after, by_id, rows }
+        Self {
+            before,
+            after,
+            by_id,
+            rows,
+        }
     }
 
     fn now(&self, id: &str) -> Option<&'a Mod> {
@@ -96,11 +107,14 @@ impl<'a> Changes<'a> {
     /// The rule that the old state of each row broke.
     fn reasons(&self) -> HashMap<&str, String> {
         let mut reasons = HashMap::new();
-        for (from, relation) in
-            self.after.iter().flat_map(|from| from.relations.iter().map(move |it| (from, it)))
+        for (from, relation) in self
+            .after
+            .iter()
+            .flat_map(|from| from.relations.iter().map(move |it| (from, it)))
         {
-            if let Some(other) =
-                relation.project().filter(|other| !relation.is_met_by(self.before.get(other)))
+            if let Some(other) = relation
+                .project()
+                .filter(|other| !relation.is_met_by(self.before.get(other)))
             {
                 reasons.entry(other).or_insert_with(|| {
                     let is_bare = relation.versions.is_any();
@@ -110,12 +124,18 @@ impl<'a> Changes<'a> {
         }
         for old in self.rows.iter().filter_map(|row| row.old) {
             let broken = old.relations.iter().find_map(|it| {
-                it.project().filter(|other| !it.is_met_by(self.now(other))).map(|other| (it, other))
+                it.project()
+                    .filter(|other| !it.is_met_by(self.now(other)))
+                    .map(|other| (it, other))
             });
             if let Some((relation, other)) = broken {
-                let other =
-                    self.now(other).or(self.before.get(other)).map_or(other, |other| &other.name);
-                reasons.entry(&old.id).or_insert_with(|| rule(old, relation, other));
+                let other = self
+                    .now(other)
+                    .or(self.before.get(other))
+                    .map_or(other, |other| &other.name);
+                reasons
+                    .entry(&old.id)
+                    .or_insert_with(|| rule(old, relation, other));
             }
         }
         reasons
@@ -125,11 +145,17 @@ impl<'a> Changes<'a> {
     pub fn lines(&self, only_others: bool) -> Vec<String> {
         let reasons = self.reasons();
         let line = |row: &Row| {
-            let reason =
-                reasons.get(row.id).filter(|_| !row.is_named).map(|reason| format!(": {reason}"));
+            let reason = reasons
+                .get(row.id)
+                .filter(|_| !row.is_named)
+                .map(|reason| format!(": {reason}"));
             row.words(Mod::label) + &reason.unwrap_or_default()
         };
-        self.rows.iter().filter(|row| !(only_others && row.is_named)).map(line).collect()
+        self.rows
+            .iter()
+            .filter(|row| !(only_others && row.is_named))
+            .map(line)
+            .collect()
     }
 
     /// What the arriving mods recommend and the instance will not have.
@@ -143,7 +169,12 @@ impl<'a> Changes<'a> {
         for (from, relation) in relations.filter(|it| it.1.bond == Bond::Recommends) {
             let is_new =
                 |id: &&str| self.now(id).is_none() && !found.iter().any(|known| known.2 == *id);
-            found.extend(relation.project().filter(is_new).map(|id| (from, relation, id)));
+            found.extend(
+                relation
+                    .project()
+                    .filter(is_new)
+                    .map(|id| (from, relation, id)),
+            );
         }
         found
     }
@@ -152,7 +183,9 @@ impl<'a> Changes<'a> {
     pub fn overridden(&self) -> Vec<String> {
         let is_named = |id: &str| self.rows.iter().any(|row| row.id == id && row.is_named);
         let broken = self.after.iter().flat_map(|from| {
-            from.relations.iter().filter_map(move |it| Some((from, it, it.project()?)))
+            from.relations
+                .iter()
+                .filter_map(move |it| Some((from, it, it.project()?)))
         });
         let broken = broken.filter(|(from, it, other)| {
             (is_named(&from.id) || is_named(other)) && !it.is_met_by(self.now(other))
@@ -161,7 +194,11 @@ impl<'a> Changes<'a> {
             .map(|(from, relation, other)| {
                 format!(
                     "ignored: {}",
-                    rule(from, relation, &self.now(other).map_or(other.into(), Mod::label))
+                    rule(
+                        from,
+                        relation,
+                        &self.now(other).map_or(other.into(), Mod::label)
+                    )
                 )
             })
             .collect()
@@ -170,7 +207,8 @@ impl<'a> Changes<'a> {
     /// Dependencies that nothing will need any more.
     pub fn orphans(&self) -> Vec<String> {
         let is_needed = |mods: &[Mod], id: &str| {
-            mods.iter().any(|from| from.dependencies().any(|needed| needed == id))
+            mods.iter()
+                .any(|from| from.dependencies().any(|needed| needed == id))
         };
         let idle = self.after.iter().filter(|it| {
             !it.asked_for && is_needed(&self.before.mods, &it.id) && !is_needed(self.after, &it.id)
@@ -187,42 +225,62 @@ impl<'a> Changes<'a> {
         }
         let reasons = self.reasons();
         let only_removes = self.rows.iter().all(|row| row.new.is_none());
-        let required = self.rows.iter().filter(|row| !row.is_named).map(|row| Check {
-            section: match row.new {
-                Some(_) => "Required",
-                None if only_removes => "Cannot stay without it",
-                None => "In conflict",
-            },
-            label: row.words(|it| it.name.clone()),
-            why: reasons.get(row.id).cloned().unwrap_or_default(),
-            is_ticked: true,
-            key: None,
-        });
-        let offered = self.recommended().into_iter().filter_map(|(from, relation, id)| {
-            let known = universe?.project(id).and_then(Result::ok);
-            let name = known
-                .map(|project| project.name.as_str())
-                .or(universe?.could_fetch(relation).then_some(id))?;
-            let why = format!("suggested by {}", from.name);
-            Some(Check {
-                section: "Recommended",
-                label: format!("Install {name}"),
-                why,
-                is_ticked: false,
-                key: Some(Key::Extra(item_id(id))),
-            })
-        });
+        let required = self
+            .rows
+            .iter()
+            .filter(|row| !row.is_named)
+            .map(|row| Check {
+                section: match row.new {
+                    Some(_) => "Required",
+                    None if only_removes => "Cannot stay without it",
+                    None => "In conflict",
+                },
+                label: row.words(|it| it.name.clone()),
+                why: reasons.get(row.id).cloned().unwrap_or_default(),
+                is_ticked: true,
+                key: None,
+            });
+        let offered = self
+            .recommended()
+            .into_iter()
+            .filter_map(|(from, relation, id)| {
+                let known = universe?.project(id).and_then(Result::ok);
+                let name = known
+                    .map(|project| project.name.as_str())
+                    .or(universe?.could_fetch(relation).then_some(id))?;
+                let why = format!("suggested by {}", from.name);
+                Some(Check {
+                    section: "Recommended",
+                    label: format!("Install {name}"),
+                    why,
+                    is_ticked: false,
+                    key: Some(Key::Extra(item_id(id))),
+                })
+            });
         let rows: Vec<_> = required.chain(offered).collect();
-        let counts = ["installed", "updated", "reinstalled", "removed"]
-            .map(|word| (self.rows.iter().filter(|row| row.result() == word).count(), word));
+        let counts = ["installed", "updated", "reinstalled", "removed"].map(|word| {
+            (
+                self.rows.iter().filter(|row| row.result() == word).count(),
+                word,
+            )
+        });
         let result = text::join(
-            counts.iter().filter(|it| it.0 > 0).map(|(count, word)| format!("{count} {word}")),
+            counts
+                .iter()
+                .filter(|it| it.0 > 0)
+                .map(|(count, word)| format!("{count} {word}")),
             ", ",
         );
         let summary = format!("Result: {result}. Worlds and settings are kept.");
-        rows.iter().any(|row| row.key.is_some() || !request.grants.extras).then(|| Question {
-            preset: Some(String::new()),
-            ..Question::new(key, "Other mods are affected", Form::Checklist { rows, summary })
-        })
+        rows.iter()
+            .any(|row| row.key.is_some() || !request.grants.extras)
+            .then(|| Question {
+                preset: Some(String::new()),
+                ..Question::new(
+                    key,
+                    "Other mods are affected",
+                    Form::Checklist { rows, summary },
+                )
+            })
     }
 }

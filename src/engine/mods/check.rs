@@ -23,16 +23,24 @@ impl Project {
         });
         let mut seen = std::collections::HashSet::new();
         let files = files.filter(|file| seen.insert(std::sync::Arc::as_ptr(file)));
-        files.filter_map(|file| fault(file, watch).transpose()).collect()
+        files
+            .filter_map(|file| fault(file, watch).transpose())
+            .collect()
     }
 }
 
 fn fault(file: &File, watch: Watch) -> Result<Option<String>> {
-    let Some(place) = file.place.as_ref().filter(|_| file.urls.is_empty()) else { return Ok(None) };
-    let mut fault =
-        format!("{} is not there, and has no download; put it beside the recipe", file.name);
+    let Some(place) = file.place.as_ref().filter(|_| file.urls.is_empty()) else {
+        return Ok(None);
+    };
+    let mut fault = format!(
+        "{} is not there, and has no download; put it beside the recipe",
+        file.name
+    );
     for local in file.local.iter().filter(|local| local.exists()) {
-        let Ok(Some(checksum)) = &file.checksum else { return Ok(None) };
+        let Ok(Some(checksum)) = &file.checksum else {
+            return Ok(None);
+        };
         match local.verify(checksum, watch) {
             Ok(()) => return Ok(None),
             Err(error) if error.kind == ErrorKind::Cancelled => return Err(error),

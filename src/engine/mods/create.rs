@@ -33,17 +33,21 @@ impl Planner<'_> {
             ))
             .remedy("choose another, or remove it with `forge-tui instance remove`"));
         }
-        let loader = blueprint
-            .loader
-            .as_deref()
-            .map(|text| text.split_once('@').map_or((text, None), |(name, at)| (name, Some(at))));
+        let loader = blueprint.loader.as_deref().map(|text| {
+            text.split_once('@')
+                .map_or((text, None), |(name, at)| (name, Some(at)))
+        });
         let loader = loader
             .map(|(name, version)| Ok::<_, Error>((loaders::by_short_name(name)?, version)))
             .transpose()?;
         let file = self.version_file(&blueprint.minecraft)?;
         let game = file.game(blueprint.side)?;
         let java = Version::new(
-            blueprint.java.as_ref().or(game.java.as_ref()).map_or("8", String::as_str),
+            blueprint
+                .java
+                .as_ref()
+                .or(game.java.as_ref())
+                .map_or("8", String::as_str),
         )
         .java_major();
         if !java.is_numbered() {
@@ -66,7 +70,10 @@ impl Planner<'_> {
             is_bundle: false,
             libraries: game.libraries,
         };
-        let stored_dir = game_dir.strip_prefix(data_dir).unwrap_or(&game_dir).to_owned();
+        let stored_dir = game_dir
+            .strip_prefix(data_dir)
+            .unwrap_or(&game_dir)
+            .to_owned();
         let is_used = !disk::children(&game_dir)?.is_empty();
         let instance = Instance {
             released: game.released,
@@ -87,15 +94,22 @@ impl Planner<'_> {
             ..self.blank(&instance, &format!("the instance {name}"))
         };
         plan.notes.extend(is_used.then(|| {
-            format!("it takes over what is in {}, worlds included", text::path(&game_dir))
+            format!(
+                "it takes over what is in {}, worlds included",
+                text::path(&game_dir)
+            )
         }));
         plan.choices.push(("Game".into(), instance.describe()));
         plan.choices.extend(
-            instance.launcher.name().map(|launcher| ("Played with".into(), launcher.into())),
+            instance
+                .launcher
+                .name()
+                .map(|launcher| ("Played with".into(), launcher.into())),
         );
         let mut universe = self.universe(&instance);
-        let wanted =
-            loader.map(|(loader, version)| want(&mut universe, loader.id, version)).transpose()?;
+        let wanted = loader
+            .map(|(loader, version)| want(&mut universe, loader.id, version))
+            .transpose()?;
         self.resolve(
             plan,
             &mut universe,
@@ -112,8 +126,11 @@ impl Planner<'_> {
             (path.is_absolute(), path.parent(), path.file_name())
         {
             // Its relative URLs may reach anywhere in the library that holds it.
-            let libraries =
-                self.setup.libraries.iter().filter_map(|library| library.folder(self.setup).ok());
+            let libraries = self
+                .setup
+                .libraries
+                .iter()
+                .filter_map(|library| library.folder(self.setup).ok());
             let folder = folder.canonicalize().cannot("read", path)?;
             let root = libraries
                 .into_iter()
@@ -130,29 +147,34 @@ impl Planner<'_> {
                 origin: Origin::Library(Local::file(&root, inside)),
             });
         }
-        self.mods
-            .minecraft
-            .get(name)
-            .cloned()
-            .map_or_else(|| Manifest::fetch(self.web)?.version_file(name, self.web), Ok)
+        self.mods.minecraft.get(name).cloned().map_or_else(
+            || Manifest::fetch(self.web)?.version_file(name, self.web),
+            Ok,
+        )
     }
 
     pub fn remove(&self, instance: &Instance, purge: bool) -> Planned {
         let mut plan = self.blank(instance, &format!("the instance {}", instance.name));
         let folder = instance.game_dir(&self.setup.data_dir);
         match (purge, instance.owns_game_dir) {
-            (true, true) => {
-                plan.warnings.push(format!("this deletes {}, worlds included", folder.display()))
-            }
+            (true, true) => plan.warnings.push(format!(
+                "this deletes {}, worlds included",
+                folder.display()
+            )),
             (true, false) => plan.warnings.push(format!(
                 "{} was in use before this instance, so its worlds stay",
                 folder.display()
             )),
-            (false, _) => plan.notes.push(format!("its worlds stay in {}", folder.display())),
+            (false, _) => plan
+                .notes
+                .push(format!("its worlds stay in {}", folder.display())),
         }
         Self::finish(
             plan,
-            Instance { mods: Vec::new(), ..instance.clone() },
+            Instance {
+                mods: Vec::new(),
+                ..instance.clone()
+            },
             Mode::Remove { purge },
         )
     }

@@ -55,16 +55,25 @@ fn words(relation: &Relation) -> String {
         Subject::Minecraft => "Minecraft",
         Subject::Java => "Java",
     };
-    format!("{subject} {}", relation.versions).trim_end().to_owned()
+    format!("{subject} {}", relation.versions)
+        .trim_end()
+        .to_owned()
 }
 
 impl ModDetails {
     pub fn of(project: &Project, instance: Option<&Instance>) -> Self {
-        let (newest, side) =
-            (project.releases.first(), instance.map_or(Side::Client, |instance| instance.side));
-        let steps = newest.map(|release| project::direct(&release.steps, side)).unwrap_or_default();
+        let (newest, side) = (
+            project.releases.first(),
+            instance.map_or(Side::Client, |instance| instance.side),
+        );
+        let steps = newest
+            .map(|release| project::direct(&release.steps, side))
+            .unwrap_or_default();
         let relations = |bond| {
-            steps.iter().filter_map(|step| step.relation()).filter(move |it| it.bond == bond)
+            steps
+                .iter()
+                .filter_map(|step| step.relation())
+                .filter(move |it| it.bond == bond)
         };
         let fork = |id: &str| {
             Some(ForkDetails {
@@ -83,23 +92,36 @@ impl ModDetails {
         };
         Self {
             about: project.about.clone(),
-            versions: project.releases.iter().map(|release| release.id.to_string()).collect(),
+            versions: project
+                .releases
+                .iter()
+                .map(|release| release.id.to_string())
+                .collect(),
             changelog: newest.and_then(|release| release.changelog.clone()),
             forks: fork_ids(project).into_iter().filter_map(fork).collect(),
             depends: relations(Bond::Depends).map(words).collect(),
             conflicts: relations(Bond::Conflicts).map(words).collect(),
             recommends: relations(Bond::Recommends).map(words).collect(),
-            clashes: relations(Bond::Conflicts).filter(is_clash).map(words).collect(),
+            clashes: relations(Bond::Conflicts)
+                .filter(is_clash)
+                .map(words)
+                .collect(),
         }
     }
 
     pub fn description(&self) -> String {
-        text::join(self.about.summary.iter().chain(&self.about.description), "\n\n")
+        text::join(
+            self.about.summary.iter().chain(&self.about.description),
+            "\n\n",
+        )
     }
 
     pub fn add_facts(&self, facts: &mut Facts) {
         facts.lines("Version", self.versions.first().cloned());
-        facts.line("Asks", text::join(self.forks.iter().map(|fork| &fork.id), ", "));
+        facts.line(
+            "Asks",
+            text::join(self.forks.iter().map(|fork| &fork.id), ", "),
+        );
         facts.lines("Needs", self.depends.clone());
         let mark = |words: &String| {
             if self.clashes.contains(words) {
@@ -128,7 +150,9 @@ impl ModDetails {
             ("Now called", &about.successors),
             ("Once called", &about.predecessors),
         ];
-        lists.into_iter().for_each(|(label, list)| more.line(label, list.join(", ")));
+        lists
+            .into_iter()
+            .for_each(|(label, list)| more.line(label, list.join(", ")));
         facts.fine_print(more);
     }
 }

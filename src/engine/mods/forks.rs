@@ -36,9 +36,16 @@ pub enum Settled {
 
 /// The key that answers `fork` of `project`. Only a lone requested project may leave its id out.
 pub fn key(demand: &Demand, project: &str, fork: &str) -> Key {
-    let is_alone =
-        demand.wanted.first().is_some_and(|first| first.0 == project) && demand.wanted.len() == 1;
-    Key::Named(if is_alone { fork.into() } else { format!("{project}/{fork}") })
+    let is_alone = demand
+        .wanted
+        .first()
+        .is_some_and(|first| first.0 == project)
+        && demand.wanted.len() == 1;
+    Key::Named(if is_alone {
+        fork.into()
+    } else {
+        format!("{project}/{fork}")
+    })
 }
 
 fn undecided<'s>(
@@ -48,26 +55,46 @@ fn undecided<'s>(
 ) -> Vec<(&'s Pick, &'s Arc<Fork>)> {
     let mut picks: Vec<_> = solution.iter().rev().collect();
     picks.sort_by_key(|pick| {
-        demand.wanted.iter().position(|wanted| wanted.0 == pick.id).unwrap_or(usize::MAX)
+        demand
+            .wanted
+            .iter()
+            .position(|wanted| wanted.0 == pick.id)
+            .unwrap_or(usize::MAX)
     });
     let of = |pick: &'s Pick| {
-        let is_pinned = |fork: &Fork| demand.pins.contains_key(&(pick.id.clone(), fork.id.clone()));
+        let is_pinned = |fork: &Fork| {
+            demand
+                .pins
+                .contains_key(&(pick.id.clone(), fork.id.clone()))
+        };
         let decided = |fork: &Fork, branch: &Branch| {
             is_pinned(fork) && pick.branches.get(&fork.id) == Some(&branch.id)
         };
         let steps =
             super::project::reachable(&pick.release.steps, instance.side, &decided).into_iter();
-        let forks =
-            steps.filter_map(|step| if let Step::Fork(fork) = step { Some(fork) } else { None });
-        forks.filter(|fork| !is_pinned(fork)).map(|fork| (pick, fork)).collect::<Vec<_>>()
+        let forks = steps.filter_map(|step| {
+            if let Step::Fork(fork) = step {
+                Some(fork)
+            } else {
+                None
+            }
+        });
+        forks
+            .filter(|fork| !is_pinned(fork))
+            .map(|fork| (pick, fork))
+            .collect::<Vec<_>>()
     };
     picks.into_iter().flat_map(of).collect()
 }
 
 fn with_branch(demand: &Demand, pick: &Pick, fork: &Fork, branch: &Branch) -> Demand {
     let mut demand = demand.clone();
-    demand.pins.insert((pick.id.clone(), fork.id.clone()), branch.id.clone());
-    demand.held.insert(pick.id.clone(), pick.release.id.to_string());
+    demand
+        .pins
+        .insert((pick.id.clone(), fork.id.clone()), branch.id.clone());
+    demand
+        .held
+        .insert(pick.id.clone(), pick.release.id.to_string());
     demand
 }
 
@@ -76,7 +103,11 @@ impl Forks<'_, '_> {
     /// before that its project may be yet to be fetched.
     pub fn pin(&mut self, answers: &Answers, is_final: bool) -> Result<()> {
         for (name, branch) in answers.named() {
-            let own = self.demand.wanted.iter().map(|wanted| (wanted.0.as_str(), name));
+            let own = self
+                .demand
+                .wanted
+                .iter()
+                .map(|wanted| (wanted.0.as_str(), name));
             let mut branches = Vec::new();
             for (id, fork) in own.chain(name.rsplit_once('/')) {
                 let version = self
@@ -98,21 +129,26 @@ impl Forks<'_, '_> {
                     .flatten()
                     .collect();
                 if its.contains(&branch) {
-                    self.demand.pins.insert((id.into(), fork.into()), branch.into());
+                    self.demand
+                        .pins
+                        .insert((id.into(), fork.into()), branch.into());
                 }
                 its.into_iter()
                     .for_each(|it| branches.extend((!branches.contains(&it)).then_some(it)));
             }
             let may_come = !is_final
-                && name.rsplit_once('/').is_some_and(|(id, _)| self.universe.project(id).is_none());
+                && name
+                    .rsplit_once('/')
+                    .is_some_and(|(id, _)| self.universe.project(id).is_none());
             if branches.is_empty() && !may_come {
                 let own = self
                     .demand
                     .wanted
                     .iter()
                     .filter_map(|wanted| self.universe.project(&wanted.0)?.ok());
-                let forks: Vec<_> =
-                    own.flat_map(|project| super::details::fork_ids(project)).collect();
+                let forks: Vec<_> = own
+                    .flat_map(|project| super::details::fork_ids(project))
+                    .collect();
                 return Err(Error::invalid(format!(
                     "there is no fork `{name}` to answer with --set"
                 ))
@@ -122,8 +158,10 @@ impl Forks<'_, '_> {
                 )));
             }
             if !branches.is_empty() && !branches.contains(&branch) {
-                return Err(Error::invalid(format!("`{branch}` is not a branch of `{name}`"))
-                    .remedy(text::suggest(branch, branches)));
+                return Err(
+                    Error::invalid(format!("`{branch}` is not a branch of `{name}`"))
+                        .remedy(text::suggest(branch, branches)),
+                );
             }
         }
         Ok(())
@@ -134,7 +172,12 @@ impl Forks<'_, '_> {
     pub fn solve(&mut self, demand: &Demand, may_remove: bool) -> Result<Solution> {
         loop {
             let (instance, watch) = (self.universe.instance, self.universe.web.watch);
-            let resolver = Resolver { known: self.universe, instance, demand, watch };
+            let resolver = Resolver {
+                known: self.universe,
+                instance,
+                demand,
+                watch,
+            };
             let solution = resolver.solve(may_remove)?.map_err(|dead_end| {
                 let names = text::join(demand.wanted.iter().map(|wanted| &wanted.0), ", ");
                 Error::new(ErrorKind::Conflict, format!("{names} cannot be installed in {}", instance.name))
@@ -156,7 +199,9 @@ impl Forks<'_, '_> {
     /// A solution whose mods can be put in order, trying the branches of undecided forks.
     fn viable(&mut self, demand: &Demand, may_remove: bool, tries: &mut usize) -> Result<Solution> {
         let (solution, instance) = (self.solve(demand, may_remove)?, self.universe.instance);
-        let Err(fault) = lower::check_order(&solution, instance) else { return Ok(solution) };
+        let Err(fault) = lower::check_order(&solution, instance) else {
+            return Ok(solution);
+        };
         if let Some((pick, fork)) = undecided(&solution, demand, instance).first() {
             for branch in &fork.branches {
                 *tries += 1;
@@ -179,15 +224,21 @@ impl Forks<'_, '_> {
                 .iter()
                 .map(|branch| with_branch(&self.demand, pick, fork, branch))
                 .collect();
-            verdicts =
-                demands.iter().map(|demand| self.viable(demand, may_remove, &mut 0)).collect();
+            verdicts = demands
+                .iter()
+                .map(|demand| self.viable(demand, may_remove, &mut 0))
+                .collect();
             self.universe.web.watch.check()?;
             if verdicts.iter().any(Result::is_ok) {
                 break;
             }
         }
         // Each reason is shown beside its branch, so it need not begin by naming it.
-        let owner = format!("{} {}", Mod::label_of(&pick.name, &pick.id), pick.release.id);
+        let owner = format!(
+            "{} {}",
+            Mod::label_of(&pick.name, &pick.id),
+            pick.release.id
+        );
         for (branch, verdict) in fork.branches.iter().zip(&mut verdicts) {
             if let Err(Error { why: Some(why), .. }) = verdict {
                 let subject = format!("{owner} with {}={} ", fork.id, branch.id);
@@ -214,9 +265,13 @@ impl Forks<'_, '_> {
                     break;
                 }
                 let verdicts = self.judge(pick, fork)?;
-                let reasons = fork.branches.iter().zip(&verdicts).filter_map(|(branch, it)| {
-                    Some(format!("{}: {}", branch.label, reason(it.as_ref().err()?)))
-                });
+                let reasons = fork
+                    .branches
+                    .iter()
+                    .zip(&verdicts)
+                    .filter_map(|(branch, it)| {
+                        Some(format!("{}: {}", branch.label, reason(it.as_ref().err()?)))
+                    });
                 let valid: Vec<_> = fork
                     .branches
                     .iter()
@@ -270,16 +325,24 @@ impl Forks<'_, '_> {
             .zip(verdicts)
             .map(|(branch, verdict)| self.choice(branch, verdict))
             .collect();
-        let held = instance.get(&pick.id).and_then(|known| known.forks.get(&fork.id));
-        for choice in
-            choices.iter_mut().filter(|it| Some(&it.value) == held && it.obstacle.is_none())
+        let held = instance
+            .get(&pick.id)
+            .and_then(|known| known.forks.get(&fork.id));
+        for choice in choices
+            .iter_mut()
+            .filter(|it| Some(&it.value) == held && it.obstacle.is_none())
         {
             choice.status = Some((Mark::Good, "installed".into()));
         }
         let is_valid = |id: &&String| {
-            choices.iter().any(|choice| choice.value == **id && choice.obstacle.is_none())
+            choices
+                .iter()
+                .any(|choice| choice.value == **id && choice.obstacle.is_none())
         };
-        let recorded = instance.choices.get(&pick.id).and_then(|forks| forks.get(&fork.id));
+        let recorded = instance
+            .choices
+            .get(&pick.id)
+            .and_then(|forks| forks.get(&fork.id));
         let prompt = if self.demand.wants(&pick.id) {
             format!("Choose one: {}", fork.id)
         } else {
@@ -297,8 +360,10 @@ impl Forks<'_, '_> {
     }
 
     fn choice(&self, branch: &Branch, verdict: &Result<Solution>) -> Choice {
-        let (instance, mut choice) =
-            (self.universe.instance, Choice::new(&branch.id, &branch.label));
+        let (instance, mut choice) = (
+            self.universe.instance,
+            Choice::new(&branch.id, &branch.label),
+        );
         let solution = match verdict {
             Ok(solution) => solution,
             Err(error) => {
@@ -309,9 +374,12 @@ impl Forks<'_, '_> {
                 };
             }
         };
-        let others = solution.iter().filter(|pick| !pick.is_kept && !self.demand.wants(&pick.id));
-        let added: Vec<_> =
-            others.map(|pick| format!("{} {}", pick.name, pick.release.id)).collect();
+        let others = solution
+            .iter()
+            .filter(|pick| !pick.is_kept && !self.demand.wants(&pick.id));
+        let added: Vec<_> = others
+            .map(|pick| format!("{} {}", pick.name, pick.release.id))
+            .collect();
         let removed: Vec<_> = instance
             .mods
             .iter()
@@ -321,18 +389,20 @@ impl Forks<'_, '_> {
         choice.status = Some(match (added.len(), removed.len()) {
             (0, 0) => (Mark::Good, "fits this instance".into()),
             (added, 0) => (Mark::Plain, format!("+ adds {}", text::count(added, "mod"))),
-            (_, removed) => (Mark::Warning, format!("removes {}", text::count(removed, "mod"))),
+            (_, removed) => (
+                Mark::Warning,
+                format!("removes {}", text::count(removed, "mod")),
+            ),
         });
         choice.about.line("Brings", added.join(", "));
         choice.about.line("Removes", removed.join(", "));
-        let files =
-            super::project::direct(&branch.steps, instance.side).into_iter().filter_map(|step| {
-                match step {
-                    Step::Place { path, .. } => Some(path.to_string()),
-                    Step::Unzip { file, .. } | Step::JarMod { file, .. } => Some(file.name.clone()),
-                    Step::Library(library) => Some(library.name.to_string()),
-                    _ => None,
-                }
+        let files = super::project::direct(&branch.steps, instance.side)
+            .into_iter()
+            .filter_map(|step| match step {
+                Step::Place { path, .. } => Some(path.to_string()),
+                Step::Unzip { file, .. } | Step::JarMod { file, .. } => Some(file.name.clone()),
+                Step::Library(library) => Some(library.name.to_string()),
+                _ => None,
             });
         choice.about.line("Adds", text::join(files, ", "));
         choice

@@ -7,8 +7,10 @@ const MAX_DEPTH: usize = 499;
 
 /// `None` if it is malformed: then none of it is shown.
 pub fn plain(fragment: &str) -> Option<String> {
-    let document =
-        format!("<root>{}</root>", Some(fragment).filter(|text| text.len() <= MAX_BYTES)?);
+    let document = format!(
+        "<root>{}</root>",
+        Some(fragment).filter(|text| text.len() <= MAX_BYTES)?
+    );
     let (mut reader, mut out) = (Reader::from_str(&document), String::new());
     // For each open tag: whether its text shows, and whether `vis` could bring it back.
     let mut open: Vec<(bool, bool)> = Vec::new();
@@ -82,7 +84,14 @@ mod tests {
     #[test]
     fn malformed_text_shows_nothing() {
         let deep = "<b>".repeat(500) + &"</b>".repeat(500);
-        for text in ["<b>a", "a</b>", "<!DOCTYPE x>a", "&nbsp;", "</root>a<root>", &deep] {
+        for text in [
+            "<b>a",
+            "a</b>",
+            "<!DOCTYPE x>a",
+            "&nbsp;",
+            "</root>a<root>",
+            &deep,
+        ] {
             assert_eq!(plain(text), None, "{text}");
         }
     }

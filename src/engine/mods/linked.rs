@@ -20,28 +20,42 @@ fn ask(url: &WebUrl, web: Web) -> Result<Source> {
             .why("the server answered 404")
             .remedy("add a library that has it, or a `--mirror` for that address")
     };
-    Source::from_reader(&*web.bytes(url, None)?.ok_or_else(gone)?, url.to_string().into())
+    Source::from_reader(
+        &*web.bytes(url, None)?.ok_or_else(gone)?,
+        url.to_string().into(),
+    )
 }
 
 /// The project `id`, with a copy of its file for the instance to keep.
 pub fn fetch(id: &str, url: &WebUrl, web: Web) -> Result<Project> {
     let source = ask(url, web)?;
-    let copy = ProjectCopy { url: url.clone(), content: Content::Text(source.text.clone()) };
+    let copy = ProjectCopy {
+        url: url.clone(),
+        content: Content::Text(source.text.clone()),
+    };
     let project = shelve::expect_id(shelve::read_remote(source, url)?, id, url)?;
-    Ok(Project { copy: Some(copy), ..project })
+    Ok(Project {
+        copy: Some(copy),
+        ..project
+    })
 }
 
 /// The project of a copy that `instance` has kept.
 pub fn kept(copy: &ProjectCopy, instance: &Instance, data_dir: &Path) -> Result<Project> {
     let file = instance.open_stored(&copy.content, data_dir)?;
     let source = Source::from_reader(file, copy.url.to_string().into())?;
-    Ok(Project { copy: Some(copy.clone()), ..shelve::read_remote(source, &copy.url)? })
+    Ok(Project {
+        copy: Some(copy.clone()),
+        ..shelve::read_remote(source, &copy.url)?
+    })
 }
 
 /// The version of `pack` that its update list has and we lack: the one named, else the newest.
 pub fn pack_update(pack: &Project, version: Option<&str>, web: Web) -> Result<Option<Project>> {
-    let Some(list) =
-        pack.updates.as_ref().filter(|_| version.is_none_or(|it| pack.release(it).is_none()))
+    let Some(list) = pack
+        .updates
+        .as_ref()
+        .filter(|_| version.is_none_or(|it| pack.release(it).is_none()))
     else {
         return Ok(None);
     };
@@ -52,11 +66,13 @@ pub fn pack_update(pack: &Project, version: Option<&str>, web: Web) -> Result<Op
     let listed = parse_pack::updates(source.parse()?.root())?;
     // A list that has not heard of our version may be the older of the two.
     let is_newer = |update: &&Update| {
-        pack.releases.first().is_none_or(|ours| match (&update.date, &ours.date) {
-            _ if listed.iter().any(|it| it.version == ours.id.as_str()) => true,
-            (Some(theirs), Some(ours)) => theirs > ours,
-            _ => Version::new(&update.version).compare(&ours.ordered).is_gt(),
-        })
+        pack.releases
+            .first()
+            .is_none_or(|ours| match (&update.date, &ours.date) {
+                _ if listed.iter().any(|it| it.version == ours.id.as_str()) => true,
+                (Some(theirs), Some(ours)) => theirs > ours,
+                _ => Version::new(&update.version).compare(&ours.ordered).is_gt(),
+            })
     };
     let update = match version {
         Some(wanted) => listed.iter().find(|update| update.version == wanted),
@@ -72,14 +88,24 @@ pub fn pack_update(pack: &Project, version: Option<&str>, web: Web) -> Result<Op
             Origin::Web(url) | Origin::Download(_, url) => urls.push(url),
         }
     }
-    let file =
-        files.iter().find(|file| file.exists()).or(files.first().filter(|_| urls.is_empty()));
+    let file = files
+        .iter()
+        .find(|file| file.exists())
+        .or(files.first().filter(|_| urls.is_empty()));
     match (file, urls.split_first()) {
         (Some(file), _) => shelve::expect_id(shelve::read_local(file)?, &pack.id, file).map(Some),
         (None, Some((url, rest))) => {
-            let download = Download { url: url.clone(), fallbacks: rest.to_vec(), checksum: None };
-            shelve::expect_id(shelve::read_download(&web.file(download)?, None)?, &pack.id, url)
-                .map(Some)
+            let download = Download {
+                url: url.clone(),
+                fallbacks: rest.to_vec(),
+                checksum: None,
+            };
+            shelve::expect_id(
+                shelve::read_download(&web.file(download)?, None)?,
+                &pack.id,
+                url,
+            )
+            .map(Some)
         }
         (None, None) => Ok(None),
     }

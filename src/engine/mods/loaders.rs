@@ -95,8 +95,10 @@ pub fn by_short_name(name: &str) -> Result<&'static Loader> {
             .any(|known| known.eq_ignore_ascii_case(name))
     };
     LOADERS.iter().find(is_meant).ok_or_else(|| {
-        Error::invalid(format!("there is no loader `{name}`"))
-            .remedy(text::suggest(name, LOADERS.iter().map(|loader| loader.short)))
+        Error::invalid(format!("there is no loader `{name}`")).remedy(text::suggest(
+            name,
+            LOADERS.iter().map(|loader| loader.short),
+        ))
     })
 }
 
@@ -146,8 +148,9 @@ impl Loader {
                     .remedy(format!("write `--loader {}@VERSION`", self.short)));
             }
             (None, Some((meta, _))) => {
-                let listed: Vec<Listed> =
-                    web.json(&format!("{meta}/{}", minecraft()), None)?.unwrap_or_default();
+                let listed: Vec<Listed> = web
+                    .json(&format!("{meta}/{}", minecraft()), None)?
+                    .unwrap_or_default();
                 let fitting = listed.into_iter().map(|it| it.loader).filter(|it| {
                     wanted.matches(&Version::new(&it.version), &Version::new(&it.version))
                 });
@@ -165,11 +168,19 @@ impl Loader {
         let exactly = Requirement::one_of(vec![instance.minecraft.to_string()]);
         let mut release = Release::new(
             &version,
-            vec![Step::Relation(Relation::new(Bond::Depends, Subject::Minecraft, exactly))],
+            vec![Step::Relation(Relation::new(
+                Bond::Depends,
+                Subject::Minecraft,
+                exactly,
+            ))],
         );
         match self.meta {
             Some((meta, _)) if !is_prism => {
-                let kind = if instance.side == Side::Client { "profile" } else { "server" };
+                let kind = if instance.side == Side::Client {
+                    "profile"
+                } else {
+                    "server"
+                };
                 let url = WebUrl::parse(&format!(
                     "{meta}/{}/{}/{kind}/json",
                     minecraft(),
@@ -186,16 +197,19 @@ impl Loader {
                     url.to_string().into(),
                 )?;
                 let document = source.parse()?;
-                release.steps.extend(profile_steps(document.root(), &Origin::Web(url))?);
+                release
+                    .steps
+                    .extend(profile_steps(document.root(), &Origin::Web(url))?);
                 release.arguments = document.root().get("arguments").map(Node::to_value);
             }
             meta => {
                 release.prism_component = Some(self.prism_uid.into());
-                release.steps.extend(
-                    meta.map(|(_, class)| {
-                        Step::MainClass(MainClass { from: None, to: class.into() })
-                    }),
-                );
+                release.steps.extend(meta.map(|(_, class)| {
+                    Step::MainClass(MainClass {
+                        from: None,
+                        to: class.into(),
+                    })
+                }));
             }
         }
         Ok(Project::new(self.id, self.name, vec![release]))
@@ -204,5 +218,8 @@ impl Loader {
 
 /// `part` as one segment of a URL's path.
 pub fn segment(part: &str) -> String {
-    part.replace('%', "%25").replace('/', "%2F").replace('?', "%3F").replace('#', "%23")
+    part.replace('%', "%25")
+        .replace('/', "%2F")
+        .replace('?', "%3F")
+        .replace('#', "%23")
 }

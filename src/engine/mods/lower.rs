@@ -55,7 +55,11 @@ impl Supply for Fetcher<'_> {
         let (src, dest) = (self.file(file)?, self.next_place());
         self.push(
             format!("Unpack {}", file.name),
-            Action::Extract { src, dest: dest.clone(), plain_only: true },
+            Action::Extract {
+                src,
+                dest: dest.clone(),
+                plain_only: true,
+            },
         );
         Ok(dest)
     }
@@ -63,7 +67,12 @@ impl Supply for Fetcher<'_> {
 
 impl<'a> Fetcher<'a> {
     pub fn new(plan: &'a mut Plan, watch: Watch<'a>) -> Self {
-        Self { plan, watch, owner: String::new(), fetched: HashMap::new() }
+        Self {
+            plan,
+            watch,
+            owner: String::new(),
+            fetched: HashMap::new(),
+        }
     }
 
     fn next_place(&self) -> RelPath {
@@ -71,25 +80,38 @@ impl<'a> Fetcher<'a> {
     }
 
     fn push(&mut self, label: String, action: Action) {
-        self.plan.steps.push(plan::Step { label: format!("{label} for {}", self.owner), action });
+        self.plan.steps.push(plan::Step {
+            label: format!("{label} for {}", self.owner),
+            action,
+        });
     }
 
     /// Adds the step that gets `file`: from the first local copy that is right, else from the web.
     pub fn fetch(&mut self, file: &File) -> Result<RelPath> {
-        let checksum = file.checksum.clone().map_err(|error| error.at(&self.owner))?;
+        let checksum = file
+            .checksum
+            .clone()
+            .map_err(|error| error.at(&self.owner))?;
         // The name is kept for messages; the number makes it unique.
         let name = Some(file.name.replace(['/', '\0'], "_"))
             .filter(|name| !name.trim_matches('.').is_empty());
         let dest = self.next_place().child(name.as_deref().unwrap_or("file"));
         let mut faults = Vec::new();
         for source in file.local.iter().filter(|source| source.exists()) {
-            match checksum.as_ref().map_or(Ok(()), |checksum| source.verify(checksum, self.watch)) {
+            match checksum
+                .as_ref()
+                .map_or(Ok(()), |checksum| source.verify(checksum, self.watch))
+            {
                 Err(error) if error.kind == ErrorKind::Cancelled => return Err(error),
                 Err(error) => faults.push(error),
                 Ok(()) => {
                     self.push(
                         format!("Fetch {}", file.name),
-                        Action::FetchLocal { source: source.clone(), checksum, dest: dest.clone() },
+                        Action::FetchLocal {
+                            source: source.clone(),
+                            checksum,
+                            dest: dest.clone(),
+                        },
                     );
                     return Ok(dest);
                 }
@@ -101,14 +123,23 @@ impl<'a> Fetcher<'a> {
             } else {
                 text::join(faults, "\n")
             };
-            return Err(Error::failed(format!("cannot get {} for {}", file.name, self.owner))
-                .why(why)
-                .remedy("put the right file beside the recipe"));
+            return Err(
+                Error::failed(format!("cannot get {} for {}", file.name, self.owner))
+                    .why(why)
+                    .remedy("put the right file beside the recipe"),
+            );
         };
-        let download = Download { url: url.clone(), fallbacks: fallbacks.to_vec(), checksum };
+        let download = Download {
+            url: url.clone(),
+            fallbacks: fallbacks.to_vec(),
+            checksum,
+        };
         self.push(
             format!("Download {}", file.name),
-            Action::Fetch { download, dest: dest.clone() },
+            Action::Fetch {
+                download,
+                dest: dest.clone(),
+            },
         );
         Ok(dest)
     }
@@ -117,7 +148,9 @@ impl<'a> Fetcher<'a> {
     pub fn lower(&mut self, pick: &Pick, side: Side) -> Result<Mod> {
         self.owner = Mod::label_of(&pick.name, &pick.id);
         let mut lowered = bare(pick);
-        pick.steps(side).into_iter().try_for_each(|step| add(&mut lowered, step, self))?;
+        pick.steps(side)
+            .into_iter()
+            .try_for_each(|step| add(&mut lowered, step, self))?;
         Ok(lowered)
     }
 }
@@ -153,7 +186,11 @@ fn add(to: &mut Mod, step: &Step, supply: &mut dyn Supply) -> Result<()> {
         Step::Place { path, file } | Step::Optional { path, file, .. } => {
             to.files.push(Placed::new(path.clone(), content(file)?))
         }
-        Step::Unzip { into, file, folders } => {
+        Step::Unzip {
+            into,
+            file,
+            folders,
+        } => {
             let top = supply.unzip(file)?;
             let sources = folders
                 .iter()
@@ -162,7 +199,11 @@ fn add(to: &mut Mod, step: &Step, supply: &mut dyn Supply) -> Result<()> {
             to.files
                 .extend(sources.map(|source| Placed::new(into.clone(), Content::Incoming(source))));
         }
-        Step::JarMod { file, before, after } => to.jar_mods.push(JarMod {
+        Step::JarMod {
+            file,
+            before,
+            after,
+        } => to.jar_mods.push(JarMod {
             content: content(file)?,
             before: before.clone(),
             after: after.clone(),
@@ -175,7 +216,10 @@ fn add(to: &mut Mod, step: &Step, supply: &mut dyn Supply) -> Result<()> {
                 .as_ref()
                 .map(|(key, file)| content(file).map(|it| (key.clone(), it)))
                 .transpose()?,
-            url: library.artifact.as_ref().and_then(|file| Some(file.urls.first()?.to_string())),
+            url: library
+                .artifact
+                .as_ref()
+                .and_then(|file| Some(file.urls.first()?.to_string())),
             extract_exclude: library.extract_exclude.clone(),
             before: library.before.clone(),
             after: library.after.clone(),
@@ -190,7 +234,10 @@ fn add(to: &mut Mod, step: &Step, supply: &mut dyn Supply) -> Result<()> {
 pub fn outline(pick: &Pick, side: Side) -> Mod {
     let mut outline = bare(pick);
     // Only fetching can fail.
-    let _ = pick.steps(side).into_iter().try_for_each(|step| add(&mut outline, step, &mut NoFiles));
+    let _ = pick
+        .steps(side)
+        .into_iter()
+        .try_for_each(|step| add(&mut outline, step, &mut NoFiles));
     outline
 }
 
@@ -200,17 +247,25 @@ pub fn arrange(
     instance: &Instance,
     mut make: impl FnMut(&Pick) -> Result<Mod>,
 ) -> Result<Vec<Mod>> {
-    let places: HashMap<_, _> =
-        instance.mods.iter().enumerate().map(|(place, known)| (known.id.as_str(), place)).collect();
-    let mut picks: Vec<_> =
-        solution.iter().map(|pick| (places.get(pick.id.as_str()).copied(), pick)).collect();
+    let places: HashMap<_, _> = instance
+        .mods
+        .iter()
+        .enumerate()
+        .map(|(place, known)| (known.id.as_str(), place))
+        .collect();
+    let mut picks: Vec<_> = solution
+        .iter()
+        .map(|pick| (places.get(pick.id.as_str()).copied(), pick))
+        .collect();
     picks.sort_by_key(|(place, _)| place.unwrap_or(usize::MAX));
-    let to_mod = |(place, pick): (Option<usize>, &Pick)| match place
-        .map(|place| &instance.mods[place])
-    {
-        Some(known) if pick.is_kept => Ok(known.clone()),
-        known => Ok(Mod { asked_for: known.is_some_and(|known| known.asked_for), ..make(pick)? }),
-    };
+    let to_mod =
+        |(place, pick): (Option<usize>, &Pick)| match place.map(|place| &instance.mods[place]) {
+            Some(known) if pick.is_kept => Ok(known.clone()),
+            known => Ok(Mod {
+                asked_for: known.is_some_and(|known| known.asked_for),
+                ..make(pick)?
+            }),
+        };
     picks.into_iter().map(to_mod).collect()
 }
 
@@ -220,5 +275,9 @@ pub fn check_order(solution: &Solution, instance: &Instance) -> Result<()> {
         return Ok(());
     }
     let mods = arrange(solution, instance, |pick| Ok(outline(pick, instance.side)))?;
-    Instance { mods, ..instance.clone() }.check_order()
+    Instance {
+        mods,
+        ..instance.clone()
+    }
+    .check_order()
 }

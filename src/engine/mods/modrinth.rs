@@ -93,7 +93,9 @@ pub struct Modrinth<'a> {
 }
 
 fn get<T: DeserializeOwned>(web: Web, path: &str, query: &[(&str, String)]) -> Result<Option<T>> {
-    let query = url::form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish();
+    let query = url::form_urlencoded::Serializer::new(String::new())
+        .extend_pairs(query)
+        .finish();
     web.json(format!("{API}/{path}?{query}").trim_end_matches('?'), None)
 }
 
@@ -101,8 +103,10 @@ fn get<T: DeserializeOwned>(web: Web, path: &str, query: &[(&str, String)]) -> R
 pub fn search(web: Web, words: &str, instance: Option<&Instance>, most: usize) -> Result<Vec<Hit>> {
     let mut facets = vec![vec!["project_type:mod".to_owned()]];
     if let Some(instance) = instance {
-        let loaders: Vec<_> =
-            loader_names(instance).iter().map(|name| format!("categories:{name}")).collect();
+        let loaders: Vec<_> = loader_names(instance)
+            .iter()
+            .map(|name| format!("categories:{name}"))
+            .collect();
         facets.extend((!loaders.is_empty()).then_some(loaders));
         facets.push(vec![format!("versions:{}", instance.minecraft)]);
     }
@@ -133,19 +137,26 @@ fn date(text: &str) -> Option<jiff::Timestamp> {
 /// Quilt runs Fabric's mods too.
 fn loader_names(instance: &Instance) -> Vec<&'static str> {
     loaders::of(instance).map_or(Vec::new(), |loader| {
-        [loader.short].into_iter().chain((loader.short == "quilt").then_some("fabric")).collect()
+        [loader.short]
+            .into_iter()
+            .chain((loader.short == "quilt").then_some("fabric"))
+            .collect()
     })
 }
 
 impl Modrinth<'_> {
     /// The id that `info`'s project has here. An installed one keeps its id when its slug changes.
     fn id_of(&self, info: &Info) -> String {
-        let installed = self
-            .instance
-            .mods
-            .iter()
-            .find(|known| known.modrinth.as_ref().is_some_and(|it| it.project_id == info.id));
-        installed.map_or_else(|| format!("{PREFIX}{}", info.slug), |known| known.id.clone())
+        let installed = self.instance.mods.iter().find(|known| {
+            known
+                .modrinth
+                .as_ref()
+                .is_some_and(|it| it.project_id == info.id)
+        });
+        installed.map_or_else(
+            || format!("{PREFIX}{}", info.slug),
+            |known| known.id.clone(),
+        )
     }
 
     fn installed(&self) -> impl Iterator<Item = Info> {
@@ -162,15 +173,21 @@ impl Modrinth<'_> {
 
     /// The project `id`, with its versions that fit. Of a pack, only the one `wanted` is fetched.
     pub fn project(&self, id: &str, wanted: Option<&str>) -> Result<Project> {
-        let recorded = self.instance.get(id).and_then(|known| known.modrinth.as_ref());
+        let recorded = self
+            .instance
+            .get(id)
+            .and_then(|known| known.modrinth.as_ref());
         let key = recorded.map_or(id.trim_start_matches(PREFIX), |origin| &origin.project_id);
         let info: Info = get(self.web, &format!("project/{}", loaders::segment(key)), &[])?
             .ok_or_else(|| {
                 Error::failed(format!("Modrinth has no project `{key}`"))
                     .remedy("find its slug with `forge-tui search TEXT --modrinth`")
             })?;
-        let loaders =
-            if info.project_type == "mod" { loader_names(self.instance) } else { Vec::new() };
+        let loaders = if info.project_type == "mod" {
+            loader_names(self.instance)
+        } else {
+            Vec::new()
+        };
         if info.project_type == "mod" && loaders.is_empty() {
             return Err(Error::failed(format!(
                 "{} needs a mod loader, and {} has none",
@@ -179,27 +196,40 @@ impl Modrinth<'_> {
             .remedy("add one first, as with `forge-tui install framework-fabric-loader`"));
         }
         if self.instance.side == Side::Server && info.server_side == "unsupported" {
-            self.web
-                .watch
-                .warn(format!("Modrinth says that {} does not work on a server", info.title));
+            self.web.watch.warn(format!(
+                "Modrinth says that {} does not work on a server",
+                info.title
+            ));
         }
         let minecraft = self.instance.minecraft.to_string();
         let mut query =
             Vec::from_iter((!loaders.is_empty()).then(|| ("loaders", json!(loaders).to_string())));
         query.push(("game_versions", json!([minecraft]).to_string()));
-        let mut versions: Vec<Version> =
-            get(self.web, &format!("project/{}/version", loaders::segment(&info.id)), &query)?
-                .unwrap_or_default();
+        let mut versions: Vec<Version> = get(
+            self.web,
+            &format!("project/{}/version", loaders::segment(&info.id)),
+            &query,
+        )?
+        .unwrap_or_default();
         versions.retain(|it| {
             it.game_versions.contains(&minecraft)
                 && (loaders.is_empty()
-                    || it.loaders.iter().any(|name| loaders.contains(&name.as_str())))
+                    || it
+                        .loaders
+                        .iter()
+                        .any(|name| loaders.contains(&name.as_str())))
         });
         versions.sort_by_cached_key(|it| {
-            (it.version_type != "release", std::cmp::Reverse(date(&it.date_published)))
+            (
+                it.version_type != "release",
+                std::cmp::Reverse(date(&it.date_published)),
+            )
         });
         if versions.is_empty() {
-            let loader = loaders.first().map(|name| format!(" with {name}")).unwrap_or_default();
+            let loader = loaders
+                .first()
+                .map(|name| format!(" with {name}"))
+                .unwrap_or_default();
             let none = Release::new(
                 "",
                 vec![Step::RuledOut(format!(
@@ -213,8 +243,12 @@ impl Modrinth<'_> {
 
     /// A project for each installed mod that has a later version, found in one call.
     pub fn updates(&self) -> Result<Vec<Project>> {
-        let origins: Vec<_> =
-            self.instance.mods.iter().filter_map(|known| known.modrinth.as_ref()).collect();
+        let origins: Vec<_> = self
+            .instance
+            .mods
+            .iter()
+            .filter_map(|known| known.modrinth.as_ref())
+            .collect();
         if origins.is_empty() {
             return Ok(Vec::new());
         }
@@ -224,7 +258,8 @@ impl Modrinth<'_> {
             ("shader", &["iris", "optifine", "canvas", "vanilla"]),
         ] {
             loaders.extend(
-                more.iter().filter(|_| origins.iter().any(|origin| origin.project_type == kind)),
+                more.iter()
+                    .filter(|_| origins.iter().any(|origin| origin.project_type == kind)),
             );
         }
         let hashes: Vec<_> = origins.iter().map(|origin| &origin.sha512).collect();
@@ -257,7 +292,11 @@ impl Modrinth<'_> {
         if latest.version_type != "release" {
             let mut project = self.project(&self.id_of(info), None)?;
             project.releases.truncate(1);
-            match project.releases.first().and_then(|best| best.modrinth.as_ref()) {
+            match project
+                .releases
+                .first()
+                .and_then(|best| best.modrinth.as_ref())
+            {
                 Some(best) if best.version_id == now.version_id => return Ok(None),
                 Some(best) if date(&best.published) >= date(&now.published) => {
                     return Ok(Some(project));
@@ -265,7 +304,8 @@ impl Modrinth<'_> {
                 _ => {}
             }
         }
-        self.translate(info, std::slice::from_ref(latest), None).map(Some)
+        self.translate(info, std::slice::from_ref(latest), None)
+            .map(Some)
     }
 
     /// The version behind each of these SHA-512s that Modrinth knows.
@@ -274,7 +314,10 @@ impl Modrinth<'_> {
             return Ok(HashMap::new());
         }
         let question = json!({ "hashes": hashes, "algorithm": "sha512" });
-        Ok(self.web.json(&format!("{API}/version_files"), Some(&question))?.unwrap_or_default())
+        Ok(self
+            .web
+            .json(&format!("{API}/version_files"), Some(&question))?
+            .unwrap_or_default())
     }
 
     /// The names of the projects behind these SHA-512s that cannot run on a server.
@@ -282,7 +325,10 @@ impl Modrinth<'_> {
         let versions = self.identify(hashes)?;
         let infos: Vec<Info> = self.by_ids(
             "projects",
-            versions.into_values().map(|version| version.project_id).collect(),
+            versions
+                .into_values()
+                .map(|version| version.project_id)
+                .collect(),
         )?;
         Ok(infos
             .into_iter()
@@ -295,10 +341,16 @@ impl Modrinth<'_> {
         ids.sort();
         ids.dedup();
         let pages = ids.chunks(PAGE).map(|ids| {
-            Ok(get::<Vec<T>>(self.web, what, &[("ids", json!(ids).to_string())])?
-                .unwrap_or_default())
+            Ok(
+                get::<Vec<T>>(self.web, what, &[("ids", json!(ids).to_string())])?
+                    .unwrap_or_default(),
+            )
         });
-        Ok(pages.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        Ok(pages
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     fn translate(
@@ -329,7 +381,9 @@ impl Modrinth<'_> {
             .map(|it| (it.id, it.project_id))
             .collect();
         let project_of = |it: &Dependency| {
-            it.project_id.clone().or_else(|| owners.get(it.version_id.as_ref()?).cloned())
+            it.project_id
+                .clone()
+                .or_else(|| owners.get(it.version_id.as_ref()?).cloned())
         };
         let mut infos: Vec<_> = self.installed().collect();
         let unknown = dependencies()
@@ -351,12 +405,17 @@ impl Modrinth<'_> {
                 .find(|info| info.id == other)
                 .map_or(format!("{PREFIX}{other}"), |info| self.id_of(info));
             let relation = Relation::new(bond, Subject::Project(id), Requirement::default());
-            Some(Step::Relation(Relation { prefers: dependency.version_id.clone(), ..relation }))
+            Some(Step::Relation(Relation {
+                prefers: dependency.version_id.clone(),
+                ..relation
+            }))
         };
         let mut releases: Vec<Release> = Vec::new();
         for version in versions.iter().filter(|version| !version.files.is_empty()) {
             let mut release = self.release(info, version)?;
-            release.steps.extend(version.dependencies.iter().filter_map(relation));
+            release
+                .steps
+                .extend(version.dependencies.iter().filter_map(relation));
             releases
                 .extend((!releases.iter().any(|known| known.id == release.id)).then_some(release));
         }
@@ -384,7 +443,10 @@ impl Modrinth<'_> {
             .ok()
             .filter(|name| !name.is_root() && !file.filename.contains(['/', '\\']));
         let name = name.ok_or_else(|| {
-            Error::invalid(format!("refused the file name `{}` of {}", file.filename, info.title))
+            Error::invalid(format!(
+                "refused the file name `{}` of {}",
+                file.filename, info.title
+            ))
         })?;
         let file = Origin::Web(WebUrl::parse(API)?).file(
             &file.filename,
@@ -412,7 +474,9 @@ impl Modrinth<'_> {
 
     fn pack(&self, id: &str, info: &Info, version: &Version) -> Result<Project> {
         let (file, checksum, origin) = primary(info, version)?;
-        let fetched = self.web.file(Download::new(WebUrl::parse(&file.url)?, Some(checksum)))?;
+        let fetched = self
+            .web
+            .file(Download::new(WebUrl::parse(&file.url)?, Some(checksum)))?;
         let mut project = shelve::read_download(&fetched, Some(id))?;
         for release in project.releases.iter_mut().map(Arc::make_mut) {
             *release = Release {
@@ -426,9 +490,16 @@ impl Modrinth<'_> {
 }
 
 fn primary<'a>(info: &Info, version: &'a Version) -> Result<(&'a File, Checksum, ModrinthOrigin)> {
-    let file = version.files.iter().find(|file| file.primary).or(version.files.first());
+    let file = version
+        .files
+        .iter()
+        .find(|file| file.primary)
+        .or(version.files.first());
     let hashed = file.and_then(|file| {
-        Some((file, Checksum::parse(Algorithm::Sha512, file.hashes.get("sha512")?)?))
+        Some((
+            file,
+            Checksum::parse(Algorithm::Sha512, file.hashes.get("sha512")?)?,
+        ))
     });
     let (file, checksum) = hashed.ok_or_else(|| {
         Error::failed(format!(

@@ -63,7 +63,10 @@ pub fn libraries(root: Node) -> Result<Vec<MojangLibrary>> {
             has_natives: node.get("natives").is_some(),
         })
     };
-    root.optional_list("libraries")?.into_iter().map(library).collect()
+    root.optional_list("libraries")?
+        .into_iter()
+        .map(library)
+        .collect()
 }
 
 impl VersionFile {
@@ -81,13 +84,21 @@ impl VersionFile {
         Ok(Game {
             id: id.into(),
             released: root.loose_text("releaseTime"),
-            java: root.get("javaVersion").and_then(|java| java.loose_text("majorVersion")),
+            java: root
+                .get("javaVersion")
+                .and_then(|java| java.loose_text("majorVersion")),
             // The file's libraries and main class are the client's alone.
             main_class: is_client
                 .then(|| root.required_text("mainClass").map(str::to_owned))
                 .transpose()?,
-            libraries: if is_client { libraries(root)? } else { Vec::new() },
-            jar: self.origin.file(&name, checksum, &[download.required_text("url")?.into()])?,
+            libraries: if is_client {
+                libraries(root)?
+            } else {
+                Vec::new()
+            },
+            jar: self
+                .origin
+                .file(&name, checksum, &[download.required_text("url")?.into()])?,
         })
     }
 }
@@ -100,7 +111,13 @@ impl Manifest {
     }
 
     pub fn date(&self, id: &str) -> Option<jiff::Timestamp> {
-        self.versions.iter().find(|listed| listed.id == id)?.release_time.as_ref()?.parse().ok()
+        self.versions
+            .iter()
+            .find(|listed| listed.id == id)?
+            .release_time
+            .as_ref()?
+            .parse()
+            .ok()
     }
 
     /// `name` may also be `latest` or `snapshot`.
@@ -117,15 +134,18 @@ impl Manifest {
         let (url, sha1) = listed.ok_or_else(|| {
             let near = text::nearest(name, self.versions.iter().map(|listed| listed.id.as_str()))
                 .map(|near| format!("did you mean `{near}`? "));
-            Error::invalid(format!("there is no Minecraft version, and no file, called `{name}`"))
-                .remedy(format!(
-                    "{}Give a version such as 1.20.4, `latest`, or the path of a version file",
-                    near.unwrap_or_default()
-                ))
+            Error::invalid(format!(
+                "there is no Minecraft version, and no file, called `{name}`"
+            ))
+            .remedy(format!(
+                "{}Give a version such as 1.20.4, `latest`, or the path of a version file",
+                near.unwrap_or_default()
+            ))
         })?;
         let (url, sha1) = (
             WebUrl::parse(url)?,
-            sha1.as_ref().and_then(|sha1| Checksum::parse(Algorithm::Sha1, sha1)),
+            sha1.as_ref()
+                .and_then(|sha1| Checksum::parse(Algorithm::Sha1, sha1)),
         );
         let fetched = web.file(crate::engine::host::fetch::Download::new(url.clone(), sha1))?;
         Ok(VersionFile {

@@ -13,7 +13,8 @@ use crate::engine::{
 pub fn name(library: Node) -> Result<LibraryName> {
     let node = library.require("name")?;
     node.text()?.to_owned().try_into().map_err(|why: String| {
-        node.error(why).remedy("correct it; no part may be empty or hold a slash")
+        node.error(why)
+            .remedy("correct it; no part may be empty or hold a slash")
     })
 }
 
@@ -33,14 +34,22 @@ pub fn checksum(owner: Node, algorithm: Algorithm, file: &str) -> Result<Option<
 
 /// Whether its `rules` let it onto this system: the last rule whose conditions all hold decides.
 pub fn applies(library: Node) -> Result<bool> {
-    let Some(rules) = library.optional("rules", Node::list)? else { return Ok(true) };
+    let Some(rules) = library.optional("rules", Node::list)? else {
+        return Ok(true);
+    };
     let mut allowed = false;
     for rule in rules {
         let os = |key, holds: fn(&str) -> bool| {
-            rule.get("os").and_then(|os| os.loose_text(key)).is_none_or(|value| holds(&value))
+            rule.get("os")
+                .and_then(|os| os.loose_text(key))
+                .is_none_or(|value| holds(&value))
         };
-        let features = rule.optional("features", Node::members)?.unwrap_or_default();
-        let wants_a_feature = features.iter().any(|feature| feature.1.as_text() == Some("true"));
+        let features = rule
+            .optional("features", Node::members)?
+            .unwrap_or_default();
+        let wants_a_feature = features
+            .iter()
+            .any(|feature| feature.1.as_text() == Some("true"));
         if os("name", |name| name == "linux")
             && os("arch", is_this_architecture)
             && os("version", is_this_kernel)
@@ -66,14 +75,21 @@ fn is_this_kernel(pattern: &str) -> bool {
 
 /// This system's classifier.
 pub fn natives_key(library: Node) -> Option<String> {
-    Some(library.get("natives")?.loose_text("linux")?.replace("${arch}", &usize::BITS.to_string()))
+    Some(
+        library
+            .get("natives")?
+            .loose_text("linux")?
+            .replace("${arch}", &usize::BITS.to_string()),
+    )
 }
 
 /// Whether it has a jar for the classpath, and not only natives.
 pub fn has_artifact(library: Node) -> bool {
     library
         .get("downloads")
-        .map_or(library.get("natives").is_none(), |downloads| downloads.get("artifact").is_some())
+        .map_or(library.get("natives").is_none(), |downloads| {
+            downloads.get("artifact").is_some()
+        })
 }
 
 /// `None` if it is not for this system. `own_file` finds a file of the mod's by name.
@@ -90,7 +106,10 @@ pub fn step(
         });
         let (owner, url) = match described {
             Some(described) => {
-                match described.get("modipFilename").or(described.get("modip_filename")) {
+                match described
+                    .get("modipFilename")
+                    .or(described.get("modip_filename"))
+                {
                     Some(own) => return own_file(own),
                     None => (described, described.required_text("url")?.to_owned()),
                 }
@@ -105,27 +124,41 @@ pub fn step(
                 let repository = library
                     .loose_text("url")
                     .unwrap_or_else(|| "https://libraries.minecraft.net".into());
-                (library, format!("{}/{}", repository.trim_end_matches('/'), name.path(classifier)))
+                (
+                    library,
+                    format!(
+                        "{}/{}",
+                        repository.trim_end_matches('/'),
+                        name.path(classifier)
+                    ),
+                )
             }
         };
         let file_name = name.file_name(classifier);
-        let strongest =
-            if owner.get("sha256").is_some() { Algorithm::Sha256 } else { Algorithm::Sha1 };
+        let strongest = if owner.get("sha256").is_some() {
+            Algorithm::Sha256
+        } else {
+            Algorithm::Sha1
+        };
         // Beside a loader-style `url`, the hashes are the artifact's.
         let hash = if described.is_none() && classifier.is_some() {
             Ok(None)
         } else {
             checksum(owner, strongest, &file_name)
         };
-        let file =
-            origin.file(&file_name, hash, &[url]).map_err(|error| error.at(owner.place()))?;
+        let file = origin
+            .file(&file_name, hash, &[url])
+            .map_err(|error| error.at(owner.place()))?;
         Ok(Arc::new(file))
     };
     let artifact = has_artifact(library).then(|| file(None)).transpose()?;
-    let natives =
-        natives_key(library).map(|key| file(Some(&key)).map(|file| (key, file))).transpose()?;
-    let extract_exclude =
-        library.get("extract").map(|extract| extract.loose_texts("exclude")).unwrap_or_default();
+    let natives = natives_key(library)
+        .map(|key| file(Some(&key)).map(|file| (key, file)))
+        .transpose()?;
+    let extract_exclude = library
+        .get("extract")
+        .map(|extract| extract.loose_texts("exclude"))
+        .unwrap_or_default();
     let step = LibraryStep {
         name,
         artifact,

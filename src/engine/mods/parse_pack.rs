@@ -55,8 +55,12 @@ pub fn updates(root: Node) -> Result<Vec<Update>> {
             downloads: entry.require("downloads")?.one_or_more()?,
         })
     };
-    let mut all =
-        root.require("versions")?.list()?.into_iter().map(update).collect::<Result<Vec<_>>>()?;
+    let mut all = root
+        .require("versions")?
+        .list()?
+        .into_iter()
+        .map(update)
+        .collect::<Result<Vec<_>>>()?;
     if all.iter().all(|update| update.date.is_some()) {
         all.sort_by(|a, b| b.date.cmp(&a.date));
     }
@@ -65,11 +69,19 @@ pub fn updates(root: Node) -> Result<Vec<Update>> {
 
 pub fn modip(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Project> {
     let updates = root.optional("updates", |url| {
-        origin.follow(url.text()?).map_err(|error| error.at(url.place()))
+        origin
+            .follow(url.text()?)
+            .map_err(|error| error.at(url.place()))
     })?;
     Ok(Project {
         updates,
-        ..pack(root, parse_project::id(root)?, Dialect::Modip, origin, warnings)?
+        ..pack(
+            root,
+            parse_project::id(root)?,
+            Dialect::Modip,
+            origin,
+            warnings,
+        )?
     })
 }
 
@@ -82,7 +94,9 @@ pub fn mrpack(
     match root.required_text("game")? {
         "minecraft" => pack(root, id, Dialect::Modrinth, origin, warnings),
         other => Err(root
-            .error(format!("this pack is for the game `{other}`, not for Minecraft"))
+            .error(format!(
+                "this pack is for the game `{other}`, not for Minecraft"
+            ))
             .remedy("use a pack whose `game` is `minecraft`")),
     }
 }
@@ -97,15 +111,20 @@ fn pack(
     check_format(root)?;
     warnings.extend(root.misspelt_keys(&["name", "summary", "dependencies", "files", "updates"]));
     let mut steps = Vec::new();
-    for (name, version) in root.optional("dependencies", Node::members)?.unwrap_or_default() {
+    for (name, version) in root
+        .optional("dependencies", Node::members)?
+        .unwrap_or_default()
+    {
         let exactly = Requirement::one_of(vec![version.text()?.into()]);
         let loader = loaders::by_pack_key(name).map(|loader| Subject::Project(loader.id.into()));
-        steps.push(match loader.or((name == "minecraft").then_some(Subject::Minecraft)) {
-            Some(subject) => Step::Relation(Relation::new(Bond::Depends, subject, exactly)),
-            None => {
-                Step::RuledOut(format!("needs `{name}`, which is no loader that forge-tui knows"))
-            }
-        });
+        steps.push(
+            match loader.or((name == "minecraft").then_some(Subject::Minecraft)) {
+                Some(subject) => Step::Relation(Relation::new(Bond::Depends, subject, exactly)),
+                None => Step::RuledOut(format!(
+                    "needs `{name}`, which is no loader that forge-tui knows"
+                )),
+            },
+        );
     }
     for entry in root.optional_list("files")? {
         steps.push(file(entry, dialect, origin, warnings)?);
@@ -119,12 +138,20 @@ fn pack(
             place: None,
         });
         steps.push(Step::by_side(|side| {
-            let own = if side == Side::Client { "client-overrides" } else { "server-overrides" };
+            let own = if side == Side::Client {
+                "client-overrides"
+            } else {
+                "server-overrides"
+            };
             let folders = ["overrides"]
                 .into_iter()
                 .chain((dialect == Dialect::Modrinth).then_some(own))
                 .collect();
-            Some(Step::Unzip { into: RelPath::root(), file: file.clone(), folders })
+            Some(Step::Unzip {
+                into: RelPath::root(),
+                file: file.clone(),
+                folders,
+            })
         }));
     }
     let release = Release {
@@ -136,7 +163,11 @@ fn pack(
     about.tags.push("modpack".into());
     Ok(Project {
         about,
-        ..Project::new(id, &root.loose_text("name").unwrap_or_else(|| id.into()), vec![release])
+        ..Project::new(
+            id,
+            &root.loose_text("name").unwrap_or_else(|| id.into()),
+            vec![release],
+        )
     })
 }
 
@@ -162,16 +193,31 @@ fn file(
         .require(algorithm.name())
         .and_then(|_| parse_library::checksum(hashes, algorithm, &name));
     warnings.extend(checksum.as_ref().err().map(Error::in_full));
-    let urls = entry.optional("downloads", Node::one_or_more)?.unwrap_or_default();
-    let file = origin.file(&name, checksum, &urls).map_err(|error| error.at(entry.place()))?;
-    let file = Arc::new(File { place: Some(entry.place()), ..file });
+    let urls = entry
+        .optional("downloads", Node::one_or_more)?
+        .unwrap_or_default();
+    let file = origin
+        .file(&name, checksum, &urls)
+        .map_err(|error| error.at(entry.place()))?;
+    let file = Arc::new(File {
+        place: Some(entry.place()),
+        ..file
+    });
 
-    let needs = [need(entry, dialect, Side::Client)?, need(entry, dialect, Side::Server)?];
+    let needs = [
+        need(entry, dialect, Side::Client)?,
+        need(entry, dialect, Side::Server)?,
+    ];
     Ok(Step::by_side(|side| match needs[side as usize] {
-        Need::Required => Some(Step::Place { path: path.clone(), file: file.clone() }),
-        Need::Optional => {
-            Some(Step::Optional { id: name.clone(), path: path.clone(), file: file.clone() })
-        }
+        Need::Required => Some(Step::Place {
+            path: path.clone(),
+            file: file.clone(),
+        }),
+        Need::Optional => Some(Step::Optional {
+            id: name.clone(),
+            path: path.clone(),
+            file: file.clone(),
+        }),
         Need::Unsupported => None,
     }))
 }
@@ -183,16 +229,18 @@ fn need(entry: Node, dialect: Dialect, side: Side) -> Result<Need> {
         (Dialect::Modip, _) if entry.optional("optional", Node::flag)? == Some(true) => {
             Need::Optional
         }
-        (Dialect::Modrinth, Some(env)) => match env.text()? {
-            "required" => Need::Required,
-            "optional" => Need::Optional,
-            "unsupported" => Need::Unsupported,
-            other => {
-                return Err(env
-                    .error(format!("unknown `env` `{other}`"))
-                    .remedy(text::suggest(other, ["required", "optional", "unsupported"])));
+        (Dialect::Modrinth, Some(env)) => {
+            match env.text()? {
+                "required" => Need::Required,
+                "optional" => Need::Optional,
+                "unsupported" => Need::Unsupported,
+                other => {
+                    return Err(env.error(format!("unknown `env` `{other}`")).remedy(
+                        text::suggest(other, ["required", "optional", "unsupported"]),
+                    ));
+                }
             }
-        },
+        }
         _ => Need::Required,
     })
 }

@@ -50,17 +50,23 @@ pub fn id(root: Node<'_>) -> Result<&str> {
     }
     Err(root
         .require("id")?
-        .error(format!("the id `{id}` may hold only ASCII letters, digits and signs"))
+        .error(format!(
+            "the id `{id}` may hold only ASCII letters, digits and signs"
+        ))
         .remedy("put spaces and other letters in its `name`"))
 }
 
 pub fn about(root: Node) -> About {
     let named = |key, field| {
-        root.loose_list(key).into_iter().filter_map(|entry| entry.loose_text(field)).collect()
+        root.loose_list(key)
+            .into_iter()
+            .filter_map(|entry| entry.loose_text(field))
+            .collect()
     };
     let license = root.get("license").and_then(|license| {
-        let usage =
-            license.loose_text("modpackUsage").unwrap_or_else(|| "requiresPermission".into());
+        let usage = license
+            .loose_text("modpackUsage")
+            .unwrap_or_else(|| "requiresPermission".into());
         Some(format!(
             "{} (in packs: {usage})",
             license.loose_text("name").or(license.loose_text("id"))?
@@ -68,7 +74,9 @@ pub fn about(root: Node) -> About {
     });
     About {
         summary: root.loose_text("summary"),
-        description: root.loose_text("description").and_then(|text| formatted::plain(&text)),
+        description: root
+            .loose_text("description")
+            .and_then(|text| formatted::plain(&text)),
         tags: root.loose_texts("tags"),
         authors: named("authors", "name"),
         license,
@@ -104,7 +112,11 @@ pub fn project(root: Node, origin: &Origin, warnings: &mut Vec<String>) -> Resul
     }
     Ok(Project {
         about: about(root),
-        ..Project::new(id, &root.loose_text("name").unwrap_or_else(|| id.into()), releases)
+        ..Project::new(
+            id,
+            &root.loose_text("name").unwrap_or_else(|| id.into()),
+            releases,
+        )
     })
 }
 
@@ -114,9 +126,21 @@ pub fn bare_script(
     origin: &Origin,
     warnings: &mut Vec<String>,
 ) -> Result<Project> {
-    let mut reader = ScriptReader { origin, files: None, warnings, linked: Vec::new() };
+    let mut reader = ScriptReader {
+        origin,
+        files: None,
+        warnings,
+        linked: Vec::new(),
+    };
     let release = Release::new("1", reader.script(root)?);
-    Ok(Project::new(id, id, vec![Release { linked: reader.linked, ..release }]))
+    Ok(Project::new(
+        id,
+        id,
+        vec![Release {
+            linked: reader.linked,
+            ..release
+        }],
+    ))
 }
 
 fn refuse_obsolete(installation: Option<Node>) -> Result<()> {
@@ -136,21 +160,37 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
             .remedy("put such text in its `name`"));
     }
     warnings.extend(node.misspelt_keys(&RELEASE_KEYS));
-    let mut reader = ScriptReader { origin, files: None, warnings, linked: Vec::new() };
+    let mut reader = ScriptReader {
+        origin,
+        files: None,
+        warnings,
+        linked: Vec::new(),
+    };
     let mut files = Vec::new();
     for entry in node.optional_list("files")? {
         refuse_obsolete(entry.get("installation"))?;
-        reader.warnings.extend(entry.misspelt_keys(&["name", "sha256", "downloads", "rel"]));
+        reader
+            .warnings
+            .extend(entry.misspelt_keys(&["name", "sha256", "downloads", "rel"]));
         let (name, urls) = (
             entry.required_text("name")?,
-            entry.optional("downloads", Node::one_or_more)?.unwrap_or_default(),
+            entry
+                .optional("downloads", Node::one_or_more)?
+                .unwrap_or_default(),
         );
         let checksum = entry
             .require("sha256")
             .and_then(|_| parse_library::checksum(entry, Algorithm::Sha256, name));
-        reader.warnings.extend(checksum.as_ref().err().map(Error::in_full));
-        let file = origin.file(name, checksum, &urls).map_err(|error| error.at(entry.place()))?;
-        let file = File { place: Some(entry.place()), ..file };
+        reader
+            .warnings
+            .extend(checksum.as_ref().err().map(Error::in_full));
+        let file = origin
+            .file(name, checksum, &urls)
+            .map_err(|error| error.at(entry.place()))?;
+        let file = File {
+            place: Some(entry.place()),
+            ..file
+        };
         files.push((Arc::new(file), reader.early_dependencies(entry)?));
     }
     reader.files = Some(files);
@@ -183,7 +223,9 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
     Ok(Release {
         ordered: Version::new(&node.loose_text("semver").unwrap_or_else(|| id.into())),
         date: node.loose_text("releaseDate"),
-        changelog: node.loose_text("changelog").and_then(|text| formatted::plain(&text)),
+        changelog: node
+            .loose_text("changelog")
+            .and_then(|text| formatted::plain(&text)),
         linked: reader.linked,
         ..Release::new(id, steps)
     })

@@ -38,9 +38,13 @@ fn keys_of(kind: &str) -> &'static [&'static str] {
         "jarMod" => &["type", "file", "before", "after"],
         "addClasspathLibrary" => &["type", "library", "before", "after"],
         "setMainClass" => &["type", "from", "to"],
-        "clientServerFork" | "client_server_fork" => {
-            &["type", "clientSteps", "serverSteps", "client_steps", "server_steps"]
-        }
+        "clientServerFork" | "client_server_fork" => &[
+            "type",
+            "clientSteps",
+            "serverSteps",
+            "client_steps",
+            "server_steps",
+        ],
         "framework_fork" => &["type", "framework_steps", "preferred"],
         _ => &["type", "id", "branches", "preferred"],
     }
@@ -107,8 +111,10 @@ impl ScriptReader<'_> {
         let steps = self.steps(list)?;
         for side in [Side::Client, Side::Server] {
             fork_ids(&steps, side).map_err(|id| {
-                list.error(format!("two forks that one install could meet are both called `{id}`"))
-                    .remedy("give each its own id")
+                list.error(format!(
+                    "two forks that one install could meet are both called `{id}`"
+                ))
+                .remedy("give each its own id")
             })?;
         }
         Ok(steps)
@@ -116,10 +122,14 @@ impl ScriptReader<'_> {
 
     fn steps(&mut self, list: Node) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
-        gather(list.list()?.into_iter().map(|node| match &node.members()?[..] {
-            [("_comment", _)] => Ok(()),
-            _ => self.step(node, &mut steps),
-        }))?;
+        gather(
+            list.list()?
+                .into_iter()
+                .map(|node| match &node.members()?[..] {
+                    [("_comment", _)] => Ok(()),
+                    _ => self.step(node, &mut steps),
+                }),
+        )?;
         Ok(steps)
     }
 
@@ -143,7 +153,10 @@ impl ScriptReader<'_> {
                     return Err(unsafe_path(named, named.text()?)
                         .why("a placed file's name must be one part"));
                 }
-                Step::Place { path: folder.join(&name), file: self.file(named, steps)? }
+                Step::Place {
+                    path: folder.join(&name),
+                    file: self.file(named, steps)?,
+                }
             }
             "extractZip" => Step::Unzip {
                 into: directory(node)?,
@@ -172,8 +185,10 @@ impl ScriptReader<'_> {
                 else {
                     return Ok(());
                 };
-                let malformed =
-                    step.artifact.iter().filter_map(|file| file.checksum.as_ref().err());
+                let malformed = step
+                    .artifact
+                    .iter()
+                    .filter_map(|file| file.checksum.as_ref().err());
                 self.warnings.extend(malformed.map(Error::in_full));
                 (step.before, step.after) = (order("before")?, order("after")?);
                 steps.extend(brought);
@@ -191,25 +206,33 @@ impl ScriptReader<'_> {
                     server: side("serverSteps", "server_steps")?,
                 }
             }
-            "fork" => {
-                self.fork(node, node.required_text("id")?, "branches", |reader, id, branch| {
-                    reader.warnings.extend(branch.unknown_keys(&["label", "steps"]));
+            "fork" => self.fork(
+                node,
+                node.required_text("id")?,
+                "branches",
+                |reader, id, branch| {
+                    reader
+                        .warnings
+                        .extend(branch.unknown_keys(&["label", "steps"]));
                     Ok((
                         branch.loose_text("label").unwrap_or_else(|| id.into()),
                         reader.steps(branch.require("steps")?)?,
                     ))
-                })?
-            }
-            "framework_fork" => {
-                self.fork(node, "framework", "framework_steps", |reader, id, branch| {
+                },
+            )?,
+            "framework_fork" => self.fork(
+                node,
+                "framework",
+                "framework_steps",
+                |reader, id, branch| {
                     let needs = Step::Relation(Relation::new(
                         Bond::Depends,
                         Subject::Project(id.into()),
                         Requirement::default(),
                     ));
                     Ok((id.into(), [vec![needs], reader.steps(branch)?].concat()))
-                })?
-            }
+                },
+            )?,
             _ => {
                 return Err(node
                     .near("type")
@@ -230,17 +253,30 @@ impl ScriptReader<'_> {
         read: impl Fn(&mut Self, &str, Node) -> Result<(String, Vec<Step>)>,
     ) -> Result<Step> {
         let branch = |(id, branch): (&str, Node)| {
-            read(self, id, branch).map(|(label, steps)| Branch { id: id.into(), label, steps })
+            read(self, id, branch).map(|(label, steps)| Branch {
+                id: id.into(),
+                label,
+                steps,
+            })
         };
-        let branches: Vec<_> =
-            node.require(key)?.members()?.into_iter().map(branch).collect::<Result<_>>()?;
+        let branches: Vec<_> = node
+            .require(key)?
+            .members()?
+            .into_iter()
+            .map(branch)
+            .collect::<Result<_>>()?;
         if branches.is_empty() {
             return Err(node
                 .error(format!("the fork `{id}` has no branches"))
                 .remedy("for \"nothing\", add a branch with `\"steps\": []`"));
         }
         Ok(Step::Fork(
-            Fork { id: id.into(), branches, preferred: node.loose_text("preferred") }.into(),
+            Fork {
+                id: id.into(),
+                branches,
+                preferred: node.loose_text("preferred"),
+            }
+            .into(),
         ))
     }
 
@@ -250,16 +286,24 @@ impl ScriptReader<'_> {
         let Some(files) = &self.files else {
             strict_path(named, name)?;
             let file = self.origin.file(name, Ok(None), &[])?;
-            return Ok(Arc::new(File { place: Some(named.place()), ..file }));
+            return Ok(Arc::new(File {
+                place: Some(named.place()),
+                ..file
+            }));
         };
         let (file, dependencies) =
-            files.iter().find(|file| file.0.name == name).ok_or_else(|| {
-                let remedy = match files.is_empty() {
-                    true => "list it there, with its `name` and `sha256`".into(),
-                    false => text::suggest(name, files.iter().map(|it| it.0.name.as_str())),
-                };
-                named.error(format!("`{name}` is not one of this version's `files`")).remedy(remedy)
-            })?;
+            files
+                .iter()
+                .find(|file| file.0.name == name)
+                .ok_or_else(|| {
+                    let remedy = match files.is_empty() {
+                        true => "list it there, with its `name` and `sha256`".into(),
+                        false => text::suggest(name, files.iter().map(|it| it.0.name.as_str())),
+                    };
+                    named
+                        .error(format!("`{name}` is not one of this version's `files`"))
+                        .remedy(remedy)
+                })?;
         steps.extend(dependencies.iter().cloned());
         Ok(file.clone())
     }
@@ -279,7 +323,10 @@ impl ScriptReader<'_> {
                 let usual = "name a project in `id`, or `minecraft` or `java` in `specialID`";
                 return Err(node
                     .error("this step needs exactly one of `id` and `specialID`")
-                    .remedy(node.slip_for(&["id", "specialID"]).unwrap_or_else(|| usual.into())));
+                    .remedy(
+                        node.slip_for(&["id", "specialID"])
+                            .unwrap_or_else(|| usual.into()),
+                    ));
             }
         };
         if let Subject::Project(id) = &subject
@@ -301,7 +348,11 @@ impl ScriptReader<'_> {
         }
         let mut relation = Relation::new(bond, subject, wanted);
         if let Some((url, id)) = url.zip(relation.project()) {
-            match self.origin.follow(url.text()?).map_err(|error| error.at(url.place()))? {
+            match self
+                .origin
+                .follow(url.text()?)
+                .map_err(|error| error.at(url.place()))?
+            {
                 Origin::Library(_) if bond == Bond::Conflicts => {}
                 Origin::Library(file) => self.linked.push((id.into(), file)),
                 Origin::Web(url) | Origin::Download(_, url) => relation.url = Some(url.into()),
@@ -326,12 +377,18 @@ impl ScriptReader<'_> {
                 } else {
                     Bond::Recommends
                 };
-                let step = Step::Relation(Relation { bond, ..relation.clone() });
+                let step = Step::Relation(Relation {
+                    bond,
+                    ..relation.clone()
+                });
                 Ok::<_, Error>(Vec::from_iter(
                     holds_on(entry.get("allowed"), side)?.then_some(step),
                 ))
             };
-            Ok(Step::Sided { client: on(Side::Client)?, server: on(Side::Server)? })
+            Ok(Step::Sided {
+                client: on(Side::Client)?,
+                server: on(Side::Server)?,
+            })
         };
         entries.into_iter().map(step).collect()
     }
@@ -339,7 +396,11 @@ impl ScriptReader<'_> {
 
 fn directory(step: Node) -> Result<RelPath> {
     let node = step.require("directory")?;
-    if node.text()? == "." { Ok(RelPath::root()) } else { strict_path(node, node.text()?) }
+    if node.text()? == "." {
+        Ok(RelPath::root())
+    } else {
+        strict_path(node, node.text()?)
+    }
 }
 
 /// The ids of the forks that a run through `steps` could meet. The error is one it could meet twice.
@@ -353,7 +414,10 @@ fn fork_ids(steps: &[Step], side: Side) -> Result<BTreeSet<&str>, &str> {
             .map(|branch| fork_ids(&branch.steps, side))
             .collect::<Result<Vec<_>, _>>()?;
         let inner: BTreeSet<_> = inner.into_iter().flatten().collect();
-        if let Some(twice) = inner.into_iter().chain([fork.id.as_str()]).find(|id| !ids.insert(*id))
+        if let Some(twice) = inner
+            .into_iter()
+            .chain([fork.id.as_str()])
+            .find(|id| !ids.insert(*id))
         {
             return Err(twice);
         }

@@ -47,8 +47,10 @@ impl Planner<'_> {
         plan.writes = Some(instance.game_dir(&self.setup.data_dir));
         if self.request.goal.item().is_some() {
             plan.request.answers.set(Key::Instance, &instance.name);
-            plan.choices
-                .push(("Instance".into(), format!("{} ({})", instance.name, instance.describe())));
+            plan.choices.push((
+                "Instance".into(),
+                format!("{} ({})", instance.name, instance.describe()),
+            ));
         }
         plan.notes.extend(
             instance
@@ -67,8 +69,10 @@ impl Planner<'_> {
     }
 
     pub fn install(&self, instance: &Instance, items: &[ItemId]) -> Result<Planned> {
-        let (mut universe, version) =
-            (self.universe(instance), self.request.answers.get(&Key::Version));
+        let (mut universe, version) = (
+            self.universe(instance),
+            self.request.answers.get(&Key::Version),
+        );
         if version.is_some() && items.len() > 1 {
             return Err(Error::invalid("`--version` is for one mod at a time")
                 .remedy("install them one after the other"));
@@ -83,17 +87,24 @@ impl Planner<'_> {
                 .and_then(Result::ok)
                 .map_or(id.clone(), |project| project.name.clone())
         };
-        let plan =
-            self.blank(instance, &text::join(wanted.iter().map(|wanted| name(&wanted.0)), ", "));
+        let plan = self.blank(
+            instance,
+            &text::join(wanted.iter().map(|wanted| name(&wanted.0)), ", "),
+        );
         self.resolve(plan, &mut universe, wanted, Reason::Named, None)
     }
 
     pub fn update(&self, instance: &Instance) -> Result<Planned> {
         let mut universe = self.universe(instance);
         let updates = universe.modrinth().updates()?;
-        instance.mods.iter().try_for_each(|known| universe.look_for_later(&known.id, None))?;
+        instance
+            .mods
+            .iter()
+            .try_for_each(|known| universe.look_for_later(&known.id, None))?;
         let fetched: Vec<_> = updates.iter().map(|project| project.id.clone()).collect();
-        updates.into_iter().for_each(|project| universe.add(project));
+        updates
+            .into_iter()
+            .for_each(|project| universe.add(project));
         let is_behind = |known: &&Mod| {
             fetched.contains(&known.id)
                 || universe
@@ -101,8 +112,12 @@ impl Planner<'_> {
                     .and_then(Result::ok)
                     .is_some_and(|it| it.has_newer(&known.version, instance.side))
         };
-        let wanted =
-            instance.mods.iter().filter(is_behind).map(|known| (known.id.clone(), None)).collect();
+        let wanted = instance
+            .mods
+            .iter()
+            .filter(is_behind)
+            .map(|known| (known.id.clone(), None))
+            .collect();
         self.resolve(
             self.blank(instance, &format!("the instance {}", instance.name)),
             &mut universe,
@@ -122,8 +137,16 @@ impl Planner<'_> {
         creating: Option<String>,
     ) -> Result<Planned> {
         let (instance, request) = (universe.instance, self.request);
-        let demand = Demand { wanted, force: request.force, ..Demand::default() };
-        let mut forks = Forks { universe, demand, notes: Vec::new() };
+        let demand = Demand {
+            wanted,
+            force: request.force,
+            ..Demand::default()
+        };
+        let mut forks = Forks {
+            universe,
+            demand,
+            notes: Vec::new(),
+        };
         let mut solution = match self.settle(&mut forks)? {
             Settled::Solved(solution) => solution,
             Settled::Questions(questions) => return Ok(Planned::Questions(questions)),
@@ -139,17 +162,29 @@ impl Planner<'_> {
             });
             pick.is_kept |= is_same && !(reason == Reason::Named && is_named(&pick.id));
         }
-        let touched: BTreeSet<_> =
-            solution.iter().filter(|pick| !pick.is_kept).map(|pick| pick.id.clone()).collect();
+        let touched: BTreeSet<_> = solution
+            .iter()
+            .filter(|pick| !pick.is_kept)
+            .map(|pick| pick.id.clone())
+            .collect();
         if reason == Reason::Update && touched.is_empty() {
             let reasons = held_back(&mut forks, &solution);
-            let state =
-                if reasons.is_empty() { "up to date" } else { "as up to date as it can be" };
-            reasons.into_iter().for_each(|reason| self.web.watch.warn(reason));
-            return Ok(Planned::Nothing(format!("Everything in {} is {state}", instance.name)));
+            let state = if reasons.is_empty() {
+                "up to date"
+            } else {
+                "as up to date as it can be"
+            };
+            reasons
+                .into_iter()
+                .for_each(|reason| self.web.watch.warn(reason));
+            return Ok(Planned::Nothing(format!(
+                "Everything in {} is {state}",
+                instance.name
+            )));
         }
-        let outline =
-            lower::arrange(&solution, instance, |pick| Ok(lower::outline(pick, instance.side)))?;
+        let outline = lower::arrange(&solution, instance, |pick| {
+            Ok(lower::outline(pick, instance.side))
+        })?;
         let changes = Changes::new(instance, &outline, |id| touched.contains(id), is_named);
         if let Some(question) = changes.question(request, Some(forks.universe)) {
             return Ok(Planned::Questions(vec![question]));
@@ -159,14 +194,19 @@ impl Planner<'_> {
         self.explain_choices(&mut plan, &mut forks, &solution);
         let mut fetcher = Fetcher::new(&mut plan, self.web.watch);
         let mut next = Instance {
-            mods: lower::arrange(&solution, instance, |pick| fetcher.lower(pick, instance.side))?,
+            mods: lower::arrange(&solution, instance, |pick| {
+                fetcher.lower(pick, instance.side)
+            })?,
             ..instance.clone()
         };
         for new in &mut next.mods {
             let project = forks.universe.project(&new.id).and_then(Result::ok);
             new.copy = project.and_then(|it| it.copy.clone()).or(new.copy.take());
             new.asked_for |= reason == Reason::Named && is_named(&new.id);
-            next.choices.entry(new.id.clone()).or_default().extend(new.forks.clone());
+            next.choices
+                .entry(new.id.clone())
+                .or_default()
+                .extend(new.forks.clone());
         }
         next.choices.retain(|_, forks| !forks.is_empty());
         vet::packs(&mut plan, forks.universe, &solution);
@@ -196,8 +236,10 @@ impl Planner<'_> {
         for id in ticked {
             if forks.universe.project(id).is_none() {
                 // Only the recommendation knows where its project is.
-                let (solution, side) =
-                    (forks.solve(&forks.demand.clone(), true)?, forks.universe.instance.side);
+                let (solution, side) = (
+                    forks.solve(&forks.demand.clone(), true)?,
+                    forks.universe.instance.side,
+                );
                 let relation = solution
                     .iter()
                     .flat_map(|pick| pick.relations(side))
@@ -223,12 +265,16 @@ impl Planner<'_> {
         for pick in solution.iter_mut().filter(|pick| !pick.is_kept) {
             let mut chosen = Vec::new();
             for step in pick.steps(instance.side) {
-                let Step::Optional { id, path, .. } = step else { continue };
+                let Step::Optional { id, path, .. } = step else {
+                    continue;
+                };
                 match demand.pins.get(&(pick.id.clone(), id.clone())) {
                     Some(branch) => chosen.push((id.clone(), branch.clone())),
                     None => {
-                        let recorded =
-                            instance.choices.get(&pick.id).and_then(|forks| forks.get(id));
+                        let recorded = instance
+                            .choices
+                            .get(&pick.id)
+                            .and_then(|forks| forks.get(id));
                         is_known &= recorded.is_some();
                         let (key, is_ticked) = (
                             Some(forks::key(demand, &pick.id, id)),
@@ -255,7 +301,10 @@ impl Planner<'_> {
             ..Question::new(
                 Key::Seen("optional files".into()),
                 "Optional files",
-                Form::Checklist { rows, summary: String::new() },
+                Form::Checklist {
+                    rows,
+                    summary: String::new(),
+                },
             )
         })
     }
@@ -275,10 +324,12 @@ impl Planner<'_> {
             );
         }
         let orphans = changes.orphans();
-        plan.notes.extend(
-            (!orphans.is_empty())
-                .then(|| format!("no longer needed, but still installed: {}", orphans.join(", "))),
-        );
+        plan.notes.extend((!orphans.is_empty()).then(|| {
+            format!(
+                "no longer needed, but still installed: {}",
+                orphans.join(", ")
+            )
+        }));
     }
 
     /// Says which branches were taken, which facts were overridden, and why a version is not the newest.
@@ -305,7 +356,11 @@ impl Planner<'_> {
                                 != (it.bond == Bond::Depends) =>
                     {
                         let (verb, what) = (
-                            if it.bond == Bond::Depends { "needs" } else { "conflicts with" },
+                            if it.bond == Bond::Depends {
+                                "needs"
+                            } else {
+                                "conflicts with"
+                            },
                             &it.subject,
                         );
                         plan.warnings.push(format!(
@@ -325,10 +380,15 @@ fn held_back(forks: &mut Forks, solution: &Solution) -> Vec<String> {
     let mut notes = Vec::new();
     for pick in solution {
         let is_free = forks.demand.wanted.contains(&(pick.id.clone(), None));
-        let newest =
-            forks.universe.project(&pick.id).and_then(|it| it.ok()?.releases.first().cloned());
+        let newest = forks
+            .universe
+            .project(&pick.id)
+            .and_then(|it| it.ok()?.releases.first().cloned());
         if let Some(newest) = newest.filter(|newest| is_free && newest.id != pick.release.id) {
-            let mut demand = Demand { force: false, ..forks.demand.clone() };
+            let mut demand = Demand {
+                force: false,
+                ..forks.demand.clone()
+            };
             demand.held.insert(pick.id.clone(), newest.id.to_string());
             let why = forks
                 .solve(&demand, false)
@@ -352,9 +412,14 @@ pub(super) fn want(
     version: Option<&str>,
 ) -> Result<(String, Option<String>)> {
     let id = universe.prepare(id, version)?;
-    let installed = universe.instance.get(&id).map(|known| known.version.as_str());
-    let Some(project) =
-        universe.project(&id).and_then(Result::ok).filter(|project| !project.releases.is_empty())
+    let installed = universe
+        .instance
+        .get(&id)
+        .map(|known| known.version.as_str());
+    let Some(project) = universe
+        .project(&id)
+        .and_then(Result::ok)
+        .filter(|project| !project.releases.is_empty())
     else {
         return Err(Error::failed(format!("{id} cannot be installed"))
             .why("no library has a version of it")
@@ -362,7 +427,9 @@ pub(super) fn want(
     };
     let exact = version.map(|typed| {
         let is_meant = |it: &&Arc<Release>| {
-            it.modrinth.as_ref().is_some_and(|origin| origin.version_id == typed)
+            it.modrinth
+                .as_ref()
+                .is_some_and(|origin| origin.version_id == typed)
         };
         let release = project
             .release(typed)

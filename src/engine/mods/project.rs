@@ -152,10 +152,19 @@ impl Origin {
         let mut local = Vec::from_iter(self.zip().map(|zip| zip.member(name)));
         if let Self::Library(source) = self {
             let folder = source.file.parent();
-            let beside = folder.resolve(name).ok().filter(|path| path.is_within(&folder));
+            let beside = folder
+                .resolve(name)
+                .ok()
+                .filter(|path| path.is_within(&folder));
             local.extend(beside.map(|path| Local::file(&source.library, path)));
         }
-        let mut file = File { name: name.into(), checksum, local, urls: Vec::new(), place: None };
+        let mut file = File {
+            name: name.into(),
+            checksum,
+            local,
+            urls: Vec::new(),
+            place: None,
+        };
         for url in urls {
             match self.follow(url)? {
                 Self::Library(source) => file.local.push(source),
@@ -178,8 +187,13 @@ impl Origin {
 
     /// The zip that the project's file lies in.
     pub fn zip(&self) -> Option<Local> {
-        let (Self::Library(index) | Self::Download(index, _)) = self else { return None };
-        index.member.is_some().then(|| Local { member: None, ..index.clone() })
+        let (Self::Library(index) | Self::Download(index, _)) = self else {
+            return None;
+        };
+        index.member.is_some().then(|| Local {
+            member: None,
+            ..index.clone()
+        })
     }
 }
 
@@ -201,27 +215,43 @@ impl Project {
     }
 
     pub fn release(&self, id: &str) -> Option<&Arc<Release>> {
-        self.releases.iter().find(|release| release.id.as_str() == id)
+        self.releases
+            .iter()
+            .find(|release| release.id.as_str() == id)
     }
 
     pub fn unknown_version(&self, typed: &str) -> Error {
-        let versions = self.releases.iter().take(30).map(|release| release.id.as_str());
+        let versions = self
+            .releases
+            .iter()
+            .take(30)
+            .map(|release| release.id.as_str());
         Error::invalid(format!("{} has no version `{typed}`", self.label()))
             .remedy(crate::engine::text::suggest(typed, versions))
     }
 
     /// Whether `--set NAME=…` could mean one of its forks.
     pub fn has_fork(&self, name: &str) -> bool {
-        self.releases.iter().any(|release| release.branches_of(name, None).is_some())
+        self.releases
+            .iter()
+            .any(|release| release.branches_of(name, None).is_some())
     }
 
     /// Whether a release that `side` could take comes before `installed`.
     pub fn has_newer(&self, installed: &Version, side: Side) -> bool {
         let is_usable = |release: &&Arc<Release>| {
-            !direct(&release.steps, side).iter().any(|step| matches!(step, Step::RuledOut(_)))
+            !direct(&release.steps, side)
+                .iter()
+                .any(|step| matches!(step, Step::RuledOut(_)))
         };
-        match self.releases.iter().position(|release| release.id == *installed) {
-            Some(place) => self.releases[..place].iter().any(|release| is_usable(&release)),
+        match self
+            .releases
+            .iter()
+            .position(|release| release.id == *installed)
+        {
+            Some(place) => self.releases[..place]
+                .iter()
+                .any(|release| is_usable(&release)),
             None => self
                 .releases
                 .iter()
@@ -255,9 +285,11 @@ impl Release {
             .into_iter()
             .flat_map(|side| reachable(&self.steps, side, &|_, _| true))
             .flat_map(|step| match step {
-                Step::Fork(fork) if fork.id == id => {
-                    fork.branches.iter().map(|branch| branch.id.as_str()).collect()
-                }
+                Step::Fork(fork) if fork.id == id => fork
+                    .branches
+                    .iter()
+                    .map(|branch| branch.id.as_str())
+                    .collect(),
                 Step::Optional { id: optional, .. } if optional == id => vec!["yes", "no"],
                 _ => Vec::new(),
             });

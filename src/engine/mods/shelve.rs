@@ -45,7 +45,10 @@ pub struct Mods {
     pub clashes: Vec<String>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "nearly all are projects, and none is kept")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "nearly all are projects, and none is kept"
+)]
 enum Found {
     Project(String, Result<Project>),
     Minecraft(String, VersionFile),
@@ -54,13 +57,17 @@ enum Found {
 }
 
 pub fn may_be_recipe(name: &str) -> bool {
-    [".json", ".zip", ".mrpack"].iter().any(|end| name.ends_with(end)) && !name.starts_with('.')
+    [".json", ".zip", ".mrpack"]
+        .iter()
+        .any(|end| name.ends_with(end))
+        && !name.starts_with('.')
 }
 
 impl Mods {
     pub fn read(folders: &[Folder]) -> Result<Self> {
-        let files =
-            folders.iter().flat_map(|folder| folder.files.keys().map(move |name| (folder, name)));
+        let files = folders
+            .iter()
+            .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)));
         let files: Vec<_> = files.filter(|file| may_be_recipe(file.1)).collect();
         let read = parallel::try_map(
             &files,
@@ -92,10 +99,18 @@ impl Mods {
     /// Adds the projects that only a relative `url` leads to, whatever their files are called.
     fn follow_links(&mut self) {
         let links = |order: usize, project: &Project| {
-            let linked = project.releases.iter().flat_map(|release| release.linked.clone());
-            linked.map(|(id, file)| (order, id, file)).collect::<Vec<_>>()
+            let linked = project
+                .releases
+                .iter()
+                .flat_map(|release| release.linked.clone());
+            linked
+                .map(|(id, file)| (order, id, file))
+                .collect::<Vec<_>>()
         };
-        let listed = self.projects.values().filter_map(|it| Some((it.0, it.1.as_ref().ok()?)));
+        let listed = self
+            .projects
+            .values()
+            .filter_map(|it| Some((it.0, it.1.as_ref().ok()?)));
         let mut pending: VecDeque<_> = listed.flat_map(|it| links(it.0, it.1)).collect();
         while let Some((order, id, file)) = pending.pop_front() {
             if self.projects.contains_key(&id) {
@@ -110,7 +125,8 @@ impl Mods {
             }
         }
         self.astray.retain(|id, _| !self.projects.contains_key(id));
-        self.warnings.extend(self.astray.values().map(Error::in_full));
+        self.warnings
+            .extend(self.astray.values().map(Error::in_full));
     }
 
     /// The Minecraft versions that the libraries have files for.
@@ -156,15 +172,23 @@ fn by_date(first: Vec<Arc<Release>>, second: Vec<Arc<Release>>) -> Vec<Arc<Relea
 }
 
 fn invalid(error: Error) -> Error {
-    Error { kind: ErrorKind::Invalid, ..error }
+    Error {
+        kind: ErrorKind::Invalid,
+        ..error
+    }
 }
 
 pub fn read_index(index: &Local) -> Result<Source> {
-    index.read(|body, _| Source::from_reader(body, index.to_string().into())).map_err(invalid)
+    index
+        .read(|body, _| Source::from_reader(body, index.to_string().into()))
+        .map_err(invalid)
 }
 
 fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<Found> {
-    let file = Local::file(folder.library.path(), folder.path.child(folder.files.get(name)?));
+    let file = Local::file(
+        folder.library.path(),
+        folder.path.child(folder.files.get(name)?),
+    );
     let stem = [".modip.json", ".json", ".zip", ".mrpack"]
         .iter()
         .find_map(|end| name.strip_suffix(end))?;
@@ -176,10 +200,20 @@ fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<
     }
     if name.ends_with(".zip") {
         let index = Some(file.member(MODIP_INDEX)).filter(Local::exists)?;
-        return Some(modip(read_index(&index), stem, Origin::Library(index), warnings));
+        return Some(modip(
+            read_index(&index),
+            stem,
+            Origin::Library(index),
+            warnings,
+        ));
     }
     if name.ends_with(".modip.json") {
-        return Some(modip(folder.read(name), stem, Origin::Library(file), warnings));
+        return Some(modip(
+            folder.read(name),
+            stem,
+            Origin::Library(file),
+            warnings,
+        ));
     }
     // Any other JSON file counts only by what it holds, and most hold none of this.
     let marks = parse_step::TYPES
@@ -187,7 +221,9 @@ fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<
         .chain(&parse_step::EARLY_TYPES)
         .chain(&["mainClass", "formatVersion"]);
     let source = folder.read(name).ok().filter(|source| {
-        marks.into_iter().any(|mark| source.text.contains(&format!("\"{mark}\"")))
+        marks
+            .into_iter()
+            .any(|mark| source.text.contains(&format!("\"{mark}\"")))
     })?;
     let (document, origin) = match source.parse() {
         Ok(document) => (document, Origin::Library(file)),
@@ -216,23 +252,33 @@ fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<
         root if mojang::is_version_file(root) => Some(match mojang::libraries(root) {
             Ok(_) => Found::Minecraft(
                 root.loose_text("id")?,
-                VersionFile { source: source.clone(), origin },
+                VersionFile {
+                    source: source.clone(),
+                    origin,
+                },
             ),
             Err(error) => Found::Part(Err(error)),
         }),
-        root if name == MODRINTH_INDEX => {
-            Some(Found::Part(parse_pack::mrpack(root, stem, &origin, warnings).map(drop)))
-        }
+        root if name == MODRINTH_INDEX => Some(Found::Part(
+            parse_pack::mrpack(root, stem, &origin, warnings).map(drop),
+        )),
         _ => None,
     }
 }
 
 fn is_script(root: Node) -> bool {
     let is_step = |kind: String| {
-        parse_step::TYPES.iter().chain(&parse_step::EARLY_TYPES).any(|known| *known == kind)
+        parse_step::TYPES
+            .iter()
+            .chain(&parse_step::EARLY_TYPES)
+            .any(|known| *known == kind)
     };
-    root.list()
-        .is_ok_and(|steps| steps.iter().filter_map(|step| step.loose_text("type")).any(is_step))
+    root.list().is_ok_and(|steps| {
+        steps
+            .iter()
+            .filter_map(|step| step.loose_text("type"))
+            .any(is_step)
+    })
 }
 
 fn mrpack(
@@ -241,30 +287,46 @@ fn mrpack(
     id: &str,
     warnings: &mut Vec<String>,
 ) -> Result<Project> {
-    parse_pack::mrpack(read_index(&index)?.parse()?.root(), id, &origin(index), warnings)
+    parse_pack::mrpack(
+        read_index(&index)?.parse()?.root(),
+        id,
+        &origin(index),
+        warnings,
+    )
 }
 
 /// A MODIP file of any kind. One too broken to give its id goes by `stem`.
 fn modip(source: Result<Source>, stem: &str, origin: Origin, warnings: &mut Vec<String>) -> Found {
-    let document = match source.as_ref().map_err(Clone::clone).and_then(Source::parse) {
+    let document = match source
+        .as_ref()
+        .map_err(Clone::clone)
+        .and_then(Source::parse)
+    {
         Ok(document) => document,
         Err(error) => return Found::Project(stem.into(), Err(error)),
     };
     let root = document.root();
     let id = root.loose_text("id").unwrap_or_else(|| stem.into());
-    let project =
-        match root.get("formatType").map(|node| (node, node.as_text().unwrap_or_default())) {
-            None if root.is_list() => parse_project::bare_script(root, stem, &origin, warnings),
-            None => parse_project::project(root, &origin, warnings),
-            Some((_, "modipModpack")) => parse_pack::modip(root, &origin, warnings),
-            Some((_, "modipUpdates")) => return Found::Part(parse_pack::updates(root).map(drop)),
-            Some((node, other)) => Err(node
-                .error(format!("unknown `formatType` `{other}`"))
-                .remedy(text::suggest(other, ["modipModpack", "modipUpdates"]))),
-        };
+    let project = match root
+        .get("formatType")
+        .map(|node| (node, node.as_text().unwrap_or_default()))
+    {
+        None if root.is_list() => parse_project::bare_script(root, stem, &origin, warnings),
+        None => parse_project::project(root, &origin, warnings),
+        Some((_, "modipModpack")) => parse_pack::modip(root, &origin, warnings),
+        Some((_, "modipUpdates")) => return Found::Part(parse_pack::updates(root).map(drop)),
+        Some((node, other)) => Err(node
+            .error(format!("unknown `formatType` `{other}`"))
+            .remedy(text::suggest(other, ["modipModpack", "modipUpdates"]))),
+    };
     // The file's name need not show whose fault it is.
-    let project =
-        project.map_err(|error| if error.what.contains(&id) { error } else { error.at(&id) });
+    let project = project.map_err(|error| {
+        if error.what.contains(&id) {
+            error
+        } else {
+            error.at(&id)
+        }
+    });
     Found::Project(id, project)
 }
 
@@ -289,7 +351,9 @@ pub fn expect_id(project: Project, id: &str, place: &dyn Display) -> Result<Proj
 
 /// A MODIP file of a library, or a zip there that holds one.
 pub fn read_local(file: &Local) -> Result<Project> {
-    let index = Some(file.member(MODIP_INDEX)).filter(Local::exists).unwrap_or(file.clone());
+    let index = Some(file.member(MODIP_INDEX))
+        .filter(Local::exists)
+        .unwrap_or(file.clone());
     linked(read_index(&index), &file.name(), Origin::Library(index))
 }
 

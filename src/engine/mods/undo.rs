@@ -41,7 +41,15 @@ impl Planner<'_> {
         if purge {
             next.choices.remove(id);
         }
-        Ok(Self::finish(plan, next, Mode::Mods { touched: Vec::new(), force: false, purge }))
+        Ok(Self::finish(
+            plan,
+            next,
+            Mode::Mods {
+                touched: Vec::new(),
+                force: false,
+                purge,
+            },
+        ))
     }
 
     pub fn repair(&self, instance: &Instance, id: &str) -> Result<Planned> {
@@ -70,9 +78,13 @@ impl Planner<'_> {
             ..instance.clone()
         };
         let mut plan = self.blank(instance, &format!("the instance {}", instance.name));
-        plan.changes =
-            Changes::new(instance, &next.mods, |id| instance.get(id) != next.get(id), |_| true)
-                .lines(false);
+        plan.changes = Changes::new(
+            instance,
+            &next.mods,
+            |id| instance.get(id) != next.get(id),
+            |_| true,
+        )
+        .lines(false);
         Ok(Self::finish(plan, next, Mode::Rollback))
     }
 }

@@ -30,20 +30,32 @@ pub struct Universe<'a> {
 
 impl Known for Universe<'_> {
     fn project(&self, id: &str) -> Option<Result<&Arc<Project>, &Error>> {
-        self.fetched.get(id).map(Ok).or_else(|| Some(self.library.projects.get(id)?.1.as_ref()))
+        self.fetched
+            .get(id)
+            .map(Ok)
+            .or_else(|| Some(self.library.projects.get(id)?.1.as_ref()))
     }
 
     fn could_fetch(&self, relation: &Relation) -> bool {
-        let Some(id) = relation.project().filter(|_| relation.bond != Bond::Conflicts) else {
+        let Some(id) = relation
+            .project()
+            .filter(|_| relation.bond != Bond::Conflicts)
+        else {
             return false;
         };
         let has_source = self.address(id, relation).is_some()
             || loaders::by_id(id).is_some()
             || id.starts_with(modrinth::PREFIX) && self.project(id).is_none();
         let is_met = || {
-            let releases =
-                self.project(id).into_iter().flatten().flat_map(|project| &project.releases);
-            let installed = self.instance.get(id).map(|known| (&known.version, &known.ordered));
+            let releases = self
+                .project(id)
+                .into_iter()
+                .flatten()
+                .flat_map(|project| &project.releases);
+            let installed = self
+                .instance
+                .get(id)
+                .map(|known| (&known.version, &known.ordered));
             releases
                 .map(|it| (&it.id, &it.ordered))
                 .chain(installed)
@@ -55,11 +67,18 @@ impl Known for Universe<'_> {
     fn fetch_fault(&self, relation: &Relation) -> Option<&Error> {
         let id = relation.project()?;
         let attempt = self.attempts.get(&self.attempt_key(id, relation));
-        attempt.and_then(|it| it.as_ref().err()).or(self.library.astray.get(id))
+        attempt
+            .and_then(|it| it.as_ref().err())
+            .or(self.library.astray.get(id))
     }
 
     fn has_fact(&self, relation: &Relation) -> Result<bool, String> {
-        let Instance { minecraft, java, released, .. } = self.instance;
+        let Instance {
+            minecraft,
+            java,
+            released,
+            ..
+        } = self.instance;
         if relation.subject == Subject::Java {
             return Ok(relation.versions.for_java().matches(java, java));
         }
@@ -68,22 +87,33 @@ impl Known for Universe<'_> {
             if minecraft.is_numbered() && bound.is_numbered() || minecraft == bound {
                 return Some(minecraft.compare(bound));
             }
-            let manifest = self.manifest.get_or_init(|| Manifest::fetch(self.web)).as_ref();
+            let manifest = self
+                .manifest
+                .get_or_init(|| Manifest::fetch(self.web))
+                .as_ref();
             let ours = released
                 .as_ref()
                 .and_then(|time| time.parse().ok())
                 .or_else(|| manifest.ok()?.date(minecraft.as_str()));
-            let dates: Option<(jiff::Timestamp, _)> =
-                ours.zip(manifest.ok().and_then(|manifest| manifest.date(bound.as_str())));
+            let dates: Option<(jiff::Timestamp, _)> = ours.zip(
+                manifest
+                    .ok()
+                    .and_then(|manifest| manifest.date(bound.as_str())),
+            );
             if dates.is_none() {
                 let why = manifest
                     .err()
                     .map_or("Mojang's list does not date it".into(), Error::to_string);
-                doubt.set(Some(format!("{bound} can be compared only by its date: {why}")));
+                doubt.set(Some(format!(
+                    "{bound} can be compared only by its date: {why}"
+                )));
             }
             dates.map(|(ours, theirs)| ours.cmp(&theirs))
         };
-        match (relation.versions.matches_by(minecraft, minecraft, &compare), doubt.take()) {
+        match (
+            relation.versions.matches_by(minecraft, minecraft, &compare),
+            doubt.take(),
+        ) {
             (false, Some(doubt)) => Err(doubt),
             (matches, _) => Ok(matches),
         }
@@ -101,11 +131,19 @@ impl<'a> Universe<'a> {
             instance,
             web,
         };
-        for known in instance.mods.iter().filter(|it| !library.projects.contains_key(&it.id)) {
+        for known in instance
+            .mods
+            .iter()
+            .filter(|it| !library.projects.contains_key(&it.id))
+        {
             if let Some(copy) = &known.copy {
-                universe.addresses.insert(known.id.clone(), copy.url.to_string());
+                universe
+                    .addresses
+                    .insert(known.id.clone(), copy.url.to_string());
                 // Should the copy be damaged, its address is the way to another.
-                linked::kept(copy, instance, data_dir).into_iter().for_each(|it| universe.add(it));
+                linked::kept(copy, instance, data_dir)
+                    .into_iter()
+                    .for_each(|it| universe.add(it));
             }
         }
         universe.learn_addresses(instance.mods.iter().flat_map(|known| &known.relations));
@@ -113,7 +151,10 @@ impl<'a> Universe<'a> {
     }
 
     pub fn modrinth(&self) -> Modrinth<'a> {
-        Modrinth { web: self.web, instance: self.instance }
+        Modrinth {
+            web: self.web,
+            instance: self.instance,
+        }
     }
 
     /// Its releases go ahead of those known already.
@@ -123,8 +164,9 @@ impl<'a> Universe<'a> {
             .into_iter()
             .flatten()
             .flat_map(|known| known.releases.clone());
-        let earlier: Vec<_> =
-            earlier.filter(|release| project.release(release.id.as_str()).is_none()).collect();
+        let earlier: Vec<_> = earlier
+            .filter(|release| project.release(release.id.as_str()).is_none())
+            .collect();
         project.releases.extend(earlier);
         self.learn_from(&project);
         self.fetched.insert(project.id.clone(), project.into());
@@ -142,7 +184,9 @@ impl<'a> Universe<'a> {
     fn learn_addresses<'r>(&mut self, relations: impl Iterator<Item = &'r Relation>) {
         let given = relations.filter_map(|it| it.project().zip(it.url.as_ref()));
         for (id, url) in given.filter(|it| !super::is_remote(it.0)) {
-            self.addresses.entry(id.into()).or_insert_with(|| url.clone());
+            self.addresses
+                .entry(id.into())
+                .or_insert_with(|| url.clone());
         }
     }
 
@@ -166,9 +210,15 @@ impl<'a> Universe<'a> {
         let project = match (self.address(id, relation), loaders::by_id(id)) {
             (Some(url), _) => WebUrl::parse(url).and_then(|url| linked::fetch(id, &url, self.web)),
             (_, Some(loader)) => loader.project(&relation.versions, self.instance, self.web),
-            _ => self.modrinth().project(id, None).map(|it| Project { id: id.into(), ..it }),
+            _ => self.modrinth().project(id, None).map(|it| Project {
+                id: id.into(),
+                ..it
+            }),
         };
-        let (key, result) = (self.attempt_key(id, relation), project.map(|it| self.add(it)));
+        let (key, result) = (
+            self.attempt_key(id, relation),
+            project.map(|it| self.add(it)),
+        );
         self.attempts.insert(key, result.clone());
         result
     }
@@ -181,8 +231,9 @@ impl<'a> Universe<'a> {
             self.add(project);
             return Ok(id);
         }
-        let versions =
-            version.map(|version| Requirement::one_of(vec![version.into()])).unwrap_or_default();
+        let versions = version
+            .map(|version| Requirement::one_of(vec![version.into()]))
+            .unwrap_or_default();
         let relation = Relation::new(Bond::Depends, Subject::Project(id.into()), versions);
         let has_source = loaders::by_id(id).is_some() || self.address(id, &relation).is_some();
         let is_newest_wanted = version.is_none() && self.project(id).is_none() && has_source;
@@ -200,14 +251,19 @@ impl<'a> Universe<'a> {
     /// Asks a pack's update list, or the address that a kept project came from, for `version` or
     /// else the newest. That is only advice, unless it is the one way to the version named.
     pub fn look_for_later(&mut self, id: &str, version: Option<&str>) -> Result<()> {
-        let Some(Ok(known)) = self.project(id) else { return Ok(()) };
+        let Some(Ok(known)) = self.project(id) else {
+            return Ok(());
+        };
         let later = match &known.copy {
             Some(copy) if version.is_none() => linked::fetch(id, &copy.url, self.web).map(Some),
             _ => linked::pack_update(known, version, self.web),
         };
         match later {
             Err(error) if error.kind != ErrorKind::Cancelled && version.is_none() => {
-                self.web.watch.warn(format!("cannot look for updates of {}: {error}", known.name));
+                self.web.watch.warn(format!(
+                    "cannot look for updates of {}: {error}",
+                    known.name
+                ));
             }
             later => later?.into_iter().for_each(|project| self.add(project)),
         }

@@ -118,7 +118,10 @@ pub enum Commit {
 
 impl Step {
     pub fn new(action: Action) -> Self {
-        Self { label: action.label(), action }
+        Self {
+            label: action.label(),
+            action,
+        }
     }
 }
 
@@ -173,7 +176,13 @@ impl fmt::Display for Program {
         let args = self.args.iter().map(|arg| text::quote(&arg.to_string()));
         let line = text::join(env.chain([self.command.to_string()]).chain(args), " ");
         // Control codes are spelt out, so that they cannot hide part of what will run.
-        let spell = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.into() };
+        let spell = |c: char| {
+            if c.is_control() {
+                c.escape_debug().to_string()
+            } else {
+                c.into()
+            }
+        };
         f.write_str(&line.chars().map(spell).collect::<String>())
     }
 }

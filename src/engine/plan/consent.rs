@@ -38,12 +38,19 @@ impl Consent {
                 "Go on all the same?",
             ),
             Self::RunCode(programs) => (
-                format!("The recipe runs code from its author: {}", programs.join("; ")),
+                format!(
+                    "The recipe runs code from its author: {}",
+                    programs.join("; ")
+                ),
                 "Run it?",
             ),
-            Self::ChangeOthers(changes) => {
-                (format!("This changes more than you asked for:\n{}", changes.join("\n")), "Go on?")
-            }
+            Self::ChangeOthers(changes) => (
+                format!(
+                    "This changes more than you asked for:\n{}",
+                    changes.join("\n")
+                ),
+                "Go on?",
+            ),
             Self::UseHosts(hosts) => (
                 format!(
                     "The pack downloads from {}, which Modrinth does not allow in packs.",
@@ -52,7 +59,10 @@ impl Consent {
                 "Download from there?",
             ),
             Self::ReadOutside(paths) => (
-                format!("The recipe reads {}, outside its own repository.", paths.join(", ")),
+                format!(
+                    "The recipe reads {}, outside its own repository.",
+                    paths.join(", ")
+                ),
                 "Let it?",
             ),
             Self::MakeToolchain => (
@@ -97,7 +107,8 @@ impl Plan {
         {
             self.grants.no_sandbox = recorded.no_sandbox;
             let consent = Consent::NoSandbox(error.why.unwrap_or(error.what));
-            self.consents.extend((!recorded.no_sandbox).then_some(consent));
+            self.consents
+                .extend((!recorded.no_sandbox).then_some(consent));
         }
     }
 
@@ -115,7 +126,10 @@ impl Plan {
     }
 
     pub fn agree_to_all(&mut self) {
-        self.consents.clone().iter().for_each(|consent| self.agree(consent));
+        self.consents
+            .clone()
+            .iter()
+            .for_each(|consent| self.agree(consent));
     }
 
     pub fn check_consents(&self) -> Result<()> {
@@ -124,8 +138,14 @@ impl Plan {
         }
         let mut flags: Vec<_> = self.consents.iter().map(Consent::flag).collect();
         flags.dedup();
-        Err(Error::new(ErrorKind::Unanswered, format!("{} needs your consent", self.name))
-            .why(text::join(self.consents.iter().map(|consent| consent.wording().0), "\n"))
-            .remedy(format!("to agree, add {}", flags.join(" and "))))
+        Err(Error::new(
+            ErrorKind::Unanswered,
+            format!("{} needs your consent", self.name),
+        )
+        .why(text::join(
+            self.consents.iter().map(|consent| consent.wording().0),
+            "\n",
+        ))
+        .remedy(format!("to agree, add {}", flags.join(" and "))))
     }
 }

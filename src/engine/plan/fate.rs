@@ -49,7 +49,12 @@ impl Goal {
             // Its planner says whether the game folder goes.
             None => ["worlds", "", ""],
         };
-        Some(Purge { goal, what, deletes, keeps })
+        Some(Purge {
+            goal,
+            what,
+            deletes,
+            keeps,
+        })
     }
 
     pub fn is_purge(&self) -> bool {
@@ -93,7 +98,13 @@ impl Plan {
 }
 
 fn replaced(receipt: &Receipt) -> String {
-    let version = receipt.version.as_ref().map(|version| format!("version {version}, "));
+    let version = receipt
+        .version
+        .as_ref()
+        .map(|version| format!("version {version}, "));
     let when = text::local_time(receipt.installed_at);
-    format!("{}installed {when}; saves are kept", version.unwrap_or_default())
+    format!(
+        "{}installed {when}; saves are kept",
+        version.unwrap_or_default()
+    )
 }

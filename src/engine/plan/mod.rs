@@ -144,11 +144,16 @@ impl Plan {
 
     /// All of the recipe's code that it runs, in words.
     pub fn all_code(&self) -> Vec<String> {
-        self.programs().map(Program::to_string).chain(self.code.clone()).collect()
+        self.programs()
+            .map(Program::to_string)
+            .chain(self.code.clone())
+            .collect()
     }
 
     pub fn staging_root(&self, data_dir: &std::path::Path) -> PathBuf {
-        self.staging.clone().unwrap_or_else(|| self.target.at(data_dir).next().tree())
+        self.staging
+            .clone()
+            .unwrap_or_else(|| self.target.at(data_dir).next().tree())
     }
 
     /// Fails with every blocker at once.
@@ -163,7 +168,10 @@ impl Plan {
                 self.request.verbs().done
             ))
             .why(text::join(&errors, "\n"))
-            .remedy(text::join(errors.iter().filter_map(|error| error.remedy.as_ref()), "\n"))),
+            .remedy(text::join(
+                errors.iter().filter_map(|error| error.remedy.as_ref()),
+                "\n",
+            ))),
         }
     }
 }

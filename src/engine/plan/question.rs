@@ -99,7 +99,10 @@ impl Key {
 
 impl Answers {
     pub fn get(&self, key: &Key) -> Option<&str> {
-        self.0.iter().find(|answer| answer.0 == *key).map(|answer| answer.1.as_str())
+        self.0
+            .iter()
+            .find(|answer| answer.0 == *key)
+            .map(|answer| answer.1.as_str())
     }
 
     pub fn set(&mut self, key: Key, value: impl Into<String>) {
@@ -109,8 +112,13 @@ impl Answers {
 
     /// Answers a checklist, with its `rows` as they are ticked.
     pub fn tick(&mut self, checklist: &Question, rows: &[Check]) {
-        rows.iter().filter_map(Check::answer).for_each(|(key, value)| self.set(key, value));
-        self.set(checklist.key.clone(), checklist.preset.clone().unwrap_or_default());
+        rows.iter()
+            .filter_map(Check::answer)
+            .for_each(|(key, value)| self.set(key, value));
+        self.set(
+            checklist.key.clone(),
+            checklist.preset.clone().unwrap_or_default(),
+        );
     }
 
     pub fn remove(&mut self, key: &Key) {
@@ -131,7 +139,14 @@ impl Answers {
 
 impl Question {
     pub fn new(key: Key, prompt: impl Into<String>, form: Form) -> Self {
-        Self { key, prompt: prompt.into(), form, preset: None, favourite: None, dead_end: None }
+        Self {
+            key,
+            prompt: prompt.into(),
+            form,
+            preset: None,
+            favourite: None,
+            dead_end: None,
+        }
     }
 
     /// The one to ask now: an answer may change what the others offer. Fails at a dead end.
@@ -161,10 +176,16 @@ impl Question {
     /// Where the focus starts: on `answer`, else the preset, else the first that can be picked.
     pub fn first_focus(&self, answer: Option<&str>) -> usize {
         let ready = |choice: &Choice| choice.obstacle.is_none();
-        let wanted = answer.or(self.preset.as_deref()).or(self.favourite.as_deref());
+        let wanted = answer
+            .or(self.preset.as_deref())
+            .or(self.favourite.as_deref());
         let choices = self.choices();
-        let given = choices.iter().position(|choice| Some(choice.value.as_str()) == wanted);
-        given.or_else(|| choices.iter().position(ready)).unwrap_or(0)
+        let given = choices
+            .iter()
+            .position(|choice| Some(choice.value.as_str()) == wanted);
+        given
+            .or_else(|| choices.iter().position(ready))
+            .unwrap_or(0)
     }
 }
 

@@ -107,7 +107,10 @@ impl Request {
 
 impl Goal {
     pub fn install(item: ItemId) -> Self {
-        Self::Install { items: vec![item], ask_platform: false }
+        Self::Install {
+            items: vec![item],
+            ask_platform: false,
+        }
     }
 
     pub fn items(&self) -> &[ItemId] {

@@ -30,9 +30,17 @@ impl Plan {
     pub fn review(&self, setup: &Setup) -> Facts {
         let mut facts = Facts::default();
         for blocker in &self.blockers {
-            let fix = blocker.error.remedy.iter().map(|remedy| (Mark::Plain, remedy.clone()));
-            facts
-                .marked("Blocked", [(Mark::Bad, blocker.error.to_string())].into_iter().chain(fix));
+            let fix = blocker
+                .error
+                .remedy
+                .iter()
+                .map(|remedy| (Mark::Plain, remedy.clone()));
+            facts.marked(
+                "Blocked",
+                [(Mark::Bad, blocker.error.to_string())]
+                    .into_iter()
+                    .chain(fix),
+            );
         }
         let asked = self
             .consents
@@ -44,10 +52,15 @@ impl Plan {
         facts.lines("Note", self.notes.clone());
         facts.lines(
             "Answers",
-            self.choices.iter().map(|(prompt, label)| format!("{prompt}: {label}")),
+            self.choices
+                .iter()
+                .map(|(prompt, label)| format!("{prompt}: {label}")),
         );
         facts.lines("Changes", self.changes.clone());
-        facts.marked("Contacts", self.downloads().map(|download| contact(download, setup)));
+        facts.marked(
+            "Contacts",
+            self.downloads().map(|download| contact(download, setup)),
+        );
         facts.lines(
             "Contacts",
             self.hosts
@@ -73,22 +86,35 @@ impl Plan {
         self.add_fate(installed.as_ref(), &mut facts);
         facts.lines("Download", self.download_total(setup));
         let free = disk::free_space(&setup.data_dir);
-        facts.lines("Space", free.map(|free| format!("{} free", text::bytes(free))));
+        facts.lines(
+            "Space",
+            free.map(|free| format!("{} free", text::bytes(free))),
+        );
         facts.line("Steps", self.step_counts());
         facts
     }
 
     fn unreachable(&self, setup: &Setup) -> Option<String> {
         let is_cached = |download: &Download| setup.cache().size_of(&download.url).is_some();
-        let first = self.downloads().find(|it| setup.network.offline && !is_cached(it))?;
-        Some(format!("offline mode is on, and {} is not in the cache", first.url.file_name()))
+        let first = self
+            .downloads()
+            .find(|it| setup.network.offline && !is_cached(it))?;
+        Some(format!(
+            "offline mode is on, and {} is not in the cache",
+            first.url.file_name()
+        ))
     }
 
     fn runs(&self) -> Vec<(Mark, String)> {
-        let mut lines: Vec<_> =
-            self.all_code().into_iter().map(|code| (Mark::Plain, code)).collect();
-        let no_sandbox =
-            self.consents.iter().any(|consent| matches!(consent, Consent::NoSandbox(_)));
+        let mut lines: Vec<_> = self
+            .all_code()
+            .into_iter()
+            .map(|code| (Mark::Plain, code))
+            .collect();
+        let no_sandbox = self
+            .consents
+            .iter()
+            .any(|consent| matches!(consent, Consent::NoSandbox(_)));
         let how = match (no_sandbox || self.grants.no_sandbox, self.grants.network) {
             (true, _) => "NOT sandboxed",
             (false, true) => "sandboxed, with network",
@@ -101,15 +127,24 @@ impl Plan {
     }
 
     fn download_total(&self, setup: &Setup) -> Option<String> {
-        let sizes: Vec<_> = self.downloads().map(|it| setup.cache().size_of(&it.url)).collect();
+        let sizes: Vec<_> = self
+            .downloads()
+            .map(|it| setup.cache().size_of(&it.url))
+            .collect();
         let cached = text::bytes(sizes.iter().flatten().sum());
         Some(match sizes.iter().filter(|size| size.is_none()).count() {
             _ if sizes.is_empty() => return None,
             0 => format!("{cached}, all of it cached"),
             unknown if unknown == sizes.len() => {
-                format!("{} of unknown size, none cached", text::count(unknown, "file"))
+                format!(
+                    "{} of unknown size, none cached",
+                    text::count(unknown, "file")
+                )
             }
-            unknown => format!("{} of unknown size; {cached} cached", text::count(unknown, "file")),
+            unknown => format!(
+                "{} of unknown size; {cached} cached",
+                text::count(unknown, "file")
+            ),
         })
     }
 
@@ -135,7 +170,10 @@ impl Plan {
         let counts = ["download", "unpack", "copy", "build", "apply", "other"]
             .into_iter()
             .filter_map(|name| {
-                let count = self.actions().filter(|action| class(action) == name).count();
+                let count = self
+                    .actions()
+                    .filter(|action| class(action) == name)
+                    .count();
                 (count > 0).then(|| format!("{name} {count}"))
             });
         match self.actions().all(|action| class(action) == "other") {
@@ -146,10 +184,14 @@ impl Plan {
 
     /// The command that does the same, less the options that choose folders and libraries.
     pub fn command_line(&self) -> String {
-        let extras = self.request.answers.iter().filter_map(|answer| match answer {
-            (Key::Extra(item), "yes") => Some(item),
-            _ => None,
-        });
+        let extras = self
+            .request
+            .answers
+            .iter()
+            .filter_map(|answer| match answer {
+                (Key::Extra(item), "yes") => Some(item),
+                _ => None,
+            });
         let item = text::join(
             self.request
                 .goal
@@ -183,8 +225,17 @@ impl Plan {
             Goal::FetchLibrary(at) => format!("library add {}", text::quote(&at.to_string())),
         };
         let mut words = vec![command];
-        words.extend(self.request.answers.iter().map(|(key, value)| key.flag(value)));
-        words.extend(self.request.toolchain.map(|it| format!("--toolchain {}", it.name())));
+        words.extend(
+            self.request
+                .answers
+                .iter()
+                .map(|(key, value)| key.flag(value)),
+        );
+        words.extend(
+            self.request
+                .toolchain
+                .map(|it| format!("--toolchain {}", it.name())),
+        );
         words.extend(self.request.force.then(|| "--force".into()));
         words.extend(self.grants.network.then(|| "--allow-network".into()));
         words.extend(self.consents.iter().map(|consent| consent.flag().into()));
@@ -196,7 +247,10 @@ impl Plan {
 
 fn contact(download: &Download, setup: &Setup) -> (Mark, String) {
     let url = &download.url;
-    let size = setup.cache().size_of(url).map_or("size unknown".into(), text::bytes);
+    let size = setup
+        .cache()
+        .size_of(url)
+        .map_or("size unknown".into(), text::bytes);
     let host = match setup.network.locate(url) {
         Ok(mirror) if mirror != *url => format!("{} (mirror of {})", mirror.host(), url.host()),
         _ => url.host().to_owned(),
@@ -205,5 +259,8 @@ fn contact(download: &Download, setup: &Setup) -> (Mark, String) {
         Some(_) => (Mark::Good, "checksum"),
         None => (Mark::Warning, "no checksum"),
     };
-    (mark, format!("{host}: {}, {size}, {checked}", url.file_name()))
+    (
+        mark,
+        format!("{host}: {}, {size}, {checked}", url.file_name()),
+    )
 }

@@ -77,16 +77,31 @@ impl Bios {
             _ => Self::collect(node, warnings),
         };
         let items = node.list().into_iter().flatten().map(|item| ("", item));
-        members(Some(node)).into_iter().chain(items).flat_map(below).collect()
+        members(Some(node))
+            .into_iter()
+            .chain(items)
+            .flat_map(below)
+            .collect()
     }
 
     fn parse(node: Node, warnings: &mut Vec<String>) -> Option<Self> {
-        let keys = ["filename", "description", "system", "required", "md5", "sha256", "paths"];
+        let keys = [
+            "filename",
+            "description",
+            "system",
+            "required",
+            "md5",
+            "sha256",
+            "paths",
+        ];
         warnings.extend(node.misspelt_keys(&keys));
         let mut checksums = Vec::new();
         for algorithm in [Algorithm::Md5, Algorithm::Sha256] {
             let (key, digits) = (algorithm.name(), algorithm.digits());
-            for text in scalars(node, key).into_iter().filter(|text| !text.is_empty()) {
+            for text in scalars(node, key)
+                .into_iter()
+                .filter(|text| !text.is_empty())
+            {
                 match Checksum::parse(algorithm, &text) {
                     Some(checksum) => checksums.push(checksum),
                     None => warnings.push(node.near(key).warning(format!(
@@ -96,7 +111,9 @@ impl Bios {
             }
         }
         Some(Self {
-            filename: node.loose_text("filename").filter(|name| !name.is_empty())?,
+            filename: node
+                .loose_text("filename")
+                .filter(|name| !name.is_empty())?,
             description: node.loose_text("description").unwrap_or_default(),
             systems: scalars(node, "system"),
             required: scalars(node, "required").pop(),
@@ -122,7 +139,11 @@ impl Bios {
                 return Ok(BiosStatus::Good);
             }
         }
-        Ok(if self.checksums.is_empty() { BiosStatus::Present } else { BiosStatus::Wrong })
+        Ok(if self.checksums.is_empty() {
+            BiosStatus::Present
+        } else {
+            BiosStatus::Wrong
+        })
     }
 }
 
@@ -154,15 +175,30 @@ pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Res
         let known = variables_of(component, &installed, &settings, setup, watch)?;
         for bios in &component.manifest.bios {
             let mut best: Option<(BiosStatus, PathBuf)> = None;
-            for folder in bios.folders.iter().map(String::as_str).chain(["$bios_path"]) {
+            for folder in bios
+                .folders
+                .iter()
+                .map(String::as_str)
+                .chain(["$bios_path"])
+            {
                 let folder =
                     variables::expand(folder, |name, _| known.get(name).cloned().ok_or(()));
                 let Ok(folder) = folder else { continue };
-                let path = layout.real(folder.as_ref()).join(bios.filename.trim_start_matches('/'));
+                let path = layout
+                    .real(folder.as_ref())
+                    .join(bios.filename.trim_start_matches('/'));
                 let status = bios.status_of(&path, watch)?;
-                best = best.filter(|best| best.0 >= status).or(Some((status, path)));
+                best = best
+                    .filter(|best| best.0 >= status)
+                    .or(Some((status, path)));
             }
-            let Bios { filename, description, systems, required, .. } = bios.clone();
+            let Bios {
+                filename,
+                description,
+                systems,
+                required,
+                ..
+            } = bios.clone();
             all.extend(best.map(|(status, path)| BiosFile {
                 component: component.id.clone(),
                 filename,
@@ -186,7 +222,11 @@ fn variables_of(
     watch: Watch,
 ) -> Result<BTreeMap<String, String>> {
     let (id, mut known) = (&component.id, settings.variables());
-    let folders = component.manifest.bios.iter().flat_map(|bios| &bios.folders);
+    let folders = component
+        .manifest
+        .bios
+        .iter()
+        .flat_map(|bios| &bios.folders);
     let wanted: BTreeSet<_> = folders
         .flat_map(|folder| variables::tokens(folder))
         .filter_map(|token| match token {
@@ -198,11 +238,22 @@ fn variables_of(
         return Ok(known);
     }
     let ask = &|prompt: &Prompt| Err(prompt.unanswered());
-    let means = Means { setup, grants: Grants::default(), ask, watch };
-    let host = Host::new(means, component.clone(), installed.clone(), &Default::default());
+    let means = Means {
+        setup,
+        grants: Grants::default(),
+        ask,
+        watch,
+    };
+    let host = Host::new(
+        means,
+        component.clone(),
+        installed.clone(),
+        &Default::default(),
+    );
     let looked_up = host.and_then(|host| {
         wanted.iter().try_for_each(|name| {
-            host.variable(name).map(|value| known.extend(value.map(|it| ((*name).into(), it))))
+            host.variable(name)
+                .map(|value| known.extend(value.map(|it| ((*name).into(), it))))
         })
     });
     watch.check()?;
@@ -210,7 +261,9 @@ fn variables_of(
         watch.warn(format!("{id}: cannot read its variables: {error}"));
     }
     for name in wanted.iter().filter(|name| !known.contains_key(**name)) {
-        watch.warn(format!("{id}: skipped a BIOS folder that uses the unknown variable ${name}"));
+        watch.warn(format!(
+            "{id}: skipped a BIOS folder that uses the unknown variable ${name}"
+        ));
     }
     Ok(known)
 }

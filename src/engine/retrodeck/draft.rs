@@ -42,13 +42,20 @@ impl Draft {
     }
 
     fn edits_below(&self, folder: &Path) -> impl Iterator<Item = (&PathBuf, &Edit)> {
-        let later = self.edits.range::<Path, _>((Bound::Excluded(folder), Bound::Unbounded));
-        later.take_while(move |it| it.0.starts_with(folder)).map(|(place, it)| (place, &it.1))
+        let later = self
+            .edits
+            .range::<Path, _>((Bound::Excluded(folder), Bound::Unbounded));
+        later
+            .take_while(move |it| it.0.starts_with(folder))
+            .map(|(place, it)| (place, &it.1))
     }
 
     /// Whether what the disk has there is removed or replaced.
     fn hides(&self, place: &Path) -> bool {
-        place.ancestors().filter_map(|it| self.edit_of(it)).any(|it| !matches!(it, Edit::Prune))
+        place
+            .ancestors()
+            .filter_map(|it| self.edit_of(it))
+            .any(|it| !matches!(it, Edit::Prune))
     }
 
     pub fn link_at(&self, place: &Path) -> Option<PathBuf> {
@@ -59,8 +66,10 @@ impl Draft {
     }
 
     pub fn look(&self, place: &Path) -> Option<Entry> {
-        let is_filled =
-            || self.edits_below(place).any(|it| !matches!(it.1, Edit::Remove | Edit::Prune));
+        let is_filled = || {
+            self.edits_below(place)
+                .any(|it| !matches!(it.1, Edit::Remove | Edit::Prune))
+        };
         match (self.link_at(place), self.edit_of(place)) {
             (Some(target), _) => Some(Entry::Link(target)),
             (_, Some(Edit::Write(_) | Edit::Copy { .. })) => Some(Entry::File),
@@ -73,7 +82,11 @@ impl Draft {
     }
 
     pub fn names(&self, folder: &Path) -> Result<BTreeSet<OsString>> {
-        let stored = if self.hides(folder) { Vec::new() } else { disk::children(folder)? };
+        let stored = if self.hides(folder) {
+            Vec::new()
+        } else {
+            disk::children(folder)?
+        };
         let below = stored.iter().chain(self.edits_below(folder).map(|it| it.0));
         let mut names: BTreeSet<_> = below
             .filter_map(|it| Some(it.strip_prefix(folder).ok()?.iter().next()?.into()))
@@ -103,7 +116,9 @@ impl Draft {
     /// Takes the file in as it is, so that [`Self::as_on_disk`] covers it.
     pub fn hold(&mut self, file: &Path) -> Result<()> {
         if self.look(file) == Some(Entry::File) && self.edit_of(file).is_none() {
-            self.read(file)?.into_iter().for_each(|bytes| self.put(file, Edit::Write(bytes)));
+            self.read(file)?
+                .into_iter()
+                .for_each(|bytes| self.put(file, Edit::Write(bytes)));
         }
         Ok(())
     }
@@ -113,7 +128,11 @@ impl Draft {
             Some(edit @ (Edit::Write(_) | Edit::Copy { .. })) => edit.clone(),
             _ => {
                 let mode = from.metadata().cannot("read", from)?.permissions().mode();
-                Edit::Copy { from: from.into(), sha256: None, mode: Some(mode & 0o777 | 0o200) }
+                Edit::Copy {
+                    from: from.into(),
+                    sha256: None,
+                    mode: Some(mode & 0o777 | 0o200),
+                }
             }
         };
         self.put(to, edit);
@@ -128,7 +147,10 @@ impl Draft {
     pub fn remove(&mut self, place: &Path) {
         if matches!(self.look(place), Some(Entry::File | Entry::Link(_))) {
             self.edits.remove(place);
-            if self.look(place).is_some_and(|stored| stored != Entry::Folder) {
+            if self
+                .look(place)
+                .is_some_and(|stored| stored != Entry::Folder)
+            {
                 self.put(place, Edit::Remove);
             }
         }
@@ -149,7 +171,10 @@ impl Draft {
     /// `None` if the script has moved or replaced a folder, which no edit can stand for.
     pub fn as_on_disk(&self) -> Option<Self> {
         let mut draft = self.clone();
-        for (place, (_, edit)) in draft.edits.iter_mut().filter(|it| !matches!(it.1.1, Edit::Prune))
+        for (place, (_, edit)) in draft
+            .edits
+            .iter_mut()
+            .filter(|it| !matches!(it.1.1, Edit::Prune))
         {
             if path::real_place(place) != *place || relocate::is_folder(place) {
                 return None;
@@ -175,7 +200,10 @@ impl Draft {
         in_order.sort_by_key(|(_, (number, _))| number);
         let mut merges: Vec<Merge> = Vec::new();
         for (real, (_, edit)) in in_order {
-            let mut above = real.ancestors().skip(1).filter(|it| !self.hides(it) && it.is_dir());
+            let mut above = real
+                .ancestors()
+                .skip(1)
+                .filter(|it| !self.hides(it) && it.is_dir());
             let root = above
                 .clone()
                 .find(|folder| roots.iter().any(|root| root == folder))
@@ -187,9 +215,10 @@ impl Draft {
             };
             match merges.last_mut().filter(|merge| merge.root == root) {
                 Some(merge) => merge.edits.push((below, edit.clone())),
-                None => {
-                    merges.push(Merge { root: root.into(), edits: vec![(below, edit.clone())] })
-                }
+                None => merges.push(Merge {
+                    root: root.into(),
+                    edits: vec![(below, edit.clone())],
+                }),
             }
         }
         merges

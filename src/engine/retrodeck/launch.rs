@@ -30,12 +30,20 @@ const LINK_THEN_RUN: &str = r#"while [[ $1 != -- ]]; do [[ -L $1 ]] && rm "$1" |
 
 pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Result<Command> {
     let all = Installed::all(&setup.data_dir)?;
-    let component = all.iter().find(|it| it.id == id && it.can_launch()).cloned();
+    let component = all
+        .iter()
+        .find(|it| it.id == id && it.can_launch())
+        .cloned();
     let component = component.ok_or_else(|| {
         Error::failed(format!("{id} has nothing to launch")).why(format!("it has no {LAUNCHER}"))
     })?;
     let host = Host::new(
-        Means { setup, grants: component.grants, ask: &|prompt| Err(prompt.unanswered()), watch },
+        Means {
+            setup,
+            grants: component.grants,
+            ask: &|prompt| Err(prompt.unanswered()),
+            watch,
+        },
         component,
         all.into(),
         &Default::default(),
@@ -47,7 +55,8 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
     let app = if has_fixed_paths {
         Path::new(APP)
     } else {
-        host.refuse_fixed_paths(&[LAUNCHER]).map(|()| &host.layout.links)?
+        host.refuse_fixed_paths(&[LAUNCHER])
+            .map(|()| &host.layout.links)?
     };
     let mut env = host.environment(app)?;
     env.extend([host.launcher_briefing()]);
@@ -65,11 +74,19 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
                 .chain([&host.settings.data_dir])
                 .map(|folder| joined("--filesystem=", folder)),
         );
-        if let Some(theirs) = location(RETRODECK)
-            .filter(|_| !host.layout.links.join(COMPONENTS).join("shared-libs").exists())
-        {
+        if let Some(theirs) = location(RETRODECK).filter(|_| {
+            !host
+                .layout
+                .links
+                .join(COMPONENTS)
+                .join("shared-libs")
+                .exists()
+        }) {
             flatpak.arg(format!("--filesystem={theirs}:ro"));
-            env.insert("rd_shared_libs".into(), format!("{theirs}/files/{COMPONENTS}/shared-libs"));
+            env.insert(
+                "rd_shared_libs".into(),
+                format!("{theirs}/files/{COMPONENTS}/shared-libs"),
+            );
         }
         flatpak
             .args([RUNTIME, "-c", LINK_THEN_RUN, "bash"])
@@ -89,7 +106,9 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
         "-c",
         r#"source "$FORGE_TUI_APP/libexec/prelude.sh"; exec bash "$0" "$@""#,
     ]);
-    command.arg(app.join(COMPONENTS).join(id).join(LAUNCHER)).args(args);
+    command
+        .arg(app.join(COMPONENTS).join(id).join(LAUNCHER))
+        .args(args);
     Ok(command)
 }
 

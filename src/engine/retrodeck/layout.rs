@@ -27,8 +27,14 @@ const OUR_FILES: [(&str, &str); 5] = [
     ("libexec/prelude.sh", include_str!("shell/prelude.sh")),
     ("libexec/logger.sh", STUB),
     ("libexec/launcher_functions.sh", STUB),
-    ("libexec/bin/rm", "#!/bin/sh\nexec \"$FORGE_TUI_PROGRAM\" helper rm \"$@\"\n"),
-    ("libexec/bin/zenity", "#!/bin/sh\nexec \"$FORGE_TUI_PROGRAM\" helper zenity \"$@\"\n"),
+    (
+        "libexec/bin/rm",
+        "#!/bin/sh\nexec \"$FORGE_TUI_PROGRAM\" helper rm \"$@\"\n",
+    ),
+    (
+        "libexec/bin/zenity",
+        "#!/bin/sh\nexec \"$FORGE_TUI_PROGRAM\" helper zenity \"$@\"\n",
+    ),
 ];
 
 pub struct Layout {
@@ -53,7 +59,11 @@ impl Layout {
                 }
             };
             merge(
-                components.iter().map(share).filter(|it| is_folder(it)).collect(),
+                components
+                    .iter()
+                    .map(share)
+                    .filter(|it| is_folder(it))
+                    .collect(),
                 place.into(),
                 &mut parts,
             )?;
@@ -99,7 +109,13 @@ impl Layout {
         tree::remove(&self.links)?;
         // Another command may have been quicker, with the same result.
         fs::rename(draft.path(), &self.links)
-            .or_else(|error| if self.links.join(&stamp).exists() { Ok(()) } else { Err(error) })
+            .or_else(|error| {
+                if self.links.join(&stamp).exists() {
+                    Ok(())
+                } else {
+                    Err(error)
+                }
+            })
             .cannot("write", &self.links)
     }
 
@@ -109,14 +125,24 @@ impl Layout {
             Path::new(APP).join(below),
         ) {
             (Ok(target), seen) => Mount::Link { target, seen },
-            (Err(_), seen) => Mount::ReadOnly { real: real.clone(), seen },
+            (Err(_), seen) => Mount::ReadOnly {
+                real: real.clone(),
+                seen,
+            },
         };
         let ours = Mount::ReadOnly {
             real: self.links.join("libexec"),
             seen: Path::new(APP).join("libexec"),
         };
-        let private = self.private_links().map(|(seen, target)| Mount::Link { target, seen });
-        self.parts.iter().map(part).chain([ours]).chain(private).collect()
+        let private = self
+            .private_links()
+            .map(|(seen, target)| Mount::Link { target, seen });
+        self.parts
+            .iter()
+            .map(part)
+            .chain([ours])
+            .chain(private)
+            .collect()
     }
 
     /// Each of `/var/config`, `/var/data` and `/var/cache`, with its folder.
@@ -136,9 +162,10 @@ impl Layout {
         {
             return path;
         }
-        let mut prefixes = self
-            .private_links()
-            .chain([(Path::new(APP).join("retrodeck"), self.links.join("retrodeck"))]);
+        let mut prefixes = self.private_links().chain([(
+            Path::new(APP).join("retrodeck"),
+            self.links.join("retrodeck"),
+        )]);
         prefixes
             .find_map(|(seen, real)| Some(path::tidy(&real.join(path.strip_prefix(seen).ok()?))))
             .unwrap_or(path)
@@ -151,7 +178,10 @@ fn merge(
     place: PathBuf,
     parts: &mut BTreeMap<PathBuf, PathBuf>,
 ) -> Result<()> {
-    let folders: Vec<_> = sources.iter().take_while(|source| is_folder(source)).collect();
+    let folders: Vec<_> = sources
+        .iter()
+        .take_while(|source| is_folder(source))
+        .collect();
     if folders.len() < 2 {
         parts.extend(sources.first().map(|first| (place, first.clone())));
         return Ok(());
@@ -159,10 +189,15 @@ fn merge(
     let mut by_name: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for folder in folders {
         disk::children(folder)?.into_iter().for_each(|child| {
-            by_name.entry(child.file_name().unwrap_or_default().to_owned()).or_default().push(child)
+            by_name
+                .entry(child.file_name().unwrap_or_default().to_owned())
+                .or_default()
+                .push(child)
         });
     }
-    by_name.into_iter().try_for_each(|(name, sources)| merge(sources, place.join(name), parts))
+    by_name
+        .into_iter()
+        .try_for_each(|(name, sources)| merge(sources, place.join(name), parts))
 }
 
 /// The first fixed path in a script, outside its comments.
@@ -174,7 +209,12 @@ pub fn fixed_path_in(script: &str) -> Option<&'static str> {
         script
             .lines()
             .filter(|line| !line.trim_start().starts_with('#'))
-            .any(|line| line.match_indices(fixed).any(|(at, _)| starts_word(line, at)))
+            .any(|line| {
+                line.match_indices(fixed)
+                    .any(|(at, _)| starts_word(line, at))
+            })
     };
-    ["/app/", "/var/config", "/var/data", "/var/cache"].into_iter().find(|fixed| has(fixed))
+    ["/app/", "/var/config", "/var/data", "/var/cache"]
+        .into_iter()
+        .find(|fixed| has(fixed))
 }

@@ -63,12 +63,21 @@ impl Route {
 
     /// `path` is absolute.
     pub fn of(path: &Path, read_link: &dyn Fn(&Path) -> Option<PathBuf>) -> Result<Self> {
-        let (mut route, mut budget) = (Self { real: "/".into(), hops: Vec::new() }, MAX_LINKS);
-        route.walk(path, read_link, &mut budget).map(|()| route).ok_or_else(|| {
-            Error::failed(format!("cannot follow {}", path.display()))
-                .why("its links lead round in a circle")
-                .remedy("delete one of them")
-        })
+        let (mut route, mut budget) = (
+            Self {
+                real: "/".into(),
+                hops: Vec::new(),
+            },
+            MAX_LINKS,
+        );
+        route
+            .walk(path, read_link, &mut budget)
+            .map(|()| route)
+            .ok_or_else(|| {
+                Error::failed(format!("cannot follow {}", path.display()))
+                    .why("its links lead round in a circle")
+                    .remedy("delete one of them")
+            })
     }
 
     fn walk(
@@ -84,7 +93,11 @@ impl Route {
                 let link = self.real.clone();
                 self.real.pop();
                 self.walk(&text, read_link, budget)?;
-                self.hops.push(Hop { link, text, target: self.real.clone() });
+                self.hops.push(Hop {
+                    link,
+                    text,
+                    target: self.real.clone(),
+                });
             }
         }
         Some(())
@@ -104,7 +117,9 @@ impl Hop {
 
 impl Survey {
     fn trusts(&self, target: &Path) -> bool {
-        storable(target).ancestors().any(|above| self.trusted.contains(above))
+        storable(target)
+            .ancestors()
+            .any(|above| self.trusted.contains(above))
     }
 }
 
@@ -134,11 +149,15 @@ impl Links {
 
     pub fn refusal(&self, hop: &Hop, path: &Path) -> Error {
         let (link, target) = (hop.link.display(), hop.target.display());
-        let error = Error::failed(format!("refused to use {}", path.display()))
-            .why(format!("a component made the link {link}, which leads to {target}"));
+        let error = Error::failed(format!("refused to use {}", path.display())).why(format!(
+            "a component made the link {link}, which leads to {target}"
+        ));
         // One that the user made during a job passes for a script's.
         error.remedy(match self.record.scripted.contains(&hop.mark()) {
-            true => format!("delete it; if you made it, take it out of {}", self.file.display()),
+            true => format!(
+                "delete it; if you made it, take it out of {}",
+                self.file.display()
+            ),
             false => "tell the component's author".into(),
         })
     }
@@ -163,7 +182,11 @@ impl Links {
     ) -> Result<()> {
         let found = links_in(&folders, &|| watch.check())?;
         let targets = found.iter().filter_map(|link| self.follow(link).ok());
-        let trusted = allowed.cloned().chain(targets).map(|it| storable(&it)).collect();
+        let trusted = allowed
+            .cloned()
+            .chain(targets)
+            .map(|it| storable(&it))
+            .collect();
         let folders = folders.iter().map(|it| storable(it)).collect();
         self.record.survey = Some(Survey { folders, trusted });
         store::save(&self.file, &self.record)
@@ -173,9 +196,13 @@ impl Links {
     ///
     /// A cancel does not stop it, since the user's later links would then pass for the script's.
     pub fn finish_survey(&mut self) -> Result<()> {
-        let Some(survey) = self.record.survey.take() else { return Ok(()) };
+        let Some(survey) = self.record.survey.take() else {
+            return Ok(());
+        };
         for link in links_in(&survey.folders, &|| Ok(()))? {
-            let Ok(Route { real, hops }) = Route::on_disk(&link) else { continue };
+            let Ok(Route { real, hops }) = Route::on_disk(&link) else {
+                continue;
+            };
             if !survey.trusts(&real) {
                 self.record.scripted.extend(hops.last().map(Hop::mark));
             }
@@ -186,7 +213,10 @@ impl Links {
 
 pub fn dangling(link: &Path, target: &Path) -> Error {
     Error::failed(format!("cannot use {}", link.display()))
-        .why(format!("it is a link to {}, which is not there", target.display()))
+        .why(format!(
+            "it is a link to {}, which is not there",
+            target.display()
+        ))
         .remedy("put its card or drive back, or delete the link")
 }
 

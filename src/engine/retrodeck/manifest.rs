@@ -14,8 +14,13 @@ use crate::engine::{
 };
 
 const DEFAULT_PRIORITY: i64 = 50;
-const LINKS: [&str; 5] =
-    ["url", "url_rdwiki", "url_webpage", "url_source", "url_donation_purchase"];
+const LINKS: [&str; 5] = [
+    "url",
+    "url_rdwiki",
+    "url_webpage",
+    "url_source",
+    "url_donation_purchase",
+];
 const KEYS: [&str; 17] = [
     "name",
     "description",
@@ -89,7 +94,8 @@ pub fn only_member(root: Node<'_>) -> Result<(&str, Node<'_>)> {
 
 /// The members of `node`, if there is one and it is an object.
 pub(super) fn members(node: Option<Node<'_>>) -> Vec<(&str, Node<'_>)> {
-    node.and_then(|node| node.members().ok()).unwrap_or_default()
+    node.and_then(|node| node.members().ok())
+        .unwrap_or_default()
 }
 
 /// A string, a number or a boolean, as text.
@@ -102,14 +108,18 @@ pub(super) fn scalar(node: Node) -> Option<String> {
 
 /// The scalar or the list of them under `key`.
 pub(super) fn scalars(node: Node, key: &str) -> Vec<String> {
-    let all = node.get(key).map(|value| value.list().unwrap_or_else(|_| vec![value]));
+    let all = node
+        .get(key)
+        .map(|value| value.list().unwrap_or_else(|_| vec![value]));
     all.into_iter().flatten().filter_map(scalar).collect()
 }
 
 impl Manifest {
     pub fn has_its_shape(source: &Source) -> bool {
         let is_named = |root: Node| matches!(members(Some(root))[..], [(_, body)] if body.get("name").is_some_and(|name| name.as_text().is_some()));
-        source.parse().is_ok_and(|document| is_named(document.root()))
+        source
+            .parse()
+            .is_ok_and(|document| is_named(document.root()))
     }
 
     pub fn parse(source: &Source, warnings: &mut Vec<String>) -> Result<Self> {
@@ -117,9 +127,16 @@ impl Manifest {
         let (id, body) = only_member(document.root())?;
         let body = body.object()?;
         warnings.extend(body.misspelt_keys(&[&KEYS[..], &LINKS].concat()));
-        let cores = members(body.get("cores")).into_iter().filter(|core| core.0 != "bios");
+        let cores = members(body.get("cores"))
+            .into_iter()
+            .filter(|core| core.0 != "bios");
         let cores: Vec<_> = cores
-            .map(|(id, core)| (id.to_owned(), core.loose_text("name").unwrap_or_else(|| id.into())))
+            .map(|(id, core)| {
+                (
+                    id.to_owned(),
+                    core.loose_text("name").unwrap_or_else(|| id.into()),
+                )
+            })
             .collect();
         let number = |node: Node| scalar(node)?.parse().ok();
         let priorities = body
@@ -175,40 +192,56 @@ impl Manifest {
             .filter(|entry| entry.key == typed || entry.address() == typed)
             .collect();
         match found[..] {
-            [] => Err(Error::invalid(format!("{} has no menu entry `{typed}`", self.name)).remedy(
-                match self.menu.is_empty() {
-                    true => "it has no menu".into(),
-                    false => text::suggest(typed, self.menu.iter().map(|entry| entry.key.as_str())),
-                },
-            )),
+            [] => Err(
+                Error::invalid(format!("{} has no menu entry `{typed}`", self.name)).remedy(
+                    match self.menu.is_empty() {
+                        true => "it has no menu".into(),
+                        false => {
+                            text::suggest(typed, self.menu.iter().map(|entry| entry.key.as_str()))
+                        }
+                    },
+                ),
+            ),
             [first, ..] if found.iter().all(|other| other.command == first.command) => Ok(first),
-            _ => Err(Error::invalid(format!("`{typed}` is in several menus")).remedy(format!(
-                "use one of: {}",
-                text::join(found.iter().map(|entry| entry.address()), ", ")
-            ))),
+            _ => Err(
+                Error::invalid(format!("`{typed}` is in several menus")).remedy(format!(
+                    "use one of: {}",
+                    text::join(found.iter().map(|entry| entry.address()), ", ")
+                )),
+            ),
         }
     }
 
     pub fn preset(&self, switch: &Switch) -> Result<&Preset> {
-        self.presets.iter().find(|preset| preset.switch == *switch).ok_or_else(|| {
-            let choices =
-                text::join(self.presets.iter().map(|preset| preset.switch.arguments()), ", ");
-            Error::invalid(format!("{} has no preset {switch}", self.name)).remedy(
-                if choices.is_empty() {
-                    "it has no presets".into()
-                } else {
-                    format!("use one of: {choices}")
-                },
-            )
-        })
+        self.presets
+            .iter()
+            .find(|preset| preset.switch == *switch)
+            .ok_or_else(|| {
+                let choices = text::join(
+                    self.presets.iter().map(|preset| preset.switch.arguments()),
+                    ", ",
+                );
+                Error::invalid(format!("{} has no preset {switch}", self.name)).remedy(
+                    if choices.is_empty() {
+                        "it has no presets".into()
+                    } else {
+                        format!("use one of: {choices}")
+                    },
+                )
+            })
     }
 
     /// The presets that cannot be on together with `preset`.
     pub fn rivals<'a>(&'a self, preset: &'a Preset) -> impl Iterator<Item = &'a Preset> {
         self.presets.iter().filter(move |other| {
             let names = [&preset.switch.name, &other.switch.name];
-            let clash = names.iter().all(|name| ["borders", "widescreen"].contains(&name.as_str()))
-                || self.conflicts.iter().any(|pair| names.iter().all(|name| pair.contains(name)));
+            let clash = names
+                .iter()
+                .all(|name| ["borders", "widescreen"].contains(&name.as_str()))
+                || self
+                    .conflicts
+                    .iter()
+                    .any(|pair| names.iter().all(|name| pair.contains(name)));
             other.switch.core == preset.switch.core && names[0] != names[1] && clash
         })
     }
@@ -237,7 +270,11 @@ fn menu(body: Node, warnings: &mut Vec<String>) -> Vec<MenuEntry> {
                 .map(|(key, entry)| (menu, Some(key), entry, "command")),
         );
         found.extend(
-            entries.list().into_iter().flatten().map(|entry| (menu, None, entry, "command")),
+            entries
+                .list()
+                .into_iter()
+                .flatten()
+                .map(|entry| (menu, None, entry, "command")),
         );
     }
     found.extend(
@@ -247,7 +284,9 @@ fn menu(body: Node, warnings: &mut Vec<String>) -> Vec<MenuEntry> {
     );
     let mut all: Vec<MenuEntry> = Vec::new();
     for (menu, key, entry, field) in found {
-        let command = entry.loose_text(field).or_else(|| entry.get(field)?.loose_text("zenity"));
+        let command = entry
+            .loose_text(field)
+            .or_else(|| entry.get(field)?.loose_text("zenity"));
         let Some(command) = command.filter(|command| !command.trim().is_empty()) else {
             warnings.push(entry.warning(format!(
                 "this menu entry has no command, and is left out; {}",
@@ -255,12 +294,20 @@ fn menu(body: Node, warnings: &mut Vec<String>) -> Vec<MenuEntry> {
             )));
             continue;
         };
-        let mut key = key.or(command.split_whitespace().next()).unwrap_or_default().to_owned();
+        let mut key = key
+            .or(command.split_whitespace().next())
+            .unwrap_or_default()
+            .to_owned();
         // Two commands of one list may differ only in their arguments.
-        if all.iter().any(|other| other.menu == menu && other.key == key) {
+        if all
+            .iter()
+            .any(|other| other.menu == menu && other.key == key)
+        {
             key = command.clone();
         }
-        let name = entry.loose_text("name").unwrap_or_else(|| command.replace('_', " "));
+        let name = entry
+            .loose_text("name")
+            .unwrap_or_else(|| command.replace('_', " "));
         all.push(MenuEntry {
             menu: menu.into(),
             key,

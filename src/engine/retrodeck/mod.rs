@@ -153,7 +153,11 @@ impl Installed {
                     .unwrap_or_else(|_| plain()),
             )
         };
-        Ok(Area::Components.targets(data_dir)?.into_iter().filter_map(read).collect())
+        Ok(Area::Components
+            .targets(data_dir)?
+            .into_iter()
+            .filter_map(read)
+            .collect())
     }
 
     /// What `all` stands for. A reset has presets to turn off even where there is no script.
@@ -168,12 +172,23 @@ impl Installed {
 
     /// An emulator may write its config again when it ends.
     fn refuse_while_running(&self, data_dir: &Path) -> Result<()> {
-        target(&self.id).at(data_dir).refuse_while_playing(&self.manifest.name)
+        target(&self.id)
+            .at(data_dir)
+            .refuse_while_playing(&self.manifest.name)
     }
 
     fn without_manifest(id: &str, root: PathBuf, grants: Grants) -> Self {
-        let manifest = Manifest { id: id.into(), name: id.into(), ..Manifest::default() };
-        Self { id: id.into(), manifest, grants, root }
+        let manifest = Manifest {
+            id: id.into(),
+            name: id.into(),
+            ..Manifest::default()
+        };
+        Self {
+            id: id.into(),
+            manifest,
+            grants,
+            root,
+        }
     }
 
     fn at(id: &str, root: PathBuf, grants: Grants) -> Result<Self> {
@@ -188,7 +203,10 @@ impl Installed {
     }
 
     fn find(&self, names: &[&'static str]) -> Option<&'static str> {
-        names.iter().copied().find(|name| self.root.join(name).is_file())
+        names
+            .iter()
+            .copied()
+            .find(|name| self.root.join(name).is_file())
     }
 
     fn script(&self, name: &str) -> String {
@@ -202,7 +220,9 @@ impl Installed {
     pub fn can_prepare(&self) -> bool {
         let function = format!("_prepare_component::{}", self.id);
         self.find(&PREPARE).is_some()
-            || self.functions().is_some_and(|name| self.script(name).contains(&function))
+            || self
+                .functions()
+                .is_some_and(|name| self.script(name).contains(&function))
     }
 
     /// Whether its prepare script is of the oldest dialect, which tests `$component` itself.
@@ -221,7 +241,10 @@ impl Tending {
         let words = match self {
             Self::Preset { id, switch, value } => {
                 let core = switch.core.iter().flat_map(|core| ["--core", core]);
-                ["preset", id, &switch.name, value].into_iter().chain(core).collect()
+                ["preset", id, &switch.name, value]
+                    .into_iter()
+                    .chain(core)
+                    .collect()
             }
             Self::Run { id, entry } => vec!["run", id, entry],
             Self::Prepare { id, action } => vec!["prepare", id, action],

@@ -16,8 +16,16 @@ use crate::engine::{
 };
 
 const FORMAT: &str = "config_file_format";
-const ACTIONS: [&str; 8] =
-    ["change", "add", "raw_write", "install", "enable", "symlink", "patch", "run"];
+const ACTIONS: [&str; 8] = [
+    "change",
+    "add",
+    "raw_write",
+    "install",
+    "enable",
+    "symlink",
+    "patch",
+    "run",
+];
 const ACTION_KEYS: [&str; 13] = [
     "action",
     "enabled_states",
@@ -66,14 +74,34 @@ pub struct Action {
 /// Paths and values still hold their variables.
 #[derive(Debug, Clone)]
 pub enum Effect {
-    Change { line: Line, defaults: Option<String> },
+    Change {
+        line: Line,
+        defaults: Option<String>,
+    },
     Add(Line),
-    Write { target: String, value: String },
-    Install { source: String, destination: String },
-    Enable { target: String },
-    Symlink { source: String, target: String },
-    Patch { patch: String, target: String },
-    Run { on_enable: Option<String>, on_disable: Option<String> },
+    Write {
+        target: String,
+        value: String,
+    },
+    Install {
+        source: String,
+        destination: String,
+    },
+    Enable {
+        target: String,
+    },
+    Symlink {
+        source: String,
+        target: String,
+    },
+    Patch {
+        patch: String,
+        target: String,
+    },
+    Run {
+        on_enable: Option<String>,
+        on_disable: Option<String>,
+    },
 }
 
 #[derive(Debug, Clone)]
@@ -87,9 +115,10 @@ pub struct Line {
 
 impl Switch {
     pub fn arguments(&self) -> String {
-        self.core
-            .as_ref()
-            .map_or_else(|| self.name.clone(), |core| format!("{} --core {core}", self.name))
+        self.core.as_ref().map_or_else(
+            || self.name.clone(),
+            |core| format!("{} --core {core}", self.name),
+        )
     }
 }
 
@@ -112,7 +141,10 @@ impl Preset {
 
     pub(super) fn activates(&self, action: &Action, value: &str) -> bool {
         value != self.off()
-            && action.states.as_ref().is_none_or(|states| states.iter().any(|state| state == value))
+            && action
+                .states
+                .as_ref()
+                .is_none_or(|states| states.iter().any(|state| state == value))
     }
 }
 
@@ -127,14 +159,20 @@ impl Line {
     pub fn may_hold_secret<'a>(&self, mut presets: impl Iterator<Item = &'a Preset>) -> bool {
         let fills_it = |preset: &Preset| {
             let secrets = || preset.inputs.iter().filter(|input| *input != USERNAME);
-            preset.actions.iter().flat_map(|action| &action.effect).any(|effect| {
-                matches!(effect, Effect::Change { line, .. } | Effect::Add(line)
+            preset
+                .actions
+                .iter()
+                .flat_map(|action| &action.effect)
+                .any(|effect| {
+                    matches!(effect, Effect::Change { line, .. } | Effect::Add(line)
                     if line.key.eq_ignore_ascii_case(&self.key)
                         && secrets().any(|input| mentions(&line.value, input)))
-            })
+                })
         };
         let key = self.key.to_lowercase();
-        ["token", "password", "secret"].iter().any(|word| key.contains(word))
+        ["token", "password", "secret"]
+            .iter()
+            .any(|word| key.contains(word))
             || presets.any(fills_it)
     }
 }
@@ -142,7 +180,13 @@ impl Line {
 impl Effect {
     /// The function that doing it, or undoing it, calls.
     pub fn function(&self, is_on: bool) -> Option<&str> {
-        let Self::Run { on_enable, on_disable } = self else { return None };
+        let Self::Run {
+            on_enable,
+            on_disable,
+        } = self
+        else {
+            return None;
+        };
         if is_on { on_enable } else { on_disable }.as_deref()
     }
 
@@ -173,14 +217,19 @@ impl Effect {
             };
             Ok::<_, Error>(Line {
                 target: field("target_file")?,
-                format: optional(FORMAT).or(format.map(Into::into)).ok_or_else(no_format)?,
+                format: optional(FORMAT)
+                    .or(format.map(Into::into))
+                    .ok_or_else(no_format)?,
                 key: field("setting_name").or_else(|error| key.map(Into::into).ok_or(error))?,
                 section: optional("section"),
                 value: field("new_setting_value")?,
             })
         };
         let write = || {
-            Ok(Self::Write { target: field("target_file")?, value: field("new_setting_value")? })
+            Ok(Self::Write {
+                target: field("target_file")?,
+                value: field("new_setting_value")?,
+            })
         };
         let older = format.filter(|_| !is_next_dialect);
         Ok(match field("action")?.as_str() {
@@ -188,18 +237,31 @@ impl Effect {
             "change" if older == Some("ppsspp") && field("target_file")?.ends_with(".dat") => {
                 return write();
             }
-            "change" => Self::Change { line: line()?, defaults: optional("defaults_file") },
+            "change" => Self::Change {
+                line: line()?,
+                defaults: optional("defaults_file"),
+            },
             "add" => Self::Add(line()?),
             "raw_write" => return write(),
-            "install" => {
-                Self::Install { source: field("source")?, destination: field("destination")? }
-            }
-            "enable" => Self::Enable { target: field("target_file")? },
-            "symlink" => Self::Symlink { source: field("source")?, target: field("target_file")? },
-            "patch" => Self::Patch { patch: field("patch_file")?, target: field("target_file")? },
-            "run" => {
-                Self::Run { on_enable: optional("on_enable"), on_disable: optional("on_disable") }
-            }
+            "install" => Self::Install {
+                source: field("source")?,
+                destination: field("destination")?,
+            },
+            "enable" => Self::Enable {
+                target: field("target_file")?,
+            },
+            "symlink" => Self::Symlink {
+                source: field("source")?,
+                target: field("target_file")?,
+            },
+            "patch" => Self::Patch {
+                patch: field("patch_file")?,
+                target: field("target_file")?,
+            },
+            "run" => Self::Run {
+                on_enable: optional("on_enable"),
+                on_disable: optional("on_disable"),
+            },
             other => {
                 return Err(node
                     .near("action")
@@ -215,18 +277,30 @@ fn doubts(action: Node, name: &str, values: &[String]) -> Vec<String> {
     let states = scalars(action, "enabled_states").into_iter();
     let strange = states.filter(|state| !values.contains(state)).map(|state| {
         let hint = text::suggest(&state, values.iter().map(String::as_str));
-        action.near("enabled_states").warning(format!("`{name}` is never `{state}`; {hint}"))
+        action
+            .near("enabled_states")
+            .warning(format!("`{name}` is never `{state}`; {hint}"))
     });
     let misspelt = action.misspelt_keys(&ACTION_KEYS);
-    misspelt.into_iter().chain(strange).chain(misspelt_format(action)).collect()
+    misspelt
+        .into_iter()
+        .chain(strange)
+        .chain(misspelt_format(action))
+        .collect()
 }
 
 /// Any format is allowed, since a component may bring its own editor.
 fn misspelt_format(holder: Node) -> Option<String> {
     let node = holder.get(FORMAT)?;
-    let name = node.as_text().filter(|name| !editor::NAMES.contains(name))?;
-    let near = editor::NAMES.iter().find(|known| text::is_typo(name, known))?;
-    Some(node.warning(format!("no editor is built in for `{name}`; did you mean `{near}`?")))
+    let name = node
+        .as_text()
+        .filter(|name| !editor::NAMES.contains(name))?;
+    let near = editor::NAMES
+        .iter()
+        .find(|known| text::is_typo(name, known))?;
+    Some(node.warning(format!(
+        "no editor is built in for `{name}`; did you mean `{near}`?"
+    )))
 }
 
 /// A warning for each set of actions in `holder` that no switch leads to.
@@ -238,8 +312,9 @@ fn unlisted(holder: Node, core: Option<&str>, switches: &[(Option<&str>, &str)])
         if core.is_none() && switches.iter().any(|it| it.0 == Some(key)) {
             warnings.extend(unlisted(node, Some(key), switches));
         } else if is_actions && !names().any(|name| name == key) {
-            let hint = text::nearest(key, names())
-                .map_or("list it there".into(), |near| format!("did you mean `{near}`?"));
+            let hint = text::nearest(key, names()).map_or("list it there".into(), |near| {
+                format!("did you mean `{near}`?")
+            });
             let what = format!("`{key}` is not in `compatible_presets`, so it is never used");
             warnings.push(node.key_warning(format!("{what}; {hint}")));
         }
@@ -283,23 +358,40 @@ pub fn parse(
                 .remedy("list them, the disabled one first"));
         }
         let holder = core.map_or(top, |core| top?.get(core));
-        let format = [holder, top].into_iter().flatten().find_map(|node| node.loose_text(FORMAT));
+        let format = [holder, top]
+            .into_iter()
+            .flatten()
+            .find_map(|node| node.loose_text(FORMAT));
         let is_core = |node: &Node| {
             core.is_none()
                 && node.is_object()
                 && (node.get(FORMAT).is_some() || cores.iter().any(|it| it.0 == name))
         };
-        let written = holder.and_then(|holder| holder.get(name)).filter(|node| !is_core(node));
+        let written = holder
+            .and_then(|holder| holder.get(name))
+            .filter(|node| !is_core(node));
         let keyed = members(written)
             .into_iter()
             .filter(|it| it.0 != "bios")
             .map(|(key, node)| (Some(key), node));
         let nodes: Vec<_> = keyed
-            .chain(written.iter().flat_map(|node| node.list()).flatten().map(|node| (None, node)))
+            .chain(
+                written
+                    .iter()
+                    .flat_map(|node| node.list())
+                    .flatten()
+                    .map(|node| (None, node)),
+            )
             .collect();
-        warnings.extend(nodes.iter().flat_map(|(_, node)| doubts(*node, name, &texts)));
+        warnings.extend(
+            nodes
+                .iter()
+                .flat_map(|(_, node)| doubts(*node, name, &texts)),
+        );
         let action = |(key, node): (_, Node)| Action {
-            states: node.get("enabled_states").map(|_| scalars(node, "enabled_states")),
+            states: node
+                .get("enabled_states")
+                .map(|_| scalars(node, "enabled_states")),
             effect: Effect::parse(
                 node,
                 key,
@@ -309,26 +401,46 @@ pub fn parse(
         };
         let actions: Vec<_> = nodes.into_iter().map(action).collect();
         warnings.extend(
-            actions.iter().filter_map(|action| action.effect.as_ref().err()).map(Error::in_full),
+            actions
+                .iter()
+                .filter_map(|action| action.effect.as_ref().err())
+                .map(Error::in_full),
         );
 
-        let needs = body.get("preset_prerequisites").and_then(|all| all.get(name));
+        let needs = body
+            .get("preset_prerequisites")
+            .and_then(|all| all.get(name));
         let is_used = |input: &&str| {
             actions
                 .iter()
                 .flat_map(|action| &action.effect)
                 .any(|effect| mentions(effect.value(), input))
         };
-        let mut inputs: Vec<String> =
-            [USERNAME, TOKEN].into_iter().filter(is_used).map(Into::into).collect();
-        for input in needs.iter().flat_map(|needs| scalars(*needs, "required_vars")) {
+        let mut inputs: Vec<String> = [USERNAME, TOKEN]
+            .into_iter()
+            .filter(is_used)
+            .map(Into::into)
+            .collect();
+        for input in needs
+            .iter()
+            .flat_map(|needs| scalars(*needs, "required_vars"))
+        {
             inputs.extend((!inputs.contains(&input)).then_some(input));
         }
         let (switch, hint) = (
-            Switch { core: core.map(Into::into), name: name.into() },
+            Switch {
+                core: core.map(Into::into),
+                name: name.into(),
+            },
             needs.and_then(|needs| needs.loose_text("error_message")),
         );
-        presets.push(Preset { switch, values: texts, actions, inputs, hint });
+        presets.push(Preset {
+            switch,
+            values: texts,
+            actions,
+            inputs,
+            hint,
+        });
     }
     Ok(presets)
 }

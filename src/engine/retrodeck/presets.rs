@@ -36,14 +36,27 @@ impl Applier<'_> {
     pub fn apply(&mut self, preset: &Preset, value: &str) -> Result<()> {
         let mut steps = Vec::new();
         for action in &preset.actions {
-            let faulty = |error: &Error| Error { kind: ErrorKind::Failed, ..error.clone() };
-            steps.push((action.effect.as_ref().map_err(faulty)?, preset.activates(action, value)));
+            let faulty = |error: &Error| Error {
+                kind: ErrorKind::Failed,
+                ..error.clone()
+            };
+            steps.push((
+                action.effect.as_ref().map_err(faulty)?,
+                preset.activates(action, value),
+            ));
         }
         steps.sort_by_key(|(_, is_on)| *is_on);
-        if steps.iter().any(|(effect, is_on)| effect.function(*is_on).is_some()) {
-            steps.iter().try_for_each(|(effect, is_on)| self.foresee(effect, *is_on))?;
+        if steps
+            .iter()
+            .any(|(effect, is_on)| effect.function(*is_on).is_some())
+        {
+            steps
+                .iter()
+                .try_for_each(|(effect, is_on)| self.foresee(effect, *is_on))?;
         }
-        steps.into_iter().try_for_each(|(effect, is_on)| self.act(preset, effect, is_on))
+        steps
+            .into_iter()
+            .try_for_each(|(effect, is_on)| self.act(preset, effect, is_on))
     }
 
     /// A function can be taken back only in the files that the draft holds. So before one runs,
@@ -53,7 +66,10 @@ impl Applier<'_> {
             self.value(effect.value())?;
         }
         match effect {
-            Effect::Change { line: Line { target, .. }, .. }
+            Effect::Change {
+                line: Line { target, .. },
+                ..
+            }
             | Effect::Add(Line { target, .. })
             | Effect::Write { target, .. }
             | Effect::Patch { target, .. } => self.draft.hold(&self.target(target)?),
@@ -70,7 +86,10 @@ impl Applier<'_> {
             // The token file of the older dialects often shows its ending only once expanded.
             Effect::Change { line, .. }
                 if line.format == "ppsspp"
-                    && self.path(&line.target)?.extension().is_some_and(|it| it == "dat") =>
+                    && self
+                        .path(&line.target)?
+                        .extension()
+                        .is_some_and(|it| it == "dat") =>
             {
                 self.write(&line.target, &line.value, is_on)
             }
@@ -79,7 +98,10 @@ impl Applier<'_> {
             }
             Effect::Add(line) => self.add(line, is_on),
             Effect::Write { target, value } => self.write(target, value, is_on),
-            Effect::Install { source, destination } => {
+            Effect::Install {
+                source,
+                destination,
+            } => {
                 let (from, mut to) = (self.path(source)?, self.path(destination)?);
                 let into = self.draft.look(&self.reach.target(self.draft, &to)?);
                 match self.draft.look(&self.source(source)?) {
@@ -102,14 +124,19 @@ impl Applier<'_> {
             Effect::Enable { target } => {
                 let file = self.path(target)?;
                 let disabled = file.with_added_extension("disabled");
-                if is_on { self.rename(&disabled, &file) } else { self.rename(&file, &disabled) }
+                if is_on {
+                    self.rename(&disabled, &file)
+                } else {
+                    self.rename(&file, &disabled)
+                }
             }
             Effect::Symlink { source, target } => self.symlink(source, target, is_on),
             Effect::Patch { patch, target } => {
                 let (file, patch) = (self.target(target)?, self.expand(patch)?);
                 let args = [&*patch, if is_on { "on" } else { "off" }];
                 let (_, patched) =
-                    self.host.on_copy(&file, &self.existing(&file)?, "_forge_patch", &args)?;
+                    self.host
+                        .on_copy(&file, &self.existing(&file)?, "_forge_patch", &args)?;
                 self.draft.write(&file, patched)
             }
             Effect::Run { .. } => effect.function(is_on).map_or(Ok(()), |it| self.call(it)),
@@ -120,31 +147,44 @@ impl Applier<'_> {
     fn call(&mut self, function: &str) -> Result<()> {
         let Means { setup, watch, .. } = self.host.means;
         let (shared, mut outcome) = (super::shared_target().at(&setup.data_dir), Ok(()));
-        swap::try_out(&shared, &self.draft.merges(&self.host.settings.folders()), watch, || {
-            outcome = self.host.command(function);
-            let changed = self.draft.as_on_disk();
-            let must_stay = changed.is_none();
-            *self.draft = changed.unwrap_or_default();
-            must_stay
-        })?;
+        swap::try_out(
+            &shared,
+            &self.draft.merges(&self.host.settings.folders()),
+            watch,
+            || {
+                outcome = self.host.command(function);
+                let changed = self.draft.as_on_disk();
+                let must_stay = changed.is_none();
+                *self.draft = changed.unwrap_or_default();
+                must_stay
+            },
+        )?;
         self.reach = Reach::of(self.host)?;
         outcome
     }
 
     fn write(&mut self, target: &str, value: &str, is_on: bool) -> Result<()> {
         if is_on {
-            self.draft.write(&self.target(target)?, format!("{}\n", self.value(value)?).into())
+            self.draft.write(
+                &self.target(target)?,
+                format!("{}\n", self.value(value)?).into(),
+            )
         } else {
             self.place(target).map(|place| self.draft.remove(&place))
         }
     }
 
     fn rename(&mut self, from: &Path, to: &Path) -> Result<()> {
-        let (real, new) = (self.reach.source(self.draft, from)?, self.reach.place(self.draft, to)?);
+        let (real, new) = (
+            self.reach.source(self.draft, from)?,
+            self.reach.place(self.draft, to)?,
+        );
         match (self.draft.look(&real), self.draft.look(&new)) {
             (Some(_), None) => {
                 let old = self.reach.place(self.draft, from)?;
-                self.draft.copy(&real, &new).map(|()| self.draft.remove(&old))
+                self.draft
+                    .copy(&real, &new)
+                    .map(|()| self.draft.remove(&old))
             }
             (None, Some(_)) => Ok(()),
             (None, None) => Err(self.absent(from)),
@@ -157,14 +197,20 @@ impl Applier<'_> {
         match (self.draft.look(&link), is_on) {
             (None | Some(Entry::Link(_)), true) => {
                 let (written, real) = (self.path(source)?, self.source(source)?);
-                let Host { component, settings, bounds, .. } = self.host;
+                let Host {
+                    component,
+                    settings,
+                    bounds,
+                    ..
+                } = self.host;
                 // Never to where a link of the user's leads, which it would outlive, and never
                 // into the staging folder of an update.
                 let lasting = match real.strip_prefix(path::real(&component.root)) {
                     _ if bounds.holds(&written) => written,
-                    Ok(rest) => {
-                        super::target(&component.id).at(&settings.data_dir).root().join(rest)
-                    }
+                    Ok(rest) => super::target(&component.id)
+                        .at(&settings.data_dir)
+                        .root()
+                        .join(rest),
                     Err(_) => real,
                 };
                 self.draft.link(&link, &path::tidy(&lasting));
@@ -216,13 +262,16 @@ impl Applier<'_> {
                 None => return Ok(()),
             },
         };
-        self.draft.write(&file, self.set(line, &bytes, value.as_deref())?)
+        self.draft
+            .write(&file, self.set(line, &bytes, value.as_deref())?)
     }
 
     fn add(&mut self, line: &Line, is_on: bool) -> Result<()> {
         let file = self.target(&line.target)?;
         let value = is_on.then(|| self.value(&line.value)).transpose()?;
-        let Some(bytes) = self.draft.read(&file)?.or(is_on.then(Vec::new)) else { return Ok(()) };
+        let Some(bytes) = self.draft.read(&file)?.or(is_on.then(Vec::new)) else {
+            return Ok(());
+        };
         let edited = self.set(line, &bytes, value.as_deref())?;
         let path = self.path(&line.target)?;
         if edited != bytes && edited.trim_ascii().is_empty() && self.place(&line.target)? == file {
@@ -236,9 +285,10 @@ impl Applier<'_> {
     fn install(&mut self, from: &Path, to: &Path, is_on: bool, depth: usize) -> Result<()> {
         let real = self.reach.source(self.draft, from)?;
         match (self.draft.look(&real), is_on) {
-            (Some(Entry::Folder), _) if depth > MAX_DEPTH => {
-                Err(Error::failed(format!("{} holds a loop of links", from.display())))
-            }
+            (Some(Entry::Folder), _) if depth > MAX_DEPTH => Err(Error::failed(format!(
+                "{} holds a loop of links",
+                from.display()
+            ))),
             (Some(Entry::Folder), _) => {
                 for name in self.draft.names(&real)? {
                     self.install(&from.join(&name), &to.join(&name), is_on, depth + 1)?;
@@ -249,12 +299,17 @@ impl Applier<'_> {
                 file if self.draft.look(&file) == Some(Entry::Folder) => Err(in_the_way(to)),
                 file => self.draft.copy(&real, &file),
             },
-            (_, false) => self.reach.place(self.draft, to).map(|place| self.draft.remove(&place)),
+            (_, false) => self
+                .reach
+                .place(self.draft, to)
+                .map(|place| self.draft.remove(&place)),
         }
     }
 
     fn prune(&mut self, folder: &Path) -> Result<()> {
-        let Host { bounds, settings, .. } = self.host;
+        let Host {
+            bounds, settings, ..
+        } = self.host;
         if !bounds.is_root(folder) && !settings.conf.file.starts_with(folder) {
             let place = self.reach.place(self.draft, folder)?;
             if !bounds.is_root(&place) {
@@ -267,9 +322,13 @@ impl Applier<'_> {
     fn get(&self, line: &Line, bytes: &[u8]) -> Result<Option<String>> {
         let (file, section) = (&self.path(&line.target)?, line.section.as_deref());
         match Format::of(&line.format, file) {
-            Some(format) => Setting { format, key: &line.key, section }
-                .get(bytes)
-                .map_err(|error| error.at(file.display())),
+            Some(format) => Setting {
+                format,
+                key: &line.key,
+                section,
+            }
+            .get(bytes)
+            .map_err(|error| error.at(file.display())),
             None => Ok(Some(
                 self.host
                     .on_copy(
@@ -287,11 +346,22 @@ impl Applier<'_> {
     fn set(&self, line: &Line, bytes: &[u8], value: Option<&str>) -> Result<Vec<u8>> {
         let (file, section) = (&self.path(&line.target)?, line.section.as_deref());
         let Some(format) = Format::of(&line.format, file) else {
-            let args =
-                [&line.key, value.unwrap_or_default(), &line.format, section.unwrap_or_default()];
-            return Ok(self.host.on_copy(file, bytes, "set_setting_value", &args)?.1);
+            let args = [
+                &line.key,
+                value.unwrap_or_default(),
+                &line.format,
+                section.unwrap_or_default(),
+            ];
+            return Ok(self
+                .host
+                .on_copy(file, bytes, "set_setting_value", &args)?
+                .1);
         };
-        let setting = Setting { format, key: &line.key, section };
+        let setting = Setting {
+            format,
+            key: &line.key,
+            section,
+        };
         value
             .map_or_else(|| setting.remove(bytes), |value| setting.set(bytes, value))
             .map_err(|error| error.at(file.display()))
@@ -312,11 +382,13 @@ impl Applier<'_> {
 
     fn variable(&self, name: &str) -> Result<String> {
         let given = self.inputs.get(name).cloned();
-        given.map_or_else(|| self.host.variable(name), |it| Ok(Some(it)))?.ok_or_else(|| {
-            Error::failed(format!("the preset uses ${name}"))
-                .why("that variable is unset or empty")
-                .remedy("set it in the component's functions file")
-        })
+        given
+            .map_or_else(|| self.host.variable(name), |it| Ok(Some(it)))?
+            .ok_or_else(|| {
+                Error::failed(format!("the preset uses ${name}"))
+                    .why("that variable is unset or empty")
+                    .remedy("set it in the component's functions file")
+            })
     }
 
     fn expand(&self, text: &str) -> Result<String> {
@@ -331,7 +403,11 @@ impl Applier<'_> {
                 || name.ends_with("_folder")
                 || self.inputs.contains_key(name)
                 || self.host.defines(name)?;
-            if is_ours { self.variable(name) } else { Ok(written.into()) }
+            if is_ours {
+                self.variable(name)
+            } else {
+                Ok(written.into())
+            }
         })
     }
 

@@ -27,7 +27,11 @@ pub struct Reach<'a> {
 impl<'a> Reach<'a> {
     /// Good until a script runs.
     pub fn of(host: &'a Host<'a>) -> Result<Self> {
-        let roots = host.all.iter().map(|it| &it.root).chain([&host.layout.links]);
+        let roots = host
+            .all
+            .iter()
+            .map(|it| &it.root)
+            .chain([&host.layout.links]);
         Ok(Self {
             host,
             links: Links::load(&host.settings.data_dir)?,
@@ -54,7 +58,10 @@ impl<'a> Reach<'a> {
 
     /// As [`Self::target`], but a link at the very end is the thing meant.
     pub fn place(&self, draft: &Draft, path: &Path) -> Result<PathBuf> {
-        let (folder, name) = (path.parent().unwrap_or(path), path.file_name().unwrap_or_default());
+        let (folder, name) = (
+            path.parent().unwrap_or(path),
+            path.file_name().unwrap_or_default(),
+        );
         if self.host.bounds.is_root(path) || self.host.settings.conf.file.starts_with(path) {
             return Err(refusal("change", path, "all components share it"));
         }
@@ -67,10 +74,18 @@ impl<'a> Reach<'a> {
         }
         let (real, conf) = (resolve()?, &self.host.settings.conf.file);
         if self.links.is_ours(&real) {
-            return Err(refusal("change", path, "it is a part of an installed component"));
+            return Err(refusal(
+                "change",
+                path,
+                "it is a part of an installed component",
+            ));
         }
         if real == path::real(conf) || real == path::real_place(conf) {
-            return Err(refusal("change", path, "it says which folders components may change"));
+            return Err(refusal(
+                "change",
+                path,
+                "it says which folders components may change",
+            ));
         }
         Ok(real)
     }

@@ -20,8 +20,11 @@ use crate::engine::{
 
 /// The data folder that holds the others, until they are moved.
 pub const HOME: &str = "rd_home_path";
-const PRIVATE: [(&str, &str); 3] =
-    [("config", "XDG_CONFIG_HOME"), ("data", "XDG_DATA_HOME"), ("cache", "XDG_CACHE_HOME")];
+const PRIVATE: [(&str, &str); 3] = [
+    ("config", "XDG_CONFIG_HOME"),
+    ("data", "XDG_DATA_HOME"),
+    ("cache", "XDG_CACHE_HOME"),
+];
 const PLAIN_FOLDERS: [&str; 14] = [
     "bios",
     "storage",
@@ -86,16 +89,24 @@ impl Conf {
         let mut root = Map::new();
         if let Some(opened) = if_present(fs::File::open(file)).cannot("read", file)? {
             let source = Source::from_reader(opened, file.into())?;
-            let value =
-                source.parse().and_then(|document| Ok(document.root().object()?.to_value()));
+            let value = source
+                .parse()
+                .and_then(|document| Ok(document.root().object()?.to_value()));
             let unreadable = |error: Error| {
                 Error::failed("cannot read the components' settings")
                     .why(error)
                     .remedy("correct the file at that place; it was left as it is")
             };
-            root = value.map_err(unreadable)?.as_object().cloned().unwrap_or_default();
+            root = value
+                .map_err(unreadable)?
+                .as_object()
+                .cloned()
+                .unwrap_or_default();
         }
-        Ok(Self { file: file.into(), root })
+        Ok(Self {
+            file: file.into(),
+            root,
+        })
     }
 
     pub fn bytes(&self) -> Vec<u8> {
@@ -108,7 +119,8 @@ impl Conf {
 
     fn value(&self, keys: &[&str]) -> Option<&Value> {
         let (first, rest) = keys.split_first()?;
-        rest.iter().try_fold(self.root.get(*first)?, |value, key| value.get(key))
+        rest.iter()
+            .try_fold(self.root.get(*first)?, |value, key| value.get(key))
     }
 
     pub fn get(&self, keys: &[&str]) -> Option<String> {
@@ -154,8 +166,9 @@ impl Conf {
 
     /// Where a script's `KEY` and `SECTION` point. A section that is no other is a preset's name.
     pub fn address(&self, key: &str, section: Option<&str>) -> Vec<String> {
-        let known =
-            ["paths", "options"].into_iter().find(|section| self.value(&[section, key]).is_some());
+        let known = ["paths", "options"]
+            .into_iter()
+            .find(|section| self.value(&[section, key]).is_some());
         let keys = match section.or(known) {
             None => vec![key],
             Some(section @ ("paths" | "options")) => vec![section, key],
@@ -183,8 +196,11 @@ impl Settings {
         let folder = super::folder(&data_dir);
         let file = folder.join("config/retrodeck/retrodeck.json");
         Links::load(&data_dir)?.follow(&file)?;
-        let mut settings =
-            Self { conf: Conf::load(&file)?, memory: Memory::load(&data_dir)?, data_dir };
+        let mut settings = Self {
+            conf: Conf::load(&file)?,
+            memory: Memory::load(&data_dir)?,
+            data_dir,
+        };
         if let Some(before) = settings.memory.data_dir.replace(settings.data_dir.clone()) {
             settings.rebase(&super::folder(&before), &folder);
         }
@@ -192,7 +208,10 @@ impl Settings {
         conf.default_to(&["version"], env!("CARGO_PKG_VERSION"));
         conf.default_to(&["paths", HOME], &folder.join("home").to_string_lossy());
         let home = conf.get(&["paths", HOME]).unwrap_or_default();
-        for (name, below) in PLAIN_FOLDERS.map(|name| (name, name)).into_iter().chain(OTHER_FOLDERS)
+        for (name, below) in PLAIN_FOLDERS
+            .map(|name| (name, name))
+            .into_iter()
+            .chain(OTHER_FOLDERS)
         {
             conf.default_to(
                 &["paths", &format!("{name}_path")],
@@ -213,10 +232,17 @@ impl Settings {
         let named = |name: String| {
             Some((
                 name.clone(),
-                self.conf.get(&["paths", &name]).filter(|it| !it.is_empty())?.into(),
+                self.conf
+                    .get(&["paths", &name])
+                    .filter(|it| !it.is_empty())?
+                    .into(),
             ))
         };
-        self.conf.keys(&["paths"]).into_iter().filter_map(named).collect()
+        self.conf
+            .keys(&["paths"])
+            .into_iter()
+            .filter_map(named)
+            .collect()
     }
 
     pub(super) fn private(&self) -> [PathBuf; 3] {
@@ -225,7 +251,11 @@ impl Settings {
 
     /// The data folders and the private ones.
     pub(super) fn folders(&self) -> Vec<PathBuf> {
-        self.paths().into_iter().map(|it| it.1).chain(self.private()).collect()
+        self.paths()
+            .into_iter()
+            .map(|it| it.1)
+            .chain(self.private())
+            .collect()
     }
 
     /// Each of `/var/config`, `/var/data` and `/var/cache`, with the folder that stands behind it.
@@ -239,8 +269,10 @@ impl Settings {
             if let Ok(rest) = path.strip_prefix(from).map(Path::to_owned)
                 && from != to
             {
-                self.conf
-                    .set(&["paths", &name], Some(&path::tidy(&to.join(rest)).to_string_lossy()));
+                self.conf.set(
+                    &["paths", &name],
+                    Some(&path::tidy(&to.join(rest)).to_string_lossy()),
+                );
             }
         }
     }
@@ -252,18 +284,24 @@ impl Settings {
         for folder in self.folders().iter().filter(|it| it.is_absolute()) {
             links.follow(folder)?;
         }
-        let (ours, outside): (Vec<_>, Vec<_>) =
-            self.paths().into_iter().partition(|it| path::real(&it.1).starts_with(&self.data_dir));
+        let (ours, outside): (Vec<_>, Vec<_>) = self
+            .paths()
+            .into_iter()
+            .partition(|it| path::real(&it.1).starts_with(&self.data_dir));
         let is_lost = |it: &&(String, PathBuf)| !it.1.is_absolute() || !it.1.is_dir();
-        if let Some((name, folder)) =
-            outside.iter().chain(ours.iter().filter(|it| it.1.is_symlink())).find(is_lost)
+        if let Some((name, folder)) = outside
+            .iter()
+            .chain(ours.iter().filter(|it| it.1.is_symlink()))
+            .find(is_lost)
         {
-            return Err(Error::failed(format!("the folder {} is not there", folder.display()))
-                .why(format!("it is {name}; its card or drive may be out"))
-                .remedy(format!(
-                    "put the drive back, or correct `paths` in {}",
-                    self.conf.file.display()
-                )));
+            return Err(
+                Error::failed(format!("the folder {} is not there", folder.display()))
+                    .why(format!("it is {name}; its card or drive may be out"))
+                    .remedy(format!(
+                        "put the drive back, or correct `paths` in {}",
+                        self.conf.file.display()
+                    )),
+            );
         }
         let mut all = ours.into_iter().map(|it| it.1).chain(self.private());
         all.try_for_each(|folder| fs::create_dir_all(&folder).cannot("create", &folder))
@@ -278,7 +316,10 @@ impl Settings {
 
     pub(super) fn set_state(&mut self, id: &str, switch: &Switch, value: &str) {
         self.conf.set(
-            &state_keys(id, switch).iter().map(String::as_str).collect::<Vec<_>>(),
+            &state_keys(id, switch)
+                .iter()
+                .map(String::as_str)
+                .collect::<Vec<_>>(),
             Some(value),
         );
     }
@@ -299,7 +340,8 @@ impl Settings {
             .iter()
             .for_each(|preset| self.set_state(id, &preset.switch, &self.state(id, preset)));
         manifest.options.iter().for_each(|(name, value)| {
-            self.conf.default_to(&["component_options", id, name], value)
+            self.conf
+                .default_to(&["component_options", id, name], value)
         });
         // Each becomes a variable for every component, so `PATH` and its like must not be one.
         let is_plain = |name: &str| !name.contains(|c: char| c.is_ascii_uppercase());
@@ -316,12 +358,14 @@ impl Settings {
                         || folder.starts_with(super::folder(&self.data_dir))
                 })
             };
-            if let Some(folder) =
-                folder.filter(parent).filter(|_| self.conf.get(&["paths", name]).is_none())
+            if let Some(folder) = folder
+                .filter(parent)
+                .filter(|_| self.conf.get(&["paths", name]).is_none())
             {
                 // If this fails, the check before the next script names the folder.
                 let _ = fs::create_dir_all(&folder);
-                self.conf.set(&["paths", name], Some(&folder.to_string_lossy()));
+                self.conf
+                    .set(&["paths", name], Some(&folder.to_string_lossy()));
             }
         }
         Ok(())
@@ -345,11 +389,22 @@ impl Settings {
             Error::invalid(format!("there is no data folder `{name}`"))
                 .remedy(text::suggest(name, paths.iter().map(|it| it.0.as_str())))
         };
-        let from = paths.iter().find(|it| it.0 == name).ok_or_else(unknown)?.1.clone();
-        let (old, new, home) =
-            (path::real(&from), path::real(to), std::env::home_dir().map(|home| path::real(&home)));
-        let holds_too_much =
-            |folder: &Path| home.iter().chain([&self.data_dir]).any(|it| it.starts_with(folder));
+        let from = paths
+            .iter()
+            .find(|it| it.0 == name)
+            .ok_or_else(unknown)?
+            .1
+            .clone();
+        let (old, new, home) = (
+            path::real(&from),
+            path::real(to),
+            std::env::home_dir().map(|home| path::real(&home)),
+        );
+        let holds_too_much = |folder: &Path| {
+            home.iter()
+                .chain([&self.data_dir])
+                .any(|it| it.starts_with(folder))
+        };
         let why = match () {
             () if holds_too_much(&old) || holds_too_much(&new) => {
                 "the home folder or forge-tui's own, or a folder that holds one, cannot be a data folder to move"
@@ -369,9 +424,13 @@ impl Settings {
             () if to.to_str().is_none() => "that name is not valid UTF-8",
             () => return Ok(from),
         };
-        Err(Error::failed(format!("cannot move {} to {}", from.display(), to.display()))
-            .why(why)
-            .remedy("choose another folder"))
+        Err(Error::failed(format!(
+            "cannot move {} to {}",
+            from.display(),
+            to.display()
+        ))
+        .why(why)
+        .remedy("choose another folder"))
     }
 
     /// What every script and preset can rely on, less what depends on the sandbox.
@@ -385,22 +444,32 @@ impl Settings {
         let mut all: BTreeMap<_, _> = options.collect();
         for (name, path) in self.paths() {
             all.extend(
-                name.strip_suffix("_path").map(|stem| (format!("{stem}_folder"), show(&path))),
+                name.strip_suffix("_path")
+                    .map(|stem| (format!("{stem}_folder"), show(&path))),
             );
             all.insert(name, show(&path));
         }
         let private = self.private();
         all.extend(
-            PRIVATE.iter().zip(&private).map(|((_, name), path)| ((*name).into(), show(path))),
+            PRIVATE
+                .iter()
+                .zip(&private)
+                .map(|((_, name), path)| ((*name).into(), show(path))),
         );
         let of = |name: &str| all.get(name).cloned().unwrap_or_default();
         let fixed = [
             ("rdhome", of(HOME)),
             ("media_folder", of("downloaded_media_path")),
             ("multi_user_mode", "false".into()),
-            ("multi_user_data_folder", format!("{}/multi-user-data", of(HOME))),
+            (
+                "multi_user_data_folder",
+                format!("{}/multi-user-data", of(HOME)),
+            ),
             ("rd_conf", show(&self.conf.file)),
-            ("rd_xdg_config_logs_path", show(&private[0].join("retrodeck/logs"))),
+            (
+                "rd_xdg_config_logs_path",
+                show(&private[0].join("retrodeck/logs")),
+            ),
             ("purple", "#a864fc".into()),
         ];
         all.extend(fixed.map(|(name, value)| (name.into(), value)));
@@ -410,9 +479,12 @@ impl Settings {
 }
 
 fn state_keys(id: &str, switch: &Switch) -> Vec<String> {
-    let owner = switch
-        .core
-        .as_ref()
-        .map_or_else(|| vec![id.into()], |core| vec![format!("{id}_cores"), core.clone()]);
-    ["presets".into(), switch.name.clone()].into_iter().chain(owner).collect()
+    let owner = switch.core.as_ref().map_or_else(
+        || vec![id.into()],
+        |core| vec![format!("{id}_cores"), core.clone()],
+    );
+    ["presets".into(), switch.name.clone()]
+        .into_iter()
+        .chain(owner)
+        .collect()
 }

@@ -61,11 +61,16 @@ impl Pending {
             return Ok(Vec::new());
         }
         let (mut settings, mut draft) = (Settings::load(setup)?, self.draft.clone());
-        self.states.iter().for_each(|(id, switch, value)| settings.set_state(id, switch, value));
+        self.states
+            .iter()
+            .for_each(|(id, switch, value)| settings.set_state(id, switch, value));
         settings.memory.earlier.extend(self.earlier.clone());
         self.forgotten.iter().for_each(|id| settings.forget(id));
         let memory = Memory::file(&settings.data_dir);
-        draft.write(&path::real(&memory), store::encode(&memory, &settings.memory)?)?;
+        draft.write(
+            &path::real(&memory),
+            store::encode(&memory, &settings.memory)?,
+        )?;
         draft.write(&path::real(&settings.conf.file), settings.conf.bytes())?;
         Ok(draft.merges(&settings.folders()))
     }
@@ -101,7 +106,9 @@ impl Tender<'_> {
                     .iter()
                     .try_for_each(|component| component.refuse_while_running(&setup.data_dir))?;
                 let mut settings = Settings::load(setup)?;
-                let from = settings.make_folders().and_then(|()| settings.movable(name, to))?;
+                let from = settings
+                    .make_folders()
+                    .and_then(|()| settings.movable(name, to))?;
                 let (real, size) = (path::real(&from), tree::size_of(&path::real(&from)));
                 disk::require_space(
                     to,
@@ -127,7 +134,11 @@ impl Tender<'_> {
                         to.display()
                     ));
                 }
-                if from.is_symlink() && !from.exists() { tree::remove(from) } else { Ok(()) }
+                if from.is_symlink() && !from.exists() {
+                    tree::remove(from)
+                } else {
+                    Ok(())
+                }
             }
         }
     }
@@ -164,11 +175,18 @@ impl<'a> Tender<'a> {
 
     fn idle_host(&mut self, id: &str) -> Result<Host<'a>> {
         let host = self.host(id)?;
-        host.component.refuse_while_running(&self.means.setup.data_dir).map(|()| host)
+        host.component
+            .refuse_while_running(&self.means.setup.data_dir)
+            .map(|()| host)
     }
 
     fn settle(&mut self, id: &str, is_first: bool) -> Result<()> {
-        let Means { setup, watch, grants, .. } = self.means;
+        let Means {
+            setup,
+            watch,
+            grants,
+            ..
+        } = self.means;
         let staged = Installed::at(id, self.staging.into(), grants)?;
         let mut settings = Settings::load(setup)?;
         settings.make_folders()?;
@@ -181,8 +199,12 @@ impl<'a> Tender<'a> {
         if is_first {
             return self.reset(&host, id);
         }
-        for preset in
-            host.component.manifest.presets.iter().filter(|preset| preset.inputs.is_empty())
+        for preset in host
+            .component
+            .manifest
+            .presets
+            .iter()
+            .filter(|preset| preset.inputs.is_empty())
         {
             match settings.state(id, preset) {
                 value if value == preset.off() => {}
@@ -212,7 +234,10 @@ impl<'a> Tender<'a> {
             settings.switch_off(component);
         }
         // Where no script puts the files back, the presets must undo themselves.
-        for preset in presets.iter().filter(|it| settings.state(id, it) != it.off()) {
+        for preset in presets
+            .iter()
+            .filter(|it| settings.state(id, it) != it.off())
+        {
             self.try_preset(host, preset, preset.off())?;
         }
         settings.memory.reset.insert(id.clone());
@@ -222,9 +247,10 @@ impl<'a> Tender<'a> {
     /// For when a preset is not what the user asked about: its failure is only a warning.
     fn try_preset(&mut self, host: &Host, preset: &Preset, value: &str) -> Result<()> {
         match self.preset(host, preset, value) {
-            Err(error) if error.kind == ErrorKind::Failed => {
-                self.means.watch.warn(format!("{} was not set to {value}: {error}", preset.switch))
-            }
+            Err(error) if error.kind == ErrorKind::Failed => self
+                .means
+                .watch
+                .warn(format!("{} was not set to {value}: {error}", preset.switch)),
             other => other?,
         }
         Ok(())
@@ -233,17 +259,35 @@ impl<'a> Tender<'a> {
     fn preset(&mut self, host: &Host, preset: &Preset, value: &str) -> Result<()> {
         let (id, inputs) = (
             &host.component.id,
-            if value == preset.off() { BTreeMap::new() } else { self.inputs(preset)? },
+            if value == preset.off() {
+                BTreeMap::new()
+            } else {
+                self.inputs(preset)?
+            },
         );
-        let noted = self.pending.earlier.get(id).or(host.settings.memory.earlier.get(id));
-        let (mut draft, mut earlier) =
-            (self.pending.draft.clone(), noted.cloned().unwrap_or_default());
+        let noted = self
+            .pending
+            .earlier
+            .get(id)
+            .or(host.settings.memory.earlier.get(id));
+        let (mut draft, mut earlier) = (
+            self.pending.draft.clone(),
+            noted.cloned().unwrap_or_default(),
+        );
         let reach = Reach::of(host)?;
-        Applier { host, reach, inputs, draft: &mut draft, earlier: &mut earlier }
-            .apply(preset, value)?;
+        Applier {
+            host,
+            reach,
+            inputs,
+            draft: &mut draft,
+            earlier: &mut earlier,
+        }
+        .apply(preset, value)?;
         self.pending.draft = draft;
         self.pending.earlier.insert(id.clone(), earlier);
-        self.pending.states.push((id.clone(), preset.switch.clone(), value.into()));
+        self.pending
+            .states
+            .push((id.clone(), preset.switch.clone(), value.into()));
         Ok(())
     }
 
@@ -258,19 +302,36 @@ impl<'a> Tender<'a> {
                 .or_else(|| std::env::var(name).ok())
                 .filter(|value| !value.is_empty())
         };
-        let stamp = ("cheevos_login_timestamp", jiff::Timestamp::now().as_second().to_string());
+        let stamp = (
+            "cheevos_login_timestamp",
+            jiff::Timestamp::now().as_second().to_string(),
+        );
         let mut inputs = BTreeMap::from([(stamp.0.to_owned(), given(stamp.0).unwrap_or(stamp.1))]);
-        inputs.extend(preset.inputs.iter().filter_map(|name| Some((name.clone(), given(name)?))));
-        let missing: Vec<_> =
-            preset.inputs.iter().filter(|name| !inputs.contains_key(*name)).collect();
-        let flags = text::join(missing.iter().map(|name| format!("--set {name}=VALUE")), " and ");
+        inputs.extend(
+            preset
+                .inputs
+                .iter()
+                .filter_map(|name| Some((name.clone(), given(name)?))),
+        );
+        let missing: Vec<_> = preset
+            .inputs
+            .iter()
+            .filter(|name| !inputs.contains_key(*name))
+            .collect();
+        let flags = text::join(
+            missing.iter().map(|name| format!("--set {name}=VALUE")),
+            " and ",
+        );
         let request = |title: &str, is_secret| {
             let words = preset.hint.clone().unwrap_or_else(|| {
                 format!("{} needs {}.", preset.switch, text::join(&missing, " and "))
             });
-            ask(&Prompt { is_secret, ..Prompt::new(title, words, &flags) })?
-                .filter(|answer| !answer.is_empty())
-                .ok_or_else(Error::cancelled)
+            ask(&Prompt {
+                is_secret,
+                ..Prompt::new(title, words, &flags)
+            })?
+            .filter(|answer| !answer.is_empty())
+            .ok_or_else(Error::cancelled)
         };
         for name in &missing {
             let value = match name.as_str() {
@@ -314,15 +375,21 @@ impl<'a> Tender<'a> {
             answers: &Answers::default(),
             watch,
         };
-        let reply =
-            web.submit(&WebUrl::parse(LOGIN)?, &[("r", "login"), ("u", user), ("p", password)])?;
+        let reply = web.submit(
+            &WebUrl::parse(LOGIN)?,
+            &[("r", "login"), ("u", user), ("p", password)],
+        )?;
         match serde_json::from_slice(&reply) {
-            Ok(Reply { success: true, user: known_as, token: Some(token) }) => {
-                Ok((known_as.unwrap_or_else(|| user.into()), token))
-            }
-            _ => Err(Error::failed(format!("cannot log in to RetroAchievements as {user}"))
-                .why("it did not accept the name and password")
-                .remedy("check both, and try again")),
+            Ok(Reply {
+                success: true,
+                user: known_as,
+                token: Some(token),
+            }) => Ok((known_as.unwrap_or_else(|| user.into()), token)),
+            _ => Err(
+                Error::failed(format!("cannot log in to RetroAchievements as {user}"))
+                    .why("it did not accept the name and password")
+                    .remedy("check both, and try again"),
+            ),
         }
     }
 }

@@ -16,7 +16,10 @@ pub struct DataFolder {
 
 impl Preset {
     pub fn words(&self) -> String {
-        self.switch.name.replace("cheevos", "RetroAchievements").replace('_', " ")
+        self.switch
+            .name
+            .replace("cheevos", "RetroAchievements")
+            .replace('_', " ")
     }
 
     pub fn value_in_words(value: &str) -> &str {
@@ -41,7 +44,11 @@ impl Manifest {
                 .chain(letters)
                 .collect();
         };
-        let name = self.cores.iter().find(|it| it.0 == *core).map_or(core, |it| &it.1);
+        let name = self
+            .cores
+            .iter()
+            .find(|it| it.0 == *core)
+            .map_or(core, |it| &it.1);
         match self.cores.iter().filter(|it| it.1 == *name).count() {
             0 | 1 => format!("{name}: {words}"),
             _ => format!("{name} ({core}): {words}"),
@@ -53,9 +60,14 @@ impl Manifest {
         if let Some(name) = name {
             return Ok(vec![self.preset(&Switch { core, name })?]);
         }
-        let Some(core) = core else { return Ok(self.presets.iter().collect()) };
-        let cores: BTreeSet<_> =
-            self.presets.iter().filter_map(|it| it.switch.core.as_deref()).collect();
+        let Some(core) = core else {
+            return Ok(self.presets.iter().collect());
+        };
+        let cores: BTreeSet<_> = self
+            .presets
+            .iter()
+            .filter_map(|it| it.switch.core.as_deref())
+            .collect();
         if cores.contains(core.as_str()) {
             return Ok(self
                 .presets
@@ -68,14 +80,19 @@ impl Manifest {
         } else {
             text::suggest(&core, cores)
         };
-        Err(Error::invalid(format!("{} has no presets for the core `{core}`", self.name))
-            .remedy(remedy))
+        Err(Error::invalid(format!(
+            "{} has no presets for the core `{core}`",
+            self.name
+        ))
+        .remedy(remedy))
     }
 }
 
 impl Settings {
     pub fn data_folders(&self) -> impl Iterator<Item = DataFolder> {
-        self.paths().into_iter().map(|(name, path)| DataFolder { name, path })
+        self.paths()
+            .into_iter()
+            .map(|(name, path)| DataFolder { name, path })
     }
 }
 
@@ -94,6 +111,10 @@ impl DataFolder {
         } else {
             self.path.file_name().unwrap_or_default()
         };
-        if parent.ends_with(own) { parent } else { parent.join(own) }
+        if parent.ends_with(own) {
+            parent
+        } else {
+            parent.join(own)
+        }
     }
 }

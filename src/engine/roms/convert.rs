@@ -23,7 +23,9 @@ pub struct Conversion {
 
 /// How an N64 file's bytes stand to big-endian, as a [`Conversion::swap`].
 fn n64_order(magic: [u8; 4]) -> Option<u8> {
-    [0, 1, 3].into_iter().find(|swap| (0..4).all(|i| magic[i ^ usize::from(*swap)] == N64_MAGIC[i]))
+    [0, 1, 3]
+        .into_iter()
+        .find(|swap| (0..4).all(|i| magic[i ^ usize::from(*swap)] == N64_MAGIC[i]))
 }
 
 impl Conversion {
@@ -34,10 +36,21 @@ impl Conversion {
         if n64_order(magic).is_some() {
             all.extend([1, 3, 2].map(|swap| Self { swap, ..same }));
         }
-        let skip = if magic == NES_MAGIC && size > NES_HEADER { NES_HEADER } else { 0 };
+        let skip = if magic == NES_MAGIC && size > NES_HEADER {
+            NES_HEADER
+        } else {
+            0
+        };
         all.extend((skip > 0).then_some(Self { skip, ..same }));
-        all.extend(format.header.map(|header| Self { skip, header: Some(header), ..same }));
-        all.extend((size % 1024 == COPIER_HEADER).then_some(Self { skip: COPIER_HEADER, ..same }));
+        all.extend(format.header.map(|header| Self {
+            skip,
+            header: Some(header),
+            ..same
+        }));
+        all.extend((size % 1024 == COPIER_HEADER).then_some(Self {
+            skip: COPIER_HEADER,
+            ..same
+        }));
         all.retain(|way| format.size.is_none_or(|wanted| way.size(size) == wanted));
         all
     }
@@ -46,13 +59,22 @@ impl Conversion {
     pub fn by_layout(magic: [u8; 4], format: &Format) -> Option<Self> {
         let same = Self::default();
         let skip = if magic == NES_MAGIC { NES_HEADER } else { 0 };
-        let reorder = |to: u8| Some(Self { swap: n64_order(magic)? ^ to, ..same });
+        let reorder = |to: u8| {
+            Some(Self {
+                swap: n64_order(magic)? ^ to,
+                ..same
+            })
+        };
         match format.layout? {
             Layout::BigEndian => reorder(0),
             Layout::ByteSwapped => reorder(1),
             Layout::LittleEndian => reorder(3),
             Layout::Headerless => Some(Self { skip, ..same }),
-            Layout::Headered => Some(Self { skip, header: Some(format.header?), ..same }),
+            Layout::Headered => Some(Self {
+                skip,
+                header: Some(format.header?),
+                ..same
+            }),
         }
     }
 
@@ -74,7 +96,11 @@ impl Conversion {
     pub fn apply<R: Read + Seek>(self, mut source: R) -> io::Result<impl Read + use<R>> {
         source.seek(SeekFrom::Start(self.skip))?;
         let header = io::Cursor::new(self.header.map(Vec::from).unwrap_or_default());
-        Ok(header.chain(Swapped { source, swap: self.swap.into(), chunk: io::Cursor::default() }))
+        Ok(header.chain(Swapped {
+            source,
+            swap: self.swap.into(),
+            chunk: io::Cursor::default(),
+        }))
     }
 }
 
@@ -91,7 +117,10 @@ impl<R: Read> Read for Swapped<R> {
         }
         if self.chunk.position() == self.chunk.get_ref().len() as u64 {
             let mut bytes = Vec::new();
-            self.source.by_ref().take(64 << 10).read_to_end(&mut bytes)?;
+            self.source
+                .by_ref()
+                .take(64 << 10)
+                .read_to_end(&mut bytes)?;
             for group in bytes.as_chunks_mut::<4>().0 {
                 *group = std::array::from_fn(|i| group[i ^ self.swap]);
             }
@@ -109,7 +138,10 @@ mod tests {
         let ways = Conversion::candidates(file[..4].try_into().unwrap(), file.len() as u64, format);
         let convert = |way: Conversion| {
             let mut bytes = Vec::new();
-            way.apply(io::Cursor::new(file)).unwrap().read_to_end(&mut bytes).unwrap();
+            way.apply(io::Cursor::new(file))
+                .unwrap()
+                .read_to_end(&mut bytes)
+                .unwrap();
             bytes
         };
         ways.into_iter().map(convert).collect()
@@ -117,19 +149,28 @@ mod tests {
 
     #[test]
     fn each_n64_order_reaches_every_other() {
-        let orders: [&[u8]; 3] =
-            [b"\x80\x37\x12\x40abcd", b"\x37\x80\x40\x12badc", b"\x40\x12\x37\x80dcba"];
+        let orders: [&[u8]; 3] = [
+            b"\x80\x37\x12\x40abcd",
+            b"\x37\x80\x40\x12badc",
+            b"\x40\x12\x37\x80dcba",
+        ];
 
         for from in orders {
             let reached = results(from, &Format::default());
-            assert!(orders.iter().all(|to| reached.contains(&to.to_vec())), "{from:?}");
+            assert!(
+                orders.iter().all(|to| reached.contains(&to.to_vec())),
+                "{from:?}"
+            );
         }
     }
 
     #[test]
     fn an_nes_header_is_replaced_or_supplied() {
-        let wanted =
-            Format { size: Some(20), header: Some(*b"NES\x1a-the-header-"), ..Format::default() };
+        let wanted = Format {
+            size: Some(20),
+            header: Some(*b"NES\x1a-the-header-"),
+            ..Format::default()
+        };
 
         for file in [&b"NES\x1a---DiskDude!body"[..], b"body"] {
             assert!(results(file, &wanted).contains(&b"NES\x1a-the-header-body".to_vec()));

@@ -75,9 +75,10 @@ impl Sorted {
             Finding::Known { title } => {
                 (Mark::Good, format!("{title}: already held ({})", self.file))
             }
-            Finding::Unrecognised { reason } => {
-                (Mark::Bad, format!("{}: not recognised; {reason}", self.file))
-            }
+            Finding::Unrecognised { reason } => (
+                Mark::Bad,
+                format!("{}: not recognised; {reason}", self.file),
+            ),
         }
     }
 }
@@ -94,7 +95,9 @@ impl Import<'_> {
         if let Some(error) = absent.first().filter(|_| files.is_empty()) {
             return Err(error.clone());
         }
-        absent.iter().for_each(|error| self.watch.warn(error.to_string()));
+        absent
+            .iter()
+            .for_each(|error| self.watch.warn(error.to_string()));
         if let Some(title) = self.title {
             self.check_title(title, files.len())?;
         }
@@ -128,9 +131,9 @@ impl Import<'_> {
             files.push(std::path::absolute(path).cannot("read", path)?);
         } else if path.is_dir() && path.canonicalize().is_ok_and(|real| seen.insert(real)) {
             match disk::children(path) {
-                Ok(children) => {
-                    children.iter().try_for_each(|child| self.gather(child, files, seen))?
-                }
+                Ok(children) => children
+                    .iter()
+                    .try_for_each(|child| self.gather(child, files, seen))?,
                 Err(error) => self.watch.warn(error.to_string()),
             }
         }
@@ -139,8 +142,10 @@ impl Import<'_> {
 
     fn check_title(&self, title: &str, files: usize) -> Result<()> {
         if files != 1 {
-            return Err(Error::invalid(format!("`--as` names one file, not {files}"))
-                .remedy("give that file alone"));
+            return Err(
+                Error::invalid(format!("`--as` names one file, not {files}"))
+                    .remedy("give that file alone"),
+            );
         }
         let titles = || self.known.iter().map(|dump| dump.title.as_str());
         if !titles().any(|known| known == title) {
@@ -157,17 +162,22 @@ impl Import<'_> {
     /// Whether the user's word is all there is to go on.
     fn trusted_title(&self) -> Option<&str> {
         self.title.filter(|title| {
-            let mut same = self.known.iter().filter(|dump| dump.title == *title).peekable();
+            let mut same = self
+                .known
+                .iter()
+                .filter(|dump| dump.title == *title)
+                .peekable();
             same.peek().is_none() || same.any(|dump| !dump.has_checksum())
         })
     }
 
     /// A file that cannot be read is a finding like any other.
     fn sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<Sorted>> {
-        self.try_sort(path, name, depth).or_else(|error| match error.kind {
-            ErrorKind::Cancelled | ErrorKind::NoSpace | ErrorKind::Invalid => Err(error),
-            _ => Ok(vec![unrecognised(name, error.to_string())]),
-        })
+        self.try_sort(path, name, depth)
+            .or_else(|error| match error.kind {
+                ErrorKind::Cancelled | ErrorKind::NoSpace | ErrorKind::Invalid => Err(error),
+                _ => Ok(vec![unrecognised(name, error.to_string())]),
+            })
     }
 
     fn try_sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<Sorted>> {
@@ -176,9 +186,16 @@ impl Import<'_> {
         if !(is_archive && self.trusted_title().is_some())
             && let Some(finding) = self.take(&Candidate::open(path)?)?
         {
-            return Ok(vec![Sorted { file: name.into(), finding }]);
+            return Ok(vec![Sorted {
+                file: name.into(),
+                finding,
+            }]);
         }
-        let members = if is_archive { self.sort_members(&file, name, depth)? } else { Vec::new() };
+        let members = if is_archive {
+            self.sort_members(&file, name, depth)?
+        } else {
+            Vec::new()
+        };
         if !members.is_empty() {
             return Ok(members);
         }
@@ -242,11 +259,18 @@ impl Import<'_> {
         members.retain(|found| matches!(found.kind, FoundKind::File { .. }));
         if takes_any {
             // The rest is a read-me or a cue sheet.
-            members = members.into_iter().max_by_key(|found| found.size()).into_iter().collect();
+            members = members
+                .into_iter()
+                .max_by_key(|found| found.size())
+                .into_iter()
+                .collect();
         }
         let mut sorted = Vec::new();
         for member in members {
-            let (path, file) = (dest.host_path(&member.path), format!("{name}: {}", member.path));
+            let (path, file) = (
+                dest.host_path(&member.path),
+                format!("{name}: {}", member.path),
+            );
             if is_inner(&file) {
                 let found = self.sort(&path, &file, depth + 1)?;
                 sorted.extend(found.into_iter().filter(|it| it.finding.title().is_some()));
@@ -267,11 +291,19 @@ impl Import<'_> {
         let (title, form, is_held) = match (self.trusted_title(), self.identify(file)?) {
             (Some(title), _) => {
                 let as_it_is = Conversion::default();
-                let sum = |file| self.roms.memo.checksum(file, as_it_is, Algorithm::Sha256, watch);
+                let sum = |file| {
+                    self.roms
+                        .memo
+                        .checksum(file, as_it_is, Algorithm::Sha256, watch)
+                };
                 let named = self.roms.find(&Dump::titled(title), watch)?;
                 let is_held =
                     named.as_ref().map(|named| sum(&named.file)).transpose()? == Some(sum(file)?);
-                (title.to_owned(), Form::new(file, as_it_is, &Format::default()), is_held)
+                (
+                    title.to_owned(),
+                    Form::new(file, as_it_is, &Format::default()),
+                    is_held,
+                )
             }
             (None, Some((dump, form))) => {
                 (dump.title.clone(), form, self.roms.is_present(dump, watch)?)
@@ -281,7 +313,9 @@ impl Import<'_> {
         if is_held {
             return Ok(Some(Finding::Known { title }));
         }
-        let held = self.roms.keep(&title, &form, self.trusted_title().is_some(), watch)?;
+        let held = self
+            .roms
+            .keep(&title, &form, self.trusted_title().is_some(), watch)?;
         self.roms.held.insert(0, held);
         Ok(Some(Finding::Added { title }))
     }
@@ -289,11 +323,16 @@ impl Import<'_> {
     /// The dump that `file` is as it stands, else the first that it converts to.
     fn identify(&self, file: &Candidate) -> Result<Option<(&Dump, Form)>> {
         let mut converted = None;
-        for dump in
-            self.known.iter().filter(|dump| self.title.is_none_or(|title| dump.title == title))
+        for dump in self
+            .known
+            .iter()
+            .filter(|dump| self.title.is_none_or(|title| dump.title == title))
         {
             for format in &dump.formats {
-                match self.roms.first_match([file].into_iter(), format, self.watch)? {
+                match self
+                    .roms
+                    .first_match([file].into_iter(), format, self.watch)?
+                {
                     Some(form) if form.conversion.is_identity() => return Ok(Some((dump, form))),
                     form => converted = converted.or(form.map(|form| (dump, form))),
                 }
@@ -304,7 +343,10 @@ impl Import<'_> {
 }
 
 fn unrecognised(file: &str, reason: String) -> Sorted {
-    Sorted { file: file.into(), finding: Finding::Unrecognised { reason } }
+    Sorted {
+        file: file.into(),
+        finding: Finding::Unrecognised { reason },
+    }
 }
 
 fn ends_in(name: &str, suffixes: &[&str]) -> bool {

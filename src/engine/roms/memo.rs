@@ -56,7 +56,9 @@ impl Candidate {
     }
 
     pub fn read(&self, conversion: Conversion) -> Result<impl Read + use<>> {
-        File::open(&self.path).and_then(|file| conversion.apply(file)).cannot("read", &self.path)
+        File::open(&self.path)
+            .and_then(|file| conversion.apply(file))
+            .cannot("read", &self.path)
     }
 }
 
@@ -65,7 +67,10 @@ impl Memo {
         let path = cache_dir.join("rom-checksums.json");
         let bytes = fs::read(&path).unwrap_or_default();
         let known: Vec<(Key, Checksum)> = serde_json::from_slice(&bytes).unwrap_or_default();
-        Self { path, known: Mutex::new((known.into_iter().collect(), false)) }
+        Self {
+            path,
+            known: Mutex::new((known.into_iter().collect(), false)),
+        }
     }
 
     pub fn checksum(
@@ -76,7 +81,13 @@ impl Memo {
         watch: Watch,
     ) -> Result<Checksum> {
         let key = (file.clone(), conversion, algorithm);
-        if let Some(known) = self.known.lock().unwrap_or_else(PoisonError::into_inner).0.get(&key) {
+        if let Some(known) = self
+            .known
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .0
+            .get(&key)
+        {
             return Ok(known.clone());
         }
         let meter = watch.meter(Some(conversion.size(file.size)));
@@ -87,7 +98,9 @@ impl Memo {
 
     pub fn remember(&self, file: &Candidate, conversion: Conversion, sum: Checksum) {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        known.0.insert((file.clone(), conversion, sum.algorithm), sum);
+        known
+            .0
+            .insert((file.clone(), conversion, sum.algorithm), sum);
         known.1 = true;
     }
 }

@@ -88,8 +88,11 @@ impl Form {
 
     pub fn describe(&self) -> String {
         let name = self.file.path.file_name().unwrap_or_default().display();
-        let proof =
-            if self.format.checksum.is_some() { "checksum matches" } else { "named by you" };
+        let proof = if self.format.checksum.is_some() {
+            "checksum matches"
+        } else {
+            "named by you"
+        };
         format!("{name}, {}, {proof}", text::bytes(self.size))
     }
 }
@@ -99,10 +102,12 @@ impl Roms {
         let folder = setup.data_dir.join("roms");
         let mut held = Vec::new();
         let is_hidden = |path: &Path| {
-            path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+            path.file_name()
+                .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
         };
-        for title in
-            disk::children(&folder)?.iter().filter(|path| path.is_dir() && !is_hidden(path))
+        for title in disk::children(&folder)?
+            .iter()
+            .filter(|path| path.is_dir() && !is_hidden(path))
         {
             // Without its record a file still matches by content, so a damaged one costs only the title.
             let record: Option<Record> = store::load(&title.join(RECORD)).ok().flatten();
@@ -112,8 +117,8 @@ impl Roms {
                 .filter(|path| path.is_file() && !is_hidden(path) && !path.ends_with(RECORD))
             {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
-                held.extend(
-                    Candidate::open(path).ok().map(|file| Held {
+                held.extend(Candidate::open(path).ok().map(|file| {
+                    Held {
                         title: record
                             .as_ref()
                             .map_or(name.to_string(), |record| record.title.clone()),
@@ -121,11 +126,15 @@ impl Roms {
                             .as_ref()
                             .is_some_and(|record| record.named.as_deref() == Some(&name)),
                         file,
-                    }),
-                );
+                    }
+                }));
             }
         }
-        Ok(Self { folder, held, memo: Memo::open(&setup.cache_dir) })
+        Ok(Self {
+            folder,
+            held,
+            memo: Memo::open(&setup.cache_dir),
+        })
     }
 
     /// One file for each title, sorted.
@@ -139,7 +148,10 @@ impl Roms {
     /// The first of the dump's formats that a held file converts to.
     pub fn find(&self, dump: &Dump, watch: Watch) -> Result<Option<Form>> {
         if !dump.has_checksum() {
-            let named = self.held.iter().find(|held| held.is_named && held.title == dump.title);
+            let named = self
+                .held
+                .iter()
+                .find(|held| held.is_named && held.title == dump.title);
             return Ok(
                 named.map(|held| Form::new(&held.file, Conversion::default(), &Format::default()))
             );
@@ -161,7 +173,9 @@ impl Roms {
         format: &Format,
         watch: Watch,
     ) -> Result<Option<Form>> {
-        let Some(wanted) = &format.checksum else { return Ok(None) };
+        let Some(wanted) = &format.checksum else {
+            return Ok(None);
+        };
         let mut ways: Vec<_> = files
             .flat_map(|file| {
                 Conversion::candidates(file.magic, file.size, format)
@@ -192,16 +206,21 @@ impl Roms {
     }
 
     pub fn first_present<'a>(&self, dumps: &'a [Dump], watch: Watch) -> Result<&'a Dump> {
-        self.any_present(dumps, watch)?.ok_or_else(|| missing(dumps))
+        self.any_present(dumps, watch)?
+            .ok_or_else(|| missing(dumps))
     }
 
     /// The dump in the format that has this extension, else in the first listed.
     pub fn form_for(&self, dump: &Dump, extension: Option<&str>, watch: Watch) -> Result<Form> {
         let any = self.find(dump, watch)?.ok_or_else(|| missing([dump]))?;
         let extension = extension.map(str::to_lowercase);
-        let by_name =
-            dump.formats.iter().find(|format| extension.is_some() && format.extension == extension);
-        let Some(wanted) = by_name.or(dump.formats.first()) else { return Ok(any) };
+        let by_name = dump
+            .formats
+            .iter()
+            .find(|format| extension.is_some() && format.extension == extension);
+        let Some(wanted) = by_name.or(dump.formats.first()) else {
+            return Ok(any);
+        };
         let form = match wanted.checksum {
             Some(_) => self.find_format(wanted, watch)?,
             None => Conversion::by_layout(any.file.magic, wanted)
@@ -226,13 +245,20 @@ impl Roms {
         Tree::create(&folder)?;
         let mut draft = tempfile::NamedTempFile::new_in(&folder).cannot("write in", &folder)?;
         let (meter, mut hasher) = (watch.meter(Some(form.size)), hash::Hasher::default());
-        hash::pump(form.open()?, &form.file.path, &mut vec![0; hash::BUFFER], |chunk| {
-            hasher.update(chunk);
-            draft.write_all(chunk).cannot("write in", &folder)?;
-            meter.add(chunk.len() as u64)
-        })?;
+        hash::pump(
+            form.open()?,
+            &form.file.path,
+            &mut vec![0; hash::BUFFER],
+            |chunk| {
+                hasher.update(chunk);
+                draft.write_all(chunk).cannot("write in", &folder)?;
+                meter.add(chunk.len() as u64)
+            },
+        )?;
         // Games are given this path. A drive without modes refuses, and the file is still good.
-        let _ = draft.as_file().set_permissions(Permissions::from_mode(0o400));
+        let _ = draft
+            .as_file()
+            .set_permissions(Permissions::from_mode(0o400));
         draft.as_file().sync_all().cannot("write in", &folder)?;
 
         let digest = hasher.finish();
@@ -241,29 +267,69 @@ impl Roms {
             name = format!("{}-{name}", &digest.to_string()[..12]);
         }
         let earlier: Option<Record> = store::load(&folder.join(RECORD)).ok().flatten();
-        let named =
-            if is_named { Some(name.clone()) } else { earlier.and_then(|record| record.named) };
+        let named = if is_named {
+            Some(name.clone())
+        } else {
+            earlier.and_then(|record| record.named)
+        };
         let path = folder.join(name);
-        draft.persist(&path).map_err(|failure| failure.error).cannot("write", &path)?;
-        store::save(&folder.join(RECORD), &Record { title: title.to_owned(), named })?;
+        draft
+            .persist(&path)
+            .map_err(|failure| failure.error)
+            .cannot("write", &path)?;
+        store::save(
+            &folder.join(RECORD),
+            &Record {
+                title: title.to_owned(),
+                named,
+            },
+        )?;
 
         let file = Candidate::open(&path)?;
-        for sum in [digest.into()].into_iter().chain(form.format.checksum.clone()) {
+        for sum in [digest.into()]
+            .into_iter()
+            .chain(form.format.checksum.clone())
+        {
             self.memo.remember(&file, Conversion::default(), sum);
         }
-        Ok(Held { title: title.to_owned(), is_named, file })
+        Ok(Held {
+            title: title.to_owned(),
+            is_named,
+            file,
+        })
     }
 }
 
 /// The catalogue's name for the file, made safe. Emulators go by its extension.
 fn file_name(form: &Form) -> String {
-    let original = form.file.path.file_name().unwrap_or_default().to_string_lossy();
-    let typed = form.format.extension.as_ref().map(|extension| format!("rom.{extension}"));
-    let name = form.format.file_name.clone().or(typed).unwrap_or_else(|| original.into());
+    let original = form
+        .file
+        .path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let typed = form
+        .format
+        .extension
+        .as_ref()
+        .map(|extension| format!("rom.{extension}"));
+    let name = form
+        .format
+        .file_name
+        .clone()
+        .or(typed)
+        .unwrap_or_else(|| original.into());
     let is_safe = |c: char| c.is_ascii_alphanumeric() || " ()[],.+-".contains(c);
-    let safe: String = name.chars().map(|c| if is_safe(c) { c } else { '_' }).collect();
+    let safe: String = name
+        .chars()
+        .map(|c| if is_safe(c) { c } else { '_' })
+        .collect();
     let safe = safe[safe.len().saturating_sub(120)..].trim_start_matches('.');
-    if safe.is_empty() || safe == RECORD { "rom.bin".into() } else { safe.into() }
+    if safe.is_empty() || safe == RECORD {
+        "rom.bin".into()
+    } else {
+        safe.into()
+    }
 }
 
 /// Says that none of `dumps` is held.

@@ -73,7 +73,9 @@ impl Carry<'_> {
     }
 
     fn is_declared(&self, path: &RelPath) -> bool {
-        self.user_paths.iter().any(|declared| path.is_within(declared))
+        self.user_paths
+            .iter()
+            .any(|declared| path.is_within(declared))
             && !self.entries.contains(&path)
     }
 }
@@ -82,10 +84,16 @@ impl Work<'_> {
     /// Where the user's `found` goes, or `None` if the same is there already.
     fn make_room(&mut self, found: &Found, state: State) -> Result<Option<RelPath>> {
         let (rules, path) = (self.rules, &found.path);
-        if let Some(moved) = self.set_aside.iter().find_map(|(from, to)| path.moved(from, to)) {
+        if let Some(moved) = self
+            .set_aside
+            .iter()
+            .find_map(|(from, to)| path.moved(from, to))
+        {
             return Ok(Some(moved));
         }
-        let Some(staged) = self.staging.find(path)? else { return Ok(Some(path.clone())) };
+        let Some(staged) = self.staging.find(path)? else {
+            return Ok(Some(path.clone()));
+        };
         if staged.kind == found.kind || (staged.is_dir() && found.is_dir()) {
             // For files, the same inode.
             return Ok(None);
@@ -93,7 +101,10 @@ impl Work<'_> {
         let ours = self.recorder.record(self.staging, &staged, None)?;
         let is_same = |theirs: Record| theirs.same_contents(&ours);
         if staged.size() == found.size()
-            && self.recorder.try_record(rules.root, found)?.is_some_and(is_same)
+            && self
+                .recorder
+                .try_record(rules.root, found)?
+                .is_some_and(is_same)
         {
             return Ok(None);
         }
@@ -102,7 +113,9 @@ impl Work<'_> {
         let holds_entry = rules.entries.iter().any(|entry| entry.is_within(path));
         if holds_entry || (rules.repairing && state == State::Changed && !declared) {
             let aside = self.free_name(path, ".old")?;
-            rules.watch.warn(format!("{path} was replaced; your version is kept as {aside}"));
+            rules.watch.warn(format!(
+                "{path} was replaced; your version is kept as {aside}"
+            ));
             self.set_aside.push((path.clone(), aside.clone()));
             return Ok(Some(aside));
         }
@@ -120,9 +133,17 @@ impl Work<'_> {
             return Ok(!self.staging.list(path)?.is_empty());
         }
         // A restored install holds the user's edits of that time, which are no release's version.
-        let is_pristine = self.new.files.get(path).is_none_or(|listed| listed.same_contents(ours));
-        let release_changed =
-            !self.rules.old.files.get(path).is_some_and(|old| old.same_contents(ours));
+        let is_pristine = self
+            .new
+            .files
+            .get(path)
+            .is_none_or(|listed| listed.same_contents(ours));
+        let release_changed = !self
+            .rules
+            .old
+            .files
+            .get(path)
+            .is_some_and(|old| old.same_contents(ours));
         let earlier_offer = path.with_suffix(".new");
         let still_on_offer = self.rules.old.offered.contains(&earlier_offer)
             && self.rules.root.look(&earlier_offer)?.is_some();
@@ -136,11 +157,13 @@ impl Work<'_> {
         let moved: Vec<_> = listed
             .map_while(|(listed, record)| Some((listed.moved(path, &beside)?, record.clone())))
             .collect();
-        self.new.offered.extend(moved.iter().map(|(path, _)| path.clone()));
+        self.new
+            .offered
+            .extend(moved.iter().map(|(path, _)| path.clone()));
         self.new.files.extend(moved);
-        self.rules
-            .watch
-            .warn(format!("you changed {path}, so it is kept; the new version is {beside}"));
+        self.rules.watch.warn(format!(
+            "you changed {path}, so it is kept; the new version is {beside}"
+        ));
         Ok(())
     }
 

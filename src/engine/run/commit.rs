@@ -53,7 +53,11 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         Commit::Rollback => {
             let gone = || Error::failed("the earlier install is no longer there");
             let receipt = target.previous().receipt()?.ok_or_else(gone)?;
-            (Some(receipt), target.previous().manifest()?, Outgoing::KeepForRollback)
+            (
+                Some(receipt),
+                target.previous().manifest()?,
+                Outgoing::KeepForRollback,
+            )
         }
         Commit::Uninstall | Commit::Library(_) | Commit::Shared => {
             (None, Manifest::default(), Outgoing::DiscardAll)
@@ -64,17 +68,25 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
     };
 
     // The game may have been started while the job was building.
-    let _alone =
-        Lock::wait(&target.play_lock(), &format!("{} to be closed", stage.plan.name), watch)?;
+    let _alone = Lock::wait(
+        &target.play_lock(),
+        &format!("{} to be closed", stage.plan.name),
+        watch,
+    )?;
     stage.require_data_folder()?;
-    if matches!(how, Commit::Install(_) | Commit::Repair(_) | Commit::Rollback | Commit::Uninstall)
-    {
+    if matches!(
+        how,
+        Commit::Install(_) | Commit::Repair(_) | Commit::Rollback | Commit::Uninstall
+    ) {
         keep_users_files(stage, how, receipt.as_ref(), &mut manifest)?;
     }
     stage.require_data_folder()?;
     target.next().save(receipt.as_ref(), &manifest)?;
     if let (Commit::Uninstall, Some(item)) = (how, stage.plan.request.goal.item()) {
-        target.next().save_owner(&Owner { item: item.clone(), name: stage.plan.name.clone() })?;
+        target.next().save_owner(&Owner {
+            item: item.clone(),
+            name: stage.plan.name.clone(),
+        })?;
     }
     swap::swap(
         target,
@@ -100,7 +112,10 @@ fn after_repair(stage: &Stage, rebuilt: &Manifest) -> Result<Outgoing> {
     let old = stage.target.current().manifest()?;
     let is_same = |(path, record): (_, &Record)| {
         old.offered.contains(path)
-            || rebuilt.files.get(path).is_some_and(|new| new.same_contents(record))
+            || rebuilt
+                .files
+                .get(path)
+                .is_some_and(|new| new.same_contents(record))
     };
     // What the recipe's own code makes may differ from run to run.
     if old.files.iter().all(is_same) || !stage.plan.all_code().is_empty() {
@@ -116,13 +131,26 @@ fn keep_users_files(
     new: Option<&Receipt>,
     manifest: &mut Manifest,
 ) -> Result<()> {
-    let Some(root) = Tree::open_if_present(&stage.target.root())? else { return Ok(()) };
-    let (installed, old) = (stage.target.current().receipt()?, stage.target.current().manifest()?);
+    let Some(root) = Tree::open_if_present(&stage.target.root())? else {
+        return Ok(());
+    };
+    let (installed, old) = (
+        stage.target.current().receipt()?,
+        stage.target.current().manifest()?,
+    );
     let carry = Carry {
         root: &root,
         old: &old,
-        user_paths: installed.iter().chain(new).flat_map(|receipt| &receipt.user_paths).collect(),
-        entries: new.iter().flat_map(|receipt| &receipt.entries).map(|entry| &entry.path).collect(),
+        user_paths: installed
+            .iter()
+            .chain(new)
+            .flat_map(|receipt| &receipt.user_paths)
+            .collect(),
+        entries: new
+            .iter()
+            .flat_map(|receipt| &receipt.entries)
+            .map(|entry| &entry.path)
+            .collect(),
         repairing: matches!(how, Commit::Repair(_)),
         watch: stage.watch,
     };
@@ -133,7 +161,10 @@ fn keep_users_files(
         manifest.files.retain(|path, _| carried.contains(path));
     }
     if !carried.is_empty() {
-        stage.watch.note(format!("kept your own files in {}", text::path(root.path())));
+        stage.watch.note(format!(
+            "kept your own files in {}",
+            text::path(root.path())
+        ));
     }
     Ok(())
 }

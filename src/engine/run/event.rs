@@ -133,9 +133,16 @@ impl Outcome {
 impl Failure {
     pub fn facts(&self) -> Facts {
         let mut facts = Facts::of_error(&self.error);
-        facts.line("Safe", "no install was left half changed, and saves are untouched");
+        facts.line(
+            "Safe",
+            "no install was left half changed, and saves are untouched",
+        );
         let kept = |kept: &KeptFolder| {
-            format!("the build folder ({}), {}", text::bytes(kept.bytes), text::path(&kept.folder))
+            format!(
+                "the build folder ({}), {}",
+                text::bytes(kept.bytes),
+                text::path(&kept.folder)
+            )
         };
         facts.lines("Kept", self.kept.as_ref().map(kept));
         facts
@@ -160,6 +167,10 @@ impl Timed {
             }
             Event::Finished(outcome) => outcome.summary().to_owned(),
         };
-        Some(format!("{} {}", text::clock(self.ms / 1000), text::one_line(&text)))
+        Some(format!(
+            "{} {}",
+            text::clock(self.ms / 1000),
+            text::one_line(&text)
+        ))
     }
 }

@@ -41,10 +41,20 @@ impl Intake {
     pub fn start(setup: &Setup, plan: &Plan) -> Self {
         // A repair wants the release that was installed, not one that has since taken its address.
         let prefers_cache = matches!(plan.request.goal, Goal::Repair(_));
-        let network = Network { prefers_cache, ..setup.network.clone() };
-        let downloads =
-            Downloads::start(&network, &setup.cache(), plan.downloads().cloned().collect());
-        Self { downloads: downloads.into(), origins: RefCell::default(), lent: RefCell::default() }
+        let network = Network {
+            prefers_cache,
+            ..setup.network.clone()
+        };
+        let downloads = Downloads::start(
+            &network,
+            &setup.cache(),
+            plan.downloads().cloned().collect(),
+        );
+        Self {
+            downloads: downloads.into(),
+            origins: RefCell::default(),
+            lent: RefCell::default(),
+        }
     }
 }
 
@@ -73,7 +83,8 @@ impl Workbench for Stage<'_> {
                 && let Some(url) = self.origin_of(archive)
                 && self.setup.cache().evict(&url, self.watch).is_ok()
             {
-                self.watch.note(format!("dropped {url} from the download cache"));
+                self.watch
+                    .note(format!("dropped {url} from the download cache"));
             }
         })
     }
@@ -87,14 +98,24 @@ impl Stage<'_> {
         let is_lent = is_only_unpacked(dest, later)
             && dest.parent().lineage().all(is_plain)
             && self.tree.look(dest)?.is_none();
-        let take = if is_lent { Self::check_in_cache } else { Self::copy_from_cache };
+        let take = if is_lent {
+            Self::check_in_cache
+        } else {
+            Self::copy_from_cache
+        };
         let (dest, fetched) = self.obtain(download, true, &|_| Ok(dest.clone()), take)?;
-        self.intake.lent.borrow_mut().extend(is_lent.then_some((dest, fetched.file)));
+        self.intake
+            .lent
+            .borrow_mut()
+            .extend(is_lent.then_some((dest, fetched.file)));
         Ok(text::bytes(fetched.size))
     }
 
     pub fn delete(&self, path: &RelPath) -> Result<()> {
-        self.intake.lent.borrow_mut().retain(|lent, _| !lent.is_within(path));
+        self.intake
+            .lent
+            .borrow_mut()
+            .retain(|lent, _| !lent.is_within(path));
         self.tree.remove(path)
     }
 
@@ -107,8 +128,12 @@ impl Stage<'_> {
         take: fn(&Self, &Fetched, &RelPath) -> Result<Sha256>,
     ) -> Result<(RelPath, Fetched)> {
         let afresh = || {
-            Downloads::start(&self.setup.network, &self.setup.cache(), vec![download.clone()])
-                .next(self.watch)
+            Downloads::start(
+                &self.setup.network,
+                &self.setup.cache(),
+                vec![download.clone()],
+            )
+            .next(self.watch)
         };
         let mut fetched = if is_planned {
             self.intake.downloads.borrow_mut().next(self.watch)?
@@ -118,14 +143,20 @@ impl Stage<'_> {
         self.require_data_folder()?;
         let dest = dest(&fetched.landed)?;
         let is_sound = |fetched: &Fetched| {
-            (&fetched.file).rewind().cannot("read", fetched.url.file_name())?;
+            (&fetched.file)
+                .rewind()
+                .cannot("read", fetched.url.file_name())?;
             if take(self, fetched, &dest)? == fetched.sha256 {
                 return Ok(true);
             }
-            self.setup.cache().evict(&fetched.url, self.watch).map(|()| false)
+            self.setup
+                .cache()
+                .evict(&fetched.url, self.watch)
+                .map(|()| false)
         };
         if !is_sound(&fetched)? {
-            self.watch.note("the cached copy is damaged; downloading it again");
+            self.watch
+                .note("the cached copy is damaged; downloading it again");
             fetched = afresh()?;
             if !is_sound(&fetched)? {
                 return Err(Error::damaged(format!("cannot keep {}", fetched.url))
@@ -144,7 +175,10 @@ impl Stage<'_> {
                 .why("the server sent a web page (HTML), not the file")
                 .remedy("the link may be dead, or this network may want you to sign in first"));
         }
-        self.intake.origins.borrow_mut().insert(fetched.sha256, fetched.url.clone());
+        self.intake
+            .origins
+            .borrow_mut()
+            .insert(fetched.sha256, fetched.url.clone());
         Ok((dest, fetched))
     }
 
@@ -161,7 +195,11 @@ impl Stage<'_> {
 
     fn check_in_cache(&self, fetched: &Fetched, dest: &RelPath) -> Result<Sha256> {
         self.tree.create_dir(&dest.parent())?;
-        if fetched.is_fresh { Ok(fetched.sha256) } else { self.hash(&fetched.file, &fetched.path) }
+        if fetched.is_fresh {
+            Ok(fetched.sha256)
+        } else {
+            self.hash(&fetched.file, &fetched.path)
+        }
     }
 
     fn hash(&self, mut file: &File, name: &Path) -> Result<Sha256> {

@@ -77,7 +77,9 @@ impl std::fmt::Display for JobId {
 
 fn ids(data_dir: &Path) -> Result<Vec<JobId>> {
     let folders = disk::children(&data_dir.join("jobs"))?;
-    let numbers = folders.iter().filter_map(|folder| folder.file_name()?.to_str()?.parse().ok());
+    let numbers = folders
+        .iter()
+        .filter_map(|folder| folder.file_name()?.to_str()?.parse().ok());
     let mut ids: Vec<_> = numbers.map(JobId).collect();
     ids.sort();
     Ok(ids)
@@ -85,7 +87,11 @@ fn ids(data_dir: &Path) -> Result<Vec<JobId>> {
 
 /// Newest first.
 pub fn list(data_dir: &Path) -> Result<Vec<Job>> {
-    Ok(ids(data_dir)?.into_iter().rev().filter_map(|id| Job::open(data_dir, id).ok()).collect())
+    Ok(ids(data_dir)?
+        .into_iter()
+        .rev()
+        .filter_map(|id| Job::open(data_dir, id).ok())
+        .collect())
 }
 
 /// Runs `plan` in this process, recorded as a job so that others can follow or cancel it.
@@ -104,7 +110,12 @@ pub fn run_here(
         // With the drive full there can be no record, but an uninstall should still be tried.
         Err(_) => {
             let started = Instant::now();
-            (None, super::run(setup, plan, cancel, ask, &|event| show(&stamp(event, started))))
+            (
+                None,
+                super::run(setup, plan, cancel, ask, &|event| {
+                    show(&stamp(event, started))
+                }),
+            )
         }
     }
 }
@@ -113,7 +124,11 @@ pub fn run_here(
 pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
     drop(super::admit(setup, plan, &plan.target.at(&setup.data_dir))?);
     let (job, _starting) = Job::create(setup, plan)?;
-    let has_begun = || job.file("events.jsonl").metadata().is_ok_and(|events| events.len() > 0);
+    let has_begun = || {
+        job.file("events.jsonl")
+            .metadata()
+            .is_ok_and(|events| events.len() > 0)
+    };
     worker::start(&job.folder(), &format!("forge-tui-{}", job.id), has_begun)?;
     let _ = File::create(job.file("unwatched"));
     Ok(job)
@@ -122,10 +137,16 @@ pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
 /// The worker's whole life.
 pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
     worker::settle_in(folder)?;
-    let not_a_job =
-        || Error::invalid(format!("{} is not a job that is waiting to run", folder.display()));
+    let not_a_job = || {
+        Error::invalid(format!(
+            "{} is not a job that is waiting to run",
+            folder.display()
+        ))
+    };
     let Work { setup, plan } = store::load(&folder.join("work.json"))?.ok_or_else(not_a_job)?;
-    let number = folder.file_name().and_then(|name| name.to_str()?.parse().ok());
+    let number = folder
+        .file_name()
+        .and_then(|name| name.to_str()?.parse().ok());
     let job = Job::open(&setup.data_dir, JobId(number.ok_or_else(not_a_job)?))?;
     // Of two workers that were started for it, one gets the job.
     if File::create_new(job.file("events.jsonl")).is_err() {
@@ -136,7 +157,10 @@ pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
 }
 
 fn stamp(event: Event, started: Instant) -> Timed {
-    Timed { event, ms: started.elapsed().as_millis() as u64 }
+    Timed {
+        event,
+        ms: started.elapsed().as_millis() as u64,
+    }
 }
 
 impl Job {
@@ -146,7 +170,11 @@ impl Job {
                 Error::invalid(format!("there is no job {id}"))
                     .remedy("`forge-tui jobs` lists them")
             })?;
-        Ok(Self { id, about, data_dir: data_dir.to_owned() })
+        Ok(Self {
+            id,
+            about,
+            data_dir: data_dir.to_owned(),
+        })
     }
 
     /// The job counts as running for as long as the returned lock is held.
@@ -161,7 +189,11 @@ impl Job {
         };
         let earlier = ids(data_dir)?;
         for id in &earlier[..earlier.len().saturating_sub(JOBS_KEPT)] {
-            let old = Self { id: *id, about: about.clone(), data_dir: data_dir.clone() };
+            let old = Self {
+                id: *id,
+                about: about.clone(),
+                data_dir: data_dir.clone(),
+            };
             if !Lock::is_held(&old.file("lock")) {
                 tree::remove(&old.log_file()).and_then(|()| tree::remove(&old.folder()))?;
             }
@@ -170,7 +202,11 @@ impl Job {
             tree::Tree::create(&data_dir.join(folder))?;
         }
         let id = JobId(earlier.last().map_or(0, |last| last.0));
-        let mut job = Self { id, about, data_dir: data_dir.clone() };
+        let mut job = Self {
+            id,
+            about,
+            data_dir: data_dir.clone(),
+        };
         loop {
             job.id.0 += 1;
             match fs::create_dir(job.folder()) {
@@ -179,7 +215,13 @@ impl Job {
             }
         }
         let lock = Lock::shared(&job.file("lock"))?;
-        store::save(&job.file("work.json"), &Work { setup: setup.clone(), plan: plan.clone() })?;
+        store::save(
+            &job.file("work.json"),
+            &Work {
+                setup: setup.clone(),
+                plan: plan.clone(),
+            },
+        )?;
         store::save(&job.file("about.json"), &job.about)?;
         Ok((job, lock))
     }
@@ -201,12 +243,15 @@ impl Job {
             let mut files = files.lock().unwrap_or_else(PoisonError::into_inner);
             // Saving it would make a data folder in the place of one that has gone.
             if let Event::Finished(outcome) = &timed.event
-                && files[0].as_ref().is_some_and(|it| disk::is_at(it, &self.file("events.jsonl")))
+                && files[0]
+                    .as_ref()
+                    .is_some_and(|it| disk::is_at(it, &self.file("events.jsonl")))
             {
                 let _ = store::save(&self.file("outcome.json"), outcome);
             }
-            for (file, line) in
-                files.iter_mut().zip([serde_json::to_string(&timed).ok(), timed.log_line()])
+            for (file, line) in files
+                .iter_mut()
+                .zip([serde_json::to_string(&timed).ok(), timed.log_line()])
             {
                 if let (Some(file), Some(line)) = (file, line) {
                     let _ = file.write_all(format!("{line}\n").as_bytes());
@@ -215,11 +260,15 @@ impl Job {
             show(&timed);
         };
         let emit = |event: Event| {
-            let warning =
-                self.warning().filter(|_| ask.is_none() && matches!(event, Event::Started { .. }));
+            let warning = self
+                .warning()
+                .filter(|_| ask.is_none() && matches!(event, Event::Started { .. }));
             [event]
                 .into_iter()
-                .chain(warning.map(|text| Event::Warning { step: 0, text: text.into() }))
+                .chain(warning.map(|text| Event::Warning {
+                    step: 0,
+                    text: text.into(),
+                }))
                 .for_each(record);
         };
         let by_mail = |prompt: &Prompt| {
@@ -228,7 +277,9 @@ impl Job {
             }
             let mailbox = Mailbox::open(&self.file("mailbox.json"))?;
             record(Event::Question(prompt.clone()));
-            mailbox.wait(Watch::silent(cancel)).inspect(|_| record(Event::Answered))
+            mailbox
+                .wait(Watch::silent(cancel))
+                .inspect(|_| record(Event::Answered))
         };
         std::thread::scope(|scope| {
             let (_running, ended) = mpsc::channel::<()>();
@@ -273,7 +324,10 @@ impl Job {
 
     /// `None` if another release wrote it in a form that this one cannot run.
     pub fn plan(&self) -> Option<Plan> {
-        store::load::<Work>(&self.file("work.json")).ok().flatten().map(|work| work.plan)
+        store::load::<Work>(&self.file("work.json"))
+            .ok()
+            .flatten()
+            .map(|work| work.plan)
     }
 
     /// `None` declines to answer.
@@ -282,7 +336,9 @@ impl Job {
     }
 
     pub fn ask_to_stop(&self) -> Result<()> {
-        File::create(self.file("cancel")).map(drop).cannot("write", self.file("cancel"))
+        File::create(self.file("cancel"))
+            .map(drop)
+            .cannot("write", self.file("cancel"))
     }
 
     /// Hands over all events from the first, in batches, until `Finished` or until `stop`.
@@ -291,8 +347,11 @@ impl Job {
         while !stop.is_cancelled() {
             // Looked at first: once it is free, everything the job wrote is there to be read.
             let is_running = Lock::is_held(&self.file("lock"));
-            reader =
-                reader.or_else(|| File::open(self.file("events.jsonl")).ok().map(BufReader::new));
+            reader = reader.or_else(|| {
+                File::open(self.file("events.jsonl"))
+                    .ok()
+                    .map(BufReader::new)
+            });
             let mut batch: Vec<Timed> = Vec::new();
             while let Some(reader) = reader.as_mut().filter(|_| batch.len() < 4096)
                 && reader.read_until(b'\n', &mut line).is_ok()
@@ -303,7 +362,10 @@ impl Job {
             }
             if batch.is_empty() && !is_running {
                 let outcome = self.outcome().unwrap_or_else(Outcome::interrupted);
-                batch.push(Timed { event: Event::Finished(outcome), ms: last_ms });
+                batch.push(Timed {
+                    event: Event::Finished(outcome),
+                    ms: last_ms,
+                });
             }
             let Some(last) = batch.last().cloned() else {
                 std::thread::sleep(TICK);

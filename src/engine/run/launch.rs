@@ -63,11 +63,17 @@ impl Launch {
     ) -> Result<Self> {
         let busy = || Error::failed(format!("{name} is busy")).why("a job is replacing its files");
         // A drive that cannot be written has no jobs either, and can still be played from.
-        let playing =
-            Lock::shared(&target.play_lock()).ok().map(|lock| lock.ok_or_else(busy)).transpose()?;
+        let playing = Lock::shared(&target.play_lock())
+            .ok()
+            .map(|lock| lock.ok_or_else(busy))
+            .transpose()?;
         let mut command = command(&target)?;
         session::keep_for_game(&mut command);
-        Ok(Self { target: Some(target), _playing: playing, ..Self::through_steam(name, command) })
+        Ok(Self {
+            target: Some(target),
+            _playing: playing,
+            ..Self::through_steam(name, command)
+        })
     }
 
     /// `command` only asks Steam, which starts forge-tui again to run the item and count its time.
@@ -108,7 +114,10 @@ impl Launch {
         extra: &[OsString],
         watch: Watch,
     ) -> Result<Command> {
-        let repair = format!("run `forge-tui verify {} --repair`", text::quote(&receipt.item.id));
+        let repair = format!(
+            "run `forge-tui verify {} --repair`",
+            text::quote(&receipt.item.id)
+        );
         let program = Tree::open(&target.root()).and_then(|root| root.open_file(&entry.path));
         if archive::first_bytes(&program.map_err(|error| error.remedy(repair))?).starts_with(b"MZ")
         {
@@ -120,7 +129,12 @@ impl Launch {
         let mut command = Command::new(entry.path.under(&target.root()));
         let folder = entry.path.parent().under(&target.root());
         command.env("PWD", &folder).current_dir(folder);
-        let mut slots = Slots { roms: &Roms::open(setup)?, target, watch, inputs: Vec::new() };
+        let mut slots = Slots {
+            roms: &Roms::open(setup)?,
+            target,
+            watch,
+            inputs: Vec::new(),
+        };
         for word in &entry.args {
             command.arg(slots.fill(word)?);
         }
@@ -153,14 +167,19 @@ impl Launch {
     }
 
     fn record(&self, since: &mut Instant) {
-        let played =
-            std::mem::replace(since, Instant::now()).elapsed().as_secs_f64().round() as u64;
+        let played = std::mem::replace(since, Instant::now())
+            .elapsed()
+            .as_secs_f64()
+            .round() as u64;
         let Some(target) = &self.target else { return };
         let seconds = target.play_time().seconds + played;
         // A full drive must not turn a good game into an error.
         let _ = store::save(
             &target.play_file(),
-            &PlayTime { seconds, last_played: Some(jiff::Timestamp::now()) },
+            &PlayTime {
+                seconds,
+                last_played: Some(jiff::Timestamp::now()),
+            },
         );
     }
 }
@@ -175,9 +194,14 @@ fn choose<'a>(receipt: &'a Receipt, title: Option<&str>) -> Result<&'a Entry> {
     };
     let exact = entries.iter().find(|entry| entry.title == title);
     exact
-        .or_else(|| entries.iter().find(|entry| entry.title.eq_ignore_ascii_case(title)))
+        .or_else(|| {
+            entries
+                .iter()
+                .find(|entry| entry.title.eq_ignore_ascii_case(title))
+        })
         .ok_or_else(|| {
-            Error::invalid(format!("{} has no launch entry `{title}`", receipt.name))
-                .remedy(text::suggest(title, entries.iter().map(|entry| entry.title.as_str())))
+            Error::invalid(format!("{} has no launch entry `{title}`", receipt.name)).remedy(
+                text::suggest(title, entries.iter().map(|entry| entry.title.as_str())),
+            )
         })
 }

@@ -48,7 +48,10 @@ impl Mailbox {
             .and_then(|it| it.set_nonblocking(true).map(|()| it))
             .cannot("listen for", "an answer")?;
         store::save(file, &address)?;
-        Ok(Self { listener, token: address.token })
+        Ok(Self {
+            listener,
+            token: address.token,
+        })
     }
 
     pub fn wait(self, watch: Watch) -> Result<Option<String>> {

@@ -37,11 +37,17 @@ pub fn verify(target: &Target, receipt: &Receipt, watch: Watch) -> Result<Verdic
         None => Vec::new(),
     };
     let present: BTreeSet<_> = survey.iter().map(|(found, _)| &found.path).collect();
-    let altered =
-        survey.iter().filter(|(_, state)| matches!(state, State::Changed | State::NotExecutable));
+    let altered = survey
+        .iter()
+        .filter(|(_, state)| matches!(state, State::Changed | State::NotExecutable));
     Ok(Verdict {
         checked: manifest.files.len(),
-        missing: manifest.files.keys().filter(|path| !present.contains(path)).cloned().collect(),
+        missing: manifest
+            .files
+            .keys()
+            .filter(|path| !present.contains(path))
+            .cloned()
+            .collect(),
         altered: altered.map(|(found, _)| found.path.clone()).collect(),
     })
 }

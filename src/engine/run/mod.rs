@@ -54,22 +54,36 @@ pub fn run(
         steps: plan.steps.iter().map(|step| step.label.clone()).collect(),
     });
 
-    let name = plan.name.strip_prefix("the ").map_or(plan.name.clone(), |it| format!("The {it}"));
+    let name = plan
+        .name
+        .strip_prefix("the ")
+        .map_or(plan.name.clone(), |it| format!("The {it}"));
     let step = AtomicUsize::new(0);
     let failure = |error: Error, kept| {
         let number = step.load(Relaxed);
-        let label = number.checked_sub(1).map(|index| plan.steps[index].label.clone());
+        let label = number
+            .checked_sub(1)
+            .map(|index| plan.steps[index].label.clone());
         let summary = format!("{name} was not {done}");
-        Outcome::Failed(Box::new(Failure { summary, step: label, error, kept }))
+        Outcome::Failed(Box::new(Failure {
+            summary,
+            step: label,
+            error,
+            kept,
+        }))
     };
     // The lock is gone by the end of this statement, so whoever sees `Finished` can start a job.
     let outcome = match lock {
         Err(error) => failure(error, None),
         Ok(lock) => match perform(setup, plan, &lock, cancel, &step, ask, emit) {
-            Ok(0) => Outcome::Done { summary: format!("{name} was {done}") },
+            Ok(0) => Outcome::Done {
+                summary: format!("{name} was {done}"),
+            },
             Ok(skipped) => {
                 let skipped = text::count(skipped, "step");
-                Outcome::Done { summary: format!("{name} was {done}, with {skipped} skipped") }
+                Outcome::Done {
+                    summary: format!("{name} was {done}, with {skipped} skipped"),
+                }
             }
             // Whatever the step made of it, this is the cause, and nothing there is ours to tidy.
             Err(_) if !lock.is_in_place() => failure(drives::vanished(&setup.data_dir), None),
@@ -99,7 +113,10 @@ fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     plan.check_blockers()?;
     plan.check_consents()?;
     let drive = drives::probe(&setup.data_dir)?;
-    let cannot_hold = match (&plan.request.goal, plan.request.goal.item().map(|item| item.kind)) {
+    let cannot_hold = match (
+        &plan.request.goal,
+        plan.request.goal.item().map(|item| item.kind),
+    ) {
         (Goal::Install { .. }, Some(Kind::Component)) => !drive.has_links || !drive.runs_programs,
         (Goal::Install { .. }, Some(Kind::Game)) => {
             !drive.runs_programs || !drive.has_links && plan.programs().next().is_some()
@@ -147,7 +164,10 @@ fn perform(
             Report::Debug(text) => Event::Debug { step, text },
         });
     };
-    let watch = Watch { cancel, report: &report };
+    let watch = Watch {
+        cancel,
+        report: &report,
+    };
     let target = &plan.target.at(&setup.data_dir);
     let mut stage = Stage::begin(setup, plan, target, lock, ask, watch)?;
     let mut skips = 0;
@@ -155,7 +175,10 @@ fn perform(
         watch.check()?;
         stage.require_data_folder()?;
         current.store(number, Relaxed);
-        emit(Event::StepStarted { step: number, label: step.label.clone() });
+        emit(Event::StepStarted {
+            step: number,
+            label: step.label.clone(),
+        });
         let (detail, skipped) = match stage.perform(&step.action, &plan.steps[number..])? {
             Done::Quietly => (None, false),
             Done::Saying(words) => (Some(words), false),
@@ -165,14 +188,21 @@ fn perform(
                 (None, true)
             }
         };
-        emit(Event::StepFinished { step: number, detail, skipped });
+        emit(Event::StepFinished {
+            step: number,
+            detail,
+            skipped,
+        });
     }
     if let Goal::Uninstall { item, .. } = &plan.request.goal
         && let Some(Err(error)) = Some(Shortcut::of(setup, Some(item)))
             .filter(Shortcut::has_script)
             .map(|it| it.remove(watch))
     {
-        watch.warn(format!("its Steam shortcut is still there: {}", error.in_full()));
+        watch.warn(format!(
+            "its Steam shortcut is still there: {}",
+            error.in_full()
+        ));
     }
     // A job with no commit leaves its work behind.
     if !matches!(plan.actions().last(), Some(Action::Commit(_))) {
@@ -199,7 +229,10 @@ fn tidy(plan: &Plan, target: &Target, error: &Error) -> Option<KeptFolder> {
         && !matches!(error.kind, ErrorKind::Cancelled | ErrorKind::NoSpace)
         && folder.is_dir()
     {
-        return Some(KeptFolder { bytes: tree::size_of(&folder), folder });
+        return Some(KeptFolder {
+            bytes: tree::size_of(&folder),
+            folder,
+        });
     }
     // If this fails, the next job or `clean` tries again.
     plan.staging

@@ -72,10 +72,21 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
     };
     stage.tree.create_dir(&program.folder)?;
 
-    let mut slots =
-        Slots { roms: &stage.roms, target: stage.target, watch: stage.watch, inputs: Vec::new() };
-    let args = program.args.iter().map(|arg| slots.fill(arg)).collect::<Result<_>>()?;
-    let env = program.env.iter().map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
+    let mut slots = Slots {
+        roms: &stage.roms,
+        target: stage.target,
+        watch: stage.watch,
+        inputs: Vec::new(),
+    };
+    let args = program
+        .args
+        .iter()
+        .map(|arg| slots.fill(arg))
+        .collect::<Result<_>>()?;
+    let env = program
+        .env
+        .iter()
+        .map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
     let scratch = stage.target.next().0.join("tmp");
     Tree::create(&scratch)?;
     let confined = Confined {
@@ -113,8 +124,9 @@ fn shorten_links(stage: &Stage, seen: &Path) -> Result<()> {
                 .filter(|it| matches!(it, Component::Normal(_)))
                 .map(|_| "..")
                 .collect();
-            let relative =
-                Some(up.join(inside)).filter(|it| it != Path::new("")).unwrap_or(".".into());
+            let relative = Some(up.join(inside))
+                .filter(|it| it != Path::new(""))
+                .unwrap_or(".".into());
             stage.write(None, |writer| writer.link(&found.path, &relative))?;
         }
     }
@@ -150,7 +162,10 @@ pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<Done> {
         let Ok(mut command) = job.command(stage.plan.grants.no_sandbox) else {
             return Ok(Done::Skipped("there is no sandbox to run ldd in".into()));
         };
-        let output = command.stdin(std::process::Stdio::null()).output().cannot("start", &ldd)?;
+        let output = command
+            .stdin(std::process::Stdio::null())
+            .output()
+            .cannot("start", &ldd)?;
         let missing = toolchain::missing_in(&String::from_utf8_lossy(
             &[output.stdout, output.stderr].concat(),
         ));
@@ -171,5 +186,9 @@ fn seen_as(root: PathBuf) -> PathBuf {
     let is_usable = |path: &Path| {
         path.as_os_str().as_bytes().iter().all(is_plain) && path.iter().all(|part| part != "..")
     };
-    if is_usable(&root) { root } else { "/build".into() }
+    if is_usable(&root) {
+        root
+    } else {
+        "/build".into()
+    }
 }

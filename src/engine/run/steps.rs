@@ -82,7 +82,11 @@ impl<'a> Stage<'a> {
 
     /// Asked after any long wait: the next write by name would start an empty data folder.
     pub fn require_data_folder(&self) -> Result<()> {
-        if self.lock.is_in_place() { Ok(()) } else { Err(drives::vanished(&self.setup.data_dir)) }
+        if self.lock.is_in_place() {
+            Ok(())
+        } else {
+            Err(drives::vanished(&self.setup.data_dir))
+        }
     }
 
     pub fn perform(&mut self, action: &Action, later: &[Step]) -> Result<Done> {
@@ -90,7 +94,11 @@ impl<'a> Stage<'a> {
             Action::Fetch { download, dest } => {
                 return self.fetch(download, dest, later).map(Done::Saying);
             }
-            Action::Extract { src, dest, plain_only } => {
+            Action::Extract {
+                src,
+                dest,
+                plain_only,
+            } => {
                 return self.extract(src, dest, *plain_only).map(Done::Saying);
             }
             Action::Build(step) => {
@@ -104,15 +112,21 @@ impl<'a> Stage<'a> {
                     ask: self.ask,
                     watch: self.watch,
                 };
-                Tender { means, pending: &mut self.pending, staging: self.tree.path() }
-                    .perform(task)
+                Tender {
+                    means,
+                    pending: &mut self.pending,
+                    staging: self.tree.path(),
+                }
+                .perform(task)
             }
             Action::Seed { folder, names } => self.seed(folder, names),
             Action::CloneInstall => self.clone_install(),
             Action::RestorePrevious => self.restore_previous(),
-            Action::FetchLocal { source, checksum, dest } => {
-                self.fetch_local(source, checksum.as_ref(), dest)
-            }
+            Action::FetchLocal {
+                source,
+                checksum,
+                dest,
+            } => self.fetch_local(source, checksum.as_ref(), dest),
             Action::Copy { src, dest } => self.write(None, |writer| copy::copy(writer, src, dest)),
             Action::Move { src, dest } => copy::move_path(&self.tree, src, dest, self.watch),
             Action::DeliverRom { dump, dest } => self.deliver_rom(dump, dest),
@@ -146,8 +160,16 @@ impl<'a> Stage<'a> {
             })?;
         let mut state = std::mem::take(&mut self.built);
         let (setup, grants, ask, watch) = (self.setup, self.plan.grants, self.ask, self.watch);
-        let detail = Builder { build, state: &mut state, bench: self, setup, grants, ask, watch }
-            .perform(step);
+        let detail = Builder {
+            build,
+            state: &mut state,
+            bench: self,
+            setup,
+            grants,
+            ask,
+            watch,
+        }
+        .perform(step);
         self.built = state;
         detail
     }
@@ -174,11 +196,17 @@ impl<'a> Stage<'a> {
             total.unwrap_or(0),
             &format!("for {}", self.plan.name),
         )?;
-        act(&mut Writer::new(&self.tree, &self.digests, &self.watch.meter(total)))
+        act(&mut Writer::new(
+            &self.tree,
+            &self.digests,
+            &self.watch.meter(total),
+        ))
     }
 
     fn put(&self, dest: &RelPath, body: impl std::io::Read, size: Option<u64>) -> Result<Sha256> {
-        self.write(size, |writer| writer.file(dest, Attributes::default(), body))
+        self.write(size, |writer| {
+            writer.file(dest, Attributes::default(), body)
+        })
     }
 
     fn place_all(&self, source: &Tree, found: &[Found], method: Method) -> Result<()> {
@@ -193,10 +221,16 @@ impl<'a> Stage<'a> {
     fn seed(&self, folder: &Path, names: &[RelPath]) -> Result<()> {
         let source = Tree::open(folder)?;
         let mut all = Vec::new();
-        for found in
-            source.list(&RelPath::root())?.into_iter().filter(|it| names.contains(&it.path))
+        for found in source
+            .list(&RelPath::root())?
+            .into_iter()
+            .filter(|it| names.contains(&it.path))
         {
-            let contents = if found.is_dir() { source.walk(&found.path)? } else { Vec::new() };
+            let contents = if found.is_dir() {
+                source.walk(&found.path)?
+            } else {
+                Vec::new()
+            };
             all.push(found);
             all.extend(contents);
         }
@@ -210,10 +244,15 @@ impl<'a> Stage<'a> {
     }
 
     fn clone_install(&self) -> Result<()> {
-        let Some(root) = Tree::open_if_present(&self.target.root())? else { return Ok(()) };
+        let Some(root) = Tree::open_if_present(&self.target.root())? else {
+            return Ok(());
+        };
         // A program could change a shared file in place, and so the install itself.
-        let method =
-            if self.plan.programs().next().is_some() { Method::Copy } else { Method::Share };
+        let method = if self.plan.programs().next().is_some() {
+            Method::Copy
+        } else {
+            Method::Share
+        };
         self.place_all(&root, &root.walk(&RelPath::root())?, method)
     }
 
@@ -232,7 +271,9 @@ impl<'a> Stage<'a> {
         dest: &RelPath,
     ) -> Result<()> {
         let written = source.read(|body, size| self.put(dest, body, Some(size)))?;
-        let Some(expected) = checksum else { return Ok(()) };
+        let Some(expected) = checksum else {
+            return Ok(());
+        };
         let actual = match expected.algorithm {
             Algorithm::Sha256 => written.into(),
             other => other.of_stream(
@@ -261,7 +302,11 @@ impl<'a> Stage<'a> {
     }
 
     fn drop_shipped(&self) -> Result<()> {
-        let survey = self.target.current().manifest()?.survey(&self.tree, self.watch)?;
+        let survey = self
+            .target
+            .current()
+            .manifest()?
+            .survey(&self.tree, self.watch)?;
         for (found, _) in survey.iter().rev().filter(|(_, state)| state.is_ours()) {
             match found.is_dir() {
                 true => self.tree.prune(&found.path),

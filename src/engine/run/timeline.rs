@@ -84,13 +84,20 @@ impl Timeline {
             | Event::Debug { .. } => {}
             Event::Question(prompt) => self.question = Some(prompt.clone()),
             Event::Answered => self.question = None,
-            Event::StepFinished { detail, skipped, .. } => {
+            Event::StepFinished {
+                detail, skipped, ..
+            } => {
                 if let Some(line) = self.current_mut() {
                     (line.state, line.ended_ms) = (
-                        if *skipped { StepState::Skipped } else { StepState::Done },
+                        if *skipped {
+                            StepState::Skipped
+                        } else {
+                            StepState::Done
+                        },
                         Some(timed.ms),
                     );
-                    line.label.extend(detail.iter().map(|detail| format!(", {detail}")));
+                    line.label
+                        .extend(detail.iter().map(|detail| format!(", {detail}")));
                 }
             }
             Event::Finished(outcome) => {
@@ -103,7 +110,11 @@ impl Timeline {
                 Event::Output { text, .. } => process::is_error_line(text),
                 event => matches!(event, Event::Finished(Outcome::Failed(_))),
             };
-            self.log.push_back(LogLine { step: self.current, text, is_error });
+            self.log.push_back(LogLine {
+                step: self.current,
+                text,
+                is_error,
+            });
             if self.log.len() > LOG_LINES {
                 self.log.pop_front();
                 self.dropped += 1;
@@ -161,7 +172,9 @@ impl Timeline {
             .total
             .zip(rate)
             .and_then(|(total, rate)| total.saturating_sub(progress.done).checked_div(rate));
-        let total = progress.total.map(|total| format!("/{}", text::bytes(total)));
+        let total = progress
+            .total
+            .map(|total| format!("/{}", text::bytes(total)));
         let parts = [
             progress.percent().map(|percent| format!("{percent}%")),
             Some(text::bytes(progress.done) + &total.unwrap_or_default()),
@@ -188,12 +201,26 @@ mod tests {
     fn downloading(samples: &[(u64, u64)], total: Option<u64>) -> Timeline {
         let mut timeline = Timeline::default();
         let steps = ["Download", "Unpack"].map(String::from).into();
-        timeline.apply(&Timed { event: Event::Started { title: String::new(), steps }, ms: 0 });
-        timeline
-            .apply(&Timed { event: Event::StepStarted { step: 1, label: String::new() }, ms: 0 });
+        timeline.apply(&Timed {
+            event: Event::Started {
+                title: String::new(),
+                steps,
+            },
+            ms: 0,
+        });
+        timeline.apply(&Timed {
+            event: Event::StepStarted {
+                step: 1,
+                label: String::new(),
+            },
+            ms: 0,
+        });
         for &(ms, done) in samples {
             timeline.apply(&Timed {
-                event: Event::Progress { step: 1, progress: Progress { done, total } },
+                event: Event::Progress {
+                    step: 1,
+                    progress: Progress { done, total },
+                },
                 ms,
             });
         }
@@ -212,7 +239,9 @@ mod tests {
     #[test]
     fn an_unknown_total_gives_no_percentage() {
         assert_eq!(
-            downloading(&[(0, 0), (1000, 500)], None).figures(1000).unwrap(),
+            downloading(&[(0, 0), (1000, 500)], None)
+                .figures(1000)
+                .unwrap(),
             "500 B  500 B/s"
         );
     }
@@ -221,7 +250,10 @@ mod tests {
     fn steps_that_did_not_run_are_never_shown_as_done() {
         let mut timeline = downloading(&[], None);
 
-        timeline.apply(&Timed { event: Event::Finished(Outcome::interrupted()), ms: 1 });
+        timeline.apply(&Timed {
+            event: Event::Finished(Outcome::interrupted()),
+            ms: 1,
+        });
 
         let states: Vec<_> = timeline.steps.iter().map(|step| step.state).collect();
         assert_eq!(states, [StepState::Failed, StepState::Skipped]);

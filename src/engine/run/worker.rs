@@ -58,13 +58,22 @@ pub fn start(folder: &Path, unit: &str, has_begun: impl Fn() -> bool) -> Result<
         )?;
         let mut command = process::tool(systemd_run);
         command
-            .args(["--user", "--collect", "--quiet", &format!("--unit={unit}"), "--"])
+            .args([
+                "--user",
+                "--collect",
+                "--quiet",
+                &format!("--unit={unit}"),
+                "--",
+            ])
             .arg(&program);
         // It succeeds even if the worker dies at once.
         if spawn(command).is_ok_and(|child| wait(child, UNIT_TIMEOUT, true, &has_begun)) {
             return Ok(());
         }
-        let _ = (fs::remove_file(folder.join(HANDOVER)), fs::remove_file(folder.join(IN_A_UNIT)));
+        let _ = (
+            fs::remove_file(folder.join(HANDOVER)),
+            fs::remove_file(folder.join(IN_A_UNIT)),
+        );
     }
     if wait(
         spawn(Command::new(&program)).cannot("start", &program)?,
@@ -103,7 +112,11 @@ fn wait(
 
 /// In the worker. If there is an environment to take over, it starts again with that and does not return.
 pub fn settle_in(folder: &Path) -> Result<()> {
-    let Some(Handover { variables, folder: working }) = store::load(&folder.join(HANDOVER))? else {
+    let Some(Handover {
+        variables,
+        folder: working,
+    }) = store::load(&folder.join(HANDOVER))?
+    else {
         // A session of its own, so that closing the terminal does not reach it.
         let _ = nix::unistd::setsid();
         return Ok(());
@@ -112,9 +125,20 @@ pub fn settle_in(folder: &Path) -> Result<()> {
         .and_then(|()| fs::write(folder.join(IN_A_UNIT), ""))
         .cannot("write in", folder)?;
     let mut again = Command::new(env::current_exe().cannot("find", "forge-tui")?);
-    again.arg(WORKER_COMMAND).arg(folder).env_clear().envs(variables).env_remove("LD_PRELOAD");
-    Err(again.current_dir(working.filter(|it| it.is_dir()).unwrap_or_else(|| "/".into())).exec())
-        .cannot("start", "forge-tui")
+    again
+        .arg(WORKER_COMMAND)
+        .arg(folder)
+        .env_clear()
+        .envs(variables)
+        .env_remove("LD_PRELOAD");
+    Err(again
+        .current_dir(
+            working
+                .filter(|it| it.is_dir())
+                .unwrap_or_else(|| "/".into()),
+        )
+        .exec())
+    .cannot("start", "forge-tui")
 }
 
 /// For a worker that the end of its login would kill.

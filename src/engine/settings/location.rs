@@ -38,9 +38,11 @@ impl Location {
 
     pub fn name(&self) -> String {
         match self {
-            Self::Folder(path) => {
-                path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into()
-            }
+            Self::Folder(path) => path
+                .file_name()
+                .unwrap_or(path.as_os_str())
+                .to_string_lossy()
+                .into(),
             Self::Url(url) => match github(url) {
                 Some((repository, _)) => repository,
                 None => url.file_name(),
@@ -71,5 +73,8 @@ pub fn github(url: &WebUrl) -> Option<(String, Option<String>)> {
         }
         _ => return None,
     };
-    Some((format!("{owner}/{}", repository.trim_end_matches(".git")), branch))
+    Some((
+        format!("{owner}/{}", repository.trim_end_matches(".git")),
+        branch,
+    ))
 }

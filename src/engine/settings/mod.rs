@@ -67,7 +67,11 @@ impl Homes {
             .map_err(|_| Error::failed("cannot find your home folder").remedy("set HOME"))?;
         let [config, data, cache] =
             [base.config_dir(), base.data_dir(), base.cache_dir()].map(|at| at.join("forge-tui"));
-        Ok(Self { config, data, cache })
+        Ok(Self {
+            config,
+            data,
+            cache,
+        })
     }
 }
 
@@ -93,10 +97,14 @@ impl Setting {
 
     pub fn named(name: &str) -> Result<Self> {
         let plain = name.replace('-', "_").to_lowercase();
-        Self::ALL.into_iter().find(|row| row.1 == plain).map(|row| row.0).ok_or_else(|| {
-            Error::invalid(format!("there is no setting `{name}`"))
-                .remedy(text::suggest(name, Self::ALL.map(|row| row.1)))
-        })
+        Self::ALL
+            .into_iter()
+            .find(|row| row.1 == plain)
+            .map(|row| row.0)
+            .ok_or_else(|| {
+                Error::invalid(format!("there is no setting `{name}`"))
+                    .remedy(text::suggest(name, Self::ALL.map(|row| row.1)))
+            })
     }
 
     /// A value as typed on a command line. A list is comma-separated, or written as in TOML.
@@ -104,7 +112,11 @@ impl Setting {
         match self {
             Self::Libraries | Self::Mirrors => match typed.parse() {
                 Ok(list @ Value::Array(_)) => list,
-                _ => typed.split(',').map(str::trim).filter(|item| !item.is_empty()).collect(),
+                _ => typed
+                    .split(',')
+                    .map(str::trim)
+                    .filter(|item| !item.is_empty())
+                    .collect(),
             },
             _ => typed.into(),
         }
@@ -150,8 +162,12 @@ impl Settings {
     /// Relative paths are taken from `base`.
     pub fn set(&mut self, setting: Setting, value: &Value, base: &Path) -> Result<()> {
         let wrong = |wanted: &str| {
-            Error::invalid(format!("`{}` cannot be {}", setting.name(), value.to_string().trim()))
-                .remedy(format!("give it {wanted}"))
+            Error::invalid(format!(
+                "`{}` cannot be {}",
+                setting.name(),
+                value.to_string().trim()
+            ))
+            .remedy(format!("give it {wanted}"))
         };
         let flag = || match value.as_str().map(str::to_lowercase).as_deref() {
             Some("true" | "on" | "yes" | "1") => Ok(true),
@@ -159,8 +175,12 @@ impl Settings {
             _ => value.as_bool().ok_or_else(|| wrong("true or false")),
         };
         let number = |least: u64| {
-            let number = value.as_integer().or_else(|| value.as_str()?.trim().parse().ok());
-            let number = number.and_then(|number| u32::try_from(number).ok()).map(u64::from);
+            let number = value
+                .as_integer()
+                .or_else(|| value.as_str()?.trim().parse().ok());
+            let number = number
+                .and_then(|number| u32::try_from(number).ok())
+                .map(u64::from);
             number
                 .filter(|n| *n >= least)
                 .ok_or_else(|| wrong(&format!("a whole number from {least}")))
@@ -168,7 +188,9 @@ impl Settings {
         let word = || value.as_str().ok_or_else(|| wrong("text in quotes"));
         let name = || word().map(|word| (!word.is_empty()).then(|| word.to_owned()));
         let words = || {
-            let list = value.as_array().map_or(vec![value], |list| list.iter().collect());
+            let list = value
+                .as_array()
+                .map_or(vec![value], |list| list.iter().collect());
             let words: Option<Vec<_>> = list.into_iter().map(Value::as_str).collect();
             words.ok_or_else(|| wrong("a list of texts"))
         };
@@ -182,7 +204,10 @@ impl Settings {
             Setting::Demo => self.demo = flag()?,
             Setting::Instance => self.instance = name()?,
             Setting::Mirrors => {
-                self.mirrors = words()?.into_iter().map(str::parse).collect::<Result<_>>()?;
+                self.mirrors = words()?
+                    .into_iter()
+                    .map(str::parse)
+                    .collect::<Result<_>>()?;
             }
             Setting::Offline => self.offline = flag()?,
             Setting::CacheLimitMb => self.cache_limit_mb = number(0)?,
@@ -207,16 +232,24 @@ pub fn absolute(typed: &str, base: &Path) -> PathBuf {
 
 /// Reads a TOML file as people save them; an absent one is `None`.
 pub fn read_toml(path: &Path) -> Result<Option<DocumentMut>> {
-    let Some(bytes) = if_present(fs::read(path)).cannot("read", path)? else { return Ok(None) };
+    let Some(bytes) = if_present(fs::read(path)).cannot("read", path)? else {
+        return Ok(None);
+    };
     parse_toml(&encoding::decode_file(&bytes, path)?, path).map(Some)
 }
 
 pub fn parse_toml(text: &str, path: &Path) -> Result<DocumentMut> {
     text.parse().map_err(|error: toml_edit::TomlError| {
-        let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+        let before = text
+            .get(..error.span().map_or(0, |span| span.start))
+            .unwrap_or_default();
         Error::invalid("not valid TOML")
             .why(error.message().trim())
-            .at(format_args!("{}:{}", path.display(), before.matches('\n').count() + 1))
+            .at(format_args!(
+                "{}:{}",
+                path.display(),
+                before.matches('\n').count() + 1
+            ))
             .remedy("correct that line, or delete the file to get the defaults")
     })
 }
@@ -224,7 +257,10 @@ pub fn parse_toml(text: &str, path: &Path) -> Result<DocumentMut> {
 impl SettingsFile {
     pub fn open(config_dir: &Path) -> Result<Self> {
         let path = config_dir.join("config.toml");
-        Ok(Self { document: read_toml(&path)?.unwrap_or_default(), path })
+        Ok(Self {
+            document: read_toml(&path)?.unwrap_or_default(),
+            path,
+        })
     }
 
     /// The settings, and a warning for each key that is unknown.
@@ -253,7 +289,10 @@ impl SettingsFile {
         let mut checked = Settings::defaults(&Homes::find()?);
         checked.set(setting, value, &std::env::current_dir().unwrap_or_default())?;
         let mut value = checked.get(setting);
-        let spelling = self.document.iter().find(|row| Setting::named(row.0) == Ok(setting));
+        let spelling = self
+            .document
+            .iter()
+            .find(|row| Setting::named(row.0) == Ok(setting));
         let name = spelling.map_or(setting.name(), |row| row.0).to_owned();
         if let Some(old) = self.document.get(&name).and_then(Item::as_value) {
             *value.decor_mut() = old.decor().clone();

@@ -46,7 +46,10 @@ impl Steam {
         ROOTS
             .iter()
             .map(|root| home.join(root))
-            .map(|root| Self { accounts: accounts_in(&root), root })
+            .map(|root| Self {
+                accounts: accounts_in(&root),
+                root,
+            })
             .find(|steam| !steam.accounts.is_empty())
     }
 
@@ -59,20 +62,29 @@ impl Steam {
     }
 
     pub fn is_flatpak(&self) -> bool {
-        self.root.iter().any(|part| part == "com.valvesoftware.Steam")
+        self.root
+            .iter()
+            .any(|part| part == "com.valvesoftware.Steam")
     }
 
     /// `None` if the user must choose.
     pub fn likeliest(&self) -> Option<&Account> {
         let best = self.accounts.iter().map(|account| account.recency).max()?;
-        let mut ties = self.accounts.iter().filter(|account| account.recency == best);
+        let mut ties = self
+            .accounts
+            .iter()
+            .filter(|account| account.recency == best);
         ties.next().filter(|_| ties.next().is_none())
     }
 
     /// By its number, its 64-bit id or its name; else the likeliest.
     pub fn account(&self, typed: Option<&str>) -> Result<&Account> {
-        let choices =
-            text::join(self.accounts.iter().map(|account| format!("--steam-user {account}")), "\n");
+        let choices = text::join(
+            self.accounts
+                .iter()
+                .map(|account| format!("--steam-user {account}")),
+            "\n",
+        );
         let Some(typed) = typed else {
             let open = || {
                 Error::new(ErrorKind::Unanswered, "Steam has several accounts here")
@@ -97,8 +109,11 @@ impl Steam {
     /// The pid file outlives Steam, so the process's name is checked too.
     pub fn is_running() -> bool {
         let files = std::env::home_dir().map(|home| {
-            [".steam/steam.pid", ".var/app/com.valvesoftware.Steam/.steam/steam.pid"]
-                .map(|file| home.join(file))
+            [
+                ".steam/steam.pid",
+                ".var/app/com.valvesoftware.Steam/.steam/steam.pid",
+            ]
+            .map(|file| home.join(file))
         });
         let mut pids = files
             .iter()
@@ -130,8 +145,9 @@ impl Account {
     }
 
     pub fn shortcuts(&self) -> Result<Shortcuts> {
-        let bytes =
-            if_present(fs::read(self.file())).cannot("read", self.file())?.unwrap_or_default();
+        let bytes = if_present(fs::read(self.file()))
+            .cannot("read", self.file())?
+            .unwrap_or_default();
         Shortcuts::parse(&bytes).map_err(|why| {
             Error::failed(format!("{} is damaged, and was left as it is", self.file().display())).why(why).remedy("add any non-Steam game in Steam, which writes the file anew, or restore a backup of it")
         })
@@ -151,7 +167,10 @@ impl std::fmt::Display for Account {
             f,
             "{}{}",
             self.id,
-            self.name.as_ref().map(|name| format!(" ({name})")).unwrap_or_default()
+            self.name
+                .as_ref()
+                .map(|name| format!(" ({name})"))
+                .unwrap_or_default()
         )
     }
 }
@@ -164,7 +183,11 @@ fn accounts_in(root: &Path) -> Vec<Account> {
             .file_name()?
             .to_str()
             .filter(|name| name.bytes().all(|byte| byte.is_ascii_digit()) && folder.is_dir())?;
-        let id = name.parse::<u32>().ok().filter(|id| *id != 0).map(u64::from)?;
+        let id = name
+            .parse::<u32>()
+            .ok()
+            .filter(|id| *id != 0)
+            .map(u64::from)?;
         let login = login_of(&logins, id + FIRST_ID64);
         let value = |key: &str| {
             login
@@ -175,7 +198,9 @@ fn accounts_in(root: &Path) -> Vec<Account> {
         };
         let recency = (
             value("MostRecent").as_deref() == Some("1"),
-            value("Timestamp").and_then(|time| time.parse().ok()).unwrap_or(0),
+            value("Timestamp")
+                .and_then(|time| time.parse().ok())
+                .unwrap_or(0),
         );
         Some(Account {
             id,
@@ -194,9 +219,19 @@ fn accounts_in(root: &Path) -> Vec<Account> {
 /// The keys and values, in turn, of one user in `loginusers.vdf`.
 fn login_of(text: &str, id64: u64) -> Option<Vec<String>> {
     let pattern = regex_lite::Regex::new(r#""(?:[^"\\]|\\.)*"|[{}]"#).ok()?;
-    let tokens: Vec<_> = pattern.find_iter(text).map(|token| token.as_str()).collect();
-    let start = tokens.windows(2).position(|pair| pair == [&*format!("\"{id64}\""), "{"])?;
-    let words =
-        tokens[start + 2..].iter().map_while(|token| token.strip_prefix('"')?.strip_suffix('"'));
-    Some(words.map(|word| word.replace("\\\"", "\"").replace("\\\\", "\\")).collect())
+    let tokens: Vec<_> = pattern
+        .find_iter(text)
+        .map(|token| token.as_str())
+        .collect();
+    let start = tokens
+        .windows(2)
+        .position(|pair| pair == [&*format!("\"{id64}\""), "{"])?;
+    let words = tokens[start + 2..]
+        .iter()
+        .map_while(|token| token.strip_prefix('"')?.strip_suffix('"'));
+    Some(
+        words
+            .map(|word| word.replace("\\\"", "\"").replace("\\\\", "\\"))
+            .collect(),
+    )
 }

@@ -75,7 +75,10 @@ struct Given {
 impl Shortcut {
     pub fn of(setup: &Setup, item: Option<&ItemId>) -> Self {
         let name = item.map_or("forge-tui".into(), |item| text::slug(&item.to_string()));
-        Self { item: item.cloned(), script: setup.home_data_dir.join(FOLDER).join(name + ".sh") }
+        Self {
+            item: item.cloned(),
+            script: setup.home_data_dir.join(FOLDER).join(name + ".sh"),
+        }
     }
 
     /// Whether it was ever added and not since removed. Steam's own files are not read.
@@ -94,7 +97,9 @@ impl Shortcut {
 
     /// The command that has Steam start it, if some account has it.
     pub fn launcher(&self) -> Result<Option<Command>> {
-        let Some(steam) = Steam::find() else { return Ok(None) };
+        let Some(steam) = Steam::find() else {
+            return Ok(None);
+        };
         let id = steam
             .likeliest()
             .into_iter()
@@ -105,7 +110,11 @@ impl Shortcut {
     }
 
     fn lock(&self, watch: Watch) -> Result<Lock> {
-        Lock::wait(&self.script.with_file_name("lock"), "another change to Steam's library", watch)
+        Lock::wait(
+            &self.script.with_file_name("lock"),
+            "another change to Steam's library",
+            watch,
+        )
     }
 
     pub fn add(&self, listing: &Listing, account: Option<&str>, watch: Watch) -> Result<Added> {
@@ -126,7 +135,10 @@ impl Shortcut {
                 "the shortcut opens konsole, which is not on PATH",
             ),
         ];
-        doubts.iter().filter(|doubt| doubt.0).for_each(|doubt| watch.warn(doubt.1));
+        doubts
+            .iter()
+            .filter(|doubt| doubt.0)
+            .for_each(|doubt| watch.warn(doubt.1));
 
         let _lock = self.lock(watch)?;
         self.write_script(listing.options)?;
@@ -147,13 +159,22 @@ impl Shortcut {
         if let Err(error) = self.give_pictures(&listing.pictures, account, appid) {
             watch.warn(format!("it has no artwork: {error}"));
         }
-        Ok(Added { account: account.id, appid, is_new: known.is_none() })
+        Ok(Added {
+            account: account.id,
+            appid,
+            is_new: known.is_none(),
+        })
     }
 
     fn write_script(&self, options: &[String]) -> Result<()> {
-        let program =
-            std::env::current_exe().cannot("find", "forge-tui")?.to_string_lossy().into_owned();
-        let launch = self.item.iter().flat_map(|item| ["launch".into(), item.to_string()]);
+        let program = std::env::current_exe()
+            .cannot("find", "forge-tui")?
+            .to_string_lossy()
+            .into_owned();
+        let launch = self
+            .item
+            .iter()
+            .flat_map(|item| ["launch".into(), item.to_string()]);
         let words = text::join(
             [program]
                 .into_iter()
@@ -163,9 +184,12 @@ impl Shortcut {
             " ",
         );
         // Steam's own environment may lack those that led to these settings and this data folder.
-        let homes =
-            ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"].into_iter().filter_map(|name| {
-                let value = std::env::var(name).ok().filter(|value| value.starts_with('/'))?;
+        let homes = ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME"]
+            .into_iter()
+            .filter_map(|name| {
+                let value = std::env::var(name)
+                    .ok()
+                    .filter(|value| value.starts_with('/'))?;
                 Some(format!("export {name}={}\n", text::quote(&value)))
             });
         let homes: String = homes.collect();
@@ -173,7 +197,10 @@ impl Shortcut {
             Some(_) => format!("exec {words} -- \"$@\""),
             None => {
                 let saved = session::SAVED.map(|(name, saved)| format!("{saved}=\"${name}\""));
-                format!("export {}\n{FOR_TERMINAL}\nexec {TERMINAL} {words}", saved.join(" "))
+                format!(
+                    "export {}\n{FOR_TERMINAL}\nexec {TERMINAL} {words}",
+                    saved.join(" ")
+                )
             }
         };
         disk::write_atomically(
@@ -198,16 +225,22 @@ impl Shortcut {
             )
             .as_bytes(),
         )?;
-        const KEPT: &percent_encoding::AsciiSet =
-            &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+        const KEPT: &percent_encoding::AsciiSet = &percent_encoding::NON_ALPHANUMERIC
+            .remove(b'-')
+            .remove(b'_')
+            .remove(b'.')
+            .remove(b'~');
         let mut request = Steam::open(&format!(
             "addnonsteamgame/{}",
             percent_encoding::percent_encode(desktop.as_os_str().as_encoded_bytes(), KEPT)
         ))?;
         // It may be there already, and another user's.
         let _ = fs::File::create_new(MARKER);
-        let mut asked =
-            request.stdout(Stdio::null()).stderr(Stdio::null()).spawn().cannot("start", "steam")?;
+        let mut asked = request
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .cannot("start", "steam")?;
         std::thread::spawn(move || asked.wait());
         watch.note("waiting for Steam to add it");
         let started = Instant::now();
@@ -255,7 +288,9 @@ impl Shortcut {
 
     /// From every account. Returns whether any had it.
     pub fn remove(&self, watch: Watch) -> Result<bool> {
-        let accounts = Steam::find().map(|steam| steam.accounts).unwrap_or_default();
+        let accounts = Steam::find()
+            .map(|steam| steam.accounts)
+            .unwrap_or_default();
         let _lock = self.has_script().then(|| self.lock(watch)).transpose()?;
         let mut holders = accounts
             .iter()
@@ -271,8 +306,10 @@ impl Shortcut {
             shortcuts.remove(|exe| self.is_named_by(exe));
             account.save(shortcuts)?;
         }
-        let given: Given =
-            store::load(&self.script.with_extension("json")).ok().flatten().unwrap_or_default();
+        let given: Given = store::load(&self.script.with_extension("json"))
+            .ok()
+            .flatten()
+            .unwrap_or_default();
         let unchanged = given
             .pictures
             .into_iter()

@@ -30,7 +30,11 @@ pub struct Shortcuts {
 fn map(bytes: &mut &[u8], depth: usize) -> Result<Vec<Field>, String> {
     let cut_short = || "it ends too early".to_owned();
     let past_nul = |bytes: &[u8]| {
-        bytes.iter().position(|byte| *byte == 0).map(|at| at + 1).ok_or_else(cut_short)
+        bytes
+            .iter()
+            .position(|byte| *byte == 0)
+            .map(|at| at + 1)
+            .ok_or_else(cut_short)
     };
     let mut fields = Vec::new();
     loop {
@@ -77,7 +81,9 @@ pub fn app_id(exe: &str, name: &str) -> u32 {
 impl Field {
     /// One of this map's own fields. Keys come in any letter case.
     fn get(&self, kind: u8, key: &str) -> Option<Vec<u8>> {
-        let fields = map(&mut &self.value[..], 0).ok().filter(|_| self.kind == MAP)?;
+        let fields = map(&mut &self.value[..], 0)
+            .ok()
+            .filter(|_| self.kind == MAP)?;
         fields
             .into_iter()
             .find(|field| field.kind == kind && field.key.eq_ignore_ascii_case(key.as_bytes()))
@@ -103,7 +109,11 @@ impl Shortcuts {
             .iter()
             .position(|field| field.kind == MAP && field.key.eq_ignore_ascii_case(b"shortcuts"))
             .ok_or("it has no list of shortcuts")?;
-        Ok(Self { entries: map(&mut &top[list].value[..], 0)?, top, list })
+        Ok(Self {
+            entries: map(&mut &top[list].value[..], 0)?,
+            top,
+            list,
+        })
     }
 
     pub fn bytes(&self) -> Vec<u8> {
@@ -114,7 +124,10 @@ impl Shortcuts {
 
     /// The appid of the first entry whose `Exe` is wanted.
     pub fn find(&self, is_wanted: impl Fn(&str) -> bool) -> Option<u32> {
-        let entry = self.entries.iter().find(|entry| is_wanted(&entry.text("Exe")))?;
+        let entry = self
+            .entries
+            .iter()
+            .find(|entry| is_wanted(&entry.text("Exe")))?;
         let stored = entry
             .get(INTEGER, "appid")
             .and_then(|bytes| bytes.try_into().ok())
@@ -152,14 +165,22 @@ impl Shortcuts {
             integer("DevkitOverrideAppID", 0),
             integer("LastPlayTime", 0),
             text("FlatpakAppID", ""),
-            Field { kind: MAP, key: "tags".into(), value: vec![END] },
+            Field {
+                kind: MAP,
+                key: "tags".into(),
+                value: vec![END],
+            },
         ];
         let is_free = |key: &Vec<u8>| self.entries.iter().all(|entry| entry.key != *key);
         let key = (self.entries.len()..)
             .map(|number| number.to_string().into_bytes())
             .find(is_free)
             .unwrap_or_default();
-        self.entries.push(Field { kind: MAP, key, value: encode(&fields) });
+        self.entries.push(Field {
+            kind: MAP,
+            key,
+            value: encode(&fields),
+        });
         id
     }
 
@@ -180,7 +201,10 @@ mod tests {
 
     #[test]
     fn the_appid_follows_the_convention_of_other_tools() {
-        assert_eq!(app_id("\"/home/deck/.local/bin/forge-tui\"", "Moss Quest"), 3_172_850_832);
+        assert_eq!(
+            app_id("\"/home/deck/.local/bin/forge-tui\"", "Moss Quest"),
+            3_172_850_832
+        );
     }
 
     proptest! {

@@ -45,7 +45,10 @@ pub struct Need {
 
 impl Dump {
     pub fn titled(title: &str) -> Self {
-        Self { title: title.to_owned(), formats: Vec::new() }
+        Self {
+            title: title.to_owned(),
+            formats: Vec::new(),
+        }
     }
 
     pub fn has_checksum(&self) -> bool {

@@ -32,8 +32,14 @@ pub struct Manifest {
 #[serde(rename_all = "snake_case")]
 pub enum Record {
     Dir,
-    File { size: u64, sha256: Sha256, executable: bool },
-    Link { target: String },
+    File {
+        size: u64,
+        sha256: Sha256,
+        executable: bool,
+    },
+    Link {
+        target: String,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,7 +76,10 @@ impl Verdict {
         facts.marked("Missing", self.missing.iter().map(bad));
         facts.marked("Altered", self.altered.iter().map(bad));
         if self.is_sound() {
-            let all = format!("{} checked, all as installed", text::count(self.checked, "file"));
+            let all = format!(
+                "{} checked, all as installed",
+                text::count(self.checked, "file")
+            );
             facts.marked("", [(Mark::Good, all)]);
         }
         facts
@@ -94,13 +103,18 @@ impl State {
 
 impl<'a> Recorder<'a> {
     pub fn new(meter: &'a Meter<'a>) -> Self {
-        Self { meter, buffer: vec![0; hash::BUFFER] }
+        Self {
+            meter,
+            buffer: vec![0; hash::BUFFER],
+        }
     }
 
     pub fn record(&mut self, tree: &Tree, found: &Found, known: Option<Sha256>) -> Result<Record> {
         Ok(match &found.kind {
             FoundKind::Dir { .. } => Record::Dir,
-            FoundKind::Link { target } => Record::Link { target: target.to_string_lossy().into() },
+            FoundKind::Link { target } => Record::Link {
+                target: target.to_string_lossy().into(),
+            },
             FoundKind::File { size, mode, .. } => {
                 let sha256 = match known {
                     Some(known) => known,
@@ -109,7 +123,11 @@ impl<'a> Recorder<'a> {
                         Sha256::of_stream(file, &name, &mut self.buffer, self.meter)?
                     }
                 };
-                Record::File { size: *size, sha256, executable: mode & 0o100 != 0 }
+                Record::File {
+                    size: *size,
+                    sha256,
+                    executable: mode & 0o100 != 0,
+                }
             }
         })
     }
@@ -130,33 +148,54 @@ impl Manifest {
             FoundKind::File { inode, size, .. } => digests.get(inode, size),
             _ => None,
         };
-        let unread = found.iter().filter(|found| known(found).is_none()).map(Found::size).sum();
+        let unread = found
+            .iter()
+            .filter(|found| known(found).is_none())
+            .map(Found::size)
+            .sum();
         let meter = watch.meter(Some(unread));
         let start = || Recorder::new(&meter);
         let records = parallel::try_map(&found, parallel::cores(), start, |recorder, found| {
             recorder.record(tree, found, known(found))
         })?;
-        let files = found.into_iter().map(|found| found.path).zip(records).collect();
-        Ok(Self { files, offered: BTreeSet::new() })
+        let files = found
+            .into_iter()
+            .map(|found| found.path)
+            .zip(records)
+            .collect();
+        Ok(Self {
+            files,
+            offered: BTreeSet::new(),
+        })
     }
 
     /// Everything in `tree`, sorted, and how it stands to this list.
     pub fn survey(&self, tree: &Tree, watch: Watch) -> Result<Vec<(Found, State)>> {
         let found = tree.walk(&RelPath::root())?;
-        let listed = found.iter().filter(|found| self.files.contains_key(&found.path));
+        let listed = found
+            .iter()
+            .filter(|found| self.files.contains_key(&found.path));
         let meter = watch.meter(Some(listed.map(Found::size).sum()));
         let start = || Recorder::new(&meter);
         let states = parallel::try_map(&found, parallel::cores(), start, |recorder, found| {
-            let Some(shipped) = self.files.get(&found.path) else { return Ok(State::Added) };
+            let Some(shipped) = self.files.get(&found.path) else {
+                return Ok(State::Added);
+            };
             if matches!(shipped, Record::File { size, .. } if *size != found.size()) {
                 return Ok(State::Changed);
             }
-            let now = recorder.try_record(tree, found)?.filter(|now| now.same_contents(shipped));
+            let now = recorder
+                .try_record(tree, found)?
+                .filter(|now| now.same_contents(shipped));
             Ok(match (shipped, now) {
                 (_, None) => State::Changed,
                 (
-                    Record::File { executable: true, .. },
-                    Some(Record::File { executable: false, .. }),
+                    Record::File {
+                        executable: true, ..
+                    },
+                    Some(Record::File {
+                        executable: false, ..
+                    }),
                 ) => State::NotExecutable,
                 _ => State::AsShipped,
             })
@@ -176,6 +215,8 @@ mod as_pairs {
     }
 
     pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Files, D::Error> {
-        Ok(Vec::<(RelPath, Record)>::deserialize(from)?.into_iter().collect())
+        Ok(Vec::<(RelPath, Record)>::deserialize(from)?
+            .into_iter()
+            .collect())
     }
 }

@@ -39,13 +39,18 @@ pub fn save(path: &Path, body: &impl Serialize) -> Result<()> {
 
 /// The bytes that [`save`] would write.
 pub fn encode(path: &Path, body: &impl Serialize) -> Result<Vec<u8>> {
-    serde_json::to_vec(&Stamped { format: FORMAT, body })
-        .map_err(io::Error::from)
-        .cannot("write", path)
+    serde_json::to_vec(&Stamped {
+        format: FORMAT,
+        body,
+    })
+    .map_err(io::Error::from)
+    .cannot("write", path)
 }
 
 pub fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
-    let Some(bytes) = if_present(fs::read(path)).cannot("read", path)? else { return Ok(None) };
+    let Some(bytes) = if_present(fs::read(path)).cannot("read", path)? else {
+        return Ok(None);
+    };
     let damaged = |error| {
         Error::failed(format!("cannot read {}", path.display()))
             .why(format!("it is damaged ({error})"))

@@ -13,7 +13,10 @@ const BYTES: u32 = 1 << 20;
 /// Sets the space aside, unless the drive has no more than that to spare.
 pub fn hold(data_dir: &Path) {
     let has_room = disk::free_space(data_dir).is_some_and(|free| free > u64::from(BYTES));
-    let file = fs::File::options().append(true).create(true).open(data_dir.join(FILE));
+    let file = fs::File::options()
+        .append(true)
+        .create(true)
+        .open(data_dir.join(FILE));
     if let Some(file) = file.ok().filter(|_| has_room) {
         let _ = nix::fcntl::posix_fallocate(&file, 0, BYTES.into());
     }

@@ -85,17 +85,31 @@ pub fn try_out(
     let must_stay = merge(target, &mut intent, merges, watch).map(|()| trial());
     if must_stay == Ok(true) {
         tree::remove(&target.intent_file())?;
-        intent.journals.iter().try_for_each(|journal| journal.finish(&target.data_dir))?;
+        intent
+            .journals
+            .iter()
+            .try_for_each(|journal| journal.finish(&target.data_dir))?;
     }
     must_stay.and(settle(target))?;
-    if is_staged { Ok(()) } else { tree::remove(&target.next().0) }
+    if is_staged {
+        Ok(())
+    } else {
+        tree::remove(&target.next().0)
+    }
 }
 
 fn intend(target: &Target, outgoing: Outgoing, merges: &[Merge]) -> Result<Intent> {
     let open = |(index, merge)| {
-        Journal::open(merge, &target.data_dir, &format!("{}-{index}", target.id.slug()))
+        Journal::open(
+            merge,
+            &target.data_dir,
+            &format!("{}-{index}", target.id.slug()),
+        )
     };
-    let intent = Intent { outgoing, journals: merges.iter().enumerate().map(open).collect() };
+    let intent = Intent {
+        outgoing,
+        journals: merges.iter().enumerate().map(open).collect(),
+    };
     store::save(&target.intent_file(), &intent).map(|()| intent)
 }
 
@@ -122,10 +136,15 @@ pub fn settle(target: &Target) -> Result<()> {
     if let Some(Intent { outgoing, journals }) = store::load(&target.intent_file())? {
         if target.next().tree().exists() {
             rename_if_present(&target.current().tree(), &target.root())?;
-            journals.iter().rev().try_for_each(|journal| journal.undo(&target.data_dir))?;
+            journals
+                .iter()
+                .rev()
+                .try_for_each(|journal| journal.undo(&target.data_dir))?;
         } else {
             finish(target, outgoing)?;
-            journals.iter().try_for_each(|journal| journal.finish(&target.data_dir))?;
+            journals
+                .iter()
+                .try_for_each(|journal| journal.finish(&target.data_dir))?;
         }
         tree::remove(&target.intent_file())?;
         disk::flush_parent(&target.intent_file());
@@ -136,14 +155,18 @@ pub fn settle(target: &Target) -> Result<()> {
 
 /// Settles every target whose job died. Returns what could not be.
 pub fn recover(data_dir: &Path) -> Vec<crate::engine::error::Error> {
-    let targets = Area::ALL.iter().flat_map(|area| area.targets(data_dir).unwrap_or_default());
+    let targets = Area::ALL
+        .iter()
+        .flat_map(|area| area.targets(data_dir).unwrap_or_default());
     let unsettled =
         targets.filter(|target| target.intent_file().exists() || target.trash().exists());
     let attempt = |target: Target| match Lock::try_exclusive(&target.job_lock())? {
         Some(_lock) => settle(&target),
         None => Ok(()),
     };
-    unsettled.filter_map(|target| attempt(target).err()).collect()
+    unsettled
+        .filter_map(|target| attempt(target).err())
+        .collect()
 }
 
 fn finish(target: &Target, outgoing: Outgoing) -> Result<()> {
@@ -183,7 +206,11 @@ pub fn discard(target: &Target, folder: &Path) -> Result<()> {
 }
 
 fn rename_if_present(from: &Path, to: &Path) -> Result<()> {
-    if from.symlink_metadata().is_ok() { disk::rename_durably(from, to) } else { Ok(()) }
+    if from.symlink_metadata().is_ok() {
+        disk::rename_durably(from, to)
+    } else {
+        Ok(())
+    }
 }
 
 /// Lets the tests kill the process at a named moment. Release builds have no such switch.

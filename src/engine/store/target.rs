@@ -90,7 +90,15 @@ impl Area {
         let folders = disk::children(&data_dir.join("state").join(self.folder()))?;
         let slugs = folders.iter().filter(|path| path.is_dir());
         let slugs = slugs.filter_map(|folder| folder.file_name()?.to_str());
-        Ok(slugs.map(|slug| TargetId { area: self, slug: slug.into() }.at(data_dir)).collect())
+        Ok(slugs
+            .map(|slug| {
+                TargetId {
+                    area: self,
+                    slug: slug.into(),
+                }
+                .at(data_dir)
+            })
+            .collect())
     }
 }
 
@@ -100,28 +108,43 @@ impl TargetId {
     }
 
     pub fn new(area: Area, name: &str) -> Self {
-        Self { area, slug: text::slug(name) }
+        Self {
+            area,
+            slug: text::slug(name),
+        }
     }
 
     /// With a folder of exactly that name, which must be one safe part of a path.
     pub fn named(area: Area, name: &str) -> Self {
-        Self { area, slug: name.into() }
+        Self {
+            area,
+            slug: name.into(),
+        }
     }
 
     pub fn at(&self, data_dir: &Path) -> Target {
-        Target { id: self.clone(), data_dir: data_dir.to_owned() }
+        Target {
+            id: self.clone(),
+            data_dir: data_dir.to_owned(),
+        }
     }
 }
 
 impl Target {
     pub fn root(&self) -> PathBuf {
-        self.data_dir.join(self.id.area.folder()).join(&self.id.slug)
+        self.data_dir
+            .join(self.id.area.folder())
+            .join(&self.id.slug)
     }
 
     pub fn profile(&self) -> PathBuf {
         let profiles = self.data_dir.join("profiles");
-        if self.id.area == Area::Games { profiles } else { profiles.join(self.id.area.folder()) }
-            .join(&self.id.slug)
+        if self.id.area == Area::Games {
+            profiles
+        } else {
+            profiles.join(self.id.area.folder())
+        }
+        .join(&self.id.slug)
     }
 
     /// Whether there is anything in the places where saves are kept.
@@ -130,7 +153,11 @@ impl Target {
     }
 
     fn state(&self, name: &str) -> PathBuf {
-        self.data_dir.join("state").join(self.id.area.folder()).join(&self.id.slug).join(name)
+        self.data_dir
+            .join("state")
+            .join(self.id.area.folder())
+            .join(&self.id.slug)
+            .join(name)
     }
 
     pub fn current(&self) -> Generation {
@@ -191,7 +218,10 @@ impl Target {
 
     /// A damaged record counts as none: it must not keep anyone from playing.
     pub fn play_time(&self) -> PlayTime {
-        super::load(&self.play_file()).ok().flatten().unwrap_or_default()
+        super::load(&self.play_file())
+            .ok()
+            .flatten()
+            .unwrap_or_default()
     }
 }
 
@@ -220,6 +250,8 @@ impl Generation {
 
     pub fn save(&self, receipt: Option<&Receipt>, manifest: &Manifest) -> Result<()> {
         super::save(&self.0.join("files.json"), manifest)?;
-        receipt.map_or(Ok(()), |receipt| super::save(&self.0.join("receipt.json"), receipt))
+        receipt.map_or(Ok(()), |receipt| {
+            super::save(&self.0.join("receipt.json"), receipt)
+        })
     }
 }

@@ -14,9 +14,18 @@ use crate::{
 };
 
 fn app() -> App {
-    let homes = Homes { config: "/none".into(), data: "/none".into(), cache: "/none".into() };
-    let settings = Settings { demo: true, ..Settings::defaults(&homes) };
-    let engine = Engine { setup: Setup::new(homes, &settings) };
+    let homes = Homes {
+        config: "/none".into(),
+        data: "/none".into(),
+        cache: "/none".into(),
+    };
+    let settings = Settings {
+        demo: true,
+        ..Settings::defaults(&homes)
+    };
+    let engine = Engine {
+        setup: Setup::new(homes, &settings),
+    };
     let config = Config {
         engine,
         settings,
@@ -39,7 +48,17 @@ fn running() -> (App, Job) {
         title: "Installing 凧".into(),
         steps: vec!["Run \x1b[31mmake".into(); 30],
     };
-    send(&mut app, &job, [started, Event::StepStarted { step: 1, label: "Run make".into() }]);
+    send(
+        &mut app,
+        &job,
+        [
+            started,
+            Event::StepStarted {
+                step: 1,
+                label: "Run make".into(),
+            },
+        ],
+    );
     app.take_outbox();
     (app, job)
 }
@@ -47,7 +66,10 @@ fn running() -> (App, Job) {
 fn send(app: &mut App, job: &Job, events: impl IntoIterator<Item = Event>) {
     app.job_events(
         job,
-        &events.into_iter().map(|event| Timed { event, ms: 0 }).collect::<Vec<_>>(),
+        &events
+            .into_iter()
+            .map(|event| Timed { event, ms: 0 })
+            .collect::<Vec<_>>(),
     );
 }
 
@@ -56,11 +78,18 @@ fn press(app: &mut App, keys: &[Key]) {
 }
 
 fn screen(app: &mut App) -> String {
-    app.draw(Rect::new(0, 0, 80, 24)).buffer.content.iter().map(|cell| cell.symbol()).collect()
+    app.draw(Rect::new(0, 0, 80, 24))
+        .buffer
+        .content
+        .iter()
+        .map(|cell| cell.symbol())
+        .collect()
 }
 
 fn starts_a_task(app: &mut App) -> bool {
-    app.take_outbox().iter().any(|outside| matches!(outside, Outside::Task(..)))
+    app.take_outbox()
+        .iter()
+        .any(|outside| matches!(outside, Outside::Task(..)))
 }
 
 #[test]
@@ -80,7 +109,13 @@ fn cancel_asks_first_and_reads_stopping_until_the_job_has_cleaned_up() {
 fn a_job_that_finishes_during_the_cancel_prompt_is_not_cancelled() {
     let (mut app, job) = running();
     press(&mut app, &[Key::Char('c'), Key::Right]);
-    send(&mut app, &job, [Event::Finished(Outcome::Done { summary: "It was installed".into() })]);
+    send(
+        &mut app,
+        &job,
+        [Event::Finished(Outcome::Done {
+            summary: "It was installed".into(),
+        })],
+    );
 
     press(&mut app, &[Key::Enter]);
 
@@ -128,7 +163,10 @@ fn the_cursor_rests_on_the_focus() {
 
     let frame = app.draw(Rect::new(0, 0, 80, 24));
 
-    assert_eq!((frame.cursor.y, frame.buffer[frame.cursor].symbol()), (4, ">"));
+    assert_eq!(
+        (frame.cursor.y, frame.buffer[frame.cursor].symbol()),
+        (4, ">")
+    );
 }
 
 proptest::proptest! {
@@ -159,6 +197,9 @@ fn buttons_that_do_not_fit_are_hinted_at() {
     assert!(buttons(80).trim_end().ends_with("[Cancel…]"));
     for width in 40..80 {
         let shown = buttons(width);
-        assert!(shown.contains("[Cancel…]") || shown.trim_end().ends_with('…'), "{shown}");
+        assert!(
+            shown.contains("[Cancel…]") || shown.trim_end().ends_with('…'),
+            "{shown}"
+        );
     }
 }

@@ -41,14 +41,19 @@ impl Scroll {
 
 /// The rows of each fact.
 pub fn lay_out<'a>(facts: impl Iterator<Item = &'a Fact> + Clone, room: u16) -> Vec<Vec<Wrapped>> {
-    let column = facts.clone().map(|fact| width(fact.label) + 2).max().unwrap_or(0);
+    let column = facts
+        .clone()
+        .map(|fact| width(fact.label) + 2)
+        .max()
+        .unwrap_or(0);
     let rows = |fact: &Fact| {
         let indent = if fact.label.is_empty() { 0 } else { column };
         let mut rows = Vec::new();
         for (mark, words) in &fact.lines {
             let hang = width(mark.glyph());
-            for (index, text) in
-                wrap(words, room.saturating_sub(indent + hang).max(4)).into_iter().enumerate()
+            for (index, text) in wrap(words, room.saturating_sub(indent + hang).max(4))
+                .into_iter()
+                .enumerate()
             {
                 rows.push(Wrapped {
                     label: if rows.is_empty() { fact.label } else { "" },

@@ -21,7 +21,9 @@ pub fn cut(words: &str, room: u16) -> String {
     match room {
         _ if width(words) <= room => words.to_owned(),
         0 => String::new(),
-        _ => fitting(words.graphemes(true), room - 1).chain(["…"]).collect(),
+        _ => fitting(words.graphemes(true), room - 1)
+            .chain(["…"])
+            .collect(),
     }
 }
 
@@ -32,7 +34,10 @@ pub fn shorten(words: &str, room: u16) -> String {
     }
     let start: String = fitting(words.graphemes(true), room * 2 / 5).collect();
     let end: Vec<_> = fitting(words.graphemes(true).rev(), room - width(&start) - 1).collect();
-    [&start, "…"].into_iter().chain(end.into_iter().rev()).collect()
+    [&start, "…"]
+        .into_iter()
+        .chain(end.into_iter().rev())
+        .collect()
 }
 
 /// Broken at spaces, and inside a word only if it is longer than a line. Nothing is lost.
@@ -65,7 +70,10 @@ mod tests {
     #[test]
     fn wide_letters_are_never_halved() {
         assert_eq!(cut("スーパー凧", 6), "スー…");
-        assert_eq!(shorten("~/.local/share/forge-tui/凧凧", 14), "~/.lo…tui/凧凧");
+        assert_eq!(
+            shorten("~/.local/share/forge-tui/凧凧", 14),
+            "~/.lo…tui/凧凧"
+        );
     }
 
     #[test]

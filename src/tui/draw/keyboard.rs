@@ -47,12 +47,21 @@ pub enum Outcome {
 }
 
 fn columns(row: usize) -> usize {
-    if row == COMMAND_ROW { COMMANDS.len() } else { LOWER[0].len() }
+    if row == COMMAND_ROW {
+        COMMANDS.len()
+    } else {
+        LOWER[0].len()
+    }
 }
 
 impl Keyboard {
     pub fn new(text: &str) -> Self {
-        Self { input: text.into(), grid: None, page: LOWER, is_masked: false }
+        Self {
+            input: text.into(),
+            grid: None,
+            page: LOWER,
+            is_masked: false,
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -61,17 +70,23 @@ impl Keyboard {
 
     pub fn keys(&self) -> Vec<Binding> {
         match self.grid {
-            Some(_) => {
-                [&keys::vertical("Move"), &keys::horizontal("Move"), keys::GRID, keys::EDITING]
-                    .concat()
-            }
+            Some(_) => [
+                &keys::vertical("Move"),
+                &keys::horizontal("Move"),
+                keys::GRID,
+                keys::EDITING,
+            ]
+            .concat(),
             None => [&keys::horizontal(""), keys::FIELD, keys::EDITING].concat(),
         }
     }
 
     pub fn update(&mut self, action: Action) -> Outcome {
         let step = |(row, column): (usize, usize), to: usize| {
-            Some((to, (column * (columns(to) - 1) + (columns(row) - 1) / 2) / (columns(row) - 1)))
+            Some((
+                to,
+                (column * (columns(to) - 1) + (columns(row) - 1) / 2) / (columns(row) - 1),
+            ))
         };
         match (action, self.grid) {
             (Action::Point(Spot::GridKey(row, column)), _) => {
@@ -108,7 +123,10 @@ impl Keyboard {
     }
 
     fn press(&mut self, row: usize, column: usize) -> Outcome {
-        let letter = self.page.get(row).and_then(|letters| letters.chars().nth(column));
+        let letter = self
+            .page
+            .get(row)
+            .and_then(|letters| letters.chars().nth(column));
         match letter.map_or_else(
             || COMMANDS[column].1,
             |letter| Command::Edit(InputRequest::InsertChar(letter)),
@@ -123,13 +141,17 @@ impl Keyboard {
     /// Fills the body. The field is at the top, clear of Steam's own keyboard.
     pub fn view(&self, canvas: &mut Canvas, prompt: &str, note: &str, hint: &str) {
         let is_tall = canvas.body.height >= 21;
-        let (top, bottom) =
-            split_top(canvas.body, canvas.panel_rows() + if is_tall { 3 } else { 1 });
+        let (top, bottom) = split_top(
+            canvas.body,
+            canvas.panel_rows() + if is_tall { 3 } else { 1 },
+        );
         let inside = canvas.panel(top, prompt);
         canvas.panel_note(top, note);
         let line = split_top(split_top(inside, u16::from(is_tall)).1, 1).0;
         let field = split_left(padded(line), 1).1;
-        let scroll = self.input.visual_scroll(field.width.saturating_sub(2).into());
+        let scroll = self
+            .input
+            .visual_scroll(field.width.saturating_sub(2).into());
         let mut skipped = 0;
         let shown = self.text().chars().skip_while(|c| {
             skipped += unicode_width::UnicodeWidthChar::width(*c).unwrap_or(0);
@@ -138,7 +160,9 @@ impl Keyboard {
         let end = canvas.say(
             field,
             Role::Text,
-            &shown.map(|c| if self.is_masked { '*' } else { c }).collect::<String>(),
+            &shown
+                .map(|c| if self.is_masked { '*' } else { c })
+                .collect::<String>(),
         );
         if self.input.cursor() == self.text().chars().count() {
             canvas.say(end, Role::Accent, "_");
@@ -146,16 +170,25 @@ impl Keyboard {
         if self.grid.is_none() {
             canvas.say(line, Role::Accent, ">");
             canvas.focus_at(
-                split_left(field, self.input.visual_cursor().saturating_sub(scroll) as u16).1,
+                split_left(
+                    field,
+                    self.input.visual_cursor().saturating_sub(scroll) as u16,
+                )
+                .1,
             );
             canvas.shows_cursor = true;
         }
 
-        let inside = if canvas.has_borders { canvas.panel(bottom, "Keys") } else { bottom };
+        let inside = if canvas.has_borders {
+            canvas.panel(bottom, "Keys")
+        } else {
+            bottom
+        };
         let (grid, below) = split_top(inside, if inside.height >= 12 { 11 } else { 5 });
         self.view_grid(canvas, grid);
-        for (row, line) in
-            padded(below).rows().zip(super::wrap(hint, below.width.saturating_sub(2)))
+        for (row, line) in padded(below)
+            .rows()
+            .zip(super::wrap(hint, below.width.saturating_sub(2)))
         {
             canvas.say(row, Role::Muted, &line);
         }
@@ -163,17 +196,22 @@ impl Keyboard {
 
     fn view_grid(&self, canvas: &mut Canvas, area: Rect) {
         let is_wide = area.width >= 58;
-        let lines = area.rows().skip(usize::from(area.height > 5)).step_by(if area.height > 5 {
-            2
-        } else {
-            1
-        });
+        let lines = area
+            .rows()
+            .skip(usize::from(area.height > 5))
+            .step_by(if area.height > 5 { 2 } else { 1 });
         for (row, line) in lines.take(COMMAND_ROW + 1).enumerate() {
             let labels: Vec<String> = match self.page.get(row) {
                 Some(letters) => letters.chars().map(String::from).collect(),
                 None => COMMANDS
                     .iter()
-                    .map(|key| if is_wide { format!("[{}]", key.0) } else { key.0.into() })
+                    .map(|key| {
+                        if is_wide {
+                            format!("[{}]", key.0)
+                        } else {
+                            key.0.into()
+                        }
+                    })
                     .collect(),
             };
             let gap = if is_wide && row != COMMAND_ROW { 2 } else { 0 };
@@ -231,6 +269,9 @@ mod tests {
             assert_eq!(keyboard.update(action), Outcome::Editing);
         }
 
-        assert_eq!((keyboard.update(Confirm), keyboard.text()), (Outcome::Accepted, "pZ"));
+        assert_eq!(
+            (keyboard.update(Confirm), keyboard.text()),
+            (Outcome::Accepted, "pZ")
+        );
     }
 }

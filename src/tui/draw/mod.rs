@@ -55,15 +55,32 @@ pub fn padded(area: Rect) -> Rect {
 /// The first `rows` of `area`, and the rest.
 pub fn split_top(area: Rect, rows: u16) -> (Rect, Rect) {
     let rows = rows.min(area.height);
-    (Rect { height: rows, ..area }, Rect { y: area.y + rows, height: area.height - rows, ..area })
+    (
+        Rect {
+            height: rows,
+            ..area
+        },
+        Rect {
+            y: area.y + rows,
+            height: area.height - rows,
+            ..area
+        },
+    )
 }
 
 /// The first `columns` of `area`, and the rest.
 pub fn split_left(area: Rect, columns: u16) -> (Rect, Rect) {
     let columns = columns.min(area.width);
     (
-        Rect { width: columns, ..area },
-        Rect { x: area.x + columns, width: area.width - columns, ..area },
+        Rect {
+            width: columns,
+            ..area
+        },
+        Rect {
+            x: area.x + columns,
+            width: area.width - columns,
+            ..area
+        },
     )
 }
 
@@ -90,14 +107,26 @@ impl<'a> Canvas<'a> {
 
     /// The frame, and what a click on each part of it does.
     pub fn finish(mut self) -> (Frame, Vec<(Rect, Action)>) {
-        for cell in self.buffer.content.iter_mut().filter(|cell| !cell.symbol().is_ascii()) {
-            if let Some(plain) = cell.symbol().chars().find_map(|c| self.theme.glyphs.substitute(c))
+        for cell in self
+            .buffer
+            .content
+            .iter_mut()
+            .filter(|cell| !cell.symbol().is_ascii())
+        {
+            if let Some(plain) = cell
+                .symbol()
+                .chars()
+                .find_map(|c| self.theme.glyphs.substitute(c))
             {
                 cell.set_char(plain);
             }
         }
         (
-            Frame { buffer: self.buffer, cursor: self.cursor, shows_cursor: self.shows_cursor },
+            Frame {
+                buffer: self.buffer,
+                cursor: self.cursor,
+                shows_cursor: self.shows_cursor,
+            },
             self.spots,
         )
     }
@@ -106,7 +135,8 @@ impl<'a> Canvas<'a> {
     pub fn put(&mut self, area: Rect, style: Style, words: &str) -> Rect {
         let words = fit::cut(&text::one_line(words), area.width);
         if !area.is_empty() {
-            self.buffer.set_stringn(area.x, area.y, &words, area.width.into(), style);
+            self.buffer
+                .set_stringn(area.x, area.y, &words, area.width.into(), style);
         }
         split_left(area, width(&words)).1
     }
@@ -117,10 +147,15 @@ impl<'a> Canvas<'a> {
 
     /// Writes at the right end. Returns what is left before it, less a gap.
     pub fn put_right(&mut self, area: Rect, style: Style, words: &str) -> Rect {
-        let (before, end) =
-            split_left(area, area.width.saturating_sub(width(&text::one_line(words))));
+        let (before, end) = split_left(
+            area,
+            area.width.saturating_sub(width(&text::one_line(words))),
+        );
         self.put(end, style, words);
-        Rect { width: before.width.saturating_sub(u16::from(!words.is_empty())), ..before }
+        Rect {
+            width: before.width.saturating_sub(u16::from(!words.is_empty())),
+            ..before
+        }
     }
 
     pub fn focus_at(&mut self, area: Rect) {
@@ -134,8 +169,11 @@ impl<'a> Canvas<'a> {
     /// The aside gives way when there is no room for both.
     pub fn title(&mut self, role: Role, title: &str, aside: &str) {
         let fits = width(title).min(30) + width(aside) + 2 <= self.head.width;
-        let rest =
-            self.put_right(self.head, self.theme.style(Role::Muted), if fits { aside } else { "" });
+        let rest = self.put_right(
+            self.head,
+            self.theme.style(Role::Muted),
+            if fits { aside } else { "" },
+        );
         self.put(
             rest,
             self.theme.style(role).add_modifier(Modifier::BOLD),
@@ -163,7 +201,10 @@ impl<'a> Canvas<'a> {
             self.put(
                 padded(top),
                 style,
-                &format!(" {} ", fit::cut(&text::one_line(title), top.width.saturating_sub(4))),
+                &format!(
+                    " {} ",
+                    fit::cut(&text::one_line(title), top.width.saturating_sub(4))
+                ),
             );
         }
         area.inner(Margin::new(1, 1))
@@ -172,7 +213,11 @@ impl<'a> Canvas<'a> {
     /// A remark at the top right of the panel drawn in `area`.
     pub fn panel_note(&mut self, area: Rect, note: &str) {
         if !note.is_empty() {
-            let top = if self.has_borders { padded(padded(area)) } else { area };
+            let top = if self.has_borders {
+                padded(padded(area))
+            } else {
+                area
+            };
             self.put_right(top, self.theme.style(Role::Muted), &format!(" {note} "));
         }
     }
@@ -184,7 +229,10 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn footer(&mut self, hints: &[(String, &str)], help_key: Option<&str>) {
-        let (key_style, style) = (self.theme.style(Role::Accent), self.theme.style(Role::Muted));
+        let (key_style, style) = (
+            self.theme.style(Role::Accent),
+            self.theme.style(Role::Muted),
+        );
         let mut rest = self.foot;
         if let Some(key) = help_key {
             rest = self.put_right(rest, style, "Help");

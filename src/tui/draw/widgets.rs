@@ -38,13 +38,19 @@ impl Row {
     }
 
     pub fn noted(self, role: Role, note: impl Into<String>) -> Self {
-        Self { note: (role, note.into()), ..self }
+        Self {
+            note: (role, note.into()),
+            ..self
+        }
     }
 }
 
 impl Focus {
     pub fn at(index: usize) -> Self {
-        Self { index, ..Self::default() }
+        Self {
+            index,
+            ..Self::default()
+        }
     }
 
     /// Moves among `count` rows. Returns the action, with a click on the focused row as `Confirm`.
@@ -61,7 +67,11 @@ impl Focus {
             _ => before,
         };
         self.index = index.min(count.saturating_sub(1));
-        if action == Action::Point(Spot::Row(before)) { Action::Confirm } else { action }
+        if action == Action::Point(Spot::Row(before)) {
+            Action::Confirm
+        } else {
+            action
+        }
     }
 
     /// The same for a row of `count` buttons, where any click confirms.
@@ -96,10 +106,21 @@ impl Canvas<'_> {
             .clamp(lowest, focus.index.saturating_sub(margin).max(lowest))
             .min(count.saturating_sub(focus.page));
         for (index, line) in (focus.top..count).zip(area.rows()) {
-            let (Row { label, role, remark, note }, has_focus) =
-                (row(index), index == focus.index && !focus.is_elsewhere);
+            let (
+                Row {
+                    label,
+                    role,
+                    remark,
+                    note,
+                },
+                has_focus,
+            ) = (row(index), index == focus.index && !focus.is_elsewhere);
             let [style, note_style] = [role, note.0].map(|role| {
-                if has_focus { self.theme.selection() } else { self.theme.style(role) }
+                if has_focus {
+                    self.theme.selection()
+                } else {
+                    self.theme.style(role)
+                }
             });
             if has_focus {
                 self.buffer.set_style(line, style);
@@ -113,11 +134,19 @@ impl Canvas<'_> {
             let rest = self.put(
                 rest,
                 style,
-                &if label.contains('/') { shorten(&label, rest.width) } else { label },
+                &if label.contains('/') {
+                    shorten(&label, rest.width)
+                } else {
+                    label
+                },
             );
             self.put(
                 split_left(rest, 2).1,
-                if has_focus { style } else { self.theme.style(Role::Muted) },
+                if has_focus {
+                    style
+                } else {
+                    self.theme.style(Role::Muted)
+                },
                 &remark,
             );
             self.on_click(line, Action::Point(Spot::Row(index)));
@@ -133,7 +162,11 @@ impl Canvas<'_> {
         let first = (0..focus.index)
             .find(|first| needed(&buttons[*first..=focus.index]) < area.width)
             .unwrap_or(focus.index);
-        let mut rest = if first > 0 { self.say(area, Role::Muted, "…") } else { area };
+        let mut rest = if first > 0 {
+            self.say(area, Role::Muted, "…")
+        } else {
+            area
+        };
         for (index, (label, is_enabled)) in buttons.iter().enumerate().skip(first) {
             let (spot, after) = split_left(rest, width(label) + 4);
             if index == focus.index && !focus.is_elsewhere {
@@ -150,7 +183,11 @@ impl Canvas<'_> {
             rest = after;
         }
         if needed(&buttons[first..]) + u16::from(first > 0) > area.width + 1 {
-            self.say(split_left(area, area.width.saturating_sub(1)).1, Role::Muted, "…");
+            self.say(
+                split_left(area, area.width.saturating_sub(1)).1,
+                Role::Muted,
+                "…",
+            );
         }
     }
 
@@ -165,7 +202,11 @@ impl Canvas<'_> {
             left.width
         };
         let (label, bar) = split_left(left, name_room);
-        self.say(label, Role::Text, &shorten(name, name_room.saturating_sub(2)));
+        self.say(
+            label,
+            Role::Text,
+            &shorten(name, name_room.saturating_sub(2)),
+        );
         if let Some(percent) = percent {
             let cells = usize::from(bar.width.saturating_sub(2));
             let full = cells * percent as usize / 100;

@@ -47,7 +47,9 @@ fn next(bytes: &[u8]) -> Option<(Option<Input>, usize)> {
     match bytes {
         [] | [ESC] | [ESC, b'O'] | [ESC, b'[', b'['] => None,
         _ if bytes.starts_with(PASTE_START) => {
-            let end = bytes.windows(PASTE_END.len()).position(|window| window == PASTE_END)?;
+            let end = bytes
+                .windows(PASTE_END.len())
+                .position(|window| window == PASTE_END)?;
             let text = String::from_utf8_lossy(&bytes[PASTE_START.len()..end]).into();
             Some((Some(Input::Paste(text)), end + PASTE_END.len()))
         }
@@ -57,7 +59,10 @@ fn next(bytes: &[u8]) -> Option<(Option<Input>, usize)> {
         [ESC, b'[', rest @ ..] => {
             let end = rest.iter().position(|byte| !(b' '..=b'?').contains(byte))?;
             let is_whole = (b'@'..=b'~').contains(&rest[end]);
-            Some((sequence(&rest[..end], rest[end]), 2 + end + usize::from(is_whole)))
+            Some((
+                sequence(&rest[..end], rest[end]),
+                2 + end + usize::from(is_whole),
+            ))
         }
         [ESC, ..] => key(Key::Esc, 1),
         [b'\r', b'\n', ..] => key(Key::Enter, 2),
@@ -68,10 +73,14 @@ fn next(bytes: &[u8]) -> Option<(Option<Input>, usize)> {
         _ => {
             let start = &bytes[..bytes.len().min(4)];
             match start.utf8_chunks().next()?.valid().chars().next() {
-                Some(c) => {
-                    Some(((!c.is_control()).then_some(Input::Key(Key::Char(c))), c.len_utf8()))
-                }
-                None => std::str::from_utf8(start).err()?.error_len().map(|length| (None, length)),
+                Some(c) => Some((
+                    (!c.is_control()).then_some(Input::Key(Key::Char(c))),
+                    c.len_utf8(),
+                )),
+                None => std::str::from_utf8(start)
+                    .err()?
+                    .error_len()
+                    .map(|length| (None, length)),
             }
         }
     }
@@ -79,15 +88,21 @@ fn next(bytes: &[u8]) -> Option<(Option<Input>, usize)> {
 
 fn sequence(parameters: &[u8], last: u8) -> Option<Input> {
     let parameters = std::str::from_utf8(parameters).ok()?;
-    let numbers: Vec<u16> =
-        parameters.trim_start_matches('<').split(';').map_while(|n| n.parse().ok()).collect();
+    let numbers: Vec<u16> = parameters
+        .trim_start_matches('<')
+        .split(';')
+        .map_while(|n| n.parse().ok())
+        .collect();
     // Some terminals can be left reporting releases, which end in `:3`.
     if parameters.ends_with(":3") {
         return None;
     }
     Some(Input::Key(match (last, &numbers[..]) {
         (b'M', [0, x, y]) => {
-            return Some(Input::Click(Position::new(x.saturating_sub(1), y.saturating_sub(1))));
+            return Some(Input::Click(Position::new(
+                x.saturating_sub(1),
+                y.saturating_sub(1),
+            )));
         }
         (b'A', _) | (b'M', [64, ..]) => Key::Up,
         (b'B', _) | (b'M', [65, ..]) => Key::Down,
@@ -114,20 +129,36 @@ mod tests {
         let bytes = "\x1b\x1b[B\x1bOA\x1b\ré\x1b[200~a\x1bb\x1b[201~\x1b[<0;5;2M\x1b[<0;5;2m\x1b[1;1:3A\x1b[6~\x03".as_bytes();
         let keys = |keys: &[Key]| keys.iter().map(|key| Input::Key(*key)).collect::<Vec<_>>();
         let expected = [
-            keys(&[Key::Esc, Key::Down, Key::Up, Key::Esc, Key::Enter, Key::Char('é')]),
-            vec![Input::Paste("a\x1bb".into()), Input::Click(Position::new(4, 1))],
+            keys(&[
+                Key::Esc,
+                Key::Down,
+                Key::Up,
+                Key::Esc,
+                Key::Enter,
+                Key::Char('é'),
+            ]),
+            vec![
+                Input::Paste("a\x1bb".into()),
+                Input::Click(Position::new(4, 1)),
+            ],
             keys(&[Key::PageDown, Key::Ctrl('c')]),
         ];
 
         for size in 1..=bytes.len() {
             let mut decoder = Decoder::default();
-            let inputs: Vec<_> = bytes.chunks(size).flat_map(|chunk| decoder.feed(chunk)).collect();
+            let inputs: Vec<_> = bytes
+                .chunks(size)
+                .flat_map(|chunk| decoder.feed(chunk))
+                .collect();
             assert_eq!(inputs, expected.concat(), "in pieces of {size}");
         }
     }
 
     #[test]
     fn bytes_that_are_not_text_do_not_swallow_the_next_key() {
-        assert_eq!(Decoder::default().feed(b"\xff\xe2q"), [Input::Key(Key::Char('q'))]);
+        assert_eq!(
+            Decoder::default().feed(b"\xff\xe2q"),
+            [Input::Key(Key::Char('q'))]
+        );
     }
 }

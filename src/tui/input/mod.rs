@@ -57,7 +57,9 @@ impl Reader {
     /// Once this returns, no further key is taken.
     pub fn stop(self) {
         drop(self.alive);
-        self.threads.into_iter().for_each(|thread| drop(thread.join()));
+        self.threads
+            .into_iter()
+            .for_each(|thread| drop(thread.join()));
     }
 }
 
@@ -66,8 +68,11 @@ fn read(stopped: &PipeReader, send: impl Fn(Input)) {
     loop {
         let mut watched =
             [stdin.as_fd(), stopped.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
-        let timeout =
-            if decoder.is_waiting() { SEQUENCE_WAIT_MS.into() } else { PollTimeout::NONE };
+        let timeout = if decoder.is_waiting() {
+            SEQUENCE_WAIT_MS.into()
+        } else {
+            PollTimeout::NONE
+        };
         let inputs = match poll(&mut watched, timeout) {
             Ok(0) => decoder.give_up(),
             Ok(_) if watched[1].any() != Some(false) => return,

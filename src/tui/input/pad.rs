@@ -52,9 +52,19 @@ impl Pad {
             (3, code @ (16 | 17)) => self.lean(usize::from(code) - 16, value.signum()),
             (3, code @ (0 | 1)) => {
                 let axis = usize::from(code) + 2;
-                let threshold =
-                    if self.axes[axis] == value.signum() { RELEASE } else { HALF_TRAVEL };
-                self.lean(axis, if value.saturating_abs() > threshold { value.signum() } else { 0 })
+                let threshold = if self.axes[axis] == value.signum() {
+                    RELEASE
+                } else {
+                    HALF_TRAVEL
+                };
+                self.lean(
+                    axis,
+                    if value.saturating_abs() > threshold {
+                        value.signum()
+                    } else {
+                        0
+                    },
+                )
             }
             _ => None,
         }
@@ -87,8 +97,11 @@ pub fn read(stopped: &PipeReader, send: impl Fn(Input)) {
                 .and_then(|limit| (limit + Duration::from_millis(1)).try_into().ok())
                 .unwrap_or(PollTimeout::NONE),
         );
-        (watched[0].any() == Some(false))
-            .then(|| watched.get(1).is_some_and(|device| device.any() != Some(false)))
+        (watched[0].any() == Some(false)).then(|| {
+            watched
+                .get(1)
+                .is_some_and(|device| device.any() != Some(false))
+        })
     };
     loop {
         if let Some(mut device) = gamepad::open() {
@@ -97,7 +110,8 @@ pub fn read(stopped: &PipeReader, send: impl Fn(Input)) {
             loop {
                 let Some(is_ready) = wait(
                     Some(&device),
-                    pad.held.map(|held| held.2.saturating_duration_since(Instant::now())),
+                    pad.held
+                        .map(|held| held.2.saturating_duration_since(Instant::now())),
                 ) else {
                     return;
                 };

@@ -32,7 +32,12 @@ use crate::{
 pub fn menu(item: &Item) -> Menu {
     let id = item.id.clone();
     Menu::new(&item.name, "Actions", move |world| {
-        world.disk.catalog.get(&id).map(|item| entries(item, world)).unwrap_or_default()
+        world
+            .disk
+            .catalog
+            .get(&id)
+            .map(|item| entries(item, world))
+            .unwrap_or_default()
     })
 }
 
@@ -64,10 +69,20 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 );
             }
             rows.extend((item.id.kind != Kind::Bundle).then(|| play(item, None).closing()));
-            rows.extend(entries.iter().skip(1).map(|entry| play(item, Some(entry)).closing()));
+            rows.extend(
+                entries
+                    .iter()
+                    .skip(1)
+                    .map(|entry| play(item, Some(entry)).closing()),
+            );
             rows.push(self::install(item, world));
-            let reconfigure =
-                Wizard::new(item, Request { grants: world.options.grants(), ..item.reconfigure() });
+            let reconfigure = Wizard::new(
+                item,
+                Request {
+                    grants: world.options.grants(),
+                    ..item.reconfigure()
+                },
+            );
             rows.extend((item.id.kind != Kind::Component).then(|| {
                 guarded(
                     "Reconfigure",
@@ -87,7 +102,10 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 verify(item),
             ));
             rows.push(roll_back(item, install, world));
-            rows.extend(item.can_launch().then(|| machine::steam(Some(&item.id), world)));
+            rows.extend(
+                item.can_launch()
+                    .then(|| machine::steam(Some(&item.id), world)),
+            );
         }
         None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
     }
@@ -99,13 +117,20 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
         );
         rows.extend(computers::switch(world));
     }
-    rows.push(Entry::new("Details", "Everything that its library says about it.", details(item)));
+    rows.push(Entry::new(
+        "Details",
+        "Everything that its library says about it.",
+        details(item),
+    ));
     rows.push(mark(item, world).closing());
     rows.extend(another_version(item, world));
     if item.game().is_some_and(|game| game.has_other_platforms()) {
         let wizard = Wizard::new(
             item,
-            request(Goal::Install { items: vec![item.id.clone()], ask_platform: true }),
+            request(Goal::Install {
+                items: vec![item.id.clone()],
+                ask_platform: true,
+            }),
         );
         let about = "Take the Windows or Mac build, to run elsewhere or through Proton.";
         rows.push(
@@ -141,7 +166,9 @@ fn roll_back(item: &Item, install: &Install, world: &World) -> Entry {
         ),
     };
     let none = "There is no earlier install: one is kept after an update.";
-    entry.unless((!install.can_roll_back).then_some(none)).unless(busy(item, world))
+    entry
+        .unless((!install.can_roll_back).then_some(none))
+        .unless(busy(item, world))
 }
 
 fn busy(item: &Item, world: &World) -> Option<&'static str> {
@@ -164,11 +191,19 @@ fn guarded(label: &str, about: &str, wizard: Wizard, item: &Item, world: &World)
         return Entry::new(label, about, instances::create(world, Some(wizard)))
             .unless(not_installable(item));
     }
-    Entry::new(label, about, wizard.begin()).unless(not_installable(item)).unless(busy(item, world))
+    Entry::new(label, about, wizard.begin())
+        .unless(not_installable(item))
+        .unless(busy(item, world))
 }
 
 pub fn install(item: &Item, world: &World) -> Entry {
-    let wizard = Wizard::new(item, Request { grants: world.options.grants(), ..item.update() });
+    let wizard = Wizard::new(
+        item,
+        Request {
+            grants: world.options.grants(),
+            ..item.update()
+        },
+    );
     if item.install.is_none() {
         return guarded(
             "Install",
@@ -194,20 +229,42 @@ pub fn install(item: &Item, world: &World) -> Entry {
 
 fn another_version(item: &Item, world: &World) -> Option<Entry> {
     let versions = item.unasked_versions()?;
-    let wizard = Wizard::new(item, Request { grants: world.options.grants(), ..item.update() });
+    let wizard = Wizard::new(
+        item,
+        Request {
+            grants: world.options.grants(),
+            ..item.update()
+        },
+    );
     let begin = move |version: &str| {
         let mut wizard = wizard.clone();
         wizard.request.answers.set(Key::Version, version);
         wizard.begin()
     };
-    let installed = item.install.as_ref().and_then(|install| install.version.clone());
+    let installed = item
+        .install
+        .as_ref()
+        .and_then(|install| install.version.clone());
     let screen = match versions.is_empty() {
-        true => Effect::push(Field::new(&item.name, "Version or tag", "", move |typed, _| {
-            if typed.is_empty() { Err("Type one, or go back.".into()) } else { Ok(begin(typed)) }
-        })),
+        true => Effect::push(Field::new(
+            &item.name,
+            "Version or tag",
+            "",
+            move |typed, _| {
+                if typed.is_empty() {
+                    Err("Type one, or go back.".into())
+                } else {
+                    Ok(begin(typed))
+                }
+            },
+        )),
         false => Effect::push(Menu::new(&item.name, "Version", move |_| {
             let row = |version: &String| {
-                let note = if installed.as_ref() == Some(version) { "✓ installed" } else { "" };
+                let note = if installed.as_ref() == Some(version) {
+                    "✓ installed"
+                } else {
+                    ""
+                };
                 Entry::new(version, "", begin(version)).noted(Role::Success, note)
             };
             versions.iter().map(row).collect()
@@ -218,7 +275,10 @@ fn another_version(item: &Item, world: &World) -> Option<Entry> {
 }
 
 fn install_marked(world: &World) -> Option<Entry> {
-    let items = world.marked.iter().filter_map(|id| world.disk.catalog.get(id).ok());
+    let items = world
+        .marked
+        .iter()
+        .filter_map(|id| world.disk.catalog.get(id).ok());
     let groups = library::by_target(items.cloned());
     let wizard = |group: &Vec<Item>| {
         let goal = Goal::Install {
@@ -230,8 +290,10 @@ fn install_marked(world: &World) -> Option<Entry> {
             world.options.request(goal),
         )
     };
-    let (wizards, label) =
-        (groups.iter().map(wizard).collect(), format!("Install the {} marked", world.marked.len()));
+    let (wizards, label) = (
+        groups.iter().map(wizard).collect(),
+        format!("Install the {} marked", world.marked.len()),
+    );
     Some(Entry::new(
         label,
         "Each asks its questions in turn, and runs as a job of its own.",
@@ -272,11 +334,17 @@ fn launch_as(id: ItemId, title: Option<String>, here: bool) -> Effect {
         let launch = tools.engine.launch(
             &catalog,
             item,
-            Start { entry: title.as_deref(), args: &[], here },
+            Start {
+                entry: title.as_deref(),
+                args: &[],
+                here,
+            },
             watch,
         )?;
         Ok(if launch.lacks_shortcut {
-            machine::offer_shortcut(id.clone(), move || launch_as(id.clone(), title.clone(), true))
+            machine::offer_shortcut(id.clone(), move || {
+                launch_as(id.clone(), title.clone(), true)
+            })
         } else {
             start(launch)
         })
@@ -285,7 +353,9 @@ fn launch_as(id: ItemId, title: Option<String>, here: bool) -> Effect {
 
 /// Hands the terminal over, first asking about any terms that it has.
 pub fn start(launch: Launch) -> Effect {
-    let Some(terms) = launch.terms.clone() else { return Outside::Play(launch.into()).into() };
+    let Some(terms) = launch.terms.clone() else {
+        return Outside::Play(launch.into()).into();
+    };
     let launch = Arc::new(Mutex::new(Some(launch)));
     let go = move |launch: &Mutex<Option<Launch>>| {
         launch
@@ -294,18 +364,32 @@ pub fn start(launch: Launch) -> Effect {
             .and_then(|mut it| it.take())
             .map_or(Effect::None, |it| Outside::Play(it.into()).into())
     };
-    let (without, page) =
-        (launch.clone(), Page::new(Eula::QUESTION, "", Facts::paragraph(Eula::STATEMENT)));
-    let page = page.button("Back", |_| Effect::Pop).button("I agree", move |_| {
-        let (terms, launch) = (terms.clone(), launch.clone());
-        Effect::Pop.then(Effect::task("Saving", move |_, _| terms.accept().map(|()| go(&launch))))
-    });
-    Effect::push(page.button("Start without agreeing", move |_| Effect::Pop.then(go(&without))))
+    let (without, page) = (
+        launch.clone(),
+        Page::new(Eula::QUESTION, "", Facts::paragraph(Eula::STATEMENT)),
+    );
+    let page = page
+        .button("Back", |_| Effect::Pop)
+        .button("I agree", move |_| {
+            let (terms, launch) = (terms.clone(), launch.clone());
+            Effect::Pop.then(Effect::task("Saving", move |_, _| {
+                terms.accept().map(|()| go(&launch))
+            }))
+        });
+    Effect::push(page.button("Start without agreeing", move |_| {
+        Effect::Pop.then(go(&without))
+    }))
 }
 
 pub fn uninstall(item: &Item, world: &World) -> Entry {
     let wizard = |purge| {
-        Wizard::new(item, world.options.request(Goal::Uninstall { item: item.id.clone(), purge }))
+        Wizard::new(
+            item,
+            world.options.request(Goal::Uninstall {
+                item: item.id.clone(),
+                purge,
+            }),
+        )
     };
     let entry = match item.has_leftovers {
         true => Entry::new(
@@ -327,7 +411,9 @@ fn details(item: &Item) -> Effect {
     let item = item.clone();
     Effect::task("Reading the details", move |tools, watch| {
         let facts = tools.engine.details(&tools.catalog, &item, watch)?.facts();
-        Ok(Effect::push(Page::new(&item.name, "Details", facts).closable()))
+        Ok(Effect::push(
+            Page::new(&item.name, "Details", facts).closable(),
+        ))
     })
 }
 
@@ -348,9 +434,16 @@ fn verify(item: &Item) -> Effect {
             "builds it again; an altered file is kept beside the new one as NAME.old",
         );
         let repair = Wizard::new(&item, tools.options.request(Goal::Repair(item.id.clone())));
-        let page = Page::new(format!("✗ {} differs from its receipt", item.name), "Verify", facts)
-            .marked(Role::Error);
-        Ok(Effect::push(page.closable().button("Repair…", move |_| repair.clone().begin())))
+        let page = Page::new(
+            format!("✗ {} differs from its receipt", item.name),
+            "Verify",
+            facts,
+        )
+        .marked(Role::Error);
+        Ok(Effect::push(
+            page.closable()
+                .button("Repair…", move |_| repair.clone().begin()),
+        ))
     })
 }
 
@@ -358,12 +451,20 @@ pub fn delete_build(id: ItemId) -> Effect {
     let facts = Facts::paragraph(
         "It holds only what the failed build made. Installs, saves and downloads stay.",
     );
-    page::confirm("Delete the build folder?".into(), facts, "Delete", move |_| {
-        let id = id.clone();
-        Effect::change("Deleting the build folder", move |tools, _| {
-            let freed =
-                tools.engine.clean(&tools.catalog, tools.catalog.get(&id)?, Sweep::FailedBuild)?;
-            Ok(format!("Freed {}.", text::bytes(freed)))
-        })
-    })
+    page::confirm(
+        "Delete the build folder?".into(),
+        facts,
+        "Delete",
+        move |_| {
+            let id = id.clone();
+            Effect::change("Deleting the build folder", move |tools, _| {
+                let freed = tools.engine.clean(
+                    &tools.catalog,
+                    tools.catalog.get(&id)?,
+                    Sweep::FailedBuild,
+                )?;
+                Ok(format!("Freed {}.", text::bytes(freed)))
+            })
+        },
+    )
 }

@@ -26,7 +26,11 @@ pub fn menu() -> Menu {
             Entry::new(
                 "Check a recipe…",
                 "Find the mistakes in a recipe of any kind, or in a whole library. Nothing is run.",
-                browser::open("Check a recipe", Wanted::FileOrFolder("Check this folder"), check),
+                browser::open(
+                    "Check a recipe",
+                    Wanted::FileOrFolder("Check this folder"),
+                    check,
+                ),
             ),
             Entry::new(
                 "Build a component…",
@@ -56,18 +60,38 @@ fn check(path: PathBuf) -> Effect {
         let checked = tools.catalog.check(std::slice::from_ref(&path), watch)?;
         let mut facts = Facts::paragraph(text::path(&path));
         // The page names the folder once.
-        let folder = path.ancestors().find(|it| it.is_dir() && it.parent().is_some());
-        let prefix = folder.map(|folder| format!("{}/", folder.display())).unwrap_or_default();
-        let errors = checked.errors.iter().map(|error| (Mark::Bad, error.in_full()));
-        for (mark, words) in
-            errors.chain(checked.warnings.iter().map(|it| (Mark::Warning, it.clone())))
-        {
-            facts.marked("", [(mark, words.strip_prefix(&prefix).unwrap_or(&words).into())]);
+        let folder = path
+            .ancestors()
+            .find(|it| it.is_dir() && it.parent().is_some());
+        let prefix = folder
+            .map(|folder| format!("{}/", folder.display()))
+            .unwrap_or_default();
+        let errors = checked
+            .errors
+            .iter()
+            .map(|error| (Mark::Bad, error.in_full()));
+        for (mark, words) in errors.chain(
+            checked
+                .warnings
+                .iter()
+                .map(|it| (Mark::Warning, it.clone())),
+        ) {
+            facts.marked(
+                "",
+                [(mark, words.strip_prefix(&prefix).unwrap_or(&words).into())],
+            );
         }
         let mark = Mark::of(checked.errors.is_empty());
-        let page = Page::new(format!("{}{}", mark.glyph(), checked.summary()), "Check", facts);
+        let page = Page::new(
+            format!("{}{}", mark.glyph(), checked.summary()),
+            "Check",
+            facts,
+        );
         let again = move |_: &_| Effect::Pop.then(check(path.clone()));
-        let page = page.marked(Role::from(mark)).closable().button("Check again", again);
+        let page = page
+            .marked(Role::from(mark))
+            .closable()
+            .button("Check again", again);
         // A recipe that has just been mended may be in a library.
         Ok(Effect::push(page).then(Outside::Refresh))
     })
@@ -80,8 +104,11 @@ fn build(recipe: PathBuf) -> Effect {
         move |out| {
             let recipe = recipe.clone();
             Effect::task("Reading the recipe", move |tools, _| {
-                let request =
-                    tools.options.request(Goal::BuildComponent { recipe, out, workdir: None });
+                let request = tools.options.request(Goal::BuildComponent {
+                    recipe,
+                    out,
+                    workdir: None,
+                });
                 Ok(Wizard::named("a component", request).begin())
             })
         },
@@ -92,14 +119,20 @@ fn libraries(program: PathBuf) -> Effect {
     Effect::task("Reading the program", move |_, _| {
         let array = format!("{:#}", serde_json::json!(authoring::needed_by(&program)?));
         let page = Page::new(text::path(&program), "libs", Facts::paragraph(&array));
-        Ok(Effect::push(page.closable().button("Copy to clipboard", move |_| Effect::copy(&array))))
+        Ok(Effect::push(
+            page.closable()
+                .button("Copy to clipboard", move |_| Effect::copy(&array)),
+        ))
     })
 }
 
 fn ask_for_line(source: PathBuf) -> Effect {
     let field = Field::new("Find a line", "Line number", "", move |typed, _| {
         let number = (!typed.is_empty()).then(|| typed.parse()).transpose();
-        Ok(find_line(source.clone(), number.map_err(|_| format!("`{typed}` is not a number."))?))
+        Ok(find_line(
+            source.clone(),
+            number.map_err(|_| format!("`{typed}` is not a number."))?,
+        ))
     });
     Effect::push(
         field.hint(|_, _| "As the game reports it. With none, every line is shown.".into()),
@@ -108,10 +141,16 @@ fn ask_for_line(source: PathBuf) -> Effect {
 
 fn find_line(source: PathBuf, number: Option<usize>) -> Effect {
     Effect::task("Reading the source", move |tools, watch| {
-        let (listing, mut facts) =
-            (tools.engine.find_line(&source, number, watch)?, Facts::default());
+        let (listing, mut facts) = (
+            tools.engine.find_line(&source, number, watch)?,
+            Facts::default(),
+        );
         facts.lines("", listing.rows().map(|row| row.join("  ")));
-        let title = listing.found().map_or_else(|| text::path(&source), |line| line.place());
-        Ok(Effect::push(Page::new(title, "With its imports pasted in", facts).closable()))
+        let title = listing
+            .found()
+            .map_or_else(|| text::path(&source), |line| line.place());
+        Ok(Effect::push(
+            Page::new(title, "With its imports pasted in", facts).closable(),
+        ))
     })
 }

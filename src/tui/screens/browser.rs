@@ -65,7 +65,18 @@ pub fn open(
     wanted: Wanted,
     pick: impl Fn(PathBuf) -> Effect + Send + Sync + 'static,
 ) -> Effect {
-    go(Purpose { title, wanted, pick: Box::new(pick) }.into(), None, None, None, Effect::None)
+    go(
+        Purpose {
+            title,
+            wanted,
+            pick: Box::new(pick),
+        }
+        .into(),
+        None,
+        None,
+        None,
+        Effect::None,
+    )
 }
 
 /// Lists `folder`, with the focus on the way to `from`, and shows it after `first`.
@@ -77,9 +88,10 @@ fn go(
     first: Effect,
 ) -> Effect {
     Effect::task("Reading the folder", move |tools, _| {
-        let rows = folder
-            .as_ref()
-            .map_or_else(|| Ok(places(&purpose, tools)), |folder| contents(&purpose, folder))?;
+        let rows = folder.as_ref().map_or_else(
+            || Ok(places(&purpose, tools)),
+            |folder| contents(&purpose, folder),
+        )?;
         let focus = rows.iter().position(
             |row| matches!(&row.target, Target::Open(path) if Some(path) == from.as_ref()),
         );
@@ -94,24 +106,47 @@ fn go(
 }
 
 fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
-    let (setup, home) = (&tools.engine.setup, std::env::home_dir().unwrap_or_default());
+    let (setup, home) = (
+        &tools.engine.setup,
+        std::env::home_dir().unwrap_or_default(),
+    );
     let demo = (purpose.wanted == Wanted::Roms && setup.libraries.contains(&Location::Demo))
         .then(|| Location::Demo.folder(setup).ok());
-    let demo = demo
-        .flatten()
-        .map(|demo| ("The demo's made-up cartridges".into(), demo.join("cartridges")));
-    let drives = drives::list().into_iter().map(|drive| {
-        let state = if drive.read_only { "read-only" } else { &drive.file_system };
+    let demo = demo.flatten().map(|demo| {
         (
-            format!("Drive {} ({state})", drive.path.file_name().unwrap_or_default().display()),
+            "The demo's made-up cartridges".into(),
+            demo.join("cartridges"),
+        )
+    });
+    let drives = drives::list().into_iter().map(|drive| {
+        let state = if drive.read_only {
+            "read-only"
+        } else {
+            &drive.file_system
+        };
+        (
+            format!(
+                "Drive {} ({state})",
+                drive.path.file_name().unwrap_or_default().display()
+            ),
             drive.path,
         )
     });
-    let here = std::env::current_dir().ok().filter(|here| *here != home && here.parent().is_some());
-    let own = [("Downloads".into(), home.join("Downloads")), ("Home".into(), home)];
-    let own = own.into_iter().chain(here.map(|here| ("Where forge-tui was started".into(), here)));
-    let all =
-        demo.into_iter().chain(own).chain(drives).chain([("The whole system".into(), "/".into())]);
+    let here = std::env::current_dir()
+        .ok()
+        .filter(|here| *here != home && here.parent().is_some());
+    let own = [
+        ("Downloads".into(), home.join("Downloads")),
+        ("Home".into(), home),
+    ];
+    let own = own
+        .into_iter()
+        .chain(here.map(|here| ("Where forge-tui was started".into(), here)));
+    let all = demo
+        .into_iter()
+        .chain(own)
+        .chain(drives)
+        .chain([("The whole system".into(), "/".into())]);
     let line = |(label, path): (String, PathBuf)| {
         let free = disk::free_space(&path)
             .filter(|_| matches!(purpose.wanted, Wanted::Folder(_)))
@@ -122,16 +157,27 @@ fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
             target: Target::Open(path),
         }
     };
-    let typed = Line { label: "Type a path…".into(), note: String::new(), target: Target::Type };
-    all.filter(|place| place.1.is_dir()).map(line).chain([typed]).collect()
+    let typed = Line {
+        label: "Type a path…".into(),
+        note: String::new(),
+        target: Target::Type,
+    };
+    all.filter(|place| place.1.is_dir())
+        .map(line)
+        .chain([typed])
+        .collect()
 }
 
 fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
     let mut rows = Vec::new();
     for path in disk::children(folder)? {
-        let (Ok(about), name) =
-            (path.metadata(), path.file_name().unwrap_or_default().to_string_lossy().into_owned())
-        else {
+        let (Ok(about), name) = (
+            path.metadata(),
+            path.file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+        ) else {
             continue;
         };
         if about.is_dir() {
@@ -150,7 +196,11 @@ fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
     }
     // Hidden ones come last but can be reached: other launchers keep their ROMs in them.
     rows.sort_by_cached_key(|row| {
-        (row.label.starts_with('.'), !row.label.ends_with('/'), row.label.to_lowercase())
+        (
+            row.label.starts_with('.'),
+            !row.label.ends_with('/'),
+            row.label.to_lowercase(),
+        )
     });
     let top = match purpose.wanted {
         Wanted::Folder(label) | Wanted::FileOrFolder(label) => Some(label),
@@ -169,7 +219,11 @@ fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
 impl Browser {
     fn go_to(&self, folder: Option<PathBuf>) -> Effect {
         let start = folder.as_ref().and(self.start.clone().or(folder.clone()));
-        let from = if folder.is_some() { self.folder.clone() } else { self.start.clone() };
+        let from = if folder.is_some() {
+            self.folder.clone()
+        } else {
+            self.start.clone()
+        };
         go(self.purpose.clone(), folder, start, from, Effect::Pop)
     }
 }
@@ -197,12 +251,21 @@ fn type_a_path(purpose: Arc<Purpose>, text: &str) -> Effect {
 
 impl Screen for Browser {
     fn keys(&self, _: &World) -> Vec<Binding> {
-        [&keys::vertical("Move"), keys::BROWSER, &[keys::CHOOSE, keys::BACK]].concat()
+        [
+            &keys::vertical("Move"),
+            keys::BROWSER,
+            &[keys::CHOOSE, keys::BACK],
+        ]
+        .concat()
     }
 
     fn update(&mut self, action: Action, _: &World) -> Effect {
         let action = self.focus.navigate(action, self.rows.len());
-        match (action, self.rows.get(self.focus.index).map(|row| &row.target), &self.folder) {
+        match (
+            action,
+            self.rows.get(self.focus.index).map(|row| &row.target),
+            &self.folder,
+        ) {
             (Action::Back, _, None) => Effect::Pop,
             (Action::Back, ..) if self.folder == self.start => self.go_to(None),
             (Action::Back | Action::Left, _, Some(folder)) => {
@@ -219,15 +282,24 @@ impl Screen for Browser {
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
         canvas.title(Role::Text, self.purpose.title, "");
-        let heading = self.folder.as_deref().map_or("Start from".into(), text::path);
-        let inside =
-            canvas.panel(canvas.body, &shorten(&heading, canvas.body.width.saturating_sub(20)));
+        let heading = self
+            .folder
+            .as_deref()
+            .map_or("Start from".into(), text::path);
+        let inside = canvas.panel(
+            canvas.body,
+            &shorten(&heading, canvas.body.width.saturating_sub(20)),
+        );
         canvas.list(inside, &mut self.focus, self.rows.len(), |index| {
             Row::new(&self.rows[index].label).noted(Role::Muted, &self.rows[index].note)
         });
         canvas.panel_note(
             canvas.body,
-            &format!("{}/{}", self.rows.len().min(self.focus.index + 1), self.rows.len()),
+            &format!(
+                "{}/{}",
+                self.rows.len().min(self.focus.index + 1),
+                self.rows.len()
+            ),
         );
         let promise = if self.purpose.wanted == Wanted::Roms {
             "Files are matched by checksum and copied; yours stay as they are."

@@ -53,10 +53,14 @@ impl Checklist {
             .iter()
             .any(|row| row.key.is_none())
             .then_some((Button::Ignore, "Ignore these problems…"));
-        [Some((Button::Continue, "Continue")), ignore, Some((Button::Back, "Back"))]
-            .into_iter()
-            .flatten()
-            .collect()
+        [
+            Some((Button::Continue, "Continue")),
+            ignore,
+            Some((Button::Back, "Back")),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     /// The lines of the list: a row's index, or the heading of the rows after it.
@@ -90,9 +94,10 @@ impl Checklist {
                 .map(|row| (Mark::Warning, format!("{}: {}", row.label, row.why))),
         );
         let key = self.question.key.clone();
-        self.wizard.override_with("Ignore dependencies and conflicts?", facts, move |forced| {
-            forced.answer(key.clone(), "", "")
-        })
+        self.wizard
+            .override_with("Ignore dependencies and conflicts?", facts, move |forced| {
+                forced.answer(key.clone(), "", "")
+            })
     }
 
     fn tick(&mut self, index: usize) -> Effect {
@@ -107,15 +112,26 @@ impl Checklist {
 
 impl Screen for Checklist {
     fn keys(&self, _: &World) -> Vec<Binding> {
-        [&keys::vertical("Move"), &keys::horizontal("Button"), keys::CHECKLIST].concat()
+        [
+            &keys::vertical("Move"),
+            &keys::horizontal("Button"),
+            keys::CHECKLIST,
+        ]
+        .concat()
     }
 
     fn update(&mut self, action: Action, _: &World) -> Effect {
         let (buttons, last) = (self.buttons(), self.rows.len().saturating_sub(1));
-        if matches!(action, Action::Left | Action::Right | Action::Point(Spot::Button(_))) {
+        if matches!(
+            action,
+            Action::Left | Action::Right | Action::Point(Spot::Button(_))
+        ) {
             self.row = None;
         }
-        match (self.buttons.navigate_buttons(action, buttons.len()), self.row) {
+        match (
+            self.buttons.navigate_buttons(action, buttons.len()),
+            self.row,
+        ) {
             (Action::Up, row) => self.row = Some(row.map_or(last, |row| row.saturating_sub(1))),
             (Action::Down, Some(row)) => self.row = (row < last).then_some(row + 1),
             (Action::First | Action::PageUp, _) => self.row = Some(0),
@@ -143,11 +159,17 @@ impl Screen for Checklist {
     fn view(&mut self, canvas: &mut Canvas, _: &World) {
         canvas.title(Role::Text, &self.wizard.title(), &self.wizard.crumbs(false));
         let inside = canvas.panel(canvas.body, &self.question.prompt);
-        let (list, below) =
-            split_top(inside, inside.height.saturating_sub(if inside.height > 8 { 3 } else { 1 }));
+        let (list, below) = split_top(
+            inside,
+            inside
+                .height
+                .saturating_sub(if inside.height > 8 { 3 } else { 1 }),
+        );
         let lines = self.lines();
-        self.list.index =
-            self.row.and_then(|row| lines.iter().position(|line| *line == Ok(row))).unwrap_or(0);
+        self.list.index = self
+            .row
+            .and_then(|row| lines.iter().position(|line| *line == Ok(row)))
+            .unwrap_or(0);
         self.list.is_elsewhere = self.row.is_none();
         let hidden = canvas.list(list, &mut self.list, lines.len(), |index| {
             match lines[index].map(|row| &self.rows[row]) {
@@ -159,12 +181,19 @@ impl Screen for Checklist {
                         row.label
                     ))
                 },
-                Err(heading) => Row { role: Role::Accent, ..Row::new(heading) },
+                Err(heading) => Row {
+                    role: Role::Accent,
+                    ..Row::new(heading)
+                },
             }
         });
         canvas.panel_note(
             canvas.body,
-            &if hidden > 0 { format!("↓ {hidden} more below") } else { self.position.clone() },
+            &if hidden > 0 {
+                format!("↓ {hidden} more below")
+            } else {
+                self.position.clone()
+            },
         );
 
         // The focused row's reason may have been cut, so it takes the summary's place.
@@ -173,17 +202,27 @@ impl Screen for Checklist {
         } else {
             ""
         };
-        let extras = self.rows.iter().filter(|row| row.key.is_some() && row.is_ticked).count();
+        let extras = self
+            .rows
+            .iter()
+            .filter(|row| row.key.is_some() && row.is_ticked)
+            .count();
         let summary = match extras {
             0 => summary.to_owned(),
-            _ => format!("{summary} Plus {extras} that you ticked.").trim_start().to_owned(),
+            _ => format!("{summary} Plus {extras} that you ticked.")
+                .trim_start()
+                .to_owned(),
         };
         let words = self.row.map_or(&summary, |row| &self.rows[row].why);
         let below = padded(split_top(below, u16::from(below.height > 1)).1);
         for (row, line) in below.rows().zip(wrap(words, below.width)) {
             canvas.say(row, Role::Text, &line);
         }
-        let buttons: Vec<_> = self.buttons().into_iter().map(|button| (button.1, true)).collect();
+        let buttons: Vec<_> = self
+            .buttons()
+            .into_iter()
+            .map(|button| (button.1, true))
+            .collect();
         self.buttons.is_elsewhere = self.row.is_some();
         canvas.buttons(canvas.bar, &mut self.buttons, &buttons);
     }

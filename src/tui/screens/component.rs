@@ -28,7 +28,12 @@ use crate::{
 
 pub fn menu(id: String, name: &str) -> Menu {
     Menu::new(name, "Presets and tools", move |world| {
-        world.disk.catalog.component(&id).map(|it| entries(it, world)).unwrap_or_default()
+        world
+            .disk
+            .catalog
+            .component(&id)
+            .map(|it| entries(it, world))
+            .unwrap_or_default()
     })
 }
 
@@ -37,10 +42,19 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     let reviewed = |name: &str, tending| {
         Wizard::named(name, world.options.request(Goal::Tend(tending))).begin()
     };
-    let mut rows: Vec<_> =
-        manifest.presets.iter().map(|preset| preset_row(component, preset, world)).collect();
+    let mut rows: Vec<_> = manifest
+        .presets
+        .iter()
+        .map(|preset| preset_row(component, preset, world))
+        .collect();
     rows.extend(manifest.menu.iter().map(|entry| {
-        let run = reviewed(&entry.name, Tending::Run { id: id.clone(), entry: entry.address() });
+        let run = reviewed(
+            &entry.name,
+            Tending::Run {
+                id: id.clone(),
+                entry: entry.address(),
+            },
+        );
         Entry::new(format!("{}…", entry.name), &entry.description, run)
             .noted(Role::Muted, entry.menu.replace('_', " "))
     }));
@@ -68,7 +82,10 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     let prepare = |action: &str| {
         reviewed(
             &format!("{action} of {}", manifest.name),
-            Tending::Prepare { id: id.clone(), action: action.into() },
+            Tending::Prepare {
+                id: id.clone(),
+                action: action.into(),
+            },
         )
     };
     if component.can_prepare() {
@@ -93,17 +110,34 @@ fn preset_row(component: &Installed, preset: &Preset, world: &World) -> Entry {
     let label = component.manifest.label(preset);
     let at = values.iter().position(|value| *value == state).unwrap_or(0);
     let step = |by: usize| {
-        let (switch, value) = (preset.switch.clone(), values[(at + by) % values.len()].clone());
+        let (switch, value) = (
+            preset.switch.clone(),
+            values[(at + by) % values.len()].clone(),
+        );
         let done = format!("{label} is now {}.", Preset::value_in_words(&value));
-        set(Tending::Preset { id: id.clone(), switch, value }, done)
+        set(
+            Tending::Preset {
+                id: id.clone(),
+                switch,
+                value,
+            },
+            done,
+        )
     };
-    let choices = text::join(values.iter().map(|value| Preset::value_in_words(value)), ", ");
+    let choices = text::join(
+        values.iter().map(|value| Preset::value_in_words(value)),
+        ", ",
+    );
     let mut about = format!("A preset, which changes at once. Its values: {choices}.");
     let rivals = text::join(component.manifest.rivals(preset).map(Preset::words), " or ");
     if !rivals.is_empty() {
         about += &format!("\nIt cannot be on together with {rivals}.");
     }
-    let role = if state == preset.off() { Role::Muted } else { Role::Success };
+    let role = if state == preset.off() {
+        Role::Muted
+    } else {
+        Role::Success
+    };
     Entry::new(&label, about, step(1))
         .stepping_back(step(values.len() - 1))
         .noted(role, format!("← {} →", Preset::value_in_words(&state)))
@@ -119,15 +153,19 @@ fn set(tending: Tending, done: String) -> Effect {
         if !plan.consents.is_empty() || !plan.blockers.is_empty() {
             return Ok(Wizard::named(&plan.name, request).begin());
         }
-        let (setup, nobody) = (&tools.engine.setup, |prompt: &Prompt| Err(prompt.unanswered()));
-        Ok(match jobs::run_here(setup, &plan, watch.cancel, &nobody, &|_| {}).1 {
-            Outcome::Failed(failure) if failure.error.kind == ErrorKind::Unanswered => {
-                execution::open(jobs::detach(setup, &plan)?)
-            }
-            Outcome::Failed(failure) => page::error(&failure.error),
-            Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
-            Outcome::Done { .. } => Effect::say(Role::Success, done).then(Outside::Refresh),
-        })
+        let (setup, nobody) = (&tools.engine.setup, |prompt: &Prompt| {
+            Err(prompt.unanswered())
+        });
+        Ok(
+            match jobs::run_here(setup, &plan, watch.cancel, &nobody, &|_| {}).1 {
+                Outcome::Failed(failure) if failure.error.kind == ErrorKind::Unanswered => {
+                    execution::open(jobs::detach(setup, &plan)?)
+                }
+                Outcome::Failed(failure) => page::error(&failure.error),
+                Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
+                Outcome::Done { .. } => Effect::say(Role::Success, done).then(Outside::Refresh),
+            },
+        )
     })
 }
 
@@ -148,22 +186,33 @@ fn bios(component: Installed) -> Effect {
                 "",
                 [(
                     mark,
-                    format!("{}: {status}\n{about}\n{}", file.filename, text::path(&file.path)),
+                    format!(
+                        "{}: {status}\n{about}\n{}",
+                        file.filename,
+                        text::path(&file.path)
+                    ),
                 )],
             );
         }
-        Ok(Effect::push(Page::new(&component.manifest.name, heading, facts).closable()))
+        Ok(Effect::push(
+            Page::new(&component.manifest.name, heading, facts).closable(),
+        ))
     })
 }
 
 fn folders() -> Menu {
     Menu::new("Data folders", "Shared by all components", |world| {
         let row = |folder: DataFolder| {
-            let (label, note, options) =
-                (folder.label(), text::path(&folder.path), world.options.clone());
+            let (label, note, options) = (
+                folder.label(),
+                text::path(&folder.path),
+                world.options.clone(),
+            );
             let pick = move |parent| {
-                let tending =
-                    Tending::Move { name: folder.name.clone(), to: folder.place_in(parent) };
+                let tending = Tending::Move {
+                    name: folder.name.clone(),
+                    to: folder.place_in(parent),
+                };
                 let name = format!("the move of {}", folder.name);
                 Effect::Pop.then(Wizard::named(&name, options.request(Goal::Tend(tending))).begin())
             };
@@ -175,6 +224,12 @@ fn folders() -> Menu {
             let how = "Enter moves it. The old folder goes only once the copy has been checked.";
             Entry::new(label, format!("{note}\n{how}"), browse).noted(Role::Muted, note)
         };
-        world.disk.retrodeck.iter().flat_map(|settings| settings.data_folders()).map(row).collect()
+        world
+            .disk
+            .retrodeck
+            .iter()
+            .flat_map(|settings| settings.data_folders())
+            .map(row)
+            .collect()
     })
 }

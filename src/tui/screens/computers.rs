@@ -24,7 +24,10 @@ pub fn elsewhere(item: &Item, world: &World) -> Entry {
     let wizard = Wizard::new(item, world.options.request(Goal::install(item.id.clone())));
     let pick = move |root: PathBuf| {
         let mut wizard = wizard.clone();
-        wizard.request.answers.set(Key::Computer, root.to_string_lossy());
+        wizard
+            .request
+            .answers
+            .set(Key::Computer, root.to_string_lossy());
         wizard.begin()
     };
     let browse = browser::open("The game computer", Wanted::Folder("Use this folder"), pick);
@@ -37,16 +40,27 @@ pub fn elsewhere(item: &Item, world: &World) -> Entry {
 
 /// What `--root` does. `None` while there is nothing to choose from.
 pub fn switch(world: &World) -> Option<Entry> {
-    let menu = Menu::new("Game computers", "Show and change the bundles of", |world| {
-        let row = |root: Option<&PathBuf>| {
-            let label = root.map_or("the one that each went to last".into(), |it| text::path(it));
-            let is_current = root == world.config.engine.setup.computer.as_ref();
-            let effect = Effect::Home.then(Change::Computer(root.cloned())).then(Outside::Refresh);
-            Entry::new(label, "", effect)
-                .noted(Role::Success, if is_current { "✓ current" } else { "" })
-        };
-        [None].into_iter().chain(world.disk.computers.iter().map(Some)).map(row).collect()
-    });
+    let menu = Menu::new(
+        "Game computers",
+        "Show and change the bundles of",
+        |world| {
+            let row = |root: Option<&PathBuf>| {
+                let label =
+                    root.map_or("the one that each went to last".into(), |it| text::path(it));
+                let is_current = root == world.config.engine.setup.computer.as_ref();
+                let effect = Effect::Home
+                    .then(Change::Computer(root.cloned()))
+                    .then(Outside::Refresh);
+                Entry::new(label, "", effect)
+                    .noted(Role::Success, if is_current { "✓ current" } else { "" })
+            };
+            [None]
+                .into_iter()
+                .chain(world.disk.computers.iter().map(Some))
+                .map(row)
+                .collect()
+        },
+    );
     let count = world.disk.computers.len();
     (count > 1 || world.options.root.is_some()).then(|| {
         let about = "Bundles are in several folders. Choose the one that these actions mean.";

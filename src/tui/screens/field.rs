@@ -45,7 +45,10 @@ impl Field {
 
     /// Words under the keys, which may follow what is typed.
     pub fn hint(self, hint: impl Fn(&str, &World) -> String + Send + 'static) -> Self {
-        Self { hint: Box::new(hint), ..self }
+        Self {
+            hint: Box::new(hint),
+            ..self
+        }
     }
 }
 
@@ -74,11 +77,20 @@ impl Screen for Field {
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
         canvas.title(Role::Text, &self.title, "");
-        let refusal =
-            world.status.as_ref().filter(|said| said.0 == Role::Error).map(|said| said.1.clone());
-        let hint = refusal.clone().unwrap_or_else(|| (self.hint)(self.keyboard.text(), world));
+        let refusal = world
+            .status
+            .as_ref()
+            .filter(|said| said.0 == Role::Error)
+            .map(|said| said.1.clone());
+        let hint = refusal
+            .clone()
+            .unwrap_or_else(|| (self.hint)(self.keyboard.text(), world));
         self.keyboard.view(canvas, &self.prompt, "", &hint);
-        canvas.say(canvas.bar, Role::Error, refusal.map_or("", |_| "✗ That cannot be used."));
+        canvas.say(
+            canvas.bar,
+            Role::Error,
+            refusal.map_or("", |_| "✗ That cannot be used."),
+        );
     }
 
     fn is_typing(&self) -> bool {

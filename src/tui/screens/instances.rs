@@ -38,11 +38,26 @@ pub fn menu() -> Menu {
             let about = format!(
                 "{}. {}",
                 instance.describe(),
-                if mods.is_empty() { "No mods yet." } else { &mods }
+                if mods.is_empty() {
+                    "No mods yet."
+                } else {
+                    &mods
+                }
             );
-            let current = if is_current(instance, world) { "✓ current, " } else { "" };
-            Entry::new(&instance.name, about, Effect::push(one(instance.name.clone())))
-                .noted(Role::Muted, format!("{current}{}", text::count(instance.mods.len(), "mod")))
+            let current = if is_current(instance, world) {
+                "✓ current, "
+            } else {
+                ""
+            };
+            Entry::new(
+                &instance.name,
+                about,
+                Effect::push(one(instance.name.clone())),
+            )
+            .noted(
+                Role::Muted,
+                format!("{current}{}", text::count(instance.mods.len(), "mod")),
+            )
         });
         let more = [
             Entry::new(
@@ -50,8 +65,12 @@ pub fn menu() -> Menu {
                 "A client for a launcher to play, or a server.",
                 create(world, None),
             ),
-            Entry::new("Search Modrinth…", "Find mods that fit the current instance.", search())
-                .unless(instances.is_empty().then_some("Create an instance first.")),
+            Entry::new(
+                "Search Modrinth…",
+                "Find mods that fit the current instance.",
+                search(),
+            )
+            .unless(instances.is_empty().then_some("Create an instance first.")),
         ];
         listed.chain(more).collect()
     })
@@ -59,19 +78,28 @@ pub fn menu() -> Menu {
 
 fn one(name: String) -> Menu {
     Menu::new(name.clone(), "Instance", move |world| {
-        let Ok(instance) = world.disk.catalog.instance(Some(&name)) else { return Vec::new() };
+        let Ok(instance) = world.disk.catalog.instance(Some(&name)) else {
+            return Vec::new();
+        };
         let wizard = |goal| {
             Wizard::named(&format!("the instance {name}"), world.options.request(goal)).begin()
         };
         let (shown, played) = (instance.clone(), instance.clone());
         let details = Effect::task("Reading the instance", move |tools, _| {
             Ok(Effect::push(
-                Page::new(&shown.name, "Instance", shown.facts(&tools.engine.setup.data_dir)?)
-                    .closable(),
+                Page::new(
+                    &shown.name,
+                    "Instance",
+                    shown.facts(&tools.engine.setup.data_dir)?,
+                )
+                .closable(),
             ))
         });
         let play = Effect::task("Getting ready to play", move |tools, watch| {
-            tools.engine.launch_instance(&played, &[], watch).map(actions::start)
+            tools
+                .engine
+                .launch_instance(&played, &[], watch)
+                .map(actions::start)
         });
         vec![
             Entry::new(
@@ -90,7 +118,14 @@ fn one(name: String) -> Menu {
                 settings::save(Setting::Instance, name.as_str().into()),
             )
             .closing()
-            .noted(Role::Success, if is_current(instance, world) { "✓ current" } else { "" }),
+            .noted(
+                Role::Success,
+                if is_current(instance, world) {
+                    "✓ current"
+                } else {
+                    ""
+                },
+            ),
             Entry::new(
                 "Update its mods",
                 "Look for newer versions in the libraries and on Modrinth.",
@@ -99,7 +134,10 @@ fn one(name: String) -> Menu {
             Entry::new(
                 "Remove…",
                 "Its worlds stay unless you say otherwise.",
-                wizard(Goal::RemoveInstance { name: name.clone(), purge: false }),
+                wizard(Goal::RemoveInstance {
+                    name: name.clone(),
+                    purge: false,
+                }),
             ),
         ]
     })
@@ -114,12 +152,16 @@ pub fn create(world: &World, sequel: Option<Wizard>) -> Effect {
         Some(_) => "A mod needs one to go in. Change what you like, then continue",
         None => "Change what you like, then continue",
     };
-    let menu = Menu::new("Create an instance", heading, move |world| form(world, sequel.clone()));
+    let menu = Menu::new("Create an instance", heading, move |world| {
+        form(world, sequel.clone())
+    });
     Effect::from(Change::Draft(draft)).then(Effect::push(menu))
 }
 
 fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
-    let Some(draft) = world.draft.clone() else { return Vec::new() };
+    let Some(draft) = world.draft.clone() else {
+        return Vec::new();
+    };
     let typed = |label: &'static str,
                  about: &str,
                  shown: &str,
@@ -134,32 +176,69 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
         Entry::new(label, about, Effect::push(field)).noted(Role::Accent, shown)
     };
     let stepped = |label: &str, about: &str, choices: Vec<(&str, Blueprint)>| {
-        let now = choices.iter().position(|choice| choice.1 == draft).unwrap_or(0);
+        let now = choices
+            .iter()
+            .position(|choice| choice.1 == draft)
+            .unwrap_or(0);
         let step =
             |by: usize| Effect::from(Change::Draft(choices[(now + by) % choices.len()].1.clone()));
         Entry::new(label, about, step(1))
             .stepping_back(step(choices.len() - 1))
             .noted(Role::Accent, format!("← {} →", choices[now].0))
     };
-    let with_launcher = |launcher| Blueprint { side: Side::Client, launcher, ..draft.clone() };
+    let with_launcher = |launcher| Blueprint {
+        side: Side::Client,
+        launcher,
+        ..draft.clone()
+    };
     let kinds = vec![
         ("client, no launcher", with_launcher(None)),
-        ("client for Prism Launcher", with_launcher(Some(LauncherChoice::Prism))),
-        ("client for the official launcher", with_launcher(Some(LauncherChoice::Official))),
-        ("server", Blueprint { side: Side::Server, launcher: None, ..draft.clone() }),
+        (
+            "client for Prism Launcher",
+            with_launcher(Some(LauncherChoice::Prism)),
+        ),
+        (
+            "client for the official launcher",
+            with_launcher(Some(LauncherChoice::Official)),
+        ),
+        (
+            "server",
+            Blueprint {
+                side: Side::Server,
+                launcher: None,
+                ..draft.clone()
+            },
+        ),
     ];
-    let loaders = [None].into_iter().chain(Blueprint::LOADERS.map(Some)).map(|it| {
-        (it.unwrap_or("none"), Blueprint { loader: it.map(str::to_owned), ..draft.clone() })
-    });
-    let base = draft.clone();
-    let folder =
-        browser::open("The game folder", Wanted::Folder("Use this folder"), move |folder| {
-            Effect::Pop.then(Change::Draft(Blueprint { game_dir: Some(folder), ..base.clone() }))
+    let loaders = [None]
+        .into_iter()
+        .chain(Blueprint::LOADERS.map(Some))
+        .map(|it| {
+            (
+                it.unwrap_or("none"),
+                Blueprint {
+                    loader: it.map(str::to_owned),
+                    ..draft.clone()
+                },
+            )
         });
+    let base = draft.clone();
+    let folder = browser::open(
+        "The game folder",
+        Wanted::Folder("Use this folder"),
+        move |folder| {
+            Effect::Pop.then(Change::Draft(Blueprint {
+                game_dir: Some(folder),
+                ..base.clone()
+            }))
+        },
+    );
     let java = draft.java.as_deref().unwrap_or_default();
     let goal = Goal::CreateInstance(draft.clone().into());
-    let mut wizard =
-        Wizard::named(&format!("the instance {}", draft.name), world.options.request(goal));
+    let mut wizard = Wizard::named(
+        &format!("the instance {}", draft.name),
+        world.options.request(goal),
+    );
     wizard.sequel = sequel.map(Box::new);
     vec![
         Entry::new(
@@ -186,11 +265,19 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
             "A client is played through a launcher. A server runs here, with Java.",
             kinds,
         ),
-        stepped("Loader", "Most of today's mods need one.", loaders.collect()),
+        stepped(
+            "Loader",
+            "Most of today's mods need one.",
+            loaders.collect(),
+        ),
         typed(
             "Java",
             "Only if it will run on another Java than its version asks for.",
-            if java.is_empty() { "the version's own" } else { java },
+            if java.is_empty() {
+                "the version's own"
+            } else {
+                java
+            },
             java,
             |it, java| {
                 it.java = Some(java).filter(|java| !java.is_empty());
@@ -201,7 +288,13 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
             "Holds mods/ and the worlds. Pick one to take over a game that you have.",
             folder,
         )
-        .noted(Role::Accent, draft.game_dir.as_deref().map_or("a new one".into(), text::path)),
+        .noted(
+            Role::Accent,
+            draft
+                .game_dir
+                .as_deref()
+                .map_or("a new one".into(), text::path),
+        ),
     ]
 }
 
@@ -209,9 +302,14 @@ fn search() -> Effect {
     Effect::push(Field::new("Search Modrinth", "Words", "", |typed, _| {
         let words = typed.to_owned();
         Ok(Effect::task("Searching Modrinth", move |tools, watch| {
-            let hits = tools.engine.search_modrinth(&tools.catalog, &words, MOST_HITS, watch)?;
+            let hits = tools
+                .engine
+                .search_modrinth(&tools.catalog, &words, MOST_HITS, watch)?;
             Ok(if hits.is_empty() {
-                Effect::say(Role::Warning, format!("Nothing on Modrinth matches {words}."))
+                Effect::say(
+                    Role::Warning,
+                    format!("Nothing on Modrinth matches {words}."),
+                )
             } else {
                 Effect::push(results(&words, hits))
             })
@@ -220,18 +318,23 @@ fn search() -> Effect {
 }
 
 fn results(words: &str, hits: Vec<Hit>) -> Menu {
-    Menu::new(format!("Modrinth: {words}"), "Enter installs", move |world| {
-        let entry = |hit: &Hit| {
-            let entry = Entry::new(
-                &hit.title,
-                &hit.description,
-                Wizard::named(&hit.title, world.options.request(Goal::install(hit.item()))).begin(),
-            );
-            match world.disk.catalog.get(&hit.item()) {
-                Ok(_) => entry.noted(Role::Success, "✓ installed"),
-                Err(_) => entry.noted(Role::Muted, format!("{} downloads", hit.downloads)),
-            }
-        };
-        hits.iter().map(entry).collect()
-    })
+    Menu::new(
+        format!("Modrinth: {words}"),
+        "Enter installs",
+        move |world| {
+            let entry = |hit: &Hit| {
+                let entry = Entry::new(
+                    &hit.title,
+                    &hit.description,
+                    Wizard::named(&hit.title, world.options.request(Goal::install(hit.item())))
+                        .begin(),
+                );
+                match world.disk.catalog.get(&hit.item()) {
+                    Ok(_) => entry.noted(Role::Success, "✓ installed"),
+                    Err(_) => entry.noted(Role::Muted, format!("{} downloads", hit.downloads)),
+                }
+            };
+            hits.iter().map(entry).collect()
+        },
+    )
 }

@@ -23,8 +23,10 @@ pub fn open_jobs() -> Effect {
 
 fn rows(world: &World) -> Vec<Entry> {
     let running = world.running().map(|followed| {
-        entry(&followed.job, "Enter shows its steps and output.")
-            .noted(Role::Accent, format!("» running {}", followed.timeline.brief()))
+        entry(&followed.job, "Enter shows its steps and output.").noted(
+            Role::Accent,
+            format!("» running {}", followed.timeline.brief()),
+        )
     });
     let finished = world
         .disk
@@ -37,18 +39,29 @@ fn rows(world: &World) -> Vec<Entry> {
                 Outcome::Failed(_) => (Role::Error, '✗'),
                 Outcome::Cancelled => (Role::Muted, '-'),
             };
-            let note =
-                format!("{glyph} {:9}  {}", outcome.word(), text::local_time(job.about.started_at));
+            let note = format!(
+                "{glyph} {:9}  {}",
+                outcome.word(),
+                text::local_time(job.about.started_at)
+            );
             entry(job, &format!("{}. Enter opens its log.", outcome.summary())).noted(role, note)
         });
     let rows: Vec<_> = running.chain(finished).collect();
     if rows.is_empty() {
-        vec![Entry::new("No jobs yet", "Each install or removal is a job.", Effect::Pop)]
+        vec![Entry::new(
+            "No jobs yet",
+            "Each install or removal is a job.",
+            Effect::Pop,
+        )]
     } else {
         rows
     }
 }
 
 fn entry(job: &Job, about: &str) -> Entry {
-    Entry::new(format!("{:>3}  {}", job.id, job.about.title), about, execution::open(job.clone()))
+    Entry::new(
+        format!("{:>3}  {}", job.id, job.about.title),
+        about,
+        execution::open(job.clone()),
+    )
 }

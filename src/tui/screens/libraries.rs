@@ -23,18 +23,25 @@ use crate::{
 };
 
 pub fn welcome() -> Menu {
-    Menu::new("Welcome to forge-tui", "There are no recipes yet. Where shall we start?", |world| {
-        let skip =
-            Entry::new("Skip", "All of this is also in the menu that Esc opens.", Effect::Pop);
-        additions(world)
-            .into_iter()
-            .chain([
-                machine::data_folder("Choose where installs go…", world),
-                machine::doctor(),
-                skip,
-            ])
-            .collect()
-    })
+    Menu::new(
+        "Welcome to forge-tui",
+        "There are no recipes yet. Where shall we start?",
+        |world| {
+            let skip = Entry::new(
+                "Skip",
+                "All of this is also in the menu that Esc opens.",
+                Effect::Pop,
+            );
+            additions(world)
+                .into_iter()
+                .chain([
+                    machine::data_folder("Choose where installs go…", world),
+                    machine::doctor(),
+                    skip,
+                ])
+                .collect()
+        },
+    )
 }
 
 pub fn menu() -> Menu {
@@ -48,8 +55,12 @@ pub fn menu() -> Menu {
                 .iter()
                 .filter(|item| item.library.as_ref() == Some(&name))
                 .count();
-            Entry::new(name, location.to_string(), Effect::push(one(location.clone())))
-                .noted(Role::Success, format!("✓ in use, {count} listed"))
+            Entry::new(
+                name,
+                location.to_string(),
+                Effect::push(one(location.clone())),
+            )
+            .noted(Role::Success, format!("✓ in use, {count} listed"))
         });
         in_use.chain(additions(world)).collect()
     })
@@ -103,7 +114,9 @@ fn additions(world: &World) -> Vec<Entry> {
         "A GitHub repository, or a zip file of recipes.",
         Effect::push(url),
     ));
-    rows.into_iter().map(|row| row.unless(pinned_by_flag(world))).collect()
+    rows.into_iter()
+        .map(|row| row.unless(pinned_by_flag(world)))
+        .collect()
 }
 
 fn add(location: Location) -> Effect {
@@ -115,9 +128,14 @@ fn add(location: Location) -> Effect {
             )
             .begin());
         }
-        Ok(Effect::Home.then(Effect::change("Adding the library", move |tools, watch| {
-            tools.engine.add_library(&location, watch).map(|words| words + ".")
-        })))
+        Ok(
+            Effect::Home.then(Effect::change("Adding the library", move |tools, watch| {
+                tools
+                    .engine
+                    .add_library(&location, watch)
+                    .map(|words| words + ".")
+            })),
+        )
     })
 }
 
@@ -145,14 +163,20 @@ fn one(location: Location) -> Menu {
         let first = Entry::new(
             "Put it first",
             "Where two libraries have the same item, the earlier one's is used.",
-            settings::save(Setting::Libraries, order.iter().map(Location::to_string).collect()),
+            settings::save(
+                Setting::Libraries,
+                order.iter().map(Location::to_string).collect(),
+            ),
         );
         let (name, gone) = (location.name(), location.clone());
         let facts = Facts::paragraph(
             "What you installed from it stays, and can still be played. A folder of your own is not touched.",
         );
-        let remove =
-            page::confirm(format!("Remove the library {name}?"), facts, "Remove", move |_| {
+        let remove = page::confirm(
+            format!("Remove the library {name}?"),
+            facts,
+            "Remove",
+            move |_| {
                 let gone = gone.clone();
                 let unflag = if gone == Location::Demo {
                     Change::Unflag(Setting::Demo).into()
@@ -168,7 +192,8 @@ fn one(location: Location) -> Menu {
                             .map(|()| format!("The library {} was removed.", gone.name()))
                     },
                 ))
-            });
+            },
+        );
         vec![
             update,
             first.closing().unless(stays),

@@ -41,8 +41,11 @@ pub struct Library {
 /// The items that the search and the filter let through.
 pub fn matching<'a>(world: &'a World, query: &str) -> Vec<&'a Item> {
     let catalog = &world.disk.catalog;
-    let mut items =
-        if query.is_empty() { catalog.items.iter().collect() } else { catalog.search(query) };
+    let mut items = if query.is_empty() {
+        catalog.items.iter().collect()
+    } else {
+        catalog.search(query)
+    };
     items.retain(|item| world.filter.is_none_or(|filter| filter.admits(item)));
     items
 }
@@ -72,36 +75,60 @@ impl Library {
                 self.tab = self.tab.filter(|tab| counts[*tab] > 0);
             }
         }
-        let tab = self.tab.or(counts.iter().position(|count| *count > 0)).unwrap_or(0);
+        let tab = self
+            .tab
+            .or(counts.iter().position(|count| *count > 0))
+            .unwrap_or(0);
         items.retain(|item| item.id.kind == Kind::ALL[tab]);
-        let anchored = items.iter().position(|item| Some(&item.id) == self.anchor.as_ref());
-        self.focus[tab].index =
-            anchored.unwrap_or(self.focus[tab].index).min(items.len().saturating_sub(1));
+        let anchored = items
+            .iter()
+            .position(|item| Some(&item.id) == self.anchor.as_ref());
+        self.focus[tab].index = anchored
+            .unwrap_or(self.focus[tab].index)
+            .min(items.len().saturating_sub(1));
         (tab, items, counts)
     }
 
     fn view_tabs(canvas: &mut Canvas, world: &World, tab: usize, counts: [usize; 4]) {
         let mut rest = canvas.head;
         let is_narrow = rest.width < 50;
-        for (index, name) in
-            TABS.iter().enumerate().filter(|(index, _)| !is_narrow || *index == tab)
+        for (index, name) in TABS
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !is_narrow || *index == tab)
         {
             let (label, style) = match index == tab {
                 true => (
                     format!("[{name} {}] ", counts[index]),
-                    canvas.theme.style(Role::Accent).add_modifier(Modifier::BOLD),
+                    canvas
+                        .theme
+                        .style(Role::Accent)
+                        .add_modifier(Modifier::BOLD),
                 ),
-                false => (format!(" {name} {}  ", counts[index]), canvas.theme.style(Role::Muted)),
+                false => (
+                    format!(" {name} {}  ", counts[index]),
+                    canvas.theme.style(Role::Muted),
+                ),
             };
             canvas.on_click(split_left(rest, width(&label)).0, Action::Tab(index));
             rest = canvas.put(rest, style, &label);
         }
         let running: Vec<_> = world.running().collect();
         let jobs = running.first().map(|first| {
-            format!("{} {}", text::count(running.len(), "job"), first.timeline.brief())
+            format!(
+                "{} {}",
+                text::count(running.len(), "job"),
+                first.timeline.brief()
+            )
         });
-        let free = world.disk.free.map(|free| format!("{} free", text::bytes(free)));
-        let asides = [text::join(jobs.iter().chain(&free), "   "), jobs.unwrap_or_default()];
+        let free = world
+            .disk
+            .free
+            .map(|free| format!("{} free", text::bytes(free)));
+        let asides = [
+            text::join(jobs.iter().chain(&free), "   "),
+            jobs.unwrap_or_default(),
+        ];
         if let Some(aside) = asides.iter().find(|aside| width(aside) <= rest.width) {
             canvas.put_right(rest, canvas.theme.style(Role::Muted), aside);
         }
@@ -109,7 +136,9 @@ impl Library {
 
     fn view_preview(canvas: &mut Canvas, area: Rect, Preview { facts, cover }: &Preview) {
         let cover = cover.as_ref().filter(|_| canvas.theme.shows_pictures());
-        let beside = cover.filter(|_| area.width >= 56).map(|cover| cover.fit(24, area.height));
+        let beside = cover
+            .filter(|_| area.width >= 56)
+            .map(|cover| cover.fit(24, area.height));
         let (words, right) = split_left(area, area.width - beside.map_or(0, |size| size.0 + 2));
 
         // A long description gives way to the facts; Details has all of it.
@@ -124,8 +153,9 @@ impl Library {
         let mut rows = Vec::new();
         for (fact, mut block) in overview.zip(blocks) {
             if fact.label.is_empty() {
-                let room =
-                    usize::from(words.height).saturating_sub(labelled + rows.len() + 1).max(3);
+                let room = usize::from(words.height)
+                    .saturating_sub(labelled + rows.len() + 1)
+                    .max(3);
                 if block.len() > room {
                     block.truncate(room);
                     block[room - 1].text.push_str(" …");
@@ -139,7 +169,15 @@ impl Library {
         let place = |canvas: &mut Canvas, cover: &Picture, within: Rect| {
             let (columns, rows) = cover.fit(within.width, within.height);
             let x = within.x + (within.width - columns.min(within.width)) / 2;
-            canvas.picture(Rect { x, y: within.y, width: columns, height: rows }, cover);
+            canvas.picture(
+                Rect {
+                    x,
+                    y: within.y,
+                    width: columns,
+                    height: rows,
+                },
+                cover,
+            );
         };
         let below = split_top(words, (rows.len() + 1).try_into().unwrap_or(u16::MAX)).1;
         match cover {
@@ -159,14 +197,20 @@ impl Library {
 
     fn advice(world: &World, item: Option<&Item>) -> String {
         if let count @ 1.. = world.warnings().count() {
-            return format!("! {}: press Esc and choose Warnings.", text::count(count, "warning"));
+            return format!(
+                "! {}: press Esc and choose Warnings.",
+                text::count(count, "warning")
+            );
         }
         match item.map(|item| (item, item.status())) {
             Some((item, _)) if world.job_on(&item.id).is_some() => {
                 "A job is working on it. Enter shows it.".into()
             }
             _ if !world.marked.is_empty() => {
-                format!("{} marked. Enter offers to install them.", world.marked.len())
+                format!(
+                    "{} marked. Enter offers to install them.",
+                    world.marked.len()
+                )
             }
             Some((item, Status::Installed)) if item.has_update() => {
                 "An update is available.".into()
@@ -185,25 +229,36 @@ impl Library {
 
 impl Screen for Library {
     fn keys(&self, world: &World) -> Vec<Binding> {
-        let item = self.focused.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
+        let item = self
+            .focused
+            .as_ref()
+            .and_then(|id| world.disk.catalog.get(id).ok());
         let own = keys::LIBRARY.iter().map(|binding| match binding.action {
             Action::Back if world.is_narrowed() => keys::SHOW_ALL,
-            Action::Confirm | Action::Install if item.is_none() => {
-                Binding { label: "", ..*binding }
-            }
+            Action::Confirm | Action::Install if item.is_none() => Binding {
+                label: "",
+                ..*binding
+            },
             // These still work, and say why not; the footer keeps its room for what can be done.
-            Action::Play if !item.is_some_and(Item::can_launch) => {
-                Binding { label: "", ..*binding }
-            }
-            Action::Uninstall if item.is_none_or(|it| it.install.is_none()) => {
-                Binding { label: "", ..*binding }
-            }
-            Action::Install if item.is_some_and(|it| it.install.is_some()) => {
-                Binding { label: "Update", ..*binding }
-            }
+            Action::Play if !item.is_some_and(Item::can_launch) => Binding {
+                label: "",
+                ..*binding
+            },
+            Action::Uninstall if item.is_none_or(|it| it.install.is_none()) => Binding {
+                label: "",
+                ..*binding
+            },
+            Action::Install if item.is_some_and(|it| it.install.is_some()) => Binding {
+                label: "Update",
+                ..*binding
+            },
             _ => *binding,
         });
-        keys::vertical("Move").into_iter().chain(keys::horizontal("Tab")).chain(own).collect()
+        keys::vertical("Move")
+            .into_iter()
+            .chain(keys::horizontal("Tab"))
+            .chain(own)
+            .collect()
     }
 
     fn update(&mut self, action: Action, world: &World) -> Effect {
@@ -246,9 +301,16 @@ impl Screen for Library {
             let details = tools.engine.details(&tools.catalog, &item, watch);
             let facts =
                 details.map_or_else(|error| Facts::of_error(&error), |details| details.facts());
-            let cover = item.game().and_then(|game| game.cover()).and_then(Picture::decode);
-            Ok(Change::Preview(tools.catalog.clone(), item.id, Some(Preview { facts, cover }))
-                .into())
+            let cover = item
+                .game()
+                .and_then(|game| game.cover())
+                .and_then(Picture::decode);
+            Ok(Change::Preview(
+                tools.catalog.clone(),
+                item.id,
+                Some(Preview { facts, cover }),
+            )
+            .into())
         })))
     }
 
@@ -259,7 +321,11 @@ impl Screen for Library {
         let has_two_panes = canvas.body.width >= TWO_PANES_FROM && !items.is_empty();
         let (left, right) = split_left(
             canvas.body,
-            if has_two_panes { (canvas.body.width * 2 / 5).clamp(40, 60) } else { u16::MAX },
+            if has_two_panes {
+                (canvas.body.width * 2 / 5).clamp(40, 60)
+            } else {
+                u16::MAX
+            },
         );
 
         let query = (!world.query.is_empty()).then(|| format!("\"{}\"", world.query));
@@ -270,7 +336,9 @@ impl Screen for Library {
             Kind::Bundle => setup.computer.as_deref().map(text::path),
             Kind::Game | Kind::Component => None,
         };
-        let name = place.map_or(TABS[tab].to_owned(), |place| format!("{} in {place}", TABS[tab]));
+        let name = place.map_or(TABS[tab].to_owned(), |place| {
+            format!("{} in {place}", TABS[tab])
+        });
         let heading = text::join([name].into_iter().chain(query).chain(filter), ", ");
         if items.is_empty() {
             canvas.facts(
@@ -283,11 +351,23 @@ impl Screen for Library {
         }
         let inside = canvas.panel(left, &heading);
         canvas.list(inside, &mut self.focus[tab], items.len(), |index| {
-            let (item, mark) =
-                (items[index], if world.marked.contains(&items[index].id) { "[x] " } else { "" });
-            Row { note: badge(item, world), ..Row::new(format!("{mark}{}", item.name)) }
+            let (item, mark) = (
+                items[index],
+                if world.marked.contains(&items[index].id) {
+                    "[x] "
+                } else {
+                    ""
+                },
+            );
+            Row {
+                note: badge(item, world),
+                ..Row::new(format!("{mark}{}", item.name))
+            }
         });
-        canvas.panel_note(left, &format!("{}/{}", self.focus[tab].index + 1, items.len()));
+        canvas.panel_note(
+            left,
+            &format!("{}/{}", self.focus[tab].index + 1, items.len()),
+        );
 
         let item = items[self.focus[tab].index];
         if has_two_panes {

@@ -51,7 +51,11 @@ impl LogView {
     pub fn view(&mut self, canvas: &mut Canvas, area: Rect, timeline: &Timeline) {
         let inside = canvas.panel(
             area,
-            if timeline.dropped > 0 { "Log (its file has the earlier lines)" } else { "Log" },
+            if timeline.dropped > 0 {
+                "Log (its file has the earlier lines)"
+            } else {
+                "Log"
+            },
         );
         self.page = inside.height.into();
         let rows_of = |line: &LogLine| {
@@ -67,10 +71,13 @@ impl LogView {
         });
         let tail = timeline.log.len().saturating_sub(fitting.count().max(1));
         self.tail = timeline.dropped + tail;
-        let top = self.held_at.map_or(tail, |held| held.saturating_sub(timeline.dropped).min(tail));
+        let top = self
+            .held_at
+            .map_or(tail, |held| held.saturating_sub(timeline.dropped).min(tail));
 
-        for (line, (is_error, row)) in
-            inside.rows().zip(timeline.log.iter().skip(top).flat_map(rows_of))
+        for (line, (is_error, row)) in inside
+            .rows()
+            .zip(timeline.log.iter().skip(top).flat_map(rows_of))
         {
             let (mark, rest) = split_left(line, 2);
             let role = if is_error { Role::Error } else { Role::Text };

@@ -39,7 +39,11 @@ pub fn doctor() -> Entry {
             .closable(),
         ))
     });
-    Entry::new("Doctor", "What this machine has and lacks, with the fix for each.", examine)
+    Entry::new(
+        "Doctor",
+        "What this machine has and lacks, with the fix for each.",
+        examine,
+    )
 }
 
 /// As [`Effect::change`], but any warnings get a page.
@@ -47,7 +51,9 @@ fn noteworthy(
     doing: &str,
     work: impl FnOnce(&Tools, Watch) -> Result<String> + Send + 'static,
 ) -> Effect {
-    Effect::task(doing, |tools, watch| with_warnings(watch, |watch| work(tools, watch)))
+    Effect::task(doing, |tools, watch| {
+        with_warnings(watch, |watch| work(tools, watch))
+    })
 }
 
 fn with_warnings(watch: Watch, work: impl FnOnce(Watch) -> Result<String>) -> Result<Effect> {
@@ -56,7 +62,13 @@ fn with_warnings(watch: Watch, work: impl FnOnce(Watch) -> Result<String>) -> Re
         (Report::Warning(text), Ok(mut warnings)) => warnings.push((Mark::Warning, text)),
         (other, _) => (watch.report)(other),
     };
-    let (words, mut facts) = (work(Watch { report: &report, ..watch })?, Facts::default());
+    let (words, mut facts) = (
+        work(Watch {
+            report: &report,
+            ..watch
+        })?,
+        Facts::default(),
+    );
     facts.marked("", warnings.into_inner().unwrap_or_default());
     let said = if facts.0.is_empty() {
         Effect::say(Role::Success, words)
@@ -68,7 +80,10 @@ fn with_warnings(watch: Watch, work: impl FnOnce(Watch) -> Result<String>) -> Re
 
 /// No `item` is forge-tui itself.
 pub fn steam(item: Option<&ItemId>, world: &World) -> Entry {
-    let (item, what) = (item.cloned(), if item.is_some() { "" } else { " forge-tui" });
+    let (item, what) = (
+        item.cloned(),
+        if item.is_some() { "" } else { " forge-tui" },
+    );
     if world.disk.in_steam.contains(&item) {
         let remove = noteworthy("Removing it from Steam", move |tools, watch| {
             Shortcut::of(&tools.engine.setup, item.as_ref())
@@ -117,40 +132,64 @@ pub fn add_to_steam(item: Option<ItemId>) -> Effect {
                 .map(|account| Entry::new(account.to_string(), "", add(account.id)).closing())
                 .collect()
         };
-        Ok(Effect::push(Menu::new("Add to Steam", "Which account?", rows)))
+        Ok(Effect::push(Menu::new(
+            "Add to Steam",
+            "Which account?",
+            rows,
+        )))
     })
 }
 
 pub fn data_folder(label: &str, world: &World) -> Entry {
     let pick = |folder: PathBuf| {
-        let folder = if folder.ends_with("forge-tui") { folder } else { folder.join("forge-tui") };
+        let folder = if folder.ends_with("forge-tui") {
+            folder
+        } else {
+            folder.join("forge-tui")
+        };
         let facts = Facts::paragraph(format!(
             "Installs, ROMs and logs will go to {}.\n\nMoving copies and checks everything before it deletes the old files. If you only switch, they stay where they are, and are listed again when you switch back.",
             text::path(&folder)
         ));
         let (page, to) = (
-            Page::new("Use this data folder?", "Nothing has been changed yet", facts)
-                .button("Back", |_| Effect::Pop),
+            Page::new(
+                "Use this data folder?",
+                "Nothing has been changed yet",
+                facts,
+            )
+            .button("Back", |_| Effect::Pop),
             folder.clone(),
         );
         let page = page.button("Only switch", move |_| {
-            Effect::Pop
-                .then(Effect::Pop)
-                .then(settings::save(Setting::DataDir, folder.to_string_lossy().as_ref().into()))
+            Effect::Pop.then(Effect::Pop).then(settings::save(
+                Setting::DataDir,
+                folder.to_string_lossy().as_ref().into(),
+            ))
         });
         Effect::push(page.button("Move everything there", move |_| {
             Effect::Pop.then(Effect::Pop).then(move_to(to.clone()))
         }))
     };
     let browse = browser::open("Where installs go", Wanted::Folder("Use this folder"), pick);
-    let free = world.disk.free.map(|free| format!(" Its drive has {} free.", text::bytes(free)));
+    let free = world
+        .disk
+        .free
+        .map(|free| format!(" Its drive has {} free.", text::bytes(free)));
     Entry::new(
         label,
-        format!("Holds installs, ROMs, receipts and logs.{}", free.unwrap_or_default()),
+        format!(
+            "Holds installs, ROMs, receipts and logs.{}",
+            free.unwrap_or_default()
+        ),
         browse,
     )
     .noted(Role::Muted, text::path(&world.config.settings.data_dir))
-    .unless(world.running().next().map(|_| "Wait until no job is running."))
+    .unless(
+        world
+            .running()
+            .next()
+            .map(|_| "Wait until no job is running."),
+    )
 }
 
 fn move_to(folder: PathBuf) -> Effect {
@@ -159,7 +198,11 @@ fn move_to(folder: PathBuf) -> Effect {
             .then_some(" For each component, choose \"Relink its folders\".");
         let said = with_warnings(watch, |watch| {
             let size = moving::move_data(&tools.engine.setup, &folder, watch)?;
-            Ok(format!("Moved {}.{}", text::bytes(size), advice.unwrap_or_default()))
+            Ok(format!(
+                "Moved {}.{}",
+                text::bytes(size),
+                advice.unwrap_or_default()
+            ))
         })?;
         Ok(Effect::from(Change::Unflag(Setting::DataDir)).then(said))
     })
@@ -168,9 +211,11 @@ fn move_to(folder: PathBuf) -> Effect {
 /// For a launch that Game Mode would not show.
 pub fn offer_shortcut(item: ItemId, here: impl Fn() -> Effect + Send + 'static) -> Effect {
     let facts = Facts::paragraph(UNSEEN);
-    let page = Page::new("It has no Steam shortcut", "", facts)
-        .button("Add to Steam", move |_| Effect::Pop.then(add_to_steam(Some(item.clone()))));
+    let page = Page::new("It has no Steam shortcut", "", facts).button("Add to Steam", move |_| {
+        Effect::Pop.then(add_to_steam(Some(item.clone())))
+    });
     Effect::push(
-        page.button("Run it in this terminal", move |_| Effect::Pop.then(here())).closable(),
+        page.button("Run it in this terminal", move |_| Effect::Pop.then(here()))
+            .closable(),
     )
 }

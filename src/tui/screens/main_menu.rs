@@ -25,19 +25,31 @@ use crate::{
 pub fn menu() -> Menu {
     Menu::new("forge-tui", "Menu", |world| {
         let count = |count: usize, what: &str| {
-            if count > 0 { format!("{count} {what}") } else { String::new() }
+            if count > 0 {
+                format!("{count} {what}")
+            } else {
+                String::new()
+            }
         };
         let mut rows = vec![
-            Entry::new("Search", "Find an item by its name, tags or description.", search(world))
-                .closing(),
+            Entry::new(
+                "Search",
+                "Find an item by its name, tags or description.",
+                search(world),
+            )
+            .closing(),
             Entry::new(
                 "Filter by status",
                 "Show only what is installed, or has an update, and so on.",
                 Effect::push(filters()),
             )
             .closing(),
-            Entry::new("Jobs", "What is running, and how earlier jobs ended.", jobs::open_jobs())
-                .noted(Role::Accent, count(world.running().count(), "running")),
+            Entry::new(
+                "Jobs",
+                "What is running, and how earlier jobs ended.",
+                jobs::open_jobs(),
+            )
+            .noted(Role::Accent, count(world.running().count(), "running")),
             Entry::new(
                 "ROMs",
                 "The dumps you have imported, and importing more.",
@@ -49,13 +61,25 @@ pub fn menu() -> Menu {
                 "Minecraft instances, their mods, and searching Modrinth.",
                 Effect::push(instances::menu()).then(Outside::Refresh),
             )
-            .noted(Role::Muted, world.config.engine.setup.instance.clone().unwrap_or_default()),
+            .noted(
+                Role::Muted,
+                world
+                    .config
+                    .engine
+                    .setup
+                    .instance
+                    .clone()
+                    .unwrap_or_default(),
+            ),
             Entry::new(
                 "Libraries",
                 "Where recipes come from: add, update, remove.",
                 Effect::push(libraries::menu()),
             )
-            .noted(Role::Muted, count(world.config.engine.setup.libraries.len(), "in use")),
+            .noted(
+                Role::Muted,
+                count(world.config.engine.setup.libraries.len(), "in use"),
+            ),
             machine::doctor(),
             Entry::new(
                 "Settings",
@@ -72,8 +96,12 @@ pub fn menu() -> Menu {
                 "What games have printed, until you press a key.",
                 Outside::Peek,
             ),
-            Entry::new("Help", "The keys of the home screen.", Effect::Perform(Action::Help))
-                .closing(),
+            Entry::new(
+                "Help",
+                "The keys of the home screen.",
+                Effect::Perform(Action::Help),
+            )
+            .closing(),
             Entry::new(
                 "Quit",
                 "Running jobs go on, and are here when you come back.",
@@ -86,9 +114,15 @@ pub fn menu() -> Menu {
             .for_each(|warning| warnings.marked("", [(Mark::Warning, warning.clone())]));
         if let count @ 1.. = warnings.0.len() {
             let page = Effect::push(Page::new("Warnings", "", warnings).closable());
-            let entry =
-                Entry::new("Warnings", "What is wrong with a library, a setting or a theme.", page);
-            rows.insert(rows.len() - 2, entry.noted(Role::Warning, format!("! {count}")));
+            let entry = Entry::new(
+                "Warnings",
+                "What is wrong with a library, a setting or a theme.",
+                page,
+            );
+            rows.insert(
+                rows.len() - 2,
+                entry.noted(Role::Warning, format!("! {count}")),
+            );
         }
         rows
     })
@@ -98,15 +132,17 @@ pub fn search(world: &World) -> Effect {
     let field = Field::new("Search", "Name, tag or words", &world.query, |typed, _| {
         Ok(Change::Query(typed.into()).into())
     });
-    Effect::push(field.hint(|typed, world| match &library::matching(world, typed)[..] {
-        _ if typed.trim().is_empty() => String::new(),
-        [] => "Nothing matches.".into(),
-        items => format!(
-            "{} found: {}",
-            items.len(),
-            text::join(items.iter().take(12).map(|item| &item.name), ", ")
-        ),
-    }))
+    Effect::push(
+        field.hint(|typed, world| match &library::matching(world, typed)[..] {
+            _ if typed.trim().is_empty() => String::new(),
+            [] => "Nothing matches.".into(),
+            items => format!(
+                "{} found: {}",
+                items.len(),
+                text::join(items.iter().take(12).map(|item| &item.name), ", ")
+            ),
+        }),
+    )
 }
 
 fn filters() -> Menu {

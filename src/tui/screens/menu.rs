@@ -48,19 +48,27 @@ impl Entry {
     }
 
     pub fn noted(self, role: Role, note: impl Into<String>) -> Self {
-        Self { note: (role, note.into()), ..self }
+        Self {
+            note: (role, note.into()),
+            ..self
+        }
     }
 
     pub fn stepping_back(self, backwards: Effect) -> Self {
-        Self { backwards: Some(backwards), ..self }
+        Self {
+            backwards: Some(backwards),
+            ..self
+        }
     }
 
     /// Disables it if there is a `reason`. It stays visible, and says why.
     pub fn unless(self, reason: Option<impl Into<String>>) -> Self {
         match reason {
-            Some(reason) if self.effect.is_ok() => {
-                Self { effect: Err(reason.into()), backwards: None, ..self }
-            }
+            Some(reason) if self.effect.is_ok() => Self {
+                effect: Err(reason.into()),
+                backwards: None,
+                ..self
+            },
             _ => self,
         }
     }
@@ -71,20 +79,25 @@ impl Entry {
 
     /// Its effect, or the reason shown.
     pub fn choose(self) -> Effect {
-        self.effect.unwrap_or_else(|reason| Effect::say(Role::Warning, reason))
+        self.effect
+            .unwrap_or_else(|reason| Effect::say(Role::Warning, reason))
     }
 
     /// Closes the menu before its effect.
     pub fn closing(self) -> Self {
-        Self { effect: self.effect.map(|effect| Effect::Pop.then(effect)), ..self }
+        Self {
+            effect: self.effect.map(|effect| Effect::Pop.then(effect)),
+            ..self
+        }
     }
 
     fn row(&self) -> Row {
         match self.is_enabled() {
             true => Row::new(&self.label).noted(self.note.0, &self.note.1),
-            false => {
-                Row { role: Role::Muted, ..Row::new(&self.label).noted(Role::Muted, "- not now") }
-            }
+            false => Row {
+                role: Role::Muted,
+                ..Row::new(&self.label).noted(Role::Muted, "- not now")
+            },
         }
     }
 }
@@ -106,8 +119,9 @@ impl Menu {
 
 impl Screen for Menu {
     fn keys(&self, world: &World) -> Vec<Binding> {
-        let steps =
-            (self.rows)(world).get(self.focus.index).is_some_and(|entry| entry.backwards.is_some());
+        let steps = (self.rows)(world)
+            .get(self.focus.index)
+            .is_some_and(|entry| entry.backwards.is_some());
         let sideways = keys::horizontal("Change").into_iter().filter(|_| steps);
         keys::vertical("Move")
             .into_iter()
@@ -122,7 +136,14 @@ impl Screen for Menu {
         match (action, entries.into_iter().nth(self.focus.index)) {
             (Action::Back, _) => Effect::Pop,
             (Action::Left, Some(entry)) => entry.backwards.unwrap_or_default(),
-            (Action::Right, Some(entry @ Entry { backwards: Some(_), .. }))
+            (
+                Action::Right,
+                Some(
+                    entry @ Entry {
+                        backwards: Some(_), ..
+                    },
+                ),
+            )
             | (Action::Confirm, Some(entry)) => entry.choose(),
             _ => Effect::None,
         }
@@ -133,19 +154,30 @@ impl Screen for Menu {
         canvas.title(Role::Text, &self.title, "");
         let has_about =
             canvas.body.height >= 12 && entries.iter().any(|entry| !entry.about.is_empty());
-        let about_rows = if has_about { canvas.panel_rows() + 3 } else { 0 };
+        let about_rows = if has_about {
+            canvas.panel_rows() + 3
+        } else {
+            0
+        };
         let (top, bottom) = split_top(canvas.body, canvas.body.height - about_rows);
         let inside = canvas.panel(top, &self.heading);
-        if canvas.list(inside, &mut self.focus, entries.len(), |index| entries[index].row()) > 0
+        if canvas.list(inside, &mut self.focus, entries.len(), |index| {
+            entries[index].row()
+        }) > 0
             || entries.len() > inside.height.into()
         {
             canvas.panel_note(top, &format!("{}/{}", self.focus.index + 1, entries.len()));
         }
-        let about = entries
-            .get(self.focus.index)
-            .map_or("", |entry| entry.effect.as_ref().err().unwrap_or(&entry.about));
+        let about = entries.get(self.focus.index).map_or("", |entry| {
+            entry.effect.as_ref().err().unwrap_or(&entry.about)
+        });
         if has_about {
-            canvas.facts(bottom, "About", &Facts::paragraph(about), &mut Scroll::default());
+            canvas.facts(
+                bottom,
+                "About",
+                &Facts::paragraph(about),
+                &mut Scroll::default(),
+            );
         }
         canvas.status(world.status.as_ref(), if has_about { "" } else { about });
     }

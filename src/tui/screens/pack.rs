@@ -16,16 +16,21 @@ pub fn entry(item: &Item) -> Option<Entry> {
     let bundle = item.bundle()?.clone();
     let options = Menu::new(format!("Pack {}", item.name), "How", move |_| {
         let mut rows = vec![
-            Entry::new("Plain", "The quickest to import.", pack(&bundle, false, true)),
+            Entry::new(
+                "Plain",
+                "The quickest to import.",
+                pack(&bundle, false, true),
+            ),
             Entry::new(
                 "Compressed",
                 "Shorter, so that a large bundle needs fewer files in the game.",
                 pack(&bundle, true, true),
             ),
         ];
-        for (label, compress) in
-            [("Plain, without its tests", false), ("Compressed, without its tests", true)]
-        {
+        for (label, compress) in [
+            ("Plain, without its tests", false),
+            ("Compressed, without its tests", true),
+        ] {
             rows.extend(bundle.has_tests().then(|| {
                 Entry::new(
                     label,
@@ -46,13 +51,26 @@ pub fn entry(item: &Item) -> Option<Entry> {
 fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
     let bundle = bundle.clone();
     Effect::task(format!("Packing {}", bundle.id), move |tools, watch| {
-        let out = tools.engine.setup.data_dir.join(format!("packs/{}.txt", bundle.id));
-        let pack =
-            tools.engine.pack(&bundle.file, Packing { compress, with_tests }, &out, watch)?;
+        let out = tools
+            .engine
+            .setup
+            .data_dir
+            .join(format!("packs/{}.txt", bundle.id));
+        let pack = tools.engine.pack(
+            &bundle.file,
+            Packing {
+                compress,
+                with_tests,
+            },
+            &out,
+            watch,
+        )?;
         let (mut facts, parts) = (pack.facts(), pack.parts());
         facts.marked(
             "Warning",
-            pack.warnings.iter().map(|warning| (Mark::Warning, warning.clone())),
+            pack.warnings
+                .iter()
+                .map(|warning| (Mark::Warning, warning.clone())),
         );
         let mut page =
             Page::new(format!("✓ {} is packed", bundle.id), "Pack", facts).marked(Role::Success);

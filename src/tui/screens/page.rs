@@ -28,7 +28,9 @@ pub struct Page {
 
 pub fn error(error: &Error) -> Effect {
     Effect::push(
-        Page::new("That did not work", "", Facts::of_error(error)).marked(Role::Error).closable(),
+        Page::new("That did not work", "", Facts::of_error(error))
+            .marked(Role::Error)
+            .closable(),
     )
 }
 
@@ -59,7 +61,10 @@ impl Page {
     }
 
     pub fn marked(self, role: Role) -> Self {
-        Self { title: (role, self.title.1), ..self }
+        Self {
+            title: (role, self.title.1),
+            ..self
+        }
     }
 
     pub fn aside(self, aside: String) -> Self {
@@ -85,14 +90,22 @@ impl Page {
     }
 
     pub fn on_resume(self, effect: impl Fn() -> Effect + Send + 'static) -> Self {
-        Self { on_resume: Some(Box::new(effect)), ..self }
+        Self {
+            on_resume: Some(Box::new(effect)),
+            ..self
+        }
     }
 }
 
 impl Screen for Page {
     fn keys(&self, _: &World) -> Vec<Binding> {
         let sideways = keys::horizontal(if self.buttons.len() > 1 { "Button" } else { "" });
-        [keys::vertical("Scroll"), sideways, [keys::CHOOSE, keys::BACK]].concat()
+        [
+            keys::vertical("Scroll"),
+            sideways,
+            [keys::CHOOSE, keys::BACK],
+        ]
+        .concat()
     }
 
     fn update(&mut self, action: Action, world: &World) -> Effect {
@@ -109,19 +122,27 @@ impl Screen for Page {
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
         canvas.title(self.title.0, &self.title.1, &self.aside);
-        let reason = self.buttons.get(self.focus.index).and_then(|button| button.1.as_ref().err());
+        let reason = self
+            .buttons
+            .get(self.focus.index)
+            .and_then(|button| button.1.as_ref().err());
         let said = reason
             .map(|reason| (Role::Warning, reason))
             .or(world.status.as_ref().map(|said| (said.0, &said.1)));
         let (top, last) = split_top(canvas.body, canvas.body.height - u16::from(said.is_some()));
         canvas.facts(top, &self.heading, &self.facts, &mut self.scroll);
         said.map(|(role, words)| canvas.say(padded(last), role, words));
-        let buttons: Vec<_> =
-            self.buttons.iter().map(|(label, press)| (label.as_str(), press.is_ok())).collect();
+        let buttons: Vec<_> = self
+            .buttons
+            .iter()
+            .map(|(label, press)| (label.as_str(), press.is_ok()))
+            .collect();
         canvas.buttons(canvas.bar, &mut self.focus, &buttons);
     }
 
     fn resumed(&mut self) -> Effect {
-        self.on_resume.as_ref().map_or(Effect::None, |effect| effect())
+        self.on_resume
+            .as_ref()
+            .map_or(Effect::None, |effect| effect())
     }
 }

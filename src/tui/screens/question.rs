@@ -35,10 +35,16 @@ enum Answering {
 /// Opens the first of `questions`.
 pub fn ask(questions: Vec<Question>, wizard: Wizard) -> Effect {
     let (number, total) = (wizard.trail.len() + 1, wizard.trail.len() + questions.len());
-    let Some(question) = questions.into_iter().next() else { return Effect::None };
+    let Some(question) = questions.into_iter().next() else {
+        return Effect::None;
+    };
     // Only a game's args are all known at once; any other answer may open more questions.
     let is_counted = matches!(question.key, plan::Key::Named(_))
-        && wizard.request.goal.item().is_some_and(|item| item.kind == Kind::Game);
+        && wizard
+            .request
+            .goal
+            .item()
+            .is_some_and(|item| item.kind == Kind::Game);
     let position = if is_counted {
         format!("question {number} of {total}")
     } else {
@@ -46,7 +52,13 @@ pub fn ask(questions: Vec<Question>, wizard: Wizard) -> Effect {
     };
     match question.form {
         Form::Checklist { .. } => Effect::push(Checklist::new(wizard, question, position)),
-        _ => Effect::push(Asking { wizard, question, position, input: None, went_for_rom: false }),
+        _ => Effect::push(Asking {
+            wizard,
+            question,
+            position,
+            input: None,
+            went_for_rom: false,
+        }),
     }
 }
 
@@ -63,13 +75,18 @@ impl Asking {
                 Answering::Choice(Focus::at(self.question.first_focus(remembered)))
             }
             Form::Text => Answering::Text(Keyboard::new(
-                remembered.or(self.question.preset.as_deref()).unwrap_or_default(),
+                remembered
+                    .or(self.question.preset.as_deref())
+                    .unwrap_or_default(),
             )),
         })
     }
 
     fn lacks_a_rom(&self) -> bool {
-        self.question.choices().iter().any(|choice| choice.obstacle == Some(Obstacle::MissingRom))
+        self.question
+            .choices()
+            .iter()
+            .any(|choice| choice.obstacle == Some(Obstacle::MissingRom))
     }
 
     fn import(&mut self) -> Effect {
@@ -90,12 +107,17 @@ impl Asking {
         let count = choices.len() + usize::from(self.lacks_a_rom());
         let list = split_top(inside, u16::from(usize::from(inside.height) > count)).1;
         canvas.list(list, focus, count, |index| {
-            let Some(choice) = choices.get(index) else { return Row::new("Import a ROM…") };
+            let Some(choice) = choices.get(index) else {
+                return Row::new("Import a ROM…");
+            };
             let remark = match &choice.obstacle {
                 Some(Obstacle::RuledOut(reason)) => reason.clone(),
                 _ => String::new(),
             };
-            let row = Row { remark, ..Row::new(&choice.label) };
+            let row = Row {
+                remark,
+                ..Row::new(&choice.label)
+            };
             match &choice.status {
                 Some((mark, words)) => {
                     row.noted((*mark).into(), format!("{}{words}", mark.glyph()))
@@ -159,7 +181,10 @@ impl Screen for Asking {
             (
                 Action::Confirm,
                 Some(plan::Choice {
-                    obstacle: Some(Obstacle::RuledOut(reason)), value, label, ..
+                    obstacle: Some(Obstacle::RuledOut(reason)),
+                    value,
+                    label,
+                    ..
                 }),
             ) => {
                 let (value, label) = (value.clone(), label.clone());
@@ -189,14 +214,22 @@ impl Screen for Asking {
         }
         self.input = input;
         let so_far = text::join(
-            self.wizard.trail.iter().map(|answer| &answer.1).filter(|label| !label.is_empty()),
+            self.wizard
+                .trail
+                .iter()
+                .map(|answer| &answer.1)
+                .filter(|label| !label.is_empty()),
             "; ",
         );
         canvas.status(
             None,
             &format!(
                 "Answers so far: {}",
-                if self.wizard.trail.is_empty() { "none" } else { &so_far }
+                if self.wizard.trail.is_empty() {
+                    "none"
+                } else {
+                    &so_far
+                }
             ),
         );
     }

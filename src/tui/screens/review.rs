@@ -19,9 +19,16 @@ use crate::{
 
 pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     let is_install = matches!(plan.request.goal, Goal::Install { .. });
-    let mut page =
-        Page::new(wizard.title(), "Nothing has been changed yet", plan.review(&tools.engine.setup))
-            .aside(if is_install { wizard.crumbs(true) } else { String::new() });
+    let mut page = Page::new(
+        wizard.title(),
+        "Nothing has been changed yet",
+        plan.review(&tools.engine.setup),
+    )
+    .aside(if is_install {
+        wizard.crumbs(true)
+    } else {
+        String::new()
+    });
     let command = format!("{} {}", tools.options.command_start(), plan.command_line());
     let has_cure = |cure| plan.blockers.iter().any(|blocker| blocker.cure == cure);
     let (lacks_rom, can_force) = (has_cure(Cure::ImportRom), has_cure(Cure::Force));
@@ -46,21 +53,33 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
             ),
         );
         page = page.button("Try anyway…", move |_| {
-            wizard.override_with("Go on without what is missing?", facts.clone(), Wizard::refresh)
+            wizard.override_with(
+                "Go on without what is missing?",
+                facts.clone(),
+                Wizard::refresh,
+            )
         });
     }
-    if let Some(purge) = plan.request.goal.purge().filter(|_| !plan.request.goal.is_purge()) {
+    if let Some(purge) = plan
+        .request
+        .goal
+        .purge()
+        .filter(|_| !plan.request.goal.is_purge())
+    {
         let mut purging = wizard.clone();
         purging.request.goal = purge.goal;
-        page =
-            page.button(format!("Delete {} too…", purge.what), move |_| purging.clone().begin());
+        page = page.button(format!("Delete {} too…", purge.what), move |_| {
+            purging.clone().begin()
+        });
     }
     let (title, steps) = (wizard.title(), plan.clone());
     page = page.button("Show steps", move |_| {
         let mut facts = Facts::default();
         facts.lines(
             "",
-            (1..).zip(&steps.steps).map(|(number, step)| format!("{number:>2}. {}", step.label)),
+            (1..)
+                .zip(&steps.steps)
+                .map(|(number, step)| format!("{number:>2}. {}", step.label)),
         );
         Effect::push(Page::new(&title, "Steps", facts).closable())
     });
@@ -75,8 +94,9 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
         )
     });
     if is_install && !plan.all_code().is_empty() {
-        page = page
-            .button("Sandbox…", move |_| Effect::push(confinement(wizard.clone(), plan.clone())));
+        page = page.button("Sandbox…", move |_| {
+            Effect::push(confinement(wizard.clone(), plan.clone()))
+        });
     }
     page
 }
@@ -100,21 +120,30 @@ fn confinement(wizard: Wizard, plan: Arc<Plan>) -> Menu {
             ),
         };
         let toolchain = match plan.uses_toolchain {
-            true => entry("Build on this machine", "With its own compiler and libraries.", &|it| {
-                it.toolchain = Some(Toolchain::Host)
-            }),
+            true => entry(
+                "Build on this machine",
+                "With its own compiler and libraries.",
+                &|it| it.toolchain = Some(Toolchain::Host),
+            ),
             false => entry(
                 "Build in a container",
                 "With a podman toolchain, which is downloaded once.",
                 &|it| it.toolchain = Some(Toolchain::Container),
             ),
         };
-        [network].into_iter().chain(plan.programs().next().map(|_| toolchain)).collect()
+        [network]
+            .into_iter()
+            .chain(plan.programs().next().map(|_| toolchain))
+            .collect()
     })
 }
 
 fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
-    let verb = if plan.request.goal.is_purge() { "Delete" } else { plan.request.verbs().act };
+    let verb = if plan.request.goal.is_purge() {
+        "Delete"
+    } else {
+        plan.request.verbs().act
+    };
     if let Some(blocker) = plan.blockers.first() {
         return page.disabled_button(verb, format!("✗ Not yet: {}", blocker.error.what));
     }

@@ -33,7 +33,10 @@ pub fn menu() -> Menu {
                 .noted(Role::Muted, text::bytes(rom.size()))
         });
         let about = "Pick a file or a whole folder. Zipped and byte-swapped dumps are fine.";
-        [Entry::new("Import a ROM…", about, import())].into_iter().chain(held).collect()
+        [Entry::new("Import a ROM…", about, import())]
+            .into_iter()
+            .chain(held)
+            .collect()
     })
 }
 
@@ -58,10 +61,17 @@ fn take(path: PathBuf, title: Option<String>) -> Effect {
             watch,
         )?;
         let facts = results(&sorted, &tools.catalog);
-        if let matched @ 1.. = sorted.iter().filter(|file| file.finding.title().is_some()).count() {
-            let page =
-                Page::new(format!("✓ {} matched", text::count(matched, "ROM")), "Import", facts)
-                    .marked(Role::Success);
+        if let matched @ 1.. = sorted
+            .iter()
+            .filter(|file| file.finding.title().is_some())
+            .count()
+        {
+            let page = Page::new(
+                format!("✓ {} matched", text::count(matched, "ROM")),
+                "Import",
+                facts,
+            )
+            .marked(Role::Success);
             return Ok(Effect::Pop
                 .then(Effect::push(page.button("Continue", |_| Effect::Pop)))
                 .then(Outside::Refresh));
@@ -88,17 +98,21 @@ fn take(path: PathBuf, title: Option<String>) -> Effect {
 }
 
 fn name_it(path: PathBuf, titles: Vec<String>) -> Menu {
-    Menu::new("Which ROM is this file?", "These have no known checksum", move |world| {
-        let entry = |title: &String| {
-            Entry::new(
-                title,
-                unlocks(&world.disk.catalog, title),
-                take(path.clone(), Some(title.clone())),
-            )
-            .closing()
-        };
-        titles.iter().map(entry).collect()
-    })
+    Menu::new(
+        "Which ROM is this file?",
+        "These have no known checksum",
+        move |world| {
+            let entry = |title: &String| {
+                Entry::new(
+                    title,
+                    unlocks(&world.disk.catalog, title),
+                    take(path.clone(), Some(title.clone())),
+                )
+                .closing()
+            };
+            titles.iter().map(entry).collect()
+        },
+    )
 }
 
 fn results(sorted: &[Sorted], catalog: &Catalog) -> Facts {
@@ -107,18 +121,28 @@ fn results(sorted: &[Sorted], catalog: &Catalog) -> Facts {
         if let Some(title) = file.finding.title() {
             facts.marked(
                 "",
-                [file.describe(), (Mark::Plain, format!("  {}", unlocks(catalog, title)))],
+                [
+                    file.describe(),
+                    (Mark::Plain, format!("  {}", unlocks(catalog, title))),
+                ],
             );
         }
     }
-    let strangers: Vec<_> = sorted.iter().filter(|file| file.finding.title().is_none()).collect();
+    let strangers: Vec<_> = sorted
+        .iter()
+        .filter(|file| file.finding.title().is_none())
+        .collect();
     let more = strangers
         .len()
         .checked_sub(MOST_UNRECOGNISED_SHOWN + 1)
         .map(|more| (Mark::Plain, format!("and {} more", more + 1)));
     facts.marked(
         "",
-        strangers.iter().take(MOST_UNRECOGNISED_SHOWN).map(|file| file.describe()).chain(more),
+        strangers
+            .iter()
+            .take(MOST_UNRECOGNISED_SHOWN)
+            .map(|file| file.describe())
+            .chain(more),
     );
     if sorted.is_empty() {
         facts.line("", "There are no files in that folder.");

@@ -21,13 +21,20 @@ pub fn menu() -> Menu {
     Menu::new("Settings", "Saved as you change them", |world| {
         let settings = &world.config.settings;
         let switch = |label, about, setting, is_on: bool| {
-            let (role, word) = if is_on { (Role::Success, "✓ on") } else { (Role::Muted, "off") };
+            let (role, word) = if is_on {
+                (Role::Success, "✓ on")
+            } else {
+                (Role::Muted, "off")
+            };
             Entry::new(label, about, save(setting, (!is_on).into()))
                 .stepping_back(save(setting, (!is_on).into()))
                 .noted(role, word)
         };
         let themes = &world.config.themes;
-        let theme = themes.iter().position(|name| *name == world.config.theme.name).unwrap_or(0);
+        let theme = themes
+            .iter()
+            .position(|name| *name == world.config.theme.name)
+            .unwrap_or(0);
         let count = |count: usize| count.to_string();
         vec![
             stepper("Theme", "Your own go in the themes folder beside the settings file.", Setting::Theme, themes, theme)
@@ -55,29 +62,49 @@ pub fn menu() -> Menu {
 
 pub fn save(setting: Setting, value: Value) -> Effect {
     let saving = Effect::change("Saving", move |tools, _| {
-        tools.engine.settings_file()?.save(setting, &value).map(|()| "Saved.".into())
+        tools
+            .engine
+            .settings_file()?
+            .save(setting, &value)
+            .map(|()| "Saved.".into())
     });
     Effect::from(Change::Unflag(setting)).then(saving)
 }
 
 fn stepper(label: &str, about: &str, setting: Setting, values: &[String], current: usize) -> Entry {
-    let step = |by: usize| save(setting, values[(current + by) % values.len()].as_str().into());
+    let step = |by: usize| {
+        save(
+            setting,
+            values[(current + by) % values.len()].as_str().into(),
+        )
+    };
     Entry::new(label, about, step(1)).stepping_back(step(values.len() - 1))
 }
 
 fn amount(label: &str, about: &str, setting: Setting, steps: &[u64], now: u64) -> Entry {
     let values: Vec<_> = steps.iter().map(u64::to_string).collect();
-    stepper(label, about, setting, &values, steps.iter().position(|it| *it >= now).unwrap_or(0))
+    stepper(
+        label,
+        about,
+        setting,
+        &values,
+        steps.iter().position(|it| *it >= now).unwrap_or(0),
+    )
 }
 
 fn mirrors() -> Menu {
     let save_all = |mirrors: Vec<Mirror>| {
-        save(Setting::Mirrors, mirrors.iter().map(Mirror::to_string).collect())
+        save(
+            Setting::Mirrors,
+            mirrors.iter().map(Mirror::to_string).collect(),
+        )
     };
     Menu::new("Mirrors", "FROM=TO", move |world| {
         let field = Field::new("Add a mirror", "FROM=TO", "", move |typed, world| {
             let mirror = typed.parse::<Mirror>().map_err(|error| error.in_full())?;
-            Ok(save_all([&world.config.settings.mirrors[..], &[mirror]].concat()))
+            Ok(save_all(
+                [&world.config.settings.mirrors[..], &[mirror]].concat(),
+            ))
         });
         let field =
             field.hint(|_, _| "Any URL that starts with FROM is fetched from TO instead.".into());
@@ -102,10 +129,14 @@ fn mirrors() -> Menu {
             );
             Entry::new(mirror.to_string(), "Enter offers to remove it.", remove)
         });
-        [Entry::new("Add a mirror…", "Type it as FROM=TO.", Effect::push(field))]
-            .into_iter()
-            .chain(existing)
-            .collect()
+        [Entry::new(
+            "Add a mirror…",
+            "Type it as FROM=TO.",
+            Effect::push(field),
+        )]
+        .into_iter()
+        .chain(existing)
+        .collect()
     })
 }
 
@@ -128,7 +159,14 @@ fn free_space() -> Effect {
     let facts = Facts::paragraph(
         "Installs and saves stay, but nothing can be rolled back until its next update.",
     );
-    page::confirm("Delete earlier installs and failed builds?".into(), facts, "Delete", |_| {
-        Effect::change("Freeing space", |tools, watch| tools.engine.clean_all(watch).map(freed))
-    })
+    page::confirm(
+        "Delete earlier installs and failed builds?".into(),
+        facts,
+        "Delete",
+        |_| {
+            Effect::change("Freeing space", |tools, watch| {
+                tools.engine.clean_all(watch).map(freed)
+            })
+        },
+    )
 }

@@ -23,7 +23,11 @@ pub struct Waiting {
 
 impl Waiting {
     pub fn new(doing: &str) -> Self {
-        Self { doing: doing.into(), latest: String::new(), progress: None }
+        Self {
+            doing: doing.into(),
+            latest: String::new(),
+            progress: None,
+        }
     }
 
     pub fn report(&mut self, report: Report) {
@@ -44,7 +48,11 @@ impl Screen for Waiting {
     }
 
     fn update(&mut self, action: Action, _: &World) -> Effect {
-        if action == Action::Back { Effect::Pop } else { Effect::None }
+        if action == Action::Back {
+            Effect::Pop
+        } else {
+            Effect::None
+        }
     }
 
     fn view(&mut self, canvas: &mut Canvas, _: &World) {
@@ -53,7 +61,9 @@ impl Screen for Waiting {
         let (first, rest) = split_top(split_top(inside, 1).1, 2);
         canvas.say(first, Role::Text, &shorten(&self.latest, first.width));
         if let Some(progress) = self.progress {
-            let total = progress.total.map(|total| format!(" of {}", text::bytes(total)));
+            let total = progress
+                .total
+                .map(|total| format!(" of {}", text::bytes(total)));
             canvas.gauge(
                 rest,
                 "Reading",

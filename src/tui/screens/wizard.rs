@@ -38,7 +38,13 @@ pub struct Wizard {
 /// `None` if there are none.
 pub fn in_turn(mut wizards: Vec<Wizard>) -> Option<Effect> {
     let first = (!wizards.is_empty()).then(|| wizards.remove(0))?;
-    Some(Wizard { later: Some(wizards), ..first }.begin())
+    Some(
+        Wizard {
+            later: Some(wizards),
+            ..first
+        }
+        .begin(),
+    )
 }
 
 impl Wizard {
@@ -47,7 +53,13 @@ impl Wizard {
     }
 
     pub fn named(name: &str, request: Request) -> Self {
-        Self { name: name.into(), request, trail: Vec::new(), later: None, sequel: None }
+        Self {
+            name: name.into(),
+            request,
+            trail: Vec::new(),
+            later: None,
+            sequel: None,
+        }
     }
 
     /// Asks first, and then goes on as `--force` does.
@@ -59,7 +71,9 @@ impl Wizard {
     ) -> Effect {
         let mut forced = self.clone();
         forced.request.force = true;
-        page::confirm(question.into(), facts, "Go on anyway", move |_| then(forced.clone()))
+        page::confirm(question.into(), facts, "Go on anyway", move |_| {
+            then(forced.clone())
+        })
     }
 
     pub fn title(&self) -> String {
@@ -130,7 +144,9 @@ impl Wizard {
             .map(|item| Change::Remember(item.clone(), key.clone(), value.into()));
         self.request.answers.set(key.clone(), value);
         self.trail.push((key, label.into()));
-        remember.map_or(Effect::None, Effect::from).then(self.begin())
+        remember
+            .map_or(Effect::None, Effect::from)
+            .then(self.begin())
     }
 
     /// Back to the first question. The answers given are remembered, and start with the focus.
@@ -154,8 +170,16 @@ impl Wizard {
             .iter()
             .filter(|answer| !matches!(answer.0, Key::Platform | Key::Instance));
         Self {
-            trail: asked.map(|(key, value)| (key.clone(), value.to_owned())).collect(),
-            ..Self::named(&plan.name, Request { grants: plan.grants, ..plan.request.clone() })
+            trail: asked
+                .map(|(key, value)| (key.clone(), value.to_owned()))
+                .collect(),
+            ..Self::named(
+                &plan.name,
+                Request {
+                    grants: plan.grants,
+                    ..plan.request.clone()
+                },
+            )
         }
     }
 
@@ -195,8 +219,11 @@ impl Wizard {
                 }
             };
             // Back to the component, where more may be wanted.
-            let back =
-                if matches!(plan.request.goal, Goal::Tend(_)) { Effect::Pop } else { Effect::Home };
+            let back = if matches!(plan.request.goal, Goal::Tend(_)) {
+                Effect::Pop
+            } else {
+                Effect::Home
+            };
             Ok(back.then(unmark).then(next))
         })
     }

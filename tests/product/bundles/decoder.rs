@@ -28,13 +28,17 @@ fn take<'a>(rest: &mut &'a [u8], count: usize) -> &'a [u8] {
 }
 
 fn number(rest: &mut &[u8]) -> usize {
-    take(rest, 2).iter().fold(0, |value, byte| value << 8 | usize::from(*byte))
+    take(rest, 2)
+        .iter()
+        .fold(0, |value, byte| value << 8 | usize::from(*byte))
 }
 
 /// The plain stream, expanded if need be.
 pub fn stream(text: &str) -> Vec<u8> {
     let bytes = from_ascii85(text);
-    let Some(mut rest) = bytes.strip_prefix(&[0, 0, 4, 0, 2, 0, 0]) else { return bytes };
+    let Some(mut rest) = bytes.strip_prefix(&[0, 0, 4, 0, 2, 0, 0]) else {
+        return bytes;
+    };
     let mut entries = Vec::new();
     while let group @ 1.. = usize::from(take(&mut rest, 1)[0]) {
         entries.extend((0..group & 15).map(|_| take(&mut rest, (group >> 4) + 1)));
@@ -88,7 +92,9 @@ fn string(kind: u8, mut body: &[u8]) -> String {
 }
 
 fn fields(kind: u8, mut body: &[u8], strings: &HashMap<usize, String>) -> Vec<String> {
-    let (mut all, text) = (Vec::new(), |body: &mut &[u8]| strings[&number(body)].clone());
+    let (mut all, text) = (Vec::new(), |body: &mut &[u8]| {
+        strings[&number(body)].clone()
+    });
     for field in layout(kind).1.chars() {
         match field {
             's' => all.push(text(&mut body)),
@@ -97,7 +103,11 @@ fn fields(kind: u8, mut body: &[u8], strings: &HashMap<usize, String>) -> Vec<St
             '*' => all.extend((0..take(&mut body, 1)[0]).map(|_| text(&mut body))),
             _ => {
                 let (parent, name) = (text(&mut body), text(&mut body));
-                assert_ne!(parent, if kind < 80 { "/" } else { "" }, "the top, in type {kind}");
+                assert_ne!(
+                    parent,
+                    if kind < 80 { "/" } else { "" },
+                    "the top, in type {kind}"
+                );
                 all.push(format!("{}/{name}", parent.trim_end_matches('/')));
             }
         }
@@ -108,14 +118,20 @@ fn fields(kind: u8, mut body: &[u8], strings: &HashMap<usize, String>) -> Vec<St
 
 pub fn decode(text: &str) -> Effects {
     let (bytes, mut effects) = (stream(text), Effects::default());
-    let mut rest = bytes.strip_prefix(&[0, 0, 4, 0, 1, 0, 0]).expect("a header");
+    let mut rest = bytes
+        .strip_prefix(&[0, 0, 4, 0, 1, 0, 0])
+        .expect("a header");
     let (mut strings, mut buffer) = (HashMap::new(), String::new());
     while !rest.is_empty() {
         let (kind, size) = (take(&mut rest, 1)[0], number(&mut rest));
         let mut body = take(&mut rest, size);
         effects.types.push(kind);
         if (1..=5).contains(&kind) {
-            assert!(strings.insert(number(&mut body), string(kind, body)).is_none());
+            assert!(
+                strings
+                    .insert(number(&mut body), string(kind, body))
+                    .is_none()
+            );
             continue;
         }
         let mut fields = fields(kind, body, &strings);
@@ -123,10 +139,14 @@ pub fn decode(text: &str) -> Effects {
             buffer += &fields.pop().unwrap();
         }
         if matches!(kind, 21 | 23) {
-            effects.files.insert(fields[0].clone(), std::mem::take(&mut buffer));
+            effects
+                .files
+                .insert(fields[0].clone(), std::mem::take(&mut buffer));
         }
         if kind != 22 {
-            effects.steps.push(format!("{} {}", layout(kind).0, fields.join(" ")));
+            effects
+                .steps
+                .push(format!("{} {}", layout(kind).0, fields.join(" ")));
         }
     }
     effects
@@ -136,6 +156,10 @@ impl Effects {
     /// The steps that follow the last of the opening folders and files.
     pub fn actions(&self) -> Vec<&str> {
         let is_opening = |step: &&str| step.starts_with("folder ") || step.starts_with("file ");
-        self.steps.iter().map(String::as_str).skip_while(is_opening).collect()
+        self.steps
+            .iter()
+            .map(String::as_str)
+            .skip_while(is_opening)
+            .collect()
     }
 }

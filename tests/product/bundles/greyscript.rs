@@ -24,7 +24,10 @@ struct Author(u64);
 
 impl Author {
     fn below(&mut self, end: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        self.0 = self
+            .0
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
         (self.0 >> 33) as usize % end
     }
 
@@ -43,11 +46,20 @@ impl Author {
         let (verb, noun, number) = (self.word(VERBS), self.word(NOUNS), self.below(2000));
         match self.below(9) {
             0 => format!("if not {a} then exit(\"Cannot {verb} the {noun}: \" + {b})"),
-            1 => format!("for {noun} in {a}\n\t\t{b}.push({noun}.{})\n\tend for", self.word(NOUNS)),
+            1 => format!(
+                "for {noun} in {a}\n\t\t{b}.push({noun}.{})\n\tend for",
+                self.word(NOUNS)
+            ),
             2 => format!("while {a}.len > {number}\n\t\t{b} = {a}.pull\n\tend while"),
-            3 => format!("print(\"<color=#{:06x}>{noun}</color> \" + {a})", self.below(1 << 24)),
+            3 => format!(
+                "print(\"<color=#{:06x}>{noun}</color> \" + {a})",
+                self.below(1 << 24)
+            ),
             4 => format!("if typeof({a}) == \"{noun}\" then\n\t\treturn {b}\n\tend if"),
-            5 => format!("{a} = {}({b}, {number}) // {verb} each {noun}", self.name(VERBS)),
+            5 => format!(
+                "{a} = {}({b}, {number}) // {verb} each {noun}",
+                self.name(VERBS)
+            ),
             6 => format!("{a} = {{\"{noun}\": {b}, \"{}\": []}}", self.word(NOUNS)),
             _ => format!("{a} = {}", CALLS[self.below(CALLS.len())].replace('@', b)),
         }
@@ -55,7 +67,11 @@ impl Author {
 
     fn function(&mut self) -> String {
         let locals = [self.word(NOUNS).into(), self.name(NOUNS), self.name(NOUNS)];
-        let mut text = format!("{} = function({})\n", self.name(VERBS), locals[..2].join(", "));
+        let mut text = format!(
+            "{} = function({})\n",
+            self.name(VERBS),
+            locals[..2].join(", ")
+        );
         for _ in 0..3 + self.below(8) {
             text += &format!("\t{}\n", self.statement(&locals));
         }
@@ -75,5 +91,9 @@ pub fn write_bundle(folder: &Path, count: usize) {
         let target = format!("~/bin/tool{number}");
         blocks.push(serde_json::json!({ "type": "compile", "local": local, "target": target }));
     }
-    fs::write(folder.join("tools.bundle.json"), serde_json::to_vec(&blocks).unwrap()).unwrap();
+    fs::write(
+        folder.join("tools.bundle.json"),
+        serde_json::to_vec(&blocks).unwrap(),
+    )
+    .unwrap();
 }

@@ -18,7 +18,10 @@ pub fn table(root: &Folder) -> Value {
 #[test]
 fn accounts_owners_and_modes_go_in_the_table_and_the_password_nowhere() {
     let (world, root) = computer(World::new());
-    world.library.write("app.gs", "import_code(\"lib.gs\")\nprint \"<[HOME]>\" // where");
+    world.library.write(
+        "app.gs",
+        "import_code(\"lib.gs\")\nprint \"<[HOME]>\" // where",
+    );
     world.library.write("lib.gs", "one = 1");
     let blocks = json!([
         { "type": "compile", "local": "app.gs", "target": "~/app" },
@@ -40,18 +43,30 @@ fn accounts_owners_and_modes_go_in_the_table_and_the_password_nowhere() {
     world.ok("plan kit").says(&["as root"]).never_says("beam42");
     assert!(!root.0.exists());
 
-    world.ok("install kit --user ann").says(&["linked, not compiled"]).never_says("beam42");
+    world
+        .ok("install kit --user ann")
+        .says(&["linked, not compiled"])
+        .never_says("beam42");
     world.ok("install kit --user ann");
 
     let (users, files) = (&table(&root)["users"], &table(&root)["files"]);
     let md5 = "5f4dcc3b5aa765d61d8327deb882cf99";
-    assert_eq!(users["keeper"], json!({ "groups": ["keeper", "coast"], "password_md5": md5 }));
+    assert_eq!(
+        users["keeper"],
+        json!({ "groups": ["keeper", "coast"], "password_md5": md5 })
+    );
     assert!(users["root"].is_object() && users["ann"].is_object() && users["temp"].is_null());
-    assert_eq!(files["/m/f"], json!({ "owner": "keeper", "group": "coast", "mode": "r--r-x---" }));
+    assert_eq!(
+        files["/m/f"],
+        json!({ "owner": "keeper", "group": "coast", "mode": "r--r-x---" })
+    );
     let app = json!({ "owner": "ann", "group": "ann", "mode": "rwxr-xr-x", "program": true });
     assert_eq!(files["/home/ann/app"], app);
     assert_eq!(root.read("home/ann/app"), "one = 1\n\nprint \"/home/ann\"");
-    assert_eq!((root.read("m/f"), root.mode("m/f") & 0o700), ("<[HOME]>".into(), 0o600));
+    assert_eq!(
+        (root.read("m/f"), root.mode("m/f") & 0o700),
+        ("<[HOME]>".into(), 0o600)
+    );
     assert!(root.has("home/keeper") && !["d", "e", "home/temp"].iter().any(|it| root.has(it)));
     for folder in [world.data(), root] {
         let leaks = |name: &String| String::from_utf8_lossy(&folder.bytes(name)).contains("beam42");
@@ -68,14 +83,35 @@ fn a_failed_step_names_the_thing_and_changes_nothing() {
     let cases = [
         (json!({ "type": "delete", "path": "/absent" }), "/absent"),
         (json!({ "type": "delete", "path": "/d" }), "not empty"),
-        (json!({ "type": "chown", "path": "/d", "owner": "nobody" }), "nobody"),
-        (json!({ "type": "chgroup", "path": "/d", "group": "none" }), "group none"),
+        (
+            json!({ "type": "chown", "path": "/d", "owner": "nobody" }),
+            "nobody",
+        ),
+        (
+            json!({ "type": "chgroup", "path": "/d", "group": "none" }),
+            "group none",
+        ),
         (json!({ "type": "rm-user", "user": "root" }), "user root"),
-        (json!({ "type": "copy", "from": "/d/f", "to": "/home" }), "/home is a folder"),
-        (json!({ "type": "copy", "from": "/d", "to": "/empty" }), "/empty is a file"),
-        (json!({ "type": "move", "from": "/d", "to": "/d/in" }), "into itself"),
-        (json!({ "type": "build", "source": "/empty", "target": "/x" }), "it is empty"),
-        (json!({ "type": "build", "source": "/d/f", "target": "/x" }), "/lost"),
+        (
+            json!({ "type": "copy", "from": "/d/f", "to": "/home" }),
+            "/home is a folder",
+        ),
+        (
+            json!({ "type": "copy", "from": "/d", "to": "/empty" }),
+            "/empty is a file",
+        ),
+        (
+            json!({ "type": "move", "from": "/d", "to": "/d/in" }),
+            "into itself",
+        ),
+        (
+            json!({ "type": "build", "source": "/empty", "target": "/x" }),
+            "it is empty",
+        ),
+        (
+            json!({ "type": "build", "source": "/d/f", "target": "/x" }),
+            "/lost",
+        ),
         (json!({ "type": "exec", "cmd": "/absent" }), "/absent"),
     ];
     for (block, phrase) in cases {
@@ -83,9 +119,14 @@ fn a_failed_step_names_the_thing_and_changes_nothing() {
         let source = text("/d/f", "import_code(\"/lost\")");
         kit(&world, json!([source, text("/empty", ""), user, block]));
 
-        world.exits(1, "install kit --yes --no-sandbox").explains(&[phrase]);
+        world
+            .exits(1, "install kit --yes --no-sandbox")
+            .explains(&[phrase]);
 
-        assert!(root.snapshot() == before && !root.has("home/ann"), "{phrase}");
+        assert!(
+            root.snapshot() == before && !root.has("home/ann"),
+            "{phrase}"
+        );
     }
     world.ok("verify kit");
 }
@@ -100,7 +141,11 @@ fn a_link_never_leads_a_block_out_of_the_root() {
     for link in ["near", "far"] {
         let path = format!("/{link}/f");
         let copy = json!({ "type": "copy", "from": path, "to": "/got" });
-        for block in [text(&path, "theirs"), json!({ "type": "delete", "path": path }), copy] {
+        for block in [
+            text(&path, "theirs"),
+            json!({ "type": "delete", "path": path }),
+            copy,
+        ] {
             kit(&world, json!([block]));
 
             world.exits(1, "install kit").says(&[link]);
@@ -113,15 +158,28 @@ fn a_link_never_leads_a_block_out_of_the_root() {
 
 fn release(world: &World, version: &str) {
     let user = json!({ "type": "user", "user": format!("u{version}"), "password": "p" });
-    kit(world, json!([text("/both", version), text(&format!("/v{version}/f"), ""), user]));
+    kit(
+        world,
+        json!([
+            text("/both", version),
+            text(&format!("/v{version}/f"), ""),
+            user
+        ]),
+    );
 }
 
 #[test]
 #[cfg(debug_assertions)]
 fn a_kill_at_any_checkpoint_leaves_the_old_computer_or_the_new() {
     let undone = ["staged", "intent", "prepared", "merging", "moved-aside"].map(|it| (it, "1"));
-    let done =
-        ["swapped", "previous-dropped", "retired", "recorded", "settled"].map(|it| (it, "2"));
+    let done = [
+        "swapped",
+        "previous-dropped",
+        "retired",
+        "recorded",
+        "settled",
+    ]
+    .map(|it| (it, "2"));
     for (checkpoint, version) in undone.into_iter().chain(done) {
         let (world, root) = computer(World::new());
         root.write("notes", "mine");
@@ -132,13 +190,25 @@ fn a_kill_at_any_checkpoint_leaves_the_old_computer_or_the_new() {
         doomed.env("FORGE_TUI_KILL_AT", checkpoint);
 
         // A computer's record holds its own earlier edition, so there is none to drop.
-        Running::start(doomed).exits(if checkpoint == "previous-dropped" { 0 } else { 137 });
+        Running::start(doomed).exits(if checkpoint == "previous-dropped" {
+            0
+        } else {
+            137
+        });
 
         world.ok("verify kit");
         let own = format!("v{version}/f");
-        assert_eq!(root.files(), [".computer.json", "both", "notes", &own], "{checkpoint}");
+        assert_eq!(
+            root.files(),
+            [".computer.json", "both", "notes", &own],
+            "{checkpoint}"
+        );
         assert_eq!(root.read("both"), version, "{checkpoint}");
-        assert_eq!(table(&root)["users"]["u2"].is_object(), version == "2", "{checkpoint}");
+        assert_eq!(
+            table(&root)["users"]["u2"].is_object(),
+            version == "2",
+            "{checkpoint}"
+        );
         world.ok("install kit");
         assert_eq!(root.read("both"), "2", "{checkpoint}");
     }
@@ -173,7 +243,10 @@ fn a_bundle_is_updated_repaired_rolled_back_and_uninstalled() {
 #[test]
 fn two_bundles_share_a_root_and_a_file_stays_until_neither_uses_it() {
     let (world, root) = computer(World::new());
-    kit(&world, json!([text("/lib/shared", "s"), text("/lib/kit", "k")]));
+    kit(
+        &world,
+        json!([text("/lib/shared", "s"), text("/lib/kit", "k")]),
+    );
     let other = json!([text("/lib/shared", "s"), text("/lib/other", "o")]);
     world.library.write("other.json", other.to_string());
     world.ok("install kit other");
@@ -218,17 +291,24 @@ fn a_file_of_the_users_returns_as_it_was_once_no_bundle_has_its_name() {
     let private = std::os::unix::fs::PermissionsExt::from_mode(0o600);
     std::fs::set_permissions(root.write("f", "mine"), private).unwrap();
     kit(&world, json!([text("/f", "theirs")]));
-    world.library.write("other.json", json!([text("/f", "theirs")]).to_string());
+    world
+        .library
+        .write("other.json", json!([text("/f", "theirs")]).to_string());
     world.ok("install kit other");
     world.ok("uninstall kit");
     assert_eq!(root.read("f"), "theirs");
 
-    world.library.write("other.json", json!([text("/g", "")]).to_string());
+    world
+        .library
+        .write("other.json", json!([text("/g", "")]).to_string());
     world.ok("install other");
     world.ok("uninstall other --purge --yes");
 
     assert_eq!(root.files(), [".computer.json", "f"]);
-    assert_eq!((root.read("f"), root.mode("f") & 0o777), ("mine".into(), 0o600));
+    assert_eq!(
+        (root.read("f"), root.mode("f") & 0o777),
+        ("mine".into(), 0o600)
+    );
 }
 
 #[test]
@@ -236,7 +316,10 @@ fn an_edit_survives_update_and_rollback_with_the_new_version_beside_it() {
     let (world, root) = computer(World::new());
     let edition = |version| {
         let copy = json!({ "type": "copy", "from": "/cfg", "to": "/copy" });
-        kit(&world, json!([text("/cfg", version), text("/same", "s"), copy]));
+        kit(
+            &world,
+            json!([text("/cfg", version), text("/same", "s"), copy]),
+        );
     };
     edition("1");
     world.ok("install kit");
@@ -247,13 +330,22 @@ fn an_edit_survives_update_and_rollback_with_the_new_version_beside_it() {
     world.ok("install kit").says(&["/cfg.new"]);
     world.ok("install kit");
     assert_eq!(root.files()[1..], ["cfg", "cfg.new", "copy", "same"]);
-    assert_eq!(["cfg", "cfg.new", "copy"].map(|it| root.read(it)), ["edited", "2", "2"]);
+    assert_eq!(
+        ["cfg", "cfg.new", "copy"].map(|it| root.read(it)),
+        ["edited", "2", "2"]
+    );
 
     edition("3");
     world.ok("install kit");
     world.ok("rollback kit");
-    assert_eq!(["cfg", "cfg.new", "same"].map(|it| root.read(it)), ["edited", "2", "edited"]);
-    world.exits(1, "verify kit").says(&["cfg", "same"]).never_says("cfg.new");
+    assert_eq!(
+        ["cfg", "cfg.new", "same"].map(|it| root.read(it)),
+        ["edited", "2", "edited"]
+    );
+    world
+        .exits(1, "verify kit")
+        .says(&["cfg", "same"])
+        .never_says("cfg.new");
     world.ok("uninstall kit");
     assert_eq!(root.files()[1..], ["cfg", "same"]);
 }
@@ -263,7 +355,9 @@ fn a_purge_takes_changed_files_too_but_not_added_or_shared_ones() {
     let (world, root) = computer(World::new());
     let kept = [text("/d/f", ""), text("/shared", "")];
     kit(&world, json!([kept[0], kept[1], text("/old/dropped", "")]));
-    world.library.write("other.json", json!([kept[1]]).to_string());
+    world
+        .library
+        .write("other.json", json!([kept[1]]).to_string());
     world.ok("install kit other");
     for name in ["d/f", "d/added", "old/dropped", "shared"] {
         root.write(name, "mine");
@@ -281,7 +375,10 @@ fn a_purge_takes_changed_files_too_but_not_added_or_shared_ones() {
 fn an_update_stays_with_its_user_and_its_plan_names_both_versions() {
     let (world, root) = computer(World::new());
     let release = |version| {
-        kit(&world, json!([{ "type": "about", "version": version }, text("~/a", version)]));
+        kit(
+            &world,
+            json!([{ "type": "about", "version": version }, text("~/a", version)]),
+        );
     };
     release("1");
     world.ok("install kit --user ann");

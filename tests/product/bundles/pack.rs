@@ -17,18 +17,32 @@ fn theirs_and_ours(name: &str) -> (Effects, Effects) {
     let (world, folder) = (World::bare(), samples().path("bundles"));
     let read = |form| Folder(folder.clone()).read(&format!("{name}.{form}.txt"));
     let [plain, small] = ["", "--compress"].map(|option| {
-        world.ok(&format!("bundle pack '{}/{name}.bundle.json' -o out {option}", folder.display()));
+        world.ok(&format!(
+            "bundle pack '{}/{name}.bundle.json' -o out {option}",
+            folder.display()
+        ));
         world.top.read("out")
     });
-    assert_eq!(stream(&read("plain")), stream(&read("compressed")), "{name}");
+    assert_eq!(
+        stream(&read("plain")),
+        stream(&read("compressed")),
+        "{name}"
+    );
     assert_eq!(stream(&plain), stream(&small), "{name}");
     let has_more_to_do = name.starts_with("lighthouse");
-    assert!(has_more_to_do || small.len() <= read("compressed").len(), "{name}");
+    assert!(
+        has_more_to_do || small.len() <= read("compressed").len(),
+        "{name}"
+    );
     (decode(&read("compressed")), decode(&plain))
 }
 
 fn folders(effects: &Effects) -> std::collections::BTreeSet<&str> {
-    effects.steps.iter().filter_map(|step| step.strip_prefix("folder ")).collect()
+    effects
+        .steps
+        .iter()
+        .filter_map(|step| step.strip_prefix("folder "))
+        .collect()
 }
 
 #[test]
@@ -38,7 +52,11 @@ fn bundles_of_files_have_the_effects_that_the_original_gives_them() {
         let (theirs, ours) = theirs_and_ours(name);
 
         assert_eq!(folders(&ours), folders(&theirs), "{name}");
-        assert_eq!((&ours.files, ours.actions()), (&theirs.files, theirs.actions()), "{name}");
+        assert_eq!(
+            (&ours.files, ours.actions()),
+            (&theirs.files, theirs.actions()),
+            "{name}"
+        );
     }
 }
 
@@ -55,7 +73,10 @@ fn accounts_match_the_original_but_for_the_removals_that_it_drops() {
         "launch ~/.tmp/forgestep0",
     ];
     assert!(remover.contains("get_shell.host_computer.delete_user(\"relief\", 1)"));
-    assert_eq!((folders(&ours), &ours.files), (folders(&theirs), &theirs.files));
+    assert_eq!(
+        (folders(&ours), &ours.files),
+        (folders(&theirs), &theirs.files)
+    );
     assert_eq!(ours.actions(), [&theirs.actions()[..], &removals].concat());
 }
 
@@ -68,10 +89,20 @@ fn programs_match_the_original_but_for_scratch_names_and_blanks() {
     let programs = |effects: &Effects, added_lines: usize| {
         let source = |path: &str| Some(effects.files.get(path)?[added_lines..].trim_end());
         let line = |line: &str| {
-            let import = line.strip_prefix("import_code(\"").and_then(|it| it.strip_suffix("\")"));
-            import.map_or(line.trim_end(), |path| source(path).unwrap()).to_owned()
+            let import = line
+                .strip_prefix("import_code(\"")
+                .and_then(|it| it.strip_suffix("\")"));
+            import
+                .map_or(line.trim_end(), |path| source(path).unwrap())
+                .to_owned()
         };
-        let word = |word: &str| source(word).unwrap_or(word).lines().map(line).collect::<Vec<_>>();
+        let word = |word: &str| {
+            source(word)
+                .unwrap_or(word)
+                .lines()
+                .map(line)
+                .collect::<Vec<_>>()
+        };
         let words = |step: &&str| step.split(' ').map(word).collect::<Vec<_>>();
         effects.actions().iter().map(words).collect::<Vec<_>>()
     };
@@ -115,7 +146,12 @@ fn compression_halves_100_kb_of_greyscript_and_gives_the_same_text_each_time() {
         world.top.read("out")
     });
 
-    assert!(small.len() * 2 < plain.len(), "{} of {}", small.len(), plain.len());
+    assert!(
+        small.len() * 2 < plain.len(),
+        "{} of {}",
+        small.len(),
+        plain.len()
+    );
     assert!(stream(&small) == stream(&plain) && small == again);
 }
 
@@ -124,7 +160,9 @@ fn a_small_bundle_stays_plain_and_is_never_written_over_by_its_pack() {
     let world = World::new();
     kit(&world, json!([text("~/hi.txt", "ahoy")]));
 
-    world.exits(2, "bundle pack kit -o library/kit.bundle.json").explains(&["bundle itself"]);
+    world
+        .exits(2, "bundle pack kit -o library/kit.bundle.json")
+        .explains(&["bundle itself"]);
     let (effects, ran) = pack(&world, "--compress");
 
     assert_eq!(effects.steps, ["folder ~/.tmp", "file ~/hi.txt"]);
@@ -135,7 +173,10 @@ fn a_small_bundle_stays_plain_and_is_never_written_over_by_its_pack() {
 fn long_and_wide_texts_arrive_whole_and_a_long_pack_is_split() {
     let world = World::new();
     let (long, wide) = ("0123456789".repeat(16_000), "añあ".repeat(15_000));
-    kit(&world, json!([text("~/long", &long), text("~/wide", &wide)]));
+    kit(
+        &world,
+        json!([text("~/long", &long), text("~/wide", &wide)]),
+    );
     for name in ["out.2", "out.4", "out.04", "out.2024"] {
         world.top.write(name, "earlier");
     }
@@ -189,9 +230,18 @@ fn folders_are_copied_and_moved_file_by_file_and_deleted_by_a_program() {
 fn a_folder_operation_that_cannot_work_is_not_packed() {
     let world = World::new();
     for (block, phrase) in [
-        (json!({ "type": "delete", "path": "~/a" }), "still holds ~/a/f"),
-        (json!({ "type": "copy", "from": "~/a", "to": "~/a/b" }), "lies inside"),
-        (json!({ "type": "copy", "from": "~/a", "to": "~/g" }), "both a file and a folder"),
+        (
+            json!({ "type": "delete", "path": "~/a" }),
+            "still holds ~/a/f",
+        ),
+        (
+            json!({ "type": "copy", "from": "~/a", "to": "~/a/b" }),
+            "lies inside",
+        ),
+        (
+            json!({ "type": "copy", "from": "~/a", "to": "~/g" }),
+            "both a file and a folder",
+        ),
     ] {
         kit(&world, json!([text("~/a/f", ""), text("~/g", ""), block]));
 
@@ -202,7 +252,10 @@ fn a_folder_operation_that_cannot_work_is_not_packed() {
 }
 
 fn has_copied(terminal: &Terminal, text: &str) -> bool {
-    let codes = format!("\x1b]52;c;{}\x07", base64::engine::general_purpose::STANDARD.encode(text));
+    let codes = format!(
+        "\x1b]52;c;{}\x07",
+        base64::engine::general_purpose::STANDARD.encode(text)
+    );
     String::from_utf8_lossy(&terminal.bytes).contains(&codes)
 }
 
@@ -220,14 +273,28 @@ fn copy_sends_the_text_to_the_terminals_clipboard() {
 #[test]
 fn the_interface_packs_a_bundle_and_copies_it() {
     let world = World::new();
-    kit(&world, json!([text("~/hi.txt", "ahoy"), { "type": "test", "contents": "print 1" }]));
+    kit(
+        &world,
+        json!([text("~/hi.txt", "ahoy"), { "type": "test", "contents": "print 1" }]),
+    );
     let mut terminal = world.terminal("");
 
-    terminal.shows("Bundles").press(&["4"]).shows("> kit").press(&[ENTER]);
-    terminal.choose("Pack for the game").choose("Plain, without its tests");
-    terminal.shows("kit is packed").shows("[Copy to clipboard]").press(&[ENTER]);
+    terminal
+        .shows("Bundles")
+        .press(&["4"])
+        .shows("> kit")
+        .press(&[ENTER]);
+    terminal
+        .choose("Pack for the game")
+        .choose("Plain, without its tests");
+    terminal
+        .shows("kit is packed")
+        .shows("[Copy to clipboard]")
+        .press(&[ENTER]);
 
     let packed = world.data().read("packs/kit.txt");
-    terminal.until("the clipboard request", |terminal| has_copied(terminal, &packed));
+    terminal.until("the clipboard request", |terminal| {
+        has_copied(terminal, &packed)
+    });
     assert_eq!(decode(&packed).steps, ["folder ~/.tmp", "file ~/hi.txt"]);
 }

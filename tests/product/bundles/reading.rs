@@ -56,7 +56,9 @@ fn every_block_and_alias_is_packed_and_accounts_go_first() {
         copy /f ~/g, copy /f ~/g, move /f ~/g, move /f ~/g, move /f ~/g, move /f ~/g, \
         delete ~/g, delete ~/g, delete ~/g";
     assert_eq!(effects.steps.join(", "), expected);
-    ran.says(&["as root", "Notepad", "`c d`", "every 2 s"]).never_says("pw1").never_says("no key");
+    ran.says(&["as root", "Notepad", "`c d`", "every 2 s"])
+        .never_says("pw1")
+        .never_says("no key");
 }
 
 #[test]
@@ -72,12 +74,20 @@ fn a_file_is_stored_as_given_or_encoded_and_a_bundle_is_included_once() {
         json!({ "type": "file", "path": "~/85", "local": "bin", "encoding": "ascii85" }),
         include("../kit.bundle.json"),
     ];
-    world.library.write("sub/inner.json", json!(inner).to_string());
-    kit(&world, json!([include("sub/inner.json"), include("sub/../sub/inner.json")]));
+    world
+        .library
+        .write("sub/inner.json", json!(inner).to_string());
+    kit(
+        &world,
+        json!([include("sub/inner.json"), include("sub/../sub/inner.json")]),
+    );
 
     let files = pack(&world, "").0.files;
 
-    assert_eq!([&files["~/raw"], &files["~/64"], &files["~/85"]], [raw, "AAAAAP8=", "zrr"]);
+    assert_eq!(
+        [&files["~/raw"], &files["~/64"], &files["~/85"]],
+        [raw, "AAAAAP8=", "zrr"]
+    );
 }
 
 fn with_imports() -> World {
@@ -85,10 +95,16 @@ fn with_imports() -> World {
     let main = "\u{feff}import_code(\"lib/till.gs\") // first\r\nimport_code ( \"lib/co-in.gs\" )\r\
         import_code(\"/lib/own.src\")\n\thalf = n / 2 + \"x://y \n <[HOME]>\" // it\"s\n";
     world.library.write("main.gs", main);
-    world.library.write("lib/till.gs", "import_code(\"co-in.gs\")\nimport_code(\"b/till.gs\")\nt");
+    world.library.write(
+        "lib/till.gs",
+        "import_code(\"co-in.gs\")\nimport_code(\"b/till.gs\")\nt",
+    );
     world.library.write("lib/co-in.gs", "coin = 1\n");
     world.library.write("lib/b/till.gs", "other = 2");
-    kit(&world, json!([{ "type": "source", "path": "~/main.src", "local": "main.gs" }]));
+    kit(
+        &world,
+        json!([{ "type": "source", "path": "~/main.src", "local": "main.gs" }]),
+    );
     world
 }
 
@@ -109,22 +125,38 @@ fn a_source_is_slimmed_and_its_imports_are_flattened_line_for_line() {
 fn find_line_names_the_file_and_line_behind_a_merged_number() {
     let world = with_imports();
 
-    for (number, place) in [(1, "lib/co-in.gs:1"), (5, "lib/till.gs:3"), (9, "main.gs:4")] {
+    for (number, place) in [
+        (1, "lib/co-in.gs:1"),
+        (5, "lib/till.gs:3"),
+        (9, "main.gs:4"),
+    ] {
         let ran = world.ok(&format!("bundle find-line library/main.gs {number}"));
         assert_eq!(ran.out.lines().next(), Some(place));
     }
     let rows = |number| {
-        let found = world.ok(&format!("bundle find-line library/main.gs {number} --json")).json();
+        let found = world
+            .ok(&format!("bundle find-line library/main.gs {number} --json"))
+            .json();
         found["lines"].as_array().unwrap().len()
     };
     assert_eq!([rows("1"), rows("")], [6, 10]);
-    world.exits(2, "bundle find-line library/main.gs 11").explains(&["no line 11"]);
+    world
+        .exits(2, "bundle find-line library/main.gs 11")
+        .explains(&["no line 11"]);
 }
 
 #[test]
 fn globs_go_in_written_order_and_tests_can_be_left_out() {
     let world = World::new();
-    for name in ["t/b", "t/a", "t/Z", "t/.hidden", "t/deep/c", "t/folder.gs/d", "app"] {
+    for name in [
+        "t/b",
+        "t/a",
+        "t/Z",
+        "t/.hidden",
+        "t/deep/c",
+        "t/folder.gs/d",
+        "app",
+    ] {
         world.library.write(&format!("{name}.gs"), "print 1");
     }
     let blocks = json!([
@@ -136,37 +168,78 @@ fn globs_go_in_written_order_and_tests_can_be_left_out() {
 
     let (effects, ran) = pack(&world, "");
 
-    let names: Vec<_> = effects.actions().iter().map(|it| it.split(' ').nth(2).unwrap()).collect();
-    assert_eq!(names, ["n-b", "n-Z", "n-a", "test", "app-c", "app-d", "~/app"]);
+    let names: Vec<_> = effects
+        .actions()
+        .iter()
+        .map(|it| it.split(' ').nth(2).unwrap())
+        .collect();
+    assert_eq!(
+        names,
+        ["n-b", "n-Z", "n-a", "test", "app-c", "app-d", "~/app"]
+    );
     assert!(effects.steps.contains(&"folder ~/.tmp/tests".into()));
     ran.says(&["`none/*`"]);
-    assert_eq!(pack(&world, "--skip-tests").0.actions(), ["build ~/.tmp/src/kit/app.src ~/app"]);
+    assert_eq!(
+        pack(&world, "--skip-tests").0.actions(),
+        ["build ~/.tmp/src/kit/app.src ~/app"]
+    );
 }
 
 #[test]
 fn an_invalid_block_is_named_by_every_command_and_nothing_is_written() {
     let world = World::new();
-    world.library.link("leak", world.home.write("diary", "private"));
+    world
+        .library
+        .link("leak", world.home.write("diary", "private"));
     world.library.write("binary", [255]);
     world.library.write("loop.gs", "import_code(\"loop.gs\")");
-    world.library.write("nosy.gs", "import_code(\"../home/diary\")");
+    world
+        .library
+        .write("nosy.gs", "import_code(\"../home/diary\")");
     world.library.write("long.gs", "x".repeat(160_001));
     let local = |kind, local| json!({ "type": kind, "path": "~/x", "local": local });
     let cases = [
         (json!({ "type": "fiel" }), "fiel"),
         (json!({ "type": "folder" }), "`path`"),
         (json!({ "type": "file", "path": "~/x" }), "`contents`"),
-        (json!({ "type": "file", "path": "~/x", "contents": 5 }), "`contents`"),
-        (json!({ "type": "exec", "cmd": "~/x", "arguments": true }), "`arguments`"),
-        (json!({ "type": "exec", "cmd": "~/x", "arguments": vec!["a"; 255] }), "254"),
-        (json!({ "type": "user", "user": "a_b", "password": "p" }), "a_b"),
-        (json!({ "type": "user", "user": "a", "password": "open sesame" }), "`password`"),
-        (json!({ "type": "chmod", "path": "/", "permissions": "755" }), "755"),
-        (json!({ "type": "chown", "path": "/", "owner": "a", "user": "a" }), "`owner`"),
-        (json!({ "type": "chown", "path": "/", "owner": "a:b", "group": "c" }), "two groups"),
+        (
+            json!({ "type": "file", "path": "~/x", "contents": 5 }),
+            "`contents`",
+        ),
+        (
+            json!({ "type": "exec", "cmd": "~/x", "arguments": true }),
+            "`arguments`",
+        ),
+        (
+            json!({ "type": "exec", "cmd": "~/x", "arguments": vec!["a"; 255] }),
+            "254",
+        ),
+        (
+            json!({ "type": "user", "user": "a_b", "password": "p" }),
+            "a_b",
+        ),
+        (
+            json!({ "type": "user", "user": "a", "password": "open sesame" }),
+            "`password`",
+        ),
+        (
+            json!({ "type": "chmod", "path": "/", "permissions": "755" }),
+            "755",
+        ),
+        (
+            json!({ "type": "chown", "path": "/", "owner": "a", "user": "a" }),
+            "`owner`",
+        ),
+        (
+            json!({ "type": "chown", "path": "/", "owner": "a:b", "group": "c" }),
+            "two groups",
+        ),
         (json!({ "type": "test", "local": "none/*" }), "none/*"),
         (json!({ "type": "test", "local": [] }), "`local`"),
-        (json!({ "type": "compile", "local": "long.gs", "target": "~/x" }), "long.gs"),
+        (
+            json!({ "type": "compile", "local": "long.gs", "target": "~/x" }),
+            "long.gs",
+        ),
         (text("~/./first", ""), "~/first"),
         (text("bare", ""), "bare"),
         (text("/../out", ""), "/../out"),
@@ -183,8 +256,15 @@ fn an_invalid_block_is_named_by_every_command_and_nothing_is_written() {
     ];
     for (block, phrase) in cases {
         kit(&world, json!([text("~/first", ""), block]));
-        for command in [PACK, "check library/kit.bundle.json", "install kit --root pc"] {
-            world.exits(2, command).says(&["block 2", phrase]).never_says("sesame");
+        for command in [
+            PACK,
+            "check library/kit.bundle.json",
+            "install kit --root pc",
+        ] {
+            world
+                .exits(2, command)
+                .says(&["block 2", phrase])
+                .never_says("sesame");
         }
         assert!(!world.top.has("out") && !world.top.has("pc"), "{phrase}");
     }
@@ -194,10 +274,17 @@ fn an_invalid_block_is_named_by_every_command_and_nothing_is_written() {
 fn a_bundle_may_be_saved_as_windows_1252_or_utf_16() {
     let world = World::new();
     let json = json!([text("~/f", "crème")]).to_string();
-    world.library.write("kit.bundle.json", Vec::from_iter(json.chars().map(|it| it as u8)));
+    world.library.write(
+        "kit.bundle.json",
+        Vec::from_iter(json.chars().map(|it| it as u8)),
+    );
     assert_eq!(pack(&world, "").0.files["~/f"], "crème");
 
-    let wide = Vec::from_iter(format!("\u{feff}{json}").encode_utf16().flat_map(u16::to_le_bytes));
+    let wide = Vec::from_iter(
+        format!("\u{feff}{json}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes),
+    );
     world.library.write("kit.bundle.json", wide);
     assert_eq!(pack(&world, "").0.files["~/f"], "crème");
 }
@@ -205,7 +292,9 @@ fn a_bundle_may_be_saved_as_windows_1252_or_utf_16() {
 #[test]
 fn what_the_game_may_refuse_only_warns() {
     let world = World::bare();
-    world.top.write("odd.gs", "x = 1; import_code (\"/a\")\nprint \"open");
+    world
+        .top
+        .write("odd.gs", "x = 1; import_code (\"/a\")\nprint \"open");
     let mut blocks = vec![
         json!({ "type": "about", "bundle-version": "3" }),
         json!({ "type": "source", "path": "/d".repeat(17), "local": "../odd.gs", "colour": 1 }),
@@ -217,6 +306,16 @@ fn what_the_game_may_refuse_only_warns() {
 
     let ran = world.ok(PACK);
 
-    ran.says(&["`bundle-version`", "`colour`", "outside the bundle's folder", "odd.gs:1"]);
-    ran.says(&["inside a string", "251 entries in /full", "16 accounts", "17 levels"]);
+    ran.says(&[
+        "`bundle-version`",
+        "`colour`",
+        "outside the bundle's folder",
+        "odd.gs:1",
+    ]);
+    ran.says(&[
+        "inside a string",
+        "251 entries in /full",
+        "16 accounts",
+        "17 levels",
+    ]);
 }

@@ -31,7 +31,11 @@ fn assets_copy_create_link_move_and_delete() {
         asset("merge", "more", "bin"),
         asset("file", "app/alias", "followed"),
         asset("file-rename", "notes", "doc/README"),
-        asset("file-rename", "$REPO_ROOT/heron/component_recipe.json", "recipe"),
+        asset(
+            "file-rename",
+            "$REPO_ROOT/heron/component_recipe.json",
+            "recipe",
+        ),
         create("deep/text", "a  *"),
         create("deep/text", ""),
         create("empty", ""),
@@ -52,27 +56,46 @@ fn assets_copy_create_link_move_and_delete() {
     let targets = ["bin/alias", "bin/loose", "links/saves"].map(|name| built.target(name));
     assert_eq!(targets, ["run", "../nowhere", "/var/data//saves/"]);
     assert!(!built.path("followed/alias").is_symlink());
-    assert_eq!([built.mode("followed/alias"), built.mode("bin/run")], [0o755; 2]);
+    assert_eq!(
+        [built.mode("followed/alias"), built.mode("bin/run")],
+        [0o755; 2]
+    );
     assert!(kit.world.library.has("heron/component_recipe.json"));
 }
 
 #[test]
 fn every_packed_asset_unpacks_to_what_went_in() {
     let kit = Kit::new();
-    kit.serve_zip(ZIP, &[program("a/b/run", "true"), link("a/b/l", "run"), file("a/b/.dot", "")]);
+    kit.serve_zip(
+        ZIP,
+        &[
+            program("a/b/run", "true"),
+            link("a/b/l", "run"),
+            file("a/b/.dot", ""),
+        ],
+    );
     for kind in "archive tar.gz tgz tar.bz2 tbz2 tar.xz txz tar zip 7z".split(' ') {
-        let packs = [asset(kind, "a/b", "$WORKDIR/named"), asset(kind, "a/b/.", "$WORKDIR/bare")];
+        let packs = [
+            asset(kind, "a/b", "$WORKDIR/named"),
+            asset(kind, "a/b/.", "$WORKDIR/bare"),
+        ];
         let unpack = |name| {
             let path = format!("{name}.{}", kind.replace("archive", "tar.gz"));
             source("local", &path, "archive", &[asset("dir", "", name)])
         };
 
-        let built =
-            kit.build(&[source("http", ZIP, "zip", &packs), unpack("named"), unpack("bare")]);
+        let built = kit.build(&[
+            source("http", ZIP, "zip", &packs),
+            unpack("named"),
+            unpack("bare"),
+        ]);
 
         let expected = "bare/l bare/run named/b/.dot named/b/l named/b/run";
         assert_eq!(built.files().join(" "), expected, "{kind}");
-        assert_eq!((built.mode("bare/run"), built.target("bare/l")), (0o755, "run".into()));
+        assert_eq!(
+            (built.mode("bare/run"), built.target("bare/l")),
+            (0o755, "run".into())
+        );
     }
 }
 
@@ -80,20 +103,31 @@ fn every_packed_asset_unpacks_to_what_went_in() {
 fn scripts_need_consent_see_the_variables_and_can_fail_the_build() {
     let kit = Kit::new();
     let execute = with(asset("execute", "run.sh", ""), "contents", "two words");
-    let folder =
-        kit.recipe(&[own(&[asset("script", "a.sh", ""), asset("source", "a.sh", ""), execute])]);
+    let folder = kit.recipe(&[own(&[
+        asset("script", "a.sh", ""),
+        asset("source", "a.sh", ""),
+        execute,
+    ])]);
     folder.write(
         "a.sh",
         r#"[[ $0 == "$BASH_SOURCE" ]] || echo "$COMPONENT_NAME $#" >> "$COMPONENT_ARTIFACT_ROOT/log""#,
     );
-    folder.write("run.sh", r#"echo "$1 in ${PWD##*/}" >> "$COMPONENT_ARTIFACT_ROOT/log""#);
+    folder.write(
+        "run.sh",
+        r#"echo "$1 in ${PWD##*/}" >> "$COMPONENT_ARTIFACT_ROOT/log""#,
+    );
 
     kit.world.exits(3, BUILD).says(&["--yes"]);
     kit.world.ok(&format!("{BUILD} --yes --no-sandbox"));
     folder.write("run.sh", "exit 7");
-    kit.world.exits(1, &format!("{BUILD} --yes --no-sandbox")).says(&["run.sh"]);
+    kit.world
+        .exits(1, &format!("{BUILD} --yes --no-sandbox"))
+        .says(&["run.sh"]);
 
-    assert_eq!(kit.artifact("heron").read("log"), "heron 0\nheron 0\ntwo words in library\n");
+    assert_eq!(
+        kit.artifact("heron").read("log"),
+        "heron 0\nheron 0\ntwo words in library\n"
+    );
 }
 
 #[test]
@@ -101,7 +135,10 @@ fn scripts_need_consent_see_the_variables_and_can_fail_the_build() {
 fn a_script_can_write_only_in_the_workdir() {
     let kit = Kit::new();
     let folder = kit.recipe(&[own(&[asset("script", "a.sh", "")])]);
-    folder.write("a.sh", r#"touch "$REPO_ROOT/planted"; touch "$COMPONENT_ARTIFACT_ROOT/made""#);
+    folder.write(
+        "a.sh",
+        r#"touch "$REPO_ROOT/planted"; touch "$COMPONENT_ARTIFACT_ROOT/made""#,
+    );
 
     kit.world.ok(&format!("{BUILD} --yes"));
 
@@ -112,12 +149,24 @@ fn a_script_can_write_only_in_the_workdir() {
 fn the_older_dialect_has_extras_and_additional_sources() {
     let kit = Kit::new();
     let inner = Format::TarGz.pack(&[file("core", "")]);
-    kit.serve_zip(ZIP, &[file("top/.keep", ""), file("top/.gitignore", ""), file("in.tgz", inner)]);
+    kit.serve_zip(
+        ZIP,
+        &[
+            file("top/.keep", ""),
+            file("top/.gitignore", ""),
+            file("in.tgz", inner),
+        ],
+    );
     let extras = [
         json!({ "type": "dir", "source": "heron.zip-extracted/top" }),
         asset("symlink", "a/l", "b/t"),
     ];
-    let more = source("local", "$EXTRACTED_PATH/in.tgz", "archive", &[asset("file", "core", "c")]);
+    let more = source(
+        "local",
+        "$EXTRACTED_PATH/in.tgz",
+        "archive",
+        &[asset("file", "core", "c")],
+    );
     let first = with(source("http", ZIP, "archive", &[]), "extras", extras);
 
     let built = kit.build(&[with(first, "additional_sources", [more])]);
@@ -161,21 +210,39 @@ fn a_library_brings_its_family_and_no_link_dangles() {
     let taking = |libs: &[Value]| [with(source("http", ZIP, "archive", &[]), "libs", libs)];
     let anywhere = json!({ "library": "libfar.so.2", "dest": "libs" });
 
-    let built = kit.build(&taking(&[library("libfin.so.3"), library("libsame.so.1"), anywhere]));
+    let built = kit.build(&taking(&[
+        library("libfin.so.3"),
+        library("libsame.so.1"),
+        anywhere,
+    ]));
 
     let libs = built.create("libs");
     let names = "libfar.so.2 libfin.so libfin.so.3 libfin.so.3.1 libother.so.9 libsame.so.1";
     assert_eq!(libs.files().join(" "), names);
-    assert_eq!([libs.read("libfin.so"), libs.read("libsame.so.1")], ["fin", "same"]);
+    assert_eq!(
+        [libs.read("libfin.so"), libs.read("libsame.so.1")],
+        ["fin", "same"]
+    );
     assert_eq!(libs.target("libfin.so.3.1"), "libother.so.9");
-    kit.fails(1, &taking(&[library("libfar.so.2")]), &["cannot find the library libfar.so.2"]);
-    kit.fails(1, &taking(&[library("libloop.so")]), &["libloop.so", "circle"]);
+    kit.fails(
+        1,
+        &taking(&[library("libfar.so.2")]),
+        &["cannot find the library libfar.so.2"],
+    );
+    kit.fails(
+        1,
+        &taking(&[library("libloop.so")]),
+        &["libloop.so", "circle"],
+    );
 }
 
 #[test]
 fn a_versions_file_is_read_and_never_run() {
     let kit = Kit::new();
-    let recipe = [own(&[create("v", "$A_DESIRED_VERSION ${B}x $LABEL $TYPO $5 $(x) ${A:-b}")])];
+    let recipe = [own(&[create(
+        "v",
+        "$A_DESIRED_VERSION ${B}x $LABEL $TYPO $5 $(x) ${A:-b}",
+    )])];
     let (folder, ran) = (kit.recipe(&recipe), kit.world.top.path("ran"));
     let touch = format!("touch {}", ran.display());
     let script = format!(
@@ -185,12 +252,16 @@ fn a_versions_file_is_read_and_never_run() {
     folder.write("version_policy.sh", script);
     folder.write("version_pins.sh", "A_PINNED_VERSION=v4");
 
-    kit.world.ok(BUILD).says(&["$LABEL comes from a command", "$TYPO holds $NEVER"]);
+    kit.world
+        .ok(BUILD)
+        .says(&["$LABEL comes from a command", "$TYPO holds $NEVER"]);
 
     let expected = "v4 2 #x on-unknown $NEVER $5 $(x) ${A:-b}\n";
     assert_eq!(kit.artifact("heron").read("v"), expected);
     assert!(!ran.exists());
-    kit.world.top.write("mine.sh", "A_DESIRED_VERSION=v5\nB=\nLABEL=l\nTYPO=t");
+    kit.world
+        .top
+        .write("mine.sh", "A_DESIRED_VERSION=v5\nB=\nLABEL=l\nTYPO=t");
     kit.world.ok(&format!("{BUILD} --versions mine.sh"));
     assert!(kit.artifact("heron").read("v").starts_with("v5 x l t"));
 }
@@ -199,13 +270,22 @@ fn a_versions_file_is_read_and_never_run() {
 fn a_faulty_recipe_is_named_before_anything_is_downloaded() {
     let kit = Kit::new();
     let faults = [
-        (own(&[asset("dir", "$REPO_ROOT/$component_name", "")]), "$component_name"),
+        (
+            own(&[asset("dir", "$REPO_ROOT/$component_name", "")]),
+            "$component_name",
+        ),
         (own(&[create("home", "$HOME")]), "unknown variable $HOME"),
         (own(&[asset("flie", "a", "b")]), "flie"),
         (own(&[json!({ "type": "file", "source": "a" })]), "dest"),
         (source("ftp", ZIP, "archive", &[]), "ftp"),
-        (source("http", "https://github.com/{VERSION}.zip", "archive", &[]), "no version"),
-        (whole("github_release", "https://gitlab.com/a", "1"), "not the address of a release"),
+        (
+            source("http", "https://github.com/{VERSION}.zip", "archive", &[]),
+            "no version",
+        ),
+        (
+            whole("github_release", "https://gitlab.com/a", "1"),
+            "not the address of a release",
+        ),
     ];
     for (fault, name) in faults {
         kit.fails(2, &[source("http", ZIP, "archive", &[]), fault], &[name]);
@@ -217,9 +297,13 @@ fn a_faulty_recipe_is_named_before_anything_is_downloaded() {
 fn a_build_warns_of_what_is_probably_a_slip() {
     let kit = Kit::new();
     let recipe = json!({ "egret": with(own(&[]), "asets", json!([])) });
-    kit.world.library.write("heron/component_recipe.json", recipe.to_string());
+    kit.world
+        .library
+        .write("heron/component_recipe.json", recipe.to_string());
 
-    kit.world.ok(BUILD).says(&["asets", "folder of another name", "egret.tar.gz is empty"]);
+    kit.world
+        .ok(BUILD)
+        .says(&["asets", "folder of another name", "egret.tar.gz is empty"]);
 }
 
 #[test]
@@ -245,18 +329,33 @@ fn paths_that_reach_outside_are_refused_even_with_yes() {
         create("door/victim", "x"),
         asset("dir", ".", "door"),
         asset("file", "$COMPONENT_ARTIFACT_ROOT/door/victim", ""),
-        asset("file-rename", "$COMPONENT_ARTIFACT_ROOT/door/victim", "taken"),
+        asset(
+            "file-rename",
+            "$COMPONENT_ARTIFACT_ROOT/door/victim",
+            "taken",
+        ),
         asset("cleanup", "$COMPONENT_ARTIFACT_ROOT/door/victim", ""),
         asset("cleanup", "component_recipe.json", ""),
         asset("file", "../../outside/victim", ""),
     ];
     for step in through_a_link {
-        kit.fails(1, &[own(&[asset("symlink", "door", &there), step])], &["refused"]);
+        kit.fails(
+            1,
+            &[own(&[asset("symlink", "door", &there), step])],
+            &["refused"],
+        );
     }
     kit.serve_zip(ZIP, &[file("../escaped", "")]);
-    kit.fails(1, &[source("http", ZIP, "archive", &[])], &["refused", "../escaped"]);
+    kit.fails(
+        1,
+        &[source("http", ZIP, "archive", &[])],
+        &["refused", "../escaped"],
+    );
 
-    assert_eq!(outside.snapshot(), [("victim".into(), "safe".into())].into());
+    assert_eq!(
+        outside.snapshot(),
+        [("victim".into(), "safe".into())].into()
+    );
     assert_eq!(kit.world.library.files(), ["heron/component_recipe.json"]);
 }
 
@@ -280,8 +379,10 @@ fn the_same_inputs_give_the_same_bytes_and_a_failure_keeps_them() {
         let packs = ["tar.gz", "zip", "7z", "txz"].map(|kind| asset(kind, "data", "packed"));
         let all = [asset("dir", "", ""), asset("tar", ".", "all")];
         let folder = kit.recipe(&[own(&packs), own(&all)]);
-        let (build, out) =
-            (format!("component build library/heron --out {out}"), Folder(kit.world.top.path(out)));
+        let (build, out) = (
+            format!("component build library/heron --out {out}"),
+            Folder(kit.world.top.path(out)),
+        );
         folder.write("data/small", noise(1, 2000));
         // Enough for the artifact to be compressed in more than one piece.
         folder.write("zeros", vec![0; 600_000]);
@@ -290,13 +391,18 @@ fn the_same_inputs_give_the_same_bytes_and_a_failure_keeps_them() {
 
         let touched = std::fs::File::open(folder.path("data/small")).unwrap();
         touched.set_modified(std::time::UNIX_EPOCH).unwrap();
-        kit.world.wrapper = ["sh", "-c", r#"umask 077; exec "$@""#, "sh"].map(Into::into).into();
+        kit.world.wrapper = ["sh", "-c", r#"umask 077; exec "$@""#, "sh"]
+            .map(Into::into)
+            .into();
         kit.world.ok(&format!("{build} --workdir elsewhere"));
         kit.recipe(&[own(&[asset("file", "absent.bin", "")])]);
         kit.world.exits(1, &build).explains(&["absent.bin"]);
 
         assert_eq!(sha256(out.bytes("heron.tar.gz")), sha256(&first));
-        assert_eq!(kit.untar(&out.path("heron.tar.gz")).bytes("zeros").len(), 600_000);
+        assert_eq!(
+            kit.untar(&out.path("heron.tar.gz")).bytes("zeros").len(),
+            600_000
+        );
         assert_eq!(out.read("heron.tar.gz.sha"), sha256(&first) + "\n");
         assert!(kit.world.top.create("elsewhere").files().is_empty());
     }
@@ -305,10 +411,15 @@ fn the_same_inputs_give_the_same_bytes_and_a_failure_keeps_them() {
 #[test]
 fn a_built_component_installs_updates_rolls_back_and_repairs() {
     let kit = Kit::new();
-    let (world, url) =
-        (&kit.world, "https://github.com/acme/heron/releases/download/{VERSION}/h.zip");
+    let (world, url) = (
+        &kit.world,
+        "https://github.com/acme/heron/releases/download/{VERSION}/h.zip",
+    );
     let announce = |tag: &str| {
-        kit.serve_zip(&url.replace("{VERSION}", tag), &[program(&format!("bin/{tag}"), tag)]);
+        kit.serve_zip(
+            &url.replace("{VERSION}", tag),
+            &[program(&format!("bin/{tag}"), tag)],
+        );
         let latest = "https://api.github.com/repos/acme/heron/releases/latest";
         kit.serve(latest, release(tag, 1, &[]).to_string());
     };
@@ -359,10 +470,20 @@ fn libs_lists_what_a_program_needs_in_a_form_that_builds() {
     folder.write("usr/lib/libc.so.6", "c");
     folder.write("start.sh", "#!/bin/sh\n");
 
-    let libs = kit.world.ok("component libs library/heron/usr/bin/heron").json();
+    let libs = kit
+        .world
+        .ok("component libs library/heron/usr/bin/heron")
+        .json();
 
-    let libc = libs.as_array().unwrap().iter().find(|it| it["library"] == "libc.so.6").unwrap();
+    let libc = libs
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|it| it["library"] == "libc.so.6")
+        .unwrap();
     let built = kit.build(&[with(own(&[]), "libs", [libc.clone()])]);
     assert_eq!(built.read("shared-libs/libc.so.6"), "c");
-    kit.world.exits(2, "component libs library/heron/start.sh").explains(&["not an ELF"]);
+    kit.world
+        .exits(2, "component libs library/heron/start.sh")
+        .explains(&["not an ELF"]);
 }

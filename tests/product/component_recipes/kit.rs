@@ -65,7 +65,10 @@ impl Kit {
         }
         let no_bus = format!("unix:path={}", world.top.path("no-bus").display());
         world.env.extend([
-            ("FLATPAK_SYSTEM_DIR", world.top.path("flatpak-system").into()),
+            (
+                "FLATPAK_SYSTEM_DIR",
+                world.top.path("flatpak-system").into(),
+            ),
             ("DBUS_SYSTEM_BUS_ADDRESS", no_bus.clone().into()),
             ("DBUS_SESSION_BUS_ADDRESS", no_bus.into()),
         ]);
@@ -82,7 +85,10 @@ impl Kit {
 
     pub fn recipe(&self, sources: &[Value]) -> Folder {
         let folder = self.world.library.create("heron");
-        folder.write("component_recipe.json", json!({ "heron": sources }).to_string());
+        folder.write(
+            "component_recipe.json",
+            json!({ "heron": sources }).to_string(),
+        );
         folder
     }
 
@@ -98,7 +104,9 @@ impl Kit {
     #[track_caller]
     pub fn fails(&self, code: i32, sources: &[Value], phrases: &[&str]) {
         self.recipe(sources);
-        self.world.exits(code, "component build library/heron --out refused").says(phrases);
+        self.world
+            .exits(code, "component build library/heron --out refused")
+            .says(phrases);
         assert!(!self.world.top.has("refused"));
     }
 
@@ -121,7 +129,11 @@ impl Kit {
     #[track_caller]
     pub fn sh(&self, folder: &Folder, script: &str) -> String {
         let mut command = Command::new("sh");
-        command.args(["-ec", script]).env_clear().envs(&self.world.env).current_dir(&folder.0);
+        command
+            .args(["-ec", script])
+            .env_clear()
+            .envs(&self.world.env)
+            .current_dir(&folder.0);
         Running::start(command).exits(0).out.trim().into()
     }
 
@@ -136,27 +148,44 @@ impl Kit {
 
     pub fn commit(&self, repository: &Folder) -> String {
         let commit = "git -c user.name=A -c user.email=a@example.org commit -qm Change";
-        self.sh(repository, &format!("git add .; {commit}; git rev-parse HEAD"))
+        self.sh(
+            repository,
+            &format!("git add .; {commit}; git rev-parse HEAD"),
+        )
     }
 
     pub fn appimage(&self, entries: &[Entry], compressor: &str) -> Vec<u8> {
         let folder = self.scratch();
-        tar::Archive::new(&Format::Tar.pack(entries)[..]).unpack(folder.path("root")).unwrap();
-        self.sh(&folder, &format!("mksquashfs root image -comp {compressor} -all-root -quiet"));
+        tar::Archive::new(&Format::Tar.pack(entries)[..])
+            .unpack(folder.path("root"))
+            .unwrap();
+        self.sh(
+            &folder,
+            &format!("mksquashfs root image -comp {compressor} -all-root -quiet"),
+        );
         [elf_stub(), folder.bytes("image")].concat()
     }
 
     /// Publishes an app, or with a `version` a runtime, on a local Flathub. Returns its commit.
     pub fn publish(&self, id: &str, version: Option<&str>, entries: &[Entry]) -> String {
-        let (folder, hub) = (self.scratch(), self.world.top.path("hub").display().to_string());
+        let (folder, hub) = (
+            self.scratch(),
+            self.world.top.path("hub").display().to_string(),
+        );
         let (files, group, options) = match version {
             Some(_) => ("usr", "[Runtime]", "--runtime"),
-            None => ("files", "[Application]\nruntime=org.example.Platform/x86_64/1.0", ""),
+            None => (
+                "files",
+                "[Application]\nruntime=org.example.Platform/x86_64/1.0",
+                "",
+            ),
         };
         folder.write("metadata", format!("{group}\nname={id}\n"));
         folder.create("files");
         folder.create("export");
-        tar::Archive::new(&Format::Tar.pack(entries)[..]).unpack(folder.path(files)).unwrap();
+        tar::Archive::new(&Format::Tar.pack(entries)[..])
+            .unpack(folder.path(files))
+            .unwrap();
         let branch = version.unwrap_or("stable");
         let printed = self.sh(
             &folder,
@@ -166,7 +195,11 @@ impl Kit {
         );
         let remote = format!("[Flatpak Repo]\nUrl=file://{hub}\n");
         self.serve("https://flathub.org/repo/flathub.flatpakrepo", remote);
-        printed.lines().find_map(|line| line.strip_prefix("Commit: ")).unwrap().into()
+        printed
+            .lines()
+            .find_map(|line| line.strip_prefix("Commit: "))
+            .unwrap()
+            .into()
     }
 }
 
@@ -177,7 +210,9 @@ pub fn route(url: &str) -> String {
 
 /// A release as GitHub's API describes it.
 pub fn release(tag: &str, day: u8, urls: &[&str]) -> Value {
-    let assets: Vec<_> =
-        urls.iter().map(|url| json!({ "browser_download_url": url, "digest": null })).collect();
+    let assets: Vec<_> = urls
+        .iter()
+        .map(|url| json!({ "browser_download_url": url, "digest": null }))
+        .collect();
     json!({ "tag_name": tag, "published_at": format!("2026-01-{day:02}T00:00:00Z"), "assets": assets })
 }

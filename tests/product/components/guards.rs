@@ -9,7 +9,10 @@ use crate::{components::kit::*, support::*};
 
 fn write_aged(folder: &Folder, name: &str, text: &str, days: u64) {
     let time = SystemTime::now() - Duration::from_secs(days * 86_400);
-    File::open(folder.write(name, text)).unwrap().set_modified(time).unwrap();
+    File::open(folder.write(name, text))
+        .unwrap()
+        .set_modified(time)
+        .unwrap();
 }
 
 fn empties_and_removes(world: World) {
@@ -49,7 +52,10 @@ fn a_file_that_the_script_only_edited_is_not_taken_for_its_own() {
         set_setting_value "$ini" Wide yes duckstation; rm "$ini""#;
     world.script(0, script);
 
-    assert_eq!(world.backed_up(), [STOCK.replace("= no", "= yes"), "new mine".into()]);
+    assert_eq!(
+        world.backed_up(),
+        [STOCK.replace("= no", "= yes"), "new mine".into()]
+    );
 }
 
 #[test]
@@ -57,9 +63,15 @@ fn emptying_the_settings_folder_does_not_forget_where_the_saves_are() {
     let world = World::trusting().with_scripts();
     world.set_path("saves_path", &world.top.create("card").0);
 
-    world.script(0, r#"create_dir -d "$XDG_CONFIG_HOME/retrodeck"; rm "$rd_conf""#);
+    world.script(
+        0,
+        r#"create_dir -d "$XDG_CONFIG_HOME/retrodeck"; rm "$rd_conf""#,
+    );
 
-    assert_eq!(world.settings()["paths"]["saves_path"], json!(world.top.path("card")));
+    assert_eq!(
+        world.settings()["paths"]["saves_path"],
+        json!(world.top.path("card"))
+    );
 }
 
 #[test]
@@ -73,7 +85,10 @@ fn one_job_has_one_backup_folder() {
     world.ok("component prepare all reset");
 
     assert_eq!(world.backed_up(), [STOCK, "a"]);
-    assert_eq!(world.rd_home().path("backups").read_dir().unwrap().count(), 1);
+    assert_eq!(
+        world.rd_home().path("backups").read_dir().unwrap().count(),
+        1
+    );
 }
 
 #[test]
@@ -93,10 +108,15 @@ fn empty_outside_and_shared_paths_stop_the_job() {
         r#"dir_prep "$TMPDIR/x" "$saves_path/slate""#,
         r#"dir_prep "$dir/saves/inner" "$dir/saves""#,
     ] {
-        world.script(1, &format!("{call}; touch \"$dir/went-on\"")).explains(&["refused"]);
+        world
+            .script(1, &format!("{call}; touch \"$dir/went-on\""))
+            .explains(&["refused"]);
 
         assert!(!world.config().has("slate/went-on"), "{call}");
-        assert!(world.home.has("papers/a") && world.config().has("slate/saves/b"), "{call}");
+        assert!(
+            world.home.has("papers/a") && world.config().has("slate/saves/b"),
+            "{call}"
+        );
     }
 }
 
@@ -118,7 +138,10 @@ fn an_outside_folder_can_be_allowed_at_a_terminal_for_good() {
 #[test]
 fn dir_prep_merges_and_the_newer_of_two_files_keeps_the_name() {
     let world = World::trusting().with_scripts();
-    let (real, link) = (world.rd_home().create("states/x"), world.config().create("x"));
+    let (real, link) = (
+        world.rd_home().create("states/x"),
+        world.config().create("x"),
+    );
     for (name, real_age, link_age) in [("sub/.a", 1, 2), ("sub/b", 2, 1)] {
         write_aged(&real, name, &format!("{name} {real_age}"), real_age);
         write_aged(&link, name, &format!("{name} {link_age}"), link_age);
@@ -137,7 +160,9 @@ fn dir_prep_merges_and_the_newer_of_two_files_keeps_the_name() {
 fn dir_prep_respects_links_that_the_user_made() {
     let world = World::trusting().with_scripts();
     world.top.write("card/saves/sub/a", "on the card");
-    world.rd_home().link("states/x", world.top.path("card/saves"));
+    world
+        .rd_home()
+        .link("states/x", world.top.path("card/saves"));
     world.rd_home().write("mods/old/sub/b", "left");
     world.config().link("x", world.rd_home().path("mods/old"));
     world.rd_home().write("mods/far/c", "far");
@@ -160,9 +185,14 @@ fn move_leaves_a_name_that_is_taken() {
         world.rd_home().write(name, name);
     }
 
-    world.script(0, r#"move "$mods_path/from" "$mods_path/to""#).says(&["stays"]);
+    world
+        .script(0, r#"move "$mods_path/from" "$mods_path/to""#)
+        .says(&["stays"]);
 
-    assert_eq!(world.rd_home().files(), ["mods/from/a", "mods/to/a", "mods/to/b"]);
+    assert_eq!(
+        world.rd_home().files(),
+        ["mods/from/a", "mods/to/a", "mods/to/b"]
+    );
     assert_eq!(world.rd_home().read("mods/to/a"), "mods/to/a");
 }
 
@@ -181,7 +211,9 @@ fn with_the_card_out_nothing_runs_and_nothing_is_created() {
     let world = World::trusting().with_scripts();
     world.set_path("saves_path", &world.top.path("card/saves"));
 
-    world.exits(1, "component prepare slate reset").explains(&["card/saves"]);
+    world
+        .exits(1, "component prepare slate reset")
+        .explains(&["card/saves"]);
 
     assert!(!world.top.has("card") && world.backed_up().is_empty());
 }
@@ -208,10 +240,15 @@ fn a_running_emulator_is_not_reconfigured() {
     let mut game = world.start("launch slate");
     game.wait_for("playing");
 
-    for command in
-        ["preset slate wide true", "prepare slate reset", "run slate go", "move saves_path card"]
-    {
-        world.exits(1, &format!("component {command}")).explains(&["running"]);
+    for command in [
+        "preset slate wide true",
+        "prepare slate reset",
+        "run slate go",
+        "move saves_path card",
+    ] {
+        world
+            .exits(1, &format!("component {command}"))
+            .explains(&["running"]);
     }
 
     world.config().remove("slate/s.ini");
@@ -232,8 +269,11 @@ fn scatter(
         1 | 2 => write_aged(top, name, name, roll(3) as u64),
         3 => write_aged(top, name, &format!("twin of {}", places[0]), roll(3) as u64),
         4 => {
-            let target =
-                format!("{}{}", places[roll(places.len())], ["", "/a", "/.b", "/a/a"][roll(4)]);
+            let target = format!(
+                "{}{}",
+                places[roll(places.len())],
+                ["", "/a", "/.b", "/a/a"][roll(4)]
+            );
             top.link(name, top.path(&target));
         }
         _ => {
@@ -259,14 +299,19 @@ fn dir_prep_loses_no_file_whatever_is_on_either_side() {
     for seed in &seeds {
         let places = ["home/saves", "config", "home/mods"].map(|side| format!("{side}/{seed}"));
         let mut dice = noise(seed.parse().unwrap(), 1024).into_iter();
-        places.iter().for_each(|place| scatter(&top, place, &places, &mut dice, 0));
+        places
+            .iter()
+            .for_each(|place| scatter(&top, place, &places, &mut dice, 0));
     }
     let before = contents(&top);
 
     let ran = world.ok(&format!("launch many -- {}", seeds.join(" ")));
 
     let after = contents(&top);
-    let lost: Vec<_> = before.iter().filter(|text| after.binary_search(text).is_err()).collect();
+    let lost: Vec<_> = before
+        .iter()
+        .filter(|text| after.binary_search(text).is_err())
+        .collect();
     assert!(lost.is_empty(), "lost {lost:?}");
     assert!(ran.out.lines().count() > seeds.len() / 2, "{ran}");
     for seed in ran.out.lines() {

@@ -15,7 +15,9 @@ impl World {
         let folder = self.library.create(&format!("components/{id}"));
         body["name"] = id.to_uppercase().into();
         folder.write("component_manifest.json", json!({ id: body }).to_string());
-        files.iter().for_each(|(name, text)| drop(folder.write(name, text)));
+        files
+            .iter()
+            .for_each(|(name, text)| drop(folder.write(name, text)));
         folder
     }
 
@@ -28,7 +30,11 @@ impl World {
         ];
         self.component("slate", body, &[&own, files].concat());
         let has_yes = self.options.iter().any(|it| it == "--yes");
-        self.ok(if has_yes { "install slate" } else { "install slate --yes" });
+        self.ok(if has_yes {
+            "install slate"
+        } else {
+            "install slate --yes"
+        });
         self
     }
 
@@ -64,12 +70,15 @@ impl World {
     pub fn set_path(&self, name: &str, folder: &std::path::Path) {
         let mut settings = self.settings();
         settings["paths"][name] = json!(folder);
-        self.config().write("retrodeck/retrodeck.json", settings.to_string());
+        self.config()
+            .write("retrodeck/retrodeck.json", settings.to_string());
     }
 
     /// The state of one of `slate`'s own presets, as the command reports it.
     pub fn state(&self, preset: &str) -> String {
-        let rows = self.ok(&format!("component preset slate {preset} --json")).json();
+        let rows = self
+            .ok(&format!("component preset slate {preset} --json"))
+            .json();
         rows[0]["value"].as_str().unwrap().into()
     }
 
@@ -81,9 +90,13 @@ impl World {
 
 /// The contents of every plain file, sorted.
 pub fn contents(folder: &Folder) -> Vec<String> {
-    let plain = folder.files().into_iter().filter(|name| !folder.path(name).is_symlink());
-    let mut all: Vec<_> =
-        plain.map(|name| String::from_utf8_lossy(&folder.bytes(&name)).into_owned()).collect();
+    let plain = folder
+        .files()
+        .into_iter()
+        .filter(|name| !folder.path(name).is_symlink());
+    let mut all: Vec<_> = plain
+        .map(|name| String::from_utf8_lossy(&folder.bytes(&name)).into_owned())
+        .collect();
     all.sort();
     all
 }
@@ -99,12 +112,17 @@ pub fn change(key: &str, value: &str) -> Value {
 /// A manifest whose presets are each off or on.
 pub fn switches(mut actions: Value) -> Value {
     let names = actions.as_object().unwrap().keys();
-    let listed: Value = names.map(|name| (name.clone(), json!(["false", "true"]))).collect();
+    let listed: Value = names
+        .map(|name| (name.clone(), json!(["false", "true"])))
+        .collect();
     actions["config_file_format"] = "duckstation".into();
     json!({"compatible_presets": listed, "preset_actions": actions})
 }
 
 pub fn with(mut object: Value, more: Value) -> Value {
-    object.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    object
+        .as_object_mut()
+        .unwrap()
+        .extend(more.as_object().unwrap().clone());
     object
 }

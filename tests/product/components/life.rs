@@ -12,9 +12,15 @@ fn wide() -> Value {
 #[test]
 fn the_oldest_dialect_works_under_its_own_file_names() {
     let world = World::trusting();
-    let action = with(change("Wide", "yes"), json!({"defaults_file": "$config/old/s.ini"}));
+    let action = with(
+        change("Wide", "yes"),
+        json!({"defaults_file": "$config/old/s.ini"}),
+    );
     let mut body = switches(json!({"widescreen": {"Wide": action}}));
-    body["preset_actions"]["widescreen"]["Wide"].as_object_mut().unwrap().remove("setting_name");
+    body["preset_actions"]["widescreen"]["Wide"]
+        .as_object_mut()
+        .unwrap()
+        .remove("setting_name");
     let prepare = r#"if [[ $component =~ ^(slate|alias)$ ]]; then
         create_dir "$dir"; cp "$config/old/s.ini" "$ini"; echo "$component" >"$saves_folder/ran"; fi"#;
     let files = [
@@ -23,13 +29,23 @@ fn the_oldest_dialect_works_under_its_own_file_names() {
         ("config/old/s.ini", STOCK),
     ];
     let folder = world.component("slate", body, &files);
-    std::fs::rename(folder.path("component_manifest.json"), folder.path("manifest.json")).unwrap();
-    world.library.write("components/web/manifest.json", r#"{"name": "an app", "icons": []}"#);
+    std::fs::rename(
+        folder.path("component_manifest.json"),
+        folder.path("manifest.json"),
+    )
+    .unwrap();
+    world.library.write(
+        "components/web/manifest.json",
+        r#"{"name": "an app", "icons": []}"#,
+    );
 
     world.ok("install slate");
     world.ok("component preset slate widescreen true");
 
-    assert_eq!(world.config().read("slate/s.ini"), STOCK.replace("= no", "= yes"));
+    assert_eq!(
+        world.config().read("slate/s.ini"),
+        STOCK.replace("= no", "= yes")
+    );
     world.ok("component prepare alias reset");
     assert_eq!(world.rd_home().read("saves/ran"), "alias\n");
     world.ok("list").never_says("web");
@@ -37,7 +53,10 @@ fn the_oldest_dialect_works_under_its_own_file_names() {
 
 #[test]
 fn the_shipping_file_names_win_over_the_older_ones() {
-    let older = [("functions.sh", "exit 7"), ("prepare_component.sh", "exit 7")];
+    let older = [
+        ("functions.sh", "exit 7"),
+        ("prepare_component.sh", "exit 7"),
+    ];
 
     let world = World::trusting().with_slate(wide(), &older);
 
@@ -47,7 +66,10 @@ fn the_shipping_file_names_win_over_the_older_ones() {
 #[test]
 fn the_next_dialect_prepares_by_function_in_order_of_priority() {
     let world = World::trusting().with_scripts();
-    for (id, priority) in [("early", json!({"default": 90, "startup": 1})), ("alpha", json!(60))] {
+    for (id, priority) in [
+        ("early", json!({"default": 90, "startup": 1})),
+        ("alpha", json!(60)),
+    ] {
         let body = json!({
             "core_framework_compatibility": "1", "prepare_priority": priority,
             "component_options": {"speed": "2"},
@@ -65,7 +87,10 @@ fn the_next_dialect_prepares_by_function_in_order_of_priority() {
     world.ok("component prepare all startup");
     world.script(0, "prepare_component startup all");
 
-    assert_eq!(world.rd_home().read("extra/ran"), "early 2\nalpha 2\n".repeat(2));
+    assert_eq!(
+        world.rd_home().read("extra/ran"),
+        "early 2\nalpha 2\n".repeat(2)
+    );
     world.ok("component run early echo").says(&["a  b"]);
 }
 
@@ -80,11 +105,17 @@ fn only_the_first_install_and_one_after_a_purge_reset_the_settings() {
     world.library.write("components/slate/new", "2");
     world.ok("install slate");
     assert!(world.root("slate").has("new"));
-    assert_eq!(world.config().read("slate/s.ini"), mine.replace("= no", "= yes"));
+    assert_eq!(
+        world.config().read("slate/s.ini"),
+        mine.replace("= no", "= yes")
+    );
 
     world.ok("uninstall slate");
     world.ok("install slate");
-    assert_eq!(world.config().read("slate/s.ini"), mine.replace("= no", "= yes"));
+    assert_eq!(
+        world.config().read("slate/s.ini"),
+        mine.replace("= no", "= yes")
+    );
     assert_eq!(world.state("widescreen"), "true");
 
     world.ok("uninstall slate --purge");
@@ -102,7 +133,10 @@ fn no_script_runs_without_consent() {
     world.component(
         "slate",
         wide(),
-        &[("component_functions.sh", &script), ("component_prepare.sh", "")],
+        &[
+            ("component_functions.sh", &script),
+            ("component_prepare.sh", ""),
+        ],
     );
 
     for command in ["list", "show slate", "plan slate"] {
@@ -117,7 +151,11 @@ fn no_script_runs_without_consent() {
 fn a_reset_turns_the_presets_off_whether_the_user_or_a_script_asks_for_it() {
     let world = World::trusting().with_slate(wide(), &[]);
     let entry = json!({"name": "Go", "command": "prepare_component reset slate"});
-    world.component("other", json!({"configurator_menus": {"tools": {"go": entry}}}), &[]);
+    world.component(
+        "other",
+        json!({"configurator_menus": {"tools": {"go": entry}}}),
+        &[],
+    );
     world.ok("install other");
 
     for command in ["component prepare slate reset", "component run other go"] {
@@ -152,16 +190,28 @@ fn bios_files_are_found_at_any_depth_and_judged_by_their_hashes() {
 
     let rows = world.ok("component bios slate --json").json();
 
-    let statuses: Vec<_> = rows.as_array().unwrap().iter().map(|row| &row["status"]).collect();
+    let statuses: Vec<_> = rows
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|row| &row["status"])
+        .collect();
     assert_eq!(statuses, ["good", "wrong", "missing", "present"]);
-    world.ok("component bios").says(&["Needed", "wrong hash", "$misspelt"]);
+    world
+        .ok("component bios")
+        .says(&["Needed", "wrong hash", "$misspelt"]);
 }
 
 fn finds_bios_files(world: World) {
-    let folders =
-        ["$dir/sys", "$rd_components/slate/sys", "/app/retrodeck/components/slate", "/var/data"];
-    let bios =
-        (0..).zip(folders).map(|(n, it)| json!({"filename": format!("{n}.rom"), "paths": it}));
+    let folders = [
+        "$dir/sys",
+        "$rd_components/slate/sys",
+        "/app/retrodeck/components/slate",
+        "/var/data",
+    ];
+    let bios = (0..)
+        .zip(folders)
+        .map(|(n, it)| json!({"filename": format!("{n}.rom"), "paths": it}));
     let files = [("sys/1.rom", ""), ("2.rom", "")];
     let world = world.with_slate(json!({"bios": Vec::from_iter(bios)}), &files);
     world.config().write("slate/sys/0.rom", "");
@@ -169,7 +219,12 @@ fn finds_bios_files(world: World) {
 
     let rows = world.ok("component bios slate --json").json();
 
-    let statuses: Vec<_> = rows.as_array().unwrap().iter().map(|row| &row["status"]).collect();
+    let statuses: Vec<_> = rows
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|row| &row["status"])
+        .collect();
     assert_eq!(statuses, ["present"; 4]);
     world.set_path("saves_path", &world.top.path("no-card/saves"));
     world.ok("component bios").says(&["no-card", "present"]);
@@ -191,11 +246,16 @@ fn moves_saves(world: World) {
     world.config().write("slate/saves/.game.sav", "progress");
     world.top.create("card");
 
-    world.ok(&format!("component move saves_path {card}")).never_says("warning");
+    world
+        .ok(&format!("component move saves_path {card}"))
+        .never_says("warning");
 
     assert_eq!(world.top.read("card/saves/slate/.game.sav"), "progress");
     assert_eq!(world.config().read("slate/saves/.game.sav"), "progress");
-    assert_eq!(world.settings()["paths"]["saves_path"], json!(world.top.path(card)));
+    assert_eq!(
+        world.settings()["paths"]["saves_path"],
+        json!(world.top.path(card))
+    );
     assert!(!world.rd_home().has("saves"));
 }
 
@@ -216,17 +276,24 @@ fn a_move_that_cannot_be_completed_leaves_the_old_folder_whole() {
     let world = World::trusting().with_slate(wide(), &[("component_prepare.sh", &failing)]);
     world.rd_home().write("saves/slate/game.sav", "progress");
     world.top.write("taken/slate/game.sav", "another");
-    world.top.link("linked/slate", world.rd_home().path("saves/slate"));
+    world
+        .top
+        .link("linked/slate", world.rd_home().path("saves/slate"));
 
     for (to, why) in [
         ("taken", "a different file"),
         ("linked", "the same folder"),
         ("home", "home folder"),
         ("no-card/saves", "card may be out"),
-        ("home/.local/share/forge-tui/components/slate/saves", "its own folder"),
+        (
+            "home/.local/share/forge-tui/components/slate/saves",
+            "its own folder",
+        ),
         ("free", "postmove"),
     ] {
-        let ran = world.start(&format!("component move saves_path {to}")).finish();
+        let ran = world
+            .start(&format!("component move saves_path {to}"))
+            .finish();
 
         assert_ne!(ran.says(&[why]).code, 0);
         assert_eq!(world.rd_home().read("saves/slate/game.sav"), "progress");
@@ -260,7 +327,11 @@ fn a_launcher_can_download_and_prepare_every_component() {
     let world = World::trusting()
         .with(&format!("--mirror https://example.org={}", server.url("")))
         .with_slate(wide(), &[("component_launcher.sh", launcher)]);
-    world.component("other", json!({}), &[("component_prepare.sh", r#"rm -f "$mods_path/mine""#)]);
+    world.component(
+        "other",
+        json!({}),
+        &[("component_prepare.sh", r#"rm -f "$mods_path/mine""#)],
+    );
     world.ok("install other");
     world.ok("component preset slate widescreen true");
     world.rd_home().write("mods/mine", "mine");
@@ -287,8 +358,16 @@ fn the_flatpak_runtime_is_used_where_it_is_installed() {
     assert!(args.starts_with("run\n--app-path="), "{args}");
     assert!(args.ends_with("/app/retrodeck/components/slate/component_launcher.sh\na  b\n"));
     let config = format!("XDG_CONFIG_HOME={}", world.config().0.display());
-    for wanted in ["org.kde.Platform//6.10", "--device=all", "--filesystem=/made/up:ro", &config] {
-        assert!(args.lines().any(|arg| arg == wanted), "{wanted} is not in {args}");
+    for wanted in [
+        "org.kde.Platform//6.10",
+        "--device=all",
+        "--filesystem=/made/up:ro",
+        &config,
+    ] {
+        assert!(
+            args.lines().any(|arg| arg == wanted),
+            "{wanted} is not in {args}"
+        );
     }
 }
 
@@ -296,14 +375,27 @@ fn the_flatpak_runtime_is_used_where_it_is_installed() {
 fn the_screen_sets_a_preset_and_passes_on_a_scripts_question() {
     let ask = r#"zenity --question --text 'Feed it?' --ok-label Feed && touch "$saves_path/fed""#;
     let menu = json!({"configurator_menus": {"tools": {"go": {"name": "Dinner", "command": ask}}}});
-    let world = World::new().with("--no-sandbox").with_slate(with(wide(), menu), &[]);
+    let world = World::new()
+        .with("--no-sandbox")
+        .with_slate(with(wide(), menu), &[]);
     let mut terminal = world.terminal("");
 
     terminal.shows("SLATE").press(&[ENTER]);
-    terminal.choose("Presets and tools").shows("← off →").press(&[RIGHT]).shows("← on →");
-    assert_eq!(world.config().read("slate/s.ini"), STOCK.replace("= no", "= yes"));
+    terminal
+        .choose("Presets and tools")
+        .shows("← off →")
+        .press(&[RIGHT])
+        .shows("← on →");
+    assert_eq!(
+        world.config().read("slate/s.ini"),
+        STOCK.replace("= no", "= yes")
+    );
 
-    terminal.choose("Dinner").shows("[Run]").press(&[ENTER]).shows("[Feed]");
+    terminal
+        .choose("Dinner")
+        .shows("[Run]")
+        .press(&[ENTER])
+        .shows("[Feed]");
     terminal.press(&[RIGHT, ENTER]).shows("[Done]");
     assert!(world.rd_home().has("saves/fed"));
 }

@@ -39,10 +39,15 @@ fn a_preset_neither_links_to_nor_reads_the_users_files() {
     world.config().write("s.ini", STOCK);
 
     for preset in ["door", "copy", "stock", "settings"] {
-        world.exits(1, &format!("component preset slate {preset} true")).explains(&["refused"]);
+        world
+            .exits(1, &format!("component preset slate {preset} true"))
+            .explains(&["refused"]);
     }
 
-    assert_eq!(world.config().files(), ["retrodeck/retrodeck.json", "s.ini"]);
+    assert_eq!(
+        world.config().files(),
+        ["retrodeck/retrodeck.json", "s.ini"]
+    );
     assert_papers_are_untouched(&world);
 }
 
@@ -59,7 +64,11 @@ fn a_link_that_came_with_the_component_leads_nowhere_outside() {
         "itself": [write("$saves_path/pack/file")],
         "inner": [install("pack/alias", "/var/config/alias")],
     });
-    let folder = world.component("slate", switches(presets.clone()), &[("pack/file", "stock")]);
+    let folder = world.component(
+        "slate",
+        switches(presets.clone()),
+        &[("pack/file", "stock")],
+    );
     folder.link("pack/door", world.home.path("papers"));
     folder.link("pack/alias", "file");
     world.ok("install slate");
@@ -69,9 +78,13 @@ fn a_link_that_came_with_the_component_leads_nowhere_outside() {
     world.ok("install slate");
 
     for preset in ["direct", "copy", "through", "short", "plain", "itself"] {
-        world.exits(1, &format!("component preset slate {preset} true")).explains(&["refused"]);
+        world
+            .exits(1, &format!("component preset slate {preset} true"))
+            .explains(&["refused"]);
     }
-    world.exits(1, "component preset slate through false").explains(&["refused"]);
+    world
+        .exits(1, "component preset slate through false")
+        .explains(&["refused"]);
     world.ok("component preset slate inner true");
 
     assert_eq!(world.rd_home().read("saves/pack/file"), "stock");
@@ -86,19 +99,27 @@ fn with_doors(world: World) -> World {
         "saves": [write("$saves_path/door/notes")],
         "copy": [install("$dir/door", "$dir/loot")],
     });
-    let body = with(switches(presets), json!({"configurator_menus": {"tools": {"go": go}}}));
+    let body = with(
+        switches(presets),
+        json!({"configurator_menus": {"tools": {"go": go}}}),
+    );
     with_papers(world).with_slate(body, &[])
 }
 
 fn making_doors(world: &World) -> String {
     let papers = world.home.path("papers");
-    format!(r#"ln -s {0} "$dir/door"; ln -s {0} "$saves_path/door""#, papers.display())
+    format!(
+        r#"ln -s {0} "$dir/door"; ln -s {0} "$saves_path/door""#,
+        papers.display()
+    )
 }
 
 #[track_caller]
 fn assert_doors_are_shut(world: &World) {
     for change in ["config true", "config false", "saves true", "copy true"] {
-        world.exits(1, &format!("component preset slate {change}")).explains(&["refused", "door"]);
+        world
+            .exits(1, &format!("component preset slate {change}"))
+            .explains(&["refused", "door"]);
     }
     world.script(1, r#"rm "$saves_path/door/notes""#);
     assert_papers_are_untouched(world);
@@ -144,8 +165,10 @@ fn a_components_own_editor_cannot_swap_its_copy_for_a_link() {
     let editor =
         format!(r#"{FUNCTIONS}_set_setting_value::own() {{ ln -sf "$HOME/papers/notes" "$1"; }}"#);
     let action = with(change("Wide", "yes"), json!({"config_file_format": "own"}));
-    let world = world
-        .with_slate(switches(json!({"wide": [action]})), &[("component_functions.sh", &editor)]);
+    let world = world.with_slate(
+        switches(json!({"wide": [action]})),
+        &[("component_functions.sh", &editor)],
+    );
 
     world.exits(1, "component preset slate wide true");
 
@@ -171,10 +194,16 @@ fn the_users_own_links_and_those_to_the_saves_are_followed() {
     ]});
     let world = World::trusting().with_slate(switches(presets), &[]);
     world.config().remove("slate/s.ini");
-    world.config().link("slate/s.ini", world.home.write(".dotfiles/s.ini", STOCK));
-    world.config().link("slate/folder", world.home.create(".dotfiles/folder").0);
+    world
+        .config()
+        .link("slate/s.ini", world.home.write(".dotfiles/s.ini", STOCK));
+    world
+        .config()
+        .link("slate/folder", world.home.create(".dotfiles/folder").0);
     std::fs::remove_dir(world.rd_home().path("saves/slate")).unwrap();
-    world.rd_home().link("saves/slate", world.top.create("card/slate").0);
+    world
+        .rd_home()
+        .link("saves/slate", world.top.create("card/slate").0);
     world.config().remove("slate/saves");
     world.ok("component prepare slate postmove");
 
@@ -182,11 +211,16 @@ fn the_users_own_links_and_those_to_the_saves_are_followed() {
         world.ok("component preset slate all true");
     }
 
-    assert_eq!(world.home.read(".dotfiles/s.ini"), STOCK.replace("= no", "= yes"));
+    assert_eq!(
+        world.home.read(".dotfiles/s.ini"),
+        STOCK.replace("= no", "= yes")
+    );
     assert_eq!(world.home.create(".dotfiles/folder").files(), ["a", "c"]);
     assert!(world.top.has("card/slate/b"));
 
     std::fs::remove_dir_all(world.top.path("card")).unwrap();
-    world.exits(1, "component preset slate all true").explains(&["card/slate"]);
+    world
+        .exits(1, "component preset slate all true")
+        .explains(&["card/slate"]);
     assert!(!world.top.has("card"));
 }

@@ -8,7 +8,10 @@ fn run(function: &str) -> Value {
 
 fn with_functions(actions: Value, functions: &str) -> World {
     let functions = format!("{FUNCTIONS}{functions}");
-    let files = [("component_functions.sh", &*functions), ("pack/mod.disabled", "[GPU]\n")];
+    let files = [
+        ("component_functions.sh", &*functions),
+        ("pack/mod.disabled", "[GPU]\n"),
+    ];
     World::trusting().with_slate(switches(actions), &files)
 }
 
@@ -26,7 +29,10 @@ fn a_file_that_one_action_installs_is_there_for_the_next() {
     world.ok("component preset slate all true");
 
     for folder in ["slate/pack", "slate/copy"].map(|name| world.config().create(name)) {
-        assert_eq!(folder.snapshot(), [("mod".into(), "[GPU]\nWide = yes\n".into())].into());
+        assert_eq!(
+            folder.snapshot(),
+            [("mod".into(), "[GPU]\nWide = yes\n".into())].into()
+        );
     }
 }
 
@@ -54,13 +60,21 @@ const BETWEEN: &str = r#"between() {
 #[test]
 fn a_function_sees_the_edits_before_it_and_its_own_are_kept() {
     let in_made = with(change("Wide", "1"), json!({"target_file": "$dir/made"}));
-    let actions = [change("Filter", "1"), run("between"), change("Wide", "yes"), in_made];
+    let actions = [
+        change("Filter", "1"),
+        run("between"),
+        change("Wide", "yes"),
+        in_made,
+    ];
     let world = with_functions(json!({"all": actions}), BETWEEN);
 
     world.ok("component preset slate all true");
 
     let expected = STOCK.replace("= 0", "= 1").replace("= no", "= yes");
-    assert_eq!(world.config().read("slate/s.ini"), expected.replace("Token = ", "Token = saw 1"));
+    assert_eq!(
+        world.config().read("slate/s.ini"),
+        expected.replace("Token = ", "Token = saw 1")
+    );
     assert_eq!(world.config().read("slate/made"), "[GPU]\nWide = 1\n");
 }
 
@@ -91,7 +105,9 @@ fn a_function_may_move_the_folder_that_earlier_actions_wrote_in() {
     let actions = json!({"all": [write, run(r#"dir_prep "$mods_path/sub" "$dir/sub""#)]});
     let world = with_functions(actions, "");
 
-    world.ok("component preset slate all true").never_says("warning");
+    world
+        .ok("component preset slate all true")
+        .never_says("warning");
 
     assert_eq!(world.rd_home().read("mods/sub/a"), "1\n");
     assert_eq!(world.config().read("slate/sub/a"), "1\n");

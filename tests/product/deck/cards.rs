@@ -9,14 +9,19 @@ const SAVE: &str = "install/saves/slot";
 fn played() -> World {
     let world = World::new();
     world.played();
-    world.data().write("minecraft/home/saves/level.dat", "castle");
+    world
+        .data()
+        .write("minecraft/home/saves/level.dat", "castle");
     world
 }
 
 #[track_caller]
 fn assert_lives_in(world: &World, folder: &Folder, save: &str) {
     let root = world.root("Kite");
-    assert!(root.0.canonicalize().unwrap().starts_with(&folder.0), "{root:?}");
+    assert!(
+        root.0.canonicalize().unwrap().starts_with(&folder.0),
+        "{root:?}"
+    );
     assert_eq!(root.read(SAVE), save);
     assert!(!folder.path("minecraft").is_symlink());
     assert_eq!(folder.read("minecraft/home/saves/level.dat"), "castle");
@@ -42,7 +47,11 @@ fn moving_there_and_back_keeps_installs_saves_worlds_and_shortcuts() {
 
     assert_lives_in(&world, &world.data(), "level 10");
     assert!(
-        !world.data().files().iter().any(|name| name.contains("move") || name.contains("moving"))
+        !world
+            .data()
+            .files()
+            .iter()
+            .any(|name| name.contains("move") || name.contains("moving"))
     );
 }
 
@@ -55,8 +64,9 @@ fn a_move_that_is_killed_changes_nothing_and_goes_on_after_more_play() {
 
     for (from, to, save) in [(&home, &card, "level 10"), (&card, &home, "level 11")] {
         let line = format!("drive move '{}'", to.0.display());
-        world.wrapper =
-            ["sh", "-c", "ulimit -c 0; ulimit -f 400; exec \"$0\" \"$@\""].map(Into::into).into();
+        world.wrapper = ["sh", "-c", "ulimit -c 0; ulimit -f 400; exec \"$0\" \"$@\""]
+            .map(Into::into)
+            .into();
         assert_ne!(world.start(&line).finish().code, 0);
         world.wrapper.clear();
         world.root("Kite").write(SAVE, save);
@@ -78,8 +88,13 @@ fn a_move_never_covers_other_files_or_goes_into_itself() {
     let card = world.top.create("card");
     card.write("games/theirs", "precious");
 
-    world.exits(1, "drive move card").explains(&["other contents"]);
-    world.exits(1, &format!("drive move '{}'", world.data().path("in").display()));
+    world
+        .exits(1, "drive move card")
+        .explains(&["other contents"]);
+    world.exits(
+        1,
+        &format!("drive move '{}'", world.data().path("in").display()),
+    );
 
     assert_eq!(card.files(), ["games/theirs"]);
     assert_lives_in(&world, &world.data(), "level 9");
@@ -89,11 +104,19 @@ fn a_move_never_covers_other_files_or_goes_into_itself() {
 fn a_game_that_the_user_linked_to_the_card_is_not_taken_for_its_own_copy() {
     let world = played();
     let root = world.root("Kite").0;
-    let on_card = Folder(world.top.create("card/games").0.join(root.file_name().unwrap()));
+    let on_card = Folder(
+        world
+            .top
+            .create("card/games")
+            .0
+            .join(root.file_name().unwrap()),
+    );
     std::fs::rename(&root, &on_card.0).unwrap();
     symlink(&on_card.0, &root).unwrap();
 
-    world.exits(1, "drive move card").explains(&["other contents"]);
+    world
+        .exits(1, "drive move card")
+        .explains(&["other contents"]);
 
     assert_eq!(on_card.read(SAVE), "level 9");
 }
@@ -139,6 +162,10 @@ fn a_card_that_cannot_run_programs_is_refused_early() {
     let mount = "mount -t tmpfs -o noexec card /run/media/card";
     world.isolate(&["--cap-add", "ALL", "--dir", "/run/media/card"], mount);
 
-    world.exits(1, "drive move /run/media/card").explains(&["cannot run programs"]);
-    world.exits(1, "--data-dir /run/media/card install Kite").explains(&["cannot run programs"]);
+    world
+        .exits(1, "drive move /run/media/card")
+        .explains(&["cannot run programs"]);
+    world
+        .exits(1, "--data-dir /run/media/card install Kite")
+        .explains(&["cannot run programs"]);
 }

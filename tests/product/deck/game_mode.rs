@@ -16,14 +16,21 @@ impl Pad {
     fn plug_into(world: &mut World) -> Self {
         let pipe = world.top.path("pad");
         nix::unistd::mkfifo(&pipe, nix::sys::stat::Mode::S_IRWXU).unwrap();
-        world.env.extend([("SteamGameId", "1".into()), ("FORGE_TUI_GAMEPAD", pipe.clone().into())]);
+        world.env.extend([
+            ("SteamGameId", "1".into()),
+            ("FORGE_TUI_GAMEPAD", pipe.clone().into()),
+        ]);
         Self(File::options().read(true).write(true).open(pipe).unwrap())
     }
 
     fn press(&mut self, controls: &[&[(u16, u16, i32)]]) {
         for (kind, code, value) in controls.concat() {
-            let record =
-                [&[0; 16][..], &kind.to_ne_bytes(), &code.to_ne_bytes(), &value.to_ne_bytes()];
+            let record = [
+                &[0; 16][..],
+                &kind.to_ne_bytes(),
+                &code.to_ne_bytes(),
+                &value.to_ne_bytes(),
+            ];
             self.0.write_all(&record.concat()).unwrap();
         }
     }
@@ -36,7 +43,10 @@ fn the_pad_alone_installs_a_game_and_types_its_text() {
     let mut pad = Pad::plug_into(&mut world);
     let mut terminal = world.terminal("");
 
-    terminal.shows("> Apple Adder").shows("A Actions  B Menu  X Search").shows("│");
+    terminal
+        .shows("> Apple Adder")
+        .shows("A Actions  B Menu  X Search")
+        .shows("│");
     assert!(!terminal.text().contains("Help"), "{}", terminal.text());
     for (controls, then) in [
         (&[A][..], "> Install"),
@@ -92,7 +102,10 @@ fn with_no_display_a_game_borrows_the_desktops_or_just_runs() {
     world.install("");
     world.isolate(&[], "");
 
-    world.recorder("systemctl", "echo DISPLAY=:9; echo XAUTHORITY=/x; echo OTHER=1");
+    world.recorder(
+        "systemctl",
+        "echo DISPLAY=:9; echo XAUTHORITY=/x; echo OTHER=1",
+    );
     assert_eq!(world.ok("launch Kite").out, ":9,/x,\n");
     assert_eq!(world.calls("systemctl"), ["--user show-environment"]);
     world.recorder("systemctl", "exit 1");
@@ -108,15 +121,28 @@ fn in_game_mode_a_launch_over_ssh_goes_through_the_shortcut() {
     world.steam_account(7);
     world.recorder("steam", "echo \"on $DISPLAY\"");
     world.top.write("run/gamescope-environment", "DISPLAY=:1\n");
-    world.env.insert("XDG_RUNTIME_DIR", world.top.path("run").into());
+    world
+        .env
+        .insert("XDG_RUNTIME_DIR", world.top.path("run").into());
     // A real process of that name would be seen by every other test, even from inside a namespace.
     let name = world.top.write("name", "gamescope\n");
     world.isolate(&["--ro-bind", name.to_str().unwrap(), "/proc/1/comm"], "");
 
-    world.exits(1, "launch Kite").explains(&["steam add Kite"]).never_says("flying");
+    world
+        .exits(1, "launch Kite")
+        .explains(&["steam add Kite"])
+        .never_says("flying");
     world.ok("launch Kite --here").says(&["flying"]);
-    let appid = world.ok("steam add Kite --json").json()["appid"].as_u64().unwrap();
-    world.ok("launch Kite").says(&["on :1"]).never_says("flying");
+    let appid = world.ok("steam add Kite --json").json()["appid"]
+        .as_u64()
+        .unwrap();
+    world
+        .ok("launch Kite")
+        .says(&["on :1"])
+        .never_says("flying");
 
-    assert_eq!(world.calls("steam"), [format!("steam://rungameid/{}", appid << 32 | 0x0200_0000)]);
+    assert_eq!(
+        world.calls("steam"),
+        [format!("steam://rungameid/{}", appid << 32 | 0x0200_0000)]
+    );
 }

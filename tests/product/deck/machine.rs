@@ -23,8 +23,10 @@ fn a_job_runs_in_a_unit_with_the_callers_environment() {
         detached_with("shift 5; ls -l \"$3/environment.json\" >listed; cd /; env -i \"$@\" &");
 
     let (binary, job) = (World::BINARY, world.data().path("jobs/1"));
-    let wanted =
-        format!("--user --collect --quiet --unit=forge-tui-1 -- {binary} worker {}", job.display());
+    let wanted = format!(
+        "--user --collect --quiet --unit=forge-tui-1 -- {binary} worker {}",
+        job.display()
+    );
     assert_eq!(world.calls("systemd-run"), [wanted]);
     assert!(world.top.read("listed").starts_with("-rw-------"));
     assert!(world.data().has("jobs/1/in-a-unit"));
@@ -40,7 +42,10 @@ fn a_job_still_runs_when_systemd_run_fails_or_its_worker_dies() {
 #[test]
 fn reconnecting_shows_the_running_job_at_once() {
     let (world, server) = (World::new(), Server::start());
-    world.unpacks(&server.serve("/kite.tar", Format::Tar.pack(&[file("a", noise(1, 400_000))])));
+    world.unpacks(&server.serve(
+        "/kite.tar",
+        Format::Tar.pack(&[file("a", noise(1, 400_000))]),
+    ));
     server.misbehave("/kite.tar", [Quirk::HoldAt(200_000)]);
     world.stand_in("systemd-run", "exit 1");
     world.ok("install Kite --detach");
@@ -73,18 +78,44 @@ fn the_toolchain_is_offered_made_once_and_its_result_checked() {
     world.recorder("podman", podman);
     world.stand_in("ldd", "echo '  libSDL2-2.0.so.0 => not found'");
 
-    assert_ne!(world.start("install Kite").finish().says(&["toolchain", "Debian 12"]).code, 0);
+    assert_ne!(
+        world
+            .start("install Kite")
+            .finish()
+            .says(&["toolchain", "Debian 12"])
+            .code,
+        0
+    );
     assert!(!world.home.has("image"));
-    world.ok("install Kite --yes").says(&["will not start", "libSDL2-2.0.so.0"]);
+    world
+        .ok("install Kite --yes")
+        .says(&["will not start", "libSDL2-2.0.so.0"]);
     world.ok("uninstall Kite --yes");
     world.ok("install Kite --yes");
 
     let calls = world.calls("podman");
-    let of = |verb: &str| calls.iter().filter(|call| call.starts_with(verb)).collect::<Vec<_>>();
-    assert_eq!((of("build -t localhost/forge-tui-toolchain:1 ").len(), of("run ").len()), (1, 2));
+    let of = |verb: &str| {
+        calls
+            .iter()
+            .filter(|call| call.starts_with(verb))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        (
+            of("build -t localhost/forge-tui-toolchain:1 ").len(),
+            of("run ").len()
+        ),
+        (1, 2)
+    );
     let run = of("run ")[0];
-    assert!(run.starts_with("run --rm --pull=never --network=none --userns=keep-id "), "{run}");
-    assert!(run.ends_with(" localhost/forge-tui-toolchain:1 make all"), "{run}");
+    assert!(
+        run.starts_with("run --rm --pull=never --network=none --userns=keep-id "),
+        "{run}"
+    );
+    assert!(
+        run.ends_with(" localhost/forge-tui-toolchain:1 make all"),
+        "{run}"
+    );
     assert!(run.contains("\",dst=/build -w /build"), "{run}");
 }
 
@@ -93,10 +124,18 @@ fn a_broken_podman_is_named_and_no_toolchain_is_offered() {
     let world = without_a_compiler();
     world.recorder("podman", "echo 'cgroups are amiss' >&2; exit 125");
 
-    world.start("plan Kite").finish().says(&["cgroups are amiss"]);
+    world
+        .start("plan Kite")
+        .finish()
+        .says(&["cgroups are amiss"]);
     world.exits(1, "install Kite --yes").explains(&["make"]);
 
-    assert!(world.calls("podman").iter().all(|call| call.starts_with("image exists ")));
+    assert!(
+        world
+            .calls("podman")
+            .iter()
+            .all(|call| call.starts_with("image exists "))
+    );
 }
 
 #[test]
@@ -104,10 +143,16 @@ fn the_toolchain_flag_says_where_make_runs_and_is_remembered() {
     let world = World::trusting().with_only_tools(&["sh"]);
     world.steps(json!([{ "step": "make" }]));
     world.recorder("make", "");
-    world.exits(1, "install Kite --toolchain container").explains(&["podman is not on PATH"]);
+    world
+        .exits(1, "install Kite --toolchain container")
+        .explains(&["podman is not on PATH"]);
     world.recorder("podman", "");
     let runs = || {
-        let in_podman = world.calls("podman").iter().filter(|it| it.starts_with("run ")).count();
+        let in_podman = world
+            .calls("podman")
+            .iter()
+            .filter(|it| it.starts_with("run "))
+            .count();
         (world.calls("make").len(), in_podman)
     };
 
@@ -118,7 +163,9 @@ fn the_toolchain_flag_says_where_make_runs_and_is_remembered() {
     assert_eq!(runs(), (1, 2));
     world.ok("install Kite --toolchain host");
     assert_eq!(runs(), (2, 2));
-    world.exits(2, "plan Kite --toolchain cloud").says(&["host, container"]);
+    world
+        .exits(2, "plan Kite --toolchain cloud")
+        .says(&["host, container"]);
 }
 
 #[test]
@@ -126,7 +173,9 @@ fn the_host_toolchain_never_falls_back_on_podman() {
     let world = without_a_compiler();
     world.recorder("podman", "");
 
-    world.exits(1, "install Kite --yes --toolchain host").explains(&["make", "stdio.h"]);
+    world
+        .exits(1, "install Kite --yes --toolchain host")
+        .explains(&["make", "stdio.h"]);
 
     assert_eq!(world.calls("podman"), [""; 0]);
 }
@@ -138,12 +187,27 @@ fn doctor_works_with_an_empty_path_and_gives_every_finding_a_fix_without_sudo() 
 
     let findings = world.ok("doctor --json").json();
 
-    let lacks: Vec<_> =
-        findings.as_array().unwrap().iter().filter(|it| it["ok"] == false).collect();
-    assert!(lacks.iter().all(|it| it["fix"].as_str().is_some_and(|fix| !fix.is_empty())));
+    let lacks: Vec<_> = findings
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|it| it["ok"] == false)
+        .collect();
+    assert!(
+        lacks
+            .iter()
+            .all(|it| it["fix"].as_str().is_some_and(|fix| !fix.is_empty()))
+    );
     for name in ["Sandbox", "Jobs", "Compiler", "Steam"] {
-        assert!(lacks.iter().any(|it| it["name"] == name), "{name} in {findings}");
+        assert!(
+            lacks.iter().any(|it| it["name"] == name),
+            "{name} in {findings}"
+        );
     }
-    world.ok("doctor").says(&["enable-linger"]).never_says("sudo").never_says("pacman");
+    world
+        .ok("doctor")
+        .says(&["enable-linger"])
+        .never_says("sudo")
+        .never_says("pacman");
     assert!(world.home.files().is_empty());
 }

@@ -50,7 +50,11 @@ fn adding_and_removing_gives_back_the_exact_bytes() {
 
     world.ok("steam add Kite");
     world.ok("steam add --self");
-    assert!(config.bytes("shortcuts.vdf").starts_with(&sample[..sample.len() - 2]));
+    assert!(
+        config
+            .bytes("shortcuts.vdf")
+            .starts_with(&sample[..sample.len() - 2])
+    );
     world.ok("steam remove Kite").says(&["Removed"]);
     world.ok("steam remove --self").says(&["Removed"]);
 
@@ -62,7 +66,9 @@ fn artwork_fills_empty_slots_and_only_unchanged_pictures_are_taken_back() {
     let (world, config) = with_kite();
     world.metadata(json!({ "artwork": [{ "artworkType": "Cover", "fileName": "a.png" }] }));
     world.library.write("Kite/.artwork/a.png", PNG);
-    world.library.write("Kite/.artwork/Banner · 1.png", b"\xff\xd8\xff\xe0banner");
+    world
+        .library
+        .write("Kite/.artwork/Banner · 1.png", b"\xff\xd8\xff\xe0banner");
 
     let id = appid(world.ok("steam add Kite --json"));
     let (grid, cover) = (config.create("grid"), format!("{id}p.png"));
@@ -86,10 +92,15 @@ fn among_several_accounts_the_latest_is_used_or_one_is_asked_for() {
         r#""users" { "76561197960265735" { "Timestamp" "9" } "76561197960265736" { "mostrecent" "1" } }"#,
     );
     world.ok("steam add Kite").says(&["account 8"]);
-    world.ok("steam add Kite --steam-user 7").says(&["account 7"]);
+    world
+        .ok("steam add Kite --steam-user 7")
+        .says(&["account 7"]);
     world.ok("steam remove Kite");
 
-    assert_eq!([first, second].map(|it| it.bytes("shortcuts.vdf")), [b"\0shortcuts\0\x08\x08"; 2]);
+    assert_eq!(
+        [first, second].map(|it| it.bytes("shortcuts.vdf")),
+        [b"\0shortcuts\0\x08\x08"; 2]
+    );
 }
 
 #[test]
@@ -98,8 +109,12 @@ fn a_corrupt_file_or_no_account_is_refused_and_nothing_is_written() {
     config.write("shortcuts.vdf", "\0shortcuts\0\x08\x08more");
     let before = config.snapshot();
 
-    world.exits(1, "steam add Kite").explains(&["shortcuts.vdf"]);
-    world.exits(1, "steam remove Kite").explains(&["shortcuts.vdf"]);
+    world
+        .exits(1, "steam add Kite")
+        .explains(&["shortcuts.vdf"]);
+    world
+        .exits(1, "steam remove Kite")
+        .explains(&["shortcuts.vdf"]);
     assert_eq!(config.snapshot(), before);
     world.home.remove(".local/share/Steam/userdata");
     world.exits(1, "steam add Kite").explains(&["account"]);
@@ -113,8 +128,12 @@ fn a_running_steam_keeps_its_file_and_an_uninstall_only_warns() {
     world.ok("steam add Kite");
     let (before, _steam) = (config.bytes("shortcuts.vdf"), world.running_steam());
 
-    world.exits(1, "steam remove Kite").explains(&["close Steam"]);
-    world.ok("uninstall Kite --yes").says(&["shortcut is still there"]);
+    world
+        .exits(1, "steam remove Kite")
+        .explains(&["close Steam"]);
+    world
+        .ok("uninstall Kite --yes")
+        .says(&["shortcut is still there"]);
 
     assert_eq!(config.bytes("shortcuts.vdf"), before);
 }
@@ -125,7 +144,11 @@ fn a_running_steam_is_asked_to_add_the_shortcut_itself() {
     let (mut world, config) = with_kite();
     world.ok("steam add Kite");
     let mut written = config.bytes("shortcuts.vdf");
-    let at = written.windows(6).position(|bytes| bytes == b"appid\0").unwrap() + 6;
+    let at = written
+        .windows(6)
+        .position(|bytes| bytes == b"appid\0")
+        .unwrap()
+        + 6;
     written[at..at + 4].copy_from_slice(&0x8000_0001u32.to_le_bytes());
     world.top.write("written", written);
     config.remove("shortcuts.vdf");
@@ -142,7 +165,10 @@ fn a_running_steam_is_asked_to_add_the_shortcut_itself() {
     let desktop = world.launcher_script().replace(".sh", ".desktop");
     assert_eq!(
         world.calls("steam"),
-        [format!("steam://addnonsteamgame/{}", desktop.replace('/', "%2F"))]
+        [format!(
+            "steam://addnonsteamgame/{}",
+            desktop.replace('/', "%2F")
+        )]
     );
     let wanted = format!("Name=Kite\nExec=\"{}\"\n", world.launcher_script());
     assert!(world.top.read(&desktop).ends_with(&wanted));
@@ -158,14 +184,20 @@ fn our_own_shortcut_opens_a_clean_konsole_whose_games_get_steams_environment_bac
     world.game_that_runs(show, &[]);
     world.install("");
     world.steam_account(7);
-    world.recorder("konsole", &format!("{show}; shift 9; exec \"$@\" launch Kite"));
+    world.recorder(
+        "konsole",
+        &format!("{show}; shift 9; exec \"$@\" launch Kite"),
+    );
     world.ok("steam add --self");
     world.inherit_from_steam();
 
     let ran = world.start_shortcut();
 
     let flags = "--separate --fullscreen --hide-menubar --hide-tabbar -p Font=Hack,14 -p ScrollBarPosition=2";
-    assert_eq!(world.calls("konsole"), [format!("{flags} -e {}", world.argv("").join(" "))]);
+    assert_eq!(
+        world.calls("konsole"),
+        [format!("{flags} -e {}", world.argv("").join(" "))]
+    );
     ran.says(&[
         "[ /none/mine C.UTF-8]",
         "[/none/gameoverlayrenderer.so /none/steam-runtime/lib:/none/mine C.UTF-8]",
@@ -176,15 +208,25 @@ fn our_own_shortcut_opens_a_clean_konsole_whose_games_get_steams_environment_bac
 fn a_shortcut_finds_a_data_folder_that_only_the_environment_named() {
     let mut world = World::new();
     world.steam_account(7);
-    world.env.insert("XDG_DATA_HOME", world.top.path("elsewhere").into());
+    world
+        .env
+        .insert("XDG_DATA_HOME", world.top.path("elsewhere").into());
     world.game_that_runs("echo flying", &[]);
     world.ok("install Kite");
     world.ok("steam add Kite");
     let scripts = Folder(world.top.path("elsewhere/forge-tui/steam"));
-    let script = scripts.files().into_iter().find(|name| name.ends_with(".sh")).unwrap();
+    let script = scripts
+        .files()
+        .into_iter()
+        .find(|name| name.ends_with(".sh"))
+        .unwrap();
 
     let mut steam = std::process::Command::new("/bin/sh");
-    steam.arg(scripts.path(&script)).env_clear().env("HOME", &world.home.0).env("SteamGameId", "1");
+    steam
+        .arg(scripts.path(&script))
+        .env_clear()
+        .env("HOME", &world.home.0)
+        .env("SteamGameId", "1");
 
     Running::start(steam).exits(0).says(&["flying"]);
 }

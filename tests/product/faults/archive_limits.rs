@@ -15,14 +15,20 @@ fn unpacking(archive: &[u8]) -> World {
 
 #[track_caller]
 fn is_refused(archive: &[u8], phrase: &str) {
-    unpacking(archive).exits(1, "install Kite").explains(&["refused", phrase]);
+    unpacking(archive)
+        .exits(1, "install Kite")
+        .explains(&["refused", phrase]);
 }
 
 /// Makes `name` a zip with room for the five million entries that it claims, as a hole.
 fn crowded_zip(folder: &Folder, name: &str) {
     let (count, start) = (5_000_000u64, 5_000_000u64);
     let end = start + count * 46;
-    let numbers = |all: &[u64]| all.iter().flat_map(|it| it.to_le_bytes()).collect::<Vec<_>>();
+    let numbers = |all: &[u64]| {
+        all.iter()
+            .flat_map(|it| it.to_le_bytes())
+            .collect::<Vec<_>>()
+    };
     let records = [
         &b"PK\x06\x06"[..],
         &numbers(&[44]),
@@ -36,7 +42,9 @@ fn crowded_zip(folder: &Folder, name: &str) {
     ];
     let path = folder.write(name, b"PK\x03\x04");
     let mut file = std::fs::File::options().append(true).open(path).unwrap();
-    file.set_len(end).and_then(|()| file.write_all(&records.concat())).unwrap();
+    file.set_len(end)
+        .and_then(|()| file.write_all(&records.concat()))
+        .unwrap();
 }
 
 #[test]
@@ -55,9 +63,15 @@ fn an_appimage_is_refused_for_the_count_that_it_claims() {
     kit.world = kit.world.within_256_mib();
     let mut image = [&b"hsqs"[..], &5_000_000u32.to_le_bytes(), &[0; 88]].concat();
     image[20] = 1;
-    let url = kit.server.serve("/a.AppImage", [kit::elf_stub(), image].concat());
+    let url = kit
+        .server
+        .serve("/a.AppImage", [kit::elf_stub(), image].concat());
 
-    kit.fails(1, &[kit::source("http", &url, "appimage", &[])], &[TOO_MANY]);
+    kit.fails(
+        1,
+        &[kit::source("http", &url, "appimage", &[])],
+        &[TOO_MANY],
+    );
 }
 
 /// A number as 7z writes its longest.
@@ -69,20 +83,41 @@ fn seven_z(packed: &[u8], index: &[u8]) -> Vec<u8> {
     let checksum = |bytes: &[u8]| crc32fast::hash(bytes).to_le_bytes();
     let [offset, size] = [packed, index].map(|it| (it.len() as u64).to_le_bytes());
     let place = [&offset[..], &size, &checksum(index)].concat();
-    [&b"7z\xbc\xaf\x27\x1c\0\x04"[..], &checksum(&place), &place, packed, index].concat()
+    [
+        &b"7z\xbc\xaf\x27\x1c\0\x04"[..],
+        &checksum(&place),
+        &place,
+        packed,
+        index,
+    ]
+    .concat()
 }
 
 /// Describes one block, which `coder` turns from `packed` bytes into `size`.
 fn block(coder: &[u8], packed: usize, size: u64) -> Vec<u8> {
     let packed = number(packed as u64);
-    [&[6, 0, 1, 9][..], &packed, &[0, 7, 11, 1, 0, 1], coder, &[12], &number(size), &[0]].concat()
+    [
+        &[6, 0, 1, 9][..],
+        &packed,
+        &[0, 7, 11, 1, 0, 1],
+        coder,
+        &[12],
+        &number(size),
+        &[0],
+    ]
+    .concat()
 }
 
 /// A 7z whose index is deflated, and said to have `size` bytes.
 fn seven_z_with_packed_index(index: &[u8], size: u64) -> Vec<u8> {
     let mut packed = Vec::new();
-    flate2::read::DeflateEncoder::new(index, <_>::default()).read_to_end(&mut packed).unwrap();
-    seven_z(&packed, &[&[23][..], &block(&[3, 4, 1, 8], packed.len(), size), &[0]].concat())
+    flate2::read::DeflateEncoder::new(index, <_>::default())
+        .read_to_end(&mut packed)
+        .unwrap();
+    seven_z(
+        &packed,
+        &[&[23][..], &block(&[3, 4, 1, 8], packed.len(), size), &[0]].concat(),
+    )
 }
 
 #[test]
@@ -97,13 +132,19 @@ fn a_7z_is_refused_for_any_count_that_it_claims() {
         let index = [start, number(count), vec![0; count as usize]].concat();
 
         is_refused(&seven_z(&[], &index), TOO_MANY);
-        is_refused(&seven_z_with_packed_index(&index, index.len() as u64), TOO_MANY);
+        is_refused(
+            &seven_z_with_packed_index(&index, index.len() as u64),
+            TOO_MANY,
+        );
     }
 }
 
 #[test]
 fn a_7z_is_refused_for_the_memory_that_it_would_take() {
-    is_refused(&seven_z_with_packed_index(&[1, 0], 1 << 30), "index needs more than 256 MiB");
+    is_refused(
+        &seven_z_with_packed_index(&[1, 0], 1 << 30),
+        "index needs more than 256 MiB",
+    );
 
     let lzma = [0x23, 3, 1, 1, 5, 0x5d, 0, 0, 0, 0xf0];
     let ppmd = [0x23, 3, 4, 1, 5, 6, 0, 0, 0, 0xf0];
@@ -154,7 +195,11 @@ fn a_tar_is_refused_for_a_vast_header() {
 
 #[test]
 fn what_a_tar_passes_over_does_not_count_as_a_header() {
-    let unread = [tar_header(tar::EntryType::XGlobalHeader, 2 << 20), vec![0; 2 << 20]].concat();
+    let unread = [
+        tar_header(tar::EntryType::XGlobalHeader, 2 << 20),
+        vec![0; 2 << 20],
+    ]
+    .concat();
     let world = unpacking(&[unread, Format::Tar.pack(&[file("b", "b")])].concat());
 
     assert_eq!(world.install("").files(), ["install/b"]);
@@ -163,14 +208,21 @@ fn what_a_tar_passes_over_does_not_count_as_a_header() {
 #[test]
 fn a_name_longer_than_any_path_is_refused() {
     for format in [Format::Zip, Format::SevenZ] {
-        is_refused(&format.pack(&[file(&"a/".repeat(30_000), "")]), "longer than 4096 bytes");
+        is_refused(
+            &format.pack(&[file(&"a/".repeat(30_000), "")]),
+            "longer than 4096 bytes",
+        );
     }
 }
 
 #[test]
 fn a_tar_is_refused_for_the_window_of_its_compression() {
     let mut xz = Format::TarXz.pack(&[file("a", "a")]);
-    assert_eq!(xz[12..16], [2, 0, 0x21, 1], "a block's header, up to the size of its dictionary");
+    assert_eq!(
+        xz[12..16],
+        [2, 0, 0x21, 1],
+        "a block's header, up to the size of its dictionary"
+    );
     xz[16] = 40;
     let checksum = crc32fast::hash(&xz[12..20]);
     xz[20..24].copy_from_slice(&checksum.to_le_bytes());
@@ -186,14 +238,23 @@ fn a_zips_lzma_dictionary_costs_no_more_than_its_entry() {
     let options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
     let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
     let mut alone = Vec::new();
-    liblzma::read::XzEncoder::new_stream(&b"text"[..], stream).read_to_end(&mut alone).unwrap();
+    liblzma::read::XzEncoder::new_stream(&b"text"[..], stream)
+        .read_to_end(&mut alone)
+        .unwrap();
     let body = [&[9, 4, 5, 0, alone[0], 0, 0, 0, 0xf0][..], &alone[13..]].concat();
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     let options = zip::write::SimpleFileOptions::default();
-    zip.start_file("a", options.compression_method(zip::CompressionMethod::Stored)).unwrap();
+    zip.start_file(
+        "a",
+        options.compression_method(zip::CompressionMethod::Stored),
+    )
+    .unwrap();
     zip.write_all(&body).unwrap();
     let mut bytes = zip.finish().unwrap().into_inner();
-    let listed = bytes.windows(4).rposition(|it| it == b"PK\x01\x02").unwrap();
+    let listed = bytes
+        .windows(4)
+        .rposition(|it| it == b"PK\x01\x02")
+        .unwrap();
     for method in [8, listed + 10] {
         bytes[method] = 14;
         bytes[method + 6..][..4].copy_from_slice(&crc32fast::hash(b"text").to_le_bytes());

@@ -20,7 +20,9 @@ const CHECKPOINTS: [(&str, bool); 8] = [
 /// Kills `command` at each checkpoint, and compares with the release `before` or `after` it.
 fn survives(command: &str, prepare: fn(&World), before: Option<&str>, after: Option<&str>) {
     let keeps_previous = before.is_some() && after.is_some();
-    let reached = CHECKPOINTS.into_iter().filter(|it| keeps_previous || it.0 != "previous-dropped");
+    let reached = CHECKPOINTS
+        .into_iter()
+        .filter(|it| keeps_previous || it.0 != "previous-dropped");
     for (checkpoint, is_committed) in reached {
         let world = World::new();
         prepare(&world);
@@ -29,7 +31,11 @@ fn survives(command: &str, prepare: fn(&World), before: Option<&str>, after: Opt
 
         Running::start(doomed).exits(137);
 
-        assert_is(&world, if is_committed { after } else { before }, checkpoint);
+        assert_is(
+            &world,
+            if is_committed { after } else { before },
+            checkpoint,
+        );
         if !is_committed {
             world.ok(command);
             assert_is(&world, after, checkpoint);
@@ -49,7 +55,11 @@ fn assert_is(world: &World, release: Option<&str>, checkpoint: &str) {
         Some(_) => &["install/kite", "install/other.dat"],
         None => &[],
     };
-    assert_eq!(root.files(), [shipped, &["install/saves/slot"]].concat(), "{checkpoint}");
+    assert_eq!(
+        root.files(),
+        [shipped, &["install/saves/slot"]].concat(),
+        "{checkpoint}"
+    );
     assert_eq!(root.read("install/saves/slot"), "level 9", "{checkpoint}");
     let recorded = &world.ok("show Kite --json").json()["installed"]["version"];
     assert_eq!(recorded.as_str(), release, "{checkpoint}");
@@ -91,8 +101,9 @@ fn an_uninstall_survives_a_kill() {
 
 #[test]
 fn a_first_install_is_whole_or_absent_after_a_kill() {
-    for (checkpoint, is_committed) in
-        CHECKPOINTS.into_iter().filter(|it| it.0 != "previous-dropped")
+    for (checkpoint, is_committed) in CHECKPOINTS
+        .into_iter()
+        .filter(|it| it.0 != "previous-dropped")
     {
         let world = World::new();
         world.release("1", &[]);
@@ -101,7 +112,15 @@ fn a_first_install_is_whole_or_absent_after_a_kill() {
 
         Running::start(doomed).exits(137);
 
-        assert_eq!(world.status("Kite") == "installed", is_committed, "{checkpoint}");
-        assert_eq!(world.root("Kite").has("install/kite"), is_committed, "{checkpoint}");
+        assert_eq!(
+            world.status("Kite") == "installed",
+            is_committed,
+            "{checkpoint}"
+        );
+        assert_eq!(
+            world.root("Kite").has("install/kite"),
+            is_committed,
+            "{checkpoint}"
+        );
     }
 }

@@ -22,17 +22,19 @@ fn release(number: u64) -> Vec<u8> {
 impl Kite {
     /// One of each kind, not yet installed.
     fn all() -> impl Iterator<Item = Self> {
-        ["Kite", "component:kite", "mod:kite"].into_iter().map(|name| {
-            let mut game = Game::without_instance();
-            game.world = game.world.with("--yes --no-sandbox");
-            game.ok("config stall_seconds 600");
-            if name == "mod:kite" {
-                game.create("--dir game");
-            }
-            let kite = Self { game, name };
-            kite.publish(1);
-            kite
-        })
+        ["Kite", "component:kite", "mod:kite"]
+            .into_iter()
+            .map(|name| {
+                let mut game = Game::without_instance();
+                game.world = game.world.with("--yes --no-sandbox");
+                game.ok("config stall_seconds 600");
+                if name == "mod:kite" {
+                    game.create("--dir game");
+                }
+                let kite = Self { game, name };
+                kite.publish(1);
+                kite
+            })
     }
 
     fn publish(&self, number: u64) {
@@ -59,15 +61,24 @@ impl Kite {
         let earlier = server.log().len();
         server.misbehave(PATH, quirks);
         let mut install = self.game.start(&format!("install {}", self.name));
-        wait_until("it asks", || server.log().len() > earlier || install.has_ended());
+        wait_until("it asks", || {
+            server.log().len() > earlier || install.has_ended()
+        });
         install
     }
 
     #[track_caller]
     fn assert_is(&self, number: u64) {
-        let root =
-            if self.name == "mod:kite" { self.game.dir.clone() } else { self.game.root(self.name) };
-        let shipped = root.files().into_iter().find(|name| name.ends_with("shipped")).unwrap();
+        let root = if self.name == "mod:kite" {
+            self.game.dir.clone()
+        } else {
+            self.game.root(self.name)
+        };
+        let shipped = root
+            .files()
+            .into_iter()
+            .find(|name| name.ends_with("shipped"))
+            .unwrap();
         assert!(root.bytes(&shipped) == noise(number, 5000), "{}", self.name);
         self.game.ok(&format!("verify {}", self.name));
     }
@@ -85,7 +96,9 @@ fn a_server_that_drops_ignores_range_and_stalls_is_outlasted() {
     for kite in Kite::all() {
         kite.game.ok("config stall_seconds 1");
 
-        kite.start([DropAt(1000), HoldAt(2000), IgnoreRange]).exits(0).says(&["lost", "stalled"]);
+        kite.start([DropAt(1000), HoldAt(2000), IgnoreRange])
+            .exits(0)
+            .says(&["lost", "stalled"]);
 
         kite.assert_is(1);
     }
@@ -108,9 +121,13 @@ fn a_file_that_changes_midway_is_never_spliced() {
 #[test]
 fn a_redirect_loop_or_a_login_page_is_named_and_changes_nothing() {
     for kite in Kite::all().map(Kite::outdated) {
-        kite.game.server.serve("/login", "<!DOCTYPE html><html>Sign in</html>");
+        kite.game
+            .server
+            .serve("/login", "<!DOCTYPE html><html>Sign in</html>");
         for (to, named) in [(PATH, "loop"), ("/login", "web page")] {
-            kite.start(vec![Redirect(to.into()); 20]).exits(1).explains(&[named]);
+            kite.start(vec![Redirect(to.into()); 20])
+                .exits(1)
+                .explains(&[named]);
 
             kite.assert_is(1);
         }
@@ -123,10 +140,24 @@ fn a_redirect_loop_or_a_login_page_is_named_and_changes_nothing() {
 #[ignore = "needs bubblewrap"]
 fn a_drive_too_full_for_the_download_is_named_and_changes_nothing() {
     for mut kite in Kite::all().map(Kite::outdated) {
-        let cache = kite.game.home.path(".cache/forge-tui/downloads").display().to_string();
+        let cache = kite
+            .game
+            .home
+            .path(".cache/forge-tui/downloads")
+            .display()
+            .to_string();
         // The first is full before the file, the second before the record that follows it.
         for size in ["4096", "12288"] {
-            let drive = ["bwrap", "--dev-bind", "/", "/", "--size", size, "--tmpfs", &cache];
+            let drive = [
+                "bwrap",
+                "--dev-bind",
+                "/",
+                "/",
+                "--size",
+                size,
+                "--tmpfs",
+                &cache,
+            ];
             kite.game.world.wrapper = drive.map(String::from).into();
 
             kite.start([]).exits(1).explains(&["free some space"]);
@@ -149,7 +180,9 @@ fn a_data_folder_that_vanishes_under_a_job_is_named_and_not_made_anew() {
 
             kite.game.server.release();
 
-            update.exits(1).explains(&["data folder", "no longer there", "put it back"]);
+            update
+                .exits(1)
+                .explains(&["data folder", "no longer there", "put it back"]);
             let left = fs::read_dir(&data.0).ok().map(Iterator::count);
             assert_eq!(left, is_mount_point_left.then_some(0), "{:?}", data.files());
             fs::rename(&away, &data.0).unwrap();
@@ -165,7 +198,9 @@ fn a_data_folder_that_is_back_in_time_is_not_missed() {
     for kite in Kite::all().map(Kite::outdated) {
         let (data, away) = (kite.game.data(), kite.game.top.path("away"));
         let update = kite.start([HoldAt(2000)]);
-        fs::rename(&data.0, &away).and_then(|()| fs::rename(&away, &data.0)).unwrap();
+        fs::rename(&data.0, &away)
+            .and_then(|()| fs::rename(&away, &data.0))
+            .unwrap();
 
         kite.game.server.release();
 

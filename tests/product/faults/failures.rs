@@ -27,7 +27,9 @@ fn a_bad_recipe_changes_nothing() {
 
 #[test]
 fn a_404_changes_nothing() {
-    update_fails(1, &["404", "/gone.zip"], |world, server| world.unpacks(&server.url("/gone.zip")));
+    update_fails(1, &["404", "/gone.zip"], |world, server| {
+        world.unpacks(&server.url("/gone.zip"))
+    });
 }
 
 #[test]
@@ -71,7 +73,9 @@ fn a_failed_build_changes_nothing_and_its_folder_is_named() {
 fn a_write_that_the_drive_refuses_changes_nothing() {
     update_fails(1, &["big", "space"], |world, server| {
         world.unpacks(&server.serve("/a.zip", Format::Zip.pack(&[file("big", vec![0; 1 << 20])])));
-        world.wrapper = ["sh", "-c", "ulimit -f 200; exec \"$@\"", "sh"].map(String::from).into();
+        world.wrapper = ["sh", "-c", "ulimit -f 200; exec \"$@\"", "sh"]
+            .map(String::from)
+            .into();
     });
 }
 
@@ -92,9 +96,21 @@ fn on_a_small_drive(mut world: World, script: &str) -> Ran {
     let start = "forge() { \"$BINARY\" --library library --data-dir drive \"$@\"; }
         forge install Kite --version 1; root=$(forge where Kite); echo 'level 9' > $root/slot";
     let script = format!("{start}\n{script}");
-    let bwrap = ["bwrap", "--dev-bind", "/", "/", "--size", "3000000", "--tmpfs", &drive];
-    world.wrapper =
-        [&bwrap[..], &["sh", "-ec", &script]].concat().into_iter().map(Into::into).collect();
+    let bwrap = [
+        "bwrap",
+        "--dev-bind",
+        "/",
+        "/",
+        "--size",
+        "3000000",
+        "--tmpfs",
+        &drive,
+    ];
+    world.wrapper = [&bwrap[..], &["sh", "-ec", &script]]
+        .concat()
+        .into_iter()
+        .map(Into::into)
+        .collect();
     world.env.insert("BINARY", World::BINARY.into());
     world.ok("")
 }
@@ -103,7 +119,9 @@ fn on_a_small_drive(mut world: World, script: &str) -> Ran {
 #[ignore = "needs bubblewrap"]
 fn a_drive_that_fills_up_changes_nothing_and_gets_its_space_back() {
     let world = World::new();
-    let many: Vec<_> = (0..40).map(|n| file(&n.to_string(), vec![0; 100_000])).collect();
+    let many: Vec<_> = (0..40)
+        .map(|n| file(&n.to_string(), vec![0; 100_000]))
+        .collect();
     world.library.write("many", Format::TarGz.pack(&many));
     let unpack = json!({ "step": "extract", "src": "many", "dest": "install" });
     world.forge(json!([

@@ -55,7 +55,14 @@ fn append(library: &Folder, name: &str) {
 }
 
 fn copy(from: &Path, to: &Path) {
-    assert!(Command::new("cp").arg("-a").args([from, to]).status().unwrap().success());
+    assert!(
+        Command::new("cp")
+            .arg("-a")
+            .args([from, to])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 /// Whether the item is installed, and the hash of each file in its root.
@@ -75,13 +82,19 @@ impl Kind {
     /// Takes the item through install, update, rollback and uninstall, with `fault` at each.
     fn suffers(&self, fault: fn(&Change)) {
         let world = World::trusting().with("--offline --data-dir home/data");
-        copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("demo-library/."), &world.library.0);
+        copy(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join("demo-library/."),
+            &world.library.0,
+        );
         if self.item == MOD.item {
             world.ok("instance create camp --minecraft toy-1.0 --server --dir home/camp");
         }
         world.home.write(self.save, "level 9");
         let [before, after] = ["before", "after"].map(|name| world.top.path(name));
-        for (index, verb) in ["install", "install", "rollback", "uninstall"].iter().enumerate() {
+        for (index, verb) in ["install", "install", "rollback", "uninstall"]
+            .iter()
+            .enumerate()
+        {
             if index == 1 {
                 (self.release)(&world.library);
             }
@@ -95,7 +108,14 @@ impl Kind {
             assert_ne!(old, new, "{line}");
             fs::rename(&world.home.0, &after).unwrap();
 
-            fault(&Change { world: &world, kind: self, line, old, new, seconds });
+            fault(&Change {
+                world: &world,
+                kind: self,
+                line,
+                old,
+                new,
+                seconds,
+            });
 
             world.top.remove("before");
             fs::rename(&after, &world.home.0).unwrap();
@@ -126,7 +146,11 @@ impl Change<'_> {
 
         let found = self.kind.state(self.world, &when);
         let is_made = is_made.unwrap_or(found == self.new);
-        assert_eq!(&found, if is_made { &self.new } else { &self.old }, "{when}");
+        assert_eq!(
+            &found,
+            if is_made { &self.new } else { &self.old },
+            "{when}"
+        );
         self.world.top.remove("home");
     }
 
@@ -138,14 +162,23 @@ impl Change<'_> {
 fn wrapped(world: &World, wrapper: &[&str], line: &str) -> Ran {
     let mut command = Command::new(wrapper[0]);
     command.args(&wrapper[1..]).args(world.argv(line));
-    command.env_clear().envs(&world.env).current_dir(&world.top.0);
+    command
+        .env_clear()
+        .envs(&world.env)
+        .current_dir(&world.top.0);
     Running::start(command).finish()
 }
 
 #[cfg(debug_assertions)]
 fn a_kill_at_each_checkpoint(change: &Change) {
     let early = ["staged", "intent", "prepared", "merging", "moved-aside"];
-    let late = ["swapped", "previous-dropped", "retired", "recorded", "settled"];
+    let late = [
+        "swapped",
+        "previous-dropped",
+        "retired",
+        "recorded",
+        "settled",
+    ];
     let not_in_every_change = ["prepared", "merging", "previous-dropped"];
     for checkpoint in early.into_iter().chain(late) {
         change.trial(checkpoint, || {
@@ -220,26 +253,48 @@ fn a_full_drive(change: &Change) {
         change.trial(&format!("with {pages} pages free"), || {
             fs::rename(&home, top.path("full")).unwrap();
             top.create("home");
-            let drive = ["bwrap", "--dev-bind", "/", "/", "--size", "4000000", "--tmpfs", &home];
+            let drive = [
+                "bwrap",
+                "--dev-bind",
+                "/",
+                "/",
+                "--size",
+                "4000000",
+                "--tmpfs",
+                &home,
+            ];
             let ran =
                 change.wrapped(&[&drive[..], &["sh", "-c", script, &pages.to_string()]].concat());
             top.remove("full");
             fs::rename(top.path("after-full"), &home).unwrap();
             is_made = ran.code == 0;
-            assert!(is_made || ran.explains(&["free some space"]).code == 1, "{ran}");
+            assert!(
+                is_made || ran.explains(&["free some space"]).code == 1,
+                "{ran}"
+            );
             Some(is_made)
         });
         is_made
     };
     let needed = (0..200).step_by(3).find(fits).expect("it fits in the end");
-    assert!(needed == 0 || !change.line.starts_with("uninstall"), "it took {needed} pages");
+    assert!(
+        needed == 0 || !change.line.starts_with("uninstall"),
+        "it took {needed} pages"
+    );
 }
 
 fn the_same_job_twice_at_once(change: &Change) {
     change.trial("twice at once", || {
-        let ran = [(); 2].map(|()| change.world.start(&change.line)).map(Running::finish);
+        let ran = [(); 2]
+            .map(|()| change.world.start(&change.line))
+            .map(Running::finish);
         let done = ran.iter().filter(|ran| ran.code == 0).count();
-        assert!(done > 0 && ran.iter().all(|ran| ran.code <= 2), "{}\n{}", ran[0], ran[1]);
+        assert!(
+            done > 0 && ran.iter().all(|ran| ran.code <= 2),
+            "{}\n{}",
+            ran[0],
+            ran[1]
+        );
         // A second rollback may swap back.
         (done == 1 || !change.line.starts_with("rollback")).then_some(true)
     });

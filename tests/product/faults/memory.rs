@@ -8,7 +8,12 @@ use crate::support::*;
 /// child's figure there starts from its parent's.
 fn peak_kib(pid: u32) -> Option<u64> {
     let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-    let field = |name| status.lines().find_map(|line| line.strip_prefix(name)).map(str::trim);
+    let field = |name| {
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix(name))
+            .map(str::trim)
+    };
     field("Name:").filter(|name| *name == "forge-tui")?;
     field("VmHWM:")?.strip_suffix(" kB")?.parse().ok()
 }
@@ -22,7 +27,10 @@ fn installing_a_gigabyte_takes_under_48_mib() {
     let options = zip::write::SimpleFileOptions::default();
     let stored = options.compression_method(zip::CompressionMethod::Stored);
     let small = (0..2000).map(|number| (format!("assets/{number}"), 1, stored));
-    let large = [("disc".into(), 2000, stored), ("deflated".into(), 240, options)];
+    let large = [
+        ("disc".into(), 2000, stored),
+        ("deflated".into(), 240, options),
+    ];
     for (name, blocks, options) in small.chain(large) {
         zip.start_file(name, options).unwrap();
         (0..blocks).for_each(|_| zip.write_all(&block).unwrap());
@@ -39,5 +47,13 @@ fn installing_a_gigabyte_takes_under_48_mib() {
     let peak = peak.expect("a reading from /proc");
     println!("peak memory: {peak} KiB");
     assert!(peak < 48 << 10, "{peak} KiB");
-    assert_eq!(world.root("Kite").path("install/disc").metadata().unwrap().len(), 500_000_000);
+    assert_eq!(
+        world
+            .root("Kite")
+            .path("install/disc")
+            .metadata()
+            .unwrap()
+            .len(),
+        500_000_000
+    );
 }

@@ -3,7 +3,10 @@
 use crate::support::{games::*, *};
 
 fn speed(default: Option<&str>, values: &[&str]) -> Value {
-    let options: Vec<_> = values.iter().map(|value| json!({ "value": value })).collect();
+    let options: Vec<_> = values
+        .iter()
+        .map(|value| json!({ "value": value }))
+        .collect();
     let arg =
         json!({ "type": "choice", "label": "How fast", "default": default, "options": options });
     json!([{ "args": { "speed": arg }, "steps": [touch("${args.speed}")] }])
@@ -37,15 +40,23 @@ fn a_wrong_answer_lists_the_valid_ones() {
     let world = World::new();
     world.forge(speed(None, &["fast", "slow"]));
 
-    world.exits(2, "install Kite --set speed=warp").says(&["warp", "fast", "slow"]);
-    world.exits(2, "install Kite --set pace=fast").says(&["pace", "speed"]);
-    world.exits(2, "install Kite --set speed").says(&["KEY=VALUE"]);
+    world
+        .exits(2, "install Kite --set speed=warp")
+        .says(&["warp", "fast", "slow"]);
+    world
+        .exits(2, "install Kite --set pace=fast")
+        .says(&["pace", "speed"]);
+    world
+        .exits(2, "install Kite --set speed")
+        .says(&["KEY=VALUE"]);
 }
 
 #[test]
 fn the_version_and_platform_choose_the_build_and_bind_its_variables() {
     let world = World::new();
-    let steps = [touch("${version} ${version.tag} ${platform} ${platform.file}")];
+    let steps = [touch(
+        "${version} ${version.tag} ${platform} ${platform.file}",
+    )];
     let builds = json!([
         { "versions": { "Old": { "tag": "r1" }, "Autumn": { "tag": "r7" } },
           "targetPlatforms": { "Linux": { "file": "elf" }, "Mac-arm64": { "file": "app" } },
@@ -65,15 +76,23 @@ fn the_version_and_platform_choose_the_build_and_bind_its_variables() {
 
         assert_eq!(world.install(flags).files(), [made]);
     }
-    world.exits(2, "install Kite --version Spring").says(&["Old", "Autumn", "Winter"]);
-    world.exits(1, "install Kite --version Winter").explains(&["Linux"]);
+    world
+        .exits(2, "install Kite --version Spring")
+        .says(&["Old", "Autumn", "Winter"]);
+    world
+        .exits(1, "install Kite --version Winter")
+        .explains(&["Linux"]);
 }
 
 #[test]
 fn the_old_dialect_takes_the_first_spec_that_fits() {
     let world = World::new();
     let spec = |version, platform| json!({ "version": version, "targetPlatforms": [platform], "steps": [touch(version)] });
-    world.install_json(json!([spec("0", "Mac"), spec("1", "LINUX"), spec("2", "Linux")]));
+    world.install_json(json!([
+        spec("0", "Mac"),
+        spec("1", "LINUX"),
+        spec("2", "Linux")
+    ]));
 
     assert_eq!(world.install("").files(), ["1"]);
     assert_eq!(world.install("--version 2").files(), ["2"]);
@@ -82,7 +101,11 @@ fn the_old_dialect_takes_the_first_spec_that_fits() {
 #[test]
 fn a_game_for_other_machines_is_unavailable_and_names_them() {
     let world = World::new();
-    let other = if cfg!(target_arch = "aarch64") { "Linux-x64" } else { "Linux-arm64" };
+    let other = if cfg!(target_arch = "aarch64") {
+        "Linux-x64"
+    } else {
+        "Linux-arm64"
+    };
     world.forge(json!([{ "targetPlatforms": ["Windows", other], "steps": [touch("a")] }]));
 
     assert_eq!(world.status("Kite"), "unavailable");
@@ -92,18 +115,45 @@ fn a_game_for_other_machines_is_unavailable_and_names_them() {
 #[test]
 fn missing_tools_stop_an_install_unless_they_are_only_padding() {
     for (listed, step, flags, code, named) in [
-        (&["python3", "perl"][..], touch("a"), "--yes", 1, &["python3", "perl"][..]),
+        (
+            &["python3", "perl"][..],
+            touch("a"),
+            "--yes",
+            1,
+            &["python3", "perl"][..],
+        ),
         (&["python3"], touch("a"), "--force", 0, &["python3"]),
-        (&["unzip", "gcc"], touch("a"), "", 3, &["unzip", "gcc", "--yes"]),
+        (
+            &["unzip", "gcc"],
+            touch("a"),
+            "",
+            3,
+            &["unzip", "gcc", "--yes"],
+        ),
         (&["unzip", "gcc"], touch("a"), "--yes", 0, &["unzip"]),
         (&["msys2"], touch("a"), "", 0, &[]),
-        (&[], json!({ "step": "make" }), "--yes --no-sandbox", 1, &["make"]),
-        (&["tar"], json!({ "step": "run", "cmd": "tar" }), "--yes --no-sandbox", 1, &["tar"]),
+        (
+            &[],
+            json!({ "step": "make" }),
+            "--yes --no-sandbox",
+            1,
+            &["make"],
+        ),
+        (
+            &["tar"],
+            json!({ "step": "run", "cmd": "tar" }),
+            "--yes --no-sandbox",
+            1,
+            &["tar"],
+        ),
     ] {
         let world = World::new().with_only_tools(&[]);
         world.forge(json!([{ "dependencies": listed, "steps": [step] }]));
 
-        world.exits(code, &format!("install Kite {flags}")).says(named).never_says("msys2");
+        world
+            .exits(code, &format!("install Kite {flags}"))
+            .says(named)
+            .never_says("msys2");
     }
 }
 
@@ -123,7 +173,10 @@ fn a_compiler_without_headers_is_found_out_before_the_build() {
     world.stand_in("make", "echo building");
     world.forge(json!([{ "dependencies": ["gcc"], "steps": [{ "step": "make" }] }]));
 
-    world.exits(1, "install Kite").explains(&["stdio.h", "headers"]).never_says("building");
+    world
+        .exits(1, "install Kite")
+        .explains(&["stdio.h", "headers"])
+        .never_says("building");
 }
 
 #[test]
@@ -159,10 +212,14 @@ fn with_no_terminal_the_open_questions_of_every_item_are_listed() {
     let world = World::new();
     for (game, arg) in [("Kite", "tail"), ("Yacht", "sail")] {
         let spec = json!([{ "args": { arg: { "type": "string" } }, "steps": [touch("a")] }]);
-        world.library.write(&format!("{game}/.install.json"), spec.to_string());
+        world
+            .library
+            .write(&format!("{game}/.install.json"), spec.to_string());
     }
 
-    world.exits(3, "install Kite Yacht").says(&["Kite: ", "--set tail=", "Yacht: ", "--set sail="]);
+    world
+        .exits(3, "install Kite Yacht")
+        .says(&["Kite: ", "--set tail=", "Yacht: ", "--set sail="]);
 }
 
 #[test]
@@ -171,14 +228,27 @@ fn a_fault_in_one_version_or_behind_one_answer_leaves_the_others_installable() {
     let mut args = speed(None, &["fast", "slow"])[0]["args"].take();
     args["pet"] = json!({ "type": "string" });
     let unbound = |condition| json!({ "step": "touch", "path": "${version.fur}", "if": condition });
-    let steps = [touch("${version.tag}"), unbound("${args.speed} == fast"), unbound("${args.pet}")];
+    let steps = [
+        touch("${version.tag}"),
+        unbound("${args.speed} == fast"),
+        unbound("${args.pet}"),
+    ];
     let versions = json!({ "old": { "tag": "r1" }, "new": { "fur": "grey" } });
     world.forge(json!([{ "versions": versions, "args": args, "steps": steps }]));
 
     assert_eq!(world.status("Kite"), "available");
-    world.exits(2, "check library").says(&["${version.tag}", "${version.fur}"]);
-    world.exits(2, "install Kite --set speed=slow --set pet=").says(&["${version.tag}"]);
-    assert_eq!(world.install("--version old --set speed=slow --set pet=").files(), ["r1"]);
+    world
+        .exits(2, "check library")
+        .says(&["${version.tag}", "${version.fur}"]);
+    world
+        .exits(2, "install Kite --set speed=slow --set pet=")
+        .says(&["${version.tag}"]);
+    assert_eq!(
+        world
+            .install("--version old --set speed=slow --set pet=")
+            .files(),
+        ["r1"]
+    );
 }
 
 #[test]
@@ -189,7 +259,10 @@ fn check_tries_every_option_and_goes_on_after_a_cd_into_one() {
     let steps = json!([{ "step": "cd", "path": "${args.speed}" }, run]);
     world.forge(json!([{ "dependencies": ["fast"], "args": args, "steps": steps }]));
 
-    world.exits(2, "check library").says(&["`run` uses `slow`"]).never_says("uses `fast`");
+    world
+        .exits(2, "check library")
+        .says(&["`run` uses `slow`"])
+        .never_says("uses `fast`");
 }
 
 #[test]

@@ -8,12 +8,24 @@ fn an_invalid_step_exits_2_and_is_named() {
         (json!({ "step": "extrct" }), "did you mean `extract`"),
         (json!({ "step": "deletePath" }), "`path`"),
         (json!({ "step": "move", "src": "", "dest": "a" }), "`src`"),
-        (json!({ "step": "copy", "from": "disc", "dest": "a" }), "disc"),
-        (json!({ "step": "copy", "from": "rom", "arg": "name", "dest": "a" }), "name"),
+        (
+            json!({ "step": "copy", "from": "disc", "dest": "a" }),
+            "disc",
+        ),
+        (
+            json!({ "step": "copy", "from": "rom", "arg": "name", "dest": "a" }),
+            "name",
+        ),
         (json!({ "step": "run", "cmd": "perl" }), "perl"),
         (json!({ "step": "deletePath", "path": "a/.." }), "a/.."),
-        (json!({ "step": "touch", "path": "a", "if": "${version} > 7" }), "`7`"),
-        (json!({ "step": "fetch", "url": "a", "dest": "a", "sha256": "abc" }), "sha256"),
+        (
+            json!({ "step": "touch", "path": "a", "if": "${version} > 7" }),
+            "`7`",
+        ),
+        (
+            json!({ "step": "fetch", "url": "a", "dest": "a", "sha256": "abc" }),
+            "sha256",
+        ),
         (touch("../out"), "../out"),
         (touch("/out"), "/out"),
         (touch("${name}"), "${name}"),
@@ -30,7 +42,9 @@ fn an_invalid_step_exits_2_and_is_named() {
         let args = json!({ "name": { "type": "string", "default": "x" } });
         world.forge(json!([{ "version": "1", "args": args, "steps": [touch("first"), step] }]));
 
-        world.exits(2, "check library").says(&[named, ".forge.json:1:"]);
+        world
+            .exits(2, "check library")
+            .says(&[named, ".forge.json:1:"]);
         world.exits(2, "install Kite --yes").explains(&[named]);
         assert_eq!(world.status("Kite"), "broken");
         assert_eq!(world.data().files(), [""; 0]);
@@ -41,12 +55,24 @@ fn an_invalid_step_exits_2_and_is_named() {
 fn an_invalid_file_exits_2_and_is_named() {
     for (mut spec, named) in [
         (json!({ "defaultVersion": "9" }), "`9`"),
-        (json!({ "args": { "cart": { "type": "choice", "options": [] } } }), "cart"),
-        (json!({ "args": { "platform": { "type": "string" } } }), "platform"),
+        (
+            json!({ "args": { "cart": { "type": "choice", "options": [] } } }),
+            "cart",
+        ),
+        (
+            json!({ "args": { "platform": { "type": "string" } } }),
+            "platform",
+        ),
         (json!({ "userDataPaths": ["../saves"] }), "../saves"),
         (json!({ "userDataPaths": ["."] }), "`.`"),
-        (json!({ "userDataPaths": [{ "locationType": "linuxData", "path": "/a" }] }), "/a"),
-        (json!({ "uninstallSteps": [{ "step": "run", "cmd": "perl" }] }), "perl"),
+        (
+            json!({ "userDataPaths": [{ "locationType": "linuxData", "path": "/a" }] }),
+            "/a",
+        ),
+        (
+            json!({ "uninstallSteps": [{ "step": "run", "cmd": "perl" }] }),
+            "perl",
+        ),
     ] {
         let world = World::new();
         spec["builds"] = json!([{ "version": "1", "steps": [touch("a")] }]);
@@ -61,7 +87,9 @@ fn the_old_dialect_refuses_run_and_points_to_the_new() {
     let world = World::trusting();
     world.install_json(json!([{ "dependencies": ["sh"], "steps": [sh(":")] }]));
 
-    world.exits(2, "install Kite").explains(&["`run`", ".forge.json"]);
+    world
+        .exits(2, "install Kite")
+        .explains(&["`run`", ".forge.json"]);
 }
 
 #[test]
@@ -89,10 +117,17 @@ fn a_recipe_reads_the_same_however_it_was_saved() {
 fn one_broken_recipe_is_one_broken_row_with_its_line() {
     let world = World::new();
     world.release("1", &[]);
-    world.library.write("Bad/.forge.json", "[\n  { \"steps\": ? }\n]");
-    world.library.write("Odd/.forge.json", world.library.read("Kite/.forge.json"));
+    world
+        .library
+        .write("Bad/.forge.json", "[\n  { \"steps\": ? }\n]");
+    world
+        .library
+        .write("Odd/.forge.json", world.library.read("Kite/.forge.json"));
     world.library.write("Odd/.mediaitem.json", "{");
-    world.library.write("Bare/.mediaitem.json", r#"{ "_itemType": "VideoGameFanPort" }"#);
+    world.library.write(
+        "Bare/.mediaitem.json",
+        r#"{ "_itemType": "VideoGameFanPort" }"#,
+    );
 
     let statuses = ["Kite", "Bad", "Odd", "Bare"].map(|id| world.status(id));
 
@@ -103,8 +138,10 @@ fn one_broken_recipe_is_one_broken_row_with_its_line() {
 #[test]
 fn an_enormous_or_bottomless_recipe_is_refused() {
     let valid = json!([{ "steps": [touch("a")] }]).to_string();
-    for (text, named) in [(valid + &" ".repeat(16 << 20), "16 MiB"), ("[".repeat(200_000), "nest")]
-    {
+    for (text, named) in [
+        (valid + &" ".repeat(16 << 20), "16 MiB"),
+        ("[".repeat(200_000), "nest"),
+    ] {
         let world = World::new();
         world.library.write("Kite/.forge.json", &text);
         world.library.write("Twin/.forge.json", &text);
@@ -124,13 +161,22 @@ fn no_control_code_of_a_recipe_reaches_the_terminal() {
         "steps": [touch(nasty), sh(&format!("echo '{nasty}'")), entry(nasty)],
     }]));
 
-    for command in
-        ["list", "check library", "plan Kite", "install Kite", "show Kite", "jobs", "attach"]
-    {
+    for command in [
+        "list",
+        "check library",
+        "plan Kite",
+        "install Kite",
+        "show Kite",
+        "jobs",
+        "attach",
+    ] {
         for mode in ["", "--json"] {
             let ran = world.ok(&format!("{command} {mode}"));
             let is_control = |c: char| c.is_control() && c != '\n';
-            assert!(!ran.out.contains(is_control) && !ran.err.contains(is_control), "{ran}");
+            assert!(
+                !ran.out.contains(is_control) && !ran.err.contains(is_control),
+                "{ran}"
+            );
         }
     }
 }
@@ -140,7 +186,10 @@ fn the_new_dialect_wins_in_a_folder_and_the_earlier_library_wins_between_them() 
     let world = World::new().with("--library second");
     world.install_json(json!([{ "steps": [touch("old")] }]));
     world.steps(json!([touch("new")]));
-    world.top.write("second/a/b/Kite/.forge.json", json!([{ "steps": [touch("2")] }]).to_string());
+    world.top.write(
+        "second/a/b/Kite/.forge.json",
+        json!([{ "steps": [touch("2")] }]).to_string(),
+    );
 
     world.ok("list").says(&["warning", "two places"]);
     assert_eq!(world.install("").files(), ["new"]);

@@ -11,7 +11,10 @@ fn z64(seed: u64) -> Vec<u8> {
 }
 
 fn reversed(bytes: &[u8], group: usize) -> Vec<u8> {
-    bytes.chunks(group).flat_map(|group| group.iter().rev().copied()).collect()
+    bytes
+        .chunks(group)
+        .flat_map(|group| group.iter().rev().copied())
+        .collect()
 }
 
 fn nes_format(body: &[u8]) -> Value {
@@ -34,7 +37,9 @@ fn two_regions(steps: Value, with_choice: bool) -> World {
     let world = World::trusting();
     for (seed, title, name) in [(1, "Japan", "jp.bin"), (2, "Australia", "au.bin")] {
         let item = json!({ "title": title, "formats": [rom_format("z64", &z64(seed))] });
-        world.library.write(&format!("roms/{title}/.mediaitem.json"), item.to_string());
+        world
+            .library
+            .write(&format!("roms/{title}/.mediaitem.json"), item.to_string());
         world.top.write(name, reversed(&z64(seed), 2));
     }
     world.metadata(json!({ "romDependencies": [
@@ -45,30 +50,47 @@ fn two_regions(steps: Value, with_choice: bool) -> World {
         json!([{ "value": "jp", "romTitle": "Japan" }, { "value": "au", "romTitle": "Australia" }]);
     let args = with_choice.then(|| json!({ "cart": { "type": "choice", "options": options } }));
     world.forge(json!([{ "dependencies": ["sh", "cp"], "args": args, "steps": steps }]));
-    world.library.write("Kite/echo", "#!/bin/sh\nprintf %s \"$1\"");
+    world
+        .library
+        .write("Kite/echo", "#!/bin/sh\nprintf %s \"$1\"");
     world
 }
 
 #[test]
 fn every_variant_imports_and_is_delivered_as_the_known_dump() {
     let (n64, body) = (z64(1), noise(2, 2048));
-    let (nes, dirty) =
-        ([HEADER, &body[..]].concat(), [b"NES\x1a\x02\x01\x01DiskDude!", &body[..]].concat());
+    let (nes, dirty) = (
+        [HEADER, &body[..]].concat(),
+        [b"NES\x1a\x02\x01\x01DiskDude!", &body[..]].concat(),
+    );
     let packed =
         |format: Format, rom: &[u8]| format.pack(&[file("read.me", "hi"), file("a/rom", rom)]);
-    let collection = [file("bad.zip", "PK\x03\x04"), file("Cart.ZIP", packed(Format::Zip, &n64))];
+    let collection = [
+        file("bad.zip", "PK\x03\x04"),
+        file("Cart.ZIP", packed(Format::Zip, &n64)),
+    ];
     let as_z64 = rom_format("z64", &n64);
     for (variant, brought, format, delivered) in [
         ("z64", n64.clone(), &as_z64, &n64),
         ("v64", reversed(&n64, 2), &as_z64, &n64),
         ("n64", reversed(&n64, 4), &as_z64, &n64),
         ("zip", packed(Format::Zip, &n64), &as_z64, &n64),
-        ("7z of v64", packed(Format::SevenZ, &reversed(&n64, 2)), &as_z64, &n64),
+        (
+            "7z of v64",
+            packed(Format::SevenZ, &reversed(&n64, 2)),
+            &as_z64,
+            &n64,
+        ),
         ("zip in 7z", Format::SevenZ.pack(&collection), &as_z64, &n64),
         ("other header", dirty.clone(), &nes_format(&body), &nes),
         ("unwanted header", dirty, &rom_format("unh", &body), &body),
         ("headerless", body.clone(), &nes_format(&body), &nes),
-        ("copier", [&[7; 512], &body[..]].concat(), &rom_format("sfc", &body), &body),
+        (
+            "copier",
+            [&[7; 512], &body[..]].concat(),
+            &rom_format("sfc", &body),
+            &body,
+        ),
     ] {
         let world = wanting(json!([format]), "rom");
         world.top.write("dumps/deep/misnamed.txt", &brought);
@@ -76,7 +98,10 @@ fn every_variant_imports_and_is_delivered_as_the_known_dump() {
         world.ok("rom add dumps").says(&["Cart"]);
 
         assert!(world.install("").bytes("rom") == *delivered, "{variant}");
-        assert!(world.top.bytes("dumps/deep/misnamed.txt") == brought, "{variant}");
+        assert!(
+            world.top.bytes("dumps/deep/misnamed.txt") == brought,
+            "{variant}"
+        );
     }
 }
 
@@ -84,7 +109,10 @@ fn every_variant_imports_and_is_delivered_as_the_known_dump() {
 fn zips_whose_members_share_a_name_size_and_date_are_told_apart() {
     let world = two_regions(json!([touch("a")]), false);
     for seed in [0, 1, 2] {
-        world.top.write(&format!("zips/{seed}.zip"), Format::Zip.pack(&[file("rom", z64(seed))]));
+        world.top.write(
+            &format!("zips/{seed}.zip"),
+            Format::Zip.pack(&[file("rom", z64(seed))]),
+        );
     }
 
     world.ok("rom add zips");
@@ -95,8 +123,11 @@ fn zips_whose_members_share_a_name_size_and_date_are_told_apart() {
 #[test]
 fn the_destinations_extension_picks_the_format_else_the_first_listed() {
     let (v64, n64) = (reversed(&z64(1), 2), reversed(&z64(1), 4));
-    let formats =
-        json!([rom_format("v64", &v64), rom_format("z64", &z64(1)), rom_format("n64", &n64)]);
+    let formats = json!([
+        rom_format("v64", &v64),
+        rom_format("z64", &z64(1)),
+        rom_format("n64", &n64)
+    ]);
     for (dest, delivered) in [("a.z64", &z64(1)), ("a.n64", &n64), ("a.rom", &v64)] {
         let world = wanting(formats.clone(), dest);
         world.top.write("mine", &n64);
@@ -110,10 +141,22 @@ fn the_destinations_extension_picks_the_format_else_the_first_listed() {
 fn the_strongest_checksum_decides_whatever_its_letter_case() {
     let rom = noise(1, 100);
     for (checksums, code) in [
-        (json!({ "md5": hex::encode_upper(md5::Md5::digest(&rom)) }), 0),
-        (json!({ "sha1": hex::encode(sha1::Sha1::digest(&rom)), "md5": "0".repeat(32) }), 0),
-        (json!({ "crc32": format!("{:08X}", crc32fast::hash(&rom)) }), 0),
-        (json!({ "sha256": sha256("other"), "md5": hex::encode(md5::Md5::digest(&rom)) }), 1),
+        (
+            json!({ "md5": hex::encode_upper(md5::Md5::digest(&rom)) }),
+            0,
+        ),
+        (
+            json!({ "sha1": hex::encode(sha1::Sha1::digest(&rom)), "md5": "0".repeat(32) }),
+            0,
+        ),
+        (
+            json!({ "crc32": format!("{:08X}", crc32fast::hash(&rom)) }),
+            0,
+        ),
+        (
+            json!({ "sha256": sha256("other"), "md5": hex::encode(md5::Md5::digest(&rom)) }),
+            1,
+        ),
     ] {
         let world = wanting(json!([{ "filesize": 100, "checksums": checksums }]), "rom");
         world.top.write("mine", &rom);
@@ -127,11 +170,18 @@ fn import_names_what_it_does_not_know_and_twice_is_harmless() {
     let world = two_regions(json!([touch("a")]), false);
     world.top.write("disc.chd", "packed");
 
-    world.exits(1, "rom add disc.chd").says(&["disc.chd", "plain image"]);
-    world.ok("rom add jp.bin disc.chd").says(&["Japan", "disc.chd"]);
+    world
+        .exits(1, "rom add disc.chd")
+        .says(&["disc.chd", "plain image"]);
+    world
+        .ok("rom add jp.bin disc.chd")
+        .says(&["Japan", "disc.chd"]);
     world.ok("rom add jp.bin");
 
-    assert_eq!(world.ok("rom list --json").json().as_array().unwrap().len(), 1);
+    assert_eq!(
+        world.ok("rom list --json").json().as_array().unwrap().len(),
+        1
+    );
 }
 
 #[test]
@@ -148,7 +198,9 @@ fn an_import_that_finds_nothing_points_to_a_rom_item_that_cannot_be_read() {
     let world = two_regions(json!([touch("a")]), false);
     world.library.write("roms/Japan/.mediaitem.json", "{");
 
-    world.exits(1, "rom add jp.bin").says(&["Japan/.mediaitem.json:1:"]);
+    world
+        .exits(1, "rom add jp.bin")
+        .says(&["Japan/.mediaitem.json:1:"]);
 }
 
 #[test]
@@ -165,11 +217,18 @@ fn as_names_a_dump_with_no_checksum_but_cannot_overrule_one() {
 
 #[test]
 fn the_only_rom_held_is_preselected_and_two_are_a_question() {
-    let world = two_regions(json!([{ "step": "copy", "from": "rom", "dest": "rom" }]), true);
-    world.exits(1, "install Kite").explains(&["Japan", "Australia", "rom add"]);
+    let world = two_regions(
+        json!([{ "step": "copy", "from": "rom", "dest": "rom" }]),
+        true,
+    );
+    world
+        .exits(1, "install Kite")
+        .explains(&["Japan", "Australia", "rom add"]);
 
     world.ok("rom add au.bin");
-    world.exits(1, "install Kite --set cart=jp").explains(&["Japan"]);
+    world
+        .exits(1, "install Kite --set cart=jp")
+        .explains(&["Japan"]);
     assert!(world.install("").bytes("rom") == z64(2));
 
     world.ok("rom add jp.bin");
@@ -241,7 +300,12 @@ fn the_profile_is_outside_the_root_and_stays_until_purged() {
 #[test]
 fn a_compressed_disc_is_called_that_inside_an_archive_too() {
     let world = wanting(json!([rom_format("iso", &z64(1))]), "rom");
-    world.top.write("game.zip", Format::Zip.pack(&[file("Game.CHD", "MComprHD")]));
+    world.top.write(
+        "game.zip",
+        Format::Zip.pack(&[file("Game.CHD", "MComprHD")]),
+    );
 
-    world.exits(1, "rom add game.zip").says(&["game.zip: Game.CHD", "the plain image"]);
+    world
+        .exits(1, "rom add game.zip")
+        .says(&["game.zip: Game.CHD", "the plain image"]);
 }

@@ -33,7 +33,10 @@ impl Port {
             World::trusting().with(&format!("--mirror https://github.com={}", server.url("")));
         let folder = world.library.create(id);
         folder.write(spec, samples().bytes(&format!("games/{shelf}/{id}/{spec}")));
-        folder.write(".mediaitem.json", json!({ "romDependencies": [dependency] }).to_string());
+        folder.write(
+            ".mediaitem.json",
+            json!({ "romDependencies": [dependency] }).to_string(),
+        );
         let item = json!({ "title": "Made up", "formats": [rom_format("bin", &rom())] });
         world.library.write("rom/.mediaitem.json", item.to_string());
         world.top.write("dump", rom());
@@ -45,7 +48,8 @@ impl Port {
     }
 
     fn release(&self, repository: &str, asset: &str, body: impl AsRef<[u8]>) {
-        self.server.serve(&format!("/{repository}/releases/download/{asset}"), body);
+        self.server
+            .serve(&format!("/{repository}/releases/download/{asset}"), body);
     }
 
     /// Installs, expects exactly `files` in `install`, and uninstalls. Returns what launch printed.
@@ -56,7 +60,10 @@ impl Port {
         let root = world.root(id);
         assert_eq!(
             root.files(),
-            files.iter().map(|it| format!("install/{it}")).collect::<Vec<_>>()
+            files
+                .iter()
+                .map(|it| format!("install/{it}"))
+                .collect::<Vec<_>>()
         );
         assert!(rom_copy.is_none_or(|name| root.bytes(&format!("install/{name}")) == rom()));
         let launched = world.ok(&format!("launch '{id}'"));
@@ -79,7 +86,10 @@ fn both_catalogues_load_with_nothing_broken() {
         let list = world.ok("list --json").json();
 
         let rows = list.as_array().unwrap();
-        assert!(rows.len() >= games && rows.iter().all(|row| row["status"] != "broken"), "{list}");
+        assert!(
+            rows.len() >= games && rows.iter().all(|row| row["status"] != "broken"),
+            "{list}"
+        );
         world.ok(&format!("check '{path}'"));
         for row in rows {
             world.ok(&format!("show '{}'", row["id"].as_str().unwrap()));
@@ -93,7 +103,10 @@ fn render96_builds_with_and_without_textures() {
     let port = Port::old("Super Mario 64 Render96 · 2020", "Super Mario 64 (USA)");
     let commit = "cd02b8886e0a0498c23b0c1f1e58f0b7c70ccc66";
     let source = Format::Zip.pack(&[program(&format!("Render96ex-{commit}/game"), GAME)]);
-    port.server.serve(&format!("/Render96/Render96ex/archive/{commit}.zip"), source);
+    port.server.serve(
+        &format!("/Render96/Render96ex/archive/{commit}.zip"),
+        source,
+    );
     let textures = Format::Zip.pack(&[file("gfx/sky.png", "")]);
     port.release(
         "GhostlyDark/SM64-Reloaded",
@@ -110,7 +123,11 @@ fn render96_builds_with_and_without_textures() {
     let (model, game) = ("dynos/packs/Render96/mario.bin", "sm64.us.f3dex2e");
 
     port.installs("--set textureMod=none", &[model, "rom", game], Some("rom"));
-    port.installs("--set textureMod=hd", &[model, "res/gfx/sky.png", "rom", game], Some("rom"));
+    port.installs(
+        "--set textureMod=hd",
+        &[model, "res/gfx/sky.png", "rom", game],
+        Some("rom"),
+    );
 }
 
 #[test]
@@ -140,9 +157,17 @@ fn snap64_installs() {
     let port = Port::new("Snap64 Recomp · 2026", "Cart");
     let top = "Snap64Recomp-1.0.2-linux-x86_64";
     let tar = Format::TarGz.pack(&[program(&format!("{top}/Snap64Recomp"), GAME)]);
-    port.release("JackandBeans/Snap64Recomp", &format!("v1.0.2/{top}.tar.gz"), tar);
+    port.release(
+        "JackandBeans/Snap64Recomp",
+        &format!("v1.0.2/{top}.tar.gz"),
+        tar,
+    );
 
-    port.installs("", &["Snap64Recomp", "pokemonsnap.z64"], Some("pokemonsnap.z64"));
+    port.installs(
+        "",
+        &["Snap64Recomp", "pokemonsnap.z64"],
+        Some("pokemonsnap.z64"),
+    );
 }
 
 #[test]
@@ -150,10 +175,22 @@ fn snap64_installs() {
 fn crash_bandicoot_launches_through_the_script_it_writes() {
     let port = Port::new("Crash Bandicoot Recompiled · 2026", "Crash Bandicoot (USA)");
     let launcher = "#!/bin/sh\necho playing; cat \"$2\"";
-    port.release("Matteo842/CrashBandicoot-Launcher", "1.9/CrashBandicoot-Linux", launcher);
+    port.release(
+        "Matteo842/CrashBandicoot-Launcher",
+        "1.9/CrashBandicoot-Linux",
+        launcher,
+    );
 
-    let files = ["CrashBandicoot-Linux", "disc/crash.bin", "disc/crash.cue", "play.sh"];
-    assert!(port.installs("", &files, Some(files[1])).contains("FILE \"crash.bin\" BINARY"));
+    let files = [
+        "CrashBandicoot-Linux",
+        "disc/crash.bin",
+        "disc/crash.cue",
+        "play.sh",
+    ];
+    assert!(
+        port.installs("", &files, Some(files[1]))
+            .contains("FILE \"crash.bin\" BINARY")
+    );
 }
 
 #[test]
@@ -162,9 +199,17 @@ fn reblue_installs_for_either_architecture() {
     let port = Port::new("reBlue · 2026", "Disc");
     for (platform, name) in [("Linux-x64", "x86_64"), ("Linux-arm64", "aarch64")] {
         let image = format!("#!/bin/sh\necho playing {name}");
-        port.release("zolaware/reblue", &format!("v1.0.0/reblue-1.0.0-{name}.AppImage"), image);
+        port.release(
+            "zolaware/reblue",
+            &format!("v1.0.0/reblue-1.0.0-{name}.AppImage"),
+            image,
+        );
 
-        let printed = port.installs(&format!("--platform {platform}"), &["reblue.AppImage"], None);
+        let printed = port.installs(
+            &format!("--platform {platform}"),
+            &["reblue.AppImage"],
+            None,
+        );
 
         assert!(printed.contains(name));
     }
@@ -175,7 +220,11 @@ fn reblue_installs_for_either_architecture() {
 fn starship_installs() {
     let port = Port::new("Starship · 2025", "Cart");
     let zip = Format::Zip.pack(&[program("starship.appimage", GAME)]);
-    port.release("HarbourMasters/Starship", "v2.0.0/Starship-Barnard-Alfa-Linux.zip", zip);
+    port.release(
+        "HarbourMasters/Starship",
+        "v2.0.0/Starship-Barnard-Alfa-Linux.zip",
+        zip,
+    );
 
     port.installs("", &["rom.z64", "starship.appimage"], Some("rom.z64"));
 }
@@ -185,11 +234,20 @@ fn starship_installs() {
 fn melee_is_given_its_disc_at_launch() {
     let port = Port::new("melee-pc · 2026", "Disc");
     let tar = Format::TarGz.pack(&[program("melee-linux-x86_64/melee", GAME)]);
-    port.release("999sian/melee-pc", "v0.1.4-beta/melee-linux-x86_64.tar.gz", tar);
+    port.release(
+        "999sian/melee-pc",
+        "v0.1.4-beta/melee-linux-x86_64.tar.gz",
+        tar,
+    );
 
     let printed = port.installs("--platform Linux-x64", &["melee"], None);
 
-    assert!(port.world.top.bytes(printed.trim().strip_prefix("playing ").unwrap()) == rom());
+    assert!(
+        port.world
+            .top
+            .bytes(printed.trim().strip_prefix("playing ").unwrap())
+            == rom()
+    );
 }
 
 #[test]
@@ -204,5 +262,9 @@ fn open_nectar_runs_its_own_extractor_on_the_disc() {
         tar,
     );
 
-    port.installs("--platform Linux-x64", &["assets", "nectar-launcher"], Some("assets"));
+    port.installs(
+        "--platform Linux-x64",
+        &["assets", "nectar-launcher"],
+        Some("assets"),
+    );
 }

@@ -13,7 +13,15 @@ fn an_update_drops_old_files_and_keeps_added_ones() {
 
     assert_eq!(world.install("").0, root.0);
 
-    assert_eq!(root.files(), ["install/kite", "install/saves/slot", "install/two.dat", "notes"]);
+    assert_eq!(
+        root.files(),
+        [
+            "install/kite",
+            "install/saves/slot",
+            "install/two.dat",
+            "notes"
+        ]
+    );
     assert_eq!(world.ok("launch Kite").out, "2\n");
     world.ok("verify Kite");
 }
@@ -31,12 +39,24 @@ fn a_changed_file_stays_with_the_releases_beside_it_but_an_entry_is_replaced() {
     world.ok("install Kite").says(&["both.new", "kite.old"]);
     world.ok("install Kite");
 
-    let files = ["added", "added.new", "both", "both.new", "dropped", "kite", "kite.old", "mine"];
+    let files = [
+        "added",
+        "added.new",
+        "both",
+        "both.new",
+        "dropped",
+        "kite",
+        "kite.old",
+        "mine",
+    ];
     assert_eq!(game.files(), files);
     for name in ["added", "both", "mine", "dropped", "kite.old"] {
         assert_eq!(game.read(name), "edited", "{name}");
     }
-    assert_eq!([game.read("both.new"), world.ok("launch Kite").out], ["2", "2\n"]);
+    assert_eq!(
+        [game.read("both.new"), world.ok("launch Kite").out],
+        ["2", "2\n"]
+    );
 }
 
 #[test]
@@ -65,7 +85,10 @@ fn declared_user_data_is_the_players_changed_or_not() {
     world.ok("uninstall Kite");
 
     assert_eq!(root.files(), ["install/ini", "install/slots/a"]);
-    assert_eq!([root.read("install/ini"), root.read("install/slots/a")], ["edited", "1"]);
+    assert_eq!(
+        [root.read("install/ini"), root.read("install/slots/a")],
+        ["edited", "1"]
+    );
 }
 
 #[test]
@@ -86,7 +109,9 @@ fn a_link_to_saves_elsewhere_is_carried_and_never_deleted_through() {
 fn rollback_brings_back_the_old_release_with_the_newest_saves() {
     let world = World::new();
     let root = world.played();
-    world.exits(1, "rollback Kite").says(&["no earlier install"]);
+    world
+        .exits(1, "rollback Kite")
+        .says(&["no earlier install"]);
     world.release("2", &[("two.dat", "two")]);
     world.install("");
     root.remove("install/saves/slot");
@@ -94,7 +119,10 @@ fn rollback_brings_back_the_old_release_with_the_newest_saves() {
 
     world.ok("rollback Kite");
 
-    assert_eq!(root.files(), ["install/kite", "install/one.dat", "install/saves/slot"]);
+    assert_eq!(
+        root.files(),
+        ["install/kite", "install/one.dat", "install/saves/slot"]
+    );
     assert_eq!(root.read("install/saves/slot"), "level 10");
     assert_eq!(world.ok("launch Kite").out, "1\n");
     world.ok("verify Kite");
@@ -110,7 +138,10 @@ fn verify_names_damage_and_repair_sets_the_altered_file_aside() {
     root.write("install/slot", "level 9");
     world.release("2", &[]);
 
-    world.exits(1, "verify Kite").says(&["install/lost", "install/bent"]).never_says("slot");
+    world
+        .exits(1, "verify Kite")
+        .says(&["install/lost", "install/bent"])
+        .never_says("slot");
     world.ok("verify Kite --repair");
 
     world.ok("verify Kite");
@@ -124,7 +155,10 @@ fn uninstall_keeps_the_players_files_for_a_reinstall_even_under_a_delete_step() 
     for (steps, made) in [
         (json!([]), None),
         (json!([delete, touch("bye-${version}")]), Some("bye-1")),
-        (json!([sh("echo broken > install/slot; rm -r install; : > bye")]), Some("bye")),
+        (
+            json!([sh("echo broken > install/slot; rm -r install; : > bye")]),
+            Some("bye"),
+        ),
     ] {
         let world = World::new();
         let more = json!({ "dependencies": ["sh"], "uninstallSteps": steps });
@@ -135,11 +169,17 @@ fn uninstall_keeps_the_players_files_for_a_reinstall_even_under_a_delete_step() 
 
         world.ok("uninstall Kite --yes --no-sandbox");
 
-        let left: Vec<_> = made.into_iter().chain(["install/ini", "install/slot"]).collect();
+        let left: Vec<_> = made
+            .into_iter()
+            .chain(["install/ini", "install/slot"])
+            .collect();
         assert_eq!(root.files(), left);
         assert_eq!(world.status("Kite"), "available");
         world.install("");
-        assert_eq!([root.read("install/ini"), root.read("install/slot")], ["edited", "level 9"]);
+        assert_eq!(
+            [root.read("install/ini"), root.read("install/slot")],
+            ["edited", "level 9"]
+        );
         assert!(!root.has("install/ini.new"));
     }
 }
@@ -168,7 +208,13 @@ fn purge_leaves_no_save_anywhere() {
     world.ok("uninstall Kite --purge");
 
     assert!(!root.0.exists());
-    assert!(!world.data().files().iter().any(|name| name.ends_with("slot")));
+    assert!(
+        !world
+            .data()
+            .files()
+            .iter()
+            .any(|name| name.ends_with("slot"))
+    );
 }
 
 #[test]
@@ -259,7 +305,12 @@ fn read_only_folders_and_odd_names_do_not_stop_an_update_or_an_uninstall() {
     let save = root.create("saves").0.join(OsStr::from_bytes(b"caf\xe9\n"));
     std::fs::write(&save, "level 9").unwrap();
 
-    for command in ["install Kite", "rollback Kite", "verify Kite", "uninstall Kite"] {
+    for command in [
+        "install Kite",
+        "rollback Kite",
+        "verify Kite",
+        "uninstall Kite",
+    ] {
         world.ok(command);
     }
 
@@ -272,7 +323,11 @@ fn a_damaged_record_is_named_and_costs_no_save() {
     for record in ["current/receipt.json", "current/files.json"] {
         let world = World::new();
         let (root, data) = (world.played(), world.data());
-        let path = data.files().into_iter().find(|path| path.ends_with(record)).unwrap();
+        let path = data
+            .files()
+            .into_iter()
+            .find(|path| path.ends_with(record))
+            .unwrap();
         data.write(&path, "{");
 
         world.exits(1, "install Kite").explains(&[record]);
@@ -298,7 +353,9 @@ fn a_repair_restores_the_installed_release_or_says_that_it_could_not() {
 
     root.remove("install/a");
     world.ok("clean --cache");
-    world.ok("verify Kite --repair").says(&["the repair has updated it"]);
+    world
+        .ok("verify Kite --repair")
+        .says(&["the repair has updated it"]);
     world.ok("rollback Kite");
     assert_eq!(root.read("install/b"), "1");
 }

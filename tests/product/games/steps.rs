@@ -5,7 +5,14 @@ use crate::support::{games::*, *};
 #[test]
 fn file_steps_work_from_the_current_folder() {
     let world = World::new();
-    for name in ["notes.txt", "art/sky", "more/sea", "more/sky", ".hidden", "install/stale"] {
+    for name in [
+        "notes.txt",
+        "art/sky",
+        "more/sea",
+        "more/sky",
+        ".hidden",
+        "install/stale",
+    ] {
         world.library.write(&format!("Kite/{name}"), name);
     }
     world.steps(json!([
@@ -32,7 +39,12 @@ fn file_steps_work_from_the_current_folder() {
         ("notes.txt", "notes.txt"),
         ("work/deep/made/empty", ""),
     ];
-    assert_eq!(root.snapshot(), expected.map(|(name, text)| (name.into(), text.into())).into());
+    assert_eq!(
+        root.snapshot(),
+        expected
+            .map(|(name, text)| (name.into(), text.into()))
+            .into()
+    );
     assert!(root.path("install/mods").is_dir());
 }
 
@@ -55,10 +67,22 @@ fn copy_and_move_keep_modes_and_links() {
 #[test]
 fn a_step_that_cannot_be_done_fails_and_names_the_path() {
     for (step, named) in [
-        (json!({ "step": "copy", "src": "dir/file", "dest": "other" }), "is a folder"),
-        (json!({ "step": "copy", "src": "dir", "dest": "dir/inner" }), "into itself"),
-        (json!({ "step": "move", "src": "ghost", "dest": "x" }), "ghost"),
-        (json!({ "step": "extract", "src": "ghost.zip", "dest": "x" }), "ghost.zip"),
+        (
+            json!({ "step": "copy", "src": "dir/file", "dest": "other" }),
+            "is a folder",
+        ),
+        (
+            json!({ "step": "copy", "src": "dir", "dest": "dir/inner" }),
+            "into itself",
+        ),
+        (
+            json!({ "step": "move", "src": "ghost", "dest": "x" }),
+            "ghost",
+        ),
+        (
+            json!({ "step": "extract", "src": "ghost.zip", "dest": "x" }),
+            "ghost.zip",
+        ),
         (entry("install/ghost"), "install/ghost"),
         (sh("echo out of string >&2; exit 7"), "out of string"),
     ] {
@@ -74,23 +98,35 @@ fn a_step_that_cannot_be_done_fails_and_names_the_path() {
 #[test]
 fn make_gets_each_argument_whole_and_its_env_for_that_step_only() {
     let world = World::trusting();
-    world.stand_in("make", r#"printf '%s|' "$@" "$TINT" >> log; echo made; echo warned >&2"#);
-    world.install_json(json!([{ "args": { "name": { "type": "string" } }, "steps": [
+    world.stand_in(
+        "make",
+        r#"printf '%s|' "$@" "$TINT" >> log; echo made; echo warned >&2"#,
+    );
+    world.install_json(
+        json!([{ "args": { "name": { "type": "string" } }, "steps": [
         { "step": "cd", "path": "src" },
         { "step": "make", "args": ["N=$name", "$(CC) *"], "env": { "TINT": "${name}!" } },
         { "step": "make" },
-    ] }]));
+    ] }]),
+    );
 
-    world.ok("install Kite --set 'name=a b; c'").says(&["made", "warned"]);
+    world
+        .ok("install Kite --set 'name=a b; c'")
+        .says(&["made", "warned"]);
 
-    assert_eq!(world.root("Kite").read("src/log"), "N=a b; c|$(CC) *|a b; c!||");
+    assert_eq!(
+        world.root("Kite").read("src/log"),
+        "N=a b; c|$(CC) *|a b; c!||"
+    );
 }
 
 #[test]
 fn run_finds_a_bare_name_on_path_and_a_slashed_one_in_the_root() {
     let world = World::trusting();
     world.stand_in("tool", "echo path >> log");
-    world.library.write("Kite/tool", "#!/bin/sh\necho root >> log\n");
+    world
+        .library
+        .write("Kite/tool", "#!/bin/sh\necho root >> log\n");
     world.forge(json!([{ "dependencies": ["tool", "./tool"], "steps": [
         { "step": "run", "cmd": "./tool" },
         { "step": "run", "cmd": "tool" },
@@ -102,7 +138,10 @@ fn run_finds_a_bare_name_on_path_and_a_slashed_one_in_the_root() {
 #[test]
 fn launch_runs_the_chosen_entry_in_its_own_folder_and_passes_on_its_exit_code() {
     let world = World::new();
-    world.library.write("Kite/bin/kite", "#!/bin/sh\nprintf '%s|' \"$(pwd)\" \"$@\"; exit 42");
+    world.library.write(
+        "Kite/bin/kite",
+        "#!/bin/sh\nprintf '%s|' \"$(pwd)\" \"$@\"; exit 42",
+    );
     world.steps(json!([
         { "step": "cd", "path": "elsewhere" },
         entry("bin/kite"),
@@ -114,19 +153,30 @@ fn launch_runs_the_chosen_entry_in_its_own_folder_and_passes_on_its_exit_code() 
     assert_eq!(world.exits(42, "launch Kite").out, format!("{folder}|"));
     let edit = world.exits(42, "launch Kite --entry Edit -- 'a b' --json");
     assert_eq!(edit.out, format!("{folder}|-e|a b|--json|"));
-    world.exits(2, "launch Kite --entry Nope").says(&["kite", "Edit"]);
+    world
+        .exits(2, "launch Kite --entry Nope")
+        .says(&["kite", "Edit"]);
 }
 
 #[test]
 fn references_take_the_longest_name_once_and_never_the_environment() {
     let world = World::new();
-    let paths = ["1-$cart", "2-$cart_hd", "3-${cart}_hd", "4-$HOME", "5-$text"];
+    let paths = [
+        "1-$cart",
+        "2-$cart_hd",
+        "3-${cart}_hd",
+        "4-$HOME",
+        "5-$text",
+    ];
     let args = json!({ "cart": { "type": "string" }, "text": { "type": "string" } });
     world.install_json(json!([{ "args": args, "steps": paths.map(touch) }]));
 
     let root = world.install("--set cart=jp --set text=$cart");
 
-    assert_eq!(root.files(), ["1-jp", "2-$cart_hd", "3-jp_hd", "4-$HOME", "5-$cart"]);
+    assert_eq!(
+        root.files(),
+        ["1-jp", "2-$cart_hd", "3-jp_hd", "4-$HOME", "5-$cart"]
+    );
     world.ok("check library").says(&["warning", "$cart_hd"]);
 }
 
@@ -171,7 +221,12 @@ fn versions_compare_by_their_place_in_the_file() {
 #[test]
 fn a_skipped_step_asks_for_nothing_and_is_not_counted() {
     let world = World::new().with_only_tools(&[]);
-    let count = || world.ok("plan Kite --json").json()["steps"].as_array().unwrap().len();
+    let count = || {
+        world.ok("plan Kite --json").json()["steps"]
+            .as_array()
+            .unwrap()
+            .len()
+    };
     world.forge(json!([{ "steps": [touch("a")] }]));
     let without = count();
     world.forge(json!([{ "steps": [
@@ -190,8 +245,16 @@ fn an_answer_cannot_lead_a_path_out_of_the_root() {
     let step = json!({ "step": "deletePath", "path": "${args.dir}" });
     world.forge(json!([{ "args": { "dir": { "type": "string" } }, "steps": [step] }]));
 
-    for answer in ["..", "a/../../b", ".", "", &world.library.0.display().to_string()] {
-        world.exits(2, &format!("install Kite --set 'dir={answer}'")).explains(&["refused"]);
+    for answer in [
+        "..",
+        "a/../../b",
+        ".",
+        "",
+        &world.library.0.display().to_string(),
+    ] {
+        world
+            .exits(2, &format!("install Kite --set 'dir={answer}'"))
+            .explains(&["refused"]);
     }
 }
 
@@ -213,9 +276,14 @@ fn no_step_goes_through_a_link_that_leaves_the_root() {
         world.library.link("Kite/door", &outside.0);
         world.steps(json!([step]));
 
-        world.exits(1, "install Kite").explains(&["refused", "door"]);
+        world
+            .exits(1, "install Kite")
+            .explains(&["refused", "door"]);
 
-        assert_eq!(outside.snapshot(), [("secret".into(), "mine".into())].into());
+        assert_eq!(
+            outside.snapshot(),
+            [("secret".into(), "mine".into())].into()
+        );
         assert!(!outside.has("new"));
     }
 }
@@ -225,7 +293,12 @@ fn copy_keeps_a_lone_link_and_a_folders_mode() {
     let world = World::trusting();
     let copy = |src: &str, dest: &str| json!({ "step": "copy", "src": src, "dest": dest });
     let make = sh("echo hi >real; ln -s real near; ln -s none dangling; mkdir -m 700 private");
-    world.steps(json!([make, copy("near", "a"), copy("dangling", "b"), copy("private", "c")]));
+    world.steps(json!([
+        make,
+        copy("near", "a"),
+        copy("dangling", "b"),
+        copy("private", "c")
+    ]));
 
     let root = world.install("");
 

@@ -6,12 +6,18 @@ use crate::support::{games::*, terminal::*, *};
 fn updating(server: &Server) -> (World, Terminal) {
     let world = World::new();
     world.played();
-    world.unpacks(
-        &server.serve("/kite.tar", Format::Tar.pack(&[file("two.dat", noise(1, 400_000))])),
-    );
+    world.unpacks(&server.serve(
+        "/kite.tar",
+        Format::Tar.pack(&[file("two.dat", noise(1, 400_000))]),
+    ));
     server.misbehave("/kite.tar", [Quirk::HoldAt(200_000)]);
     let mut terminal = world.terminal("");
-    terminal.shows("↑ update").press(&[ENTER]).choose("Update").shows(">[Update]<").press(&[ENTER]);
+    terminal
+        .shows("↑ update")
+        .press(&[ENTER])
+        .choose("Update")
+        .shows(">[Update]<")
+        .press(&[ENTER]);
     terminal.shows("» Download kite.tar");
     (world, terminal)
 }
@@ -21,13 +27,26 @@ fn a_newcomer_goes_from_the_first_run_to_playing() {
     let world = World::bare();
     let mut terminal = world.terminal("");
 
-    terminal.choose("Try the demo").shows("> Apple Adder").press(&[ENTER]).choose("Install");
+    terminal
+        .choose("Try the demo")
+        .shows("> Apple Adder")
+        .press(&[ENTER])
+        .choose("Install");
     terminal.shows("question 1").press(&[ENTER]).choose("Brisk");
     terminal.shows("Player_").press(&[DOWN, ENTER, ESC, ENTER]);
-    terminal.shows("Player1").shows(">[Install]<").press(&[ENTER]);
-    terminal.shows("✓ Apple Adder was installed").shows("[Play]").press(&[RIGHT, ENTER]);
+    terminal
+        .shows("Player1")
+        .shows(">[Install]<")
+        .press(&[ENTER]);
+    terminal
+        .shows("✓ Apple Adder was installed")
+        .shows("[Play]")
+        .press(&[RIGHT, ENTER]);
     terminal.shows("Player1   Speed brisk").press(&[ESC]);
-    terminal.shows("Apple Adder has ended").press(&[ESC]).choose("Quit");
+    terminal
+        .shows("Apple Adder has ended")
+        .press(&[ESC])
+        .choose("Quit");
 
     assert_eq!(terminal.exit(), 0);
     assert!(terminal.is_restored());
@@ -49,8 +68,16 @@ fn a_missing_rom_is_imported_from_its_question_which_then_preselects_it() {
     world.home.write("Downloads/mine.bin", "us");
     let mut terminal = world.terminal("");
 
-    terminal.shows("> Kite").press(&[ENTER, ENTER]).shows("✗ ROM missing").press(&[ENTER]);
-    terminal.choose("Downloads").choose("Import this folder").shows("Unlocks Kite").press(&[ENTER]);
+    terminal
+        .shows("> Kite")
+        .press(&[ENTER, ENTER])
+        .shows("✗ ROM missing")
+        .press(&[ENTER]);
+    terminal
+        .choose("Downloads")
+        .choose("Import this folder")
+        .shows("Unlocks Kite")
+        .press(&[ENTER]);
     terminal
         .shows("> us")
         .shows("✓ ROM found")
@@ -86,9 +113,14 @@ fn a_cancelled_update_leaves_the_old_install_and_its_saves() {
     let server = Server::start();
     let (world, mut terminal) = updating(&server);
 
-    terminal.press(&[RIGHT, RIGHT, ENTER]).shows(">[Keep going]<").press(&[RIGHT, ENTER]);
+    terminal
+        .press(&[RIGHT, RIGHT, ENTER])
+        .shows(">[Keep going]<")
+        .press(&[RIGHT, ENTER]);
 
-    terminal.shows("Cancelled; nothing was changed").shows("skipped");
+    terminal
+        .shows("Cancelled; nothing was changed")
+        .shows("skipped");
     assert_eq!(
         world.root("Kite").files(),
         ["install/kite", "install/one.dat", "install/saves/slot"]
@@ -106,7 +138,10 @@ fn a_job_outlives_a_closed_terminal_and_is_there_on_return() {
     terminal.shows("GET http");
     server.release();
     terminal.shows("✓ Kite was updated");
-    assert_eq!(world.root("Kite").files(), ["install/saves/slot", "install/two.dat"]);
+    assert_eq!(
+        world.root("Kite").files(),
+        ["install/saves/slot", "install/two.dat"]
+    );
 }
 
 #[test]
@@ -117,7 +152,11 @@ fn a_failure_shows_its_cause_and_retry_takes_up_the_mended_recipe() {
         fetch(&server.url("/gone"), "a.dat")
     ]));
     let mut terminal = world.terminal("");
-    terminal.shows("> Kite").press(&[ENTER, ENTER]).shows("NOT sandboxed").press(&[ENTER]);
+    terminal
+        .shows("> Kite")
+        .press(&[ENTER, ENTER])
+        .shows("NOT sandboxed")
+        .press(&[ENTER]);
     terminal
         .shows("✗ Kite was not installed")
         .shows("404")
@@ -137,8 +176,15 @@ fn running_without_a_sandbox_is_asked_with_the_focus_on_no() {
     world.steps(json!([sh(": > made")]));
     let mut terminal = world.terminal("");
 
-    terminal.shows("> Kite").press(&[ENTER, ENTER]).shows(">[Install…]<").press(&[ENTER]);
-    terminal.shows("Run it without a sandbox?").shows(">[Back]<").press(&[RIGHT, ENTER]);
+    terminal
+        .shows("> Kite")
+        .press(&[ENTER, ENTER])
+        .shows(">[Install…]<")
+        .press(&[ENTER]);
+    terminal
+        .shows("Run it without a sandbox?")
+        .shows(">[Back]<")
+        .press(&[RIGHT, ENTER]);
 
     terminal.shows("✓ Kite was installed");
     assert!(world.root("Kite").has("made"));
@@ -151,14 +197,22 @@ fn repair_and_uninstall_keep_the_saves() {
     root.remove("install/one.dat");
     let mut terminal = world.terminal("");
 
-    terminal.shows("✓ installed").press(&[ENTER]).choose("Verify").shows("✗ install/one.dat");
+    terminal
+        .shows("✓ installed")
+        .press(&[ENTER])
+        .choose("Verify")
+        .shows("✗ install/one.dat");
     terminal
         .press(&[RIGHT, ENTER])
         .shows(">[Repair]<")
         .press(&[ENTER])
         .shows("✓ Kite was repaired");
     assert_eq!(root.read("install/one.dat"), "one");
-    terminal.press(&[ENTER, ENTER]).choose("Uninstall…").shows(">[Back]<").press(&[RIGHT, ENTER]);
+    terminal
+        .press(&[ENTER, ENTER])
+        .choose("Uninstall…")
+        .shows(">[Back]<")
+        .press(&[RIGHT, ENTER]);
 
     terminal.shows("✓ Kite was uninstalled");
     assert_eq!(root.files(), ["install/saves/slot"]);
@@ -168,9 +222,10 @@ fn repair_and_uninstall_keep_the_saves() {
 fn marked_items_are_installed_together() {
     let world = World::new();
     for name in ["Kite", "Yoyo"] {
-        world
-            .library
-            .write(&format!("{name}/.forge.json"), json!([{ "steps": [touch("a")] }]).to_string());
+        world.library.write(
+            &format!("{name}/.forge.json"),
+            json!([{ "steps": [touch("a")] }]).to_string(),
+        );
     }
     let mut terminal = world.terminal("");
 
@@ -187,8 +242,13 @@ fn marked_items_are_installed_together() {
         .shows("Install Yoyo")
         .press(&[ENTER]);
 
-    terminal.until("two finished jobs", |terminal| terminal.text().matches("✓ done").count() == 2);
-    assert_eq!([world.status("Kite"), world.status("Yoyo")], ["installed"; 2]);
+    terminal.until("two finished jobs", |terminal| {
+        terminal.text().matches("✓ done").count() == 2
+    });
+    assert_eq!(
+        [world.status("Kite"), world.status("Yoyo")],
+        ["installed"; 2]
+    );
 }
 
 #[test]
@@ -197,7 +257,10 @@ fn a_library_is_added_by_url_and_searched() {
     let spec = json!([{ "steps": [touch("a")] }]).to_string();
     let url = server.serve(
         "/r.zip",
-        Format::Zip.pack(&[file("Kite/.forge.json", &spec), file("Yoyo/.forge.json", &spec)]),
+        Format::Zip.pack(&[
+            file("Kite/.forge.json", &spec),
+            file("Yoyo/.forge.json", &spec),
+        ]),
     );
     let mut terminal = world.terminal("");
 
@@ -207,10 +270,18 @@ fn a_library_is_added_by_url_and_searched() {
         "\x1b[201~",
         ENTER,
     ]);
-    terminal.shows(">[Download]<").press(&[ENTER]).shows("was downloaded").press(&[ENTER]);
+    terminal
+        .shows(">[Download]<")
+        .press(&[ENTER])
+        .shows("was downloaded")
+        .press(&[ENTER]);
     terminal.shows("[Games 2]").press(&["/yo", ENTER]);
 
-    terminal.shows("[Games 1]").shows("> Yoyo").press(&[ESC]).shows("[Games 2]");
+    terminal
+        .shows("[Games 1]")
+        .shows("> Yoyo")
+        .press(&[ESC])
+        .shows("[Games 2]");
 }
 
 #[test]
@@ -226,7 +297,10 @@ fn a_theme_changes_at_once_and_is_saved() {
         .press(&[RIGHT]);
 
     terminal.shows("← light →");
-    assert_eq!(terminal.parser.screen().cell(0, 0).unwrap().bgcolor(), vt100::Color::Idx(231));
+    assert_eq!(
+        terminal.parser.screen().cell(0, 0).unwrap().bgcolor(),
+        vt100::Color::Idx(231)
+    );
     assert_eq!(world.ok("config theme").out, "light\n");
 }
 
@@ -235,7 +309,11 @@ fn a_command_asks_its_questions_at_a_prompt() {
     let world = World::new().with("--demo");
     let mut terminal = world.terminal("install 'Apple Adder'");
 
-    terminal.shows("Choose [1]:").press(&["9", ENTER]).shows("from 1 to 3").press(&["3", ENTER]);
+    terminal
+        .shows("Choose [1]:")
+        .press(&["9", ENTER])
+        .shows("from 1 to 3")
+        .press(&["3", ENTER]);
 
     assert_eq!(terminal.exit(), 0);
     assert_eq!(
@@ -252,13 +330,33 @@ fn an_update_starts_on_the_new_version_even_after_the_old_one_was_picked() {
     };
     offer(json!(["r1", "r2"]));
     let mut terminal = world.terminal("");
-    terminal.shows("> Kite").press(&[ENTER, ENTER]).choose("r2").shows(">[Install]<");
-    terminal.press(&[ENTER]).shows("✓ Kite was installed").press(&[ENTER]).shows("✓ installed");
+    terminal
+        .shows("> Kite")
+        .press(&[ENTER, ENTER])
+        .choose("r2")
+        .shows(">[Install]<");
+    terminal
+        .press(&[ENTER])
+        .shows("✓ Kite was installed")
+        .press(&[ENTER])
+        .shows("✓ installed");
 
     offer(json!(["r1", "r2", "r3"]));
-    terminal.press(&[ESC]).choose("Libraries").choose("library").choose("Read it again");
-    terminal.shows("Read again.").press(&[ESC]).shows("Earlier ones win").press(&[ESC]);
-    terminal.shows("─ Menu").press(&[ESC]).shows("↑ update").press(&["i"]);
+    terminal
+        .press(&[ESC])
+        .choose("Libraries")
+        .choose("library")
+        .choose("Read it again");
+    terminal
+        .shows("Read again.")
+        .press(&[ESC])
+        .shows("Earlier ones win")
+        .press(&[ESC]);
+    terminal
+        .shows("─ Menu")
+        .press(&[ESC])
+        .shows("↑ update")
+        .press(&["i"]);
 
     terminal.shows("> r3");
 }
@@ -269,7 +367,9 @@ fn a_job_that_ended_with_nobody_watching_is_reported_once() {
     let unwatched = |script, status: &str| {
         world.steps(json!([sh(script)]));
         world.ok("install Kite --detach");
-        wait_until(status, || world.ok("jobs --json").json()[0]["status"] == status);
+        wait_until(status, || {
+            world.ok("jobs --json").json()[0]["status"] == status
+        });
         world.terminal("")
     };
 

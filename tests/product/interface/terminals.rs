@@ -16,7 +16,11 @@ fn demo(world: &World) -> Terminal {
 fn every_way_out_gives_the_terminal_back() {
     let world = World::bare();
     world.ok("config mouse true");
-    for (signal, code) in [(Signal::SIGTERM, 143), (Signal::SIGINT, 130), (Signal::SIGHUP, 129)] {
+    for (signal, code) in [
+        (Signal::SIGTERM, 143),
+        (Signal::SIGINT, 130),
+        (Signal::SIGHUP, 129),
+    ] {
         let mut terminal = demo(&world);
         assert!(!terminal.is_restored());
 
@@ -31,12 +35,19 @@ fn ctrl_z_gives_the_terminal_back_until_it_is_resumed() {
     let world = World::bare();
     let mut terminal = demo(&world);
 
-    terminal.press(&["\x1a"]).until("the shell's screen", Terminal::is_restored);
+    terminal
+        .press(&["\x1a"])
+        .until("the shell's screen", Terminal::is_restored);
     while terminal.is_restored() {
-        terminal.signal(Signal::SIGCONT).listen(Duration::from_millis(20));
+        terminal
+            .signal(Signal::SIGCONT)
+            .listen(Duration::from_millis(20));
     }
 
-    terminal.shows("> Apple Adder").press(&[DOWN]).shows("> Crate Crew");
+    terminal
+        .shows("> Apple Adder")
+        .press(&[DOWN])
+        .shows("> Crate Crew");
 }
 
 #[test]
@@ -59,7 +70,9 @@ fn an_arrow_that_arrives_in_pieces_is_still_an_arrow() {
     let world = World::bare();
     let mut terminal = demo(&world);
 
-    terminal.press(&["\x1b["]).listen(Duration::from_millis(200));
+    terminal
+        .press(&["\x1b["])
+        .listen(Duration::from_millis(200));
 
     terminal.press(&["B"]).shows("> Crate Crew");
 }
@@ -73,9 +86,21 @@ fn no_size_loses_the_place_and_the_smallest_still_obeys_q() {
     terminal.resize(60, 12).until("one bare pane", |it| {
         it.text().contains("> Crate Crew") && !it.text().contains('│')
     });
-    terminal.resize(20, 5).shows("Too small").resize(115, 33).shows("> Crate Crew").shows("▀");
+    terminal
+        .resize(20, 5)
+        .shows("Too small")
+        .resize(115, 33)
+        .shows("> Crate Crew")
+        .shows("▀");
 
-    assert_eq!(terminal.resize(39, 9).shows("Too small").press(&["q"]).exit(), 0);
+    assert_eq!(
+        terminal
+            .resize(39, 9)
+            .shows("Too small")
+            .press(&["q"])
+            .exit(),
+        0
+    );
 }
 
 #[test]
@@ -86,7 +111,10 @@ fn without_colour_the_selection_is_in_reverse_video() {
     let terminal = demo(&world);
 
     let cell = terminal.parser.screen().cell(2, 3).unwrap();
-    assert_eq!((cell.inverse(), cell.bgcolor()), (true, vt100::Color::Default));
+    assert_eq!(
+        (cell.inverse(), cell.bgcolor()),
+        (true, vt100::Color::Default)
+    );
 }
 
 #[test]
@@ -112,7 +140,9 @@ fn the_mouse_and_the_screen_reader_work_once_turned_on() {
         .press(&["\x1b[<65;5;5M"])
         .shows("> Mole Patrol");
 
-    terminal.until("the cursor on the focus", |it| it.parser.screen().cursor_position() == (5, 0));
+    terminal.until("the cursor on the focus", |it| {
+        it.parser.screen().cursor_position() == (5, 0)
+    });
     assert!(!terminal.parser.screen().hide_cursor() && !terminal.text().contains('│'));
 }
 

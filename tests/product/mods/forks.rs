@@ -3,7 +3,13 @@
 use crate::support::{mods::*, *};
 
 fn colours() -> Value {
-    fork("colour", &[("red", json!([place(".", "red")])), ("blue", json!([place(".", "blue")]))])
+    fork(
+        "colour",
+        &[
+            ("red", json!([place(".", "red")])),
+            ("blue", json!([place(".", "blue")])),
+        ],
+    )
 }
 
 #[test]
@@ -12,7 +18,11 @@ fn a_real_choice_is_never_made_for_the_user() {
     game.script("a", json!([colours()]));
 
     for flag in ["", "--yes", "--force"] {
-        game.refuses(3, &format!("install a {flag}"), &["--set colour=", "red", "BLUE"]);
+        game.refuses(
+            3,
+            &format!("install a {flag}"),
+            &["--set colour=", "red", "BLUE"],
+        );
     }
     game.refuses(2, "install a --set colour=green", &["green"]);
     game.refuses(2, "install a --set color=red", &["color", "colour"]);
@@ -21,14 +31,21 @@ fn a_real_choice_is_never_made_for_the_user() {
 #[test]
 fn only_forks_on_the_path_taken_are_asked_and_recorded() {
     let game = Game::client();
-    let branches =
-        [("plain", json!([])), ("fancy", json!([colours()])), ("loud", json!([colours()]))];
+    let branches = [
+        ("plain", json!([])),
+        ("fancy", json!([colours()])),
+        ("loud", json!([colours()])),
+    ];
     game.script("a", json!([fork("style", &branches)]));
 
     game.exits(3, "install a").never_says("--set colour");
-    game.exits(3, "install a --set style=fancy").says(&["--set colour="]);
+    game.exits(3, "install a --set style=fancy")
+        .says(&["--set colour="]);
     game.ok("install a --set style=fancy --set a/colour=blue");
-    assert_eq!(game.forks("a"), json!({ "style": "fancy", "colour": "blue" }));
+    assert_eq!(
+        game.forks("a"),
+        json!({ "style": "fancy", "colour": "blue" })
+    );
     game.ok("install a --set style=plain");
 
     assert_eq!(game.forks("a"), json!({ "style": "plain" }));
@@ -47,7 +64,10 @@ fn a_choice_outlives_an_update_while_its_branch_exists() {
 
     game.project(
         "a",
-        &[("3", json!([fork("colour", &[("red", json!([])), ("green", json!([]))])]))],
+        &[(
+            "3",
+            json!([fork("colour", &[("red", json!([])), ("green", json!([]))])]),
+        )],
     );
     game.refuses(3, "install a --yes", &["green"]);
 }
@@ -70,7 +90,8 @@ fn the_only_valid_branch_is_taken_with_the_reasons() {
         )]),
     );
 
-    game.ok("install a").says(&["only choice", "1.7.10", "rival"]);
+    game.ok("install a")
+        .says(&["only choice", "1.7.10", "rival"]);
 
     assert_eq!(game.forks("a"), json!({ "way": "fine" }));
     game.refuses(1, "install a --set way=old --yes", &["1.7.10"]);
@@ -87,7 +108,10 @@ fn with_no_valid_branch_removals_are_considered() {
     let old = ("old", json!([needs("java", "8")]));
     game.script(
         "a",
-        json!([fork("way", &[old.clone(), ("clash", json!([conflicts("rival", "*")]))])]),
+        json!([fork(
+            "way",
+            &[old.clone(), ("clash", json!([conflicts("rival", "*")]))]
+        )]),
     );
     game.script("b", json!([fork("way", &[old])]));
 

@@ -5,7 +5,9 @@ use crate::support::{mods::*, *};
 /// The project `far`, whose versions each have a fork.
 fn far(versions: &[&str]) -> String {
     let steps = [fork("tone", &[("warm", json!([])), ("cold", json!([]))])];
-    let versions = versions.iter().map(|id| json!({ "id": id, "installation": steps }));
+    let versions = versions
+        .iter()
+        .map(|id| json!({ "id": id, "installation": steps }));
     json!({ "schemaVersion": "1.0.0", "id": "far", "versions": Vec::from_iter(versions) })
         .to_string()
 }
@@ -19,12 +21,19 @@ fn a_dependency_that_cannot_be_fetched_rules_out_only_what_needs_it() {
     let game = Game::client();
     let dead = json!([at(&game.server.url("/gone.json"), "*")]);
     game.project("a", &[("2", dead.clone()), ("1", json!([]))]);
-    game.script("b", json!([fork("look", &[("fancy", dead.clone()), ("plain", json!([]))])]));
+    game.script(
+        "b",
+        json!([fork(
+            "look",
+            &[("fancy", dead.clone()), ("plain", json!([]))]
+        )]),
+    );
     game.script("c", dead);
 
     game.ok("install a").says(&["not 2", "gone.json", "404"]);
     game.ok("instance update").says(&["not 2", "gone.json"]);
-    game.ok("install b").says(&["PLAIN is the only choice", "gone.json"]);
+    game.ok("install b")
+        .says(&["PLAIN is the only choice", "gone.json"]);
 
     assert_eq!(game.mods(), "a@1 b@1");
     game.refuses(1, "install c --yes", &["far", "gone.json", "404"]);
@@ -34,7 +43,13 @@ fn a_dependency_that_cannot_be_fetched_rules_out_only_what_needs_it() {
 fn one_mods_url_serves_another_that_gives_none() {
     let game = Game::client();
     let url = game.server.serve("/far.json", far(&["1"]));
-    game.project("a", &[("2", json!([depends("b", "*"), at(&url, "*")])), ("1", json!([]))]);
+    game.project(
+        "a",
+        &[
+            ("2", json!([depends("b", "*"), at(&url, "*")])),
+            ("1", json!([])),
+        ],
+    );
     game.script("b", json!([depends("far", "*")]));
 
     game.ok("install a --yes --set far/tone=warm");
@@ -72,7 +87,8 @@ fn a_relative_url_leads_to_a_file_of_the_library() {
     let game = Game::client();
     game.script("a", json!([at("../parts/far%20away.json", "*")]));
     game.refuses(1, "install a --yes", &["far away.json"]);
-    game.library.write("parts/far away.json", far(&["1"]).replace("far", "other"));
+    game.library
+        .write("parts/far away.json", far(&["1"]).replace("far", "other"));
     game.refuses(1, "install a --yes", &["far", "other"]);
     game.library.write("parts/far away.json", far(&["1"]));
 

@@ -36,26 +36,46 @@ fn with(mut version: Value, key: &str, value: Value) -> Value {
 pub fn publish(game: &Game, slug: &str, versions: &[Value]) {
     let id = slug.to_uppercase();
     for key in [slug, &id] {
-        game.server.serve(&format!("/modrinth/project/{key}"), info(slug).to_string());
+        game.server
+            .serve(&format!("/modrinth/project/{key}"), info(slug).to_string());
     }
-    game.server.serve(&format!("/modrinth/project/{id}/version"), json!(versions).to_string());
+    game.server.serve(
+        &format!("/modrinth/project/{id}/version"),
+        json!(versions).to_string(),
+    );
 }
 
 pub fn serve_hits(game: &Game, slugs: &[String], total: usize) {
-    let hits: Vec<_> = slugs.iter().map(|slug| with(info(slug), "downloads", json!(5))).collect();
-    game.server.serve("/modrinth/search", json!({ "hits": hits, "total_hits": total }).to_string());
+    let hits: Vec<_> = slugs
+        .iter()
+        .map(|slug| with(info(slug), "downloads", json!(5)))
+        .collect();
+    game.server.serve(
+        "/modrinth/search",
+        json!({ "hits": hits, "total_hits": total }).to_string(),
+    );
 }
 
 #[test]
 fn search_is_narrowed_to_the_instance_and_pages_up_to_the_limit() {
     let game = fabric();
-    serve_hits(&game, &(0..100).map(|n| format!("hit{n}")).collect::<Vec<_>>(), 900);
+    serve_hits(
+        &game,
+        &(0..100).map(|n| format!("hit{n}")).collect::<Vec<_>>(),
+        900,
+    );
 
-    let found = game.ok("search 'a & b' --modrinth --limit 150 --json").json();
+    let found = game
+        .ok("search 'a & b' --modrinth --limit 150 --json")
+        .json();
 
     assert_eq!(found.as_array().unwrap().len(), 150);
-    let calls: Vec<_> =
-        game.server.log().into_iter().filter(|it| it.path.contains("/search")).collect();
+    let calls: Vec<_> = game
+        .server
+        .log()
+        .into_iter()
+        .filter(|it| it.path.contains("/search"))
+        .collect();
     assert_eq!(calls.len(), 2);
     for (call, page) in calls.iter().zip([["0", "100"], ["100", "50"]]) {
         let url = url::Url::parse(&game.server.url(&call.path)).unwrap();
@@ -75,9 +95,11 @@ fn a_rate_limit_is_waited_out_and_a_retired_api_is_named() {
     let game = fabric();
     serve_hits(&game, &["lamp".into()], 1);
 
-    game.server.misbehave("/modrinth/search", [Quirk::Status(429)]);
+    game.server
+        .misbehave("/modrinth/search", [Quirk::Status(429)]);
     game.ok("search x --modrinth").says(&["modrinth:lamp"]);
-    game.server.misbehave("/modrinth/search", [Quirk::Status(410)]);
+    game.server
+        .misbehave("/modrinth/search", [Quirk::Status(410)]);
     game.exits(1, "search x --modrinth").explains(&["retired"]);
 }
 
@@ -106,14 +128,22 @@ fn the_newest_fitting_release_installs_with_its_dependencies() {
         &game,
         "lib",
         &[
-            with(version(&game, "lib", "2", 2), "game_versions", json!(["1.21"])),
+            with(
+                version(&game, "lib", "2", 2),
+                "game_versions",
+                json!(["1.21"]),
+            ),
             version(&game, "lib", "1", 1),
         ],
     );
     publish(&game, "foe", &[version(&game, "foe", "1", 1)]);
-    game.server.serve("/modrinth/projects", json!(["lib", "extra", "foe"].map(info)).to_string());
+    game.server.serve(
+        "/modrinth/projects",
+        json!(["lib", "extra", "foe"].map(info)).to_string(),
+    );
 
-    game.ok("install modrinth:lamp --yes").says(&["recommends modrinth:extra"]);
+    game.ok("install modrinth:lamp --yes")
+        .says(&["recommends modrinth:extra"]);
 
     assert_eq!(game.dir.files(), ["mods/lamp-2.jar", "mods/lib-1.jar"]);
     game.refuses(1, "install modrinth:absent", &["absent"]);
@@ -126,36 +156,55 @@ fn a_named_build_of_a_dependency_is_preferred_but_not_required() {
     let game = fabric();
     let builds = [version(&game, "lib", "2", 2), version(&game, "lib", "1", 1)];
     publish(&game, "lib", &builds);
-    game.server.serve("/modrinth/versions", json!(builds).to_string());
-    game.server.serve("/modrinth/projects", json!([info("lib")]).to_string());
+    game.server
+        .serve("/modrinth/versions", json!(builds).to_string());
+    game.server
+        .serve("/modrinth/projects", json!([info("lib")]).to_string());
     for (slug, build) in [("a", "lib1"), ("b", "lib2")] {
         let needs =
             json!([{ "project_id": null, "version_id": build, "dependency_type": "required" }]);
-        publish(&game, slug, &[with(version(&game, slug, "1", 1), "dependencies", needs)]);
+        publish(
+            &game,
+            slug,
+            &[with(version(&game, slug, "1", 1), "dependencies", needs)],
+        );
         game.ok(&format!("install modrinth:{slug} --yes"));
     }
 
-    assert_eq!(game.dir.files(), ["mods/a-1.jar", "mods/b-1.jar", "mods/lib-1.jar"]);
+    assert_eq!(
+        game.dir.files(),
+        ["mods/a-1.jar", "mods/b-1.jar", "mods/lib-1.jar"]
+    );
 }
 
 #[test]
 fn one_call_checks_every_mod_for_updates() {
     let game = fabric();
-    ["a", "b"].iter().for_each(|slug| publish(&game, slug, &[version(&game, slug, "1", 1)]));
+    ["a", "b"]
+        .iter()
+        .for_each(|slug| publish(&game, slug, &[version(&game, slug, "1", 1)]));
     game.ok("install modrinth:a modrinth:b");
     let latest = json!({ sha512("a-1.jar"): version(&game, "a", "2", 2), sha512("b-1.jar"): version(&game, "b", "1", 1) });
-    game.server.serve("/modrinth/version_files/update", latest.to_string());
+    game.server
+        .serve("/modrinth/version_files/update", latest.to_string());
     let earlier = game.server.log().len();
 
     game.ok("instance update");
 
     assert_eq!(game.dir.files(), ["mods/a-2.jar", "mods/b-1.jar"]);
-    let calls: Vec<_> =
-        game.server.log().drain(earlier..).filter(|it| it.path.starts_with("/modrinth")).collect();
+    let calls: Vec<_> = game
+        .server
+        .log()
+        .drain(earlier..)
+        .filter(|it| it.path.starts_with("/modrinth"))
+        .collect();
     assert_eq!((calls.len(), calls[0].method.as_str()), (1, "POST"));
     let hashes = ["a-1.jar", "b-1.jar"].map(sha512);
     let asked = json!({ "hashes": hashes, "algorithm": "sha512", "loaders": ["fabric"], "game_versions": ["1.20.4"] });
-    assert_eq!(serde_json::from_slice::<Value>(&calls[0].body).unwrap(), asked);
+    assert_eq!(
+        serde_json::from_slice::<Value>(&calls[0].body).unwrap(),
+        asked
+    );
 }
 
 #[test]
@@ -168,7 +217,8 @@ fn an_update_takes_a_release_over_a_later_beta() {
     game.ok("install modrinth:a");
     publish(&game, "a", &[beta.clone(), two, one]);
     let latest = json!({ sha512("a-1.jar"): beta, sha512("a-2.jar"): beta });
-    game.server.serve("/modrinth/version_files/update", latest.to_string());
+    game.server
+        .serve("/modrinth/version_files/update", latest.to_string());
 
     game.ok("instance update");
 
@@ -179,23 +229,36 @@ fn an_update_takes_a_release_over_a_later_beta() {
 #[test]
 fn a_jar_of_the_users_or_a_packs_that_is_the_same_mod_is_pointed_out_and_left_alone() {
     let game = fabric();
-    ["a", "b"].iter().for_each(|slug| publish(&game, slug, &[version(&game, slug, "2", 2)]));
+    ["a", "b"]
+        .iter()
+        .for_each(|slug| publish(&game, slug, &[version(&game, slug, "2", 2)]));
     game.dir.write("mods/by-hand.jar", "a-1.jar");
     // The look-up is only advice, so a failed one stops nothing.
     game.server.serve("/modrinth/version_files", "not JSON");
     game.ok("install modrinth:b").never_says("by-hand");
     let known = json!({ sha512("a-1.jar"): version(&game, "a", "1", 1) });
-    game.server.serve("/modrinth/version_files", known.to_string());
+    game.server
+        .serve("/modrinth/version_files", known.to_string());
 
-    game.ok("install modrinth:a").says(&["mods/by-hand.jar is a 1"]);
+    game.ok("install modrinth:a")
+        .says(&["mods/by-hand.jar is a 1"]);
 
-    assert_eq!(game.dir.files(), ["mods/a-2.jar", "mods/b-2.jar", "mods/by-hand.jar"]);
-    let asked = game.server.requests("/modrinth/version_files").pop().unwrap().body;
+    assert_eq!(
+        game.dir.files(),
+        ["mods/a-2.jar", "mods/b-2.jar", "mods/by-hand.jar"]
+    );
+    let asked = game
+        .server
+        .requests("/modrinth/version_files")
+        .pop()
+        .unwrap()
+        .body;
     let hashes = &serde_json::from_slice::<Value>(&asked).unwrap()["hashes"];
     assert_eq!(*hashes, json!([sha512("a-1.jar")]));
 
     game.library.write("pack/packed.jar", "a-1.jar");
     game.script("pack", json!([place("mods", "packed.jar")]));
     game.ok("install pack");
-    game.ok("install modrinth:a").says(&["pack's mods/packed.jar is a 1"]);
+    game.ok("install modrinth:a")
+        .says(&["pack's mods/packed.jar is a 1"]);
 }

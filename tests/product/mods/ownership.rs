@@ -13,8 +13,11 @@ fn ships(game: &Game, id: &str, body: &str, more: &[Value]) {
 #[test]
 fn uninstalling_restores_everything_with_no_library_cache_or_network() {
     let game = Game::client();
-    fs::set_permissions(game.dir.write("cfg/x", "mine"), fs::Permissions::from_mode(0o600))
-        .unwrap();
+    fs::set_permissions(
+        game.dir.write("cfg/x", "mine"),
+        fs::Permissions::from_mode(0o600),
+    )
+    .unwrap();
     let before = game.state();
     game.zip("a", "m.zip", &[("a.class", "modded")]);
     let steps = [
@@ -85,7 +88,10 @@ fn strangers_clash_unless_forced() {
 #[test]
 fn an_update_drops_old_files_and_keeps_changed_ones() {
     let game = Game::client();
-    game.script("a", json!([place(".", "old"), place(".", "edited"), place(".", "cfg")]));
+    game.script(
+        "a",
+        json!([place(".", "old"), place(".", "edited"), place(".", "cfg")]),
+    );
     game.ok("install a");
     game.dir.write("edited", "mine");
     game.dir.write("cfg", "mine");
@@ -94,13 +100,22 @@ fn an_update_drops_old_files_and_keeps_changed_ones() {
     game.ok("install a");
 
     assert_eq!(game.dir.files(), ["cfg", "cfg.new", "edited"]);
-    assert_eq!([game.dir.read("cfg"), game.dir.read("cfg.new")], ["mine", "a 2"]);
+    assert_eq!(
+        [game.dir.read("cfg"), game.dir.read("cfg.new")],
+        ["mine", "a 2"]
+    );
 }
 
 #[test]
 fn an_update_may_turn_a_file_into_a_folder_and_back() {
     let game = Game::client();
-    game.project("a", &[("2", json!([place("cfg", "x")])), ("1", json!([place(".", "cfg")]))]);
+    game.project(
+        "a",
+        &[
+            ("2", json!([place("cfg", "x")])),
+            ("1", json!([place(".", "cfg")])),
+        ],
+    );
     game.ok("install a --version 1");
 
     game.ok("install a");
@@ -133,7 +148,11 @@ fn a_mod_that_is_switched_off_stays_off_and_stays_ours() {
     let game = Game::client();
     game.script("a", json!([place("mods", "a-1.jar")]));
     game.ok("install a");
-    fs::rename(game.dir.path("mods/a-1.jar"), game.dir.path("mods/a-1.jar.disabled")).unwrap();
+    fs::rename(
+        game.dir.path("mods/a-1.jar"),
+        game.dir.path("mods/a-1.jar.disabled"),
+    )
+    .unwrap();
     game.ok("verify a");
     game.project("a", &[("2", json!([place("mods", "a-2.jar")]))]);
 
@@ -147,18 +166,36 @@ fn a_mod_that_is_switched_off_stays_off_and_stays_ours() {
 fn switching_off_one_jar_of_a_pack_switches_off_only_its_successor() {
     let game = Game::client();
     let jars = |names: &[&str]| Value::from_iter(names.iter().map(|name| place("mods", name)));
-    game.script("pack", jars(&["lamp-1.0.jar", "lamp-extra-1.0.jar", "moss-1.jar"]));
+    game.script(
+        "pack",
+        jars(&["lamp-1.0.jar", "lamp-extra-1.0.jar", "moss-1.jar"]),
+    );
     game.script("lone", jars(&["before.jar"]));
     game.ok("install pack lone");
     for name in ["mods/lamp-1.0.jar", "mods/moss-1.jar", "mods/before.jar"] {
-        fs::rename(game.dir.path(name), game.dir.path(&format!("{name}.disabled"))).unwrap();
+        fs::rename(
+            game.dir.path(name),
+            game.dir.path(&format!("{name}.disabled")),
+        )
+        .unwrap();
     }
-    game.project("pack", &[("2", jars(&["Lamp-v2+mc1.jar", "lamp-extra-2.jar", "mud-1.jar"]))]);
+    game.project(
+        "pack",
+        &[(
+            "2",
+            jars(&["Lamp-v2+mc1.jar", "lamp-extra-2.jar", "mud-1.jar"]),
+        )],
+    );
     game.project("lone", &[("2", jars(&["after.jar"]))]);
 
     game.ok("instance update");
 
-    let names = ["Lamp-v2+mc1.jar.disabled", "after.jar.disabled", "lamp-extra-2.jar", "mud-1.jar"];
+    let names = [
+        "Lamp-v2+mc1.jar.disabled",
+        "after.jar.disabled",
+        "lamp-extra-2.jar",
+        "mud-1.jar",
+    ];
     assert_eq!(game.dir.files(), names.map(|name| format!("mods/{name}")));
 }
 
@@ -184,8 +221,12 @@ fn a_zips_programs_and_empty_folders_arrive_and_go_with_it() {
     let game = Game::server();
     game.dir.create("tools/mine");
     let before = game.state();
-    let entries =
-        [program("start.sh", ""), file("notes", ""), file("in/empty/", ""), file("mine/", "")];
+    let entries = [
+        program("start.sh", ""),
+        file("notes", ""),
+        file("in/empty/", ""),
+        file("mine/", ""),
+    ];
     game.library.write("a/m.zip", Format::Zip.pack(&entries));
     game.script("a", json!([extract("tools", "m.zip")]));
     game.script("b", json!([]));
@@ -208,7 +249,10 @@ fn verify_covers_natives_and_the_copies_that_a_launcher_runs() {
     let game = Game::with("--dir instances/home/minecraft");
     let downloads = json!({ "classifiers": { "l": { "modipFilename": "n.jar" } } });
     let natives = json!({ "name": "m:gl:1", "natives": { "linux": "l" }, "downloads": downloads });
-    game.script("a", json!([{ "type": "addClasspathLibrary", "library": natives }]));
+    game.script(
+        "a",
+        json!([{ "type": "addClasspathLibrary", "library": natives }]),
+    );
     game.ok("install a");
     let jar = std::path::PathBuf::from(text(&game.show()["jar"]));
     let own = jar.with_file_name("libraries/m/gl/1/gl-1-l.jar");
@@ -256,19 +300,27 @@ fn any_run_of_installs_can_be_taken_out_again() {
                 4 => extract(["cfg", "mods"][roll(2)], "m.zip"),
                 _ => place(["cfg", "mods", "cfg/deep"][roll(3)], ["x", id][roll(2)]),
             };
-            game.project(id, &["2", "1"].map(|version| (version, json!([step(), step(), step()]))));
+            game.project(
+                id,
+                &["2", "1"].map(|version| (version, json!([step(), step(), step()]))),
+            );
         }
         let mut done = 0;
         for _ in 0..7 {
             let flags = ["--yes", "--force", "--yes --version 1"][roll(3)];
-            let ran = game.start(&format!("install {} {flags}", IDS[roll(5)])).finish();
+            let ran = game
+                .start(&format!("install {} {flags}", IDS[roll(5)]))
+                .finish();
             assert!(ran.code <= 1, "seed {seed}: {ran}");
             done += usize::from(ran.code == 0);
         }
         assert!(done > 0, "seed {seed} installed nothing");
 
         while let Some(all) = game.show()["mods"].as_array().filter(|all| !all.is_empty()) {
-            game.ok(&format!("uninstall {} --yes", text(&all[roll(all.len())]["id"])));
+            game.ok(&format!(
+                "uninstall {} --yes",
+                text(&all[roll(all.len())]["id"])
+            ));
         }
 
         assert_eq!(game.state(), before, "seed {seed}");

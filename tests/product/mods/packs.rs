@@ -7,7 +7,10 @@ fn modip(version: &str, more: Value, files: &[(&str, &str)]) -> Vec<u8> {
         "formatType": "modipModpack", "formatVersion": 1, "id": "pack", "name": "Pack",
         "versionId": version, "dependencies": { "minecraft": "1.20.4" }, "files": [],
     });
-    index.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    index
+        .as_object_mut()
+        .unwrap()
+        .extend(more.as_object().unwrap().clone());
     zip(&[&[("index.modip.json", index.to_string().as_str())], files].concat())
 }
 
@@ -17,8 +20,10 @@ fn mrpack(game: &Game, dependencies: Value, entries: &[Value], files: &[(&str, &
         "dependencies": dependencies, "files": entries,
     });
     let index = index.to_string();
-    game.library
-        .write("cosy.mrpack", zip(&[&[("modrinth.index.json", index.as_str())], files].concat()));
+    game.library.write(
+        "cosy.mrpack",
+        zip(&[&[("modrinth.index.json", index.as_str())], files].concat()),
+    );
 }
 
 /// A file of a `.mrpack` that holds `name`.
@@ -43,7 +48,8 @@ fn a_modip_pack_brings_its_loader_its_sides_files_and_then_its_overrides() {
         "dependencies": { "minecraft": "1.20.4", "fabric-loader": "0.15" },
         "files": [listed("mods/it's a..b.jar", true), listed("mods/server.jar", false), listed("cfg", true)],
     });
-    game.library.write("p.zip", modip("1", more, &[("overrides/cfg", "tuned")]));
+    game.library
+        .write("p.zip", modip("1", more, &[("overrides/cfg", "tuned")]));
 
     game.ok("install pack --yes");
 
@@ -64,7 +70,8 @@ fn a_pack_moves_forward_by_its_update_list_and_never_back() {
         let list = json!({ "formatType": "modipUpdates", "formatVersion": 1, "versions": listed.collect::<Vec<_>>() });
         game.server.serve("/updates", list.to_string());
     };
-    game.library.write("p.zip", modip("2", more(), &[("overrides/v2", "")]));
+    game.library
+        .write("p.zip", modip("2", more(), &[("overrides/v2", "")]));
     game.ok("install pack");
 
     publish(&["1"]);
@@ -86,16 +93,23 @@ fn a_packs_relative_urls_start_from_wherever_it_came_from() {
         json!({ "formatType": "modipUpdates", "formatVersion": 1, "versions": versions })
             .to_string()
     };
-    game.library.write("packs/p.zip", modip("1", json!({ "updates": "news/list.json" }), &[]));
+    game.library.write(
+        "packs/p.zip",
+        modip("1", json!({ "updates": "news/list.json" }), &[]),
+    );
     game.ok("install pack");
 
-    game.library.write("packs/news/two.pack", modip("2", json!({}), &[]));
-    game.library.write("packs/news/list.json", list("2", "two.pack"));
+    game.library
+        .write("packs/news/two.pack", modip("2", json!({}), &[]));
+    game.library
+        .write("packs/news/list.json", list("2", "two.pack"));
     game.ok("instance update");
     assert_eq!(game.mods(), "pack@2");
 
     let files = [json!({ "path": "f", "sha256": sha256("far"), "downloads": ["files/f"] })];
-    let url = game.server.serve("/v/3.zip", modip("3", json!({ "files": files }), &[]));
+    let url = game
+        .server
+        .serve("/v/3.zip", modip("3", json!({ "files": files }), &[]));
     game.server.serve("/v/files/f", "far");
     game.library.write("packs/news/list.json", list("3", &url));
     game.ok("instance update");
@@ -105,12 +119,16 @@ fn a_packs_relative_urls_start_from_wherever_it_came_from() {
 #[test]
 fn an_update_list_that_is_gone_holds_no_other_mod_back() {
     let game = Game::client();
-    game.library.write("p.zip", modip("1", json!({ "updates": game.server.url("/gone") }), &[]));
+    game.library.write(
+        "p.zip",
+        modip("1", json!({ "updates": game.server.url("/gone") }), &[]),
+    );
     game.script("a", json!([]));
     game.ok("install pack a");
     game.project("a", &[("2", json!([]))]);
 
-    game.ok("instance update").says(&["cannot look for updates of Pack"]);
+    game.ok("instance update")
+        .says(&["cannot look for updates of Pack"]);
 
     assert_eq!(game.mods(), "a@2 pack@1");
 }
@@ -130,7 +148,12 @@ fn an_mrpack_follows_the_side_and_lays_its_overrides_on_top() {
             ("server-overrides/cfg", "server"),
             ("overrides/cfg", "both"),
         ];
-        mrpack(&game, json!({ "minecraft": "1.20.4" }), &entries, &overrides);
+        mrpack(
+            &game,
+            json!({ "minecraft": "1.20.4" }),
+            &entries,
+            &overrides,
+        );
 
         game.ok("install cosy");
 
@@ -169,8 +192,18 @@ fn a_pack_that_does_not_fit_or_is_unsafe_changes_nothing() {
         ("path", json!("..\\a.jar"), 2, "a.jar"),
         ("path", json!("/a.jar"), 2, "a.jar"),
         ("path", json!("C:/a.jar"), 2, "a.jar"),
-        ("hashes", json!({ "sha1": sha1("a.jar"), "sha512": sha512("other") }), 1, "a.jar"),
-        ("downloads", json!(["https://elsewhere.example/a.jar"]), 3, "elsewhere.example"),
+        (
+            "hashes",
+            json!({ "sha1": sha1("a.jar"), "sha512": sha512("other") }),
+            1,
+            "a.jar",
+        ),
+        (
+            "downloads",
+            json!(["https://elsewhere.example/a.jar"]),
+            3,
+            "elsewhere.example",
+        ),
     ] {
         let mut entry = entry(&game, "a.jar", "required", "required");
         entry[key] = value;

@@ -15,8 +15,9 @@ fn placing(hash: &str, downloads: &[String]) -> Value {
 #[test]
 fn a_range_takes_the_first_listed_version_that_it_matches() {
     let game = Game::client();
-    let listed =
-        ["2.0", "1.10", "1.2.3.10", "1.2.3.4", "1.2a", "1.2+b7", "1.2-rc1", "0.3.1", "0.2.5"];
+    let listed = [
+        "2.0", "1.10", "1.2.3.10", "1.2.3.4", "1.2a", "1.2+b7", "1.2-rc1", "0.3.1", "0.2.5",
+    ];
     game.project("lib", &listed.map(|version| (version, json!([]))));
     for (range, expected) in [
         ("*", "2.0"),
@@ -33,7 +34,8 @@ fn a_range_takes_the_first_listed_version_that_it_matches() {
         ("9 || v0.3.1", "0.3.1"),
     ] {
         game.script("a", json!([depends("lib", range)]));
-        game.ok("plan a").says(&[&format!("Install lib {expected}:")]);
+        game.ok("plan a")
+            .says(&[&format!("Install lib {expected}:")]);
     }
     game.script("a", json!([depends("lib", "1.2+b8")]));
     game.refuses(1, "install a --yes", &["lib", "1.2+b8"]);
@@ -49,7 +51,10 @@ fn minecraft_and_java_are_facts_that_need_no_network() {
         (needs("java", ">=1.8"), 0),
         (needs("java", "17.0.2"), 0),
         (needs("java", "1.8"), 1),
-        (json!({ "type": "conflicts", "specialID": "java", "version": ">16" }), 1),
+        (
+            json!({ "type": "conflicts", "specialID": "java", "version": ">16" }),
+            1,
+        ),
     ] {
         game.script("a", json!([step]));
         game.exits(code, "plan a");
@@ -67,16 +72,21 @@ fn snapshots_compare_by_date() {
     game.script("a", json!([needs("minecraft", "23w31a")]));
     game.ok("plan a");
     assert!(game.server.log().is_empty());
-    let dated = [("1.20.2", "2023-09-20T09:00:00+00:00"), ("1.20.1", "2023-06-12T13:00:00+00:00")]
-        .map(|(id, time)| json!({ "id": id, "releaseTime": time }));
+    let dated = [
+        ("1.20.2", "2023-09-20T09:00:00+00:00"),
+        ("1.20.1", "2023-06-12T13:00:00+00:00"),
+    ]
+    .map(|(id, time)| json!({ "id": id, "releaseTime": time }));
     game.server.serve(
         "/mojang/mc/game/version_manifest_v2.json",
         json!({ "versions": dated }).to_string(),
     );
 
-    for (range, code, says) in
-        [(">1.20.1 <1.20.2", 0, ""), (">=1.20.2", 1, "23w31a"), (">b9", 1, "date")]
-    {
+    for (range, code, says) in [
+        (">1.20.1 <1.20.2", 0, ""),
+        (">=1.20.2", 1, "23w31a"),
+        (">b9", 1, "date"),
+    ] {
         game.script("a", json!([needs("minecraft", range)]));
         game.exits(code, "plan a").says(&[says]);
     }
@@ -98,7 +108,8 @@ fn the_order_of_the_file_decides_what_is_newest_among_the_candidates() {
             ]),
         ),
     );
-    game.library.write("none.modip.json", project("none", json!([])));
+    game.library
+        .write("none.modip.json", project("none", json!([])));
     game.script("b", json!([depends("a", "^1.2")]));
 
     game.ok("install a");
@@ -112,9 +123,12 @@ fn the_order_of_the_file_decides_what_is_newest_among_the_candidates() {
 fn files_with_one_id_pool_their_versions_by_date() {
     let game = Game::client();
     let version = |id, year| json!({ "id": id, "releaseDate": format!("{year}-01-01T00:00:00Z"), "installation": [] });
-    game.library.write("1.modip.json", project("a", json!([version("old", 2020)])));
     game.library
-        .write("2.modip.json", project("a", json!([version("new", 2021), version("old", 2020)])));
+        .write("1.modip.json", project("a", json!([version("old", 2020)])));
+    game.library.write(
+        "2.modip.json",
+        project("a", json!([version("new", 2021), version("old", 2020)])),
+    );
 
     game.ok("install a").says(&["2.modip.json"]);
 
@@ -125,14 +139,21 @@ fn files_with_one_id_pool_their_versions_by_date() {
 fn a_zip_and_a_bare_script_bring_their_own_files() {
     let game = Game::client();
     let index = project("../odd/id", placing(&sha256("inside").to_uppercase(), &[]));
-    game.library.write("any.zip", zip(&[("index.modip.json", &index), ("f.jar", "inside")]));
-    game.library.write("bare.json", json!([place("mods", "g.jar")]).to_string());
+    game.library.write(
+        "any.zip",
+        zip(&[("index.modip.json", &index), ("f.jar", "inside")]),
+    );
+    game.library
+        .write("bare.json", json!([place("mods", "g.jar")]).to_string());
     game.library.write("g.jar", "beside");
 
     game.ok("install ../odd/id bare --offline");
 
     assert_eq!(game.mods(), "../odd/id@1 bare@1");
-    assert_eq!([game.dir.read("mods/f.jar"), game.dir.read("mods/g.jar")], ["inside", "beside"]);
+    assert_eq!(
+        [game.dir.read("mods/f.jar"), game.dir.read("mods/g.jar")],
+        ["inside", "beside"]
+    );
 }
 
 #[test]
@@ -144,7 +165,8 @@ fn a_source_that_fails_or_has_the_wrong_hash_gives_way_to_the_next() {
         game.server.serve("/good", "good"),
     ];
     let publish = |hash: &str, urls| {
-        game.library.write("a.modip.json", project("lantern", placing(hash, urls)))
+        game.library
+            .write("a.modip.json", project("lantern", placing(hash, urls)))
     };
     game.library.write("f.jar", "stale");
 
@@ -162,11 +184,17 @@ fn a_source_that_fails_or_has_the_wrong_hash_gives_way_to_the_next() {
 #[test]
 fn a_dependency_is_fetched_from_its_url_only_when_no_library_has_it() {
     let game = Game::client();
-    let url =
-        game.server.serve("/far.json", project("far", json!([{ "id": "7", "installation": [] }])));
+    let url = game.server.serve(
+        "/far.json",
+        project("far", json!([{ "id": "7", "installation": [] }])),
+    );
     let by_url = |id| json!([{ "type": "depends", "id": id, "url": url }]);
     game.script("near", json!([]));
-    for (id, steps) in [("a", by_url("near")), ("b", by_url("far")), ("c", by_url("other"))] {
+    for (id, steps) in [
+        ("a", by_url("near")),
+        ("b", by_url("far")),
+        ("c", by_url("other")),
+    ] {
         game.script(id, steps);
     }
     game.script("d", json!([depends("nowhere", "*")]));
@@ -192,7 +220,9 @@ fn the_drafts_early_spellings_still_install() {
         "dependencies": [{ "id": "lib", "version": "1" }, { "id": "extra", "required": false }, { "id": "no", "allowed": false }],
         "installation": [{ "_comment": "nothing" }, sided],
     }])));
-    ["lib", "loom", "extra"].iter().for_each(|id| game.script(id, json!([])));
+    ["lib", "loom", "extra"]
+        .iter()
+        .for_each(|id| game.script(id, json!([])));
 
     game.ok("check library");
     game.ok("install a --yes").says(&["extra"]);
@@ -236,7 +266,10 @@ fn a_description_shows_its_text_and_nothing_hidden_or_malformed() {
 #[test]
 fn a_version_file_with_a_syntax_error_is_pointed_out() {
     let world = World::new();
-    world.library.write("v.json", r#"{"id": "1", "mainClass": "A", "downloads": {"size": NaN}}"#);
+    world.library.write(
+        "v.json",
+        r#"{"id": "1", "mainClass": "A", "downloads": {"size": NaN}}"#,
+    );
 
     world.exits(2, "check library").says(&["v.json"]);
 }

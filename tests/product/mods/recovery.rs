@@ -10,8 +10,14 @@ fn outdated() -> Game {
     game.project(
         "a",
         &[
-            ("2", json!([place("new", "two"), place("mods", "both"), library("m:a:2")])),
-            ("1", json!([place(".", "cfg"), place("mods", "both"), jar_mod("m.zip")])),
+            (
+                "2",
+                json!([place("new", "two"), place("mods", "both"), library("m:a:2")]),
+            ),
+            (
+                "1",
+                json!([place(".", "cfg"), place("mods", "both"), jar_mod("m.zip")]),
+            ),
         ],
     );
     game.ok("install a --version 1");
@@ -27,7 +33,8 @@ fn repair_mends_files_and_the_jar_offline_and_sets_changes_aside() {
     std::fs::write(text(&before.0["jar"]), "junk").unwrap();
     game.ok("clean --cache");
 
-    game.exits(1, "verify a").says(&["mods/both", "cfg", "game.jar"]);
+    game.exits(1, "verify a")
+        .says(&["mods/both", "cfg", "game.jar"]);
     game.ok("verify a --repair --offline");
 
     game.ok("verify a");
@@ -56,7 +63,13 @@ fn rollback_undoes_the_last_job_and_keeps_the_newest_world() {
 #[cfg(debug_assertions)]
 fn a_kill_at_any_checkpoint_leaves_the_old_instance_or_the_new() {
     let early = ["staged", "intent", "prepared", "merging", "moved-aside"];
-    let late = ["swapped", "previous-dropped", "retired", "recorded", "settled"];
+    let late = [
+        "swapped",
+        "previous-dropped",
+        "retired",
+        "recorded",
+        "settled",
+    ];
     for command in ["install a", "uninstall a"] {
         let game = outdated();
         let old = game.state();
@@ -69,7 +82,11 @@ fn a_kill_at_any_checkpoint_leaves_the_old_instance_or_the_new() {
 
             Running::start(doomed).exits(137);
 
-            let expected = if early.contains(&checkpoint) { &old } else { &new };
+            let expected = if early.contains(&checkpoint) {
+                &old
+            } else {
+                &new
+            };
             assert_eq!(&game.state(), expected, "{command}, killed at {checkpoint}");
         }
     }

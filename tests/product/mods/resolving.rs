@@ -3,13 +3,25 @@
 use crate::support::{mods::*, *};
 
 fn versions(game: &Game, id: &str, all: &[&str]) {
-    game.project(id, &all.iter().map(|version| (*version, json!([]))).collect::<Vec<_>>());
+    game.project(
+        id,
+        &all.iter()
+            .map(|version| (*version, json!([])))
+            .collect::<Vec<_>>(),
+    );
 }
 
 #[test]
 fn other_projects_change_only_with_consent_and_recommendations_never() {
     let game = Game::client();
-    game.script("a", json!([depends("b", "*"), recommends("extra"), recommends("unknown")]));
+    game.script(
+        "a",
+        json!([
+            depends("b", "*"),
+            recommends("extra"),
+            recommends("unknown")
+        ]),
+    );
     game.script("b", json!([depends("a", "*")]));
     game.script("extra", json!([]));
 
@@ -22,7 +34,10 @@ fn other_projects_change_only_with_consent_and_recommendations_never() {
 #[test]
 fn an_older_version_is_taken_with_the_reason() {
     let game = Game::client();
-    game.project("a", &[("2", json!([needs("minecraft", "1.21")])), ("1", json!([]))]);
+    game.project(
+        "a",
+        &[("2", json!([needs("minecraft", "1.21")])), ("1", json!([]))],
+    );
 
     game.refuses(1, "install a --version 2", &["1.21"]);
     game.refuses(2, "install a --version 7", &["7"]);
@@ -35,9 +50,17 @@ fn an_older_version_is_taken_with_the_reason() {
 fn installed_mods_stay_then_move_up_then_down_and_only_then_go() {
     for (newest, older, expected) in [
         (depends("lib", "*"), depends("lib", "*"), "a@2 lib@2 user@1"),
-        (conflicts("lib", "2"), conflicts("lib", "2"), "a@2 lib@3 user@1"),
+        (
+            conflicts("lib", "2"),
+            conflicts("lib", "2"),
+            "a@2 lib@3 user@1",
+        ),
         (depends("lib", "1"), depends("lib", "3"), "a@1 lib@3 user@1"),
-        (conflicts("lib", "*"), depends("lib", "1"), "a@1 lib@1 user@1"),
+        (
+            conflicts("lib", "*"),
+            depends("lib", "1"),
+            "a@1 lib@1 user@1",
+        ),
         (conflicts("lib", "*"), conflicts("user", "*"), "a@1 lib@2"),
         (conflicts("lib", "*"), conflicts("lib", "*"), "a@2"),
     ] {
@@ -77,7 +100,8 @@ fn uninstalling_takes_dependents_along_and_leaves_dependencies() {
     game.ok("install top --yes");
 
     game.refuses(3, "uninstall middle", &["Remove top"]);
-    game.ok("uninstall middle --yes").says(&["no longer needed", "base"]);
+    game.ok("uninstall middle --yes")
+        .says(&["no longer needed", "base"]);
 
     assert_eq!(game.mods(), "base@1");
 }
@@ -88,13 +112,18 @@ fn what_was_forced_is_neither_tripped_on_nor_repaired_later() {
     game.script("jealous", json!([conflicts("forced", "*")]));
     game.script(
         "forced",
-        json!([depends("lib", "*"), conflicts("jealous", "*"), needs("java", "8")]),
+        json!([
+            depends("lib", "*"),
+            conflicts("jealous", "*"),
+            needs("java", "8")
+        ]),
     );
     game.script("lib", json!([]));
     game.script("later", json!([depends("forced", "*")]));
     game.ok("install jealous");
 
-    game.ok("install forced --force --yes").says(&["ignored", "lib", "jealous", "Java"]);
+    game.ok("install forced --force --yes")
+        .says(&["ignored", "lib", "jealous", "Java"]);
     game.ok("install later");
     game.ok("instance update");
     assert_eq!(game.mods(), "forced@1 jealous@1 later@1");
@@ -109,7 +138,14 @@ fn what_was_forced_is_neither_tripped_on_nor_repaired_later() {
 fn force_prefers_the_newest_version_that_fits_the_game() {
     let game = Game::client();
     let unfit = json!([needs("minecraft", "1.21")]);
-    game.project("a", &[("3", unfit), ("2", json!([depends("absent", "*")])), ("1", json!([]))]);
+    game.project(
+        "a",
+        &[
+            ("3", unfit),
+            ("2", json!([depends("absent", "*")])),
+            ("1", json!([])),
+        ],
+    );
 
     game.ok("install a --force");
 
@@ -138,7 +174,8 @@ fn with_several_instances_one_must_be_named() {
     game.script("a", json!([]));
     game.ok("instance create away --minecraft mc/version.json");
 
-    game.exits(3, "install a").says(&["--instance away", "--instance home"]);
+    game.exits(3, "install a")
+        .says(&["--instance away", "--instance home"]);
     game.exits(2, "install a --instance hom").says(&["home"]);
     game.ok("install a --instance away");
 

@@ -7,13 +7,26 @@ fn files_are_placed_and_zips_merge_without_losing_their_top_folder() {
     let game = Game::client();
     game.dir.write("config/mine", "mine");
     game.zip("a", "a.zip", &[("top/one", "1"), ("top\\two", "2")]);
-    game.script("a", json!([place(".", "root"), place("x/y", "deep"), extract("config", "a.zip")]));
+    game.script(
+        "a",
+        json!([
+            place(".", "root"),
+            place("x/y", "deep"),
+            extract("config", "a.zip")
+        ]),
+    );
 
     game.ok("install a");
 
     assert_eq!(
         game.dir.files(),
-        ["config/mine", "config/top/one", "config/top/two", "root", "x/y/deep"]
+        [
+            "config/mine",
+            "config/top/one",
+            "config/top/two",
+            "root",
+            "x/y/deep"
+        ]
     );
     assert_eq!(game.root("a").0, game.dir.0);
 }
@@ -39,7 +52,8 @@ fn a_zip_entry_that_escapes_or_is_a_link_refuses_the_job() {
         (file("/abs", ""), "/abs"),
         (link("ln", "good"), "ln"),
     ] {
-        game.library.write("bad/z.zip", Format::Zip.pack(&[file("good", ""), entry]));
+        game.library
+            .write("bad/z.zip", Format::Zip.pack(&[file("good", ""), entry]));
         game.script("bad", json!([place("mods", "f"), extract(".", "z.zip")]));
         game.refuses(2, "install bad", &["bad", name]);
     }
@@ -53,8 +67,16 @@ fn jar_mods_apply_in_order_and_drop_only_signatures_and_their_own_manifests() {
         ("two", ordered(jar_mod("m.zip"), "after", "absent")),
         ("early", ordered(jar_mod("m.zip"), "before", "one")),
     ] {
-        let signed = [("META-INF/M.RSA", ""), ("META-INF/SIG-M", ""), ("META-INF/MANIFEST.MF", id)];
-        game.zip(id, "m.zip", &[&signed[..], &[("a.class", id), (id, "")]].concat());
+        let signed = [
+            ("META-INF/M.RSA", ""),
+            ("META-INF/SIG-M", ""),
+            ("META-INF/MANIFEST.MF", id),
+        ];
+        game.zip(
+            id,
+            "m.zip",
+            &[&signed[..], &[("a.class", id), (id, "")]].concat(),
+        );
         game.script(id, json!([step]));
         game.ok(&format!("install {id}"));
     }
@@ -62,7 +84,17 @@ fn jar_mods_apply_in_order_and_drop_only_signatures_and_their_own_manifests() {
     let jar = unzip(&game.jar());
 
     let names: Vec<_> = jar.keys().collect();
-    assert_eq!(names, [MANIFEST.0, "META-INF/services/s", "a.class", "early", "one", "two"]);
+    assert_eq!(
+        names,
+        [
+            MANIFEST.0,
+            "META-INF/services/s",
+            "a.class",
+            "early",
+            "one",
+            "two"
+        ]
+    );
     assert_eq!([&jar["a.class"], &jar[MANIFEST.0]], ["two", MANIFEST.1]);
     game.ok("uninstall two");
     assert_eq!(unzip(&game.jar())["a.class"], "one");
@@ -103,7 +135,10 @@ fn libraries_are_sorted_among_mojangs_with_one_copy_of_each() {
         let game = Game::client();
         game.script("a", steps);
         game.ok("install a");
-        assert_eq!(game.show()["classpath"], json!(expected.split(' ').collect::<Vec<_>>()));
+        assert_eq!(
+            game.show()["classpath"],
+            json!(expected.split(' ').collect::<Vec<_>>())
+        );
     }
 }
 
@@ -119,21 +154,35 @@ fn a_library_fetches_only_what_this_system_uses_and_checks_its_sha1() {
             "artifact": served("/gl"), "classifiers": { "l64": served("/l"), "o": served("/o") } } })),
     ]));
     let wrong = json!({ "url": game.server.serve("/w", "w"), "sha1": sha1("other") });
-    game.script("b", json!([step(json!({ "name": "m:w:1", "downloads": { "artifact": wrong } }))]));
+    game.script(
+        "b",
+        json!([step(
+            json!({ "name": "m:w:1", "downloads": { "artifact": wrong } })
+        )]),
+    );
 
     game.ok("install a");
 
     assert_eq!(game.show()["classpath"], json!(["m:gl:1"]));
-    assert_eq!(["/mac", "/gl", "/l", "/o"].map(|it| game.server.requests(it).len()), [0, 1, 1, 0]);
+    assert_eq!(
+        ["/mac", "/gl", "/l", "/o"].map(|it| game.server.requests(it).len()),
+        [0, 1, 1, 0]
+    );
     game.refuses(1, "install b", &["w-1.jar"]);
 }
 
 #[test]
 fn a_cycle_in_the_order_names_its_members_even_when_forced() {
-    let (before, jar) = (|step, other| ordered(step, "before", other), || jar_mod("m.zip"));
+    let (before, jar) = (
+        |step, other| ordered(step, "before", other),
+        || jar_mod("m.zip"),
+    );
     for (first, second) in [
         (before(jar(), "second"), before(jar(), "first")),
-        (before(library("m:a:1"), "m:b"), before(library("m:b:1"), "m:a")),
+        (
+            before(library("m:a:1"), "m:b"),
+            before(library("m:b:1"), "m:a"),
+        ),
     ] {
         let game = Game::client();
         for (id, step) in [("first", first), ("second", second)] {
@@ -148,7 +197,10 @@ fn a_cycle_in_the_order_names_its_members_even_when_forced() {
 #[test]
 fn main_classes_chain_in_whichever_order_uses_them_all() {
     let game = Game::client();
-    game.script("last", json!([main_class(&["game.Client", "Middle"], "Last")]));
+    game.script(
+        "last",
+        json!([main_class(&["game.Client", "Middle"], "Last")]),
+    );
     game.script("middle", json!([main_class(&["game.Client"], "Middle")]));
     game.script("tail", json!([main_class(&["Last"], "Tail")]));
     game.script("rival", json!([main_class(&["game.Client"], "Rival")]));
@@ -165,9 +217,10 @@ fn main_classes_chain_in_whichever_order_uses_them_all() {
 
 #[test]
 fn the_side_picks_its_own_steps_and_fetches_no_others() {
-    for (game, side, class) in
-        [(Game::client(), "c", "game.Client"), (Game::server(), "s", "game.Server")]
-    {
+    for (game, side, class) in [
+        (Game::client(), "c", "game.Client"),
+        (Game::server(), "s", "game.Server"),
+    ] {
         let (client, server) = ([place(".", "c")], [place(".", "s")]);
         game.script(
             "a",
@@ -178,7 +231,10 @@ fn the_side_picks_its_own_steps_and_fetches_no_others() {
 
         assert_eq!(game.dir.files(), [side]);
         assert_eq!(game.server.log().len(), 1);
-        assert_eq!((&game.show()["mainClass"], game.forks("a")), (&json!(class), json!({})));
+        assert_eq!(
+            (&game.show()["mainClass"], game.forks("a")),
+            (&json!(class), json!({}))
+        );
     }
 }
 
@@ -204,7 +260,13 @@ fn a_faulty_step_in_any_branch_breaks_the_project() {
         library("a:..:1"),
         library("a/b:c:1"),
     ] {
-        game.script("bad", json!([fork("outer", &[("fine", json!([])), ("not", json!([step]))])]));
+        game.script(
+            "bad",
+            json!([fork(
+                "outer",
+                &[("fine", json!([])), ("not", json!([step]))]
+            )]),
+        );
         assert_eq!(game.status("bad"), "broken", "{step}");
         game.exits(2, "check library");
         game.exits(2, "install bad --set outer=fine");

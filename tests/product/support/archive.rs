@@ -25,21 +25,38 @@ pub struct Entry {
 const LINK: u32 = 0o120_777;
 
 pub fn file(name: &str, body: impl AsRef<[u8]>) -> Entry {
-    Entry { name: name.into(), mode: 0o100_644, body: body.as_ref().into() }
+    Entry {
+        name: name.into(),
+        mode: 0o100_644,
+        body: body.as_ref().into(),
+    }
 }
 
 /// An executable shell script.
 pub fn program(name: &str, script: &str) -> Entry {
-    Entry { mode: 0o100_755, ..file(name, format!("#!/bin/sh\n{script}\n")) }
+    Entry {
+        mode: 0o100_755,
+        ..file(name, format!("#!/bin/sh\n{script}\n"))
+    }
 }
 
 pub fn link(name: &str, target: &str) -> Entry {
-    Entry { mode: LINK, ..file(name, target) }
+    Entry {
+        mode: LINK,
+        ..file(name, target)
+    }
 }
 
 impl Format {
-    pub const ALL: [Self; 7] =
-        [Self::Zip, Self::SevenZ, Self::Tar, Self::TarGz, Self::TarXz, Self::TarBz2, Self::TarZstd];
+    pub const ALL: [Self; 7] = [
+        Self::Zip,
+        Self::SevenZ,
+        Self::Tar,
+        Self::TarGz,
+        Self::TarXz,
+        Self::TarBz2,
+        Self::TarZstd,
+    ];
 
     pub fn pack(self, entries: &[Entry]) -> Vec<u8> {
         let drain = |mut encoder: Box<dyn std::io::Read>| {
@@ -52,9 +69,15 @@ impl Format {
             Self::Zip => zip(entries),
             Self::SevenZ => seven_z(entries),
             Self::Tar => tar(entries),
-            Self::TarGz => drain(Box::new(flate2::read::GzEncoder::new(plain(), <_>::default()))),
+            Self::TarGz => drain(Box::new(flate2::read::GzEncoder::new(
+                plain(),
+                <_>::default(),
+            ))),
             Self::TarXz => drain(Box::new(liblzma::read::XzEncoder::new(plain(), 0))),
-            Self::TarBz2 => drain(Box::new(bzip2::read::BzEncoder::new(plain(), <_>::default()))),
+            Self::TarBz2 => drain(Box::new(bzip2::read::BzEncoder::new(
+                plain(),
+                <_>::default(),
+            ))),
             Self::TarZstd => zstd::encode_all(plain(), 1).unwrap(),
         }
     }
@@ -65,7 +88,8 @@ fn zip(entries: &[Entry]) -> Vec<u8> {
     for Entry { name, mode, body } in entries {
         let options = zip::write::SimpleFileOptions::default().unix_permissions(*mode);
         if *mode == LINK {
-            zip.add_symlink(name, String::from_utf8_lossy(body), options).unwrap();
+            zip.add_symlink(name, String::from_utf8_lossy(body), options)
+                .unwrap();
         } else {
             zip.start_file(name, options).unwrap();
             zip.write_all(body).unwrap();
@@ -94,7 +118,9 @@ fn tar(entries: &[Entry]) -> Vec<u8> {
         header.set_mode(mode & 0o7777);
         if *mode == LINK {
             header.set_entry_type(tar::EntryType::Symlink);
-            header.set_link_name_literal(std::mem::take(&mut body)).unwrap();
+            header
+                .set_link_name_literal(std::mem::take(&mut body))
+                .unwrap();
         }
         header.set_size(body.len() as u64);
         header.set_cksum();

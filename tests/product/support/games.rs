@@ -15,7 +15,8 @@ impl World {
 
     /// Writes Kite's `.mediaitem.json`.
     pub fn metadata(&self, metadata: Value) {
-        self.library.write("Kite/.mediaitem.json", metadata.to_string());
+        self.library
+            .write("Kite/.mediaitem.json", metadata.to_string());
     }
 
     /// Makes Kite one build of these steps, which may run `sh`.
@@ -33,7 +34,8 @@ impl World {
     pub fn release_with(&self, version: &str, files: &[(&str, &str)], more: Value) {
         let mut entries: Vec<Entry> = files.iter().map(|(name, text)| file(name, text)).collect();
         entries.push(program("kite", &format!("echo {version}")));
-        self.library.write(&format!("{version}.tar"), Format::Tar.pack(&entries));
+        self.library
+            .write(&format!("{version}.tar"), Format::Tar.pack(&entries));
         let mut steps = unpack_steps(&format!("../{version}.tar"));
         steps.as_array_mut().unwrap().push(entry("install/kite"));
         let mut spec = more;

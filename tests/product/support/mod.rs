@@ -24,7 +24,9 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
 pub fn noise(seed: u64, length: usize) -> Vec<u8> {
     let mut state = seed;
     let next = |_| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        state = state
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
         (state >> 56) as u8
     };
     (0..length).map(next).collect()
@@ -32,5 +34,9 @@ pub fn noise(seed: u64, length: usize) -> Vec<u8> {
 
 /// The folder of real recipes, for the tests marked "needs samples".
 pub fn samples() -> Folder {
-    Folder(std::env::var_os("FORGE_SAMPLES").expect("set FORGE_SAMPLES to the samples").into())
+    Folder(
+        std::env::var_os("FORGE_SAMPLES")
+            .expect("set FORGE_SAMPLES to the samples")
+            .into(),
+    )
 }

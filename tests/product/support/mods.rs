@@ -39,7 +39,11 @@ impl Game {
         for (from, to) in SERVICES {
             world = world.with(&format!("--mirror {from}={}", server.url(to)));
         }
-        let game = Self { dir: Folder(world.top.path("game")), world, server };
+        let game = Self {
+            dir: Folder(world.top.path("game")),
+            world,
+            server,
+        };
         game.minecraft("1.20.4", &vanilla());
         game
     }
@@ -60,7 +64,9 @@ impl Game {
 
     #[track_caller]
     pub fn create(&self, options: &str) {
-        self.ok(&format!("instance create home --minecraft mc/version.json {options}"));
+        self.ok(&format!(
+            "instance create home --minecraft mc/version.json {options}"
+        ));
     }
 
     pub fn minecraft(&self, id: &str, jar: &[u8]) -> Value {
@@ -98,7 +104,8 @@ impl Game {
         let versions: Vec<_> = versions.iter().map(version).collect();
         let project =
             json!({ "schemaVersion": "1.0.0", "id": id, "name": id, "versions": versions });
-        self.library.write(&format!("{id}/{id}.modip.json"), project.to_string());
+        self.library
+            .write(&format!("{id}/{id}.modip.json"), project.to_string());
     }
 
     /// A project whose one version is `1`.
@@ -118,14 +125,25 @@ impl Game {
     /// `ID@VERSION` of each installed mod, sorted and joined by spaces.
     pub fn mods(&self) -> String {
         let word = |it: &Value| format!("{}@{}", text(&it["id"]), text(&it["version"]));
-        let mut all: Vec<_> = self.show()["mods"].as_array().unwrap().iter().map(word).collect();
+        let mut all: Vec<_> = self.show()["mods"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(word)
+            .collect();
         all.sort();
         all.join(" ")
     }
 
     pub fn forks(&self, id: &str) -> Value {
         let shown = self.show();
-        shown["mods"].as_array().unwrap().iter().find(|it| it["id"] == id).unwrap()["forks"].clone()
+        shown["mods"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["id"] == id)
+            .unwrap()["forks"]
+            .clone()
     }
 
     pub fn jar(&self) -> Vec<u8> {
@@ -151,8 +169,10 @@ impl Game {
     pub fn serve_loader(&self, loader: &str) {
         let listed = [("0.16-beta", false), ("0.15", true)]
             .map(|(version, stable)| json!({ "loader": { "version": version, "stable": stable } }));
-        self.server.serve(&format!("/{loader}/1.20.4"), json!(listed).to_string());
-        self.server.serve("/maven/net/loader/0.15/loader-0.15.jar", "loader");
+        self.server
+            .serve(&format!("/{loader}/1.20.4"), json!(listed).to_string());
+        self.server
+            .serve("/maven/net/loader/0.15/loader-0.15.jar", "loader");
         for (kind, class) in [("profile", "knot.Client"), ("server", "knot.Server")] {
             let profile = json!({
                 "inheritsFrom": "1.20.4",
@@ -160,7 +180,10 @@ impl Game {
                 "arguments": { "game": [], "jvm": ["-DEmu= game.Main "] },
                 "libraries": [{ "name": "net:loader:0.15", "url": "https://maven.fabricmc.net/" }],
             });
-            self.server.serve(&format!("/{loader}/1.20.4/0.15/{kind}/json"), profile.to_string());
+            self.server.serve(
+                &format!("/{loader}/1.20.4/0.15/{kind}/json"),
+                profile.to_string(),
+            );
         }
     }
 }
@@ -189,14 +212,19 @@ fn contents(folder: &Folder) -> BTreeMap<String, String> {
             all.extend(inner.map(|(path, about)| (format!("{name}/{path}"), about)));
             all.insert(name, "folder".into());
         } else {
-            all.insert(name.clone(), format!("{:o} {}", folder.mode(&name), folder.read(&name)));
+            all.insert(
+                name.clone(),
+                format!("{:o} {}", folder.mode(&name), folder.read(&name)),
+            );
         }
     }
     all
 }
 
 pub fn text(value: &Value) -> &str {
-    value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+    value
+        .as_str()
+        .unwrap_or_else(|| panic!("{value} is not text"))
 }
 
 pub fn sha1(bytes: impl AsRef<[u8]>) -> String {
@@ -208,7 +236,12 @@ pub fn sha512(bytes: impl AsRef<[u8]>) -> String {
 }
 
 pub fn zip(files: &[(&str, &str)]) -> Vec<u8> {
-    Format::Zip.pack(&files.iter().map(|(name, body)| file(name, body)).collect::<Vec<_>>())
+    Format::Zip.pack(
+        &files
+            .iter()
+            .map(|(name, body)| file(name, body))
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// The text of each entry.
@@ -219,14 +252,21 @@ pub fn unzip(bytes: &[u8]) -> BTreeMap<String, String> {
         entry.read_to_string(&mut body).unwrap();
         (String::from_utf8_lossy(entry.name_raw()).into_owned(), body)
     };
-    let count = zip::ZipArchive::new(std::io::Cursor::new(bytes)).unwrap().len();
+    let count = zip::ZipArchive::new(std::io::Cursor::new(bytes))
+        .unwrap()
+        .len();
     (0..count).map(entry).collect()
 }
 
 pub const MANIFEST: (&str, &str) = ("META-INF/MANIFEST.MF", "Main-Class: game.Server\r\n");
 
 pub fn vanilla() -> Vec<u8> {
-    zip(&[MANIFEST, ("META-INF/GAME.SF", ""), ("META-INF/services/s", "s"), ("a.class", "game")])
+    zip(&[
+        MANIFEST,
+        ("META-INF/GAME.SF", ""),
+        ("META-INF/services/s", "s"),
+        ("a.class", "game"),
+    ])
 }
 
 pub fn depends(id: &str, version: &str) -> Value {
@@ -277,7 +317,10 @@ pub fn main_class(from: &[&str], to: &str) -> Value {
 /// Each branch's label is its id in capitals.
 pub fn fork(id: &str, branches: &[(&str, Value)]) -> Value {
     let branch = |(id, steps): &(&str, Value)| {
-        ((*id).to_owned(), json!({ "label": id.to_uppercase(), "steps": steps }))
+        (
+            (*id).to_owned(),
+            json!({ "label": id.to_uppercase(), "steps": steps }),
+        )
     };
     let branches: serde_json::Map<_, _> = branches.iter().map(branch).collect();
     json!({ "type": "fork", "id": id, "branches": branches })

@@ -50,8 +50,17 @@ impl Running {
     pub fn start(mut command: Command) -> Self {
         let streams = [(); 2].map(|()| tempfile::tempfile().unwrap());
         let [out, err] = streams.each_ref().map(|file| file.try_clone().unwrap());
-        let child = command.stdin(Stdio::null()).stdout(out).stderr(err).spawn().unwrap();
-        Self { child, line: format!("{:?}", command.get_args().collect::<Vec<_>>()), streams }
+        let child = command
+            .stdin(Stdio::null())
+            .stdout(out)
+            .stderr(err)
+            .spawn()
+            .unwrap();
+        Self {
+            child,
+            line: format!("{:?}", command.get_args().collect::<Vec<_>>()),
+            streams,
+        }
     }
 
     pub fn id(&self) -> u32 {
@@ -72,7 +81,10 @@ impl Running {
         wait_until(&format!("it prints {words}"), || {
             let has_ended = self.has_ended();
             let printed: String = self.streams.iter().map(text).collect();
-            assert!(printed.contains(words) || !has_ended, "it ended without {words}:\n{printed}");
+            assert!(
+                printed.contains(words) || !has_ended,
+                "it ended without {words}:\n{printed}"
+            );
             printed.contains(words)
         });
     }
@@ -80,9 +92,17 @@ impl Running {
     pub fn finish(mut self) -> Ran {
         wait_until(&format!("{} ends", self.line), || self.has_ended());
         let status = self.child.wait().unwrap();
-        let code = status.code().or(status.signal().map(|signal| 128 + signal)).unwrap();
+        let code = status
+            .code()
+            .or(status.signal().map(|signal| 128 + signal))
+            .unwrap();
         let [out, err] = self.streams.each_ref().map(text);
-        Ran { line: self.line.clone(), code, out, err }
+        Ran {
+            line: self.line.clone(),
+            code,
+            out,
+            err,
+        }
     }
 
     #[track_caller]
@@ -140,7 +160,15 @@ impl Ran {
 
 impl std::fmt::Display for Ran {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { line, code, out, err } = self;
-        write!(f, "{line}, which exited {code}\n--- stdout\n{out}--- stderr\n{err}")
+        let Self {
+            line,
+            code,
+            out,
+            err,
+        } = self;
+        write!(
+            f,
+            "{line}, which exited {code}\n--- stdout\n{out}--- stderr\n{err}"
+        )
     }
 }

@@ -53,7 +53,10 @@ struct State {
 impl Server {
     pub fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let server = Self { address: listener.local_addr().unwrap(), shared: Arc::default() };
+        let server = Self {
+            address: listener.local_addr().unwrap(),
+            shared: Arc::default(),
+        };
         let shared = server.shared.clone();
         thread::spawn(move || {
             let is_open = |_: &TcpStream| !shared.0.lock().unwrap().stopped;
@@ -77,13 +80,17 @@ impl Server {
     }
 
     pub fn serve_file(&self, path: &str, file: File, etag: &str) -> String {
-        self.state().routes.insert(path.into(), (file.into(), format!("\"{etag}\"")));
+        self.state()
+            .routes
+            .insert(path.into(), (file.into(), format!("\"{etag}\"")));
         self.url(path)
     }
 
     /// The next requests for `path` get these, one each; later ones are answered well.
     pub fn misbehave(&self, path: &str, quirks: impl IntoIterator<Item = Quirk>) {
-        self.state().quirks.insert(path.into(), quirks.into_iter().collect());
+        self.state()
+            .quirks
+            .insert(path.into(), quirks.into_iter().collect());
     }
 
     /// Ends every hold, now and from now on.
@@ -97,12 +104,17 @@ impl Server {
     }
 
     pub fn requests(&self, path: &str) -> Vec<Request> {
-        self.log().into_iter().filter(|request| request.path == path).collect()
+        self.log()
+            .into_iter()
+            .filter(|request| request.path == path)
+            .collect()
     }
 
     #[track_caller]
     pub fn wait_for(&self, path: &str) {
-        wait_until(&format!("{path} is requested"), || !self.requests(path).is_empty());
+        wait_until(&format!("{path} is requested"), || {
+            !self.requests(path).is_empty()
+        });
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -130,23 +142,42 @@ impl Request {
         let first = lines.next()?;
         let mut words = first.split(' ').map(str::to_owned);
         let header = |line: String| {
-            line.split_once(':').map(|(name, value)| (name.to_lowercase(), value.trim().to_owned()))
+            line.split_once(':')
+                .map(|(name, value)| (name.to_lowercase(), value.trim().to_owned()))
         };
         let headers: HashMap<_, _> = lines.map_while(header).collect();
-        let mut body = vec![0; headers.get("content-length").map_or(Ok(0), |n| n.parse()).ok()?];
+        let mut body = vec![
+            0;
+            headers
+                .get("content-length")
+                .map_or(Ok(0), |n| n.parse())
+                .ok()?
+        ];
         reader.read_exact(&mut body).ok()?;
-        Some(Self { method: words.next()?, path: words.next()?, headers, body })
+        Some(Self {
+            method: words.next()?,
+            path: words.next()?,
+            headers,
+            body,
+        })
     }
 
     /// Where the answer starts, if a range is asked for and still applies.
     fn range_start(&self, etag: &str) -> Option<u64> {
-        let start = self.header("range")?.strip_prefix("bytes=")?.strip_suffix('-')?.parse().ok();
+        let start = self
+            .header("range")?
+            .strip_prefix("bytes=")?
+            .strip_suffix('-')?
+            .parse()
+            .ok();
         start.filter(|_| self.header("if-range").is_none_or(|theirs| theirs == etag))
     }
 }
 
 fn answer(stream: TcpStream, shared: &(Mutex<State>, Condvar)) -> io::Result<()> {
-    let Some(request) = Request::read(&stream) else { return Ok(()) };
+    let Some(request) = Request::read(&stream) else {
+        return Ok(());
+    };
     let (route, quirk) = {
         let mut state = shared.0.lock().unwrap();
         state.log.push(request.clone());
@@ -155,7 +186,11 @@ fn answer(stream: TcpStream, shared: &(Mutex<State>, Condvar)) -> io::Result<()>
             Some((path, _)) if state.routes.contains_key(path) => path,
             _ => &request.path,
         };
-        let path = if state.routes.contains_key(&request.path) { &request.path } else { path };
+        let path = if state.routes.contains_key(&request.path) {
+            &request.path
+        } else {
+            path
+        };
         let quirk = state.quirks.get_mut(path).and_then(VecDeque::pop_front);
         (state.routes.get(path).cloned(), quirk)
     };
@@ -173,12 +208,17 @@ fn answer(stream: TcpStream, shared: &(Mutex<State>, Condvar)) -> io::Result<()>
         (_, Some(route)) => route,
     };
     let (length, tag) = (file.metadata()?.len(), format!("ETag: {etag}\r\n"));
-    let start = request.range_start(&etag).filter(|_| !matches!(quirk, Some(Quirk::IgnoreRange)));
+    let start = request
+        .range_start(&etag)
+        .filter(|_| !matches!(quirk, Some(Quirk::IgnoreRange)));
     match start {
         _ if request.header("if-none-match") == Some(&etag) => return head(304, 0, &tag),
         Some(start) if start >= length => return head(416, 0, &tag),
         Some(start) => {
-            let range = format!("{tag}Content-Range: bytes {start}-{}/{length}\r\n", length - 1);
+            let range = format!(
+                "{tag}Content-Range: bytes {start}-{}/{length}\r\n",
+                length - 1
+            );
             head(206, length - start, &range)?;
         }
         None => head(200, length, &tag)?,
@@ -188,7 +228,11 @@ fn answer(stream: TcpStream, shared: &(Mutex<State>, Condvar)) -> io::Result<()>
         Some(Quirk::DropAt(at)) => send(&stream, &file, start, at),
         Some(Quirk::HoldAt(at)) => {
             send(&stream, &file, start, at)?;
-            drop(shared.1.wait_while(shared.0.lock().unwrap(), |state| !state.released));
+            drop(
+                shared
+                    .1
+                    .wait_while(shared.0.lock().unwrap(), |state| !state.released),
+            );
             send(&stream, &file, at.max(start), length)
         }
         _ => send(&stream, &file, start, length),

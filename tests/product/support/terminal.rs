@@ -36,7 +36,11 @@ pub struct Terminal {
 }
 
 fn size(cols: u16, rows: u16) -> PtySize {
-    PtySize { rows, cols, ..PtySize::default() }
+    PtySize {
+        rows,
+        cols,
+        ..PtySize::default()
+    }
 }
 
 impl World {
@@ -47,7 +51,9 @@ impl World {
             CommandBuilder::from_argv(self.argv(line).into_iter().map(Into::into).collect());
         command.env_clear();
         command.env("TERM", "xterm-256color");
-        self.env.iter().for_each(|(name, value)| command.env(name, value));
+        self.env
+            .iter()
+            .for_each(|(name, value)| command.env(name, value));
         command.cwd(&self.top.0);
         let child = pair.slave.spawn_command(command).unwrap();
 
@@ -90,7 +96,9 @@ impl Terminal {
         if !std::mem::replace(&mut self.is_reading, true) {
             let _ = self.ask.send(());
         }
-        let Ok(bytes) = self.output.recv_timeout(time) else { return false };
+        let Ok(bytes) = self.output.recv_timeout(time) else {
+            return false;
+        };
         self.is_reading = false;
         self.parser.process(&bytes);
         self.bytes.extend(bytes);
@@ -101,7 +109,11 @@ impl Terminal {
     pub fn until(&mut self, what: &str, holds: impl Fn(&Self) -> bool) -> &mut Self {
         let started = Instant::now();
         while !holds(self) {
-            assert!(started.elapsed() < PATIENCE, "never saw {what}:\n{}", self.text());
+            assert!(
+                started.elapsed() < PATIENCE,
+                "never saw {what}:\n{}",
+                self.text()
+            );
             self.listen(Duration::from_millis(20));
         }
         self
@@ -116,7 +128,10 @@ impl Terminal {
     #[track_caller]
     pub fn choose(&mut self, label: &str) -> &mut Self {
         let row_of = |terminal: &Self, start: &str| {
-            terminal.text().lines().position(|row| row.starts_with(start))
+            terminal
+                .text()
+                .lines()
+                .position(|row| row.starts_with(start))
         };
         let find = |terminal: &Self| {
             let wanted = row_of(terminal, &format!("│  {label}"))
@@ -131,13 +146,19 @@ impl Terminal {
     }
 
     pub fn resize(&mut self, columns: u16, rows: u16) -> &mut Self {
-        self.parser.screen_mut().set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
+        self.parser
+            .screen_mut()
+            .set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
         self.master.resize(size(columns, rows)).unwrap();
         self
     }
 
     pub fn signal(&mut self, signal: Signal) -> &mut Self {
-        kill(Pid::from_raw(self.child.process_id().unwrap() as i32), signal).unwrap();
+        kill(
+            Pid::from_raw(self.child.process_id().unwrap() as i32),
+            signal,
+        )
+        .unwrap();
         self
     }
 
@@ -146,7 +167,11 @@ impl Terminal {
     pub fn exit(&mut self) -> u32 {
         let started = Instant::now();
         loop {
-            assert!(started.elapsed() < PATIENCE, "it never ended:\n{}", self.text());
+            assert!(
+                started.elapsed() < PATIENCE,
+                "it never ended:\n{}",
+                self.text()
+            );
             if !self.listen(Duration::from_millis(20))
                 && let Some(status) = self.child.try_wait().unwrap()
             {
@@ -157,8 +182,10 @@ impl Terminal {
 
     /// Whether a shell could use the terminal as it is now.
     pub fn is_restored(&self) -> bool {
-        let (screen, modes) =
-            (self.parser.screen(), format!("{:?}", self.master.get_termios().unwrap().local_flags));
+        let (screen, modes) = (
+            self.parser.screen(),
+            format!("{:?}", self.master.get_termios().unwrap().local_flags),
+        );
         let is_plain =
             !screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste();
         is_plain
@@ -172,8 +199,16 @@ impl Terminal {
             // Makes the program send something, which ends the read that holds the terminal open.
             self.press(&["\x0c"]).listen(PATIENCE);
         }
-        let Self { mut child, master, keys, ask, .. } = self;
+        let Self {
+            mut child,
+            master,
+            keys,
+            ask,
+            ..
+        } = self;
         drop((keys, master, ask));
-        super::wait_until("the interface to end", || child.try_wait().unwrap().is_some());
+        super::wait_until("the interface to end", || {
+            child.try_wait().unwrap().is_some()
+        });
     }
 }

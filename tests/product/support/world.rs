@@ -60,7 +60,15 @@ impl World {
             ("XDG_CACHE_HOME", home.path(".cache").into()),
             ("LANG", "C.UTF-8".into()),
         ]);
-        Self { top, home, library, env, options: vec![], wrapper: vec![], _temporary: temporary }
+        Self {
+            top,
+            home,
+            library,
+            env,
+            options: vec![],
+            wrapper: vec![],
+            _temporary: temporary,
+        }
     }
 
     /// Adds options to every command.
@@ -71,14 +79,17 @@ impl World {
 
     /// Every command fails to allocate past 256 MiB.
     pub fn within_256_mib(mut self) -> Self {
-        self.wrapper = ["sh", "-c", "ulimit -d 262144; exec \"$@\"", "sh"].map(String::from).into();
+        self.wrapper = ["sh", "-c", "ulimit -d 262144; exec \"$@\"", "sh"]
+            .map(String::from)
+            .into();
         self
     }
 
     /// Leaves on `PATH` only these of the machine's programs, and the stand-ins.
     pub fn with_only_tools(mut self, names: &[&str]) -> Self {
         for name in names {
-            self.top.link(&format!("bin/{name}"), which::which(name).unwrap());
+            self.top
+                .link(&format!("bin/{name}"), which::which(name).unwrap());
         }
         self.env.insert("PATH", self.top.path("bin").into());
         self
@@ -86,7 +97,9 @@ impl World {
 
     /// Puts a shell script on `PATH`, ahead of any real program of that name.
     pub fn stand_in(&self, name: &str, script: &str) {
-        let path = self.top.write(&format!("bin/{name}"), format!("#!/bin/sh\n{script}\n"));
+        let path = self
+            .top
+            .write(&format!("bin/{name}"), format!("#!/bin/sh\n{script}\n"));
         fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
     }
 
@@ -103,18 +116,31 @@ impl World {
     pub fn status(&self, id: &str) -> String {
         let list = self.ok("list --json").json();
         let row = list.as_array().unwrap().iter().find(|row| row["id"] == id);
-        row.unwrap_or_else(|| panic!("{id} is not in {list}"))["status"].as_str().unwrap().into()
+        row.unwrap_or_else(|| panic!("{id} is not in {list}"))["status"]
+            .as_str()
+            .unwrap()
+            .into()
     }
 
     /// The program and all its arguments, for starting it some other way with [`World::env`].
     pub fn argv(&self, line: &str) -> Vec<String> {
-        [&self.wrapper[..], &[Self::BINARY.into()], &self.options, &words(line)].concat()
+        [
+            &self.wrapper[..],
+            &[Self::BINARY.into()],
+            &self.options,
+            &words(line),
+        ]
+        .concat()
     }
 
     pub fn command(&self, line: &str) -> Command {
         let argv = self.argv(line);
         let mut command = Command::new(&argv[0]);
-        command.args(&argv[1..]).env_clear().envs(&self.env).current_dir(&self.top.0);
+        command
+            .args(&argv[1..])
+            .env_clear()
+            .envs(&self.env)
+            .current_dir(&self.top.0);
         command
     }
 
@@ -134,10 +160,13 @@ impl World {
 }
 
 fn words(line: &str) -> Vec<String> {
-    let parts = line.split('\'').enumerate().flat_map(|(index, part)| match index % 2 {
-        0 => part.split_whitespace().collect(),
-        _ => vec![part],
-    });
+    let parts = line
+        .split('\'')
+        .enumerate()
+        .flat_map(|(index, part)| match index % 2 {
+            0 => part.split_whitespace().collect(),
+            _ => vec![part],
+        });
     parts.map(str::to_owned).collect()
 }
 
@@ -167,7 +196,9 @@ impl Folder {
     }
 
     pub fn remove(&self, name: &str) {
-        fs::remove_file(self.path(name)).or_else(|_| fs::remove_dir_all(self.path(name))).unwrap();
+        fs::remove_file(self.path(name))
+            .or_else(|_| fs::remove_dir_all(self.path(name)))
+            .unwrap();
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -202,7 +233,12 @@ impl Folder {
         for entry in fs::read_dir(&self.0).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                files.extend(Self(entry.path()).files().iter().map(|it| format!("{name}/{it}")));
+                files.extend(
+                    Self(entry.path())
+                        .files()
+                        .iter()
+                        .map(|it| format!("{name}/{it}")),
+                );
             } else {
                 files.push(name);
             }
@@ -213,6 +249,9 @@ impl Folder {
 
     /// Every file with its text, for comparing a whole folder.
     pub fn snapshot(&self) -> BTreeMap<String, String> {
-        self.files().into_iter().map(|name| (name.clone(), self.read(&name))).collect()
+        self.files()
+            .into_iter()
+            .map(|name| (name.clone(), self.read(&name)))
+            .collect()
     }
 }

@@ -28,10 +28,14 @@ fn cut<'a>(input: &'a [u8], entries: &[&[u8]]) -> Vec<&'a [u8]> {
     }
     let (mut rest, mut tokens) = (input, Vec::new());
     while !rest.is_empty() {
-        let steps = rest
-            .iter()
-            .scan(0, |node, byte| edges.get(&(*node, *byte)).inspect(|edge| *node = edge.0));
-        let length = (1..).zip(steps).filter(|step| step.1.1).last().map_or(1, |step| step.0);
+        let steps = rest.iter().scan(0, |node, byte| {
+            edges.get(&(*node, *byte)).inspect(|edge| *node = edge.0)
+        });
+        let length = (1..)
+            .zip(steps)
+            .filter(|step| step.1.1)
+            .last()
+            .map_or(1, |step| step.0);
         tokens.push(&rest[..length]);
         rest = &rest[length..];
     }
@@ -74,14 +78,20 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
         .map(|it| it.1)
         .collect();
     let mut out = super::stream::header(2);
-    for group in used.chunk_by(|a, b| a.len() == b.len()).flat_map(|same| same.chunks(15)) {
+    for group in used
+        .chunk_by(|a, b| a.len() == b.len())
+        .flat_map(|same| same.chunks(15))
+    {
         out.push(((group[0].len() - 1) << 4 | group.len()) as u8);
         out.extend(group.concat());
     }
     out.push(0);
     let code_of: HashMap<_, _> = used.iter().zip(0u32..).collect();
-    let codes: Vec<_> =
-        tokens.iter().map(|token| code_of[token]).chain([used.len() as u32]).collect();
+    let codes: Vec<_> = tokens
+        .iter()
+        .map(|token| code_of[token])
+        .chain([used.len() as u32])
+        .collect();
     for pair in codes.chunks(2) {
         out.extend(&(pair[0] << 12 | pair.get(1).unwrap_or(&0)).to_be_bytes()[1..pair.len() + 2]);
     }

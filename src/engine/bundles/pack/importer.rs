@@ -23,15 +23,22 @@ struct Importer {
 /// The plain stream, and what is worth a warning.
 pub fn stream_of(script: &Script) -> Result<(Vec<u8>, Vec<String>)> {
     let mut importer = Importer::default();
-    let (folders, rest) =
-        script.ops.split_at(script.ops.iter().take_while(|op| matches!(op, Op::Folder(_))).count());
+    let (folders, rest) = script.ops.split_at(
+        script
+            .ops
+            .iter()
+            .take_while(|op| matches!(op, Op::Folder(_)))
+            .count(),
+    );
     // The importer builds tests there, but does not make it.
     let for_tests = rest
         .iter()
         .any(|op| matches!(op, Op::Test { .. }))
         .then(|| Op::Folder(GamePath::scratch().child("tests")));
     for op in folders.iter().chain(&for_tests).chain(rest) {
-        importer.add(op).map_err(|error| error.at(format!("cannot pack \"{op}\"")))?;
+        importer
+            .add(op)
+            .map_err(|error| error.at(format!("cannot pack \"{op}\"")))?;
     }
     if importer.launches > 1 {
         let count = importer.launches;
@@ -53,7 +60,11 @@ fn text(value: impl ToString) -> Field {
 }
 
 fn whole(path: &GamePath) -> Field {
-    if path.in_home { Field::InHome(path.parts.join("/")) } else { text(path) }
+    if path.in_home {
+        Field::InHome(path.parts.join("/"))
+    } else {
+        text(path)
+    }
 }
 
 /// Parent and name. `top` is how this kind of block spells the parent of a top-level entry.
@@ -62,7 +73,11 @@ fn halves(path: &GamePath, top: &str) -> Result<[Field; 2]> {
         Error::invalid(format!("{path} is a folder")).remedy("give the file's whole new path")
     })?;
     Ok([
-        if parent.in_home || !parent.parts.is_empty() { whole(&parent) } else { text(top) },
+        if parent.in_home || !parent.parts.is_empty() {
+            whole(&parent)
+        } else {
+            text(top)
+        },
         text(name),
     ])
 }
@@ -71,8 +86,15 @@ fn halves(path: &GamePath, top: &str) -> Result<[Field; 2]> {
 fn pieces(mut text: &str) -> Vec<Field> {
     let mut all = Vec::new();
     while !text.is_empty() {
-        let ascii = text.bytes().take(LONGEST_ASCII).take_while(u8::is_ascii).count();
-        let wide = text.char_indices().nth(LONGEST_WIDE).map_or(text.len(), |next| next.0);
+        let ascii = text
+            .bytes()
+            .take(LONGEST_ASCII)
+            .take_while(u8::is_ascii)
+            .count();
+        let wide = text
+            .char_indices()
+            .nth(LONGEST_WIDE)
+            .map_or(text.len(), |next| next.0);
         let (piece, rest) = text.split_at(ascii.max(wide));
         all.push(Field::Text(piece.into()));
         text = rest;
@@ -84,10 +106,15 @@ impl Importer {
     fn add(&mut self, op: &Op) -> Result<()> {
         match op {
             Op::Folder(path) => self.folder(path),
-            Op::File { path, text, is_source } => self.file(path, text, *is_source),
+            Op::File {
+                path,
+                text,
+                is_source,
+            } => self.file(path, text, *is_source),
             Op::User { user, password } => {
                 self.folders.extend(GamePath::home_of(user).lineage());
-                self.stream.add(Type::User, [text(user), text(&password.written)])
+                self.stream
+                    .add(Type::User, [text(user), text(&password.written)])
             }
             Op::Group { user, group } => self.stream.add(Type::Group, [text(user), text(group)]),
             Op::LeaveGroup { user, group } => {
@@ -99,21 +126,30 @@ impl Importer {
                 self.folders.retain(stays);
                 self.files.retain(stays);
                 let call = format!("delete_user(\"{user}\", {})", u8::from(*with_home));
-                self.run(&format!("said = get_shell.host_computer.{call}\n{PRINT_REFUSAL}"))
+                self.run(&format!(
+                    "said = get_shell.host_computer.{call}\n{PRINT_REFUSAL}"
+                ))
             }
-            Op::Set { path, what, recursive } => {
+            Op::Set {
+                path,
+                what,
+                recursive,
+            } => {
                 let (kind, value) = match what {
                     Attribute::Mode(change) => (Type::Chmod, text(change.as_str())),
                     Attribute::Owner(user) => (Type::Chown, text(user)),
                     Attribute::Group(group) => (Type::Chgroup, text(group)),
                 };
-                self.stream.add(kind, [whole(path), value, Field::Byte((*recursive).into())])
+                self.stream
+                    .add(kind, [whole(path), value, Field::Byte((*recursive).into())])
             }
             Op::Build { source, target } => self.transfer(Type::Build, source, target),
             Op::Test { name, source } => {
                 self.launches = self.launches.saturating_add(1);
-                self.stream
-                    .add(Type::Test, [Field::Number(self.launches), text(name), whole(source)])
+                self.stream.add(
+                    Type::Test,
+                    [Field::Number(self.launches), text(name), whole(source)],
+                )
             }
             Op::Exec { cmd, args } => self.launch(cmd, args),
             Op::Copy { from, to } if self.is_folder(from) => {
@@ -157,7 +193,8 @@ impl Importer {
 
     /// They were all made at the start, but a move or a delete may have taken them since.
     fn parents(&mut self, path: &GamePath) -> Result<()> {
-        path.split().map_or(Ok(()), |(parent, _)| self.folder(&parent))
+        path.split()
+            .map_or(Ok(()), |(parent, _)| self.folder(&parent))
     }
 
     fn note_file(&mut self, path: &GamePath) -> Result<()> {
@@ -171,19 +208,31 @@ impl Importer {
     /// The importer's own way to fill in the home is broken, so a source is joined from parts.
     fn file(&mut self, path: &GamePath, contents: &str, is_source: bool) -> Result<()> {
         self.note_file(path)?;
-        let runs = if is_source { contents.split(HOME).collect() } else { vec![contents] };
+        let runs = if is_source {
+            contents.split(HOME).collect()
+        } else {
+            vec![contents]
+        };
         let mut parts: Vec<_> = runs
             .into_iter()
-            .flat_map(|run| [Field::InHome(String::new())].into_iter().chain(pieces(run)))
+            .flat_map(|run| {
+                [Field::InHome(String::new())]
+                    .into_iter()
+                    .chain(pieces(run))
+            })
             .skip(1)
             .collect();
         if let [] | [Field::Text(_)] = parts[..] {
             return self.stream.add(
                 Type::File,
-                halves(path, "")?.into_iter().chain([parts.pop().unwrap_or(text(""))]),
+                halves(path, "")?
+                    .into_iter()
+                    .chain([parts.pop().unwrap_or(text(""))]),
             );
         }
-        parts.into_iter().try_for_each(|part| self.stream.add(Type::Part, [part]))?;
+        parts
+            .into_iter()
+            .try_for_each(|part| self.stream.add(Type::Part, [part]))?;
         self.stream.add(Type::LastPart, halves(path, "")?)
     }
 
@@ -192,7 +241,8 @@ impl Importer {
             self.files.remove(from);
         }
         self.note_file(to)?;
-        self.stream.add(kind, [whole(from)].into_iter().chain(halves(to, "/")?))
+        self.stream
+            .add(kind, [whole(from)].into_iter().chain(halves(to, "/")?))
     }
 
     fn transfer_folder(&mut self, kind: Type, from: &GamePath, to: &GamePath) -> Result<()> {
@@ -213,7 +263,9 @@ impl Importer {
         [to].into_iter()
             .chain(folders.iter().map(|it| &it.1))
             .try_for_each(|folder| self.folder(folder))?;
-        files.iter().try_for_each(|(old, new)| self.transfer(kind, old, new))?;
+        files
+            .iter()
+            .try_for_each(|(old, new)| self.transfer(kind, old, new))?;
         if kind == Type::Move {
             // A move that merges upwards may fill a folder that it has just emptied.
             let is_left = |old: &&GamePath| !folders.iter().any(|it| it.1 == **old);
@@ -267,7 +319,9 @@ impl Importer {
         });
         self.stream.add(
             Type::Launch,
-            [Field::Byte(args.len() as u8 + 1), whole(program)].into_iter().chain(fields),
+            [Field::Byte(args.len() as u8 + 1), whole(program)]
+                .into_iter()
+                .chain(fields),
         )
     }
 }

@@ -58,8 +58,10 @@ pub fn ascii85(bytes: &[u8]) -> String {
 impl Pack {
     pub fn of(bundle: &Bundle, wants_compression: bool) -> Result<Self> {
         let (plain, more) = importer::stream_of(&bundle.script)?;
-        let (plain, small) =
-            (ascii85(&plain), wants_compression.then(|| ascii85(&compress::compress(&plain))));
+        let (plain, small) = (
+            ascii85(&plain),
+            wants_compression.then(|| ascii85(&compress::compress(&plain))),
+        );
         let small = small.filter(|small| small.len() < plain.len());
         let (compressed, text) = (small.is_some(), small.unwrap_or(plain));
         let notes = [
@@ -89,8 +91,9 @@ impl Pack {
 
     /// Writes `out` whole, and `out.0`, `out.1`, … beside it if there are several parts.
     pub fn write(&mut self, out: &Path) -> Result<()> {
-        let (parts, part_file) =
-            (self.parts(), |number: usize| out.with_added_extension(number.to_string()));
+        let (parts, part_file) = (self.parts(), |number: usize| {
+            out.with_added_extension(number.to_string())
+        });
         let parts = if parts.len() > 1 { &parts[..] } else { &[] };
         // A pipe or a device must not be replaced by a file.
         match out.exists() && !out.is_file() {
@@ -100,7 +103,10 @@ impl Pack {
         parts.iter().enumerate().try_for_each(|(number, part)| {
             disk::write_atomically(&part_file(number), part.as_bytes())
         })?;
-        for stale in (parts.len()..MOST_PARTS).map(part_file).filter(|file| file.is_file()) {
+        for stale in (parts.len()..MOST_PARTS)
+            .map(part_file)
+            .filter(|file| file.is_file())
+        {
             std::fs::remove_file(&stale).cannot("delete", &stale)?;
         }
         self.files = if parts.is_empty() {
@@ -115,19 +121,37 @@ impl Pack {
     pub fn facts(&self) -> Facts {
         let (mut facts, count) = (Facts::default(), self.parts().len());
         let names: Vec<_> = (0..count)
-            .map(|number| if count == 1 { "pack.txt".into() } else { format!("pack{number}.txt") })
+            .map(|number| {
+                if count == 1 {
+                    "pack.txt".into()
+                } else {
+                    format!("pack{number}.txt")
+                }
+            })
             .collect();
-        let form = if self.compressed { "compressed" } else { "plain" };
+        let form = if self.compressed {
+            "compressed"
+        } else {
+            "plain"
+        };
         facts.line(
             "Packed",
-            format!("{} characters, {form}, in {}", self.characters, text::count(count, "part")),
+            format!(
+                "{} characters, {form}, in {}",
+                self.characters,
+                text::count(count, "part")
+            ),
         );
         facts.lines("Written", self.files.iter().map(|file| text::path(file)));
         facts.lines("Note", self.notes.clone());
         let steps = [
             format!(
                 "1. Open Notepad, and paste {}.",
-                if count == 1 { "the text" } else { "each part into a file of its own" }
+                if count == 1 {
+                    "the text"
+                } else {
+                    "each part into a file of its own"
+                }
             ),
             format!("2. Save in your home folder as {}.", names.join(", ")),
             format!(

@@ -84,7 +84,10 @@ impl Stream {
                 .remedy("split the bundle")
         })?;
         let is_path = matches!(field, Field::InHome(_));
-        if let Some(lost) = text.chars().find(|c| c.len_utf16() > 1 || is_path && !c.is_ascii()) {
+        if let Some(lost) = text
+            .chars()
+            .find(|c| c.len_utf16() > 1 || is_path && !c.is_ascii())
+        {
             return Err(Error::invalid(format!(
                 "the importer cannot rebuild the character {lost} (U+{:04X})",
                 lost as u32
@@ -98,7 +101,10 @@ impl Stream {
         let (kind, bytes) = match (is_path, text.is_ascii()) {
             (true, _) => (Type::InHome, text.as_bytes().to_vec()),
             (_, true) => (Type::Ascii, text.as_bytes().to_vec()),
-            _ => (Type::Wide, text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            _ => (
+                Type::Wide,
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            ),
         };
         let length = text.chars().count() as u16;
         block(

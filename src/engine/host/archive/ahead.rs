@@ -31,19 +31,29 @@ pub fn overlap(
     let (sender, chunks) = mpsc::sync_channel(CHUNKS_IN_FLIGHT);
     thread::scope(|scope| {
         let decoder = scope.spawn(move || {
-            let mut feed = Feed { chunks: sender, chunk: Vec::with_capacity(CHUNK) };
+            let mut feed = Feed {
+                chunks: sender,
+                chunk: Vec::with_capacity(CHUNK),
+            };
             let decoded = decode(&mut feed);
             let _ = feed.chunks.send(feed.chunk);
             decoded
         });
-        let mut stream = Stream { chunks, chunk: io::Cursor::default(), has_ended: false };
+        let mut stream = Stream {
+            chunks,
+            chunk: io::Cursor::default(),
+            has_ended: false,
+        };
         let written = write(&mut stream);
         if written.is_err() && !stream.has_ended {
             return written;
         }
         stream.chunks.iter().for_each(drop);
         // Where the stream ended early, the decoder knows why.
-        decoder.join().unwrap_or_else(|cause| panic::resume_unwind(cause)).and(written)
+        decoder
+            .join()
+            .unwrap_or_else(|cause| panic::resume_unwind(cause))
+            .and(written)
     })
 }
 
@@ -52,7 +62,12 @@ impl Feed {
     pub fn pour(&mut self, mut source: impl Read) -> io::Result<()> {
         loop {
             let room = CHUNK - self.chunk.len();
-            if source.by_ref().take(room as u64).read_to_end(&mut self.chunk)? < room {
+            if source
+                .by_ref()
+                .take(room as u64)
+                .read_to_end(&mut self.chunk)?
+                < room
+            {
                 return Ok(());
             }
             let full = mem::replace(&mut self.chunk, Vec::with_capacity(CHUNK));

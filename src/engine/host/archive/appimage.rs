@@ -20,15 +20,20 @@ use crate::engine::{
 fn image_offset(read_at: &dyn Fn(&mut [u8], u64) -> io::Result<()>) -> Option<u64> {
     let number = |at: u64, size: usize| {
         let mut bytes = [0; 8];
-        read_at(&mut bytes[..size], at).ok().map(|()| u64::from_le_bytes(bytes))
+        read_at(&mut bytes[..size], at)
+            .ok()
+            .map(|()| u64::from_le_bytes(bytes))
     };
     let (word, table, entry_size, section) = match (number(0, 4)?, number(4, 1)?) {
         (0x464c_457f, 2) => (8, 0x28, 0x3a, 0x18),
         (0x464c_457f, 1) => (4, 0x20, 0x2e, 0x10),
         _ => return None,
     };
-    let (table, entry_size, count) =
-        (number(table, word)?, number(entry_size, 2)?, number(entry_size + 2, 2)?);
+    let (table, entry_size, count) = (
+        number(table, word)?,
+        number(entry_size, 2)?,
+        number(entry_size + 2, 2)?,
+    );
     let table_end = table.checked_add(entry_size * count)?;
     let last = table_end.checked_sub(entry_size)?.checked_add(section)?;
     let section_end = number(last, word)
@@ -53,12 +58,15 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<bool> {
     let image =
         FilesystemReader::from_reader_with_offset(BufReader::new(Cursor::new(job.archive)), offset)
             .map_err(|error| job.damaged(format!("it is cut short or damaged ({error})")))?;
-    let (mut plain, structure): (Vec<_>, Vec<_>) =
-        image.files().partition(|node| matches!(node.inner, InnerNode::File(_)));
+    let (mut plain, structure): (Vec<_>, Vec<_>) = image
+        .files()
+        .partition(|node| matches!(node.inner, InnerNode::File(_)));
     plain.sort_by_key(|node| Reverse(size(node)));
     let meter = job.admit(plain.iter().map(|node| size(node)))?;
     let mut sink = job.sink(&meter, files);
-    structure.iter().try_for_each(|node| take(&image, node, &mut sink))?;
+    structure
+        .iter()
+        .try_for_each(|node| take(&image, node, &mut sink))?;
     parallel::try_map(
         &plain,
         parallel::cores(),
@@ -69,17 +77,29 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<bool> {
 }
 
 fn size(node: &Node<SquashfsFileReader>) -> u64 {
-    if let InnerNode::File(file) = &node.inner { file.file_len() as u64 } else { 0 }
+    if let InnerNode::File(file) = &node.inner {
+        file.file_len() as u64
+    } else {
+        0
+    }
 }
 
 fn take(image: &FilesystemReader, node: &Node<SquashfsFileReader>, sink: &mut Sink) -> Result<()> {
-    let name = node.fullpath.strip_prefix("/").unwrap_or(&node.fullpath).as_os_str().as_bytes();
+    let name = node
+        .fullpath
+        .strip_prefix("/")
+        .unwrap_or(&node.fullpath)
+        .as_os_str()
+        .as_bytes();
     let modified = Some(SystemTime::UNIX_EPOCH + Duration::from_secs(node.header.mtime.into()));
     let entry = |kind| Entry {
         name,
         kind,
         size: size(node),
-        about: Attributes { mode: Some(node.header.permissions.into()), modified },
+        about: Attributes {
+            mode: Some(node.header.permissions.into()),
+            modified,
+        },
     };
     match &node.inner {
         InnerNode::Dir(_) => sink.take(entry(EntryKind::Dir), &mut io::empty()),
@@ -88,7 +108,9 @@ fn take(image: &FilesystemReader, node: &Node<SquashfsFileReader>, sink: &mut Si
         }
         InnerNode::File(file) => {
             let file = image.file(file);
-            let mut body = file.reader_checked().map_err(|error| sink.job.damaged(error))?;
+            let mut body = file
+                .reader_checked()
+                .map_err(|error| sink.job.damaged(error))?;
             sink.take(entry(EntryKind::File), &mut body)
         }
         _ => Ok(()),

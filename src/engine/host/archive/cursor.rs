@@ -19,12 +19,22 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(file: &'a File) -> Self {
-        Self { file, position: 0, window: Vec::new(), window_start: 0 }
+        Self {
+            file,
+            position: 0,
+            window: Vec::new(),
+            window_start: 0,
+        }
     }
 
     fn ahead(&self) -> &[u8] {
-        let offset = self.position.checked_sub(self.window_start).and_then(|it| it.try_into().ok());
-        offset.and_then(|offset| self.window.get(offset..)).unwrap_or_default()
+        let offset = self
+            .position
+            .checked_sub(self.window_start)
+            .and_then(|it| it.try_into().ok());
+        offset
+            .and_then(|offset| self.window.get(offset..))
+            .unwrap_or_default()
     }
 
     fn refill(&mut self) -> io::Result<()> {

@@ -95,7 +95,9 @@ pub fn is_web_page(head: &[u8]) -> bool {
     let text = String::from_utf8_lossy(head).to_lowercase();
     let text = text.trim_start_matches('\u{feff}').trim_start();
     text.starts_with('<')
-        && ["<!doctype html", "<html", "<head", "<body"].iter().any(|tag| text.contains(tag))
+        && ["<!doctype html", "<html", "<head", "<body"]
+            .iter()
+            .any(|tag| text.contains(tag))
 }
 
 fn past_limit(name: &str, why: impl Display) -> Error {
@@ -105,7 +107,11 @@ fn past_limit(name: &str, why: impl Display) -> Error {
 }
 
 fn check_count(entries: u64, name: &str) -> Result<()> {
-    if entries <= MAX_ENTRIES { Ok(()) } else { Err(too_many_entries(name)) }
+    if entries <= MAX_ENTRIES {
+        Ok(())
+    } else {
+        Err(too_many_entries(name))
+    }
 }
 
 fn too_many_entries(name: &str) -> Error {
@@ -139,9 +145,11 @@ impl Unpack<'_> {
             Some(Format::Tar(compression)) => tar::unpack(self, compression, &files)?,
             None if head.is_empty() => return Err(self.damaged("it is empty")),
             None if is_web_page(&head) => {
-                return Err(self.damaged("it is a web page (HTML), not an archive").remedy(
-                    "the link may be dead, or this network may want you to sign in first",
-                ));
+                return Err(self
+                    .damaged("it is a web page (HTML), not an archive")
+                    .remedy(
+                        "the link may be dead, or this network may want you to sign in first",
+                    ));
             }
             None => return Err(self.damaged("it is not a zip, 7z or tar archive")),
         }
@@ -170,7 +178,10 @@ impl Unpack<'_> {
     fn too_hungry(&self) -> Error {
         past_limit(
             self.name,
-            format!("it needs more than {} GiB of memory", MAX_DECODER_BYTES >> 30),
+            format!(
+                "it needs more than {} GiB of memory",
+                MAX_DECODER_BYTES >> 30
+            ),
         )
     }
 
@@ -195,7 +206,11 @@ impl Unpack<'_> {
     }
 
     fn sink<'s>(&'s self, meter: &'s Meter<'s>, files: &'s AtomicUsize) -> Sink<'s> {
-        Sink { job: self, writer: Writer::new(self.dest, self.digests, meter), files }
+        Sink {
+            job: self,
+            writer: Writer::new(self.dest, self.digests, meter),
+            files,
+        }
     }
 
     fn entry_path(&self, name: &[u8]) -> Result<RelPath> {
@@ -214,10 +229,18 @@ impl Unpack<'_> {
     }
 
     fn refuse(&self, entry: &[u8], why: impl Display) -> Error {
-        let kind = if self.plain_only { ErrorKind::Invalid } else { ErrorKind::Failed };
+        let kind = if self.plain_only {
+            ErrorKind::Invalid
+        } else {
+            ErrorKind::Failed
+        };
         Error::new(
             kind,
-            format!("refused the entry {} of {}", String::from_utf8_lossy(entry), self.name),
+            format!(
+                "refused the entry {} of {}",
+                String::from_utf8_lossy(entry),
+                self.name
+            ),
         )
         .why(why)
         .remedy("the download is unsafe; tell the recipe's author")
@@ -238,7 +261,14 @@ impl Sink<'_> {
             EntryKind::Dir => return self.writer.dir(&path, entry.about.mode),
             EntryKind::File if !(self.job.wanted)(entry.name, entry.size) => return Ok(()),
             EntryKind::File => {
-                self.writer.file(&path, entry.about, Exactly { body, left: entry.size })?;
+                self.writer.file(
+                    &path,
+                    entry.about,
+                    Exactly {
+                        body,
+                        left: entry.size,
+                    },
+                )?;
             }
             EntryKind::Link(_) if self.job.plain_only => {
                 return Err(self.job.refuse(entry.name, "it is a link"));
@@ -248,7 +278,8 @@ impl Sink<'_> {
                 let mut target = Vec::new();
                 let read = body.take(MAX_LINK_BYTES).read_to_end(&mut target);
                 read.map_err(|error| Error::damaged(format!("cannot read {path}")).why(error))?;
-                self.writer.link(&path, Path::new(OsStr::from_bytes(&target)))?;
+                self.writer
+                    .link(&path, Path::new(OsStr::from_bytes(&target)))?;
             }
             EntryKind::Twin(earlier) => {
                 let earlier = self.job.entry_path(earlier)?;

@@ -44,7 +44,10 @@ struct Metered<'a>(File, &'a Meter<'a>);
 impl Read for Metered<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        self.1.add(count as u64).map(|()| count).map_err(io::Error::other)
+        self.1
+            .add(count as u64)
+            .map(|()| count)
+            .map_err(io::Error::other)
     }
 }
 
@@ -62,12 +65,17 @@ impl Members<'_> {
     pub fn pack(&self, packing: Packing, out: &mut File, name: &str, watch: Watch) -> Result<()> {
         let meter = watch.meter(Some(self.found.iter().map(|member| member.1.size()).sum()));
         let written = match packing {
-            Packing::Tar => self.tar(BufWriter::new(out), &meter).and_then(|mut out| out.flush()),
-            Packing::TarGz => {
-                Gzip::new(out).and_then(|out| self.tar(out, &meter)).and_then(Gzip::finish)
-            }
+            Packing::Tar => self
+                .tar(BufWriter::new(out), &meter)
+                .and_then(|mut out| out.flush()),
+            Packing::TarGz => Gzip::new(out)
+                .and_then(|out| self.tar(out, &meter))
+                .and_then(Gzip::finish),
             Packing::TarBz2 => self
-                .tar(bzip2::write::BzEncoder::new(out, Default::default()), &meter)
+                .tar(
+                    bzip2::write::BzEncoder::new(out, Default::default()),
+                    &meter,
+                )
                 .and_then(|out| out.finish().map(drop)),
             Packing::TarXz => self
                 .tar(liblzma::write::XzEncoder::new(out, 6), &meter)
@@ -75,19 +83,24 @@ impl Members<'_> {
             Packing::Zip => self.zip(out, &meter),
             Packing::SevenZ => self.seven_z(out, &meter),
         };
-        watch.check().and(written.cannot("write", PathBuf::from(name)))
+        watch
+            .check()
+            .and(written.cannot("write", PathBuf::from(name)))
     }
 
     /// A link's contents are its target.
     fn contents<'m>(&self, found: &Found, meter: &'m Meter) -> io::Result<Box<dyn Read + 'm>> {
         Ok(match &found.kind {
             FoundKind::File { size, .. } => Box::new(
-                Metered(self.tree.open_file(&found.path).map_err(io::Error::other)?, meter)
-                    .take(*size),
+                Metered(
+                    self.tree.open_file(&found.path).map_err(io::Error::other)?,
+                    meter,
+                )
+                .take(*size),
             ),
-            FoundKind::Link { target } => {
-                Box::new(io::Cursor::new(target.as_os_str().as_encoded_bytes().to_vec()))
-            }
+            FoundKind::Link { target } => Box::new(io::Cursor::new(
+                target.as_os_str().as_encoded_bytes().to_vec(),
+            )),
             FoundKind::Dir { .. } => Box::new(io::empty()),
         })
     }
@@ -162,8 +175,12 @@ impl Members<'_> {
             entry.has_windows_attributes = true;
             entry.windows_attributes =
                 (kind | mode(found)) << 16 | 0x8000 | if found.is_dir() { 0x10 } else { 0 };
-            let contents = (!found.is_dir()).then(|| self.contents(found, meter)).transpose()?;
-            archive.push_archive_entry(entry, contents).map_err(io::Error::other)?;
+            let contents = (!found.is_dir())
+                .then(|| self.contents(found, meter))
+                .transpose()?;
+            archive
+                .push_archive_entry(entry, contents)
+                .map_err(io::Error::other)?;
         }
         archive.finish().map(drop)
     }
@@ -180,7 +197,11 @@ struct Gzip<W> {
 impl<W: Write> Gzip<W> {
     fn new(mut out: W) -> io::Result<Self> {
         out.write_all(&[0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3])?;
-        Ok(Self { out, pending: Vec::with_capacity(Self::batch()), sum: flate2::Crc::new() })
+        Ok(Self {
+            out,
+            pending: Vec::with_capacity(Self::batch()),
+            sum: flate2::Crc::new(),
+        })
     }
 
     fn batch() -> usize {
@@ -200,7 +221,8 @@ impl<W: Write> Gzip<W> {
                     &mut out,
                     FlushCompress::Sync,
                 );
-                done.map(|_| out).map_err(|error| Error::failed("cannot compress").why(error))
+                done.map(|_| out)
+                    .map_err(|error| Error::failed("cannot compress").why(error))
             },
         );
         deflated
@@ -216,8 +238,12 @@ impl<W: Write> Gzip<W> {
         self.deflate()?;
         // An empty last block, then the checksum and the length.
         self.out.write_all(
-            &[&[3, 0][..], &self.sum.sum().to_le_bytes(), &self.sum.amount().to_le_bytes()]
-                .concat(),
+            &[
+                &[3, 0][..],
+                &self.sum.sum().to_le_bytes(),
+                &self.sum.amount().to_le_bytes(),
+            ]
+            .concat(),
         )
     }
 }
@@ -227,7 +253,9 @@ impl<W: Write> Write for Gzip<W> {
         if self.pending.len() == self.pending.capacity() {
             self.deflate()?;
         }
-        let count = bytes.len().min(self.pending.capacity() - self.pending.len());
+        let count = bytes
+            .len()
+            .min(self.pending.capacity() - self.pending.len());
         self.pending.extend(&bytes[..count]);
         Ok(count)
     }

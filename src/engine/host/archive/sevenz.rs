@@ -38,15 +38,25 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
             Refusal::TooMany => too_many_entries(job.name),
             Refusal::TooLarge => past_limit(
                 job.name,
-                format!("its index needs more than {} MiB", sevenz_index::MAX_KIB >> 10),
+                format!(
+                    "its index needs more than {} MiB",
+                    sevenz_index::MAX_KIB >> 10
+                ),
             ),
             Refusal::Unreadable(error) => explain(job, error),
         })?;
-    let sizes = archive.files.iter().map(|it| job.bytes_to_write(it.name.as_bytes(), it.size));
+    let sizes = archive
+        .files
+        .iter()
+        .map(|it| job.bytes_to_write(it.name.as_bytes(), it.size));
     let meter = job.admit(sizes)?;
 
     let mut sink = job.sink(&meter, files);
-    for entry in archive.files.iter().filter(|entry| !entry.has_stream && !entry.is_anti_item) {
+    for entry in archive
+        .files
+        .iter()
+        .filter(|entry| !entry.has_stream && !entry.is_anti_item)
+    {
         take(entry, &mut io::empty(), &mut sink)?;
     }
 
@@ -55,7 +65,13 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
         1
     } else {
         blocks.sort_by_key(|(_, block)| Reverse(block.get_unpack_size()));
-        let largest = archive.blocks.iter().map(dictionary).max().unwrap_or(0).max(1);
+        let largest = archive
+            .blocks
+            .iter()
+            .map(dictionary)
+            .max()
+            .unwrap_or(0)
+            .max(1);
         parallel::cores().min((DICTIONARIES_AT_ONCE / largest) as usize)
     };
     let mut bytes = 0u64;
@@ -92,7 +108,12 @@ fn entries_of(archive: &Archive, block: usize) -> impl Iterator<Item = &ArchiveE
     let count =
         BlockDecoder::new(1, block, archive, &Password::empty(), &mut io::empty()).entry_count();
     let first = archive.stream_map.block_first_file_index[block];
-    archive.files.iter().skip(first).take(count).filter(|entry| entry.has_stream)
+    archive
+        .files
+        .iter()
+        .skip(first)
+        .take(count)
+        .filter(|entry| entry.has_stream)
 }
 
 /// Pours the contents of every entry of `blocks`, each checked against its size and checksum.
@@ -119,7 +140,11 @@ fn decode(
 }
 
 fn mode(entry: &ArchiveEntry) -> Option<u32> {
-    let attributes = if entry.has_windows_attributes { entry.windows_attributes } else { 0 };
+    let attributes = if entry.has_windows_attributes {
+        entry.windows_attributes
+    } else {
+        0
+    };
     Some(attributes >> 16).filter(|mode| attributes & HAS_UNIX_MODE != 0 && *mode != 0)
 }
 
@@ -132,7 +157,9 @@ fn writes_through_links(archive: &Archive) -> bool {
     let links = archive.files.iter().filter(|entry| is_link(entry));
     let links: HashSet<_> = links.map(|link| Path::new(&link.name)).collect();
     let entries = archive.files.iter().map(|entry| Path::new(&entry.name));
-    entries.flat_map(|path| path.ancestors().skip(1)).any(|folder| links.contains(folder))
+    entries
+        .flat_map(|path| path.ancestors().skip(1))
+        .any(|folder| links.contains(folder))
 }
 
 fn take(entry: &ArchiveEntry, body: &mut dyn io::Read, sink: &mut Sink) -> Result<()> {
@@ -141,25 +168,42 @@ fn take(entry: &ArchiveEntry, body: &mut dyn io::Read, sink: &mut Sink) -> Resul
         () if is_link(entry) => EntryKind::Link(None),
         () => EntryKind::File,
     };
-    let modified = entry.has_last_modified_date.then(|| entry.last_modified_date.into());
+    let modified = entry
+        .has_last_modified_date
+        .then(|| entry.last_modified_date.into());
     let name = entry.name.replace('\\', "/");
-    let about = Attributes { mode: mode(entry), modified };
-    sink.take(Entry { name: name.as_bytes(), kind, size: entry.size, about }, body)?;
+    let about = Attributes {
+        mode: mode(entry),
+        modified,
+    };
+    sink.take(
+        Entry {
+            name: name.as_bytes(),
+            kind,
+            size: entry.size,
+            about,
+        },
+        body,
+    )?;
     // Entries of a block follow one another, so one that was not wanted must still be read.
     let job = sink.job;
-    hash::pump(body, job.name.as_ref(), &mut [0; 8 << 10], |_| job.watch.check())
+    hash::pump(body, job.name.as_ref(), &mut [0; 8 << 10], |_| {
+        job.watch.check()
+    })
 }
 
 /// The memory that decoding `block` takes, as near as its coders' properties tell.
 fn dictionary(block: &Block) -> u64 {
     let sizes =
-        block.coders.iter().map(|coder| match (coder.encoder_method_id(), coder.properties()) {
-            ([0x21], [bits @ 0..40]) => (2 | u64::from(bits & 1)) << (bits / 2 + 11),
-            ([3, 1, 1] | [3, 4, 1], [_, a, b, c, d, ..]) => {
-                u32::from_le_bytes([*a, *b, *c, *d]).into()
-            }
-            _ => 0,
-        });
+        block.coders.iter().map(
+            |coder| match (coder.encoder_method_id(), coder.properties()) {
+                ([0x21], [bits @ 0..40]) => (2 | u64::from(bits & 1)) << (bits / 2 + 11),
+                ([3, 1, 1] | [3, 4, 1], [_, a, b, c, d, ..]) => {
+                    u32::from_le_bytes([*a, *b, *c, *d]).into()
+                }
+                _ => 0,
+            },
+        );
     sizes.sum::<u64>().min(block.get_unpack_size())
 }
 

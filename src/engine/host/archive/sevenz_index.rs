@@ -57,7 +57,10 @@ impl<E: Into<sevenz_rust2::Error>> From<E> for Refusal {
 pub fn read(file: Cursor) -> Result<Archive> {
     let mut index = Index(BufReader::new(file.clone()));
     index.skip(12)?;
-    let (offset, size) = (u64::from_le_bytes(index.bytes()?), u64::from_le_bytes(index.bytes()?));
+    let (offset, size) = (
+        u64::from_le_bytes(index.bytes()?),
+        u64::from_le_bytes(index.bytes()?),
+    );
     let end = index.0.seek(SeekFrom::End(0))?;
     if size == 0 && end == START_BYTES {
         return Ok(Archive::default());
@@ -70,20 +73,42 @@ pub fn read(file: Cursor) -> Result<Archive> {
         ENCODED => check_encoded(index.0)?,
         kind => Index(index.0.take(size.min(MAX_BYTES))).check(kind)?,
     }
-    Ok(Archive::read_with_memory_limit(&mut BufReader::new(file), &Password::empty(), MAX_KIB)?)
+    Ok(Archive::read_with_memory_limit(
+        &mut BufReader::new(file),
+        &Password::empty(),
+        MAX_KIB,
+    )?)
 }
 
 /// The crate decodes the index as the one entry of an archive that is made up for it.
 fn check_encoded(mut file: impl Read + Seek) -> Result<()> {
     let mut pointer = Vec::new();
-    file.by_ref().take(MAX_POINTER_BYTES).read_to_end(&mut pointer)?;
+    file.by_ref()
+        .take(MAX_POINTER_BYTES)
+        .read_to_end(&mut pointer)?;
     let mut rest = Index(&pointer[..]);
     rest.blocks()?;
     let blocks = &pointer[..pointer.len() - rest.0.len() - 1];
-    let index = [&[HEADER, STREAMS], blocks, &[PARTS, END, END, FILES, 1, END, END]].concat();
+    let index = [
+        &[HEADER, STREAMS],
+        blocks,
+        &[PARTS, END, END, FILES, 1, END, END],
+    ]
+    .concat();
     let checksum = |bytes: &[u8]| crc32fast::hash(bytes).to_le_bytes();
-    let place = [&[0; 8][..], &(index.len() as u64).to_le_bytes(), &checksum(&index)].concat();
-    let made_up = [&b"7z\xbc\xaf\x27\x1c\0\x04"[..], &checksum(&place), &place, &index].concat();
+    let place = [
+        &[0; 8][..],
+        &(index.len() as u64).to_le_bytes(),
+        &checksum(&index),
+    ]
+    .concat();
+    let made_up = [
+        &b"7z\xbc\xaf\x27\x1c\0\x04"[..],
+        &checksum(&place),
+        &place,
+        &index,
+    ]
+    .concat();
 
     let (password, mut checked) = (Password::empty(), Ok(()));
     let archive = Archive::read(&mut io::Cursor::new(made_up), &password)?;
@@ -102,7 +127,11 @@ fn check_encoded(mut file: impl Read + Seek) -> Result<()> {
 }
 
 fn within_limit(count: u64) -> Result<u64> {
-    if count <= MAX_ENTRIES { Ok(count) } else { Err(Refusal::TooMany) }
+    if count <= MAX_ENTRIES {
+        Ok(count)
+    } else {
+        Err(Refusal::TooMany)
+    }
 }
 
 /// Only the way to each count is followed. What is out of place, the crate goes on to refuse.
@@ -158,7 +187,15 @@ impl<R: Read> Index<R> {
         self.skip_numbers(coders)?;
         next = self.byte()?;
         let checksums = self.checksums(next, count)?.into_iter();
-        Ok((checksums.map(|has_checksum| Block { has_checksum, parts: 1 }).collect(), self.byte()?))
+        Ok((
+            checksums
+                .map(|has_checksum| Block {
+                    has_checksum,
+                    parts: 1,
+                })
+                .collect(),
+            self.byte()?,
+        ))
     }
 
     /// Passes one block's coders and the way they are joined, and counts them.
@@ -167,7 +204,11 @@ impl<R: Read> Index<R> {
         for _ in 0..count {
             let flags = self.byte()?;
             self.skip((flags & 0x0f).into())?;
-            inputs += if flags & 0x10 == 0 { 1 } else { (self.count()?, self.number()?).0 };
+            inputs += if flags & 0x10 == 0 {
+                1
+            } else {
+                (self.count()?, self.number()?).0
+            };
             if flags & 0x20 != 0 {
                 self.skip_sized()?;
             }
@@ -182,16 +223,26 @@ impl<R: Read> Index<R> {
     fn parts(&mut self, mut blocks: Vec<Block>) -> Result<()> {
         let mut next = self.byte()?;
         if next == PART_COUNTS {
-            blocks.iter_mut().try_for_each(|block| self.count().map(|it| block.parts = it))?;
+            blocks
+                .iter_mut()
+                .try_for_each(|block| self.count().map(|it| block.parts = it))?;
             within_limit(blocks.iter().map(|block| block.parts).sum())?;
             next = self.byte()?;
         }
         if next == SIZES {
-            self.skip_numbers(blocks.iter().map(|block| block.parts.saturating_sub(1)).sum())?;
+            self.skip_numbers(
+                blocks
+                    .iter()
+                    .map(|block| block.parts.saturating_sub(1))
+                    .sum(),
+            )?;
             next = self.byte()?;
         }
-        let unchecked = blocks.iter().filter(|block| block.parts != 1 || !block.has_checksum);
-        self.checksums(next, unchecked.map(|block| block.parts).sum()).map(drop)
+        let unchecked = blocks
+            .iter()
+            .filter(|block| block.parts != 1 || !block.has_checksum);
+        self.checksums(next, unchecked.map(|block| block.parts).sum())
+            .map(drop)
     }
 
     /// Ends a section whose next mark is `mark`. Returns which of its `count` things have one.
@@ -201,7 +252,10 @@ impl<R: Read> Index<R> {
             if self.byte()? == 0 {
                 for eight in present.chunks_mut(8) {
                     let bits = self.byte()?;
-                    eight.iter_mut().zip(0..).for_each(|(it, at)| *it = bits & (0x80 >> at) != 0);
+                    eight
+                        .iter_mut()
+                        .zip(0..)
+                        .for_each(|(it, at)| *it = bits & (0x80 >> at) != 0);
                 }
             }
             self.skip(4 * present.iter().filter(|it| **it).count() as u64)?;

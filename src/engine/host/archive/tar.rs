@@ -56,8 +56,15 @@ pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Re
             (job.watch.report)(report);
         }
     };
-    let write_meter = Watch { report: &words_only, ..job.watch }.meter(None);
-    let source = Metered { source: Cursor::new(job.archive), meter: &read_meter };
+    let write_meter = Watch {
+        report: &words_only,
+        ..job.watch
+    }
+    .meter(None);
+    let source = Metered {
+        source: Cursor::new(job.archive),
+        meter: &read_meter,
+    };
     let unpacked = ahead::overlap(
         |feed| decompress(source, compression, feed).map_err(|error| explain(job, error)),
         |stream| write_entries(stream, &mut job.sink(&write_meter, files)),
@@ -103,20 +110,31 @@ fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
     let job = sink.job;
     let damaged = |error| job.unreadable(error);
     let allowance = Cell::new(None);
-    let mut archive = tar::Archive::new(Rationed { stream, position: 0, allowance: &allowance });
+    let mut archive = tar::Archive::new(Rationed {
+        stream,
+        position: 0,
+        allowance: &allowance,
+    });
     let mut entries = archive.entries_with_seek().map_err(damaged)?;
     for number in 1.. {
         allowance.set(Some(MAX_HEADER_BYTES));
         let mut entry = match (entries.next(), allowance.take()) {
             (None, _) => break,
             (Some(Err(_)), Some(0)) => {
-                return Err(past_limit(job.name, "an entry's header is larger than 1 MiB"));
+                return Err(past_limit(
+                    job.name,
+                    "an entry's header is larger than 1 MiB",
+                ));
             }
             (Some(entry), _) => entry.map_err(damaged)?,
         };
         job.check_count(number)?;
         let name = entry.path_bytes().into_owned();
-        let link = entry.link_name().map_err(damaged)?.unwrap_or_default().into_owned();
+        let link = entry
+            .link_name()
+            .map_err(damaged)?
+            .unwrap_or_default()
+            .into_owned();
         let header = entry.header();
         let kind = match header.entry_type() {
             EntryType::Directory => EntryKind::Dir,
@@ -127,18 +145,30 @@ fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
             EntryType::XGlobalHeader => continue,
             _ => {
                 let name = String::from_utf8_lossy(&name);
-                job.watch.note(format!("left out {name}: it is a device or a pipe"));
+                job.watch
+                    .note(format!("left out {name}: it is a device or a pipe"));
                 continue;
             }
         };
         let since_epoch = header.mtime().ok().map(Duration::from_secs);
         let modified = since_epoch.and_then(|time| SystemTime::UNIX_EPOCH.checked_add(time));
-        let about = Attributes { mode: header.mode().ok(), modified };
+        let about = Attributes {
+            mode: header.mode().ok(),
+            modified,
+        };
         let size = entry.size();
         if size > LARGE_FILE && (job.wanted)(&name, size) {
             job.check_space(size)?;
         }
-        sink.take(Entry { name: &name, kind, size, about }, &mut entry)?;
+        sink.take(
+            Entry {
+                name: &name,
+                kind,
+                size,
+                about,
+            },
+            &mut entry,
+        )?;
     }
     Ok(())
 }
@@ -157,8 +187,12 @@ impl Read for Rationed<'_> {
         if allowance == Some(0) {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        let count = self.stream.take(allowance.unwrap_or(u64::MAX)).read(buffer)?;
-        self.allowance.set(allowance.map(|left| left - count as u64));
+        let count = self
+            .stream
+            .take(allowance.unwrap_or(u64::MAX))
+            .read(buffer)?;
+        self.allowance
+            .set(allowance.map(|left| left - count as u64));
         self.position += count as u64;
         Ok(count)
     }

@@ -28,7 +28,10 @@ const TAIL: u64 = 128 << 10;
 pub fn check_claim(file: &File, name: &str) -> Result<()> {
     let (mut cursor, mut tail) = (Cursor::new(file), Vec::new());
     // Whatever opens the zip next reports a file that cannot be read.
-    cursor.position = cursor.seek(SeekFrom::End(0)).unwrap_or(0).saturating_sub(TAIL);
+    cursor.position = cursor
+        .seek(SeekFrom::End(0))
+        .unwrap_or(0)
+        .saturating_sub(TAIL);
     let _ = cursor.take(TAIL).read_to_end(&mut tail);
     // Only a Zip64 end record can count that far. Its length leads to its locator.
     let claim = |record: &[u8]| {
@@ -37,7 +40,13 @@ pub fn check_claim(file: &File, name: &str) -> Result<()> {
         number(32).filter(|_| after.starts_with(b"PK\x06\x07"))
     };
     let records = (0..tail.len()).filter(|at| tail[*at..].starts_with(b"PK\x06\x06"));
-    check_count(records.filter_map(|at| claim(&tail[at..])).max().unwrap_or(0), name)
+    check_count(
+        records
+            .filter_map(|at| claim(&tail[at..]))
+            .max()
+            .unwrap_or(0),
+        name,
+    )
 }
 
 pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
@@ -47,15 +56,19 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
     let (mut structure, mut in_turn, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
     let mut runs: Vec<(u64, Vec<usize>)> = Vec::new();
     for index in 0..zip.len() {
-        let entry = zip.by_index_data(index).map_err(|error| job.damaged(error))?;
+        let entry = zip
+            .by_index_data(index)
+            .map_err(|error| job.damaged(error))?;
         if entry.encrypted() {
             return Err(Error::failed(format!("cannot unpack {}", job.name))
                 .why("it is protected by a password"));
         }
         sizes.push(job.bytes_to_write(entry.name_raw(), entry.size()));
         let cost = entry.size().saturating_add(BYTES_PER_FILE);
-        let is_lzma =
-            matches!(entry.compression(), CompressionMethod::Lzma | CompressionMethod::Xz);
+        let is_lzma = matches!(
+            entry.compression(),
+            CompressionMethod::Lzma | CompressionMethod::Xz
+        );
         match runs.last_mut() {
             _ if entry.is_dir() || entry.is_symlink() => structure.push(index),
             _ if is_lzma && entry.size() > LARGE_WINDOW => in_turn.push(index),
@@ -76,14 +89,19 @@ pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
     };
     // Links come first, so that where a file lands does not depend on which thread is quicker.
     take_all(&mut start(), &structure)?;
-    parallel::try_map(&runs, parallel::cores(), start, |state, run| take_all(state, &run.1))?;
+    parallel::try_map(&runs, parallel::cores(), start, |state, run| {
+        take_all(state, &run.1)
+    })?;
     Ok(())
 }
 
 fn take(zip: &mut ZipArchive<Cursor>, index: usize, sink: &mut Sink) -> Result<()> {
     let job = sink.job;
     let mut file = zip.by_index(index).map_err(|error| job.damaged(error))?;
-    let name = file.name().map_err(|error| job.damaged(error))?.replace('\\', "/");
+    let name = file
+        .name()
+        .map_err(|error| job.damaged(error))?
+        .replace('\\', "/");
     let kind = match () {
         () if name.ends_with('/') => EntryKind::Dir,
         () if file.is_symlink() => EntryKind::Link(None),
@@ -91,14 +109,31 @@ fn take(zip: &mut ZipArchive<Cursor>, index: usize, sink: &mut Sink) -> Result<(
     };
     // Only a Unix archiver records a mode; the crate makes one up for the others.
     let mode = Some(file.external_attributes() >> 16).filter(|mode| mode & 0o777 != 0);
-    let about = Attributes { mode, modified: file.last_modified().and_then(system_time) };
-    sink.take(Entry { name: name.as_bytes(), kind, size: file.size(), about }, &mut file)
+    let about = Attributes {
+        mode,
+        modified: file.last_modified().and_then(system_time),
+    };
+    sink.take(
+        Entry {
+            name: name.as_bytes(),
+            kind,
+            size: file.size(),
+            about,
+        },
+        &mut file,
+    )
 }
 
 /// Zip times have no zone. Only their order matters to a build, so UTC serves.
 fn system_time(time: DateTime) -> Option<SystemTime> {
-    let [month, day, hour, minute, second] =
-        [time.month(), time.day(), time.hour(), time.minute(), time.second()].map(|n| n as i8);
+    let [month, day, hour, minute, second] = [
+        time.month(),
+        time.day(),
+        time.hour(),
+        time.minute(),
+        time.second(),
+    ]
+    .map(|n| n as i8);
     let civil = jiff::civil::DateTime::new(time.year() as i16, month, day, hour, minute, second, 0);
     Some(jiff::tz::Offset::UTC.to_timestamp(civil.ok()?).ok()?.into())
 }

@@ -56,20 +56,38 @@ struct Reply {
 impl Web<'_> {
     /// `None` if the server has no such thing.
     pub fn bytes(self, url: &WebUrl, post: Option<String>) -> Result<Option<Arc<[u8]>>> {
-        let headers = post.iter().map(|_| ("content-type", "application/json".into())).collect();
-        self.remembered(url, Call { headers, post, is_rationed: false })
+        let headers = post
+            .iter()
+            .map(|_| ("content-type", "application/json".into()))
+            .collect();
+        self.remembered(
+            url,
+            Call {
+                headers,
+                post,
+                is_rationed: false,
+            },
+        )
     }
 
     fn remembered(self, url: &WebUrl, call: Call) -> Result<Option<Arc<[u8]>>> {
         let key = format!("{url} {}", call.post.as_deref().unwrap_or_default());
-        let known = || self.answers.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || {
+            self.answers
+                .0
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         if let Some(answer) = known().get(&key) {
             return Ok(Some(answer.clone()));
         }
         let answer = match self.network.offline {
             true => Some(self.cache.answer(&key).ok_or_else(|| {
-                failure(url, "its answer is not in the cache, and offline mode is on")
-                    .remedy("run once without `--offline`")
+                failure(
+                    url,
+                    "its answer is not in the cache, and offline mode is on",
+                )
+                .remedy("run once without `--offline`")
             })?),
             false => match self.persist(url, &call) {
                 Err(error) if error.kind == ErrorKind::RateLimited => {
@@ -104,16 +122,29 @@ impl Web<'_> {
     ) -> Result<Option<T>> {
         let (url, headers) = (
             WebUrl::parse(url)?,
-            token.iter().map(|token| ("authorization", format!("Bearer {token}"))).collect(),
+            token
+                .iter()
+                .map(|token| ("authorization", format!("Bearer {token}")))
+                .collect(),
         );
-        self.remembered(&url, Call { headers, post: None, is_rationed: true })?
-            .map(|bytes| decode(&url, &bytes))
-            .transpose()
+        self.remembered(
+            &url,
+            Call {
+                headers,
+                post: None,
+                is_rationed: true,
+            },
+        )?
+        .map(|bytes| decode(&url, &bytes))
+        .transpose()
     }
 
     /// Where `url` redirects to.
     pub fn landing(self, url: &WebUrl) -> Result<Option<WebUrl>> {
-        Ok(self.attempt(url, &Call::default())?.ok().and_then(|reply| reply.landed))
+        Ok(self
+            .attempt(url, &Call::default())?
+            .ok()
+            .and_then(|reply| reply.landed))
     }
 
     /// Posts a form. Neither it nor the answer is kept anywhere.
@@ -122,14 +153,19 @@ impl Web<'_> {
             return Err(failure(url, "offline mode is on").remedy("run it without `--offline`"));
         }
         let post = Some(
-            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish(),
+            url::form_urlencoded::Serializer::new(String::new())
+                .extend_pairs(fields)
+                .finish(),
         );
         let call = Call {
             headers: vec![("content-type", "application/x-www-form-urlencoded".into())],
             post,
             is_rationed: false,
         };
-        Ok(self.persist(url, &call)?.map(|reply| reply.body).unwrap_or_default())
+        Ok(self
+            .persist(url, &call)?
+            .map(|reply| reply.body)
+            .unwrap_or_default())
     }
 
     /// A file of any size, through the download cache.
@@ -166,8 +202,10 @@ impl Web<'_> {
                 }
                 Fault::Dropped(why) => (why, Some(backoff)),
                 Fault::Status { code: 401, .. } if call.is_rationed && !call.headers.is_empty() => {
-                    return Err(failure(url, "the server answered 401: it refused the token")
-                        .remedy("renew or unset GITHUB_TOKEN and GH_TOKEN"));
+                    return Err(
+                        failure(url, "the server answered 401: it refused the token")
+                            .remedy("renew or unset GITHUB_TOKEN and GH_TOKEN"),
+                    );
                 }
                 Fault::Status { code: 410, .. } => {
                     return Err(failure(
@@ -176,19 +214,26 @@ impl Web<'_> {
                     )
                     .remedy("update forge-tui"));
                 }
-                Fault::Status { code: 429, retry_after } => (
+                Fault::Status {
+                    code: 429,
+                    retry_after,
+                } => (
                     "the server answered 429: too many requests".into(),
                     Some(retry_after.unwrap_or_default().max(Duration::from_secs(1))),
                 ),
-                Fault::Status { code, .. } => {
-                    (format!("the server answered {code}"), (code >= 500).then_some(backoff))
-                }
+                Fault::Status { code, .. } => (
+                    format!("the server answered {code}"),
+                    (code >= 500).then_some(backoff),
+                ),
             };
             let Some(pause) = pause.filter(|pause| failures < TRIES && *pause <= LONGEST_WAIT)
             else {
                 return Err(failure(url, why).remedy("try again later"));
             };
-            self.watch.note(format!("{why}; trying again in {:.0} s", pause.as_secs_f32().ceil()));
+            self.watch.note(format!(
+                "{why}; trying again in {:.0} s",
+                pause.as_secs_f32().ceil()
+            ));
             self.watch.sleep(pause)?;
         }
     }
@@ -210,31 +255,49 @@ impl Web<'_> {
 
 fn send(client: &Client, source: &WebUrl, call: &Call) -> Result<Reply, Fault> {
     let response = client.send(source, &call.headers, call.post.as_deref())?;
-    let (status, landed) =
-        (response.status().as_u16(), response.extensions().get::<Landed>().map(|it| it.0.clone()));
+    let (status, landed) = (
+        response.status().as_u16(),
+        response.extensions().get::<Landed>().map(|it| it.0.clone()),
+    );
     let reset = ["x-ratelimit-reset", "ratelimit-reset", "retry-after"]
         .iter()
         .find_map(|name| header(&response, name)?.parse().ok());
     let is_spent = header(&response, "x-ratelimit-remaining").is_some_and(|left| left == "0")
         || header(&response, "retry-after").is_some();
-    let body = response.into_body().into_with_config().limit(MAX_BYTES).read_to_vec();
+    let body = response
+        .into_body()
+        .into_with_config()
+        .limit(MAX_BYTES)
+        .read_to_vec();
     let body = body.or_else(|error| match error {
         _ if status != 200 => Ok(Vec::new()),
         ureq::Error::BodyExceedsLimit(_) => Err(Fault::Final(
-            failure(source, format!("its answer is larger than {} MiB", MAX_BYTES >> 20))
-                .remedy("check the address, and any mirror that stands in for it"),
+            failure(
+                source,
+                format!("its answer is larger than {} MiB", MAX_BYTES >> 20),
+            )
+            .remedy("check the address, and any mirror that stands in for it"),
         )),
         _ => Err(Fault::Dropped(format!("its answer broke off ({error})"))),
     })?;
     let is_spent =
         is_spent || status == 403 && String::from_utf8_lossy(&body).contains("rate limit");
-    Ok(Reply { status, body, landed, reset, is_spent })
+    Ok(Reply {
+        status,
+        body,
+        landed,
+        reset,
+        is_spent,
+    })
 }
 
 fn decode<T: DeserializeOwned>(url: &WebUrl, bytes: &[u8]) -> Result<T> {
     serde_json::from_slice(bytes).map_err(|error| {
-        failure(url, format!("its answer is not what its documentation describes ({error})"))
-            .remedy("this network may want you to sign in; otherwise try again later")
+        failure(
+            url,
+            format!("its answer is not what its documentation describes ({error})"),
+        )
+        .remedy("this network may want you to sign in; otherwise try again later")
     })
 }
 
@@ -242,13 +305,25 @@ fn rate_limit(url: &WebUrl, reset: Option<u64>) -> Error {
     let now = jiff::Timestamp::now().as_second();
     let moment = reset
         .and_then(|value| i64::try_from(value).ok())
-        .map(|value| if value < 1_000_000 { now + value } else { value });
+        .map(|value| {
+            if value < 1_000_000 {
+                now + value
+            } else {
+                value
+            }
+        });
     let until = moment
         .and_then(|second| jiff::Timestamp::from_second(second).ok())
         .map(|at| format!(" until {}", crate::engine::text::local_time(at)));
-    let error = failure(url, format!("its rate limit is used up{}", until.unwrap_or_default()));
-    Error { kind: ErrorKind::RateLimited, ..error }
-        .remedy("wait, pin the version, or for GitHub put a token in GITHUB_TOKEN")
+    let error = failure(
+        url,
+        format!("its rate limit is used up{}", until.unwrap_or_default()),
+    );
+    Error {
+        kind: ErrorKind::RateLimited,
+        ..error
+    }
+    .remedy("wait, pin the version, or for GitHub put a token in GITHUB_TOKEN")
 }
 
 fn failure(url: &WebUrl, why: impl std::fmt::Display) -> Error {

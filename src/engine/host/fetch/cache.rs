@@ -54,14 +54,18 @@ pub struct Slot {
 
 impl Cache {
     fn folder_of(&self, url: &WebUrl) -> PathBuf {
-        self.folder.join(&Sha256::of(url.parsed.as_str().as_bytes()).to_string()[..32])
+        self.folder
+            .join(&Sha256::of(url.parsed.as_str().as_bytes()).to_string()[..32])
     }
 
     /// Waits while another job is fetching the same URL.
     pub(super) fn slot(&self, url: &WebUrl, watch: Watch) -> Result<Slot> {
         let folder = self.folder_of(url);
         let why = format!("another download of {}", url.file_name());
-        Ok(Slot { _lock: Lock::wait(&folder.with_extension("lock"), &why, watch)?, folder })
+        Ok(Slot {
+            _lock: Lock::wait(&folder.with_extension("lock"), &why, watch)?,
+            folder,
+        })
     }
 
     pub(super) fn file_of(&self, url: &WebUrl) -> PathBuf {
@@ -69,8 +73,10 @@ impl Cache {
     }
 
     fn answer_file(&self, question: &str) -> PathBuf {
-        self.folder
-            .join(format!("answer-{}/file", &Sha256::of(question.as_bytes()).to_string()[..32]))
+        self.folder.join(format!(
+            "answer-{}/file",
+            &Sha256::of(question.as_bytes()).to_string()[..32]
+        ))
     }
 
     pub(super) fn answer(&self, question: &str) -> Option<Vec<u8>> {
@@ -102,7 +108,11 @@ impl Cache {
             .filter(|path| path.is_dir())
             .map(|folder| {
                 let used = ["file", "part"].map(|name| folder.join(name).metadata()?.modified());
-                (used.into_iter().flatten().max(), tree::size_of(&folder), folder)
+                (
+                    used.into_iter().flatten().max(),
+                    tree::size_of(&folder),
+                    folder,
+                )
             })
             .collect();
         slots.sort();
@@ -123,7 +133,10 @@ impl Cache {
 impl Slot {
     fn try_lock(folder: PathBuf) -> Result<Option<Self>> {
         let lock = Lock::try_exclusive(&folder.with_extension("lock"))?;
-        Ok(lock.map(|lock| Self { folder, _lock: lock }))
+        Ok(lock.map(|lock| Self {
+            folder,
+            _lock: lock,
+        }))
     }
 
     pub fn part_path(&self) -> PathBuf {
@@ -139,7 +152,10 @@ impl Slot {
 
     /// Where the bytes in `part` came from, and how many there are.
     pub fn partial(&self) -> Option<(Origin, u64)> {
-        Some((self.read("part.json")?, self.part_path().metadata().ok()?.len()))
+        Some((
+            self.read("part.json")?,
+            self.part_path().metadata().ok()?.len(),
+        ))
     }
 
     pub fn begin(&self, origin: &Origin) -> Result<()> {
@@ -171,6 +187,8 @@ impl Slot {
     fn write(&self, name: &str, record: &impl Serialize) -> Result<()> {
         let path = self.folder.join(name);
         let bytes = serde_json::to_vec(record).map_err(std::io::Error::from);
-        bytes.and_then(|bytes| fs::write(&path, bytes)).cannot("write", &path)
+        bytes
+            .and_then(|bytes| fs::write(&path, bytes))
+            .cannot("write", &path)
     }
 }

@@ -62,7 +62,10 @@ impl std::str::FromStr for Mirror {
     fn from_str(text: &str) -> Result<Self> {
         // A query in FROM may hold `=` too, so split where the second URL starts.
         let starts = ["=http://", "=https://", "=git://", "=file://", "=/"];
-        let at = starts.iter().find_map(|start| text.find(start)).filter(|at| *at > 0);
+        let at = starts
+            .iter()
+            .find_map(|start| text.find(start))
+            .filter(|at| *at > 0);
         let at = at.ok_or_else(|| {
             Error::invalid(format!("`{text}` is not a mirror"))
                 .remedy("write FROM=TO, where TO starts with http:// or https://, or for a git source is a folder")
@@ -70,7 +73,10 @@ impl std::str::FromStr for Mirror {
         if text[at + 1..].starts_with("http") {
             WebUrl::parse(&text[at + 1..])?;
         }
-        Ok(Self { from: text[..at].to_owned(), to: text[at + 1..].to_owned() })
+        Ok(Self {
+            from: text[..at].to_owned(),
+            to: text[at + 1..].to_owned(),
+        })
     }
 }
 
@@ -94,10 +100,14 @@ impl Network {
 
     fn mirrored(&self, spellings: &[&str]) -> Option<String> {
         let rewritten = self.mirrors.iter().rev().filter_map(|mirror| {
-            let rest = spellings.iter().find_map(|text| text.strip_prefix(&mirror.from))?;
+            let rest = spellings
+                .iter()
+                .find_map(|text| text.strip_prefix(&mirror.from))?;
             Some((mirror.from.len(), format!("{}{rest}", mirror.to)))
         });
-        rewritten.max_by_key(|candidate| candidate.0).map(|best| best.1)
+        rewritten
+            .max_by_key(|candidate| candidate.0)
+            .map(|best| best.1)
     }
 }
 
@@ -109,12 +119,19 @@ impl From<Error> for Fault {
 
 impl Client {
     pub fn new(network: Network) -> Self {
-        Self { network, plain: OnceLock::new(), secure: OnceLock::new() }
+        Self {
+            network,
+            plain: OnceLock::new(),
+            secure: OnceLock::new(),
+        }
     }
 
     /// Ends every blocked read at once.
     pub fn interrupt(&self) {
-        for agent in [&self.plain, &self.secure].into_iter().filter_map(OnceLock::get) {
+        for agent in [&self.plain, &self.secure]
+            .into_iter()
+            .filter_map(OnceLock::get)
+        {
             agent.clone().shutdown();
         }
     }
@@ -156,8 +173,11 @@ impl Client {
                 landed.map(|url| response.extensions_mut().insert(Landed(url)));
                 return Ok(response);
             };
-            let next =
-                url.parsed.join(&location).ok().and_then(|to| WebUrl::parse(to.as_str()).ok());
+            let next = url
+                .parsed
+                .join(&location)
+                .ok()
+                .and_then(|to| WebUrl::parse(to.as_str()).ok());
             let next = next.ok_or_else(|| refused(format!("it redirects to {location}")))?;
             // A mirror may itself hand a request on to the site it stands for.
             let mirrored = self.network.locate(&next)?;
@@ -189,15 +209,24 @@ impl Client {
 /// The system's certificates, or the built-in ones on a system that has none.
 fn roots() -> RootCerts {
     let found = rustls_native_certs::load_native_certs().certs;
-    let roots: Vec<_> = found.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
-    if roots.is_empty() { RootCerts::WebPki } else { RootCerts::new_with_certs(&roots) }
+    let roots: Vec<_> = found
+        .iter()
+        .map(|der| Certificate::from_der(der).to_owned())
+        .collect();
+    if roots.is_empty() {
+        RootCerts::WebPki
+    } else {
+        RootCerts::new_with_certs(&roots)
+    }
 }
 
 fn with_headers<B>(
     request: ureq::RequestBuilder<B>,
     headers: &[(&str, String)],
 ) -> ureq::RequestBuilder<B> {
-    headers.iter().fold(request, |request, header| request.header(header.0, &header.1))
+    headers.iter().fold(request, |request, header| {
+        request.header(header.0, &header.1)
+    })
 }
 
 fn request_target(url: &WebUrl) -> &str {
@@ -214,11 +243,18 @@ fn classify(agent: &Agent, url: &WebUrl, error: ureq::Error) -> Fault {
 
     use ureq::{Error::*, Timeout::*};
     let uri = request_target(url).parse().ok();
-    let proxy =
-        agent.config().proxy().filter(|proxy| !uri.is_some_and(|to| proxy.is_no_proxy(&to)));
+    let proxy = agent
+        .config()
+        .proxy()
+        .filter(|proxy| !uri.is_some_and(|to| proxy.is_no_proxy(&to)));
     let peer = match proxy {
         Some(proxy) => {
-            format!("{} through the proxy {}:{}", url.host(), proxy.host(), proxy.port())
+            format!(
+                "{} through the proxy {}:{}",
+                url.host(),
+                proxy.host(),
+                proxy.port()
+            )
         }
         None => url.host().to_owned(),
     };
@@ -244,14 +280,23 @@ mod tests {
 
     #[test]
     fn the_longest_mirror_wins_and_other_urls_are_left_alone() {
-        let mirrors = ["https://a.example/=http://lan/", "https://a.example/big file=http://nas/x"];
+        let mirrors = [
+            "https://a.example/=http://lan/",
+            "https://a.example/big file=http://nas/x",
+        ];
         let network = Network {
             prefers_cache: false,
             mirrors: mirrors.map(|mirror| mirror.parse().unwrap()).into(),
             offline: false,
             stall: Duration::from_secs(1),
         };
-        let locate = |url| network.locate(&WebUrl::parse(url).unwrap()).unwrap().parsed.to_string();
+        let locate = |url| {
+            network
+                .locate(&WebUrl::parse(url).unwrap())
+                .unwrap()
+                .parsed
+                .to_string()
+        };
 
         assert_eq!(locate("https://a.example/k 1.zip"), "http://lan/k%201.zip");
         assert_eq!(locate("https://a.example/big file.zip"), "http://nas/x.zip");

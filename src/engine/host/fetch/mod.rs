@@ -102,14 +102,23 @@ impl Link {
 
 impl Download {
     pub fn new(url: WebUrl, checksum: Option<Checksum>) -> Self {
-        Self { url, fallbacks: Vec::new(), checksum }
+        Self {
+            url,
+            fallbacks: Vec::new(),
+            checksum,
+        }
     }
 }
 
 impl WebUrl {
     /// `reference` as a page at this address would mean it.
     pub fn join(&self, reference: &str) -> Result<Self> {
-        Self::parse(self.parsed.join(reference).as_ref().map_or(reference, Url::as_str))
+        Self::parse(
+            self.parsed
+                .join(reference)
+                .as_ref()
+                .map_or(reference, Url::as_str),
+        )
     }
 
     pub fn parse(text: &str) -> Result<Self> {
@@ -120,7 +129,10 @@ impl WebUrl {
         };
         let parsed = Url::parse(text).map_err(|error| refused(error.to_string()))?;
         match parsed.scheme() {
-            "http" | "https" => Ok(Self { written: text.trim().to_owned(), parsed }),
+            "http" | "https" => Ok(Self {
+                written: text.trim().to_owned(),
+                parsed,
+            }),
             other => Err(refused(format!("`{other}:` is not allowed"))),
         }
     }
@@ -130,12 +142,23 @@ impl WebUrl {
     }
 
     pub fn segments(&self) -> Vec<String> {
-        let decode = |part| percent_encoding::percent_decode_str(part).decode_utf8_lossy().into();
-        self.parsed.path().split('/').filter(|part| !part.is_empty()).map(decode).collect()
+        let decode = |part| {
+            percent_encoding::percent_decode_str(part)
+                .decode_utf8_lossy()
+                .into()
+        };
+        self.parsed
+            .path()
+            .split('/')
+            .filter(|part| !part.is_empty())
+            .map(decode)
+            .collect()
     }
 
     pub fn file_name(&self) -> String {
-        self.segments().pop().unwrap_or_else(|| self.host().to_owned())
+        self.segments()
+            .pop()
+            .unwrap_or_else(|| self.host().to_owned())
     }
 }
 
@@ -161,7 +184,10 @@ impl From<WebUrl> for String {
 
 impl Downloads {
     pub fn start(network: &Network, cache: &Cache, wanted: Vec<Download>) -> Self {
-        let (client, stop) = (Arc::new(http::Client::new(network.clone())), Cancel::default());
+        let (client, stop) = (
+            Arc::new(http::Client::new(network.clone())),
+            Cancel::default(),
+        );
         let threads = wanted.len().min(AT_ONCE);
         let (queue, updates): (VecDeque<_>, _) = wanted
             .into_iter()
@@ -175,13 +201,22 @@ impl Downloads {
             let (queue, client, cache, stop) =
                 (queue.clone(), client.clone(), cache.clone(), stop.clone());
             std::thread::spawn(move || {
-                let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).pop_front();
+                let next = || {
+                    queue
+                        .lock()
+                        .unwrap_or_else(PoisonError::into_inner)
+                        .pop_front()
+                };
                 while let Some((download, updates)) = next() {
                     serve(&download, &client, &cache, &stop, &updates);
                 }
             });
         }
-        Self { updates, client, stop }
+        Self {
+            updates,
+            client,
+            stop,
+        }
     }
 
     /// Waits for the next download in the order given, passing on what it has to report.
@@ -228,13 +263,19 @@ fn serve(
 ) {
     // Nobody listens once the job has ended, and `stop` then ends this too.
     let report = |report| drop(updates.send(Update::Report(report)));
-    let watch = Watch { cancel: stop, report: &report };
+    let watch = Watch {
+        cancel: stop,
+        report: &report,
+    };
     let fetch = |url| transfer::fetch(client, cache, url, download.checksum.as_ref(), watch);
-    let result = download.fallbacks.iter().fold(fetch(&download.url), |so_far, url| {
-        so_far.or_else(|first| {
-            watch.note(format!("{first}; trying {url}"));
-            fetch(url).map_err(|_| first)
-        })
-    });
+    let result = download
+        .fallbacks
+        .iter()
+        .fold(fetch(&download.url), |so_far, url| {
+            so_far.or_else(|first| {
+                watch.note(format!("{first}; trying {url}"));
+                fetch(url).map_err(|_| first)
+            })
+        });
     let _ = updates.send(Update::Done(result.into()));
 }

@@ -51,7 +51,15 @@ pub fn fetch(
 ) -> Result<Fetched> {
     watch.check()?;
     let (slot, source) = (cache.slot(url, watch)?, client.network.locate(url)?);
-    let transfer = Transfer { client, slot, url, source, checksum, watch, is_fresh: false.into() };
+    let transfer = Transfer {
+        client,
+        slot,
+        url,
+        source,
+        checksum,
+        watch,
+        is_fresh: false.into(),
+    };
     let (file, record) = transfer.run()?;
     Ok(Fetched {
         file,
@@ -71,7 +79,8 @@ impl Transfer<'_> {
             if self.verify(&file, &record).is_err() {
                 self.slot.clear()?;
             } else if offline || self.client.network.prefers_cache || self.checksum.is_some() {
-                self.watch.note(format!("{}: taken from the cache", self.url.file_name()));
+                self.watch
+                    .note(format!("{}: taken from the cache", self.url.file_name()));
                 return Ok((file, record));
             }
         }
@@ -102,9 +111,10 @@ impl Transfer<'_> {
             let (tries, pause) = match &fault {
                 Fault::Unreachable(_) if under_way => (TRIES_TO_RECONNECT, pause),
                 Fault::Unreachable(_) | Fault::Dropped(_) => (TRIES, pause),
-                Fault::Status { code: 408 | 429 | 500.., retry_after } => {
-                    (TRIES, retry_after.unwrap_or_default().max(pause))
-                }
+                Fault::Status {
+                    code: 408 | 429 | 500..,
+                    retry_after,
+                } => (TRIES, retry_after.unwrap_or_default().max(pause)),
                 Fault::Status { .. } | Fault::Final(_) => (0, pause),
             };
             let error = self.explain(fault);
@@ -112,7 +122,10 @@ impl Transfer<'_> {
                 return Err(error);
             }
             let why = error.why.unwrap_or(error.what);
-            self.watch.note(format!("{why}; trying again in {:.1} s", pause.as_secs_f32()));
+            self.watch.note(format!(
+                "{why}; trying again in {:.1} s",
+                pause.as_secs_f32()
+            ));
             self.watch.sleep(pause)?;
         }
     }
@@ -121,7 +134,9 @@ impl Transfer<'_> {
     fn resume_point(&self) -> Option<(Origin, u64, Option<String>)> {
         let (origin, held) = self.slot.partial().filter(|part| part.1 > 0)?;
         let strong = origin.etag.clone().filter(|etag| !etag.starts_with("W/"));
-        let validator = strong.or(origin.last_modified.clone()).filter(|_| self.is_from(&origin));
+        let validator = strong
+            .or(origin.last_modified.clone())
+            .filter(|_| self.is_from(&origin));
         (validator.is_some() || self.checksum.is_some()).then_some((origin, held, validator))
     }
 
@@ -131,7 +146,10 @@ impl Transfer<'_> {
 
     fn attempt(&self) -> Result<(File, Complete), Fault> {
         let resume = self.resume_point();
-        let cached = self.slot.complete().filter(|cached| self.is_from(&cached.1.origin));
+        let cached = self
+            .slot
+            .complete()
+            .filter(|cached| self.is_from(&cached.1.origin));
         let mut headers = Vec::new();
         if let Some((_, held, validator)) = &resume {
             headers.push(("range", format!("bytes={held}-")));
@@ -139,8 +157,12 @@ impl Transfer<'_> {
         } else if let Some((_, Complete { origin, .. })) = &cached {
             // A date is only good to the second, so it is the second choice.
             let etag = origin.etag.clone().map(|etag| ("if-none-match", etag));
-            headers
-                .extend(etag.or(origin.last_modified.clone().map(|at| ("if-modified-since", at))));
+            headers.extend(
+                etag.or(origin
+                    .last_modified
+                    .clone()
+                    .map(|at| ("if-modified-since", at))),
+            );
         }
 
         let response = self.client.send(&self.source, &headers, None)?;
@@ -152,8 +174,10 @@ impl Transfer<'_> {
         };
         match (response.status().as_u16(), resume, cached) {
             (304, None, Some(cached)) => {
-                self.watch
-                    .note(format!("{}: unchanged, so taken from the cache", self.url.file_name()));
+                self.watch.note(format!(
+                    "{}: unchanged, so taken from the cache",
+                    self.url.file_name()
+                ));
                 Ok(cached)
             }
             (200 | 203, ..) => {
@@ -172,13 +196,17 @@ impl Transfer<'_> {
                         return Ok(done);
                     }
                 }
-                self.watch.note("the part already downloaded is of no use; starting again");
+                self.watch
+                    .note("the part already downloaded is of no use; starting again");
                 self.slot.drop_part()?;
                 self.attempt()
             }
             (code, ..) => {
                 let seconds = header(&response, "retry-after").and_then(|text| text.parse().ok());
-                Err(Fault::Status { code, retry_after: seconds.map(Duration::from_secs) })
+                Err(Fault::Status {
+                    code,
+                    retry_after: seconds.map(Duration::from_secs),
+                })
             }
         }
     }
@@ -194,7 +222,11 @@ impl Transfer<'_> {
         let path = self.slot.part_path();
         let purpose = format!("to download {}", self.url.file_name());
         disk::require_space(&path, total.unwrap_or(0).saturating_sub(held), &purpose)?;
-        let part = File::options().read(true).append(true).create(true).open(&path);
+        let part = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(&path);
         let mut part = part.cannot("write", &path)?;
 
         let (mut hasher, mut buffer) = (Hasher::default(), vec![0; hash::BUFFER]);
@@ -229,7 +261,11 @@ impl Transfer<'_> {
             meter.add(count as u64)?;
         }
         meter.report();
-        Ok(Complete { origin, size, sha256: hasher.finish() })
+        Ok(Complete {
+            origin,
+            size,
+            sha256: hasher.finish(),
+        })
     }
 
     /// Makes the finished part the cached file, if it passes its checksum.
@@ -240,28 +276,32 @@ impl Transfer<'_> {
             return Err(error);
         }
         if self.checksum.is_some() {
-            self.watch.note(format!("{}: checksum matches", self.url.file_name()));
+            self.watch
+                .note(format!("{}: checksum matches", self.url.file_name()));
         }
         self.is_fresh.set(true);
         Ok((self.slot.finish(&record)?, record))
     }
 
     fn verify(&self, mut file: &File, record: &Complete) -> Result<()> {
-        let Some(expected) = self.checksum else { return Ok(()) };
+        let Some(expected) = self.checksum else {
+            return Ok(());
+        };
         let name = self.url.file_name();
         let actual = match expected.algorithm {
             Algorithm::Sha256 => record.sha256.into(),
             other => other.of_stream(file, name.as_ref(), &self.watch.meter(Some(record.size)))?,
         };
         file.rewind().cannot("read", &name)?;
-        expected.require(&actual, &self.url.written).map_err(|error| {
-            match archive::is_web_page(&archive::first_bytes(file)) {
-                true => {
-                    error.remedy("the server sent a web page; the network may want you to sign in")
-                }
-                false => error,
-            }
-        })
+        expected
+            .require(&actual, &self.url.written)
+            .map_err(
+                |error| match archive::is_web_page(&archive::first_bytes(file)) {
+                    true => error
+                        .remedy("the server sent a web page; the network may want you to sign in"),
+                    false => error,
+                },
+            )
     }
 
     fn failure(&self, why: impl std::fmt::Display) -> Error {
@@ -283,7 +323,9 @@ impl Transfer<'_> {
                 .remedy("check the connection and try again; the download resumes where it can"),
             Fault::Status { code, .. } => {
                 let status = ureq::http::StatusCode::from_u16(code).ok();
-                let words = status.and_then(|status| status.canonical_reason()).unwrap_or_default();
+                let words = status
+                    .and_then(|status| status.canonical_reason())
+                    .unwrap_or_default();
                 self.failure(format!("the server answered {code} {words}").trim_end()).remedy(match code {
                     404 | 410 => "check the address, or point `--mirror` at a copy; if a recipe gave it, `forge-tui library update` may mend it",
                     408 | 429 | 500.. => "the server is busy or broken; try again later",

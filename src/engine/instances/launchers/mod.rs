@@ -59,7 +59,9 @@ impl Launcher {
                 all.ends_with("instances") || Some(all) == prism_instances().as_deref()
             });
             is_listed
-                || ["instance.cfg", "mmc-pack.json"].iter().any(|file| instance.join(file).exists())
+                || ["instance.cfg", "mmc-pack.json"]
+                    .iter()
+                    .any(|file| instance.join(file).exists())
         };
         match () {
             () if game_dir.join(official::PROFILES).exists() => Self::Official(game_dir.to_owned()),
@@ -88,11 +90,20 @@ impl Launcher {
 
 impl Files<'_> {
     fn place(&mut self, path: RelPath, sha256: Sha256) {
-        self.own.insert(path, Wanted { owner: String::new(), sha256, executable: false });
+        self.own.insert(
+            path,
+            Wanted {
+                owner: String::new(),
+                sha256,
+                executable: false,
+            },
+        );
     }
 
     fn write_json(&mut self, path: RelPath, value: &Value) -> Result<()> {
-        self.store.add(format!("{value:#}\n").as_bytes()).map(|hash| self.place(path, hash))
+        self.store
+            .add(format!("{value:#}\n").as_bytes())
+            .map(|hash| self.place(path, hash))
     }
 
     fn existing(&self, path: &RelPath) -> Result<Option<Source>> {
@@ -114,22 +125,35 @@ impl Files<'_> {
             .existing(&path)?
             .map(read)
             .transpose()
-            .map_err(|error| Error { kind: ErrorKind::Failed, ..error })?;
-        let mut after = before.as_ref().and_then(Value::as_object).cloned().unwrap_or_default();
+            .map_err(|error| Error {
+                kind: ErrorKind::Failed,
+                ..error
+            })?;
+        let mut after = before
+            .as_ref()
+            .and_then(Value::as_object)
+            .cloned()
+            .unwrap_or_default();
         edit(&mut after);
         if before
             .as_ref()
             .and_then(Value::as_object)
             .map_or(!after.is_empty(), |before| *before != after)
         {
-            self.edited.push((path, Edit::Write(format!("{:#}\n", Value::Object(after)).into())));
+            self.edited.push((
+                path,
+                Edit::Write(format!("{:#}\n", Value::Object(after)).into()),
+            ));
         }
         Ok(())
     }
 
     /// Mojang's version file, and its `libraries`.
     fn version_file(&self) -> Result<(Value, Vec<Value>)> {
-        let source = Source { path: "version.json".into(), text: self.store.version_file()? };
+        let source = Source {
+            path: "version.json".into(),
+            text: self.store.version_file()?,
+        };
         let version = source.parse()?.root().to_value();
         let libraries = version["libraries"].as_array().cloned().unwrap_or_default();
         Ok((version, libraries))
@@ -139,10 +163,16 @@ impl Files<'_> {
 impl Instance {
     pub(super) fn merge_launcher(&mut self, store: &Store, mode: &Mode) -> Result<Option<Merge>> {
         let game_dir = self.game_dir(&store.site.target.data_dir);
-        let Some(root) = self.launcher.root(&game_dir) else { return Ok(None) };
+        let Some(root) = self.launcher.root(&game_dir) else {
+            return Ok(None);
+        };
         let tree = Tree::open_if_present(&root)?;
-        let mut files =
-            Files { store, tree: tree.as_ref(), own: BTreeMap::new(), edited: Vec::new() };
+        let mut files = Files {
+            store,
+            tree: tree.as_ref(),
+            own: BTreeMap::new(),
+            edited: Vec::new(),
+        };
         match (&self.launcher, mode) {
             (_, Mode::Remove { .. }) if tree.is_none() => return Ok(None),
             (Launcher::Prism, Mode::Remove { purge }) => prism::leave(self, &mut files, *purge)?,
@@ -150,10 +180,18 @@ impl Instance {
             (_, Mode::Remove { .. }) => official::leave(self, &mut files)?,
             _ => official::describe(self, &game_dir, &mut files)?,
         }
-        let merge = Merge { root, edits: files.edited };
+        let merge = Merge {
+            root,
+            edits: files.edited,
+        };
         let policy = &|_: &str| (Changed::Discard, true);
-        let mut reconcile =
-            Reconcile { tree: tree.as_ref(), store, policy, merge, watch: store.site.watch };
+        let mut reconcile = Reconcile {
+            tree: tree.as_ref(),
+            store,
+            policy,
+            merge,
+            watch: store.site.watch,
+        };
         self.in_launcher = reconcile.run(&self.in_launcher, &files.own, &BTreeSet::new())?;
         Ok(Some(reconcile.merge))
     }

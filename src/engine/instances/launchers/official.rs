@@ -27,8 +27,12 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
                 .artifact
                 .as_ref()
                 .map(|content| {
-                    let artifact =
-                        download(files, library.name.path(None), content, library.url.as_deref())?;
+                    let artifact = download(
+                        files,
+                        library.name.path(None),
+                        content,
+                        library.url.as_deref(),
+                    )?;
                     Ok::<_, Error>(
                         json!({ "name": library.name, "downloads": { "artifact": artifact } }),
                     )
@@ -39,7 +43,9 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
     // Natives and other systems' entries are not on our classpath, but the launcher needs them.
     for (index, (known, entry)) in instance.vanilla.libraries.iter().zip(&mojang).enumerate() {
         if (known.has_natives || !known.on_classpath)
-            && !classpath.iter().any(|jar| matches!(jar, Jar::Mojang(at, _) if *at == index))
+            && !classpath
+                .iter()
+                .any(|jar| matches!(jar, Jar::Mojang(at, _) if *at == index))
         {
             let mut entry = entry.clone();
             if known.on_classpath {
@@ -65,7 +71,10 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
     version["id"] = id.as_str().into();
     version["mainClass"] = instance.main_class()?.into();
     version["libraries"] = libraries.into();
-    let additions = instance.mods.iter().filter_map(|owner| owner.arguments.as_ref()?.as_object());
+    let additions = instance
+        .mods
+        .iter()
+        .filter_map(|owner| owner.arguments.as_ref()?.as_object());
     for (kind, added) in additions.flatten() {
         if let Some(added) = added.as_array().filter(|added| !added.is_empty()) {
             add_arguments(object(&mut version), kind, added);
@@ -80,10 +89,14 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
     }
     let folder = named("versions").child(&id);
     files.write_json(folder.child(format!("{id}.json")), &version)?;
-    let jar = files.store.add(files.store.site.staging.open_file(&named("game.jar"))?)?;
+    let jar = files
+        .store
+        .add(files.store.site.staging.open_file(&named("game.jar"))?)?;
     files.place(folder.child(format!("{id}.jar")), jar);
 
-    let now = jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%S.000Z").to_string();
+    let now = jiff::Timestamp::now()
+        .strftime("%Y-%m-%dT%H:%M:%S.000Z")
+        .to_string();
     files.edit_json(PROFILES, |file| {
         let profiles = object(file.entry("profiles").or_insert(Value::Null));
         let profile = object(profiles.entry(&id).or_insert(Value::Null));
@@ -105,9 +118,16 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
 /// A launcher supplies Java's basic arguments, and reads `minecraftArguments`, only for a version
 /// with no `arguments`. So one that gains them must spell those out too.
 fn add_arguments(version: &mut serde_json::Map<String, Value>, kind: &str, added: &[Value]) {
-    let line = version.shift_remove("minecraftArguments").unwrap_or_default();
+    let line = version
+        .shift_remove("minecraftArguments")
+        .unwrap_or_default();
     let all = object(version.entry("arguments").or_insert(Value::Null));
-    all.entry("game").or_insert(line.as_str().unwrap_or_default().split_whitespace().collect());
+    all.entry("game").or_insert(
+        line.as_str()
+            .unwrap_or_default()
+            .split_whitespace()
+            .collect(),
+    );
     all.entry("jvm").or_insert(json!([
         "-Djava.library.path=${natives_directory}",
         "-cp",

@@ -28,16 +28,30 @@ const CONFIG: &str = "instance.cfg";
 /// Where Prism keeps its instances, if it is on this machine.
 pub fn instances_dir() -> Option<PathBuf> {
     let base = etcetera::choose_base_strategy().ok()?;
-    let roots = [base.home_dir().join(".var/app").join(FLATPAK_ID).join("data"), base.data_dir()];
-    let root =
-        roots.into_iter().map(|data| data.join("PrismLauncher")).find(|root| root.is_dir())?;
+    let roots = [
+        base.home_dir()
+            .join(".var/app")
+            .join(FLATPAK_ID)
+            .join("data"),
+        base.data_dir(),
+    ];
+    let root = roots
+        .into_iter()
+        .map(|data| data.join("PrismLauncher"))
+        .find(|root| root.is_dir())?;
     let settings =
         encoding::decode(&std::fs::read(root.join("prismlauncher.cfg")).unwrap_or_default());
     let folder = settings
         .lines()
         .find_map(|line| line.strip_prefix("InstanceDir="))
         .map(|it| it.trim().trim_matches('"'));
-    Some(root.join(folder.filter(|folder| !folder.is_empty()).unwrap_or("instances")))
+    Some(
+        root.join(
+            folder
+                .filter(|folder| !folder.is_empty())
+                .unwrap_or("instances"),
+        ),
+    )
 }
 
 fn local(library: &Library) -> Value {
@@ -48,8 +62,18 @@ pub(super) fn describe(instance: &Instance, files: &mut Files) -> Result<()> {
     let classpath = instance.classpath()?;
     let mut libraries = Vec::new();
     for jar in &classpath {
-        if let Jar::Ours(_, library @ Library { artifact: Some(content), .. }) = jar {
-            files.place(named("libraries").child(library.name.file_name(None)), content.hash()?);
+        if let Jar::Ours(
+            _,
+            library @ Library {
+                artifact: Some(content),
+                ..
+            },
+        ) = jar
+        {
+            files.place(
+                named("libraries").child(library.name.file_name(None)),
+                content.hash()?,
+            );
             libraries.push(local(library));
         }
     }
@@ -68,7 +92,10 @@ pub(super) fn describe(instance: &Instance, files: &mut Files) -> Result<()> {
     let mut patch =
         json!({ "formatVersion": 1, "uid": MODS, "name": "Mods from forge-tui", "version": "1" });
     let main_class = instance.main_class()?;
-    let mut own_mods = instance.mods.iter().filter(|owner| owner.prism_component.is_none());
+    let mut own_mods = instance
+        .mods
+        .iter()
+        .filter(|owner| owner.prism_component.is_none());
     let sets_it = own_mods.any(|owner| owner.main_classes.iter().any(|link| link.to == main_class));
     for (key, value) in [
         ("mainClass", sets_it.then(|| main_class.into())),
@@ -95,7 +122,9 @@ pub(super) fn describe(instance: &Instance, files: &mut Files) -> Result<()> {
             Jar::Ours(_, library) => local(library),
             Jar::Mojang(index, _) => {
                 let mut entry = mojang.get(*index).cloned().unwrap_or_default();
-                entry.as_object_mut().map(|entry| entry.shift_remove("natives"));
+                entry
+                    .as_object_mut()
+                    .map(|entry| entry.shift_remove("natives"));
                 entry
             }
         };
@@ -133,8 +162,12 @@ fn jar_mods(instance: &Instance, files: &mut Files) -> Result<Vec<Value>> {
     for (owner, jar_mod) in instance.jar_mods()? {
         let store = files.store;
         let source = JarFile::open(store.open(&jar_mod.content)?, owner.label())?;
-        let hash =
-            store.add(jar::merge(None, vec![source], store.scratch()?, store.site.watch)?)?;
+        let hash = store.add(jar::merge(
+            None,
+            vec![source],
+            store.scratch()?,
+            store.site.watch,
+        )?)?;
         let stem = format!("{}-{}", text::slug(&owner.id), &hash.to_string()[..8]);
         files.place(named("jarmods").child(format!("{stem}.jar")), hash);
         entries.push(json!({
@@ -147,19 +180,34 @@ fn jar_mods(instance: &Instance, files: &mut Files) -> Result<Vec<Value>> {
 
 /// Adds the keys that are missing, and leaves the user's settings alone.
 fn write_config(instance: &Instance, files: &mut Files) -> Result<()> {
-    let before = files.existing(&named(CONFIG))?.map(|source| source.text).unwrap_or_default();
+    let before = files
+        .existing(&named(CONFIG))?
+        .map(|source| source.text)
+        .unwrap_or_default();
     let mut lines: Vec<_> = before.lines().map(str::to_owned).collect();
-    let general = lines.iter().position(|line| line.trim() == "[General]").unwrap_or_else(|| {
-        lines.insert(0, "[General]".into());
-        0
-    });
-    let wanted =
-        [("name", instance.name.as_str()), ("InstanceType", "OneSix"), ("ConfigVersion", "1.2")];
+    let general = lines
+        .iter()
+        .position(|line| line.trim() == "[General]")
+        .unwrap_or_else(|| {
+            lines.insert(0, "[General]".into());
+            0
+        });
+    let wanted = [
+        ("name", instance.name.as_str()),
+        ("InstanceType", "OneSix"),
+        ("ConfigVersion", "1.2"),
+    ];
     let missing: Vec<_> = wanted
         .iter()
-        .filter(|(key, _)| !before.lines().any(|line| line.split('=').next() == Some(key)))
+        .filter(|(key, _)| {
+            !before
+                .lines()
+                .any(|line| line.split('=').next() == Some(key))
+        })
         .collect();
-    missing.iter().for_each(|(key, value)| lines.insert(general + 1, format!("{key}={value}")));
+    missing
+        .iter()
+        .for_each(|(key, value)| lines.insert(general + 1, format!("{key}={value}")));
     files.edited.extend(
         (!missing.is_empty())
             .then(|| (named(CONFIG), Edit::Write((lines.join("\n") + "\n").into()))),
@@ -177,10 +225,16 @@ fn set_components(instance: &Instance, files: &mut Files, with_order: Option<boo
             .filter_map(|it| Some((it.prism_component.clone()?, it.version.to_string())))
             .collect()
     };
-    let (had, has) = (before.as_ref().map(loaders).unwrap_or_default(), loaders(instance));
+    let (had, has) = (
+        before.as_ref().map(loaders).unwrap_or_default(),
+        loaders(instance),
+    );
     files.edit_json(PACK, |pack| {
-        let mut components =
-            pack.get("components").and_then(Value::as_array).cloned().unwrap_or_default();
+        let mut components = pack
+            .get("components")
+            .and_then(Value::as_array)
+            .cloned()
+            .unwrap_or_default();
         let is_dropped = |uid: &Value| {
             had.iter().any(|old| *uid == old.0) && !has.iter().any(|new| *uid == new.0)
         };
@@ -188,13 +242,19 @@ fn set_components(instance: &Instance, files: &mut Files, with_order: Option<boo
             component["uid"] != MODS && component["uid"] != ORDER && !is_dropped(&component["uid"])
         });
         if let Some(with_order) = with_order {
-            for (uid, version) in
-                [(GAME.to_owned(), instance.minecraft.to_string())].iter().chain(&has)
+            for (uid, version) in [(GAME.to_owned(), instance.minecraft.to_string())]
+                .iter()
+                .chain(&has)
             {
-                match components.iter_mut().find(|component| component["uid"] == *uid) {
+                match components
+                    .iter_mut()
+                    .find(|component| component["uid"] == *uid)
+                {
                     Some(component) => component["version"] = version.as_str().into(),
-                    None if uid == GAME => components
-                        .insert(0, json!({ "uid": uid, "version": version, "important": true })),
+                    None if uid == GAME => components.insert(
+                        0,
+                        json!({ "uid": uid, "version": version, "important": true }),
+                    ),
                     None => components.push(json!({ "uid": uid, "version": version })),
                 }
             }

@@ -32,8 +32,11 @@ impl Provider<'_> {
                     Package::Project(id),
                     _,
                 )) => {
-                    let known =
-                        self.resolver.instance.get(id).filter(|_| !self.resolver.demand.wants(id));
+                    let known = self
+                        .resolver
+                        .instance
+                        .get(id)
+                        .filter(|_| !self.resolver.demand.wants(id));
                     culprits.extend(known.map(|known| known.id.clone()));
                 }
                 DerivationTree::External(External::FromDependencyOf(
@@ -59,7 +62,9 @@ impl Provider<'_> {
                 _ => {}
             }
         }
-        let installed = culprits.iter().filter_map(|id| self.resolver.instance.get(id));
+        let installed = culprits
+            .iter()
+            .filter_map(|id| self.resolver.instance.get(id));
         let mut reasons = self.sentences(claims);
         reasons.truncate(MOST_REASONS);
         reasons.extend(
@@ -95,8 +100,14 @@ impl Provider<'_> {
     }
 
     fn claim(&self, other: &str, relation: &Relation) -> String {
-        let verb = if relation.bond == Bond::Depends { "needs" } else { "conflicts with" };
-        format!("{verb} {} {}", self.label(other), relation.versions).trim_end().to_owned()
+        let verb = if relation.bond == Bond::Depends {
+            "needs"
+        } else {
+            "conflicts with"
+        };
+        format!("{verb} {} {}", self.label(other), relation.versions)
+            .trim_end()
+            .to_owned()
     }
 
     /// Why nothing can meet `relation`.
@@ -111,7 +122,10 @@ impl Provider<'_> {
             _ if candidates.releases.is_empty() => "it has no versions".into(),
             _ => format!(
                 "there is only {}",
-                text::join(candidates.releases.iter().rev().take(6).map(|it| &it.id), ", ")
+                text::join(
+                    candidates.releases.iter().rev().take(6).map(|it| &it.id),
+                    ", "
+                )
             ),
         };
         format!("{}, but {lack}", self.claim(other, relation))
@@ -121,7 +135,10 @@ impl Provider<'_> {
     fn sentences(&self, claims: Vec<(&Package, usize, String)>) -> Vec<String> {
         let mut groups: Vec<(&Package, BTreeSet<usize>, String)> = Vec::new();
         for (package, number, claim) in claims {
-            match groups.iter_mut().find(|group| group.0 == package && group.2 == claim) {
+            match groups
+                .iter_mut()
+                .find(|group| group.0 == package && group.2 == claim)
+            {
                 Some(group) => drop(group.1.insert(number)),
                 None => groups.push((package, [number].into(), claim)),
             }
@@ -136,25 +153,41 @@ impl Provider<'_> {
 
     fn subject(&self, package: &Package, numbers: &BTreeSet<usize>) -> String {
         let version = |id: &str, number: usize| {
-            self.candidates(id).get(number).map(|it| it.id.to_string()).unwrap_or_default()
+            self.candidates(id)
+                .get(number)
+                .map(|it| it.id.to_string())
+                .unwrap_or_default()
         };
         match package {
             Package::Root => String::new(),
             Package::Project(id) => {
                 let some = text::join(
-                    numbers.iter().rev().take(3).map(|number| version(id, *number)),
+                    numbers
+                        .iter()
+                        .rev()
+                        .take(3)
+                        .map(|number| version(id, *number)),
                     ", ",
                 );
-                let rest =
-                    numbers.len().checked_sub(4).map(|more| format!(" and {} more", more + 1));
+                let rest = numbers
+                    .len()
+                    .checked_sub(4)
+                    .map(|more| format!(" and {} more", more + 1));
                 format!("{} {some}{}", self.label(id), rest.unwrap_or_default())
                     .trim_end()
                     .to_owned()
             }
             Package::Fork(id, number, fork) => {
-                let branches =
-                    text::join(numbers.iter().map(|branch| &fork.0.branches[*branch].id), " or ");
-                format!("{} {} with {}={branches}", self.label(id), version(id, *number), fork.0.id)
+                let branches = text::join(
+                    numbers.iter().map(|branch| &fork.0.branches[*branch].id),
+                    " or ",
+                );
+                format!(
+                    "{} {} with {}={branches}",
+                    self.label(id),
+                    version(id, *number),
+                    fork.0.id
+                )
             }
         }
     }

@@ -104,16 +104,24 @@ impl Resolver<'_> {
             },
             solved => return Ok(solved),
         };
-        let everything = self.instance.mods.iter().map(|known| known.id.clone()).collect();
+        let everything = self
+            .instance
+            .mods
+            .iter()
+            .map(|known| known.id.clone())
+            .collect();
         let any = provider.solve(Freedom::Remove(everything))?;
         if any.is_err() {
             return Ok(any);
         }
         // Each dead end names projects of which at least one more must go, so this finds a smallest set.
-        let (mut pending, mut seen) =
-            (VecDeque::from([(BTreeSet::new(), dead_end.culprits)]), BTreeSet::new());
-        while let Some((removable, culprits)) =
-            pending.pop_front().filter(|_| seen.len() < MAX_REMOVAL_SETS)
+        let (mut pending, mut seen) = (
+            VecDeque::from([(BTreeSet::new(), dead_end.culprits)]),
+            BTreeSet::new(),
+        );
+        while let Some((removable, culprits)) = pending
+            .pop_front()
+            .filter(|_| seen.len() < MAX_REMOVAL_SETS)
         {
             for culprit in culprits {
                 let more: BTreeSet<_> = removable.iter().cloned().chain([culprit]).collect();
@@ -130,7 +138,12 @@ impl Resolver<'_> {
 
     /// Whether a rule of `from` is overridden: by this job, or by an earlier one that left it broken.
     fn ignores(&self, from: &str, relation: &Relation) -> bool {
-        let Self { known, instance, demand, .. } = self;
+        let Self {
+            known,
+            instance,
+            demand,
+            ..
+        } = self;
         let is_forced =
             || demand.wants(from) || relation.project().is_some_and(|to| demand.wants(to));
         let is_broken = || match relation.project() {
@@ -138,15 +151,22 @@ impl Resolver<'_> {
             None => known.has_fact(relation).unwrap_or(false) != (relation.bond == Bond::Depends),
         };
         demand.force && is_forced()
-            || instance.get(from).is_some_and(|it| it.relations.contains(relation)) && is_broken()
+            || instance
+                .get(from)
+                .is_some_and(|it| it.relations.contains(relation))
+                && is_broken()
     }
 
     /// The rules of `solution` that were taken on trust, because their project is yet to be fetched.
     pub fn unfetched(&self, solution: &Solution) -> Vec<Relation> {
         let rules = solution.iter().flat_map(|pick| {
-            pick.relations(self.instance.side).filter(|it| !self.ignores(&pick.id, it))
+            pick.relations(self.instance.side)
+                .filter(|it| !self.ignores(&pick.id, it))
         });
-        rules.filter(|it| it.bond == Bond::Depends && self.known.could_fetch(it)).cloned().collect()
+        rules
+            .filter(|it| it.bond == Bond::Depends && self.known.could_fetch(it))
+            .cloned()
+            .collect()
     }
 }
 

@@ -87,7 +87,9 @@ impl fmt::Display for Package {
 }
 
 fn set_of(numbers: impl Iterator<Item = usize>) -> Versions {
-    numbers.map(|number| (Included(number), Included(number))).collect()
+    numbers
+        .map(|number| (Included(number), Included(number)))
+        .collect()
 }
 
 impl Candidates {
@@ -140,8 +142,10 @@ impl<'a> Provider<'a> {
                 && let candidates = self.candidates(id)
                 && let Some(release) = candidates.get(number)
             {
-                let (name, is_kept) =
-                    (candidates.name.clone(), candidates.installed == Some((number, true)));
+                let (name, is_kept) = (
+                    candidates.name.clone(),
+                    candidates.installed == Some((number, true)),
+                );
                 picks.insert(
                     id.to_string(),
                     Pick {
@@ -158,32 +162,51 @@ impl<'a> Provider<'a> {
             if let Package::Fork(id, _, SameFork(fork)) = package
                 && let Some(pick) = picks.get_mut(&**id)
             {
-                pick.branches.insert(fork.id.clone(), fork.branches[number].id.clone());
+                pick.branches
+                    .insert(fork.id.clone(), fork.branches[number].id.clone());
             }
         }
-        let wanted = self.resolver.demand.wanted.iter().map(|wanted| wanted.0.as_str());
-        Ok(Ok(super::in_install_order(picks, wanted, self.resolver.instance.side)))
+        let wanted = self
+            .resolver
+            .demand
+            .wanted
+            .iter()
+            .map(|wanted| wanted.0.as_str());
+        Ok(Ok(super::in_install_order(
+            picks,
+            wanted,
+            self.resolver.instance.side,
+        )))
     }
 
     pub fn candidates(&self, id: &str) -> Rc<Candidates> {
         let known = self.candidates.borrow().get(id).cloned();
         known.unwrap_or_else(|| {
             let gathered = Rc::new(self.gather(id));
-            self.candidates.borrow_mut().insert(id.into(), gathered.clone());
+            self.candidates
+                .borrow_mut()
+                .insert(id.into(), gathered.clone());
             gathered
         })
     }
 
     fn gather(&self, id: &str) -> Candidates {
-        let Resolver { known, instance, demand, .. } = self.resolver;
+        let Resolver {
+            known,
+            instance,
+            demand,
+            ..
+        } = self.resolver;
         let (project, installed) = (known.project(id).and_then(Result::ok), instance.get(id));
         let name = project
             .map(|it| &it.name)
             .or(installed.map(|it| &it.name))
             .map_or(id, String::as_str)
             .to_owned();
-        let mut releases: Vec<_> =
-            project.iter().flat_map(|project| project.releases.iter().rev().cloned()).collect();
+        let mut releases: Vec<_> = project
+            .iter()
+            .flat_map(|project| project.releases.iter().rev().cloned())
+            .collect();
         if demand.force && demand.wants(id) {
             releases.sort_by_cached_key(|release| {
                 project::direct(&release.steps, instance.side)
@@ -194,7 +217,10 @@ impl<'a> Provider<'a> {
         }
         let installed = installed.map(|installed| {
             let is_reopened = demand.wants(id) || demand.pins.keys().any(|pin| pin.0 == id);
-            match releases.iter().position(|release| release.id == installed.version) {
+            match releases
+                .iter()
+                .position(|release| release.id == installed.version)
+            {
                 Some(index) if is_reopened => (index + 1, false),
                 Some(index) => {
                     releases[index] = self.as_recorded(installed);
@@ -211,16 +237,26 @@ impl<'a> Provider<'a> {
                 }
             }
         });
-        Candidates { name, releases, installed }
+        Candidates {
+            name,
+            releases,
+            installed,
+        }
     }
 
     /// An installed project's rules, less those that it was forced past.
     fn as_recorded(&self, installed: &Mod) -> Arc<Release> {
         let is_met = |it: &&Relation| {
-            it.project().is_some_and(|other| it.is_met_by(self.resolver.instance.get(other)))
+            it.project()
+                .is_some_and(|other| it.is_met_by(self.resolver.instance.get(other)))
         };
-        let steps =
-            installed.relations.iter().filter(is_met).cloned().map(Step::Relation).collect();
+        let steps = installed
+            .relations
+            .iter()
+            .filter(is_met)
+            .cloned()
+            .map(Step::Relation)
+            .collect();
         Arc::new(Release {
             ordered: installed.ordered.clone(),
             ..Release::new(installed.version.as_str(), steps)
@@ -229,7 +265,9 @@ impl<'a> Provider<'a> {
 
     /// Why a rule on Minecraft or Java does not hold, if it is one and does not.
     fn fact_fault(&self, relation: &Relation) -> Option<String> {
-        let Resolver { known, instance, .. } = self.resolver;
+        let Resolver {
+            known, instance, ..
+        } = self.resolver;
         let (what, have) = match relation.subject {
             Subject::Project(_) => return None,
             Subject::Minecraft => ("Minecraft", &instance.minecraft),
@@ -267,7 +305,9 @@ impl<'a> Provider<'a> {
     }
 
     fn root(&self) -> Vec<(Package, Versions)> {
-        let Resolver { instance, demand, .. } = self.resolver;
+        let Resolver {
+            instance, demand, ..
+        } = self.resolver;
         let named = demand
             .wanted
             .iter()
@@ -284,7 +324,11 @@ impl<'a> Provider<'a> {
                 )
             })
             .collect();
-        for known in instance.mods.iter().filter(|known| !demand.wants(&known.id)) {
+        for known in instance
+            .mods
+            .iter()
+            .filter(|known| !demand.wants(&known.id))
+        {
             let candidates = self.candidates(&known.id);
             let lowest = match &*self.freedom.borrow() {
                 Freedom::Up => candidates.installed.map_or(1, |installed| installed.0),
@@ -326,9 +370,10 @@ impl<'a> Provider<'a> {
                 Step::Relation(relation) => match relation.project() {
                     None => self.fact_fault(relation).map_or(Ok(()), Err)?,
                     Some(other) if other == &**owner.0 => {}
-                    Some(other) => {
-                        rules.push((Package::Project(other.into()), self.allowed(other, relation)?))
-                    }
+                    Some(other) => rules.push((
+                        Package::Project(other.into()),
+                        self.allowed(other, relation)?,
+                    )),
                 },
                 _ => {}
             }
@@ -343,15 +388,24 @@ impl<'a> Provider<'a> {
                 .as_ref()
                 .is_some_and(|origin| Some(&origin.version_id) == relation.prefers.as_ref())
         };
-        if let Some(number) =
-            relation.prefers.as_ref().and_then(|_| candidates.numbers(is_preferred).next())
+        if let Some(number) = relation
+            .prefers
+            .as_ref()
+            .and_then(|_| candidates.numbers(is_preferred).next())
         {
-            self.preferred.borrow_mut().entry(other.into()).or_insert(number);
+            self.preferred
+                .borrow_mut()
+                .entry(other.into())
+                .or_insert(number);
         }
         let fitting =
             candidates.numbers(|_, it| relation.versions.matches(&it.id, &it.ordered) == depends);
         let allowed = set_of((!depends).then_some(0).into_iter().chain(fitting));
-        if allowed.is_empty() { Err(self.explain_absence(other, relation)) } else { Ok(allowed) }
+        if allowed.is_empty() {
+            Err(self.explain_absence(other, relation))
+        } else {
+            Ok(allowed)
+        }
     }
 
     /// A version that lacks a branch that was asked for is not what the user wants.
@@ -360,7 +414,8 @@ impl<'a> Provider<'a> {
         let mut pins = self.resolver.demand.pins.iter().filter(|pin| pin.0.0 == id);
         pins.find_map(|((_, fork), branch)| {
             let has_it = |it: &Arc<Release>| {
-                it.branches_of(fork, side).is_some_and(|all| all.contains(&branch.as_str()))
+                it.branches_of(fork, side)
+                    .is_some_and(|all| all.contains(&branch.as_str()))
             };
             (!has_it(candidates.get(number)?) && candidates.releases.iter().any(has_it))
                 .then(|| format!("has no `{fork}` called `{branch}`"))

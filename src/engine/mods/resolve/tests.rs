@@ -49,7 +49,11 @@ fn steps(rules: &[Rule]) -> Vec<Step> {
         let versions = (1..=VERSIONS)
             .filter(|version| mask >> (version - 1) & 1 == 1)
             .map(|version| version.to_string());
-        let bond = if depends { Bond::Depends } else { Bond::Conflicts };
+        let bond = if depends {
+            Bond::Depends
+        } else {
+            Bond::Conflicts
+        };
         Step::Relation(Relation::new(
             bond,
             Subject::Project(other.to_string()),
@@ -72,7 +76,10 @@ fn shelf(scripts: &[Vec<Script>]) -> Shelf {
             preferred: None,
         };
         let fork = (!branches.is_empty()).then(|| Step::Fork(fork.into()));
-        Release::new(&(index + 1).to_string(), steps(own).into_iter().chain(fork).collect())
+        Release::new(
+            &(index + 1).to_string(),
+            steps(own).into_iter().chain(fork).collect(),
+        )
     };
     let project = |(index, versions): (usize, &Vec<Script>)| {
         let id = index.to_string();
@@ -106,25 +113,28 @@ fn empty_instance() -> Instance {
 
 /// Whether `state` is sound, with each project in `fixed` held to the branch it has there.
 fn is_sound(scripts: &[Vec<Script>], state: &State, fixed: &[Pick]) -> bool {
-    (0..PROJECTS).filter(|project| state[*project] > 0).all(|project| {
-        let holds = |&(depends, other, mask): &Rule| {
-            other == project || (state[other] > 0 && mask >> (state[other] - 1) & 1 == 1) == depends
-        };
-        let (own, branches) = &scripts[project][state[project] - 1];
-        let pick = fixed.iter().find(|it| {
-            it.id == project.to_string() && it.release.id.as_str() == state[project].to_string()
-        });
-        let is_open = |index: usize| {
-            pick.and_then(|it| it.branches.get("f"))
-                .is_none_or(|branch| *branch == index.to_string())
-        };
-        own.iter().all(holds)
-            && (branches.is_empty()
-                || branches
-                    .iter()
-                    .enumerate()
-                    .any(|(index, rules)| is_open(index) && rules.iter().all(holds)))
-    })
+    (0..PROJECTS)
+        .filter(|project| state[*project] > 0)
+        .all(|project| {
+            let holds = |&(depends, other, mask): &Rule| {
+                other == project
+                    || (state[other] > 0 && mask >> (state[other] - 1) & 1 == 1) == depends
+            };
+            let (own, branches) = &scripts[project][state[project] - 1];
+            let pick = fixed.iter().find(|it| {
+                it.id == project.to_string() && it.release.id.as_str() == state[project].to_string()
+            });
+            let is_open = |index: usize| {
+                pick.and_then(|it| it.branches.get("f"))
+                    .is_none_or(|branch| *branch == index.to_string())
+            };
+            own.iter().all(holds)
+                && (branches.is_empty()
+                    || branches
+                        .iter()
+                        .enumerate()
+                        .any(|(index, rules)| is_open(index) && rules.iter().all(holds)))
+        })
 }
 
 fn state_of(solution: &[Pick]) -> State {
@@ -134,20 +144,31 @@ fn state_of(solution: &[Pick]) -> State {
             .find(|pick| pick.id == project.to_string())
             .map(|pick| pick.release.id.as_str().parse())
     };
-    (0..PROJECTS).map(|project| version(project).map_or(0, Result::unwrap)).collect()
+    (0..PROJECTS)
+        .map(|project| version(project).map_or(0, Result::unwrap))
+        .collect()
 }
 
 fn solve(shelf: &Shelf, instance: &Instance, wanted: &[usize]) -> Option<Solution> {
     let demand = Demand {
-        wanted: wanted.iter().map(|project| (project.to_string(), None)).collect(),
+        wanted: wanted
+            .iter()
+            .map(|project| (project.to_string(), None))
+            .collect(),
         ..Demand::default()
     };
     let cancel = Cancel::default();
-    let solved =
-        Resolver { known: shelf, instance, demand: &demand, watch: Watch::silent(&cancel) }
-            .solve(true)
-            .unwrap();
-    solved.inspect_err(|dead_end| assert!(!dead_end.reasons.is_empty())).ok()
+    let solved = Resolver {
+        known: shelf,
+        instance,
+        demand: &demand,
+        watch: Watch::silent(&cancel),
+    }
+    .solve(true)
+    .unwrap();
+    solved
+        .inspect_err(|dead_end| assert!(!dead_end.reasons.is_empty()))
+        .ok()
 }
 
 proptest! {

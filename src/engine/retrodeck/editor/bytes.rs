@@ -32,13 +32,19 @@ pub fn lines(file: &[u8]) -> Vec<Line<'_>> {
         .map(|whole| {
             let start = end;
             end += whole.len();
-            Line { start, text: without_ending(whole), end }
+            Line {
+                start,
+                text: without_ending(whole),
+                end,
+            }
         })
         .collect()
 }
 
 fn without_ending(text: &[u8]) -> &[u8] {
-    text.strip_suffix(b"\r\n").or(text.strip_suffix(b"\n")).unwrap_or(text)
+    text.strip_suffix(b"\r\n")
+        .or(text.strip_suffix(b"\n"))
+        .unwrap_or(text)
 }
 
 pub fn text(bytes: &[u8]) -> String {
@@ -46,7 +52,9 @@ pub fn text(bytes: &[u8]) -> String {
 }
 
 pub fn find(bytes: &[u8], wanted: &[u8]) -> Option<usize> {
-    bytes.windows(wanted.len()).position(|window| window == wanted)
+    bytes
+        .windows(wanted.len())
+        .position(|window| window == wanted)
 }
 
 pub fn leading_blanks(bytes: &[u8]) -> usize {
@@ -69,7 +77,9 @@ pub fn before_comment(line: &[u8], from: usize) -> Span {
             return trim(line, from..at - 1);
         }
         let starts_word = previous.is_none_or(|previous| b" \t[{,".contains(previous));
-        at += quoted_length(&line[at..]).filter(|_| starts_word).unwrap_or(1);
+        at += quoted_length(&line[at..])
+            .filter(|_| starts_word)
+            .unwrap_or(1);
     }
     trim(line, from..line.len())
 }
@@ -93,7 +103,10 @@ pub fn replace(file: &[u8], span: Span, new: &str) -> Vec<u8> {
 
 /// Where a new line goes: after the last of `lines` that is not blank.
 pub fn end_of_text(lines: &[Line]) -> usize {
-    lines.iter().rfind(|line| !line.is_blank()).map_or(0, |line| line.end)
+    lines
+        .iter()
+        .rfind(|line| !line.is_blank())
+        .map_or(0, |line| line.end)
 }
 
 /// `at` is the start of a line or the end of the file.
@@ -102,7 +115,15 @@ pub fn insert_lines(file: &[u8], at: usize, new: &[String]) -> Vec<u8> {
     let ending = if is_crlf { "\r\n" } else { "\n" };
     let new = new.join(ending);
     let is_unended = file[..at].last().is_some_and(|&last| last != b'\n');
-    replace(file, at..at, &if is_unended { format!("{ending}{new}") } else { new + ending })
+    replace(
+        file,
+        at..at,
+        &if is_unended {
+            format!("{ending}{new}")
+        } else {
+            new + ending
+        },
+    )
 }
 
 /// `span` covers whole lines.

@@ -35,7 +35,10 @@ impl Style {
     }
 
     pub(super) fn get(self, file: &[u8], address: Address) -> Option<String> {
-        let entry = self.entries(&bytes::lines(file), address).into_iter().next()?;
+        let entry = self
+            .entries(&bytes::lines(file), address)
+            .into_iter()
+            .next()?;
         Some(bytes::text(&entry.line.text[entry.value]))
     }
 
@@ -45,15 +48,19 @@ impl Style {
         if entries.is_empty() {
             return self.add(file, &lines, address, value);
         }
-        entries.iter().rfold(file.to_vec(), |file, entry| self.change(&file, entry, value))
+        entries.iter().rfold(file.to_vec(), |file, entry| {
+            self.change(&file, entry, value)
+        })
     }
 
     pub(super) fn remove(self, file: &[u8], address: Address) -> Vec<u8> {
         let entries = self.entries(&bytes::lines(file), address);
-        entries.iter().rfold(file.to_vec(), |file, Entry { line, .. }| {
-            // Removing an unended last line has taken the ending of the one before.
-            bytes::remove_lines(&file, line.start..line.end.min(file.len()))
-        })
+        entries
+            .iter()
+            .rfold(file.to_vec(), |file, Entry { line, .. }| {
+                // Removing an unended last line has taken the ending of the one before.
+                bytes::remove_lines(&file, line.start..line.end.min(file.len()))
+            })
     }
 
     fn change(self, file: &[u8], entry: &Entry, value: &str) -> Vec<u8> {
@@ -86,7 +93,10 @@ impl Style {
         if let Some(section) = self.sections(lines, address).last() {
             return bytes::insert_lines(file, bytes::end_of_text(section), &[line]);
         }
-        let spacer = lines.last().filter(|last| !last.is_blank()).map(|_| String::new());
+        let spacer = lines
+            .last()
+            .filter(|last| !last.is_blank())
+            .map(|_| String::new());
         let header = address.section.map(|name| format!("[{name}]"));
         let new: Vec<_> = [spacer, header, Some(line)].into_iter().flatten().collect();
         bytes::insert_lines(file, file.len(), &new)
@@ -98,7 +108,10 @@ impl Style {
             return vec![lines];
         };
         let sections = lines.chunk_by(|_, next| header(next.text).is_none());
-        named(sections.filter_map(|section| Some((header(section[0].text)?, section))), name)
+        named(
+            sections.filter_map(|section| Some((header(section[0].text)?, section))),
+            name,
+        )
     }
 
     fn entries<'a>(self, lines: &[Line<'a>], address: Address) -> Vec<Entry<'a>> {
@@ -106,7 +119,11 @@ impl Style {
             let (key, from) = self.split(line.text)?;
             (key == address.key.as_bytes()).then(|| self.entry(line, from))
         };
-        self.sections(lines, address).into_iter().flatten().filter_map(entry).collect()
+        self.sections(lines, address)
+            .into_iter()
+            .flatten()
+            .filter_map(entry)
+            .collect()
     }
 
     fn entry(self, line: Line, from: usize) -> Entry {
@@ -118,7 +135,11 @@ impl Style {
             // Colours and lists hold `#` and `;`, so these have no comments after a value.
             Self::Spaced | Self::Tight | Self::Columns => rest,
         });
-        Entry { line, value, has_quotes }
+        Entry {
+            line,
+            value,
+            has_quotes,
+        }
     }
 
     /// The key, and where the rest of the line starts.

@@ -62,7 +62,10 @@ impl Format {
     pub fn of(name: &str, file: &Path) -> Option<Self> {
         use lines::Style;
         use xml::Layout;
-        let ends_in = |ending| file.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending));
+        let ends_in = |ending| {
+            file.extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(ending))
+        };
         Some(match name {
             "pcsx2" | "dolphin" | "duckstation" | "ppsspp" | "primehack" => {
                 Self::Lines(Style::Spaced)
@@ -115,13 +118,16 @@ pub struct Setting<'a> {
 impl<'a> Setting<'a> {
     /// The value, without the quotes and escapes that [`Self::set`] would add.
     pub fn get(self, file: &[u8]) -> Result<Option<String>> {
-        self.read(split_mark(file).1).map_err(|problem| self.error("read", problem))
+        self.read(split_mark(file).1)
+            .map_err(|problem| self.error("read", problem))
     }
 
     /// Adds a missing key or section, except in XML.
     pub fn set(self, file: &[u8], value: &str) -> Result<Vec<u8>> {
         let (mark, body) = split_mark(file);
-        let edited = self.write(body, value).map_err(|problem| self.error("set", problem))?;
+        let edited = self
+            .write(body, value)
+            .map_err(|problem| self.error("set", problem))?;
         Ok([mark, &edited].concat())
     }
 
@@ -134,7 +140,11 @@ impl<'a> Setting<'a> {
             Format::Xml(layout) => layout.remove(body, self.address()),
             Format::Json => json::remove(body, self.address()),
         };
-        Ok([mark, &edited.map_err(|problem| self.error("remove", problem))?].concat())
+        Ok([
+            mark,
+            &edited.map_err(|problem| self.error("remove", problem))?,
+        ]
+        .concat())
     }
 
     fn read(self, body: &[u8]) -> Result<Option<String>, Problem> {
@@ -165,12 +175,19 @@ impl<'a> Setting<'a> {
     }
 
     fn address(self) -> Address<'a> {
-        Address { key: self.key, section: self.section.filter(|name| !name.is_empty()) }
+        Address {
+            key: self.key,
+            section: self.section.filter(|name| !name.is_empty()),
+        }
     }
 
     /// Never shows the value, which may be a login token.
     fn error(self, verb: &str, problem: Problem) -> Error {
-        let place = self.address().section.map(|name| format!(" in `{name}`")).unwrap_or_default();
+        let place = self
+            .address()
+            .section
+            .map(|name| format!(" in `{name}`"))
+            .unwrap_or_default();
         let error = Error::failed(format!("cannot {verb} `{}`{place}", self.key));
         match problem {
             Problem::LineBreak => error
@@ -188,9 +205,9 @@ impl<'a> Setting<'a> {
             Problem::NotASection => error
                 .why("its section is not a group of settings")
                 .remedy("check the section's name against the file"),
-            Problem::Syntax(why) => {
-                error.why(why).remedy("correct the file, or reset the component")
-            }
+            Problem::Syntax(why) => error
+                .why(why)
+                .remedy("correct the file, or reset the component"),
         }
     }
 }
@@ -211,7 +228,11 @@ enum Problem {
 }
 
 fn split_mark(file: &[u8]) -> (&[u8], &[u8]) {
-    file.split_at(if file.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 })
+    file.split_at(if file.starts_with(BYTE_ORDER_MARK) {
+        BYTE_ORDER_MARK.len()
+    } else {
+        0
+    })
 }
 
 /// The sections called `wanted`. Scripts and files disagree on letter case, so it is ignored when

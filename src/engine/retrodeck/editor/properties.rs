@@ -19,7 +19,10 @@ const SAMPLES: &[(&str, &str)] = &[
         "mame.cfg",
         "<system name=\"s\">~<port type=\"k\"><newseq type=\"standard\">\n OLD\n</newseq></port></system>",
     ),
-    ("ryubing", "{\n \"k\": \"~\",\n \"s\": {\n  \"k\": \"OLD\"\n }\n}"),
+    (
+        "ryubing",
+        "{\n \"k\": \"~\",\n \"s\": {\n  \"k\": \"OLD\"\n }\n}",
+    ),
 ];
 
 /// Pieces of every syntax, which reach further into the scanners than random bytes do.
@@ -30,14 +33,19 @@ const PIECES: &[&str] = &[
 ];
 
 fn sample() -> impl Strategy<Value = (&'static str, Vec<u8>)> {
-    (select(SAMPLES), select(&["\n", "\r\n"][..]), any::<[bool; 2]>()).prop_map(
-        |((format, text), ending, [has_mark, is_ended])| {
+    (
+        select(SAMPLES),
+        select(&["\n", "\r\n"][..]),
+        any::<[bool; 2]>(),
+    )
+        .prop_map(|((format, text), ending, [has_mark, is_ended])| {
             let text = format!("{text}{}", if is_ended { "\n" } else { "" }).replace('\n', ending);
-            let body = text.bytes().map(|byte| if byte == b'~' { 0xe9 } else { byte });
+            let body = text
+                .bytes()
+                .map(|byte| if byte == b'~' { 0xe9 } else { byte });
             let mark = if has_mark { BYTE_ORDER_MARK } else { &[] };
             (format, mark.iter().copied().chain(body).collect())
-        },
-    )
+        })
 }
 
 fn value() -> impl Strategy<Value = String> {

@@ -10,8 +10,12 @@ use super::{
 };
 
 /// Markup that holds no elements, by how it opens and closes.
-const SKIPPED: [(&[u8], &[u8]); 4] =
-    [(b"<!--", b"-->"), (b"<![CDATA[", b"]]>"), (b"<?", b"?>"), (b"<!", b">")];
+const SKIPPED: [(&[u8], &[u8]); 4] = [
+    (b"<!--", b"-->"),
+    (b"<![CDATA[", b"]]>"),
+    (b"<?", b"?>"),
+    (b"<!", b">"),
+];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Layout {
@@ -48,8 +52,14 @@ impl Layout {
 
     pub(super) fn get(self, file: &[u8], address: Address) -> Result<Option<String>, Problem> {
         let elements = scan(file)?;
-        let Some(element) = self.find(file, &elements, address) else { return Ok(None) };
-        Ok(Some(self.value(file, element)?.map(|span| decode(&file[span])).unwrap_or_default()))
+        let Some(element) = self.find(file, &elements, address) else {
+            return Ok(None);
+        };
+        Ok(Some(
+            self.value(file, element)?
+                .map(|span| decode(&file[span]))
+                .unwrap_or_default(),
+        ))
     }
 
     pub(super) fn set(
@@ -62,33 +72,57 @@ impl Layout {
             return Err(Problem::Unwritable);
         }
         let elements = scan(file)?;
-        let element = self.find(file, &elements, address).ok_or(Problem::Missing)?;
-        let escaped = value.replace('&', "&amp;").replace('<', "&lt;").replace("]]>", "]]&gt;");
+        let element = self
+            .find(file, &elements, address)
+            .ok_or(Problem::Missing)?;
+        let escaped = value
+            .replace('&', "&amp;")
+            .replace('<', "&lt;")
+            .replace("]]>", "]]&gt;");
         Ok(match self.value(file, element)? {
             Some(span) if decode(&file[span.clone()]) == value => file.to_vec(),
             Some(span) if self == Self::Attributes => {
-                let (quote, entity) =
-                    if file[span.end] == b'"' { ('"', "&quot;") } else { ('\'', "&apos;") };
-                bytes::replace(file, span, &escaped.replace(quote, entity).replace('\t', "&#9;"))
+                let (quote, entity) = if file[span.end] == b'"' {
+                    ('"', "&quot;")
+                } else {
+                    ('\'', "&apos;")
+                };
+                bytes::replace(
+                    file,
+                    span,
+                    &escaped.replace(quote, entity).replace('\t', "&#9;"),
+                )
             }
             Some(span) => bytes::replace(file, span, &escaped),
             None if value.is_empty() => file.to_vec(),
             None => {
                 let opened = format!(">{escaped}</{}>", bytes::text(element.name));
-                bytes::replace(file, element.whole.end - "/>".len()..element.whole.end, &opened)
+                bytes::replace(
+                    file,
+                    element.whole.end - "/>".len()..element.whole.end,
+                    &opened,
+                )
             }
         })
     }
 
     pub(super) fn remove(self, file: &[u8], address: Address) -> Result<Vec<u8>, Problem> {
         let elements = scan(file)?;
-        let Some(element) = self.find(file, &elements, address) else { return Ok(file.to_vec()) };
+        let Some(element) = self.find(file, &elements, address) else {
+            return Ok(file.to_vec());
+        };
         // A port stays for as long as it has another sequence.
-        let is_alone = elements.iter().filter(|other| other.parent == element.parent).count() == 1;
+        let is_alone = elements
+            .iter()
+            .filter(|other| other.parent == element.parent)
+            .count()
+            == 1;
         let port = element.parent.filter(|_| self == Self::Ports && is_alone);
         let span = port.map_or(element, |port| &elements[port]).whole.clone();
-        let start =
-            file[..span.start].iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        let start = file[..span.start]
+            .iter()
+            .rposition(|&byte| byte == b'\n')
+            .map_or(0, |at| at + 1);
         let end = bytes::find(&file[span.end..], b"\n").map_or(file.len(), |at| span.end + at + 1);
         Ok(if bytes::trim(file, start..end) == span {
             bytes::remove_lines(file, start..end)
@@ -101,7 +135,9 @@ impl Layout {
         let span = match self {
             Self::Elements => return Some(bytes::text(element.name)),
             Self::Attributes => element.attribute("value").and(element.attribute("name")),
-            Self::Ports => element.attribute("type").filter(|_| element.name == b"port"),
+            Self::Ports => element
+                .attribute("type")
+                .filter(|_| element.name == b"port"),
         };
         Some(decode(&file[span?]))
     }
@@ -128,9 +164,10 @@ impl Layout {
             return matches.next();
         };
         let sections = elements.iter().filter_map(|element| match self {
-            Self::Ports => {
-                Some((attribute(element, "name").filter(|_| element.name == b"system")?, element))
-            }
+            Self::Ports => Some((
+                attribute(element, "name").filter(|_| element.name == b"system")?,
+                element,
+            )),
             _ => Some((element.name, element)),
         });
         let sections = named(sections, wanted);
@@ -147,10 +184,14 @@ impl Layout {
         if self == Self::Attributes {
             return Ok(element.attribute("value"));
         }
-        let Some(mut rest) = element.content.clone() else { return Ok(None) };
+        let Some(mut rest) = element.content.clone() else {
+            return Ok(None);
+        };
         let mut texts = Vec::new();
         while let Some(open) = bytes::find(&file[rest.clone()], b"<").map(|at| rest.start + at) {
-            let comment = file[open..rest.end].strip_prefix(b"<!--").ok_or(Problem::NotAValue)?;
+            let comment = file[open..rest.end]
+                .strip_prefix(b"<!--")
+                .ok_or(Problem::NotAValue)?;
             let length = bytes::find(comment, b"-->").ok_or(Problem::NotAValue)?;
             texts.push(bytes::trim(file, rest.start..open));
             rest.start = open + length + "<!---->".len();
@@ -180,7 +221,9 @@ fn decode(raw: &[u8]) -> String {
 fn scan(file: &[u8]) -> Result<Vec<Element<'_>>, Problem> {
     let broken = |at: usize| {
         let line = file[..at].split(|&byte| byte == b'\n').count();
-        Problem::Syntax(format!("the XML tag on line {line} is malformed or unpaired"))
+        Problem::Syntax(format!(
+            "the XML tag on line {line} is malformed or unpaired"
+        ))
     };
     let (mut elements, mut open, mut at) = (Vec::<Element>::new(), Vec::<usize>::new(), 0);
     while let Some(start) = bytes::find(&file[at..], b"<").map(|offset| at + offset) {
@@ -188,8 +231,9 @@ fn scan(file: &[u8]) -> Result<Vec<Element<'_>>, Problem> {
             let offset = bytes::find(&file[from..], close).ok_or_else(|| broken(start))?;
             Ok(from + offset + close.len())
         };
-        if let Some((opener, close)) =
-            SKIPPED.iter().find(|(opener, _)| file[start..].starts_with(opener))
+        if let Some((opener, close)) = SKIPPED
+            .iter()
+            .find(|(opener, _)| file[start..].starts_with(opener))
         {
             at = past(start + opener.len(), close)?;
         } else if file[start..].starts_with(b"</") {
@@ -225,7 +269,9 @@ fn opening_tag(file: &[u8], start: usize) -> Option<Element<'_>> {
             _ => {
                 let (attribute, after) = split_name(rest)?;
                 let quoted = after.strip_prefix(b"=")?.trim_ascii_start();
-                let [quote @ (b'"' | b'\''), value @ ..] = quoted else { return None };
+                let [quote @ (b'"' | b'\''), value @ ..] = quoted else {
+                    return None;
+                };
                 let length = bytes::find(value, &[*quote])?;
                 attributes.push((attribute, offset(value)..offset(value) + length));
                 rest = value[length + 1..].trim_ascii_start();
@@ -233,12 +279,20 @@ fn opening_tag(file: &[u8], start: usize) -> Option<Element<'_>> {
             }
         };
         let content = has_content.then_some(end..end);
-        return Some(Element { name, attributes, parent: None, whole: start..end, content });
+        return Some(Element {
+            name,
+            attributes,
+            parent: None,
+            whole: start..end,
+            content,
+        });
     }
 }
 
 /// A leading name, and what follows the blanks after it.
 fn split_name(text: &[u8]) -> Option<(&[u8], &[u8])> {
-    let length = text.iter().position(|byte| b" \t\r\n<>/=!?".contains(byte))?;
+    let length = text
+        .iter()
+        .position(|byte| b" \t\r\n<>/=!?".contains(byte))?;
     (length > 0).then(|| (&text[..length], text[length..].trim_ascii_start()))
 }

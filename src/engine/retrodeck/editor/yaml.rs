@@ -26,7 +26,11 @@ impl Entry<'_> {
     }
 
     fn plain(&self) -> Result<&Self, Problem> {
-        if self.below.iter().any(has_content) { Err(Problem::NotAValue) } else { Ok(self) }
+        if self.below.iter().any(has_content) {
+            Err(Problem::NotAValue)
+        } else {
+            Ok(self)
+        }
     }
 }
 
@@ -41,12 +45,22 @@ struct Mapping<'a> {
 
 impl<'a> Mapping<'a> {
     fn find(lines: &'a [Line<'a>], section: Option<&'a str>) -> Self {
-        let lines =
-            lines.split(|line| line.text.trim_ascii_end() == b"...").next().unwrap_or(lines);
-        let mut mapping = Self { parent: None, lines, missing: Vec::new() };
+        let lines = lines
+            .split(|line| line.text.trim_ascii_end() == b"...")
+            .next()
+            .unwrap_or(lines);
+        let mut mapping = Self {
+            parent: None,
+            lines,
+            missing: Vec::new(),
+        };
         for name in section.into_iter().flat_map(|path| path.split("::")) {
             let found = named(mapping.entries().map(|entry| (entry.key, entry)), name);
-            match found.into_iter().next().filter(|_| mapping.missing.is_empty()) {
+            match found
+                .into_iter()
+                .next()
+                .filter(|_| mapping.missing.is_empty())
+            {
                 Some(entry) => (mapping.lines, mapping.parent) = (entry.below, Some(entry)),
                 None => mapping.missing.push(name),
             }
@@ -55,8 +69,14 @@ impl<'a> Mapping<'a> {
     }
 
     fn depth(&self) -> usize {
-        let under_parent = self.parent.as_ref().map_or(0, |parent| indent(&parent.line) + INDENT);
-        self.lines.iter().find(|line| has_content(line)).map_or(under_parent, indent)
+        let under_parent = self
+            .parent
+            .as_ref()
+            .map_or(0, |parent| indent(&parent.line) + INDENT);
+        self.lines
+            .iter()
+            .find(|line| has_content(line))
+            .map_or(under_parent, indent)
     }
 
     fn entries(&self) -> impl Iterator<Item = Entry<'a>> {
@@ -64,15 +84,23 @@ impl<'a> Mapping<'a> {
         // A list may sit at the same depth as its key.
         let is_nested =
             move |line: &Line| !has_content(line) || indent(line) > depth || is_item(line.text);
-        self.lines.chunk_by(move |_, next| is_nested(next)).filter_map(|block| {
-            let (&line, below) = block.split_first()?;
-            let (key, from) = split(line.text)?;
-            Some(Entry { key, line, value: bytes::before_comment(line.text, from), below })
-        })
+        self.lines
+            .chunk_by(move |_, next| is_nested(next))
+            .filter_map(|block| {
+                let (&line, below) = block.split_first()?;
+                let (key, from) = split(line.text)?;
+                Some(Entry {
+                    key,
+                    line,
+                    value: bytes::before_comment(line.text, from),
+                    below,
+                })
+            })
     }
 
     fn entry(&self, key: &str) -> Option<Entry<'a>> {
-        self.entries().find(|entry| self.missing.is_empty() && entry.key == key.as_bytes())
+        self.entries()
+            .find(|entry| self.missing.is_empty() && entry.key == key.as_bytes())
     }
 
     fn add(&self, file: &[u8], key: &str, value: &str) -> Result<Vec<u8>, Problem> {
@@ -85,11 +113,22 @@ impl<'a> Mapping<'a> {
             return Err(Problem::NotASection);
         }
         let last = format!("{key}: {value}").trim_ascii_end().to_owned();
-        let new = self.missing.iter().map(|name| format!("{name}:")).chain([last]);
+        let new = self
+            .missing
+            .iter()
+            .map(|name| format!("{name}:"))
+            .chain([last]);
         let depths = (self.depth()..).step_by(INDENT);
-        let new: Vec<_> = new.zip(depths).map(|(text, depth)| " ".repeat(depth) + &text).collect();
+        let new: Vec<_> = new
+            .zip(depths)
+            .map(|(text, depth)| " ".repeat(depth) + &text)
+            .collect();
         let Some(parent) = &self.parent else {
-            return Ok(bytes::insert_lines(file, bytes::end_of_text(self.lines), &new));
+            return Ok(bytes::insert_lines(
+                file,
+                bytes::end_of_text(self.lines),
+                &new,
+            ));
         };
         if !parent.text().is_empty() && parent.text() != EMPTY_MAPPING.as_bytes() {
             return Err(Problem::NotASection);
@@ -98,7 +137,12 @@ impl<'a> Mapping<'a> {
         let is_inside = |line: &&Line| {
             has_content(line) || !line.is_blank() && indent(line) > indent(&parent.line)
         };
-        let at = self.lines.iter().rfind(is_inside).unwrap_or(&parent.line).end;
+        let at = self
+            .lines
+            .iter()
+            .rfind(is_inside)
+            .unwrap_or(&parent.line)
+            .end;
         Ok(bytes::replace(
             &bytes::insert_lines(file, at, &new),
             parent.line.in_file(&parent.value),
@@ -114,7 +158,9 @@ pub(super) fn key_of(line: &[u8]) -> Option<&[u8]> {
 pub(super) fn get(file: &[u8], address: Address) -> Result<Option<String>, Problem> {
     let lines = bytes::lines(file);
     let entry = Mapping::find(&lines, address.section).entry(address.key);
-    entry.map(|entry| Ok(bytes::text(entry.plain()?.text()))).transpose()
+    entry
+        .map(|entry| Ok(bytes::text(entry.plain()?.text())))
+        .transpose()
 }
 
 pub(super) fn set(file: &[u8], address: Address, value: &str) -> Result<Vec<u8>, Problem> {
@@ -135,8 +181,14 @@ pub(super) fn set(file: &[u8], address: Address, value: &str) -> Result<Vec<u8>,
 pub(super) fn remove(file: &[u8], address: Address) -> Vec<u8> {
     let lines = bytes::lines(file);
     let mapping = Mapping::find(&lines, address.section);
-    let Some(entry) = mapping.entry(address.key) else { return file.to_vec() };
-    let last = entry.below.iter().rfind(|line| has_content(line)).unwrap_or(&entry.line);
+    let Some(entry) = mapping.entry(address.key) else {
+        return file.to_vec();
+    };
+    let last = entry
+        .below
+        .iter()
+        .rfind(|line| has_content(line))
+        .unwrap_or(&entry.line);
     let edited = bytes::remove_lines(file, entry.line.start..last.end);
     // A blank left after the parent's colon shows where `{}` made way for the first key.
     match &mapping.parent {

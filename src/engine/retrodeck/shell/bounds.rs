@@ -34,10 +34,24 @@ pub enum Zone {
 
 impl Bounds {
     pub fn of(settings: &Settings, id: &str) -> Result<Self> {
-        let allowed = settings.memory.allowed.get(id).into_iter().flatten().cloned();
-        let written: Vec<_> =
-            settings.paths().into_iter().map(|it| path::tidy(&it.1)).chain(allowed).collect();
-        let data = written.iter().map(|folder| path::real(folder)).chain(written.clone()).collect();
+        let allowed = settings
+            .memory
+            .allowed
+            .get(id)
+            .into_iter()
+            .flatten()
+            .cloned();
+        let written: Vec<_> = settings
+            .paths()
+            .into_iter()
+            .map(|it| path::tidy(&it.1))
+            .chain(allowed)
+            .collect();
+        let data = written
+            .iter()
+            .map(|folder| path::real(folder))
+            .chain(written.clone())
+            .collect();
         let mut bounds = Self {
             ours: retrodeck::folder(&settings.data_dir),
             private: settings.private().into(),
@@ -68,10 +82,17 @@ impl Bounds {
                 && !data_dir.starts_with(real)
         };
         let (mut found, mut budget) = (Vec::new(), LINK_ENTRIES);
-        let mut pending: VecDeque<_> =
-            outermost(self.data.iter()).into_iter().map(|folder| (folder, 0)).collect();
+        let mut pending: VecDeque<_> = outermost(self.data.iter())
+            .into_iter()
+            .map(|folder| (folder, 0))
+            .collect();
         while let Some((folder, depth)) = pending.pop_front() {
-            for entry in std::fs::read_dir(folder).into_iter().flatten().flatten().take(budget) {
+            for entry in std::fs::read_dir(folder)
+                .into_iter()
+                .flatten()
+                .flatten()
+                .take(budget)
+            {
                 budget -= 1;
                 match entry.file_type() {
                     Ok(kind) if kind.is_symlink() => {
@@ -97,7 +118,12 @@ impl Bounds {
 
     /// Few and wide, because a file cannot be renamed from one mount to another.
     pub fn mounted(&self) -> Vec<PathBuf> {
-        outermost(self.data.iter().chain([&self.ours]).filter(|folder| folder.is_dir()))
+        outermost(
+            self.data
+                .iter()
+                .chain([&self.ours])
+                .filter(|folder| folder.is_dir()),
+        )
     }
 
     /// The innermost folder decides.
@@ -143,9 +169,19 @@ fn outermost<'a>(folders: impl Iterator<Item = &'a PathBuf>) -> Vec<PathBuf> {
 
 /// Never the system, the home or a folder that holds the home.
 pub fn may_be_allowed(folder: &Path) -> bool {
-    let is_system = ["/app", "/usr", "/etc", "/bin", "/lib", "/dev", "/proc", "/sys", "/run/user"]
-        .iter()
-        .any(|system| folder.starts_with(system));
+    let is_system = [
+        "/app",
+        "/usr",
+        "/etc",
+        "/bin",
+        "/lib",
+        "/dev",
+        "/proc",
+        "/sys",
+        "/run/user",
+    ]
+    .iter()
+    .any(|system| folder.starts_with(system));
     folder.components().count() > 2
         && !is_system
         && !std::env::home_dir().is_some_and(|home| path::real(&home).starts_with(folder))

@@ -26,14 +26,27 @@ impl Census {
             let entries = fs::read_dir(folder).into_iter().flatten().flatten();
             for entry in entries.take(MOST_ENTRIES - marks.len()) {
                 marks.push(mark(&entry.path()));
-                pending.extend(entry.file_type().is_ok_and(|it| it.is_dir()).then(|| entry.path()));
+                pending.extend(
+                    entry
+                        .file_type()
+                        .is_ok_and(|it| it.is_dir())
+                        .then(|| entry.path()),
+                );
             }
         }
         super::write_scratch(&scratch.join(FILE), marks.as_flattened())
     }
 
     pub fn read(tmp: &Path) -> Option<Self> {
-        Some(Self(fs::read(tmp.join(FILE)).ok()?.as_chunks().0.iter().copied().collect()))
+        Some(Self(
+            fs::read(tmp.join(FILE))
+                .ok()?
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .collect(),
+        ))
     }
 
     pub fn has(&self, path: &Path) -> bool {

@@ -37,14 +37,22 @@ pub type Verdict = (Option<String>, bool);
 
 impl Dialog {
     pub fn parse(args: impl IntoIterator<Item = String>) -> Self {
-        let (mut dialog, mut args) =
-            (Self { options: Vec::new(), cells: Vec::new() }, args.into_iter());
+        let (mut dialog, mut args) = (
+            Self {
+                options: Vec::new(),
+                cells: Vec::new(),
+            },
+            args.into_iter(),
+        );
         while let Some(arg) = args.next() {
-            match arg.strip_prefix("--").map(|option| (option, option.split_once('='))) {
+            match arg
+                .strip_prefix("--")
+                .map(|option| (option, option.split_once('=')))
+            {
                 Some((_, Some((name, value)))) => dialog.options.push((name.into(), value.into())),
-                Some((name, None)) if VALUED.contains(&name) => {
-                    dialog.options.push((name.into(), args.next().unwrap_or_default()))
-                }
+                Some((name, None)) if VALUED.contains(&name) => dialog
+                    .options
+                    .push((name.into(), args.next().unwrap_or_default())),
                 Some((name, None)) => dialog.options.push((name.into(), String::new())),
                 None => dialog.cells.push(arg),
             }
@@ -53,7 +61,10 @@ impl Dialog {
     }
 
     fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.options.iter().filter(move |option| option.0 == name).map(|option| option.1.as_str())
+        self.options
+            .iter()
+            .filter(move |option| option.0 == name)
+            .map(|option| option.1.as_str())
     }
 
     fn value<'a>(&'a self, name: &'a str, or: &'a str) -> &'a str {
@@ -65,9 +76,17 @@ impl Dialog {
     }
 
     pub fn is_question(&self) -> bool {
-        ["question", "entry", "password", "list", "file-selection", "forms", "scale"]
-            .iter()
-            .any(|mode| self.has(mode))
+        [
+            "question",
+            "entry",
+            "password",
+            "list",
+            "file-selection",
+            "forms",
+            "scale",
+        ]
+        .iter()
+        .any(|mode| self.has(mode))
     }
 
     pub fn message(&self) -> String {
@@ -83,16 +102,23 @@ impl Dialog {
             plain(self.value("text", "")),
             "",
         );
-        let (separator, extras) =
-            (self.value("separator", "|"), self.all("extra-button").map(str::to_owned));
+        let (separator, extras) = (
+            self.value("separator", "|"),
+            self.all("extra-button").map(str::to_owned),
+        );
         let answer = if self.has("question") {
-            let (no, yes) = (self.value("cancel-label", "No"), self.value("ok-label", "Yes"));
+            let (no, yes) = (
+                self.value("cancel-label", "No"),
+                self.value("ok-label", "Yes"),
+            );
             let answer = ask(Prompt {
                 choices: [no.into(), yes.into()].into_iter().chain(extras).collect(),
                 ..prompt
             })?;
             return Ok((
-                answer.clone().filter(|answer| answer != no && answer != yes),
+                answer
+                    .clone()
+                    .filter(|answer| answer != no && answer != yes),
                 answer.as_deref() == Some(yes),
             ));
         } else if self.has("list") {
@@ -102,9 +128,16 @@ impl Dialog {
                 .chunks(self.all("column").count().max(1 + skipped))
                 .filter(|row| row.len() > skipped)
                 .collect();
-            let choices = rows.iter().map(|row| row[skipped].clone()).chain(extras).collect();
+            let choices = rows
+                .iter()
+                .map(|row| row[skipped].clone())
+                .chain(extras)
+                .collect();
             let answer = ask(Prompt { choices, ..prompt })?;
-            let Some(row) = rows.iter().find(|row| Some(&row[skipped]) == answer.as_ref()) else {
+            let Some(row) = rows
+                .iter()
+                .find(|row| Some(&row[skipped]) == answer.as_ref())
+            else {
                 return Ok((answer, false));
             };
             Some(match self.value("print-column", "") {
@@ -117,7 +150,10 @@ impl Dialog {
                     .clone(),
             })
         } else if self.has("forms") {
-            let fields = self.options.iter().filter(|option| option.0.starts_with("add-"));
+            let fields = self
+                .options
+                .iter()
+                .filter(|option| option.0.starts_with("add-"));
             let field = |(kind, label): &(String, String)| {
                 ask(Prompt {
                     title: plain(label),
@@ -157,5 +193,7 @@ pub fn plain(marked: &str) -> String {
         ("&apos;", "'"),
         ("&amp;", "&"),
     ];
-    entities.iter().fold(text + rest, |text, (from, to)| text.replace(from, to))
+    entities
+        .iter()
+        .fold(text + rest, |text, (from, to)| text.replace(from, to))
 }

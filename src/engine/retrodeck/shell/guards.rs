@@ -29,7 +29,11 @@ type Guarded<T = ()> = Result<T, Box<Stop>>;
 
 impl<'a> Guards<'a> {
     pub fn new(briefing: &'a Briefing, watch: Watch<'a>) -> Self {
-        Self { briefing, watch, census: OnceCell::new() }
+        Self {
+            briefing,
+            watch,
+            census: OnceCell::new(),
+        }
     }
 
     /// Where `written` really is, a link at its end not followed. `None` for the zone is the private `/tmp`.
@@ -40,9 +44,12 @@ impl<'a> Guards<'a> {
         is_the_folder: bool,
     ) -> Guarded<(PathBuf, Option<Zone>)> {
         if written.as_os_str().is_empty() {
-            return Err(
-                refusal(verb, "an empty path".as_ref(), "a variable is probably unset").into()
-            );
+            return Err(refusal(
+                verb,
+                "an empty path".as_ref(),
+                "a variable is probably unset",
+            )
+            .into());
         }
         let (bounds, tmp) = (&self.briefing.bounds, self.briefing.tmp());
         let place = path::real_place(written);
@@ -90,7 +97,10 @@ impl<'a> Guards<'a> {
     }
 
     fn make(&self, folder: &Path) -> Result<()> {
-        match folder.ancestors().find(|at| at.is_symlink() && !at.exists()) {
+        match folder
+            .ancestors()
+            .find(|at| at.is_symlink() && !at.exists())
+        {
             Some(link) => Err(links::dangling(link, &link.read_link().unwrap_or_default())),
             None => fs::create_dir_all(folder).cannot("create", folder),
         }
@@ -112,13 +122,17 @@ impl<'a> Guards<'a> {
                 .join(format!("again-{number}"))
                 .join(self.briefing.bounds.short(place))
         });
-        std::iter::once(wanted.clone()).chain(again).find(is_free).unwrap_or(wanted)
+        std::iter::once(wanted.clone())
+            .chain(again)
+            .find(is_free)
+            .unwrap_or(wanted)
     }
 
     fn back_up(&self, place: &Path) -> Result<()> {
         let free = self.free_backup(place);
         relocate::move_whole(place, &free, &self.watch.meter(None))?;
-        self.watch.note(format!("kept {} in {}", place.display(), free.display()));
+        self.watch
+            .note(format!("kept {} in {}", place.display(), free.display()));
         Ok(())
     }
 
@@ -135,7 +149,10 @@ impl<'a> Guards<'a> {
     /// the saves are.
     fn discard(&self, place: &Path, zone: Option<Zone>) -> Result<()> {
         let conf = &self.briefing.conf;
-        let settings = conf.starts_with(place).then(|| fs::read(conf).ok()).flatten();
+        let settings = conf
+            .starts_with(place)
+            .then(|| fs::read(conf).ok())
+            .flatten();
         if zone.is_none() || self.is_new(place) {
             tree::remove(place)?;
         } else {
@@ -146,8 +163,12 @@ impl<'a> Guards<'a> {
 
     /// A file that was moved here keeps one of its two times, even from another drive.
     fn is_new(&self, place: &Path) -> bool {
-        let Ok(about) = place.symlink_metadata() else { return true };
-        let census = self.census.get_or_init(|| Census::read(self.briefing.tmp()?));
+        let Ok(about) = place.symlink_metadata() else {
+            return true;
+        };
+        let census = self
+            .census
+            .get_or_init(|| Census::read(self.briefing.tmp()?));
         let is_recent = [about.created(), about.modified()]
             .into_iter()
             .all(|time| time.is_ok_and(|time| time >= self.briefing.started));
@@ -175,9 +196,13 @@ impl<'a> Guards<'a> {
     }
 
     pub fn dir_prep(&self, real: &Path, link: &Path) -> Guarded {
-        let is_through_link = path::tidy(real).parent().is_some_and(|it| it.starts_with(link));
-        let ((folder, zone), (link, link_zone)) =
-            (self.place("create", real, true)?, self.place("link", link, false)?);
+        let is_through_link = path::tidy(real)
+            .parent()
+            .is_some_and(|it| it.starts_with(link));
+        let ((folder, zone), (link, link_zone)) = (
+            self.place("create", real, true)?,
+            self.place("link", link, false)?,
+        );
         if zone.is_none() && link_zone.is_some() {
             let why = format!("{} is deleted when the job ends", folder.display());
             return Err(refusal("link", &link, &why).into());
@@ -222,23 +247,29 @@ impl<'a> Guards<'a> {
                 self.merge(&link, &target, true)?;
                 fs::remove_dir(&link).cannot("replace", &link)?;
             }
-            Err(_) if is_there(&link) => {
-                self.merge_one(&link, &target.join(link.file_name().unwrap_or_default()), true)?
-            }
+            Err(_) if is_there(&link) => self.merge_one(
+                &link,
+                &target.join(link.file_name().unwrap_or_default()),
+                true,
+            )?,
             Err(_) => {}
         }
         self.make(link.parent().unwrap_or(&link))?;
         symlink(&wanted, &link).cannot("link", &link)?;
         if !link.exists() {
             // REAL was reached through the old link, so the two now lead to each other.
-            fs::remove_file(&link).and_then(|()| symlink(&target, &link)).cannot("link", &link)?;
+            fs::remove_file(&link)
+                .and_then(|()| symlink(&target, &link))
+                .cannot("link", &link)?;
         }
         Ok(())
     }
 
     pub fn move_into(&self, from: &Path, to: &Path) -> Guarded {
-        let ((from, from_zone), (to, to_zone)) =
-            (self.place("move", from, false)?, self.place("move to", to, true)?);
+        let ((from, from_zone), (to, to_zone)) = (
+            self.place("move", from, false)?,
+            self.place("move to", to, true)?,
+        );
         if path::real(&to).starts_with(path::real(&from)) {
             return if path::real(&to) == path::real(&from) {
                 Ok(())
@@ -256,10 +287,12 @@ impl<'a> Guards<'a> {
             relocate::copy_checked(&path::real(&from), &copy, &self.watch.meter(None))?;
         }
         match () {
-            () if !is_there(&from) => {
-                self.watch.warn(format!("{} is not there to be moved", from.display()))
-            }
-            () if from.is_dir() => self.make(&to).and_then(|()| self.merge(&from, &to, false))?,
+            () if !is_there(&from) => self
+                .watch
+                .warn(format!("{} is not there to be moved", from.display())),
+            () if from.is_dir() => self
+                .make(&to)
+                .and_then(|()| self.merge(&from, &to, false))?,
             () if to.is_dir() => {
                 self.merge_one(&from, &to.join(from.file_name().unwrap_or_default()), false)?
             }
@@ -273,21 +306,27 @@ impl<'a> Guards<'a> {
 
     fn merge(&self, from: &Path, to: &Path, must_empty: bool) -> Result<()> {
         disk::children(from)?.iter().try_for_each(|child| {
-            self.merge_one(child, &to.join(child.file_name().unwrap_or_default()), must_empty)
+            self.merge_one(
+                child,
+                &to.join(child.file_name().unwrap_or_default()),
+                must_empty,
+            )
         })
     }
 
     /// With `must_empty`, of two that differ the newer keeps the name and the other is backed up.
     fn merge_one(&self, from: &Path, to: &Path, must_empty: bool) -> Result<()> {
         let (meter, time) = (self.watch.meter(None), |path: &Path| {
-            path.symlink_metadata().and_then(|about| about.modified()).ok()
+            path.symlink_metadata()
+                .and_then(|about| about.modified())
+                .ok()
         });
         let is_same_thing = is_there(to) && path::real(from) == path::real(to);
         match () {
             () if !is_there(to) => relocate::move_whole(from, to, &meter),
-            () if is_folder(from) && to.is_dir() && !is_same_thing => {
-                self.merge(from, to, must_empty).map(|()| drop(fs::remove_dir(from)))
-            }
+            () if is_folder(from) && to.is_dir() && !is_same_thing => self
+                .merge(from, to, must_empty)
+                .map(|()| drop(fs::remove_dir(from))),
             () if !must_empty => {
                 self.watch.warn(format!(
                     "{} stays where it is: {} exists",
@@ -299,9 +338,9 @@ impl<'a> Guards<'a> {
             () if is_same_thing && from.is_symlink() || relocate::are_same(from, to)? => {
                 fs::remove_file(from).cannot("delete", from)
             }
-            () if is_same_thing || time(from) > time(to) && !to.is_dir() => {
-                self.back_up(to).and_then(|()| relocate::move_whole(from, to, &meter))
-            }
+            () if is_same_thing || time(from) > time(to) && !to.is_dir() => self
+                .back_up(to)
+                .and_then(|()| relocate::move_whole(from, to, &meter)),
             () => self.back_up(from),
         }
     }

@@ -57,7 +57,11 @@ pub(super) enum Caller {
 
 impl Briefing {
     pub fn tmp(&self) -> Option<&Path> {
-        if let Caller::Job { tmp } = &self.caller { Some(tmp) } else { None }
+        if let Caller::Job { tmp } = &self.caller {
+            Some(tmp)
+        } else {
+            None
+        }
     }
 }
 
@@ -84,7 +88,10 @@ pub fn run(args: &[OsString], streams: Streams) -> Result<u8> {
         .ok_or_else(misused)?;
     let (verb, args) = args.split_first().ok_or_else(misused)?;
     let tell = |request: Request, words: &str| {
-        if briefing.tmp().is_none_or(|tmp| line::call(tmp, &request).is_err()) {
+        if briefing
+            .tmp()
+            .is_none_or(|tmp| line::call(tmp, &request).is_err())
+        {
             (streams.complain)(words);
         }
     };
@@ -93,15 +100,26 @@ pub fn run(args: &[OsString], streams: Streams) -> Result<u8> {
         Report::Warning(text) => tell(Request::Warn(text.clone()), &text),
         _ => {}
     };
-    let watch = Watch { cancel: &Cancel::default(), report: &report };
-    let streams = Streams { input: &mut *streams.input, ..streams };
-    Helper { briefing: &briefing, args, streams, watch }.perform(&verb.to_string_lossy()).or_else(
-        |stop| {
-            let words = stop.error.in_full();
-            tell(Request::Stop(*stop), &words);
-            Ok(1)
-        },
-    )
+    let watch = Watch {
+        cancel: &Cancel::default(),
+        report: &report,
+    };
+    let streams = Streams {
+        input: &mut *streams.input,
+        ..streams
+    };
+    Helper {
+        briefing: &briefing,
+        args,
+        streams,
+        watch,
+    }
+    .perform(&verb.to_string_lossy())
+    .or_else(|stop| {
+        let words = stop.error.in_full();
+        tell(Request::Stop(*stop), &words);
+        Ok(1)
+    })
 }
 
 impl Helper<'_> {
@@ -120,7 +138,9 @@ impl Helper<'_> {
             "dir-prep" => return guards.dir_prep(self.path(0), self.path(1)).map(|()| 0),
             "create-dir" => {
                 let afresh = self.word(0) == "-d";
-                return guards.create_dir(self.path(afresh.into()), afresh).map(|()| 0);
+                return guards
+                    .create_dir(self.path(afresh.into()), afresh)
+                    .map(|()| 0);
             }
             "move" => return guards.move_into(self.path(0), self.path(1)).map(|()| 0),
             "rm" => return self.remove(&guards),
@@ -139,7 +159,10 @@ impl Helper<'_> {
             "key-of" => {
                 let keys = ["file.ini", "file.yml"]
                     .map(|file| Format::of(&self.word(1), file.as_ref())?.key_of(&self.word(0)));
-                keys.iter().flatten().take(1).for_each(|key| (self.streams.print)(key));
+                keys.iter()
+                    .flatten()
+                    .take(1)
+                    .for_each(|key| (self.streams.print)(key));
                 Ok(0)
             }
             "option" => self.conf(
@@ -148,9 +171,9 @@ impl Helper<'_> {
                 self.args.get(2).map(|_| Some(self.word(2))),
             ),
             "rename" if self.path(1).exists() => Ok(self.path(0).exists().into()),
-            "rename" => {
-                fs::rename(self.path(0), self.path(1)).cannot("rename", self.path(0)).map(|()| 0)
-            }
+            "rename" => fs::rename(self.path(0), self.path(1))
+                .cannot("rename", self.path(0))
+                .map(|()| 0),
             "download" => self.download(),
             "order" => self.consult(Request::Order(self.word(0))),
             // A launcher runs before its own emulator does.
@@ -159,7 +182,9 @@ impl Helper<'_> {
             "was-reset" => self.consult(Request::WasReset(self.word(0))),
             other => Err(Error::invalid(format!("the helper has no `{other}`"))),
         };
-        Ok(soft.inspect_err(|error| self.watch.warn(error.to_string())).unwrap_or(1))
+        Ok(soft
+            .inspect_err(|error| self.watch.warn(error.to_string()))
+            .unwrap_or(1))
     }
 
     fn is_launcher_of(&self, id: &str) -> bool {
@@ -175,12 +200,18 @@ impl Helper<'_> {
 
     /// Prints the engine's reply.
     fn consult(&self, request: Request) -> Result<u8> {
-        self.call(request)?.0.inspect(|reply| (self.streams.print)(reply));
+        self.call(request)?
+            .0
+            .inspect(|reply| (self.streams.print)(reply));
         Ok(0)
     }
 
     fn remove(&self, guards: &Guards) -> Result<u8, Box<Stop>> {
-        let end = self.args.iter().position(|arg| arg == "--").unwrap_or(self.args.len());
+        let end = self
+            .args
+            .iter()
+            .position(|arg| arg == "--")
+            .unwrap_or(self.args.len());
         let is_flag = |index: &usize| {
             *index == end
                 || *index < end && self.word(*index).len() > 1 && self.word(*index).starts_with('-')
@@ -213,8 +244,12 @@ impl Helper<'_> {
 
     /// The arguments are FILE and KEY, and from `format_at` on FORMAT and SECTION.
     fn edit(&self, verb: &str, value: Option<String>, format_at: usize) -> Result<u8> {
-        let (file, key, format, section) =
-            (self.path(0), self.word(1), self.word(format_at), self.word(format_at + 1));
+        let (file, key, format, section) = (
+            self.path(0),
+            self.word(1),
+            self.word(format_at),
+            self.word(format_at + 1),
+        );
         let section = Some(section.as_str()).filter(|section| !section.is_empty());
         if format == "retrodeck" {
             return self.conf(
@@ -223,20 +258,34 @@ impl Helper<'_> {
                 (verb != "get").then_some(value),
             );
         }
-        let Some(format) = Format::of(&format, file) else { return Ok(UNKNOWN_FORMAT) };
+        let Some(format) = Format::of(&format, file) else {
+            return Ok(UNKNOWN_FORMAT);
+        };
         let bytes = match (verb, file.exists()) {
             ("add", false) => Vec::new(),
             ("delete", false) => return Ok(0),
             _ => fs::read(file).cannot("read", file)?,
         };
-        let (setting, in_file) =
-            (Setting { format, key: &key, section }, |error: Error| error.at(file.display()));
+        let (setting, in_file) = (
+            Setting {
+                format,
+                key: &key,
+                section,
+            },
+            |error: Error| error.at(file.display()),
+        );
         if verb == "get" {
-            setting.get(&bytes).map_err(in_file)?.inspect(|value| (self.streams.print)(value));
+            setting
+                .get(&bytes)
+                .map_err(in_file)?
+                .inspect(|value| (self.streams.print)(value));
             return Ok(0);
         }
         let edited = value
-            .map_or_else(|| setting.remove(&bytes), |value| setting.set(&bytes, &value))
+            .map_or_else(
+                || setting.remove(&bytes),
+                |value| setting.set(&bytes, &value),
+            )
             .map_err(in_file)?;
         if edited != bytes && edited.trim_ascii().is_empty() && !file.is_symlink() {
             fs::remove_file(file).cannot("delete", file)?;
@@ -272,7 +321,9 @@ impl Helper<'_> {
     fn download(&self) -> Result<u8> {
         self.watch.note(format!(
             "downloading {}",
-            Some(self.word(2)).filter(|label| !label.is_empty()).unwrap_or(self.word(0))
+            Some(self.word(2))
+                .filter(|label| !label.is_empty())
+                .unwrap_or(self.word(0))
         ));
         let (size, mut body) = self.call(Request::Download(self.word(0)))?;
         let dest = &path::real(self.path(1));
@@ -285,9 +336,12 @@ impl Helper<'_> {
             if Some(io::copy(&mut body, &mut draft)?.to_string()) != size {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
-            draft
-                .flush()
-                .and_then(|()| draft.persist(dest).map(|_| 0).map_err(|failure| failure.error))
+            draft.flush().and_then(|()| {
+                draft
+                    .persist(dest)
+                    .map(|_| 0)
+                    .map_err(|failure| failure.error)
+            })
         };
         keep().cannot("write", dest)
     }
@@ -308,7 +362,11 @@ impl Helper<'_> {
         let mut tenth = None;
         for line in (&mut self.streams.input)
             .split(b'\n')
-            .take(if dialog.has("progress") { usize::MAX } else { 0 })
+            .take(if dialog.has("progress") {
+                usize::MAX
+            } else {
+                0
+            })
             .map_while(Result::ok)
         {
             let line = String::from_utf8_lossy(&line);

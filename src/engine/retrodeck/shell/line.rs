@@ -56,7 +56,10 @@ type Reply = Result<Option<String>>;
 
 impl From<Error> for Box<Stop> {
     fn from(error: Error) -> Self {
-        Self::new(Stop { error, folder: None })
+        Self::new(Stop {
+            error,
+            folder: None,
+        })
     }
 }
 
@@ -96,7 +99,10 @@ pub fn serve(
         let server = scope.spawn(|| listen().inspect_err(|_| ended.cancel()));
         let result = script(&ended);
         ended.cancel();
-        server.join().unwrap_or(Ok(())).and(result.map_err(Into::into))
+        server
+            .join()
+            .unwrap_or(Ok(()))
+            .and(result.map_err(Into::into))
     })
 }
 
@@ -105,7 +111,9 @@ fn answer(mut stream: &UnixStream, means: Means, all: &[Installed]) -> Result<()
     let _ = stream
         .set_read_timeout(Some(TICK * 100))
         .and_then(|()| BufReader::new(stream.take(1 << 20)).read_line(&mut line));
-    let Ok(request) = serde_json::from_str(&line) else { return Ok(()) };
+    let Ok(request) = serde_json::from_str(&line) else {
+        return Ok(());
+    };
     let (reply, body) = respond(request, means, all)?;
     // A helper that has gone needs no reply.
     let _ = writeln!(stream, "{}", serde_json::json!(reply));
@@ -116,16 +124,23 @@ fn answer(mut stream: &UnixStream, means: Means, all: &[Installed]) -> Result<()
 /// The reply, and the file that follows it.
 fn respond(
     request: Request,
-    Means { setup, ask, watch, .. }: Means,
+    Means {
+        setup, ask, watch, ..
+    }: Means,
     all: &[Installed],
 ) -> Result<(Reply, Option<File>), Box<Stop>> {
     let mut body = None;
     let scripted = |id: &str| all.iter().find(|it| it.id == id && it.can_prepare());
     let reply: Reply = match request {
         Request::Stop(stop) => {
-            return Err(
-                Stop { error: Error { kind: ErrorKind::Failed, ..stop.error }, ..stop }.into()
-            );
+            return Err(Stop {
+                error: Error {
+                    kind: ErrorKind::Failed,
+                    ..stop.error
+                },
+                ..stop
+            }
+            .into());
         }
         Request::Note(text) => {
             watch.note(text);
@@ -135,7 +150,10 @@ fn respond(
             watch.warn(text);
             Ok(None)
         }
-        Request::Ask(prompt) => Ok(ask(&Prompt { flag: Prompt::ANSWER_FLAG.into(), ..prompt })?),
+        Request::Ask(prompt) => Ok(ask(&Prompt {
+            flag: Prompt::ANSWER_FLAG.into(),
+            ..prompt
+        })?),
         Request::Order(action) => {
             let order = Installed::in_order(all, &action)
                 .into_iter()
@@ -143,7 +161,9 @@ fn respond(
             Ok(Some(text::join(order.map(|it| &it.id), "\n")))
         }
         Request::Resetting(id) => {
-            scripted(&id).map(|it| it.refuse_while_running(&setup.data_dir)).transpose()?;
+            scripted(&id)
+                .map(|it| it.refuse_while_running(&setup.data_dir))
+                .transpose()?;
             Ok(None)
         }
         Request::WasReset(id) => {
@@ -155,9 +175,12 @@ fn respond(
             Ok(None)
         }
         Request::Download(url) => WebUrl::parse(&url).and_then(|url| {
-            let mut fetched =
-                Downloads::start(&setup.network, &setup.cache(), vec![Download::new(url, None)])
-                    .next(watch)?;
+            let mut fetched = Downloads::start(
+                &setup.network,
+                &setup.cache(),
+                vec![Download::new(url, None)],
+            )
+            .next(watch)?;
             fetched.file.rewind().cannot("read", &fetched.path)?;
             body = Some(fetched.file);
             Ok(Some(fetched.size.to_string()))
@@ -172,12 +195,22 @@ pub type Answered = (Option<String>, Box<dyn Read>);
 /// As [`call`], for a launcher, which has no job behind it and nobody to ask.
 pub fn answer_alone(setup: &Setup, request: Request, watch: Watch) -> Result<Answered> {
     let ask = &|prompt: &Prompt| {
-        Err(prompt.unanswered().remedy("a launcher cannot ask; use the component's menu"))
+        Err(prompt
+            .unanswered()
+            .remedy("a launcher cannot ask; use the component's menu"))
     };
-    let means = Means { setup, grants: Grants::default(), ask, watch };
+    let means = Means {
+        setup,
+        grants: Grants::default(),
+        ask,
+        watch,
+    };
     let (reply, body) =
         respond(request, means, &Installed::all(&setup.data_dir)?).map_err(|stop| stop.error)?;
-    Ok((reply?, body.map_or(Box::new(io::empty()), |file| Box::new(file))))
+    Ok((
+        reply?,
+        body.map_or(Box::new(io::empty()), |file| Box::new(file)),
+    ))
 }
 
 pub fn call(folder: &Path, request: &Request) -> Result<Answered> {

@@ -86,7 +86,10 @@ enum Access {
 /// Removes the `/tmp` of jobs that were killed. The caller holds the settings' lock, and no [`Host`].
 pub(super) fn sweep(data_dir: &Path) {
     for folder in disk::children(&super::state_folder(data_dir)).unwrap_or_default() {
-        if folder.file_name().is_some_and(|name| name.to_string_lossy().starts_with(SCRATCH)) {
+        if folder
+            .file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with(SCRATCH))
+        {
             // What cannot go now is tried again by the next job.
             let _ = tree::remove(&folder);
         }
@@ -94,11 +97,18 @@ pub(super) fn sweep(data_dir: &Path) {
 }
 
 fn dated_backup(settings: &Settings) -> PathBuf {
-    let backups = settings.paths().into_iter().find(|it| it.0 == "backups_path").map(|it| it.1);
+    let backups = settings
+        .paths()
+        .into_iter()
+        .find(|it| it.0 == "backups_path")
+        .map(|it| it.1);
     let backups = backups.unwrap_or_else(|| super::folder(&settings.data_dir).join("home/backups"));
     let date = jiff::Zoned::now().strftime("%Y-%m-%d-%H%M%S").to_string();
     let later = (2..).map(|number| backups.join(format!("{date}-{number}")));
-    std::iter::once(backups.join(&date)).chain(later).find(|it| !it.exists()).unwrap_or_default()
+    std::iter::once(backups.join(&date))
+        .chain(later)
+        .find(|it| !it.exists())
+        .unwrap_or_default()
 }
 
 /// Never through a link that an earlier script left in its `/tmp`.
@@ -120,8 +130,10 @@ impl<'a> Host<'a> {
         if !settings.conf.file.exists() {
             settings.save()?;
         }
-        let (layout, state) =
-            (Layout::of(&all, &settings)?, super::state_folder(&settings.data_dir));
+        let (layout, state) = (
+            Layout::of(&all, &settings)?,
+            super::state_folder(&settings.data_dir),
+        );
         let scratch = tempfile::Builder::new()
             .prefix(SCRATCH)
             .tempdir_in(&state)
@@ -141,12 +153,20 @@ impl<'a> Host<'a> {
 
     pub(super) fn command(&self, command: &str) -> Result<()> {
         let name = command.split_whitespace().next().unwrap_or(command);
-        self.script(name, r#"_forge_line=$1; shift; eval "$_forge_line""#, &[command.as_ref()])
+        self.script(
+            name,
+            r#"_forge_line=$1; shift; eval "$_forge_line""#,
+            &[command.as_ref()],
+        )
     }
 
     pub(super) fn prepare(&self, name: &str, action: &str) -> Result<()> {
         let args = [action.as_ref(), name.as_ref()];
-        self.script(&format!("the {action} of {name}"), r#"prepare_component "$1" "$2""#, &args)
+        self.script(
+            &format!("the {action} of {name}"),
+            r#"prepare_component "$1" "$2""#,
+            &args,
+        )
     }
 
     fn script(&self, name: &str, body: &str, args: &[&OsStr]) -> Result<()> {
@@ -170,34 +190,58 @@ impl<'a> Host<'a> {
             .chain(args.iter().map(OsStr::new))
             .collect();
         let name = format!("the change to {}", file.display());
-        self.run(&name, r#""$@""#, &words, Access::Read, &mut |line| printed.push(line))?;
+        self.run(&name, r#""$@""#, &words, Access::Read, &mut |line| {
+            printed.push(line)
+        })?;
         Ok((printed.join("\n"), self.read_scratch(&copy)?))
     }
 
     /// The script may have left a link there.
     fn read_scratch(&self, file: &RelPath) -> Result<Vec<u8>> {
         let (scratch, mut bytes) = (Tree::open(self.scratch.path())?, Vec::new());
-        scratch.open_file(file)?.read_to_end(&mut bytes).cannot("read", file).map(|_| bytes)
+        scratch
+            .open_file(file)?
+            .read_to_end(&mut bytes)
+            .cannot("read", file)
+            .map(|_| bytes)
     }
 
     /// The components whose functions files are read, in that order, each with the file's name.
     fn with_functions(&self) -> impl Iterator<Item = (&Installed, &'static str)> {
-        let others = self.all.iter().filter(|it| it.id != self.component.id && it.grants.code);
-        others.chain([&self.component]).filter_map(|it| Some((it, it.functions()?)))
+        let others = self
+            .all
+            .iter()
+            .filter(|it| it.id != self.component.id && it.grants.code);
+        others
+            .chain([&self.component])
+            .filter_map(|it| Some((it, it.functions()?)))
     }
 
     fn app(&self) -> &Path {
-        if self.means.grants.no_sandbox { &self.layout.links } else { Path::new(APP) }
+        if self.means.grants.no_sandbox {
+            &self.layout.links
+        } else {
+            Path::new(APP)
+        }
     }
 
     fn tmp(&self) -> &Path {
-        if self.means.grants.no_sandbox { self.scratch.path() } else { Path::new("/tmp") }
+        if self.means.grants.no_sandbox {
+            self.scratch.path()
+        } else {
+            Path::new("/tmp")
+        }
     }
 
     /// For scripts and launchers alike. `app` is where they find what a Flatpak has at `/app`.
     pub(super) fn environment(&self, app: &Path) -> Result<BTreeMap<String, String>> {
-        let (show, id) = (|path: PathBuf| path.to_string_lossy().into_owned(), &self.component.id);
-        let functions = self.with_functions().map(|(it, file)| format!("{}/{file}", it.id));
+        let (show, id) = (
+            |path: PathBuf| path.to_string_lossy().into_owned(),
+            &self.component.id,
+        );
+        let functions = self
+            .with_functions()
+            .map(|(it, file)| format!("{}/{file}", it.id));
         let own = app.join(COMPONENTS).join(id);
         let config = if self.component.root.join("config").is_dir() {
             own.join("config")
@@ -206,16 +250,28 @@ impl<'a> Host<'a> {
         };
         let ours = [
             ("rd_components", show(app.join(COMPONENTS))),
-            ("rd_shared_libs", show(app.join(COMPONENTS).join("shared-libs"))),
-            ("rd_core_files", show(app.join("retrodeck/config/retrodeck"))),
+            (
+                "rd_shared_libs",
+                show(app.join(COMPONENTS).join("shared-libs")),
+            ),
+            (
+                "rd_core_files",
+                show(app.join("retrodeck/config/retrodeck")),
+            ),
             ("component_path", show(own)),
             ("config", show(config)),
-            ("DEFAULT_LD_LIBRARY_PATH", std::env::var("LD_LIBRARY_PATH").unwrap_or_default()),
+            (
+                "DEFAULT_LD_LIBRARY_PATH",
+                std::env::var("LD_LIBRARY_PATH").unwrap_or_default(),
+            ),
             ("FORGE_TUI_APP", show(app.into())),
             ("FORGE_TUI_PROGRAM", show(self.means.setup.program()?)),
             (helper::COMPONENT, id.clone()),
             ("FORGE_TUI_FUNCTIONS", text::join(functions, "\n")),
-            ("FORGE_TUI_ONLINE", (!self.means.setup.network.offline).to_string()),
+            (
+                "FORGE_TUI_ONLINE",
+                (!self.means.setup.network.offline).to_string(),
+            ),
         ];
         let inherited = ["HOME", "XDG_CURRENT_DESKTOP"]
             .into_iter()
@@ -224,13 +280,20 @@ impl<'a> Host<'a> {
             .settings
             .variables()
             .into_iter()
-            .chain(inherited.chain(ours).map(|(name, value)| (name.into(), value)))
+            .chain(
+                inherited
+                    .chain(ours)
+                    .map(|(name, value)| (name.into(), value)),
+            )
             .collect())
     }
 
     /// The variable that lets a launcher call the prelude's functions.
     pub(super) fn launcher_briefing(&self) -> (String, String) {
-        let setup = Setup { libraries: Vec::new(), ..self.means.setup.clone() };
+        let setup = Setup {
+            libraries: Vec::new(),
+            ..self.means.setup.clone()
+        };
         self.briefing(self.bounds.clone(), Caller::Launcher(setup.into()))
     }
 
@@ -249,14 +312,20 @@ impl<'a> Host<'a> {
             conf: self.settings.conf.file.clone(),
             started,
         };
-        (helper::BRIEFING.into(), serde_json::to_string(&briefing).unwrap_or_default())
+        (
+            helper::BRIEFING.into(),
+            serde_json::to_string(&briefing).unwrap_or_default(),
+        )
     }
 
     pub(super) fn require_consent(&self) -> Result<()> {
         let refusal = || {
             Error::new(
                 ErrorKind::Unanswered,
-                format!("{} has scripts, which you have not agreed to run", self.component.id),
+                format!(
+                    "{} has scripts, which you have not agreed to run",
+                    self.component.id
+                ),
             )
             .remedy(format!(
                 "to agree, run `forge-tui install {} --yes`",
@@ -273,9 +342,13 @@ impl<'a> Host<'a> {
             .chain(&FUNCTIONS)
             .find_map(|name| Some((name, layout::fixed_path_in(&self.component.script(name))?)));
         found.map_or(Ok(()), |(script, fixed)| {
-            Err(Error::failed(format!("cannot run {script} of {}", self.component.id))
-                .why(format!("it spells out {fixed}, which exists only inside the sandbox"))
-                .remedy("install bubblewrap (bwrap), and leave out `--no-sandbox`"))
+            Err(
+                Error::failed(format!("cannot run {script} of {}", self.component.id))
+                    .why(format!(
+                        "it spells out {fixed}, which exists only inside the sandbox"
+                    ))
+                    .remedy("install bubblewrap (bwrap), and leave out `--no-sandbox`"),
+            )
         })
     }
 
@@ -323,7 +396,12 @@ impl<'a> Host<'a> {
             fs::create_dir_all(&folder).cannot("create", &folder)?;
             let mut settings = Settings::load(self.means.setup)?;
             settings.make_folders()?;
-            settings.memory.allowed.entry(self.component.id.clone()).or_default().insert(folder);
+            settings
+                .memory
+                .allowed
+                .entry(self.component.id.clone())
+                .or_default()
+                .insert(folder);
             settings.save()?;
             bounds = Bounds::of(&settings, &self.component.id)?;
         }
@@ -341,11 +419,20 @@ impl<'a> Host<'a> {
         let Means { grants, watch, .. } = self.means;
         let mut env = self.environment(self.app())?;
         env.extend([
-            self.briefing(bounds.clone(), Caller::Job { tmp: self.tmp().into() }),
+            self.briefing(
+                bounds.clone(),
+                Caller::Job {
+                    tmp: self.tmp().into(),
+                },
+            ),
             ("FORGE_TUI_IS_JOB".into(), "1".into()),
         ]);
         let script = format!("source \"$FORGE_TUI_APP/libexec/prelude.sh\"\n{body}");
-        let own = self.app().join(COMPONENTS).join(&self.component.id).join(PREPARE[0]);
+        let own = self
+            .app()
+            .join(COMPONENTS)
+            .join(&self.component.id)
+            .join(PREPARE[0]);
         let (writable, inputs) = match access {
             Access::Read => (Vec::new(), bounds.mounted()),
             Access::Write => (bounds.mounted(), Vec::new()),
@@ -356,8 +443,14 @@ impl<'a> Host<'a> {
                 .chain(args)
                 .map(Into::into)
                 .collect(),
-            env: env.into_iter().map(|(name, value)| (name, value.into())).collect(),
-            writable: writable.into_iter().map(|folder| (folder.clone(), folder)).collect(),
+            env: env
+                .into_iter()
+                .map(|(name, value)| (name, value.into()))
+                .collect(),
+            writable: writable
+                .into_iter()
+                .map(|folder| (folder.clone(), folder))
+                .collect(),
             inputs,
             mounts: self.layout.mounts(),
             scratch: Some(self.scratch.path().into()),
@@ -372,7 +465,15 @@ impl<'a> Host<'a> {
         };
         let command = confined.command(grants.no_sandbox)?;
         line::serve(self.scratch.path(), self.means, &self.all, |cancel| {
-            process::run_split(command, name, Watch { cancel, report: &report }, print)
+            process::run_split(
+                command,
+                name,
+                Watch {
+                    cancel,
+                    report: &report,
+                },
+                print,
+            )
         })
     }
 }

@@ -27,7 +27,11 @@ impl Host<'_> {
     /// `None` if it is unset or empty.
     pub(in crate::engine::retrodeck) fn variable(&self, name: &str) -> Result<Option<String>> {
         let has_functions = self.component.functions().is_some();
-        let ours = if has_functions { None } else { self.environment(self.app())?.remove(name) };
+        let ours = if has_functions {
+            None
+        } else {
+            self.environment(self.app())?.remove(name)
+        };
         let value = match ours {
             None if has_functions || self.defines(name)? => {
                 self.sourced()?.values.get(name).cloned()
@@ -46,7 +50,10 @@ impl Host<'_> {
         if let Some(known) = self.sourced.get() {
             return Ok(known);
         }
-        let owners: Vec<_> = self.with_functions().map(|(owner, _)| owner.grants).collect();
+        let owners: Vec<_> = self
+            .with_functions()
+            .map(|(owner, _)| owner.grants)
+            .collect();
         let given = self.means.grants;
         let sourced = if owners.is_empty() {
             Sourced::default()
@@ -57,7 +64,14 @@ impl Host<'_> {
             let no_sandbox = given.no_sandbox
                 || owners.iter().all(|it| it.no_sandbox) && sandbox::probe().is_err();
             let code = owners.iter().all(|it| it.code);
-            let means = Means { grants: Grants { code, no_sandbox, ..given }, ..self.means };
+            let means = Means {
+                grants: Grants {
+                    code,
+                    no_sandbox,
+                    ..given
+                },
+                ..self.means
+            };
             let backup = self.backup.clone().into();
             Host::new(means, self.component.clone(), self.all.clone(), &backup)?.dump()?
         };
@@ -67,8 +81,17 @@ impl Host<'_> {
     fn dump(&self) -> Result<Sourced> {
         let file = RelPath::root().child("variables");
         let seen = file.under(self.tmp());
-        self.run("the functions file", DUMP, &[seen.as_ref()], Access::Read, &mut drop)?;
-        let mut sourced = Sourced { values: self.environment(self.app())?, ..Sourced::default() };
+        self.run(
+            "the functions file",
+            DUMP,
+            &[seen.as_ref()],
+            Access::Read,
+            &mut drop,
+        )?;
+        let mut sourced = Sourced {
+            values: self.environment(self.app())?,
+            ..Sourced::default()
+        };
         let dumped = String::from_utf8_lossy(&self.read_scratch(&file)?).into_owned();
         for (name, value) in dumped.split('\0').filter_map(|pair| pair.split_once('=')) {
             let ours = sourced.values.insert(name.into(), value.into());

@@ -95,7 +95,9 @@ impl Execution {
             (self.cancelling, self.buttons) = (Cancelling::No, Focus::default());
             if failure(timeline).is_some() {
                 self.shows_full_log = false;
-                self.log.show(timeline, 3, |line| line.is_error && line.step == timeline.current);
+                self.log.show(timeline, 3, |line| {
+                    line.is_error && line.step == timeline.current
+                });
             }
         }
         if !self.is_browsing {
@@ -106,12 +108,21 @@ impl Execution {
 
     fn buttons(&self, outcome: Option<&Outcome>, world: &World) -> Vec<Button> {
         use Button::*;
-        let item = self.job.about.item.as_ref().and_then(|id| world.disk.catalog.get(id).ok());
+        let item = self
+            .job
+            .about
+            .item
+            .as_ref()
+            .and_then(|id| world.disk.catalog.get(id).ok());
         let can_play = item.is_some_and(Item::can_launch);
         let is_new_to_steam =
             can_play && world.disk.has_steam && !world.disk.in_steam.contains(&self.job.about.item);
-        let change = item.filter(|_| self.job.about.has_answers).map(|_| ChangeAnswers);
-        let delete = item.filter(|item| item.has_failed_build).map(|_| DeleteBuild);
+        let change = item
+            .filter(|_| self.job.about.has_answers)
+            .map(|_| ChangeAnswers);
+        let delete = item
+            .filter(|item| item.has_failed_build)
+            .map(|_| DeleteBuild);
         let buttons = match (outcome, self.cancelling) {
             (None, Cancelling::No) => {
                 vec![
@@ -144,10 +155,16 @@ impl Execution {
 
     /// It has ended, but its events have not all been read yet.
     fn is_replaying(&self, world: &World) -> bool {
-        let has_ended =
-            world.disk.jobs.iter().any(|(job, outcome)| *job == self.job && outcome.is_some());
+        let has_ended = world
+            .disk
+            .jobs
+            .iter()
+            .any(|(job, outcome)| *job == self.job && outcome.is_some());
         has_ended
-            && world.followed.get(&self.job.id).is_some_and(|it| it.timeline.outcome.is_none())
+            && world
+                .followed
+                .get(&self.job.id)
+                .is_some_and(|it| it.timeline.outcome.is_none())
     }
 
     fn question<'a>(&self, world: &'a World) -> Option<&'a Prompt> {
@@ -188,7 +205,10 @@ impl Execution {
             }
             Button::Stopping => {}
             Button::Sequel => {
-                return self.sequel.clone().map_or(Effect::None, |it| it.begin_afresh());
+                return self
+                    .sequel
+                    .clone()
+                    .map_or(Effect::None, |it| it.begin_afresh());
             }
             Button::Answer => {
                 return self
@@ -198,8 +218,9 @@ impl Execution {
             Button::Log => self.shows_full_log ^= true,
             Button::Leave(_) => return Effect::Pop,
             Button::Play => {
-                return item
-                    .map_or(Effect::None, |item| Effect::Home.then(actions::launch(item, None)));
+                return item.map_or(Effect::None, |item| {
+                    Effect::Home.then(actions::launch(item, None))
+                });
             }
             Button::AddToSteam => return Effect::Pop.then(machine::add_to_steam(item)),
             Button::DeleteBuild => return item.map_or(Effect::None, actions::delete_build),
@@ -243,7 +264,10 @@ fn with_plan(
 
 impl Screen for Execution {
     fn keys(&self, world: &World) -> Vec<Binding> {
-        let timeline = world.followed.get(&self.job.id).map(|followed| &followed.timeline);
+        let timeline = world
+            .followed
+            .get(&self.job.id)
+            .map(|followed| &followed.timeline);
         let scrolls = self.shows_full_log || timeline.and_then(failure).is_some();
         let own = match timeline.and_then(|timeline| timeline.outcome.as_ref()) {
             None if self.cancelling == Cancelling::Asking => keys::JOB_CANCELLING,
@@ -262,9 +286,15 @@ impl Screen for Execution {
 
     fn update(&mut self, action: Action, world: &World) -> Effect {
         let was_asking = self.cancelling == Cancelling::Asking;
-        let Some(Followed { timeline, .. }) = self.catch_up(world) else { return Effect::Pop };
+        let Some(Followed { timeline, .. }) = self.catch_up(world) else {
+            return Effect::Pop;
+        };
         if self.is_replaying(world) {
-            return if action == Action::Back { Effect::Pop } else { Effect::None };
+            return if action == Action::Back {
+                Effect::Pop
+            } else {
+                Effect::None
+            };
         }
         if was_asking && timeline.outcome.is_some() {
             // The key answered a question that the job's end has overtaken.
@@ -309,7 +339,9 @@ impl Screen for Execution {
     }
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
-        let Some(followed) = self.catch_up(world) else { return };
+        let Some(followed) = self.catch_up(world) else {
+            return;
+        };
         if self.is_replaying(world) {
             return canvas.title(Role::Text, &self.job.about.title, "reading its log…");
         }
@@ -323,8 +355,10 @@ impl Screen for Execution {
     }
 
     fn needs(&mut self, world: &World) -> Effect {
-        let length =
-            world.followed.get(&self.job.id).map(|it| it.timeline.log.len() + it.timeline.dropped);
+        let length = world
+            .followed
+            .get(&self.job.id)
+            .map(|it| it.timeline.log.len() + it.timeline.dropped);
         match self.question(world).filter(|_| !self.is_replaying(world)) {
             Some(prompt) if std::mem::replace(&mut self.asked_at, length) != length => {
                 dialog::open(&self.job, prompt)
@@ -334,6 +368,8 @@ impl Screen for Execution {
     }
 
     fn shows_clock(&self, world: &World) -> bool {
-        world.running().any(|followed| followed.job.id == self.job.id)
+        world
+            .running()
+            .any(|followed| followed.job.id == self.job.id)
     }
 }

@@ -58,10 +58,14 @@ impl Execution {
         title: &str,
         facts: &Facts,
     ) -> Rect {
-        let rows: usize =
-            lay_out(facts.0.iter(), area.width.saturating_sub(4)).iter().map(Vec::len).sum();
-        let (top, rest) =
-            split_top(area, (rows.min(most.into()) as u16 + canvas.panel_rows()).min(most));
+        let rows: usize = lay_out(facts.0.iter(), area.width.saturating_sub(4))
+            .iter()
+            .map(Vec::len)
+            .sum();
+        let (top, rest) = split_top(
+            area,
+            (rows.min(most.into()) as u16 + canvas.panel_rows()).min(most),
+        );
         canvas.facts(top, title, facts, &mut self.facts);
         rest
     }
@@ -83,11 +87,19 @@ impl Execution {
                 let mut facts = Facts::default();
                 facts.marked(
                     "Note",
-                    timeline.warnings.iter().map(|warning| (Mark::Warning, warning.clone())),
+                    timeline
+                        .warnings
+                        .iter()
+                        .map(|warning| (Mark::Warning, warning.clone())),
                 );
                 area = self.view_facts(canvas, area, area.height / 2, "Worth knowing", &facts);
             }
-            let wanted = timeline.steps.len().try_into().unwrap_or(u16::MAX).saturating_add(frame);
+            let wanted = timeline
+                .steps
+                .len()
+                .try_into()
+                .unwrap_or(u16::MAX)
+                .saturating_add(frame);
             let (steps, rest) = split_top(
                 area,
                 wanted.min(if area.height < 12 {
@@ -101,8 +113,10 @@ impl Execution {
         }
         if timeline.outcome.is_none() {
             let (line, rest) = split_top(area, 1);
-            let step =
-                timeline.steps.get(timeline.current.wrapping_sub(1)).map_or("", |step| &step.label);
+            let step = timeline
+                .steps
+                .get(timeline.current.wrapping_sub(1))
+                .map_or("", |step| &step.label);
             match (self.cancelling, timeline.figures(now_ms)) {
                 (Cancelling::Asking, _) => drop(canvas.say(
                     padded(line),
@@ -136,7 +150,10 @@ fn step_row(step: &StepLine, now_ms: u64) -> Row {
         StepState::Failed => (Role::Error, '✗'),
         StepState::Skipped => (Role::Muted, '-'),
     };
-    let took = step.ended_ms.unwrap_or(now_ms).saturating_sub(step.started_ms);
+    let took = step
+        .ended_ms
+        .unwrap_or(now_ms)
+        .saturating_sub(step.started_ms);
     let time = match step.state {
         StepState::Waiting => String::new(),
         StepState::Skipped => "skipped".into(),
@@ -144,5 +161,8 @@ fn step_row(step: &StepLine, now_ms: u64) -> Row {
         StepState::Running => format!("{}s", took / 1000),
         _ => format!("{:.1}s", took as f32 / 1000.0),
     };
-    Row { role, ..Row::new(format!("{glyph} {}", step.label)).noted(Role::Muted, time) }
+    Row {
+        role,
+        ..Row::new(format!("{glyph} {}", step.label)).noted(Role::Muted, time)
+    }
 }
