@@ -300,29 +300,32 @@ impl Sources {
 
 /// The names in `folder` that one part of a pattern means.
 fn matching(folder: &Path, part: &str) -> Vec<PathBuf> {
-    let literal_braces = part
-        .replace('{', "[{]")
-        .replace('}', "[}]")
-        .split("**")
-        .collect::<Vec<_>>()
-        .join("*");
-    let glob = part
-        .contains(['*', '?', '['])
-        .then(|| globset::Glob::new(&literal_braces).ok())
-        .flatten();
-    let Some(matcher) = glob.map(|glob| glob.compile_matcher()) else {
+    let Some(pattern) = wildcard_pattern(part) else {
         return vec![part.into()];
     };
-    let names = disk::children(folder)
+    let options = glob::MatchOptions {
+        require_literal_leading_dot: true,
+        ..glob::MatchOptions::new()
+    };
+    disk::children(folder)
         .unwrap_or_default()
         .into_iter()
-        .filter_map(|path| path.file_name().map(PathBuf::from));
-    names
-        .filter(|name| {
-            matcher.is_match(name)
-                && (part.starts_with('.') || !name.to_string_lossy().starts_with('.'))
-        })
+        .filter_map(|path| path.file_name().map(PathBuf::from))
+        .filter(|name| pattern.matches_with(&name.to_string_lossy(), options))
         .collect()
+}
+
+/// Returns `None` for a plain name, and for one that is no valid pattern.
+fn wildcard_pattern(part: &str) -> Option<glob::Pattern> {
+    if !part.contains(['*', '?', '[']) {
+        return None;
+    }
+    let mut pattern = part.replace("[^", "[!");
+    // In a bundle, `**` means no more than `*`.
+    while pattern.contains("**") {
+        pattern = pattern.replace("**", "*");
+    }
+    glob::Pattern::new(&pattern).ok()
 }
 
 pub fn read_bytes(file: &Path) -> Result<Vec<u8>> {

@@ -1,6 +1,9 @@
 //! One HTTP request: mirrors, redirects, and what each kind of failure means.
 
-use std::{sync::OnceLock, time::Duration};
+use std::{
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use serde::{Deserialize, Serialize};
 use ureq::{
@@ -199,11 +202,19 @@ impl Client {
                 .timeout_per_read(Some(self.network.stall))
                 .timeout_per_write(Some(self.network.stall));
             if secure {
-                config = config.tls_config(TlsConfig::builder().root_certs(roots()).build());
+                config = config.tls_config(tls_config());
             }
             config.build().new_agent()
         })
     }
+}
+
+fn tls_config() -> TlsConfig {
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    TlsConfig::builder()
+        .unversioned_rustls_crypto_provider(provider)
+        .root_certs(roots())
+        .build()
 }
 
 /// The system's certificates, or the built-in ones on a system that has none.
