@@ -32,9 +32,9 @@
 //! ```
 
 // The front ends, `cli` and `tui`, only call `engine`. They share `options`, `theme` and `clipboard`.
+pub mod api;
 mod cli;
 mod clipboard;
-mod embed;
 mod engine;
 mod options;
 #[cfg(test)]
@@ -42,7 +42,9 @@ mod reference;
 mod theme;
 mod tui;
 
-pub use embed::{Cancel, Choice, Error, Event, Installer, Item, Plan, Planned, Question, Request};
+pub use crate::api::{
+    Cancel, Choice, Error, Event, Installer, Item, Plan, Planned, Question, Request,
+};
 
 /// The `forge-tui` program. It is public only for the binary's sake.
 #[doc(hidden)]

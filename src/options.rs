@@ -4,11 +4,15 @@ use std::path::PathBuf;
 
 use crate::engine::{
     Engine,
+    config::{
+        library_location::Location,
+        settings::{Homes, Settings, SettingsFile},
+        setup::Setup,
+    },
     error::{IoContext, Result},
-    host::{fetch::Mirror, path},
+    fs::path,
+    net::Mirror,
     plan::{Goal, Request},
-    settings::{Homes, Location, Settings, SettingsFile},
-    setup::Setup,
     store::receipt::Grants,
     text,
 };

@@ -8,11 +8,10 @@ use ratatui::style::{Color, Modifier, Style};
 use toml_edit::{DocumentMut, Item};
 
 use crate::engine::{
+    config::settings::{self, Settings},
     error::{Error, Result},
-    facts::Mark,
-    host::disk,
-    settings::{self, Settings},
-    text,
+    fs::disk,
+    text::{self, detail_rows::Mark},
 };
 
 const BUILT_IN: [(&str, &str); 4] = [

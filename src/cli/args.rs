@@ -18,8 +18,8 @@ use super::{
 };
 use crate::{
     engine::{
-        error::Error, host::fetch::Mirror, library::Filter, run::worker::WORKER_COMMAND,
-        settings::Location,
+        config::library_location::Location, error::Error, item::filter::Filter,
+        jobs::worker::WORKER_COMMAND, net::Mirror,
     },
     options::Options,
 };

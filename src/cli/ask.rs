@@ -9,14 +9,12 @@ use nix::sys::termios::{self, LocalFlags, SetArg};
 
 use super::Context;
 use crate::engine::{
+    catalog::Catalog,
     error::{Error, ErrorKind, Result},
-    host::{
-        prompt::Prompt,
-        watch::{TICK, Watch},
-    },
-    library::Catalog,
+    exec::{Event, Outcome},
     plan::{Check, Choice, Form, Obstacle, Plan, Planned, Question, Request},
-    run::{Event, Outcome},
+    progress::{TICK, Watch},
+    prompt::Prompt,
     text,
 };
 

@@ -6,9 +6,10 @@ use serde_json::json;
 
 use super::{Context, Exit, console};
 use crate::engine::{
+    catalog::Checked,
     error::Result,
-    library::{Checked, Filter, Item},
-    mods::Hit,
+    formats::mods::Hit,
+    item::{Item, filter::Filter},
     text,
 };
 

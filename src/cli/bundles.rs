@@ -11,7 +11,10 @@ use serde_json::json;
 use super::{Context, Exit, console};
 use crate::{
     clipboard,
-    engine::{authoring::Packing, computer::greyscript::MergedLine, error::Result},
+    engine::{
+        error::Result,
+        formats::bundles::{engine_api::Packing, recipe::greyscript::MergedLine},
+    },
 };
 
 #[derive(Subcommand)]

@@ -12,15 +12,16 @@ use serde_json::json;
 
 use super::{Context, Exit, args::key_and_value, console, install};
 use crate::engine::{
-    authoring,
+    catalog::Catalog,
     error::Result,
-    host::path,
-    library::Catalog,
-    plan::{Goal, Key, Request},
-    retrodeck::{
-        Settings, Switch, Tending,
-        shell::helper::{self, Streams},
+    formats::components::{
+        build::libraries,
+        installed::{Settings, Tending},
+        recipe::preset_spec::Switch,
+        scripts::helper::{self, Streams},
     },
+    fs::path,
+    plan::{Goal, Key, Request},
 };
 
 #[derive(Subcommand)]
@@ -121,7 +122,7 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
             return install::fulfil(&context, catalog, request);
         }
         ComponentCommand::Libs { program } => {
-            let libs: Vec<_> = authoring::needed_by(&program)?;
+            let libs: Vec<_> = libraries::needed_by(&program)?;
             context
                 .console
                 .result(&libs, |libs| format!("{:#}", json!(libs)));

@@ -7,10 +7,13 @@ use toml_edit::Value;
 use super::{Context, Exit, console, install};
 use crate::{
     engine::{
+        catalog::Catalog,
+        config::{
+            library_location::Location,
+            settings::{Homes, Setting, SettingsFile},
+        },
         error::{Error, Result},
-        library::Catalog,
         plan::Goal,
-        settings::{Homes, Location, Setting, SettingsFile},
         text,
     },
     options::Options,

@@ -9,7 +9,10 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use crate::{
-    engine::{error::Error, facts::Facts, text},
+    engine::{
+        error::Error,
+        text::{self, detail_rows::Facts},
+    },
     theme::Glyphs,
 };
 

@@ -13,12 +13,15 @@ use super::{
     progress::Printer,
 };
 use crate::engine::{
+    catalog::{self, Catalog},
     error::{Error, ErrorKind, Result},
-    host::{path, toolchain::Toolchain},
+    fs::path,
     id::ItemId,
-    library::{self, Catalog, Item},
+    item::Item,
+    jobs,
     plan::{Goal, Key, Plan, Request},
-    run::{jobs, maintain::Sweep},
+    process::toolchain::Toolchain,
+    store::verify::Sweep,
     text,
 };
 
@@ -99,7 +102,7 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     let mut engine = context.engine.clone();
     engine.setup.versions_file = what.versions.clone();
     let catalog = context.catalog_of(&engine)?;
-    let groups = library::by_target(
+    let groups = catalog::by_target(
         what.items
             .iter()
             .map(|name| catalog.find_anywhere(name))

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::{Context, Exit, args::one_of, console, install};
 use crate::engine::{
     error::{IoContext, Result},
-    instances::{Blueprint, Instance, LauncherChoice, Side},
+    formats::mods::instance::{Blueprint, Instance, LauncherChoice, Side},
     plan::Goal,
     text,
 };

@@ -5,11 +5,9 @@ use serde::Serialize;
 use super::{Context, Exit, console, progress::Printer};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
+    exec::{Event, Outcome},
     id::ItemId,
-    run::{
-        Event, Outcome,
-        jobs::{self, Job, JobId},
-    },
+    jobs::{self, Job, JobId},
     text,
 };
 

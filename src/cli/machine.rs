@@ -7,13 +7,16 @@ use serde_json::json;
 
 use super::{Context, Exit, ask, console};
 use crate::engine::{
-    doctor,
     error::{ErrorKind, IoContext, Result},
-    host::{drives, prompt::Prompt},
     id::{ItemId, Kind},
-    library::Item,
-    moving,
-    steam::{Shortcut, Steam},
+    item::Item,
+    progress::Watch,
+    prompt::Prompt,
+    store::move_data_dir,
+    system::{
+        doctor, drives,
+        steam::{Shortcut, Steam},
+    },
     text,
 };
 
@@ -148,10 +151,7 @@ pub fn offer(context: &Context, id: &ItemId) {
     {
         return;
     }
-    let Ok(catalog) = context
-        .engine
-        .scan(crate::engine::host::watch::Watch::silent(&context.cancel))
-    else {
+    let Ok(catalog) = context.engine.scan(Watch::silent(&context.cancel)) else {
         return;
     };
     let Some(item) = catalog.get(id).ok().filter(|item| item.can_launch()) else {
@@ -185,8 +185,8 @@ pub fn drive(context: &Context, command: DriveCommand) -> Result<Exit> {
         }
         DriveCommand::Move { dir } => {
             let dir = std::path::absolute(&dir).cannot("use", &dir)?;
-            let bytes =
-                context.watched(|watch| moving::move_data(&context.engine.setup, &dir, watch))?;
+            let bytes = context
+                .watched(|watch| move_data_dir::move_data(&context.engine.setup, &dir, watch))?;
             context
                 .console
                 .result(&json!({ "data_dir": dir, "moved_bytes": bytes }), |_| {

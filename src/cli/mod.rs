@@ -20,26 +20,25 @@ use std::{
     sync::Mutex,
 };
 
-pub use args::{grammar, parse};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use self::{args::Command, console::Console};
 use crate::{
     engine::{
         Engine, Start,
+        catalog::Catalog,
         error::{Error, ErrorKind, Result},
-        host::{
-            drives,
-            watch::{Cancel, Report, Watch},
-        },
-        instances::Eula,
-        library::Catalog,
+        formats::mods::instance::Eula,
+        launch::{self, Launch},
         plan::Goal,
-        run::{self, launch::Launch},
+        progress::{Cancel, Report, Watch},
+        system::drives,
     },
     options::{Loaded, Options},
     theme::{Glyphs, Theme},
 };
+
+pub use self::args::{grammar, parse};
 
 /// A process's exit code.
 type Exit = u8;
@@ -166,7 +165,7 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
             Ok(0)
         }
         Command::Worker { job } => {
-            let outcome = run::jobs::work(&job, &cancel_on_signals(false))?;
+            let outcome = crate::engine::jobs::work(&job, &cancel_on_signals(false))?;
             Ok(outcome.error_kind().map_or(0, exit_for))
         }
     }
@@ -182,7 +181,7 @@ fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
     }
     if ask::confirm(
         context,
-        run::launch::UNSEEN,
+        launch::UNSEEN,
         "Add it to Steam, and start it there?",
     )? != Some(true)
     {
@@ -192,7 +191,7 @@ fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
         );
         return Err(
             Error::failed(format!("{} has no Steam shortcut", item.name))
-                .why(run::launch::UNSEEN)
+                .why(launch::UNSEEN)
                 .remedy(remedy),
         );
     }

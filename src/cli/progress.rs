@@ -10,8 +10,9 @@ use super::{
     exit_for,
 };
 use crate::engine::{
-    host::watch::Progress,
-    run::{Event, Outcome, Timed, jobs::Job, timeline::Timeline},
+    exec::{Event, Outcome, Timed},
+    jobs::{Job, timeline::Timeline},
+    progress::Progress,
     text,
 };
 

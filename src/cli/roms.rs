@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Context, Exit, console};
 use crate::engine::{
     error::{Error, Result},
-    library::Recipe,
+    item::Recipe,
     text,
 };
 

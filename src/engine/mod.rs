@@ -7,65 +7,70 @@
 //! The front ends call [`Engine`]; slow calls take a [`Watch`] to report and cancel by.
 //! `docs/architecture.md` shows the modules in their layers, and `tests/layers.rs` keeps them there.
 
-mod artifact;
-pub mod authoring;
-pub mod bundles;
-pub mod components;
-pub mod computer;
-pub mod doctor;
+pub mod archive;
+pub mod catalog;
+pub mod config;
 pub mod error;
-pub mod facts;
-mod folder;
-mod games;
-pub mod host;
+pub mod exec;
+pub mod formats;
+pub mod fs;
 pub mod id;
-pub mod instances;
-mod json;
-pub mod library;
-pub mod mods;
-pub mod moving;
+pub mod item;
+pub mod jobs;
+pub mod launch;
+pub mod net;
+pub mod parallel;
 pub mod plan;
-mod planning;
-mod playing;
-pub mod retrodeck;
-pub mod roms;
-pub mod run;
-pub mod settings;
-pub mod setup;
-pub mod steam;
+pub mod planning;
+pub mod process;
+pub mod progress;
+pub mod prompt;
+pub mod recipe;
+pub mod staging;
 pub mod store;
+pub mod system;
 pub mod text;
 
 use std::path::PathBuf;
 
-pub use playing::Start;
-
 use self::{
-    bundles::BundleDetails,
-    components::ComponentDetails,
-    computer::Computer,
-    error::{Error, Result},
-    games::GameDetails,
-    host::{
-        fetch::{Cache, Web},
-        tree,
-        watch::Watch,
+    catalog::Catalog,
+    config::{
+        library_location::Location,
+        settings::{Setting, SettingsFile},
+        setup::Setup,
     },
+    error::{Error, Result},
+    formats::{
+        bundles::{BundleDetails, computer::Computer},
+        components::{
+            ComponentDetails,
+            installed::{BiosFile, Installed, bios},
+        },
+        games::{
+            GameDetails,
+            roms::{Held, Import, Roms, Sorted},
+        },
+        mods::{Hit, ModDetails, instance::Instance, sources::modrinth},
+    },
+    fs::{path, tree},
     id::Kind,
-    instances::Instance,
-    library::{About, Catalog, Details, Item, Recipe},
-    mods::{Hit, ModDetails},
-    retrodeck::{BiosFile, Installed},
-    roms::{Held, Import, Roms, Sorted},
-    run::maintain::{self, Sweep},
-    settings::{Location, Setting, SettingsFile},
-    setup::Setup,
+    item::{
+        Item, Recipe,
+        details::{About, Details},
+    },
+    net::{Cache, Web},
+    progress::Watch,
     store::{
         manifest::Verdict,
         swap,
         target::{Area, Target},
+        verify::{self, Sweep},
     },
+    system::drives,
 };
+
+pub use self::launch::start::Start;
 
 #[derive(Debug, Clone)]
 pub struct Engine {
@@ -135,7 +140,7 @@ impl Engine {
         all.retain(|computer| !computer.bundles.is_empty());
         Ok(all
             .iter()
-            .map(|computer| host::path::real(&computer.folder(data_dir)))
+            .map(|computer| path::real(&computer.folder(data_dir)))
             .collect())
     }
 
@@ -191,12 +196,12 @@ impl Engine {
                 self.computer(catalog, item)?
                     .verify(&item.id.id, &self.setup.data_dir, watch)
             }
-            _ => maintain::verify(&target, item.receipt()?, watch),
+            _ => verify::verify(&target, item.receipt()?, watch),
         }
     }
 
     pub fn bios(&self, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
-        retrodeck::check_bios(&self.setup, components, watch)
+        bios::check_bios(&self.setup, components, watch)
     }
 
     /// Up to `most` of Modrinth's mods, narrowed to the instance if it is clear which that is.
@@ -208,7 +213,7 @@ impl Engine {
         watch: Watch,
     ) -> Result<Vec<Hit>> {
         let cache = self.setup.cache();
-        mods::search_modrinth(
+        modrinth::search(
             self.web(catalog, &cache, watch),
             words,
             catalog.instance(None).ok(),
@@ -227,7 +232,7 @@ impl Engine {
 
     /// Returns the bytes freed.
     pub fn clean(&self, catalog: &Catalog, item: &Item, sweep: Sweep) -> Result<u64> {
-        maintain::clean(&self.target(catalog, item)?, &item.name, sweep)
+        verify::clean(&self.target(catalog, item)?, &item.name, sweep)
     }
 
     /// Cleans every target that is not busy. Returns the bytes freed.
@@ -235,7 +240,7 @@ impl Engine {
         let mut freed = 0;
         for area in Area::ALL {
             for target in area.targets(&self.setup.data_dir)? {
-                let cleaned = maintain::clean(&target, &text::path(&target.root()), Sweep::All);
+                let cleaned = verify::clean(&target, &text::path(&target.root()), Sweep::All);
                 freed += cleaned
                     .inspect_err(|error| watch.warn(error.to_string()))
                     .unwrap_or(0);
@@ -255,7 +260,7 @@ impl Engine {
         title: Option<&str>,
         watch: Watch,
     ) -> Result<Vec<Sorted>> {
-        host::drives::require_present(&self.setup.data_dir)?;
+        drives::require_present(&self.setup.data_dir)?;
         Import {
             roms: Roms::open(&self.setup)?,
             known: &catalog.known_dumps(),

@@ -1,15 +1,20 @@
 //! Handing a request to the format that can plan it.
 
 use super::{
-    Engine, bundles, components,
+    Engine,
+    catalog::Catalog,
     error::{Error, Result},
-    games,
-    host::{session, watch::Watch},
+    formats::{
+        bundles,
+        components::{self, installed},
+        games::{self, roms::Roms},
+        mods,
+    },
     id::Kind,
-    library::{Catalog, Item, Recipe},
-    mods,
+    item::{Item, Recipe},
     plan::{Action, Commit, Goal, Key, Plan, Planned, Request},
-    roms::Roms,
+    progress::Watch,
+    system::session,
     text,
 };
 
@@ -91,8 +96,7 @@ impl Engine {
             }
             (Goal::Uninstall { purge, .. }, _) if is_component => {
                 let is_known = *purge
-                    && (item.has_leftovers
-                        || super::retrodeck::was_reset(&self.setup, &item.id.id)?);
+                    && (item.has_leftovers || installed::was_reset(&self.setup, &item.id.id)?);
                 item.installed()
                     .map(drop)
                     .or_else(|error| is_known.then_some(()).ok_or(error))?;

@@ -11,12 +11,13 @@ use super::{
     input::{Input, pad::Button},
     keys::{self, Action},
     screens::{self, Screen},
+    state::{Change, Followed, World},
     terminal::Frame,
-    world::{Change, Followed, World},
 };
 use crate::{
     engine::{
-        run::{Event, Outcome, Timed, jobs::Job},
+        exec::{Event, Outcome, Timed},
+        jobs::Job,
         text,
     },
     theme::Role,

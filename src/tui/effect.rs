@@ -5,16 +5,10 @@ use std::sync::Arc;
 use super::{
     keys::Action,
     screens::Screen,
-    world::{Change, Snapshot},
+    state::{Change, Snapshot},
 };
 use crate::{
-    engine::{
-        Engine,
-        error::Result,
-        host::watch::Watch,
-        library::Catalog,
-        run::{jobs::Job, launch::Launch},
-    },
+    engine::{Engine, catalog::Catalog, error::Result, jobs::Job, launch::Launch, progress::Watch},
     options::Options,
     theme::Role,
 };

@@ -11,11 +11,12 @@ mod input;
 pub mod keys;
 mod runtime;
 mod screens;
+pub mod state;
 mod terminal;
-mod world;
 
 use std::io::{self, IsTerminal};
 
+use self::state::{Config, World};
 use crate::{
     engine::error::{Error, Result},
     options::Options,
@@ -35,8 +36,5 @@ pub fn run(options: Options) -> Result<u8> {
     if let Some(name) = &options.theme {
         theme::require(name, &loaded.engine.setup.config_dir)?;
     }
-    runtime::run(app::App::new(world::World::new(
-        options,
-        world::Config::new(loaded),
-    )))
+    runtime::run(app::App::new(World::new(options, Config::new(loaded))))
 }

@@ -21,14 +21,16 @@ use super::{
     effect::{Effect, Outside, Task},
     input::{Input, Reader},
     screens::{self, Waiting},
+    state::Snapshot,
     terminal::{self, Terminal},
-    world::Snapshot,
 };
 use crate::{
     engine::{
         error::{ErrorKind, IoContext, Result},
-        host::watch::{Cancel, Report, Watch},
-        run::{Timed, jobs::Job, launch::Launch},
+        exec::Timed,
+        jobs::Job,
+        launch::Launch,
+        progress::{Cancel, Report, Watch},
         text,
     },
     theme::Role,

@@ -5,14 +5,18 @@ use std::{fmt, path::PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{
-    artifact, computer,
-    host::{fetch::Download, hash::Checksum, local::Local, path::RelPath},
-    instances::{Change, Mode},
-    retrodeck,
-    settings::Location,
+    config::library_location::Location,
+    formats::{
+        bundles::computer::working_copy,
+        components::{build::step, installed},
+        mods::instance::{Change, Mode},
+    },
+    fs::{hash::Checksum, path::RelPath},
+    net::Download,
+    recipe::library_file::Local,
     store::{
-        dump::Dump,
         receipt::{Receipt, Word},
+        rom_dump::Dump,
     },
     text,
 };
@@ -74,9 +78,9 @@ pub enum Action {
     MakeExecutable(RelPath),
     /// Builds a Minecraft instance's own files, and works out the changes to its game folder.
     Assemble(Box<Change>),
-    Build(Box<artifact::Step>),
-    RetroDeck(retrodeck::Task),
-    Bundle(computer::Task),
+    Build(Box<step::Step>),
+    RetroDeck(installed::Task),
+    Bundle(working_copy::Task),
     /// Deletes what the installed receipt lists, where it is unchanged.
     DropShipped,
     /// Makes the staging root the real one. Always last, and the only step that changes an install.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Plan;
 use crate::engine::{
     error::{Error, ErrorKind, Result},
-    host::{sandbox, toolchain},
+    process::{sandbox, toolchain},
     store::receipt::Grants,
     text,
 };

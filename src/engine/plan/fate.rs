@@ -1,11 +1,13 @@
 //! What a job does to the things that are already there, and above all to the user's own.
 
-use super::{Goal, Plan};
+use super::{Plan, request::Goal};
 use crate::engine::{
-    facts::{Facts, Mark},
     id::Kind,
     store::receipt::Receipt,
-    text,
+    text::{
+        self,
+        detail_rows::{Facts, Mark},
+    },
 };
 
 /// What `--purge` adds to a removal.

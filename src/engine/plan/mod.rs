@@ -3,27 +3,30 @@
 //! Planning asks by returning. A format gives either the questions that are open or a finished
 //! [`Plan`]; the caller adds answers to its [`Request`] and asks again.
 
-mod action;
-mod consent;
-mod fate;
-mod question;
-mod request;
-mod review;
+pub mod action;
+pub mod consent;
+pub mod fate;
+pub mod question;
+pub mod request;
+pub mod review;
 
 use std::path::PathBuf;
 
-pub use action::{Action, Commit, Executable, Program, Step};
-pub use consent::Consent;
-pub use question::{Answers, Check, Choice, Form, Key, Obstacle, Question};
-pub use request::{Goal, Occasion, Request, Verbs};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    artifact,
     error::{Error, Result},
-    host::fetch::Download,
+    formats::components::build::step,
+    net::Download,
     store::{receipt::Grants, target::TargetId},
     text,
+};
+
+pub use self::{
+    action::{Action, Commit, Executable, Program, Step},
+    consent::Consent,
+    question::{Answers, Check, Choice, Form, Key, Obstacle, Question},
+    request::{Goal, Occasion, Request, Verbs},
 };
 
 #[derive(Debug, Clone)]
@@ -55,7 +58,7 @@ pub struct Plan {
     /// Where the steps work, if not beside the target.
     pub staging: Option<PathBuf>,
     /// What the [`Action::Build`] steps share.
-    pub build: Option<artifact::Build>,
+    pub build: Option<step::Build>,
     /// The recipe's code that runs in other steps than [`Action::Run`].
     pub code: Vec<String>,
     /// Its programs run in the podman image, not on the host.

@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{
     error::{Error, Result},
-    facts::{Facts, Mark},
     id::ItemId,
-    text,
+    text::{
+        self,
+        detail_rows::{Facts, Mark},
+    },
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

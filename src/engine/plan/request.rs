@@ -4,10 +4,13 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::Answers;
+use super::question::Answers;
 use crate::engine::{
-    host::toolchain::Toolchain, id::ItemId, instances::Blueprint, retrodeck::Tending,
-    settings::Location, store::receipt::Grants,
+    config::library_location::Location,
+    formats::{components::installed::Tending, mods::instance::Blueprint},
+    id::ItemId,
+    process::toolchain::Toolchain,
+    store::receipt::Grants,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

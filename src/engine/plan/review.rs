@@ -2,13 +2,16 @@
 //!
 //! Nothing here contacts a host. Sizes come from the cache, or are unknown.
 
-use super::{Action, Consent, Cure, Goal, Key, Plan};
+use super::{Cure, Plan, action::Action, consent::Consent, question::Key, request::Goal};
 use crate::engine::{
-    artifact::{self, SourceKind},
-    facts::{Facts, Mark},
-    host::{disk, fetch::Download},
-    setup::Setup,
-    text,
+    config::setup::Setup,
+    formats::components::build::{SourceKind, step},
+    fs::disk,
+    net::Download,
+    text::{
+        self,
+        detail_rows::{Facts, Mark},
+    },
 };
 
 impl Plan {
@@ -159,10 +162,10 @@ impl Plan {
             Action::Run(_) => "build",
             Action::Bundle(_) | Action::RetroDeck(_) => "apply",
             Action::Build(step) => match &**step {
-                artifact::Step::Fetch(source) if source.kind == SourceKind::Local => "copy",
-                artifact::Step::Fetch(_) => "download",
-                artifact::Step::Extract(_) => "unpack",
-                artifact::Step::Asset(_) | artifact::Step::Library(_) => "copy",
+                step::Step::Fetch(source) if source.kind == SourceKind::Local => "copy",
+                step::Step::Fetch(_) => "download",
+                step::Step::Extract(_) => "unpack",
+                step::Step::Asset(_) | step::Step::Library(_) => "copy",
                 _ => "other",
             },
             _ => "other",

@@ -8,16 +8,18 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{
     error::{ErrorKind, Result},
-    facts::{Facts, Mark},
-    host::{
+    fs::{
         hash::{self, Sha256},
-        parallel,
         path::RelPath,
         tree::{Found, FoundKind, Tree},
-        watch::{Meter, Watch},
         writer::Digests,
     },
-    text,
+    parallel,
+    progress::{Meter, Watch},
+    text::{
+        self,
+        detail_rows::{Facts, Mark},
+    },
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

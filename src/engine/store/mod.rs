@@ -3,12 +3,14 @@
 //! Every stored file carries a format number, and holds only paths relative to a root, so the data
 //! folder can move to another drive. Every later release must go on reading these.
 
-pub mod dump;
 pub mod manifest;
+pub mod move_data_dir;
 pub mod receipt;
 pub mod reserve;
+pub mod rom_dump;
 pub mod swap;
 pub mod target;
+pub mod verify;
 
 use std::{fs, io, path::Path};
 
@@ -16,7 +18,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
     error::{Error, IoContext, Result, if_present},
-    host::disk,
+    fs::disk,
 };
 
 const FORMAT: u32 = 1;

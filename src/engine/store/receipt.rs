@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::dump::{Dump, Need};
+use super::rom_dump::{Dump, Need};
 use crate::engine::{
-    host::{hash::Sha256, path::RelPath, toolchain::Toolchain},
+    fs::{hash::Sha256, path::RelPath},
     id::ItemId,
+    process::toolchain::Toolchain,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

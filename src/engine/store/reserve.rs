@@ -5,7 +5,7 @@
 
 use std::{fs, path::Path};
 
-use crate::engine::host::disk;
+use crate::engine::fs::disk;
 
 const FILE: &str = "state/reserve";
 const BYTES: u32 = 1 << 20;

@@ -11,12 +11,12 @@ use serde::{Deserialize, Serialize};
 use super::target::{Area, Target};
 use crate::engine::{
     error::Result,
-    host::{
+    fs::{
         disk::{self, Lock},
         merge::{Journal, Merge},
         tree::{self, Tree},
-        watch::Watch,
     },
+    progress::Watch,
     store,
 };
 

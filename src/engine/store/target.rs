@@ -23,7 +23,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result},
-    host::disk::{self, Lock},
+    fs::disk::{self, Lock},
     text,
 };
 

@@ -4,13 +4,15 @@ use super::*;
 use crate::{
     engine::{
         Engine,
-        run::jobs::JobId,
-        settings::{Homes, Settings},
-        setup::Setup,
+        config::{
+            settings::{Homes, Settings},
+            setup::Setup,
+        },
+        jobs::JobId,
     },
     options::Options,
     theme::{Glyphs, Theme},
-    tui::{keys::Key, world::Config},
+    tui::{keys::Key, state::Config},
 };
 
 fn app() -> App {

@@ -2,16 +2,12 @@
 //!
 //! All text passes through [`Canvas::put`], which cleans it and measures it in cells.
 
-mod facts;
+pub mod detail_rows;
 mod fit;
 mod keyboard;
 mod picture;
 mod widgets;
 
-pub use facts::{Scroll, Wrapped, lay_out};
-pub use fit::{shorten, wrap};
-pub use keyboard::{Keyboard, Outcome as Typed};
-pub use picture::Picture;
 use ratatui::{
     buffer::Buffer,
     layout::{Constraint, Layout, Margin, Position, Rect},
@@ -19,12 +15,19 @@ use ratatui::{
     widgets::{Block, Widget},
 };
 use unicode_width::UnicodeWidthStr;
-pub use widgets::{Focus, Row};
 
 use super::{keys::Action, terminal::Frame};
 use crate::{
     engine::text,
     theme::{Role, Theme},
+};
+
+pub use self::{
+    detail_rows::{Scroll, Wrapped, lay_out},
+    fit::{shorten, wrap},
+    keyboard::{Keyboard, Outcome as Typed},
+    picture::Picture,
+    widgets::{Focus, Row},
 };
 
 const BORDERS_FROM_ROWS: u16 = 20;

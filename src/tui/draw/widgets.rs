@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::{Canvas, padded, shorten, split_left, width};
+use super::{Canvas, fit::shorten, padded, split_left, width};
 use crate::{
     theme::Role,
     tui::keys::{Action, Spot},

@@ -9,7 +9,7 @@ use std::{
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::Input;
-use crate::{engine::host::gamepad, tui::keys::Key};
+use crate::{engine::system::gamepad, tui::keys::Key};
 
 /// 16 bytes of time, then type, code and value.
 const RECORD: usize = 24;

@@ -13,19 +13,19 @@ use super::{
 };
 use crate::{
     engine::{
-        Start,
-        facts::Facts,
+        Start, catalog,
+        formats::mods::instance::Eula,
         id::{ItemId, Kind},
-        instances::Eula,
-        library::{self, Install, Item, Status},
+        item::{Item, Status, install::Install},
+        launch::Launch,
         plan::{Goal, Key, Request},
-        run::{launch::Launch, maintain::Sweep},
-        text,
+        store::verify::Sweep,
+        text::{self, detail_rows::Facts},
     },
     theme::Role,
     tui::{
         effect::{Effect, Outside},
-        world::{Change, World},
+        state::{Change, World},
     },
 };
 
@@ -279,7 +279,7 @@ fn install_marked(world: &World) -> Option<Entry> {
         .marked
         .iter()
         .filter_map(|id| world.disk.catalog.get(id).ok());
-    let groups = library::by_target(items.cloned());
+    let groups = catalog::by_target(items.cloned());
     let wizard = |group: &Vec<Item>| {
         let goal = Goal::Install {
             items: group.iter().map(|item| item.id.clone()).collect(),

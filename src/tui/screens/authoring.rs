@@ -11,10 +11,12 @@ use super::{
 };
 use crate::{
     engine::{
-        authoring,
-        facts::{Facts, Mark},
+        formats::components::build::libraries,
         plan::Goal,
-        text,
+        text::{
+            self,
+            detail_rows::{Facts, Mark},
+        },
     },
     theme::Role,
     tui::effect::{Effect, Outside},
@@ -117,7 +119,7 @@ fn build(recipe: PathBuf) -> Effect {
 
 fn libraries(program: PathBuf) -> Effect {
     Effect::task("Reading the program", move |_, _| {
-        let array = format!("{:#}", serde_json::json!(authoring::needed_by(&program)?));
+        let array = format!("{:#}", serde_json::json!(libraries::needed_by(&program)?));
         let page = Page::new(text::path(&program), "libs", Facts::paragraph(&array));
         Ok(Effect::push(
             page.closable()

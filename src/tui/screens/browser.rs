@@ -8,9 +8,10 @@ use std::{
 use super::{Screen, field::Field};
 use crate::{
     engine::{
+        config::{library_location::Location, settings},
         error::{IoContext, Result},
-        host::{disk, drives},
-        settings::{self, Location},
+        fs::disk,
+        system::drives,
         text,
     },
     theme::Role,
@@ -18,7 +19,7 @@ use crate::{
         draw::{Canvas, Focus, Row, shorten},
         effect::{Effect, Tools},
         keys::{self, Action, Binding},
-        world::World,
+        state::World,
     },
 };
 

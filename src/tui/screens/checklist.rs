@@ -3,15 +3,15 @@
 use super::{Screen, wizard::Wizard};
 use crate::{
     engine::{
-        facts::{Facts, Mark},
         plan::{Check, Form, Question},
+        text::detail_rows::{Facts, Mark},
     },
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Row, padded, split_top, wrap},
         effect::Effect,
         keys::{self, Action, Binding, Spot},
-        world::World,
+        state::World,
     },
 };
 

@@ -10,19 +10,22 @@ use super::{
 };
 use crate::{
     engine::{
-        components,
         error::ErrorKind,
-        facts::Facts,
-        host::prompt::Prompt,
+        exec::Outcome,
+        formats::components::{
+            self,
+            installed::{BiosStatus, DataFolder, Installed, Tending},
+            recipe::preset_spec::Preset,
+        },
+        jobs,
         plan::{Goal, Planned},
-        retrodeck::{BiosStatus, DataFolder, Installed, Preset, Tending},
-        run::{Outcome, jobs},
-        text,
+        prompt::Prompt,
+        text::{self, detail_rows::Facts},
     },
     theme::Role,
     tui::{
         effect::{Effect, Outside},
-        world::World,
+        state::World,
     },
 };
 

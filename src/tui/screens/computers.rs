@@ -9,14 +9,14 @@ use super::{
 };
 use crate::{
     engine::{
-        library::Item,
+        item::Item,
         plan::{Goal, Key},
         text,
     },
     theme::Role,
     tui::{
         effect::{Effect, Outside},
-        world::{Change, World},
+        state::{Change, World},
     },
 };
 

@@ -6,7 +6,7 @@ use super::{
     page::Page,
 };
 use crate::{
-    engine::{facts::Facts, host::prompt::Prompt, run::jobs::Job},
+    engine::{jobs::Job, prompt::Prompt, text::detail_rows::Facts},
     tui::effect::Effect,
 };
 

@@ -7,7 +7,7 @@ use crate::{
         draw::{Canvas, Keyboard, Typed},
         effect::Effect,
         keys::{Action, Binding},
-        world::World,
+        state::World,
     },
 };
 

@@ -11,16 +11,18 @@ use super::{
 };
 use crate::{
     engine::{
-        instances::{Blueprint, Instance, LauncherChoice, Side},
-        mods::Hit,
+        config::settings::Setting,
+        formats::mods::{
+            Hit,
+            instance::{Blueprint, Instance, LauncherChoice, Side},
+        },
         plan::Goal,
-        settings::Setting,
         text,
     },
     theme::Role,
     tui::{
         effect::Effect,
-        world::{Change, World},
+        state::{Change, World},
     },
 };
 

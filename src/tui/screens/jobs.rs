@@ -5,14 +5,11 @@ use super::{
     menu::{Entry, Menu},
 };
 use crate::{
-    engine::{
-        run::{Outcome, jobs::Job},
-        text,
-    },
+    engine::{exec::Outcome, jobs::Job, text},
     theme::Role,
     tui::{
         effect::{Effect, Outside},
-        world::World,
+        state::World,
     },
 };
 

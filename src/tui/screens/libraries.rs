@@ -10,15 +10,15 @@ use super::{
 };
 use crate::{
     engine::{
-        facts::Facts,
-        library::PUBLIC_CATALOGUES,
+        catalog::PUBLIC_CATALOGUES,
+        config::{library_location::Location, settings::Setting},
         plan::Goal,
-        settings::{Location, Setting},
+        text::detail_rows::Facts,
     },
     theme::Role,
     tui::{
         effect::Effect,
-        world::{Change, World},
+        state::{Change, World},
     },
 };
 

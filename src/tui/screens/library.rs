@@ -5,10 +5,9 @@ use ratatui::{layout::Rect, style::Modifier};
 use super::{Screen, actions, main_menu};
 use crate::{
     engine::{
-        facts::Facts,
         id::{ItemId, Kind},
-        library::{Item, Status},
-        text,
+        item::{Item, Status},
+        text::{self, detail_rows::Facts},
     },
     theme::Role,
     tui::{
@@ -18,7 +17,7 @@ use crate::{
         },
         effect::{Effect, Outside},
         keys::{self, Action, Binding},
-        world::{Change, Preview, World},
+        state::{Change, Preview, World},
     },
 };
 

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use crate::{
-    engine::run::timeline::{LogLine, Timeline},
+    engine::jobs::timeline::{LogLine, Timeline},
     theme::Role,
     tui::{
         draw::{Canvas, split_left, wrap},

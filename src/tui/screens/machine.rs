@@ -10,21 +10,25 @@ use super::{
 };
 use crate::{
     engine::{
-        doctor,
+        config::settings::Setting,
         error::Result,
-        facts::{Facts, Mark},
-        host::watch::{Report, Watch},
         id::ItemId,
-        moving,
-        run::launch::UNSEEN,
-        settings::Setting,
-        steam::{Shortcut, Steam},
-        text,
+        launch::UNSEEN,
+        progress::{Report, Watch},
+        store::move_data_dir,
+        system::{
+            doctor,
+            steam::{Shortcut, Steam},
+        },
+        text::{
+            self,
+            detail_rows::{Facts, Mark},
+        },
     },
     theme::Role,
     tui::{
         effect::{Effect, Outside, Tools},
-        world::{Change, World},
+        state::{Change, World},
     },
 };
 
@@ -197,7 +201,7 @@ fn move_to(folder: PathBuf) -> Effect {
         let advice = (!tools.catalog.components.is_empty())
             .then_some(" For each component, choose \"Relink its folders\".");
         let said = with_warnings(watch, |watch| {
-            let size = moving::move_data(&tools.engine.setup, &folder, watch)?;
+            let size = move_data_dir::move_data(&tools.engine.setup, &folder, watch)?;
             Ok(format!(
                 "Moved {}.{}",
                 text::bytes(size),

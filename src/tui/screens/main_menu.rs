@@ -10,15 +10,17 @@ use super::{
 };
 use crate::{
     engine::{
-        facts::{Facts, Mark},
-        library::Filter,
-        text,
+        item::filter::Filter,
+        text::{
+            self,
+            detail_rows::{Facts, Mark},
+        },
     },
     theme::Role,
     tui::{
         effect::{Effect, Outside},
         keys::Action,
-        world::{Change, World},
+        state::{Change, World},
     },
 };
 

@@ -2,13 +2,13 @@
 
 use super::Screen;
 use crate::{
-    engine::facts::Facts,
+    engine::text::detail_rows::Facts,
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Row, Scroll, split_top},
         effect::Effect,
         keys::{self, Action, Binding},
-        world::World,
+        state::World,
     },
 };
 

@@ -28,19 +28,16 @@ mod settings;
 mod waiting;
 mod wizard;
 
-pub use execution::open as open_job;
-pub use help::help;
-pub use jobs::open_jobs;
-pub use libraries::welcome;
-pub use library::Library;
-pub use page::error;
-pub use waiting::Waiting;
-
 use super::{
     draw::Canvas,
     effect::Effect,
     keys::{Action, Binding},
-    world::World,
+    state::World,
+};
+
+pub use self::{
+    execution::open as open_job, help::help, jobs::open_jobs, libraries::welcome, library::Library,
+    page::error, waiting::Waiting,
 };
 
 pub trait Screen: Send {

@@ -7,7 +7,11 @@ use super::{
     page::Page,
 };
 use crate::{
-    engine::{authoring::Packing, bundles::Bundle, facts::Mark, library::Item},
+    engine::{
+        formats::bundles::{Bundle, engine_api::Packing},
+        item::Item,
+        text::detail_rows::Mark,
+    },
     theme::Role,
     tui::effect::Effect,
 };

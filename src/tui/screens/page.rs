@@ -2,13 +2,13 @@
 
 use super::Screen;
 use crate::{
-    engine::{error::Error, facts::Facts},
+    engine::{error::Error, text::detail_rows::Facts},
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Scroll, padded, split_top},
         effect::Effect,
         keys::{self, Action, Binding},
-        world::World,
+        state::World,
     },
 };
 

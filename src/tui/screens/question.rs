@@ -3,17 +3,19 @@
 use super::{Screen, checklist::Checklist, roms, wizard::Wizard};
 use crate::{
     engine::{
-        facts::{Facts, Mark},
         id::Kind,
         plan::{self, Form, Obstacle, Question},
-        text,
+        text::{
+            self,
+            detail_rows::{Facts, Mark},
+        },
     },
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Keyboard, Row, Scroll, Typed, split_top},
         effect::Effect,
         keys::{self, Action, Binding},
-        world::World,
+        state::World,
     },
 };
 

@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     engine::{
-        facts::Facts,
-        host::toolchain::Toolchain,
         plan::{Consent, Cure, Goal, Plan, Request},
+        process::toolchain::Toolchain,
+        text::detail_rows::Facts,
     },
     tui::effect::{Effect, Tools},
 };

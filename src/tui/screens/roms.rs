@@ -9,10 +9,12 @@ use super::{
 };
 use crate::{
     engine::{
-        facts::{Facts, Mark},
-        library::Catalog,
-        roms::Sorted,
-        text,
+        catalog::Catalog,
+        formats::games::roms::Sorted,
+        text::{
+            self,
+            detail_rows::{Facts, Mark},
+        },
     },
     theme::Role,
     tui::effect::{Effect, Outside},

@@ -9,9 +9,13 @@ use super::{
     page,
 };
 use crate::{
-    engine::{facts::Facts, host::fetch::Mirror, settings::Setting, text},
+    engine::{
+        config::settings::Setting,
+        net::Mirror,
+        text::{self, detail_rows::Facts},
+    },
     theme::Role,
-    tui::{effect::Effect, world::Change},
+    tui::{effect::Effect, state::Change},
 };
 
 const CACHE_LIMITS_MB: [u64; 7] = [0, 1000, 2000, 4000, 8000, 16_000, 32_000];

@@ -3,7 +3,7 @@
 use super::Screen;
 use crate::{
     engine::{
-        host::watch::{Progress, Report},
+        progress::{Progress, Report},
         text,
     },
     theme::Role,
@@ -11,7 +11,7 @@ use crate::{
         draw::{Canvas, padded, shorten, split_top},
         effect::Effect,
         keys::{self, Action, Binding},
-        world::World,
+        state::World,
     },
 };
 

@@ -9,17 +9,18 @@ use super::{
 };
 use crate::{
     engine::{
+        catalog::Catalog,
         error::{ErrorKind, Result},
-        facts::Facts,
-        host::watch::Watch,
-        library::{Catalog, Item},
+        item::Item,
+        jobs as engine_jobs,
         plan::{Goal, Key, Plan, Planned, Request},
-        run::jobs as engine_jobs,
+        progress::Watch,
+        text::detail_rows::Facts,
     },
     theme::Role,
     tui::{
         effect::{Effect, Tools},
-        world::Change,
+        state::Change,
     },
 };
 

@@ -6,17 +6,19 @@ use super::{Screen, actions, dialog, log::LogView, machine, wizard::Wizard};
 use crate::{
     engine::{
         error::Error,
-        host::{prompt::Prompt, watch::Watch},
-        library::Item,
+        exec::{Failure, Outcome},
+        item::Item,
+        jobs::{Job, timeline::Timeline},
         plan::Plan,
-        run::{Failure, Outcome, jobs::Job, timeline::Timeline},
+        progress::Watch,
+        prompt::Prompt,
     },
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Scroll},
         effect::{Effect, Outside, Tools},
         keys::{self, Action, Binding, Spot},
-        world::{Followed, World},
+        state::{Followed, World},
     },
 };
 

@@ -5,12 +5,12 @@ use ratatui::layout::Rect;
 use super::{Cancelling, Execution, failure};
 use crate::{
     engine::{
-        facts::{Facts, Mark},
-        run::{
-            Outcome,
-            timeline::{StepLine, StepState, Timeline},
+        exec::Outcome,
+        jobs::timeline::{StepLine, StepState, Timeline},
+        text::{
+            self,
+            detail_rows::{Facts, Mark},
         },
-        text,
     },
     theme::Role,
     tui::draw::{Canvas, Row, lay_out, padded, split_top},

@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod library_location;
+pub mod settings;
+pub mod setup;

@@ -1,0 +1,176 @@
+//! What a job reports. These are also the lines of `--json` and of a job's event file.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{
+    error::{Error, ErrorKind},
+    progress::Progress,
+    prompt::Prompt,
+    text::{self, detail_rows::Facts},
+};
+
+/// Steps count from 1; step 0 is the time before the first.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "event", rename_all = "snake_case")]
+pub enum Event {
+    Started {
+        title: String,
+        steps: Vec<String>,
+    },
+    StepStarted {
+        step: usize,
+        label: String,
+    },
+    Progress {
+        step: usize,
+        #[serde(flatten)]
+        progress: Progress,
+    },
+    Note {
+        step: usize,
+        text: String,
+    },
+    Warning {
+        step: usize,
+        text: String,
+    },
+    Output {
+        step: usize,
+        text: String,
+    },
+    /// A line of a script's standard output.
+    Printed {
+        step: usize,
+        text: String,
+    },
+    Debug {
+        step: usize,
+        text: String,
+    },
+    /// A worker is waiting for [`super::jobs::Job::answer`].
+    Question(Prompt),
+    Answered,
+    StepFinished {
+        step: usize,
+        detail: Option<String>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        skipped: bool,
+    },
+    Finished(Outcome),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Timed {
+    #[serde(flatten)]
+    pub event: Event,
+    /// Since the job began.
+    pub ms: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "outcome", rename_all = "snake_case")]
+pub enum Outcome {
+    Done { summary: String },
+    Failed(Box<Failure>),
+    Cancelled,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Failure {
+    pub summary: String,
+    /// The label of the step that failed.
+    pub step: Option<String>,
+    pub error: Error,
+    pub kept: Option<KeptFolder>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct KeptFolder {
+    pub folder: PathBuf,
+    pub bytes: u64,
+}
+
+impl Outcome {
+    /// What a job whose process died is reported as.
+    pub fn interrupted() -> Self {
+        Self::Failed(Box::new(Failure {
+            summary: "The job was interrupted".into(),
+            step: None,
+            error: Error::failed("the job stopped before it finished")
+                .why("its process was killed, or the machine lost power")
+                .remedy("run it again; downloads resume where they stopped"),
+            kept: None,
+        }))
+    }
+
+    pub fn word(&self) -> &'static str {
+        match self {
+            Self::Done { .. } => "done",
+            Self::Failed(_) => "failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+
+    pub fn summary(&self) -> &str {
+        match self {
+            Self::Done { summary } => summary,
+            Self::Failed(failure) => &failure.summary,
+            Self::Cancelled => "Cancelled; nothing was changed",
+        }
+    }
+
+    pub fn error_kind(&self) -> Option<ErrorKind> {
+        match self {
+            Self::Done { .. } => None,
+            Self::Failed(failure) => Some(failure.error.kind),
+            Self::Cancelled => Some(ErrorKind::Cancelled),
+        }
+    }
+}
+
+impl Failure {
+    pub fn facts(&self) -> Facts {
+        let mut facts = Facts::of_error(&self.error);
+        facts.line(
+            "Safe",
+            "no install was left half changed, and saves are untouched",
+        );
+        let kept = |kept: &KeptFolder| {
+            format!(
+                "the build folder ({}), {}",
+                text::bytes(kept.bytes),
+                text::path(&kept.folder)
+            )
+        };
+        facts.lines("Kept", self.kept.as_ref().map(kept));
+        facts
+    }
+}
+
+impl Timed {
+    /// How the event reads in a log; progress does not appear there.
+    pub fn log_line(&self) -> Option<String> {
+        let text = match &self.event {
+            Event::Started { title, .. } => title.clone(),
+            Event::StepStarted { step, label } => format!("[{step}] {label}"),
+            Event::Note { text, .. }
+            | Event::Output { text, .. }
+            | Event::Printed { text, .. }
+            | Event::Debug { text, .. } => text.clone(),
+            Event::Question(prompt) => format!("{}: {}", prompt.title, prompt.text),
+            Event::Warning { text, .. } => format!("warning: {text}"),
+            Event::Progress { .. } | Event::StepFinished { .. } | Event::Answered => return None,
+            Event::Finished(Outcome::Failed(failure)) => {
+                format!("{}: {}", failure.summary, failure.error.in_full())
+            }
+            Event::Finished(outcome) => outcome.summary().to_owned(),
+        };
+        Some(format!(
+            "{} {}",
+            text::clock(self.ms / 1000),
+            text::one_line(&text)
+        ))
+    }
+}

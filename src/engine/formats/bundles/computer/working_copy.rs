@@ -1,0 +1,407 @@
+//! One job's working copy of a game computer, from taking it to working out what has changed.
+
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap},
+    path::PathBuf,
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Applied, Computer, Edition, RECORD,
+    table::{Entry, Table},
+};
+use crate::engine::{
+    error::{Error, Result},
+    formats::bundles::recipe::{
+        greyscript::MergedLine,
+        op::{Name, Op, TABLE},
+    },
+    fs::{
+        copy::{self, Method},
+        merge::{Edit, Merge},
+        path::{self, RelPath},
+        tree::{Found, FoundKind, Tree},
+        writer::{Attributes, Digests, Writer},
+    },
+    progress::Watch,
+    store::{
+        self,
+        manifest::{Manifest, Record},
+        receipt::Grants,
+        target::Target,
+    },
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Task {
+    /// Copies the root, less what bundle `id` made earlier and nobody has changed. With no edition
+    /// to apply after that, the bundle is uninstalled.
+    Begin {
+        root: PathBuf,
+        id: String,
+        edition: Option<Box<Edition>>,
+        is_repair: bool,
+        /// What it made goes even if it was changed.
+        #[serde(default)]
+        purge: bool,
+    },
+    /// By its place in the edition.
+    Apply(usize),
+    Finish,
+}
+
+pub(super) type Files = BTreeMap<RelPath, Record>;
+
+pub struct Workshop<'a> {
+    pub(super) copy: Tree,
+    /// Where the copy's programs believe they are.
+    pub(super) root: PathBuf,
+    pub(super) table: Table,
+    pub(super) user: Name,
+    pub(super) edition: Option<Edition>,
+    pub(super) grants: Grants,
+    /// What the operations have written or made sure of.
+    pub(super) touched: BTreeSet<RelPath>,
+    /// The lines of each program linked in this job.
+    pub(super) linked: HashMap<RelPath, Vec<MergedLine>>,
+    pub(super) watch: Watch<'a>,
+    id: String,
+    pub(super) is_repair: bool,
+    /// Less this bundle, whose receipt is `earlier`.
+    pub(super) computer: Computer,
+    pub(super) earlier: Option<Applied>,
+    /// The root as it was found, and what of that is no bundle's.
+    before: Files,
+    pub(super) users_own: Files,
+    /// The user's edits that the operations have written over.
+    pub(super) edited: BTreeSet<RelPath>,
+}
+
+impl<'a> Workshop<'a> {
+    /// `None` unless `task` is [`Task::Begin`].
+    pub fn begin(
+        task: &Task,
+        target: &Target,
+        grants: Grants,
+        watch: Watch<'a>,
+    ) -> Result<Option<Self>> {
+        let Task::Begin {
+            root,
+            id,
+            edition,
+            is_repair,
+            purge,
+        } = task
+        else {
+            return Ok(None);
+        };
+        let (mut computer, copy) = (
+            Computer::at(Some(root), &target.data_dir)?,
+            Tree::create(&target.scratch())?.with_relative_names(),
+        );
+        let (digests, meter) = (Digests::default(), watch.meter(None));
+        match Tree::open_if_present(root)? {
+            Some(real) => {
+                let mut writer = Writer::new(&copy, &digests, &meter);
+                real.walk(&RelPath::root())?.iter().try_for_each(|found| {
+                    copy::place(&real, found, &mut writer, &found.path, Method::Copy)
+                })?;
+            }
+            None if computer.root.is_some()
+                && !computer.bundles.is_empty()
+                && !root.parent().is_some_and(|above| above.exists()) =>
+            {
+                return Err(Error::failed(format!(
+                    "the game computer {} is not there",
+                    root.display()
+                ))
+                .remedy("put its card or drive back"));
+            }
+            None => {}
+        }
+        let before = Manifest::of(&copy, &digests, watch)?.files;
+        let is_a_bundles = |path: &RelPath, record: &Record| {
+            computer.bundles.values().any(|it| {
+                it.shipped(path)
+                    .is_some_and(|ours| ours.same_contents(record))
+            })
+        };
+        let users_own = before
+            .iter()
+            .filter(|(path, record)| !is_a_bundles(path, record))
+            .map(|(path, record)| (path.clone(), record.clone()))
+            .collect();
+        let earlier = computer.bundles.remove(id);
+        let user = edition
+            .as_deref()
+            .or(earlier.as_ref().map(|it| &it.edition))
+            .map_or_else(Name::root, |it| it.user.clone());
+        let (table, touched, linked) = (Table::load(root)?, BTreeSet::new(), HashMap::new());
+        let (root, id, edition) = (path::real(root), id.clone(), edition.as_deref().cloned());
+        let mut workshop = Self {
+            copy,
+            root,
+            table,
+            user,
+            edition,
+            grants,
+            touched,
+            linked,
+            watch,
+            id,
+            is_repair: *is_repair,
+            computer,
+            earlier,
+            before,
+            users_own,
+            edited: BTreeSet::new(),
+        };
+        workshop.clear_earlier(*purge)?;
+        if workshop.edition.is_some() {
+            let user = workshop.user.clone();
+            workshop.table.add_user(&Name::root());
+            workshop.table.add_user(&user);
+            workshop.make_folder(&user.home(), &user)?;
+        }
+        Ok(Some(workshop))
+    }
+
+    pub(super) fn is_another_bundles(&self, path: &RelPath) -> bool {
+        self.computer
+            .bundles
+            .values()
+            .any(|other| other.files.files.contains_key(path))
+    }
+
+    /// What the bundle put here before and no other uses.
+    fn earlier_files(&self) -> Files {
+        let mut files = self
+            .earlier
+            .as_ref()
+            .map(Applied::all_shipped)
+            .unwrap_or_default();
+        files.retain(|path, _| !self.is_another_bundles(path));
+        files
+    }
+
+    fn clear_earlier(&mut self, purge: bool) -> Result<()> {
+        for (path, shipped) in self.earlier_files().iter().rev() {
+            let Some(found) = self.before.get(path) else {
+                continue;
+            };
+            // A folder where a file was, or the reverse, is no edit but something the user added.
+            let is_purged = purge && ![shipped, found].contains(&&Record::Dir);
+            if self.users_own.contains_key(path) && !is_purged {
+                if self.edition.is_none() {
+                    self.watch
+                        .note(format!("kept /{path}, which you have changed"));
+                }
+            } else if *found == Record::Dir {
+                self.copy.prune(path);
+            } else {
+                self.copy.remove(path)?;
+            }
+        }
+        self.forget_the_gone();
+        Ok(())
+    }
+
+    pub(super) fn forget_the_gone(&mut self) {
+        self.table
+            .keep_only(|path| self.copy.look(path).is_ok_and(|found| found.is_some()));
+    }
+
+    pub fn op(&self, index: usize) -> Result<Op> {
+        let op = self
+            .edition
+            .as_ref()
+            .and_then(|edition| edition.script.ops.get(index).cloned());
+        op.ok_or_else(|| Error::failed("the job has lost its bundle").remedy("start it again"))
+    }
+
+    pub(super) fn write(&self, path: &RelPath, body: impl std::io::Read, mode: u32) -> Result<()> {
+        Writer::new(&self.copy, &Digests::default(), &self.watch.meter(None))
+            .file(
+                path,
+                Attributes {
+                    mode: Some(mode),
+                    modified: None,
+                },
+                body,
+            )
+            .map(drop)
+    }
+
+    pub(super) fn save_table(&self) -> Result<RelPath> {
+        let path = RelPath::root().child(TABLE);
+        self.copy
+            .remove(&path)
+            .and_then(|()| self.write(&path, &self.table.bytes()[..], 0o644))
+            .map(|()| path)
+    }
+
+    pub(super) fn entry_of(&self, found: &Found) -> Entry {
+        let can_run = !matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 == 0);
+        self.table
+            .get(&found.path)
+            .cloned()
+            .unwrap_or_else(|| Entry::new(&self.user, can_run))
+    }
+
+    /// Puts the computer's new record in `staging`, and returns the changes to its root.
+    pub fn finish(mut self, staging: &Tree) -> Result<Merge> {
+        let made = self.made(&self.survey()?);
+        let mut loose = self.restore_edits(&made)?;
+        self.uncover(&made)?;
+        self.forget_the_gone();
+        let table = RelPath::root().child(TABLE);
+        for found in self.copy.walk(&RelPath::root())? {
+            if !self.before.contains_key(&found.path) && found.path != table {
+                self.table.set(&found.path, self.entry_of(&found));
+            }
+        }
+        if self.edition.is_some() || self.before.contains_key(&table) {
+            self.save_table()?;
+        }
+        let after = self.survey()?;
+        for (path, record) in self.earlier_files() {
+            let is_left = record == Record::Dir || self.users_own.contains_key(&path);
+            let is_untouched = after
+                .get(&path)
+                .is_some_and(|it| self.before.get(&path) == Some(it));
+            if is_left && is_untouched && !made.contains_key(&path) {
+                loose.insert(path, record);
+            }
+        }
+
+        // What this job changed of another bundle's is now as it should be.
+        for files in self
+            .computer
+            .bundles
+            .values_mut()
+            .map(|other| &mut other.files.files)
+        {
+            files.retain(|path, _| after.contains_key(path) || !self.before.contains_key(path));
+            files
+                .iter_mut()
+                .filter(|file| after.get(file.0) != self.before.get(file.0))
+                .for_each(|(path, record)| *record = after.get(path).unwrap_or(record).clone());
+        }
+        if let Some(edition) = self.edition.take() {
+            let previous = self.earlier.take().and_then(|earlier| {
+                if self.is_repair {
+                    earlier.previous
+                } else {
+                    Some(earlier.edition)
+                }
+            });
+            let [files, loose] = [made, loose].map(|files| Manifest {
+                files,
+                ..Manifest::default()
+            });
+            let edition = Edition {
+                grants: self.grants,
+                ..edition
+            };
+            self.computer.bundles.insert(
+                self.id.clone(),
+                Applied {
+                    edition,
+                    installed_at: jiff::Timestamp::now(),
+                    files,
+                    loose,
+                    previous,
+                },
+            );
+        }
+        store::save(&staging.path().join(RECORD), &self.computer)?;
+        Ok(Merge {
+            edits: self.difference(&after),
+            root: self.root,
+        })
+    }
+
+    fn survey(&self) -> Result<Files> {
+        Ok(Manifest::of(&self.copy, &Digests::default(), self.watch)?.files)
+    }
+
+    /// Never a file of the user's, even one that the bundle has moved or a program has changed.
+    fn made(&self, after: &Files) -> Files {
+        let displaced: Vec<_> = self
+            .users_own
+            .iter()
+            .filter(|(path, record)| **record != Record::Dir && after.get(*path) != Some(*record))
+            .map(|it| it.1)
+            .collect();
+        let was_ours = |path: &RelPath| {
+            self.earlier
+                .as_ref()
+                .is_some_and(|it| it.shipped(path).is_some())
+        };
+        let is_ours = |(path, record): &(&RelPath, &Record)| {
+            let is_used = self.touched.contains(*path);
+            let is_new = match self.users_own.get(*path) {
+                Some(own) => is_used && (!own.same_contents(record) || was_ours(path)),
+                None => {
+                    is_used
+                        || self
+                            .computer
+                            .bundles
+                            .values()
+                            .all(|it| it.shipped(path).is_none())
+                }
+            };
+            is_new
+                && path.to_string() != TABLE
+                && !displaced.iter().any(|own| own.same_contents(record))
+        };
+        after
+            .iter()
+            .filter(is_ours)
+            .map(|(path, record)| (path.clone(), record.clone()))
+            .collect()
+    }
+
+    fn difference(&self, after: &Files) -> Vec<(RelPath, Edit)> {
+        let is_folder = |files: &Files, path: &RelPath| files.get(path) == Some(&Record::Dir);
+        let gone =
+            self.before
+                .iter()
+                .rev()
+                .filter_map(|(path, record)| match (record, after.get(path)) {
+                    (Record::Dir, None) => Some((path.clone(), Edit::Prune)),
+                    (Record::Dir, _) => None,
+                    (_, None | Some(Record::Dir)) => Some((path.clone(), Edit::Remove)),
+                    _ => None,
+                });
+        let changed = after
+            .iter()
+            .filter(|(path, record)| self.before.get(*path) != Some(*record))
+            .map(|(path, record)| {
+                let edit = match record {
+                    Record::Dir => Edit::Folder,
+                    Record::Link { target } => Edit::Link(target.into()),
+                    Record::File { sha256, .. } => Edit::Copy {
+                        from: self.copy.host_path(path),
+                        sha256: Some(*sha256),
+                        mode: self
+                            .copy
+                            .open_file(path)
+                            .ok()
+                            .and_then(|file| Some(Attributes::of(&file).mode? | 0o600)),
+                    },
+                };
+                (path.clone(), edit)
+            });
+        // A folder that becomes a file goes as a whole.
+        let is_below_a_file = |path: &RelPath| {
+            after
+                .keys()
+                .any(|above| path.is_within(above) && above != path && !is_folder(after, above))
+        };
+        gone.filter(|(path, _)| !is_below_a_file(path))
+            .chain(changed)
+            .collect()
+    }
+}

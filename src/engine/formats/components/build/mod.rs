@@ -1,0 +1,129 @@
+//! Carrying out a component recipe: fetching its sources and picking from them the artifact's files.
+//!
+//! The staging root is the recipe's `$WORKDIR`. Nothing is written, moved or deleted outside it, and
+//! nothing is read outside it, the recipe's repository, our Flatpak installation and what the user
+//! agreed to.
+
+pub mod assets;
+pub mod flatpak;
+pub mod git;
+pub mod libraries;
+pub mod places;
+pub mod publish;
+pub mod releases;
+pub mod sources;
+pub mod step;
+
+use std::path::{Path, PathBuf};
+
+use crate::engine::{
+    config::setup::Setup,
+    error::Result,
+    fs::{
+        disk::Lock,
+        hash::Sha256,
+        path::RelPath,
+        tree::Tree,
+        writer::{Digests, Writer},
+    },
+    net::{Download, WebUrl},
+    progress::Watch,
+    prompt::Ask,
+    store::receipt::{Grants, Provenance},
+};
+
+pub use self::{
+    releases::Release,
+    step::{
+        Asset, AssetKind, Build, Extraction, Late, Library, LibrarySource, Source, SourceKind,
+        Step, Text,
+    },
+};
+
+/// What the executor lends to a build.
+pub trait Workbench {
+    fn tree(&self) -> &Tree;
+    fn digests(&self) -> &Digests;
+    /// `is_planned` downloads were started ahead, and are taken in order.
+    fn download(
+        &self,
+        download: &Download,
+        is_planned: bool,
+        dest: &dyn Fn(&WebUrl) -> Result<RelPath>,
+    ) -> Result<(RelPath, Sha256)>;
+    /// Runs `unpack` on `archive`, and drops that from the download cache if it proves damaged.
+    fn unpacking(
+        &self,
+        archive: &std::fs::File,
+        unpack: &mut dyn FnMut() -> Result<()>,
+    ) -> Result<()>;
+}
+
+/// What the steps so far have left for the next.
+#[derive(Default)]
+pub struct State {
+    downloaded: PathBuf,
+    extracted: PathBuf,
+    version: String,
+    /// The source's `dest`, as it was before its own fetch changed the variables.
+    dest: RelPath,
+    /// The `files` folder of the source, if it is a Flatpak.
+    flatpak: Option<PathBuf>,
+    /// The `-extracted` folders of AppImages.
+    appimages: Vec<PathBuf>,
+    flatpak_lock: Option<Lock>,
+    /// The `files` folders of the runtimes installed, by `NAME//VERSION`.
+    runtimes: std::collections::HashMap<String, PathBuf>,
+    pub sources: Vec<Provenance>,
+}
+
+pub struct Builder<'a> {
+    pub build: &'a Build,
+    pub state: &'a mut State,
+    pub bench: &'a dyn Workbench,
+    pub setup: &'a Setup,
+    pub grants: Grants,
+    pub ask: Ask<'a>,
+    pub watch: Watch<'a>,
+}
+
+impl Builder<'_> {
+    pub fn perform(&mut self, step: &Step) -> Result<Option<String>> {
+        self.bench.tree().create_dir(&self.build.artifact())?;
+        match step {
+            Step::Fetch(source) => return self.fetch(source),
+            Step::Extract(source) => self.extract(source),
+            Step::Asset(asset) => self.asset(asset),
+            Step::Library(library) => self.library(library),
+            Step::Hoist => self.hoist(),
+            Step::Publish(folder) => return self.publish(folder).map(Some),
+        }
+        .map(|()| None)
+    }
+
+    fn expand(&self, text: &Text) -> String {
+        let State {
+            downloaded,
+            extracted,
+            version,
+            ..
+        } = &*self.state;
+        text.fill(|late| match late {
+            Late::DownloadedFile => downloaded.to_string_lossy().into(),
+            Late::ExtractedPath => extracted.to_string_lossy().into(),
+            Late::SourceVersion => version.clone(),
+        })
+    }
+
+    fn write<T>(&self, act: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
+        act(&mut Writer::new(
+            self.bench.tree(),
+            self.bench.digests(),
+            &self.watch.meter(None),
+        ))
+    }
+
+    fn workdir(&self) -> &Path {
+        &self.build.workdir
+    }
+}

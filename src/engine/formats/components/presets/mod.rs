@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod apply;
+pub mod draft;
+pub mod path_policy;

@@ -1,0 +1,192 @@
+//! A step that runs the recipe's code.
+
+use std::{
+    ffi::OsString,
+    os::unix::ffi::OsStrExt,
+    path::{Component, Path, PathBuf},
+};
+
+use super::roms::Roms;
+use crate::engine::{
+    archive,
+    error::{Error, IoContext, Result},
+    exec::actions::Stage,
+    fs::{
+        path::RelPath,
+        tree::{self, FoundKind, Tree},
+    },
+    plan::{Executable, Program},
+    process::{self, sandbox::Confined, toolchain},
+    progress::{Done, Watch},
+    store::{
+        receipt::{Piece, Word},
+        target::Target,
+    },
+};
+
+/// Fills the slots of [`Word`]s, and remembers which files it gave away.
+pub struct Slots<'a> {
+    pub roms: &'a Roms,
+    pub target: &'a Target,
+    pub watch: Watch<'a>,
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Slots<'_> {
+    pub fn fill(&mut self, word: &Word) -> Result<OsString> {
+        let mut filled = OsString::new();
+        for piece in &word.0 {
+            match piece {
+                Piece::Text(text) => filled.push(text),
+                Piece::Profile => filled.push(Tree::create(&self.target.profile())?.path()),
+                Piece::Rom(dumps) => {
+                    let path = self
+                        .roms
+                        .path_of(self.roms.first_present(dumps, self.watch)?, self.watch)?;
+                    filled.push(&path);
+                    self.inputs.push(path);
+                }
+            }
+        }
+        Ok(filled)
+    }
+}
+
+pub fn run(stage: &Stage, program: &Program) -> Result<()> {
+    let grants = stage.plan.grants;
+    let staging = stage.tree.path().to_owned();
+    let root = match () {
+        () if stage.plan.uses_toolchain => toolchain::FOLDER.into(),
+        () if grants.no_sandbox => staging.clone(),
+        () => seen_as(stage.target.root()),
+    };
+    let executable = match &program.command {
+        Executable::OnPath(name) if stage.plan.uses_toolchain => name.into(),
+        Executable::OnPath(name) => process::require(name)?,
+        Executable::InRoot(path) => {
+            stage.make_executable(path)?;
+            path.under(&root)
+        }
+    };
+    stage.tree.create_dir(&program.folder)?;
+
+    let mut slots = Slots {
+        roms: &stage.roms,
+        target: stage.target,
+        watch: stage.watch,
+        inputs: Vec::new(),
+    };
+    let args = program
+        .args
+        .iter()
+        .map(|arg| slots.fill(arg))
+        .collect::<Result<_>>()?;
+    let env = program
+        .env
+        .iter()
+        .map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
+    let scratch = stage.target.next().0.join("tmp");
+    Tree::create(&scratch)?;
+    let confined = Confined {
+        args,
+        env: env.collect::<Result<_>>()?,
+        writable: vec![(staging, root.clone())],
+        inputs: slots.inputs,
+        scratch: Some(scratch.clone()),
+        network: grants.network,
+        ..Confined::new(&executable, &program.folder.under(&root))
+    };
+    stage.digests.forget();
+    let name = program.command.to_string();
+    let result = match stage.plan.uses_toolchain {
+        true => toolchain::run(&confined, stage.target.id.slug(), &name, stage.watch),
+        false => process::run(confined.command(grants.no_sandbox)?, &name, stage.watch),
+    };
+    result.and(tree::remove(&scratch))?;
+    shorten_links(stage, &root)
+}
+
+/// Makes relative each link that leads into the root by the path `seen`, which holds only while the
+/// program runs.
+fn shorten_links(stage: &Stage, seen: &Path) -> Result<()> {
+    // A build may leave a folder that cannot be listed; the commit says so if it is still there.
+    for found in stage.tree.walk(&RelPath::root()).unwrap_or_default() {
+        if let FoundKind::Link { target } = &found.kind
+            && let Ok(inside) = target.strip_prefix(seen)
+        {
+            let up: PathBuf = found
+                .path
+                .parent()
+                .as_path()
+                .components()
+                .filter(|it| matches!(it, Component::Normal(_)))
+                .map(|_| "..")
+                .collect();
+            let relative = Some(up.join(inside))
+                .filter(|it| it != Path::new(""))
+                .unwrap_or(".".into());
+            stage.write(None, |writer| writer.link(&found.path, &relative))?;
+        }
+    }
+    Ok(())
+}
+
+pub fn make_toolchain(stage: &Stage) -> Result<()> {
+    if stage.setup.network.offline {
+        return Err(Error::failed("cannot make the toolchain")
+            .why("it must be downloaded, and offline mode is on")
+            .remedy("run once without `--offline`"));
+    }
+    toolchain::make(Tree::create(&stage.target.scratch())?.path(), stage.watch)
+}
+
+/// `ldd` may run a program's own loader, so it is confined like the build.
+pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<Done> {
+    let Some(ldd) = process::find_program("ldd") else {
+        return Ok(Done::Skipped("ldd is not on PATH".into()));
+    };
+    let root = stage.tree.path();
+    for path in programs.iter().filter(|path| {
+        stage
+            .tree
+            .open_file(path)
+            .is_ok_and(|file| archive::first_bytes(&file).starts_with(b"\x7fELF"))
+    }) {
+        let job = Confined {
+            args: vec![path.under(root).into()],
+            inputs: vec![root.into()],
+            ..Confined::new(&ldd, "/".as_ref())
+        };
+        let Ok(mut command) = job.command(stage.plan.grants.no_sandbox) else {
+            return Ok(Done::Skipped("there is no sandbox to run ldd in".into()));
+        };
+        let output = command
+            .stdin(std::process::Stdio::null())
+            .output()
+            .cannot("start", &ldd)?;
+        let missing = toolchain::missing_in(&String::from_utf8_lossy(
+            &[output.stdout, output.stderr].concat(),
+        ));
+        if !missing.is_empty() {
+            stage.watch.warn(format!(
+                "{path} will not start until this machine has {}",
+                missing.join(", ")
+            ));
+        }
+    }
+    Ok(Done::Quietly)
+}
+
+/// Where the sandbox shows the staging folder: at the path it will have once installed, so that a
+/// build may record its own path, unless that path would break a Makefile.
+fn seen_as(root: PathBuf) -> PathBuf {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"/._-".contains(byte);
+    let is_usable = |path: &Path| {
+        path.as_os_str().as_bytes().iter().all(is_plain) && path.iter().all(|part| part != "..")
+    };
+    if is_usable(&root) {
+        root
+    } else {
+        "/build".into()
+    }
+}

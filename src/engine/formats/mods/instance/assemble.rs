@@ -1,0 +1,249 @@
+//! Building an instance's next root from its record, and the edits that its shared folders need.
+//!
+//! Every check is made here, before the commit writes anything.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    footprint::{Changed, Reconcile},
+    jar::{self, Jar},
+    record::{Instance, RECORD, Side},
+    store::{Site, Store, VERSION_FILE, named, stored},
+};
+use crate::engine::{
+    error::{Error, Result},
+    fs::{
+        disk,
+        merge::{Edit, Merge},
+        path::RelPath,
+        tree::Tree,
+        writer::Attributes,
+    },
+    store,
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Change {
+    /// The instance as it should become. Its footprints and revision are those it was planned from.
+    pub next: Instance,
+    pub mode: Mode,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Mode {
+    /// With the text of Mojang's version file.
+    Create(String),
+    /// `touched` mods get missing files back; with `purge`, changed files go with their mod.
+    Mods {
+        touched: Vec<String>,
+        force: bool,
+        purge: bool,
+    },
+    Repair(String),
+    Rollback,
+    Remove {
+        purge: bool,
+    },
+}
+
+impl Change {
+    /// The folder of the staging root that a plan fetches into.
+    pub fn incoming() -> RelPath {
+        named("incoming")
+    }
+
+    pub fn assemble(&self, site: &Site) -> Result<Vec<Merge>> {
+        let (target, mut next) = (site.target, self.next.clone());
+        let now = Instance::load(&target.root())?;
+        if now.as_ref().map(|now| now.revision)
+            != (!matches!(self.mode, Mode::Create(_))).then_some(next.revision)
+        {
+            return Err(Error::failed(format!(
+                "the instance {} has changed since this was planned",
+                next.name
+            ))
+            .remedy("try again"));
+        }
+        let earlier =
+            [target.root(), target.previous().tree()].map(|root| Tree::open_if_present(&root));
+        let store = Store {
+            site,
+            earlier: earlier.into_iter().flatten().flatten().collect(),
+        };
+        store.take_in(&mut next)?;
+        if let Mode::Create(version_file) = &self.mode {
+            site.write(|writer| {
+                writer.file(
+                    &named(VERSION_FILE),
+                    Attributes::default(),
+                    version_file.as_bytes(),
+                )
+            })?;
+            learn_from_jar(&mut next, &store)?;
+        }
+        next.check_order()?;
+
+        let is_removal = matches!(self.mode, Mode::Remove { .. });
+        if !is_removal {
+            self.build_root(&mut next, now.as_ref(), &store)?;
+        }
+        let mut merges = vec![self.merge_game_dir(&mut next, now.as_ref(), &store)?];
+        merges.extend(next.merge_launcher(&store, &self.mode)?);
+        if is_removal {
+            return site.staging.remove(&named("store")).map(|()| merges);
+        }
+
+        let mut held: Vec<_> = next
+            .in_game_dir
+            .covered()
+            .chain(next.in_launcher.covered())
+            .collect();
+        held.extend(
+            next.mods
+                .iter_mut()
+                .flat_map(|owner| owner.contents_mut())
+                .filter_map(|content| content.hash().ok()),
+        );
+        held.into_iter()
+            .chain([next.vanilla.jar.hash()?])
+            .try_for_each(|hash| store.share(&stored(hash)))?;
+        store.share(&named(VERSION_FILE))?;
+        next.revision += 1;
+        store::save(&site.staging.host_path(&named(RECORD)), &next)?;
+        Ok(merges)
+    }
+
+    fn build_root(&self, next: &mut Instance, now: Option<&Instance>, store: &Store) -> Result<()> {
+        for (path, content) in next.library_files() {
+            store.copy_out(content, &named("libraries").join(&path))?;
+        }
+        let (game_jar, jar_mods) = (named("game.jar"), next.jar_mods()?);
+        let contents = |instance: &Instance| {
+            instance.jar_mods().ok().map(|all| {
+                all.iter()
+                    .map(|it| it.1.content.clone())
+                    .collect::<Vec<_>>()
+            })
+        };
+        let is_current = now.is_some_and(|now| contents(now) == contents(next))
+            && !matches!(self.mode, Mode::Repair(_));
+        let hash = if is_current
+            && store
+                .earlier
+                .first()
+                .is_some_and(|root| root.open_file(&game_jar).is_ok())
+        {
+            store.share(&game_jar)?;
+            now.and_then(|now| now.jar)
+        } else if jar_mods.is_empty() {
+            store.copy_out(&next.vanilla.jar, &game_jar)?;
+            Some(next.vanilla.jar.hash()?)
+        } else {
+            let mods = jar_mods.iter().map(|(owner, it)| {
+                Jar::open(
+                    store.open(&it.content)?,
+                    format!("the jar mod of {}", owner.label()),
+                )
+            });
+            let game = Jar::open(store.open(&next.vanilla.jar)?, "the game's jar".into())?;
+            let merged = jar::merge(
+                Some(game),
+                mods.collect::<Result<_>>()?,
+                store.scratch()?,
+                store.site.watch,
+            )?;
+            Some(
+                store
+                    .site
+                    .write(|writer| writer.file(&game_jar, Attributes::default(), merged))?,
+            )
+        };
+        next.jar = hash;
+        Ok(())
+    }
+
+    fn merge_game_dir(
+        &self,
+        next: &mut Instance,
+        now: Option<&Instance>,
+        store: &Store,
+    ) -> Result<Merge> {
+        let (root, watch) = (next.game_dir(&store.site.target.data_dir), store.site.watch);
+        let tree = Tree::open_if_present(&root)?;
+        if tree.is_none()
+            && now.is_some()
+            && next.game_dir.is_absolute()
+            && !root.parent().is_some_and(|above| above.exists())
+        {
+            return Err(
+                Error::failed(format!("the game folder {} is not there", root.display()))
+                    .remedy("plug in its drive"),
+            );
+        }
+        let settled = if self.mode == Mode::Rollback {
+            next.clone()
+        } else {
+            now.cloned().unwrap_or_else(|| Instance {
+                mods: Vec::new(),
+                ..next.clone()
+            })
+        };
+        let wanted = next.stack(
+            &settled,
+            matches!(self.mode, Mode::Mods { force: true, .. }),
+        )?;
+        let policy = |owner: &str| match &self.mode {
+            Mode::Repair(id) if id == owner => (Changed::SetAside, true),
+            Mode::Mods { purge: true, .. }
+                if settled.get(owner).is_some() && next.get(owner).is_none() =>
+            {
+                (Changed::Discard, false)
+            }
+            Mode::Mods { touched, .. } => (Changed::Keep, touched.iter().any(|id| id == owner)),
+            Mode::Remove { purge: true } => (Changed::Discard, false),
+            _ => (Changed::Keep, false),
+        };
+        let merge = Merge {
+            root,
+            edits: Vec::new(),
+        };
+        let mut reconcile = Reconcile {
+            tree: tree.as_ref(),
+            store,
+            policy: &policy,
+            merge,
+            watch,
+        };
+        let folders = next
+            .mods
+            .iter()
+            .flat_map(|owner| owner.folders.clone())
+            .collect();
+        let footprint = reconcile.run(&next.in_game_dir, &wanted, &folders)?;
+        let mut merge = reconcile.merge;
+        next.in_game_dir = footprint;
+
+        if self.mode == (Mode::Remove { purge: true }) && next.owns_game_dir {
+            let all = disk::children(&merge.root)?
+                .into_iter()
+                .filter_map(|path| Some(RelPath::root().child(path.file_name()?)));
+            merge.edits = all.map(|path| (path, Edit::Remove)).collect();
+        }
+        if matches!(self.mode, Mode::Remove { .. }) && (next.owns_game_dir || tree.is_none()) {
+            merge.edits.push((RelPath::root(), Edit::Prune));
+        }
+        Ok(merge)
+    }
+}
+
+fn learn_from_jar(next: &mut Instance, store: &Store) -> Result<()> {
+    if next.side == Side::Server {
+        let mut jar = Jar::open(store.open(&next.vanilla.jar)?, "the server's jar".into())?;
+        next.vanilla.is_bundle = jar.is_bundle();
+        next.vanilla.main_class = Some(jar.main_class().ok_or_else(|| {
+            Error::failed("the server's jar cannot be started")
+                .why("its manifest names no Main-Class")
+        })?);
+    }
+    Ok(())
+}

@@ -1,0 +1,40 @@
+//! Minecraft instances: what is recorded of one, and how its files follow from that record.
+//!
+//! ```text
+//! DATA/instances/SLUG/instance.json   the record
+//!                     version.json    Mojang's, as it came
+//!                     game.jar        the jar as modded
+//!                     libraries/      the mods' libraries, in Maven's layout
+//!                     store/SHA256    the untouched jar, every mod's files, files they covered,
+//!                                     and project files that no library has
+//! DATA/minecraft/SLUG/                the game folder, unless another was chosen
+//! ```
+//! The root is ours alone and is swapped whole. The game folder is shared, and is merged into.
+//! Nothing here needs a library, the cache or the network.
+
+pub mod assemble;
+pub mod blueprint;
+pub mod disabled;
+pub mod footprint;
+pub mod jar;
+pub mod launch;
+pub mod layers;
+pub mod maven;
+pub mod order;
+pub mod record;
+pub mod store;
+pub mod verify;
+pub mod version;
+
+pub use self::{
+    assemble::{Change, Mode},
+    blueprint::{Blueprint, LauncherChoice},
+    launch::Eula,
+    maven::{LibraryName, MojangLibrary},
+    record::{
+        Bond, Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed,
+        ProjectCopy, Relation, Side, Subject, Vanilla,
+    },
+    store::Site,
+    version::{Requirement, Version},
+};

@@ -1,0 +1,213 @@
+//! The files of an instance's next root, kept by hash and shared with the roots before it.
+
+use std::{
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+};
+
+use super::{
+    assemble::Change,
+    record::{Content, Instance, Mod, Placed},
+};
+use crate::engine::{
+    error::{Error, IoContext, Result},
+    fs::{
+        copy::{self, Method},
+        hash::Sha256,
+        path::RelPath,
+        tree::{FoundKind, Tree},
+        writer::{Attributes, Digests, Writer},
+    },
+    progress::Watch,
+    store::{
+        manifest::{Record, Recorder},
+        target::Target,
+    },
+};
+
+pub const VERSION_FILE: &str = "version.json";
+
+/// Where a job builds.
+pub struct Site<'a> {
+    pub staging: &'a Tree,
+    pub digests: &'a Digests,
+    pub target: &'a Target,
+    pub watch: Watch<'a>,
+}
+
+pub struct Store<'a> {
+    pub site: &'a Site<'a>,
+    /// The present root, then the one kept for rollback.
+    pub earlier: Vec<Tree>,
+}
+
+pub fn stored(hash: Sha256) -> RelPath {
+    named("store").child(hash.to_string())
+}
+
+pub fn named(name: &str) -> RelPath {
+    RelPath::root().child(name)
+}
+
+impl Instance {
+    pub fn open_stored(&self, content: &Content, data_dir: &Path) -> Result<File> {
+        Tree::open(&self.target().at(data_dir).root())?.open_file(&stored(content.hash()?))
+    }
+}
+
+impl Site<'_> {
+    pub(super) fn write<T>(&self, act: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
+        act(&mut Writer::new(
+            self.staging,
+            self.digests,
+            &Watch::silent(self.watch.cancel).meter(None),
+        ))
+    }
+}
+
+impl Store<'_> {
+    /// Some root that has the file, and where.
+    fn holder(&self, path: &RelPath) -> Result<&Tree> {
+        let mut roots = [self.site.staging].into_iter().chain(&self.earlier);
+        roots
+            .find(|root| matches!(root.look(path), Ok(Some(_))))
+            .ok_or_else(|| {
+                Error::failed(format!("the instance has lost its file {path}"))
+                    .remedy("install the mod it belongs to again")
+            })
+    }
+
+    pub fn source(&self, hash: Sha256) -> Result<PathBuf> {
+        Ok(self.holder(&stored(hash))?.host_path(&stored(hash)))
+    }
+
+    pub fn open(&self, content: &Content) -> Result<File> {
+        let path = stored(content.hash()?);
+        self.holder(&path)?.open_file(&path)
+    }
+
+    pub fn add(&self, body: impl Read) -> Result<Sha256> {
+        let draft = named("draft");
+        let hash = self
+            .site
+            .write(|writer| writer.file(&draft, Attributes::default(), body))?;
+        self.site
+            .staging
+            .rename(&draft, &stored(hash))
+            .map(|()| hash)
+    }
+
+    /// A file to build something in, which is gone when it is closed.
+    pub fn scratch(&self) -> Result<File> {
+        tempfile::tempfile_in(self.site.staging.path()).cannot("write in", self.site.staging.path())
+    }
+
+    pub fn version_file(&self) -> Result<String> {
+        let path = named(VERSION_FILE);
+        std::io::read_to_string(self.holder(&path)?.open_file(&path)?).cannot("read", path)
+    }
+
+    /// Makes sure that the next root has `path`.
+    pub fn share(&self, path: &RelPath) -> Result<()> {
+        let holder = self.holder(path)?;
+        match holder
+            .find(path)?
+            .filter(|_| !std::ptr::eq(holder, self.site.staging))
+        {
+            Some(found) => self
+                .site
+                .write(|writer| copy::place(holder, &found, writer, path, Method::Share)),
+            None => Ok(()),
+        }
+    }
+
+    /// A copy that may be handed out: the stored one must survive whatever is done to it.
+    pub fn copy_out(&self, content: &Content, path: &RelPath) -> Result<()> {
+        let actual = self
+            .site
+            .write(|writer| writer.file(path, Attributes::default(), self.open(content)?))?;
+        if actual == content.hash()? {
+            return Ok(());
+        }
+        Err(
+            Error::failed(format!("the stored copy of {path} is damaged"))
+                .remedy("install the mod it belongs to again"),
+        )
+    }
+
+    /// Replaces each of `owner`'s unpacked zips by what it holds.
+    fn list_unpacked(&self, owner: &mut Mod) -> Result<()> {
+        let staging = self.site.staging;
+        for placed in std::mem::take(&mut owner.files) {
+            let Content::Incoming(from) = &placed.content else {
+                owner.files.push(placed);
+                continue;
+            };
+            // A pack need not have every folder of overrides.
+            let Some(about) = staging.look(from)? else {
+                continue;
+            };
+            if !about.is_dir() {
+                owner.files.push(placed);
+                continue;
+            }
+            for found in staging.walk(from)? {
+                let Some(path) = found.path.moved(from, &placed.path) else {
+                    continue;
+                };
+                if !found.is_dir() {
+                    let executable =
+                        matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 != 0);
+                    owner.files.push(Placed {
+                        path,
+                        content: Content::Incoming(found.path),
+                        executable,
+                    });
+                } else if staging.list(&found.path)?.is_empty() {
+                    owner.folders.push(path);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves what the earlier steps fetched into the store.
+    pub fn take_in(&self, instance: &mut Instance) -> Result<()> {
+        let staging = self.site.staging;
+        instance
+            .mods
+            .iter_mut()
+            .try_for_each(|owner| self.list_unpacked(owner))?;
+        let meter = Watch::silent(self.site.watch.cancel).meter(None);
+        let (mut recorder, mut taken) = (Recorder::new(&meter), std::collections::BTreeMap::new());
+        for content in instance
+            .mods
+            .iter_mut()
+            .flat_map(|owner| owner.contents_mut())
+            .chain([&mut instance.vanilla.jar])
+        {
+            if let Content::Text(text) = content {
+                *content = Content::Stored(self.add(text.as_bytes())?);
+            }
+            let Content::Incoming(from) = content.clone() else {
+                continue;
+            };
+            if let Some(found) = staging.find(&from)? {
+                let known = if let FoundKind::File { inode, size, .. } = found.kind {
+                    self.site.digests.get(inode, size)
+                } else {
+                    None
+                };
+                if let Record::File { sha256, .. } = recorder.record(staging, &found, known)? {
+                    staging.rename(&from, &stored(sha256))?;
+                    taken.insert(from.clone(), sha256);
+                }
+            }
+            *content = taken
+                .get(&from)
+                .map_or(Content::Incoming(from), |hash| Content::Stored(*hash));
+        }
+        staging.remove(&Change::incoming())
+    }
+}

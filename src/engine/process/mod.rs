@@ -1,0 +1,322 @@
+//! Running a build program: never on the terminal, with its output reported line by line, and
+//! with nothing of it left running afterwards.
+
+pub mod sandbox;
+pub mod toolchain;
+
+use std::{
+    ffi::{OsStr, OsString},
+    io::{self, BufRead, BufReader},
+    os::unix::process::{CommandExt, ExitStatusExt},
+    path::PathBuf,
+    process::{Child, Command, ExitStatus, Stdio},
+    sync::mpsc::{self, RecvTimeoutError, SyncSender},
+    time::{Duration, Instant},
+};
+
+use nix::{
+    sys::signal::{Signal, killpg},
+    unistd::Pid,
+};
+
+use super::{
+    error::{Error, IoContext, Result},
+    progress::{Report, TICK, Watch},
+    system::session,
+    text,
+};
+
+const MAX_LINE: usize = 8 << 10;
+/// How long to keep reading after the program has ended, in case a stray child holds the pipe.
+const DRAIN: Duration = Duration::from_secs(2);
+
+/// The absolute folders on `PATH`. A relative one would let a download supply the program.
+pub fn search_path() -> Vec<PathBuf> {
+    session::without_steam("PATH")
+        .into_iter()
+        .filter(|folder| folder.is_absolute())
+        .collect()
+}
+
+/// A command for anything but a game, with Steam's changes to the environment undone.
+pub fn tool(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
+    session::clean_for_tool(&mut command);
+    command
+}
+
+pub fn joined_search_path() -> OsString {
+    std::env::join_paths(search_path()).unwrap_or_default()
+}
+
+pub fn find_program(name: impl AsRef<OsStr>) -> Option<PathBuf> {
+    which::which_in_global(name, Some(joined_search_path()))
+        .ok()?
+        .next()
+}
+
+pub fn require(name: &str) -> Result<PathBuf> {
+    find_program(name).ok_or_else(|| {
+        Error::failed(format!("cannot run {name}"))
+            .why("it is not on PATH")
+            .remedy(format!("install {name}"))
+    })
+}
+
+/// The number a shell would report.
+pub fn exit_code(status: ExitStatus) -> u8 {
+    status
+        .code()
+        .or(status.signal().map(|signal| 128 + signal))
+        .unwrap_or(1) as u8
+}
+
+/// Whether a line of a program's output reads as an error.
+pub fn is_error_line(line: &str) -> bool {
+    let line = line.to_lowercase();
+    ["error:", "error[", "error ", "fatal:", "***", "not found", "undefined reference"]
+        .iter()
+        .any(|sign| line.contains(sign))
+        && !line.contains("-werror")
+        // The probes of configure and CMake, most of which may fail.
+        && !line.starts_with("checking ")
+        && !line.starts_with("-- ")
+}
+
+/// Runs `command` to its end. Anything but success is an error that quotes the telling line.
+pub fn run(command: Command, name: &str, watch: Watch) -> Result<()> {
+    run_within(command, name, watch, None)
+}
+
+/// As [`run`], but it is stopped, as a failure, after `limit`.
+pub fn run_within(
+    command: Command,
+    name: &str,
+    watch: Watch,
+    limit: Option<Duration>,
+) -> Result<()> {
+    supervise(command, name, watch, None, limit)
+}
+
+/// As [`run`], but the lines of its standard output go to `print`.
+pub fn run_split(
+    command: Command,
+    name: &str,
+    watch: Watch,
+    print: &mut dyn FnMut(String),
+) -> Result<()> {
+    supervise(command, name, watch, Some(print), None)
+}
+
+/// As [`run`], and returns its standard output.
+pub fn capture(command: Command, name: &str, watch: Watch) -> Result<String> {
+    let mut lines = Vec::new();
+    run_split(command, name, watch, &mut |line| lines.push(line))?;
+    Ok(lines.join("\n").trim().into())
+}
+
+fn supervise(
+    mut command: Command,
+    name: &str,
+    watch: Watch,
+    mut print: Option<&mut dyn FnMut(String)>,
+    limit: Option<Duration>,
+) -> Result<()> {
+    let (sender, lines) = mpsc::sync_channel(256);
+    let pipe = |is_result| {
+        let ((output, input), sender) = (io::pipe()?, sender.clone());
+        std::thread::spawn(move || read_lines(BufReader::new(output), is_result, &sender));
+        Ok(input)
+    };
+    let errors = pipe(false).cannot("start", name)?;
+    let results = if print.is_some() {
+        pipe(true)
+    } else {
+        errors.try_clone()
+    };
+    command
+        .stdin(Stdio::null())
+        .stdout(results.cannot("start", name)?)
+        .stderr(errors);
+    let mut group = Group::start(&mut command).cannot("start", name)?;
+    // Our copies of the pipes and the channel would keep them from ever ending.
+    drop((command, sender));
+
+    let (mut clues, started) = (Clues::default(), Instant::now());
+    let mut ended: Option<(ExitStatus, Instant)> = None;
+    let status = loop {
+        watch.check()?;
+        if let Some(limit) = limit.filter(|limit| ended.is_none() && started.elapsed() > *limit) {
+            return Err(Error::failed(format!("{name} was stopped"))
+                .why(format!("it had not ended after {} s", limit.as_secs())));
+        }
+        let drained = match lines.recv_timeout(TICK) {
+            Ok((true, line)) => {
+                print.iter_mut().for_each(|print| print(line.clone()));
+                false
+            }
+            Ok((false, line)) => {
+                clues.see(&line);
+                (watch.report)(Report::Output(line));
+                false
+            }
+            Err(RecvTimeoutError::Timeout) => false,
+            Err(RecvTimeoutError::Disconnected) => true,
+        };
+        if ended.is_none() {
+            ended = group
+                .program
+                .try_wait()
+                .cannot("wait for", name)?
+                .map(|status| {
+                    group.kill();
+                    (status, Instant::now())
+                });
+        }
+        match ended {
+            Some((status, at)) if drained || at.elapsed() > DRAIN => break status,
+            _ if drained => std::thread::sleep(Duration::from_millis(2)),
+            _ => {}
+        }
+    };
+    if status.success() {
+        Ok(())
+    } else {
+        Err(clues.explain(name, status))
+    }
+}
+
+/// A program and all that it started, killed when dropped or when this process is.
+struct Group {
+    program: Child,
+    /// A shell that leads the group, and kills it once the pipe from this process closes. Nothing
+    /// of ours runs after a `SIGKILL`, and the program would go on to write in the next job's folder.
+    guard: Option<Child>,
+}
+
+impl Group {
+    fn start(command: &mut Command) -> io::Result<Self> {
+        let mut guard = Command::new("/bin/sh")
+            .args(["-c", "trap '' HUP INT TERM; read -r line; kill -s KILL 0"])
+            .env_clear()
+            .process_group(0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .ok();
+        match command
+            .process_group(guard.as_ref().map_or(0, Child::id) as i32)
+            .spawn()
+        {
+            Ok(program) => Ok(Self { program, guard }),
+            Err(error) => {
+                // Waiting closes its pipe first.
+                let _ = guard.as_mut().map(Child::wait);
+                Err(error)
+            }
+        }
+    }
+
+    fn kill(&self) {
+        let leader = self.guard.as_ref().unwrap_or(&self.program);
+        let _ = killpg(Pid::from_raw(leader.id() as i32), Signal::SIGKILL);
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        if matches!(self.program.try_wait(), Ok(None)) {
+            self.kill();
+            // It may have left the group.
+            let _ = (self.program.kill(), self.program.wait());
+        }
+        let _ = self.guard.as_mut().map(Child::wait);
+    }
+}
+
+fn read_lines(mut output: impl BufRead, is_result: bool, lines: &SyncSender<(bool, String)>) {
+    let mut line = Vec::new();
+    loop {
+        line.clear();
+        let read = io::Read::take(&mut output, MAX_LINE as u64).read_until(b'\n', &mut line);
+        let text = String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(&line));
+        if !matches!(read, Ok(1..)) || lines.send((is_result, text::clean(&text))).is_err() {
+            return;
+        }
+    }
+}
+
+/// The lines that say why a program failed.
+#[derive(Default)]
+struct Clues {
+    first_error: Option<String>,
+    last: Option<String>,
+    disk_full: bool,
+}
+
+impl Clues {
+    fn see(&mut self, line: &str) {
+        let line = line.trim();
+        self.disk_full |= line.contains("No space left on device");
+        // Make's "*** [target] Error 1" only repeats that the command before it failed.
+        let is_summary = line.starts_with("make") && line.contains("*** [");
+        let is_chatter = line.starts_with("make") && line.contains(": Leaving directory");
+        if line.is_empty() || ((is_summary || is_chatter) && self.last.is_some()) {
+            return;
+        }
+        if self.first_error.is_none() && is_error_line(line) {
+            self.first_error = Some(line.to_owned());
+        }
+        self.last = Some(line.to_owned());
+    }
+
+    fn explain(self, name: &str, status: ExitStatus) -> Error {
+        let what = match status.code() {
+            Some(code) => format!("{name} stopped with exit code {code}"),
+            None => format!(
+                "{name} was killed by signal {}",
+                status.signal().unwrap_or(0)
+            ),
+        };
+        let why = self
+            .first_error
+            .or(self.last)
+            .unwrap_or_else(|| "it printed nothing".into());
+        let mentions = |signs: &[&str]| signs.iter().any(|sign| why.contains(sign));
+        let remedy = if mentions(&[".h: No such file", ".hpp: No such file"]) {
+            "install the development headers of the library that file belongs to; see `forge-tui doctor`"
+        } else if mentions(&["resolve host", "name resolution", "Network is unreachable"]) {
+            "the build wants the network; if you trust the recipe, add `--allow-network`"
+        } else if mentions(&["not found"]) {
+            "install the program it names, then try again"
+        } else {
+            "read the log; if the recipe is at fault, `forge-tui library update` may bring a fix"
+        };
+        match self.disk_full {
+            true => Error::no_space(what).why(why),
+            false => Error::failed(what).why(why).remedy(remedy),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::progress::Cancel;
+
+    #[test]
+    fn a_program_that_outlasts_its_limit_is_stopped() {
+        let mut endless = Command::new("sleep");
+        endless.arg("600");
+
+        let ran = run_within(
+            endless,
+            "it",
+            Watch::silent(&Cancel::default()),
+            Some(Duration::ZERO),
+        );
+
+        assert_eq!(ran.unwrap_err().what, "it was stopped");
+    }
+}

@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod folder;
+pub mod json;
+pub mod library_file;

@@ -1,0 +1,57 @@
+//! What the catalogues know of a ROM.
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::fs::hash::Checksum;
+
+/// One dump of one game, in each of the forms it is known in.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Dump {
+    pub title: String,
+    pub formats: Vec<Format>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Format {
+    pub file_name: Option<String>,
+    /// Lower case, without the dot.
+    pub extension: Option<String>,
+    pub size: Option<u64>,
+    pub layout: Option<Layout>,
+    /// The 16 bytes that start an NES file.
+    pub header: Option<[u8; 16]>,
+    /// The strongest one given.
+    pub checksum: Option<Checksum>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Layout {
+    BigEndian,
+    ByteSwapped,
+    LittleEndian,
+    Headered,
+    Headerless,
+}
+
+/// Something a game needs, met by any one of `options`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Need {
+    pub name: Option<String>,
+    /// Needed to play, even if no step uses it.
+    pub required: bool,
+    pub options: Vec<Dump>,
+}
+
+impl Dump {
+    pub fn titled(title: &str) -> Self {
+        Self {
+            title: title.to_owned(),
+            formats: Vec::new(),
+        }
+    }
+
+    pub fn has_checksum(&self) -> bool {
+        self.formats.iter().any(|format| format.checksum.is_some())
+    }
+}

@@ -1,0 +1,90 @@
+//! Labelled lines that describe an item or a plan, so that both front ends show the same thing
+//! without knowing a format.
+
+use crate::engine::error::Error;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    Plain,
+    Good,
+    Bad,
+    Warning,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fact {
+    /// Empty for a paragraph that stands alone.
+    pub label: &'static str,
+    pub lines: Vec<(Mark, String)>,
+    /// Left out where there is only room for an overview.
+    pub fine_print: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Facts(pub Vec<Fact>);
+
+impl Mark {
+    pub fn of(good: bool) -> Self {
+        if good { Self::Good } else { Self::Bad }
+    }
+
+    pub fn glyph(self) -> &'static str {
+        match self {
+            Self::Plain => "",
+            Self::Good => "✓ ",
+            Self::Bad => "✗ ",
+            Self::Warning => "! ",
+        }
+    }
+}
+
+impl Facts {
+    /// Adds a fact, unless it has no lines.
+    pub fn marked(&mut self, label: &'static str, lines: impl IntoIterator<Item = (Mark, String)>) {
+        let lines: Vec<_> = lines
+            .into_iter()
+            .filter(|line| !line.1.is_empty())
+            .collect();
+        if !lines.is_empty() {
+            self.0.push(Fact {
+                label,
+                lines,
+                fine_print: false,
+            });
+        }
+    }
+
+    pub fn lines(&mut self, label: &'static str, lines: impl IntoIterator<Item = String>) {
+        self.marked(label, lines.into_iter().map(|line| (Mark::Plain, line)));
+    }
+
+    pub fn line(&mut self, label: &'static str, line: impl Into<String>) {
+        self.lines(label, [line.into()]);
+    }
+
+    /// Adds those of `more` that say something new.
+    pub fn fine_print(&mut self, more: Self) {
+        for fact in more.0.into_iter().map(|fact| Fact {
+            fine_print: true,
+            ..fact
+        }) {
+            if !self.0.contains(&fact) {
+                self.0.push(fact);
+            }
+        }
+    }
+
+    pub fn paragraph(text: impl Into<String>) -> Self {
+        let mut facts = Self::default();
+        facts.line("", text);
+        facts
+    }
+
+    pub fn of_error(error: &Error) -> Self {
+        let mut facts = Self::default();
+        facts.line("What", &error.what);
+        facts.lines("Why", error.why.clone());
+        facts.lines("Try", error.remedy.clone());
+        facts
+    }
+}
