@@ -11,8 +11,8 @@ use crate::engine::{
     Engine,
     catalog::Catalog,
     config::{
-        library_location::Location,
-        settings::{Homes, Settings, SettingsFile},
+        library_location::LibraryLocation,
+        settings::{HomeDirs, Settings, SettingsFile},
         setup::Setup,
     },
     error,
@@ -20,7 +20,7 @@ use crate::engine::{
     fs::path,
     jobs,
     plan::{self, Answers, Goal},
-    progress::{self, Watch},
+    progress::{self, Reporter},
     system::drives,
 };
 
@@ -114,7 +114,7 @@ pub struct Error(error::Error);
 impl Installer {
     /// With the user's settings and folders, as the `forge-tui` command has them.
     pub fn for_user() -> Result<Self> {
-        let homes = Homes::find().map_err(Error)?;
+        let homes = HomeDirs::find().map_err(Error)?;
         let read = SettingsFile::open(&homes.config).and_then(|file| file.read());
         Ok(Self::new(homes, &read.map_err(Error)?.0))
     }
@@ -123,7 +123,7 @@ impl Installer {
     pub fn in_folder(folder: &Path) -> Self {
         let [config, data, cache] =
             ["config", "data", "cache"].map(|it| path::real(folder).join(it));
-        let homes = Homes {
+        let homes = HomeDirs {
             config,
             data,
             cache,
@@ -132,7 +132,7 @@ impl Installer {
         Self::new(homes, &settings)
     }
 
-    fn new(homes: Homes, settings: &Settings) -> Self {
+    fn new(homes: HomeDirs, settings: &Settings) -> Self {
         Self(Engine {
             setup: Setup {
                 is_embedded: true,
@@ -146,13 +146,13 @@ impl Installer {
         self.0
             .setup
             .libraries
-            .push(Location::Folder(path::real(folder)));
+            .push(LibraryLocation::Folder(path::real(folder)));
         self
     }
 
     /// Adds the demo library that is built in.
     pub fn with_demo(mut self) -> Self {
-        self.0.setup.libraries.push(Location::Demo);
+        self.0.setup.libraries.push(LibraryLocation::Demo);
         self
     }
 
@@ -191,7 +191,10 @@ impl Installer {
                 ..plan::Request::new(goal)
             };
             loop {
-                let questions = match self.0.plan(catalog, &request, Watch::silent(&cancel.0))? {
+                let questions = match self
+                    .0
+                    .plan(catalog, &request, Reporter::silent(&cancel.0))?
+                {
                     plan::Planned::Questions(questions) => questions,
                     plan::Planned::Nothing(_) => return Ok(Planned::Ready(Plan(None))),
                     plan::Planned::Ready(plan) => {
@@ -213,7 +216,8 @@ impl Installer {
     /// later if a script opens a dialog. `on_event` may be called from other threads.
     pub fn run(&self, plan: &Plan, cancel: &Cancel, on_event: impl Fn(Event) + Sync) -> Result<()> {
         let Some(plan) = &plan.0 else { return Ok(()) };
-        let show = |timed: &event::Timed| Event::of(&timed.event).into_iter().for_each(&on_event);
+        let show =
+            |timed: &event::TimedEvent| Event::of(&timed.event).into_iter().for_each(&on_event);
         match jobs::run_here(
             &self.0.setup,
             plan,
@@ -234,7 +238,7 @@ impl Installer {
         // What cannot be recovered now stops the next job on that item, which says why.
         self.0.recover();
         self.0
-            .scan(Watch::silent(&cancel.0))
+            .scan(Reporter::silent(&cancel.0))
             .and_then(|catalog| at(&catalog))
             .map_err(Error)
     }

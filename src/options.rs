@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::engine::{
     Engine,
     config::{
-        library_location::Location,
-        settings::{Homes, Settings, SettingsFile},
+        library_location::LibraryLocation,
+        settings::{HomeDirs, Settings, SettingsFile},
         setup::Setup,
     },
     error::{IoContext, Result},
@@ -21,7 +21,7 @@ use crate::engine::{
 #[command(next_help_heading = "Options for every command")]
 pub struct Options {
     #[arg(skip)]
-    pub libraries: Vec<Location>,
+    pub libraries: Vec<LibraryLocation>,
     #[arg(skip)]
     pub mirrors: Vec<Mirror>,
     /// Add the demo library that is built in
@@ -69,7 +69,7 @@ pub struct Loaded {
 
 impl Options {
     pub fn load(&self) -> Result<Loaded> {
-        let homes = Homes::find()?;
+        let homes = HomeDirs::find()?;
         let (mut settings, warnings) = SettingsFile::open(&homes.config)?.read()?;
         if !self.libraries.is_empty() {
             (settings.libraries, settings.demo) = (self.libraries.clone(), false);
@@ -101,7 +101,7 @@ impl Options {
             for library in self
                 .libraries
                 .iter()
-                .filter(|it| matches!(it, Location::Folder(_)))
+                .filter(|it| matches!(it, LibraryLocation::Folder(_)))
             {
                 library.folder(&engine.setup)?;
             }

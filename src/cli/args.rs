@@ -9,7 +9,7 @@ use clap::{
 
 use super::{
     bundles::BundleCommand,
-    components::ComponentCommand,
+    components::ComponentSubcommand,
     configure::LibraryCommand,
     install::InstallArgs,
     instances::InstanceCommand,
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     engine::{
-        config::library_location::Location, error::Error, item::filter::Filter,
+        config::library_location::LibraryLocation, error::Error, item::filter::Filter,
         jobs::worker::WORKER_COMMAND, net::Mirror,
     },
     options::Options,
@@ -135,7 +135,7 @@ pub enum Command {
     Rom(RomCommand),
     /// Build and configure RetroDECK components
     #[command(subcommand)]
-    Component(ComponentCommand),
+    Component(ComponentSubcommand),
     /// Create and run Minecraft instances
     #[command(subcommand)]
     Instance(InstanceCommand),
@@ -210,7 +210,8 @@ fn with_repeatable_options(command: clap::Command) -> clap::Command {
             .action(ArgAction::Append)
             .help_heading("Options for every command")
     };
-    let library = |text: &str| Location::parse(text, &std::env::current_dir().unwrap_or_default());
+    let library =
+        |text: &str| LibraryLocation::parse(text, &std::env::current_dir().unwrap_or_default());
     let explained = |error: Error| error.in_full();
     command
         .arg(

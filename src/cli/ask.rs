@@ -12,8 +12,8 @@ use crate::engine::{
     catalog::Catalog,
     error::{Error, ErrorKind, Result},
     exec::{Event, Outcome},
-    plan::{Check, Choice, Form, Obstacle, Plan, Planned, Question, Request},
-    progress::{TICK, Watch},
+    plan::{ChecklistRow, Choice, Obstacle, Plan, Planned, Question, QuestionForm, Request},
+    progress::{Reporter, TICK},
     prompt::Prompt,
     text,
 };
@@ -23,10 +23,14 @@ pub fn has_terminal() -> bool {
 }
 
 /// Plans until no question is left. `None` if there turns out to be nothing to do.
-pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Result<Option<Plan>> {
+pub fn resolve_questions(
+    context: &Context,
+    catalog: &Catalog,
+    mut request: Request,
+) -> Result<Option<Plan>> {
     loop {
         let questions =
-            match context.watched(|watch| context.engine.plan(catalog, &request, watch))? {
+            match context.watched(|reporter| context.engine.plan(catalog, &request, reporter))? {
                 Planned::Ready(plan) => return Ok(Some(*plan)),
                 Planned::Questions(questions) => questions,
                 Planned::Nothing(summary) => {
@@ -49,8 +53,8 @@ pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Res
             ));
         }
         match (&question.form, &question.preset) {
-            (Form::Checklist { rows, .. }, Some(_)) => request.answers.tick(question, rows),
-            (Form::Checklist { rows, .. }, None) => {
+            (QuestionForm::Checklist { rows, .. }, Some(_)) => request.answers.tick(question, rows),
+            (QuestionForm::Checklist { rows, .. }, None) => {
                 request.answers.tick(question, &tick(context, rows)?)
             }
             (_, Some(preset)) => request.answers.set(question.key.clone(), preset),
@@ -61,10 +65,10 @@ pub fn settle(context: &Context, catalog: &Catalog, mut request: Request) -> Res
     }
 }
 
-fn tick(context: &Context, rows: &[Check]) -> Result<Vec<Check>> {
-    let ask = |row: &Check| {
+fn tick(context: &Context, rows: &[ChecklistRow]) -> Result<Vec<ChecklistRow>> {
+    let ask = |row: &ChecklistRow| {
         let asked = confirm(context, "", &format!("Install {}?", row.label))?;
-        Ok(Check {
+        Ok(ChecklistRow {
             is_ticked: asked.unwrap_or(row.is_ticked),
             ..row.clone()
         })
@@ -195,7 +199,8 @@ fn unanswered(questions: &[&Question]) -> Error {
             ),
         );
         lines.extend(
-            matches!(question.form, Form::Text).then(|| format!("  {}", question.key.flag("TEXT"))),
+            matches!(question.form, QuestionForm::Text)
+                .then(|| format!("  {}", question.key.flag("TEXT"))),
         );
         lines.extend(
             question
@@ -214,7 +219,7 @@ fn unanswered(questions: &[&Question]) -> Error {
 }
 
 fn prompt(context: &Context, question: &Question) -> Result<String> {
-    let Form::Choice(choices) = &question.form else {
+    let QuestionForm::Choice(choices) = &question.form else {
         return read_line(context, &format!("{}:", question.prompt));
     };
     context.console.err(&question.prompt);
@@ -256,7 +261,7 @@ fn read_line(context: &Context, prompt: &str) -> Result<String> {
     let (sender, line) = mpsc::channel();
     std::thread::spawn(move || sender.send(io::stdin().lines().next().and_then(Result::ok)));
     loop {
-        Watch::silent(&context.cancel).check()?;
+        Reporter::silent(&context.cancel).check()?;
         if let Ok(line) = line.recv_timeout(TICK) {
             return line.ok_or_else(Error::cancelled);
         }

@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::{Context, Exit, console};
 use crate::engine::{
-    catalog::Checked,
+    catalog::CheckReport,
     error::Result,
-    formats::mods::Hit,
+    formats::mods::SearchHit,
     item::{Item, filter::Filter},
     text,
 };
@@ -62,9 +62,12 @@ pub fn list(context: &Context, query: Option<&str>, status: Option<Filter>) -> R
 
 pub fn modrinth(context: &Context, words: &str, most: usize) -> Result<Exit> {
     let catalog = context.catalog()?;
-    let hits =
-        context.watched(|watch| context.engine.search_modrinth(catalog, words, most, watch))?;
-    let status = |hit: &Hit| {
+    let hits = context.watched(|reporter| {
+        context
+            .engine
+            .search_modrinth(catalog, words, most, reporter)
+    })?;
+    let status = |hit: &SearchHit| {
         catalog
             .get(&hit.item())
             .map_or("available", |item| item.status().word())
@@ -88,14 +91,17 @@ pub fn modrinth(context: &Context, words: &str, most: usize) -> Result<Exit> {
 
 pub fn show(context: &Context, item: &str) -> Result<Exit> {
     let catalog = context.catalog()?;
-    let details =
-        context.watched(|watch| context.engine.details(catalog, catalog.find(item)?, watch))?;
+    let details = context.watched(|reporter| {
+        context
+            .engine
+            .details(catalog, catalog.find(item)?, reporter)
+    })?;
     context.console.result(&details, |details| {
         format!(
             "{} ({})\n\n{}",
             details.summary.name,
             details.summary.status.word(),
-            console::facts(&details.facts())
+            console::detail_rows(&details.detail_rows())
         )
     });
     Ok(0)
@@ -103,7 +109,7 @@ pub fn show(context: &Context, item: &str) -> Result<Exit> {
 
 pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
     let catalog = context.catalog()?;
-    let checked = context.watched(|watch| catalog.check(paths, watch))?;
+    let checked = context.watched(|reporter| catalog.check(paths, reporter))?;
     checked
         .warnings
         .iter()
@@ -112,7 +118,7 @@ pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
         .errors
         .iter()
         .for_each(|error| context.console.error(error));
-    context.console.result(&checked, Checked::summary);
+    context.console.result(&checked, CheckReport::summary);
     Ok(if checked.errors.is_empty() { 0 } else { 2 })
 }
 

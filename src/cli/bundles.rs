@@ -13,7 +13,7 @@ use crate::{
     clipboard,
     engine::{
         error::Result,
-        formats::bundles::{engine_api::Packing, recipe::greyscript::MergedLine},
+        formats::bundles::{engine_api::PackOptions, recipe::greyscript::MergedLine},
     },
 };
 
@@ -54,11 +54,11 @@ pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
             skip_tests,
             copy,
         } => {
-            let how = Packing {
+            let how = PackOptions {
                 compress,
                 with_tests: !skip_tests,
             };
-            let pack = context.watched(|watch| engine.pack(&file, how, &out, watch))?;
+            let pack = context.watched(|reporter| engine.pack(&file, how, &out, reporter))?;
             pack.warnings
                 .iter()
                 .for_each(|warning| console.warn(warning));
@@ -73,10 +73,10 @@ pub fn run(context: &Context, command: BundleCommand) -> Result<Exit> {
                     }
                 ));
             }
-            console.result(&pack, |pack| console::facts(&pack.facts()));
+            console.result(&pack, |pack| console::detail_rows(&pack.detail_rows()));
         }
         BundleCommand::FindLine { source, line } => {
-            let listing = context.watched(|watch| engine.find_line(&source, line, watch))?;
+            let listing = context.watched(|reporter| engine.find_line(&source, line, reporter))?;
             let as_json = |(merged, it): &(usize, MergedLine)| {
                 let text = it.text.trim_end_matches('\n');
                 json!({ "merged": merged, "file": it.file, "line": it.line, "text": text })

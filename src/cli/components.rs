@@ -16,16 +16,16 @@ use crate::engine::{
     error::Result,
     formats::components::{
         build::libraries,
-        installed::{Settings, Tending},
-        recipe::preset_spec::Switch,
+        installed::{ComponentCommand, ComponentSettings},
+        recipe::preset_spec::PresetKey,
         scripts::helper::{self, Streams},
     },
     fs::path,
-    plan::{Goal, Key, Request},
+    plan::{AnswerKey, Goal, Request},
 };
 
 #[derive(Subcommand)]
-pub enum ComponentCommand {
+pub enum ComponentSubcommand {
     /// Write a recipe's NAME.tar.gz and NAME.tar.gz.sha
     Build {
         /// A component_recipe.json, or its folder
@@ -87,14 +87,14 @@ pub enum ComponentCommand {
     },
 }
 
-pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
+pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
     let catalog = match &command {
-        ComponentCommand::Build { .. } | ComponentCommand::Libs { .. } => &Catalog::default(),
+        ComponentSubcommand::Build { .. } | ComponentSubcommand::Libs { .. } => &Catalog::default(),
         _ => context.catalog()?,
     };
     let id_of = |typed: &str| catalog.component_id(typed);
     let (tending, answers) = match command {
-        ComponentCommand::Build {
+        ComponentSubcommand::Build {
             recipe,
             out,
             versions,
@@ -109,29 +109,29 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
             });
             let versions = versions.map(|file| {
                 (
-                    Key::VersionsFile,
+                    AnswerKey::VersionsFile,
                     path::real(&file).to_string_lossy().into(),
                 )
             });
             let given = set
                 .into_iter()
-                .map(|(name, value)| (Key::Named(name), value))
+                .map(|(name, value)| (AnswerKey::Named(name), value))
                 .chain(versions)
-                .chain(version.map(|it| (Key::Version, it)));
+                .chain(version.map(|it| (AnswerKey::Version, it)));
             given.for_each(|(key, value)| request.answers.set(key, value));
             return install::fulfil(&context, catalog, request);
         }
-        ComponentCommand::Libs { program } => {
+        ComponentSubcommand::Libs { program } => {
             let libs: Vec<_> = libraries::needed_by(&program)?;
             context
                 .console
                 .result(&libs, |libs| format!("{:#}", json!(libs)));
             return Ok(0);
         }
-        ComponentCommand::Bios { id } => {
+        ComponentSubcommand::Bios { id } => {
             return bios(&context, catalog, id.map(|id| id_of(&id)).transpose()?);
         }
-        ComponentCommand::Preset {
+        ComponentSubcommand::Preset {
             id,
             name: Some(name),
             value: Some(value),
@@ -140,43 +140,43 @@ pub fn run(mut context: Context, command: ComponentCommand) -> Result<Exit> {
         } => {
             context.engine.setup.inputs.extend(set);
             (
-                Tending::Preset {
+                ComponentCommand::Preset {
                     id: id_of(&id)?,
-                    switch: Switch { core, name },
+                    switch: PresetKey { core, name },
                     value,
                 },
                 Vec::new(),
             )
         }
-        ComponentCommand::Preset { id, name, core, .. } => {
+        ComponentSubcommand::Preset { id, name, core, .. } => {
             return presets(&context, catalog, &id_of(&id)?, name, core);
         }
-        ComponentCommand::Prepare { id, action, answer } => (
-            Tending::Prepare {
+        ComponentSubcommand::Prepare { id, action, answer } => (
+            ComponentCommand::Prepare {
                 id: catalog.prepare_subject(id)?,
                 action,
             },
             answer,
         ),
-        ComponentCommand::Run { id, entry, answer } => (
-            Tending::Run {
+        ComponentSubcommand::Run { id, entry, answer } => (
+            ComponentCommand::Run {
                 id: id_of(&id)?,
                 entry,
             },
             answer,
         ),
-        ComponentCommand::Move {
+        ComponentSubcommand::Move {
             name: Some(name),
             to: Some(to),
         } => (
-            Tending::Move {
+            ComponentCommand::Move {
                 name,
                 to: path::real(&to),
             },
             Vec::new(),
         ),
-        ComponentCommand::Move { .. } => {
-            let paths = Settings::load(&context.engine.setup)?.paths();
+        ComponentSubcommand::Move { .. } => {
+            let paths = ComponentSettings::load(&context.engine.setup)?.paths();
             let rows: Vec<_> = paths
                 .iter()
                 .map(|(name, path)| json!({ "name": name, "path": path }))
@@ -205,12 +205,12 @@ fn presets(
 ) -> Result<Exit> {
     let (manifest, settings) = (
         &catalog.component(id)?.manifest,
-        Settings::load(&context.engine.setup)?,
+        ComponentSettings::load(&context.engine.setup)?,
     );
     let shown = manifest.presets_of(name, core)?;
     let mut rows = Vec::new();
     for it in &shown {
-        let (Switch { name, core }, value) = (&it.switch, settings.state(id, it));
+        let (PresetKey { name, core }, value) = (&it.switch, settings.state(id, it));
         rows.push(json!({ "name": name, "core": core, "value": value, "values": it.values }));
     }
     context.console.result(&rows, |_| {
@@ -235,7 +235,7 @@ fn bios(context: &Context, catalog: &Catalog, id: Option<String>) -> Result<Exit
         || Ok(catalog.components.iter().collect()),
         |id| catalog.component(&id).map(|it| vec![it]),
     )?;
-    let files = context.watched(|watch| context.engine.bios(&components, watch))?;
+    let files = context.watched(|reporter| context.engine.bios(&components, reporter))?;
     context.console.result(&files, |files| {
         console::table(files.iter().map(|file| {
             [

@@ -9,8 +9,8 @@ use crate::{
     engine::{
         catalog::Catalog,
         config::{
-            library_location::Location,
-            settings::{Homes, Setting, SettingsFile},
+            library_location::LibraryLocation,
+            settings::{HomeDirs, Setting, SettingsFile},
         },
         error::{Error, Result},
         plan::Goal,
@@ -42,7 +42,7 @@ pub fn config(options: &Options, key: Option<&str>, value: Option<&str>) -> Resu
     let setting = key.map(Setting::named).transpose()?;
     // Saved before the file is read as settings, so that this can mend a bad value.
     if let (Some(setting), Some(value)) = (setting, value) {
-        let folder = Homes::find()?.config;
+        let folder = HomeDirs::find()?.config;
         if setting == Setting::Theme && !value.is_empty() {
             theme::require(value, &folder)?;
         }
@@ -92,27 +92,27 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
             context.options.request(Goal::FetchLibrary(location)),
         )
     };
-    let configured = || -> Result<Vec<Location>> {
+    let configured = || -> Result<Vec<LibraryLocation>> {
         let settings = engine.settings_file()?.read()?.0;
         Ok(settings
             .libraries
             .into_iter()
-            .chain(settings.demo.then_some(Location::Demo))
+            .chain(settings.demo.then_some(LibraryLocation::Demo))
             .collect())
     };
-    let done = |verb: &str, location: &Location, words: String| {
+    let done = |verb: &str, location: &LibraryLocation, words: String| {
         context
             .console
             .result(&json!({ verb: location.to_string() }), |_| words);
         Ok(0)
     };
     match command {
-        LibraryCommand::Add { source } => match Location::parse(&source, &here)? {
-            location @ Location::Url(_) => download(location),
+        LibraryCommand::Add { source } => match LibraryLocation::parse(&source, &here)? {
+            location @ LibraryLocation::Url(_) => download(location),
             location => done(
                 "added",
                 &location,
-                context.watched(|watch| engine.add_library(&location, watch))?,
+                context.watched(|reporter| engine.add_library(&location, reporter))?,
             ),
         },
         LibraryCommand::Remove { name } => {
@@ -127,7 +127,7 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
         LibraryCommand::Update { name } => {
             let mut chosen =
                 name.map_or_else(configured, |name| Ok(vec![find(&configured()?, &name)?]))?;
-            chosen.retain(|location| matches!(location, Location::Url(_)));
+            chosen.retain(|location| matches!(location, LibraryLocation::Url(_)));
             if chosen.is_empty() {
                 context
                     .console
@@ -159,9 +159,11 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
     }
 }
 
-fn find(configured: &[Location], typed: &str) -> Result<Location> {
-    let spelt = Location::parse(typed, &std::env::current_dir().unwrap_or_default()).ok();
-    let real = std::fs::canonicalize(typed).ok().map(Location::Folder);
+fn find(configured: &[LibraryLocation], typed: &str) -> Result<LibraryLocation> {
+    let spelt = LibraryLocation::parse(typed, &std::env::current_dir().unwrap_or_default()).ok();
+    let real = std::fs::canonicalize(typed)
+        .ok()
+        .map(LibraryLocation::Folder);
     let exact = configured.iter().find(|known| {
         [&spelt, &real]
             .into_iter()
@@ -176,7 +178,7 @@ fn find(configured: &[Location], typed: &str) -> Result<Location> {
         .or(named.first().copied().filter(|_| named.len() == 1))
         .cloned()
         .ok_or_else(|| {
-            let sources: Vec<_> = configured.iter().map(Location::to_string).collect();
+            let sources: Vec<_> = configured.iter().map(LibraryLocation::to_string).collect();
             Error::invalid(format!("`{typed}` is not one of the configured libraries"))
                 .remedy(text::suggest(typed, sources.iter().map(String::as_str)))
         })

@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 use crate::{
     engine::{
         error::Error,
-        text::{self, detail_rows::Facts},
+        text::{self, detail_rows::DetailRows},
     },
     theme::Glyphs,
 };
@@ -90,14 +90,14 @@ pub fn write_json(value: &impl Serialize) {
     write_out((line + "\n").as_bytes());
 }
 
-pub fn facts(facts: &Facts) -> String {
-    let width = facts
+pub fn detail_rows(detail_rows: &DetailRows) -> String {
+    let width = detail_rows
         .0
         .iter()
         .map(|fact| fact.label.len() + 2)
         .max()
         .unwrap_or(0);
-    let blocks = facts.0.iter().map(|fact| {
+    let blocks = detail_rows.0.iter().map(|fact| {
         let lines = text::join(
             fact.lines
                 .iter()

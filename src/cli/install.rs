@@ -19,9 +19,9 @@ use crate::engine::{
     id::ItemId,
     item::Item,
     jobs,
-    plan::{Goal, Key, Plan, Request},
+    plan::{AnswerKey, Goal, Plan, Request},
     process::toolchain::Toolchain,
-    store::verify::Sweep,
+    store::verify::CleanScope,
     text,
 };
 
@@ -74,23 +74,23 @@ struct PlanReport<'a> {
 }
 
 impl InstallArgs {
-    fn answers(&self) -> impl Iterator<Item = (Key, String)> {
+    fn answers(&self) -> impl Iterator<Item = (AnswerKey, String)> {
         let given = [
-            (Key::Platform, self.platform.clone()),
-            (Key::Version, self.version.clone()),
+            (AnswerKey::Platform, self.platform.clone()),
+            (AnswerKey::Version, self.version.clone()),
             (
-                Key::VersionsFile,
+                AnswerKey::VersionsFile,
                 self.versions
                     .as_deref()
                     .map(|it| path::real(it).to_string_lossy().into()),
             ),
-            (Key::User, self.user.clone()),
-            (Key::Tests, self.skip_tests.then(|| "no".into())),
+            (AnswerKey::User, self.user.clone()),
+            (AnswerKey::Tests, self.skip_tests.then(|| "no".into())),
         ];
         let named = self
             .set
             .iter()
-            .map(|(name, value)| (Key::Named(name.clone()), value.clone()));
+            .map(|(name, value)| (AnswerKey::Named(name.clone()), value.clone()));
         given
             .into_iter()
             .filter_map(|(key, value)| Some((key, value?)))
@@ -119,7 +119,7 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
             ..context.options.request(goal)
         };
         // An answer goes to the items that take it. One that none takes is refused by the first.
-        let takes = |items: &[Item], key: &Key| items.iter().any(|item| item.takes(key));
+        let takes = |items: &[Item], key: &AnswerKey| items.iter().any(|item| item.takes(key));
         for (key, value) in what.answers() {
             if takes(group, &key) || !groups.iter().any(|other| takes(other, &key)) {
                 request.answers.set(key, value);
@@ -129,7 +129,7 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     };
     let (mut plans, mut unanswered) = (Vec::new(), Vec::new());
     for group in &groups {
-        match ask::settle(context, catalog, request(group)) {
+        match ask::resolve_questions(context, catalog, request(group)) {
             Ok(plan) => plans.extend(plan),
             Err(error) if error.kind == ErrorKind::Unanswered && groups.len() > 1 => {
                 unanswered.push(error.at(&group[0].name))
@@ -165,7 +165,7 @@ pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
         format!(
             "{}\n\n{}\n{}{urls}",
             plan.title(),
-            console::facts(&plan.review(setup)),
+            console::detail_rows(&plan.review(setup)),
             text::join(steps, "\n")
         )
     };
@@ -275,7 +275,7 @@ fn perform(context: &Context, plan: &Plan) -> Exit {
 }
 
 pub fn fulfil(context: &Context, catalog: &Catalog, request: Request) -> Result<Exit> {
-    let Some(mut plan) = ask::settle(context, catalog, request)? else {
+    let Some(mut plan) = ask::resolve_questions(context, catalog, request)? else {
         return Ok(0);
     };
     prepare(context, &mut plan)?;
@@ -303,8 +303,8 @@ pub fn change(
 pub fn verify(context: &Context, name: &str, repair: bool, force: bool) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(name)?;
-    let verdict = context.watched(|watch| context.engine.verify(catalog, item, watch))?;
-    let words = console::facts(&verdict.facts());
+    let verdict = context.watched(|reporter| context.engine.verify(catalog, item, reporter))?;
+    let words = console::detail_rows(&verdict.detail_rows());
     if repair && !verdict.is_sound() {
         context.console.err(words);
         return fulfil(
@@ -338,9 +338,9 @@ pub fn clean(context: &Context, item: Option<&str>, cache: bool) -> Result<Exit>
     let mut freed = match item {
         Some(item) => context
             .catalog()
-            .and_then(|catalog| engine.clean(catalog, catalog.find(item)?, Sweep::All))?,
+            .and_then(|catalog| engine.clean(catalog, catalog.find(item)?, CleanScope::All))?,
         None if cache => 0,
-        None => context.watched(|watch| engine.clean_all(watch))?,
+        None => context.watched(|reporter| engine.clean_all(reporter))?,
     };
     if cache {
         freed += engine.setup.cache().trim(0)?;

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::{Context, Exit, args::one_of, console, install};
 use crate::engine::{
     error::{IoContext, Result},
-    formats::mods::instance::{Blueprint, Instance, LauncherChoice, Side},
+    formats::mods::instance::{Instance, InstanceSpec, LauncherChoice, Side},
     plan::Goal,
     text,
 };
@@ -74,17 +74,17 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
         }
         InstanceCommand::Remove { name, purge } => Goal::RemoveInstance { name, purge },
         InstanceCommand::Launch { name, args } => {
-            return context.play(|watch| {
+            return context.play(|reporter| {
                 context
                     .engine
-                    .launch_instance(catalog.instance(Some(&name))?, &args, watch)
+                    .launch_instance(catalog.instance(Some(&name))?, &args, reporter)
             });
         }
         InstanceCommand::Show { name } => {
             let instance = catalog.instance(Some(&name))?;
-            let facts = console::facts(&instance.facts(data_dir)?);
+            let detail_rows = console::detail_rows(&instance.detail_rows(data_dir)?);
             context.console.result(&as_json(instance, data_dir)?, |_| {
-                format!("{name}\n\n{facts}")
+                format!("{name}\n\n{detail_rows}")
             });
             return Ok(0);
         }
@@ -111,10 +111,10 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
     install::fulfil(context, catalog, context.options.request(goal))
 }
 
-fn blueprint(args: CreateArgs) -> Result<Blueprint> {
-    Ok(Blueprint {
+fn blueprint(args: CreateArgs) -> Result<InstanceSpec> {
+    Ok(InstanceSpec {
         name: args.name,
-        minecraft: Blueprint::version_or_file(&args.minecraft),
+        minecraft: InstanceSpec::version_or_file(&args.minecraft),
         side: if args.server {
             Side::Server
         } else {

@@ -10,7 +10,7 @@ use crate::engine::{
     error::{ErrorKind, IoContext, Result},
     id::{ItemId, Kind},
     item::Item,
-    progress::Watch,
+    progress::Reporter,
     prompt::Prompt,
     store::move_data_dir,
     system::{
@@ -52,7 +52,7 @@ pub fn doctor(context: &Context) -> Result<Exit> {
     context
         .console
         .result(&doctor::examine(&context.engine.setup), |findings| {
-            console::facts(&doctor::facts(findings))
+            console::detail_rows(&doctor::detail_rows(findings))
         });
     Ok(0)
 }
@@ -89,7 +89,7 @@ pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
                 })
                 .transpose()?;
             let removed =
-                context.watched(|watch| Shortcut::of(setup, id.as_ref()).remove(watch))?;
+                context.watched(|reporter| Shortcut::of(setup, id.as_ref()).remove(reporter))?;
             context.console.result(&json!({ "removed": removed }), |_| {
                 if removed {
                     "Removed it from Steam"
@@ -106,7 +106,11 @@ pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
 pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> Result<Exit> {
     let options = context.options.for_shortcut(&context.engine.setup);
     let attempt = |account: Option<&str>| {
-        context.watched(|watch| context.engine.add_to_steam(item, &options, account, watch))
+        context.watched(|reporter| {
+            context
+                .engine
+                .add_to_steam(item, &options, account, reporter)
+        })
     };
     let added = match attempt(account.as_deref()) {
         Err(error) if error.kind == ErrorKind::Unanswered && ask::has_terminal() => {
@@ -151,7 +155,7 @@ pub fn offer(context: &Context, id: &ItemId) {
     {
         return;
     }
-    let Ok(catalog) = context.engine.scan(Watch::silent(&context.cancel)) else {
+    let Ok(catalog) = context.engine.scan(Reporter::silent(&context.cancel)) else {
         return;
     };
     let Some(item) = catalog.get(id).ok().filter(|item| item.can_launch()) else {
@@ -185,8 +189,9 @@ pub fn drive(context: &Context, command: DriveCommand) -> Result<Exit> {
         }
         DriveCommand::Move { dir } => {
             let dir = std::path::absolute(&dir).cannot("use", &dir)?;
-            let bytes = context
-                .watched(|watch| move_data_dir::move_data(&context.engine.setup, &dir, watch))?;
+            let bytes = context.watched(|reporter| {
+                move_data_dir::move_data(&context.engine.setup, &dir, reporter)
+            })?;
             context
                 .console
                 .result(&json!({ "data_dir": dir, "moved_bytes": bytes }), |_| {

@@ -25,13 +25,13 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use self::{args::Command, console::Console};
 use crate::{
     engine::{
-        Engine, Start,
+        Engine, LaunchOptions,
         catalog::Catalog,
         error::{Error, ErrorKind, Result},
         formats::mods::instance::Eula,
         launch::{self, Launch},
         plan::Goal,
-        progress::{Cancel, Report, Watch},
+        progress::{Cancel, Report, Reporter},
         system::drives,
     },
     options::{Loaded, Options},
@@ -137,7 +137,7 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
         } => launch(
             &context()?,
             &item,
-            Start {
+            LaunchOptions {
                 entry: entry.as_deref(),
                 args: &args,
                 here,
@@ -171,10 +171,10 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
     }
 }
 
-fn launch(context: &Context, name: &str, start: Start) -> Result<Exit> {
+fn launch(context: &Context, name: &str, start: LaunchOptions) -> Result<Exit> {
     let catalog = context.catalog()?;
     let item = catalog.find(name)?;
-    let prepare = |watch: Watch| context.engine.launch(catalog, item, start, watch);
+    let prepare = |reporter: Reporter| context.engine.launch(catalog, item, start, reporter);
     let launch = context.watched(prepare)?;
     if !launch.lacks_shortcut {
         return context.play(|_| Ok(launch));
@@ -256,7 +256,7 @@ impl<'a> Context<'a> {
     }
 
     /// Runs slow work outside a job, with its warnings printed and a bar if it takes a while.
-    fn watched<T>(&self, work: impl FnOnce(Watch) -> Result<T>) -> Result<T> {
+    fn watched<T>(&self, work: impl FnOnce(Reporter) -> Result<T>) -> Result<T> {
         let bar = progress::Bar::new();
         let report = |report| match report {
             Report::Warning(text) => bar.above(|| self.console.warn(text)),
@@ -265,7 +265,7 @@ impl<'a> Context<'a> {
             }
             _ => {}
         };
-        work(Watch {
+        work(Reporter {
             cancel: &self.cancel,
             report: &report,
         })
@@ -277,7 +277,7 @@ impl<'a> Context<'a> {
 
     /// It lasts as long as the command does: freeing thousands of recipes would only delay the exit.
     fn catalog_of(&self, engine: &Engine) -> Result<&'static Catalog> {
-        let catalog = self.watched(|watch| engine.scan(watch))?;
+        let catalog = self.watched(|reporter| engine.scan(reporter))?;
         self.options
             .instance
             .as_deref()
@@ -286,7 +286,7 @@ impl<'a> Context<'a> {
         Ok(Box::leak(catalog.into()))
     }
 
-    fn play(&self, prepare: impl FnOnce(Watch) -> Result<Launch>) -> Result<Exit> {
+    fn play(&self, prepare: impl FnOnce(Reporter) -> Result<Launch>) -> Result<Exit> {
         let launch = self.watched(prepare)?;
         if let Some(terms) = &launch.terms
             && ask::confirm(self, Eula::STATEMENT, Eula::QUESTION)? == Some(true)

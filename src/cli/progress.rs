@@ -10,7 +10,7 @@ use super::{
     exit_for,
 };
 use crate::engine::{
-    exec::{Event, Outcome, Timed},
+    exec::{Event, Outcome, TimedEvent},
     jobs::{Job, timeline::Timeline},
     progress::Progress,
     text,
@@ -73,7 +73,7 @@ impl Printer {
         }
     }
 
-    pub fn show(&self, timed: &Timed) {
+    pub fn show(&self, timed: &TimedEvent) {
         let console = self.console;
         if console.json {
             return console::write_json(timed);

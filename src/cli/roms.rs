@@ -31,10 +31,10 @@ pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
         return list(context);
     };
     let catalog = context.catalog()?;
-    let sorted = context.watched(|watch| {
+    let sorted = context.watched(|reporter| {
         context
             .engine
-            .import_roms(catalog, &paths, title.as_deref(), watch)
+            .import_roms(catalog, &paths, title.as_deref(), reporter)
     })?;
     context.console.result(&sorted, |sorted| {
         text::join(

@@ -4,7 +4,7 @@
 //! scan ─> Catalog ─> plan(Request) ─> Questions ─> more answers, and plan again
 //!                                 └─> Plan ─> run ─> Events, and a Receipt
 //! ```
-//! The front ends call [`Engine`]; slow calls take a [`Watch`] to report and cancel by.
+//! The front ends call [`Engine`]; slow calls take a [`Reporter`] to report and cancel by.
 //! `docs/architecture.md` shows the modules in their layers, and `tests/layers.rs` keeps them there.
 
 pub mod archive;
@@ -36,7 +36,7 @@ use std::path::PathBuf;
 use self::{
     catalog::Catalog,
     config::{
-        library_location::Location,
+        library_location::LibraryLocation,
         settings::{Setting, SettingsFile},
         setup::Setup,
     },
@@ -45,13 +45,13 @@ use self::{
         bundles::{BundleDetails, computer::Computer},
         components::{
             ComponentDetails,
-            installed::{BiosFile, Installed, bios},
+            installed::{BiosFile, InstalledComponent, bios},
         },
         games::{
             GameDetails,
-            roms::{Held, Import, Roms, Sorted},
+            roms::{Import, ImportedFile, RomStore, StoredRom},
         },
-        mods::{Hit, ModDetails, instance::Instance, sources::modrinth},
+        mods::{ModDetails, SearchHit, instance::Instance, sources::modrinth},
     },
     fs::{path, tree},
     id::Kind,
@@ -59,18 +59,18 @@ use self::{
         Item, Recipe,
         details::{About, Details},
     },
-    net::{Cache, Web},
-    progress::Watch,
+    net::{ApiClient, Cache},
+    progress::Reporter,
     store::{
-        manifest::Verdict,
+        manifest::VerifyReport,
         swap,
         target::{Area, Target},
-        verify::{self, Sweep},
+        verify::{self, CleanScope},
     },
     system::drives,
 };
 
-pub use self::launch::start::Start;
+pub use self::launch::start::LaunchOptions;
 
 #[derive(Debug, Clone)]
 pub struct Engine {
@@ -80,11 +80,11 @@ pub struct Engine {
 impl Engine {
     /// Finishes or undoes whatever a killed job left. Returns what it could not.
     pub fn recover(&self) -> Vec<Error> {
-        swap::recover(&self.setup.data_dir)
+        swap::recover_all(&self.setup.data_dir)
     }
 
     /// Chooses the first instance, unless one that exists is chosen already.
-    pub fn settle_on_an_instance(&mut self) {
+    pub fn choose_default_instance(&mut self) {
         self.setup.instance = self
             .instance_names()
             .min_by_key(|name| Some(name) != self.setup.instance.as_ref());
@@ -107,8 +107,8 @@ impl Engine {
         })
     }
 
-    pub fn scan(&self, watch: Watch) -> Result<Catalog> {
-        Catalog::scan(&self.setup, watch)
+    pub fn scan(&self, reporter: Reporter) -> Result<Catalog> {
+        Catalog::scan(&self.setup, reporter)
     }
 
     pub fn target(&self, catalog: &Catalog, item: &Item) -> Result<Target> {
@@ -136,7 +136,7 @@ impl Engine {
     /// The real paths of the game computers that hold a bundle.
     pub fn computers(&self) -> Result<Vec<PathBuf>> {
         let data_dir = &self.setup.data_dir;
-        let mut all = Computer::all(data_dir, Watch::silent(&Default::default()))?;
+        let mut all = Computer::all(data_dir, Reporter::silent(&Default::default()))?;
         all.retain(|computer| !computer.bundles.is_empty());
         Ok(all
             .iter()
@@ -153,13 +153,13 @@ impl Engine {
         }
     }
 
-    pub fn details(&self, catalog: &Catalog, item: &Item, watch: Watch) -> Result<Details> {
+    pub fn details(&self, catalog: &Catalog, item: &Item, reporter: Reporter) -> Result<Details> {
         let recipe = match &item.recipe {
             Recipe::Game(game) => Some(About::Game(GameDetails::of(
                 game,
                 &catalog.dumps,
-                &Roms::open(&self.setup)?,
-                watch,
+                &RomStore::open(&self.setup)?,
+                reporter,
             )?)),
             Recipe::Mod(project) => Some(About::Mod(ModDetails::of(
                 project,
@@ -185,23 +185,32 @@ impl Engine {
         })
     }
 
-    pub fn verify(&self, catalog: &Catalog, item: &Item, watch: Watch) -> Result<Verdict> {
+    pub fn verify(
+        &self,
+        catalog: &Catalog,
+        item: &Item,
+        reporter: Reporter,
+    ) -> Result<VerifyReport> {
         item.installed()?;
         let target = self.target(catalog, item)?;
         match item.id.kind {
             Kind::Mod => catalog
                 .instance_of(item)?
-                .verify(&item.id.id, &target, watch),
+                .verify(&item.id.id, &target, reporter),
             Kind::Bundle => {
                 self.computer(catalog, item)?
-                    .verify(&item.id.id, &self.setup.data_dir, watch)
+                    .verify(&item.id.id, &self.setup.data_dir, reporter)
             }
-            _ => verify::verify(&target, item.receipt()?, watch),
+            _ => verify::verify(&target, item.receipt()?, reporter),
         }
     }
 
-    pub fn bios(&self, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
-        bios::check_bios(&self.setup, components, watch)
+    pub fn bios(
+        &self,
+        components: &[&InstalledComponent],
+        reporter: Reporter,
+    ) -> Result<Vec<BiosFile>> {
+        bios::check_bios(&self.setup, components, reporter)
     }
 
     /// Up to `most` of Modrinth's mods, narrowed to the instance if it is clear which that is.
@@ -210,47 +219,52 @@ impl Engine {
         catalog: &Catalog,
         words: &str,
         most: usize,
-        watch: Watch,
-    ) -> Result<Vec<Hit>> {
+        reporter: Reporter,
+    ) -> Result<Vec<SearchHit>> {
         let cache = self.setup.cache();
         modrinth::search(
-            self.web(catalog, &cache, watch),
+            self.web(catalog, &cache, reporter),
             words,
             catalog.instance(None).ok(),
             most,
         )
     }
 
-    fn web<'a>(&'a self, catalog: &'a Catalog, cache: &'a Cache, watch: Watch<'a>) -> Web<'a> {
-        Web {
+    fn web<'a>(
+        &'a self,
+        catalog: &'a Catalog,
+        cache: &'a Cache,
+        reporter: Reporter<'a>,
+    ) -> ApiClient<'a> {
+        ApiClient {
             network: &self.setup.network,
             cache,
             answers: &catalog.answers,
-            watch,
+            reporter,
         }
     }
 
     /// Returns the bytes freed.
-    pub fn clean(&self, catalog: &Catalog, item: &Item, sweep: Sweep) -> Result<u64> {
+    pub fn clean(&self, catalog: &Catalog, item: &Item, sweep: CleanScope) -> Result<u64> {
         verify::clean(&self.target(catalog, item)?, &item.name, sweep)
     }
 
     /// Cleans every target that is not busy. Returns the bytes freed.
-    pub fn clean_all(&self, watch: Watch) -> Result<u64> {
+    pub fn clean_all(&self, reporter: Reporter) -> Result<u64> {
         let mut freed = 0;
         for area in Area::ALL {
             for target in area.targets(&self.setup.data_dir)? {
-                let cleaned = verify::clean(&target, &text::path(&target.root()), Sweep::All);
+                let cleaned = verify::clean(&target, &text::path(&target.root()), CleanScope::All);
                 freed += cleaned
-                    .inspect_err(|error| watch.warn(error.to_string()))
+                    .inspect_err(|error| reporter.warn(error.to_string()))
                     .unwrap_or(0);
             }
         }
         Ok(freed)
     }
 
-    pub fn roms(&self) -> Result<Vec<Held>> {
-        Ok(Roms::open(&self.setup)?.list())
+    pub fn roms(&self) -> Result<Vec<StoredRom>> {
+        Ok(RomStore::open(&self.setup)?.list())
     }
 
     pub fn import_roms(
@@ -258,14 +272,14 @@ impl Engine {
         catalog: &Catalog,
         paths: &[PathBuf],
         title: Option<&str>,
-        watch: Watch,
-    ) -> Result<Vec<Sorted>> {
+        reporter: Reporter,
+    ) -> Result<Vec<ImportedFile>> {
         drives::require_present(&self.setup.data_dir)?;
         Import {
-            roms: Roms::open(&self.setup)?,
+            roms: RomStore::open(&self.setup)?,
             known: &catalog.known_dumps(),
             title,
-            watch,
+            reporter,
         }
         .run(paths)
     }
@@ -275,15 +289,15 @@ impl Engine {
     }
 
     /// Adds a folder or the demo to the settings, and says so. A URL is added by its download.
-    pub fn add_library(&self, location: &Location, watch: Watch) -> Result<String> {
-        let folder = Location::Folder(location.folder(&self.setup)?);
+    pub fn add_library(&self, location: &LibraryLocation, reporter: Reporter) -> Result<String> {
+        let folder = LibraryLocation::Folder(location.folder(&self.setup)?);
         let alone = Setup {
             libraries: vec![folder.clone()],
             ..self.setup.clone()
         };
-        let items = Catalog::scan(&alone, watch)?.items;
+        let items = Catalog::scan(&alone, reporter)?.items;
         match location {
-            Location::Demo => self.settings_file()?.save(Setting::Demo, &true.into()),
+            LibraryLocation::Demo => self.settings_file()?.save(Setting::Demo, &true.into()),
             _ => self
                 .settings_file()?
                 .edit_libraries(|all| all.extend((!all.contains(&folder)).then_some(folder))),
@@ -296,12 +310,12 @@ impl Engine {
     }
 
     /// Takes a library out of the settings, and deletes our copy if it was downloaded.
-    pub fn remove_library(&self, location: &Location) -> Result<()> {
-        if *location == Location::Demo {
+    pub fn remove_library(&self, location: &LibraryLocation) -> Result<()> {
+        if *location == LibraryLocation::Demo {
             return self.settings_file()?.save(Setting::Demo, &false.into());
         }
         let target = location.target().at(&self.setup.data_dir);
-        let lock = matches!(location, Location::Url(_))
+        let lock = matches!(location, LibraryLocation::Url(_))
             .then(|| target.lock(&location.name()))
             .transpose()?;
         self.settings_file()?

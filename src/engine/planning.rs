@@ -7,20 +7,25 @@ use super::{
     formats::{
         bundles,
         components::{self, installed},
-        games::{self, roms::Roms},
+        games::{self, roms::RomStore},
         mods,
     },
     id::Kind,
     item::{Item, Recipe},
-    plan::{Action, Commit, Goal, Key, Plan, Planned, Request},
-    progress::Watch,
+    plan::{Action, AnswerKey, Commit, Goal, Plan, Planned, Request},
+    progress::Reporter,
     system::session,
     text,
 };
 
 impl Engine {
     /// The questions still open, or the plan. Changes no install.
-    pub fn plan(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
+    pub fn plan(
+        &self,
+        catalog: &Catalog,
+        request: &Request,
+        reporter: Reporter,
+    ) -> Result<Planned> {
         let components = components::Planner {
             request,
             setup: &self.setup,
@@ -40,9 +45,9 @@ impl Engine {
                 self.plan_bundle(catalog, catalog.get(item)?, request)?
             }
             (_, Some(item)) if item.kind != Kind::Mod => {
-                self.plan_item(catalog, catalog.get(item)?, request, watch)?
+                self.plan_item(catalog, catalog.get(item)?, request, reporter)?
             }
-            _ => self.plan_instance(catalog, request, watch)?,
+            _ => self.plan_instance(catalog, request, reporter)?,
         };
         if let Planned::Ready(plan) = &mut planned {
             plan.check_space(&self.setup);
@@ -65,14 +70,14 @@ impl Engine {
         catalog: &Catalog,
         item: &Item,
         request: &Request,
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<Planned> {
-        let (target, roms) = (self.target(catalog, item)?, Roms::open(&self.setup)?);
+        let (target, roms) = (self.target(catalog, item)?, RomStore::open(&self.setup)?);
         let planner = games::Planner {
             request,
             installed: item.receipt().ok(),
             roms: &roms,
-            watch,
+            reporter,
         };
         let (components, is_component) = (
             components::Planner {
@@ -167,15 +172,20 @@ impl Engine {
         }
     }
 
-    fn plan_instance(&self, catalog: &Catalog, request: &Request, watch: Watch) -> Result<Planned> {
+    fn plan_instance(
+        &self,
+        catalog: &Catalog,
+        request: &Request,
+        reporter: Reporter,
+    ) -> Result<Planned> {
         let cache = self.setup.cache();
         let planner = mods::Planner {
             request,
             setup: &self.setup,
             mods: &catalog.mods,
-            web: self.web(catalog, &cache, watch),
+            web: self.web(catalog, &cache, reporter),
         };
-        let chosen = request.answers.get(&Key::Instance);
+        let chosen = request.answers.get(&AnswerKey::Instance);
         let holder = |id| {
             chosen.map_or_else(
                 || catalog.instance_of(catalog.get(id)?),

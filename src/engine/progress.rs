@@ -43,7 +43,7 @@ pub enum Report {
 
 /// How a step that did not fail has ended.
 #[derive(Debug, Clone)]
-pub enum Done {
+pub enum StepResult {
     Quietly,
     /// With a few words on the result.
     Saying(String),
@@ -52,14 +52,14 @@ pub enum Done {
 }
 
 #[derive(Clone, Copy)]
-pub struct Watch<'a> {
+pub struct Reporter<'a> {
     pub cancel: &'a Cancel,
     pub report: &'a (dyn Fn(Report) + Sync),
 }
 
 /// Counts bytes from any number of threads, and reports at most ten times a second.
 pub struct Meter<'a> {
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
     total: Option<u64>,
     done: AtomicU64,
     started: Instant,
@@ -80,7 +80,7 @@ impl Cancel {
     }
 }
 
-impl Done {
+impl StepResult {
     pub fn saying(words: impl Into<String>) -> Self {
         Self::Saying(words.into())
     }
@@ -93,7 +93,7 @@ impl Progress {
     }
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Reporter<'a> {
     pub fn silent(cancel: &'a Cancel) -> Self {
         Self {
             cancel,
@@ -128,7 +128,7 @@ impl<'a> Watch<'a> {
 
     pub fn meter(self, total: Option<u64>) -> Meter<'a> {
         Meter {
-            watch: self,
+            reporter: self,
             total,
             done: 0.into(),
             started: Instant::now(),
@@ -146,7 +146,7 @@ impl Meter<'_> {
         if self.reported_ms.fetch_update(Relaxed, Relaxed, due).is_ok() {
             self.report();
         }
-        self.watch.check()
+        self.reporter.check()
     }
 
     pub fn report(&self) {
@@ -154,6 +154,6 @@ impl Meter<'_> {
             done: self.done.load(Relaxed),
             total: self.total,
         };
-        (self.watch.report)(Report::Progress(progress));
+        (self.reporter.report)(Report::Progress(progress));
     }
 }

@@ -7,7 +7,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::{
     draw::Canvas,
-    effect::{Effect, Outside},
+    effect::{Effect, RuntimeRequest},
     input::{Input, pad::Button},
     keys::{self, Action},
     screens::{self, Screen},
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     engine::{
-        exec::{Event, Outcome, Timed},
+        exec::{Event, Outcome, TimedEvent},
         jobs::Job,
         text,
     },
@@ -35,7 +35,7 @@ pub struct App {
     spots: Vec<(Rect, Action)>,
     is_too_small: bool,
     was_uncovered: bool,
-    outbox: Vec<Outside>,
+    outbox: Vec<RuntimeRequest>,
 }
 
 impl App {
@@ -52,7 +52,7 @@ impl App {
             spots: Vec::new(),
             is_too_small: false,
             was_uncovered: false,
-            outbox: vec![Outside::Refresh],
+            outbox: vec![RuntimeRequest::Refresh],
         }
     }
 
@@ -65,7 +65,7 @@ impl App {
     }
 
     /// What the runtime has been asked to do since it last looked.
-    pub fn take_outbox(&mut self) -> Vec<Outside> {
+    pub fn take_outbox(&mut self) -> Vec<RuntimeRequest> {
         let (top, world) = self.top();
         let needs = top.needs(world);
         self.apply(needs);
@@ -130,7 +130,7 @@ impl App {
         let is_busy = self
             .outbox
             .iter()
-            .any(|outside| matches!(outside, Outside::Task(..)));
+            .any(|outside| matches!(outside, RuntimeRequest::Task(..)));
         if std::mem::take(&mut self.was_uncovered) && !is_busy {
             let effect = self.top().0.resumed();
             self.apply(effect);
@@ -171,7 +171,7 @@ impl App {
                     self.apply(screens::error(&error));
                 }
             }
-            Effect::Outside(Outside::Follow(job)) => self.follow(job),
+            Effect::Outside(RuntimeRequest::Follow(job)) => self.follow(job),
             Effect::Outside(outside) => self.outbox.push(outside),
         }
     }
@@ -203,9 +203,9 @@ impl App {
         let is_waiting = self.waiting.is_some();
         let (top, world) = self.top();
         match action {
-            Action::Quit => Outside::Quit.into(),
-            Action::Suspend => Outside::Suspend.into(),
-            Action::Repaint => Outside::Repaint.into(),
+            Action::Quit => RuntimeRequest::Quit.into(),
+            Action::Suspend => RuntimeRequest::Suspend.into(),
+            Action::Repaint => RuntimeRequest::Repaint.into(),
             Action::Help if !is_waiting => {
                 Effect::push(screens::help(top.keys(world), String::new()))
             }
@@ -220,12 +220,12 @@ impl App {
                 job: job.clone(),
                 timeline: Default::default(),
             });
-            self.outbox.push(Outside::Follow(job));
+            self.outbox.push(RuntimeRequest::Follow(job));
         }
     }
 
     /// Takes in a job's events. Returns whether a step began or the job ended.
-    pub fn job_events(&mut self, job: &Job, events: &[Timed]) -> bool {
+    pub fn job_events(&mut self, job: &Job, events: &[TimedEvent]) -> bool {
         let Some(followed) = self
             .world
             .followed
@@ -250,7 +250,7 @@ impl App {
                 Role::Success
             };
             self.world.status = Some((role, format!("{}.", outcome.summary())));
-            self.outbox.push(Outside::Refresh);
+            self.outbox.push(RuntimeRequest::Refresh);
             // The receipt has the answers now, and the next update proposes its own version.
             if let (Outcome::Done { .. }, Some(item)) = (outcome, &job.about.item) {
                 self.world.remembered.remove(item);

@@ -8,7 +8,9 @@ use super::{
     state::{Change, Snapshot},
 };
 use crate::{
-    engine::{Engine, catalog::Catalog, error::Result, jobs::Job, launch::Launch, progress::Watch},
+    engine::{
+        Engine, catalog::Catalog, error::Result, jobs::Job, launch::Launch, progress::Reporter,
+    },
     options::Options,
     theme::Role,
 };
@@ -25,11 +27,11 @@ pub enum Effect {
     /// As if its key had been pressed.
     Perform(Action),
     Change(Change),
-    Outside(Outside),
+    Outside(RuntimeRequest),
 }
 
 /// What only the runtime can do.
-pub enum Outside {
+pub enum RuntimeRequest {
     /// The screen waits for it, and shows its progress if it takes a while.
     Task(String, Task),
     /// Nothing waits for it.
@@ -47,7 +49,7 @@ pub enum Outside {
 }
 
 /// Slow work. It runs on a thread of its own, and an error it returns is shown as a page.
-pub type Task = Box<dyn FnOnce(&Tools, Watch) -> Result<Effect> + Send>;
+pub type Task = Box<dyn FnOnce(&Tools, Reporter) -> Result<Effect> + Send>;
 
 /// What a task works with.
 pub struct Tools {
@@ -63,18 +65,18 @@ impl Effect {
 
     pub fn task(
         doing: impl Into<String>,
-        work: impl FnOnce(&Tools, Watch) -> Result<Self> + Send + 'static,
+        work: impl FnOnce(&Tools, Reporter) -> Result<Self> + Send + 'static,
     ) -> Self {
-        Outside::Task(doing.into(), Box::new(work)).into()
+        RuntimeRequest::Task(doing.into(), Box::new(work)).into()
     }
 
     /// A task that changes something on disk, and returns the words for what it did.
     pub fn change(
         doing: &str,
-        work: impl FnOnce(&Tools, Watch) -> Result<String> + Send + 'static,
+        work: impl FnOnce(&Tools, Reporter) -> Result<String> + Send + 'static,
     ) -> Self {
-        Self::task(doing, |tools, watch| {
-            Ok(Self::say(Role::Success, work(tools, watch)?).then(Outside::Refresh))
+        Self::task(doing, |tools, reporter| {
+            Ok(Self::say(Role::Success, work(tools, reporter)?).then(RuntimeRequest::Refresh))
         })
     }
 
@@ -88,7 +90,7 @@ impl Effect {
             Role::Success,
             "Sent. If nothing pastes, your terminal has refused it.",
         );
-        Self::from(Outside::Copy(text.into())).then(said)
+        Self::from(RuntimeRequest::Copy(text.into())).then(said)
     }
 
     pub fn then(self, next: impl Into<Self>) -> Self {
@@ -96,8 +98,8 @@ impl Effect {
     }
 }
 
-impl From<Outside> for Effect {
-    fn from(outside: Outside) -> Self {
+impl From<RuntimeRequest> for Effect {
+    fn from(outside: RuntimeRequest) -> Self {
         Self::Outside(outside)
     }
 }

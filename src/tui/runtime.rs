@@ -18,7 +18,7 @@ use signal_hook::{
 
 use super::{
     app::App,
-    effect::{Effect, Outside, Task},
+    effect::{Effect, RuntimeRequest, Task},
     input::{Input, Reader},
     screens::{self, Waiting},
     state::Snapshot,
@@ -27,10 +27,10 @@ use super::{
 use crate::{
     engine::{
         error::{ErrorKind, IoContext, Result},
-        exec::Timed,
+        exec::TimedEvent,
         jobs::Job,
         launch::Launch,
-        progress::{Cancel, Report, Watch},
+        progress::{Cancel, Report, Reporter},
         text,
     },
     theme::Role,
@@ -46,7 +46,7 @@ enum Message {
     /// From the task with this ticket.
     Report(u64, Report),
     Done(u64, Result<Effect>),
-    Events(Job, Vec<Timed>),
+    Events(Job, Vec<TimedEvent>),
     GameOver(String, Result<u8>),
 }
 
@@ -177,7 +177,7 @@ impl Runtime {
                     task.cancel.cancel();
                     self.stale.push(task.ticket);
                     self.foreground = None;
-                    self.start(Outside::Refresh);
+                    self.start(RuntimeRequest::Refresh);
                 }
                 _ => {}
             }
@@ -253,7 +253,7 @@ impl Runtime {
                         format!("{name} ended with exit code {code}. Esc, Show the terminal has its output."),
                     ),
                 });
-                self.conclude(said.map(|said| said.then(Outside::Refresh)));
+                self.conclude(said.map(|said| said.then(RuntimeRequest::Refresh)));
             }
         }
     }
@@ -269,8 +269,8 @@ impl Runtime {
 
     fn signal(&mut self, signal: i32) {
         match (signal, &self.mode) {
-            (SIGWINCH, _) => self.start(Outside::Repaint),
-            (SIGTSTP, _) => self.start(Outside::Suspend),
+            (SIGWINCH, _) => self.start(RuntimeRequest::Repaint),
+            (SIGTSTP, _) => self.start(RuntimeRequest::Suspend),
             // Ctrl-C was meant for the game.
             (SIGINT, Mode::Playing(_)) => {}
             (_, mode) => {
@@ -282,9 +282,9 @@ impl Runtime {
         }
     }
 
-    fn start(&mut self, outside: Outside) {
+    fn start(&mut self, outside: RuntimeRequest) {
         match outside {
-            Outside::Task(doing, task) => {
+            RuntimeRequest::Task(doing, task) => {
                 let (ticket, cancel) = self.spawn(task);
                 self.foreground = Some(Foreground {
                     ticket,
@@ -294,44 +294,44 @@ impl Runtime {
                     is_shown: false,
                 });
             }
-            Outside::Background(task) => drop(self.spawn(task)),
-            Outside::Refresh => {
+            RuntimeRequest::Background(task) => drop(self.spawn(task)),
+            RuntimeRequest::Refresh => {
                 self.stale.extend(self.refresh.map(|refresh| refresh.0));
                 let (ticket, _) = self.spawn(Box::new(|tools, _| {
                     Snapshot::take(&tools.options).map(Effect::from)
                 }));
                 self.refresh = Some((ticket, Instant::now()));
             }
-            Outside::Follow(job) => {
+            RuntimeRequest::Follow(job) => {
                 let sender = self.sender.clone();
                 let send = move |job: &Job, events| {
                     drop(sender.send(Message::Events(job.clone(), events)))
                 };
                 thread::spawn(move || job.follow(&Cancel::default(), |events| send(&job, events)));
             }
-            Outside::Play(launch) => self.play(*launch),
-            Outside::Copy(text) => {
+            RuntimeRequest::Play(launch) => self.play(*launch),
+            RuntimeRequest::Copy(text) => {
                 drop(terminal::send(crate::clipboard::request(&text).as_bytes()))
             }
-            Outside::Peek => {
+            RuntimeRequest::Peek => {
                 if let Mode::Screen(terminal, _) = &mut self.mode {
                     terminal.step_aside();
                 }
             }
-            Outside::Repaint => {
+            RuntimeRequest::Repaint => {
                 if let Mode::Screen(terminal, _) = &mut self.mode {
                     terminal.forget();
                 }
                 self.redraw(Duration::ZERO);
             }
-            Outside::Suspend => {
+            RuntimeRequest::Suspend => {
                 let had_terminal = self.release_terminal();
                 let _ = signal_hook::low_level::emulate_default_handler(SIGTSTP);
                 if had_terminal {
                     self.take_terminal();
                 }
             }
-            Outside::Quit => self.exit = Some(0),
+            RuntimeRequest::Quit => self.exit = Some(0),
         }
     }
 
@@ -345,7 +345,7 @@ impl Runtime {
                 ticket,
                 task(
                     &tools,
-                    Watch {
+                    Reporter {
                         cancel: &flag,
                         report: &report,
                     },

@@ -16,20 +16,20 @@ use crate::{
         exec::Outcome,
         formats::{
             components::installed::settings,
-            games::roms::Held,
-            mods::instance::{Blueprint, LauncherChoice},
+            games::roms::StoredRom,
+            mods::instance::{InstanceSpec, LauncherChoice},
         },
         fs::disk,
         id::ItemId,
         item::filter::Filter,
         jobs::{self, Job, JobId, timeline::Timeline},
-        plan::{Answers, Key},
-        progress::{Cancel, Report, Watch},
+        plan::{AnswerKey, Answers},
+        progress::{Cancel, Report, Reporter},
         system::{
             drives,
             steam::{Shortcut, Steam},
         },
-        text::detail_rows::Facts,
+        text::detail_rows::DetailRows,
     },
     options::{Loaded, Options},
     theme::{self, Role, Theme},
@@ -47,7 +47,7 @@ pub struct World {
     /// Answers given since the start, so that going back loses none.
     pub remembered: HashMap<ItemId, Answers>,
     /// The instance being described, on its way to being created.
-    pub draft: Option<Blueprint>,
+    pub draft: Option<InstanceSpec>,
     pub marked: BTreeSet<ItemId>,
     /// The last input came from the gamepad, so the footer shows its buttons.
     pub uses_pad: bool,
@@ -68,10 +68,10 @@ pub struct Config {
 #[derive(Default)]
 pub struct OnDisk {
     pub catalog: Arc<Catalog>,
-    pub roms: Vec<Held>,
+    pub roms: Vec<StoredRom>,
     /// The folders that hold bundles.
     pub computers: Vec<PathBuf>,
-    pub retrodeck: Option<settings::Settings>,
+    pub retrodeck: Option<settings::ComponentSettings>,
     /// Newest first; no outcome means running.
     pub jobs: Vec<(Job, Option<Outcome>)>,
     pub unwatched: Vec<JobId>,
@@ -98,7 +98,7 @@ pub struct Followed {
 
 /// What the library's second pane shows.
 pub struct Preview {
-    pub facts: Facts,
+    pub detail_rows: DetailRows,
     pub cover: Option<Picture>,
 }
 
@@ -106,9 +106,9 @@ pub enum Change {
     Snapshot(Box<Snapshot>),
     /// With the catalogue it was made from, since a newer one may have come meanwhile.
     Preview(Arc<Catalog>, ItemId, Option<Preview>),
-    Remember(ItemId, Key, String),
+    Remember(ItemId, AnswerKey, String),
     Mark(ItemId, bool),
-    Draft(Blueprint),
+    Draft(InstanceSpec),
     /// Makes it the one that the Mods tab shows.
     Instance(String),
     /// The one that the Bundles tab shows.
@@ -146,7 +146,7 @@ impl Config {
 impl Snapshot {
     pub fn take(options: &Options) -> Result<Self> {
         let mut config = Config::new(options.load()?);
-        config.engine.settle_on_an_instance();
+        config.engine.choose_default_instance();
         let (engine, setup) = (&config.engine, &config.engine.setup);
         let warnings = Mutex::new(
             engine
@@ -165,7 +165,7 @@ impl Snapshot {
             .iter()
             .for_each(|error| report(Report::Warning(error.in_full())));
         let catalog: Arc<Catalog> = engine
-            .scan(Watch {
+            .scan(Reporter {
                 cancel: &Cancel::default(),
                 report: &report,
             })?
@@ -190,7 +190,7 @@ impl Snapshot {
             catalog,
             roms: engine.roms()?,
             computers: engine.computers()?,
-            retrodeck: settings::Settings::load(setup).ok(),
+            retrodeck: settings::ComponentSettings::load(setup).ok(),
             jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
             unwatched,
             free: disk::free_space(&setup.data_dir),

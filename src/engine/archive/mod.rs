@@ -31,7 +31,7 @@ use super::{
         tree::Tree,
         writer::{Attributes, Digests, Writer},
     },
-    progress::{Meter, Watch},
+    progress::{Meter, Reporter},
 };
 
 pub use self::zip::check_claim as check_zip;
@@ -45,7 +45,7 @@ const MODE_TYPE: u32 = 0o170_000;
 const MODE_LINK: u32 = 0o120_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Format {
+pub enum ArchiveFormat {
     Zip,
     SevenZ,
     Tar(Compression),
@@ -61,7 +61,7 @@ pub struct Unpack<'a> {
     pub wanted: &'a (dyn Fn(&[u8], u64) -> bool + Sync),
     /// Refuse as unsafe any link, and any name with a `..` part.
     pub plain_only: bool,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 struct Entry<'a> {
@@ -121,7 +121,7 @@ fn too_many_entries(name: &str) -> Error {
     past_limit(name, "it has more than 1,000,000 entries")
 }
 
-impl Format {
+impl ArchiveFormat {
     pub fn of(head: &[u8]) -> Option<Self> {
         use crate::engine::archive::tar::Compression::*;
         Some(match head {
@@ -142,10 +142,10 @@ impl Unpack<'_> {
     pub fn run(&self) -> Result<usize> {
         let head = first_bytes(self.archive);
         let files = AtomicUsize::new(0);
-        match Format::of(&head) {
-            Some(Format::Zip) => zip::unpack(self, &files)?,
-            Some(Format::SevenZ) => sevenz::unpack(self, &files)?,
-            Some(Format::Tar(compression)) => tar::unpack(self, compression, &files)?,
+        match ArchiveFormat::of(&head) {
+            Some(ArchiveFormat::Zip) => zip::unpack(self, &files)?,
+            Some(ArchiveFormat::SevenZ) => sevenz::unpack(self, &files)?,
+            Some(ArchiveFormat::Tar(compression)) => tar::unpack(self, compression, &files)?,
             None if head.is_empty() => return Err(self.damaged("it is empty")),
             None if is_web_page(&head) => {
                 return Err(self
@@ -201,7 +201,7 @@ impl Unpack<'_> {
         self.check_count(sizes.len())?;
         let total = sizes.fold(0, u64::saturating_add);
         self.check_space(total)?;
-        Ok(self.watch.meter(Some(total)))
+        Ok(self.reporter.meter(Some(total)))
     }
 
     fn length(&self) -> Result<u64> {

@@ -14,10 +14,10 @@ use crate::engine::{
     error::{Error, IoContext, Result},
     fs::{
         path::RelPath,
-        tree::{Found, FoundKind, Tree},
+        tree::{EntryKind, Tree, TreeEntry},
     },
     parallel,
-    progress::{Meter, Watch},
+    progress::{Meter, Reporter},
 };
 
 /// 2000-01-01: zip has no earlier times than 1980, and tar warns of 1970.
@@ -25,7 +25,7 @@ const FIXED_TIME: u64 = 946_684_800;
 const PIECE: usize = 1 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Packing {
+pub enum PackFormat {
     Tar,
     TarGz,
     TarBz2,
@@ -37,7 +37,7 @@ pub enum Packing {
 pub struct Members<'a> {
     pub tree: &'a Tree,
     /// Each with its name in the archive, sorted.
-    pub found: Vec<(RelPath, Found)>,
+    pub found: Vec<(RelPath, TreeEntry)>,
 }
 
 struct Metered<'a>(File, &'a Meter<'a>);
@@ -53,56 +53,62 @@ impl Read for Metered<'_> {
 }
 
 /// A folder's mode is fixed, because those made on the way would follow the builder's umask.
-fn mode(found: &Found) -> u32 {
+fn mode(found: &TreeEntry) -> u32 {
     match found.kind {
-        FoundKind::File { mode, .. } => mode,
-        FoundKind::Dir { .. } => 0o755,
-        FoundKind::Link { .. } => 0o777,
+        EntryKind::File { mode, .. } => mode,
+        EntryKind::Dir { .. } => 0o755,
+        EntryKind::Link { .. } => 0o777,
     }
 }
 
 impl Members<'_> {
     /// `name` is what messages call `out`.
-    pub fn pack(&self, packing: Packing, out: &mut File, name: &str, watch: Watch) -> Result<()> {
-        let meter = watch.meter(Some(self.found.iter().map(|member| member.1.size()).sum()));
+    pub fn pack(
+        &self,
+        packing: PackFormat,
+        out: &mut File,
+        name: &str,
+        reporter: Reporter,
+    ) -> Result<()> {
+        let meter = reporter.meter(Some(self.found.iter().map(|member| member.1.size()).sum()));
         let written = match packing {
-            Packing::Tar => self
+            PackFormat::Tar => self
                 .tar(BufWriter::new(out), &meter)
                 .and_then(|mut out| out.flush()),
-            Packing::TarGz => Gzip::new(out)
+            PackFormat::TarGz => Gzip::new(out)
                 .and_then(|out| self.tar(out, &meter))
                 .and_then(Gzip::finish),
-            Packing::TarBz2 => self
+            PackFormat::TarBz2 => self
                 .tar(
                     bzip2::write::BzEncoder::new(out, Default::default()),
                     &meter,
                 )
                 .and_then(|out| out.finish().map(drop)),
-            Packing::TarXz => self
+            PackFormat::TarXz => self
                 .tar(liblzma::write::XzEncoder::new(out, 6), &meter)
                 .and_then(|out| out.finish().map(drop)),
-            Packing::Zip => self.zip(out, &meter),
-            Packing::SevenZ => self.seven_z(out, &meter),
+            PackFormat::Zip => self.zip(out, &meter),
+            PackFormat::SevenZ => self.seven_z(out, &meter),
         };
-        watch
+        reporter
             .check()
             .and(written.cannot("write", PathBuf::from(name)))
     }
 
     /// A link's contents are its target.
-    fn contents<'m>(&self, found: &Found, meter: &'m Meter) -> io::Result<Box<dyn Read + 'm>> {
+    fn contents<'m>(&self, found: &TreeEntry, meter: &'m Meter) -> io::Result<Box<dyn Read + 'm>> {
         Ok(match &found.kind {
-            FoundKind::File { size, .. } => Box::new(
+            EntryKind::File { size, .. } => Box::new(
                 Metered(
                     self.tree.open_file(&found.path).map_err(io::Error::other)?,
                     meter,
                 )
                 .take(*size),
             ),
-            FoundKind::Link { target } => Box::new(io::Cursor::new(
+            EntryKind::Link { target } => Box::new(io::Cursor::new(
                 target.as_os_str().as_encoded_bytes().to_vec(),
             )),
-            FoundKind::Dir { .. } => Box::new(io::empty()),
+            EntryKind::Dir { .. } => Box::new(io::empty()),
         })
     }
 
@@ -116,7 +122,7 @@ impl Members<'_> {
             header.set_uid(0);
             header.set_gid(0);
             match &found.kind {
-                FoundKind::Link { target } => {
+                EntryKind::Link { target } => {
                     header.set_entry_type(tar::EntryType::Symlink);
                     // The crate's own way tidies the target, and a link's text must stay as it is.
                     match header.set_link_name_literal(target.as_os_str().as_encoded_bytes()) {
@@ -149,9 +155,9 @@ impl Members<'_> {
                 .unix_permissions(mode(found))
                 .large_file(found.size() >= u32::MAX.into());
             match &found.kind {
-                FoundKind::Dir { .. } => zip.add_directory(name.to_string(), options)?,
-                FoundKind::Link { target } => zip.add_symlink(name, target.display(), options)?,
-                FoundKind::File { .. } => {
+                EntryKind::Dir { .. } => zip.add_directory(name.to_string(), options)?,
+                EntryKind::Link { target } => zip.add_symlink(name, target.display(), options)?,
+                EntryKind::File { .. } => {
                     zip.start_file(name, options)?;
                     io::copy(&mut self.contents(found, meter)?, &mut zip)?;
                 }
@@ -165,11 +171,11 @@ impl Members<'_> {
         let mut archive = ArchiveWriter::new(out).map_err(io::Error::other)?;
         for (name, found) in &self.found {
             let (mut entry, kind) = match found.kind {
-                FoundKind::Dir { .. } => {
+                EntryKind::Dir { .. } => {
                     (ArchiveEntry::new_directory(&name.to_string()), 0o040_000)
                 }
-                FoundKind::File { .. } => (ArchiveEntry::new_file(&name.to_string()), 0o100_000),
-                FoundKind::Link { .. } => (ArchiveEntry::new_file(&name.to_string()), MODE_LINK),
+                EntryKind::File { .. } => (ArchiveEntry::new_file(&name.to_string()), 0o100_000),
+                EntryKind::Link { .. } => (ArchiveEntry::new_file(&name.to_string()), MODE_LINK),
             };
             entry.has_windows_attributes = true;
             entry.windows_attributes =

@@ -190,7 +190,7 @@ fn take(entry: &ArchiveEntry, body: &mut dyn io::Read, sink: &mut Sink) -> Resul
     // Entries of a block follow one another, so one that was not wanted must still be read.
     let job = sink.job;
     hash::pump(body, job.name.as_ref(), &mut [0; 8 << 10], |_| {
-        job.watch.check()
+        job.reporter.check()
     })
 }
 

@@ -19,7 +19,7 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     fs::{hash, writer::Attributes},
-    progress::{Meter, Report, Watch},
+    progress::{Meter, Report, Reporter},
 };
 
 /// The free space is looked at before each file larger than this.
@@ -48,15 +48,15 @@ pub fn is_header(head: &[u8]) -> bool {
 
 pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Result<()> {
     // A tar does not say how much it holds, so progress is through the compressed file.
-    let read_meter = job.watch.meter(Some(job.length()?));
+    let read_meter = job.reporter.meter(Some(job.length()?));
     let words_only = |report| {
         if !matches!(report, Report::Progress(_)) {
-            (job.watch.report)(report);
+            (job.reporter.report)(report);
         }
     };
-    let write_meter = Watch {
+    let write_meter = Reporter {
         report: &words_only,
-        ..job.watch
+        ..job.reporter
     }
     .meter(None);
     let source = Metered {
@@ -67,7 +67,7 @@ pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Re
         |feed| decompress(source, compression, feed).map_err(|error| explain(job, error)),
         |stream| write_entries(stream, &mut job.sink(&write_meter, files)),
     );
-    job.watch.check().and(unpacked)
+    job.reporter.check().and(unpacked)
 }
 
 fn decompress(source: impl Read, compression: Compression, feed: &mut Feed) -> io::Result<()> {
@@ -143,7 +143,7 @@ fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
             EntryType::XGlobalHeader => continue,
             _ => {
                 let name = String::from_utf8_lossy(&name);
-                job.watch
+                job.reporter
                     .note(format!("left out {name}: it is a device or a pipe"));
                 continue;
             }

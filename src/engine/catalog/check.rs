@@ -11,27 +11,27 @@ use crate::engine::{
         bundles::{self, Bundle},
         components::{self, Component},
         games::recipe::discover,
-        mods::Mods,
+        mods::ModLibrary,
     },
     fs::{
         disk,
         path::{self, RelPath},
         tree::Tree,
     },
-    progress::Watch,
-    recipe::folder::Folder,
-    store::rom_dump::Dump,
+    progress::Reporter,
+    recipe::folder::RecipeFolder,
+    store::rom_dump::RomDump,
     text,
 };
 
 #[derive(Debug, Default, Serialize)]
-pub struct Checked {
+pub struct CheckReport {
     pub recipes: usize,
     pub errors: Vec<Error>,
     pub warnings: Vec<String>,
 }
 
-impl Checked {
+impl CheckReport {
     pub fn summary(&self) -> String {
         let counts = [
             (self.recipes, "recipe"),
@@ -47,10 +47,10 @@ impl Checked {
         &mut self,
         path: &Path,
         libraries: &[std::path::PathBuf],
-        known: &[Dump],
-        watch: Watch,
+        known: &[RomDump],
+        reporter: Reporter,
     ) -> Result<()> {
-        let folders = match find(path, libraries, watch) {
+        let folders = match find(path, libraries, reporter) {
             Err(error) if error.kind != ErrorKind::Cancelled => {
                 self.errors.push(error);
                 return Ok(());
@@ -60,10 +60,10 @@ impl Checked {
         let shelved = discover::read_folders(&folders)?;
         let known = [&shelved.dumps[..], known].concat();
         let (mut errors, mut warnings) = (Vec::new(), shelved.warnings);
-        warnings.extend(misnamed::below(&path::real(path), watch)?);
-        let mods = Mods::read(&folders)?;
+        warnings.extend(misnamed::below(&path::real(path), reporter)?);
+        let mods = ModLibrary::read(&folders)?;
         for project in mods.projects.values().flat_map(|project| &project.1) {
-            warnings.extend(project.check_files(watch)?);
+            warnings.extend(project.check_files(reporter)?);
         }
         let components: Vec<_> = folders
             .iter()
@@ -124,7 +124,7 @@ fn add_new<T: PartialEq>(list: &mut Vec<T>, more: Vec<T>) {
     }
 }
 
-fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
+fn no_recipe(path: &Path, folders: &[RecipeFolder]) -> Error {
     let lone = folders
         .iter()
         .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)))
@@ -145,7 +145,11 @@ fn no_recipe(path: &Path, folders: &[Folder]) -> Error {
     })
 }
 
-fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<Vec<Folder>> {
+fn find(
+    path: &Path,
+    libraries: &[std::path::PathBuf],
+    reporter: Reporter,
+) -> Result<Vec<RecipeFolder>> {
     let real = path
         .canonicalize()
         .cannot("read", path)
@@ -181,7 +185,7 @@ fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<V
         .unwrap_or_default();
     let library = Arc::new(Tree::open(root)?);
     if real.is_dir() {
-        return walk::walk(&library, 0, inside, watch);
+        return walk::walk(&library, 0, inside, reporter);
     }
     // The file alone, but a game's spec with the metadata beside it.
     let (name, metadata) = (real.file_name().unwrap_or_default(), ".mediaitem.json");
@@ -194,7 +198,7 @@ fn find(path: &Path, libraries: &[std::path::PathBuf], watch: Watch) -> Result<V
         .into_iter()
         .chain([(known_as, name.to_owned())])
         .collect();
-    Ok(vec![Folder {
+    Ok(vec![RecipeFolder {
         library,
         order: 0,
         path: inside,

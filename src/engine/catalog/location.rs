@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::demo;
 use crate::engine::{
     config::{
-        library_location::{Location, github},
+        library_location::{LibraryLocation, github},
         setup::Setup,
     },
     error::{Error, Result},
@@ -27,7 +27,7 @@ pub const PUBLIC_CATALOGUES: [(&str, &str); 2] = [
     ),
 ];
 
-impl Location {
+impl LibraryLocation {
     pub fn target(&self) -> TargetId {
         TargetId::new(Area::Libraries, &self.to_string())
     }

@@ -13,18 +13,18 @@ use crate::engine::{
         games::recipe::discover,
     },
     fs::disk,
-    progress::Watch,
-    recipe::json::Source,
+    progress::Reporter,
+    recipe::json::JsonSource,
     text,
 };
 
 const MODIP: &str = ".modip.json";
 
 /// A warning for each such file at or below `top`. Links to folders are not followed.
-pub fn below(top: &Path, watch: Watch) -> Result<Vec<String>> {
+pub fn below(top: &Path, reporter: Reporter) -> Result<Vec<String>> {
     let (mut warnings, mut left) = (Vec::new(), vec![top.to_owned()]);
     while let Some(path) = left.pop() {
-        watch.check()?;
+        reporter.check()?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         if !path.is_dir() {
             let meant = meant(&path, &name).filter(|meant| !path.with_file_name(meant).exists());
@@ -51,7 +51,7 @@ fn meant(path: &Path, name: &str) -> Option<String> {
     let scripts = SCRIPTS
         .into_iter()
         .filter(|name| name.starts_with("component_"));
-    let is_meant = |known: &&str| text::is_typo(name, known) || name.ends_with(known);
+    let is_meant = |known: &&str| text::is_likely_typo(name, known) || name.ends_with(known);
     if let Some(known) = fixed.chain(scripts).find(is_meant) {
         // `._NAME` is what macOS leaves beside a file.
         return (!name.starts_with("._")).then(|| known.into());
@@ -59,7 +59,7 @@ fn meant(path: &Path, name: &str) -> Option<String> {
     if !name.ends_with(".json") || name.ends_with(MODIP) || !path.is_file() {
         return None;
     }
-    let source = Source::from_reader(File::open(path).ok()?, path.into()).ok()?;
+    let source = JsonSource::from_reader(File::open(path).ok()?, path.into()).ok()?;
     let document = source.parse().ok()?;
     let has = |key| document.root().get(key).is_some();
     let is_modip = has("schemaVersion") && has("versions") || has("formatType");

@@ -15,33 +15,33 @@ use super::{
     error::{Error, Result},
     formats::{
         bundles::computer::Computer,
-        components::{self, installed::Installed},
-        mods::{self, Mods, instance::Instance},
+        components::{self, installed::InstalledComponent},
+        mods::{self, ModLibrary, instance::Instance},
     },
     id::{ItemId, Kind},
     item::{Item, Recipe},
-    net::Answers,
-    progress::Watch,
-    store::rom_dump::Dump,
+    net::ResponseCache,
+    progress::Reporter,
+    store::rom_dump::RomDump,
     text,
 };
 
-pub use self::{check::Checked, location::PUBLIC_CATALOGUES};
+pub use self::{check::CheckReport, location::PUBLIC_CATALOGUES};
 
 #[derive(Debug, Clone, Default)]
 pub struct Catalog {
     /// By kind, then name.
     pub items: Vec<Item>,
     /// The ROM items.
-    pub dumps: Vec<Dump>,
-    pub mods: Arc<Mods>,
+    pub dumps: Vec<RomDump>,
+    pub mods: Arc<ModLibrary>,
     pub instances: Vec<Instance>,
     /// The installed ones.
-    pub components: Vec<Installed>,
+    pub components: Vec<InstalledComponent>,
     /// What the web has said while planning from this catalogue.
-    pub(super) answers: Arc<Answers>,
+    pub(super) answers: Arc<ResponseCache>,
     pub(super) chosen_instance: Option<String>,
-    inline_dumps: Vec<Dump>,
+    inline_dumps: Vec<RomDump>,
     /// Their real paths.
     pub libraries: Vec<PathBuf>,
     computers: Vec<Computer>,
@@ -55,7 +55,7 @@ impl Catalog {
             .ok_or_else(|| self.unknown(&id.id))
     }
 
-    pub fn component(&self, id: &str) -> Result<&Installed> {
+    pub fn component(&self, id: &str) -> Result<&InstalledComponent> {
         self.components
             .iter()
             .find(|it| it.id == id)
@@ -76,8 +76,11 @@ impl Catalog {
 
     /// As [`Self::component_id`], or `all`, or a name that only an old prepare script may know.
     pub fn prepare_subject(&self, typed: String) -> Result<String> {
-        let is_any_name =
-            typed == "all" || self.components.iter().any(Installed::has_shared_prepare);
+        let is_any_name = typed == "all"
+            || self
+                .components
+                .iter()
+                .any(InstalledComponent::has_shared_prepare);
         self.component_id(&typed)
             .or_else(|error| is_any_name.then_some(typed).ok_or(error))
     }
@@ -182,7 +185,7 @@ impl Catalog {
     }
 
     /// Every dump that a ROM item, a recipe or a receipt knows of.
-    pub fn known_dumps(&self) -> Vec<Dump> {
+    pub fn known_dumps(&self) -> Vec<RomDump> {
         let games = || self.items.iter().filter_map(Item::game);
         let recorded = self
             .items
@@ -210,7 +213,7 @@ impl Catalog {
         }
         for title in games().flat_map(|game| game.rom_titles()) {
             if !all.iter().any(|dump| dump.title == title) {
-                all.push(Dump::titled(title));
+                all.push(RomDump::titled(title));
             }
         }
         all
@@ -233,11 +236,11 @@ impl Catalog {
             .collect()
     }
 
-    pub fn check(&self, paths: &[PathBuf], watch: Watch) -> Result<Checked> {
-        let mut checked = Checked::default();
+    pub fn check(&self, paths: &[PathBuf], reporter: Reporter) -> Result<CheckReport> {
+        let mut checked = CheckReport::default();
         paths
             .iter()
-            .try_for_each(|path| checked.add(path, &self.libraries, &self.dumps, watch))?;
+            .try_for_each(|path| checked.add(path, &self.libraries, &self.dumps, reporter))?;
         Ok(checked)
     }
 }

@@ -8,26 +8,26 @@ use std::{
 
 use super::{Catalog, walk};
 use crate::engine::{
-    config::{library_location::Location, setup::Setup},
+    config::{library_location::LibraryLocation, setup::Setup},
     error::{Error, Result},
     formats::{
         bundles::{self, computer::Computer},
-        components::{self, installed::Installed},
+        components::{self, installed::InstalledComponent},
         games::{self, Port, recipe::discover},
-        mods::{self, Mods, catalog},
+        mods::{self, ModLibrary, catalog},
     },
     fs::{path::RelPath, tree::Tree},
     id::ItemId,
     item::{Item, Recipe, install::Install},
     parallel,
-    progress::Watch,
-    recipe::folder::{self, Folder},
+    progress::Reporter,
+    recipe::folder::{self, RecipeFolder},
     store::target::Area,
 };
 
 impl Catalog {
     /// A library that cannot be read is a warning: the others are still of use.
-    pub fn scan(setup: &Setup, watch: Watch) -> Result<Self> {
+    pub fn scan(setup: &Setup, reporter: Reporter) -> Result<Self> {
         let (mut libraries, mut folders) = (Vec::new(), Vec::new());
         for (order, location) in setup.libraries.iter().enumerate() {
             match location
@@ -37,19 +37,24 @@ impl Catalog {
                 Ok(tree) if libraries.iter().any(|known| known == tree.path()) => {}
                 Ok(tree) => {
                     libraries.push(tree.path().to_owned());
-                    folders.extend(walk::walk(&Arc::new(tree), order, RelPath::root(), watch)?);
+                    folders.extend(walk::walk(
+                        &Arc::new(tree),
+                        order,
+                        RelPath::root(),
+                        reporter,
+                    )?);
                 }
-                Err(error) => watch.warn(error.in_full()),
+                Err(error) => reporter.warn(error.in_full()),
             }
         }
         let shelved = discover::read_folders(&folders)?;
-        let mut items = game_items(winners(shelved.ports, watch).collect(), setup)?;
-        let mods = Mods::read(&folders)?;
-        mods.clashes.iter().for_each(|clash| watch.warn(clash));
+        let mut items = game_items(winners(shelved.ports, reporter).collect(), setup)?;
+        let mods = ModLibrary::read(&folders)?;
+        mods.clashes.iter().for_each(|clash| reporter.warn(clash));
         for (id, (order, project)) in &mods.projects {
             let name = project.as_ref().map_or(id, |project| &project.name).clone();
             let (library, recipe) = (
-                setup.libraries.get(*order).map(Location::name),
+                setup.libraries.get(*order).map(LibraryLocation::name),
                 project.clone().map_or_else(Recipe::Broken, Recipe::Mod),
             );
             items.insert(
@@ -57,11 +62,11 @@ impl Catalog {
                 Item::new(mods::item_id(id), name, library, recipe),
             );
         }
-        add_components(&mut items, &folders, setup, watch);
-        let computers = add_bundles(&mut items, &folders, &libraries, setup, watch)?;
-        add_installs(&mut items, setup, watch)?;
-        let instances = catalog::load(&mut items, setup, watch)?;
-        let components = Installed::all(&setup.data_dir)?;
+        add_components(&mut items, &folders, setup, reporter);
+        let computers = add_bundles(&mut items, &folders, &libraries, setup, reporter)?;
+        add_installs(&mut items, setup, reporter)?;
+        let instances = catalog::load(&mut items, setup, reporter)?;
+        let components = InstalledComponent::all(&setup.data_dir)?;
         for component in &components {
             let item = listed(
                 &mut items,
@@ -100,7 +105,7 @@ fn game_items(ports: Vec<Port>, setup: &Setup) -> Result<BTreeMap<ItemId, Item>>
             .find_map(|game| game.validate().err()))
     };
     let faults = parallel::try_map(&ports, parallel::cores(), || (), fault)?;
-    let libraries: Vec<_> = setup.libraries.iter().map(Location::name).collect();
+    let libraries: Vec<_> = setup.libraries.iter().map(LibraryLocation::name).collect();
     let item = |(port, fault): (Port, Option<Error>)| {
         let recipe = match fault.map_or(port.game, Err) {
             Ok(Some(game)) => Recipe::Game(game.into()),
@@ -124,7 +129,7 @@ fn game_items(ports: Vec<Port>, setup: &Setup) -> Result<BTreeMap<ItemId, Item>>
 }
 
 /// One port for each id: any with a spec first, then the earlier library, then the newer dialect.
-fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = Port<'a>> {
+fn winners<'a>(mut ports: Vec<Port<'a>>, reporter: Reporter) -> impl Iterator<Item = Port<'a>> {
     let has_no_spec = |port: &Port| matches!(port.game, Ok(None));
     ports.sort_by_key(|port| (has_no_spec(port), port.folder.order, port.rank));
     let mut by_id = BTreeMap::new();
@@ -135,7 +140,7 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
             btree_map::Entry::Occupied(taken)
                 if !has_no_spec(&port) && place(taken.get()) != place(&port) =>
             {
-                watch.warn(folder::shadowed(&port.id, &place(&port)));
+                reporter.warn(folder::shadowed(&port.id, &place(&port)));
             }
             btree_map::Entry::Occupied(_) => {}
         }
@@ -147,16 +152,16 @@ fn winners<'a>(mut ports: Vec<Port<'a>>, watch: Watch) -> impl Iterator<Item = P
 pub fn shelve(
     items: &mut BTreeMap<ItemId, Item>,
     item: Item,
-    folder: &Folder,
+    folder: &RecipeFolder,
     setup: &Setup,
-    watch: Watch,
+    reporter: Reporter,
 ) {
     match items.entry(item.id.clone()) {
         btree_map::Entry::Vacant(free) => drop(free.insert(Item {
-            library: setup.libraries.get(folder.order).map(Location::name),
+            library: setup.libraries.get(folder.order).map(LibraryLocation::name),
             ..item
         })),
-        _ => watch.warn(folder::shadowed(
+        _ => reporter.warn(folder::shadowed(
             &item.id.id,
             &folder.library.host_path(&folder.path),
         )),
@@ -165,12 +170,15 @@ pub fn shelve(
 
 fn add_components(
     items: &mut BTreeMap<ItemId, Item>,
-    folders: &[Folder],
+    folders: &[RecipeFolder],
     setup: &Setup,
-    watch: Watch,
+    reporter: Reporter,
 ) {
     for folder in folders {
-        let is_downloaded = !matches!(setup.libraries.get(folder.order), Some(Location::Folder(_)));
+        let is_downloaded = !matches!(
+            setup.libraries.get(folder.order),
+            Some(LibraryLocation::Folder(_))
+        );
         let Some((id, component)) =
             components::Component::read(folder, is_downloaded, Some(setup), &mut Vec::new())
         else {
@@ -188,7 +196,7 @@ fn add_components(
             Item::new(components::item_id(&id), name, None, recipe),
             folder,
             setup,
-            watch,
+            reporter,
         );
     }
 }
@@ -196,10 +204,10 @@ fn add_components(
 /// Returns the game computers: the chosen one, or all.
 fn add_bundles(
     items: &mut BTreeMap<ItemId, Item>,
-    folders: &[Folder],
+    folders: &[RecipeFolder],
     libraries: &[PathBuf],
     setup: &Setup,
-    watch: Watch,
+    reporter: Reporter,
 ) -> Result<Vec<Computer>> {
     for folder in folders {
         for (id, bundle) in bundles::read_folder(folder, libraries) {
@@ -209,13 +217,13 @@ fn add_bundles(
                 Item::new(bundles::item_id(&id), id, None, recipe),
                 folder,
                 setup,
-                watch,
+                reporter,
             );
         }
     }
     let computers = match &setup.computer {
         Some(root) => vec![Computer::at(Some(root), &setup.data_dir)?],
-        None => Computer::all(&setup.data_dir, watch)?,
+        None => Computer::all(&setup.data_dir, reporter)?,
     };
     for id in computers
         .iter()
@@ -257,7 +265,11 @@ pub fn listed<'a>(items: &'a mut BTreeMap<ItemId, Item>, id: &ItemId, name: &str
         .or_insert_with(|| Item::new(id.clone(), name.into(), None, gone))
 }
 
-fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch) -> Result<()> {
+fn add_installs(
+    items: &mut BTreeMap<ItemId, Item>,
+    setup: &Setup,
+    reporter: Reporter,
+) -> Result<()> {
     let mut targets = HashMap::new();
     for target in [
         Area::Games.targets(&setup.data_dir)?,
@@ -268,7 +280,7 @@ fn add_installs(items: &mut BTreeMap<ItemId, Item>, setup: &Setup, watch: Watch)
         if let Ok(Some(receipt)) = target
             .current()
             .receipt()
-            .inspect_err(|error| watch.warn(error.in_full()))
+            .inspect_err(|error| reporter.warn(error.in_full()))
         {
             listed(items, &receipt.item, &receipt.name).install =
                 Some(Install::of_receipt(receipt.clone(), &target));

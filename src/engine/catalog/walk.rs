@@ -9,18 +9,26 @@ use crate::engine::{
     formats::{components, games, mods},
     fs::{path::RelPath, tree::Tree},
     parallel,
-    progress::Watch,
-    recipe::folder::Folder,
+    progress::Reporter,
+    recipe::folder::RecipeFolder,
 };
 
 pub const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
 
 /// The recipe folders at and below `top`, sorted. One that cannot be listed is a warning.
-pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Result<Vec<Folder>> {
+pub fn walk(
+    library: &Arc<Tree>,
+    order: usize,
+    top: RelPath,
+    reporter: Reporter,
+) -> Result<Vec<RecipeFolder>> {
     let (mut found, mut level) = (Vec::new(), vec![top]);
     while !level.is_empty() {
-        let each =
-            |(): &mut (), path: &RelPath| watch.check().map(|()| list(library, order, path, watch));
+        let each = |(): &mut (), path: &RelPath| {
+            reporter
+                .check()
+                .map(|()| list(library, order, path, reporter))
+        };
         let (folders, below): (Vec<_>, Vec<_>) =
             parallel::try_map(&level, parallel::cores(), || (), each)?
                 .into_iter()
@@ -37,10 +45,15 @@ pub fn walk(library: &Arc<Tree>, order: usize, top: RelPath, watch: Watch) -> Re
 }
 
 /// One folder's recipe files, and the folders in it.
-fn list(library: &Arc<Tree>, order: usize, path: &RelPath, watch: Watch) -> (Folder, Vec<RelPath>) {
+fn list(
+    library: &Arc<Tree>,
+    order: usize,
+    path: &RelPath,
+    reporter: Reporter,
+) -> (RecipeFolder, Vec<RelPath>) {
     let host_path = library.host_path(path);
     let entries = fs::read_dir(&host_path)
-        .inspect_err(|error| watch.warn(Error::io("list", &host_path, error).to_string()));
+        .inspect_err(|error| reporter.warn(Error::io("list", &host_path, error).to_string()));
     let (mut files, mut below) = (BTreeMap::new(), Vec::new());
     for entry in entries.into_iter().flatten().flatten() {
         let (name, is_dir) = (
@@ -56,7 +69,7 @@ fn list(library: &Arc<Tree>, order: usize, path: &RelPath, watch: Watch) -> (Fol
         }
     }
     (
-        Folder {
+        RecipeFolder {
             library: library.clone(),
             order,
             path: path.clone(),

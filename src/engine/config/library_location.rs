@@ -14,14 +14,14 @@ use crate::engine::{
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Location {
+pub enum LibraryLocation {
     Folder(PathBuf),
     /// A GitHub repository, or an archive.
     Url(WebUrl),
     Demo,
 }
 
-impl Location {
+impl LibraryLocation {
     /// A relative path is taken from `base`.
     pub fn parse(typed: &str, base: &Path) -> Result<Self> {
         let typed = typed.trim();
@@ -53,7 +53,7 @@ impl Location {
     }
 }
 
-impl fmt::Display for Location {
+impl fmt::Display for LibraryLocation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Folder(path) => path.display().fmt(f),

@@ -8,7 +8,7 @@ use std::{
 use etcetera::BaseStrategy;
 use toml_edit::{Array, DocumentMut, Item, Value};
 
-use super::library_location::Location;
+use super::library_location::LibraryLocation;
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     fs::disk,
@@ -19,7 +19,7 @@ use crate::engine::{
 #[derive(Debug, Clone, PartialEq)]
 pub struct Settings {
     pub data_dir: PathBuf,
-    pub libraries: Vec<Location>,
+    pub libraries: Vec<LibraryLocation>,
     pub demo: bool,
     pub instance: Option<String>,
     pub mirrors: Vec<Mirror>,
@@ -49,7 +49,7 @@ pub enum Setting {
 }
 
 /// Our folders under the XDG base folders.
-pub struct Homes {
+pub struct HomeDirs {
     pub config: PathBuf,
     pub data: PathBuf,
     pub cache: PathBuf,
@@ -60,7 +60,7 @@ pub struct SettingsFile {
     document: DocumentMut,
 }
 
-impl Homes {
+impl HomeDirs {
     pub fn find() -> Result<Self> {
         let base = etcetera::choose_base_strategy()
             .map_err(|_| Error::failed("cannot find your home folder").remedy("set HOME"))?;
@@ -123,7 +123,7 @@ impl Setting {
 }
 
 impl Settings {
-    pub fn defaults(homes: &Homes) -> Self {
+    pub fn defaults(homes: &HomeDirs) -> Self {
         Self {
             data_dir: homes.data.clone(),
             libraries: Vec::new(),
@@ -144,7 +144,11 @@ impl Settings {
         let number = |number: u64| i64::try_from(number).unwrap_or(i64::MAX).into();
         match setting {
             Setting::DataDir => self.data_dir.to_string_lossy().as_ref().into(),
-            Setting::Libraries => self.libraries.iter().map(Location::to_string).collect(),
+            Setting::Libraries => self
+                .libraries
+                .iter()
+                .map(LibraryLocation::to_string)
+                .collect(),
             Setting::Demo => self.demo.into(),
             Setting::Instance => self.instance.as_deref().unwrap_or_default().into(),
             Setting::Mirrors => self.mirrors.iter().map(Mirror::to_string).collect(),
@@ -194,10 +198,12 @@ impl Settings {
             words.ok_or_else(|| wrong("a list of texts"))
         };
         match setting {
-            Setting::DataDir if word()?.is_empty() => self.data_dir = Homes::find()?.data,
+            Setting::DataDir if word()?.is_empty() => self.data_dir = HomeDirs::find()?.data,
             Setting::DataDir => self.data_dir = absolute(word()?, base),
             Setting::Libraries => {
-                let locations = words()?.into_iter().map(|word| Location::parse(word, base));
+                let locations = words()?
+                    .into_iter()
+                    .map(|word| LibraryLocation::parse(word, base));
                 self.libraries = locations.collect::<Result<_>>()?;
             }
             Setting::Demo => self.demo = flag()?,
@@ -264,7 +270,7 @@ impl SettingsFile {
 
     /// The settings, and a warning for each key that is unknown.
     pub fn read(&self) -> Result<(Settings, Vec<String>)> {
-        let (mut settings, mut warnings) = (Settings::defaults(&Homes::find()?), Vec::new());
+        let (mut settings, mut warnings) = (Settings::defaults(&HomeDirs::find()?), Vec::new());
         let base = self.path.parent().unwrap_or(Path::new("/"));
         for (name, item) in self.document.iter() {
             match (Setting::named(name), item.as_value()) {
@@ -285,7 +291,7 @@ impl SettingsFile {
 
     /// Checks `value` and saves it. Relative paths are taken from the current folder.
     pub fn save(&mut self, setting: Setting, value: &Value) -> Result<()> {
-        let mut checked = Settings::defaults(&Homes::find()?);
+        let mut checked = Settings::defaults(&HomeDirs::find()?);
         checked.set(setting, value, &std::env::current_dir().unwrap_or_default())?;
         let mut value = checked.get(setting);
         let spelling = self
@@ -300,10 +306,10 @@ impl SettingsFile {
         disk::write_atomically(&self.path, self.document.to_string().as_bytes())
     }
 
-    pub fn edit_libraries(&mut self, edit: impl FnOnce(&mut Vec<Location>)) -> Result<()> {
+    pub fn edit_libraries(&mut self, edit: impl FnOnce(&mut Vec<LibraryLocation>)) -> Result<()> {
         let mut libraries = self.read()?.0.libraries;
         edit(&mut libraries);
-        let list: Array = libraries.iter().map(Location::to_string).collect();
+        let list: Array = libraries.iter().map(LibraryLocation::to_string).collect();
         self.save(Setting::Libraries, &list.into())
     }
 }

@@ -5,8 +5,8 @@ use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    library_location::Location,
-    settings::{Homes, Settings},
+    library_location::LibraryLocation,
+    settings::{HomeDirs, Settings},
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
@@ -22,7 +22,7 @@ pub struct Setup {
     pub cache_dir: PathBuf,
     pub config_dir: PathBuf,
     /// Earlier ones win.
-    pub libraries: Vec<Location>,
+    pub libraries: Vec<LibraryLocation>,
     /// The Minecraft instance that mod commands mean.
     pub instance: Option<String>,
     /// The game-computer folder that bundle commands mean, if not the default.
@@ -40,9 +40,9 @@ pub struct Setup {
 }
 
 impl Setup {
-    pub fn new(homes: Homes, settings: &Settings) -> Self {
+    pub fn new(homes: HomeDirs, settings: &Settings) -> Self {
         let mut libraries = settings.libraries.clone();
-        libraries.extend(settings.demo.then_some(Location::Demo));
+        libraries.extend(settings.demo.then_some(LibraryLocation::Demo));
         Self {
             data_dir: settings.data_dir.clone(),
             home_data_dir: homes.data,

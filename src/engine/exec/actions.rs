@@ -9,13 +9,13 @@ use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
     formats::{
-        bundles::computer::{Task, Workshop},
+        bundles::computer::{BundleStep, WorkingCopy},
         components::{
             build::{self, Builder, step},
             scripts::Means,
-            tasks::{Pending, Tender},
+            tasks::{PendingSettings, TaskRunner},
         },
-        games::{roms::Roms, run_program},
+        games::{roms::RomStore, run_program},
         mods::instance::Site,
     },
     fs::{
@@ -24,15 +24,15 @@ use crate::engine::{
         hash::{Algorithm, Checksum, Sha256},
         merge::Merge,
         path::RelPath,
-        tree::{self, Found, Tree},
+        tree::{self, Tree, TreeEntry},
         writer::{Attributes, Digests, Writer},
     },
     plan::{Action, Plan, Step},
-    progress::{Done, Watch},
+    progress::{Reporter, StepResult},
     prompt::Ask,
-    recipe::library_file::Local,
+    recipe::library_file::LibraryFile,
     staging::downloads::Intake,
-    store::{rom_dump::Dump, target::Target},
+    store::{rom_dump::RomDump, target::Target},
     system::drives,
 };
 
@@ -42,13 +42,13 @@ pub struct Stage<'a> {
     pub target: &'a Target,
     pub tree: Tree,
     pub digests: Digests,
-    pub roms: Roms,
-    pub watch: Watch<'a>,
+    pub roms: RomStore,
+    pub reporter: Reporter<'a>,
     /// Changes to shared folders, which the commit makes together with its own.
     pub merges: Vec<Merge>,
-    pub built: build::State,
-    pub pending: Pending,
-    workshop: Option<Workshop<'a>>,
+    pub built: build::BuildState,
+    pub pending: PendingSettings,
+    working_copy: Option<WorkingCopy<'a>>,
     pub(super) lock: &'a Lock,
     ask: Ask<'a>,
     pub intake: Intake,
@@ -61,7 +61,7 @@ impl<'a> Stage<'a> {
         target: &'a Target,
         lock: &'a Lock,
         ask: Ask<'a>,
-        watch: Watch<'a>,
+        reporter: Reporter<'a>,
     ) -> Result<Self> {
         tree::remove(&target.next().0)?;
         let staging = plan.staging_root(&setup.data_dir);
@@ -74,14 +74,14 @@ impl<'a> Stage<'a> {
             target,
             tree,
             digests: Digests::default(),
-            roms: Roms::open(setup)?,
-            watch,
+            roms: RomStore::open(setup)?,
+            reporter,
             intake: Intake::start(setup, plan),
             lock,
             ask,
-            built: build::State::default(),
-            pending: Pending::default(),
-            workshop: None,
+            built: build::BuildState::default(),
+            pending: PendingSettings::default(),
+            working_copy: None,
             merges: Vec::new(),
         })
     }
@@ -95,20 +95,22 @@ impl<'a> Stage<'a> {
         }
     }
 
-    pub fn perform(&mut self, action: &Action, later: &[Step]) -> Result<Done> {
+    pub fn perform(&mut self, action: &Action, later: &[Step]) -> Result<StepResult> {
         match action {
             Action::Fetch { download, dest } => {
-                return self.fetch(download, dest, later).map(Done::Saying);
+                return self.fetch(download, dest, later).map(StepResult::Saying);
             }
             Action::Extract {
                 src,
                 dest,
                 plain_only,
             } => {
-                return self.extract(src, dest, *plain_only).map(Done::Saying);
+                return self.extract(src, dest, *plain_only).map(StepResult::Saying);
             }
             Action::Build(step) => {
-                return Ok(self.build(step)?.map_or(Done::Quietly, Done::Saying));
+                return Ok(self
+                    .build(step)?
+                    .map_or(StepResult::Quietly, StepResult::Saying));
             }
             Action::Bundle(task) => return self.bundle(task),
             Action::RetroDeck(task) => {
@@ -116,9 +118,9 @@ impl<'a> Stage<'a> {
                     setup: self.setup,
                     grants: self.plan.grants,
                     ask: self.ask,
-                    watch: self.watch,
+                    reporter: self.reporter,
                 };
-                Tender {
+                TaskRunner {
                     means,
                     pending: &mut self.pending,
                     staging: self.tree.path(),
@@ -134,10 +136,10 @@ impl<'a> Stage<'a> {
                 dest,
             } => self.fetch_local(source, checksum.as_ref(), dest),
             Action::Copy { src, dest } => self.write(None, |writer| copy::copy(writer, src, dest)),
-            Action::Move { src, dest } => copy::move_path(&self.tree, src, dest, self.watch),
+            Action::Move { src, dest } => copy::move_path(&self.tree, src, dest, self.reporter),
             Action::DeliverRom { dump, dest } => self.deliver_rom(dump, dest),
             Action::CreateDir(path) => self.tree.create_dir(path),
-            Action::Touch(path) if self.tree.follow(path)?.is_some() => Ok(()),
+            Action::Touch(path) if self.tree.metadata(path)?.is_some() => Ok(()),
             Action::Touch(path) => self.put(path, std::io::empty(), None).map(drop),
             Action::Delete(path) => self.delete(path),
             Action::Run(program) => run_program::run(self, program),
@@ -151,23 +153,24 @@ impl<'a> Stage<'a> {
                     staging: &self.tree,
                     digests: &self.digests,
                     target: self.target,
-                    watch: self.watch,
+                    reporter: self.reporter,
                 };
                 change.assemble(&site).map(|merges| self.merges = merges)
             }
             Action::DropShipped => self.drop_shipped(),
             Action::Commit(how) => commit::commit(self, how),
         }
-        .map(|()| Done::Quietly)
+        .map(|()| StepResult::Quietly)
     }
 
-    fn build(&mut self, step: &step::Step) -> Result<Option<String>> {
+    fn build(&mut self, step: &step::BuildStep) -> Result<Option<String>> {
         let build =
             self.plan.build.as_ref().ok_or_else(|| {
                 Error::failed("the job has lost its recipe").remedy("start it again")
             })?;
         let mut state = std::mem::take(&mut self.built);
-        let (setup, grants, ask, watch) = (self.setup, self.plan.grants, self.ask, self.watch);
+        let (setup, grants, ask, reporter) =
+            (self.setup, self.plan.grants, self.ask, self.reporter);
         let detail = Builder {
             build,
             state: &mut state,
@@ -175,23 +178,28 @@ impl<'a> Stage<'a> {
             setup,
             grants,
             ask,
-            watch,
+            reporter,
         }
         .perform(step);
         self.built = state;
         detail
     }
 
-    fn bundle(&mut self, task: &Task) -> Result<Done> {
-        match (task, self.workshop.take()) {
-            (Task::Apply(index), Some(workshop)) => {
-                let workshop = self.workshop.insert(workshop);
-                return workshop.apply(&workshop.op(*index)?);
+    fn bundle(&mut self, task: &BundleStep) -> Result<StepResult> {
+        match (task, self.working_copy.take()) {
+            (BundleStep::Apply(index), Some(working_copy)) => {
+                let working_copy = self.working_copy.insert(working_copy);
+                return working_copy.apply(&working_copy.op(*index)?);
             }
-            (Task::Finish, Some(workshop)) => self.merges.push(workshop.finish(&self.tree)?),
-            _ => self.workshop = Workshop::begin(task, self.target, self.plan.grants, self.watch)?,
+            (BundleStep::Finish, Some(working_copy)) => {
+                self.merges.push(working_copy.finish(&self.tree)?)
+            }
+            _ => {
+                self.working_copy =
+                    WorkingCopy::begin(task, self.target, self.plan.grants, self.reporter)?
+            }
         }
-        Ok(Done::Quietly)
+        Ok(StepResult::Quietly)
     }
 
     pub fn write<T>(
@@ -207,7 +215,7 @@ impl<'a> Stage<'a> {
         act(&mut Writer::new(
             &self.tree,
             &self.digests,
-            &self.watch.meter(total),
+            &self.reporter.meter(total),
         ))
     }
 
@@ -217,8 +225,8 @@ impl<'a> Stage<'a> {
         })
     }
 
-    fn place_all(&self, source: &Tree, found: &[Found], method: Method) -> Result<()> {
-        let total = (method == Method::Copy).then(|| found.iter().map(Found::size).sum());
+    fn place_all(&self, source: &Tree, found: &[TreeEntry], method: Method) -> Result<()> {
+        let total = (method == Method::Copy).then(|| found.iter().map(TreeEntry::size).sum());
         self.write(total, |writer| {
             found
                 .iter()
@@ -244,7 +252,7 @@ impl<'a> Stage<'a> {
         }
         // A library may be read-only, but what is installed from it must not be.
         for found in &mut all {
-            if let tree::FoundKind::File { mode, .. } = &mut found.kind {
+            if let tree::EntryKind::File { mode, .. } = &mut found.kind {
                 *mode |= 0o200;
             }
         }
@@ -274,7 +282,7 @@ impl<'a> Stage<'a> {
 
     fn fetch_local(
         &self,
-        source: &Local,
+        source: &LibraryFile,
         checksum: Option<&Checksum>,
         dest: &RelPath,
     ) -> Result<()> {
@@ -287,19 +295,19 @@ impl<'a> Stage<'a> {
             other => other.of_stream(
                 self.tree.open_file(dest)?,
                 dest.as_path(),
-                &self.watch.meter(None),
+                &self.reporter.meter(None),
             )?,
         };
         expected.require(&actual, &source.to_string())
     }
 
-    fn deliver_rom(&self, dump: &Dump, dest: &RelPath) -> Result<()> {
-        let form = self.roms.form_for(dump, dest.extension(), self.watch)?;
+    fn deliver_rom(&self, dump: &RomDump, dest: &RelPath) -> Result<()> {
+        let form = self.roms.form_for(dump, dest.extension(), self.reporter)?;
         self.put(dest, form.open()?, Some(form.size)).map(drop)
     }
 
     pub fn make_executable(&self, path: &RelPath) -> Result<()> {
-        match self.tree.follow(path)? {
+        match self.tree.metadata(path)? {
             Some(about) if about.is_file() => {
                 self.tree.set_mode(path, about.mode() & 0o777 | 0o111)
             }
@@ -314,7 +322,7 @@ impl<'a> Stage<'a> {
             .target
             .current()
             .manifest()?
-            .survey(&self.tree, self.watch)?;
+            .survey(&self.tree, self.reporter)?;
         for (found, _) in survey.iter().rev().filter(|(_, state)| state.is_ours()) {
             match found.is_dir() {
                 true => self.tree.prune(&found.path),

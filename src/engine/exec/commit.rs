@@ -2,14 +2,14 @@
 //!
 //! Install, repair, rollback and uninstall differ only in what was staged and what is recorded.
 
-use super::{actions::Stage, preserve_user_files::Carry};
+use super::{actions::Stage, preserve_user_files::PreserveUserFiles};
 use crate::engine::{
     config::settings::SettingsFile,
     error::{Error, Result},
     fs::{disk::Lock, tree::Tree},
     plan::{Commit, Goal},
     store::{
-        manifest::{Manifest, Record},
+        manifest::{FileManifest, FileRecord},
         receipt::{Owner, Receipt},
         swap::{self, Outgoing},
     },
@@ -17,8 +17,8 @@ use crate::engine::{
 };
 
 pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
-    let (target, watch) = (stage.target, stage.watch);
-    let staged = || Manifest::of(&stage.tree, &stage.digests, watch);
+    let (target, reporter) = (stage.target, stage.reporter);
+    let staged = || FileManifest::of(&stage.tree, &stage.digests, reporter);
     let fresh = |receipt: &Receipt| Receipt {
         grants: stage.plan.grants,
         installed_at: jiff::Timestamp::now(),
@@ -41,10 +41,12 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
             (Some(fresh(receipt)), staged()?, outgoing)
         }
         Commit::Instance { gone: false } if matches!(stage.plan.request.goal, Goal::Repair(_)) => {
-            (None, Manifest::default(), Outgoing::Discard)
+            (None, FileManifest::default(), Outgoing::Discard)
         }
-        Commit::Record => (None, Manifest::default(), Outgoing::Discard),
-        Commit::Instance { gone: false } => (None, Manifest::default(), Outgoing::KeepForRollback),
+        Commit::Record => (None, FileManifest::default(), Outgoing::Discard),
+        Commit::Instance { gone: false } => {
+            (None, FileManifest::default(), Outgoing::KeepForRollback)
+        }
         Commit::Repair(receipt) => {
             let rebuilt = staged()?;
             let outgoing = after_repair(stage, &rebuilt)?;
@@ -60,10 +62,10 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
             )
         }
         Commit::Uninstall | Commit::Library(_) | Commit::Shared => {
-            (None, Manifest::default(), Outgoing::DiscardAll)
+            (None, FileManifest::default(), Outgoing::DiscardAll)
         }
         Commit::Purge | Commit::Instance { gone: true } => {
-            (None, Manifest::default(), Outgoing::Purge)
+            (None, FileManifest::default(), Outgoing::Purge)
         }
     };
 
@@ -71,7 +73,7 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
     let _alone = Lock::wait(
         &target.play_lock(),
         &format!("{} to be closed", stage.plan.name),
-        watch,
+        reporter,
     )?;
     stage.require_data_folder()?;
     if matches!(
@@ -93,7 +95,7 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
         stage.lock,
         outgoing,
         &[stage.merges.clone(), stage.pending.merges(stage.setup)?].concat(),
-        watch,
+        reporter,
     )?;
 
     if let Commit::Library(location) = how
@@ -108,9 +110,9 @@ pub fn commit(stage: &Stage, how: &Commit) -> Result<()> {
 }
 
 /// Where the sources have changed since the install, a repair is an update, and can be undone as one.
-fn after_repair(stage: &Stage, rebuilt: &Manifest) -> Result<Outgoing> {
+fn after_repair(stage: &Stage, rebuilt: &FileManifest) -> Result<Outgoing> {
     let old = stage.target.current().manifest()?;
-    let is_same = |(path, record): (_, &Record)| {
+    let is_same = |(path, record): (_, &FileRecord)| {
         old.offered.contains(path)
             || rebuilt
                 .files
@@ -121,7 +123,7 @@ fn after_repair(stage: &Stage, rebuilt: &Manifest) -> Result<Outgoing> {
     if old.files.iter().all(is_same) || !stage.plan.all_code().is_empty() {
         return Ok(Outgoing::Discard);
     }
-    stage.watch.warn("its sources have changed since it was installed, so the repair has updated it; a rollback undoes that");
+    stage.reporter.warn("its sources have changed since it was installed, so the repair has updated it; a rollback undoes that");
     Ok(Outgoing::KeepForRollback)
 }
 
@@ -129,7 +131,7 @@ fn keep_users_files(
     stage: &Stage,
     how: &Commit,
     new: Option<&Receipt>,
-    manifest: &mut Manifest,
+    manifest: &mut FileManifest,
 ) -> Result<()> {
     let Some(root) = Tree::open_if_present(&stage.target.root())? else {
         return Ok(());
@@ -138,7 +140,7 @@ fn keep_users_files(
         stage.target.current().receipt()?,
         stage.target.current().manifest()?,
     );
-    let carry = Carry {
+    let carry = PreserveUserFiles {
         root: &root,
         old: &old,
         user_paths: installed
@@ -152,7 +154,7 @@ fn keep_users_files(
             .map(|entry| &entry.path)
             .collect(),
         repairing: matches!(how, Commit::Repair(_)),
-        watch: stage.watch,
+        reporter: stage.reporter,
     };
     let carried = stage.write(None, |writer| carry.run(writer, manifest))?;
     if new.is_none() {
@@ -161,7 +163,7 @@ fn keep_users_files(
         manifest.files.retain(|path, _| carried.contains(path));
     }
     if !carried.is_empty() {
-        stage.watch.note(format!(
+        stage.reporter.note(format!(
             "kept your own files in {}",
             text::path(root.path())
         ));

@@ -8,7 +8,7 @@ use crate::engine::{
     error::{Error, ErrorKind},
     progress::Progress,
     prompt::Prompt,
-    text::{self, detail_rows::Facts},
+    text::{self, detail_rows::DetailRows},
 };
 
 /// Steps count from 1; step 0 is the time before the first.
@@ -62,7 +62,7 @@ pub enum Event {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Timed {
+pub struct TimedEvent {
     #[serde(flatten)]
     pub event: Event,
     /// Since the job began.
@@ -131,9 +131,9 @@ impl Outcome {
 }
 
 impl Failure {
-    pub fn facts(&self) -> Facts {
-        let mut facts = Facts::of_error(&self.error);
-        facts.line(
+    pub fn detail_rows(&self) -> DetailRows {
+        let mut detail_rows = DetailRows::of_error(&self.error);
+        detail_rows.line(
             "Safe",
             "no install was left half changed, and saves are untouched",
         );
@@ -144,12 +144,12 @@ impl Failure {
                 text::path(&kept.folder)
             )
         };
-        facts.lines("Kept", self.kept.as_ref().map(kept));
-        facts
+        detail_rows.lines("Kept", self.kept.as_ref().map(kept));
+        detail_rows
     }
 }
 
-impl Timed {
+impl TimedEvent {
     /// How the event reads in a log; progress does not appear there.
     pub fn log_line(&self) -> Option<String> {
         let text = match &self.event {

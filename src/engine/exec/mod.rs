@@ -17,14 +17,14 @@ use super::{
     fs::{disk::Lock, tree},
     id::Kind,
     plan::{Action, Commit, Goal, Plan, Verbs},
-    progress::{Cancel, Done, Report, Watch},
+    progress::{Cancel, Report, Reporter, StepResult},
     prompt::Ask,
     store::{reserve, swap, target::Target},
     system::{drives, steam::Shortcut},
     text,
 };
 
-pub use self::event::{Event, Failure, KeptFolder, Outcome, Timed};
+pub use self::event::{Event, Failure, KeptFolder, Outcome, TimedEvent};
 
 /// Runs `plan`, reporting from `Started` to `Finished`.
 pub fn run(
@@ -127,7 +127,7 @@ pub fn admit(setup: &Setup, plan: &Plan, target: &Target) -> Result<Lock> {
     }
     let lock = target.lock(&plan.name)?;
     target.refuse_while_playing(&plan.name)?;
-    swap::settle(target)?;
+    swap::recover(target)?;
     Ok(lock)
 }
 
@@ -152,15 +152,15 @@ fn perform(
             Report::Debug(text) => Event::Debug { step, text },
         });
     };
-    let watch = Watch {
+    let reporter = Reporter {
         cancel,
         report: &report,
     };
     let target = &plan.target.at(&setup.data_dir);
-    let mut stage = Stage::begin(setup, plan, target, lock, ask, watch)?;
+    let mut stage = Stage::begin(setup, plan, target, lock, ask, reporter)?;
     let mut skips = 0;
     for (number, step) in (1..).zip(&plan.steps) {
-        watch.check()?;
+        reporter.check()?;
         stage.require_data_folder()?;
         current.store(number, Relaxed);
         emit(Event::StepStarted {
@@ -168,10 +168,10 @@ fn perform(
             label: step.label.clone(),
         });
         let (detail, skipped) = match stage.perform(&step.action, &plan.steps[number..])? {
-            Done::Quietly => (None, false),
-            Done::Saying(words) => (Some(words), false),
-            Done::Skipped(why) => {
-                watch.warn(format!("skipped \"{}\": {why}", step.label));
+            StepResult::Quietly => (None, false),
+            StepResult::Saying(words) => (Some(words), false),
+            StepResult::Skipped(why) => {
+                reporter.warn(format!("skipped \"{}\": {why}", step.label));
                 skips += 1;
                 (None, true)
             }
@@ -185,9 +185,9 @@ fn perform(
     if let Goal::Uninstall { item, .. } = &plan.request.goal
         && let Some(Err(error)) = Some(Shortcut::of(setup, Some(item)))
             .filter(Shortcut::has_script)
-            .map(|it| it.remove(watch))
+            .map(|it| it.remove(reporter))
     {
-        watch.warn(format!(
+        reporter.warn(format!(
             "its Steam shortcut is still there: {}",
             error.in_full()
         ));

@@ -11,27 +11,27 @@ use crate::engine::{
     fs::{
         copy::{self, Method},
         path::RelPath,
-        tree::{Found, Tree},
+        tree::{Tree, TreeEntry},
         writer::Writer,
     },
-    progress::Watch,
-    store::manifest::{Manifest, Record, Recorder, State},
+    progress::Reporter,
+    store::manifest::{FileManifest, FileRecord, FileState, Recorder},
 };
 
-pub struct Carry<'a> {
+pub struct PreserveUserFiles<'a> {
     pub root: &'a Tree,
     /// What `root` shipped.
-    pub old: &'a Manifest,
+    pub old: &'a FileManifest,
     /// The player's even where unchanged.
     pub user_paths: Vec<&'a RelPath>,
     pub entries: Vec<&'a RelPath>,
     pub repairing: bool,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 struct Work<'a> {
-    rules: &'a Carry<'a>,
-    new: &'a mut Manifest,
+    rules: &'a PreserveUserFiles<'a>,
+    new: &'a mut FileManifest,
     staging: &'a Tree,
     recorder: Recorder<'a>,
     /// Every path that is being carried, which no `.new` or `.old` may take.
@@ -40,10 +40,10 @@ struct Work<'a> {
     set_aside: Vec<(RelPath, RelPath)>,
 }
 
-impl Carry<'_> {
+impl PreserveUserFiles<'_> {
     /// Fills the writer's tree, which `new` lists. Returns the paths that were carried.
-    pub fn run(&self, writer: &mut Writer, new: &mut Manifest) -> Result<BTreeSet<RelPath>> {
-        let survey = self.old.survey(self.root, self.watch)?;
+    pub fn run(&self, writer: &mut Writer, new: &mut FileManifest) -> Result<BTreeSet<RelPath>> {
+        let survey = self.old.survey(self.root, self.reporter)?;
         let mut theirs = BTreeSet::new();
         for (found, state) in &survey {
             if !state.is_ours() || self.is_declared(&found.path) {
@@ -53,7 +53,7 @@ impl Carry<'_> {
                 }
             }
         }
-        let meter = Watch::silent(self.watch.cancel).meter(None);
+        let meter = Reporter::silent(self.reporter.cancel).meter(None);
         let mut work = Work {
             rules: self,
             new,
@@ -82,7 +82,7 @@ impl Carry<'_> {
 
 impl Work<'_> {
     /// Where the user's `found` goes, or `None` if the same is there already.
-    fn make_room(&mut self, found: &Found, state: State) -> Result<Option<RelPath>> {
+    fn make_room(&mut self, found: &TreeEntry, state: FileState) -> Result<Option<RelPath>> {
         let (rules, path) = (self.rules, &found.path);
         if let Some(moved) = self
             .set_aside
@@ -91,7 +91,7 @@ impl Work<'_> {
         {
             return Ok(Some(moved));
         }
-        let Some(staged) = self.staging.find(path)? else {
+        let Some(staged) = self.staging.entry(path)? else {
             return Ok(Some(path.clone()));
         };
         if staged.kind == found.kind || (staged.is_dir() && found.is_dir()) {
@@ -99,7 +99,7 @@ impl Work<'_> {
             return Ok(None);
         }
         let ours = self.recorder.record(self.staging, &staged, None)?;
-        let is_same = |theirs: Record| theirs.same_contents(&ours);
+        let is_same = |theirs: FileRecord| theirs.same_contents(&ours);
         if staged.size() == found.size()
             && self
                 .recorder
@@ -111,9 +111,9 @@ impl Work<'_> {
 
         let declared = rules.is_declared(path);
         let holds_entry = rules.entries.iter().any(|entry| entry.is_within(path));
-        if holds_entry || (rules.repairing && state == State::Changed && !declared) {
+        if holds_entry || (rules.repairing && state == FileState::Changed && !declared) {
             let aside = self.free_name(path, ".old")?;
-            rules.watch.warn(format!(
+            rules.reporter.warn(format!(
                 "{path} was replaced; your version is kept as {aside}"
             ));
             self.set_aside.push((path.clone(), aside.clone()));
@@ -127,7 +127,7 @@ impl Work<'_> {
         Ok(Some(path.clone()))
     }
 
-    fn is_worth_offering(&self, staged: &Found, ours: &Record) -> Result<bool> {
+    fn is_worth_offering(&self, staged: &TreeEntry, ours: &FileRecord) -> Result<bool> {
         let path = &staged.path;
         if staged.is_dir() {
             return Ok(!self.staging.list(path)?.is_empty());
@@ -146,7 +146,7 @@ impl Work<'_> {
             .is_some_and(|old| old.same_contents(ours));
         let earlier_offer = path.with_suffix(".new");
         let still_on_offer = self.rules.old.offered.contains(&earlier_offer)
-            && self.rules.root.look(&earlier_offer)?.is_some();
+            && self.rules.root.symlink_metadata(&earlier_offer)?.is_some();
         Ok(is_pristine && (release_changed || still_on_offer))
     }
 
@@ -161,7 +161,7 @@ impl Work<'_> {
             .offered
             .extend(moved.iter().map(|(path, _)| path.clone()));
         self.new.files.extend(moved);
-        self.rules.watch.warn(format!(
+        self.rules.reporter.warn(format!(
             "you changed {path}, so it is kept; the new version is {beside}"
         ));
         Ok(())
@@ -170,7 +170,7 @@ impl Work<'_> {
     fn free_name(&self, path: &RelPath, suffix: &str) -> Result<RelPath> {
         let mut name = path.with_suffix(suffix);
         for number in 2.. {
-            if !self.theirs.contains(&name) && self.staging.look(&name)?.is_none() {
+            if !self.theirs.contains(&name) && self.staging.symlink_metadata(&name)?.is_none() {
                 break;
             }
             name = path.with_suffix(&format!("{suffix}.{number}"));

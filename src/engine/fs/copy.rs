@@ -2,12 +2,12 @@
 
 use super::{
     path::RelPath,
-    tree::{Found, FoundKind, Tree},
+    tree::{EntryKind, Tree, TreeEntry},
     writer::{Attributes, Writer},
 };
 use crate::engine::{
     error::{Error, Result},
-    progress::Watch,
+    progress::Reporter,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,15 +20,15 @@ pub enum Method {
 /// Puts `found`, one thing of `source`, at `dest`. A folder arrives empty.
 pub fn place(
     source: &Tree,
-    found: &Found,
+    found: &TreeEntry,
     writer: &mut Writer,
     dest: &RelPath,
     method: Method,
 ) -> Result<()> {
     match &found.kind {
-        FoundKind::Dir { mode } => writer.dir(dest, Some(*mode)),
-        FoundKind::Link { target } => writer.link(dest, target),
-        FoundKind::File { mode, .. } => {
+        EntryKind::Dir { mode } => writer.dir(dest, Some(*mode)),
+        EntryKind::Link { target } => writer.link(dest, target),
+        EntryKind::File { mode, .. } => {
             if method == Method::Share {
                 writer.dir(&dest.parent(), None)?;
                 if source
@@ -63,15 +63,15 @@ pub fn file(source: &Tree, path: &RelPath, writer: &mut Writer, dest: &RelPath) 
 pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
     let tree = writer.tree();
     // Refuses a link that leads outside: a recipe that copies one is after what lies there.
-    tree.follow(src)?;
-    let top = tree.find(src)?.ok_or_else(|| absent(tree, "copy", src))?;
+    tree.metadata(src)?;
+    let top = tree.entry(src)?.ok_or_else(|| absent(tree, "copy", src))?;
     check_fit(tree, "copy", src, top.is_dir(), dest)?;
     let contents = if top.is_dir() {
         tree.walk(src)?
     } else {
         Vec::new()
     };
-    if !top.is_dir() || tree.look(dest)?.is_none() {
+    if !top.is_dir() || tree.symlink_metadata(dest)?.is_none() {
         place(tree, &top, writer, dest, Method::Copy)?;
     }
     for found in contents {
@@ -82,26 +82,28 @@ pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
     Ok(())
 }
 
-pub fn move_path(tree: &Tree, src: &RelPath, dest: &RelPath, watch: Watch) -> Result<()> {
-    let about = tree.look(src)?.ok_or_else(|| absent(tree, "move", src))?;
+pub fn move_path(tree: &Tree, src: &RelPath, dest: &RelPath, reporter: Reporter) -> Result<()> {
+    let about = tree
+        .symlink_metadata(src)?
+        .ok_or_else(|| absent(tree, "move", src))?;
     check_fit(tree, "move", src, about.is_dir(), dest)?;
-    if !about.is_dir() || tree.look(dest)?.is_none() {
+    if !about.is_dir() || tree.symlink_metadata(dest)?.is_none() {
         return tree.rename(src, dest);
     }
     // `work/kite` may hold a `kite` of its own, bound for the very place it is leaving.
     let aside = src.with_suffix(".forge-tui-moving");
     tree.rename(src, &aside)?;
-    merge(tree, &aside, dest, watch)?;
+    merge(tree, &aside, dest, reporter)?;
     tree.remove(&aside)
 }
 
-fn merge(tree: &Tree, src: &RelPath, dest: &RelPath, watch: Watch) -> Result<()> {
+fn merge(tree: &Tree, src: &RelPath, dest: &RelPath, reporter: Reporter) -> Result<()> {
     for found in tree.list(src)? {
-        watch.check()?;
+        reporter.check()?;
         let to = dest.child(found.path.name());
-        if found.is_dir() && tree.look(&to)?.is_some() {
+        if found.is_dir() && tree.symlink_metadata(&to)?.is_some() {
             tree.create_dir(&to)?;
-            merge(tree, &found.path, &to, watch)?;
+            merge(tree, &found.path, &to, reporter)?;
         } else {
             tree.rename(&found.path, &to)?;
         }
@@ -110,7 +112,7 @@ fn merge(tree: &Tree, src: &RelPath, dest: &RelPath, watch: Watch) -> Result<()>
 }
 
 fn check_fit(tree: &Tree, verb: &str, src: &RelPath, is_dir: bool, dest: &RelPath) -> Result<()> {
-    let why = match (is_dir, tree.follow(dest)?.map(|about| about.is_dir())) {
+    let why = match (is_dir, tree.metadata(dest)?.map(|about| about.is_dir())) {
         (true, _) if dest.is_within(src) => "a folder cannot go into itself",
         (true, Some(false)) => "the destination is a file",
         (false, Some(true)) => "the destination is a folder",

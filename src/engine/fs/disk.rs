@@ -11,7 +11,7 @@ use std::{
 
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
-    progress::{TICK, Watch},
+    progress::{Reporter, TICK},
     text,
 };
 
@@ -143,13 +143,13 @@ impl Lock {
     }
 
     /// Waits for it until cancelled, and notes `why` once if that is not at once.
-    pub fn wait(path: &Path, why: &str, watch: Watch) -> Result<Self> {
+    pub fn wait(path: &Path, why: &str, reporter: Reporter) -> Result<Self> {
         if let Some(lock) = Self::exclusive(path)? {
             return Ok(lock);
         }
-        watch.note(format!("waiting for {why}"));
+        reporter.note(format!("waiting for {why}"));
         loop {
-            watch.sleep(TICK)?;
+            reporter.sleep(TICK)?;
             if let Some(lock) = Self::try_exclusive(path)? {
                 return Ok(lock);
             }

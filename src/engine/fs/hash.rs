@@ -231,12 +231,12 @@ pub fn pump(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::progress::{Cancel, Watch};
+    use crate::engine::progress::{Cancel, Reporter};
 
     #[test]
     fn each_algorithm_gives_its_published_value() {
         let cancel = Cancel::default();
-        let meter = Watch::silent(&cancel).meter(None);
+        let meter = Reporter::silent(&cancel).meter(None);
 
         let sums = Algorithm::STRONGEST_FIRST.map(|kind| {
             kind.of_stream(&b"abc"[..], Path::new("x"), &meter)

@@ -20,7 +20,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
-    progress::Watch,
+    progress::Reporter,
 };
 
 /// The changes wanted in one folder, in order.
@@ -83,11 +83,11 @@ impl Journal {
     }
 
     /// Does all that can fail for lack of space, and changes nothing that the user sees.
-    pub fn prepare(&mut self, merge: &Merge, watch: Watch) -> Result<()> {
+    pub fn prepare(&mut self, merge: &Merge, reporter: Reporter) -> Result<()> {
         let (tree, digests, meter) = (
             Tree::create(&merge.root)?,
             Digests::default(),
-            watch.meter(None),
+            reporter.meter(None),
         );
         tree.remove(&self.hidden)?;
         let (mut writer, mut made) = (Writer::new(&tree, &digests, &meter), BTreeSet::new());
@@ -155,7 +155,7 @@ impl Journal {
     pub fn apply(&self, data_dir: &Path, after_each: impl Fn()) -> Result<()> {
         let tree = Tree::open(&data_dir.join(&self.root))?;
         for (index, (path, step)) in self.steps.iter().enumerate() {
-            if matches!(step, Step::Put | Step::Remove) && tree.look(path)?.is_some() {
+            if matches!(step, Step::Put | Step::Remove) && tree.symlink_metadata(path)?.is_some() {
                 tree.rename(path, &self.slot("old", index))?;
             }
             match step {
@@ -173,13 +173,16 @@ impl Journal {
         let Some(tree) = self.tree(data_dir)? else {
             return Ok(());
         };
-        if tree.look(&self.hidden)?.is_some() {
+        if tree.symlink_metadata(&self.hidden)?.is_some() {
             for (index, (path, step)) in self.steps.iter().enumerate().rev() {
                 let (new, old) = (self.slot("new", index), self.slot("old", index));
-                if *step == Step::Put && tree.look(&new)?.is_none() && tree.look(path)?.is_some() {
+                if *step == Step::Put
+                    && tree.symlink_metadata(&new)?.is_none()
+                    && tree.symlink_metadata(path)?.is_some()
+                {
                     tree.rename(path, &new)?;
                 }
-                if tree.look(&old)?.is_some() {
+                if tree.symlink_metadata(&old)?.is_some() {
                     tree.rename(&old, path)?;
                 }
                 if *step == Step::MakeDir {
@@ -220,7 +223,7 @@ impl Journal {
     /// The hidden folder goes in one rename, so that half of it is never read as a state.
     fn clear(&self, tree: &Tree, and_root: bool) -> Result<()> {
         let spent = self.hidden.with_suffix(".spent");
-        if tree.look(&self.hidden)?.is_some() {
+        if tree.symlink_metadata(&self.hidden)?.is_some() {
             tree.remove(&spent)?;
             tree.rename(&self.hidden, &spent)?;
         }
@@ -248,7 +251,7 @@ fn parents_from(removed: &BTreeSet<&RelPath>, path: &RelPath) -> Option<Vec<RelP
 /// The folders above `path` that do not exist yet, outermost first.
 pub fn missing_parents(tree: &Tree, path: &RelPath) -> Result<Vec<RelPath>> {
     let (mut missing, mut folder) = (Vec::new(), path.parent());
-    while !folder.is_root() && !tree.follow(&folder)?.is_some_and(|about| about.is_dir()) {
+    while !folder.is_root() && !tree.metadata(&folder)?.is_some_and(|about| about.is_dir()) {
         missing.insert(0, folder.clone());
         folder = folder.parent();
     }

@@ -23,28 +23,28 @@ pub struct Tree {
 
 /// One thing found by [`Tree::walk`]. Sockets, pipes and devices are left out.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Found {
+pub struct TreeEntry {
     pub path: RelPath,
-    pub kind: FoundKind,
+    pub kind: EntryKind,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum FoundKind {
+pub enum EntryKind {
     Dir { mode: u32 },
     File { size: u64, mode: u32, inode: u64 },
     Link { target: PathBuf },
 }
 
-impl Found {
+impl TreeEntry {
     pub fn size(&self) -> u64 {
         match self.kind {
-            FoundKind::File { size, .. } => size,
+            EntryKind::File { size, .. } => size,
             _ => 0,
         }
     }
 
     pub fn is_dir(&self) -> bool {
-        matches!(self.kind, FoundKind::Dir { .. })
+        matches!(self.kind, EntryKind::Dir { .. })
     }
 }
 
@@ -124,12 +124,12 @@ impl Tree {
     }
 
     /// What is at `path` itself, a link included.
-    pub fn look(&self, path: &RelPath) -> Result<Option<Metadata>> {
+    pub fn symlink_metadata(&self, path: &RelPath) -> Result<Option<Metadata>> {
         self.explain("read", path, if_present(self.dir.symlink_metadata(path)))
     }
 
     /// What `path` leads to.
-    pub fn follow(&self, path: &RelPath) -> Result<Option<Metadata>> {
+    pub fn metadata(&self, path: &RelPath) -> Result<Option<Metadata>> {
         self.explain("read", path, if_present(self.dir.metadata(path)))
     }
 
@@ -172,7 +172,7 @@ impl Tree {
 
     /// Removes a file, a link or a whole folder; fine if it is absent.
     pub fn remove(&self, path: &RelPath) -> Result<()> {
-        let removed = match self.look(path)? {
+        let removed = match self.symlink_metadata(path)? {
             None => Ok(()),
             Some(found) if found.is_dir() => self.dir.remove_dir_all(path).or_else(|_| {
                 // Builds leave read-only folders behind.
@@ -206,7 +206,7 @@ impl Tree {
     }
 
     /// What is directly in `folder`, sorted.
-    pub fn list(&self, folder: &RelPath) -> Result<Vec<Found>> {
+    pub fn list(&self, folder: &RelPath) -> Result<Vec<TreeEntry>> {
         let mut found = Vec::new();
         for entry in self.explain("list", folder, self.dir.read_dir(folder))? {
             let entry = self.explain("list", folder, entry)?;
@@ -218,32 +218,32 @@ impl Tree {
         Ok(found)
     }
 
-    pub fn find(&self, path: &RelPath) -> Result<Option<Found>> {
-        self.describe(path.clone(), self.look(path)?)
+    pub fn entry(&self, path: &RelPath) -> Result<Option<TreeEntry>> {
+        self.describe(path.clone(), self.symlink_metadata(path)?)
     }
 
-    fn describe(&self, path: RelPath, about: Option<Metadata>) -> Result<Option<Found>> {
+    fn describe(&self, path: RelPath, about: Option<Metadata>) -> Result<Option<TreeEntry>> {
         let Some(about) = about else { return Ok(None) };
         let mode = about.mode() & 0o777;
         let kind = if about.is_dir() {
-            FoundKind::Dir { mode }
+            EntryKind::Dir { mode }
         } else if about.is_file() {
-            FoundKind::File {
+            EntryKind::File {
                 size: about.len(),
                 mode,
                 inode: about.ino(),
             }
         } else if about.is_symlink() {
             let target = self.explain("read", &path, self.dir.read_link_contents(&path))?;
-            FoundKind::Link { target }
+            EntryKind::Link { target }
         } else {
             return Ok(None);
         };
-        Ok(Some(Found { path, kind }))
+        Ok(Some(TreeEntry { path, kind }))
     }
 
     /// Everything below `top`, sorted, each folder before its contents. Links are not followed.
-    pub fn walk(&self, top: &RelPath) -> Result<Vec<Found>> {
+    pub fn walk(&self, top: &RelPath) -> Result<Vec<TreeEntry>> {
         let (mut all, mut pending) = (Vec::new(), self.list(top)?);
         pending.reverse();
         while let Some(found) = pending.pop() {
@@ -270,5 +270,5 @@ pub fn remove(path: &Path) -> Result<()> {
 /// The bytes in a folder, as far as it can be read.
 pub fn size_of(folder: &Path) -> u64 {
     let found = Tree::open(folder).and_then(|tree| tree.walk(&RelPath::root()));
-    found.unwrap_or_default().iter().map(Found::size).sum()
+    found.unwrap_or_default().iter().map(TreeEntry::size).sum()
 }

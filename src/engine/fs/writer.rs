@@ -159,7 +159,7 @@ impl<'a> Writer<'a> {
     }
 
     pub fn dir(&mut self, path: &RelPath, mode: Option<u32>) -> Result<()> {
-        self.meter.watch.check()?;
+        self.meter.reporter.check()?;
         self.tree.create_dir(path)?;
         if let Some(mode) = mode.filter(|_| !path.is_root()) {
             // Later steps must be able to write there. As for files, a refusal is harmless.
@@ -170,7 +170,7 @@ impl<'a> Writer<'a> {
 
     /// Runs `create` in the parent of `path`, first removing a file or link that is in the way.
     fn replace<T>(&mut self, path: &RelPath, create: impl Fn(&Dir) -> io::Result<T>) -> Result<T> {
-        self.meter.watch.check()?;
+        self.meter.reporter.check()?;
         let (tree, parent) = (self.tree, path.parent());
         let (_, dir) = match self.last_parent.take() {
             Some(last) if last.0 == parent => self.last_parent.insert(last),
@@ -183,7 +183,7 @@ impl<'a> Writer<'a> {
                 return Err(error);
             }
             if let Some(other) = other_spelling(dir, path.name()) {
-                self.meter.watch.warn(format!(
+                self.meter.reporter.warn(format!(
                     "{path} replaces {other}: this drive does not tell upper case from lower"
                 ));
             }

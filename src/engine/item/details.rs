@@ -12,7 +12,7 @@ use crate::engine::{
     },
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
@@ -40,14 +40,14 @@ pub enum About {
 }
 
 impl Details {
-    pub fn facts(&self) -> Facts {
-        let mut facts = Facts::default();
+    pub fn detail_rows(&self) -> DetailRows {
+        let mut detail_rows = DetailRows::default();
         match &self.fault {
             Some(error) => {
-                facts.marked("", [(Mark::Bad, error.to_string())]);
-                facts.lines("Try", error.remedy.clone());
+                detail_rows.marked("", [(Mark::Bad, error.to_string())]);
+                detail_rows.lines("Try", error.remedy.clone());
             }
-            None => facts.marked(
+            None => detail_rows.marked(
                 "",
                 self.summary
                     .status
@@ -55,7 +55,7 @@ impl Details {
                     .map(|reason| (Mark::Bad, reason.into())),
             ),
         }
-        facts.lines(
+        detail_rows.lines(
             "",
             self.recipe.as_ref().map(|recipe| match recipe {
                 About::Game(game) => game.description().unwrap_or_default().to_owned(),
@@ -66,19 +66,19 @@ impl Details {
         );
         self.installed
             .iter()
-            .for_each(|installed| installed.add_facts(&mut facts));
+            .for_each(|installed| installed.add_detail_rows(&mut detail_rows));
         match &self.recipe {
-            Some(About::Game(game)) => game.add_facts(&mut facts),
-            Some(About::Component(component)) => component.add_facts(&mut facts),
-            Some(About::Bundle(bundle)) => bundle.add_facts(&mut facts),
-            Some(About::Mod(project)) => project.add_facts(&mut facts),
+            Some(About::Game(game)) => game.add_detail_rows(&mut detail_rows),
+            Some(About::Component(component)) => component.add_detail_rows(&mut detail_rows),
+            Some(About::Bundle(bundle)) => bundle.add_detail_rows(&mut detail_rows),
+            Some(About::Mod(project)) => project.add_detail_rows(&mut detail_rows),
             None => {}
         }
-        facts.lines("Library", self.library.clone());
-        let mut more = Facts::default();
+        detail_rows.lines("Library", self.library.clone());
+        let mut more = DetailRows::default();
         more.line("Id", self.summary.id.to_string());
         more.lines("Folder", self.folder.as_deref().map(text::path));
-        facts.fine_print(more);
-        facts
+        detail_rows.fine_print(more);
+        detail_rows
     }
 }

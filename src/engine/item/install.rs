@@ -14,7 +14,7 @@ use crate::engine::{
         receipt::Receipt,
         target::{PlayTime, Target},
     },
-    text::{self, detail_rows::Facts},
+    text::{self, detail_rows::DetailRows},
 };
 
 #[derive(Debug, Clone, Serialize)]
@@ -107,24 +107,24 @@ impl Install {
         }
     }
 
-    pub(super) fn add_facts(&self, facts: &mut Facts) {
+    pub(super) fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
         let when = text::local_time(self.installed_at);
-        facts.line(
+        detail_rows.line(
             "Installed",
             text::join(self.version.iter().chain([&when]), ", "),
         );
-        facts.lines("Instance", self.instance.clone());
-        facts.lines("Computer", self.computer.as_deref().map(text::path));
-        facts.lines(
+        detail_rows.lines("Instance", self.instance.clone());
+        detail_rows.lines("Computer", self.computer.as_deref().map(text::path));
+        detail_rows.lines(
             "Also on",
             self.also_on.iter().map(|folder| text::path(folder)),
         );
         let last = self.last_played.map(text::local_time);
-        facts.lines(
+        detail_rows.lines(
             "Played",
             last.map(|last| format!("{}, last {last}", text::clock(self.play_seconds))),
         );
-        let mut more = Facts::default();
+        let mut more = DetailRows::default();
         more.lines(
             "Answers",
             self.answers
@@ -133,6 +133,6 @@ impl Install {
         );
         more.line("Launches", self.entries.join(", "));
         more.lines("Built for", self.platform.clone());
-        facts.fine_print(more);
+        detail_rows.fine_print(more);
     }
 }

@@ -18,7 +18,7 @@ use super::{
         mods::{Project, instance::Version},
     },
     id::{ItemId, Kind},
-    plan::{Goal, Key, Occasion, Request},
+    plan::{AnswerKey, Goal, InstallReason, Request},
     store::{receipt::Receipt, target::TargetId},
     text,
 };
@@ -216,17 +216,19 @@ impl Item {
     }
 
     /// Whether an answer to `key` means anything to it.
-    pub fn takes(&self, key: &Key) -> bool {
+    pub fn takes(&self, key: &AnswerKey) -> bool {
         match (key, &self.recipe) {
-            (Key::Named(name), Recipe::Game(game)) => game.has_arg(name),
-            (Key::Named(name), Recipe::Component(_)) => name == "asset",
-            (Key::Named(name), Recipe::Mod(project)) => {
+            (AnswerKey::Named(name), Recipe::Game(game)) => game.has_arg(name),
+            (AnswerKey::Named(name), Recipe::Component(_)) => name == "asset",
+            (AnswerKey::Named(name), Recipe::Mod(project)) => {
                 project.has_fork(name) || name.contains('/')
             }
-            (Key::Version, _) => self.id.kind != Kind::Bundle,
-            (Key::Platform, _) => self.id.kind == Kind::Game,
-            (Key::VersionsFile, _) => self.id.kind == Kind::Component,
-            (Key::Computer | Key::User | Key::Tests, _) => self.id.kind == Kind::Bundle,
+            (AnswerKey::Version, _) => self.id.kind != Kind::Bundle,
+            (AnswerKey::Platform, _) => self.id.kind == Kind::Game,
+            (AnswerKey::VersionsFile, _) => self.id.kind == Kind::Component,
+            (AnswerKey::Computer | AnswerKey::User | AnswerKey::Tests, _) => {
+                self.id.kind == Kind::Bundle
+            }
             _ => false,
         }
     }
@@ -251,15 +253,16 @@ impl Item {
     pub fn update(&self) -> Request {
         let mut request = Request::new(Goal::install(self.id.clone()));
         if let Some(install) = &self.install {
-            request.occasion = Occasion::Update;
-            install
-                .computer
-                .iter()
-                .for_each(|root| request.answers.set(Key::Computer, root.to_string_lossy()));
+            request.reason = InstallReason::Update;
+            install.computer.iter().for_each(|root| {
+                request
+                    .answers
+                    .set(AnswerKey::Computer, root.to_string_lossy())
+            });
             let versions = self.component().and(install.answers.get(planner::VERSIONS));
             versions
                 .into_iter()
-                .for_each(|file| request.answers.set(Key::VersionsFile, file));
+                .for_each(|file| request.answers.set(AnswerKey::VersionsFile, file));
         }
         request
     }
@@ -272,7 +275,7 @@ impl Item {
     /// Installing again with the version and platform it has, where the recipe still offers them.
     pub fn reconfigure(&self) -> Request {
         let mut request = Request {
-            occasion: Occasion::Reconfigure,
+            reason: InstallReason::Reconfigure,
             ..self.update()
         };
         let Some(install) = self
@@ -285,8 +288,11 @@ impl Item {
         let is_offered =
             |version: &&String| self.game().is_none_or(|game| game.has_version(version));
         for (key, value) in [
-            (Key::Platform, install.platform.as_ref()),
-            (Key::Version, install.version.as_ref().filter(is_offered)),
+            (AnswerKey::Platform, install.platform.as_ref()),
+            (
+                AnswerKey::Version,
+                install.version.as_ref().filter(is_offered),
+            ),
         ] {
             value
                 .into_iter()

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{
     error::{Error, IoContext, Result},
-    progress::{TICK, Watch},
+    progress::{Reporter, TICK},
     store,
 };
 
@@ -54,7 +54,7 @@ impl Mailbox {
         })
     }
 
-    pub fn wait(self, watch: Watch) -> Result<Option<String>> {
+    pub fn wait(self, reporter: Reporter) -> Result<Option<String>> {
         loop {
             if let Ok((stream, _)) = self.listener.accept() {
                 let _ = stream.set_read_timeout(Some(TICK * 20));
@@ -66,7 +66,7 @@ impl Mailbox {
                     return Ok(answer);
                 }
             }
-            watch.sleep(TICK)?;
+            reporter.sleep(TICK)?;
         }
     }
 }

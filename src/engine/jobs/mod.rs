@@ -30,14 +30,14 @@ use self::mailbox::Mailbox;
 use super::{
     config::setup::Setup,
     error::{Error, IoContext, Result},
-    exec::{self, Event, Outcome, Timed},
+    exec::{self, Event, Outcome, TimedEvent},
     fs::{
         disk::{self, Lock},
         tree,
     },
     id::ItemId,
     plan::Plan,
-    progress::{Cancel, TICK, Watch},
+    progress::{Cancel, Reporter, TICK},
     prompt::{Ask, Prompt},
     store,
     system::drives,
@@ -51,12 +51,12 @@ pub struct JobId(pub u64);
 #[derive(Debug, Clone, PartialEq)]
 pub struct Job {
     pub id: JobId,
-    pub about: About,
+    pub about: JobInfo,
     data_dir: PathBuf,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct About {
+pub struct JobInfo {
     pub title: String,
     pub item: Option<ItemId>,
     #[serde(default)]
@@ -101,7 +101,7 @@ pub fn run_here(
     plan: &Plan,
     cancel: &Cancel,
     ask: Ask,
-    show: &(dyn Fn(&Timed) + Sync),
+    show: &(dyn Fn(&TimedEvent) + Sync),
 ) -> (Option<Job>, Outcome) {
     match Job::create(setup, plan) {
         Ok((job, _running)) => {
@@ -137,7 +137,7 @@ pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
 
 /// The worker's whole life.
 pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
-    worker::settle_in(folder)?;
+    worker::adopt_environment(folder)?;
     let not_a_job = || {
         Error::invalid(format!(
             "{} is not a job that is waiting to run",
@@ -157,8 +157,8 @@ pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
     Ok(job.perform(&setup, &plan, cancel, None, &|_| {}))
 }
 
-fn stamp(event: Event, started: Instant) -> Timed {
-    Timed {
+fn stamp(event: Event, started: Instant) -> TimedEvent {
+    TimedEvent {
         event,
         ms: started.elapsed().as_millis() as u64,
     }
@@ -182,7 +182,7 @@ impl Job {
     fn create(setup: &Setup, plan: &Plan) -> Result<(Self, Option<Lock>)> {
         let data_dir = &setup.data_dir;
         drives::require_present(data_dir)?;
-        let about = About {
+        let about = JobInfo {
             title: plan.title(),
             item: plan.request.goal.item().cloned(),
             has_answers: plan.request.answers.iter().next().is_some(),
@@ -233,7 +233,7 @@ impl Job {
         plan: &Plan,
         cancel: &Cancel,
         ask: Option<Ask>,
-        show: &(dyn Fn(&Timed) + Sync),
+        show: &(dyn Fn(&TimedEvent) + Sync),
     ) -> Outcome {
         let files =
             [self.file("events.jsonl"), self.log_file()].map(|path| File::create(path).ok());
@@ -279,7 +279,7 @@ impl Job {
             let mailbox = Mailbox::open(&self.file("mailbox.json"))?;
             record(Event::Question(prompt.clone()));
             mailbox
-                .wait(Watch::silent(cancel))
+                .wait(Reporter::silent(cancel))
                 .inspect(|_| record(Event::Answered))
         };
         std::thread::scope(|scope| {
@@ -343,7 +343,7 @@ impl Job {
     }
 
     /// Hands over all events from the first, in batches, until `Finished` or until `stop`.
-    pub fn follow(&self, stop: &Cancel, mut show: impl FnMut(Vec<Timed>)) -> Option<Outcome> {
+    pub fn follow(&self, stop: &Cancel, mut show: impl FnMut(Vec<TimedEvent>)) -> Option<Outcome> {
         let (mut reader, mut line, mut last_ms) = (None, Vec::new(), 0);
         while !stop.is_cancelled() {
             // Looked at first: once it is free, everything the job wrote is there to be read.
@@ -353,7 +353,7 @@ impl Job {
                     .ok()
                     .map(BufReader::new)
             });
-            let mut batch: Vec<Timed> = Vec::new();
+            let mut batch: Vec<TimedEvent> = Vec::new();
             while let Some(reader) = reader.as_mut().filter(|_| batch.len() < 4096)
                 && reader.read_until(b'\n', &mut line).is_ok()
                 && line.ends_with(b"\n")
@@ -363,7 +363,7 @@ impl Job {
             }
             if batch.is_empty() && !is_running {
                 let outcome = self.outcome().unwrap_or_else(Outcome::interrupted);
-                batch.push(Timed {
+                batch.push(TimedEvent {
                     event: Event::Finished(outcome),
                     ms: last_ms,
                 });

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::engine::{
-    exec::{Event, Outcome, Timed},
+    exec::{Event, Outcome, TimedEvent},
     process,
     progress::Progress,
     prompt::Prompt,
@@ -57,7 +57,7 @@ pub struct LogLine {
 }
 
 impl Timeline {
-    pub fn apply(&mut self, timed: &Timed) {
+    pub fn apply(&mut self, timed: &TimedEvent) {
         self.ms = timed.ms;
         match &timed.event {
             Event::Started { title, steps } => {
@@ -203,14 +203,14 @@ mod tests {
     fn downloading(samples: &[(u64, u64)], total: Option<u64>) -> Timeline {
         let mut timeline = Timeline::default();
         let steps = ["Download", "Unpack"].map(String::from).into();
-        timeline.apply(&Timed {
+        timeline.apply(&TimedEvent {
             event: Event::Started {
                 title: String::new(),
                 steps,
             },
             ms: 0,
         });
-        timeline.apply(&Timed {
+        timeline.apply(&TimedEvent {
             event: Event::StepStarted {
                 step: 1,
                 label: String::new(),
@@ -218,7 +218,7 @@ mod tests {
             ms: 0,
         });
         for &(ms, done) in samples {
-            timeline.apply(&Timed {
+            timeline.apply(&TimedEvent {
                 event: Event::Progress {
                     step: 1,
                     progress: Progress { done, total },
@@ -252,7 +252,7 @@ mod tests {
     fn steps_that_did_not_run_are_never_shown_as_done() {
         let mut timeline = downloading(&[], None);
 
-        timeline.apply(&Timed {
+        timeline.apply(&TimedEvent {
             event: Event::Finished(Outcome::interrupted()),
             ms: 1,
         });

@@ -111,7 +111,7 @@ fn wait(
 }
 
 /// In the worker. If there is an environment to take over, it starts again with that and does not return.
-pub fn settle_in(folder: &Path) -> Result<()> {
+pub fn adopt_environment(folder: &Path) -> Result<()> {
     let Some(Handover {
         variables,
         folder: working,

@@ -19,15 +19,15 @@ use super::{
     config::setup::Setup,
     error::{Error, IoContext, Result},
     formats::{
-        games::{roms::Roms, run_program::Slots},
+        games::{roms::RomStore, run_program::Slots},
         mods::instance::Eula,
     },
     fs::{disk::Lock, tree::Tree},
     process,
-    progress::{Cancel, Watch},
+    progress::{Cancel, Reporter},
     store::{
         self,
-        receipt::{Entry, Receipt},
+        receipt::{LaunchEntry, Receipt},
         target::{PlayTime, Target},
     },
     system::session,
@@ -99,11 +99,11 @@ impl Launch {
         receipt: &Receipt,
         title: Option<&str>,
         extra: &[OsString],
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<Self> {
         let entry = choose(receipt, title)?;
         Self::new(&receipt.name, target, |target| {
-            Self::command(setup, target, receipt, entry, extra, watch)
+            Self::command(setup, target, receipt, entry, extra, reporter)
         })
     }
 
@@ -111,9 +111,9 @@ impl Launch {
         setup: &Setup,
         target: &Target,
         receipt: &Receipt,
-        entry: &Entry,
+        entry: &LaunchEntry,
         extra: &[OsString],
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<Command> {
         let repair = format!(
             "run `forge-tui verify {} --repair`",
@@ -131,9 +131,9 @@ impl Launch {
         let folder = entry.path.parent().under(&target.root());
         command.env("PWD", &folder).current_dir(folder);
         let mut slots = Slots {
-            roms: &Roms::open(setup)?,
+            roms: &RomStore::open(setup)?,
             target,
-            watch,
+            reporter,
             inputs: Vec::new(),
         };
         for word in &entry.args {
@@ -185,7 +185,7 @@ impl Launch {
     }
 }
 
-fn choose<'a>(receipt: &'a Receipt, title: Option<&str>) -> Result<&'a Entry> {
+fn choose<'a>(receipt: &'a Receipt, title: Option<&str>) -> Result<&'a LaunchEntry> {
     let entries = &receipt.entries;
     let Some(title) = title else {
         return entries.first().ok_or_else(|| {

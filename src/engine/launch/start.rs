@@ -13,10 +13,10 @@ use crate::engine::{
     },
     id::Kind,
     item::Item,
-    progress::Watch,
+    progress::Reporter,
     system::{
         session::{self, Display},
-        steam::{Added, Listing, Shortcut},
+        steam::{AddedShortcut, Shortcut, ShortcutDetails},
     },
 };
 
@@ -24,7 +24,7 @@ const LARGEST_PICTURE: u64 = 32 << 20;
 
 /// How to start an item.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Start<'a> {
+pub struct LaunchOptions<'a> {
     pub entry: Option<&'a str>,
     pub args: &'a [OsString],
     /// In this terminal, even where a window would not be seen.
@@ -36,8 +36,8 @@ impl Engine {
         &self,
         catalog: &Catalog,
         item: &Item,
-        Start { entry, args, here }: Start,
-        watch: Watch,
+        LaunchOptions { entry, args, here }: LaunchOptions,
+        reporter: Reporter,
     ) -> Result<Launch> {
         item.installed()?;
         let is_server =
@@ -52,7 +52,7 @@ impl Engine {
             && let Some(command) = Shortcut::of(&self.setup, Some(&item.id)).launcher()?
         {
             if entry.is_some() || !args.is_empty() {
-                watch.warn(
+                reporter.warn(
                     "it starts through its Steam shortcut, which takes no entry and no arguments",
                 );
             }
@@ -65,18 +65,18 @@ impl Engine {
                 item.receipt()?,
                 entry,
                 args,
-                watch,
+                reporter,
             )?,
             Kind::Component => Launch::new(&item.name, self.target(catalog, item)?, |_| {
-                launch::launcher(&self.setup, &item.id.id, args, watch)
+                launch::launcher(&self.setup, &item.id.id, args, reporter)
             })?,
-            Kind::Mod => self.launch_instance(catalog.instance_of(item)?, args, watch)?,
+            Kind::Mod => self.launch_instance(catalog.instance_of(item)?, args, reporter)?,
             Kind::Bundle => return Err(nothing_to_launch(item)),
         };
         match display {
             Display::Borrowed(variables) => launch.show_on(variables),
             Display::None if item.id.kind == Kind::Component => {
-                watch.warn(format!("there is no display here, so {} cannot open a window; `forge-tui steam add {}` lets Steam start it", item.name, item.id.id));
+                reporter.warn(format!("there is no display here, so {} cannot open a window; `forge-tui steam add {}` lets Steam start it", item.name, item.id.id));
             }
             _ => launch.lacks_shortcut = is_game_mode,
         }
@@ -87,11 +87,11 @@ impl Engine {
         &self,
         instance: &Instance,
         args: &[OsString],
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<Launch> {
         let data_dir = &self.setup.data_dir;
         let mut launch = Launch::new(&instance.name, instance.target().at(data_dir), |_| {
-            instance.command(data_dir, args, watch)
+            instance.command(data_dir, args, reporter)
         })?;
         launch.terms = instance.unaccepted_eula(data_dir);
         if instance.side != Side::Server
@@ -108,8 +108,8 @@ impl Engine {
         item: Option<&Item>,
         options: &[String],
         account: Option<&str>,
-        watch: Watch,
-    ) -> Result<Added> {
+        reporter: Reporter,
+    ) -> Result<AddedShortcut> {
         if let Some(item) = item
             && item.installed()?.entries.is_empty()
         {
@@ -130,12 +130,12 @@ impl Engine {
                 ("_hero", game.picture("Banner")),
             ]
         });
-        let listing = Listing {
+        let listing = ShortcutDetails {
             name: item.map_or("forge-tui", |item| &item.name),
             options,
             pictures: files.filter_map(read).collect(),
         };
-        Shortcut::of(&self.setup, item.map(|item| &item.id)).add(&listing, account, watch)
+        Shortcut::of(&self.setup, item.map(|item| &item.id)).add(&listing, account, reporter)
     }
 }
 

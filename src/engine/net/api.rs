@@ -1,6 +1,6 @@
 //! Small answers that planning needs from the web: version lists, project files, searches.
 //!
-//! An answer is remembered for as long as its [`Answers`] lives, because planning is repeated after
+//! An answer is remembered for as long as its [`ResponseCache`] lives, because planning is repeated after
 //! every question, and is kept in the cache for offline use.
 
 use std::{
@@ -18,7 +18,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, ErrorKind, Result},
-    progress::{TICK, Watch},
+    progress::{Reporter, TICK},
     text,
 };
 
@@ -28,14 +28,14 @@ const TRIES: u32 = 5;
 const LONGEST_WAIT: Duration = Duration::from_secs(65);
 
 #[derive(Debug, Default)]
-pub struct Answers(Mutex<HashMap<String, Arc<[u8]>>>);
+pub struct ResponseCache(Mutex<HashMap<String, Arc<[u8]>>>);
 
 #[derive(Clone, Copy)]
-pub struct Web<'a> {
+pub struct ApiClient<'a> {
     pub network: &'a Network,
     pub cache: &'a Cache,
-    pub answers: &'a Answers,
-    pub watch: Watch<'a>,
+    pub answers: &'a ResponseCache,
+    pub reporter: Reporter<'a>,
 }
 
 #[derive(Clone, Default)]
@@ -55,7 +55,7 @@ struct Reply {
     is_spent: bool,
 }
 
-impl Web<'_> {
+impl ApiClient<'_> {
     /// `None` if the server has no such thing.
     pub fn bytes(self, url: &WebUrl, post: Option<String>) -> Result<Option<Arc<[u8]>>> {
         let headers = post
@@ -94,7 +94,8 @@ impl Web<'_> {
             false => match self.persist(url, &call) {
                 Err(error) if error.kind == ErrorKind::RateLimited => {
                     let stale = self.cache.answer(&key).ok_or_else(|| error.clone())?;
-                    self.watch.warn(format!("{error}; using its last answer"));
+                    self.reporter
+                        .warn(format!("{error}; using its last answer"));
                     Some(stale)
                 }
                 reply => reply?
@@ -172,7 +173,7 @@ impl Web<'_> {
 
     /// A file of any size, through the download cache.
     pub fn file(self, download: Download) -> Result<Fetched> {
-        Downloads::start(self.network, self.cache, vec![download]).next(self.watch)
+        Downloads::start(self.network, self.cache, vec![download]).next(self.reporter)
     }
 
     fn persist(self, url: &WebUrl, call: &Call) -> Result<Option<Reply>> {
@@ -232,11 +233,11 @@ impl Web<'_> {
             else {
                 return Err(failure(url, why).remedy("try again later"));
             };
-            self.watch.note(format!(
+            self.reporter.note(format!(
                 "{why}; trying again in {:.0} s",
                 pause.as_secs_f32().ceil()
             ));
-            self.watch.sleep(pause)?;
+            self.reporter.sleep(pause)?;
         }
     }
 
@@ -247,7 +248,7 @@ impl Web<'_> {
         let (sender, reply) = mpsc::channel();
         std::thread::spawn(move || sender.send(send(&client, &source, &call)).is_ok());
         loop {
-            self.watch.check()?;
+            self.reporter.check()?;
             if let Ok(reply) = reply.recv_timeout(TICK) {
                 return Ok(reply);
             }

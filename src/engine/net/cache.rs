@@ -20,7 +20,7 @@ use crate::engine::{
         hash::Sha256,
         tree,
     },
-    progress::Watch,
+    progress::Reporter,
 };
 
 #[derive(Debug, Clone)]
@@ -59,11 +59,11 @@ impl Cache {
     }
 
     /// Waits while another job is fetching the same URL.
-    pub(super) fn slot(&self, url: &WebUrl, watch: Watch) -> Result<Slot> {
+    pub(super) fn slot(&self, url: &WebUrl, reporter: Reporter) -> Result<Slot> {
         let folder = self.folder_of(url);
         let why = format!("another download of {}", url.file_name());
         Ok(Slot {
-            _lock: Lock::wait(&folder.with_extension("lock"), &why, watch)?,
+            _lock: Lock::wait(&folder.with_extension("lock"), &why, reporter)?,
             folder,
         })
     }
@@ -93,8 +93,8 @@ impl Cache {
     }
 
     /// Drops a file that turned out to be bad.
-    pub fn evict(&self, url: &WebUrl, watch: Watch) -> Result<()> {
-        self.slot(url, watch)?.clear()
+    pub fn evict(&self, url: &WebUrl, reporter: Reporter) -> Result<()> {
+        self.slot(url, reporter)?.clear()
     }
 
     pub fn size(&self) -> u64 {

@@ -24,11 +24,11 @@ use super::{
         hash::{Checksum, Sha256},
         path::RelPath,
     },
-    progress::{Cancel, Report, TICK, Watch},
+    progress::{Cancel, Report, Reporter, TICK},
 };
 
 pub use self::{
-    api::{Answers, Web},
+    api::{ApiClient, ResponseCache},
     cache::Cache,
     http::{Mirror, Network},
 };
@@ -54,7 +54,7 @@ pub struct Download {
 
 /// What a recipe's URL means.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Link {
+pub enum RecipeUrl {
     Web(WebUrl),
     /// A file of the recipe's own library.
     Local(RelPath),
@@ -87,7 +87,7 @@ enum Update {
     Done(Box<Result<Fetched>>),
 }
 
-impl Link {
+impl RecipeUrl {
     pub fn is_relative(text: &str) -> bool {
         Url::parse(text) == Err(url::ParseError::RelativeUrlWithoutBase)
     }
@@ -223,11 +223,11 @@ impl Downloads {
     }
 
     /// Waits for the next download in the order given, passing on what it has to report.
-    pub fn next(&mut self, watch: Watch) -> Result<Fetched> {
+    pub fn next(&mut self, reporter: Reporter) -> Result<Fetched> {
         let lost = || Error::failed("the download stopped without a result").remedy("try again");
         let updates = self.updates.pop_front().ok_or_else(lost)?;
         loop {
-            watch.check()?;
+            reporter.check()?;
             let first = match updates.recv_timeout(TICK) {
                 Ok(update) => update,
                 Err(RecvTimeoutError::Timeout) => continue,
@@ -238,14 +238,14 @@ impl Downloads {
             for update in std::iter::once(first).chain(updates.try_iter()) {
                 match update {
                     Update::Report(progress @ Report::Progress(_)) => latest = Some(progress),
-                    Update::Report(report) => (watch.report)(report),
+                    Update::Report(report) => (reporter.report)(report),
                     Update::Done(result) => {
-                        latest.into_iter().for_each(watch.report);
+                        latest.into_iter().for_each(reporter.report);
                         return *result;
                     }
                 }
             }
-            latest.into_iter().for_each(watch.report);
+            latest.into_iter().for_each(reporter.report);
         }
     }
 }
@@ -266,17 +266,17 @@ fn serve(
 ) {
     // Nobody listens once the job has ended, and `stop` then ends this too.
     let report = |report| drop(updates.send(Update::Report(report)));
-    let watch = Watch {
+    let reporter = Reporter {
         cancel: stop,
         report: &report,
     };
-    let fetch = |url| transfer::fetch(client, cache, url, download.checksum.as_ref(), watch);
+    let fetch = |url| transfer::fetch(client, cache, url, download.checksum.as_ref(), reporter);
     let result = download
         .fallbacks
         .iter()
         .fold(fetch(&download.url), |so_far, url| {
             so_far.or_else(|first| {
-                watch.note(format!("{first}; trying {url}"));
+                reporter.note(format!("{first}; trying {url}"));
                 fetch(url).map_err(|_| first)
             })
         });

@@ -23,7 +23,7 @@ use crate::engine::{
         disk,
         hash::{self, Algorithm, Checksum, Hasher},
     },
-    progress::Watch,
+    progress::Reporter,
     text,
 };
 
@@ -39,7 +39,7 @@ struct Transfer<'a> {
     url: &'a WebUrl,
     source: WebUrl,
     checksum: Option<&'a Checksum>,
-    watch: Watch<'a>,
+    reporter: Reporter<'a>,
     is_fresh: std::cell::Cell<bool>,
 }
 
@@ -48,17 +48,17 @@ pub fn fetch(
     cache: &Cache,
     url: &WebUrl,
     checksum: Option<&Checksum>,
-    watch: Watch,
+    reporter: Reporter,
 ) -> Result<Fetched> {
-    watch.check()?;
-    let (slot, source) = (cache.slot(url, watch)?, client.network.locate(url)?);
+    reporter.check()?;
+    let (slot, source) = (cache.slot(url, reporter)?, client.network.locate(url)?);
     let transfer = Transfer {
         client,
         slot,
         url,
         source,
         checksum,
-        watch,
+        reporter,
         is_fresh: false.into(),
     };
     let (file, record) = transfer.run()?;
@@ -80,7 +80,7 @@ impl Transfer<'_> {
             if self.verify(&file, &record).is_err() {
                 self.slot.clear()?;
             } else if offline || self.client.network.prefers_cache || self.checksum.is_some() {
-                self.watch
+                self.reporter
                     .note(format!("{}: taken from the cache", self.url.file_name()));
                 return Ok((file, record));
             }
@@ -90,7 +90,7 @@ impl Transfer<'_> {
                 .failure("it is not in the download cache, and offline mode is on")
                 .remedy("run once without `--offline` (or turn the setting off) to download it"));
         }
-        self.watch.note(format!("GET {}", self.source));
+        self.reporter.note(format!("GET {}", self.source));
         self.persist()
     }
 
@@ -103,7 +103,7 @@ impl Transfer<'_> {
                 Err(fault) => fault,
             };
             // An interrupted read looks like a dropped connection.
-            self.watch.check()?;
+            self.reporter.check()?;
             if held() > most && self.resume_point().is_some() {
                 (failures, most, under_way) = (0, held(), true);
             }
@@ -123,11 +123,11 @@ impl Transfer<'_> {
                 return Err(error);
             }
             let why = error.why.unwrap_or(error.what);
-            self.watch.note(format!(
+            self.reporter.note(format!(
                 "{why}; trying again in {:.1} s",
                 pause.as_secs_f32()
             ));
-            self.watch.sleep(pause)?;
+            self.reporter.sleep(pause)?;
         }
     }
 
@@ -175,7 +175,7 @@ impl Transfer<'_> {
         };
         match (response.status().as_u16(), resume, cached) {
             (304, None, Some(cached)) => {
-                self.watch.note(format!(
+                self.reporter.note(format!(
                     "{}: unchanged, so taken from the cache",
                     self.url.file_name()
                 ));
@@ -192,12 +192,13 @@ impl Transfer<'_> {
                 if let Some((start, total)) = content_range(&response)
                     && (code, start, changed) == (206, held, false)
                 {
-                    self.watch.note(format!("resumed at {}", text::bytes(held)));
+                    self.reporter
+                        .note(format!("resumed at {}", text::bytes(held)));
                     if let Ok(done) = self.keep(self.receive(response, earlier, held, total)?) {
                         return Ok(done);
                     }
                 }
-                self.watch
+                self.reporter
                     .note("the part already downloaded is of no use; starting again");
                 self.slot.drop_part()?;
                 self.attempt()
@@ -233,9 +234,9 @@ impl Transfer<'_> {
         let (mut hasher, mut buffer) = (Hasher::default(), vec![0; hash::BUFFER]);
         hash::pump(&part, &path, &mut buffer, |chunk| {
             hasher.update(chunk);
-            self.watch.check()
+            self.reporter.check()
         })?;
-        let meter = self.watch.meter(total);
+        let meter = self.reporter.meter(total);
         meter.add(held)?;
         meter.report();
 
@@ -277,7 +278,7 @@ impl Transfer<'_> {
             return Err(error);
         }
         if self.checksum.is_some() {
-            self.watch
+            self.reporter
                 .note(format!("{}: checksum matches", self.url.file_name()));
         }
         self.is_fresh.set(true);
@@ -291,7 +292,9 @@ impl Transfer<'_> {
         let name = self.url.file_name();
         let actual = match expected.algorithm {
             Algorithm::Sha256 => record.sha256.into(),
-            other => other.of_stream(file, name.as_ref(), &self.watch.meter(Some(record.size)))?,
+            other => {
+                other.of_stream(file, name.as_ref(), &self.reporter.meter(Some(record.size)))?
+            }
         };
         file.rewind().cannot("read", &name)?;
         expected

@@ -5,18 +5,18 @@ use std::{fmt, path::PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{
-    config::library_location::Location,
+    config::library_location::LibraryLocation,
     formats::{
         bundles::computer::working_copy,
         components::{build::step, installed},
-        mods::instance::{Change, Mode},
+        mods::instance::{ChangeMode, InstanceChange},
     },
     fs::{hash::Checksum, path::RelPath},
     net::Download,
-    recipe::library_file::Local,
+    recipe::library_file::LibraryFile,
     store::{
-        receipt::{Receipt, Word},
-        rom_dump::Dump,
+        receipt::{Argument, Receipt},
+        rom_dump::RomDump,
     },
     text,
 };
@@ -45,7 +45,7 @@ pub enum Action {
     },
     /// A "download" from the recipe's own library.
     FetchLocal {
-        source: Local,
+        source: LibraryFile,
         checksum: Option<Checksum>,
         dest: RelPath,
     },
@@ -64,7 +64,7 @@ pub enum Action {
         dest: RelPath,
     },
     DeliverRom {
-        dump: Dump,
+        dump: RomDump,
         dest: RelPath,
     },
     CreateDir(RelPath),
@@ -77,10 +77,10 @@ pub enum Action {
     /// Checks that a launch entry exists, and lets it be run.
     MakeExecutable(RelPath),
     /// Builds a Minecraft instance's own files, and works out the changes to its game folder.
-    Assemble(Box<Change>),
-    Build(Box<step::Step>),
+    Assemble(Box<InstanceChange>),
+    Build(Box<step::BuildStep>),
     RetroDeck(installed::Task),
-    Bundle(working_copy::Task),
+    Bundle(working_copy::BundleStep),
     /// Deletes what the installed receipt lists, where it is unchanged.
     DropShipped,
     /// Makes the staging root the real one. Always last, and the only step that changes an install.
@@ -90,8 +90,8 @@ pub enum Action {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Program {
     pub command: Executable,
-    pub args: Vec<Word>,
-    pub env: Vec<(String, Word)>,
+    pub args: Vec<Argument>,
+    pub env: Vec<(String, Argument)>,
     pub folder: RelPath,
 }
 
@@ -109,7 +109,7 @@ pub enum Commit {
     Rollback,
     Uninstall,
     Purge,
-    Library(Location),
+    Library(LibraryLocation),
     /// The root is only a record of what is in a shared folder.
     Record,
     /// Only the changes to shared folders.
@@ -148,7 +148,7 @@ impl Action {
             Self::MakeToolchain => "Make the podman toolchain, once".into(),
             Self::CheckLibraries(_) => "Check its libraries on this machine".into(),
             Self::MakeExecutable(path) => format!("Check the program {path}"),
-            Self::Assemble(change) if matches!(change.mode, Mode::Remove { .. }) => {
+            Self::Assemble(change) if matches!(change.mode, ChangeMode::Remove { .. }) => {
                 "Take the instance apart".into()
             }
             Self::Assemble(_) => "Put the instance together".into(),

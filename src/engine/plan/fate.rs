@@ -6,7 +6,7 @@ use crate::engine::{
     store::receipt::Receipt,
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
@@ -69,11 +69,11 @@ impl Goal {
 
 impl Plan {
     /// `installed` is the receipt of its target, for the kinds that have one.
-    pub(super) fn add_fate(&self, installed: Option<&Receipt>, facts: &mut Facts) {
+    pub(super) fn add_fate(&self, installed: Option<&Receipt>, detail_rows: &mut DetailRows) {
         let goal = &self.request.goal;
         if let Some(purge) = goal.purge().filter(|_| goal.is_purge()) {
-            facts.marked("Deletes", [(Mark::Warning, purge.deletes.into())]);
-            return facts.line("Keeps", purge.keeps);
+            detail_rows.marked("Deletes", [(Mark::Warning, purge.deletes.into())]);
+            return detail_rows.line("Keeps", purge.keeps);
         }
         let yours = |what: &str| format!("{what}, and every file you added or changed");
         let (label, words) = match (goal, goal.item().map(|item| item.kind)) {
@@ -95,7 +95,7 @@ impl Plan {
             ),
             _ => ("Replaces", installed.map_or("nothing".into(), replaced)),
         };
-        facts.line(label, words);
+        detail_rows.line(label, words);
     }
 }
 

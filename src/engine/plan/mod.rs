@@ -25,8 +25,8 @@ use super::{
 pub use self::{
     action::{Action, Commit, Executable, Program, Step},
     consent::Consent,
-    question::{Answers, Check, Choice, Form, Key, Obstacle, Question},
-    request::{Goal, Occasion, Request, Verbs},
+    question::{AnswerKey, Answers, ChecklistRow, Choice, Obstacle, Question, QuestionForm},
+    request::{Goal, InstallReason, Request, Verbs},
 };
 
 #[derive(Debug, Clone)]
@@ -77,12 +77,12 @@ pub struct Plan {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Blocker {
     pub error: Error,
-    pub cure: Cure,
+    pub fix: SuggestedFix,
 }
 
 /// What the interface can offer to do about a [`Blocker`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Cure {
+pub enum SuggestedFix {
     ImportRom,
     Force,
     None,
@@ -119,8 +119,8 @@ impl Plan {
         self.steps.push(Step::new(action));
     }
 
-    pub fn block(&mut self, error: Error, cure: Cure) {
-        let blocker = Blocker { error, cure };
+    pub fn block(&mut self, error: Error, fix: SuggestedFix) {
+        let blocker = Blocker { error, fix };
         if !self.blockers.contains(&blocker) {
             self.blockers.push(blocker);
         }

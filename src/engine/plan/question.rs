@@ -7,12 +7,12 @@ use crate::engine::{
     id::ItemId,
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Key {
+pub enum AnswerKey {
     Version,
     Platform,
     VersionsFile,
@@ -33,13 +33,13 @@ pub enum Key {
 
 /// In the order given, so that going back is dropping the last.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Answers(Vec<(Key, String)>);
+pub struct Answers(Vec<(AnswerKey, String)>);
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Question {
-    pub key: Key,
+    pub key: AnswerKey,
     pub prompt: String,
-    pub form: Form,
+    pub form: QuestionForm,
     /// An answer that needs no asking. Commands take it; the interface highlights it.
     pub preset: Option<String>,
     /// Only where the focus starts.
@@ -49,20 +49,23 @@ pub struct Question {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Form {
+pub enum QuestionForm {
     Choice(Vec<Choice>),
     Text,
-    Checklist { rows: Vec<Check>, summary: String },
+    Checklist {
+        rows: Vec<ChecklistRow>,
+        summary: String,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Check {
+pub struct ChecklistRow {
     pub section: &'static str,
     pub label: String,
     pub why: String,
     pub is_ticked: bool,
     /// Answered `yes` or `no`. A row with none is required, and leaving it out takes `force`.
-    pub key: Option<Key>,
+    pub key: Option<AnswerKey>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -70,7 +73,7 @@ pub struct Choice {
     pub value: String,
     pub label: String,
     pub status: Option<(Mark, String)>,
-    pub about: Facts,
+    pub about: DetailRows,
     /// Set when it cannot be picked.
     pub obstacle: Option<Obstacle>,
 }
@@ -82,7 +85,7 @@ pub enum Obstacle {
     RuledOut(String),
 }
 
-impl Key {
+impl AnswerKey {
     /// The flag that gives `value` as the answer.
     pub fn flag(&self, value: &str) -> String {
         match self {
@@ -100,22 +103,22 @@ impl Key {
 }
 
 impl Answers {
-    pub fn get(&self, key: &Key) -> Option<&str> {
+    pub fn get(&self, key: &AnswerKey) -> Option<&str> {
         self.0
             .iter()
             .find(|answer| answer.0 == *key)
             .map(|answer| answer.1.as_str())
     }
 
-    pub fn set(&mut self, key: Key, value: impl Into<String>) {
+    pub fn set(&mut self, key: AnswerKey, value: impl Into<String>) {
         self.remove(&key);
         self.0.push((key, value.into()));
     }
 
     /// Answers a checklist, with its `rows` as they are ticked.
-    pub fn tick(&mut self, checklist: &Question, rows: &[Check]) {
+    pub fn tick(&mut self, checklist: &Question, rows: &[ChecklistRow]) {
         rows.iter()
-            .filter_map(Check::answer)
+            .filter_map(ChecklistRow::answer)
             .for_each(|(key, value)| self.set(key, value));
         self.set(
             checklist.key.clone(),
@@ -123,24 +126,24 @@ impl Answers {
         );
     }
 
-    pub fn remove(&mut self, key: &Key) {
+    pub fn remove(&mut self, key: &AnswerKey) {
         self.0.retain(|answer| answer.0 != *key);
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&Key, &str)> {
+    pub fn iter(&self) -> impl Iterator<Item = (&AnswerKey, &str)> {
         self.0.iter().map(|(key, value)| (key, value.as_str()))
     }
 
     pub fn named(&self) -> impl Iterator<Item = (&str, &str)> {
         self.iter().filter_map(|(key, value)| match key {
-            Key::Named(name) => Some((name.as_str(), value)),
+            AnswerKey::Named(name) => Some((name.as_str(), value)),
             _ => None,
         })
     }
 }
 
 impl Question {
-    pub fn new(key: Key, prompt: impl Into<String>, form: Form) -> Self {
+    pub fn new(key: AnswerKey, prompt: impl Into<String>, form: QuestionForm) -> Self {
         Self {
             key,
             prompt: prompt.into(),
@@ -161,17 +164,17 @@ impl Question {
         }
     }
 
-    pub fn checks(&self) -> &[Check] {
+    pub fn checks(&self) -> &[ChecklistRow] {
         match &self.form {
-            Form::Checklist { rows, .. } => rows,
+            QuestionForm::Checklist { rows, .. } => rows,
             _ => &[],
         }
     }
 
     pub fn choices(&self) -> &[Choice] {
         match &self.form {
-            Form::Choice(choices) => choices,
-            Form::Text | Form::Checklist { .. } => &[],
+            QuestionForm::Choice(choices) => choices,
+            QuestionForm::Text | QuestionForm::Checklist { .. } => &[],
         }
     }
 
@@ -191,8 +194,8 @@ impl Question {
     }
 }
 
-impl Check {
-    pub fn answer(&self) -> Option<(Key, &'static str)> {
+impl ChecklistRow {
+    pub fn answer(&self) -> Option<(AnswerKey, &'static str)> {
         Some((self.key.clone()?, if self.is_ticked { "yes" } else { "no" }))
     }
 }
@@ -203,7 +206,7 @@ impl Choice {
             value: value.into(),
             label: label.into(),
             status: None,
-            about: Facts::default(),
+            about: DetailRows::default(),
             obstacle: None,
         }
     }

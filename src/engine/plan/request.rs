@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::question::Answers;
 use crate::engine::{
-    config::library_location::Location,
-    formats::{components::installed::Tending, mods::instance::Blueprint},
+    config::library_location::LibraryLocation,
+    formats::{components::installed::ComponentCommand, mods::instance::InstanceSpec},
     id::ItemId,
     process::toolchain::Toolchain,
     store::receipt::Grants,
@@ -25,12 +25,12 @@ pub struct Request {
     #[serde(default)]
     pub toolchain: Option<Toolchain>,
     #[serde(default)]
-    pub occasion: Occasion,
+    pub reason: InstallReason,
 }
 
 /// What an install is called. It changes nothing but the words.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Occasion {
+pub enum InstallReason {
     #[default]
     First,
     Update,
@@ -57,14 +57,14 @@ pub enum Goal {
         item: ItemId,
         purge: bool,
     },
-    FetchLibrary(Location),
+    FetchLibrary(LibraryLocation),
     BuildComponent {
         recipe: PathBuf,
         out: PathBuf,
         workdir: Option<PathBuf>,
     },
-    Tend(Tending),
-    CreateInstance(Box<Blueprint>),
+    Tend(ComponentCommand),
+    CreateInstance(Box<InstanceSpec>),
     /// Every mod in it that has a newer version.
     UpdateInstance(String),
     RemoveInstance {
@@ -81,14 +81,14 @@ impl Request {
             force: false,
             grants: Grants::default(),
             toolchain: None,
-            occasion: Occasion::First,
+            reason: InstallReason::First,
         }
     }
 
     pub fn verbs(&self) -> Verbs {
-        let [act, doing, done] = match (&self.goal, self.occasion) {
-            (Goal::Install { .. }, Occasion::First) => ["Install", "Installing", "installed"],
-            (Goal::Install { .. }, Occasion::Reconfigure) => {
+        let [act, doing, done] = match (&self.goal, self.reason) {
+            (Goal::Install { .. }, InstallReason::First) => ["Install", "Installing", "installed"],
+            (Goal::Install { .. }, InstallReason::Reconfigure) => {
                 ["Reconfigure", "Reconfiguring", "reconfigured"]
             }
             (Goal::Install { .. } | Goal::UpdateInstance(_), _) => {
@@ -100,7 +100,7 @@ impl Request {
             (Goal::CreateInstance(_), _) => ["Create", "Creating", "created"],
             (Goal::RemoveInstance { .. }, _) => ["Remove", "Removing", "removed"],
             (Goal::BuildComponent { .. }, _) => ["Build", "Building", "built"],
-            (Goal::Tend(Tending::Preset { .. }), _) => ["Set", "Setting", "set"],
+            (Goal::Tend(ComponentCommand::Preset { .. }), _) => ["Set", "Setting", "set"],
             (Goal::Tend(_), _) => ["Run", "Running", "completed"],
             (Goal::FetchLibrary(_), _) => ["Download", "Downloading", "downloaded"],
         };
@@ -133,7 +133,7 @@ impl Goal {
     /// Whether it takes something away, so that the interface starts on the way back.
     pub fn is_drastic(&self) -> bool {
         match self {
-            Self::Tend(Tending::Prepare { action, .. }) => action == "reset",
+            Self::Tend(ComponentCommand::Prepare { action, .. }) => action == "reset",
             _ => matches!(self, Self::Uninstall { .. } | Self::RemoveInstance { .. }),
         }
     }

@@ -2,7 +2,9 @@
 //!
 //! Nothing here contacts a host. Sizes come from the cache, or are unknown.
 
-use super::{Cure, Plan, action::Action, consent::Consent, question::Key, request::Goal};
+use super::{
+    Plan, SuggestedFix, action::Action, consent::Consent, question::AnswerKey, request::Goal,
+};
 use crate::engine::{
     config::setup::Setup,
     formats::components::build::{SourceKind, step},
@@ -10,7 +12,7 @@ use crate::engine::{
     net::Download,
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
@@ -26,19 +28,19 @@ impl Plan {
         if let Err(error) =
             disk::require_space(&setup.data_dir, largest, &format!("for {}", self.name))
         {
-            self.block(error, Cure::None);
+            self.block(error, SuggestedFix::None);
         }
     }
 
-    pub fn review(&self, setup: &Setup) -> Facts {
-        let mut facts = Facts::default();
+    pub fn review(&self, setup: &Setup) -> DetailRows {
+        let mut detail_rows = DetailRows::default();
         for blocker in &self.blockers {
             let fix = blocker
                 .error
                 .remedy
                 .iter()
                 .map(|remedy| (Mark::Plain, remedy.clone()));
-            facts.marked(
+            detail_rows.marked(
                 "Blocked",
                 [(Mark::Bad, blocker.error.to_string())]
                     .into_iter()
@@ -51,50 +53,50 @@ impl Plan {
             .filter(|consent| !matches!(consent, Consent::RunCode(_) | Consent::ChangeOthers(_)));
         let warnings = self.warnings.iter().cloned().chain(self.unreachable(setup));
         let warnings = warnings.chain(asked.map(|consent| consent.wording().0));
-        facts.marked("Warning", warnings.map(|warning| (Mark::Warning, warning)));
-        facts.lines("Note", self.notes.clone());
-        facts.lines(
+        detail_rows.marked("Warning", warnings.map(|warning| (Mark::Warning, warning)));
+        detail_rows.lines("Note", self.notes.clone());
+        detail_rows.lines(
             "Answers",
             self.choices
                 .iter()
                 .map(|(prompt, label)| format!("{prompt}: {label}")),
         );
-        facts.lines("Changes", self.changes.clone());
-        facts.marked(
+        detail_rows.lines("Changes", self.changes.clone());
+        detail_rows.marked(
             "Contacts",
             self.downloads().map(|download| contact(download, setup)),
         );
-        facts.lines(
+        detail_rows.lines(
             "Contacts",
             self.hosts
                 .iter()
                 .filter(|host| !self.downloads().any(|it| it.url.host() == *host))
                 .cloned(),
         );
-        facts.marked("Runs", self.runs());
+        detail_rows.marked("Runs", self.runs());
         let roms = self.actions().filter_map(|action| match action {
             Action::DeliverRom { dump, .. } => Some(format!("ROM {}, copied", dump.title)),
             _ => None,
         });
-        facts.lines("Uses", roms);
+        detail_rows.lines("Uses", roms);
 
         let target = self.target.at(&setup.data_dir);
         let is_removal =
             matches!(self.request.goal, Goal::Uninstall { .. }) && self.writes.is_none();
-        facts.line(
+        detail_rows.line(
             if is_removal { "Removes" } else { "Writes" },
             text::path(self.writes.as_ref().unwrap_or(&target.root())),
         );
         let installed = target.current().receipt().ok().flatten();
-        self.add_fate(installed.as_ref(), &mut facts);
-        facts.lines("Download", self.download_total(setup));
+        self.add_fate(installed.as_ref(), &mut detail_rows);
+        detail_rows.lines("Download", self.download_total(setup));
         let free = disk::free_space(&setup.data_dir);
-        facts.lines(
+        detail_rows.lines(
             "Space",
             free.map(|free| format!("{} free", text::bytes(free))),
         );
-        facts.line("Steps", self.step_counts());
-        facts
+        detail_rows.line("Steps", self.step_counts());
+        detail_rows
     }
 
     fn unreachable(&self, setup: &Setup) -> Option<String> {
@@ -162,10 +164,10 @@ impl Plan {
             Action::Run(_) => "build",
             Action::Bundle(_) | Action::RetroDeck(_) => "apply",
             Action::Build(step) => match &**step {
-                step::Step::Fetch(source) if source.kind == SourceKind::Local => "copy",
-                step::Step::Fetch(_) => "download",
-                step::Step::Extract(_) => "unpack",
-                step::Step::Asset(_) | step::Step::Library(_) => "copy",
+                step::BuildStep::Fetch(source) if source.kind == SourceKind::Local => "copy",
+                step::BuildStep::Fetch(_) => "download",
+                step::BuildStep::Extract(_) => "unpack",
+                step::BuildStep::Asset(_) | step::BuildStep::Library(_) => "copy",
                 _ => "other",
             },
             _ => "other",
@@ -192,7 +194,7 @@ impl Plan {
             .answers
             .iter()
             .filter_map(|answer| match answer {
-                (Key::Extra(item), "yes") => Some(item),
+                (AnswerKey::Extra(item), "yes") => Some(item),
                 _ => None,
             });
         let item = text::join(

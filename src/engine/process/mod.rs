@@ -21,7 +21,7 @@ use nix::{
 
 use super::{
     error::{Error, IoContext, Result},
-    progress::{Report, TICK, Watch},
+    progress::{Report, Reporter, TICK},
     system::session,
     text,
 };
@@ -84,41 +84,41 @@ pub fn is_error_line(line: &str) -> bool {
 }
 
 /// Runs `command` to its end. Anything but success is an error that quotes the telling line.
-pub fn run(command: Command, name: &str, watch: Watch) -> Result<()> {
-    run_within(command, name, watch, None)
+pub fn run(command: Command, name: &str, reporter: Reporter) -> Result<()> {
+    run_within(command, name, reporter, None)
 }
 
 /// As [`run`], but it is stopped, as a failure, after `limit`.
 pub fn run_within(
     command: Command,
     name: &str,
-    watch: Watch,
+    reporter: Reporter,
     limit: Option<Duration>,
 ) -> Result<()> {
-    supervise(command, name, watch, None, limit)
+    supervise(command, name, reporter, None, limit)
 }
 
 /// As [`run`], but the lines of its standard output go to `print`.
 pub fn run_split(
     command: Command,
     name: &str,
-    watch: Watch,
+    reporter: Reporter,
     print: &mut dyn FnMut(String),
 ) -> Result<()> {
-    supervise(command, name, watch, Some(print), None)
+    supervise(command, name, reporter, Some(print), None)
 }
 
 /// As [`run`], and returns its standard output.
-pub fn capture(command: Command, name: &str, watch: Watch) -> Result<String> {
+pub fn capture(command: Command, name: &str, reporter: Reporter) -> Result<String> {
     let mut lines = Vec::new();
-    run_split(command, name, watch, &mut |line| lines.push(line))?;
+    run_split(command, name, reporter, &mut |line| lines.push(line))?;
     Ok(lines.join("\n").trim().into())
 }
 
 fn supervise(
     mut command: Command,
     name: &str,
-    watch: Watch,
+    reporter: Reporter,
     mut print: Option<&mut dyn FnMut(String)>,
     limit: Option<Duration>,
 ) -> Result<()> {
@@ -145,7 +145,7 @@ fn supervise(
     let (mut clues, started) = (Clues::default(), Instant::now());
     let mut ended: Option<(ExitStatus, Instant)> = None;
     let status = loop {
-        watch.check()?;
+        reporter.check()?;
         if let Some(limit) = limit.filter(|limit| ended.is_none() && started.elapsed() > *limit) {
             return Err(Error::failed(format!("{name} was stopped"))
                 .why(format!("it had not ended after {} s", limit.as_secs())));
@@ -157,7 +157,7 @@ fn supervise(
             }
             Ok((false, line)) => {
                 clues.see(&line);
-                (watch.report)(Report::Output(line));
+                (reporter.report)(Report::Output(line));
                 false
             }
             Err(RecvTimeoutError::Timeout) => false,
@@ -313,7 +313,7 @@ mod tests {
         let ran = run_within(
             endless,
             "it",
-            Watch::silent(&Cancel::default()),
+            Reporter::silent(&Cancel::default()),
             Some(Duration::ZERO),
         );
 

@@ -39,7 +39,7 @@ const WITHHELD: [&str; 14] = [
 ];
 
 /// A program to run, and what it may touch.
-pub struct Confined {
+pub struct SandboxedCommand {
     pub program: PathBuf,
     pub args: Vec<OsString>,
     pub env: Vec<(String, OsString)>,
@@ -107,9 +107,9 @@ pub fn with_paths(mounts: &[Mount]) -> Result<Command> {
 
 /// Whether the sandbox works on this machine; the error says why not.
 pub fn probe() -> Result<()> {
-    let trial = Confined {
+    let trial = SandboxedCommand {
         args: vec!["-c".into(), ":".into()],
-        ..Confined::new("/bin/sh".as_ref(), "/".as_ref())
+        ..SandboxedCommand::new("/bin/sh".as_ref(), "/".as_ref())
     };
     match trial.sandboxed()?.stdin(Stdio::null()).output() {
         Ok(output) if output.status.success() => Ok(()),
@@ -132,7 +132,7 @@ fn unavailable(why: String) -> Error {
         .remedy("install bubblewrap, or pass `--no-sandbox` if you trust the recipe")
 }
 
-impl Confined {
+impl SandboxedCommand {
     pub fn new(program: &Path, folder: &Path) -> Self {
         Self {
             program: program.into(),

@@ -8,11 +8,11 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::sandbox::Confined;
+use super::sandbox::SandboxedCommand;
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
     process,
-    progress::Watch,
+    progress::Reporter,
     system::session,
 };
 
@@ -123,7 +123,7 @@ fn podman(scratch: &Path) -> Result<Command> {
 }
 
 /// `scratch` is an empty folder.
-pub fn make(scratch: &Path, watch: Watch) -> Result<()> {
+pub fn make(scratch: &Path, reporter: Reporter) -> Result<()> {
     let (file, mut command) = (scratch.join("Containerfile"), podman(scratch)?);
     let recipe = format!(
         "FROM {BASE}\nRUN apt-get update && apt-get install -y --no-install-recommends {PACKAGES} && rm -rf /var/lib/apt/lists\n"
@@ -132,7 +132,7 @@ pub fn make(scratch: &Path, watch: Watch) -> Result<()> {
     command
         .args(["build", "-t", IMAGE, "-f"])
         .args([&file, scratch]);
-    process::run(command, "podman build", watch).map_err(|error| match error.kind {
+    process::run(command, "podman build", reporter).map_err(|error| match error.kind {
         ErrorKind::Failed => {
             error.remedy("check the connection; `forge-tui doctor` shows whether podman is ready")
         }
@@ -141,7 +141,7 @@ pub fn make(scratch: &Path, watch: Watch) -> Result<()> {
 }
 
 /// Runs `job` in the image. `container` names it, so that it can be stopped.
-pub fn run(job: &Confined, container: &str, name: &str, watch: Watch) -> Result<()> {
+pub fn run(job: &SandboxedCommand, container: &str, name: &str, reporter: Reporter) -> Result<()> {
     // Quoted, because a comma would otherwise end the path.
     let field = |key: &str, path: &Path| {
         format!("\"{key}={}\"", path.to_string_lossy().replace('"', "\"\""))
@@ -179,7 +179,7 @@ pub fn run(job: &Confined, container: &str, name: &str, watch: Watch) -> Result<
         .arg(IMAGE)
         .arg(&job.program)
         .args(&job.args);
-    process::run(command, name, watch).inspect_err(|error| {
+    process::run(command, name, reporter).inspect_err(|error| {
         // Killing podman leaves its container running.
         if error.kind == ErrorKind::Cancelled {
             session::ask("podman", &["rm", "--force", "--time=0", &container]);

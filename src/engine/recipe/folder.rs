@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, ffi::OsString, sync::Arc};
 
-use super::json::Source;
+use super::json::JsonSource;
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     fs::{path::RelPath, tree::Tree},
@@ -10,7 +10,7 @@ use crate::engine::{
 };
 
 #[derive(Clone)]
-pub struct Folder {
+pub struct RecipeFolder {
     pub library: Arc<Tree>,
     /// Its library's place among those in use.
     pub order: usize,
@@ -19,7 +19,7 @@ pub struct Folder {
     pub files: BTreeMap<String, OsString>,
 }
 
-impl Folder {
+impl RecipeFolder {
     pub fn name(&self) -> String {
         self.library
             .host_path(&self.path)
@@ -34,9 +34,9 @@ impl Folder {
     }
 
     /// A recipe that cannot be read is as invalid as one that cannot be parsed.
-    pub fn read(&self, file: &str) -> Result<Source> {
+    pub fn read(&self, file: &str) -> Result<JsonSource> {
         let name = self.files.get(file).cloned().unwrap_or_else(|| file.into());
-        Source::read(&self.library, &self.path.child(name)).map_err(|error| Error {
+        JsonSource::read(&self.library, &self.path.child(name)).map_err(|error| Error {
             kind: ErrorKind::Invalid,
             ..error
         })

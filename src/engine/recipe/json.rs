@@ -46,13 +46,13 @@ const CONFUSED_KEYS: [[&str; 2]; 7] = [
 
 /// A decoded file that has not been parsed yet.
 #[derive(Debug, Clone)]
-pub struct Source {
+pub struct JsonSource {
     pub path: PathBuf,
     pub text: String,
 }
 
 pub struct Document<'a> {
-    source: &'a Source,
+    source: &'a JsonSource,
     line_starts: Vec<usize>,
     root: ast::Value<'a>,
 }
@@ -79,7 +79,7 @@ pub enum Shape {
 #[derive(Debug, Clone)]
 pub struct Place(String);
 
-impl Source {
+impl JsonSource {
     pub fn read(tree: &Tree, file: &RelPath) -> Result<Self> {
         Self::from_reader(tree.open_file(file)?, tree.host_path(file))
     }
@@ -160,7 +160,7 @@ fn is_slip(written: &str, wanted: &str) -> bool {
                 .is_some_and(|start| start.ends_with(['_', '-'])));
     written != wanted
         && (is_short_for
-            || text::is_typo(written, wanted)
+            || text::is_likely_typo(written, wanted)
             || CONFUSED_KEYS
                 .iter()
                 .any(|pair| pair.contains(&written) && pair.contains(&wanted)))
@@ -447,14 +447,14 @@ impl<'a> Node<'a> {
     }
 
     /// The members that are not `known`. Keys starting with `_` or `$` are comments.
-    fn strangers(self, known: &[&str]) -> impl Iterator<Item = (&'a str, Self)> {
+    fn unknown_members(self, known: &[&str]) -> impl Iterator<Item = (&'a str, Self)> {
         self.properties()
             .filter(|(key, _)| !known.contains(key) && !key.starts_with(['_', '$']))
     }
 
     /// A warning for each key that is not `known`.
     pub fn unknown_keys(self, known: &[&str]) -> Vec<String> {
-        self.strangers(known)
+        self.unknown_members(known)
             .map(|(_, node)| node.unknown_key(known))
             .collect()
     }
@@ -485,7 +485,7 @@ impl<'a> Node<'a> {
                 .find(|name| is_slip(key, name) && self.get(name).is_none())?;
             Some(node.unknown_key(&[name]))
         };
-        self.strangers(known).filter_map(warn).collect()
+        self.unknown_members(known).filter_map(warn).collect()
     }
 }
 
@@ -493,8 +493,8 @@ impl<'a> Node<'a> {
 mod tests {
     use super::*;
 
-    fn source(text: &str) -> Source {
-        Source {
+    fn source(text: &str) -> JsonSource {
+        JsonSource {
             path: "r.json".into(),
             text: text.into(),
         }

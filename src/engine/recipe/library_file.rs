@@ -12,18 +12,18 @@ use crate::engine::{
     archive,
     error::{Error, Result},
     fs::{hash::Checksum, path::RelPath, tree::Tree},
-    progress::Watch,
+    progress::Reporter,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Local {
+pub struct LibraryFile {
     pub library: PathBuf,
     pub file: RelPath,
     /// The entry of `file`, if that is a zip that holds it.
     pub member: Option<String>,
 }
 
-impl Local {
+impl LibraryFile {
     pub fn file(library: &Path, file: RelPath) -> Self {
         Self {
             library: library.to_owned(),
@@ -65,18 +65,18 @@ impl Local {
         self.read(|_, _| Ok(())).is_ok()
     }
 
-    pub fn verify(&self, expected: &Checksum, watch: Watch) -> Result<()> {
+    pub fn verify(&self, expected: &Checksum, reporter: Reporter) -> Result<()> {
         let name = self.to_string();
         let actual = self.read(|body, size| {
             expected
                 .algorithm
-                .of_stream(body, name.as_ref(), &watch.meter(Some(size)))
+                .of_stream(body, name.as_ref(), &reporter.meter(Some(size)))
         })?;
         expected.require(&actual, &name)
     }
 }
 
-impl fmt::Display for Local {
+impl fmt::Display for LibraryFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let file = self.file.under(&self.library);
         match &self.member {

@@ -21,7 +21,7 @@ use crate::engine::{
     },
     net::{Download, Downloads, Fetched, Network, WebUrl},
     plan::{Action, Goal, Plan, Step},
-    progress::Watch,
+    progress::Reporter,
     text,
 };
 
@@ -81,9 +81,9 @@ impl Workbench for Stage<'_> {
         unpack().inspect_err(|error| {
             if error.kind == ErrorKind::Damaged
                 && let Some(url) = self.origin_of(archive)
-                && self.setup.cache().evict(&url, self.watch).is_ok()
+                && self.setup.cache().evict(&url, self.reporter).is_ok()
             {
-                self.watch
+                self.reporter
                     .note(format!("dropped {url} from the download cache"));
             }
         })
@@ -94,10 +94,11 @@ impl Stage<'_> {
     /// `later` are the plan's remaining actions.
     pub fn fetch(&self, download: &Download, dest: &RelPath, later: &[Step]) -> Result<String> {
         // A link on the way would give it a second name, which `later` may use.
-        let is_plain = |folder| !matches!(self.tree.look(&folder), Ok(Some(it)) if !it.is_dir());
+        let is_plain =
+            |folder| !matches!(self.tree.symlink_metadata(&folder), Ok(Some(it)) if !it.is_dir());
         let is_lent = is_only_unpacked(dest, later)
             && dest.parent().lineage().all(is_plain)
-            && self.tree.look(dest)?.is_none();
+            && self.tree.symlink_metadata(dest)?.is_none();
         let take = if is_lent {
             Self::check_in_cache
         } else {
@@ -133,10 +134,10 @@ impl Stage<'_> {
                 &self.setup.cache(),
                 vec![download.clone()],
             )
-            .next(self.watch)
+            .next(self.reporter)
         };
         let mut fetched = if is_planned {
-            self.intake.downloads.borrow_mut().next(self.watch)?
+            self.intake.downloads.borrow_mut().next(self.reporter)?
         } else {
             afresh()?
         };
@@ -151,11 +152,11 @@ impl Stage<'_> {
             }
             self.setup
                 .cache()
-                .evict(&fetched.url, self.watch)
+                .evict(&fetched.url, self.reporter)
                 .map(|()| false)
         };
         if !is_sound(&fetched)? {
-            self.watch
+            self.reporter
                 .note("the cached copy is damaged; downloading it again");
             fetched = afresh()?;
             if !is_sound(&fetched)? {
@@ -170,7 +171,7 @@ impl Stage<'_> {
             && dest.extension().is_none_or(is_program)
             && archive::is_web_page(&archive::first_bytes(&fetched.file))
         {
-            self.setup.cache().evict(&fetched.url, self.watch)?;
+            self.setup.cache().evict(&fetched.url, self.reporter)?;
             return Err(Error::damaged(format!("cannot download {}", fetched.url))
                 .why("the server sent a web page (HTML), not the file")
                 .remedy("the link may be dead, or this network may want you to sign in first"));
@@ -185,7 +186,7 @@ impl Stage<'_> {
     fn copy_from_cache(&self, fetched: &Fetched, dest: &RelPath) -> Result<Sha256> {
         disk::require_space(self.tree.path(), fetched.size, &format!("for {dest}"))?;
         // The step's progress is the download's; a second bar for the copy would only confuse.
-        let meter = Watch::silent(self.watch.cancel).meter(None);
+        let meter = Reporter::silent(self.reporter.cancel).meter(None);
         let mut writer = Writer::new(&self.tree, &self.digests, &meter);
         match fetched.is_fresh {
             true => writer.hashed_file(dest, &fetched.file, fetched.sha256),
@@ -203,14 +204,14 @@ impl Stage<'_> {
     }
 
     fn hash(&self, mut file: &File, name: &Path) -> Result<Sha256> {
-        let meter = Watch::silent(self.watch.cancel).meter(None);
+        let meter = Reporter::silent(self.reporter.cancel).meter(None);
         file.rewind().cannot("read", name)?;
         Sha256::of_stream(file, name, &mut vec![0; hash::BUFFER], &meter)
     }
 
     pub fn extract(&self, src: &RelPath, dest: &RelPath, plain_only: bool) -> Result<String> {
         let (lent, mut files) = (self.intake.lent.borrow(), 0);
-        let archive = match (self.tree.follow(src)?, lent.get(src)) {
+        let archive = match (self.tree.metadata(src)?, lent.get(src)) {
             (Some(_), _) => self.tree.open_file(src)?,
             (None, Some(cached)) => cached.try_clone().cannot("read", src)?,
             (None, None) => return Err(copy::absent(&self.tree, "unpack", src)),
@@ -222,7 +223,7 @@ impl Stage<'_> {
             digests: &self.digests,
             wanted: &|_, _| true,
             plain_only,
-            watch: self.watch,
+            reporter: self.reporter,
         };
         let mut run = || self.unpacking(&archive, &mut || unpack.run().map(|count| files = count));
         // Sources that a program builds from are mostly deleted before they need reach the drive.
@@ -231,7 +232,7 @@ impl Stage<'_> {
             Some(_) => run(),
         }?;
         let files = text::count(files, "file");
-        self.watch.note(format!("unpacked {files} into {dest}"));
+        self.reporter.note(format!("unpacked {files} into {dest}"));
         Ok(files)
     }
 

@@ -11,28 +11,28 @@ use crate::engine::{
     fs::{
         hash::{self, Sha256},
         path::RelPath,
-        tree::{Found, FoundKind, Tree},
+        tree::{EntryKind, Tree, TreeEntry},
         writer::Digests,
     },
     parallel,
-    progress::{Meter, Watch},
+    progress::{Meter, Reporter},
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Manifest {
+pub struct FileManifest {
     #[serde(with = "as_pairs")]
-    pub files: BTreeMap<RelPath, Record>,
+    pub files: BTreeMap<RelPath, FileRecord>,
     /// The `NAME.new` files put beside ones the user changed. They may be deleted freely.
     pub offered: BTreeSet<RelPath>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Record {
+pub enum FileRecord {
     Dir,
     File {
         size: u64,
@@ -45,7 +45,7 @@ pub enum Record {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum State {
+pub enum FileState {
     AsShipped,
     /// The contents are as shipped, but it can no longer be run.
     NotExecutable,
@@ -53,7 +53,7 @@ pub enum State {
     Added,
 }
 
-/// Reads files to learn their [`Record`]s.
+/// Reads files to learn their [`FileRecord`]s.
 pub struct Recorder<'a> {
     meter: &'a Meter<'a>,
     buffer: Vec<u8>,
@@ -61,34 +61,34 @@ pub struct Recorder<'a> {
 
 /// How an install stands to its record.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
-pub struct Verdict {
+pub struct VerifyReport {
     pub checked: usize,
     pub missing: Vec<RelPath>,
     pub altered: Vec<RelPath>,
 }
 
-impl Verdict {
+impl VerifyReport {
     pub fn is_sound(&self) -> bool {
         self.missing.is_empty() && self.altered.is_empty()
     }
 
-    pub fn facts(&self) -> Facts {
-        let mut facts = Facts::default();
+    pub fn detail_rows(&self) -> DetailRows {
+        let mut detail_rows = DetailRows::default();
         let bad = |path: &RelPath| (Mark::Bad, path.to_string());
-        facts.marked("Missing", self.missing.iter().map(bad));
-        facts.marked("Altered", self.altered.iter().map(bad));
+        detail_rows.marked("Missing", self.missing.iter().map(bad));
+        detail_rows.marked("Altered", self.altered.iter().map(bad));
         if self.is_sound() {
             let all = format!(
                 "{} checked, all as installed",
                 text::count(self.checked, "file")
             );
-            facts.marked("", [(Mark::Good, all)]);
+            detail_rows.marked("", [(Mark::Good, all)]);
         }
-        facts
+        detail_rows
     }
 }
 
-impl Record {
+impl FileRecord {
     pub fn same_contents(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::File { sha256: a, .. }, Self::File { sha256: b, .. }) => a == b,
@@ -97,7 +97,7 @@ impl Record {
     }
 }
 
-impl State {
+impl FileState {
     pub fn is_ours(self) -> bool {
         matches!(self, Self::AsShipped | Self::NotExecutable)
     }
@@ -111,13 +111,18 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn record(&mut self, tree: &Tree, found: &Found, known: Option<Sha256>) -> Result<Record> {
+    pub fn record(
+        &mut self,
+        tree: &Tree,
+        found: &TreeEntry,
+        known: Option<Sha256>,
+    ) -> Result<FileRecord> {
         Ok(match &found.kind {
-            FoundKind::Dir { .. } => Record::Dir,
-            FoundKind::Link { target } => Record::Link {
+            EntryKind::Dir { .. } => FileRecord::Dir,
+            EntryKind::Link { target } => FileRecord::Link {
                 target: target.to_string_lossy().into(),
             },
-            FoundKind::File { size, mode, .. } => {
+            EntryKind::File { size, mode, .. } => {
                 let sha256 = match known {
                     Some(known) => known,
                     None => {
@@ -125,7 +130,7 @@ impl<'a> Recorder<'a> {
                         Sha256::of_stream(file, &name, &mut self.buffer, self.meter)?
                     }
                 };
-                Record::File {
+                FileRecord::File {
                     size: *size,
                     sha256,
                     executable: mode & 0o100 != 0,
@@ -135,7 +140,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// `None` for a file that cannot be read, which therefore matches nothing.
-    pub fn try_record(&mut self, tree: &Tree, found: &Found) -> Result<Option<Record>> {
+    pub fn try_record(&mut self, tree: &Tree, found: &TreeEntry) -> Result<Option<FileRecord>> {
         match self.record(tree, found, None) {
             Err(error) if error.kind == ErrorKind::Cancelled => Err(error),
             other => Ok(other.ok()),
@@ -143,19 +148,19 @@ impl<'a> Recorder<'a> {
     }
 }
 
-impl Manifest {
-    pub fn of(tree: &Tree, digests: &Digests, watch: Watch) -> Result<Self> {
+impl FileManifest {
+    pub fn of(tree: &Tree, digests: &Digests, reporter: Reporter) -> Result<Self> {
         let found = tree.walk(&RelPath::root())?;
-        let known = |found: &Found| match found.kind {
-            FoundKind::File { inode, size, .. } => digests.get(inode, size),
+        let known = |found: &TreeEntry| match found.kind {
+            EntryKind::File { inode, size, .. } => digests.get(inode, size),
             _ => None,
         };
         let unread = found
             .iter()
             .filter(|found| known(found).is_none())
-            .map(Found::size)
+            .map(TreeEntry::size)
             .sum();
-        let meter = watch.meter(Some(unread));
+        let meter = reporter.meter(Some(unread));
         let start = || Recorder::new(&meter);
         let records = parallel::try_map(&found, parallel::cores(), start, |recorder, found| {
             recorder.record(tree, found, known(found))
@@ -172,34 +177,34 @@ impl Manifest {
     }
 
     /// Everything in `tree`, sorted, and how it stands to this list.
-    pub fn survey(&self, tree: &Tree, watch: Watch) -> Result<Vec<(Found, State)>> {
+    pub fn survey(&self, tree: &Tree, reporter: Reporter) -> Result<Vec<(TreeEntry, FileState)>> {
         let found = tree.walk(&RelPath::root())?;
         let listed = found
             .iter()
             .filter(|found| self.files.contains_key(&found.path));
-        let meter = watch.meter(Some(listed.map(Found::size).sum()));
+        let meter = reporter.meter(Some(listed.map(TreeEntry::size).sum()));
         let start = || Recorder::new(&meter);
         let states = parallel::try_map(&found, parallel::cores(), start, |recorder, found| {
             let Some(shipped) = self.files.get(&found.path) else {
-                return Ok(State::Added);
+                return Ok(FileState::Added);
             };
-            if matches!(shipped, Record::File { size, .. } if *size != found.size()) {
-                return Ok(State::Changed);
+            if matches!(shipped, FileRecord::File { size, .. } if *size != found.size()) {
+                return Ok(FileState::Changed);
             }
             let now = recorder
                 .try_record(tree, found)?
                 .filter(|now| now.same_contents(shipped));
             Ok(match (shipped, now) {
-                (_, None) => State::Changed,
+                (_, None) => FileState::Changed,
                 (
-                    Record::File {
+                    FileRecord::File {
                         executable: true, ..
                     },
-                    Some(Record::File {
+                    Some(FileRecord::File {
                         executable: false, ..
                     }),
-                ) => State::NotExecutable,
-                _ => State::AsShipped,
+                ) => FileState::NotExecutable,
+                _ => FileState::AsShipped,
             })
         })?;
         Ok(found.into_iter().zip(states).collect())
@@ -210,14 +215,14 @@ impl Manifest {
 mod as_pairs {
     use super::*;
 
-    type Files = BTreeMap<RelPath, Record>;
+    type Files = BTreeMap<RelPath, FileRecord>;
 
     pub fn serialize<S: serde::Serializer>(files: &Files, to: S) -> Result<S::Ok, S::Error> {
         to.collect_seq(files)
     }
 
     pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Files, D::Error> {
-        Ok(Vec::<(RelPath, Record)>::deserialize(from)?
+        Ok(Vec::<(RelPath, FileRecord)>::deserialize(from)?
             .into_iter()
             .collect())
     }

@@ -22,7 +22,7 @@ use crate::engine::{
         path, relocate, tree,
     },
     jobs,
-    progress::Watch,
+    progress::Reporter,
     system::drives,
 };
 
@@ -30,7 +30,7 @@ use crate::engine::{
 const DRAFT: &str = ".forge-tui-moving";
 
 /// Returns the bytes moved.
-pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
+pub fn move_data(setup: &Setup, to: &Path, reporter: Reporter) -> Result<u64> {
     let (from, real) = (path::real(&setup.data_dir), path::real(to));
     let refusal = |why: &str| {
         Error::failed(format!("cannot move the data folder to {}", to.display()))
@@ -73,21 +73,21 @@ pub fn move_data(setup: &Setup, to: &Path, watch: Watch) -> Result<u64> {
         }
     }
 
-    let size = copy(&parts, &real, watch)?;
+    let size = copy(&parts, &real, reporter)?;
     let mut settings = SettingsFile::open(&setup.config_dir)?;
     let usual = settings.read()?.0.data_dir;
     settings.save(Setting::DataDir, &to_text.into())?;
     if ![&from, &real].contains(&&path::real(&usual)) && relocate::is_folder(&usual.join("state")) {
-        watch.warn(format!(
+        reporter.warn(format!(
             "what is installed in {0} stays there, and is listed with `--data-dir {0}`",
             usual.display()
         ));
     }
     if let Err(error) = retire(&parts, &from, &real) {
-        watch.warn(error.in_full());
+        reporter.warn(error.in_full());
     }
     if real.join("retrodeck").exists() {
-        watch.warn(
+        reporter.warn(
             "run `forge-tui component prepare all postmove`, so that components use the new paths",
         );
     }
@@ -127,7 +127,7 @@ fn strays(place: &Path, other: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Goes on from an interrupted attempt, whatever has been played or removed since.
-fn copy(parts: &[PathBuf], to: &Path, watch: Watch) -> Result<u64> {
+fn copy(parts: &[PathBuf], to: &Path, reporter: Reporter) -> Result<u64> {
     let draft = to.join(DRAFT);
     for old in disk::children(&draft)? {
         match parts
@@ -149,7 +149,7 @@ fn copy(parts: &[PathBuf], to: &Path, watch: Watch) -> Result<u64> {
         "for the data folder",
     )?;
     fs::create_dir_all(&draft).cannot("create", &draft)?;
-    let meter = watch.meter(Some(size));
+    let meter = reporter.meter(Some(size));
     for part in parts {
         let copy = within(&draft, part);
         match part.is_symlink() {
@@ -257,7 +257,7 @@ fn hold_everything(setup: &Setup) -> Result<Vec<Lock>> {
                 target.id.slug()
             ))
         })?);
-        swap::settle(&target)?;
+        swap::recover(&target)?;
     }
     Ok(locks)
 }

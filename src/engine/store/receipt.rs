@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::rom_dump::{Dump, Need};
+use super::rom_dump::{RomDump, RomRequirement};
 use crate::engine::{
     fs::{hash::Sha256, path::RelPath},
     id::ItemId,
@@ -19,7 +19,7 @@ pub struct Receipt {
     pub platform: String,
     pub answers: BTreeMap<String, String>,
     /// The first is the default.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<LaunchEntry>,
     /// The player's, changed or not.
     pub user_paths: Vec<RelPath>,
     pub grants: Grants,
@@ -48,22 +48,22 @@ pub struct Owner {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct LaunchEntry {
     pub title: String,
     pub path: RelPath,
-    pub args: Vec<Word>,
+    pub args: Vec<Argument>,
 }
 
 /// One argument of a program, with slots for the paths that are known only when it runs.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Word(pub Vec<Piece>);
+pub struct Argument(pub Vec<ArgumentPart>);
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Piece {
+pub enum ArgumentPart {
     Text(String),
     /// The path of the first of these that is present.
-    Rom(Vec<Dump>),
+    Rom(Vec<RomDump>),
     /// The item's folder for saves.
     Profile,
 }
@@ -84,9 +84,9 @@ pub struct Grants {
 pub struct StoredRecipe {
     pub file_name: String,
     pub text: String,
-    pub needs: Vec<Need>,
+    pub needs: Vec<RomRequirement>,
     /// The dumps that the recipe names outside `needs`.
-    pub other_dumps: Vec<Dump>,
+    pub other_dumps: Vec<RomDump>,
     /// Whether files of the library went into the install.
     pub uses_library: bool,
 }
@@ -122,12 +122,12 @@ impl StoredRecipe {
     }
 }
 
-impl std::fmt::Display for Word {
+impl std::fmt::Display for Argument {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.iter().try_for_each(|piece| match piece {
-            Piece::Text(text) => f.write_str(text),
-            Piece::Rom(_) => f.write_str("${romPath}"),
-            Piece::Profile => f.write_str("${profilePath}"),
+            ArgumentPart::Text(text) => f.write_str(text),
+            ArgumentPart::Rom(_) => f.write_str("${romPath}"),
+            ArgumentPart::Profile => f.write_str("${profilePath}"),
         })
     }
 }

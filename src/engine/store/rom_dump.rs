@@ -6,18 +6,18 @@ use crate::engine::fs::hash::Checksum;
 
 /// One dump of one game, in each of the forms it is known in.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Dump {
+pub struct RomDump {
     pub title: String,
-    pub formats: Vec<Format>,
+    pub formats: Vec<RomFormat>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Format {
+pub struct RomFormat {
     pub file_name: Option<String>,
     /// Lower case, without the dot.
     pub extension: Option<String>,
     pub size: Option<u64>,
-    pub layout: Option<Layout>,
+    pub layout: Option<RomLayout>,
     /// The 16 bytes that start an NES file.
     pub header: Option<[u8; 16]>,
     /// The strongest one given.
@@ -26,7 +26,7 @@ pub struct Format {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Layout {
+pub enum RomLayout {
     BigEndian,
     ByteSwapped,
     LittleEndian,
@@ -36,14 +36,14 @@ pub enum Layout {
 
 /// Something a game needs, met by any one of `options`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Need {
+pub struct RomRequirement {
     pub name: Option<String>,
     /// Needed to play, even if no step uses it.
     pub required: bool,
-    pub options: Vec<Dump>,
+    pub options: Vec<RomDump>,
 }
 
-impl Dump {
+impl RomDump {
     pub fn titled(title: &str) -> Self {
         Self {
             title: title.to_owned(),

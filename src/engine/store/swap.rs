@@ -1,7 +1,7 @@
 //! Replacing a root by its staged successor so that a kill or a power cut leaves old or new.
 //!
 //! With the intent on disk, the root moves to `current/tree` and `next/tree` takes its place. That
-//! second rename is the commit: while `next/tree` exists [`settle`] undoes, and afterwards it
+//! second rename is the commit: while `next/tree` exists [`recover`] undoes, and afterwards it
 //! finishes. It may itself be killed and run again at any point.
 
 use std::path::Path;
@@ -16,7 +16,7 @@ use crate::engine::{
         merge::{Journal, Merge},
         tree::{self, Tree},
     },
-    progress::Watch,
+    progress::Reporter,
     store,
 };
 
@@ -45,28 +45,28 @@ pub fn swap(
     lock: &Lock,
     outgoing: Outgoing,
     merges: &[Merge],
-    watch: Watch,
+    reporter: Reporter,
 ) -> Result<()> {
     let (root, staged) = (target.root(), target.next().tree());
     Tree::create(root.parent().unwrap_or(&root))?;
     Tree::create(&target.current().0)?;
     lock.flush_drive(&staged)?;
-    watch.check()?;
+    reporter.check()?;
     checkpoint("staged");
 
     let mut intent = intend(target, outgoing, merges)?;
     checkpoint("intent");
-    let swapped = merge(target, &mut intent, merges, watch).and_then(|()| {
+    let swapped = merge(target, &mut intent, merges, reporter).and_then(|()| {
         rename_if_present(&root, &target.current().tree())?;
         checkpoint("moved-aside");
         disk::rename_durably(&staged, &root)
     });
     checkpoint("swapped");
     if swapped.is_err() {
-        return swapped.and(settle(target));
+        return swapped.and(recover(target));
     }
-    if let Err(error) = settle(target) {
-        watch.warn(format!("{error}; the next command will finish tidying up"));
+    if let Err(error) = recover(target) {
+        reporter.warn(format!("{error}; the next command will finish tidying up"));
     }
     Ok(())
 }
@@ -76,13 +76,13 @@ pub fn swap(
 pub fn try_out(
     target: &Target,
     merges: &[Merge],
-    watch: Watch,
+    reporter: Reporter,
     trial: impl FnOnce() -> bool,
 ) -> Result<()> {
     let is_staged = target.next().tree().exists();
     Tree::create(&target.next().tree())?;
     let mut intent = intend(target, Outgoing::Discard, merges)?;
-    let must_stay = merge(target, &mut intent, merges, watch).map(|()| trial());
+    let must_stay = merge(target, &mut intent, merges, reporter).map(|()| trial());
     if must_stay == Ok(true) {
         tree::remove(&target.intent_file())?;
         intent
@@ -90,7 +90,7 @@ pub fn try_out(
             .iter()
             .try_for_each(|journal| journal.finish(&target.data_dir))?;
     }
-    must_stay.and(settle(target))?;
+    must_stay.and(recover(target))?;
     if is_staged {
         Ok(())
     } else {
@@ -113,7 +113,7 @@ fn intend(target: &Target, outgoing: Outgoing, merges: &[Merge]) -> Result<Inten
     store::save(&target.intent_file(), &intent).map(|()| intent)
 }
 
-fn merge(target: &Target, intent: &mut Intent, merges: &[Merge], watch: Watch) -> Result<()> {
+fn merge(target: &Target, intent: &mut Intent, merges: &[Merge], reporter: Reporter) -> Result<()> {
     if merges.is_empty() {
         return Ok(());
     }
@@ -121,9 +121,9 @@ fn merge(target: &Target, intent: &mut Intent, merges: &[Merge], watch: Watch) -
         .journals
         .iter_mut()
         .zip(merges)
-        .try_for_each(|(journal, merge)| journal.prepare(merge, watch))?;
+        .try_for_each(|(journal, merge)| journal.prepare(merge, reporter))?;
     checkpoint("prepared");
-    watch.check()?;
+    reporter.check()?;
     store::save(&target.intent_file(), intent)?;
     intent
         .journals
@@ -132,7 +132,7 @@ fn merge(target: &Target, intent: &mut Intent, merges: &[Merge], watch: Watch) -
 }
 
 /// Finishes or undoes an interrupted swap. The caller holds the target's lock.
-pub fn settle(target: &Target) -> Result<()> {
+pub fn recover(target: &Target) -> Result<()> {
     if let Some(Intent { outgoing, journals }) = store::load(&target.intent_file())? {
         if target.next().tree().exists() {
             rename_if_present(&target.current().tree(), &target.root())?;
@@ -154,14 +154,14 @@ pub fn settle(target: &Target) -> Result<()> {
 }
 
 /// Settles every target whose job died. Returns what could not be.
-pub fn recover(data_dir: &Path) -> Vec<crate::engine::error::Error> {
+pub fn recover_all(data_dir: &Path) -> Vec<crate::engine::error::Error> {
     let targets = Area::ALL
         .iter()
         .flat_map(|area| area.targets(data_dir).unwrap_or_default());
     let unsettled =
         targets.filter(|target| target.intent_file().exists() || target.trash().exists());
     let attempt = |target: Target| match Lock::try_exclusive(&target.job_lock())? {
-        Some(_lock) => settle(&target),
+        Some(_lock) => recover(&target),
         None => Ok(()),
     };
     unsettled

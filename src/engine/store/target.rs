@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    manifest::Manifest,
+    manifest::FileManifest,
     receipt::{Owner, Receipt},
 };
 use crate::engine::{
@@ -244,11 +244,11 @@ impl Generation {
     }
 
     /// Empty if there is none, which makes every file the user's.
-    pub fn manifest(&self) -> Result<Manifest> {
+    pub fn manifest(&self) -> Result<FileManifest> {
         Ok(super::load(&self.0.join("files.json"))?.unwrap_or_default())
     }
 
-    pub fn save(&self, receipt: Option<&Receipt>, manifest: &Manifest) -> Result<()> {
+    pub fn save(&self, receipt: Option<&Receipt>, manifest: &FileManifest) -> Result<()> {
         super::save(&self.0.join("files.json"), manifest)?;
         receipt.map_or(Ok(()), |receipt| {
             super::save(&self.0.join("receipt.json"), receipt)

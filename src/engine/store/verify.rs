@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{
-    manifest::{Record, State, Verdict},
+    manifest::{FileRecord, FileState, VerifyReport},
     receipt::Receipt,
     swap,
     target::Target,
@@ -14,33 +14,35 @@ use crate::engine::{
         path::RelPath,
         tree::{self, Tree},
     },
-    progress::Watch,
+    progress::Reporter,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Sweep {
+pub enum CleanScope {
     FailedBuild,
     /// The install kept for rollback too.
     All,
 }
 
-pub fn verify(target: &Target, receipt: &Receipt, watch: Watch) -> Result<Verdict> {
+pub fn verify(target: &Target, receipt: &Receipt, reporter: Reporter) -> Result<VerifyReport> {
     let mut manifest = target.current().manifest()?;
     let is_entry = |path: &RelPath| receipt.entries.iter().any(|entry| entry.path == *path);
     let is_players = |path: &RelPath| receipt.user_paths.iter().any(|user| path.is_within(user));
     let offered = std::mem::take(&mut manifest.offered);
     manifest.files.retain(|path, record| {
-        *record != Record::Dir && !offered.contains(path) && (is_entry(path) || !is_players(path))
+        *record != FileRecord::Dir
+            && !offered.contains(path)
+            && (is_entry(path) || !is_players(path))
     });
     let survey = match Tree::open_if_present(&target.root())? {
-        Some(root) => manifest.survey(&root, watch)?,
+        Some(root) => manifest.survey(&root, reporter)?,
         None => Vec::new(),
     };
     let present: BTreeSet<_> = survey.iter().map(|(found, _)| &found.path).collect();
     let altered = survey
         .iter()
-        .filter(|(_, state)| matches!(state, State::Changed | State::NotExecutable));
-    Ok(Verdict {
+        .filter(|(_, state)| matches!(state, FileState::Changed | FileState::NotExecutable));
+    Ok(VerifyReport {
         checked: manifest.files.len(),
         missing: manifest
             .files
@@ -53,14 +55,14 @@ pub fn verify(target: &Target, receipt: &Receipt, watch: Watch) -> Result<Verdic
 }
 
 /// Returns the bytes freed.
-pub fn clean(target: &Target, name: &str, sweep: Sweep) -> Result<u64> {
+pub fn clean(target: &Target, name: &str, sweep: CleanScope) -> Result<u64> {
     let mut folders = vec![target.next().0];
-    folders.extend((sweep == Sweep::All).then(|| target.previous().0));
+    folders.extend((sweep == CleanScope::All).then(|| target.previous().0));
     if !folders.iter().any(|folder| folder.exists()) {
         return Ok(0);
     }
     let _lock = target.lock(name)?;
-    swap::settle(target)?;
+    swap::recover(target)?;
     let mut freed = 0;
     for folder in folders {
         freed += tree::size_of(&folder);

@@ -16,7 +16,7 @@ use crate::engine::{
     process::{self, sandbox, toolchain},
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
@@ -90,8 +90,8 @@ pub fn examine(setup: &Setup) -> Vec<Finding> {
     all.into_iter().map(finding).collect()
 }
 
-pub fn facts(findings: &[Finding]) -> Facts {
-    let mut facts = Facts::default();
+pub fn detail_rows(findings: &[Finding]) -> DetailRows {
+    let mut detail_rows = DetailRows::default();
     for Finding {
         name,
         ok,
@@ -100,14 +100,14 @@ pub fn facts(findings: &[Finding]) -> Facts {
     } in findings
     {
         let fix = fix.iter().map(|fix| (Mark::Plain, format!("fix: {fix}")));
-        facts.marked(
+        detail_rows.marked(
             name,
             [(if *ok { Mark::Good } else { Mark::Warning }, detail.clone())]
                 .into_iter()
                 .chain(fix),
         );
     }
-    facts
+    detail_rows
 }
 
 fn data_folder(setup: &Setup) -> Verdict {

@@ -29,7 +29,7 @@ pub struct Drive {
 }
 
 /// Found by trying, since a file system's name says too little.
-pub struct Abilities {
+pub struct DriveCapabilities {
     pub has_links: bool,
     pub runs_programs: bool,
     file_system: String,
@@ -109,7 +109,7 @@ pub fn vanished(folder: &Path) -> Error {
 }
 
 /// Tries things in `folder`, or in the nearest one above it that exists.
-pub fn probe(folder: &Path) -> Result<Abilities> {
+pub fn probe(folder: &Path) -> Result<DriveCapabilities> {
     require_present(folder)?;
     let real = path::real(folder);
     let drive = mounts()
@@ -136,7 +136,7 @@ pub fn probe(folder: &Path) -> Result<Abilities> {
         .tempfile_in(existing);
     // A drive that is full or forbidden is reported by whatever writes there next.
     let Ok(trial) = trial else {
-        return Ok(Abilities {
+        return Ok(DriveCapabilities {
             has_links: true,
             runs_programs: true,
             file_system,
@@ -149,14 +149,14 @@ pub fn probe(folder: &Path) -> Result<Abilities> {
             |error| !matches!(error.raw_os_error(), Some(1 | 38 | 95)),
             |()| true,
         );
-    Ok(Abilities {
+    Ok(DriveCapabilities {
         has_links,
         runs_programs: nix::unistd::access(trial.path(), nix::unistd::AccessFlags::X_OK).is_ok(),
         file_system,
     })
 }
 
-impl Abilities {
+impl DriveCapabilities {
     pub fn lack(&self) -> Option<String> {
         let lacks = [
             (self.has_links, "hold links"),

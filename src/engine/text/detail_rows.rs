@@ -12,7 +12,7 @@ pub enum Mark {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Fact {
+pub struct DetailRow {
     /// Empty for a paragraph that stands alone.
     pub label: &'static str,
     pub lines: Vec<(Mark, String)>,
@@ -21,7 +21,7 @@ pub struct Fact {
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Facts(pub Vec<Fact>);
+pub struct DetailRows(pub Vec<DetailRow>);
 
 impl Mark {
     pub fn of(good: bool) -> Self {
@@ -38,7 +38,7 @@ impl Mark {
     }
 }
 
-impl Facts {
+impl DetailRows {
     /// Adds a fact, unless it has no lines.
     pub fn marked(&mut self, label: &'static str, lines: impl IntoIterator<Item = (Mark, String)>) {
         let lines: Vec<_> = lines
@@ -46,7 +46,7 @@ impl Facts {
             .filter(|line| !line.1.is_empty())
             .collect();
         if !lines.is_empty() {
-            self.0.push(Fact {
+            self.0.push(DetailRow {
                 label,
                 lines,
                 fine_print: false,
@@ -64,7 +64,7 @@ impl Facts {
 
     /// Adds those of `more` that say something new.
     pub fn fine_print(&mut self, more: Self) {
-        for fact in more.0.into_iter().map(|fact| Fact {
+        for fact in more.0.into_iter().map(|fact| DetailRow {
             fine_print: true,
             ..fact
         }) {
@@ -75,16 +75,16 @@ impl Facts {
     }
 
     pub fn paragraph(text: impl Into<String>) -> Self {
-        let mut facts = Self::default();
-        facts.line("", text);
-        facts
+        let mut detail_rows = Self::default();
+        detail_rows.line("", text);
+        detail_rows
     }
 
     pub fn of_error(error: &Error) -> Self {
-        let mut facts = Self::default();
-        facts.line("What", &error.what);
-        facts.lines("Why", error.why.clone());
-        facts.lines("Try", error.remedy.clone());
-        facts
+        let mut detail_rows = Self::default();
+        detail_rows.line("What", &error.what);
+        detail_rows.lines("Why", error.why.clone());
+        detail_rows.lines("Try", error.remedy.clone());
+        detail_rows
     }
 }

@@ -162,7 +162,7 @@ pub fn nearest<'a>(typed: &str, valid: impl IntoIterator<Item = &'a str>) -> Opt
 }
 
 /// Whether `typed` is `name` but for letter case and a slip of the fingers, or two in a long name.
-pub fn is_typo(typed: &str, name: &str) -> bool {
+pub fn is_likely_typo(typed: &str, name: &str) -> bool {
     let allowed = if name.len() > 7 {
         2
     } else {

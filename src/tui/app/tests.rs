@@ -5,7 +5,7 @@ use crate::{
     engine::{
         Engine,
         config::{
-            settings::{Homes, Settings},
+            settings::{HomeDirs, Settings},
             setup::Setup,
         },
         jobs::JobId,
@@ -16,7 +16,7 @@ use crate::{
 };
 
 fn app() -> App {
-    let homes = Homes {
+    let homes = HomeDirs {
         config: "/none".into(),
         data: "/none".into(),
         cache: "/none".into(),
@@ -70,7 +70,7 @@ fn send(app: &mut App, job: &Job, events: impl IntoIterator<Item = Event>) {
         job,
         &events
             .into_iter()
-            .map(|event| Timed { event, ms: 0 })
+            .map(|event| TimedEvent { event, ms: 0 })
             .collect::<Vec<_>>(),
     );
 }
@@ -91,7 +91,7 @@ fn screen(app: &mut App) -> String {
 fn starts_a_task(app: &mut App) -> bool {
     app.take_outbox()
         .iter()
-        .any(|outside| matches!(outside, Outside::Task(..)))
+        .any(|outside| matches!(outside, RuntimeRequest::Task(..)))
 }
 
 #[test]

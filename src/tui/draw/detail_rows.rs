@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use super::{Canvas, fit::wrap, padded, split_left, width};
 use crate::{
-    engine::text::detail_rows::{Fact, Facts},
+    engine::text::detail_rows::{DetailRow, DetailRows},
     theme::Role,
     tui::keys::Action,
 };
@@ -40,13 +40,16 @@ impl Scroll {
 }
 
 /// The rows of each fact.
-pub fn lay_out<'a>(facts: impl Iterator<Item = &'a Fact> + Clone, room: u16) -> Vec<Vec<Wrapped>> {
-    let column = facts
+pub fn lay_out<'a>(
+    detail_rows: impl Iterator<Item = &'a DetailRow> + Clone,
+    room: u16,
+) -> Vec<Vec<Wrapped>> {
+    let column = detail_rows
         .clone()
         .map(|fact| width(fact.label) + 2)
         .max()
         .unwrap_or(0);
-    let rows = |fact: &Fact| {
+    let rows = |fact: &DetailRow| {
         let indent = if fact.label.is_empty() { 0 } else { column };
         let mut rows = Vec::new();
         for (mark, words) in &fact.lines {
@@ -65,7 +68,7 @@ pub fn lay_out<'a>(facts: impl Iterator<Item = &'a Fact> + Clone, room: u16) -> 
         }
         rows
     };
-    facts.map(rows).collect()
+    detail_rows.map(rows).collect()
 }
 
 impl Canvas<'_> {
@@ -81,13 +84,19 @@ impl Canvas<'_> {
     }
 
     /// A panel of facts, with blank rows between them where there is room.
-    pub fn facts(&mut self, area: Rect, title: &str, facts: &Facts, scroll: &mut Scroll) {
+    pub fn detail_rows(
+        &mut self,
+        area: Rect,
+        title: &str,
+        detail_rows: &DetailRows,
+        scroll: &mut Scroll,
+    ) {
         let inside = padded(self.panel(area, title));
-        let blocks = lay_out(facts.0.iter(), inside.width);
+        let blocks = lay_out(detail_rows.0.iter(), inside.width);
         scroll.page = inside.height.into();
         let is_roomy = blocks.iter().map(|block| block.len() + 1).sum::<usize>() <= scroll.page + 1;
         let mut rows = Vec::new();
-        for (fact, block) in facts.0.iter().zip(blocks) {
+        for (fact, block) in detail_rows.0.iter().zip(blocks) {
             rows.extend(block);
             rows.extend((is_roomy || fact.label.is_empty()).then(Wrapped::default));
         }

@@ -13,18 +13,18 @@ use super::{
 };
 use crate::{
     engine::{
-        Start, catalog,
+        LaunchOptions, catalog,
         formats::mods::instance::Eula,
         id::{ItemId, Kind},
         item::{Item, Status, install::Install},
         launch::Launch,
-        plan::{Goal, Key, Request},
-        store::verify::Sweep,
-        text::{self, detail_rows::Facts},
+        plan::{AnswerKey, Goal, Request},
+        store::verify::CleanScope,
+        text::{self, detail_rows::DetailRows},
     },
     theme::Role,
     tui::{
-        effect::{Effect, Outside},
+        effect::{Effect, RuntimeRequest},
         state::{Change, World},
     },
 };
@@ -109,7 +109,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
         }
         None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
     }
-    if item.takes(&Key::Computer) {
+    if item.takes(&AnswerKey::Computer) {
         rows.push(
             computers::elsewhere(item, world)
                 .unless(not_installable(item))
@@ -238,7 +238,7 @@ fn another_version(item: &Item, world: &World) -> Option<Entry> {
     );
     let begin = move |version: &str| {
         let mut wizard = wizard.clone();
-        wizard.request.answers.set(Key::Version, version);
+        wizard.request.answers.set(AnswerKey::Version, version);
         wizard.begin()
     };
     let installed = item
@@ -327,19 +327,19 @@ pub fn launch(id: ItemId, title: Option<String>) -> Effect {
 }
 
 fn launch_as(id: ItemId, title: Option<String>, here: bool) -> Effect {
-    Effect::task("Getting ready to play", move |tools, watch| {
+    Effect::task("Getting ready to play", move |tools, reporter| {
         // A job may have only just installed it.
-        let catalog = tools.engine.scan(watch)?;
+        let catalog = tools.engine.scan(reporter)?;
         let item = catalog.get(&id)?;
         let launch = tools.engine.launch(
             &catalog,
             item,
-            Start {
+            LaunchOptions {
                 entry: title.as_deref(),
                 args: &[],
                 here,
             },
-            watch,
+            reporter,
         )?;
         Ok(if launch.lacks_shortcut {
             machine::offer_shortcut(id.clone(), move || {
@@ -354,7 +354,7 @@ fn launch_as(id: ItemId, title: Option<String>, here: bool) -> Effect {
 /// Hands the terminal over, first asking about any terms that it has.
 pub fn start(launch: Launch) -> Effect {
     let Some(terms) = launch.terms.clone() else {
-        return Outside::Play(launch.into()).into();
+        return RuntimeRequest::Play(launch.into()).into();
     };
     let launch = Arc::new(Mutex::new(Some(launch)));
     let go = move |launch: &Mutex<Option<Launch>>| {
@@ -362,11 +362,11 @@ pub fn start(launch: Launch) -> Effect {
             .lock()
             .ok()
             .and_then(|mut it| it.take())
-            .map_or(Effect::None, |it| Outside::Play(it.into()).into())
+            .map_or(Effect::None, |it| RuntimeRequest::Play(it.into()).into())
     };
     let (without, page) = (
         launch.clone(),
-        Page::new(Eula::QUESTION, "", Facts::paragraph(Eula::STATEMENT)),
+        Page::new(Eula::QUESTION, "", DetailRows::paragraph(Eula::STATEMENT)),
     );
     let page = page
         .button("Back", |_| Effect::Pop)
@@ -409,51 +409,57 @@ pub fn uninstall(item: &Item, world: &World) -> Entry {
 
 fn details(item: &Item) -> Effect {
     let item = item.clone();
-    Effect::task("Reading the details", move |tools, watch| {
-        let facts = tools.engine.details(&tools.catalog, &item, watch)?.facts();
+    Effect::task("Reading the details", move |tools, reporter| {
+        let detail_rows = tools
+            .engine
+            .details(&tools.catalog, &item, reporter)?
+            .detail_rows();
         Ok(Effect::push(
-            Page::new(&item.name, "Details", facts).closable(),
+            Page::new(&item.name, "Details", detail_rows).closable(),
         ))
     })
 }
 
 fn verify(item: &Item) -> Effect {
     let item = item.clone();
-    Effect::task(format!("Verifying {}", item.name), move |tools, watch| {
-        let verdict = tools.engine.verify(&tools.catalog, &item, watch)?;
-        let mut facts = verdict.facts();
-        if verdict.is_sound() {
-            return Ok(Effect::push(
-                Page::new(format!("✓ {} is sound", item.name), "Verify", facts)
-                    .marked(Role::Success)
-                    .closable(),
-            ));
-        }
-        facts.line(
-            "Repair",
-            "builds it again; an altered file is kept beside the new one as NAME.old",
-        );
-        let repair = Wizard::new(&item, tools.options.request(Goal::Repair(item.id.clone())));
-        let page = Page::new(
-            format!("✗ {} differs from its receipt", item.name),
-            "Verify",
-            facts,
-        )
-        .marked(Role::Error);
-        Ok(Effect::push(
-            page.closable()
-                .button("Repair…", move |_| repair.clone().begin()),
-        ))
-    })
+    Effect::task(
+        format!("Verifying {}", item.name),
+        move |tools, reporter| {
+            let verdict = tools.engine.verify(&tools.catalog, &item, reporter)?;
+            let mut detail_rows = verdict.detail_rows();
+            if verdict.is_sound() {
+                return Ok(Effect::push(
+                    Page::new(format!("✓ {} is sound", item.name), "Verify", detail_rows)
+                        .marked(Role::Success)
+                        .closable(),
+                ));
+            }
+            detail_rows.line(
+                "Repair",
+                "builds it again; an altered file is kept beside the new one as NAME.old",
+            );
+            let repair = Wizard::new(&item, tools.options.request(Goal::Repair(item.id.clone())));
+            let page = Page::new(
+                format!("✗ {} differs from its receipt", item.name),
+                "Verify",
+                detail_rows,
+            )
+            .marked(Role::Error);
+            Ok(Effect::push(
+                page.closable()
+                    .button("Repair…", move |_| repair.clone().begin()),
+            ))
+        },
+    )
 }
 
 pub fn delete_build(id: ItemId) -> Effect {
-    let facts = Facts::paragraph(
+    let detail_rows = DetailRows::paragraph(
         "It holds only what the failed build made. Installs, saves and downloads stay.",
     );
     page::confirm(
         "Delete the build folder?".into(),
-        facts,
+        detail_rows,
         "Delete",
         move |_| {
             let id = id.clone();
@@ -461,7 +467,7 @@ pub fn delete_build(id: ItemId) -> Effect {
                 let freed = tools.engine.clean(
                     &tools.catalog,
                     tools.catalog.get(&id)?,
-                    Sweep::FailedBuild,
+                    CleanScope::FailedBuild,
                 )?;
                 Ok(format!("Freed {}.", text::bytes(freed)))
             })

@@ -15,11 +15,11 @@ use crate::{
         plan::Goal,
         text::{
             self,
-            detail_rows::{Facts, Mark},
+            detail_rows::{DetailRows, Mark},
         },
     },
     theme::Role,
-    tui::effect::{Effect, Outside},
+    tui::effect::{Effect, RuntimeRequest},
 };
 
 pub fn menu() -> Menu {
@@ -58,9 +58,9 @@ pub fn menu() -> Menu {
 }
 
 fn check(path: PathBuf) -> Effect {
-    Effect::task("Checking", move |tools, watch| {
-        let checked = tools.catalog.check(std::slice::from_ref(&path), watch)?;
-        let mut facts = Facts::paragraph(text::path(&path));
+    Effect::task("Checking", move |tools, reporter| {
+        let checked = tools.catalog.check(std::slice::from_ref(&path), reporter)?;
+        let mut detail_rows = DetailRows::paragraph(text::path(&path));
         // The page names the folder once.
         let folder = path
             .ancestors()
@@ -78,7 +78,7 @@ fn check(path: PathBuf) -> Effect {
                 .iter()
                 .map(|it| (Mark::Warning, it.clone())),
         ) {
-            facts.marked(
+            detail_rows.marked(
                 "",
                 [(mark, words.strip_prefix(&prefix).unwrap_or(&words).into())],
             );
@@ -87,7 +87,7 @@ fn check(path: PathBuf) -> Effect {
         let page = Page::new(
             format!("{}{}", mark.glyph(), checked.summary()),
             "Check",
-            facts,
+            detail_rows,
         );
         let again = move |_: &_| Effect::Pop.then(check(path.clone()));
         let page = page
@@ -95,7 +95,7 @@ fn check(path: PathBuf) -> Effect {
             .closable()
             .button("Check again", again);
         // A recipe that has just been mended may be in a library.
-        Ok(Effect::push(page).then(Outside::Refresh))
+        Ok(Effect::push(page).then(RuntimeRequest::Refresh))
     })
 }
 
@@ -120,7 +120,7 @@ fn build(recipe: PathBuf) -> Effect {
 fn libraries(program: PathBuf) -> Effect {
     Effect::task("Reading the program", move |_, _| {
         let array = format!("{:#}", serde_json::json!(libraries::needed_by(&program)?));
-        let page = Page::new(text::path(&program), "libs", Facts::paragraph(&array));
+        let page = Page::new(text::path(&program), "libs", DetailRows::paragraph(&array));
         Ok(Effect::push(
             page.closable()
                 .button("Copy to clipboard", move |_| Effect::copy(&array)),
@@ -142,17 +142,17 @@ fn ask_for_line(source: PathBuf) -> Effect {
 }
 
 fn find_line(source: PathBuf, number: Option<usize>) -> Effect {
-    Effect::task("Reading the source", move |tools, watch| {
-        let (listing, mut facts) = (
-            tools.engine.find_line(&source, number, watch)?,
-            Facts::default(),
+    Effect::task("Reading the source", move |tools, reporter| {
+        let (listing, mut detail_rows) = (
+            tools.engine.find_line(&source, number, reporter)?,
+            DetailRows::default(),
         );
-        facts.lines("", listing.rows().map(|row| row.join("  ")));
+        detail_rows.lines("", listing.rows().map(|row| row.join("  ")));
         let title = listing
             .found()
             .map_or_else(|| text::path(&source), |line| line.place());
         Ok(Effect::push(
-            Page::new(title, "With its imports pasted in", facts).closable(),
+            Page::new(title, "With its imports pasted in", detail_rows).closable(),
         ))
     })
 }

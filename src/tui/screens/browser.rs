@@ -8,7 +8,7 @@ use std::{
 use super::{Screen, field::Field};
 use crate::{
     engine::{
-        config::{library_location::Location, settings},
+        config::{library_location::LibraryLocation, settings},
         error::{IoContext, Result},
         fs::disk,
         system::drives,
@@ -111,8 +111,8 @@ fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
         &tools.engine.setup,
         std::env::home_dir().unwrap_or_default(),
     );
-    let demo = (purpose.wanted == Wanted::Roms && setup.libraries.contains(&Location::Demo))
-        .then(|| Location::Demo.folder(setup).ok());
+    let demo = (purpose.wanted == Wanted::Roms && setup.libraries.contains(&LibraryLocation::Demo))
+        .then(|| LibraryLocation::Demo.folder(setup).ok());
     let demo = demo.flatten().map(|demo| {
         (
             "The demo's made-up cartridges".into(),

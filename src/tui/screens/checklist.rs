@@ -3,8 +3,8 @@
 use super::{Screen, wizard::Wizard};
 use crate::{
     engine::{
-        plan::{Check, Form, Question},
-        text::detail_rows::{Facts, Mark},
+        plan::{ChecklistRow, Question, QuestionForm},
+        text::detail_rows::{DetailRows, Mark},
     },
     theme::Role,
     tui::{
@@ -19,7 +19,7 @@ pub struct Checklist {
     wizard: Wizard,
     question: Question,
     position: String,
-    rows: Vec<Check>,
+    rows: Vec<ChecklistRow>,
     /// The row that has the focus; `None` while the buttons have it.
     row: Option<usize>,
     list: Focus,
@@ -77,7 +77,7 @@ impl Checklist {
 
     fn accept(&self) -> Effect {
         let mut wizard = self.wizard.clone();
-        for (key, value) in self.rows.iter().filter_map(Check::answer) {
+        for (key, value) in self.rows.iter().filter_map(ChecklistRow::answer) {
             wizard.request.answers.set(key.clone(), value);
             wizard.trail.push((key, String::new()));
         }
@@ -85,8 +85,9 @@ impl Checklist {
     }
 
     fn ignore(&self) -> Effect {
-        let mut facts = Facts::paragraph("Only what you named is changed. The game may not start.");
-        facts.marked(
+        let mut detail_rows =
+            DetailRows::paragraph("Only what you named is changed. The game may not start.");
+        detail_rows.marked(
             "Ignored",
             self.rows
                 .iter()
@@ -94,10 +95,11 @@ impl Checklist {
                 .map(|row| (Mark::Warning, format!("{}: {}", row.label, row.why))),
         );
         let key = self.question.key.clone();
-        self.wizard
-            .override_with("Ignore dependencies and conflicts?", facts, move |forced| {
-                forced.answer(key.clone(), "", "")
-            })
+        self.wizard.override_with(
+            "Ignore dependencies and conflicts?",
+            detail_rows,
+            move |forced| forced.answer(key.clone(), "", ""),
+        )
     }
 
     fn tick(&mut self, index: usize) -> Effect {
@@ -197,7 +199,7 @@ impl Screen for Checklist {
         );
 
         // The focused row's reason may have been cut, so it takes the summary's place.
-        let summary = if let Form::Checklist { summary, .. } = &self.question.form {
+        let summary = if let QuestionForm::Checklist { summary, .. } = &self.question.form {
             summary.as_str()
         } else {
             ""

@@ -14,17 +14,17 @@ use crate::{
         exec::Outcome,
         formats::components::{
             self,
-            installed::{BiosStatus, DataFolder, Installed, Tending},
+            installed::{BiosStatus, ComponentCommand, DataFolder, InstalledComponent},
             recipe::preset_spec::Preset,
         },
         jobs,
         plan::{Goal, Planned},
         prompt::Prompt,
-        text::{self, detail_rows::Facts},
+        text::{self, detail_rows::DetailRows},
     },
     theme::Role,
     tui::{
-        effect::{Effect, Outside},
+        effect::{Effect, RuntimeRequest},
         state::World,
     },
 };
@@ -40,7 +40,7 @@ pub fn menu(id: String, name: &str) -> Menu {
     })
 }
 
-fn entries(component: &Installed, world: &World) -> Vec<Entry> {
+fn entries(component: &InstalledComponent, world: &World) -> Vec<Entry> {
     let (id, manifest) = (&component.id, &component.manifest);
     let reviewed = |name: &str, tending| {
         Wizard::named(name, world.options.request(Goal::Tend(tending))).begin()
@@ -53,7 +53,7 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     rows.extend(manifest.menu.iter().map(|entry| {
         let run = reviewed(
             &entry.name,
-            Tending::Run {
+            ComponentCommand::Run {
                 id: id.clone(),
                 entry: entry.address(),
             },
@@ -85,7 +85,7 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     let prepare = |action: &str| {
         reviewed(
             &format!("{action} of {}", manifest.name),
-            Tending::Prepare {
+            ComponentCommand::Prepare {
                 id: id.clone(),
                 action: action.into(),
             },
@@ -106,7 +106,7 @@ fn entries(component: &Installed, world: &World) -> Vec<Entry> {
     rows
 }
 
-fn preset_row(component: &Installed, preset: &Preset, world: &World) -> Entry {
+fn preset_row(component: &InstalledComponent, preset: &Preset, world: &World) -> Entry {
     let (id, values) = (&component.id, &preset.values);
     let settings = world.disk.retrodeck.as_ref();
     let state = settings.map_or_else(|| "?".into(), |settings| settings.state(id, preset));
@@ -119,7 +119,7 @@ fn preset_row(component: &Installed, preset: &Preset, world: &World) -> Entry {
         );
         let done = format!("{label} is now {}.", Preset::value_in_words(&value));
         set(
-            Tending::Preset {
+            ComponentCommand::Preset {
                 id: id.clone(),
                 switch,
                 value,
@@ -147,10 +147,10 @@ fn preset_row(component: &Installed, preset: &Preset, world: &World) -> Entry {
 }
 
 /// A preset takes a moment and can be set back, so it needs no review unless there is something to ask.
-fn set(tending: Tending, done: String) -> Effect {
-    Effect::task("Setting the preset", move |tools, watch| {
+fn set(tending: ComponentCommand, done: String) -> Effect {
+    Effect::task("Setting the preset", move |tools, reporter| {
         let request = tools.options.request(Goal::Tend(tending));
-        let Planned::Ready(plan) = tools.engine.plan(&tools.catalog, &request, watch)? else {
+        let Planned::Ready(plan) = tools.engine.plan(&tools.catalog, &request, reporter)? else {
             return Ok(Effect::None);
         };
         if !plan.consents.is_empty() || !plan.blockers.is_empty() {
@@ -160,32 +160,34 @@ fn set(tending: Tending, done: String) -> Effect {
             Err(prompt.unanswered())
         });
         Ok(
-            match jobs::run_here(setup, &plan, watch.cancel, &nobody, &|_| {}).1 {
+            match jobs::run_here(setup, &plan, reporter.cancel, &nobody, &|_| {}).1 {
                 Outcome::Failed(failure) if failure.error.kind == ErrorKind::Unanswered => {
                     execution::open(jobs::detach(setup, &plan)?)
                 }
                 Outcome::Failed(failure) => page::error(&failure.error),
                 Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
-                Outcome::Done { .. } => Effect::say(Role::Success, done).then(Outside::Refresh),
+                Outcome::Done { .. } => {
+                    Effect::say(Role::Success, done).then(RuntimeRequest::Refresh)
+                }
             },
         )
     })
 }
 
-fn bios(component: Installed) -> Effect {
-    Effect::task("Checking the BIOS files", move |tools, watch| {
-        let mut files = tools.engine.bios(&[&component], watch)?;
+fn bios(component: InstalledComponent) -> Effect {
+    Effect::task("Checking the BIOS files", move |tools, reporter| {
+        let mut files = tools.engine.bios(&[&component], reporter)?;
         // A list may have hundreds of missing files, which must not bury the few that are there.
         files.sort_by_key(|file| (file.status == BiosStatus::Missing, file.status));
         let count = |status| files.iter().filter(|file| file.status == status).count();
         let (missing, wrong) = (count(BiosStatus::Missing), count(BiosStatus::Wrong));
         let found = files.len() - missing - wrong;
         let heading = format!("BIOS files: {found} found, {wrong} wrong, {missing} missing");
-        let mut facts = Facts::default();
+        let mut detail_rows = DetailRows::default();
         for file in &files {
             let (mark, status) = file.status.shown();
             let about = file.about();
-            facts.marked(
+            detail_rows.marked(
                 "",
                 [(
                     mark,
@@ -198,7 +200,7 @@ fn bios(component: Installed) -> Effect {
             );
         }
         Ok(Effect::push(
-            Page::new(&component.manifest.name, heading, facts).closable(),
+            Page::new(&component.manifest.name, heading, detail_rows).closable(),
         ))
     })
 }
@@ -212,7 +214,7 @@ fn folders() -> Menu {
                 world.options.clone(),
             );
             let pick = move |parent| {
-                let tending = Tending::Move {
+                let tending = ComponentCommand::Move {
                     name: folder.name.clone(),
                     to: folder.place_in(parent),
                 };

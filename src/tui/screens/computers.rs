@@ -10,12 +10,12 @@ use super::{
 use crate::{
     engine::{
         item::Item,
-        plan::{Goal, Key},
+        plan::{AnswerKey, Goal},
         text,
     },
     theme::Role,
     tui::{
-        effect::{Effect, Outside},
+        effect::{Effect, RuntimeRequest},
         state::{Change, World},
     },
 };
@@ -27,7 +27,7 @@ pub fn elsewhere(item: &Item, world: &World) -> Entry {
         wizard
             .request
             .answers
-            .set(Key::Computer, root.to_string_lossy());
+            .set(AnswerKey::Computer, root.to_string_lossy());
         wizard.begin()
     };
     let browse = browser::open("The game computer", Wanted::Folder("Use this folder"), pick);
@@ -50,7 +50,7 @@ pub fn switch(world: &World) -> Option<Entry> {
                 let is_current = root == world.config.engine.setup.computer.as_ref();
                 let effect = Effect::Home
                     .then(Change::Computer(root.cloned()))
-                    .then(Outside::Refresh);
+                    .then(RuntimeRequest::Refresh);
                 Entry::new(label, "", effect)
                     .noted(Role::Success, if is_current { "✓ current" } else { "" })
             };

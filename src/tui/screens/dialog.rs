@@ -6,7 +6,7 @@ use super::{
     page::Page,
 };
 use crate::{
-    engine::{jobs::Job, prompt::Prompt, text::detail_rows::Facts},
+    engine::{jobs::Job, prompt::Prompt, text::detail_rows::DetailRows},
     tui::effect::Effect,
 };
 
@@ -50,7 +50,11 @@ pub fn open(job: &Job, prompt: &Prompt) -> Effect {
         page.button(choice.clone(), move |_| Effect::Pop.then(send(&choice)))
     };
     Effect::push(choices.into_iter().fold(
-        Page::new(title, "The job is waiting for you", Facts::paragraph(text)),
+        Page::new(
+            title,
+            "The job is waiting for you",
+            DetailRows::paragraph(text),
+        ),
         button,
     ))
 }

@@ -13,8 +13,8 @@ use crate::{
     engine::{
         config::settings::Setting,
         formats::mods::{
-            Hit,
-            instance::{Blueprint, Instance, LauncherChoice, Side},
+            SearchHit,
+            instance::{Instance, InstanceSpec, LauncherChoice, Side},
         },
         plan::Goal,
         text,
@@ -92,15 +92,15 @@ fn one(name: String) -> Menu {
                 Page::new(
                     &shown.name,
                     "Instance",
-                    shown.facts(&tools.engine.setup.data_dir)?,
+                    shown.detail_rows(&tools.engine.setup.data_dir)?,
                 )
                 .closable(),
             ))
         });
-        let play = Effect::task("Getting ready to play", move |tools, watch| {
+        let play = Effect::task("Getting ready to play", move |tools, reporter| {
             tools
                 .engine
-                .launch_instance(&played, &[], watch)
+                .launch_instance(&played, &[], reporter)
                 .map(actions::start)
         });
         vec![
@@ -149,7 +149,7 @@ fn one(name: String) -> Menu {
 pub fn create(world: &World, sequel: Option<Wizard>) -> Effect {
     let catalog = &world.disk.catalog;
     let at_hand = catalog.mods.minecraft_versions().next();
-    let draft = Blueprint::proposed(&catalog.instances, at_hand, world.disk.launcher);
+    let draft = InstanceSpec::proposed(&catalog.instances, at_hand, world.disk.launcher);
     let heading = match sequel {
         Some(_) => "A mod needs one to go in. Change what you like, then continue",
         None => "Change what you like, then continue",
@@ -168,7 +168,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
                  about: &str,
                  shown: &str,
                  value: &str,
-                 set: fn(&mut Blueprint, String)| {
+                 set: fn(&mut InstanceSpec, String)| {
         let draft = draft.clone();
         let field = Field::new("Create an instance", label, value, move |typed, _| {
             let mut draft = draft.clone();
@@ -177,7 +177,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
         });
         Entry::new(label, about, Effect::push(field)).noted(Role::Accent, shown)
     };
-    let stepped = |label: &str, about: &str, choices: Vec<(&str, Blueprint)>| {
+    let stepped = |label: &str, about: &str, choices: Vec<(&str, InstanceSpec)>| {
         let now = choices
             .iter()
             .position(|choice| choice.1 == draft)
@@ -188,7 +188,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
             .stepping_back(step(choices.len() - 1))
             .noted(Role::Accent, format!("← {} →", choices[now].0))
     };
-    let with_launcher = |launcher| Blueprint {
+    let with_launcher = |launcher| InstanceSpec {
         side: Side::Client,
         launcher,
         ..draft.clone()
@@ -205,7 +205,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
         ),
         (
             "server",
-            Blueprint {
+            InstanceSpec {
                 side: Side::Server,
                 launcher: None,
                 ..draft.clone()
@@ -214,11 +214,11 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
     ];
     let loaders = [None]
         .into_iter()
-        .chain(Blueprint::LOADERS.map(Some))
+        .chain(InstanceSpec::LOADERS.map(Some))
         .map(|it| {
             (
                 it.unwrap_or("none"),
-                Blueprint {
+                InstanceSpec {
                     loader: it.map(str::to_owned),
                     ..draft.clone()
                 },
@@ -229,7 +229,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
         "The game folder",
         Wanted::Folder("Use this folder"),
         move |folder| {
-            Effect::Pop.then(Change::Draft(Blueprint {
+            Effect::Pop.then(Change::Draft(InstanceSpec {
                 game_dir: Some(folder),
                 ..base.clone()
             }))
@@ -260,7 +260,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
             "A version such as 1.20.4, `latest`, or the path of a version file.",
             &draft.minecraft,
             &draft.minecraft,
-            |it, name| it.minecraft = Blueprint::version_or_file(&name),
+            |it, name| it.minecraft = InstanceSpec::version_or_file(&name),
         ),
         stepped(
             "Kind",
@@ -303,28 +303,32 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
 fn search() -> Effect {
     Effect::push(Field::new("Search Modrinth", "Words", "", |typed, _| {
         let words = typed.to_owned();
-        Ok(Effect::task("Searching Modrinth", move |tools, watch| {
-            let hits = tools
-                .engine
-                .search_modrinth(&tools.catalog, &words, MOST_HITS, watch)?;
-            Ok(if hits.is_empty() {
-                Effect::say(
-                    Role::Warning,
-                    format!("Nothing on Modrinth matches {words}."),
-                )
-            } else {
-                Effect::push(results(&words, hits))
-            })
-        }))
+        Ok(Effect::task(
+            "Searching Modrinth",
+            move |tools, reporter| {
+                let hits =
+                    tools
+                        .engine
+                        .search_modrinth(&tools.catalog, &words, MOST_HITS, reporter)?;
+                Ok(if hits.is_empty() {
+                    Effect::say(
+                        Role::Warning,
+                        format!("Nothing on Modrinth matches {words}."),
+                    )
+                } else {
+                    Effect::push(results(&words, hits))
+                })
+            },
+        ))
     }))
 }
 
-fn results(words: &str, hits: Vec<Hit>) -> Menu {
+fn results(words: &str, hits: Vec<SearchHit>) -> Menu {
     Menu::new(
         format!("Modrinth: {words}"),
         "Enter installs",
         move |world| {
-            let entry = |hit: &Hit| {
+            let entry = |hit: &SearchHit| {
                 let entry = Entry::new(
                     &hit.title,
                     &hit.description,

@@ -8,14 +8,15 @@ use crate::{
     engine::{exec::Outcome, jobs::Job, text},
     theme::Role,
     tui::{
-        effect::{Effect, Outside},
+        effect::{Effect, RuntimeRequest},
         state::World,
     },
 };
 
 /// Looks at the disk again, since a command in another terminal may have started one.
 pub fn open_jobs() -> Effect {
-    Effect::push(Menu::new("Jobs", "They keep running when you quit", rows)).then(Outside::Refresh)
+    Effect::push(Menu::new("Jobs", "They keep running when you quit", rows))
+        .then(RuntimeRequest::Refresh)
 }
 
 fn rows(world: &World) -> Vec<Entry> {

@@ -11,9 +11,9 @@ use super::{
 use crate::{
     engine::{
         catalog::PUBLIC_CATALOGUES,
-        config::{library_location::Location, settings::Setting},
+        config::{library_location::LibraryLocation, settings::Setting},
         plan::Goal,
-        text::detail_rows::Facts,
+        text::detail_rows::DetailRows,
     },
     theme::Role,
     tui::{
@@ -72,17 +72,20 @@ fn pinned_by_flag(world: &World) -> Option<&'static str> {
 }
 
 fn additions(world: &World) -> Vec<Entry> {
-    let is_new = |location: &Location| !world.config.engine.setup.libraries.contains(location);
+    let is_new =
+        |location: &LibraryLocation| !world.config.engine.setup.libraries.contains(location);
     let mut rows = Vec::new();
-    if is_new(&Location::Demo) {
+    if is_new(&LibraryLocation::Demo) {
         rows.push(Entry::new(
             "Try the demo",
             "A few small things to install and play. It is built in, and needs no network.",
-            add(Location::Demo),
+            add(LibraryLocation::Demo),
         ));
     }
     for (name, url) in PUBLIC_CATALOGUES {
-        let location = Location::parse(url, "/".as_ref()).ok().filter(is_new);
+        let location = LibraryLocation::parse(url, "/".as_ref())
+            .ok()
+            .filter(is_new);
         rows.extend(location.map(|location| {
             Entry::new(
                 format!("Download {name}"),
@@ -92,14 +95,14 @@ fn additions(world: &World) -> Vec<Entry> {
         }));
     }
     let folder = browser::open("Add a library", Wanted::Folder("Use this folder"), |path| {
-        add(Location::Folder(path))
+        add(LibraryLocation::Folder(path))
     });
     let url = Field::new("Add a library", "URL", "https://", |typed, _| {
         // A whole address typed or pasted after the start that the field offers.
         let whole = typed
             .strip_prefix("https://")
             .filter(|rest| rest.starts_with("http://") || rest.starts_with("https://"));
-        Location::parse(whole.unwrap_or(typed), "/".as_ref())
+        LibraryLocation::parse(whole.unwrap_or(typed), "/".as_ref())
             .map(add)
             .map_err(|error| error.in_full())
     });
@@ -119,30 +122,31 @@ fn additions(world: &World) -> Vec<Entry> {
         .collect()
 }
 
-fn add(location: Location) -> Effect {
+fn add(location: LibraryLocation) -> Effect {
     Effect::task("Adding the library", move |tools, _| {
-        if let Location::Url(_) = location {
+        if let LibraryLocation::Url(_) = location {
             return Ok(Wizard::named(
                 &location.name(),
                 tools.options.request(Goal::FetchLibrary(location)),
             )
             .begin());
         }
-        Ok(
-            Effect::Home.then(Effect::change("Adding the library", move |tools, watch| {
+        Ok(Effect::Home.then(Effect::change(
+            "Adding the library",
+            move |tools, reporter| {
                 tools
                     .engine
-                    .add_library(&location, watch)
+                    .add_library(&location, reporter)
                     .map(|words| words + ".")
-            })),
-        )
+            },
+        )))
     })
 }
 
-fn one(location: Location) -> Menu {
+fn one(location: LibraryLocation) -> Menu {
     Menu::new(location.name(), "Library", move |world| {
         let update = match location {
-            Location::Url(_) => Entry::new(
+            LibraryLocation::Url(_) => Entry::new(
                 "Update",
                 "Download it again, and replace the old copy whole.",
                 add(location.clone()),
@@ -156,7 +160,7 @@ fn one(location: Location) -> Menu {
         let mut order = world.config.settings.libraries.clone();
         order.sort_by_key(|other| *other != location);
         let stays = match () {
-            () if location == Location::Demo => Some("The demo always comes last."),
+            () if location == LibraryLocation::Demo => Some("The demo always comes last."),
             () if order == world.config.settings.libraries => Some("It is the first already."),
             () => pinned_by_flag(world),
         };
@@ -165,20 +169,20 @@ fn one(location: Location) -> Menu {
             "Where two libraries have the same item, the earlier one's is used.",
             settings::save(
                 Setting::Libraries,
-                order.iter().map(Location::to_string).collect(),
+                order.iter().map(LibraryLocation::to_string).collect(),
             ),
         );
         let (name, gone) = (location.name(), location.clone());
-        let facts = Facts::paragraph(
+        let detail_rows = DetailRows::paragraph(
             "What you installed from it stays, and can still be played. A folder of your own is not touched.",
         );
         let remove = page::confirm(
             format!("Remove the library {name}?"),
-            facts,
+            detail_rows,
             "Remove",
             move |_| {
                 let gone = gone.clone();
-                let unflag = if gone == Location::Demo {
+                let unflag = if gone == LibraryLocation::Demo {
                     Change::Unflag(Setting::Demo).into()
                 } else {
                     Effect::None

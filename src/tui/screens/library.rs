@@ -7,7 +7,7 @@ use crate::{
     engine::{
         id::{ItemId, Kind},
         item::{Item, Status},
-        text::{self, detail_rows::Facts},
+        text::{self, detail_rows::DetailRows},
     },
     theme::Role,
     tui::{
@@ -15,7 +15,7 @@ use crate::{
             Canvas, Focus, Picture, Row, Scroll, Wrapped, lay_out, padded, split_left, split_top,
             width,
         },
-        effect::{Effect, Outside},
+        effect::{Effect, RuntimeRequest},
         keys::{self, Action, Binding},
         state::{Change, Preview, World},
     },
@@ -133,7 +133,7 @@ impl Library {
         }
     }
 
-    fn view_preview(canvas: &mut Canvas, area: Rect, Preview { facts, cover }: &Preview) {
+    fn view_preview(canvas: &mut Canvas, area: Rect, Preview { detail_rows, cover }: &Preview) {
         let cover = cover.as_ref().filter(|_| canvas.theme.shows_pictures());
         let beside = cover
             .filter(|_| area.width >= 56)
@@ -141,7 +141,7 @@ impl Library {
         let (words, right) = split_left(area, area.width - beside.map_or(0, |size| size.0 + 2));
 
         // A long description gives way to the facts; Details has all of it.
-        let overview = facts.0.iter().filter(|fact| !fact.fine_print);
+        let overview = detail_rows.0.iter().filter(|fact| !fact.fine_print);
         let blocks = lay_out(overview.clone(), words.width);
         let labelled: usize = overview
             .clone()
@@ -296,21 +296,25 @@ impl Screen for Library {
         };
         let item = (*item).clone();
         let asked = Change::Preview(world.disk.catalog.clone(), item.id.clone(), None);
-        Effect::from(asked).then(Outside::Background(Box::new(move |tools, watch| {
-            let details = tools.engine.details(&tools.catalog, &item, watch);
-            let facts =
-                details.map_or_else(|error| Facts::of_error(&error), |details| details.facts());
-            let cover = item
-                .game()
-                .and_then(|game| game.cover())
-                .and_then(Picture::decode);
-            Ok(Change::Preview(
-                tools.catalog.clone(),
-                item.id,
-                Some(Preview { facts, cover }),
-            )
-            .into())
-        })))
+        Effect::from(asked).then(RuntimeRequest::Background(Box::new(
+            move |tools, reporter| {
+                let details = tools.engine.details(&tools.catalog, &item, reporter);
+                let detail_rows = details.map_or_else(
+                    |error| DetailRows::of_error(&error),
+                    |details| details.detail_rows(),
+                );
+                let cover = item
+                    .game()
+                    .and_then(|game| game.cover())
+                    .and_then(Picture::decode);
+                Ok(Change::Preview(
+                    tools.catalog.clone(),
+                    item.id,
+                    Some(Preview { detail_rows, cover }),
+                )
+                .into())
+            },
+        )))
     }
 
     fn view(&mut self, canvas: &mut Canvas, world: &World) {
@@ -340,10 +344,10 @@ impl Screen for Library {
         });
         let heading = text::join([name].into_iter().chain(query).chain(filter), ", ");
         if items.is_empty() {
-            canvas.facts(
+            canvas.detail_rows(
                 left,
                 &heading,
-                &Facts::paragraph(Self::emptiness(world)),
+                &DetailRows::paragraph(Self::emptiness(world)),
                 &mut Scroll::default(),
             );
             return canvas.status(world.status.as_ref(), &Self::advice(world, None));

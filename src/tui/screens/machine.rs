@@ -14,7 +14,7 @@ use crate::{
         error::Result,
         id::ItemId,
         launch::UNSEEN,
-        progress::{Report, Watch},
+        progress::{Report, Reporter},
         store::move_data_dir,
         system::{
             doctor,
@@ -22,12 +22,12 @@ use crate::{
         },
         text::{
             self,
-            detail_rows::{Facts, Mark},
+            detail_rows::{DetailRows, Mark},
         },
     },
     theme::Role,
     tui::{
-        effect::{Effect, Outside, Tools},
+        effect::{Effect, RuntimeRequest, Tools},
         state::{Change, World},
     },
 };
@@ -38,7 +38,7 @@ pub fn doctor() -> Entry {
             Page::new(
                 "Doctor",
                 "What this machine has and lacks",
-                doctor::facts(&doctor::examine(&tools.engine.setup)),
+                doctor::detail_rows(&doctor::examine(&tools.engine.setup)),
             )
             .closable(),
         ))
@@ -53,33 +53,36 @@ pub fn doctor() -> Entry {
 /// As [`Effect::change`], but any warnings get a page.
 fn noteworthy(
     doing: &str,
-    work: impl FnOnce(&Tools, Watch) -> Result<String> + Send + 'static,
+    work: impl FnOnce(&Tools, Reporter) -> Result<String> + Send + 'static,
 ) -> Effect {
-    Effect::task(doing, |tools, watch| {
-        with_warnings(watch, |watch| work(tools, watch))
+    Effect::task(doing, |tools, reporter| {
+        with_warnings(reporter, |reporter| work(tools, reporter))
     })
 }
 
-fn with_warnings(watch: Watch, work: impl FnOnce(Watch) -> Result<String>) -> Result<Effect> {
+fn with_warnings(
+    reporter: Reporter,
+    work: impl FnOnce(Reporter) -> Result<String>,
+) -> Result<Effect> {
     let warnings = std::sync::Mutex::new(Vec::new());
     let report = |report| match (report, warnings.lock()) {
         (Report::Warning(text), Ok(mut warnings)) => warnings.push((Mark::Warning, text)),
-        (other, _) => (watch.report)(other),
+        (other, _) => (reporter.report)(other),
     };
-    let (words, mut facts) = (
-        work(Watch {
+    let (words, mut detail_rows) = (
+        work(Reporter {
             report: &report,
-            ..watch
+            ..reporter
         })?,
-        Facts::default(),
+        DetailRows::default(),
     );
-    facts.marked("", warnings.into_inner().unwrap_or_default());
-    let said = if facts.0.is_empty() {
+    detail_rows.marked("", warnings.into_inner().unwrap_or_default());
+    let said = if detail_rows.0.is_empty() {
         Effect::say(Role::Success, words)
     } else {
-        Effect::push(Page::new(words, "Worth knowing", facts).closable())
+        Effect::push(Page::new(words, "Worth knowing", detail_rows).closable())
     };
-    Ok(said.then(Outside::Refresh))
+    Ok(said.then(RuntimeRequest::Refresh))
 }
 
 /// No `item` is forge-tui itself.
@@ -89,9 +92,9 @@ pub fn steam(item: Option<&ItemId>, world: &World) -> Entry {
         if item.is_some() { "" } else { " forge-tui" },
     );
     if world.disk.in_steam.contains(&item) {
-        let remove = noteworthy("Removing it from Steam", move |tools, watch| {
+        let remove = noteworthy("Removing it from Steam", move |tools, reporter| {
             Shortcut::of(&tools.engine.setup, item.as_ref())
-                .remove(watch)
+                .remove(reporter)
                 .map(|_| "It is no longer in Steam's library.".into())
         });
         return Entry::new(
@@ -111,16 +114,16 @@ pub fn steam(item: Option<&ItemId>, world: &World) -> Entry {
 pub fn add_to_steam(item: Option<ItemId>) -> Effect {
     let add = move |account: u64| {
         let item = item.clone();
-        noteworthy("Adding it to Steam", move |tools, watch| {
+        noteworthy("Adding it to Steam", move |tools, reporter| {
             // A job may have only just installed it.
-            let catalog = tools.engine.scan(Watch::silent(watch.cancel))?;
+            let catalog = tools.engine.scan(Reporter::silent(reporter.cancel))?;
             let (item, options) = (
                 item.as_ref().map(|id| catalog.get(id)).transpose()?,
                 tools.options.for_shortcut(&tools.engine.setup),
             );
             tools
                 .engine
-                .add_to_steam(item, &options, Some(&account.to_string()), watch)
+                .add_to_steam(item, &options, Some(&account.to_string()), reporter)
                 .map(|_| "It is in Steam's library, under Non-Steam.".into())
         })
     };
@@ -151,7 +154,7 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
         } else {
             folder.join("forge-tui")
         };
-        let facts = Facts::paragraph(format!(
+        let detail_rows = DetailRows::paragraph(format!(
             "Installs, ROMs and logs will go to {}.\n\nMoving copies and checks everything before it deletes the old files. If you only switch, they stay where they are, and are listed again when you switch back.",
             text::path(&folder)
         ));
@@ -159,7 +162,7 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
             Page::new(
                 "Use this data folder?",
                 "Nothing has been changed yet",
-                facts,
+                detail_rows,
             )
             .button("Back", |_| Effect::Pop),
             folder.clone(),
@@ -197,11 +200,11 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
 }
 
 fn move_to(folder: PathBuf) -> Effect {
-    Effect::task("Moving the data folder", move |tools, watch| {
+    Effect::task("Moving the data folder", move |tools, reporter| {
         let advice = (!tools.catalog.components.is_empty())
             .then_some(" For each component, choose \"Relink its folders\".");
-        let said = with_warnings(watch, |watch| {
-            let size = move_data_dir::move_data(&tools.engine.setup, &folder, watch)?;
+        let said = with_warnings(reporter, |reporter| {
+            let size = move_data_dir::move_data(&tools.engine.setup, &folder, reporter)?;
             Ok(format!(
                 "Moved {}.{}",
                 text::bytes(size),
@@ -214,10 +217,11 @@ fn move_to(folder: PathBuf) -> Effect {
 
 /// For a launch that Game Mode would not show.
 pub fn offer_shortcut(item: ItemId, here: impl Fn() -> Effect + Send + 'static) -> Effect {
-    let facts = Facts::paragraph(UNSEEN);
-    let page = Page::new("It has no Steam shortcut", "", facts).button("Add to Steam", move |_| {
-        Effect::Pop.then(add_to_steam(Some(item.clone())))
-    });
+    let detail_rows = DetailRows::paragraph(UNSEEN);
+    let page = Page::new("It has no Steam shortcut", "", detail_rows)
+        .button("Add to Steam", move |_| {
+            Effect::Pop.then(add_to_steam(Some(item.clone())))
+        });
     Effect::push(
         page.button("Run it in this terminal", move |_| Effect::Pop.then(here()))
             .closable(),

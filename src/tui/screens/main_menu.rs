@@ -13,12 +13,12 @@ use crate::{
         item::filter::Filter,
         text::{
             self,
-            detail_rows::{Facts, Mark},
+            detail_rows::{DetailRows, Mark},
         },
     },
     theme::Role,
     tui::{
-        effect::{Effect, Outside},
+        effect::{Effect, RuntimeRequest},
         keys::Action,
         state::{Change, World},
     },
@@ -55,13 +55,13 @@ pub fn menu() -> Menu {
             Entry::new(
                 "ROMs",
                 "The dumps you have imported, and importing more.",
-                Effect::push(roms::menu()).then(Outside::Refresh),
+                Effect::push(roms::menu()).then(RuntimeRequest::Refresh),
             )
             .noted(Role::Muted, count(world.disk.roms.len(), "held")),
             Entry::new(
                 "Instances",
                 "Minecraft instances, their mods, and searching Modrinth.",
-                Effect::push(instances::menu()).then(Outside::Refresh),
+                Effect::push(instances::menu()).then(RuntimeRequest::Refresh),
             )
             .noted(
                 Role::Muted,
@@ -96,7 +96,7 @@ pub fn menu() -> Menu {
             Entry::new(
                 "Show the terminal",
                 "What games have printed, until you press a key.",
-                Outside::Peek,
+                RuntimeRequest::Peek,
             ),
             Entry::new(
                 "Help",
@@ -110,7 +110,7 @@ pub fn menu() -> Menu {
                 Effect::Perform(Action::Quit),
             ),
         ];
-        let mut warnings = Facts::default();
+        let mut warnings = DetailRows::default();
         world
             .warnings()
             .for_each(|warning| warnings.marked("", [(Mark::Warning, warning.clone())]));

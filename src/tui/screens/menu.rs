@@ -2,7 +2,7 @@
 
 use super::Screen;
 use crate::{
-    engine::text::detail_rows::Facts,
+    engine::text::detail_rows::DetailRows,
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Row, Scroll, split_top},
@@ -172,10 +172,10 @@ impl Screen for Menu {
             entry.effect.as_ref().err().unwrap_or(&entry.about)
         });
         if has_about {
-            canvas.facts(
+            canvas.detail_rows(
                 bottom,
                 "About",
-                &Facts::paragraph(about),
+                &DetailRows::paragraph(about),
                 &mut Scroll::default(),
             );
         }

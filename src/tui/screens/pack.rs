@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     engine::{
-        formats::bundles::{Bundle, engine_api::Packing},
+        formats::bundles::{Bundle, engine_api::PackOptions},
         item::Item,
         text::detail_rows::Mark,
     },
@@ -54,7 +54,7 @@ pub fn entry(item: &Item) -> Option<Entry> {
 
 fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
     let bundle = bundle.clone();
-    Effect::task(format!("Packing {}", bundle.id), move |tools, watch| {
+    Effect::task(format!("Packing {}", bundle.id), move |tools, reporter| {
         let out = tools
             .engine
             .setup
@@ -62,22 +62,22 @@ fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
             .join(format!("packs/{}.txt", bundle.id));
         let pack = tools.engine.pack(
             &bundle.file,
-            Packing {
+            PackOptions {
                 compress,
                 with_tests,
             },
             &out,
-            watch,
+            reporter,
         )?;
-        let (mut facts, parts) = (pack.facts(), pack.parts());
-        facts.marked(
+        let (mut detail_rows, parts) = (pack.detail_rows(), pack.parts());
+        detail_rows.marked(
             "Warning",
             pack.warnings
                 .iter()
                 .map(|warning| (Mark::Warning, warning.clone())),
         );
-        let mut page =
-            Page::new(format!("✓ {} is packed", bundle.id), "Pack", facts).marked(Role::Success);
+        let mut page = Page::new(format!("✓ {} is packed", bundle.id), "Pack", detail_rows)
+            .marked(Role::Success);
         for (number, part) in parts.iter().map(|part| part.to_string()).enumerate() {
             let label = if parts.len() == 1 {
                 "Copy to clipboard".into()

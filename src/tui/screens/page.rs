@@ -2,7 +2,7 @@
 
 use super::Screen;
 use crate::{
-    engine::{error::Error, text::detail_rows::Facts},
+    engine::{error::Error, text::detail_rows::DetailRows},
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Scroll, padded, split_top},
@@ -18,7 +18,7 @@ pub struct Page {
     title: (Role, String),
     aside: String,
     heading: String,
-    facts: Facts,
+    detail_rows: DetailRows,
     /// The error says why it cannot be pressed.
     buttons: Vec<(String, Result<Press, String>)>,
     on_resume: Option<Box<dyn Fn() -> Effect + Send>>,
@@ -28,7 +28,7 @@ pub struct Page {
 
 pub fn error(error: &Error) -> Effect {
     Effect::push(
-        Page::new("That did not work", "", Facts::of_error(error))
+        Page::new("That did not work", "", DetailRows::of_error(error))
             .marked(Role::Error)
             .closable(),
     )
@@ -37,22 +37,26 @@ pub fn error(error: &Error) -> Effect {
 /// Asks first, with the focus on the harmless answer.
 pub fn confirm(
     question: String,
-    facts: Facts,
+    detail_rows: DetailRows,
     verb: &str,
     effect: impl Fn(&World) -> Effect + Send + 'static,
 ) -> Effect {
-    let page =
-        Page::new(question, "Nothing has been changed yet", facts).button("Back", |_| Effect::Pop);
+    let page = Page::new(question, "Nothing has been changed yet", detail_rows)
+        .button("Back", |_| Effect::Pop);
     Effect::push(page.button(verb, move |world| Effect::Pop.then(effect(world))))
 }
 
 impl Page {
-    pub fn new(title: impl Into<String>, heading: impl Into<String>, facts: Facts) -> Self {
+    pub fn new(
+        title: impl Into<String>,
+        heading: impl Into<String>,
+        detail_rows: DetailRows,
+    ) -> Self {
         Self {
             title: (Role::Text, title.into()),
             aside: String::new(),
             heading: heading.into(),
-            facts,
+            detail_rows,
             buttons: Vec::new(),
             on_resume: None,
             focus: Focus::default(),
@@ -130,7 +134,7 @@ impl Screen for Page {
             .map(|reason| (Role::Warning, reason))
             .or(world.status.as_ref().map(|said| (said.0, &said.1)));
         let (top, last) = split_top(canvas.body, canvas.body.height - u16::from(said.is_some()));
-        canvas.facts(top, &self.heading, &self.facts, &mut self.scroll);
+        canvas.detail_rows(top, &self.heading, &self.detail_rows, &mut self.scroll);
         said.map(|(role, words)| canvas.say(padded(last), role, words));
         let buttons: Vec<_> = self
             .buttons

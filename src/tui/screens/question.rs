@@ -4,10 +4,10 @@ use super::{Screen, checklist::Checklist, roms, wizard::Wizard};
 use crate::{
     engine::{
         id::Kind,
-        plan::{self, Form, Obstacle, Question},
+        plan::{self, Obstacle, Question, QuestionForm},
         text::{
             self,
-            detail_rows::{Facts, Mark},
+            detail_rows::{DetailRows, Mark},
         },
     },
     theme::Role,
@@ -41,7 +41,7 @@ pub fn ask(questions: Vec<Question>, wizard: Wizard) -> Effect {
         return Effect::None;
     };
     // Only a game's args are all known at once; any other answer may open more questions.
-    let is_counted = matches!(question.key, plan::Key::Named(_))
+    let is_counted = matches!(question.key, plan::AnswerKey::Named(_))
         && wizard
             .request
             .goal
@@ -53,7 +53,7 @@ pub fn ask(questions: Vec<Question>, wizard: Wizard) -> Effect {
         format!("question {number}")
     };
     match question.form {
-        Form::Checklist { .. } => Effect::push(Checklist::new(wizard, question, position)),
+        QuestionForm::Checklist { .. } => Effect::push(Checklist::new(wizard, question, position)),
         _ => Effect::push(Asking {
             wizard,
             question,
@@ -73,10 +73,10 @@ impl Asking {
             .item()
             .and_then(|item| world.remembered.get(item)?.get(&self.question.key));
         self.input.get_or_insert_with(|| match self.question.form {
-            Form::Choice(_) | Form::Checklist { .. } => {
+            QuestionForm::Choice(_) | QuestionForm::Checklist { .. } => {
                 Answering::Choice(Focus::at(self.question.first_focus(remembered)))
             }
-            Form::Text => Answering::Text(Keyboard::new(
+            QuestionForm::Text => Answering::Text(Keyboard::new(
                 remembered
                     .or(self.question.preset.as_deref())
                     .unwrap_or_default(),
@@ -136,12 +136,12 @@ impl Asking {
             about
         });
         let about = about.unwrap_or_else(|| {
-            Facts::paragraph(
+            DetailRows::paragraph(
                 "Find your own dump on this machine or a drive. It is copied, never moved.",
             )
         });
         if about_rows > 0 {
-            canvas.facts(bottom, "About this choice", &about, &mut Scroll::default());
+            canvas.detail_rows(bottom, "About this choice", &about, &mut Scroll::default());
         }
     }
 }
@@ -150,7 +150,7 @@ impl Screen for Asking {
     fn keys(&self, _: &World) -> Vec<Binding> {
         match (&self.input, &self.question.form) {
             (Some(Answering::Text(keyboard)), _) => keyboard.keys(),
-            (_, Form::Text) => Keyboard::new("").keys(),
+            (_, QuestionForm::Text) => Keyboard::new("").keys(),
             _ => {
                 let import = self.lacks_a_rom().then_some(keys::IMPORT_ROM);
                 keys::vertical("Move")
@@ -190,12 +190,14 @@ impl Screen for Asking {
                 }),
             ) => {
                 let (value, label) = (value.clone(), label.clone());
-                let facts = Facts::paragraph(format!(
+                let detail_rows = DetailRows::paragraph(format!(
                     "{reason}.\n\nGoing on installs only what you named, and ignores its dependencies and conflicts."
                 ));
-                wizard.override_with(&format!("Take {label} anyway?"), facts, move |forced| {
-                    forced.answer(key.clone(), &value, &label)
-                })
+                wizard.override_with(
+                    &format!("Take {label} anyway?"),
+                    detail_rows,
+                    move |forced| forced.answer(key.clone(), &value, &label),
+                )
             }
             (Action::Confirm | Action::ImportRom, _) => self.import(),
             _ => Effect::None,
@@ -237,7 +239,7 @@ impl Screen for Asking {
     }
 
     fn is_typing(&self) -> bool {
-        self.question.form == Form::Text
+        self.question.form == QuestionForm::Text
     }
 
     fn resumed(&mut self) -> Effect {

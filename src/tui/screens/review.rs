@@ -10,9 +10,9 @@ use super::{
 };
 use crate::{
     engine::{
-        plan::{Consent, Cure, Goal, Plan, Request},
+        plan::{Consent, Goal, Plan, Request, SuggestedFix},
         process::toolchain::Toolchain,
-        text::detail_rows::Facts,
+        text::detail_rows::DetailRows,
     },
     tui::effect::{Effect, Tools},
 };
@@ -30,8 +30,11 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
         String::new()
     });
     let command = format!("{} {}", tools.options.command_start(), plan.command_line());
-    let has_cure = |cure| plan.blockers.iter().any(|blocker| blocker.cure == cure);
-    let (lacks_rom, can_force) = (has_cure(Cure::ImportRom), has_cure(Cure::Force));
+    let has_cure = |fix| plan.blockers.iter().any(|blocker| blocker.fix == fix);
+    let (lacks_rom, can_force) = (
+        has_cure(SuggestedFix::ImportRom),
+        has_cure(SuggestedFix::Force),
+    );
     let plan = Arc::new(plan);
 
     // The first button has the focus, so it is the likeliest one that does no harm.
@@ -46,16 +49,16 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     }
     page = go_button(page, &wizard, &plan);
     if can_force {
-        let (wizard, facts) = (
+        let (wizard, detail_rows) = (
             wizard.clone(),
-            Facts::paragraph(
+            DetailRows::paragraph(
                 "Without what is missing the build will probably fail. A failure changes nothing that is installed.",
             ),
         );
         page = page.button("Try anyway…", move |_| {
             wizard.override_with(
                 "Go on without what is missing?",
-                facts.clone(),
+                detail_rows.clone(),
                 Wizard::refresh,
             )
         });
@@ -74,14 +77,14 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     }
     let (title, steps) = (wizard.title(), plan.clone());
     page = page.button("Show steps", move |_| {
-        let mut facts = Facts::default();
-        facts.lines(
+        let mut detail_rows = DetailRows::default();
+        detail_rows.lines(
             "",
             (1..)
                 .zip(&steps.steps)
                 .map(|(number, step)| format!("{number:>2}. {}", step.label)),
         );
-        Effect::push(Page::new(&title, "Steps", facts).closable())
+        Effect::push(Page::new(&title, "Steps", detail_rows).closable())
     });
     let title = wizard.title();
     if is_install && !wizard.trail.is_empty() {
@@ -90,7 +93,12 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     }
     page = page.button("Show command", move |_| {
         Effect::push(
-            Page::new(&title, "The same, as a command", Facts::paragraph(&command)).closable(),
+            Page::new(
+                &title,
+                "The same, as a command",
+                DetailRows::paragraph(&command),
+            )
+            .closable(),
         )
     });
     if is_install && !plan.all_code().is_empty() {
@@ -161,7 +169,7 @@ fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
         let start = start.clone();
         page::confirm(
             question.into(),
-            Facts::paragraph(&statement),
+            DetailRows::paragraph(&statement),
             "Run it unconfined",
             move |_| start(),
         )

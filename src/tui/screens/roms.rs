@@ -10,14 +10,14 @@ use super::{
 use crate::{
     engine::{
         catalog::Catalog,
-        formats::games::roms::Sorted,
+        formats::games::roms::ImportedFile,
         text::{
             self,
-            detail_rows::{Facts, Mark},
+            detail_rows::{DetailRows, Mark},
         },
     },
     theme::Role,
-    tui::effect::{Effect, Outside},
+    tui::effect::{Effect, RuntimeRequest},
 };
 
 /// A home folder holds thousands of files that are no ROMs.
@@ -55,14 +55,14 @@ pub fn import() -> Effect {
 }
 
 fn take(path: PathBuf, title: Option<String>) -> Effect {
-    Effect::task("Checking ROMs", move |tools, watch| {
+    Effect::task("Checking ROMs", move |tools, reporter| {
         let sorted = tools.engine.import_roms(
             &tools.catalog,
             std::slice::from_ref(&path),
             title.as_deref(),
-            watch,
+            reporter,
         )?;
-        let facts = results(&sorted, &tools.catalog);
+        let detail_rows = results(&sorted, &tools.catalog);
         if let matched @ 1.. = sorted
             .iter()
             .filter(|file| file.finding.title().is_some())
@@ -71,14 +71,14 @@ fn take(path: PathBuf, title: Option<String>) -> Effect {
             let page = Page::new(
                 format!("✓ {} matched", text::count(matched, "ROM")),
                 "Import",
-                facts,
+                detail_rows,
             )
             .marked(Role::Success);
             return Ok(Effect::Pop
                 .then(Effect::push(page.button("Continue", |_| Effect::Pop)))
-                .then(Outside::Refresh));
+                .then(RuntimeRequest::Refresh));
         }
-        let page = Page::new("✗ Nothing matched", "Import", facts)
+        let page = Page::new("✗ Nothing matched", "Import", detail_rows)
             .marked(Role::Error)
             .button("Back", |_| Effect::Pop);
         let mut nameless: Vec<_> = tools
@@ -117,11 +117,11 @@ fn name_it(path: PathBuf, titles: Vec<String>) -> Menu {
     )
 }
 
-fn results(sorted: &[Sorted], catalog: &Catalog) -> Facts {
-    let mut facts = Facts::default();
+fn results(sorted: &[ImportedFile], catalog: &Catalog) -> DetailRows {
+    let mut detail_rows = DetailRows::default();
     for file in sorted {
         if let Some(title) = file.finding.title() {
-            facts.marked(
+            detail_rows.marked(
                 "",
                 [
                     file.describe(),
@@ -138,7 +138,7 @@ fn results(sorted: &[Sorted], catalog: &Catalog) -> Facts {
         .len()
         .checked_sub(MOST_UNRECOGNISED_SHOWN + 1)
         .map(|more| (Mark::Plain, format!("and {} more", more + 1)));
-    facts.marked(
+    detail_rows.marked(
         "",
         strangers
             .iter()
@@ -147,7 +147,7 @@ fn results(sorted: &[Sorted], catalog: &Catalog) -> Facts {
             .chain(more),
     );
     if sorted.is_empty() {
-        facts.line("", "There are no files in that folder.");
+        detail_rows.line("", "There are no files in that folder.");
     }
-    facts
+    detail_rows
 }

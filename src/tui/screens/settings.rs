@@ -12,7 +12,7 @@ use crate::{
     engine::{
         config::settings::Setting,
         net::Mirror,
-        text::{self, detail_rows::Facts},
+        text::{self, detail_rows::DetailRows},
     },
     theme::Role,
     tui::{effect::Effect, state::Change},
@@ -116,7 +116,7 @@ fn mirrors() -> Menu {
             let gone = mirror.clone();
             let remove = page::confirm(
                 "Remove this mirror?".into(),
-                Facts::paragraph(mirror.to_string()),
+                DetailRows::paragraph(mirror.to_string()),
                 "Remove",
                 move |world| {
                     save_all(
@@ -149,27 +149,32 @@ fn freed(bytes: u64) -> String {
 }
 
 fn clear_cache() -> Effect {
-    let facts = Facts::paragraph(
+    let detail_rows = DetailRows::paragraph(
         "Installs and saves stay. A repair or an update will download its files again.",
     );
-    page::confirm("Clear the download cache?".into(), facts, "Clear", |_| {
-        Effect::change("Clearing the cache", |tools, _| {
-            tools.engine.setup.cache().trim(0).map(freed)
-        })
-    })
+    page::confirm(
+        "Clear the download cache?".into(),
+        detail_rows,
+        "Clear",
+        |_| {
+            Effect::change("Clearing the cache", |tools, _| {
+                tools.engine.setup.cache().trim(0).map(freed)
+            })
+        },
+    )
 }
 
 fn free_space() -> Effect {
-    let facts = Facts::paragraph(
+    let detail_rows = DetailRows::paragraph(
         "Installs and saves stay, but nothing can be rolled back until its next update.",
     );
     page::confirm(
         "Delete earlier installs and failed builds?".into(),
-        facts,
+        detail_rows,
         "Delete",
         |_| {
-            Effect::change("Freeing space", |tools, watch| {
-                tools.engine.clean_all(watch).map(freed)
+            Effect::change("Freeing space", |tools, reporter| {
+                tools.engine.clean_all(reporter).map(freed)
             })
         },
     )

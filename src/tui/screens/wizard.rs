@@ -13,9 +13,9 @@ use crate::{
         error::{ErrorKind, Result},
         item::Item,
         jobs as engine_jobs,
-        plan::{Goal, Key, Plan, Planned, Request},
-        progress::Watch,
-        text::detail_rows::Facts,
+        plan::{AnswerKey, Goal, Plan, Planned, Request},
+        progress::Reporter,
+        text::detail_rows::DetailRows,
     },
     theme::Role,
     tui::{
@@ -29,7 +29,7 @@ pub struct Wizard {
     pub name: String,
     pub request: Request,
     /// The questions answered on screen, each with the label of its answer.
-    pub trail: Vec<(Key, String)>,
+    pub trail: Vec<(AnswerKey, String)>,
     /// When several items are installed together, the ones after this.
     later: Option<Vec<Wizard>>,
     /// Offered once this one's job is done.
@@ -67,12 +67,12 @@ impl Wizard {
     pub fn override_with(
         &self,
         question: &str,
-        facts: Facts,
+        detail_rows: DetailRows,
         then: impl Fn(Self) -> Effect + Send + 'static,
     ) -> Effect {
         let mut forced = self.clone();
         forced.request.force = true;
-        page::confirm(question.into(), facts, "Go on anyway", move |_| {
+        page::confirm(question.into(), detail_rows, "Go on anyway", move |_| {
             then(forced.clone())
         })
     }
@@ -88,9 +88,9 @@ impl Wizard {
 
     /// From the library, and with a new look at the disk, which a job has only just changed.
     pub fn begin_afresh(self) -> Effect {
-        Effect::task(self.title(), move |tools, watch| {
-            let catalog = tools.engine.scan(watch)?;
-            Ok(Effect::Home.then(self.next_screen(tools, &catalog, watch)?))
+        Effect::task(self.title(), move |tools, reporter| {
+            let catalog = tools.engine.scan(reporter)?;
+            Ok(Effect::Home.then(self.next_screen(tools, &catalog, reporter)?))
         })
     }
 
@@ -110,22 +110,26 @@ impl Wizard {
     }
 
     fn plan_then(self, first: Effect) -> Effect {
-        Effect::task(self.title(), move |tools, watch| {
-            Ok(first.then(self.next_screen(tools, &tools.catalog, watch)?))
+        Effect::task(self.title(), move |tools, reporter| {
+            Ok(first.then(self.next_screen(tools, &tools.catalog, reporter)?))
         })
     }
 
-    fn next_screen(self, tools: &Tools, catalog: &Catalog, watch: Watch) -> Result<Effect> {
-        let planned = match tools.engine.plan(catalog, &self.request, watch) {
+    fn next_screen(self, tools: &Tools, catalog: &Catalog, reporter: Reporter) -> Result<Effect> {
+        let planned = match tools.engine.plan(catalog, &self.request, reporter) {
             Err(error) if error.kind == ErrorKind::Conflict && !self.request.force => {
-                let page = Page::new(self.title(), "No way was found", Facts::of_error(&error))
-                    .marked(Role::Error)
-                    .closable();
-                let facts = Facts::paragraph(
+                let page = Page::new(
+                    self.title(),
+                    "No way was found",
+                    DetailRows::of_error(&error),
+                )
+                .marked(Role::Error)
+                .closable();
+                let detail_rows = DetailRows::paragraph(
                     "Only what you named is installed, and its dependencies and conflicts are ignored. The game may not start.",
                 );
                 return Ok(Effect::push(page.button("Install anyway…", move |_| {
-                    self.override_with("Ignore these problems?", facts.clone(), Self::begin)
+                    self.override_with("Ignore these problems?", detail_rows.clone(), Self::begin)
                 })));
             }
             planned => planned?,
@@ -137,7 +141,7 @@ impl Wizard {
         })
     }
 
-    pub fn answer(mut self, key: Key, value: &str, label: &str) -> Effect {
+    pub fn answer(mut self, key: AnswerKey, value: &str, label: &str) -> Effect {
         let remember = self
             .request
             .goal
@@ -169,7 +173,7 @@ impl Wizard {
             .request
             .answers
             .iter()
-            .filter(|answer| !matches!(answer.0, Key::Platform | Key::Instance));
+            .filter(|answer| !matches!(answer.0, AnswerKey::Platform | AnswerKey::Instance));
         Self {
             trail: asked
                 .map(|(key, value)| (key.clone(), value.to_owned()))
@@ -186,9 +190,9 @@ impl Wizard {
 
     /// Reads the recipe again, in case it was mended, and starts at once if it is still the plan
     /// that the user agreed to.
-    pub fn retry(self, agreed: &Plan, tools: &Tools, watch: Watch) -> Result<Effect> {
-        let catalog = tools.engine.scan(watch)?;
-        match tools.engine.plan(&catalog, &self.request, watch)? {
+    pub fn retry(self, agreed: &Plan, tools: &Tools, reporter: Reporter) -> Result<Effect> {
+        let catalog = tools.engine.scan(reporter)?;
+        match tools.engine.plan(&catalog, &self.request, reporter)? {
             Planned::Ready(plan)
                 if plan.blockers.is_empty()
                     && plan.consents.is_empty()
@@ -196,7 +200,7 @@ impl Wizard {
             {
                 Ok(self.start(*plan))
             }
-            _ => self.next_screen(tools, &catalog, watch),
+            _ => self.next_screen(tools, &catalog, reporter),
         }
     }
 

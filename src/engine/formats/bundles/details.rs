@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{Bundle, recipe::op::Op};
 use crate::engine::text::{
     self,
-    detail_rows::{Facts, Mark},
+    detail_rows::{DetailRows, Mark},
 };
 
 #[derive(Debug, Clone, Serialize)]
@@ -50,10 +50,10 @@ impl BundleDetails {
         }
     }
 
-    pub fn add_facts(&self, facts: &mut Facts) {
-        facts.lines("Version", self.version.clone());
-        facts.line("Has", &self.contents);
-        facts.line(
+    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+        detail_rows.lines("Version", self.version.clone());
+        detail_rows.line("Has", &self.contents);
+        detail_rows.line(
             "In game",
             if self.needs_root {
                 "import it as root"
@@ -61,8 +61,8 @@ impl BundleDetails {
                 "any user can import it"
             },
         );
-        facts.lines("Notes", self.notes.clone());
-        let mut more = Facts::default();
+        detail_rows.lines("Notes", self.notes.clone());
+        let mut more = DetailRows::default();
         more.marked(
             "Warnings",
             self.warnings
@@ -70,6 +70,6 @@ impl BundleDetails {
                 .map(|warning| (Mark::Warning, warning.clone())),
         );
         more.lines("Steps", self.steps.clone());
-        facts.fine_print(more);
+        detail_rows.fine_print(more);
     }
 }

@@ -11,7 +11,7 @@ use crate::engine::{
     Engine,
     error::{Error, Result},
     fs::path,
-    progress::Watch,
+    progress::Reporter,
     text,
 };
 
@@ -19,13 +19,13 @@ use crate::engine::{
 const AROUND: usize = 5;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Packing {
+pub struct PackOptions {
     pub compress: bool,
     pub with_tests: bool,
 }
 
 /// Part of the text that the game compiles from a source and its imports.
-pub struct Listing {
+pub struct SourceListing {
     /// Each with its number in that text.
     pub lines: Vec<(usize, MergedLine)>,
     pub asked_for: Option<usize>,
@@ -33,8 +33,14 @@ pub struct Listing {
 
 impl Engine {
     /// Packs the bundle in `file`, or the one that a library has by that name, into `out`.
-    pub fn pack(&self, file: &Path, how: Packing, out: &Path, watch: Watch) -> Result<Pack> {
-        let catalog = (!file.exists()).then(|| self.scan(watch)).transpose()?;
+    pub fn pack(
+        &self,
+        file: &Path,
+        how: PackOptions,
+        out: &Path,
+        reporter: Reporter,
+    ) -> Result<Pack> {
+        let catalog = (!file.exists()).then(|| self.scan(reporter)).transpose()?;
         let listed = catalog
             .as_ref()
             .and_then(|it| it.find(&format!("bundle:{}", file.display())).ok());
@@ -55,9 +61,16 @@ impl Engine {
     }
 
     /// The lines around the one that the game calls `number`; with none, all of them.
-    pub fn find_line(&self, source: &Path, number: Option<usize>, watch: Watch) -> Result<Listing> {
+    pub fn find_line(
+        &self,
+        source: &Path,
+        number: Option<usize>,
+        reporter: Reporter,
+    ) -> Result<SourceListing> {
         let (lines, warnings) = sources::merged_lines(source, &self.library_folders())?;
-        warnings.into_iter().for_each(|warning| watch.warn(warning));
+        warnings
+            .into_iter()
+            .for_each(|warning| reporter.warn(warning));
         if let Some(number) = number.filter(|number| !(1..=lines.len()).contains(number)) {
             let length = text::count(lines.len(), "line");
             return Err(Error::invalid(format!("there is no line {number}"))
@@ -68,7 +81,7 @@ impl Engine {
                 .remedy("check that it is the file that was built"));
         }
         let is_near = |at: usize| number.is_none_or(|number| at.abs_diff(number) <= AROUND);
-        Ok(Listing {
+        Ok(SourceListing {
             lines: (1..).zip(lines).filter(|it| is_near(it.0)).collect(),
             asked_for: number,
         })
@@ -85,7 +98,7 @@ impl Engine {
     }
 }
 
-impl Listing {
+impl SourceListing {
     pub fn found(&self) -> Option<&MergedLine> {
         self.lines
             .iter()

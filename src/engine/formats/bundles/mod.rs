@@ -19,8 +19,8 @@ use crate::engine::{
     fs::hash::Sha256,
     id::{ItemId, Kind},
     recipe::{
-        folder::Folder,
-        json::{Node, Source},
+        folder::RecipeFolder,
+        json::{JsonSource, Node},
     },
 };
 
@@ -57,7 +57,7 @@ fn id_of(file: &Path) -> String {
 }
 
 /// The bundles of `folder`, by id. `libraries` are the real paths of those in use.
-pub fn read_folder(folder: &Folder, libraries: &[PathBuf]) -> Vec<(String, Result<Bundle>)> {
+pub fn read_folder(folder: &RecipeFolder, libraries: &[PathBuf]) -> Vec<(String, Result<Bundle>)> {
     let is_taken = |name: &str| name.starts_with('.') || name.ends_with(".modip.json");
     let is_bundle = |name: &str| {
         name.ends_with(ENDING)
@@ -77,7 +77,7 @@ pub fn read_folder(folder: &Folder, libraries: &[PathBuf]) -> Vec<(String, Resul
         .collect()
 }
 
-fn is_list_of_blocks(source: &Source) -> bool {
+fn is_list_of_blocks(source: &JsonSource) -> bool {
     let has_blocks = |blocks: Vec<Node>| {
         let types: Option<Vec<_>> = blocks
             .iter()

@@ -4,16 +4,19 @@ use std::path::{Path, PathBuf};
 
 use super::{
     Bundle,
-    computer::{Applied, Computer, Edition, GREYBEL, Task},
+    computer::{Applied, BundleStep, Computer, Edition, GREYBEL},
     recipe::op::{GamePath, Name, Op},
 };
 use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
     fs::path,
-    plan::{Action, Choice, Commit, Form, Goal, Key, Plan, Planned, Question, Request, Step},
+    plan::{
+        Action, AnswerKey, Choice, Commit, Goal, Plan, Planned, Question, QuestionForm, Request,
+        Step,
+    },
     process,
-    text::{self, detail_rows::Facts},
+    text::{self, detail_rows::DetailRows},
 };
 
 const DEFAULT_USER: &str = "player";
@@ -27,43 +30,48 @@ impl Planner<'_> {
     /// `libraries` are the real paths of those in use.
     pub fn install(&self, bundle: &Bundle, libraries: &[PathBuf]) -> Result<Planned> {
         let answers = &self.request.answers;
-        if let Some((key, value)) = answers
-            .iter()
-            .find(|answer| !matches!(answer.0, Key::Computer | Key::User | Key::Tests))
-        {
+        if let Some((key, value)) = answers.iter().find(|answer| {
+            !matches!(
+                answer.0,
+                AnswerKey::Computer | AnswerKey::User | AnswerKey::Tests
+            )
+        }) {
             return Err(
                 Error::invalid(format!("{} means nothing to a bundle", key.flag(value)))
                     .remedy("it takes `--root`, `--user` and `--skip-tests`"),
             );
         }
         let root = answers
-            .get(&Key::Computer)
+            .get(&AnswerKey::Computer)
             .map(Path::new)
             .or(self.setup.computer.as_deref());
         let computer = Computer::at(root, &self.setup.data_dir)?;
-        let Some(user) = answers.get(&Key::User) else {
+        let Some(user) = answers.get(&AnswerKey::User) else {
             let recorded = computer
                 .bundles
                 .get(&bundle.id)
                 .map(|it| it.edition.user.to_string());
-            let question =
-                Question::new(Key::User, "Your user name on the game computer", Form::Text);
+            let question = Question::new(
+                AnswerKey::User,
+                "Your user name on the game computer",
+                QuestionForm::Text,
+            );
             return Ok(Planned::Questions(vec![Question {
                 preset: recorded.or(Some(DEFAULT_USER.into())),
                 ..question
             }]));
         };
         let (user, mut script) = (Name::parse(user)?, bundle.script.clone());
-        match answers.get(&Key::Tests) {
+        match answers.get(&AnswerKey::Tests) {
             None if bundle.has_tests() => {
                 let choice = |value, label, about| Choice {
-                    about: Facts::paragraph(about),
+                    about: DetailRows::paragraph(about),
                     ..Choice::new(value, label)
                 };
                 let question = Question::new(
-                    Key::Tests,
+                    AnswerKey::Tests,
                     "Its tests",
-                    Form::Choice(vec![
+                    QuestionForm::Choice(vec![
                         choice("yes", "Run them", "If one fails, nothing is changed."),
                         choice(
                             "no",
@@ -133,7 +141,7 @@ impl Planner<'_> {
         };
         let is_repair = matches!(self.request.goal, Goal::Repair(_));
         let purge = matches!(self.request.goal, Goal::Uninstall { purge: true, .. });
-        let begin = Task::Begin {
+        let begin = BundleStep::Begin {
             root: root.clone(),
             id: id.into(),
             edition: edition.clone().map(Into::into),
@@ -163,7 +171,7 @@ impl Planner<'_> {
                     .ops
                     .iter()
                     .enumerate()
-                    .map(|(index, op)| step(op.to_string(), Task::Apply(index))),
+                    .map(|(index, op)| step(op.to_string(), BundleStep::Apply(index))),
             );
             plan.notes.extend(
                 edition
@@ -177,7 +185,7 @@ impl Planner<'_> {
             plan.ask_for_code(edition.grants);
         }
         plan.steps
-            .push(step("Work out what changed".into(), Task::Finish));
+            .push(step("Work out what changed".into(), BundleStep::Finish));
         plan.push(Action::Commit(Commit::Record));
         plan.writes = Some(root);
         Ok(plan)

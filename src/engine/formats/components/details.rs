@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::{
     Component,
-    recipe::{manifest::Manifest, parse::Entry},
+    recipe::{manifest::ComponentManifest, parse::Entry},
 };
-use crate::engine::text::{self, detail_rows::Facts};
+use crate::engine::text::{self, detail_rows::DetailRows};
 
 #[derive(Debug, Clone, Serialize)]
 pub struct ComponentDetails {
@@ -24,8 +24,8 @@ pub struct ComponentDetails {
 
 impl ComponentDetails {
     /// The library's manifest, or else the installed one.
-    pub fn of(component: Option<&Component>, installed: Option<&Manifest>) -> Self {
-        let blank = Manifest::default();
+    pub fn of(component: Option<&Component>, installed: Option<&ComponentManifest>) -> Self {
+        let blank = ComponentManifest::default();
         let manifest = component
             .and_then(|it| it.manifest.as_ref())
             .or(installed)
@@ -65,20 +65,20 @@ impl ComponentDetails {
         }
     }
 
-    pub fn add_facts(&self, facts: &mut Facts) {
+    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
         let counts = [
             (self.cores.len(), "core"),
             (self.presets.len(), "preset"),
             (self.menu.len(), "menu item"),
             (self.bios, "BIOS file"),
         ];
-        facts.lines("Type", self.kind.clone());
-        facts.line(
+        detail_rows.lines("Type", self.kind.clone());
+        detail_rows.line(
             "Systems",
             text::join(self.systems.iter().take(8), ", ")
                 + if self.systems.len() > 8 { ", …" } else { "" },
         );
-        facts.line(
+        detail_rows.line(
             "Has",
             text::join(
                 counts
@@ -88,7 +88,7 @@ impl ComponentDetails {
                 ", ",
             ),
         );
-        facts.line(
+        detail_rows.line(
             "Built from",
             if self.sources.is_empty() {
                 String::new()
@@ -96,7 +96,7 @@ impl ComponentDetails {
                 text::count(self.sources.len(), "source")
             },
         );
-        let mut more = Facts::default();
+        let mut more = DetailRows::default();
         more.line(
             "All systems",
             if self.systems.len() > 8 {
@@ -114,6 +114,6 @@ impl ComponentDetails {
         ] {
             more.lines(label, lines.clone());
         }
-        facts.fine_print(more);
+        detail_rows.fine_print(more);
     }
 }

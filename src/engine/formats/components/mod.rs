@@ -16,13 +16,13 @@ use self::{
     build::SourceKind,
     installed::MANIFESTS,
     plan::lower,
-    recipe::{manifest::Manifest, parse::Recipe},
+    recipe::{manifest::ComponentManifest, parse::BuildRecipe},
 };
 use crate::engine::{
     config::setup::Setup,
     error::{self, Error, Result},
     id::{ItemId, Kind},
-    recipe::{folder::Folder, json::Source},
+    recipe::{folder::RecipeFolder, json::JsonSource},
     store::receipt::Receipt,
 };
 
@@ -41,10 +41,10 @@ pub struct Component {
     library: Option<PathBuf>,
     /// Its repository is then not looked for above its library.
     is_downloaded: bool,
-    recipe: Option<Recipe>,
-    pub manifest: Option<Manifest>,
+    recipe: Option<BuildRecipe>,
+    pub manifest: Option<ComponentManifest>,
     /// Its recipe's, or else its manifest's.
-    source: Source,
+    source: JsonSource,
 }
 
 /// A folder's component, by id.
@@ -61,7 +61,7 @@ pub fn item_id(id: &str) -> ItemId {
 impl Component {
     /// With a `setup`, its recipe may use the versions file given now or when it was installed.
     pub fn read(
-        folder: &Folder,
+        folder: &RecipeFolder,
         is_downloaded: bool,
         setup: Option<&Setup>,
         warnings: &mut Vec<String>,
@@ -72,16 +72,18 @@ impl Component {
             .find_map(|name| {
                 let source = folder.read(name);
                 // `manifest.json` is a common name, and counts only if it has the right shape.
-                let counts =
-                    *name == MANIFESTS[0] || source.as_ref().is_ok_and(Manifest::has_its_shape);
+                let counts = *name == MANIFESTS[0]
+                    || source.as_ref().is_ok_and(ComponentManifest::has_its_shape);
                 counts.then(|| {
-                    source.and_then(|source| Ok((Manifest::parse(&source, warnings)?, source)))
+                    source.and_then(|source| {
+                        Ok((ComponentManifest::parse(&source, warnings)?, source))
+                    })
                 })
             });
         let recipe = folder.has(RECIPE).then(|| {
             folder
                 .read(RECIPE)
-                .and_then(|source| Ok((Recipe::parse(&source)?, source)))
+                .and_then(|source| Ok((BuildRecipe::parse(&source)?, source)))
         });
         let ids = [
             manifest.iter().flatten().map(|it| &it.0.id).next(),
@@ -151,8 +153,8 @@ impl Component {
         };
         let file = file.canonicalize().map_err(not_there)?;
         let source =
-            Source::from_reader(std::fs::File::open(&file).map_err(not_there)?, file.clone())?;
-        let mut recipe = Recipe::parse(&source)?;
+            JsonSource::from_reader(std::fs::File::open(&file).map_err(not_there)?, file.clone())?;
+        let mut recipe = BuildRecipe::parse(&source)?;
         let folder = file.parent().unwrap_or(&file).to_owned();
         recipe
             .warnings

@@ -7,10 +7,12 @@ use std::{
 };
 
 use super::{
-    installed::{self, Installed, Settings, Task, links::Links, settings::Memory},
-    presets::{apply::Applier, draft::Draft, path_policy::Reach},
-    recipe::preset_spec::{Preset, Switch, TOKEN, USERNAME},
-    scripts::{self, Host, Means},
+    installed::{
+        self, ComponentSettings, InstalledComponent, Task, links::Links, settings::Memory,
+    },
+    presets::{apply::Applier, draft::Draft, path_policy::PathPolicy},
+    recipe::preset_spec::{Preset, PresetKey, TOKEN, USERNAME},
+    scripts::{self, Means, ScriptHost},
 };
 use crate::engine::{
     config::setup::Setup,
@@ -20,7 +22,7 @@ use crate::engine::{
         merge::Merge,
         path, relocate, tree,
     },
-    net::{Answers, Web, WebUrl},
+    net::{ApiClient, ResponseCache, WebUrl},
     prompt::Prompt,
     store, text,
 };
@@ -29,33 +31,33 @@ const LOGIN: &str = "https://retroachievements.org/dorequest.php";
 
 /// What the commit is to write: the config files, and after them the state.
 #[derive(Default)]
-pub struct Pending {
+pub struct PendingSettings {
     draft: Draft,
-    states: Vec<(String, Switch, String)>,
+    states: Vec<(String, PresetKey, String)>,
     earlier: BTreeMap<String, BTreeMap<String, Option<String>>>,
     forgotten: Option<String>,
     /// Read once for all of the job's tasks.
-    installed: Option<Arc<[Installed]>>,
+    installed: Option<Arc<[InstalledComponent]>>,
     /// The dated folder that all of this job's scripts back up into.
     backup: OnceLock<PathBuf>,
     /// Keeps other jobs from the settings until the commit is over.
     lock: Option<Lock>,
 }
 
-pub struct Tender<'a> {
+pub struct TaskRunner<'a> {
     pub means: Means<'a>,
-    pub pending: &'a mut Pending,
+    pub pending: &'a mut PendingSettings,
     /// The root that the job is putting together.
     pub staging: &'a Path,
 }
 
-impl Pending {
+impl PendingSettings {
     /// The settings are read only now, since a script may have changed them on the way.
     pub fn merges(&self, setup: &Setup) -> Result<Vec<Merge>> {
         if self.states.is_empty() && self.forgotten.is_none() {
             return Ok(Vec::new());
         }
-        let (mut settings, mut draft) = (Settings::load(setup)?, self.draft.clone());
+        let (mut settings, mut draft) = (ComponentSettings::load(setup)?, self.draft.clone());
         self.states
             .iter()
             .for_each(|(id, switch, value)| settings.set_state(id, switch, value));
@@ -71,9 +73,11 @@ impl Pending {
     }
 }
 
-impl Tender<'_> {
+impl TaskRunner<'_> {
     pub fn perform(&mut self, task: &Task) -> Result<()> {
-        let Means { setup, watch, .. } = self.means;
+        let Means {
+            setup, reporter, ..
+        } = self.means;
         if matches!(task, Task::Settle { .. } | Task::Forget { .. }) {
             self.lock()?;
         }
@@ -100,7 +104,7 @@ impl Tender<'_> {
                 self.installed()?
                     .iter()
                     .try_for_each(|component| component.refuse_while_running(&setup.data_dir))?;
-                let mut settings = Settings::load(setup)?;
+                let mut settings = ComponentSettings::load(setup)?;
                 let from = settings
                     .make_folders()
                     .and_then(|()| settings.movable(name, to))?;
@@ -110,12 +114,12 @@ impl Tender<'_> {
                     size.saturating_sub(tree::size_of(to)),
                     &format!("for {name}"),
                 )?;
-                relocate::copy_checked(&real, to, &watch.meter(Some(size)))?;
+                relocate::copy_checked(&real, to, &reporter.meter(Some(size)))?;
                 disk::flush_drive(to)?;
                 settings.rebase(&from, to);
                 // Another data folder may be named by the place that this one links to.
                 settings.rebase(&real, to);
-                watch.note(format!(
+                reporter.note(format!(
                     "{name} is now {}; the old folder stays until every component has been told",
                     to.display()
                 ));
@@ -123,7 +127,7 @@ impl Tender<'_> {
             }
             Task::RemoveCopied { from, to } => {
                 if !relocate::remove_copied(&path::real(from), to)? {
-                    watch.warn(format!(
+                    reporter.warn(format!(
                         "{} still holds files that differ from those in {}",
                         from.display(),
                         to.display()
@@ -143,32 +147,32 @@ impl Tender<'_> {
         let shared = installed::shared_target().at(&self.means.setup.data_dir);
         if self.pending.lock.is_none() {
             let why = "another job to finish with the components' settings";
-            self.pending.lock = Some(Lock::wait(&shared.job_lock(), why, self.means.watch)?);
+            self.pending.lock = Some(Lock::wait(&shared.job_lock(), why, self.means.reporter)?);
         }
-        store::swap::settle(&shared)
+        store::swap::recover(&shared)
     }
 }
 
-impl<'a> Tender<'a> {
-    fn installed(&mut self) -> Result<Arc<[Installed]>> {
+impl<'a> TaskRunner<'a> {
+    fn installed(&mut self) -> Result<Arc<[InstalledComponent]>> {
         let all = match self.pending.installed.take() {
             Some(known) => known,
-            None => Installed::all(&self.means.setup.data_dir)?.into(),
+            None => InstalledComponent::all(&self.means.setup.data_dir)?.into(),
         };
         Ok(self.pending.installed.insert(all).clone())
     }
 
-    fn host(&mut self, id: &str) -> Result<Host<'a>> {
+    fn host(&mut self, id: &str) -> Result<ScriptHost<'a>> {
         let all = self.installed()?;
         let component = all
             .iter()
             .find(|it| it.id == id)
             .cloned()
             .ok_or_else(|| Error::failed(format!("{id} is no longer installed")))?;
-        Host::new(self.means, component, all, &self.pending.backup)
+        ScriptHost::new(self.means, component, all, &self.pending.backup)
     }
 
-    fn idle_host(&mut self, id: &str) -> Result<Host<'a>> {
+    fn idle_host(&mut self, id: &str) -> Result<ScriptHost<'a>> {
         let host = self.host(id)?;
         host.component
             .refuse_while_running(&self.means.setup.data_dir)
@@ -178,19 +182,19 @@ impl<'a> Tender<'a> {
     fn settle(&mut self, id: &str, is_first: bool) -> Result<()> {
         let Means {
             setup,
-            watch,
+            reporter,
             grants,
             ..
         } = self.means;
-        let staged = Installed::at(id, self.staging.into(), grants)?;
-        let mut settings = Settings::load(setup)?;
+        let staged = InstalledComponent::at(id, self.staging.into(), grants)?;
+        let mut settings = ComponentSettings::load(setup)?;
         settings.make_folders()?;
         settings.admit(id, &staged.manifest)?;
         settings.save()?;
-        let mut all = Installed::all(&setup.data_dir)?;
+        let mut all = InstalledComponent::all(&setup.data_dir)?;
         all.retain(|other| other.id != id);
         all.push(staged.clone());
-        let host = Host::new(self.means, staged, all.into(), &self.pending.backup)?;
+        let host = ScriptHost::new(self.means, staged, all.into(), &self.pending.backup)?;
         if is_first {
             return self.reset(&host, id);
         }
@@ -206,7 +210,7 @@ impl<'a> Tender<'a> {
                 value if preset.values.contains(&value) => {
                     self.try_preset(&host, preset, &value)?
                 }
-                value => watch.warn(format!(
+                value => reporter.warn(format!(
                     "{} no longer has the value {value}; set it again",
                     preset.switch
                 )),
@@ -215,13 +219,13 @@ impl<'a> Tender<'a> {
         Ok(())
     }
 
-    fn reset(&mut self, host: &Host, name: &str) -> Result<()> {
+    fn reset(&mut self, host: &ScriptHost, name: &str) -> Result<()> {
         let (component, setup) = (&host.component, self.means.setup);
         let (id, presets) = (&component.id, &component.manifest.presets);
         if component.can_prepare() {
             host.prepare(name, "reset")?;
         }
-        let mut settings = Settings::load(setup)?;
+        let mut settings = ComponentSettings::load(setup)?;
         if name != id {
             return Ok(());
         }
@@ -240,18 +244,18 @@ impl<'a> Tender<'a> {
     }
 
     /// For when a preset is not what the user asked about: its failure is only a warning.
-    fn try_preset(&mut self, host: &Host, preset: &Preset, value: &str) -> Result<()> {
+    fn try_preset(&mut self, host: &ScriptHost, preset: &Preset, value: &str) -> Result<()> {
         match self.preset(host, preset, value) {
             Err(error) if error.kind == ErrorKind::Failed => self
                 .means
-                .watch
+                .reporter
                 .warn(format!("{} was not set to {value}: {error}", preset.switch)),
             other => other?,
         }
         Ok(())
     }
 
-    fn preset(&mut self, host: &Host, preset: &Preset, value: &str) -> Result<()> {
+    fn preset(&mut self, host: &ScriptHost, preset: &Preset, value: &str) -> Result<()> {
         let (id, inputs) = (
             &host.component.id,
             if value == preset.off() {
@@ -269,7 +273,7 @@ impl<'a> Tender<'a> {
             self.pending.draft.clone(),
             noted.cloned().unwrap_or_default(),
         );
-        let reach = Reach::of(host)?;
+        let reach = PathPolicy::of(host)?;
         Applier {
             host,
             reach,
@@ -363,12 +367,14 @@ impl<'a> Tender<'a> {
             user: Option<String>,
             token: Option<String>,
         }
-        let Means { setup, watch, .. } = self.means;
-        let web = Web {
+        let Means {
+            setup, reporter, ..
+        } = self.means;
+        let web = ApiClient {
             network: &setup.network,
             cache: &setup.cache(),
-            answers: &Answers::default(),
-            watch,
+            answers: &ResponseCache::default(),
+            reporter,
         };
         let reply = web.submit(
             &WebUrl::parse(LOGIN)?,

@@ -10,16 +10,16 @@ use super::{
         platform::Platform,
         spec::{Arg, Build, StepKind, UserPath},
     },
-    roms::Roms,
+    roms::RomStore,
 };
 use crate::engine::{
     error::Result,
     process,
-    progress::Watch,
-    store::rom_dump::Dump,
+    progress::Reporter,
+    store::rom_dump::RomDump,
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
@@ -66,7 +66,12 @@ impl Requirement {
 }
 
 impl GameDetails {
-    pub fn of(game: &Game, others: &[Dump], roms: &Roms, watch: Watch) -> Result<Self> {
+    pub fn of(
+        game: &Game,
+        others: &[RomDump],
+        roms: &RomStore,
+        reporter: Reporter,
+    ) -> Result<Self> {
         let (spec, metadata, host) = (&game.spec, &game.metadata, Platform::host());
         let pick = spec
             .pick(&host, None)
@@ -76,10 +81,10 @@ impl GameDetails {
         let builds = || pick.iter().map(|pick| pick.build);
         let questions: Vec<_> = builds().flat_map(|build| build.args.clone()).collect();
 
-        let requirement = |dump: &Dump| {
+        let requirement = |dump: &RomDump| {
             Ok(Requirement {
                 name: dump.title.clone(),
-                present: roms.is_present(dump, watch)?,
+                present: roms.is_present(dump, reporter)?,
             })
         };
         let groups = rom_groups(
@@ -123,28 +128,28 @@ impl GameDetails {
         self.description.as_deref()
     }
 
-    pub fn add_facts(&self, facts: &mut Facts) {
-        facts.marked(
+    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+        detail_rows.marked(
             "Notice",
             self.notices
                 .iter()
                 .map(|notice| (notice.mark(), notice.message.clone())),
         );
-        facts.lines("Version", self.default_version.clone());
-        facts.line(
+        detail_rows.lines("Version", self.default_version.clone());
+        detail_rows.line(
             "Asks",
             text::join(self.questions.iter().map(|arg| &arg.label), ", "),
         );
         for group in &self.roms {
             let any = (group.len() > 1).then(|| (Mark::Plain, "one is enough:".into()));
-            facts.marked(
+            detail_rows.marked(
                 "ROM",
                 any.into_iter().chain(group.iter().map(Requirement::line)),
             );
         }
-        facts.marked("Tools", self.tools.iter().map(Requirement::line));
+        detail_rows.marked("Tools", self.tools.iter().map(Requirement::line));
 
-        let mut more = Facts::default();
+        let mut more = DetailRows::default();
         more.lines("Questions", self.questions.iter().map(describe_arg));
         more.line(
             "Versions",
@@ -162,12 +167,12 @@ impl GameDetails {
             "Tags",
             text::join(self.version_type.iter().chain(&self.tags), ", "),
         );
-        facts.fine_print(more);
+        detail_rows.fine_print(more);
     }
 }
 
 /// Each named need is a group. Old-style entries and the options' own titles are alternatives.
-fn rom_groups(shelf: Shelf, args: &[Arg]) -> Vec<Vec<Dump>> {
+fn rom_groups(shelf: Shelf, args: &[Arg]) -> Vec<Vec<RomDump>> {
     let (named, loose): (Vec<_>, Vec<_>) = shelf
         .needs
         .iter()

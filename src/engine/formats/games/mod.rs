@@ -20,10 +20,10 @@ use crate::engine::{
     error::{Error, Result},
     fs::{path::RelPath, tree::Tree},
     id::{ItemId, Kind},
-    recipe::json::Source,
+    recipe::json::JsonSource,
     store::{
         receipt::Receipt,
-        rom_dump::{Dump, Need},
+        rom_dump::{RomDump, RomRequirement},
         target::{Area, TargetId},
     },
 };
@@ -40,10 +40,10 @@ pub struct Game {
     pub name: String,
     library: PathBuf,
     folder: RelPath,
-    source: Source,
+    source: JsonSource,
     spec: Spec,
     metadata: Metadata,
-    needs: Vec<Need>,
+    needs: Vec<RomRequirement>,
     /// Libraries and folders to look for pictures in: its own, then the original game's.
     artwork: Vec<(PathBuf, RelPath, Pictures)>,
 }
@@ -77,7 +77,7 @@ impl Game {
     }
 
     /// The faults and warnings of all its builds.
-    pub fn check(&self, others: &[Dump]) -> (Vec<Error>, Vec<String>) {
+    pub fn check(&self, others: &[RomDump]) -> (Vec<Error>, Vec<String>) {
         validate::rehearse_all(self, others)
     }
 
@@ -125,7 +125,7 @@ impl Game {
     }
 
     /// Every dump that it names itself.
-    pub fn dumps(&self) -> impl Iterator<Item = &Dump> {
+    pub fn dumps(&self) -> impl Iterator<Item = &RomDump> {
         self.needs.iter().flat_map(|need| &need.options)
     }
 

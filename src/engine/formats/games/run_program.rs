@@ -6,43 +6,44 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use super::roms::Roms;
+use super::roms::RomStore;
 use crate::engine::{
     archive,
     error::{Error, IoContext, Result},
     exec::actions::Stage,
     fs::{
         path::RelPath,
-        tree::{self, FoundKind, Tree},
+        tree::{self, EntryKind, Tree},
     },
     plan::{Executable, Program},
-    process::{self, sandbox::Confined, toolchain},
-    progress::{Done, Watch},
+    process::{self, sandbox::SandboxedCommand, toolchain},
+    progress::{Reporter, StepResult},
     store::{
-        receipt::{Piece, Word},
+        receipt::{Argument, ArgumentPart},
         target::Target,
     },
 };
 
-/// Fills the slots of [`Word`]s, and remembers which files it gave away.
+/// Fills the slots of [`Argument`]s, and remembers which files it gave away.
 pub struct Slots<'a> {
-    pub roms: &'a Roms,
+    pub roms: &'a RomStore,
     pub target: &'a Target,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
     pub inputs: Vec<PathBuf>,
 }
 
 impl Slots<'_> {
-    pub fn fill(&mut self, word: &Word) -> Result<OsString> {
+    pub fn fill(&mut self, word: &Argument) -> Result<OsString> {
         let mut filled = OsString::new();
         for piece in &word.0 {
             match piece {
-                Piece::Text(text) => filled.push(text),
-                Piece::Profile => filled.push(Tree::create(&self.target.profile())?.path()),
-                Piece::Rom(dumps) => {
-                    let path = self
-                        .roms
-                        .path_of(self.roms.first_present(dumps, self.watch)?, self.watch)?;
+                ArgumentPart::Text(text) => filled.push(text),
+                ArgumentPart::Profile => filled.push(Tree::create(&self.target.profile())?.path()),
+                ArgumentPart::Rom(dumps) => {
+                    let path = self.roms.path_of(
+                        self.roms.first_present(dumps, self.reporter)?,
+                        self.reporter,
+                    )?;
                     filled.push(&path);
                     self.inputs.push(path);
                 }
@@ -73,7 +74,7 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
     let mut slots = Slots {
         roms: &stage.roms,
         target: stage.target,
-        watch: stage.watch,
+        reporter: stage.reporter,
         inputs: Vec::new(),
     };
     let args = program
@@ -87,20 +88,20 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
         .map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
     let scratch = stage.target.next().0.join("tmp");
     Tree::create(&scratch)?;
-    let confined = Confined {
+    let confined = SandboxedCommand {
         args,
         env: env.collect::<Result<_>>()?,
         writable: vec![(staging, root.clone())],
         inputs: slots.inputs,
         scratch: Some(scratch.clone()),
         network: grants.network,
-        ..Confined::new(&executable, &program.folder.under(&root))
+        ..SandboxedCommand::new(&executable, &program.folder.under(&root))
     };
     stage.digests.forget();
     let name = program.command.to_string();
     let result = match stage.plan.uses_toolchain {
-        true => toolchain::run(&confined, stage.target.id.slug(), &name, stage.watch),
-        false => process::run(confined.command(grants.no_sandbox)?, &name, stage.watch),
+        true => toolchain::run(&confined, stage.target.id.slug(), &name, stage.reporter),
+        false => process::run(confined.command(grants.no_sandbox)?, &name, stage.reporter),
     };
     result.and(tree::remove(&scratch))?;
     shorten_links(stage, &root)
@@ -111,7 +112,7 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
 fn shorten_links(stage: &Stage, seen: &Path) -> Result<()> {
     // A build may leave a folder that cannot be listed; the commit says so if it is still there.
     for found in stage.tree.walk(&RelPath::root()).unwrap_or_default() {
-        if let FoundKind::Link { target } = &found.kind
+        if let EntryKind::Link { target } = &found.kind
             && let Ok(inside) = target.strip_prefix(seen)
         {
             let up: PathBuf = found
@@ -137,13 +138,16 @@ pub fn make_toolchain(stage: &Stage) -> Result<()> {
             .why("it must be downloaded, and offline mode is on")
             .remedy("run once without `--offline`"));
     }
-    toolchain::make(Tree::create(&stage.target.scratch())?.path(), stage.watch)
+    toolchain::make(
+        Tree::create(&stage.target.scratch())?.path(),
+        stage.reporter,
+    )
 }
 
 /// `ldd` may run a program's own loader, so it is confined like the build.
-pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<Done> {
+pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<StepResult> {
     let Some(ldd) = process::find_program("ldd") else {
-        return Ok(Done::Skipped("ldd is not on PATH".into()));
+        return Ok(StepResult::Skipped("ldd is not on PATH".into()));
     };
     let root = stage.tree.path();
     for path in programs.iter().filter(|path| {
@@ -152,13 +156,15 @@ pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<Done> {
             .open_file(path)
             .is_ok_and(|file| archive::first_bytes(&file).starts_with(b"\x7fELF"))
     }) {
-        let job = Confined {
+        let job = SandboxedCommand {
             args: vec![path.under(root).into()],
             inputs: vec![root.into()],
-            ..Confined::new(&ldd, "/".as_ref())
+            ..SandboxedCommand::new(&ldd, "/".as_ref())
         };
         let Ok(mut command) = job.command(stage.plan.grants.no_sandbox) else {
-            return Ok(Done::Skipped("there is no sandbox to run ldd in".into()));
+            return Ok(StepResult::Skipped(
+                "there is no sandbox to run ldd in".into(),
+            ));
         };
         let output = command
             .stdin(std::process::Stdio::null())
@@ -168,13 +174,13 @@ pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<Done> {
             &[output.stdout, output.stderr].concat(),
         ));
         if !missing.is_empty() {
-            stage.watch.warn(format!(
+            stage.reporter.warn(format!(
                 "{path} will not start until this machine has {}",
                 missing.join(", ")
             ));
         }
     }
-    Ok(Done::Quietly)
+    Ok(StepResult::Quietly)
 }
 
 /// Where the sandbox shows the staging folder: at the path it will have once installed, so that a

@@ -10,8 +10,8 @@ use crate::engine::{
     formats::mods,
     id::ItemId,
     item::{Item, Recipe, install::Install},
-    plan::Key,
-    progress::Watch,
+    plan::AnswerKey,
+    progress::Reporter,
     store::target::Area,
     text,
 };
@@ -20,12 +20,12 @@ use crate::engine::{
 pub fn load(
     items: &mut BTreeMap<ItemId, Item>,
     setup: &Setup,
-    watch: Watch,
+    reporter: Reporter,
 ) -> Result<Vec<Instance>> {
     let mut instances = Vec::new();
     for target in Area::Instances.targets(&setup.data_dir)? {
         let Ok(Some(instance)) =
-            Instance::load(&target.root()).inspect_err(|error| watch.warn(error.in_full()))
+            Instance::load(&target.root()).inspect_err(|error| reporter.warn(error.in_full()))
         else {
             continue;
         };
@@ -70,7 +70,7 @@ impl Catalog {
             (None, _) => Err(
                 Error::new(ErrorKind::Unanswered, "there are several instances").remedy(format!(
                     "add one of: {}",
-                    text::join(names().map(|name| Key::Instance.flag(name)), ", ")
+                    text::join(names().map(|name| AnswerKey::Instance.flag(name)), ", ")
                 )),
             ),
         }

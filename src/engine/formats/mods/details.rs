@@ -3,12 +3,12 @@
 use serde::Serialize;
 
 use super::{
-    instance::{Bond, Instance, Relation, Side, Subject},
+    instance::{Instance, Relation, RelationKind, Side, Subject},
     recipe::project::{self, About, Project, Step},
 };
 use crate::engine::text::{
     self,
-    detail_rows::{Facts, Mark},
+    detail_rows::{DetailRows, Mark},
 };
 
 #[derive(Debug, Clone, Serialize)]
@@ -101,10 +101,10 @@ impl ModDetails {
                 .collect(),
             changelog: newest.and_then(|release| release.changelog.clone()),
             forks: fork_ids(project).into_iter().filter_map(fork).collect(),
-            depends: relations(Bond::Depends).map(words).collect(),
-            conflicts: relations(Bond::Conflicts).map(words).collect(),
-            recommends: relations(Bond::Recommends).map(words).collect(),
-            clashes: relations(Bond::Conflicts)
+            depends: relations(RelationKind::Depends).map(words).collect(),
+            conflicts: relations(RelationKind::Conflicts).map(words).collect(),
+            recommends: relations(RelationKind::Recommends).map(words).collect(),
+            clashes: relations(RelationKind::Conflicts)
                 .filter(is_clash)
                 .map(words)
                 .collect(),
@@ -118,13 +118,13 @@ impl ModDetails {
         )
     }
 
-    pub fn add_facts(&self, facts: &mut Facts) {
-        facts.lines("Version", self.versions.first().cloned());
-        facts.line(
+    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+        detail_rows.lines("Version", self.versions.first().cloned());
+        detail_rows.line(
             "Asks",
             text::join(self.forks.iter().map(|fork| &fork.id), ", "),
         );
-        facts.lines("Needs", self.depends.clone());
+        detail_rows.lines("Needs", self.depends.clone());
         let mark = |words: &String| {
             if self.clashes.contains(words) {
                 (Mark::Warning, format!("{words}, installed"))
@@ -132,10 +132,10 @@ impl ModDetails {
                 (Mark::Plain, words.clone())
             }
         };
-        facts.marked("Conflicts", self.conflicts.iter().map(mark));
-        facts.lines("Suggests", self.recommends.clone());
+        detail_rows.marked("Conflicts", self.conflicts.iter().map(mark));
+        detail_rows.lines("Suggests", self.recommends.clone());
 
-        let (mut more, about) = (Facts::default(), &self.about);
+        let (mut more, about) = (DetailRows::default(), &self.about);
         more.lines(
             "Forks",
             self.forks
@@ -155,6 +155,6 @@ impl ModDetails {
         lists
             .into_iter()
             .for_each(|(label, list)| more.line(label, list.join(", ")));
-        facts.fine_print(more);
+        detail_rows.fine_print(more);
     }
 }

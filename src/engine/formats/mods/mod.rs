@@ -17,10 +17,10 @@ pub use self::{
     details::ModDetails,
     plan::planner::Planner,
     recipe::{
-        discover::{Mods, may_be_recipe},
+        discover::{ModLibrary, may_be_recipe},
         project::Project,
     },
-    sources::modrinth::Hit,
+    sources::modrinth::SearchHit,
 };
 
 pub fn item_id(id: &str) -> ItemId {

@@ -32,7 +32,7 @@ use crate::engine::{
     },
     id::ItemId,
     process,
-    progress::{TICK, Watch},
+    progress::{Reporter, TICK},
     store, text,
 };
 
@@ -55,7 +55,7 @@ pub struct Shortcut {
 }
 
 /// What a new shortcut is made of.
-pub struct Listing<'a> {
+pub struct ShortcutDetails<'a> {
     pub name: &'a str,
     /// The options that it starts forge-tui with.
     pub options: &'a [String],
@@ -64,7 +64,7 @@ pub struct Listing<'a> {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Added {
+pub struct AddedShortcut {
     pub account: u64,
     pub appid: u32,
     pub is_new: bool,
@@ -112,15 +112,20 @@ impl Shortcut {
             .transpose()
     }
 
-    fn lock(&self, watch: Watch) -> Result<Lock> {
+    fn lock(&self, reporter: Reporter) -> Result<Lock> {
         Lock::wait(
             &self.script.with_file_name("lock"),
             "another change to Steam's library",
-            watch,
+            reporter,
         )
     }
 
-    pub fn add(&self, listing: &Listing, account: Option<&str>, watch: Watch) -> Result<Added> {
+    pub fn add(
+        &self,
+        listing: &ShortcutDetails,
+        account: Option<&str>,
+        reporter: Reporter,
+    ) -> Result<AddedShortcut> {
         let steam = Steam::require()?;
         let account = steam.account(account)?;
         account.shortcuts()?;
@@ -141,15 +146,15 @@ impl Shortcut {
         doubts
             .iter()
             .filter(|doubt| doubt.0)
-            .for_each(|doubt| watch.warn(doubt.1));
+            .for_each(|doubt| reporter.warn(doubt.1));
 
-        let _lock = self.lock(watch)?;
+        let _lock = self.lock(reporter)?;
         self.write_script(listing.options)?;
         let (mut shortcuts, name) = (account.shortcuts()?, text::one_line(listing.name));
         let known = shortcuts.find(|exe| self.is_named_by(exe));
         let appid = match known {
             Some(id) => id,
-            None if Steam::is_running() => self.add_through_steam(&name, account, watch)?,
+            None if Steam::is_running() => self.add_through_steam(&name, account, reporter)?,
             None => {
                 let id = shortcuts.add(
                     &name,
@@ -160,9 +165,9 @@ impl Shortcut {
             }
         };
         if let Err(error) = self.give_pictures(&listing.pictures, account, appid) {
-            watch.warn(format!("it has no artwork: {error}"));
+            reporter.warn(format!("it has no artwork: {error}"));
         }
-        Ok(Added {
+        Ok(AddedShortcut {
             account: account.id,
             appid,
             is_new: known.is_none(),
@@ -215,7 +220,7 @@ impl Shortcut {
     }
 
     /// A running Steam would write over our edit, so it is asked to make the entry itself.
-    fn add_through_steam(&self, name: &str, account: &Account, watch: Watch) -> Result<u32> {
+    fn add_through_steam(&self, name: &str, account: &Account, reporter: Reporter) -> Result<u32> {
         let (desktop, exec) = (
             self.script.with_extension("desktop"),
             quoted(&self.script).replace('\\', r"\\").replace('%', "%%"),
@@ -245,14 +250,14 @@ impl Shortcut {
             .spawn()
             .cannot("start", "steam")?;
         std::thread::spawn(move || asked.wait());
-        watch.note("waiting for Steam to add it");
+        reporter.note("waiting for Steam to add it");
         let started = Instant::now();
         while started.elapsed() < PATIENCE {
             // Steam may be half way through writing the file.
             if let Ok(Some(id)) = self.app_id_in(account) {
                 return Ok(id);
             }
-            watch.sleep(TICK * 2)?;
+            reporter.sleep(TICK * 2)?;
         }
         Err(Error::failed(format!("Steam did not add {name}"))
             .why(format!(
@@ -290,11 +295,11 @@ impl Shortcut {
     }
 
     /// From every account. Returns whether any had it.
-    pub fn remove(&self, watch: Watch) -> Result<bool> {
+    pub fn remove(&self, reporter: Reporter) -> Result<bool> {
         let accounts = Steam::find()
             .map(|steam| steam.accounts)
             .unwrap_or_default();
-        let _lock = self.has_script().then(|| self.lock(watch)).transpose()?;
+        let _lock = self.has_script().then(|| self.lock(reporter)).transpose()?;
         let mut holders = accounts
             .iter()
             .map(|account| Ok((account, account.shortcuts()?)))

@@ -10,13 +10,13 @@ use crate::{
         item::Item,
         jobs::{Job, timeline::Timeline},
         plan::Plan,
-        progress::Watch,
+        progress::Reporter,
         prompt::Prompt,
     },
     theme::Role,
     tui::{
         draw::{Canvas, Focus, Scroll},
-        effect::{Effect, Outside, Tools},
+        effect::{Effect, RuntimeRequest, Tools},
         keys::{self, Action, Binding, Spot},
         state::{Followed, World},
     },
@@ -32,7 +32,7 @@ pub struct Execution {
     is_browsing: bool,
     shows_full_log: bool,
     log: LogView,
-    facts: Scroll,
+    detail_rows: Scroll,
     buttons: Focus,
     has_seen_the_end: bool,
     /// The length of the log when a question was last brought up by itself.
@@ -65,7 +65,7 @@ enum Button {
 }
 
 pub fn follow(job: Job) -> Effect {
-    Outside::Follow(job).into()
+    RuntimeRequest::Follow(job).into()
 }
 
 pub fn open(job: Job) -> Effect {
@@ -81,7 +81,7 @@ pub fn open_before(job: Job, sequel: Option<Box<Wizard>>) -> Effect {
         is_browsing: false,
         shows_full_log: false,
         log: LogView::default(),
-        facts: Scroll::default(),
+        detail_rows: Scroll::default(),
         buttons: Focus::default(),
         has_seen_the_end: false,
         asked_at: None,
@@ -231,9 +231,9 @@ impl Execution {
                 let is_stale = world.disk.jobs.iter().any(|(other, _)| {
                     other.id > job.id && item.is_some() && other.about.item == item
                 });
-                return with_plan(job, move |plan, tools, watch| match is_stale {
+                return with_plan(job, move |plan, tools, reporter| match is_stale {
                     true => Ok(Wizard::of(plan).begin()),
-                    false => Wizard::of(plan).retry(plan, tools, watch),
+                    false => Wizard::of(plan).retry(plan, tools, reporter),
                 });
             }
             Button::ChangeAnswers => {
@@ -253,14 +253,14 @@ fn failure(timeline: &Timeline) -> Option<&Failure> {
 
 fn with_plan(
     job: Job,
-    act: impl FnOnce(&Plan, &Tools, Watch) -> Result<Effect, Error> + Send + 'static,
+    act: impl FnOnce(&Plan, &Tools, Reporter) -> Result<Effect, Error> + Send + 'static,
 ) -> Effect {
-    Effect::task(job.about.title.clone(), move |tools, watch| {
+    Effect::task(job.about.title.clone(), move |tools, reporter| {
         let gone = || {
             Error::failed("this job cannot be repeated from here")
                 .remedy("start it again from the library")
         };
-        act(&job.plan().ok_or_else(gone)?, tools, watch)
+        act(&job.plan().ok_or_else(gone)?, tools, reporter)
     })
 }
 
@@ -314,7 +314,7 @@ impl Screen for Execution {
             Action::Play => shortcut(Button::Play),
             Action::Left | Action::Right => None,
             _ if self.shows_full_log || failure(timeline).is_some() => {
-                self.facts.navigate(action);
+                self.detail_rows.navigate(action);
                 self.log.navigate(action);
                 None
             }

@@ -9,7 +9,7 @@ use crate::{
         jobs::timeline::{StepLine, StepState, Timeline},
         text::{
             self,
-            detail_rows::{Facts, Mark},
+            detail_rows::{DetailRows, Mark},
         },
     },
     theme::Role,
@@ -56,9 +56,9 @@ impl Execution {
         area: Rect,
         most: u16,
         title: &str,
-        facts: &Facts,
+        detail_rows: &DetailRows,
     ) -> Rect {
-        let rows: usize = lay_out(facts.0.iter(), area.width.saturating_sub(4))
+        let rows: usize = lay_out(detail_rows.0.iter(), area.width.saturating_sub(4))
             .iter()
             .map(Vec::len)
             .sum();
@@ -66,33 +66,34 @@ impl Execution {
             area,
             (rows.min(most.into()) as u16 + canvas.panel_rows()).min(most),
         );
-        canvas.facts(top, title, facts, &mut self.facts);
+        canvas.detail_rows(top, title, detail_rows, &mut self.detail_rows);
         rest
     }
 
     fn view_body(&mut self, canvas: &mut Canvas, timeline: &Timeline, now_ms: u64) {
         let (mut area, frame) = (canvas.body, canvas.panel_rows());
         if let Some(failure) = failure(timeline).filter(|_| !self.shows_full_log) {
-            let mut facts = failure.facts();
-            facts.line("Log", text::path(&self.job.log_file()));
+            let mut detail_rows = failure.detail_rows();
+            detail_rows.line("Log", text::path(&self.job.log_file()));
             area = self.view_facts(
                 canvas,
                 area,
                 area.height,
                 failure.step.as_deref().unwrap_or("Before the first step"),
-                &facts,
+                &detail_rows,
             );
         } else if !self.shows_full_log {
             if timeline.outcome.is_some() && !timeline.warnings.is_empty() {
-                let mut facts = Facts::default();
-                facts.marked(
+                let mut detail_rows = DetailRows::default();
+                detail_rows.marked(
                     "Note",
                     timeline
                         .warnings
                         .iter()
                         .map(|warning| (Mark::Warning, warning.clone())),
                 );
-                area = self.view_facts(canvas, area, area.height / 2, "Worth knowing", &facts);
+                area =
+                    self.view_facts(canvas, area, area.height / 2, "Worth knowing", &detail_rows);
             }
             let wanted = timeline
                 .steps

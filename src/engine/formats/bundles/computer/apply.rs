@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::{
     table::{Entry, game_path},
-    working_copy::Workshop,
+    working_copy::WorkingCopy,
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
@@ -15,9 +15,9 @@ use crate::engine::{
     fs::{
         merge,
         path::{self, RelPath},
-        tree::{Found, FoundKind},
+        tree::{EntryKind, TreeEntry},
     },
-    progress::Done,
+    progress::StepResult,
 };
 
 fn mismatch(path: &RelPath, is: &str, must_be: &str) -> Error {
@@ -28,8 +28,8 @@ fn mismatch(path: &RelPath, is: &str, must_be: &str) -> Error {
     .remedy("move it away, or change the bundle")
 }
 
-impl Workshop<'_> {
-    pub fn apply(&mut self, op: &Op) -> Result<Done> {
+impl WorkingCopy<'_> {
+    pub fn apply(&mut self, op: &Op) -> Result<StepResult> {
         let user = self.user.clone();
         let at = |path: &GamePath| path.below_root(&user);
         match op {
@@ -78,8 +78,8 @@ impl Workshop<'_> {
                     true,
                 )?;
                 self.linked.insert(at(target), lines);
-                self.watch.note("linked, not compiled");
-                return Ok(Done::saying("linked, not compiled"));
+                self.reporter.note("linked, not compiled");
+                return Ok(StepResult::saying("linked, not compiled"));
             }
             Op::Test { name, source } => return self.test(name, source),
             Op::Exec { cmd, args } => return self.exec(cmd, args),
@@ -96,24 +96,24 @@ impl Workshop<'_> {
                 self.remove(&at(path))?;
             }
         }
-        Ok(Done::Quietly)
+        Ok(StepResult::Quietly)
     }
 
-    pub(super) fn existing(&self, path: &RelPath) -> Result<Found> {
+    pub(super) fn existing(&self, path: &RelPath) -> Result<TreeEntry> {
         let absent = || {
             Error::failed(format!("{} is not there", game_path(path)))
                 .remedy("correct the path, or add the block that makes it")
         };
         if path.is_root() {
-            return Ok(Found {
+            return Ok(TreeEntry {
                 path: path.clone(),
-                kind: FoundKind::Dir { mode: 0o755 },
+                kind: EntryKind::Dir { mode: 0o755 },
             });
         }
-        self.copy.find(path)?.ok_or_else(absent)
+        self.copy.entry(path)?.ok_or_else(absent)
     }
 
-    fn with_contents(&self, found: Found) -> Result<Vec<Found>> {
+    fn with_contents(&self, found: TreeEntry) -> Result<Vec<TreeEntry>> {
         let mut inside = if found.is_dir() {
             self.copy.walk(&found.path)?
         } else {
@@ -130,7 +130,7 @@ impl Workshop<'_> {
     /// `owner` gets the folder itself, if it is new.
     pub(super) fn make_folder(&mut self, path: &RelPath, owner: &Name) -> Result<()> {
         for folder in merge::missing_parents(&self.copy, &path.child("x"))? {
-            if self.copy.look(&folder)?.is_some() {
+            if self.copy.symlink_metadata(&folder)?.is_some() {
                 return Err(mismatch(&folder, "file", "folder"));
             }
             self.copy.create_dir(&folder)?;
@@ -145,7 +145,11 @@ impl Workshop<'_> {
 
     fn make_way_for_file(&mut self, path: &RelPath) -> Result<()> {
         self.make_folder(&path.parent(), &self.user.clone())?;
-        if self.copy.follow(path)?.is_some_and(|about| about.is_dir()) {
+        if self
+            .copy
+            .metadata(path)?
+            .is_some_and(|about| about.is_dir())
+        {
             Err(mismatch(path, "folder", "file"))
         } else {
             Ok(())
@@ -188,7 +192,7 @@ impl Workshop<'_> {
     }
 
     fn set(&mut self, path: &RelPath, what: &Attribute, recursive: bool) -> Result<()> {
-        self.copy.follow(path)?;
+        self.copy.metadata(path)?;
         let found = self.existing(path)?;
         for found in if recursive {
             self.with_contents(found)?
@@ -205,7 +209,7 @@ impl Workshop<'_> {
                     entry.group = self.table.require_group(group).map(|()| group.clone())?
                 }
             }
-            if let (Attribute::Mode(_), FoundKind::File { .. }) = (what, &found.kind) {
+            if let (Attribute::Mode(_), EntryKind::File { .. }) = (what, &found.kind) {
                 self.copy.set_mode(&found.path, entry.host_mode())?;
             }
             self.table.set(&found.path, entry);
@@ -214,7 +218,7 @@ impl Workshop<'_> {
     }
 
     fn copy_all(&mut self, from: &RelPath, to: &RelPath, verb: &str) -> Result<()> {
-        self.copy.follow(from)?;
+        self.copy.metadata(from)?;
         let found = self.existing(from)?;
         let real = |path: &RelPath| path::real(&self.copy.host_path(path));
         // A move that merges upwards could land on what it then removes.
@@ -223,7 +227,7 @@ impl Workshop<'_> {
                 && from.is_within(to)
                 && self
                     .copy
-                    .look(&from.moved(to, from).unwrap_or_default())?
+                    .symlink_metadata(&from.moved(to, from).unwrap_or_default())?
                     .is_some()
         {
             return Err(Error::failed(format!(
@@ -240,7 +244,7 @@ impl Workshop<'_> {
                 self.entry_of(&found),
             );
             if found.is_dir() {
-                let is_new = self.copy.look(&dest)?.is_none();
+                let is_new = self.copy.symlink_metadata(&dest)?.is_none();
                 self.make_folder(&dest, &entry.owner)?;
                 is_new.then(|| self.table.set(&dest, entry));
                 continue;

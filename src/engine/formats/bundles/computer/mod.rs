@@ -29,16 +29,16 @@ use crate::engine::{
         path::{self, RelPath},
         tree::Tree,
     },
-    progress::Watch,
+    progress::Reporter,
     store::{
         self,
-        manifest::{Manifest, Record, Recorder, Verdict},
+        manifest::{FileManifest, FileRecord, Recorder, VerifyReport},
         receipt::Grants,
         target::{Area, TargetId},
     },
 };
 
-pub use self::working_copy::{Task, Workshop};
+pub use self::working_copy::{BundleStep, WorkingCopy};
 
 const RECORD: &str = "computer.json";
 pub const GREYBEL: &str = "greybel";
@@ -59,11 +59,11 @@ pub struct Applied {
     pub edition: Edition,
     pub installed_at: jiff::Timestamp,
     /// What it made, or shares with another bundle.
-    files: Manifest,
+    files: FileManifest,
     /// What it answers for but does not verify: each `NAME.new`, and what only the user's changes
     /// keep of earlier editions.
     #[serde(default)]
-    loose: Manifest,
+    loose: FileManifest,
     /// For a rollback.
     pub previous: Option<Edition>,
 }
@@ -81,14 +81,14 @@ pub struct Edition {
 
 impl Applied {
     /// What it put at `path`.
-    fn shipped(&self, path: &RelPath) -> Option<&Record> {
+    fn shipped(&self, path: &RelPath) -> Option<&FileRecord> {
         self.files
             .files
             .get(path)
             .or_else(|| self.loose.files.get(path))
     }
 
-    fn all_shipped(&self) -> BTreeMap<RelPath, Record> {
+    fn all_shipped(&self) -> BTreeMap<RelPath, FileRecord> {
         self.loose
             .files
             .clone()
@@ -99,10 +99,10 @@ impl Applied {
 }
 
 impl Computer {
-    pub fn all(data_dir: &Path, watch: Watch) -> Result<Vec<Self>> {
+    pub fn all(data_dir: &Path, reporter: Reporter) -> Result<Vec<Self>> {
         let load = |target: store::target::Target| {
             store::load(&target.root().join(RECORD))
-                .inspect_err(|error| watch.warn(error.in_full()))
+                .inspect_err(|error| reporter.warn(error.in_full()))
                 .ok()?
         };
         Ok(Area::Computers
@@ -136,11 +136,11 @@ impl Computer {
             .unwrap_or_else(|| data_dir.join("computer"))
     }
 
-    pub fn verify(&self, id: &str, data_dir: &Path, watch: Watch) -> Result<Verdict> {
+    pub fn verify(&self, id: &str, data_dir: &Path, reporter: Reporter) -> Result<VerifyReport> {
         let (root, meter, mut verdict) = (
             Tree::open_if_present(&self.folder(data_dir))?,
-            watch.meter(None),
-            Verdict::default(),
+            reporter.meter(None),
+            VerifyReport::default(),
         );
         let (mut recorder, files) = (
             Recorder::new(&meter),
@@ -149,11 +149,11 @@ impl Computer {
                 .into_iter()
                 .flat_map(|applied| &applied.files.files),
         );
-        for (path, record) in files.filter(|file| *file.1 != Record::Dir) {
+        for (path, record) in files.filter(|file| *file.1 != FileRecord::Dir) {
             verdict.checked += 1;
             match root
                 .as_ref()
-                .and_then(|root| Some((root, root.find(path).ok()??)))
+                .and_then(|root| Some((root, root.entry(path).ok()??)))
             {
                 None => verdict.missing.push(path.clone()),
                 Some((root, found))

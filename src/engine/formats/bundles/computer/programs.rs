@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use super::{GREYBEL, working_copy::Workshop};
+use super::{GREYBEL, working_copy::WorkingCopy};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::bundles::recipe::{
@@ -17,21 +17,21 @@ use crate::engine::{
     fs::path::RelPath,
     process::{
         self,
-        sandbox::{Confined, Mount},
+        sandbox::{Mount, SandboxedCommand},
     },
-    progress::{Done, Report, Watch},
+    progress::{Report, Reporter, StepResult},
 };
 
 const TEST_LIMIT: Duration = Duration::from_secs(60);
 
-fn skipped() -> Done {
-    Done::Skipped(format!(
+fn skipped() -> StepResult {
+    StepResult::Skipped(format!(
         "{GREYBEL}, which runs GreyScript, is not on PATH; install it and run this again"
     ))
 }
 
-impl Workshop<'_> {
-    pub(super) fn test(&mut self, name: &str, source: &GamePath) -> Result<Done> {
+impl WorkingCopy<'_> {
+    pub(super) fn test(&mut self, name: &str, source: &GamePath) -> Result<StepResult> {
         let lines = self.link(source)?;
         let Some(greybel) = process::find_program(GREYBEL) else {
             return Ok(skipped());
@@ -44,12 +44,12 @@ impl Workshop<'_> {
             &[],
             Some(TEST_LIMIT),
         )?;
-        self.watch
+        self.reporter
             .note("ran; a failure that it only prints is not detected");
-        Ok(Done::saying("ran"))
+        Ok(StepResult::saying("ran"))
     }
 
-    pub(super) fn exec(&mut self, cmd: &GamePath, args: &[String]) -> Result<Done> {
+    pub(super) fn exec(&mut self, cmd: &GamePath, args: &[String]) -> Result<StepResult> {
         let (path, name) = (cmd.below_root(&self.user), cmd.to_string());
         let (head, entry) = (self.read(&path, 4)?, self.entry_of(&self.existing(&path)?));
         let refusal = |why: &str, remedy: &str| {
@@ -93,9 +93,9 @@ impl Workshop<'_> {
                 &params,
                 None,
             )?;
-            self.watch
+            self.reporter
                 .note("it acted on greybel's simulated computer, not on this folder");
-            return Ok(Done::saying("ran in greybel's simulation"));
+            return Ok(StepResult::saying("ran in greybel's simulation"));
         }
         if !head.starts_with(b"#!") && head != b"\x7fELF" {
             return refusal(
@@ -108,11 +108,11 @@ impl Workshop<'_> {
             in_home(self.seen(&self.user.home())).collect(),
             &name,
             None,
-            self.watch,
+            self.reporter,
         )?;
         // It may have moved or deleted anything.
         self.forget_the_gone();
-        Ok(Done::Quietly)
+        Ok(StepResult::Quietly)
     }
 
     /// Where a program finds `path`.
@@ -150,16 +150,16 @@ impl Workshop<'_> {
                     .and_then(|found| found[1].parse::<usize>().ok())
                     .or(*number);
             }
-            (self.watch.report)(report);
+            (self.reporter.report)(report);
         };
         let result = self.run(
             greybel,
             args.collect(),
             name,
             limit,
-            Watch {
+            Reporter {
                 report: &report,
-                ..self.watch
+                ..self.reporter
             },
         );
         let origin = number
@@ -187,7 +187,7 @@ impl Workshop<'_> {
         args: Vec<OsString>,
         name: &str,
         limit: Option<Duration>,
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<()> {
         if !self.grants.code {
             return Err(Error::new(
@@ -205,7 +205,7 @@ impl Workshop<'_> {
                     .to_owned(),
             )
         });
-        let confined = Confined {
+        let confined = SandboxedCommand {
             args,
             env: vec![("HOME".into(), home.clone().into())],
             writable: vec![(self.copy.path().into(), self.root.clone())],
@@ -218,12 +218,12 @@ impl Workshop<'_> {
                 seen: self.seen(&table),
             }],
             network: self.grants.network,
-            ..Confined::new(program, &home)
+            ..SandboxedCommand::new(program, &home)
         };
         process::run_within(
             confined.command(self.grants.no_sandbox)?,
             name,
-            watch,
+            reporter,
             limit,
         )
     }

@@ -8,7 +8,7 @@ use crate::engine::{
     error::{Error, IoContext, Result, if_present},
     formats::bundles::recipe::op::{Name, TABLE},
     fs::path::RelPath,
-    recipe::json::Source,
+    recipe::json::JsonSource,
     text,
 };
 
@@ -78,7 +78,7 @@ impl Table {
                 .why(why)
                 .remedy("correct it, or delete it to start with no accounts")
         };
-        let source = Source::from_reader(opened, file.clone())?;
+        let source = JsonSource::from_reader(opened, file.clone())?;
         let value = source
             .parse()
             .map_err(|error| damaged(error.to_string()))?

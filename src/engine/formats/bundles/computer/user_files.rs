@@ -6,7 +6,7 @@
 
 use super::{
     Applied,
-    working_copy::{Files, Workshop},
+    working_copy::{Files, WorkingCopy},
 };
 use crate::engine::{
     error::Result,
@@ -17,19 +17,19 @@ use crate::engine::{
         tree::Tree,
         writer::{Digests, Writer},
     },
-    store::manifest::Record,
+    store::manifest::FileRecord,
 };
 
-impl Workshop<'_> {
+impl WorkingCopy<'_> {
     /// Call before `path` is replaced by `bytes`.
     pub(super) fn spare(&mut self, path: &RelPath, bytes: &[u8]) -> Result<()> {
-        let differs = |record: &Record| match record {
-            Record::File { sha256, .. } => *sha256 != Sha256::of(bytes),
+        let differs = |record: &FileRecord| match record {
+            FileRecord::File { sha256, .. } => *sha256 != Sha256::of(bytes),
             _ => true,
         };
         if self.touched.contains(path)
             || !self.users_own.get(path).is_some_and(differs)
-            || self.copy.look(path)?.is_none()
+            || self.copy.symlink_metadata(path)?.is_none()
         {
             return Ok(());
         }
@@ -42,7 +42,7 @@ impl Workshop<'_> {
             return Ok(());
         }
         let aside = self.free_name(path, ".old");
-        self.watch
+        self.reporter
             .warn(format!("/{path} was yours; it is kept as /{aside}"));
         self.computer
             .covered
@@ -56,9 +56,13 @@ impl Workshop<'_> {
         for path in std::mem::take(&mut self.edited) {
             let mut home = path.clone();
             match made.get(&path) {
-                _ if self.copy.look(&path)?.is_some_and(|about| about.is_dir()) => {
+                _ if self
+                    .copy
+                    .symlink_metadata(&path)?
+                    .is_some_and(|about| about.is_dir()) =>
+                {
                     home = self.free_name(&path, ".old");
-                    self.watch
+                    self.reporter
                         .warn(format!("/{path} is now a folder; yours is kept as /{home}"));
                 }
                 Some(record)
@@ -69,7 +73,7 @@ impl Workshop<'_> {
                 {
                     let beside = self.free_name(&path, ".new");
                     self.rename(&path, &beside)?;
-                    self.watch.warn(format!(
+                    self.reporter.warn(format!(
                         "you changed /{path}, so it is kept; the new version is /{beside}"
                     ));
                     offered.insert(beside, record.clone());
@@ -79,9 +83,9 @@ impl Workshop<'_> {
             let (real, digests, meter) = (
                 Tree::open(&self.root)?,
                 Digests::default(),
-                self.watch.meter(None),
+                self.reporter.meter(None),
             );
-            if let Some(found) = real.find(&path)? {
+            if let Some(found) = real.entry(&path)? {
                 let mut writer = Writer::new(&self.copy, &digests, &meter);
                 copy::place(&real, &found, &mut writer, &home, Method::Copy)?;
             }
@@ -96,11 +100,11 @@ impl Workshop<'_> {
             if is_taken(&path) {
                 self.computer.covered.insert(0, (path, aside));
             } else if !is_taken(&aside)
-                && matches!(self.copy.look(&path), Ok(None))
-                && matches!(self.copy.look(&aside), Ok(Some(_)))
+                && matches!(self.copy.symlink_metadata(&path), Ok(None))
+                && matches!(self.copy.symlink_metadata(&aside), Ok(Some(_)))
             {
                 self.rename(&aside, &path)?;
-                self.watch.note(format!("put your /{path} back"));
+                self.reporter.note(format!("put your /{path} back"));
             }
         }
         Ok(())
@@ -117,13 +121,13 @@ impl Workshop<'_> {
         let numbered = (2..).map(|number| path.with_suffix(&format!("{suffix}{number}")));
         let mut names = [path.with_suffix(suffix)].into_iter().chain(numbered);
         names
-            .find(|name| !matches!(self.copy.look(name), Ok(Some(_))))
+            .find(|name| !matches!(self.copy.symlink_metadata(name), Ok(Some(_))))
             .unwrap_or_default()
     }
 }
 
 /// Whether `record` is not the version that the user's edit began from.
-fn is_news(earlier: &Applied, path: &RelPath, record: &Record) -> bool {
+fn is_news(earlier: &Applied, path: &RelPath, record: &FileRecord) -> bool {
     let offer = path.with_suffix(".new").to_string();
     !earlier
         .shipped(path)

@@ -21,20 +21,20 @@ use crate::engine::{
         copy::{self, Method},
         merge::{Edit, Merge},
         path::{self, RelPath},
-        tree::{Found, FoundKind, Tree},
+        tree::{EntryKind, Tree, TreeEntry},
         writer::{Attributes, Digests, Writer},
     },
-    progress::Watch,
+    progress::Reporter,
     store::{
         self,
-        manifest::{Manifest, Record},
+        manifest::{FileManifest, FileRecord},
         receipt::Grants,
         target::Target,
     },
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Task {
+pub enum BundleStep {
     /// Copies the root, less what bundle `id` made earlier and nobody has changed. With no edition
     /// to apply after that, the bundle is uninstalled.
     Begin {
@@ -51,9 +51,9 @@ pub enum Task {
     Finish,
 }
 
-pub(super) type Files = BTreeMap<RelPath, Record>;
+pub(super) type Files = BTreeMap<RelPath, FileRecord>;
 
-pub struct Workshop<'a> {
+pub struct WorkingCopy<'a> {
     pub(super) copy: Tree,
     /// Where the copy's programs believe they are.
     pub(super) root: PathBuf,
@@ -65,7 +65,7 @@ pub struct Workshop<'a> {
     pub(super) touched: BTreeSet<RelPath>,
     /// The lines of each program linked in this job.
     pub(super) linked: HashMap<RelPath, Vec<MergedLine>>,
-    pub(super) watch: Watch<'a>,
+    pub(super) reporter: Reporter<'a>,
     id: String,
     pub(super) is_repair: bool,
     /// Less this bundle, whose receipt is `earlier`.
@@ -78,15 +78,15 @@ pub struct Workshop<'a> {
     pub(super) edited: BTreeSet<RelPath>,
 }
 
-impl<'a> Workshop<'a> {
-    /// `None` unless `task` is [`Task::Begin`].
+impl<'a> WorkingCopy<'a> {
+    /// `None` unless `task` is [`BundleStep::Begin`].
     pub fn begin(
-        task: &Task,
+        task: &BundleStep,
         target: &Target,
         grants: Grants,
-        watch: Watch<'a>,
+        reporter: Reporter<'a>,
     ) -> Result<Option<Self>> {
-        let Task::Begin {
+        let BundleStep::Begin {
             root,
             id,
             edition,
@@ -100,7 +100,7 @@ impl<'a> Workshop<'a> {
             Computer::at(Some(root), &target.data_dir)?,
             Tree::create(&target.scratch())?.with_relative_names(),
         );
-        let (digests, meter) = (Digests::default(), watch.meter(None));
+        let (digests, meter) = (Digests::default(), reporter.meter(None));
         match Tree::open_if_present(root)? {
             Some(real) => {
                 let mut writer = Writer::new(&copy, &digests, &meter);
@@ -120,8 +120,8 @@ impl<'a> Workshop<'a> {
             }
             None => {}
         }
-        let before = Manifest::of(&copy, &digests, watch)?.files;
-        let is_a_bundles = |path: &RelPath, record: &Record| {
+        let before = FileManifest::of(&copy, &digests, reporter)?.files;
+        let is_a_bundles = |path: &RelPath, record: &FileRecord| {
             computer.bundles.values().any(|it| {
                 it.shipped(path)
                     .is_some_and(|ours| ours.same_contents(record))
@@ -139,7 +139,7 @@ impl<'a> Workshop<'a> {
             .map_or_else(Name::root, |it| it.user.clone());
         let (table, touched, linked) = (Table::load(root)?, BTreeSet::new(), HashMap::new());
         let (root, id, edition) = (path::real(root), id.clone(), edition.as_deref().cloned());
-        let mut workshop = Self {
+        let mut working_copy = Self {
             copy,
             root,
             table,
@@ -148,7 +148,7 @@ impl<'a> Workshop<'a> {
             grants,
             touched,
             linked,
-            watch,
+            reporter,
             id,
             is_repair: *is_repair,
             computer,
@@ -157,14 +157,14 @@ impl<'a> Workshop<'a> {
             users_own,
             edited: BTreeSet::new(),
         };
-        workshop.clear_earlier(*purge)?;
-        if workshop.edition.is_some() {
-            let user = workshop.user.clone();
-            workshop.table.add_user(&Name::root());
-            workshop.table.add_user(&user);
-            workshop.make_folder(&user.home(), &user)?;
+        working_copy.clear_earlier(*purge)?;
+        if working_copy.edition.is_some() {
+            let user = working_copy.user.clone();
+            working_copy.table.add_user(&Name::root());
+            working_copy.table.add_user(&user);
+            working_copy.make_folder(&user.home(), &user)?;
         }
-        Ok(Some(workshop))
+        Ok(Some(working_copy))
     }
 
     pub(super) fn is_another_bundles(&self, path: &RelPath) -> bool {
@@ -191,13 +191,13 @@ impl<'a> Workshop<'a> {
                 continue;
             };
             // A folder where a file was, or the reverse, is no edit but something the user added.
-            let is_purged = purge && ![shipped, found].contains(&&Record::Dir);
+            let is_purged = purge && ![shipped, found].contains(&&FileRecord::Dir);
             if self.users_own.contains_key(path) && !is_purged {
                 if self.edition.is_none() {
-                    self.watch
+                    self.reporter
                         .note(format!("kept /{path}, which you have changed"));
                 }
-            } else if *found == Record::Dir {
+            } else if *found == FileRecord::Dir {
                 self.copy.prune(path);
             } else {
                 self.copy.remove(path)?;
@@ -208,8 +208,11 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn forget_the_gone(&mut self) {
-        self.table
-            .keep_only(|path| self.copy.look(path).is_ok_and(|found| found.is_some()));
+        self.table.keep_only(|path| {
+            self.copy
+                .symlink_metadata(path)
+                .is_ok_and(|found| found.is_some())
+        });
     }
 
     pub fn op(&self, index: usize) -> Result<Op> {
@@ -221,7 +224,7 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn write(&self, path: &RelPath, body: impl std::io::Read, mode: u32) -> Result<()> {
-        Writer::new(&self.copy, &Digests::default(), &self.watch.meter(None))
+        Writer::new(&self.copy, &Digests::default(), &self.reporter.meter(None))
             .file(
                 path,
                 Attributes {
@@ -241,8 +244,8 @@ impl<'a> Workshop<'a> {
             .map(|()| path)
     }
 
-    pub(super) fn entry_of(&self, found: &Found) -> Entry {
-        let can_run = !matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 == 0);
+    pub(super) fn entry_of(&self, found: &TreeEntry) -> Entry {
+        let can_run = !matches!(found.kind, EntryKind::File { mode, .. } if mode & 0o100 == 0);
         self.table
             .get(&found.path)
             .cloned()
@@ -266,7 +269,7 @@ impl<'a> Workshop<'a> {
         }
         let after = self.survey()?;
         for (path, record) in self.earlier_files() {
-            let is_left = record == Record::Dir || self.users_own.contains_key(&path);
+            let is_left = record == FileRecord::Dir || self.users_own.contains_key(&path);
             let is_untouched = after
                 .get(&path)
                 .is_some_and(|it| self.before.get(&path) == Some(it));
@@ -296,9 +299,9 @@ impl<'a> Workshop<'a> {
                     Some(earlier.edition)
                 }
             });
-            let [files, loose] = [made, loose].map(|files| Manifest {
+            let [files, loose] = [made, loose].map(|files| FileManifest {
                 files,
-                ..Manifest::default()
+                ..FileManifest::default()
             });
             let edition = Edition {
                 grants: self.grants,
@@ -323,7 +326,7 @@ impl<'a> Workshop<'a> {
     }
 
     fn survey(&self) -> Result<Files> {
-        Ok(Manifest::of(&self.copy, &Digests::default(), self.watch)?.files)
+        Ok(FileManifest::of(&self.copy, &Digests::default(), self.reporter)?.files)
     }
 
     /// Never a file of the user's, even one that the bundle has moved or a program has changed.
@@ -331,7 +334,9 @@ impl<'a> Workshop<'a> {
         let displaced: Vec<_> = self
             .users_own
             .iter()
-            .filter(|(path, record)| **record != Record::Dir && after.get(*path) != Some(*record))
+            .filter(|(path, record)| {
+                **record != FileRecord::Dir && after.get(*path) != Some(*record)
+            })
             .map(|it| it.1)
             .collect();
         let was_ours = |path: &RelPath| {
@@ -339,7 +344,7 @@ impl<'a> Workshop<'a> {
                 .as_ref()
                 .is_some_and(|it| it.shipped(path).is_some())
         };
-        let is_ours = |(path, record): &(&RelPath, &Record)| {
+        let is_ours = |(path, record): &(&RelPath, &FileRecord)| {
             let is_used = self.touched.contains(*path);
             let is_new = match self.users_own.get(*path) {
                 Some(own) => is_used && (!own.same_contents(record) || was_ours(path)),
@@ -364,15 +369,15 @@ impl<'a> Workshop<'a> {
     }
 
     fn difference(&self, after: &Files) -> Vec<(RelPath, Edit)> {
-        let is_folder = |files: &Files, path: &RelPath| files.get(path) == Some(&Record::Dir);
+        let is_folder = |files: &Files, path: &RelPath| files.get(path) == Some(&FileRecord::Dir);
         let gone =
             self.before
                 .iter()
                 .rev()
                 .filter_map(|(path, record)| match (record, after.get(path)) {
-                    (Record::Dir, None) => Some((path.clone(), Edit::Prune)),
-                    (Record::Dir, _) => None,
-                    (_, None | Some(Record::Dir)) => Some((path.clone(), Edit::Remove)),
+                    (FileRecord::Dir, None) => Some((path.clone(), Edit::Prune)),
+                    (FileRecord::Dir, _) => None,
+                    (_, None | Some(FileRecord::Dir)) => Some((path.clone(), Edit::Remove)),
                     _ => None,
                 });
         let changed = after
@@ -380,9 +385,9 @@ impl<'a> Workshop<'a> {
             .filter(|(path, record)| self.before.get(*path) != Some(*record))
             .map(|(path, record)| {
                 let edit = match record {
-                    Record::Dir => Edit::Folder,
-                    Record::Link { target } => Edit::Link(target.into()),
-                    Record::File { sha256, .. } => Edit::Copy {
+                    FileRecord::Dir => Edit::Folder,
+                    FileRecord::Link { target } => Edit::Link(target.into()),
+                    FileRecord::File { sha256, .. } => Edit::Copy {
                         from: self.copy.host_path(path),
                         sha256: Some(*sha256),
                         mode: self

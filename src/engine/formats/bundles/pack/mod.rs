@@ -17,7 +17,7 @@ use crate::engine::{
     fs::disk,
     text::{
         self,
-        detail_rows::{Facts, Mark},
+        detail_rows::{DetailRows, Mark},
     },
 };
 
@@ -122,8 +122,8 @@ impl Pack {
     }
 
     /// What it is, and what to do with it in the game.
-    pub fn facts(&self) -> Facts {
-        let (mut facts, count) = (Facts::default(), self.parts().len());
+    pub fn detail_rows(&self) -> DetailRows {
+        let (mut detail_rows, count) = (DetailRows::default(), self.parts().len());
         let names: Vec<_> = (0..count)
             .map(|number| {
                 if count == 1 {
@@ -138,7 +138,7 @@ impl Pack {
         } else {
             "plain"
         };
-        facts.line(
+        detail_rows.line(
             "Packed",
             format!(
                 "{} characters, {form}, in {}",
@@ -146,8 +146,8 @@ impl Pack {
                 text::count(count, "part")
             ),
         );
-        facts.lines("Written", self.files.iter().map(|file| text::path(file)));
-        facts.lines("Note", self.notes.clone());
+        detail_rows.lines("Written", self.files.iter().map(|file| text::path(file)));
+        detail_rows.lines("Note", self.notes.clone());
         let steps = [
             format!(
                 "1. Open Notepad, and paste {}.",
@@ -164,10 +164,10 @@ impl Pack {
                 names.join(" ")
             ),
         ];
-        facts.lines("In game", steps);
+        detail_rows.lines("In game", steps);
         let about = "`import` is greyhack-importer's program. It takes paths that are absolute \
                      or relative to your home.";
-        facts.marked("", [(Mark::Plain, about.into())]);
-        facts
+        detail_rows.marked("", [(Mark::Plain, about.into())]);
+        detail_rows
     }
 }

@@ -17,7 +17,7 @@ use crate::engine::{
     error::{Error, IoContext, Result, gather},
     formats::bundles::{About, pack::ascii85},
     fs::path,
-    recipe::json::{Node, Shape, Source},
+    recipe::json::{JsonSource, Node, Shape},
     text,
 };
 
@@ -283,7 +283,7 @@ impl Reader {
         if !self.read.insert(file.into()) {
             return Ok(());
         }
-        let source = Source::from_reader(File::open(file).cannot("read", file)?, file.into())?;
+        let source = JsonSource::from_reader(File::open(file).cannot("read", file)?, file.into())?;
         let document = source.parse()?;
         let blocks = document.root().list().map_err(|error| {
             error.remedy(

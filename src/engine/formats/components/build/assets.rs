@@ -9,40 +9,40 @@ use std::{
 use super::{
     Builder,
     places::Readable,
-    step::{Asset, AssetKind, Build, Late, Text},
+    step::{Asset, AssetKind, Build, RuntimeVariable, Text},
 };
 use crate::engine::{
-    archive::pack::{Members, Packing},
+    archive::pack::{Members, PackFormat},
     error::{Error, IoContext, Result},
     fs::{
         copy::{self, Method},
         path::RelPath,
-        tree::{Found, FoundKind, Tree},
+        tree::{EntryKind, Tree, TreeEntry},
         writer::{Attributes, Writer},
     },
-    process::{self, sandbox::Confined},
+    process::{self, sandbox::SandboxedCommand},
 };
 
 /// A copy keeps only whether it can be run, so that a read-only library or another umask gives the
 /// same artifact.
 pub(super) fn copy_plainly(
     from: &Readable,
-    found: &Found,
+    found: &TreeEntry,
     writer: &mut Writer,
     dest: &RelPath,
 ) -> Result<()> {
     let kind = match found.kind.clone() {
-        FoundKind::File { size, mode, inode } => FoundKind::File {
+        EntryKind::File { size, mode, inode } => EntryKind::File {
             size,
             inode,
             mode: if mode & 0o111 == 0 { 0o644 } else { 0o755 },
         },
-        FoundKind::Dir { .. } => FoundKind::Dir { mode: 0o755 },
+        EntryKind::Dir { .. } => EntryKind::Dir { mode: 0o755 },
         link => link,
     };
     copy::place(
         &from.tree,
-        &Found {
+        &TreeEntry {
             path: found.path.clone(),
             kind,
         },
@@ -53,7 +53,7 @@ pub(super) fn copy_plainly(
 }
 
 /// A folder that is there only to hold something left out goes with it.
-fn is_left_out(tree: &Tree, found: &Found, left_out: &[PathBuf]) -> bool {
+fn is_left_out(tree: &Tree, found: &TreeEntry, left_out: &[PathBuf]) -> bool {
     let path = tree.host_path(&found.path);
     let holds_only_that = || {
         let inside = tree.list(&found.path).unwrap_or_default();
@@ -101,7 +101,7 @@ impl Builder<'_> {
                     named(&from)?
                 };
                 match self.build.writable(&from.host_path()) {
-                    Ok(inside) => copy::move_path(tree, &inside, &dest, self.watch),
+                    Ok(inside) => copy::move_path(tree, &inside, &dest, self.reporter),
                     Err(_) if from.is_dir()? => self.copy_folder(&from, &dest, true, &|_| false),
                     Err(_) => self.copy_file(&from, &dest),
                 }
@@ -113,7 +113,9 @@ impl Builder<'_> {
                 name.starts_with(if *skips_only_git { b".git" } else { b"." })
             }),
             AssetKind::Create => match (self.expand(&asset.contents), dest()?) {
-                (contents, dest) if contents.is_empty() && tree.follow(&dest)?.is_some() => Ok(()),
+                (contents, dest) if contents.is_empty() && tree.metadata(&dest)?.is_some() => {
+                    Ok(())
+                }
                 (contents, dest) => {
                     let contents = if contents.is_empty() {
                         contents
@@ -134,7 +136,7 @@ impl Builder<'_> {
             }
             AssetKind::Cleanup { is_dir } => {
                 let inside = self.build.writable(&source()?.host_path())?;
-                match tree.look(&inside)? {
+                match tree.symlink_metadata(&inside)? {
                     _ if inside.is_root() => {
                         Err(Error::failed("refused to delete the whole of $WORKDIR"))
                     }
@@ -221,7 +223,7 @@ impl Builder<'_> {
             .filter(|it| !skipped(it.path.name().as_encoded_bytes()))
             .collect();
         if pending.is_empty() {
-            self.watch
+            self.reporter
                 .warn(format!("there is nothing to copy in {}", top.display()));
         }
         self.write(|writer| {
@@ -234,12 +236,12 @@ impl Builder<'_> {
                 else {
                     continue;
                 };
-                let is_kept = !overwrites && writer.tree().look(&to)?.is_some();
+                let is_kept = !overwrites && writer.tree().symlink_metadata(&to)?.is_some();
                 if found.is_dir()
                     && (!is_kept
                         || writer
                             .tree()
-                            .follow(&to)?
+                            .metadata(&to)?
                             .is_some_and(|about| about.is_dir()))
                 {
                     pending.extend(from.tree.list(&found.path)?);
@@ -257,7 +259,7 @@ impl Builder<'_> {
             self.in_artifact(&asset.source)?,
             PathBuf::from(self.expand(&asset.dest)),
         );
-        if self.bench.tree().look(&link)?.is_some() {
+        if self.bench.tree().symlink_metadata(&link)?.is_some() {
             return Err(Error::failed(format!("cannot make the link {link}"))
                 .why("something is already there"));
         }
@@ -289,7 +291,13 @@ impl Builder<'_> {
     }
 
     /// Members start with the source's last segment, unless that is `.`.
-    fn pack(&self, from: &Readable, written: &str, packing: Packing, dest: &RelPath) -> Result<()> {
+    fn pack(
+        &self,
+        from: &Readable,
+        written: &str,
+        packing: PackFormat,
+        dest: &RelPath,
+    ) -> Result<()> {
         let is_bare = from.is_dir()?
             && matches!(
                 written.trim_end_matches('/').rsplit('/').next(),
@@ -323,7 +331,7 @@ impl Builder<'_> {
             tree: &from.tree,
             found,
         }
-        .pack(packing, &mut packed, &dest.to_string(), self.watch)?;
+        .pack(packing, &mut packed, &dest.to_string(), self.reporter)?;
         packed.rewind().cannot("read", dest)?;
         self.write(|writer| writer.file(dest, Attributes::default(), packed))
             .map(drop)
@@ -338,8 +346,8 @@ impl Builder<'_> {
         name: &Path,
     ) -> Result<()> {
         let build = self.build;
-        let late =
-            Late::ALL.map(|(late, name)| (name.to_owned(), self.expand(&Text(vec![Err(late)]))));
+        let late = RuntimeVariable::ALL
+            .map(|(late, name)| (name.to_owned(), self.expand(&Text(vec![Err(late)]))));
         let inputs = [
             &build.repo_root,
             &build.recipe_folder,
@@ -351,7 +359,7 @@ impl Builder<'_> {
         .collect();
         let scratch = tempfile::tempdir_in(self.workdir().parent().unwrap_or(self.workdir()))
             .cannot("write beside", self.workdir())?;
-        let confined = Confined {
+        let confined = SandboxedCommand {
             args: args.iter().map(Into::into).collect(),
             env: build
                 .variables
@@ -364,13 +372,13 @@ impl Builder<'_> {
             inputs,
             scratch: Some(scratch.path().to_owned()),
             network: self.grants.network,
-            ..Confined::new(program, folder)
+            ..SandboxedCommand::new(program, folder)
         };
         self.bench.digests().forget();
         process::run(
             confined.command(self.grants.no_sandbox)?,
             &name.to_string_lossy(),
-            self.watch,
+            self.reporter,
         )
     }
 }

@@ -45,7 +45,7 @@ impl Builder<'_> {
             .args(args)
             .env("LC_ALL", "C")
             .envs(installation.map(|folder| ("FLATPAK_USER_DIR", folder)));
-        process::capture(command, "flatpak", self.watch)
+        process::capture(command, "flatpak", self.reporter)
     }
 
     fn private(&self, args: &[&str]) -> Result<String> {
@@ -57,7 +57,7 @@ impl Builder<'_> {
         if self.state.flatpak_lock.is_none() {
             let file = self.private_flatpak().with_extension("lock");
             let why = "another build to finish with Flatpak";
-            self.state.flatpak_lock = Some(Lock::wait(&file, why, self.watch)?);
+            self.state.flatpak_lock = Some(Lock::wait(&file, why, self.reporter)?);
         }
         if self
             .private(&["remotes", "--user", "--columns=name"])?

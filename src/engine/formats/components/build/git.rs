@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Builder;
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
-    fs::{path::RelPath, tree::FoundKind},
+    fs::{path::RelPath, tree::EntryKind},
     process,
 };
 
@@ -54,7 +54,7 @@ impl Builder<'_> {
         // A `.git` that an earlier step planted would have its hooks and settings obeyed, and the
         // files of an earlier checkout of this name would pass for this commit's.
         let (tree, store) = (self.bench.tree(), dest.child(".git"));
-        let is_checkout = is_default && tree.look(&store)?.is_some();
+        let is_checkout = is_default && tree.symlink_metadata(&store)?.is_some();
         tree.remove(if is_checkout { &dest } else { &store })?;
         let folder = tree
             .subtree(&dest)?
@@ -84,7 +84,7 @@ impl Builder<'_> {
                 .env_remove("GIT_DIR")
                 .env_remove("GIT_WORK_TREE")
                 .env_remove("GIT_INDEX_FILE");
-            process::capture(command, "git", self.watch)
+            process::capture(command, "git", self.reporter)
         };
         self.bench.digests().forget();
         git(&["init", "--quiet"])?;
@@ -104,7 +104,7 @@ impl Builder<'_> {
         git(&["checkout", "--quiet", "--force", "FETCH_HEAD"])?;
         // Git's modes follow the umask, which must not show in a packed asset.
         for found in tree.walk(&dest)? {
-            if let FoundKind::File { mode, .. } = found.kind {
+            if let EntryKind::File { mode, .. } = found.kind {
                 tree.set_mode(&found.path, if mode & 0o100 == 0 { 0o644 } else { 0o755 })?;
             }
         }

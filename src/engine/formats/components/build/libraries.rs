@@ -30,8 +30,13 @@ impl Builder<'_> {
             )?;
             runtime = Some((name, version));
         }
-        if self.bench.tree().look(&dest.child(name))?.is_some() {
-            self.watch.note(format!("{name} is there already"));
+        if self
+            .bench
+            .tree()
+            .symlink_metadata(&dest.child(name))?
+            .is_some()
+        {
+            self.reporter.note(format!("{name} is there already"));
             return Ok(());
         }
         let top = match (&library.from, &runtime) {
@@ -50,14 +55,18 @@ impl Builder<'_> {
         self.copy_family(&mut from, name, &dest)?;
 
         if runtime.is_some_and(|runtime| runtime.0 == QT_RUNTIME)
-            && self.bench.tree().look(&dest.child("plugins"))?.is_none()
+            && self
+                .bench
+                .tree()
+                .symlink_metadata(&dest.child("plugins"))?
+                .is_none()
         {
             let places = ["lib/plugins", "plugins"]
                 .into_iter()
                 .filter_map(|path| RelPath::new(path).ok());
             match places
                 .into_iter()
-                .find(|path| matches!(from.tree.follow(path), Ok(Some(_))))
+                .find(|path| matches!(from.tree.metadata(path), Ok(Some(_))))
             {
                 Some(path) => self.copy_folder(
                     &Readable { path, ..from },
@@ -66,7 +75,7 @@ impl Builder<'_> {
                     &|_| false,
                 )?,
                 None => self
-                    .watch
+                    .reporter
                     .warn(format!("{QT_RUNTIME} has no plugins folder")),
             }
         }
@@ -86,7 +95,7 @@ impl Builder<'_> {
             let chain = match from.chain() {
                 // A development link whose target was stripped is of no use to anyone.
                 Err(error) if from.path.name() != name => {
-                    self.watch
+                    self.reporter
                         .warn(format!("left out {}: {error}", from.path.name().display()));
                     continue;
                 }
@@ -106,7 +115,7 @@ impl Builder<'_> {
                         Some(next) => writer.link(&to, Path::new(next)),
                         None if writer
                             .tree()
-                            .look(&to)?
+                            .symlink_metadata(&to)?
                             .is_some_and(|there| there.is_file()) =>
                         {
                             Ok(())
@@ -131,7 +140,7 @@ fn find(top: &Readable, name: &str, only_there: bool) -> Result<RelPath> {
     .into_iter()
     .filter_map(|path| top.path.resolve(path).ok());
     // Looking there first spares a walk through a whole runtime for each library.
-    let holds_it = |folder: &RelPath| matches!(top.tree.look(&folder.child(name)), Ok(Some(about)) if !about.is_dir());
+    let holds_it = |folder: &RelPath| matches!(top.tree.symlink_metadata(&folder.child(name)), Ok(Some(about)) if !about.is_dir());
     if !only_there && let Some(folder) = usual.find(holds_it) {
         return Ok(folder);
     }

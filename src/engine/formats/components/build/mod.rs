@@ -27,7 +27,7 @@ use crate::engine::{
         writer::{Digests, Writer},
     },
     net::{Download, WebUrl},
-    progress::Watch,
+    progress::Reporter,
     prompt::Ask,
     store::receipt::{Grants, Provenance},
 };
@@ -35,8 +35,8 @@ use crate::engine::{
 pub use self::{
     releases::Release,
     step::{
-        Asset, AssetKind, Build, Extraction, Late, Library, LibrarySource, Source, SourceKind,
-        Step, Text,
+        Asset, AssetKind, Build, BuildStep, Extraction, Library, LibrarySource, RuntimeVariable,
+        Source, SourceKind, Text,
     },
 };
 
@@ -61,7 +61,7 @@ pub trait Workbench {
 
 /// What the steps so far have left for the next.
 #[derive(Default)]
-pub struct State {
+pub struct BuildState {
     downloaded: PathBuf,
     extracted: PathBuf,
     version: String,
@@ -79,39 +79,39 @@ pub struct State {
 
 pub struct Builder<'a> {
     pub build: &'a Build,
-    pub state: &'a mut State,
+    pub state: &'a mut BuildState,
     pub bench: &'a dyn Workbench,
     pub setup: &'a Setup,
     pub grants: Grants,
     pub ask: Ask<'a>,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 impl Builder<'_> {
-    pub fn perform(&mut self, step: &Step) -> Result<Option<String>> {
+    pub fn perform(&mut self, step: &BuildStep) -> Result<Option<String>> {
         self.bench.tree().create_dir(&self.build.artifact())?;
         match step {
-            Step::Fetch(source) => return self.fetch(source),
-            Step::Extract(source) => self.extract(source),
-            Step::Asset(asset) => self.asset(asset),
-            Step::Library(library) => self.library(library),
-            Step::Hoist => self.hoist(),
-            Step::Publish(folder) => return self.publish(folder).map(Some),
+            BuildStep::Fetch(source) => return self.fetch(source),
+            BuildStep::Extract(source) => self.extract(source),
+            BuildStep::Asset(asset) => self.asset(asset),
+            BuildStep::Library(library) => self.library(library),
+            BuildStep::Hoist => self.hoist(),
+            BuildStep::Publish(folder) => return self.publish(folder).map(Some),
         }
         .map(|()| None)
     }
 
     fn expand(&self, text: &Text) -> String {
-        let State {
+        let BuildState {
             downloaded,
             extracted,
             version,
             ..
         } = &*self.state;
         text.fill(|late| match late {
-            Late::DownloadedFile => downloaded.to_string_lossy().into(),
-            Late::ExtractedPath => extracted.to_string_lossy().into(),
-            Late::SourceVersion => version.clone(),
+            RuntimeVariable::DownloadedFile => downloaded.to_string_lossy().into(),
+            RuntimeVariable::ExtractedPath => extracted.to_string_lossy().into(),
+            RuntimeVariable::SourceVersion => version.clone(),
         })
     }
 
@@ -119,7 +119,7 @@ impl Builder<'_> {
         act(&mut Writer::new(
             self.bench.tree(),
             self.bench.digests(),
-            &self.watch.meter(None),
+            &self.reporter.meter(None),
         ))
     }
 

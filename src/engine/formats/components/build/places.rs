@@ -11,9 +11,9 @@ use crate::engine::{
     fs::{
         copy,
         path::{self, RelPath},
-        tree::{Found, FoundKind, Tree},
+        tree::{EntryKind, Tree, TreeEntry},
     },
-    net::Link,
+    net::RecipeUrl,
 };
 
 const MAX_LINKS: usize = 40;
@@ -40,9 +40,9 @@ impl Build {
         }
     }
 
-    pub fn link(&self, url: &str) -> Result<Link> {
+    pub fn link(&self, url: &str) -> Result<RecipeUrl> {
         let inside = self.recipe_folder.strip_prefix(&self.library).ok();
-        Link::parse(
+        RecipeUrl::parse(
             url,
             &inside
                 .and_then(|it| RelPath::new(it).ok())
@@ -70,7 +70,7 @@ impl Readable {
     pub fn is_dir(&self) -> Result<bool> {
         Ok(self
             .tree
-            .follow(&self.path)?
+            .metadata(&self.path)?
             .is_some_and(|about| about.is_dir()))
     }
 
@@ -92,16 +92,16 @@ impl Readable {
     }
 
     /// Every link from here on, and what the last leads to.
-    pub fn chain(&self) -> Result<Vec<Found>> {
+    pub fn chain(&self) -> Result<Vec<TreeEntry>> {
         let (mut chain, mut at) = (Vec::new(), self.path.clone());
         while chain.len() < MAX_LINKS {
             let found = self
                 .tree
-                .find(&at)?
+                .entry(&at)?
                 .ok_or_else(|| copy::absent(&self.tree, "find", &at))?;
             chain.push(found.clone());
             match &found.kind {
-                FoundKind::Link { target } => at = Self::step(&self.tree, &at, target)?,
+                EntryKind::Link { target } => at = Self::step(&self.tree, &at, target)?,
                 _ => return Ok(chain),
             }
         }
@@ -190,9 +190,9 @@ impl Builder<'_> {
             .and_then(|files| Some(files.join(path.strip_prefix(files.join("usr")).ok()?)));
         for candidate in [&path].into_iter().chain(&in_image).chain(&in_app) {
             let readable = self.readable(candidate)?;
-            if readable.tree.look(&readable.path)?.is_some() {
+            if readable.tree.symlink_metadata(&readable.path)?.is_some() {
                 if Some(candidate) == in_app.as_ref() {
-                    self.watch.warn(format!(
+                    self.reporter.warn(format!(
                         "a Flatpak has no usr folder; taking {} for {written}",
                         readable.path
                     ));

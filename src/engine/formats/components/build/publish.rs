@@ -9,7 +9,7 @@ use std::{
 
 use super::Builder;
 use crate::engine::{
-    archive::pack::{Members, Packing},
+    archive::pack::{Members, PackFormat},
     error::{IoContext, Result},
     fs::{
         copy, disk,
@@ -17,7 +17,7 @@ use crate::engine::{
         path::RelPath,
         tree::Tree,
     },
-    progress::Watch,
+    progress::Reporter,
     text,
 };
 
@@ -28,7 +28,7 @@ impl Builder<'_> {
             .iter()
             .filter(|found| found.path != artifact)
             .try_for_each(|found| tree.remove(&found.path))?;
-        copy::move_path(tree, &artifact, &RelPath::root(), self.watch)
+        copy::move_path(tree, &artifact, &RelPath::root(), self.reporter)
     }
 
     /// Both files are written under temporary names, so a failure leaves an earlier pair as it was.
@@ -43,7 +43,7 @@ impl Builder<'_> {
             .map(|found| (found.path.clone(), found))
             .collect();
         if found.is_empty() {
-            self.watch.warn(format!(
+            self.reporter.warn(format!(
                 "{name} is empty: the recipe puts nothing in the artifact"
             ));
         }
@@ -56,16 +56,16 @@ impl Builder<'_> {
         };
         let (mut archive, mut sum) = (draft()?, draft()?);
         Members { tree: &tree, found }.pack(
-            Packing::TarGz,
+            PackFormat::TarGz,
             archive.as_file_mut(),
             &name,
-            self.watch,
+            self.reporter,
         )?;
         let size = archive
             .stream_position()
             .and_then(|size| archive.rewind().map(|()| size))
             .cannot("read", &name)?;
-        let meter = Watch::silent(self.watch.cancel).meter(None);
+        let meter = Reporter::silent(self.reporter.cancel).meter(None);
         let hash = Sha256::of_stream(
             archive.as_file(),
             name.as_ref(),
@@ -86,7 +86,7 @@ impl Builder<'_> {
                 .cannot("write", &path)?;
         }
         disk::flush_parent(&folder.join(&name));
-        self.watch
+        self.reporter
             .note(format!("wrote {}", folder.join(name).display()));
         Ok(text::bytes(size))
     }

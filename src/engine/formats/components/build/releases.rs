@@ -6,7 +6,7 @@ use super::{Builder, places, step::SourceKind};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     fs::hash::{Algorithm, Checksum},
-    net::{Answers, Download, Web, WebUrl},
+    net::{ApiClient, Download, ResponseCache, WebUrl},
     prompt::Prompt,
     text,
 };
@@ -172,7 +172,11 @@ impl<'a> Release<'a> {
         WebUrl::parse(&self.written.replace("{VERSION}", tag)).map(|url| Download::new(url, None))
     }
 
-    fn call<T: serde::de::DeserializeOwned>(&self, web: Web, path: &str) -> Result<Option<T>> {
+    fn call<T: serde::de::DeserializeOwned>(
+        &self,
+        web: ApiClient,
+        path: &str,
+    ) -> Result<Option<T>> {
         let token = ["GITHUB_TOKEN", "GH_TOKEN"]
             .iter()
             .filter_map(|name| std::env::var(name).ok())
@@ -183,7 +187,7 @@ impl<'a> Release<'a> {
         )
     }
 
-    fn tagged(&self, web: Web, tag: &str) -> Result<Option<Published>> {
+    fn tagged(&self, web: ApiClient, tag: &str) -> Result<Option<Published>> {
         self.call(
             web,
             &format!(
@@ -199,7 +203,7 @@ impl<'a> Release<'a> {
     }
 
     /// The tag that `version` means, with its release if a call has brought that along.
-    fn resolve(&self, web: Web, version: &str) -> Result<(String, Option<Published>)> {
+    fn resolve(&self, web: ApiClient, version: &str) -> Result<(String, Option<Published>)> {
         let found: Option<Published> = match version {
             "latest" if self.kind != SourceKind::GitLab => match self.call(web, "/latest") {
                 Err(error) if error.kind == ErrorKind::RateLimited => {
@@ -244,12 +248,12 @@ impl Builder<'_> {
         version: &str,
         asset: Option<&str>,
     ) -> Result<(Download, String)> {
-        let (cache, answers) = (self.setup.cache(), Answers::default());
-        let web = Web {
+        let (cache, answers) = (self.setup.cache(), ResponseCache::default());
+        let web = ApiClient {
             network: &self.setup.network,
             cache: &cache,
             answers: &answers,
-            watch: self.watch,
+            reporter: self.reporter,
         };
         let (tag, published) = release.resolve(web, version)?;
         if release.file.is_some_and(|file| !file.contains('*')) {
@@ -309,7 +313,7 @@ impl Builder<'_> {
                 .remedy("correct the pattern")
         })?;
         if let others @ 1.. = matching.count() {
-            self.watch.warn(format!(
+            self.reporter.warn(format!(
                 "{} match {pattern}; taking the first, {}",
                 text::count(others + 1, "file"),
                 first.url.file_name()

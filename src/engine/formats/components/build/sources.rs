@@ -16,7 +16,7 @@ use crate::engine::{
     archive::Unpack,
     error::{Error, IoContext, Result},
     fs::{copy, hash::Sha256, path::RelPath, tree::Tree, writer::Attributes},
-    net::{Download, Link, WebUrl},
+    net::{Download, RecipeUrl, WebUrl},
     prompt::Prompt,
     store::receipt::Provenance,
     text,
@@ -61,8 +61,8 @@ impl Builder<'_> {
                     self.download(source, planned)?
                 } else if source.kind == SourceKind::Http {
                     match self.build.link(&url)? {
-                        Link::Web(url) => self.download(source, &Download::new(url, None))?,
-                        Link::Local(file) => self.take_from_library(&file)?,
+                        RecipeUrl::Web(url) => self.download(source, &Download::new(url, None))?,
+                        RecipeUrl::Local(file) => self.take_from_library(&file)?,
                     }
                 } else {
                     let release = Release::parse(source.kind, written.trim())?;
@@ -132,7 +132,7 @@ impl Builder<'_> {
             .bench
             .download(download, source.planned.is_some(), &dest)?;
         if hash == Sha256::of(b"") {
-            self.setup.cache().evict(&download.url, self.watch)?;
+            self.setup.cache().evict(&download.url, self.reporter)?;
             return Err(Error::damaged(format!("cannot download {}", download.url))
                 .why("the server sent an empty file")
                 .remedy("try again later"));
@@ -202,7 +202,7 @@ impl Builder<'_> {
             digests: self.bench.digests(),
             wanted: &|_, _| true,
             plain_only: false,
-            watch: self.watch,
+            reporter: self.reporter,
         };
         let mut was_read = true;
         self.bench.unpacking(&archive, &mut || {
@@ -231,10 +231,10 @@ impl Builder<'_> {
                 .path
                 .parent()
                 .child(format!("{}{number:03}", &name[..name.len() - 3]));
-            if first.tree.follow(&volume)?.is_none() {
+            if first.tree.metadata(&volume)?.is_none() {
                 break;
             }
-            self.watch.check()?;
+            self.reporter.check()?;
             std::io::copy(&mut first.tree.open_file(&volume)?, &mut joined)
                 .cannot("join", &volume)?;
         }

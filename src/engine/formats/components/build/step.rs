@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt, path::PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{archive::pack::Packing, fs::path::RelPath, net::Download};
+use crate::engine::{archive::pack::PackFormat, fs::path::RelPath, net::Download};
 
 /// What holds for all the steps of one build.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -25,7 +25,7 @@ pub struct Build {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Step {
+pub enum BuildStep {
     Fetch(Source),
     Extract(Source),
     Asset(Asset),
@@ -37,11 +37,11 @@ pub enum Step {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Text(pub Vec<Result<String, Late>>);
+pub struct Text(pub Vec<Result<String, RuntimeVariable>>);
 
 /// A variable that is known only when its step runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Late {
+pub enum RuntimeVariable {
     DownloadedFile,
     ExtractedPath,
     SourceVersion,
@@ -99,7 +99,7 @@ pub enum AssetKind {
     Create,
     Symlink,
     /// With the ending of the archive's name.
-    Pack(Packing, String),
+    Pack(PackFormat, String),
     Cleanup {
         is_dir: bool,
     },
@@ -126,7 +126,7 @@ pub enum LibrarySource {
     Extracted,
 }
 
-impl Step {
+impl BuildStep {
     pub fn download(&self) -> Option<&Download> {
         match self {
             Self::Fetch(source) => source.planned.as_ref(),
@@ -141,7 +141,7 @@ impl Build {
     }
 }
 
-impl Late {
+impl RuntimeVariable {
     pub const ALL: [(Self, &'static str); 3] = [
         (Self::DownloadedFile, "DOWNLOADED_FILE"),
         (Self::ExtractedPath, "EXTRACTED_PATH"),
@@ -150,7 +150,7 @@ impl Late {
 }
 
 impl Text {
-    pub fn fill(&self, value: impl Fn(Late) -> String) -> String {
+    pub fn fill(&self, value: impl Fn(RuntimeVariable) -> String) -> String {
         self.0
             .iter()
             .map(|part| part.clone().unwrap_or_else(&value))
@@ -171,6 +171,6 @@ impl From<&str> for Text {
 
 impl fmt::Display for Text {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.fill(|late| format!("${}", Late::ALL[late as usize].1)))
+        f.write_str(&self.fill(|late| format!("${}", RuntimeVariable::ALL[late as usize].1)))
     }
 }

@@ -9,16 +9,16 @@ use std::{
 
 use serde::Serialize;
 
-use super::{Installed, layout::Layout, settings::Settings};
+use super::{InstalledComponent, layout::Layout, settings::ComponentSettings};
 use crate::engine::{
     config::setup::Setup,
     error::{IoContext, Result},
     formats::components::{
         recipe::manifest::{members, scalars},
-        scripts::{Host, Means},
+        scripts::{Means, ScriptHost},
     },
     fs::hash::{Algorithm, Checksum},
-    progress::Watch,
+    progress::Reporter,
     prompt::Prompt,
     recipe::json::Node,
     store::receipt::Grants,
@@ -121,7 +121,7 @@ impl Bios {
         })
     }
 
-    fn status_of(&self, path: &Path, watch: Watch) -> Result<BiosStatus> {
+    fn status_of(&self, path: &Path, reporter: Reporter) -> Result<BiosStatus> {
         if !path.is_file() {
             return Ok(if path.is_dir() && self.checksums.is_empty() {
                 BiosStatus::Present
@@ -133,7 +133,7 @@ impl Bios {
             if same.contains(&same[0].algorithm.of_stream(
                 File::open(path).cannot("read", path)?,
                 path,
-                &watch.meter(None),
+                &reporter.meter(None),
             )?) {
                 return Ok(BiosStatus::Good);
             }
@@ -166,12 +166,16 @@ impl BiosStatus {
 }
 
 /// Only a folder that the settings' variables cannot name makes it run the functions files.
-pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Result<Vec<BiosFile>> {
-    let (settings, mut all) = (Settings::load(setup)?, Vec::new());
-    let installed: Arc<[_]> = Installed::all(&setup.data_dir)?.into();
+pub fn check_bios(
+    setup: &Setup,
+    components: &[&InstalledComponent],
+    reporter: Reporter,
+) -> Result<Vec<BiosFile>> {
+    let (settings, mut all) = (ComponentSettings::load(setup)?, Vec::new());
+    let installed: Arc<[_]> = InstalledComponent::all(&setup.data_dir)?.into();
     let layout = Layout::of(&installed, &settings)?;
     for component in components {
-        let known = variables_of(component, &installed, &settings, setup, watch)?;
+        let known = variables_of(component, &installed, &settings, setup, reporter)?;
         for bios in &component.manifest.bios {
             let mut best: Option<(BiosStatus, PathBuf)> = None;
             for folder in bios
@@ -186,7 +190,7 @@ pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Res
                 let path = layout
                     .real(folder.as_ref())
                     .join(bios.filename.trim_start_matches('/'));
-                let status = bios.status_of(&path, watch)?;
+                let status = bios.status_of(&path, reporter)?;
                 best = best
                     .filter(|best| best.0 >= status)
                     .or(Some((status, path)));
@@ -214,11 +218,11 @@ pub fn check_bios(setup: &Setup, components: &[&Installed], watch: Watch) -> Res
 
 /// The values for a component's BIOS folders, with a warning for each name that has none.
 fn variables_of(
-    component: &Installed,
-    installed: &Arc<[Installed]>,
-    settings: &Settings,
+    component: &InstalledComponent,
+    installed: &Arc<[InstalledComponent]>,
+    settings: &ComponentSettings,
     setup: &Setup,
-    watch: Watch,
+    reporter: Reporter,
 ) -> Result<BTreeMap<String, String>> {
     let (id, mut known) = (&component.id, settings.variables());
     let folders = component
@@ -241,9 +245,9 @@ fn variables_of(
         setup,
         grants: Grants::default(),
         ask,
-        watch,
+        reporter,
     };
-    let host = Host::new(
+    let host = ScriptHost::new(
         means,
         component.clone(),
         installed.clone(),
@@ -255,12 +259,12 @@ fn variables_of(
                 .map(|value| known.extend(value.map(|it| ((*name).into(), it))))
         })
     });
-    watch.check()?;
+    reporter.check()?;
     if let Err(error) = looked_up {
-        watch.warn(format!("{id}: cannot read its variables: {error}"));
+        reporter.warn(format!("{id}: cannot read its variables: {error}"));
     }
     for name in wanted.iter().filter(|name| !known.contains_key(**name)) {
-        watch.warn(format!(
+        reporter.warn(format!(
             "{id}: skipped a BIOS folder that uses the unknown variable ${name}"
         ));
     }

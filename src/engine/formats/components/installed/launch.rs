@@ -3,15 +3,15 @@
 use std::{ffi::OsString, path::Path, process::Command};
 
 use super::{
-    Installed, LAUNCHER,
+    InstalledComponent, LAUNCHER,
     layout::{APP, COMPONENTS},
 };
 use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
-    formats::components::scripts::{Host, Means},
+    formats::components::scripts::{Means, ScriptHost},
     process::{self, sandbox},
-    progress::Watch,
+    progress::Reporter,
     system::session,
 };
 
@@ -30,8 +30,8 @@ const FLATPAK_GRANTS: [&str; 7] = [
 /// Takes links as pairs of arguments up to a `--`, then runs the rest.
 const LINK_THEN_RUN: &str = r#"while [[ $1 != -- ]]; do [[ -L $1 ]] && rm "$1" || rmdir "$1" 2>/dev/null; ln -sT "$2" "$1"; shift 2; done; shift; exec "$@""#;
 
-pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Result<Command> {
-    let all = Installed::all(&setup.data_dir)?;
+pub fn launcher(setup: &Setup, id: &str, args: &[OsString], reporter: Reporter) -> Result<Command> {
+    let all = InstalledComponent::all(&setup.data_dir)?;
     let component = all
         .iter()
         .find(|it| it.id == id && it.can_launch())
@@ -39,12 +39,12 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], watch: Watch) -> Res
     let component = component.ok_or_else(|| {
         Error::failed(format!("{id} has nothing to launch")).why(format!("it has no {LAUNCHER}"))
     })?;
-    let host = Host::new(
+    let host = ScriptHost::new(
         Means {
             setup,
             grants: component.grants,
             ask: &|prompt| Err(prompt.unanswered()),
-            watch,
+            reporter,
         },
         component,
         all.into(),

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{Installed, settings::Settings};
+use super::{InstalledComponent, settings::ComponentSettings};
 use crate::engine::{
     error::{IoContext, Result},
     formats::components::installed,
@@ -48,12 +48,12 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn of(components: &[Installed], settings: &Settings) -> Result<Self> {
-        let root = |component: &Installed| path::real(&component.root);
+    pub fn of(components: &[InstalledComponent], settings: &ComponentSettings) -> Result<Self> {
+        let root = |component: &InstalledComponent| path::real(&component.root);
         let mut parts = BTreeMap::new();
         for (name, place) in MERGED {
             // A component named for a merged folder is a part of it as a whole.
-            let share = |it: &Installed| {
+            let share = |it: &InstalledComponent| {
                 if it.id == name && place.starts_with(COMPONENTS) && !root(it).join(name).is_dir() {
                     root(it)
                 } else {

@@ -15,7 +15,7 @@ use crate::engine::{
     error::{Error, Result},
     formats::components::installed,
     fs::path,
-    progress::Watch,
+    progress::Reporter,
     store::{self, target::Area},
 };
 
@@ -180,9 +180,9 @@ impl Links {
         &mut self,
         folders: Vec<PathBuf>,
         allowed: impl Iterator<Item = &'a PathBuf>,
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<()> {
-        let found = links_in(&folders, &|| watch.check())?;
+        let found = links_in(&folders, &|| reporter.check())?;
         let targets = found.iter().filter_map(|link| self.follow(link).ok());
         let trusted = allowed
             .cloned()

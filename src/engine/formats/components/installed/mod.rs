@@ -22,12 +22,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use self::settings::Memory;
-use super::recipe::{manifest::Manifest, preset_spec::Switch};
+use super::recipe::{manifest::ComponentManifest, preset_spec::PresetKey};
 use crate::engine::{
     config::setup::Setup,
     error::Result,
     fs::{path::RelPath, tree::Tree},
-    recipe::json::Source,
+    recipe::json::JsonSource,
     store::{
         receipt::Grants,
         target::{Area, Target, TargetId},
@@ -38,7 +38,7 @@ use crate::engine::{
 pub use self::{
     bios::{BiosFile, BiosStatus},
     launch::RUNTIME,
-    settings::Settings,
+    settings::ComponentSettings,
     wording::DataFolder,
 };
 
@@ -52,19 +52,19 @@ pub const LAUNCHER: &str = "component_launcher.sh";
 pub const SCRIPTS: [&str; 5] = [FUNCTIONS[0], FUNCTIONS[1], PREPARE[0], PREPARE[1], LAUNCHER];
 
 #[derive(Debug, Clone)]
-pub struct Installed {
+pub struct InstalledComponent {
     pub id: String,
-    pub manifest: Manifest,
+    pub manifest: ComponentManifest,
     pub grants: Grants,
     pub(super) root: PathBuf,
 }
 
 /// What a user can ask of the installed components.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Tending {
+pub enum ComponentCommand {
     Preset {
         id: String,
-        switch: Switch,
+        switch: PresetKey,
         value: String,
     },
     Run {
@@ -94,7 +94,7 @@ pub enum Task {
     },
     Presets {
         id: String,
-        changes: Vec<(Switch, String)>,
+        changes: Vec<(PresetKey, String)>,
     },
     Command {
         id: String,
@@ -137,7 +137,7 @@ pub fn was_reset(setup: &Setup, id: &str) -> Result<bool> {
     Ok(Memory::load(&setup.data_dir)?.reset.contains(id))
 }
 
-impl Installed {
+impl InstalledComponent {
     /// By id. One whose records cannot be read is left out; the catalogue reports it.
     pub fn all(data_dir: &Path) -> Result<Vec<Self>> {
         let read = |target: Target| {
@@ -173,10 +173,10 @@ impl Installed {
     }
 
     fn without_manifest(id: &str, root: PathBuf, grants: Grants) -> Self {
-        let manifest = Manifest {
+        let manifest = ComponentManifest {
             id: id.into(),
             name: id.into(),
-            ..Manifest::default()
+            ..ComponentManifest::default()
         };
         Self {
             id: id.into(),
@@ -189,9 +189,10 @@ impl Installed {
     pub(super) fn at(id: &str, root: PathBuf, grants: Grants) -> Result<Self> {
         let mut component = Self::without_manifest(id, root, grants);
         if let Some(name) = component.find(&MANIFESTS) {
-            let source = Source::read(&Tree::open(&component.root)?, &RelPath::root().child(name))?;
-            if name == MANIFESTS[0] || Manifest::has_its_shape(&source) {
-                component.manifest = Manifest::parse(&source, &mut Vec::new())?;
+            let source =
+                JsonSource::read(&Tree::open(&component.root)?, &RelPath::root().child(name))?;
+            if name == MANIFESTS[0] || ComponentManifest::has_its_shape(&source) {
+                component.manifest = ComponentManifest::parse(&source, &mut Vec::new())?;
             }
         }
         Ok(component)
@@ -230,7 +231,7 @@ impl Installed {
     }
 }
 
-impl Tending {
+impl ComponentCommand {
     /// The command that asks for it.
     pub fn arguments(&self) -> String {
         let words = match self {

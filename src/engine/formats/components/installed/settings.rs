@@ -9,19 +9,19 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Installed, links::Links};
+use super::{InstalledComponent, links::Links};
 use crate::engine::{
     config::setup::Setup,
     error::{Error, IoContext, Result, if_present},
     formats::components::{
         installed,
         recipe::{
-            manifest::Manifest,
-            preset_spec::{Preset, Switch},
+            manifest::ComponentManifest,
+            preset_spec::{Preset, PresetKey},
         },
     },
     fs::{disk, path},
-    recipe::json::Source,
+    recipe::json::JsonSource,
     store,
     text::{self, variables},
 };
@@ -63,7 +63,7 @@ pub struct Conf {
 }
 
 #[derive(Debug, Clone)]
-pub struct Settings {
+pub struct ComponentSettings {
     pub conf: Conf,
     pub memory: Memory,
     pub data_dir: PathBuf,
@@ -96,7 +96,7 @@ impl Conf {
     pub fn load(file: &Path) -> Result<Self> {
         let mut root = Map::new();
         if let Some(opened) = if_present(fs::File::open(file)).cannot("read", file)? {
-            let source = Source::from_reader(opened, file.into())?;
+            let source = JsonSource::from_reader(opened, file.into())?;
             let value = source
                 .parse()
                 .and_then(|document| Ok(document.root().object()?.to_value()));
@@ -197,7 +197,7 @@ impl Conf {
     }
 }
 
-impl Settings {
+impl ComponentSettings {
     /// With defaults for whatever the file lacks. Writes nothing.
     pub fn load(setup: &Setup) -> Result<Self> {
         let data_dir = path::real(&setup.data_dir);
@@ -322,7 +322,7 @@ impl Settings {
             .unwrap_or_else(|| preset.off().into())
     }
 
-    pub fn set_state(&mut self, id: &str, switch: &Switch, value: &str) {
+    pub fn set_state(&mut self, id: &str, switch: &PresetKey, value: &str) {
         self.conf.set(
             &state_keys(id, switch)
                 .iter()
@@ -333,7 +333,7 @@ impl Settings {
     }
 
     /// For when a reset has put the component's files back.
-    pub fn switch_off(&mut self, component: &Installed) {
+    pub fn switch_off(&mut self, component: &InstalledComponent) {
         for preset in &component.manifest.presets {
             self.set_state(&component.id, &preset.switch, preset.off());
         }
@@ -341,7 +341,7 @@ impl Settings {
     }
 
     /// Adds the switches, options and folders that a component brings, and leaves those it has.
-    pub fn admit(&mut self, id: &str, manifest: &Manifest) -> Result<()> {
+    pub fn admit(&mut self, id: &str, manifest: &ComponentManifest) -> Result<()> {
         let links = Links::load(&self.data_dir)?;
         manifest
             .presets
@@ -486,7 +486,7 @@ impl Settings {
     }
 }
 
-fn state_keys(id: &str, switch: &Switch) -> Vec<String> {
+fn state_keys(id: &str, switch: &PresetKey) -> Vec<String> {
     let owner = switch.core.as_ref().map_or_else(
         || vec![id.into()],
         |core| vec![format!("{id}_cores"), core.clone()],

@@ -2,12 +2,12 @@
 
 use std::{collections::BTreeSet, path::PathBuf};
 
-use super::settings::{HOME, Settings};
+use super::settings::{ComponentSettings, HOME};
 use crate::engine::{
     error::{Error, Result},
     formats::components::recipe::{
-        manifest::Manifest,
-        preset_spec::{Preset, Switch},
+        manifest::ComponentManifest,
+        preset_spec::{Preset, PresetKey},
     },
     text,
 };
@@ -35,7 +35,7 @@ impl Preset {
     }
 }
 
-impl Manifest {
+impl ComponentManifest {
     /// Two cores may have one name, and are then told apart by their ids.
     pub fn label(&self, preset: &Preset) -> String {
         let words = preset.words();
@@ -62,7 +62,7 @@ impl Manifest {
     /// The preset `name`, or else those of `core`, or else all.
     pub fn presets_of(&self, name: Option<String>, core: Option<String>) -> Result<Vec<&Preset>> {
         if let Some(name) = name {
-            return Ok(vec![self.preset(&Switch { core, name })?]);
+            return Ok(vec![self.preset(&PresetKey { core, name })?]);
         }
         let Some(core) = core else {
             return Ok(self.presets.iter().collect());
@@ -92,7 +92,7 @@ impl Manifest {
     }
 }
 
-impl Settings {
+impl ComponentSettings {
     pub fn data_folders(&self) -> impl Iterator<Item = DataFolder> {
         self.paths()
             .into_iter()

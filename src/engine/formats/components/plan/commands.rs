@@ -4,8 +4,8 @@ use super::planner::Planner;
 use crate::engine::{
     error::{Error, Result},
     formats::components::{
-        installed::{self, Installed, Settings, Task, Tending},
-        recipe::preset_spec::{Preset, Switch},
+        installed::{self, ComponentCommand, ComponentSettings, InstalledComponent, Task},
+        recipe::preset_spec::{Preset, PresetKey},
     },
     plan::{Action, Commit, Consent, Plan, Step},
     store::receipt::Grants,
@@ -13,7 +13,11 @@ use crate::engine::{
 };
 
 impl Planner<'_> {
-    pub fn tend(&self, tending: &Tending, installed: &[Installed]) -> Result<Plan> {
+    pub fn tend(
+        &self,
+        tending: &ComponentCommand,
+        installed: &[InstalledComponent],
+    ) -> Result<Plan> {
         let find = |id: &str| {
             installed.iter().find(|it| it.id == id).ok_or_else(|| {
                 Error::failed(format!("the component {id} is not installed")).remedy(format!(
@@ -26,11 +30,11 @@ impl Planner<'_> {
         plan.writes = Some(installed::folder(&self.setup.data_dir));
         let mut involved = Vec::new();
         match tending {
-            Tending::Preset { id, switch, value } => {
+            ComponentCommand::Preset { id, switch, value } => {
                 involved.push(find(id)?);
                 self.preset(&mut plan, find(id)?, switch, value)?;
             }
-            Tending::Run { id, entry } => {
+            ComponentCommand::Run { id, entry } => {
                 let entry = find(id)?.manifest.entry(entry)?;
                 involved.push(find(id)?);
                 plan.name = entry.name.clone();
@@ -44,9 +48,9 @@ impl Planner<'_> {
                     },
                 );
             }
-            Tending::Prepare { id, action } => {
+            ComponentCommand::Prepare { id, action } => {
                 involved = match find(id) {
-                    _ if id == "all" => Installed::in_order(installed, action),
+                    _ if id == "all" => InstalledComponent::in_order(installed, action),
                     Ok(component) => vec![component],
                     // The older dialect's scripts test the name themselves, and may answer to others.
                     Err(error) => {
@@ -70,9 +74,9 @@ impl Planner<'_> {
                 );
                 plan.notes.extend((action == "reset").then(|| "its settings and presets go back to their defaults; the old files go to the backups folder, and saves stay".into()));
             }
-            Tending::Move { name, to } => {
-                let from = Settings::load(self.setup)?.movable(name, to)?;
-                involved = Installed::in_order(installed, "postmove");
+            ComponentCommand::Move { name, to } => {
+                let from = ComponentSettings::load(self.setup)?.movable(name, to)?;
+                involved = InstalledComponent::in_order(installed, "postmove");
                 plan.name = format!("the move of {name}");
                 plan.writes = Some(to.clone());
                 plan.changes.push(format!(
@@ -114,18 +118,18 @@ impl Planner<'_> {
         });
         // What the user starts by hand may download firmware and the like.
         plan.grants.network |=
-            !self.setup.network.offline && !matches!(tending, Tending::Preset { .. });
+            !self.setup.network.offline && !matches!(tending, ComponentCommand::Preset { .. });
         Ok(plan)
     }
 
     fn preset(
         &self,
         plan: &mut Plan,
-        component: &Installed,
-        switch: &Switch,
+        component: &InstalledComponent,
+        switch: &PresetKey,
         value: &str,
     ) -> Result<()> {
-        let (manifest, settings) = (&component.manifest, Settings::load(self.setup)?);
+        let (manifest, settings) = (&component.manifest, ComponentSettings::load(self.setup)?);
         let preset = manifest.preset(switch)?;
         let is_meant = |known: &&String| Preset::value_in_words(known) == value;
         let exact = preset.values.iter().find(|known| *known == value);
@@ -187,7 +191,12 @@ fn push(plan: &mut Plan, label: String, task: Task) {
 }
 
 /// `typed` is the name that the scripts are to see, if not each component's own.
-fn prepare(plan: &mut Plan, components: &[&Installed], action: &str, typed: Option<&String>) {
+fn prepare(
+    plan: &mut Plan,
+    components: &[&InstalledComponent],
+    action: &str,
+    typed: Option<&String>,
+) {
     for component in components {
         let name = typed.unwrap_or(&component.id).clone();
         plan.code.extend(

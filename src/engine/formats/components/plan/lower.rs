@@ -10,16 +10,16 @@ use crate::engine::{
     formats::components::{
         Component,
         build::{
-            Asset, AssetKind, Build, Extraction, Late, Library, LibrarySource, Release, Source,
-            SourceKind, Step, Text, flatpak,
+            Asset, AssetKind, Build, BuildStep, Extraction, Library, LibrarySource, Release,
+            RuntimeVariable, Source, SourceKind, Text, flatpak,
         },
         installed::{MANIFESTS, SCRIPTS},
         recipe::{
-            parse::{Entry, Recipe},
+            parse::{BuildRecipe, Entry},
             versions::Versions,
         },
     },
-    net::{Download, Link, WebUrl},
+    net::{Download, RecipeUrl, WebUrl},
     recipe::json::Place,
     text::{
         self,
@@ -42,7 +42,7 @@ pub struct Inputs {
 
 pub struct Lowered {
     pub build: Build,
-    pub steps: Vec<(String, Step)>,
+    pub steps: Vec<(String, BuildStep)>,
     pub hosts: BTreeSet<String>,
     pub tools: BTreeSet<&'static str>,
     pub scripts: Vec<String>,
@@ -92,7 +92,7 @@ pub fn rehearse(
     Ok(())
 }
 
-pub fn lower(component: &Component, recipe: &Recipe, inputs: &Inputs) -> Result<Lowered> {
+pub fn lower(component: &Component, recipe: &BuildRecipe, inputs: &Inputs) -> Result<Lowered> {
     let repo_root = component.repo_root();
     let versions = Versions::find(
         inputs.versions_file.as_deref(),
@@ -221,7 +221,7 @@ impl Lowerer<'_> {
     fn text(&mut self, written: &str) -> Result<Text> {
         let part = |token| match token {
             Token::Text(text) => Ok(Ok(text.to_owned())),
-            Token::Variable(name, _) => Late::ALL
+            Token::Variable(name, _) => RuntimeVariable::ALL
                 .iter()
                 .find(|late| late.1 == name)
                 .map_or_else(|| self.value(name).map(Ok), |late| Ok(Err(late.0))),
@@ -258,7 +258,7 @@ impl Lowerer<'_> {
                     known
                         .keys()
                         .map(String::as_str)
-                        .chain(Late::ALL.map(|late| late.1)),
+                        .chain(RuntimeVariable::ALL.map(|late| late.1)),
                 );
                 let usual =
                     "set it in the versions file (`--versions FILE`); the environment is not read";
@@ -273,10 +273,12 @@ impl Lowerer<'_> {
 
     /// The path, unless it hangs on where an earlier source landed.
     fn known(&self, base: Option<&Path>, text: &Text) -> Option<PathBuf> {
-        let is_open = text
-            .0
-            .iter()
-            .any(|part| matches!(part, Err(Late::DownloadedFile | Late::ExtractedPath)));
+        let is_open = text.0.iter().any(|part| {
+            matches!(
+                part,
+                Err(RuntimeVariable::DownloadedFile | RuntimeVariable::ExtractedPath)
+            )
+        });
         let path = Some(text.fill(|_| "x".into())).filter(|_| !is_open)?;
         Some(self.out.build.absolute(
             base.or(path.starts_with('/').then_some(Path::new("/")))?,
@@ -354,7 +356,7 @@ impl Lowerer<'_> {
                     .transpose()?;
                 // The version meant is this source's own, which is not resolved yet.
                 let own = |part| match part {
-                    Err(Late::SourceVersion) => Ok("{VERSION}".into()),
+                    Err(RuntimeVariable::SourceVersion) => Ok("{VERSION}".into()),
                     part => part,
                 };
                 let source = Source {
@@ -388,7 +390,7 @@ impl Lowerer<'_> {
                 let label = self.asset_label(kind, &from, dest);
                 (
                     label,
-                    Step::Asset(Asset {
+                    BuildStep::Asset(Asset {
                         kind: kind.clone(),
                         source: from,
                         dest: to,
@@ -423,7 +425,7 @@ impl Lowerer<'_> {
                     .unwrap_or_default();
                 (
                     format!("Add the library {name}{origin}"),
-                    Step::Library(Library {
+                    BuildStep::Library(Library {
                         name: name.clone(),
                         from,
                         dest: self.written_to(Some(&artifact), dest)?,
@@ -499,14 +501,14 @@ impl Lowerer<'_> {
         let host = WebUrl::parse(&shown).ok().map(|url| url.host().to_owned());
         let verb = match source.kind {
             SourceKind::Http => match filled.map(|url| self.out.build.link(&url)).transpose()? {
-                Some(Link::Local(file)) => {
+                Some(RecipeUrl::Local(file)) => {
                     let path = file.under(&self.out.build.library);
                     self.out
                         .absent
                         .extend((!path.exists()).then(|| (self.place.clone(), path)));
                     "Take"
                 }
-                Some(Link::Web(url)) => {
+                Some(RecipeUrl::Web(url)) => {
                     source.planned = Some(Download::new(url, None));
                     "Download"
                 }
@@ -562,10 +564,10 @@ impl Lowerer<'_> {
         };
         self.out
             .steps
-            .push((format!("{verb} {name}"), Step::Fetch(source.clone())));
+            .push((format!("{verb} {name}"), BuildStep::Fetch(source.clone())));
         self.out.steps.extend(
             (source.extraction != Extraction::AsItIs)
-                .then(|| (format!("Unpack {name}"), Step::Extract(source))),
+                .then(|| (format!("Unpack {name}"), BuildStep::Extract(source))),
         );
         Ok(())
     }

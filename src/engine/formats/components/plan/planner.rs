@@ -8,15 +8,15 @@ use crate::engine::{
     error::{Error, Result},
     formats::components::{
         self, Component,
-        build::{SourceKind, Step},
+        build::{BuildStep, SourceKind},
         installed::{self, Task},
-        recipe::parse::Recipe,
+        recipe::parse::BuildRecipe,
     },
     fs::{
         path::{self, RelPath},
         tree::Tree,
     },
-    plan::{self, Action, Commit, Consent, Cure, Key, Plan, Request},
+    plan::{self, Action, AnswerKey, Commit, Consent, Plan, Request, SuggestedFix},
     process,
     store::{
         receipt::{Receipt, StoredRecipe},
@@ -48,7 +48,7 @@ impl Planner<'_> {
         if let Some(recipe) = &component.recipe {
             let end = (
                 format!("Pack {}.tar.gz", recipe.name),
-                Step::Publish(out.to_owned()),
+                BuildStep::Publish(out.to_owned()),
             );
             self.add_recipe(&mut plan, &component, recipe, BTreeMap::new(), end)?;
         }
@@ -61,9 +61,9 @@ impl Planner<'_> {
         &self,
         plan: &mut Plan,
         component: &Component,
-        recipe: &Recipe,
+        recipe: &BuildRecipe,
         mut versions: BTreeMap<usize, String>,
-        end: (String, Step),
+        end: (String, BuildStep),
     ) -> Result<()> {
         let answers = &plan.request.answers;
         if let Some((name, _)) = answers.named().find(|answer| answer.0 != "asset") {
@@ -74,15 +74,17 @@ impl Planner<'_> {
         }
         versions.extend(
             answers
-                .get(&Key::Version)
+                .get(&AnswerKey::Version)
                 .map(|version| (0, version.to_owned())),
         );
         let inputs = Inputs {
             workdir: path::real(&plan.staging_root(&self.setup.data_dir)),
             flatpak_dir: self.setup.flatpak_dir(),
-            versions_file: answers.get(&Key::VersionsFile).map(Into::into),
+            versions_file: answers.get(&AnswerKey::VersionsFile).map(Into::into),
             versions,
-            asset: answers.get(&Key::Named("asset".into())).map(str::to_owned),
+            asset: answers
+                .get(&AnswerKey::Named("asset".into()))
+                .map(str::to_owned),
             is_rehearsal: false,
         };
         let mut lowered = lower::lower(component, recipe, &inputs)?;
@@ -148,7 +150,7 @@ impl Planner<'_> {
             .filter_map(|tool| process::require(tool).err())
             .filter(|_| !self.request.force)
         {
-            plan.block(error, Cure::Force);
+            plan.block(error, SuggestedFix::Force);
         }
     }
 
@@ -171,7 +173,7 @@ impl Planner<'_> {
         let version = self
             .request
             .answers
-            .get(&Key::Version)
+            .get(&AnswerKey::Version)
             .or(receipt.version.as_deref());
         plan.choices
             .extend(version.map(|version| ("Version".into(), version.into())));
@@ -247,7 +249,7 @@ impl Planner<'_> {
                 component,
                 recipe,
                 versions,
-                ("Make it the component's folder".into(), Step::Hoist),
+                ("Make it the component's folder".into(), BuildStep::Hoist),
             )?,
             None => {
                 if let Some((key, value)) = plan.request.answers.iter().next() {
@@ -320,11 +322,11 @@ impl Planner<'_> {
 }
 
 /// The answer that a receipt keeps under `name`.
-fn answer_key(name: &str) -> Key {
+fn answer_key(name: &str) -> AnswerKey {
     if name == VERSIONS {
-        Key::VersionsFile
+        AnswerKey::VersionsFile
     } else {
-        Key::Named(name.into())
+        AnswerKey::Named(name.into())
     }
 }
 

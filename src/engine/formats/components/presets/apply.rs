@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     draft::{Draft, Entry},
-    path_policy::Reach,
+    path_policy::PathPolicy,
 };
 use crate::engine::{
     error::{Error, ErrorKind, Result},
@@ -15,7 +15,7 @@ use crate::engine::{
         config_edit::{Format, Setting},
         installed,
         recipe::preset_spec::{Effect, Line, Preset},
-        scripts::{Host, Means},
+        scripts::{Means, ScriptHost},
     },
     fs::path,
     store::swap,
@@ -25,8 +25,8 @@ use crate::engine::{
 const MAX_DEPTH: usize = 64;
 
 pub struct Applier<'a> {
-    pub host: &'a Host<'a>,
-    pub reach: Reach<'a>,
+    pub host: &'a ScriptHost<'a>,
+    pub reach: PathPolicy<'a>,
     /// What the user gave for this preset, by variable.
     pub inputs: BTreeMap<String, String>,
     pub draft: &'a mut Draft,
@@ -148,12 +148,14 @@ impl Applier<'_> {
 
     /// The draft is on disk while the function runs, and then takes over what it made of that.
     fn call(&mut self, function: &str) -> Result<()> {
-        let Means { setup, watch, .. } = self.host.means;
+        let Means {
+            setup, reporter, ..
+        } = self.host.means;
         let (shared, mut outcome) = (installed::shared_target().at(&setup.data_dir), Ok(()));
         swap::try_out(
             &shared,
             &self.draft.merges(&self.host.settings.folders()),
-            watch,
+            reporter,
             || {
                 outcome = self.host.command(function);
                 let changed = self.draft.as_on_disk();
@@ -162,7 +164,7 @@ impl Applier<'_> {
                 must_stay
             },
         )?;
-        self.reach = Reach::of(self.host)?;
+        self.reach = PathPolicy::of(self.host)?;
         outcome
     }
 
@@ -200,7 +202,7 @@ impl Applier<'_> {
         match (self.draft.look(&link), is_on) {
             (None | Some(Entry::Link(_)), true) => {
                 let (written, real) = (self.path(source)?, self.source(source)?);
-                let Host {
+                let ScriptHost {
                     component,
                     settings,
                     bounds,
@@ -310,7 +312,7 @@ impl Applier<'_> {
     }
 
     fn prune(&mut self, folder: &Path) -> Result<()> {
-        let Host {
+        let ScriptHost {
             bounds, settings, ..
         } = self.host;
         if !bounds.is_root(folder) && !settings.conf.file.starts_with(folder) {

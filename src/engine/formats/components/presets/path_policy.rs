@@ -10,23 +10,23 @@ use crate::engine::{
     error::{Error, Result},
     formats::components::{
         installed::links::{self, Links, Route},
-        scripts::Host,
+        scripts::ScriptHost,
     },
     fs::path,
 };
 
 const OUTSIDE: &str = "it lies outside the components' private and data folders";
 
-pub struct Reach<'a> {
-    host: &'a Host<'a>,
+pub struct PathPolicy<'a> {
+    host: &'a ScriptHost<'a>,
     links: Links,
     /// Every component's folder, and the links that stand for `/app`.
     components: Vec<PathBuf>,
 }
 
-impl<'a> Reach<'a> {
+impl<'a> PathPolicy<'a> {
     /// Good until a script runs.
-    pub fn of(host: &'a Host<'a>) -> Result<Self> {
+    pub fn of(host: &'a ScriptHost<'a>) -> Result<Self> {
         let roots = host
             .all
             .iter()

@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use super::preset_spec::{self, Preset, Switch};
+use super::preset_spec::{self, Preset, PresetKey};
 use crate::engine::{
     error::{Error, Result},
     formats::components::installed::bios::Bios,
-    recipe::json::{Node, Source},
+    recipe::json::{JsonSource, Node},
     text,
 };
 
@@ -40,7 +40,7 @@ const KEYS: [&str; 17] = [
 ];
 
 #[derive(Debug, Clone, Default)]
-pub struct Manifest {
+pub struct ComponentManifest {
     pub id: String,
     pub name: String,
     pub version: Option<String>,
@@ -112,15 +112,15 @@ pub fn scalars(node: Node, key: &str) -> Vec<String> {
     all.into_iter().flatten().filter_map(scalar).collect()
 }
 
-impl Manifest {
-    pub fn has_its_shape(source: &Source) -> bool {
+impl ComponentManifest {
+    pub fn has_its_shape(source: &JsonSource) -> bool {
         let is_named = |root: Node| matches!(members(Some(root))[..], [(_, body)] if body.get("name").is_some_and(|name| name.as_text().is_some()));
         source
             .parse()
             .is_ok_and(|document| is_named(document.root()))
     }
 
-    pub fn parse(source: &Source, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn parse(source: &JsonSource, warnings: &mut Vec<String>) -> Result<Self> {
         let document = source.parse()?;
         let (id, body) = only_member(document.root())?;
         let body = body.object()?;
@@ -210,7 +210,7 @@ impl Manifest {
         }
     }
 
-    pub fn preset(&self, switch: &Switch) -> Result<&Preset> {
+    pub fn preset(&self, switch: &PresetKey) -> Result<&Preset> {
         self.presets
             .iter()
             .find(|preset| preset.switch == *switch)

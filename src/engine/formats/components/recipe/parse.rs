@@ -2,10 +2,10 @@
 
 use super::manifest;
 use crate::engine::{
-    archive::pack::Packing,
+    archive::pack::PackFormat,
     error::{Error, Result, gather},
     formats::components::build::{AssetKind, Extraction, SourceKind},
-    recipe::json::{Node, Place, Source},
+    recipe::json::{JsonSource, Node, Place},
     text,
 };
 
@@ -29,20 +29,20 @@ const SOURCE_TYPES: [(&str, SourceKind); 7] = [
     ("flatpak_id", SourceKind::FlatpakId),
     ("flatpak_bundle", SourceKind::FlatpakBundle),
 ];
-const PACKINGS: [(&str, Packing); 9] = [
-    ("tar.gz", Packing::TarGz),
-    ("tgz", Packing::TarGz),
-    ("tar.bz2", Packing::TarBz2),
-    ("tbz2", Packing::TarBz2),
-    ("tar.xz", Packing::TarXz),
-    ("txz", Packing::TarXz),
-    ("tar", Packing::Tar),
-    ("zip", Packing::Zip),
-    ("7z", Packing::SevenZ),
+const PACKINGS: [(&str, PackFormat); 9] = [
+    ("tar.gz", PackFormat::TarGz),
+    ("tgz", PackFormat::TarGz),
+    ("tar.bz2", PackFormat::TarBz2),
+    ("tbz2", PackFormat::TarBz2),
+    ("tar.xz", PackFormat::TarXz),
+    ("txz", PackFormat::TarXz),
+    ("tar", PackFormat::Tar),
+    ("zip", PackFormat::Zip),
+    ("7z", PackFormat::SevenZ),
 ];
 
 #[derive(Debug, Clone)]
-pub struct Recipe {
+pub struct BuildRecipe {
     pub name: String,
     /// In the order they run.
     pub entries: Vec<(Place, Entry)>,
@@ -79,8 +79,8 @@ struct Reader {
     warnings: Vec<String>,
 }
 
-impl Recipe {
-    pub fn parse(source: &Source) -> Result<Self> {
+impl BuildRecipe {
+    pub fn parse(source: &JsonSource) -> Result<Self> {
         let document = source.parse()?;
         let (name, sources) = manifest::only_member(document.root())?;
         let mut reader = Reader {
@@ -256,7 +256,7 @@ impl Reader {
             ("script", Script { is_sourced: true }),
             ("source", Script { is_sourced: true }),
             ("execute", Script { is_sourced: false }),
-            ("archive", Pack(Packing::TarGz, "tar.gz".into())),
+            ("archive", Pack(PackFormat::TarGz, "tar.gz".into())),
         ];
         kinds.extend(PACKINGS.map(|(name, packing)| (name, Pack(packing, name.into()))));
         let kind = named(node, "type", &kinds)?;

@@ -46,14 +46,14 @@ pub const TOKEN: &str = "cheevos_token";
 
 /// One preset of a component, or of one of its cores.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Switch {
+pub struct PresetKey {
     pub core: Option<String>,
     pub name: String,
 }
 
 #[derive(Debug, Clone)]
 pub struct Preset {
-    pub switch: Switch,
+    pub switch: PresetKey,
     /// Never empty. The first means disabled.
     pub values: Vec<String>,
     pub actions: Vec<Action>,
@@ -113,7 +113,7 @@ pub struct Line {
     pub value: String,
 }
 
-impl Switch {
+impl PresetKey {
     pub fn arguments(&self) -> String {
         self.core.as_ref().map_or_else(
             || self.name.clone(),
@@ -122,7 +122,7 @@ impl Switch {
     }
 }
 
-impl fmt::Display for Switch {
+impl fmt::Display for PresetKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)?;
         self.core.iter().try_for_each(|core| write!(f, " ({core})"))
@@ -297,7 +297,7 @@ fn misspelt_format(holder: Node) -> Option<String> {
         .filter(|name| !config_edit::NAMES.contains(name))?;
     let near = config_edit::NAMES
         .iter()
-        .find(|known| text::is_typo(name, known))?;
+        .find(|known| text::is_likely_typo(name, known))?;
     Some(node.warning(format!(
         "no editor is built in for `{name}`; did you mean `{near}`?"
     )))
@@ -428,7 +428,7 @@ pub fn parse(
             inputs.extend((!inputs.contains(&input)).then_some(input));
         }
         let (switch, hint) = (
-            Switch {
+            PresetKey {
                 core: core.map(Into::into),
                 name: name.into(),
             },

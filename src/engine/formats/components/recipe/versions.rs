@@ -8,7 +8,7 @@ use std::{
 use crate::engine::{
     self,
     error::{Error, Result, describe_io},
-    recipe::json::Source,
+    recipe::json::JsonSource,
     text::variables,
 };
 
@@ -59,7 +59,7 @@ impl Versions {
                     .why(describe_io(&error))
             };
             let opened = std::fs::File::open(&file).map_err(unreadable)?;
-            if !versions.read(&Source::from_reader(opened, file.clone())?.text) {
+            if !versions.read(&JsonSource::from_reader(opened, file.clone())?.text) {
                 return Err(Error::invalid(format!("{} is too large", file.display()))
                     .why("its values add up to more than 16 MiB")
                     .remedy("check that it is a versions file"));

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{
     error::Result,
-    formats::components::installed::{self, Settings, links::Links},
+    formats::components::installed::{self, ComponentSettings, links::Links},
     fs::path,
 };
 
@@ -33,7 +33,7 @@ pub enum Zone {
 }
 
 impl Bounds {
-    pub fn of(settings: &Settings, id: &str) -> Result<Self> {
+    pub fn of(settings: &ComponentSettings, id: &str) -> Result<Self> {
         let allowed = settings
             .memory
             .allowed

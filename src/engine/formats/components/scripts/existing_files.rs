@@ -17,9 +17,9 @@ const FILE: &str = ".forge-tui-census";
 /// Shallow files come first. Past this many, only a file's times speak for it.
 const MOST_ENTRIES: usize = 200_000;
 
-pub struct Census(HashSet<[u8; 8]>);
+pub struct ExistingFiles(HashSet<[u8; 8]>);
 
-impl Census {
+impl ExistingFiles {
     pub fn take(bounds: &Bounds, scratch: &Path) -> Result<()> {
         let (mut marks, mut pending) = (Vec::new(), VecDeque::from(bounds.mounted()));
         while let Some(folder) = pending.pop_front() {

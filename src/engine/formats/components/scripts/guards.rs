@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{bounds::Zone, existing_files::Census, helper::Briefing, ipc::Stop};
+use super::{bounds::Zone, existing_files::ExistingFiles, helper::Briefing, ipc::Stop};
 use crate::engine::{
     error::{Error, IoContext, Result},
     formats::components::installed::links,
@@ -16,22 +16,22 @@ use crate::engine::{
         relocate::{self, is_folder, is_there},
         tree,
     },
-    progress::Watch,
+    progress::Reporter,
 };
 
 pub struct Guards<'a> {
     briefing: &'a Briefing,
-    watch: Watch<'a>,
-    census: OnceCell<Option<Census>>,
+    reporter: Reporter<'a>,
+    census: OnceCell<Option<ExistingFiles>>,
 }
 
 type Guarded<T = ()> = Result<T, Box<Stop>>;
 
 impl<'a> Guards<'a> {
-    pub fn new(briefing: &'a Briefing, watch: Watch<'a>) -> Self {
+    pub fn new(briefing: &'a Briefing, reporter: Reporter<'a>) -> Self {
         Self {
             briefing,
-            watch,
+            reporter,
             census: OnceCell::new(),
         }
     }
@@ -130,8 +130,8 @@ impl<'a> Guards<'a> {
 
     fn back_up(&self, place: &Path) -> Result<()> {
         let free = self.free_backup(place);
-        relocate::move_whole(place, &free, &self.watch.meter(None))?;
-        self.watch
+        relocate::move_whole(place, &free, &self.reporter.meter(None))?;
+        self.reporter
             .note(format!("kept {} in {}", place.display(), free.display()));
         Ok(())
     }
@@ -168,7 +168,7 @@ impl<'a> Guards<'a> {
         };
         let census = self
             .census
-            .get_or_init(|| Census::read(self.briefing.tmp()?));
+            .get_or_init(|| ExistingFiles::read(self.briefing.tmp()?));
         let is_recent = [about.created(), about.modified()]
             .into_iter()
             .all(|time| time.is_ok_and(|time| time >= self.briefing.started));
@@ -233,7 +233,7 @@ impl<'a> Guards<'a> {
             Ok(old) if old == wanted => return Ok(()),
             Ok(old) => {
                 if is_left_behind(&link, &target) {
-                    self.watch.warn(format!(
+                    self.reporter.warn(format!(
                         "{} now leads to {}; {} still holds files",
                         link.display(),
                         wanted.display(),
@@ -284,11 +284,11 @@ impl<'a> Guards<'a> {
             // The private `/tmp` goes with the job, whether or not the script moves them back.
             let copy = self.free_backup(&from);
             self.make(copy.parent().unwrap_or(&copy))?;
-            relocate::copy_checked(&path::real(&from), &copy, &self.watch.meter(None))?;
+            relocate::copy_checked(&path::real(&from), &copy, &self.reporter.meter(None))?;
         }
         match () {
             () if !is_there(&from) => self
-                .watch
+                .reporter
                 .warn(format!("{} is not there to be moved", from.display())),
             () if from.is_dir() => self
                 .make(&to)
@@ -316,7 +316,7 @@ impl<'a> Guards<'a> {
 
     /// With `must_empty`, of two that differ the newer keeps the name and the other is backed up.
     fn merge_one(&self, from: &Path, to: &Path, must_empty: bool) -> Result<()> {
-        let (meter, time) = (self.watch.meter(None), |path: &Path| {
+        let (meter, time) = (self.reporter.meter(None), |path: &Path| {
             path.symlink_metadata()
                 .and_then(|about| about.modified())
                 .ok()
@@ -328,7 +328,7 @@ impl<'a> Guards<'a> {
                 .merge(from, to, must_empty)
                 .map(|()| drop(fs::remove_dir(from))),
             () if !must_empty => {
-                self.watch.warn(format!(
+                self.reporter.warn(format!(
                     "{} stays where it is: {} exists",
                     from.display(),
                     to.display()

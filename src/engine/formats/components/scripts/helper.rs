@@ -24,7 +24,7 @@ use crate::engine::{
         installed::settings::Conf,
     },
     fs::{disk, path},
-    progress::{Cancel, Report, Watch},
+    progress::{Cancel, Report, Reporter},
     prompt::Prompt,
 };
 
@@ -45,7 +45,7 @@ pub struct Briefing {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Caller {
+pub enum Caller {
     /// Its private `/tmp` holds the socket.
     Job {
         tmp: PathBuf,
@@ -74,7 +74,7 @@ struct Helper<'a> {
     briefing: &'a Briefing,
     args: &'a [OsString],
     streams: Streams<'a>,
-    watch: Watch<'a>,
+    reporter: Reporter<'a>,
 }
 
 /// Returns the exit code.
@@ -98,7 +98,7 @@ pub fn run(args: &[OsString], streams: Streams) -> Result<u8> {
         Report::Warning(text) => tell(Request::Warn(text.clone()), &text),
         _ => {}
     };
-    let watch = Watch {
+    let reporter = Reporter {
         cancel: &Cancel::default(),
         report: &report,
     };
@@ -110,7 +110,7 @@ pub fn run(args: &[OsString], streams: Streams) -> Result<u8> {
         briefing: &briefing,
         args,
         streams,
-        watch,
+        reporter,
     }
     .perform(&verb.to_string_lossy())
     .or_else(|stop| {
@@ -131,7 +131,7 @@ impl Helper<'_> {
 
     /// An `Err` stops the whole job.
     fn perform(&mut self, verb: &str) -> Result<u8, Box<Stop>> {
-        let guards = Guards::new(self.briefing, self.watch);
+        let guards = Guards::new(self.briefing, self.reporter);
         let soft = match verb {
             "dir-prep" => return guards.dir_prep(self.path(0), self.path(1)).map(|()| 0),
             "create-dir" => {
@@ -181,7 +181,7 @@ impl Helper<'_> {
             other => Err(Error::invalid(format!("the helper has no `{other}`"))),
         };
         Ok(soft
-            .inspect_err(|error| self.watch.warn(error.to_string()))
+            .inspect_err(|error| self.reporter.warn(error.to_string()))
             .unwrap_or(1))
     }
 
@@ -192,7 +192,7 @@ impl Helper<'_> {
     fn call(&self, request: Request) -> Result<Answered> {
         match &self.briefing.caller {
             Caller::Job { tmp } => ipc::call(tmp, &request),
-            Caller::Launcher(setup) => ipc::answer_alone(setup, request, self.watch),
+            Caller::Launcher(setup) => ipc::answer_alone(setup, request, self.reporter),
         }
     }
 
@@ -317,7 +317,7 @@ impl Helper<'_> {
     }
 
     fn download(&self) -> Result<u8> {
-        self.watch.note(format!(
+        self.reporter.note(format!(
             "downloading {}",
             Some(self.word(2))
                 .filter(|label| !label.is_empty())
@@ -353,9 +353,9 @@ impl Helper<'_> {
             return Ok((!is_accepted).into());
         }
         if dialog.has("warning") || dialog.has("error") {
-            self.watch.warn(dialog.message())
+            self.reporter.warn(dialog.message())
         } else {
-            self.watch.note(dialog.message())
+            self.reporter.note(dialog.message())
         }
         let mut tenth = None;
         for line in (&mut self.streams.input)
@@ -369,9 +369,9 @@ impl Helper<'_> {
         {
             let line = String::from_utf8_lossy(&line);
             match (line.strip_prefix('#'), line.trim().parse::<u8>()) {
-                (Some(label), _) => self.watch.note(dialog::plain(label.trim())),
+                (Some(label), _) => self.reporter.note(dialog::plain(label.trim())),
                 (_, Ok(percent)) if tenth.replace(percent / 10) != Some(percent / 10) => {
-                    self.watch.note(format!("{percent}%"))
+                    self.reporter.note(format!("{percent}%"))
                 }
                 _ => {}
             }

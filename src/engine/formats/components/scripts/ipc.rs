@@ -17,9 +17,9 @@ use super::Means;
 use crate::engine::{
     config::setup::Setup,
     error::{Error, ErrorKind, IoContext, Result},
-    formats::components::installed::{Installed, Settings},
+    formats::components::installed::{ComponentSettings, InstalledComponent},
     net::{Download, Downloads, WebUrl},
-    progress::{Cancel, TICK, Watch},
+    progress::{Cancel, Reporter, TICK},
     prompt::Prompt,
     store::receipt::Grants,
     text,
@@ -71,7 +71,7 @@ fn through_handle<T>(folder: &Path, act: impl FnOnce(String) -> io::Result<T>) -
 pub fn serve(
     folder: &Path,
     means: Means,
-    all: &[Installed],
+    all: &[InstalledComponent],
     script: impl FnOnce(&Cancel) -> Result<()>,
 ) -> Result<(), Box<Stop>> {
     let _ = fs::remove_file(folder.join(SOCKET));
@@ -81,7 +81,7 @@ pub fn serve(
     let ended = Cancel::default();
     let listen = || {
         while !ended.is_cancelled() {
-            means.watch.check()?;
+            means.reporter.check()?;
             match listener.accept() {
                 Ok((stream, _)) => answer(&stream, means, all).inspect_err(|_| {
                     // Held until the script is dead, so that it takes no further step.
@@ -104,7 +104,11 @@ pub fn serve(
     })
 }
 
-fn answer(mut stream: &UnixStream, means: Means, all: &[Installed]) -> Result<(), Box<Stop>> {
+fn answer(
+    mut stream: &UnixStream,
+    means: Means,
+    all: &[InstalledComponent],
+) -> Result<(), Box<Stop>> {
     let mut line = String::new();
     let _ = stream
         .set_read_timeout(Some(TICK * 100))
@@ -123,9 +127,12 @@ fn answer(mut stream: &UnixStream, means: Means, all: &[Installed]) -> Result<()
 fn respond(
     request: Request,
     Means {
-        setup, ask, watch, ..
+        setup,
+        ask,
+        reporter,
+        ..
     }: Means,
-    all: &[Installed],
+    all: &[InstalledComponent],
 ) -> Result<(Reply, Option<File>), Box<Stop>> {
     let mut body = None;
     let scripted = |id: &str| all.iter().find(|it| it.id == id && it.can_prepare());
@@ -141,11 +148,11 @@ fn respond(
             .into());
         }
         Request::Note(text) => {
-            watch.note(text);
+            reporter.note(text);
             Ok(None)
         }
         Request::Warn(text) => {
-            watch.warn(text);
+            reporter.warn(text);
             Ok(None)
         }
         Request::Ask(prompt) => Ok(ask(&Prompt {
@@ -153,7 +160,7 @@ fn respond(
             ..prompt
         })?),
         Request::Order(action) => {
-            let order = Installed::in_order(all, &action)
+            let order = InstalledComponent::in_order(all, &action)
                 .into_iter()
                 .filter(|it| it.can_prepare() && it.grants.code);
             Ok(Some(text::join(order.map(|it| &it.id), "\n")))
@@ -166,7 +173,7 @@ fn respond(
         }
         Request::WasReset(id) => {
             if let Some(component) = scripted(&id) {
-                let mut settings = Settings::load(setup)?;
+                let mut settings = ComponentSettings::load(setup)?;
                 settings.switch_off(component);
                 settings.save()?;
             }
@@ -178,7 +185,7 @@ fn respond(
                 &setup.cache(),
                 vec![Download::new(url, None)],
             )
-            .next(watch)?;
+            .next(reporter)?;
             fetched.file.rewind().cannot("read", &fetched.path)?;
             body = Some(fetched.file);
             Ok(Some(fetched.size.to_string()))
@@ -191,7 +198,7 @@ fn respond(
 pub type Answered = (Option<String>, Box<dyn Read>);
 
 /// As [`call`], for a launcher, which has no job behind it and nobody to ask.
-pub fn answer_alone(setup: &Setup, request: Request, watch: Watch) -> Result<Answered> {
+pub fn answer_alone(setup: &Setup, request: Request, reporter: Reporter) -> Result<Answered> {
     let ask = &|prompt: &Prompt| {
         Err(prompt
             .unanswered()
@@ -201,10 +208,10 @@ pub fn answer_alone(setup: &Setup, request: Request, watch: Watch) -> Result<Ans
         setup,
         grants: Grants::default(),
         ask,
-        watch,
+        reporter,
     };
-    let (reply, body) =
-        respond(request, means, &Installed::all(&setup.data_dir)?).map_err(|stop| stop.error)?;
+    let (reply, body) = respond(request, means, &InstalledComponent::all(&setup.data_dir)?)
+        .map_err(|stop| stop.error)?;
     Ok((
         reply?,
         body.map_or(Box::new(io::empty()), |file| Box::new(file)),

@@ -24,13 +24,13 @@ use std::{
 
 use self::{
     bounds::Bounds,
-    existing_files::Census,
+    existing_files::ExistingFiles,
     helper::{BRIEFING, Briefing, COMPONENT, Caller},
     ipc::Stop,
     variables::Sourced,
 };
 use super::installed::{
-    self, FUNCTIONS, Installed, PREPARE, Settings,
+    self, ComponentSettings, FUNCTIONS, InstalledComponent, PREPARE,
     layout::{self, APP, COMPONENTS, Layout},
     links::Links,
 };
@@ -42,8 +42,8 @@ use crate::engine::{
         path::RelPath,
         tree::{self, Tree},
     },
-    process::{self, sandbox::Confined},
-    progress::{Report, Watch},
+    process::{self, sandbox::SandboxedCommand},
+    progress::{Report, Reporter},
     prompt::{Ask, Prompt},
     store::receipt::Grants,
     text,
@@ -57,15 +57,15 @@ pub struct Means<'a> {
     pub setup: &'a Setup,
     pub grants: Grants,
     pub ask: Ask<'a>,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 /// Runs the scripts of one component.
-pub struct Host<'a> {
+pub struct ScriptHost<'a> {
     pub(super) means: Means<'a>,
-    pub(super) component: Installed,
-    pub(super) all: Arc<[Installed]>,
-    pub(super) settings: Settings,
+    pub(super) component: InstalledComponent,
+    pub(super) all: Arc<[InstalledComponent]>,
+    pub(super) settings: ComponentSettings,
     pub(super) layout: Layout,
     pub(super) bounds: Bounds,
     /// Holds the scripts' `/tmp`.
@@ -82,7 +82,7 @@ enum Access {
     Write,
 }
 
-/// Removes the `/tmp` of jobs that were killed. The caller holds the settings' lock, and no [`Host`].
+/// Removes the `/tmp` of jobs that were killed. The caller holds the settings' lock, and no [`ScriptHost`].
 pub(super) fn sweep(data_dir: &Path) {
     for folder in disk::children(&installed::state_folder(data_dir)).unwrap_or_default() {
         if folder
@@ -95,7 +95,7 @@ pub(super) fn sweep(data_dir: &Path) {
     }
 }
 
-fn dated_backup(settings: &Settings) -> PathBuf {
+fn dated_backup(settings: &ComponentSettings) -> PathBuf {
     let backups = settings
         .paths()
         .into_iter()
@@ -117,15 +117,15 @@ fn write_scratch(file: &Path, bytes: &[u8]) -> Result<()> {
     fs::write(file, bytes).cannot("write", file)
 }
 
-impl<'a> Host<'a> {
+impl<'a> ScriptHost<'a> {
     /// The hosts of one job share `backup`, which the first of them chooses.
     pub(super) fn new(
         means: Means<'a>,
-        component: Installed,
-        all: Arc<[Installed]>,
+        component: InstalledComponent,
+        all: Arc<[InstalledComponent]>,
         backup: &OnceLock<PathBuf>,
     ) -> Result<Self> {
-        let settings = Settings::load(means.setup)?;
+        let settings = ComponentSettings::load(means.setup)?;
         settings.make_folders()?;
         if !settings.conf.file.exists() {
             settings.save()?;
@@ -170,7 +170,7 @@ impl<'a> Host<'a> {
     }
 
     fn script(&self, name: &str, body: &str, args: &[&OsStr]) -> Result<()> {
-        let print = &mut |line| (self.means.watch.report)(Report::Printed(line));
+        let print = &mut |line| (self.means.reporter.report)(Report::Printed(line));
         self.run(name, body, args, Access::Write, print)
     }
 
@@ -207,7 +207,7 @@ impl<'a> Host<'a> {
     }
 
     /// The components whose functions files are read, in that order, each with the file's name.
-    fn with_functions(&self) -> impl Iterator<Item = (&Installed, &'static str)> {
+    fn with_functions(&self) -> impl Iterator<Item = (&InstalledComponent, &'static str)> {
         let others = self
             .all
             .iter()
@@ -365,12 +365,12 @@ impl<'a> Host<'a> {
         if self.means.grants.no_sandbox {
             self.refuse_fixed_paths(&PREPARE)?;
         }
-        let (mut bounds, watch) = (self.bounds.clone(), self.means.watch);
+        let (mut bounds, reporter) = (self.bounds.clone(), self.means.reporter);
         loop {
             let mut links = Links::load(&self.settings.data_dir)?;
             if access == Access::Write {
-                Census::take(&bounds, self.scratch.path())?;
-                links.begin_survey(bounds.mounted(), bounds.roots(), watch)?;
+                ExistingFiles::take(&bounds, self.scratch.path())?;
+                links.begin_survey(bounds.mounted(), bounds.roots(), reporter)?;
             }
             let outcome = self.run_once(name, body, args, &bounds, access, print);
             if access == Access::Write {
@@ -394,7 +394,7 @@ impl<'a> Host<'a> {
                 return Err(error);
             }
             fs::create_dir_all(&folder).cannot("create", &folder)?;
-            let mut settings = Settings::load(self.means.setup)?;
+            let mut settings = ComponentSettings::load(self.means.setup)?;
             settings.make_folders()?;
             settings
                 .memory
@@ -416,7 +416,9 @@ impl<'a> Host<'a> {
         access: Access,
         print: &mut dyn FnMut(String),
     ) -> Result<(), Box<Stop>> {
-        let Means { grants, watch, .. } = self.means;
+        let Means {
+            grants, reporter, ..
+        } = self.means;
         let mut env = self.environment(self.app())?;
         env.extend([
             self.briefing(
@@ -437,7 +439,7 @@ impl<'a> Host<'a> {
             Access::Read => (Vec::new(), bounds.mounted()),
             Access::Write => (bounds.mounted(), Vec::new()),
         };
-        let confined = Confined {
+        let confined = SandboxedCommand {
             args: ["-c".as_ref(), script.as_ref(), own.as_os_str()]
                 .iter()
                 .chain(args)
@@ -455,20 +457,20 @@ impl<'a> Host<'a> {
             mounts: self.layout.mounts(),
             scratch: Some(self.scratch.path().into()),
             network: grants.network,
-            ..Confined::new(&process::require("bash")?, self.tmp())
+            ..SandboxedCommand::new(&process::require("bash")?, self.tmp())
         };
         let report = |report| match report {
             Report::Output(line) if line.starts_with(DEBUG_MARK) => {
-                (watch.report)(Report::Debug(line[DEBUG_MARK.len()..].into()))
+                (reporter.report)(Report::Debug(line[DEBUG_MARK.len()..].into()))
             }
-            other => (watch.report)(other),
+            other => (reporter.report)(other),
         };
         let command = confined.command(grants.no_sandbox)?;
         ipc::serve(self.scratch.path(), self.means, &self.all, |cancel| {
             process::run_split(
                 command,
                 name,
-                Watch {
+                Reporter {
                     cancel,
                     report: &report,
                 },

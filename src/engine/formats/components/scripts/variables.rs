@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Access, Host, Means};
+use super::{Access, Means, ScriptHost};
 use crate::engine::{error::Result, fs::path::RelPath, process::sandbox, store::receipt::Grants};
 
 const DUMP: &str = r#"for _forge_name in $(compgen -e); do printf '%s=%s\0' "$_forge_name" "${!_forge_name}"; done >"$1""#;
@@ -19,7 +19,7 @@ pub struct Sourced {
     defined: BTreeSet<String>,
 }
 
-impl Host<'_> {
+impl ScriptHost<'_> {
     /// `None` if it is unset or empty.
     pub fn variable(&self, name: &str) -> Result<Option<String>> {
         let has_functions = self.component.functions().is_some();
@@ -69,7 +69,7 @@ impl Host<'_> {
                 ..self.means
             };
             let backup = self.backup.clone().into();
-            Host::new(means, self.component.clone(), self.all.clone(), &backup)?.dump()?
+            ScriptHost::new(means, self.component.clone(), self.all.clone(), &backup)?.dump()?
         };
         Ok(self.sourced.get_or_init(|| sourced))
     }

@@ -18,10 +18,10 @@ use crate::engine::{
         hash::{Algorithm, Checksum},
         path::RelPath,
     },
-    net::{Download, Link},
+    net::{Download, RecipeUrl},
     plan::{Action, Executable, Program},
-    recipe::{json::Place, library_file::Local},
-    store::receipt::{Entry, Piece, Word},
+    recipe::{json::Place, library_file::LibraryFile},
+    store::receipt::{Argument, ArgumentPart, LaunchEntry},
     text,
 };
 
@@ -36,7 +36,7 @@ pub struct Lowerer<'a> {
 #[derive(Default)]
 pub struct Lowered {
     pub actions: Vec<Action>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<LaunchEntry>,
     /// The step behind each action, and behind each entry.
     pub action_places: Vec<Place>,
     pub entry_places: Vec<Place>,
@@ -201,18 +201,20 @@ impl Lowerer<'_> {
         template.0.iter().map(|part| self.value(part)).collect()
     }
 
-    fn word(&mut self, template: &Template) -> Result<Word> {
+    fn word(&mut self, template: &Template) -> Result<Argument> {
         let piece = |part: &Part| match part {
-            Part::Rom(name) => Ok(Piece::Rom(self.roms.candidates(None, name.as_deref()))),
-            Part::Profile => Ok(Piece::Profile),
-            other => self.value(other).map(Piece::Text),
+            Part::Rom(name) => Ok(ArgumentPart::Rom(
+                self.roms.candidates(None, name.as_deref()),
+            )),
+            Part::Profile => Ok(ArgumentPart::Profile),
+            other => self.value(other).map(ArgumentPart::Text),
         };
         template
             .0
             .iter()
             .map(piece)
             .collect::<Result<_>>()
-            .map(Word)
+            .map(Argument)
     }
 
     fn path(&self, here: &RelPath, template: &Template) -> Result<RelPath> {
@@ -235,7 +237,7 @@ impl Lowerer<'_> {
             })
         });
         let (url, checksum) = (self.text(url)?, checksum.transpose()?);
-        let home = if Link::is_relative(&url) {
+        let home = if RecipeUrl::is_relative(&url) {
             Some(self.home.ok_or_else(games::library_gone)?)
         } else {
             None
@@ -243,13 +245,13 @@ impl Lowerer<'_> {
         let (library, folder) = home.map_or((Path::new(""), RelPath::root()), |home| {
             (home.0, home.1.clone())
         });
-        Ok(match Link::parse(&url, &folder)? {
-            Link::Web(url) => Action::Fetch {
+        Ok(match RecipeUrl::parse(&url, &folder)? {
+            RecipeUrl::Web(url) => Action::Fetch {
                 download: Download::new(url, checksum),
                 dest,
             },
-            Link::Local(file) => Action::FetchLocal {
-                source: Local::file(library, file),
+            RecipeUrl::Local(file) => Action::FetchLocal {
+                source: LibraryFile::file(library, file),
                 checksum,
                 dest,
             },
@@ -291,7 +293,7 @@ impl Lowerer<'_> {
             .chain(env.iter().map(|variable| &variable.1))
             .flat_map(|word| &word.0)
         {
-            if let Piece::Rom(dumps) = piece {
+            if let ArgumentPart::Rom(dumps) = piece {
                 self.roms.require(dumps)?;
             }
         }
@@ -308,13 +310,13 @@ impl Lowerer<'_> {
         executable: &Template,
         title: Option<&Template>,
         args: &[Template],
-    ) -> Result<Entry> {
+    ) -> Result<LaunchEntry> {
         let path = self.below_root(&RelPath::root(), executable)?;
         let title = title
             .map(|title| self.text(title))
             .transpose()?
             .filter(|title| !title.is_empty());
-        Ok(Entry {
+        Ok(LaunchEntry {
             title: title.unwrap_or_else(|| path.name().to_string_lossy().into()),
             args: args
                 .iter()

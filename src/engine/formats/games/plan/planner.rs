@@ -18,15 +18,15 @@ use crate::engine::{
             platform::Platform,
             spec::{Dialect, Pick, Spec},
         },
-        roms::{self, Roms},
+        roms::{self, RomStore},
     },
     fs::{path::RelPath, tree::Tree},
-    plan::{Action, Commit, Cure, Key, Plan, Planned, Request},
-    progress::Watch,
-    recipe::json::Source,
+    plan::{Action, AnswerKey, Commit, Plan, Planned, Request, SuggestedFix},
+    progress::Reporter,
+    recipe::json::JsonSource,
     store::{
         receipt::{Receipt, StoredRecipe},
-        rom_dump::Dump,
+        rom_dump::RomDump,
     },
     text,
 };
@@ -34,8 +34,8 @@ use crate::engine::{
 pub struct Planner<'a> {
     pub request: &'a Request,
     pub installed: Option<&'a Receipt>,
-    pub roms: &'a Roms,
-    pub watch: Watch<'a>,
+    pub roms: &'a RomStore,
+    pub reporter: Reporter<'a>,
 }
 
 /// A build with all its answers.
@@ -47,13 +47,16 @@ struct Settled<'a> {
 }
 
 impl Planner<'_> {
-    pub fn install(&self, game: &Game, others: &[Dump], ask_platform: bool) -> Result<Planned> {
+    pub fn install(&self, game: &Game, others: &[RomDump], ask_platform: bool) -> Result<Planned> {
         let (spec, answers) = (&game.spec, &self.request.answers);
-        if ask_platform && answers.get(&Key::Platform).is_none() && !spec.platforms().is_empty() {
+        if ask_platform
+            && answers.get(&AnswerKey::Platform).is_none()
+            && !spec.platforms().is_empty()
+        {
             return Ok(Planned::Questions(vec![questions::platform(spec)]));
         }
         let platform = self.platform(spec)?;
-        let version = answers.get(&Key::Version);
+        let version = answers.get(&AnswerKey::Version);
         if version.is_none()
             && let Some(question) =
                 questions::version(spec, &game.metadata, &platform, self.installed)
@@ -71,7 +74,7 @@ impl Planner<'_> {
             shelf,
             roms: self.roms,
             installed: self.installed,
-            watch: self.watch,
+            reporter: self.reporter,
         };
         let (answers, questions) = asker.args(&pick.build.args, answers)?;
         if !questions.is_empty() {
@@ -117,7 +120,7 @@ impl Planner<'_> {
         if !self.request.force {
             let (_, spec) = stored_spec(receipt)?;
             let settled = recorded(&spec, receipt, game)?;
-            let is_present = |dump: &Dump| self.roms.is_present(dump, self.watch);
+            let is_present = |dump: &RomDump| self.roms.is_present(dump, self.reporter);
             let actions = settled
                 .lowerer(&is_present)
                 .lower(&settled.pick.build.uninstall_steps)?
@@ -137,7 +140,7 @@ impl Planner<'_> {
 
     /// The one asked for, else this machine's, else the one it is installed for.
     fn platform(&self, spec: &Spec) -> Result<Platform> {
-        let Some(name) = self.request.answers.get(&Key::Platform) else {
+        let Some(name) = self.request.answers.get(&AnswerKey::Platform) else {
             let elsewhere = self
                 .installed
                 .filter(|_| spec.pick(&Platform::host(), None).is_err());
@@ -188,9 +191,9 @@ impl Planner<'_> {
             let dump =
                 option.and_then(|option| Some(settled.shelf.dump(option.rom_title.as_ref()?)));
             if let Some(dump) = dump
-                && !self.roms.is_present(&dump, self.watch)?
+                && !self.roms.is_present(&dump, self.reporter)?
             {
-                plan.block(roms::missing([&dump]), Cure::ImportRom);
+                plan.block(roms::missing([&dump]), SuggestedFix::ImportRom);
             }
         }
         for notice in metadata.notices(pick.version_name(), platform) {
@@ -210,14 +213,14 @@ impl Planner<'_> {
         plan: &mut Plan,
         settled: &Settled,
         id: &str,
-        source: &Source,
+        source: &JsonSource,
     ) -> Result<Receipt> {
         let (pick, shelf) = (&settled.pick, settled.shelf);
-        let is_present = |dump: &Dump| self.roms.is_present(dump, self.watch);
+        let is_present = |dump: &RomDump| self.roms.is_present(dump, self.reporter);
         let mut lowerer = settled.lowerer(&is_present);
         let lowered = lowerer.lower(&pick.build.steps)?;
         for error in std::mem::take(&mut lowerer.roms.missing) {
-            plan.block(error, Cure::ImportRom);
+            plan.block(error, SuggestedFix::ImportRom);
         }
         for action in lowerer.lower(&pick.build.uninstall_steps)?.actions {
             if let Action::Run(program) = action {
@@ -293,7 +296,7 @@ impl Planner<'_> {
 }
 
 impl Settled<'_> {
-    fn lowerer<'a>(&'a self, is_present: &'a dyn Fn(&Dump) -> Result<bool>) -> Lowerer<'a> {
+    fn lowerer<'a>(&'a self, is_present: &'a dyn Fn(&RomDump) -> Result<bool>) -> Lowerer<'a> {
         let roms = RomChoice::new(self.shelf, &self.pick.build.args, &self.answers, is_present);
         Lowerer {
             pick: &self.pick,
@@ -320,7 +323,7 @@ fn seed(folder: &Path) -> Result<Option<Action>> {
     }))
 }
 
-fn stored_spec(receipt: &Receipt) -> Result<(Source, Spec)> {
+fn stored_spec(receipt: &Receipt) -> Result<(JsonSource, Spec)> {
     let StoredRecipe {
         file_name, text, ..
     } = &receipt.recipe;
@@ -329,7 +332,7 @@ fn stored_spec(receipt: &Receipt) -> Result<(Source, Spec)> {
     } else {
         Dialect::Install
     };
-    let source = Source {
+    let source = JsonSource {
         path: format!("the recorded {file_name}").into(),
         text: text.clone(),
     };

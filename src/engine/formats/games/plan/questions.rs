@@ -11,19 +11,19 @@ use crate::engine::{
             platform::Platform,
             spec::{Arg, ArgOption, Spec},
         },
-        roms::{self, Roms},
+        roms::{self, RomStore},
     },
-    plan::{Answers, Choice, Form, Key, Obstacle, Question},
-    progress::Watch,
+    plan::{AnswerKey, Answers, Choice, Obstacle, Question, QuestionForm},
+    progress::Reporter,
     store::receipt::Receipt,
     text::{self, detail_rows::Mark},
 };
 
 pub struct Asker<'a> {
     pub shelf: Shelf<'a>,
-    pub roms: &'a Roms,
+    pub roms: &'a RomStore,
     pub installed: Option<&'a Receipt>,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 pub fn platform(spec: &Spec) -> Question {
@@ -39,7 +39,11 @@ pub fn platform(spec: &Spec) -> Question {
             ..Choice::new(&name, &name)
         }
     });
-    Question::new(Key::Platform, "Platform", Form::Choice(choices.collect()))
+    Question::new(
+        AnswerKey::Platform,
+        "Platform",
+        QuestionForm::Choice(choices.collect()),
+    )
 }
 
 /// `None` when there is only one to take.
@@ -81,7 +85,7 @@ pub fn version(
         .collect();
     (choices.len() > 1).then(|| Question {
         preset: Some(preset),
-        ..Question::new(Key::Version, "Version", Form::Choice(choices))
+        ..Question::new(AnswerKey::Version, "Version", QuestionForm::Choice(choices))
     })
 }
 
@@ -127,10 +131,10 @@ impl Asker<'_> {
         let question = |form, preset: Option<&String>, dead_end| Question {
             preset: preset.cloned(),
             dead_end,
-            ..Question::new(Key::Named(arg.name.clone()), &arg.label, form)
+            ..Question::new(AnswerKey::Named(arg.name.clone()), &arg.label, form)
         };
         let Some(options) = &arg.options else {
-            return Ok(question(Form::Text, presets.next(), None));
+            return Ok(question(QuestionForm::Text, presets.next(), None));
         };
 
         let choices = options
@@ -149,7 +153,7 @@ impl Asker<'_> {
             .collect();
         let dead_end = ready.is_empty().then(|| roms::missing(&dumps));
         Ok(question(
-            Form::Choice(choices),
+            QuestionForm::Choice(choices),
             presets.find(|value| ready.contains(value)).or(only),
             dead_end,
         ))
@@ -160,13 +164,14 @@ impl Asker<'_> {
         let Some(title) = &option.rom_title else {
             return Ok(choice);
         };
-        let found = self.roms.find(&self.shelf.dump(title), self.watch)?;
+        let found = self.roms.find(&self.shelf.dump(title), self.reporter)?;
         choice.about.line("Needs", title);
         choice.about.line(
             "Found",
-            found
-                .as_ref()
-                .map_or("not yet; import your dump".into(), roms::Form::describe),
+            found.as_ref().map_or(
+                "not yet; import your dump".into(),
+                roms::RomSource::describe,
+            ),
         );
         let status = if found.is_some() {
             "ROM found"

@@ -5,38 +5,38 @@ use std::collections::BTreeMap;
 use crate::engine::{
     error::{Error, Result},
     formats::games::{recipe::spec::Arg, roms},
-    store::rom_dump::{Dump, Need},
+    store::rom_dump::{RomDump, RomRequirement},
 };
 
 pub struct RomChoice<'a> {
     pub shelf: Shelf<'a>,
     pub args: &'a [Arg],
     pub answers: &'a BTreeMap<String, String>,
-    pub is_present: &'a dyn Fn(&Dump) -> Result<bool>,
+    pub is_present: &'a dyn Fn(&RomDump) -> Result<bool>,
     /// A complaint for each ROM that a step needs and the user lacks.
     pub missing: Vec<Error>,
     /// Every dump that was asked about.
-    pub mentioned: Vec<Dump>,
+    pub mentioned: Vec<RomDump>,
 }
 
 /// The dumps that a game's titles can mean.
 #[derive(Clone, Copy)]
 pub struct Shelf<'a> {
-    pub needs: &'a [Need],
-    pub others: &'a [Dump],
+    pub needs: &'a [RomRequirement],
+    pub others: &'a [RomDump],
 }
 
 impl<'a> Shelf<'a> {
-    pub fn needed(self) -> impl Iterator<Item = &'a Dump> {
+    pub fn needed(self) -> impl Iterator<Item = &'a RomDump> {
         self.needs.iter().flat_map(|need| &need.options)
     }
 
-    pub fn dump(self, title: &str) -> Dump {
+    pub fn dump(self, title: &str) -> RomDump {
         let known = self
             .needed()
             .chain(self.others)
             .find(|dump| dump.title == title);
-        known.cloned().unwrap_or_else(|| Dump::titled(title))
+        known.cloned().unwrap_or_else(|| RomDump::titled(title))
     }
 }
 
@@ -45,7 +45,7 @@ impl<'a> RomChoice<'a> {
         shelf: Shelf<'a>,
         args: &'a [Arg],
         answers: &'a BTreeMap<String, String>,
-        is_present: &'a dyn Fn(&Dump) -> Result<bool>,
+        is_present: &'a dyn Fn(&RomDump) -> Result<bool>,
     ) -> Self {
         Self {
             shelf,
@@ -58,13 +58,13 @@ impl<'a> RomChoice<'a> {
     }
 
     /// The dumps that would do, best first.
-    pub fn candidates(&mut self, arg: Option<&str>, name: Option<&str>) -> Vec<Dump> {
+    pub fn candidates(&mut self, arg: Option<&str>, name: Option<&str>) -> Vec<RomDump> {
         let dumps = self.by_rule(arg, name);
         self.mentioned.extend(dumps.iter().cloned());
         dumps
     }
 
-    fn by_rule(&self, arg: Option<&str>, name: Option<&str>) -> Vec<Dump> {
+    fn by_rule(&self, arg: Option<&str>, name: Option<&str>) -> Vec<RomDump> {
         let chosen = |arg: &Arg| arg.option(self.answers.get(&arg.name)?)?.rom_title.clone();
         let titled = |title: String| vec![self.shelf.dump(&title)];
         let by_name = |name: &str| match self
@@ -86,7 +86,7 @@ impl<'a> RomChoice<'a> {
             .unwrap_or_else(|| self.shelf.needed().cloned().collect())
     }
 
-    pub fn first_present(&self, dumps: &[Dump]) -> Result<Option<Dump>> {
+    pub fn first_present(&self, dumps: &[RomDump]) -> Result<Option<RomDump>> {
         for dump in dumps {
             if (self.is_present)(dump)? {
                 return Ok(Some(dump.clone()));
@@ -96,13 +96,13 @@ impl<'a> RomChoice<'a> {
     }
 
     /// The first that is present. If none is, notes that and gives one to show in the plan.
-    pub fn require(&mut self, dumps: &[Dump]) -> Result<Dump> {
+    pub fn require(&mut self, dumps: &[RomDump]) -> Result<RomDump> {
         Ok(self.first_present(dumps)?.unwrap_or_else(|| {
             self.missing.push(roms::missing(dumps));
             dumps
                 .first()
                 .cloned()
-                .unwrap_or_else(|| Dump::titled("(not named)"))
+                .unwrap_or_else(|| RomDump::titled("(not named)"))
         }))
     }
 

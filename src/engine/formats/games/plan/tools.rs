@@ -5,7 +5,7 @@
 
 use crate::engine::{
     error::Error,
-    plan::{Action, Consent, Cure, Executable, Plan, Step},
+    plan::{Action, Consent, Executable, Plan, Step, SuggestedFix},
     process::{
         self,
         toolchain::{self, Toolchain},
@@ -103,7 +103,7 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
                 let error = Error::failed("cannot build in a container")
                     .why(error)
                     .remedy(remedy);
-                plan.block(error, Cure::None);
+                plan.block(error, SuggestedFix::None);
             }
         }
     }
@@ -120,7 +120,7 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
             let error = Error::failed(format!("missing tools: {names}"))
                 .why("the recipe needs each of these on PATH")
                 .remedy("install them (`forge-tui doctor` may help), or try anyway (`--force`)");
-            plan.block(error, Cure::Force);
+            plan.block(error, SuggestedFix::Force);
         }
         _ => plan
             .warnings
@@ -129,7 +129,7 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
 
     broken
         .into_iter()
-        .for_each(|error| plan.block(error, Cure::Force));
+        .for_each(|error| plan.block(error, SuggestedFix::Force));
 }
 
 /// Has the plan's programs run in the image, and what they make checked against the host.

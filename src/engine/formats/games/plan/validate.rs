@@ -19,7 +19,7 @@ use crate::engine::{
     },
     fs::path::RelPath,
     plan::Action,
-    store::{receipt::Piece, rom_dump::Dump},
+    store::{receipt::ArgumentPart, rom_dump::RomDump},
     text,
 };
 
@@ -81,7 +81,7 @@ fn rehearse(
     game: &Game,
     trial: &Trial,
     in_doubt: InDoubt,
-    others: &[Dump],
+    others: &[RomDump],
 ) -> Result<(Lowered, Vec<String>)> {
     let Trial { pick, answers } = trial;
     let shelf = Shelf {
@@ -117,7 +117,7 @@ fn rehearse(
     let uses_rom = !lowerer.roms.missing.is_empty()
         || at_launch
             .into_iter()
-            .any(|piece| matches!(piece, Piece::Rom(_)));
+            .any(|piece| matches!(piece, ArgumentPart::Rom(_)));
     if uses_rom && titled.is_empty() && lowerer.roms.mentioned.is_empty() {
         warn("it uses a ROM, but there are no `romDependencies` in its .mediaitem.json".into());
     }
@@ -209,7 +209,7 @@ fn absent_pictures(game: &Game) -> Vec<String> {
 }
 
 /// The faults and warnings of every version on every platform, with every option.
-pub fn rehearse_all(game: &Game, others: &[Dump]) -> (Vec<Error>, Vec<String>) {
+pub fn rehearse_all(game: &Game, others: &[RomDump]) -> (Vec<Error>, Vec<String>) {
     let (mut errors, mut warnings) = (Vec::new(), absent_pictures(game));
     for trial in game.spec.all_picks().flat_map(trials).take(MAX_TRIALS) {
         match rehearse(game, &trial, InDoubt::Run, others) {

@@ -11,8 +11,8 @@ use crate::engine::{
     error::Result,
     formats::games::Game,
     parallel,
-    recipe::{folder::Folder, json::Source},
-    store::rom_dump::{Dump, Need},
+    recipe::{folder::RecipeFolder, json::JsonSource},
+    store::rom_dump::{RomDump, RomRequirement},
 };
 
 pub const FILE_NAMES: [&str; 3] = [
@@ -24,7 +24,7 @@ pub const FILE_NAMES: [&str; 3] = [
 pub struct Port<'a> {
     pub id: String,
     pub name: String,
-    pub folder: &'a Folder,
+    pub folder: &'a RecipeFolder,
     /// `Ok(None)` for a port that has metadata but no spec.
     pub game: Result<Option<Game>>,
     /// Of two with one id in one library, the lower wins.
@@ -32,22 +32,22 @@ pub struct Port<'a> {
 }
 
 #[derive(Default)]
-pub struct Shelved<'a> {
+pub struct Discovered<'a> {
     pub ports: Vec<Port<'a>>,
     /// How many held a file of these formats.
     pub folders: usize,
     /// The ROM items, one for each title.
-    pub dumps: Vec<Dump>,
+    pub dumps: Vec<RomDump>,
     /// The dumps whose checksums a port lists itself, whether or not it can be installed.
-    pub inline_dumps: Vec<Dump>,
+    pub inline_dumps: Vec<RomDump>,
     /// Of interest to a recipe's author.
     pub warnings: Vec<String>,
 }
 
 struct Read<'a> {
-    folder: &'a Folder,
+    folder: &'a RecipeFolder,
     dialect: Option<Dialect>,
-    spec: Option<Result<(Source, Spec)>>,
+    spec: Option<Result<(JsonSource, Spec)>>,
     metadata: Result<Metadata>,
 }
 
@@ -63,8 +63,8 @@ pub fn is_recipe_file(name: &OsStr) -> bool {
     spec_dialect_of(name).is_some_and(|known| known == name)
 }
 
-pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
-    let holds_one = |folder: &&Folder| {
+pub fn read_folders(folders: &[RecipeFolder]) -> Result<Discovered<'_>> {
+    let holds_one = |folder: &&RecipeFolder| {
         folder
             .files
             .keys()
@@ -78,10 +78,10 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
         |(), folder| Ok(read_folder(folder)),
     )?;
     let (read, warnings): (Vec<_>, Vec<_>) = read.into_iter().unzip();
-    let mut shelved = Shelved {
+    let mut shelved = Discovered {
         folders: folders.len(),
         warnings: warnings.concat(),
-        ..Shelved::default()
+        ..Discovered::default()
     };
 
     let mut rom_items: HashMap<String, Vec<Metadata>> = HashMap::new();
@@ -94,7 +94,7 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
                 let same = rom_items.entry(title.clone()).or_default();
                 shelved
                     .dumps
-                    .extend(same.is_empty().then(|| Dump::titled(&title)));
+                    .extend(same.is_empty().then(|| RomDump::titled(&title)));
                 same.push(metadata.clone());
             }
             (None, Ok(metadata)) if !metadata.is_port() => {
@@ -121,7 +121,7 @@ pub fn read_folders(folders: &[Folder]) -> Result<Shelved<'_>> {
     Ok(shelved)
 }
 
-fn read_folder(folder: &Folder) -> (Read<'_>, Vec<String>) {
+fn read_folder(folder: &RecipeFolder) -> (Read<'_>, Vec<String>) {
     let mut warnings = Vec::new();
     let dialect = Dialect::ALL
         .into_iter()
@@ -150,10 +150,10 @@ fn read_folder(folder: &Folder) -> (Read<'_>, Vec<String>) {
 
 /// A dump's own formats if it has any, else those of the ROM items with its title.
 fn look_up(
-    dump: &Dump,
+    dump: &RomDump,
     item_type: Option<&String>,
     rom_items: &HashMap<String, Vec<Metadata>>,
-) -> Dump {
+) -> RomDump {
     let Some(items) = rom_items.get(&dump.title).filter(|_| !dump.has_checksum()) else {
         return dump.clone();
     };
@@ -163,7 +163,7 @@ fn look_up(
     let chosen = items
         .iter()
         .filter(|item| !has_same_type || is_same_type(item));
-    Dump {
+    RomDump {
         title: dump.title.clone(),
         formats: chosen
             .flat_map(|item| item.formats.clone())
@@ -175,7 +175,7 @@ fn look_up(
 fn port<'a>(
     item: Read<'a>,
     rom_items: &HashMap<String, Vec<Metadata>>,
-    originals: &HashMap<String, (&Folder, Metadata)>,
+    originals: &HashMap<String, (&RecipeFolder, Metadata)>,
 ) -> Port<'a> {
     let Read {
         folder,
@@ -194,7 +194,7 @@ fn port<'a>(
         let Some((source, spec)) = spec else {
             return Ok(None);
         };
-        let needs = metadata.wants.iter().map(|want| Need {
+        let needs = metadata.wants.iter().map(|want| RomRequirement {
             name: want.name.clone(),
             required: want.required,
             options: want

@@ -6,8 +6,8 @@ use super::platform::Platform;
 use crate::engine::{
     error::Result,
     fs::hash::{Algorithm, Checksum},
-    recipe::json::{Node, Shape, Source},
-    store::rom_dump::{Dump, Format, Layout},
+    recipe::json::{JsonSource, Node, Shape},
+    store::rom_dump::{RomDump, RomFormat, RomLayout},
     text,
 };
 
@@ -38,7 +38,7 @@ pub struct Metadata {
     pub releases: Vec<Release>,
     pub wants: Vec<Want>,
     /// Set for a ROM item.
-    pub formats: Option<Vec<Format>>,
+    pub formats: Option<Vec<RomFormat>>,
 }
 
 #[derive(Debug, Clone)]
@@ -63,11 +63,11 @@ pub struct Want {
     pub name: Option<String>,
     pub required: bool,
     /// Each with its `_itemType`.
-    pub options: Vec<(Dump, Option<String>)>,
+    pub options: Vec<(RomDump, Option<String>)>,
 }
 
 impl Metadata {
-    pub fn parse(source: &Source, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn parse(source: &JsonSource, warnings: &mut Vec<String>) -> Result<Self> {
         let document = source.parse()?;
         let root = document.root().object()?;
         let artwork = root.loose_list("artwork").into_iter().filter_map(|art| {
@@ -187,7 +187,7 @@ fn want(entry: Node, warnings: &mut Vec<String>) -> Want {
                 .then(|| node.warning("this ROM has no `title`, and is ignored")),
         );
         Some((
-            Dump {
+            RomDump {
                 title: title?,
                 formats: formats(node, warnings),
             },
@@ -201,7 +201,7 @@ fn want(entry: Node, warnings: &mut Vec<String>) -> Want {
     }
 }
 
-fn formats(owner: Node, warnings: &mut Vec<String>) -> Vec<Format> {
+fn formats(owner: Node, warnings: &mut Vec<String>) -> Vec<RomFormat> {
     let nodes = owner
         .loose_list("formats")
         .into_iter()
@@ -209,7 +209,7 @@ fn formats(owner: Node, warnings: &mut Vec<String>) -> Vec<Format> {
     nodes.map(|node| format(node, warnings)).collect()
 }
 
-fn format(node: Node, warnings: &mut Vec<String>) -> Format {
+fn format(node: Node, warnings: &mut Vec<String>) -> RomFormat {
     let keys = [
         "filename",
         "ext",
@@ -230,11 +230,11 @@ fn format(node: Node, warnings: &mut Vec<String>) -> Format {
         .and_then(|size| size.parse().ok())
         .filter(|size| *size > 0);
     let layout = match (node.loose_text("format").as_deref(), extension.as_deref()) {
-        (Some("BigEndian"), _) | (None, Some("z64")) => Some(Layout::BigEndian),
-        (Some("ByteSwapped"), _) | (None, Some("v64")) => Some(Layout::ByteSwapped),
-        (Some("LittleEndian"), _) | (None, Some("n64")) => Some(Layout::LittleEndian),
-        (Some("Headered"), _) => Some(Layout::Headered),
-        (Some("Headerless"), _) => Some(Layout::Headerless),
+        (Some("BigEndian"), _) | (None, Some("z64")) => Some(RomLayout::BigEndian),
+        (Some("ByteSwapped"), _) | (None, Some("v64")) => Some(RomLayout::ByteSwapped),
+        (Some("LittleEndian"), _) | (None, Some("n64")) => Some(RomLayout::LittleEndian),
+        (Some("Headered"), _) => Some(RomLayout::Headered),
+        (Some("Headerless"), _) => Some(RomLayout::Headerless),
         _ => None,
     };
     let header = node
@@ -257,7 +257,7 @@ fn format(node: Node, warnings: &mut Vec<String>) -> Format {
         warnings.extend(checksum.is_none().then(malformed));
         checksum
     });
-    Format {
+    RomFormat {
         file_name,
         extension,
         size,

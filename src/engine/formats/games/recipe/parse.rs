@@ -9,7 +9,7 @@ use super::{
 use crate::engine::{
     error::{Result, gather},
     fs::path::RelPath,
-    recipe::json::{Node, Shape, Source},
+    recipe::json::{JsonSource, Node, Shape},
     text,
 };
 
@@ -44,7 +44,7 @@ struct Reader<'a> {
     warnings: &'a mut Vec<String>,
 }
 
-pub fn parse(source: &Source, dialect: Dialect, warnings: &mut Vec<String>) -> Result<Spec> {
+pub fn parse(source: &JsonSource, dialect: Dialect, warnings: &mut Vec<String>) -> Result<Spec> {
     let document = source.parse()?;
     let root = document.root();
     let (file, list) = match dialect {

@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::store::rom_dump::{Format, Layout};
+use crate::engine::store::rom_dump::{RomFormat, RomLayout};
 
 const NES_MAGIC: [u8; 4] = *b"NES\x1a";
 const NES_HEADER: u64 = 16;
@@ -30,7 +30,7 @@ fn n64_order(magic: [u8; 4]) -> Option<u8> {
 
 impl Conversion {
     /// Every way that a file with this start and size might become `format`, as it is first.
-    pub fn candidates(magic: [u8; 4], size: u64, format: &Format) -> Vec<Self> {
+    pub fn candidates(magic: [u8; 4], size: u64, format: &RomFormat) -> Vec<Self> {
         let same = Self::default();
         let mut all = vec![same];
         if n64_order(magic).is_some() {
@@ -56,7 +56,7 @@ impl Conversion {
     }
 
     /// The way to a `format` that has no checksum, from a file known to hold the same dump.
-    pub fn by_layout(magic: [u8; 4], format: &Format) -> Option<Self> {
+    pub fn by_layout(magic: [u8; 4], format: &RomFormat) -> Option<Self> {
         let same = Self::default();
         let skip = if magic == NES_MAGIC { NES_HEADER } else { 0 };
         let reorder = |to: u8| {
@@ -66,11 +66,11 @@ impl Conversion {
             })
         };
         match format.layout? {
-            Layout::BigEndian => reorder(0),
-            Layout::ByteSwapped => reorder(1),
-            Layout::LittleEndian => reorder(3),
-            Layout::Headerless => Some(Self { skip, ..same }),
-            Layout::Headered => Some(Self {
+            RomLayout::BigEndian => reorder(0),
+            RomLayout::ByteSwapped => reorder(1),
+            RomLayout::LittleEndian => reorder(3),
+            RomLayout::Headerless => Some(Self { skip, ..same }),
+            RomLayout::Headered => Some(Self {
                 skip,
                 header: Some(format.header?),
                 ..same
@@ -134,7 +134,7 @@ impl<R: Read> Read for Swapped<R> {
 mod tests {
     use super::*;
 
-    fn results(file: &[u8], format: &Format) -> Vec<Vec<u8>> {
+    fn results(file: &[u8], format: &RomFormat) -> Vec<Vec<u8>> {
         let ways = Conversion::candidates(file[..4].try_into().unwrap(), file.len() as u64, format);
         let convert = |way: Conversion| {
             let mut bytes = Vec::new();
@@ -156,7 +156,7 @@ mod tests {
         ];
 
         for from in orders {
-            let reached = results(from, &Format::default());
+            let reached = results(from, &RomFormat::default());
             assert!(
                 orders.iter().all(|to| reached.contains(&to.to_vec())),
                 "{from:?}"
@@ -166,10 +166,10 @@ mod tests {
 
     #[test]
     fn an_nes_header_is_replaced_or_supplied() {
-        let wanted = Format {
+        let wanted = RomFormat {
             size: Some(20),
             header: Some(*b"NES\x1a-the-header-"),
-            ..Format::default()
+            ..RomFormat::default()
         };
 
         for file in [&b"NES\x1a---DiskDude!body"[..], b"body"] {

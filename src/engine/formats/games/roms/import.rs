@@ -9,7 +9,7 @@ use std::{
 
 use serde::Serialize;
 
-use super::{Form, Roms, convert::Conversion, memo::Candidate};
+use super::{RomSource, RomStore, convert::Conversion, memo::Candidate};
 use crate::engine::{
     archive::{self, Unpack},
     error::{Error, ErrorKind, IoContext, Result},
@@ -17,11 +17,11 @@ use crate::engine::{
         disk::{self, Lock},
         hash::Algorithm,
         path::RelPath,
-        tree::{self, FoundKind, Tree},
+        tree::{self, EntryKind, Tree},
         writer::Digests,
     },
-    progress::Watch,
-    store::rom_dump::{Dump, Format},
+    progress::Reporter,
+    store::rom_dump::{RomDump, RomFormat},
     text::{self, detail_rows::Mark},
 };
 
@@ -33,7 +33,7 @@ const INNER_ARCHIVES: [&str; 2] = [".zip", ".7z"];
 const MAX_DEPTH: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Sorted {
+pub struct ImportedFile {
     /// For a member of an archive, `ARCHIVE: MEMBER`.
     pub file: String,
     #[serde(flatten)]
@@ -49,11 +49,11 @@ pub enum Finding {
 }
 
 pub struct Import<'a> {
-    pub roms: Roms,
-    pub known: &'a [Dump],
+    pub roms: RomStore,
+    pub known: &'a [RomDump],
     /// The title that the user says the one file is.
     pub title: Option<&'a str>,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 impl Finding {
@@ -65,7 +65,7 @@ impl Finding {
     }
 }
 
-impl Sorted {
+impl ImportedFile {
     pub fn describe(&self) -> (Mark, String) {
         match &self.finding {
             Finding::Added { title } => {
@@ -83,7 +83,7 @@ impl Sorted {
 }
 
 impl Import<'_> {
-    pub fn run(mut self, paths: &[PathBuf]) -> Result<Vec<Sorted>> {
+    pub fn run(mut self, paths: &[PathBuf]) -> Result<Vec<ImportedFile>> {
         let (mut files, mut absent) = (Vec::new(), Vec::new());
         for path in paths {
             match path.metadata().cannot("read", path) {
@@ -96,7 +96,7 @@ impl Import<'_> {
         }
         absent
             .iter()
-            .for_each(|error| self.watch.warn(error.to_string()));
+            .for_each(|error| self.reporter.warn(error.to_string()));
         if let Some(title) = self.title {
             self.check_title(title, files.len())?;
         }
@@ -107,8 +107,8 @@ impl Import<'_> {
         tree::remove(&self.scratch())?;
         let mut sorted = Vec::new();
         for path in &files {
-            self.watch.check()?;
-            self.watch.note(path.display().to_string());
+            self.reporter.check()?;
+            self.reporter.note(path.display().to_string());
             sorted.extend(self.sort(path, &text::path(path), 0)?);
         }
         tree::remove(&self.scratch())?;
@@ -125,7 +125,7 @@ impl Import<'_> {
         files: &mut Vec<PathBuf>,
         seen: &mut HashSet<PathBuf>,
     ) -> Result<()> {
-        self.watch.check()?;
+        self.reporter.check()?;
         if path.is_file() {
             files.push(std::path::absolute(path).cannot("read", path)?);
         } else if path.is_dir() && path.canonicalize().is_ok_and(|real| seen.insert(real)) {
@@ -133,7 +133,7 @@ impl Import<'_> {
                 Ok(children) => children
                     .iter()
                     .try_for_each(|child| self.gather(child, files, seen))?,
-                Err(error) => self.watch.warn(error.to_string()),
+                Err(error) => self.reporter.warn(error.to_string()),
             }
         }
         Ok(())
@@ -150,7 +150,7 @@ impl Import<'_> {
         if !titles().any(|known| known == title) {
             let hint =
                 text::nearest(title, titles()).map(|near| format!("; did you mean `{near}`?"));
-            self.watch.warn(format!(
+            self.reporter.warn(format!(
                 "no recipe asks for a ROM called `{title}`{}",
                 hint.unwrap_or_default()
             ));
@@ -171,7 +171,7 @@ impl Import<'_> {
     }
 
     /// A file that cannot be read is a finding like any other.
-    fn sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<Sorted>> {
+    fn sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<ImportedFile>> {
         self.try_sort(path, name, depth)
             .or_else(|error| match error.kind {
                 ErrorKind::Cancelled | ErrorKind::NoSpace | ErrorKind::Invalid => Err(error),
@@ -179,13 +179,13 @@ impl Import<'_> {
             })
     }
 
-    fn try_sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<Sorted>> {
+    fn try_sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<ImportedFile>> {
         let file = File::open(path).cannot("read", path)?;
-        let is_archive = archive::Format::of(&archive::first_bytes(&file)).is_some();
+        let is_archive = archive::ArchiveFormat::of(&archive::first_bytes(&file)).is_some();
         if !(is_archive && self.trusted_title().is_some())
             && let Some(finding) = self.take(&Candidate::open(path)?)?
         {
-            return Ok(vec![Sorted {
+            return Ok(vec![ImportedFile {
                 file: name.into(),
                 finding,
             }]);
@@ -208,7 +208,12 @@ impl Import<'_> {
         Ok(vec![unrecognised(name, reason)])
     }
 
-    fn sort_members(&mut self, archive: &File, name: &str, depth: usize) -> Result<Vec<Sorted>> {
+    fn sort_members(
+        &mut self,
+        archive: &File,
+        name: &str,
+        depth: usize,
+    ) -> Result<Vec<ImportedFile>> {
         // Checksums are remembered by path, size and time, and archives' members may share all
         // three but for this folder.
         let dest = Tree::create(&self.scratch().join(text::slug(name)))?;
@@ -222,7 +227,7 @@ impl Import<'_> {
         name: &str,
         dest: &Tree,
         depth: usize,
-    ) -> Result<Vec<Sorted>> {
+    ) -> Result<Vec<ImportedFile>> {
         let formats = self
             .known
             .iter()
@@ -250,12 +255,12 @@ impl Import<'_> {
             digests: &Digests::default(),
             wanted: &wanted,
             plain_only: false,
-            watch: self.watch,
+            reporter: self.reporter,
         }
         .run()?;
 
         let mut members = dest.walk(&RelPath::root())?;
-        members.retain(|found| matches!(found.kind, FoundKind::File { .. }));
+        members.retain(|found| matches!(found.kind, EntryKind::File { .. }));
         if takes_any {
             // The rest is a read-me or a cue sheet.
             members = members
@@ -275,7 +280,7 @@ impl Import<'_> {
                 sorted.extend(found.into_iter().filter(|it| it.finding.title().is_some()));
             } else {
                 let finding = self.take(&Candidate::open(&path)?)?;
-                sorted.extend(finding.map(|finding| Sorted { file, finding }));
+                sorted.extend(finding.map(|finding| ImportedFile { file, finding }));
             }
         }
         if let Some(disc) = packed_disc.get().filter(|_| sorted.is_empty()) {
@@ -286,27 +291,29 @@ impl Import<'_> {
 
     /// Keeps `file` if it is a dump we know.
     fn take(&mut self, file: &Candidate) -> Result<Option<Finding>> {
-        let watch = self.watch;
+        let reporter = self.reporter;
         let (title, form, is_held) = match (self.trusted_title(), self.identify(file)?) {
             (Some(title), _) => {
                 let as_it_is = Conversion::default();
                 let sum = |file| {
                     self.roms
                         .memo
-                        .checksum(file, as_it_is, Algorithm::Sha256, watch)
+                        .checksum(file, as_it_is, Algorithm::Sha256, reporter)
                 };
-                let named = self.roms.find(&Dump::titled(title), watch)?;
+                let named = self.roms.find(&RomDump::titled(title), reporter)?;
                 let is_held =
                     named.as_ref().map(|named| sum(&named.file)).transpose()? == Some(sum(file)?);
                 (
                     title.to_owned(),
-                    Form::new(file, as_it_is, &Format::default()),
+                    RomSource::new(file, as_it_is, &RomFormat::default()),
                     is_held,
                 )
             }
-            (None, Some((dump, form))) => {
-                (dump.title.clone(), form, self.roms.is_present(dump, watch)?)
-            }
+            (None, Some((dump, form))) => (
+                dump.title.clone(),
+                form,
+                self.roms.is_present(dump, reporter)?,
+            ),
             (None, None) => return Ok(None),
         };
         if is_held {
@@ -314,13 +321,13 @@ impl Import<'_> {
         }
         let held = self
             .roms
-            .keep(&title, &form, self.trusted_title().is_some(), watch)?;
+            .keep(&title, &form, self.trusted_title().is_some(), reporter)?;
         self.roms.held.insert(0, held);
         Ok(Some(Finding::Added { title }))
     }
 
     /// The dump that `file` is as it stands, else the first that it converts to.
-    fn identify(&self, file: &Candidate) -> Result<Option<(&Dump, Form)>> {
+    fn identify(&self, file: &Candidate) -> Result<Option<(&RomDump, RomSource)>> {
         let mut converted = None;
         for dump in self
             .known
@@ -330,7 +337,7 @@ impl Import<'_> {
             for format in &dump.formats {
                 match self
                     .roms
-                    .first_match([file].into_iter(), format, self.watch)?
+                    .first_match([file].into_iter(), format, self.reporter)?
                 {
                     Some(form) if form.conversion.is_identity() => return Ok(Some((dump, form))),
                     form => converted = converted.or(form.map(|form| (dump, form))),
@@ -341,8 +348,8 @@ impl Import<'_> {
     }
 }
 
-fn unrecognised(file: &str, reason: String) -> Sorted {
-    Sorted {
+fn unrecognised(file: &str, reason: String) -> ImportedFile {
+    ImportedFile {
         file: file.into(),
         finding: Finding::Unrecognised { reason },
     }

@@ -20,7 +20,7 @@ use crate::engine::{
         disk,
         hash::{Algorithm, Checksum},
     },
-    progress::Watch,
+    progress::Reporter,
 };
 
 /// A file that may be a ROM, as it was when it was looked at.
@@ -78,7 +78,7 @@ impl Memo {
         file: &Candidate,
         conversion: Conversion,
         algorithm: Algorithm,
-        watch: Watch,
+        reporter: Reporter,
     ) -> Result<Checksum> {
         let key = (file.clone(), conversion, algorithm);
         if let Some(known) = self
@@ -90,7 +90,7 @@ impl Memo {
         {
             return Ok(known.clone());
         }
-        let meter = watch.meter(Some(conversion.size(file.size)));
+        let meter = reporter.meter(Some(conversion.size(file.size)));
         let sum = algorithm.of_stream(file.read(conversion)?, &file.path, &meter)?;
         self.remember(file, conversion, sum.clone());
         Ok(sum)

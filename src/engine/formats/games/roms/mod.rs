@@ -24,26 +24,26 @@ use crate::engine::{
     config::setup::Setup,
     error::{Error, IoContext, Result},
     fs::{disk, hash, tree::Tree},
-    progress::Watch,
+    progress::Reporter,
     store::{
         self,
-        rom_dump::{Dump, Format},
+        rom_dump::{RomDump, RomFormat},
     },
     text,
 };
 
-pub use self::import::{Import, Sorted};
+pub use self::import::{Import, ImportedFile};
 
 const RECORD: &str = "dump.json";
 
-pub struct Roms {
+pub struct RomStore {
     folder: PathBuf,
-    held: Vec<Held>,
+    held: Vec<StoredRom>,
     memo: Memo,
 }
 
 #[derive(Debug, Clone)]
-pub struct Held {
+pub struct StoredRom {
     pub title: String,
     /// The user said what it is; no checksum did.
     pub is_named: bool,
@@ -59,14 +59,14 @@ struct Record {
 
 /// A file, and how to read it as one format of a dump.
 #[derive(Debug, Clone)]
-pub struct Form {
+pub struct RomSource {
     file: Candidate,
     conversion: Conversion,
-    format: Format,
+    format: RomFormat,
     pub size: u64,
 }
 
-impl Held {
+impl StoredRom {
     pub fn path(&self) -> &Path {
         &self.file.path
     }
@@ -76,8 +76,8 @@ impl Held {
     }
 }
 
-impl Form {
-    fn new(file: &Candidate, conversion: Conversion, format: &Format) -> Self {
+impl RomSource {
+    fn new(file: &Candidate, conversion: Conversion, format: &RomFormat) -> Self {
         Self {
             file: file.clone(),
             conversion,
@@ -101,7 +101,7 @@ impl Form {
     }
 }
 
-impl Roms {
+impl RomStore {
     pub fn open(setup: &Setup) -> Result<Self> {
         let folder = setup.data_dir.join("roms");
         let mut held = Vec::new();
@@ -122,7 +122,7 @@ impl Roms {
             {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
                 held.extend(Candidate::open(path).ok().map(|file| {
-                    Held {
+                    StoredRom {
                         title: record
                             .as_ref()
                             .map_or(name.to_string(), |record| record.title.clone()),
@@ -142,7 +142,7 @@ impl Roms {
     }
 
     /// One file for each title, sorted.
-    pub fn list(&self) -> Vec<Held> {
+    pub fn list(&self) -> Vec<StoredRom> {
         let mut held = self.held.clone();
         held.sort_by(|a, b| (&a.title, !a.is_named).cmp(&(&b.title, !b.is_named)));
         held.dedup_by(|a, b| a.title == b.title);
@@ -150,33 +150,33 @@ impl Roms {
     }
 
     /// The first of the dump's formats that a held file converts to.
-    pub fn find(&self, dump: &Dump, watch: Watch) -> Result<Option<Form>> {
+    pub fn find(&self, dump: &RomDump, reporter: Reporter) -> Result<Option<RomSource>> {
         if !dump.has_checksum() {
             let named = self
                 .held
                 .iter()
                 .find(|held| held.is_named && held.title == dump.title);
-            return Ok(
-                named.map(|held| Form::new(&held.file, Conversion::default(), &Format::default()))
-            );
+            return Ok(named.map(|held| {
+                RomSource::new(&held.file, Conversion::default(), &RomFormat::default())
+            }));
         }
         dump.formats
             .iter()
-            .find_map(|format| self.find_format(format, watch).transpose())
+            .find_map(|format| self.find_format(format, reporter).transpose())
             .transpose()
     }
 
-    fn find_format(&self, format: &Format, watch: Watch) -> Result<Option<Form>> {
-        self.first_match(self.held.iter().map(|held| &held.file), format, watch)
+    fn find_format(&self, format: &RomFormat, reporter: Reporter) -> Result<Option<RomSource>> {
+        self.first_match(self.held.iter().map(|held| &held.file), format, reporter)
     }
 
     /// Prefers a file that is in `format` already to one that must be converted.
     fn first_match<'a>(
         &self,
         files: impl Iterator<Item = &'a Candidate>,
-        format: &Format,
-        watch: Watch,
-    ) -> Result<Option<Form>> {
+        format: &RomFormat,
+        reporter: Reporter,
+    ) -> Result<Option<RomSource>> {
         let Some(wanted) = &format.checksum else {
             return Ok(None);
         };
@@ -189,34 +189,47 @@ impl Roms {
             .collect();
         ways.sort_by_key(|(_, way)| !way.is_identity());
         for (file, way) in ways {
-            if self.memo.checksum(file, way, wanted.algorithm, watch)? == *wanted {
-                return Ok(Some(Form::new(file, way, format)));
+            if self.memo.checksum(file, way, wanted.algorithm, reporter)? == *wanted {
+                return Ok(Some(RomSource::new(file, way, format)));
             }
         }
         Ok(None)
     }
 
-    pub fn is_present(&self, dump: &Dump, watch: Watch) -> Result<bool> {
-        Ok(self.find(dump, watch)?.is_some())
+    pub fn is_present(&self, dump: &RomDump, reporter: Reporter) -> Result<bool> {
+        Ok(self.find(dump, reporter)?.is_some())
     }
 
-    pub fn any_present<'a>(&self, dumps: &'a [Dump], watch: Watch) -> Result<Option<&'a Dump>> {
+    pub fn any_present<'a>(
+        &self,
+        dumps: &'a [RomDump],
+        reporter: Reporter,
+    ) -> Result<Option<&'a RomDump>> {
         for dump in dumps {
-            if self.is_present(dump, watch)? {
+            if self.is_present(dump, reporter)? {
                 return Ok(Some(dump));
             }
         }
         Ok(None)
     }
 
-    pub fn first_present<'a>(&self, dumps: &'a [Dump], watch: Watch) -> Result<&'a Dump> {
-        self.any_present(dumps, watch)?
+    pub fn first_present<'a>(
+        &self,
+        dumps: &'a [RomDump],
+        reporter: Reporter,
+    ) -> Result<&'a RomDump> {
+        self.any_present(dumps, reporter)?
             .ok_or_else(|| missing(dumps))
     }
 
     /// The dump in the format that has this extension, else in the first listed.
-    pub fn form_for(&self, dump: &Dump, extension: Option<&str>, watch: Watch) -> Result<Form> {
-        let any = self.find(dump, watch)?.ok_or_else(|| missing([dump]))?;
+    pub fn form_for(
+        &self,
+        dump: &RomDump,
+        extension: Option<&str>,
+        reporter: Reporter,
+    ) -> Result<RomSource> {
+        let any = self.find(dump, reporter)?.ok_or_else(|| missing([dump]))?;
         let extension = extension.map(str::to_lowercase);
         let by_name = dump
             .formats
@@ -226,29 +239,35 @@ impl Roms {
             return Ok(any);
         };
         let form = match wanted.checksum {
-            Some(_) => self.find_format(wanted, watch)?,
+            Some(_) => self.find_format(wanted, reporter)?,
             None => Conversion::by_layout(any.file.magic, wanted)
-                .map(|way| Form::new(&any.file, way, wanted)),
+                .map(|way| RomSource::new(&any.file, way, wanted)),
         };
         Ok(form.unwrap_or(any))
     }
 
     /// A file that holds the dump in its first listed format, made now if need be.
-    pub fn path_of(&self, dump: &Dump, watch: Watch) -> Result<PathBuf> {
-        let form = self.form_for(dump, None, watch)?;
+    pub fn path_of(&self, dump: &RomDump, reporter: Reporter) -> Result<PathBuf> {
+        let form = self.form_for(dump, None, reporter)?;
         if form.conversion.is_identity() {
             return Ok(form.file.path);
         }
-        Ok(self.keep(&dump.title, &form, false, watch)?.file.path)
+        Ok(self.keep(&dump.title, &form, false, reporter)?.file.path)
     }
 
     /// Copies `form` into the folder of `title`. Nothing there is overwritten.
-    fn keep(&self, title: &str, form: &Form, is_named: bool, watch: Watch) -> Result<Held> {
+    fn keep(
+        &self,
+        title: &str,
+        form: &RomSource,
+        is_named: bool,
+        reporter: Reporter,
+    ) -> Result<StoredRom> {
         let folder = self.folder.join(text::slug(title));
         disk::require_space(&folder, form.size, &format!("for the ROM {title}"))?;
         Tree::create(&folder)?;
         let mut draft = tempfile::NamedTempFile::new_in(&folder).cannot("write in", &folder)?;
-        let (meter, mut hasher) = (watch.meter(Some(form.size)), hash::Hasher::default());
+        let (meter, mut hasher) = (reporter.meter(Some(form.size)), hash::Hasher::default());
         hash::pump(
             form.open()?,
             &form.file.path,
@@ -296,7 +315,7 @@ impl Roms {
         {
             self.memo.remember(&file, Conversion::default(), sum);
         }
-        Ok(Held {
+        Ok(StoredRom {
             title: title.to_owned(),
             is_named,
             file,
@@ -305,7 +324,7 @@ impl Roms {
 }
 
 /// The catalogue's name for the file, made safe. Emulators go by its extension.
-fn file_name(form: &Form) -> String {
+fn file_name(form: &RomSource) -> String {
     let original = form
         .file
         .path
@@ -337,7 +356,7 @@ fn file_name(form: &Form) -> String {
 }
 
 /// Says that none of `dumps` is held.
-pub fn missing<'a>(dumps: impl IntoIterator<Item = &'a Dump>) -> Error {
+pub fn missing<'a>(dumps: impl IntoIterator<Item = &'a RomDump>) -> Error {
     let dumps: Vec<_> = dumps.into_iter().collect();
     let error = Error::failed("a ROM is missing");
     let titles = text::join(dumps.iter().map(|dump| &dump.title), " or ");

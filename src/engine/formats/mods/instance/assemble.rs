@@ -23,14 +23,14 @@ use crate::engine::{
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Change {
+pub struct InstanceChange {
     /// The instance as it should become. Its footprints and revision are those it was planned from.
     pub next: Instance,
-    pub mode: Mode,
+    pub mode: ChangeMode,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Mode {
+pub enum ChangeMode {
     /// With the text of Mojang's version file.
     Create(String),
     /// `touched` mods get missing files back; with `purge`, changed files go with their mod.
@@ -46,7 +46,7 @@ pub enum Mode {
     },
 }
 
-impl Change {
+impl InstanceChange {
     /// The folder of the staging root that a plan fetches into.
     pub fn incoming() -> RelPath {
         named("incoming")
@@ -56,7 +56,7 @@ impl Change {
         let (target, mut next) = (site.target, self.next.clone());
         let now = Instance::load(&target.root())?;
         if now.as_ref().map(|now| now.revision)
-            != (!matches!(self.mode, Mode::Create(_))).then_some(next.revision)
+            != (!matches!(self.mode, ChangeMode::Create(_))).then_some(next.revision)
         {
             return Err(Error::failed(format!(
                 "the instance {} has changed since this was planned",
@@ -71,7 +71,7 @@ impl Change {
             earlier: earlier.into_iter().flatten().flatten().collect(),
         };
         store.take_in(&mut next)?;
-        if let Mode::Create(version_file) = &self.mode {
+        if let ChangeMode::Create(version_file) = &self.mode {
             site.write(|writer| {
                 writer.file(
                     &named(VERSION_FILE),
@@ -83,7 +83,7 @@ impl Change {
         }
         next.check_order()?;
 
-        let is_removal = matches!(self.mode, Mode::Remove { .. });
+        let is_removal = matches!(self.mode, ChangeMode::Remove { .. });
         if !is_removal {
             self.build_root(&mut next, now.as_ref(), &store)?;
         }
@@ -126,7 +126,7 @@ impl Change {
             })
         };
         let is_current = now.is_some_and(|now| contents(now) == contents(next))
-            && !matches!(self.mode, Mode::Repair(_));
+            && !matches!(self.mode, ChangeMode::Repair(_));
         let hash = if is_current
             && store
                 .earlier
@@ -150,7 +150,7 @@ impl Change {
                 Some(game),
                 mods.collect::<Result<_>>()?,
                 store.scratch()?,
-                store.site.watch,
+                store.site.reporter,
             )?;
             Some(
                 store
@@ -168,7 +168,10 @@ impl Change {
         now: Option<&Instance>,
         store: &Store,
     ) -> Result<Merge> {
-        let (root, watch) = (next.game_dir(&store.site.target.data_dir), store.site.watch);
+        let (root, reporter) = (
+            next.game_dir(&store.site.target.data_dir),
+            store.site.reporter,
+        );
         let tree = Tree::open_if_present(&root)?;
         if tree.is_none()
             && now.is_some()
@@ -180,7 +183,7 @@ impl Change {
                     .remedy("plug in its drive"),
             );
         }
-        let settled = if self.mode == Mode::Rollback {
+        let settled = if self.mode == ChangeMode::Rollback {
             next.clone()
         } else {
             now.cloned().unwrap_or_else(|| Instance {
@@ -190,17 +193,19 @@ impl Change {
         };
         let wanted = next.stack(
             &settled,
-            matches!(self.mode, Mode::Mods { force: true, .. }),
+            matches!(self.mode, ChangeMode::Mods { force: true, .. }),
         )?;
         let policy = |owner: &str| match &self.mode {
-            Mode::Repair(id) if id == owner => (Changed::SetAside, true),
-            Mode::Mods { purge: true, .. }
+            ChangeMode::Repair(id) if id == owner => (Changed::SetAside, true),
+            ChangeMode::Mods { purge: true, .. }
                 if settled.get(owner).is_some() && next.get(owner).is_none() =>
             {
                 (Changed::Discard, false)
             }
-            Mode::Mods { touched, .. } => (Changed::Keep, touched.iter().any(|id| id == owner)),
-            Mode::Remove { purge: true } => (Changed::Discard, false),
+            ChangeMode::Mods { touched, .. } => {
+                (Changed::Keep, touched.iter().any(|id| id == owner))
+            }
+            ChangeMode::Remove { purge: true } => (Changed::Discard, false),
             _ => (Changed::Keep, false),
         };
         let merge = Merge {
@@ -212,7 +217,7 @@ impl Change {
             store,
             policy: &policy,
             merge,
-            watch,
+            reporter,
         };
         let folders = next
             .mods
@@ -223,13 +228,14 @@ impl Change {
         let mut merge = reconcile.merge;
         next.in_game_dir = footprint;
 
-        if self.mode == (Mode::Remove { purge: true }) && next.owns_game_dir {
+        if self.mode == (ChangeMode::Remove { purge: true }) && next.owns_game_dir {
             let all = disk::children(&merge.root)?
                 .into_iter()
                 .filter_map(|path| Some(RelPath::root().child(path.file_name()?)));
             merge.edits = all.map(|path| (path, Edit::Remove)).collect();
         }
-        if matches!(self.mode, Mode::Remove { .. }) && (next.owns_game_dir || tree.is_none()) {
+        if matches!(self.mode, ChangeMode::Remove { .. }) && (next.owns_game_dir || tree.is_none())
+        {
             merge.edits.push((RelPath::root(), Edit::Prune));
         }
         Ok(merge)

@@ -12,7 +12,7 @@ use crate::engine::{
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Blueprint {
+pub struct InstanceSpec {
     pub name: String,
     /// A version's name, or the absolute path of its file.
     pub minecraft: String,
@@ -46,7 +46,7 @@ impl LauncherChoice {
     }
 }
 
-impl Blueprint {
+impl InstanceSpec {
     /// The loaders that work without Prism, and need no version.
     pub const LOADERS: [&str; 2] = ["fabric", "quilt"];
 

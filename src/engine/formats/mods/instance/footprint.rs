@@ -14,10 +14,10 @@ use crate::engine::{
         hash::Sha256,
         merge::{self, Edit, Merge},
         path::RelPath,
-        tree::{Found, FoundKind, Tree},
+        tree::{EntryKind, Tree, TreeEntry},
     },
-    progress::Watch,
-    store::manifest::{Record, Recorder},
+    progress::Reporter,
+    store::manifest::{FileRecord, Recorder},
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -73,7 +73,7 @@ pub struct Reconcile<'a> {
     /// For a file's owner: what to do if it was changed, and whether to bring it back if missing.
     pub policy: &'a dyn Fn(&str) -> (Changed, bool),
     pub merge: Merge,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 /// Where a file of ours is now, and whether it still has `sha256`.
@@ -81,19 +81,19 @@ pub fn locate(
     tree: &Tree,
     path: &RelPath,
     sha256: Sha256,
-    watch: Watch,
-) -> Result<Option<(Found, bool)>> {
+    reporter: Reporter,
+) -> Result<Option<(TreeEntry, bool)>> {
     let Some(found) = tree
-        .find(path)?
-        .or(tree.find(&path.with_suffix(disabled::SUFFIX))?)
+        .entry(path)?
+        .or(tree.entry(&path.with_suffix(disabled::SUFFIX))?)
     else {
         return Ok(None);
     };
     let record =
-        Recorder::new(&Watch::silent(watch.cancel).meter(None)).try_record(tree, &found)?;
+        Recorder::new(&Reporter::silent(reporter.cancel).meter(None)).try_record(tree, &found)?;
     Ok(Some((
         found,
-        matches!(record, Some(Record::File { sha256: actual, .. }) if actual == sha256),
+        matches!(record, Some(FileRecord::File { sha256: actual, .. }) if actual == sha256),
     )))
 }
 
@@ -208,9 +208,9 @@ impl Reconcile<'_> {
         Ok(())
     }
 
-    fn locate(&self, path: &RelPath, sha256: Sha256) -> Result<Option<(Found, bool)>> {
+    fn locate(&self, path: &RelPath, sha256: Sha256) -> Result<Option<(TreeEntry, bool)>> {
         self.tree
-            .map_or(Ok(None), |tree| locate(tree, path, sha256, self.watch))
+            .map_or(Ok(None), |tree| locate(tree, path, sha256, self.reporter))
     }
 
     fn is_removed(&self, path: &RelPath) -> bool {
@@ -222,7 +222,11 @@ impl Reconcile<'_> {
 
     /// Whether the edits so far leave nothing at `path`.
     fn is_free(&self, path: &RelPath) -> Result<bool> {
-        let found = self.tree.map(|tree| tree.look(path)).transpose()?.flatten();
+        let found = self
+            .tree
+            .map(|tree| tree.symlink_metadata(path))
+            .transpose()?
+            .flatten();
         Ok(found.is_none() || self.is_removed(path))
     }
 
@@ -233,7 +237,9 @@ impl Reconcile<'_> {
         };
         let gains =
             |edit: &(RelPath, Edit)| edit.0.is_within(path) && !matches!(edit.1, Edit::Remove);
-        Ok(tree.look(path)?.is_some_and(|about| about.is_dir())
+        Ok(tree
+            .symlink_metadata(path)?
+            .is_some_and(|about| about.is_dir())
             && !self.merge.edits.iter().any(gains)
             && tree
                 .walk(path)?
@@ -269,7 +275,7 @@ impl Reconcile<'_> {
             if Some(&name) == reusable
                 || self
                     .tree
-                    .map(|tree| tree.look(&name))
+                    .map(|tree| tree.symlink_metadata(&name))
                     .transpose()?
                     .flatten()
                     .is_none()
@@ -300,7 +306,7 @@ impl Reconcile<'_> {
         &mut self,
         path: &RelPath,
         owned: &Owned,
-        now: Option<(Found, bool)>,
+        now: Option<(TreeEntry, bool)>,
     ) -> Result<Option<Owned>> {
         let owner = owned.owner.as_ref().or(owned.left_by.as_ref());
         let discards = (self.policy)(owner.map_or("", String::as_str)).0 == Changed::Discard;
@@ -313,7 +319,7 @@ impl Reconcile<'_> {
             .is_some_and(|(found, is_same)| !is_same && (found.is_dir() || !discards));
         match now {
             Some((found, _)) if stays => self
-                .watch
+                .reporter
                 .warn(format!("you changed {}, so it is kept", found.path)),
             Some((found, _)) => self.merge.edits.push((found.path, Edit::Remove)),
             None => {}
@@ -366,7 +372,7 @@ impl Reconcile<'_> {
                         .retain(|edit| Some(&edit.0) != earlier.as_ref());
                     let beside = self.free_name(path, ".new", earlier.as_ref())?;
                     self.ship(&beside, file)?;
-                    self.watch.warn(format!(
+                    self.reporter.warn(format!(
                         "you changed {path}, so it is kept; the new version is {beside}"
                     ));
                     renewed.offered = Some((beside, file.sha256));
@@ -375,13 +381,13 @@ impl Reconcile<'_> {
             Some((found, false)) => {
                 if on_changed == Changed::SetAside {
                     let aside = self.free_name(path, ".old", None)?;
-                    self.watch.warn(format!(
+                    self.reporter.warn(format!(
                         "{path} was replaced; your version is kept as {aside}"
                     ));
                     self.merge.edits.push((
                         aside,
                         match &found.kind {
-                            FoundKind::Link { target } => Edit::Link(target.clone()),
+                            EntryKind::Link { target } => Edit::Link(target.clone()),
                             _ => Edit::Copy {
                                 from: found.path.under(&self.merge.root),
                                 sha256: None,
@@ -401,17 +407,17 @@ impl Reconcile<'_> {
         let off = path.with_suffix(disabled::SUFFIX);
         let theirs = self
             .tree
-            .map(|tree| Ok::<_, Error>(tree.find(path)?.map(|found| (tree, found))))
+            .map(|tree| Ok::<_, Error>(tree.entry(path)?.map(|found| (tree, found))))
             .transpose()?
             .flatten();
         let is_free = theirs.is_none() && self.free_name(path, disabled::SUFFIX, None)? == off;
         let covered = theirs.map(|(tree, found)| match found.kind {
-            FoundKind::File { mode, .. } => Ok(Covered::File {
+            EntryKind::File { mode, .. } => Ok(Covered::File {
                 sha256: self.store.add(tree.open_file(path)?)?,
                 mode,
             }),
-            FoundKind::Link { target } => Ok(Covered::Link(target)),
-            FoundKind::Dir { .. } => {
+            EntryKind::Link { target } => Ok(Covered::Link(target)),
+            EntryKind::Dir { .. } => {
                 Err(Error::failed(format!("{} cannot write {path}", file.owner))
                     .why("a folder of that name is in the way")
                     .remedy("move that folder away"))

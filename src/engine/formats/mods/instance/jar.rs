@@ -11,7 +11,7 @@ use zip::{ZipArchive, ZipWriter, result::ZipError};
 use crate::engine::{
     archive,
     error::{Error, IoContext, Result},
-    progress::Watch,
+    progress::Reporter,
 };
 
 const MANIFEST: &str = "META-INF/MANIFEST.MF";
@@ -67,7 +67,7 @@ impl Jar {
 }
 
 /// Writes `game` with `mods` laid over it, later ones winning. Only the game's manifest is kept.
-pub fn merge(game: Option<Jar>, mods: Vec<Jar>, mut out: File, watch: Watch) -> Result<File> {
+pub fn merge(game: Option<Jar>, mods: Vec<Jar>, mut out: File, reporter: Reporter) -> Result<File> {
     let keeps_manifest = game.is_some();
     let mut jars: Vec<_> = game.into_iter().chain(mods).collect();
     // Entries keep the place of their first mention, so the manifest stays near the front.
@@ -93,7 +93,7 @@ pub fn merge(game: Option<Jar>, mods: Vec<Jar>, mut out: File, watch: Watch) -> 
     };
     let mut writer = ZipWriter::new(BufWriter::new(&mut out));
     for (which, index) in order {
-        watch.check()?;
+        reporter.check()?;
         writer
             .raw_copy_file(jars[which].zip.by_index_raw(index).map_err(unwritable)?)
             .map_err(unwritable)?;

@@ -16,7 +16,7 @@ use crate::engine::{
     formats::mods::launchers::{Launcher, prism},
     fs::{disk, tree::Tree},
     process,
-    progress::Watch,
+    progress::Reporter,
     text::encoding,
 };
 
@@ -34,10 +34,15 @@ impl Eula {
 }
 
 impl Instance {
-    pub fn command(&self, data_dir: &Path, extra: &[OsString], watch: Watch) -> Result<Command> {
+    pub fn command(
+        &self,
+        data_dir: &Path,
+        extra: &[OsString],
+        reporter: Reporter,
+    ) -> Result<Command> {
         let game_dir = self.game_dir(data_dir);
         let mut command = match (self.side, &self.launcher) {
-            (Side::Server, _) => self.server(data_dir, watch)?,
+            (Side::Server, _) => self.server(data_dir, reporter)?,
             (_, Launcher::None) => {
                 return Err(
                     Error::failed(format!("the instance {} has no launcher", self.name))
@@ -80,10 +85,10 @@ impl Instance {
         Ok(command)
     }
 
-    fn server(&self, data_dir: &Path, watch: Watch) -> Result<Command> {
+    fn server(&self, data_dir: &Path, reporter: Reporter) -> Result<Command> {
         let java = require("java", &format!("install Java {}", self.java))?;
         if let Some(found) = java_version(&java).filter(|found| found.compare(&self.java).is_lt()) {
-            watch.warn(format!(
+            reporter.warn(format!(
                 "{} needs Java {}, and the one on PATH is {found}",
                 self.name, self.java
             ));

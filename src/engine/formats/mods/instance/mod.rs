@@ -27,13 +27,13 @@ pub mod verify;
 pub mod version;
 
 pub use self::{
-    assemble::{Change, Mode},
-    blueprint::{Blueprint, LauncherChoice},
+    assemble::{ChangeMode, InstanceChange},
+    blueprint::{InstanceSpec, LauncherChoice},
     launch::Eula,
     maven::{LibraryName, MojangLibrary},
     record::{
-        Bond, Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed,
-        ProjectCopy, Relation, Side, Subject, Vanilla,
+        Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy,
+        Relation, RelationKind, Side, Subject, Vanilla,
     },
     store::Site,
     version::{Requirement, Version},

@@ -21,7 +21,7 @@ use crate::engine::{
         self,
         target::{Area, TargetId},
     },
-    text::{self, detail_rows::Facts},
+    text::{self, detail_rows::DetailRows},
 };
 
 pub(super) const RECORD: &str = "instance.json";
@@ -128,7 +128,7 @@ pub struct ModrinthOrigin {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
-    pub bond: Bond,
+    pub bond: RelationKind,
     pub subject: Subject,
     pub versions: Requirement,
     /// Where the other project's file is, if no library has it.
@@ -139,7 +139,7 @@ pub struct Relation {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Bond {
+pub enum RelationKind {
     Depends,
     Conflicts,
     Recommends,
@@ -219,7 +219,7 @@ impl Placed {
 }
 
 impl Relation {
-    pub fn new(bond: Bond, subject: Subject, versions: Requirement) -> Self {
+    pub fn new(bond: RelationKind, subject: Subject, versions: Requirement) -> Self {
         Self {
             bond,
             subject,
@@ -241,9 +241,9 @@ impl Relation {
         let matches =
             other.is_some_and(|other| self.versions.matches(&other.version, &other.ordered));
         match self.bond {
-            Bond::Depends => matches,
-            Bond::Conflicts => !matches,
-            Bond::Recommends => true,
+            RelationKind::Depends => matches,
+            RelationKind::Conflicts => !matches,
+            RelationKind::Recommends => true,
         }
     }
 }
@@ -265,7 +265,7 @@ impl Mod {
     pub fn dependencies(&self) -> impl Iterator<Item = &str> {
         self.relations
             .iter()
-            .filter(|relation| relation.bond == Bond::Depends)
+            .filter(|relation| relation.bond == RelationKind::Depends)
             .filter_map(Relation::project)
     }
 
@@ -338,7 +338,7 @@ impl Instance {
         self.mods.iter().find(|known| known.id == id)
     }
 
-    pub fn facts(&self, data_dir: &Path) -> Result<Facts> {
+    pub fn detail_rows(&self, data_dir: &Path) -> Result<DetailRows> {
         let describe = |it: &Mod| {
             let forks: String = it
                 .forks
@@ -352,26 +352,26 @@ impl Instance {
                 if it.asked_for { "" } else { ", a dependency" }
             )
         };
-        let mut facts = Facts::default();
-        facts.line("Game", self.describe());
-        facts.lines(
+        let mut detail_rows = DetailRows::default();
+        detail_rows.line("Game", self.describe());
+        detail_rows.lines(
             "Mods",
             self.mods
                 .iter()
                 .map(describe)
                 .chain(self.mods.is_empty().then(|| "none".into())),
         );
-        facts.lines("Played with", self.launcher.name().map(str::to_owned));
-        facts.line("Folder", text::path(&self.game_dir(data_dir)));
-        facts.line("Jar", text::path(&self.jar_path(data_dir)));
-        facts.line("Main class", self.main_class()?);
-        facts.lines(
+        detail_rows.lines("Played with", self.launcher.name().map(str::to_owned));
+        detail_rows.line("Folder", text::path(&self.game_dir(data_dir)));
+        detail_rows.line("Jar", text::path(&self.jar_path(data_dir)));
+        detail_rows.line("Main class", self.main_class()?);
+        detail_rows.lines(
             "Classpath",
             self.classpath()?
                 .into_iter()
                 .map(|jar| jar.name().to_string()),
         );
-        Ok(facts)
+        Ok(detail_rows)
     }
 
     pub fn describe(&self) -> String {

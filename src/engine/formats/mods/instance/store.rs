@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{
-    assemble::Change,
+    assemble::InstanceChange,
     record::{Content, Instance, Mod, Placed},
 };
 use crate::engine::{
@@ -16,12 +16,12 @@ use crate::engine::{
         copy::{self, Method},
         hash::Sha256,
         path::RelPath,
-        tree::{FoundKind, Tree},
+        tree::{EntryKind, Tree},
         writer::{Attributes, Digests, Writer},
     },
-    progress::Watch,
+    progress::Reporter,
     store::{
-        manifest::{Record, Recorder},
+        manifest::{FileRecord, Recorder},
         target::Target,
     },
 };
@@ -33,7 +33,7 @@ pub struct Site<'a> {
     pub staging: &'a Tree,
     pub digests: &'a Digests,
     pub target: &'a Target,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 pub struct Store<'a> {
@@ -61,7 +61,7 @@ impl Site<'_> {
         act(&mut Writer::new(
             self.staging,
             self.digests,
-            &Watch::silent(self.watch.cancel).meter(None),
+            &Reporter::silent(self.reporter.cancel).meter(None),
         ))
     }
 }
@@ -71,7 +71,7 @@ impl Store<'_> {
     fn holder(&self, path: &RelPath) -> Result<&Tree> {
         let mut roots = [self.site.staging].into_iter().chain(&self.earlier);
         roots
-            .find(|root| matches!(root.look(path), Ok(Some(_))))
+            .find(|root| matches!(root.symlink_metadata(path), Ok(Some(_))))
             .ok_or_else(|| {
                 Error::failed(format!("the instance has lost its file {path}"))
                     .remedy("install the mod it belongs to again")
@@ -112,7 +112,7 @@ impl Store<'_> {
     pub fn share(&self, path: &RelPath) -> Result<()> {
         let holder = self.holder(path)?;
         match holder
-            .find(path)?
+            .entry(path)?
             .filter(|_| !std::ptr::eq(holder, self.site.staging))
         {
             Some(found) => self
@@ -145,7 +145,7 @@ impl Store<'_> {
                 continue;
             };
             // A pack need not have every folder of overrides.
-            let Some(about) = staging.look(from)? else {
+            let Some(about) = staging.symlink_metadata(from)? else {
                 continue;
             };
             if !about.is_dir() {
@@ -158,7 +158,7 @@ impl Store<'_> {
                 };
                 if !found.is_dir() {
                     let executable =
-                        matches!(found.kind, FoundKind::File { mode, .. } if mode & 0o100 != 0);
+                        matches!(found.kind, EntryKind::File { mode, .. } if mode & 0o100 != 0);
                     owner.files.push(Placed {
                         path,
                         content: Content::Incoming(found.path),
@@ -179,7 +179,7 @@ impl Store<'_> {
             .mods
             .iter_mut()
             .try_for_each(|owner| self.list_unpacked(owner))?;
-        let meter = Watch::silent(self.site.watch.cancel).meter(None);
+        let meter = Reporter::silent(self.site.reporter.cancel).meter(None);
         let (mut recorder, mut taken) = (Recorder::new(&meter), std::collections::BTreeMap::new());
         for content in instance
             .mods
@@ -193,13 +193,13 @@ impl Store<'_> {
             let Content::Incoming(from) = content.clone() else {
                 continue;
             };
-            if let Some(found) = staging.find(&from)? {
-                let known = if let FoundKind::File { inode, size, .. } = found.kind {
+            if let Some(found) = staging.entry(&from)? {
+                let known = if let EntryKind::File { inode, size, .. } = found.kind {
                     self.site.digests.get(inode, size)
                 } else {
                     None
                 };
-                if let Record::File { sha256, .. } = recorder.record(staging, &found, known)? {
+                if let FileRecord::File { sha256, .. } = recorder.record(staging, &found, known)? {
                     staging.rename(&from, &stored(sha256))?;
                     taken.insert(from.clone(), sha256);
                 }
@@ -208,6 +208,6 @@ impl Store<'_> {
                 .get(&from)
                 .map_or(Content::Incoming(from), |hash| Content::Stored(*hash));
         }
-        staging.remove(&Change::incoming())
+        staging.remove(&InstanceChange::incoming())
     }
 }

@@ -10,8 +10,8 @@ use super::{
 use crate::engine::{
     error::Result,
     fs::{path::RelPath, tree::Tree},
-    progress::Watch,
-    store::{manifest::Verdict, target::Target},
+    progress::Reporter,
+    store::{manifest::VerifyReport, target::Target},
 };
 
 impl Library {
@@ -44,7 +44,7 @@ impl Instance {
     }
 
     /// Compares the files of the mod `id`, a launcher's copies of them, and the jar with the record.
-    pub fn verify(&self, id: &str, target: &Target, watch: Watch) -> Result<Verdict> {
+    pub fn verify(&self, id: &str, target: &Target, reporter: Reporter) -> Result<VerifyReport> {
         let (game_dir, known) = (self.game_dir(&target.data_dir), self.get(id));
         let (game, root) = (
             Tree::open_if_present(&game_dir)?,
@@ -94,11 +94,11 @@ impl Instance {
             .chain(copies)
             .filter(|file| its.contains(&file.2));
 
-        let mut verdict = Verdict::default();
+        let mut verdict = VerifyReport::default();
         for (tree, path, hash) in in_game.chain(jars) {
             verdict.checked += 1;
             match tree
-                .map(|tree| footprint::locate(tree, &path, hash, watch))
+                .map(|tree| footprint::locate(tree, &path, hash, reporter))
                 .transpose()?
                 .flatten()
             {

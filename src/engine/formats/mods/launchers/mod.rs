@@ -13,7 +13,7 @@ use serde_json::Value;
 
 use self::official::PROFILES;
 use super::instance::{
-    Instance, Mode,
+    ChangeMode, Instance,
     footprint::{Changed, Reconcile, Wanted},
     store::Store,
 };
@@ -25,7 +25,7 @@ use crate::engine::{
         path::RelPath,
         tree::Tree,
     },
-    recipe::json::Source,
+    recipe::json::JsonSource,
 };
 
 pub use self::prism::instances_dir as prism_instances;
@@ -108,9 +108,9 @@ impl Files<'_> {
             .map(|hash| self.place(path, hash))
     }
 
-    fn existing(&self, path: &RelPath) -> Result<Option<Source>> {
+    fn existing(&self, path: &RelPath) -> Result<Option<JsonSource>> {
         match self.tree {
-            Some(tree) if tree.follow(path)?.is_some() => Source::read(tree, path).map(Some),
+            Some(tree) if tree.metadata(path)?.is_some() => JsonSource::read(tree, path).map(Some),
             _ => Ok(None),
         }
     }
@@ -122,7 +122,7 @@ impl Files<'_> {
         edit: impl FnOnce(&mut serde_json::Map<String, Value>),
     ) -> Result<()> {
         let path = RelPath::root().child(name);
-        let read = |source: Source| source.parse()?.root().object().map(|root| root.to_value());
+        let read = |source: JsonSource| source.parse()?.root().object().map(|root| root.to_value());
         let before = self
             .existing(&path)?
             .map(read)
@@ -152,7 +152,7 @@ impl Files<'_> {
 
     /// Mojang's version file, and its `libraries`.
     fn version_file(&self) -> Result<(Value, Vec<Value>)> {
-        let source = Source {
+        let source = JsonSource {
             path: "version.json".into(),
             text: self.store.version_file()?,
         };
@@ -163,7 +163,11 @@ impl Files<'_> {
 }
 
 impl Instance {
-    pub(super) fn merge_launcher(&mut self, store: &Store, mode: &Mode) -> Result<Option<Merge>> {
+    pub(super) fn merge_launcher(
+        &mut self,
+        store: &Store,
+        mode: &ChangeMode,
+    ) -> Result<Option<Merge>> {
         let game_dir = self.game_dir(&store.site.target.data_dir);
         let Some(root) = self.launcher.root(&game_dir) else {
             return Ok(None);
@@ -176,10 +180,12 @@ impl Instance {
             edited: Vec::new(),
         };
         match (&self.launcher, mode) {
-            (_, Mode::Remove { .. }) if tree.is_none() => return Ok(None),
-            (Launcher::Prism, Mode::Remove { purge }) => prism::leave(self, &mut files, *purge)?,
+            (_, ChangeMode::Remove { .. }) if tree.is_none() => return Ok(None),
+            (Launcher::Prism, ChangeMode::Remove { purge }) => {
+                prism::leave(self, &mut files, *purge)?
+            }
             (Launcher::Prism, _) => prism::describe(self, &mut files)?,
-            (_, Mode::Remove { .. }) => official::leave(self, &mut files)?,
+            (_, ChangeMode::Remove { .. }) => official::leave(self, &mut files)?,
             _ => official::describe(self, &game_dir, &mut files)?,
         }
         let merge = Merge {
@@ -192,7 +198,7 @@ impl Instance {
             store,
             policy,
             merge,
-            watch: store.site.watch,
+            reporter: store.site.reporter,
         };
         self.in_launcher = reconcile.run(&self.in_launcher, &files.own, &BTreeSet::new())?;
         Ok(Some(reconcile.merge))

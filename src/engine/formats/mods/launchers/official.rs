@@ -9,7 +9,7 @@ use crate::engine::{
     error::{Error, Result},
     formats::mods::instance::{Content, Instance, order::Jar, store::named},
     fs::{hash::Algorithm, path::RelPath},
-    progress::Watch,
+    progress::Reporter,
 };
 
 pub const PROFILES: &str = "launcher_profiles.json";
@@ -169,7 +169,7 @@ fn download(
     let sha1 = Algorithm::Sha1.of_stream(
         file,
         path.as_path(),
-        &Watch::silent(files.store.site.watch.cancel).meter(None),
+        &Reporter::silent(files.store.site.reporter.cancel).meter(None),
     )?;
     files.place(named("libraries").join(&path), content.hash()?);
     Ok(

@@ -166,7 +166,7 @@ fn jar_mods(instance: &Instance, files: &mut Files) -> Result<Vec<Value>> {
             None,
             vec![source],
             store.scratch()?,
-            store.site.watch,
+            store.site.reporter,
         )?)?;
         let stem = format!("{}-{}", text::slug(&owner.id), &hash.to_string()[..8]);
         files.place(named("jarmods").child(format!("{stem}.jar")), hash);

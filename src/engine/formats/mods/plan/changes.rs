@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use crate::engine::{
     formats::mods::{
-        instance::{Bond, Instance, Mod, Relation},
+        instance::{Instance, Mod, Relation, RelationKind},
         item_id,
         resolve::Known,
         sources::universe::Universe,
     },
-    plan::{Check, Form, Key, Question, Request},
+    plan::{AnswerKey, ChecklistRow, Question, QuestionForm, Request},
     text,
 };
 
@@ -62,8 +62,10 @@ impl Row<'_> {
 
 fn rule(from: &Mod, relation: &Relation, other: &str) -> String {
     match relation.bond {
-        Bond::Depends if relation.versions.is_any() => format!("{} needs {other}", from.name),
-        Bond::Depends => format!("{} needs {other} {}", from.name, relation.versions),
+        RelationKind::Depends if relation.versions.is_any() => {
+            format!("{} needs {other}", from.name)
+        }
+        RelationKind::Depends => format!("{} needs {other} {}", from.name, relation.versions),
         _ => format!("{} conflicts with {other} {}", from.name, relation.versions)
             .trim_end()
             .to_owned(),
@@ -170,7 +172,7 @@ impl<'a> Changes<'a> {
             .filter_map(|row| row.new)
             .flat_map(|from| from.relations.iter().map(move |it| (from, it)));
         let mut found: Vec<(_, _, &str)> = Vec::new();
-        for (from, relation) in relations.filter(|it| it.1.bond == Bond::Recommends) {
+        for (from, relation) in relations.filter(|it| it.1.bond == RelationKind::Recommends) {
             let is_new =
                 |id: &&str| self.now(id).is_none() && !found.iter().any(|known| known.2 == *id);
             found.extend(
@@ -223,7 +225,7 @@ impl<'a> Changes<'a> {
     /// `None` unless something is left to decide: a recommendation, or a change to other mods that
     /// `request` has not agreed to ahead. Commands take it as it stands.
     pub fn question(&self, request: &Request, universe: Option<&Universe>) -> Option<Question> {
-        let key = Key::Seen("other mods".into());
+        let key = AnswerKey::Seen("other mods".into());
         if request.answers.get(&key).is_some() {
             return None;
         }
@@ -233,7 +235,7 @@ impl<'a> Changes<'a> {
             .rows
             .iter()
             .filter(|row| !row.is_named)
-            .map(|row| Check {
+            .map(|row| ChecklistRow {
                 section: match row.new {
                     Some(_) => "Required",
                     None if only_removes => "Cannot stay without it",
@@ -253,12 +255,12 @@ impl<'a> Changes<'a> {
                     .map(|project| project.name.as_str())
                     .or(universe?.could_fetch(relation).then_some(id))?;
                 let why = format!("suggested by {}", from.name);
-                Some(Check {
+                Some(ChecklistRow {
                     section: "Recommended",
                     label: format!("Install {name}"),
                     why,
                     is_ticked: false,
-                    key: Some(Key::Extra(item_id(id))),
+                    key: Some(AnswerKey::Extra(item_id(id))),
                 })
             });
         let rows: Vec<_> = required.chain(offered).collect();
@@ -283,7 +285,7 @@ impl<'a> Changes<'a> {
                 ..Question::new(
                     key,
                     "Other mods are affected",
-                    Form::Checklist { rows, summary },
+                    QuestionForm::Checklist { rows, summary },
                 )
             })
     }

@@ -9,7 +9,7 @@ use super::{
 use crate::engine::{
     error::{Error, IoContext, Result},
     formats::mods::{
-        instance::{Blueprint, Content, Instance, Mode, Vanilla, Version},
+        instance::{ChangeMode, Content, Instance, InstanceSpec, Vanilla, Version},
         recipe::project::Origin,
         sources::{
             loaders,
@@ -18,14 +18,14 @@ use crate::engine::{
     },
     fs::{disk, path::RelPath, tree::Tree},
     plan::{Plan, Planned},
-    recipe::{json::Source, library_file::Local},
+    recipe::{json::JsonSource, library_file::LibraryFile},
     text,
 };
 
 impl Planner<'_> {
-    pub fn create(&self, blueprint: &Blueprint, existing: &[Instance]) -> Result<Planned> {
+    pub fn create(&self, blueprint: &InstanceSpec, existing: &[Instance]) -> Result<Planned> {
         let (name, data_dir) = (&blueprint.name, &self.setup.data_dir);
-        Blueprint::check_name(name)?;
+        InstanceSpec::check_name(name)?;
         let (game_dir, launcher) = blueprint.place(data_dir)?;
         if let Some(other) = existing
             .iter()
@@ -65,7 +65,7 @@ impl Planner<'_> {
         let mut jar_plan = Plan::new(self.request, name, Instance::target_of(name));
         let mut fetcher = Fetcher {
             owner: format!("Minecraft {}", game.id),
-            ..Fetcher::new(&mut jar_plan, self.web.watch)
+            ..Fetcher::new(&mut jar_plan, self.web.reporter)
         };
         let jar = Content::Incoming(fetcher.fetch(&game.jar)?);
         let vanilla = Vanilla {
@@ -147,8 +147,8 @@ impl Planner<'_> {
                 .unwrap_or_default()
                 .child(file);
             return Ok(VersionFile {
-                source: Source::read(&Tree::open(&root)?, &inside)?,
-                origin: Origin::Library(Local::file(&root, inside)),
+                source: JsonSource::read(&Tree::open(&root)?, &inside)?,
+                origin: Origin::Library(LibraryFile::file(&root, inside)),
             });
         }
         self.mods.minecraft.get(name).cloned().map_or_else(
@@ -179,7 +179,7 @@ impl Planner<'_> {
                 mods: Vec::new(),
                 ..instance.clone()
             },
-            Mode::Remove { purge },
+            ChangeMode::Remove { purge },
         )
     }
 }

@@ -15,7 +15,7 @@ use crate::engine::{
         resolve::{Demand, Known, Pick, Resolver, Solution},
         sources::universe::Universe,
     },
-    plan::{Answers, Choice, Form, Key, Obstacle, Question},
+    plan::{AnswerKey, Answers, Choice, Obstacle, Question, QuestionForm},
     text::{self, detail_rows::Mark},
 };
 
@@ -35,13 +35,13 @@ pub enum Settled {
 }
 
 /// The key that answers `fork` of `project`. Only a lone requested project may leave its id out.
-pub fn key(demand: &Demand, project: &str, fork: &str) -> Key {
+pub fn key(demand: &Demand, project: &str, fork: &str) -> AnswerKey {
     let is_alone = demand
         .wanted
         .first()
         .is_some_and(|first| first.0 == project)
         && demand.wanted.len() == 1;
-    Key::Named(if is_alone {
+    AnswerKey::Named(if is_alone {
         fork.into()
     } else {
         format!("{project}/{fork}")
@@ -168,12 +168,12 @@ impl Forks<'_, '_> {
     /// the versions and branches that need it, and is the reason given for them.
     pub fn solve(&mut self, demand: &Demand, may_remove: bool) -> Result<Solution> {
         loop {
-            let (instance, watch) = (self.universe.instance, self.universe.web.watch);
+            let (instance, reporter) = (self.universe.instance, self.universe.web.reporter);
             let resolver = Resolver {
                 known: self.universe,
                 instance,
                 demand,
-                watch,
+                reporter,
             };
             let solution = resolver.solve(may_remove)?.map_err(|dead_end| {
                 let names = text::join(demand.wanted.iter().map(|wanted| &wanted.0), ", ");
@@ -187,7 +187,7 @@ impl Forks<'_, '_> {
             }
             for relation in &unfetched {
                 if self.universe.could_fetch(relation) && self.universe.fetch(relation).is_err() {
-                    watch.check()?;
+                    reporter.check()?;
                 }
             }
         }
@@ -225,7 +225,7 @@ impl Forks<'_, '_> {
                 .iter()
                 .map(|demand| self.viable(demand, may_remove, &mut 0))
                 .collect();
-            self.universe.web.watch.check()?;
+            self.universe.web.reporter.check()?;
             if verdicts.iter().any(Result::is_ok) {
                 break;
             }
@@ -351,7 +351,7 @@ impl Forks<'_, '_> {
             ..Question::new(
                 key(&self.demand, &pick.id, &fork.id),
                 prompt,
-                Form::Choice(choices.clone()),
+                QuestionForm::Choice(choices.clone()),
             )
         }
     }

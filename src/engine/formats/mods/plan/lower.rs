@@ -5,14 +5,14 @@ use std::{collections::HashMap, sync::Arc};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::mods::{
-        instance::{Change, Content, Instance, JarMod, Library, Mod, Placed, Side},
+        instance::{Content, Instance, InstanceChange, JarMod, Library, Mod, Placed, Side},
         recipe::project::{File, Step},
         resolve::{Pick, Solution},
     },
     fs::path::RelPath,
     net::Download,
     plan::{self, Action, Plan},
-    progress::Watch,
+    progress::Reporter,
     text,
 };
 
@@ -27,7 +27,7 @@ struct NoFiles;
 
 pub struct Fetcher<'a> {
     pub plan: &'a mut Plan,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
     /// Whose files are being fetched, for the steps' labels.
     pub owner: String,
     pub fetched: HashMap<*const File, RelPath>,
@@ -68,17 +68,17 @@ impl Supply for Fetcher<'_> {
 }
 
 impl<'a> Fetcher<'a> {
-    pub fn new(plan: &'a mut Plan, watch: Watch<'a>) -> Self {
+    pub fn new(plan: &'a mut Plan, reporter: Reporter<'a>) -> Self {
         Self {
             plan,
-            watch,
+            reporter,
             owner: String::new(),
             fetched: HashMap::new(),
         }
     }
 
     fn next_place(&self) -> RelPath {
-        Change::incoming().child(self.plan.steps.len().to_string())
+        InstanceChange::incoming().child(self.plan.steps.len().to_string())
     }
 
     fn push(&mut self, label: String, action: Action) {
@@ -102,7 +102,7 @@ impl<'a> Fetcher<'a> {
         for source in file.local.iter().filter(|source| source.exists()) {
             match checksum
                 .as_ref()
-                .map_or(Ok(()), |checksum| source.verify(checksum, self.watch))
+                .map_or(Ok(()), |checksum| source.verify(checksum, self.reporter))
             {
                 Err(error) if error.kind == ErrorKind::Cancelled => return Err(error),
                 Err(error) => faults.push(error),

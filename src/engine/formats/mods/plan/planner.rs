@@ -12,25 +12,28 @@ use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
     formats::mods::{
-        instance::{Bond, Change, Instance, Mod, Mode},
+        instance::{ChangeMode, Instance, InstanceChange, Mod, RelationKind},
         recipe::{
-            discover::Mods,
+            discover::ModLibrary,
             project::{Release, Step},
         },
         resolve::{Demand, Known, Solution},
         sources::universe::Universe,
     },
     id::ItemId,
-    net::Web,
-    plan::{Action, Check, Commit, Consent, Form, Key, Plan, Planned, Question, Request},
+    net::ApiClient,
+    plan::{
+        Action, AnswerKey, ChecklistRow, Commit, Consent, Plan, Planned, Question, QuestionForm,
+        Request,
+    },
     text,
 };
 
 pub struct Planner<'a> {
     pub request: &'a Request,
     pub setup: &'a Setup,
-    pub mods: &'a Mods,
-    pub web: Web<'a>,
+    pub mods: &'a ModLibrary,
+    pub web: ApiClient<'a>,
 }
 
 /// Why the mods are wanted.
@@ -50,7 +53,9 @@ impl Planner<'_> {
         let mut plan = Plan::new(self.request, name, instance.target());
         plan.writes = Some(instance.game_dir(&self.setup.data_dir));
         if self.request.goal.item().is_some() {
-            plan.request.answers.set(Key::Instance, &instance.name);
+            plan.request
+                .answers
+                .set(AnswerKey::Instance, &instance.name);
             plan.choices.push((
                 "Instance".into(),
                 format!("{} ({})", instance.name, instance.describe()),
@@ -65,9 +70,9 @@ impl Planner<'_> {
         plan
     }
 
-    pub(super) fn finish(mut plan: Plan, next: Instance, mode: Mode) -> Planned {
-        let gone = matches!(mode, Mode::Remove { .. });
-        plan.push(Action::Assemble(Change { next, mode }.into()));
+    pub(super) fn finish(mut plan: Plan, next: Instance, mode: ChangeMode) -> Planned {
+        let gone = matches!(mode, ChangeMode::Remove { .. });
+        plan.push(Action::Assemble(InstanceChange { next, mode }.into()));
         plan.push(Action::Commit(Commit::Instance { gone }));
         Planned::Ready(plan.into())
     }
@@ -75,7 +80,7 @@ impl Planner<'_> {
     pub fn install(&self, instance: &Instance, items: &[ItemId]) -> Result<Planned> {
         let (mut universe, version) = (
             self.universe(instance),
-            self.request.answers.get(&Key::Version),
+            self.request.answers.get(&AnswerKey::Version),
         );
         if version.is_some() && items.len() > 1 {
             return Err(Error::invalid("`--version` is for one mod at a time")
@@ -180,7 +185,7 @@ impl Planner<'_> {
             };
             reasons
                 .into_iter()
-                .for_each(|reason| self.web.watch.warn(reason));
+                .for_each(|reason| self.web.reporter.warn(reason));
             return Ok(Planned::Nothing(format!(
                 "Everything in {} is {state}",
                 instance.name
@@ -196,7 +201,7 @@ impl Planner<'_> {
 
         self.describe(&mut plan, &changes);
         self.explain_choices(&mut plan, &mut forks, &solution);
-        let mut fetcher = Fetcher::new(&mut plan, self.web.watch);
+        let mut fetcher = Fetcher::new(&mut plan, self.web.reporter);
         let mut next = Instance {
             mods: lower::arrange(&solution, instance, |pick| {
                 fetcher.lower(pick, instance.side)
@@ -214,15 +219,20 @@ impl Planner<'_> {
         }
         next.choices.retain(|_, forks| !forks.is_empty());
         warnings::packs(&mut plan, forks.universe, &solution);
-        warnings::twins(&mut plan, forks.universe, &solution, &self.setup.data_dir);
-        self.web.watch.check()?;
+        warnings::warn_of_duplicate_jars(
+            &mut plan,
+            forks.universe,
+            &solution,
+            &self.setup.data_dir,
+        );
+        self.web.reporter.check()?;
         let mode = creating.map_or(
-            Mode::Mods {
+            ChangeMode::Mods {
                 touched: touched.into_iter().collect(),
                 force: request.force,
                 purge: false,
             },
-            Mode::Create,
+            ChangeMode::Create,
         );
         Ok(Self::finish(plan, next, mode))
     }
@@ -233,7 +243,7 @@ impl Planner<'_> {
         let ticked: Vec<_> = answers
             .iter()
             .filter_map(|answer| match answer {
-                (Key::Extra(item), "yes") => Some(&item.id),
+                (AnswerKey::Extra(item), "yes") => Some(&item.id),
                 _ => None,
             })
             .collect();
@@ -265,7 +275,7 @@ impl Planner<'_> {
         demand: &Demand,
         instance: &Instance,
     ) -> Option<Question> {
-        let (mut rows, mut is_known) = (Vec::<Check>::new(), true);
+        let (mut rows, mut is_known) = (Vec::<ChecklistRow>::new(), true);
         for pick in solution.iter_mut().filter(|pick| !pick.is_kept) {
             let mut chosen = Vec::new();
             for step in pick.steps(instance.side) {
@@ -284,7 +294,7 @@ impl Planner<'_> {
                             Some(forks::key(demand, &pick.id, id)),
                             recorded.is_some_and(|branch| branch == "yes"),
                         );
-                        let row = Check {
+                        let row = ChecklistRow {
                             section: "Optional",
                             label: path.to_string(),
                             why: format!("in {}", pick.name),
@@ -303,9 +313,9 @@ impl Planner<'_> {
             // Unlike any other fork this has a safe default: leave it out.
             preset: (is_known || self.request.grants.extras).then(String::new),
             ..Question::new(
-                Key::Seen("optional files".into()),
+                AnswerKey::Seen("optional files".into()),
                 "Optional files",
-                Form::Checklist {
+                QuestionForm::Checklist {
                     rows,
                     summary: String::new(),
                 },
@@ -355,12 +365,12 @@ impl Planner<'_> {
                     }
                     Step::Relation(it)
                         if it.project().is_none()
-                            && it.bond != Bond::Recommends
+                            && it.bond != RelationKind::Recommends
                             && forks.universe.has_fact(it).unwrap_or(false)
-                                != (it.bond == Bond::Depends) =>
+                                != (it.bond == RelationKind::Depends) =>
                     {
                         let (verb, what) = (
-                            if it.bond == Bond::Depends {
+                            if it.bond == RelationKind::Depends {
                                 "needs"
                             } else {
                                 "conflicts with"

@@ -3,7 +3,7 @@
 use super::{changes::Changes, planner::Planner};
 use crate::engine::{
     error::{Error, Result},
-    formats::mods::instance::{Bond, Instance, Mod, Mode},
+    formats::mods::instance::{ChangeMode, Instance, Mod, RelationKind},
     plan::Planned,
 };
 
@@ -17,7 +17,7 @@ impl Planner<'_> {
             let is_left = |known: &&Mod| next.get(&known.id).is_some() && !self.request.force;
             let needs_it = |known: &&Mod| {
                 known.relations.iter().any(|it| {
-                    it.bond == Bond::Depends
+                    it.bond == RelationKind::Depends
                         && it.project() == Some(gone)
                         && it.is_met_by(instance.get(gone))
                 })
@@ -44,7 +44,7 @@ impl Planner<'_> {
         Ok(Self::finish(
             plan,
             next,
-            Mode::Mods {
+            ChangeMode::Mods {
                 touched: Vec::new(),
                 force: false,
                 purge,
@@ -56,7 +56,7 @@ impl Planner<'_> {
         Ok(Self::finish(
             self.blank(instance, &installed(instance, id)?.name),
             instance.clone(),
-            Mode::Repair(id.into()),
+            ChangeMode::Repair(id.into()),
         ))
     }
 
@@ -85,7 +85,7 @@ impl Planner<'_> {
             |_| true,
         )
         .lines(false);
-        Ok(Self::finish(plan, next, Mode::Rollback))
+        Ok(Self::finish(plan, next, ChangeMode::Rollback))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::engine::{
     },
     fs::{hash::Algorithm, path::RelPath, tree::Tree},
     plan::{Consent, Plan},
-    progress::Watch,
+    progress::Reporter,
 };
 
 /// The only hosts that Modrinth lets a pack download from.
@@ -65,7 +65,12 @@ pub fn packs(plan: &mut Plan, universe: &Universe, solution: &Solution) {
 }
 
 /// Warns of each jar, the user's or a pack's, that is a mod arriving from Modrinth under another name.
-pub fn twins(plan: &mut Plan, universe: &Universe, solution: &Solution, data_dir: &Path) {
+pub fn warn_of_duplicate_jars(
+    plan: &mut Plan,
+    universe: &Universe,
+    solution: &Solution,
+    data_dir: &Path,
+) {
     let arriving = solution.iter().filter(|pick| !pick.is_kept);
     let arriving: Vec<_> = arriving
         .filter_map(|it| Some((it, it.release.modrinth.as_ref()?)))
@@ -73,7 +78,7 @@ pub fn twins(plan: &mut Plan, universe: &Universe, solution: &Solution, data_dir
     if arriving.is_empty() {
         return;
     }
-    let (instance, watch) = (universe.instance, universe.web.watch);
+    let (instance, reporter) = (universe.instance, universe.web.reporter);
     let owner =
         |path: &RelPath| instance.get(instance.in_game_dir.files.get(path)?.owner.as_ref()?);
     // The resolver knows Modrinth's own mods already, and a mod that is changing takes its jars along.
@@ -88,7 +93,7 @@ pub fn twins(plan: &mut Plan, universe: &Universe, solution: &Solution, data_dir
                     .any(|pick| pick.id == owner.id && pick.is_kept)
         })
     };
-    let jars = hash_jars(&instance.game_dir(data_dir), is_stranger, watch).unwrap_or_default();
+    let jars = hash_jars(&instance.game_dir(data_dir), is_stranger, reporter).unwrap_or_default();
     let hashes: Vec<_> = jars.iter().map(|jar| jar.1.clone()).collect();
     let identified = universe.modrinth().identify(&hashes).unwrap_or_default();
     for (path, hash) in &jars {
@@ -114,11 +119,11 @@ pub fn twins(plan: &mut Plan, universe: &Universe, solution: &Solution, data_dir
 fn hash_jars(
     game_dir: &Path,
     wanted: impl Fn(&RelPath) -> bool,
-    watch: Watch,
+    reporter: Reporter,
 ) -> Result<Vec<(RelPath, String)>> {
     let (game, meter) = (
         Tree::open(game_dir)?,
-        Watch::silent(watch.cancel).meter(None),
+        Reporter::silent(reporter.cancel).meter(None),
     );
     let listed = game
         .list(&RelPath::root().child("mods"))?

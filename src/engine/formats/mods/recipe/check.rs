@@ -4,12 +4,12 @@ use super::project::{File, Project, Step, reachable};
 use crate::engine::{
     error::{ErrorKind, Result},
     formats::mods::instance::Side,
-    progress::Watch,
+    progress::Reporter,
 };
 
 impl Project {
     /// A warning for each file that an install could get neither here nor by download.
-    pub fn check_files(&self, watch: Watch) -> Result<Vec<String>> {
+    pub fn check_files(&self, reporter: Reporter) -> Result<Vec<String>> {
         let steps = self.releases.iter().flat_map(|release| {
             [Side::Client, Side::Server].map(|side| reachable(&release.steps, side, &|_, _| true))
         });
@@ -24,12 +24,12 @@ impl Project {
         let mut seen = std::collections::HashSet::new();
         let files = files.filter(|file| seen.insert(std::sync::Arc::as_ptr(file)));
         files
-            .filter_map(|file| fault(file, watch).transpose())
+            .filter_map(|file| fault(file, reporter).transpose())
             .collect()
     }
 }
 
-fn fault(file: &File, watch: Watch) -> Result<Option<String>> {
+fn fault(file: &File, reporter: Reporter) -> Result<Option<String>> {
     let Some(place) = file.place.as_ref().filter(|_| file.urls.is_empty()) else {
         return Ok(None);
     };
@@ -41,7 +41,7 @@ fn fault(file: &File, watch: Watch) -> Result<Option<String>> {
         let Ok(Some(checksum)) = &file.checksum else {
             return Ok(None);
         };
-        match local.verify(checksum, watch) {
+        match local.verify(checksum, reporter) {
             Ok(()) => return Ok(None),
             Err(error) if error.kind == ErrorKind::Cancelled => return Err(error),
             Err(error) => fault = format!("{error}; correct the one or the other"),

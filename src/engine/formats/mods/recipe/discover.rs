@@ -20,9 +20,9 @@ use crate::engine::{
     net::{Fetched, WebUrl},
     parallel,
     recipe::{
-        folder::{self, Folder},
-        json::{Node, Source},
-        library_file::Local,
+        folder::{self, RecipeFolder},
+        json::{JsonSource, Node},
+        library_file::LibraryFile,
     },
     text,
 };
@@ -31,7 +31,7 @@ const MODIP_INDEX: &str = "index.modip.json";
 const MODRINTH_INDEX: &str = "modrinth.index.json";
 
 #[derive(Debug, Default)]
-pub struct Mods {
+pub struct ModLibrary {
     /// Each with the place of the first library that has it.
     pub projects: BTreeMap<String, (usize, Result<Arc<Project>>)>,
     pub minecraft: BTreeMap<String, VersionFile>,
@@ -65,8 +65,8 @@ pub fn may_be_recipe(name: &str) -> bool {
         && !name.starts_with('.')
 }
 
-impl Mods {
-    pub fn read(folders: &[Folder]) -> Result<Self> {
+impl ModLibrary {
+    pub fn read(folders: &[RecipeFolder]) -> Result<Self> {
         let files = folders
             .iter()
             .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)));
@@ -180,14 +180,14 @@ fn invalid(error: Error) -> Error {
     }
 }
 
-pub fn read_index(index: &Local) -> Result<Source> {
+pub fn read_index(index: &LibraryFile) -> Result<JsonSource> {
     index
-        .read(|body, _| Source::from_reader(body, index.to_string().into()))
+        .read(|body, _| JsonSource::from_reader(body, index.to_string().into()))
         .map_err(invalid)
 }
 
-fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<Found> {
-    let file = Local::file(
+fn read_file(folder: &RecipeFolder, name: &str, warnings: &mut Vec<String>) -> Option<Found> {
+    let file = LibraryFile::file(
         folder.library.path(),
         folder.path.child(folder.files.get(name)?),
     );
@@ -201,7 +201,7 @@ fn read_file(folder: &Folder, name: &str, warnings: &mut Vec<String>) -> Option<
         ));
     }
     if name.ends_with(".zip") {
-        let index = Some(file.member(MODIP_INDEX)).filter(Local::exists)?;
+        let index = Some(file.member(MODIP_INDEX)).filter(LibraryFile::exists)?;
         return Some(modip(
             read_index(&index),
             stem,
@@ -284,8 +284,8 @@ fn is_script(root: Node) -> bool {
 }
 
 fn mrpack(
-    index: Local,
-    origin: impl FnOnce(Local) -> Origin,
+    index: LibraryFile,
+    origin: impl FnOnce(LibraryFile) -> Origin,
     id: &str,
     warnings: &mut Vec<String>,
 ) -> Result<Project> {
@@ -298,11 +298,16 @@ fn mrpack(
 }
 
 /// A MODIP file of any kind. One too broken to give its id goes by `stem`.
-fn modip(source: Result<Source>, stem: &str, origin: Origin, warnings: &mut Vec<String>) -> Found {
+fn modip(
+    source: Result<JsonSource>,
+    stem: &str,
+    origin: Origin,
+    warnings: &mut Vec<String>,
+) -> Found {
     let document = match source
         .as_ref()
         .map_err(Clone::clone)
-        .and_then(Source::parse)
+        .and_then(JsonSource::parse)
     {
         Ok(document) => document,
         Err(error) => return Found::Project(stem.into(), Err(error)),
@@ -333,7 +338,7 @@ fn modip(source: Result<Source>, stem: &str, origin: Origin, warnings: &mut Vec<
 }
 
 /// A MODIP project or pack that something links to.
-fn linked(source: Result<Source>, name: &str, origin: Origin) -> Result<Project> {
+fn linked(source: Result<JsonSource>, name: &str, origin: Origin) -> Result<Project> {
     match modip(Ok(source?), name, origin, &mut Vec::new()) {
         Found::Project(_, project) => project,
         _ => Err(Error::failed(format!("{name} is not a MODIP project"))
@@ -352,15 +357,15 @@ pub fn expect_id(project: Project, id: &str, place: &dyn Display) -> Result<Proj
 }
 
 /// A MODIP file of a library, or a zip there that holds one.
-pub fn read_local(file: &Local) -> Result<Project> {
+pub fn read_local(file: &LibraryFile) -> Result<Project> {
     let index = Some(file.member(MODIP_INDEX))
-        .filter(Local::exists)
+        .filter(LibraryFile::exists)
         .unwrap_or(file.clone());
     linked(read_index(&index), &file.name(), Origin::Library(index))
 }
 
 /// A project file from the web.
-pub fn read_remote(source: Source, url: &WebUrl) -> Result<Project> {
+pub fn read_remote(source: JsonSource, url: &WebUrl) -> Result<Project> {
     linked(Ok(source), &url.file_name(), Origin::Web(url.clone()))
 }
 
@@ -370,7 +375,7 @@ pub fn read_download(fetched: &Fetched, mrpack_id: Option<&str>) -> Result<Proje
         fetched.path.parent().unwrap_or(&fetched.path),
         fetched.path.file_name().unwrap_or_default(),
     );
-    let zip = Local::file(folder, RelPath::root().child(name));
+    let zip = LibraryFile::file(folder, RelPath::root().child(name));
     let origin = |index| Origin::Download(index, fetched.url.clone());
     match mrpack_id {
         Some(id) => mrpack(zip.member(MODRINTH_INDEX), origin, id, &mut Vec::new()),

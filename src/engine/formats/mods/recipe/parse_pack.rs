@@ -10,7 +10,7 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     formats::mods::{
-        instance::{Bond, Relation, Requirement, Side, Subject},
+        instance::{Relation, RelationKind, Requirement, Side, Subject},
         sources::loaders,
     },
     fs::{hash::Algorithm, path::RelPath},
@@ -122,7 +122,9 @@ fn pack(
         let loader = loaders::by_pack_key(name).map(|loader| Subject::Project(loader.id.into()));
         steps.push(
             match loader.or((name == "minecraft").then_some(Subject::Minecraft)) {
-                Some(subject) => Step::Relation(Relation::new(Bond::Depends, subject, exactly)),
+                Some(subject) => {
+                    Step::Relation(Relation::new(RelationKind::Depends, subject, exactly))
+                }
                 None => Step::RuledOut(format!(
                     "needs `{name}`, which is no loader that forge-tui knows"
                 )),

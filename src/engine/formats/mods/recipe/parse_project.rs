@@ -9,7 +9,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result, gather},
-    formats::mods::instance::{Bond, Relation, Side, Subject, Version},
+    formats::mods::instance::{Relation, RelationKind, Side, Subject, Version},
     fs::hash::Algorithm,
     recipe::json::Node,
 };
@@ -207,7 +207,7 @@ fn release(node: Node, origin: &Origin, warnings: &mut Vec<String>) -> Result<Re
             .warnings
             .push(versions.warning("`game.versions` is an early form of `depends` on `minecraft`"));
         steps.push(Step::Relation(Relation::new(
-            Bond::Depends,
+            RelationKind::Depends,
             Subject::Minecraft,
             requirement(Some(versions))?,
         )));

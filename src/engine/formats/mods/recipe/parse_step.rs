@@ -8,9 +8,9 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result, gather},
-    formats::mods::instance::{Bond, MainClass, Relation, Requirement, Side, Subject},
+    formats::mods::instance::{MainClass, Relation, RelationKind, Requirement, Side, Subject},
     fs::path::RelPath,
-    recipe::{json::Node, library_file::Local},
+    recipe::{json::Node, library_file::LibraryFile},
     text,
 };
 
@@ -57,7 +57,7 @@ pub struct ScriptReader<'a> {
     pub files: Option<Vec<(Arc<File>, Vec<Step>)>>,
     pub warnings: &'a mut Vec<String>,
     /// For [`super::project::Release::linked`].
-    pub linked: Vec<(String, Local)>,
+    pub linked: Vec<(String, LibraryFile)>,
 }
 
 /// A path below the game folder, refused if anything about it is unusual.
@@ -143,9 +143,9 @@ impl ScriptReader<'_> {
         let order =
             |key| Ok::<_, Error>(node.optional(key, Node::one_or_more)?.unwrap_or_default());
         let step = match kind {
-            "depends" => Step::Relation(self.relation(node, Bond::Depends)?),
-            "conflicts" => Step::Relation(self.relation(node, Bond::Conflicts)?),
-            "recommends" => Step::Relation(self.relation(node, Bond::Recommends)?),
+            "depends" => Step::Relation(self.relation(node, RelationKind::Depends)?),
+            "conflicts" => Step::Relation(self.relation(node, RelationKind::Conflicts)?),
+            "recommends" => Step::Relation(self.relation(node, RelationKind::Recommends)?),
             "placeInDirectory" => {
                 let (folder, named) = (directory(node)?, node.require("file")?);
                 let name = strict_path(named, named.text()?)?;
@@ -226,7 +226,7 @@ impl ScriptReader<'_> {
                 "framework_steps",
                 |reader, id, branch| {
                     let needs = Step::Relation(Relation::new(
-                        Bond::Depends,
+                        RelationKind::Depends,
                         Subject::Project(id.into()),
                         Requirement::default(),
                     ));
@@ -308,7 +308,7 @@ impl ScriptReader<'_> {
         Ok(file.clone())
     }
 
-    fn relation(&mut self, node: Node, bond: Bond) -> Result<Relation> {
+    fn relation(&mut self, node: Node, bond: RelationKind) -> Result<Relation> {
         let subject = match (node.get("id"), node.optional("specialID", Node::text)?) {
             (Some(_), None) => Subject::Project(node.required_text("id")?.into()),
             (None, Some("minecraft")) => Subject::Minecraft,
@@ -353,7 +353,7 @@ impl ScriptReader<'_> {
                 .follow(url.text()?)
                 .map_err(|error| error.at(url.place()))?
             {
-                Origin::Library(_) if bond == Bond::Conflicts => {}
+                Origin::Library(_) if bond == RelationKind::Conflicts => {}
                 Origin::Library(file) => self.linked.push((id.into(), file)),
                 Origin::Web(url) | Origin::Download(_, url) => relation.url = Some(url.into()),
             }
@@ -370,12 +370,12 @@ impl ScriptReader<'_> {
                 .map(|first| first.warning("`dependencies` is an early form of `depends` steps")),
         );
         let step = |entry: Node| {
-            let relation = self.relation(entry.object()?, Bond::Depends)?;
+            let relation = self.relation(entry.object()?, RelationKind::Depends)?;
             let on = |side| {
                 let bond = if holds_on(entry.get("required"), side)? {
-                    Bond::Depends
+                    RelationKind::Depends
                 } else {
-                    Bond::Recommends
+                    RelationKind::Recommends
                 };
                 let step = Step::Relation(Relation {
                     bond,

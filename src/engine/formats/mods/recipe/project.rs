@@ -10,8 +10,8 @@ use crate::engine::{
         LibraryName, MainClass, Mod, ModrinthOrigin, ProjectCopy, Relation, Side, Version,
     },
     fs::{hash::Checksum, path::RelPath},
-    net::{Link, WebUrl},
-    recipe::{json::Place, library_file::Local},
+    net::{RecipeUrl, WebUrl},
+    recipe::{json::Place, library_file::LibraryFile},
     text,
 };
 
@@ -54,7 +54,7 @@ pub struct Release {
     pub modrinth: Option<ModrinthOrigin>,
     pub is_mrpack: bool,
     /// The projects that its steps give a `url` for inside the library, each with that file.
-    pub linked: Vec<(String, Local)>,
+    pub linked: Vec<(String, LibraryFile)>,
 }
 
 #[derive(Debug, Clone)]
@@ -123,7 +123,7 @@ pub struct File {
     /// A malformed one is refused only when the file is needed.
     pub checksum: Result<Option<Checksum>>,
     /// Tried first, in order. They need not exist.
-    pub local: Vec<Local>,
+    pub local: Vec<LibraryFile>,
     pub urls: Vec<WebUrl>,
     /// Where its recipe describes it.
     pub place: Option<Place>,
@@ -132,10 +132,10 @@ pub struct File {
 /// Where a project's file was read from, which is where its relative URLs start.
 #[derive(Debug, Clone)]
 pub enum Origin {
-    Library(Local),
+    Library(LibraryFile),
     Web(WebUrl),
     /// An entry of a zip that is in the cache, and that zip's address.
-    Download(Local, WebUrl),
+    Download(LibraryFile, WebUrl),
 }
 
 impl Origin {
@@ -153,7 +153,7 @@ impl Origin {
                 .resolve(name)
                 .ok()
                 .filter(|path| path.is_within(&folder));
-            local.extend(beside.map(|path| Local::file(&source.library, path)));
+            local.extend(beside.map(|path| LibraryFile::file(&source.library, path)));
         }
         let mut file = File {
             name: name.into(),
@@ -175,19 +175,19 @@ impl Origin {
     pub fn follow(&self, url: &str) -> Result<Self> {
         Ok(match self {
             Self::Web(base) | Self::Download(_, base) => Self::Web(base.join(url)?),
-            Self::Library(source) => match Link::parse(url, &source.file.parent())? {
-                Link::Web(url) => Self::Web(url),
-                Link::Local(path) => Self::Library(Local::file(&source.library, path)),
+            Self::Library(source) => match RecipeUrl::parse(url, &source.file.parent())? {
+                RecipeUrl::Web(url) => Self::Web(url),
+                RecipeUrl::Local(path) => Self::Library(LibraryFile::file(&source.library, path)),
             },
         })
     }
 
     /// The zip that the project's file lies in.
-    pub fn zip(&self) -> Option<Local> {
+    pub fn zip(&self) -> Option<LibraryFile> {
         let (Self::Library(index) | Self::Download(index, _)) = self else {
             return None;
         };
-        index.member.is_some().then(|| Local {
+        index.member.is_some().then(|| LibraryFile {
             member: None,
             ..index.clone()
         })

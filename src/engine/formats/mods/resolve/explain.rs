@@ -9,7 +9,7 @@ use super::{
     provider::{Package, Provider, Versions},
 };
 use crate::engine::{
-    formats::mods::instance::{Bond, Mod, Relation},
+    formats::mods::instance::{Mod, Relation, RelationKind},
     text,
 };
 
@@ -93,14 +93,14 @@ impl Provider<'_> {
                 .filter_map(|step| step.relation())
                 .filter(|it| it.project() == Some(other));
             rules
-                .filter(|it| it.bond != Bond::Recommends)
+                .filter(|it| it.bond != RelationKind::Recommends)
                 .map(|relation| self.claim(other, relation))
                 .collect()
         })
     }
 
     fn claim(&self, other: &str, relation: &Relation) -> String {
-        let verb = if relation.bond == Bond::Depends {
+        let verb = if relation.bond == RelationKind::Depends {
             "needs"
         } else {
             "conflicts with"

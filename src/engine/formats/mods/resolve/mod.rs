@@ -16,12 +16,12 @@ use std::{
 
 use self::provider::{Freedom, Provider};
 use super::{
-    instance::{Bond, Instance, Relation, Side},
+    instance::{Instance, Relation, RelationKind, Side},
     recipe::project::{self, Project, Release, Step},
 };
 use crate::engine::{
     error::{Error, Result},
-    progress::Watch,
+    progress::Reporter,
 };
 
 /// How many sets of removals to try in search of the smallest, before taking any that works.
@@ -67,7 +67,7 @@ pub struct Resolver<'a> {
     pub known: &'a dyn Known,
     pub instance: &'a Instance,
     pub demand: &'a Demand,
-    pub watch: Watch<'a>,
+    pub reporter: Reporter<'a>,
 }
 
 /// Why there is no solution.
@@ -150,7 +150,10 @@ impl Resolver<'_> {
             || demand.wants(from) || relation.project().is_some_and(|to| demand.wants(to));
         let is_broken = || match relation.project() {
             Some(other) => !relation.is_met_by(instance.get(other)),
-            None => known.has_fact(relation).unwrap_or(false) != (relation.bond == Bond::Depends),
+            None => {
+                known.has_fact(relation).unwrap_or(false)
+                    != (relation.bond == RelationKind::Depends)
+            }
         };
         demand.force && is_forced()
             || instance
@@ -166,7 +169,7 @@ impl Resolver<'_> {
                 .filter(|it| !self.ignores(&pick.id, it))
         });
         rules
-            .filter(|it| it.bond == Bond::Depends && self.known.could_fetch(it))
+            .filter(|it| it.bond == RelationKind::Depends && self.known.could_fetch(it))
             .cloned()
             .collect()
     }
@@ -184,7 +187,7 @@ fn in_install_order<'a>(
         while let Some(pick) = path.last() {
             let needs = pick
                 .relations(side)
-                .filter(|it| it.bond == Bond::Depends)
+                .filter(|it| it.bond == RelationKind::Depends)
                 .filter_map(Relation::project);
             let next = needs.into_iter().find_map(|id| picks.remove(id));
             match next {

@@ -22,7 +22,7 @@ use super::{DeadEnd, Pick, Resolver, Solution};
 use crate::engine::{
     error::{Error, Result},
     formats::mods::{
-        instance::{Bond, Mod, Relation, Subject},
+        instance::{Mod, Relation, RelationKind, Subject},
         recipe::project::{self, Fork, Release, Step},
         resolve,
     },
@@ -277,9 +277,9 @@ impl<'a> Provider<'a> {
             Subject::Java => ("Java", &instance.java),
         };
         let (verb, doubt) = match (relation.bond, known.has_fact(relation)) {
-            (Bond::Depends, Ok(false)) => ("needs", String::new()),
-            (Bond::Depends, Err(doubt)) => ("needs", format!(" ({doubt})")),
-            (Bond::Conflicts, Ok(true)) => ("does not work with", String::new()),
+            (RelationKind::Depends, Ok(false)) => ("needs", String::new()),
+            (RelationKind::Depends, Err(doubt)) => ("needs", format!(" ({doubt})")),
+            (RelationKind::Conflicts, Ok(true)) => ("does not work with", String::new()),
             _ => return None,
         };
         Some(format!(
@@ -367,7 +367,7 @@ impl<'a> Provider<'a> {
                     ));
                 }
                 Step::Relation(it)
-                    if it.bond == Bond::Recommends
+                    if it.bond == RelationKind::Recommends
                         || self.resolver.ignores(owner.0, it)
                         || known.could_fetch(it) => {}
                 Step::Relation(relation) => match relation.project() {
@@ -385,7 +385,10 @@ impl<'a> Provider<'a> {
     }
 
     fn allowed(&self, other: &str, relation: &Relation) -> Result<Versions, String> {
-        let (candidates, depends) = (self.candidates(other), relation.bond == Bond::Depends);
+        let (candidates, depends) = (
+            self.candidates(other),
+            relation.bond == RelationKind::Depends,
+        );
         let is_preferred = |_, it: &Release| {
             it.modrinth
                 .as_ref()
@@ -494,6 +497,6 @@ impl DependencyProvider for Provider<'_> {
     }
 
     fn should_cancel(&self) -> Result<()> {
-        self.resolver.watch.check()
+        self.resolver.reporter.check()
     }
 }

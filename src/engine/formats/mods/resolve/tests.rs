@@ -53,9 +53,9 @@ fn steps(rules: &[Rule]) -> Vec<Step> {
             .filter(|version| mask >> (version - 1) & 1 == 1)
             .map(|version| version.to_string());
         let bond = if depends {
-            Bond::Depends
+            RelationKind::Depends
         } else {
-            Bond::Conflicts
+            RelationKind::Conflicts
         };
         Step::Relation(Relation::new(
             bond,
@@ -165,7 +165,7 @@ fn solve(shelf: &Shelf, instance: &Instance, wanted: &[usize]) -> Option<Solutio
         known: shelf,
         instance,
         demand: &demand,
-        watch: Watch::silent(&cancel),
+        reporter: Reporter::silent(&cancel),
     }
     .solve(true)
     .unwrap();

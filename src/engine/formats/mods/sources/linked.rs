@@ -12,24 +12,24 @@ use crate::engine::{
             project::{Origin, Project},
         },
     },
-    net::{Download, Web, WebUrl},
-    recipe::json::Source,
+    net::{ApiClient, Download, WebUrl},
+    recipe::json::JsonSource,
 };
 
-fn ask(url: &WebUrl, web: Web) -> Result<Source> {
+fn ask(url: &WebUrl, web: ApiClient) -> Result<JsonSource> {
     let gone = || {
         Error::failed(format!("cannot ask {url}"))
             .why("the server answered 404")
             .remedy("add a library that has it, or a `--mirror` for that address")
     };
-    Source::from_reader(
+    JsonSource::from_reader(
         &*web.bytes(url, None)?.ok_or_else(gone)?,
         url.to_string().into(),
     )
 }
 
 /// The project `id`, with a copy of its file for the instance to keep.
-pub fn fetch(id: &str, url: &WebUrl, web: Web) -> Result<Project> {
+pub fn fetch(id: &str, url: &WebUrl, web: ApiClient) -> Result<Project> {
     let source = ask(url, web)?;
     let copy = ProjectCopy {
         url: url.clone(),
@@ -45,7 +45,7 @@ pub fn fetch(id: &str, url: &WebUrl, web: Web) -> Result<Project> {
 /// The project of a copy that `instance` has kept.
 pub fn kept(copy: &ProjectCopy, instance: &Instance, data_dir: &Path) -> Result<Project> {
     let file = instance.open_stored(&copy.content, data_dir)?;
-    let source = Source::from_reader(file, copy.url.to_string().into())?;
+    let source = JsonSource::from_reader(file, copy.url.to_string().into())?;
     Ok(Project {
         copy: Some(copy.clone()),
         ..discover::read_remote(source, &copy.url)?
@@ -53,7 +53,11 @@ pub fn kept(copy: &ProjectCopy, instance: &Instance, data_dir: &Path) -> Result<
 }
 
 /// The version of `pack` that its update list has and we lack: the one named, else the newest.
-pub fn pack_update(pack: &Project, version: Option<&str>, web: Web) -> Result<Option<Project>> {
+pub fn pack_update(
+    pack: &Project,
+    version: Option<&str>,
+    web: ApiClient,
+) -> Result<Option<Project>> {
     let Some(list) = pack
         .updates
         .as_ref()

@@ -6,15 +6,17 @@ use serde::Deserialize;
 use crate::engine::{
     error::{Error, Result},
     formats::mods::{
-        instance::{Bond, Instance, MainClass, Relation, Requirement, Side, Subject, Version},
+        instance::{
+            Instance, MainClass, Relation, RelationKind, Requirement, Side, Subject, Version,
+        },
         launchers::Launcher,
         recipe::{
             parse_library,
             project::{Origin, Project, Release, Step},
         },
     },
-    net::{Web, WebUrl},
-    recipe::json::{Node, Source},
+    net::{ApiClient, WebUrl},
+    recipe::json::{JsonSource, Node},
     text,
 };
 
@@ -130,7 +132,12 @@ pub fn profile_steps(root: Node, origin: &Origin) -> Result<Vec<Step>> {
 
 impl Loader {
     /// The newest version of it that `wanted` allows, for `instance`.
-    pub fn project(&self, wanted: &Requirement, instance: &Instance, web: Web) -> Result<Project> {
+    pub fn project(
+        &self,
+        wanted: &Requirement,
+        instance: &Instance,
+        web: ApiClient,
+    ) -> Result<Project> {
         let is_prism = instance.launcher == Launcher::Prism;
         let missing = |why: String| {
             Error::failed(format!("cannot install {} in {}", self.name, instance.name)).why(why)
@@ -170,7 +177,7 @@ impl Loader {
         let mut release = Release::new(
             &version,
             vec![Step::Relation(Relation::new(
-                Bond::Depends,
+                RelationKind::Depends,
                 Subject::Minecraft,
                 exactly,
             ))],
@@ -193,7 +200,7 @@ impl Loader {
                         instance.minecraft
                     ))
                 };
-                let source = Source::from_reader(
+                let source = JsonSource::from_reader(
                     &*web.bytes(&url, None)?.ok_or_else(absent)?,
                     url.to_string().into(),
                 )?;

@@ -10,7 +10,7 @@ use crate::engine::{
     error::{Error, Result},
     formats::mods::{
         self,
-        instance::{Bond, Instance, ModrinthOrigin, Relation, Requirement, Side, Subject},
+        instance::{Instance, ModrinthOrigin, Relation, RelationKind, Requirement, Side, Subject},
         recipe::{
             discover,
             project::{Origin, Project, Release, Step},
@@ -21,7 +21,7 @@ use crate::engine::{
         path::RelPath,
     },
     id::ItemId,
-    net::{Download, Web, WebUrl},
+    net::{ApiClient, Download, WebUrl},
 };
 
 pub const PREFIX: &str = "modrinth:";
@@ -29,7 +29,7 @@ const API: &str = "https://api.modrinth.com/v2";
 const PAGE: usize = 100;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Hit {
+pub struct SearchHit {
     pub slug: String,
     pub title: String,
     #[serde(default)]
@@ -40,7 +40,7 @@ pub struct Hit {
 
 #[derive(Deserialize)]
 struct Page {
-    hits: Vec<Hit>,
+    hits: Vec<SearchHit>,
     total_hits: usize,
 }
 
@@ -85,18 +85,22 @@ struct Dependency {
     dependency_type: String,
 }
 
-impl Hit {
+impl SearchHit {
     pub fn item(&self) -> ItemId {
         mods::item_id(&format!("{PREFIX}{}", self.slug))
     }
 }
 
 pub struct Modrinth<'a> {
-    pub web: Web<'a>,
+    pub web: ApiClient<'a>,
     pub instance: &'a Instance,
 }
 
-fn get<T: DeserializeOwned>(web: Web, path: &str, query: &[(&str, String)]) -> Result<Option<T>> {
+fn get<T: DeserializeOwned>(
+    web: ApiClient,
+    path: &str,
+    query: &[(&str, String)],
+) -> Result<Option<T>> {
     let query = url::form_urlencoded::Serializer::new(String::new())
         .extend_pairs(query)
         .finish();
@@ -104,7 +108,12 @@ fn get<T: DeserializeOwned>(web: Web, path: &str, query: &[(&str, String)]) -> R
 }
 
 /// Up to `most` mods, narrowed to what fits `instance`.
-pub fn search(web: Web, words: &str, instance: Option<&Instance>, most: usize) -> Result<Vec<Hit>> {
+pub fn search(
+    web: ApiClient,
+    words: &str,
+    instance: Option<&Instance>,
+    most: usize,
+) -> Result<Vec<SearchHit>> {
     let mut facets = vec![vec!["project_type:mod".to_owned()]];
     if let Some(instance) = instance {
         let loaders: Vec<_> = loader_names(instance)
@@ -200,7 +209,7 @@ impl Modrinth<'_> {
             .remedy("add one first, as with `forge-tui install framework-fabric-loader`"));
         }
         if self.instance.side == Side::Server && info.server_side == "unsupported" {
-            self.web.watch.warn(format!(
+            self.web.reporter.warn(format!(
                 "Modrinth says that {} does not work on a server",
                 info.title
             ));
@@ -398,9 +407,9 @@ impl Modrinth<'_> {
 
         let relation = |dependency: &Dependency| {
             let bond = match dependency.dependency_type.as_str() {
-                "required" => Bond::Depends,
-                "incompatible" => Bond::Conflicts,
-                "optional" => Bond::Recommends,
+                "required" => RelationKind::Depends,
+                "incompatible" => RelationKind::Conflicts,
+                "optional" => RelationKind::Recommends,
                 _ => return None,
             };
             let other = project_of(dependency)?;
@@ -464,7 +473,7 @@ impl Modrinth<'_> {
         let loader = loaders::of(self.instance).filter(|_| info.project_type == "mod");
         steps.extend(loader.map(|it| {
             Step::Relation(Relation::new(
-                Bond::Depends,
+                RelationKind::Depends,
                 Subject::Project(it.id.into()),
                 Requirement::default(),
             ))

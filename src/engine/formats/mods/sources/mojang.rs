@@ -12,8 +12,8 @@ use crate::engine::{
         },
     },
     fs::hash::{Algorithm, Checksum},
-    net::{Download, Web, WebUrl},
-    recipe::json::{Node, Source},
+    net::{ApiClient, Download, WebUrl},
+    recipe::json::{JsonSource, Node},
     text,
 };
 
@@ -21,7 +21,7 @@ const MANIFEST: &str = "https://launchermeta.mojang.com/mc/game/version_manifest
 
 #[derive(Debug, Clone)]
 pub struct VersionFile {
-    pub source: Source,
+    pub source: JsonSource,
     pub origin: Origin,
 }
 
@@ -104,7 +104,7 @@ impl VersionFile {
 }
 
 impl Manifest {
-    pub fn fetch(web: Web) -> Result<Self> {
+    pub fn fetch(web: ApiClient) -> Result<Self> {
         web.json(MANIFEST, None)?.ok_or_else(|| {
             Error::failed(format!("cannot ask {MANIFEST}")).why("the server answered 404")
         })
@@ -121,7 +121,7 @@ impl Manifest {
     }
 
     /// `name` may also be `latest` or `snapshot`.
-    pub fn version_file(&self, name: &str, web: Web) -> Result<VersionFile> {
+    pub fn version_file(&self, name: &str, web: ApiClient) -> Result<VersionFile> {
         let id = self
             .latest
             .get(if name == "latest" { "release" } else { name })
@@ -149,7 +149,7 @@ impl Manifest {
         );
         let fetched = web.file(Download::new(url.clone(), sha1))?;
         Ok(VersionFile {
-            source: Source::from_reader(fetched.file, url.to_string().into())?,
+            source: JsonSource::from_reader(fetched.file, url.to_string().into())?,
             origin: Origin::Web(url),
         })
     }

@@ -11,18 +11,18 @@ use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::mods::{
         self,
-        instance::{Bond, Instance, Relation, Requirement, Subject, Version},
+        instance::{Instance, Relation, RelationKind, Requirement, Subject, Version},
         recipe::{
-            discover::Mods,
+            discover::ModLibrary,
             project::{self, Project, Step},
         },
         resolve::Known,
     },
-    net::{Web, WebUrl},
+    net::{ApiClient, WebUrl},
 };
 
 pub struct Universe<'a> {
-    library: &'a Mods,
+    library: &'a ModLibrary,
     /// From the web: just now, or earlier and kept with the instance.
     fetched: HashMap<String, Arc<Project>>,
     /// For a dependency that gives no `url`, the one that another gave for the same project.
@@ -31,7 +31,7 @@ pub struct Universe<'a> {
     attempts: HashMap<String, Result<()>>,
     manifest: OnceCell<Result<Manifest>>,
     pub instance: &'a Instance,
-    pub web: Web<'a>,
+    pub web: ApiClient<'a>,
 }
 
 impl Known for Universe<'_> {
@@ -45,7 +45,7 @@ impl Known for Universe<'_> {
     fn could_fetch(&self, relation: &Relation) -> bool {
         let Some(id) = relation
             .project()
-            .filter(|_| relation.bond != Bond::Conflicts)
+            .filter(|_| relation.bond != RelationKind::Conflicts)
         else {
             return false;
         };
@@ -127,7 +127,12 @@ impl Known for Universe<'_> {
 }
 
 impl<'a> Universe<'a> {
-    pub fn new(library: &'a Mods, instance: &'a Instance, data_dir: &Path, web: Web<'a>) -> Self {
+    pub fn new(
+        library: &'a ModLibrary,
+        instance: &'a Instance,
+        data_dir: &Path,
+        web: ApiClient<'a>,
+    ) -> Self {
         let mut universe = Self {
             library,
             fetched: HashMap::new(),
@@ -240,7 +245,7 @@ impl<'a> Universe<'a> {
         let versions = version
             .map(|version| Requirement::one_of(vec![version.into()]))
             .unwrap_or_default();
-        let relation = Relation::new(Bond::Depends, Subject::Project(id.into()), versions);
+        let relation = Relation::new(RelationKind::Depends, Subject::Project(id.into()), versions);
         let has_source = loaders::by_id(id).is_some() || self.address(id, &relation).is_some();
         let is_newest_wanted = version.is_none() && self.project(id).is_none() && has_source;
         if is_newest_wanted || self.could_fetch(&relation) {
@@ -266,7 +271,7 @@ impl<'a> Universe<'a> {
         };
         match later {
             Err(error) if error.kind != ErrorKind::Cancelled && version.is_none() => {
-                self.web.watch.warn(format!(
+                self.web.reporter.warn(format!(
                     "cannot look for updates of {}: {error}",
                     known.name
                 ));
