@@ -31,6 +31,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![cfg_attr(not(test), warn(clippy::unwrap_used))]
+
 // The front ends, `cli` and `tui`, only call `engine`. They share `options`, `theme` and `clipboard`.
 pub mod api;
 mod cli;

@@ -47,7 +47,7 @@ impl Console {
     }
 
     pub fn error(self, error: &Error) {
-        let mut lines = vec![format!("error: {}", error.what)];
+        let mut lines = vec![format!("error: {}", error.what())];
         for (label, part) in [("why", &error.why), ("try", &error.remedy)] {
             lines.extend(
                 part.iter()

@@ -85,10 +85,7 @@ pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
             job.id
         )));
     }
-    let left = || Error {
-        what: format!("stopped watching; job {} goes on", job.id),
-        ..Error::cancelled()
-    };
+    let left = || Error::cancelled().with_what(format!("stopped watching; job {} goes on", job.id));
     Ok(printer.conclude(&outcome.ok_or_else(left)?, Some(&job)))
 }
 

@@ -123,7 +123,7 @@ pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> R
                 context,
                 &Prompt {
                     choices,
-                    ..Prompt::new("Account", error.what, "")
+                    ..Prompt::new("Account", error.what(), "")
                 },
             )?
             .unwrap_or_default();

@@ -30,15 +30,26 @@ pub enum ErrorKind {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "SerializedError", into = "SerializedError")]
 pub struct Error {
     pub kind: ErrorKind,
-    pub what: String,
+    /// These say where the fault is, widest first: a file and line, say, and then a block.
+    places: Vec<String>,
+    what: String,
     pub why: Option<String>,
-    /// `None` when there is no honest advice.
+    /// This is `None` when there is no honest advice.
     pub remedy: Option<String>,
-    /// Further faults of the same input, which only `check` lists.
-    #[serde(skip)]
-    pub also: Vec<Error>,
+    /// These are further faults of the same input, which only `check` lists.
+    also: Box<[Error]>,
+}
+
+/// This is an [`Error`] as `--json` and a job's files have it, with the places joined to `what`.
+#[derive(Serialize, Deserialize)]
+struct SerializedError {
+    kind: ErrorKind,
+    what: String,
+    why: Option<String>,
+    remedy: Option<String>,
 }
 
 /// More would be one mistake over and over.
@@ -50,10 +61,11 @@ impl Error {
     pub fn new(kind: ErrorKind, what: impl Into<String>) -> Self {
         Self {
             kind,
+            places: Vec::new(),
             what: what.into(),
             why: None,
             remedy: None,
-            also: Vec::new(),
+            also: Box::default(),
         }
     }
 
@@ -112,8 +124,44 @@ impl Error {
 
     /// Puts `place` (a file and line, say) in front of the message.
     pub fn at(mut self, place: impl fmt::Display) -> Self {
-        self.what = format!("{place}: {}", self.what);
+        self.places.insert(0, place.to_string());
         self
+    }
+
+    /// Names a part of the input between the widest place and the rest of the message.
+    pub fn in_part(mut self, part: impl fmt::Display) -> Self {
+        let index = self.places.len().min(1);
+        self.places.insert(index, part.to_string());
+        self
+    }
+
+    /// Returns the widest place that [`Self::at`] has given it.
+    pub fn place(&self) -> Option<&str> {
+        self.places.first().map(String::as_str)
+    }
+
+    /// Returns what went wrong, with the places in front.
+    pub fn what(&self) -> String {
+        let mut parts = self.places.clone();
+        parts.push(self.what.clone());
+        parts.join(": ")
+    }
+
+    /// Says in other words what went wrong and where. The cause and the remedy stay.
+    pub fn with_what(mut self, what: impl Into<String>) -> Self {
+        self.places.clear();
+        self.what = what.into();
+        self
+    }
+
+    pub fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.kind = kind;
+        self
+    }
+
+    /// Returns why it went wrong, or what went wrong if no cause is known.
+    pub fn cause(&self) -> String {
+        self.why.clone().unwrap_or_else(|| self.what())
     }
 
     /// It, and those that [`gather`] found after it.
@@ -134,13 +182,34 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.why {
-            Some(why) => write!(f, "{}: {why}", self.what),
-            None => f.write_str(&self.what),
+            Some(why) => write!(f, "{}: {why}", self.what()),
+            None => f.write_str(&self.what()),
         }
     }
 }
 
 impl std::error::Error for Error {}
+
+impl From<Error> for SerializedError {
+    fn from(error: Error) -> Self {
+        Self {
+            kind: error.kind,
+            what: error.what(),
+            why: error.why,
+            remedy: error.remedy,
+        }
+    }
+}
+
+impl From<SerializedError> for Error {
+    fn from(error: SerializedError) -> Self {
+        Self {
+            why: error.why,
+            remedy: error.remedy,
+            ..Self::new(error.kind, error.what)
+        }
+    }
+}
 
 /// As `collect`, but it goes on after a fault, so that an author hears of them all at once.
 pub fn gather<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {

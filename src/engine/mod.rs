@@ -10,6 +10,7 @@
 pub mod archive;
 pub mod catalog;
 pub mod config;
+pub mod context;
 pub mod error;
 pub mod exec;
 pub mod formats;

@@ -14,6 +14,12 @@ pub fn cores() -> usize {
     thread::available_parallelism().map_or(1, |count| count.get().min(MAX_THREADS))
 }
 
+/// Maps `items` on as many threads as there are cores. Results keep the items' order, and after a
+/// failure no further item is begun.
+pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+    try_map(items, cores(), || (), |(), item| work(item))
+}
+
 /// Maps `items` on up to `threads` threads, each with a state of its own from `start`. Results
 /// keep the items' order. After a failure no further item is begun.
 pub fn try_map<T: Sync, S, R: Send>(

@@ -29,6 +29,7 @@ impl Engine {
         let components = components::Planner {
             request,
             setup: &self.setup,
+            reporter,
         };
         let mut planned = match (&request.goal, request.goal.item()) {
             (Goal::FetchLibrary(location), _) => location.plan(request)?.into(),
@@ -42,7 +43,7 @@ impl Engine {
             ) => components.build(recipe, out, workdir.as_deref())?.into(),
             (Goal::Tend(tending), _) => components.tend(tending, &catalog.components)?.into(),
             (_, Some(item)) if item.kind == Kind::Bundle => {
-                self.plan_bundle(catalog, catalog.get(item)?, request)?
+                self.plan_bundle(catalog, catalog.get(item)?, request, reporter)?
             }
             (_, Some(item)) if item.kind != Kind::Mod => {
                 self.plan_item(catalog, catalog.get(item)?, request, reporter)?
@@ -83,6 +84,7 @@ impl Engine {
             components::Planner {
                 request,
                 setup: &self.setup,
+                reporter,
             },
             item.id.kind == Kind::Component,
         );
@@ -150,11 +152,18 @@ impl Engine {
         Ok(plan.into())
     }
 
-    fn plan_bundle(&self, catalog: &Catalog, item: &Item, request: &Request) -> Result<Planned> {
+    fn plan_bundle(
+        &self,
+        catalog: &Catalog,
+        item: &Item,
+        request: &Request,
+        reporter: Reporter,
+    ) -> Result<Planned> {
         let (planner, id) = (
             bundles::Planner {
                 request,
                 setup: &self.setup,
+                reporter,
             },
             &item.id.id,
         );

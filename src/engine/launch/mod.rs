@@ -23,14 +23,13 @@ use super::{
         mods::instance::Eula,
     },
     fs::{disk::Lock, tree::Tree},
-    process,
+    process::{self, environment},
     progress::{Cancel, Reporter},
     store::{
         self,
         receipt::{LaunchEntry, Receipt},
         target::{PlayTime, Target},
     },
-    system::session,
     text,
 };
 
@@ -69,7 +68,7 @@ impl Launch {
             .map(|lock| lock.ok_or_else(busy))
             .transpose()?;
         let mut command = command(&target)?;
-        session::keep_for_game(&mut command);
+        environment::keep_for_game(&mut command);
         Ok(Self {
             target: Some(target),
             _playing: playing,

@@ -322,11 +322,9 @@ fn rate_limit(url: &WebUrl, reset: Option<u64>) -> Error {
         url,
         format!("its rate limit is used up{}", until.unwrap_or_default()),
     );
-    Error {
-        kind: ErrorKind::RateLimited,
-        ..error
-    }
-    .remedy("wait, pin the version, or for GitHub put a token in GITHUB_TOKEN")
+    error
+        .with_kind(ErrorKind::RateLimited)
+        .remedy("wait, pin the version, or for GitHub put a token in GITHUB_TOKEN")
 }
 
 fn failure(url: &WebUrl, why: impl std::fmt::Display) -> Error {

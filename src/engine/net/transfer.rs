@@ -122,7 +122,7 @@ impl Transfer<'_> {
             if failures >= tries || pause > LONGEST_WAIT {
                 return Err(error);
             }
-            let why = error.why.unwrap_or(error.what);
+            let why = error.cause();
             self.reporter.note(format!(
                 "{why}; trying again in {:.1} s",
                 pause.as_secs_f32()

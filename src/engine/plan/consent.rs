@@ -6,6 +6,7 @@ use super::Plan;
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     process::{sandbox, toolchain},
+    progress::Cancel,
     store::receipt::Grants,
     text,
 };
@@ -91,7 +92,7 @@ impl Consent {
 
 impl Plan {
     /// Lists the consents that its programs need, less those `recorded` when it was installed.
-    pub fn ask_for_code(&mut self, recorded: Grants) {
+    pub fn ask_for_code(&mut self, recorded: Grants, cancel: &Cancel) {
         let programs = self.all_code();
         self.grants.code |= recorded.code;
         self.grants.network |= recorded.network;
@@ -103,10 +104,10 @@ impl Plan {
         }
         if !self.grants.no_sandbox
             && !self.uses_toolchain
-            && let Err(error) = sandbox::probe()
+            && let Err(error) = sandbox::probe(cancel)
         {
             self.grants.no_sandbox = recorded.no_sandbox;
-            let consent = Consent::NoSandbox(error.why.unwrap_or(error.what));
+            let consent = Consent::NoSandbox(error.cause());
             self.consents
                 .extend((!recorded.no_sandbox).then_some(consent));
         }

@@ -6,14 +6,14 @@
 use std::{
     ffi::OsString,
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::Command,
 };
 
+use super::{environment, output};
 use crate::engine::{
     error::{Error, Result},
     fs::disk,
-    process,
-    system::session,
+    progress::Cancel,
 };
 
 const SYSTEM: [&str; 10] = [
@@ -75,7 +75,7 @@ impl Mount {
 }
 
 fn bwrap() -> Result<Command> {
-    process::find_program("bwrap")
+    environment::find_program("bwrap")
         .map(Command::new)
         .ok_or_else(|| unavailable("bubblewrap (bwrap) is not installed".into()))
 }
@@ -106,12 +106,12 @@ pub fn with_paths(mounts: &[Mount]) -> Result<Command> {
 }
 
 /// Whether the sandbox works on this machine; the error says why not.
-pub fn probe() -> Result<()> {
+pub fn probe(cancel: &Cancel) -> Result<()> {
     let trial = SandboxedCommand {
         args: vec!["-c".into(), ":".into()],
         ..SandboxedCommand::new("/bin/sh".as_ref(), "/".as_ref())
     };
-    match trial.sandboxed()?.stdin(Stdio::null()).output() {
+    match output::output(trial.sandboxed()?, output::TOOL_LIMIT, cancel) {
         Ok(output) if output.status.success() => Ok(()),
         Ok(output) => {
             let said = String::from_utf8_lossy(&output.stderr);
@@ -121,7 +121,8 @@ pub fn probe() -> Result<()> {
             )))
         }
         Err(error) => Err(unavailable(format!(
-            "bubblewrap (bwrap) does not start: {error}"
+            "bubblewrap (bwrap) does not start: {}",
+            error.cause()
         ))),
     }
 }
@@ -175,7 +176,7 @@ impl SandboxedCommand {
                 let name = name.to_string_lossy().to_uppercase();
                 !WITHHELD.iter().any(|part| name.contains(part))
             }));
-        session::clean_for_tool(&mut command);
+        environment::clean_for_tool(&mut command);
         command.env("HOME", "/tmp").env("TMPDIR", "/tmp");
         // A recipe's variables must not reach bwrap itself: LD_PRELOAD would run unconfined.
         for (name, value) in &self.env {
@@ -192,7 +193,7 @@ impl SandboxedCommand {
 
     /// The same program with no sandbox, for a user who agreed to that.
     fn unconfined(&self) -> Command {
-        let mut command = process::tool(&self.program);
+        let mut command = environment::tool(&self.program);
         command
             .args(&self.args)
             .current_dir(&self.folder)
@@ -235,7 +236,7 @@ impl SandboxedCommand {
                 .any(|private| private.starts_with(real))
         };
 
-        let mut shown = process::search_path();
+        let mut shown = environment::search_path();
         shown.retain(|folder| {
             folder
                 .canonicalize()

@@ -1,19 +1,13 @@
 //! Compiling C: on the host if it can, and otherwise in a podman image that is made once.
 
-use std::{
-    io::Write,
-    path::Path,
-    process::{Command, Stdio},
-};
+use std::{path::Path, process::Command};
 
 use serde::{Deserialize, Serialize};
 
-use super::sandbox::SandboxedCommand;
+use super::{environment, output, sandbox::SandboxedCommand, supervise};
 use crate::engine::{
     error::{Error, ErrorKind, IoContext, Result},
-    process,
-    progress::Reporter,
-    system::session,
+    progress::{Cancel, Reporter},
 };
 
 const IMAGE: &str = "localhost/forge-tui-toolchain:1";
@@ -63,21 +57,11 @@ impl Toolchain {
 }
 
 /// SteamOS strips the C headers, so a compiler on `PATH` proves nothing.
-pub fn try_compiler(compiler: &Path) -> Result<()> {
-    let mut command = process::tool(compiler);
-    command
-        .args(["-x", "c", "-fsyntax-only", "-"])
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(Stdio::piped());
-    let output = command.spawn().and_then(|mut child| {
-        // A compiler that will not read this says why on its error stream.
-        let _ = child
-            .stdin
-            .take()
-            .map(|mut input| input.write_all(b"#include <stdio.h>\nint main(void){return 0;}\n"));
-        child.wait_with_output()
-    });
+pub fn try_compiler(compiler: &Path, cancel: &Cancel) -> Result<()> {
+    let mut command = environment::tool(compiler);
+    command.args(["-x", "c", "-fsyntax-only", "-"]);
+    let source = b"#include <stdio.h>\nint main(void){return 0;}\n";
+    let output = output::output_with_input(command, source, output::TOOL_LIMIT, cancel);
     let why = match output {
         Ok(output) if output.status.success() => return Ok(()),
         Ok(output) => String::from_utf8_lossy(&output.stderr)
@@ -85,7 +69,7 @@ pub fn try_compiler(compiler: &Path) -> Result<()> {
             .next()
             .unwrap_or("it failed")
             .to_owned(),
-        Err(error) => error.to_string(),
+        Err(error) => error.cause(),
     };
     Err(Error::failed(format!("{} cannot compile a program that includes stdio.h", compiler.display()))
         .why(why)
@@ -93,7 +77,7 @@ pub fn try_compiler(compiler: &Path) -> Result<()> {
 }
 
 pub fn can_be_had() -> bool {
-    process::find_program("podman").is_some()
+    environment::find_program("podman").is_some()
 }
 
 /// Whether the image has been made. An error means that podman itself does not work.
@@ -101,7 +85,7 @@ pub fn exists() -> Result<bool> {
     if !can_be_had() {
         return Err(Error::failed("podman is not on PATH"));
     }
-    let why = match session::probe("podman", &["image", "exists", IMAGE]) {
+    let why = match output::probe("podman", &["image", "exists", IMAGE]) {
         Some(output) if matches!(output.status.code(), Some(0 | 1)) => {
             return Ok(output.status.success());
         }
@@ -116,7 +100,7 @@ pub fn exists() -> Result<bool> {
 }
 
 fn podman(scratch: &Path) -> Result<Command> {
-    let mut command = process::tool(process::require("podman")?);
+    let mut command = environment::tool(environment::require("podman")?);
     // It unpacks layers there, and the real one is in RAM on a Deck.
     command.env("TMPDIR", scratch);
     Ok(command)
@@ -132,7 +116,7 @@ pub fn make(scratch: &Path, reporter: Reporter) -> Result<()> {
     command
         .args(["build", "-t", IMAGE, "-f"])
         .args([&file, scratch]);
-    process::run(command, "podman build", reporter).map_err(|error| match error.kind {
+    supervise::run(command, "podman build", reporter).map_err(|error| match error.kind {
         ErrorKind::Failed => {
             error.remedy("check the connection; `forge-tui doctor` shows whether podman is ready")
         }
@@ -179,10 +163,10 @@ pub fn run(job: &SandboxedCommand, container: &str, name: &str, reporter: Report
         .arg(IMAGE)
         .arg(&job.program)
         .args(&job.args);
-    process::run(command, name, reporter).inspect_err(|error| {
+    supervise::run(command, name, reporter).inspect_err(|error| {
         // Killing podman leaves its container running.
         if error.kind == ErrorKind::Cancelled {
-            session::ask("podman", &["rm", "--force", "--time=0", &container]);
+            output::ask("podman", &["rm", "--force", "--time=0", &container]);
         }
     })
 }

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ffi::OsString, sync::Arc};
 
 use super::json::JsonSource;
 use crate::engine::{
-    error::{Error, ErrorKind, Result},
+    error::{ErrorKind, Result},
     fs::{path::RelPath, tree::Tree},
     text,
 };
@@ -36,10 +36,8 @@ impl RecipeFolder {
     /// A recipe that cannot be read is as invalid as one that cannot be parsed.
     pub fn read(&self, file: &str) -> Result<JsonSource> {
         let name = self.files.get(file).cloned().unwrap_or_else(|| file.into());
-        JsonSource::read(&self.library, &self.path.child(name)).map_err(|error| Error {
-            kind: ErrorKind::Invalid,
-            ..error
-        })
+        JsonSource::read(&self.library, &self.path.child(name))
+            .map_err(|error| error.with_kind(ErrorKind::Invalid))
     }
 }
 

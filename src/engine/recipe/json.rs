@@ -523,10 +523,10 @@ mod tests {
         let missing = step.require("dest").err().unwrap();
         let mistyped = step.get("dets").unwrap().text().unwrap_err();
 
-        assert_eq!(missing.what, "r.json:2:3: `dest` is missing");
+        assert_eq!(missing.what(), "r.json:2:3: `dest` is missing");
         assert!(missing.remedy.unwrap().contains("`dets`"));
         assert_eq!(
-            mistyped.what,
+            mistyped.what(),
             "r.json:2:20: `dets` must be text, not a list"
         );
     }
@@ -558,7 +558,7 @@ mod tests {
                 .parse()
                 .err()
                 .unwrap()
-                .what
+                .what()
                 .starts_with("r.json:1:")
         );
         assert!(source(&"[".repeat(100_000)).parse().is_err());

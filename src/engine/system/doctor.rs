@@ -14,6 +14,7 @@ use crate::engine::{
     formats::components::installed::RUNTIME,
     fs::disk,
     process::{self, sandbox, toolchain},
+    progress::Cancel,
     text::{
         self,
         detail_rows::{DetailRows, Mark},
@@ -49,8 +50,8 @@ pub fn examine(setup: &Setup) -> Vec<Finding> {
         ("System", Ok(format!("{system}{}", if session::is_ssh() { ", over SSH" } else { "" }))),
         ("Data", data_folder(setup)),
         ("Drives", Ok(Some(text::join(drives::list(), "\n")).filter(|it| !it.is_empty()).unwrap_or_else(|| "no card or stick is mounted".into()))),
-        ("Sandbox", sandbox::probe().map(|()| "bubblewrap (bwrap) works".into()).or_else(|error| {
-            lacking(error.why.unwrap_or(error.what), "it comes with Flatpak; without it, you are asked before a recipe's code runs unconfined (`--no-sandbox`)")
+        ("Sandbox", sandbox::probe(&Cancel::default()).map(|()| "bubblewrap (bwrap) works".into()).or_else(|error| {
+            lacking(error.cause(), "it comes with Flatpak; without it, you are asked before a recipe's code runs unconfined (`--no-sandbox`)")
         })),
         ("Jobs", jobs()),
         ("Compiler", compiler()),
@@ -146,7 +147,7 @@ fn jobs() -> Verdict {
         );
     }
     let user = session::own_uid().unwrap_or(0).to_string();
-    match session::ask("loginctl", &["show-user", &user, "--property=Linger"]).as_deref() {
+    match process::ask("loginctl", &["show-user", &user, "--property=Linger"]).as_deref() {
         Some("Linger=yes") => Ok("they run under systemd-run, and outlive any login".into()),
         _ => lacking(
             "they run under systemd-run, but may stop when the Deck changes mode",
@@ -159,13 +160,13 @@ fn compiler() -> Verdict {
     let why = match ["cc", "gcc", "clang"]
         .into_iter()
         .find_map(process::find_program)
-        .map(|it| toolchain::try_compiler(&it))
+        .map(|it| toolchain::try_compiler(&it, &Cancel::default()))
     {
         Some(Ok(())) if process::find_program("make").is_some() => {
             return Ok("this machine can compile C, and has make".into());
         }
         Some(Ok(())) => "make is not on PATH".into(),
-        Some(Err(error)) => error.what,
+        Some(Err(error)) => error.what(),
         None => "there is no C compiler (cc, gcc, clang)".into(),
     };
     let names = [

@@ -82,7 +82,7 @@ impl DetailRows {
 
     pub fn of_error(error: &Error) -> Self {
         let mut detail_rows = Self::default();
-        detail_rows.line("What", &error.what);
+        detail_rows.line("What", &error.what());
         detail_rows.lines("Why", error.why.clone());
         detail_rows.lines("Try", error.remedy.clone());
         detail_rows

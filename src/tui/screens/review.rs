@@ -153,7 +153,7 @@ fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
         plan.request.verbs().act
     };
     if let Some(blocker) = plan.blockers.first() {
-        return page.disabled_button(verb, format!("✗ Not yet: {}", blocker.error.what));
+        return page.disabled_button(verb, format!("✗ Not yet: {}", blocker.error.what()));
     }
     let unconfined = plan
         .consents

@@ -15,7 +15,7 @@ use self::recipe::{
     op::{Op, Script},
 };
 use crate::engine::{
-    error::{Error, ErrorKind, Result},
+    error::{ErrorKind, Result},
     fs::hash::Sha256,
     id::{ItemId, Kind},
     recipe::{
@@ -96,10 +96,8 @@ impl Bundle {
     pub fn read(file: &Path, libraries: &[PathBuf], with_tests: bool) -> Result<Self> {
         let id = id_of(file);
         let read = blocks::read(&id, file, libraries, with_tests);
-        let (script, about, mut warnings) = read.map_err(|error| Error {
-            kind: ErrorKind::Invalid,
-            ..error
-        })?;
+        let (script, about, mut warnings) =
+            read.map_err(|error| error.with_kind(ErrorKind::Invalid))?;
         warnings.extend(
             limits::warnings(&script)
                 .into_iter()

@@ -16,6 +16,7 @@ use crate::engine::{
         Step,
     },
     process,
+    progress::Reporter,
     text::{self, detail_rows::DetailRows},
 };
 
@@ -24,6 +25,7 @@ const DEFAULT_USER: &str = "player";
 pub struct Planner<'a> {
     pub request: &'a Request,
     pub setup: &'a Setup,
+    pub reporter: Reporter<'a>,
 }
 
 impl Planner<'_> {
@@ -182,7 +184,7 @@ impl Planner<'_> {
                     .then(|| "in the game, this bundle would have to be imported as root".into()),
             );
             self.list_code(&mut plan, computer, edition)?;
-            plan.ask_for_code(edition.grants);
+            plan.ask_for_code(edition.grants, self.reporter.cancel);
         }
         plan.steps
             .push(step("Work out what changed".into(), BundleStep::Finish));

@@ -9,7 +9,7 @@ use std::{
 use super::roms::RomStore;
 use crate::engine::{
     archive,
-    error::{Error, IoContext, Result},
+    error::{Error, Result},
     exec::actions::Stage,
     fs::{
         path::RelPath,
@@ -161,15 +161,12 @@ pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<StepResult
             inputs: vec![root.into()],
             ..SandboxedCommand::new(&ldd, "/".as_ref())
         };
-        let Ok(mut command) = job.command(stage.plan.grants.no_sandbox) else {
+        let Ok(command) = job.command(stage.plan.grants.no_sandbox) else {
             return Ok(StepResult::Skipped(
                 "there is no sandbox to run ldd in".into(),
             ));
         };
-        let output = command
-            .stdin(std::process::Stdio::null())
-            .output()
-            .cannot("start", &ldd)?;
+        let output = process::output(command, process::TOOL_LIMIT, stage.reporter.cancel)?;
         let missing = toolchain::missing_in(&String::from_utf8_lossy(
             &[output.stdout, output.stderr].concat(),
         ));

@@ -21,7 +21,6 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::session;
 use crate::engine::{
     config::setup::Setup,
     error::{Error, IoContext, Result},
@@ -31,7 +30,7 @@ use crate::engine::{
         tree,
     },
     id::ItemId,
-    process,
+    process::{self, environment},
     progress::{Reporter, TICK},
     store, text,
 };
@@ -204,7 +203,7 @@ impl Shortcut {
         let body = match self.item {
             Some(_) => format!("exec {words} -- \"$@\""),
             None => {
-                let saved = session::SAVED.map(|(name, saved)| format!("{saved}=\"${name}\""));
+                let saved = environment::SAVED.map(|(name, saved)| format!("{saved}=\"${name}\""));
                 format!(
                     "export {}\n{FOR_TERMINAL}\nexec {TERMINAL} {words}",
                     saved.join(" ")

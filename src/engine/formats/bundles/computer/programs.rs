@@ -171,11 +171,13 @@ impl WorkingCopy<'_> {
             .map(|(number, line)| format!(" (its line {number} is {}:{})", line.file, line.line))
             .unwrap_or_default();
         let explain = |error: Error| match error.kind {
-            ErrorKind::Failed => Error {
-                why: error.why.map(|why| why + &place),
-                ..error
+            ErrorKind::Failed => {
+                let mut error = error;
+                if let Some(why) = &mut error.why {
+                    why.push_str(&place);
+                }
+                error.remedy("correct the source; `--skip-tests` leaves a bundle's tests out")
             }
-            .remedy("correct the source; `--skip-tests` leaves a bundle's tests out"),
             _ => error,
         };
         result.map_err(explain).and(self.copy.remove(&file))

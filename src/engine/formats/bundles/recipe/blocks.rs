@@ -160,7 +160,7 @@ pub fn read(
     for (path, (origin, text)) in std::mem::take(&mut reader.sources.staged) {
         reader
             .place(path, origin.clone(), text)
-            .map_err(|error| error.at(format!("{}: {origin}", file.display())))?;
+            .map_err(|error| error.at(&origin).at(file.display()))?;
     }
     reader.script.ops = in_order(reader.script.ops);
     Ok((reader.script, reader.about, reader.sources.warnings))
@@ -299,16 +299,13 @@ impl Reader {
             );
             // The place comes first, where an editor looks for it.
             self.block(Block { node, file }).map_err(|error| {
-                match error
-                    .what
-                    .split_once(": ")
-                    .filter(|it| it.0.starts_with(&*file.to_string_lossy()))
-                {
-                    Some((place, what)) => Error {
-                        what: format!("{place}: {label}: {what}"),
-                        ..error.clone()
-                    },
-                    None => error.at(label).at(node.place()),
+                let is_placed = error
+                    .place()
+                    .is_some_and(|place| place.starts_with(&*file.to_string_lossy()));
+                if is_placed {
+                    error.in_part(label)
+                } else {
+                    error.at(label).at(node.place())
                 }
             })
         }))

@@ -239,7 +239,7 @@ impl Builder<'_> {
 
 fn about(error: Error, what: String, remedy: &str) -> Error {
     if error.kind == ErrorKind::Failed {
-        Error { what, ..error }.remedy(remedy)
+        error.with_what(what).remedy(remedy)
     } else {
         error
     }

@@ -91,10 +91,7 @@ impl Builder<'_> {
         let reference = if version == "latest" { "HEAD" } else { version };
         git(&["fetch", "--quiet", "--depth", "1", "--", &remote, reference]).map_err(|error| {
             match error.kind {
-                ErrorKind::Failed => Error {
-                    what: format!("cannot fetch {reference} of {url}"),
-                    ..error
-                }
+                ErrorKind::Failed => error.with_what(format!("cannot fetch {reference} of {url}"))
                 .remedy(
                     "check the address, and that `version` is a tag, a branch or a full commit id",
                 ),

@@ -202,16 +202,13 @@ impl Builder<'_> {
         }
         let Readable { tree, path } = self.readable(&path)?;
         let error = copy::absent(&tree, "find", &path);
-        Err(Error {
-            what: format!(
-                "cannot find {}",
-                tree.host_path(&path)
-                    .strip_prefix(self.workdir())
-                    .unwrap_or(&tree.host_path(&path))
-                    .display()
-            ),
-            ..error
-        })
+        Err(error.with_what(format!(
+            "cannot find {}",
+            tree.host_path(&path)
+                .strip_prefix(self.workdir())
+                .unwrap_or(&tree.host_path(&path))
+                .display()
+        )))
     }
 }
 

@@ -38,7 +38,7 @@ fn edits(setting: Setting, before: &str, value: &str, after: &str) {
 fn refuses(setting: Setting, file: &str, value: &str, why: &str) {
     let error = setting.set(file.as_bytes(), value).unwrap_err();
     assert!(
-        error.what.contains(setting.key) && error.remedy.is_some(),
+        error.what().contains(setting.key) && error.remedy.is_some(),
         "{error}"
     );
     assert!(error.to_string().contains(why), "{error}");

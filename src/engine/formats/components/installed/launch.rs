@@ -12,7 +12,6 @@ use crate::engine::{
     formats::components::scripts::{Means, ScriptHost},
     process::{self, sandbox},
     progress::Reporter,
-    system::session,
 };
 
 /// What the programs of real components were built against.
@@ -53,7 +52,7 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], reporter: Reporter) 
     host.require_consent()?;
 
     let has_runtime = location(RUNTIME).is_some();
-    let has_fixed_paths = has_runtime || sandbox::probe().is_ok();
+    let has_fixed_paths = has_runtime || sandbox::probe(reporter.cancel).is_ok();
     let app = if has_fixed_paths {
         Path::new(APP)
     } else {
@@ -120,5 +119,5 @@ fn joined(flag: &str, path: &Path) -> OsString {
 
 /// Where the user's own Flatpak has `reference`, if it does.
 fn location(reference: &str) -> Option<String> {
-    session::ask("flatpak", &["info", "--show-location", reference])
+    process::ask("flatpak", &["info", "--show-location", reference])
 }

@@ -111,11 +111,14 @@ impl Planner<'_> {
         self.require(&mut plan, tools);
         let all =
             |given: fn(&Grants) -> bool| involved.iter().all(|component| given(&component.grants));
-        plan.ask_for_code(Grants {
-            code: all(|it| it.code),
-            no_sandbox: all(|it| it.no_sandbox),
-            ..Grants::default()
-        });
+        plan.ask_for_code(
+            Grants {
+                code: all(|it| it.code),
+                no_sandbox: all(|it| it.no_sandbox),
+                ..Grants::default()
+            },
+            self.reporter.cancel,
+        );
         // What the user starts by hand may download firmware and the like.
         plan.grants.network |=
             !self.setup.network.offline && !matches!(tending, ComponentCommand::Preset { .. });

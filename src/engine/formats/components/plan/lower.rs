@@ -164,13 +164,9 @@ pub fn lower(component: &Component, recipe: &BuildRecipe, inputs: &Inputs) -> Re
     };
     for (place, entry) in &recipe.entries {
         lowerer.place = place;
-        lowerer.entry(entry).map_err(|error| {
-            Error {
-                kind: ErrorKind::Invalid,
-                ..error
-            }
-            .at(place)
-        })?;
+        lowerer
+            .entry(entry)
+            .map_err(|error| error.with_kind(ErrorKind::Invalid).at(place))?;
     }
     let Lowerer { reads, mut out, .. } = lowerer;
     // A script may copy anything.
@@ -292,11 +288,11 @@ impl Lowerer<'_> {
             .map(|path| self.out.build.writable(&path))
             .transpose()
             .map_err(|error| {
-                Error {
-                    what: format!("refused to change `{written}`"),
-                    ..error
-                }
-                .remedy("write a path inside the artifact, such as `bin`, or one under $WORKDIR")
+                error
+                    .with_what(format!("refused to change `{written}`"))
+                    .remedy(
+                        "write a path inside the artifact, such as `bin`, or one under $WORKDIR",
+                    )
             })?;
         Ok(text)
     }

@@ -18,6 +18,7 @@ use crate::engine::{
     },
     plan::{self, Action, AnswerKey, Commit, Consent, Plan, Request, SuggestedFix},
     process,
+    progress::Reporter,
     store::{
         receipt::{Receipt, StoredRecipe},
         target::{Area, TargetId},
@@ -31,6 +32,7 @@ pub const VERSIONS: &str = "versions";
 pub struct Planner<'a> {
     pub request: &'a Request,
     pub setup: &'a Setup,
+    pub reporter: Reporter<'a>,
 }
 
 impl Planner<'_> {
@@ -52,7 +54,7 @@ impl Planner<'_> {
             );
             self.add_recipe(&mut plan, &component, recipe, BTreeMap::new(), end)?;
         }
-        plan.ask_for_code(Default::default());
+        plan.ask_for_code(Default::default(), self.reporter.cancel);
         Ok(plan)
     }
 
@@ -192,7 +194,7 @@ impl Planner<'_> {
             }),
         });
         plan.push(Action::Commit(Commit::Install(receipt.into())));
-        plan.ask_for_code(Default::default());
+        plan.ask_for_code(Default::default(), self.reporter.cancel);
         Ok(plan)
     }
 
@@ -232,7 +234,7 @@ impl Planner<'_> {
                 .collect(),
         )?;
         plan.push(Action::Commit(Commit::Repair(receipt.into())));
-        plan.ask_for_code(installed.grants);
+        plan.ask_for_code(installed.grants, self.reporter.cancel);
         Ok(plan)
     }
 

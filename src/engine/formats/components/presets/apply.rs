@@ -39,10 +39,7 @@ impl Applier<'_> {
     pub fn apply(&mut self, preset: &Preset, value: &str) -> Result<()> {
         let mut steps = Vec::new();
         for action in &preset.actions {
-            let faulty = |error: &Error| Error {
-                kind: ErrorKind::Failed,
-                ..error.clone()
-            };
+            let faulty = |error: &Error| error.clone().with_kind(ErrorKind::Failed);
             steps.push((
                 action.effect.as_ref().map_err(faulty)?,
                 preset.activates(action, value),

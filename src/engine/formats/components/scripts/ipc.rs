@@ -139,10 +139,7 @@ fn respond(
     let reply: Reply = match request {
         Request::Stop(stop) => {
             return Err(Stop {
-                error: Error {
-                    kind: ErrorKind::Failed,
-                    ..stop.error
-                },
+                error: stop.error.with_kind(ErrorKind::Failed),
                 ..stop
             }
             .into());

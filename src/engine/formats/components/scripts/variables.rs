@@ -58,7 +58,8 @@ impl ScriptHost<'_> {
         } else {
             // Only the owners' code runs, so what was agreed to at their installs is enough.
             let no_sandbox = given.no_sandbox
-                || owners.iter().all(|it| it.no_sandbox) && sandbox::probe().is_err();
+                || owners.iter().all(|it| it.no_sandbox)
+                    && sandbox::probe(self.means.reporter.cancel).is_err();
             let code = owners.iter().all(|it| it.code);
             let means = Means {
                 grants: Grants {

@@ -91,7 +91,7 @@ impl Planner<'_> {
         self.describe(&mut plan, &settled, &game.metadata, &platform)?;
         let receipt = self.build(&mut plan, &settled, &game.id, &game.source)?;
         plan.push(Action::Commit(Commit::Install(receipt.into())));
-        plan.ask_for_code(Default::default());
+        plan.ask_for_code(Default::default(), self.reporter.cancel);
         Ok(Planned::Ready(plan.into()))
     }
 
@@ -111,7 +111,7 @@ impl Planner<'_> {
             &source,
         )?;
         plan.push(Action::Commit(Commit::Repair(rebuilt.into())));
-        plan.ask_for_code(receipt.grants);
+        plan.ask_for_code(receipt.grants, self.reporter.cancel);
         Ok(plan)
     }
 
@@ -134,7 +134,7 @@ impl Planner<'_> {
             }
         }
         plan.push(Action::Commit(Commit::Uninstall));
-        plan.ask_for_code(receipt.grants);
+        plan.ask_for_code(receipt.grants, self.reporter.cancel);
         Ok(plan)
     }
 
@@ -261,6 +261,7 @@ impl Planner<'_> {
             &pick.build.dependencies,
             &lowered.skipped_commands,
             toolchain,
+            self.reporter.cancel,
         );
         if lowered.entries.is_empty() {
             plan.warnings

@@ -10,6 +10,7 @@ use crate::engine::{
         self,
         toolchain::{self, Toolchain},
     },
+    progress::Cancel,
 };
 
 /// We unpack natively.
@@ -36,7 +37,13 @@ pub fn on_path(listed: &[String]) -> impl Iterator<Item = &str> {
 }
 
 /// `skipped` are the commands of `run` steps that will not run.
-pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Option<Toolchain>) {
+pub fn check(
+    plan: &mut Plan,
+    listed: &[String],
+    skipped: &[String],
+    chosen: Option<Toolchain>,
+    cancel: &Cancel,
+) {
     let commands = plan
         .programs()
         .filter_map(|program| match &program.command {
@@ -70,7 +77,7 @@ pub fn check(plan: &mut Plan, listed: &[String], skipped: &[String], chosen: Opt
         .and_then(process::find_program);
     let mut broken = compiler
         .filter(|_| compiles && !plan.request.force && chosen != Some(Toolchain::Container))
-        .and_then(|it| toolchain::try_compiler(&it).err());
+        .and_then(|it| toolchain::try_compiler(&it, cancel).err());
     let is_provided = |name: &String| toolchain::PROVIDES.contains(&name.as_str());
     let would_help = broken.is_some()
         || missing

@@ -310,7 +310,7 @@ mod tests {
             "${savePath}",
             "${profilePath.x}",
         ] {
-            assert!(parse(bad).unwrap_err().what.contains(bad), "{bad}");
+            assert!(parse(bad).unwrap_err().what().contains(bad), "{bad}");
         }
         assert_eq!(
             parse("$HOME/${romPath.Side B.1}").unwrap().0,

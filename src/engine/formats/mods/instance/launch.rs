@@ -16,7 +16,7 @@ use crate::engine::{
     formats::mods::launchers::{Launcher, prism},
     fs::{disk, tree::Tree},
     process,
-    progress::Reporter,
+    progress::{Cancel, Reporter},
     text::encoding,
 };
 
@@ -87,7 +87,9 @@ impl Instance {
 
     fn server(&self, data_dir: &Path, reporter: Reporter) -> Result<Command> {
         let java = require("java", &format!("install Java {}", self.java))?;
-        if let Some(found) = java_version(&java).filter(|found| found.compare(&self.java).is_lt()) {
+        if let Some(found) =
+            java_version(&java, reporter.cancel).filter(|found| found.compare(&self.java).is_lt())
+        {
             reporter.warn(format!(
                 "{} needs Java {}, and the one on PATH is {found}",
                 self.name, self.java
@@ -135,11 +137,9 @@ fn require(program: &str, remedy: &str) -> Result<PathBuf> {
     })
 }
 
-fn java_version(java: &Path) -> Option<Version> {
-    let output = process::tool(java)
-        .arg("-version")
-        .stdin(std::process::Stdio::null())
-        .output()
-        .ok()?;
+fn java_version(java: &Path, cancel: &Cancel) -> Option<Version> {
+    let mut command = process::tool(java);
+    command.arg("-version");
+    let output = process::output(command, process::TOOL_LIMIT, cancel).ok()?;
     Some(Version::new(String::from_utf8_lossy(&output.stderr).split('"').nth(1)?).java_major())
 }

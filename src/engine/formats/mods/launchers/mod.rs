@@ -18,7 +18,7 @@ use super::instance::{
     store::Store,
 };
 use crate::engine::{
-    error::{Error, ErrorKind, Result},
+    error::{ErrorKind, Result},
     fs::{
         hash::Sha256,
         merge::{Edit, Merge},
@@ -127,10 +127,7 @@ impl Files<'_> {
             .existing(&path)?
             .map(read)
             .transpose()
-            .map_err(|error| Error {
-                kind: ErrorKind::Failed,
-                ..error
-            })?;
+            .map_err(|error| error.with_kind(ErrorKind::Failed))?;
         let mut after = before
             .as_ref()
             .and_then(Value::as_object)

@@ -174,10 +174,7 @@ fn by_date(first: Vec<Arc<Release>>, second: Vec<Arc<Release>>) -> Vec<Arc<Relea
 }
 
 fn invalid(error: Error) -> Error {
-    Error {
-        kind: ErrorKind::Invalid,
-        ..error
-    }
+    error.with_kind(ErrorKind::Invalid)
 }
 
 pub fn read_index(index: &LibraryFile) -> Result<JsonSource> {
@@ -328,7 +325,7 @@ fn modip(
     };
     // The file's name need not show whose fault it is.
     let project = project.map_err(|error| {
-        if error.what.contains(&id) {
+        if error.place().is_some_and(|place| place.contains(&id)) {
             error
         } else {
             error.at(&id)
