@@ -1,4 +1,5 @@
-//! Where a library comes from, as the settings and the flags spell it.
+//! A library comes from a folder, from the web or from the program itself. The settings and the
+//! flags spell its location in the same way.
 
 use std::{
     fmt,
@@ -7,7 +8,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::settings;
+use super::paths;
 use crate::engine::{
     error::{Error, Result},
     net::WebUrl,
@@ -16,34 +17,36 @@ use crate::engine::{
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum LibraryLocation {
     Folder(PathBuf),
-    /// A GitHub repository, or an archive.
+    /// The URL names a GitHub repository or an archive.
     Url(WebUrl),
+    /// The demo library is built into the program.
     Demo,
 }
 
 impl LibraryLocation {
-    /// A relative path is taken from `base`.
+    /// Parses a folder or a URL. A relative path is taken from `base`, and `github.com/…` is a URL
+    /// unless there is such a folder.
     pub fn parse(typed: &str, base: &Path) -> Result<Self> {
         let typed = typed.trim();
-        let folder = settings::absolute(typed, base);
-        if typed.contains("://") {
-            WebUrl::parse(typed.trim_end_matches('/')).map(Self::Url)
-        } else if typed.starts_with("github.com/") && !folder.exists() {
-            Self::parse(&format!("https://{typed}"), base)
-        } else if typed.is_empty() {
-            Err(Error::invalid("a library needs a folder or a URL"))
-        } else {
-            Ok(Self::Folder(folder))
+        if typed.is_empty() {
+            return Err(Error::invalid("a library needs a folder or a URL"));
         }
+        if typed.contains("://") {
+            return WebUrl::parse(typed.trim_end_matches('/')).map(Self::Url);
+        }
+        let folder = paths::absolute(typed, base);
+        if typed.starts_with("github.com/") && !folder.exists() {
+            return Self::parse(&format!("https://{typed}"), base);
+        }
+        Ok(Self::Folder(folder))
     }
 
     pub fn name(&self) -> String {
         match self {
-            Self::Folder(path) => path
-                .file_name()
-                .unwrap_or(path.as_os_str())
-                .to_string_lossy()
-                .into(),
+            Self::Folder(path) => {
+                let name = path.file_name().unwrap_or(path.as_os_str());
+                name.to_string_lossy().into_owned()
+            }
             Self::Url(url) => match github(url) {
                 Some((repository, _)) => repository,
                 None => url.file_name(),
@@ -63,19 +66,20 @@ impl fmt::Display for LibraryLocation {
     }
 }
 
-/// `OWNER/REPO`, and the branch if the URL names one.
+/// Returns the `OWNER/REPO` of a GitHub repository's URL, and the branch if the URL names one.
 pub fn github(url: &WebUrl) -> Option<(String, Option<String>)> {
+    if !matches!(url.host(), "github.com" | "www.github.com") {
+        return None;
+    }
     let segments = url.segments();
-    let (owner, repository, branch) = match &segments[..] {
-        _ if !matches!(url.host(), "github.com" | "www.github.com") => return None,
-        [owner, repository] => (owner, repository, None),
-        [owner, repository, tree, branch @ ..] if tree == "tree" && !branch.is_empty() => {
-            (owner, repository, Some(branch.join("/")))
-        }
+    let [owner, repository, rest @ ..] = segments.as_slice() else {
+        return None;
+    };
+    let branch = match rest {
+        [] => None,
+        [tree, branch @ ..] if tree == "tree" && !branch.is_empty() => Some(branch.join("/")),
         _ => return None,
     };
-    Some((
-        format!("{owner}/{}", repository.trim_end_matches(".git")),
-        branch,
-    ))
+    let repository = repository.trim_end_matches(".git");
+    Some((format!("{owner}/{repository}"), branch))
 }

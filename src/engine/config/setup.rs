@@ -1,13 +1,11 @@
-//! Where things are and how to reach the network: the settings with the flags laid over them.
+//! The setup says where things are and how to reach the network. It is made from the settings, and
+//! the flags are then laid over it.
 
 use std::{collections::BTreeMap, path::PathBuf, time::Duration};
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    library_location::LibraryLocation,
-    settings::{HomeDirs, Settings},
-};
+use super::{library_location::LibraryLocation, paths::HomeDirs, settings::Settings};
 use crate::engine::{
     error::{Error, IoContext, Result},
     net::{Cache, Network},
@@ -17,24 +15,26 @@ use crate::engine::{
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Setup {
     pub data_dir: PathBuf,
-    /// The default data folder. Steam's launchers stay in it wherever the rest goes.
+    /// This is the default data folder. Steam's launchers stay in it wherever the rest goes.
     pub home_data_dir: PathBuf,
     pub cache_dir: PathBuf,
     pub config_dir: PathBuf,
-    /// Earlier ones win.
+    /// Of two recipes with one id, that of the earlier library wins.
     pub libraries: Vec<LibraryLocation>,
-    /// The Minecraft instance that mod commands mean.
+    /// Mod commands act on this Minecraft instance.
     pub instance: Option<String>,
-    /// The game-computer folder that bundle commands mean, if not the default.
+    /// Bundle commands act on this game-computer folder, if it is set, and else on the default.
     pub computer: Option<PathBuf>,
-    /// What components' recipes are read with, if not the versions file beside them.
+    /// Components' recipes are read with this versions file, if it is set, and else with the one
+    /// beside them.
     pub versions_file: Option<PathBuf>,
     pub network: Network,
+    /// The download cache is trimmed to this many bytes.
     pub cache_limit: u64,
-    /// Values for a preset, which may be secret and so are never written with the rest.
+    /// These are values for a preset. They may be secret, so they are never written with the rest.
     #[serde(skip)]
     pub inputs: BTreeMap<String, String>,
-    /// This process is another program than forge-tui.
+    /// This is set when another program uses forge-tui as a library.
     #[serde(skip)]
     pub is_embedded: bool,
 }
@@ -42,7 +42,9 @@ pub struct Setup {
 impl Setup {
     pub fn new(homes: HomeDirs, settings: &Settings) -> Self {
         let mut libraries = settings.libraries.clone();
-        libraries.extend(settings.demo.then_some(LibraryLocation::Demo));
+        if settings.demo {
+            libraries.push(LibraryLocation::Demo);
+        }
         Self {
             data_dir: settings.data_dir.clone(),
             home_data_dir: homes.data,
@@ -64,7 +66,7 @@ impl Setup {
         }
     }
 
-    /// forge-tui, which components' scripts call for their helper functions.
+    /// Returns the path of forge-tui, which components' scripts call for their helper functions.
     pub fn program(&self) -> Result<PathBuf> {
         if !self.is_embedded {
             return std::env::current_exe().cannot("find", "forge-tui");
@@ -76,7 +78,7 @@ impl Setup {
         })
     }
 
-    /// A Flatpak installation of our own, so that the user's is never changed.
+    /// Returns the folder of our own Flatpak installation, so that the user's is never changed.
     pub fn flatpak_dir(&self) -> PathBuf {
         self.cache_dir.join("flatpak")
     }

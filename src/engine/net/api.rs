@@ -1,32 +1,29 @@
-//! Small answers that planning needs from the web: version lists, project files, searches.
+//! Planning needs small answers from the web, such as version lists, project files and searches.
 //!
-//! An answer is remembered for as long as its [`ResponseCache`] lives, because planning is repeated after
-//! every question, and is kept in the cache for offline use.
+//! An answer is remembered for as long as its [`ResponseCache`] lives, because planning is repeated
+//! after every question. It is also kept on disk, for offline use.
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, PoisonError, mpsc},
-    time::Duration,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
 use serde::de::DeserializeOwned;
 
 use super::{
-    Download, Downloads, Fetched, WebUrl,
+    api_request::{ApiRequest, api_error},
     cache::Cache,
-    http::{Client, Fault, Landed, Network, header},
+    downloads::{Download, Downloads},
+    network::Network,
+    transfer::Fetched,
+    web_url::WebUrl,
 };
 use crate::engine::{
-    error::{Error, ErrorKind, Result},
-    progress::{Reporter, TICK},
-    text,
+    error::{ErrorKind, Result},
+    progress::Reporter,
 };
 
-const MAX_BYTES: u64 = 64 << 20;
-const TRIES: u32 = 5;
-/// Modrinth's limit is per minute. A longer wait is reported instead of slept through.
-const LONGEST_WAIT: Duration = Duration::from_secs(65);
-
+/// A `ResponseCache` holds in memory the answers that have been fetched so far.
 #[derive(Debug, Default)]
 pub struct ResponseCache(Mutex<HashMap<String, Arc<[u8]>>>);
 
@@ -38,295 +35,123 @@ pub struct ApiClient<'a> {
     pub reporter: Reporter<'a>,
 }
 
-#[derive(Clone, Default)]
-struct Call {
-    headers: Vec<(&'static str, String)>,
-    post: Option<String>,
-    /// The service allows so many calls an hour, which is too long to wait out.
-    is_rationed: bool,
-}
+impl ResponseCache {
+    fn get(&self, key: &str) -> Option<Arc<[u8]>> {
+        self.lock().get(key).cloned()
+    }
 
-struct Reply {
-    status: u16,
-    body: Vec<u8>,
-    landed: Option<WebUrl>,
-    /// Seconds to wait, or with GitHub the Unix time to wait until.
-    reset: Option<u64>,
-    is_spent: bool,
+    /// Remembers `answer` and returns it. If another thread was quicker, its answer stands.
+    fn get_or_insert(&self, key: String, answer: Vec<u8>) -> Arc<[u8]> {
+        self.lock().entry(key).or_insert(answer.into()).clone()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, HashMap<String, Arc<[u8]>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl ApiClient<'_> {
-    /// `None` if the server has no such thing.
-    pub fn bytes(self, url: &WebUrl, post: Option<String>) -> Result<Option<Arc<[u8]>>> {
-        let headers = post
-            .iter()
-            .map(|_| ("content-type", "application/json".into()))
-            .collect();
-        self.remembered(
-            url,
-            Call {
-                headers,
-                post,
-                is_rationed: false,
-            },
-        )
+    /// Returns the answer to a GET, or to a POST of `json_body`. It is `None` if the server has no
+    /// such thing.
+    pub fn bytes(self, url: &WebUrl, json_body: Option<String>) -> Result<Option<Arc<[u8]>>> {
+        let request = match json_body {
+            Some(body) => ApiRequest::post(url, "application/json", body),
+            None => ApiRequest::get(url),
+        };
+        self.cached_answer(&request)
     }
 
-    fn remembered(self, url: &WebUrl, call: Call) -> Result<Option<Arc<[u8]>>> {
-        let key = format!("{url} {}", call.post.as_deref().unwrap_or_default());
-        let known = || {
-            self.answers
-                .0
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
-        if let Some(answer) = known().get(&key) {
-            return Ok(Some(answer.clone()));
-        }
-        let answer = match self.network.offline {
-            true => Some(self.cache.answer(&key).ok_or_else(|| {
-                failure(
-                    url,
-                    "its answer is not in the cache, and offline mode is on",
-                )
-                .remedy("run once without `--offline`")
-            })?),
-            false => match self.persist(url, &call) {
-                Err(error) if error.kind == ErrorKind::RateLimited => {
-                    let stale = self.cache.answer(&key).ok_or_else(|| error.clone())?;
-                    self.reporter
-                        .warn(format!("{error}; using its last answer"));
-                    Some(stale)
-                }
-                reply => reply?
-                    .map(|reply| reply.body)
-                    .inspect(|answer| self.cache.keep_answer(&key, answer)),
-            },
-        };
-        Ok(answer.map(|answer| known().entry(key).or_insert(answer.into()).clone()))
-    }
-
+    /// Does as [`Self::bytes`] does, and parses the answer.
     pub fn json<T: DeserializeOwned>(
         self,
         url: &str,
-        post: Option<&serde_json::Value>,
+        body: Option<&serde_json::Value>,
     ) -> Result<Option<T>> {
         let url = WebUrl::parse(url)?;
-        self.bytes(&url, post.map(ToString::to_string))?
-            .map(|bytes| decode(&url, &bytes))
-            .transpose()
+        let answer = self.bytes(&url, body.map(ToString::to_string))?;
+        answer.map(|bytes| parse_json(&url, &bytes)).transpose()
     }
 
-    /// As [`Self::json`], from a service that counts its calls.
+    /// Does as [`Self::json`] does, for a service that allows only so many calls an hour.
     pub fn rationed<T: DeserializeOwned>(
         self,
         url: &str,
         token: Option<String>,
     ) -> Result<Option<T>> {
-        let (url, headers) = (
-            WebUrl::parse(url)?,
-            token
-                .iter()
-                .map(|token| ("authorization", format!("Bearer {token}")))
-                .collect(),
-        );
-        self.remembered(
-            &url,
-            Call {
-                headers,
-                post: None,
-                is_rationed: true,
-            },
-        )?
-        .map(|bytes| decode(&url, &bytes))
-        .transpose()
+        let url = WebUrl::parse(url)?;
+        let answer = self.cached_answer(&ApiRequest::get_with_hourly_limit(&url, token))?;
+        answer.map(|bytes| parse_json(&url, &bytes)).transpose()
     }
 
-    /// Where `url` redirects to.
+    /// Returns where `url` redirects to. It is `None` if it does not, or if the request fails.
     pub fn landing(self, url: &WebUrl) -> Result<Option<WebUrl>> {
-        Ok(self
-            .attempt(url, &Call::default())?
-            .ok()
-            .and_then(|reply| reply.landed))
+        ApiRequest::get(url).redirect_target(self.network, self.reporter)
     }
 
-    /// Posts a form. Neither it nor the answer is kept anywhere.
+    /// Posts a form. Neither the form nor the answer is kept anywhere.
     pub fn submit(self, url: &WebUrl, fields: &[(&str, &str)]) -> Result<Vec<u8>> {
         if self.network.offline {
-            return Err(failure(url, "offline mode is on").remedy("run it without `--offline`"));
+            return Err(api_error(url, "offline mode is on").remedy("run it without `--offline`"));
         }
-        let post = Some(
-            url::form_urlencoded::Serializer::new(String::new())
-                .extend_pairs(fields)
-                .finish(),
-        );
-        let call = Call {
-            headers: vec![("content-type", "application/x-www-form-urlencoded".into())],
-            post,
-            is_rationed: false,
-        };
-        Ok(self
-            .persist(url, &call)?
-            .map(|reply| reply.body)
-            .unwrap_or_default())
+        let form = url::form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(fields)
+            .finish();
+        let request = ApiRequest::post(url, "application/x-www-form-urlencoded", form);
+        let answer = request.send_with_retries(self.network, self.reporter)?;
+        Ok(answer.unwrap_or_default())
     }
 
-    /// A file of any size, through the download cache.
+    /// Fetches a file of any size, through the download cache.
     pub fn file(self, download: Download) -> Result<Fetched> {
         Downloads::start(self.network, self.cache, vec![download]).next(self.reporter)
     }
 
-    fn persist(self, url: &WebUrl, call: &Call) -> Result<Option<Reply>> {
-        let mut failures = 0;
-        loop {
-            let fault = match self.attempt(url, call)? {
-                Ok(reply) if reply.status == 200 => return Ok(Some(reply)),
-                Ok(Reply { status: 404, .. }) => return Ok(None),
-                Ok(reply)
-                    if call.is_rationed
-                        && (reply.status == 429 || reply.status == 403 && reply.is_spent) =>
-                {
-                    return Err(rate_limit(url, reply.reset));
-                }
-                Ok(reply) => Fault::Status {
-                    code: reply.status,
-                    retry_after: reply.reset.map(Duration::from_secs),
-                },
-                Err(fault) => fault,
-            };
-            failures += 1;
-            let backoff = Duration::from_millis(125 << failures);
-            let (why, pause) = match fault {
-                Fault::Final(error) => return Err(error),
-                Fault::Unreachable(why) => {
-                    return Err(
-                        failure(url, why).remedy("check the connection, or add `--offline`")
-                    );
-                }
-                Fault::Dropped(why) => (why, Some(backoff)),
-                Fault::Status { code: 401, .. } if call.is_rationed && !call.headers.is_empty() => {
-                    return Err(
-                        failure(url, "the server answered 401: it refused the token")
-                            .remedy("renew or unset GITHUB_TOKEN and GH_TOKEN"),
-                    );
-                }
-                Fault::Status { code: 410, .. } => {
-                    return Err(failure(
-                        url,
-                        "the server answered 410: this version of its API is retired",
-                    )
-                    .remedy("update forge-tui"));
-                }
-                Fault::Status {
-                    code: 429,
-                    retry_after,
-                } => (
-                    "the server answered 429: too many requests".into(),
-                    Some(retry_after.unwrap_or_default().max(Duration::from_secs(1))),
-                ),
-                Fault::Status { code, .. } => (
-                    format!("the server answered {code}"),
-                    (code >= 500).then_some(backoff),
-                ),
-            };
-            let Some(pause) = pause.filter(|pause| failures < TRIES && *pause <= LONGEST_WAIT)
-            else {
-                return Err(failure(url, why).remedy("try again later"));
-            };
-            self.reporter.note(format!(
-                "{why}; trying again in {:.0} s",
-                pause.as_secs_f32().ceil()
-            ));
-            self.reporter.sleep(pause)?;
+    fn cached_answer(self, request: &ApiRequest) -> Result<Option<Arc<[u8]>>> {
+        let key = request.cache_key();
+        if let Some(answer) = self.answers.get(&key) {
+            return Ok(Some(answer));
         }
+        let answer = if self.network.offline {
+            Some(self.offline_answer(request, &key)?)
+        } else {
+            self.online_answer(request, &key)?
+        };
+        Ok(answer.map(|answer| self.answers.get_or_insert(key, answer)))
     }
 
-    /// On a thread, so that cancel need not wait for a name lookup.
-    fn attempt(self, url: &WebUrl, call: &Call) -> Result<Result<Reply, Fault>> {
-        let call = call.clone();
-        let (client, source) = (Client::new(self.network.clone()), self.network.locate(url)?);
-        let (sender, reply) = mpsc::channel();
-        std::thread::spawn(move || sender.send(send(&client, &source, &call)).is_ok());
-        loop {
-            self.reporter.check()?;
-            if let Ok(reply) = reply.recv_timeout(TICK) {
-                return Ok(reply);
+    fn offline_answer(self, request: &ApiRequest, key: &str) -> Result<Vec<u8>> {
+        self.cache.load_answer(key).ok_or_else(|| {
+            let why = "its answer is not in the cache, and offline mode is on";
+            api_error(&request.url, why).remedy("run once without `--offline`")
+        })
+    }
+
+    /// Asks the server and keeps its answer on disk. If the server's rate limit is used up, the
+    /// last answer that was kept serves instead.
+    fn online_answer(self, request: &ApiRequest, key: &str) -> Result<Option<Vec<u8>>> {
+        match request.send_with_retries(self.network, self.reporter) {
+            Ok(Some(answer)) => {
+                self.cache.store_answer(key, &answer);
+                Ok(Some(answer))
             }
+            Ok(None) => Ok(None),
+            Err(error) if error.kind == ErrorKind::RateLimited => {
+                let Some(stale) = self.cache.load_answer(key) else {
+                    return Err(error);
+                };
+                self.reporter
+                    .warn(format!("{error}; using its last answer"));
+                Ok(Some(stale))
+            }
+            Err(error) => Err(error),
         }
     }
 }
 
-fn send(client: &Client, source: &WebUrl, call: &Call) -> Result<Reply, Fault> {
-    let response = client.send(source, &call.headers, call.post.as_deref())?;
-    let (status, landed) = (
-        response.status().as_u16(),
-        response.extensions().get::<Landed>().map(|it| it.0.clone()),
-    );
-    let reset = ["x-ratelimit-reset", "ratelimit-reset", "retry-after"]
-        .iter()
-        .find_map(|name| header(&response, name)?.parse().ok());
-    let is_spent = header(&response, "x-ratelimit-remaining").is_some_and(|left| left == "0")
-        || header(&response, "retry-after").is_some();
-    let body = response
-        .into_body()
-        .into_with_config()
-        .limit(MAX_BYTES)
-        .read_to_vec();
-    let body = body.or_else(|error| match error {
-        _ if status != 200 => Ok(Vec::new()),
-        ureq::Error::BodyExceedsLimit(_) => Err(Fault::Final(
-            failure(
-                source,
-                format!("its answer is larger than {} MiB", MAX_BYTES >> 20),
-            )
-            .remedy("check the address, and any mirror that stands in for it"),
-        )),
-        _ => Err(Fault::Dropped(format!("its answer broke off ({error})"))),
-    })?;
-    let is_spent =
-        is_spent || status == 403 && String::from_utf8_lossy(&body).contains("rate limit");
-    Ok(Reply {
-        status,
-        body,
-        landed,
-        reset,
-        is_spent,
-    })
-}
-
-fn decode<T: DeserializeOwned>(url: &WebUrl, bytes: &[u8]) -> Result<T> {
+fn parse_json<T: DeserializeOwned>(url: &WebUrl, bytes: &[u8]) -> Result<T> {
     serde_json::from_slice(bytes).map_err(|error| {
-        failure(
-            url,
-            format!("its answer is not what its documentation describes ({error})"),
-        )
-        .remedy("this network may want you to sign in; otherwise try again later")
+        let why = format!("its answer is not what its documentation describes ({error})");
+        api_error(url, why)
+            .remedy("this network may want you to sign in; otherwise try again later")
     })
-}
-
-fn rate_limit(url: &WebUrl, reset: Option<u64>) -> Error {
-    let now = jiff::Timestamp::now().as_second();
-    let moment = reset
-        .and_then(|value| i64::try_from(value).ok())
-        .map(|value| {
-            if value < 1_000_000 {
-                now + value
-            } else {
-                value
-            }
-        });
-    let until = moment
-        .and_then(|second| jiff::Timestamp::from_second(second).ok())
-        .map(|at| format!(" until {}", text::local_time(at)));
-    let error = failure(
-        url,
-        format!("its rate limit is used up{}", until.unwrap_or_default()),
-    );
-    error
-        .with_kind(ErrorKind::RateLimited)
-        .remedy("wait, pin the version, or for GitHub put a token in GITHUB_TOKEN")
-}
-
-fn failure(url: &WebUrl, why: impl std::fmt::Display) -> Error {
-    Error::failed(format!("cannot ask {url}")).why(why)
 }

@@ -1,4 +1,4 @@
-//! The download cache: one folder for each URL.
+//! The download cache has one folder for each URL, and one for each API answer.
 //!
 //! Bytes collect in `part` and are renamed to `file` only once complete and checked. Each has a
 //! record beside it. Whoever changes a folder holds its lock. Nothing is flushed: a file is hashed
@@ -6,13 +6,14 @@
 
 use std::{
     fs::{self, File},
-    path::PathBuf,
+    io,
+    path::{Path, PathBuf},
     time::SystemTime,
 };
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::WebUrl;
+use super::web_url::WebUrl;
 use crate::engine::{
     error::{IoContext, Result},
     fs::{
@@ -23,156 +24,213 @@ use crate::engine::{
     progress::Reporter,
 };
 
+const FILE: &str = "file";
+const FILE_RECORD: &str = "file.json";
+const PART: &str = "part";
+const PART_RECORD: &str = "part.json";
+
 #[derive(Debug, Clone)]
 pub struct Cache {
     pub folder: PathBuf,
 }
 
-/// How to ask a server whether it still has the same bytes.
+/// An `Origin` holds what it takes to ask a server whether it still has the same bytes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Origin {
-    /// The URL after mirrors: another server's validators mean nothing.
+    /// This is the URL after mirrors, because one server's validators mean nothing to another.
     pub source: String,
     pub etag: Option<String>,
     pub last_modified: Option<String>,
-    /// Where it redirected to.
-    #[serde(default)]
-    pub landed: Option<WebUrl>,
+    #[serde(default, rename = "landed")]
+    pub redirected_to: Option<WebUrl>,
 }
 
+/// A `FileRecord` describes a download that is complete.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Complete {
+pub struct FileRecord {
     pub origin: Origin,
     pub size: u64,
     pub sha256: Sha256,
 }
 
-pub struct Slot {
+pub struct CachedFile {
+    pub file: File,
+    pub record: FileRecord,
+}
+
+/// A `PartialFile` is the start of a download that has not finished.
+pub struct PartialFile {
+    pub origin: Origin,
+    pub size: u64,
+}
+
+/// A `CacheEntry` is the folder of one URL, which stays locked while this value lives.
+pub struct CacheEntry {
     folder: PathBuf,
     _lock: Lock,
 }
 
+/// These sort in the order of eviction, with the longest unused first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct FolderUsage {
+    last_used: Option<SystemTime>,
+    size: u64,
+    folder: PathBuf,
+}
+
 impl Cache {
-    fn folder_of(&self, url: &WebUrl) -> PathBuf {
-        self.folder
-            .join(&Sha256::of(url.parsed.as_str().as_bytes()).to_string()[..32])
-    }
-
-    /// Waits while another job is fetching the same URL.
-    pub(super) fn slot(&self, url: &WebUrl, reporter: Reporter) -> Result<Slot> {
-        let folder = self.folder_of(url);
-        let why = format!("another download of {}", url.file_name());
-        Ok(Slot {
-            _lock: Lock::wait(&folder.with_extension("lock"), &why, reporter)?,
-            folder,
-        })
-    }
-
-    pub(super) fn file_of(&self, url: &WebUrl) -> PathBuf {
-        self.folder_of(url).join("file")
-    }
-
-    fn answer_file(&self, question: &str) -> PathBuf {
-        self.folder.join(format!(
-            "answer-{}/file",
-            &Sha256::of(question.as_bytes()).to_string()[..32]
-        ))
-    }
-
-    pub(super) fn answer(&self, question: &str) -> Option<Vec<u8>> {
-        fs::read(self.answer_file(question)).ok()
-    }
-
-    /// Only offline use is lost if this fails.
-    pub(super) fn keep_answer(&self, question: &str, answer: &[u8]) {
-        let _ = disk::write_atomically(&self.answer_file(question), answer);
-    }
-
-    pub fn size_of(&self, url: &WebUrl) -> Option<u64> {
-        Some(fs::metadata(self.file_of(url)).ok()?.len())
-    }
-
-    /// Drops a file that turned out to be bad.
-    pub fn evict(&self, url: &WebUrl, reporter: Reporter) -> Result<()> {
-        self.slot(url, reporter)?.clear()
-    }
-
+    /// Returns the size of the whole cache in bytes.
     pub fn size(&self) -> u64 {
         tree::size_of(&self.folder)
     }
 
-    /// Drops the longest unused files until at most `limit` bytes remain; returns the bytes freed.
+    /// Returns the size of the complete download of `url`, if the cache has one.
+    pub fn size_of(&self, url: &WebUrl) -> Option<u64> {
+        let metadata = fs::metadata(self.folder_for(url).join(FILE)).ok()?;
+        Some(metadata.len())
+    }
+
+    /// Drops a file that turned out to be bad.
+    pub fn evict(&self, url: &WebUrl, reporter: Reporter) -> Result<()> {
+        self.lock_entry(url, reporter)?.clear()
+    }
+
+    /// Drops the longest unused files until at most `limit` bytes remain, and returns the bytes
+    /// freed. A file that another job is fetching stays.
     pub fn trim(&self, limit: u64) -> Result<u64> {
-        let mut slots: Vec<_> = disk::children(&self.folder)?
+        let mut usages: Vec<_> = disk::children(&self.folder)?
             .into_iter()
             .filter(|path| path.is_dir())
-            .map(|folder| {
-                let used = ["file", "part"].map(|name| folder.join(name).metadata()?.modified());
-                (
-                    used.into_iter().flatten().max(),
-                    tree::size_of(&folder),
-                    folder,
-                )
-            })
+            .map(FolderUsage::measure)
             .collect();
-        slots.sort();
-        let total: u64 = slots.iter().map(|slot| slot.1).sum();
+        usages.sort();
+
+        let total: u64 = usages.iter().map(|usage| usage.size).sum();
         let mut freed = 0;
-        for (_, size, folder) in slots {
-            if total - freed > limit
-                && let Some(slot) = Slot::try_lock(folder)?
-            {
-                slot.clear()?;
-                freed += size;
+        for usage in usages {
+            if total - freed <= limit {
+                break;
+            }
+            if let Some(entry) = CacheEntry::try_lock(usage.folder)? {
+                entry.clear()?;
+                freed += usage.size;
             }
         }
         Ok(freed)
     }
+
+    /// Locks the entry of `url`, waiting while another job is fetching the same URL.
+    pub(super) fn lock_entry(&self, url: &WebUrl, reporter: Reporter) -> Result<CacheEntry> {
+        let folder = self.folder_for(url);
+        let waiting_for = format!("another download of {}", url.file_name());
+        let lock = Lock::wait(&lock_path(&folder), &waiting_for, reporter)?;
+        Ok(CacheEntry {
+            folder,
+            _lock: lock,
+        })
+    }
+
+    pub(super) fn load_answer(&self, key: &str) -> Option<Vec<u8>> {
+        fs::read(self.answer_path(key)).ok()
+    }
+
+    /// Keeps an API answer. A failure is ignored, because it costs only offline use.
+    pub(super) fn store_answer(&self, key: &str, answer: &[u8]) {
+        let _ = disk::write_atomically(&self.answer_path(key), answer);
+    }
+
+    fn folder_for(&self, url: &WebUrl) -> PathBuf {
+        self.folder.join(short_hash(url.as_url().as_str()))
+    }
+
+    fn answer_path(&self, key: &str) -> PathBuf {
+        let name = format!("answer-{}", short_hash(key));
+        self.folder.join(name).join(FILE)
+    }
 }
 
-impl Slot {
+fn short_hash(text: &str) -> String {
+    let mut hex = Sha256::of(text.as_bytes()).to_string();
+    hex.truncate(32);
+    hex
+}
+
+fn lock_path(folder: &Path) -> PathBuf {
+    folder.with_extension("lock")
+}
+
+fn modified_time(path: &Path) -> Option<SystemTime> {
+    path.metadata().ok()?.modified().ok()
+}
+
+impl FolderUsage {
+    fn measure(folder: PathBuf) -> Self {
+        let file_used = modified_time(&folder.join(FILE));
+        let part_used = modified_time(&folder.join(PART));
+        Self {
+            last_used: file_used.max(part_used),
+            size: tree::size_of(&folder),
+            folder,
+        }
+    }
+}
+
+impl CacheEntry {
     fn try_lock(folder: PathBuf) -> Result<Option<Self>> {
-        let lock = Lock::try_exclusive(&folder.with_extension("lock"))?;
-        Ok(lock.map(|lock| Self {
+        let Some(lock) = Lock::try_exclusive(&lock_path(&folder))? else {
+            return Ok(None);
+        };
+        Ok(Some(Self {
             folder,
             _lock: lock,
         }))
     }
 
+    pub fn file_path(&self) -> PathBuf {
+        self.folder.join(FILE)
+    }
+
     pub fn part_path(&self) -> PathBuf {
-        self.folder.join("part")
+        self.folder.join(PART)
     }
 
-    pub fn complete(&self) -> Option<(File, Complete)> {
-        let record: Complete = self.read("file.json")?;
-        let file = File::open(self.folder.join("file")).ok()?;
+    /// Opens the complete file and marks it as used now. A file whose size is not the recorded
+    /// one counts as absent.
+    pub fn open_complete(&self) -> Option<CachedFile> {
+        let record: FileRecord = self.read_record(FILE_RECORD)?;
+        let file = File::open(self.file_path()).ok()?;
         let _ = file.set_modified(SystemTime::now());
-        (file.metadata().ok()?.len() == record.size).then_some((file, record))
+        if file.metadata().ok()?.len() != record.size {
+            return None;
+        }
+        Some(CachedFile { file, record })
     }
 
-    /// Where the bytes in `part` came from, and how many there are.
-    pub fn partial(&self) -> Option<(Origin, u64)> {
-        Some((
-            self.read("part.json")?,
-            self.part_path().metadata().ok()?.len(),
-        ))
+    pub fn partial(&self) -> Option<PartialFile> {
+        let origin = self.read_record(PART_RECORD)?;
+        let size = self.part_path().metadata().ok()?.len();
+        Some(PartialFile { origin, size })
     }
 
-    pub fn begin(&self, origin: &Origin) -> Result<()> {
-        self.drop_part()?;
+    /// Discards any earlier part, and records where the bytes of the new one come from.
+    pub fn begin_part(&self, origin: &Origin) -> Result<()> {
+        self.remove_part()?;
         fs::create_dir_all(&self.folder).cannot("create", &self.folder)?;
-        self.write("part.json", origin)
+        self.write_record(PART_RECORD, origin)
     }
 
-    pub fn finish(&self, record: &Complete) -> Result<File> {
-        let path = self.folder.join("file");
-        tree::remove(&self.folder.join("file.json"))?;
+    /// Makes the part the complete file. The old record goes first, so that it can never describe
+    /// the new bytes.
+    pub fn finish_part(&self, record: FileRecord) -> Result<CachedFile> {
+        let path = self.file_path();
+        tree::remove(&self.folder.join(FILE_RECORD))?;
         fs::rename(self.part_path(), &path).cannot("write", &path)?;
-        self.write("file.json", record)?;
-        File::open(&path).cannot("read", &path)
+        self.write_record(FILE_RECORD, &record)?;
+        let file = File::open(&path).cannot("read", &path)?;
+        Ok(CachedFile { file, record })
     }
 
-    pub fn drop_part(&self) -> Result<()> {
+    pub fn remove_part(&self) -> Result<()> {
         tree::remove(&self.part_path())
     }
 
@@ -180,15 +238,17 @@ impl Slot {
         tree::remove(&self.folder)
     }
 
-    fn read<T: serde::de::DeserializeOwned>(&self, name: &str) -> Option<T> {
-        serde_json::from_slice(&fs::read(self.folder.join(name)).ok()?).ok()
+    /// Reads a record. A damaged one is a cache miss, which only costs a new download.
+    fn read_record<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        let bytes = fs::read(self.folder.join(name)).ok()?;
+        serde_json::from_slice(&bytes).ok()
     }
 
-    fn write(&self, name: &str, record: &impl Serialize) -> Result<()> {
+    fn write_record(&self, name: &str, record: &impl Serialize) -> Result<()> {
         let path = self.folder.join(name);
-        let bytes = serde_json::to_vec(record).map_err(std::io::Error::from);
-        bytes
-            .and_then(|bytes| fs::write(&path, bytes))
-            .cannot("write", &path)
+        let bytes = serde_json::to_vec(record)
+            .map_err(io::Error::from)
+            .cannot("write", &path)?;
+        fs::write(&path, bytes).cannot("write", &path)
     }
 }

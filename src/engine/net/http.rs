@@ -1,211 +1,203 @@
-//! One HTTP request: mirrors, redirects, and what each kind of failure means.
+//! This module makes one HTTP request, follows its redirects, and says what kind of failure it
+//! met. Whether to try again is left to the caller.
 
 use std::{
+    io,
     sync::{Arc, OnceLock},
     time::Duration,
 };
 
-use serde::{Deserialize, Serialize};
 use ureq::{
-    Agent, Body,
-    http::Response,
+    Agent, Body, RequestBuilder, Timeout,
     tls::{Certificate, RootCerts, TlsConfig},
 };
 
-use super::WebUrl;
+use super::{network::Network, web_url::WebUrl};
 use crate::engine::error::{Error, Result, describe_io};
 
+pub const AUTHORIZATION: &str = "authorization";
 const MAX_REDIRECTS: usize = 10;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(15);
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Mirror {
-    from: String,
-    to: String,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Network {
-    pub mirrors: Vec<Mirror>,
-    pub offline: bool,
-    /// A cached file is taken without asking whether the server has a newer one.
-    #[serde(skip)]
-    pub prefers_cache: bool,
-    /// How long a server may send nothing. A download's whole length is never limited.
-    pub stall: Duration,
-}
-
-pub struct Client {
+pub struct HttpClient {
     pub network: Network,
     /// Loading the system's certificates takes a while, so plain http has an agent without them.
-    plain: OnceLock<Agent>,
-    secure: OnceLock<Agent>,
+    http_agent: OnceLock<Agent>,
+    https_agent: OnceLock<Agent>,
 }
 
-/// Where the redirects behind a response ended, as the last of them spelt it.
 #[derive(Clone)]
-pub struct Landed(pub WebUrl);
+pub struct Header {
+    name: &'static str,
+    value: String,
+}
 
-/// Why an attempt failed, which decides whether another is worth making.
-pub enum Fault {
+pub struct Response {
+    inner: ureq::http::Response<Body>,
+    /// This is where the redirects ended, as the last of them spelt it, if there were any.
+    pub redirected_to: Option<WebUrl>,
+}
+
+/// An `AttemptError` says why an attempt failed, which decides whether another is worth making.
+pub enum AttemptError {
     /// No connection was made.
     Unreachable(String),
     /// The connection broke or went quiet.
     Dropped(String),
+    /// The server answered with a status that the caller cannot use.
     Status {
         code: u16,
         retry_after: Option<Duration>,
     },
-    Final(Error),
+    /// Another attempt would not help.
+    Fatal(Error),
 }
 
-impl std::str::FromStr for Mirror {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        // A query in FROM may hold `=` too, so split where the second URL starts.
-        let starts = ["=http://", "=https://", "=git://", "=file://", "=/"];
-        let at = starts
-            .iter()
-            .find_map(|start| text.find(start))
-            .filter(|at| *at > 0);
-        let at = at.ok_or_else(|| {
-            Error::invalid(format!("`{text}` is not a mirror"))
-                .remedy("write FROM=TO, where TO starts with http:// or https://, or for a git source is a folder")
-        })?;
-        if text[at + 1..].starts_with("http") {
-            WebUrl::parse(&text[at + 1..])?;
-        }
-        Ok(Self {
-            from: text[..at].to_owned(),
-            to: text[at + 1..].to_owned(),
-        })
-    }
-}
-
-impl std::fmt::Display for Mirror {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}={}", self.from, self.to)
-    }
-}
-
-impl Network {
-    /// Where `url` is really fetched from. The longest prefix wins, then the first given.
-    pub fn locate(&self, url: &WebUrl) -> Result<WebUrl> {
-        self.mirrored(&[&url.written, url.parsed.as_str()])
-            .map_or_else(|| Ok(url.clone()), |text| WebUrl::parse(&text))
-    }
-
-    /// The same for an address that only git reads.
-    pub fn rewrite(&self, address: &str) -> String {
-        self.mirrored(&[address]).unwrap_or_else(|| address.into())
-    }
-
-    fn mirrored(&self, spellings: &[&str]) -> Option<String> {
-        let rewritten = self.mirrors.iter().rev().filter_map(|mirror| {
-            let rest = spellings
-                .iter()
-                .find_map(|text| text.strip_prefix(&mirror.from))?;
-            Some((mirror.from.len(), format!("{}{rest}", mirror.to)))
-        });
-        rewritten
-            .max_by_key(|candidate| candidate.0)
-            .map(|best| best.1)
-    }
-}
-
-impl From<Error> for Fault {
+impl From<Error> for AttemptError {
     fn from(error: Error) -> Self {
-        Self::Final(error)
+        Self::Fatal(error)
     }
 }
 
-impl Client {
+impl Header {
+    pub fn new(name: &'static str, value: impl Into<String>) -> Self {
+        Self {
+            name,
+            value: value.into(),
+        }
+    }
+
+    pub fn is_credential(&self) -> bool {
+        self.name == AUTHORIZATION
+    }
+}
+
+impl Response {
+    pub fn status(&self) -> u16 {
+        self.inner.status().as_u16()
+    }
+
+    pub fn header(&self, name: &str) -> Option<String> {
+        let value = self.inner.headers().get(name)?;
+        Some(String::from_utf8_lossy(value.as_bytes()).trim().to_owned())
+    }
+
+    pub fn content_length(&self) -> Option<u64> {
+        self.inner.body().content_length()
+    }
+
+    pub fn into_body(self) -> Body {
+        self.inner.into_body()
+    }
+
+    /// Returns the `Location` header if the response is a redirect.
+    fn redirect_location(&self) -> Option<String> {
+        match self.status() {
+            301..=303 | 307 | 308 => self.header("location"),
+            _ => None,
+        }
+    }
+}
+
+impl HttpClient {
     pub fn new(network: Network) -> Self {
         Self {
             network,
-            plain: OnceLock::new(),
-            secure: OnceLock::new(),
+            http_agent: OnceLock::new(),
+            https_agent: OnceLock::new(),
         }
     }
 
     /// Ends every blocked read at once.
     pub fn interrupt(&self) {
-        for agent in [&self.plain, &self.secure]
-            .into_iter()
-            .filter_map(OnceLock::get)
-        {
-            agent.clone().shutdown();
+        for cell in [&self.http_agent, &self.https_agent] {
+            if let Some(agent) = cell.get() {
+                agent.clone().shutdown();
+            }
         }
     }
 
-    /// GETs `source`, or POSTs to it. Mirrors have been applied to it. Redirects are followed here,
-    /// so that they get mirrors too and may hold spaces.
+    /// Sends a GET to `source`, or a POST if there is a `body`. The caller has already applied the
+    /// mirrors to `source`.
+    ///
+    /// Redirects are followed here rather than by ureq, so that they get mirrors too and may hold
+    /// spaces.
     pub fn send(
         &self,
         source: &WebUrl,
-        headers: &[(&str, String)],
-        post: Option<&str>,
-    ) -> Result<Response<Body>, Fault> {
-        let refused = |why: String| {
-            Error::failed(format!("cannot download {source}"))
-                .why(why)
-                .remedy("check the address, or point `--mirror` at a copy")
-        };
-        let (mut url, mut landed) = (source.clone(), None);
+        headers: &[Header],
+        body: Option<&str>,
+    ) -> Result<Response, AttemptError> {
+        let mut url = source.clone();
+        let mut headers_without_credentials = headers.to_vec();
+        headers_without_credentials.retain(|header| !header.is_credential());
+        let mut redirected_to = None;
+
         for _ in 0..=MAX_REDIRECTS {
-            let agent = self.agent(url.parsed.scheme() == "https");
             // Credentials and bodies are for the host that was asked, and no other.
-            let is_same_host = url.parsed.origin() == source.parsed.origin();
-            let headers: Vec<_> = headers
-                .iter()
-                .filter(|it| is_same_host || it.0 != "authorization")
-                .cloned()
-                .collect();
-            let response = match post {
-                Some(_) if !is_same_host && source.parsed.host() != url.parsed.host() => {
-                    return Err(refused(format!("it redirects to {url}")).into());
-                }
-                Some(body) => with_headers(agent.post(request_target(&url)), &headers).send(body),
-                None => with_headers(agent.get(request_target(&url)), &headers).call(),
+            if body.is_some() && url.as_url().host() != source.as_url().host() {
+                return Err(bad_redirect(source, format!("it redirects to {url}")));
+            }
+            let headers = if url.as_url().origin() == source.as_url().origin() {
+                headers
+            } else {
+                &headers_without_credentials
             };
-            let mut response = response.map_err(|error| classify(agent, &url, error))?;
-            let location = header(&response, "location");
-            let (301..=303 | 307 | 308, Some(location)) = (response.status().as_u16(), location)
-            else {
-                landed.map(|url| response.extensions_mut().insert(Landed(url)));
+            let response = Response {
+                inner: self.send_without_redirects(&url, headers, body)?,
+                redirected_to,
+            };
+            let Some(location) = response.redirect_location() else {
                 return Ok(response);
             };
-            let next = url
-                .parsed
-                .join(&location)
-                .ok()
-                .and_then(|to| WebUrl::parse(to.as_str()).ok());
-            let next = next.ok_or_else(|| refused(format!("it redirects to {location}")))?;
-            // A mirror may itself hand a request on to the site it stands for.
+            let Some(next) = resolve_redirect(&url, &location) else {
+                return Err(bad_redirect(source, format!("it redirects to {location}")));
+            };
             let mirrored = self.network.locate(&next)?;
-            landed = Some(next.clone());
+            redirected_to = Some(next.clone());
+            // A mirror may itself hand a request on to the site that it stands for.
             url = if mirrored == url { next } else { mirrored };
         }
-        Err(refused("the server redirects it in a loop".into()).into())
+        Err(bad_redirect(source, "the server redirects it in a loop"))
     }
 
-    fn agent(&self, secure: bool) -> &Agent {
-        let cell = if secure { &self.secure } else { &self.plain };
-        cell.get_or_init(|| {
-            let mut config = Agent::config_builder()
-                .http_status_as_error(false)
-                .max_redirects(0)
-                .user_agent(concat!("forge-tui/", env!("CARGO_PKG_VERSION")))
-                .timeout_resolve(Some(CONNECT_TIMEOUT))
-                .timeout_connect(Some(CONNECT_TIMEOUT))
-                .timeout_per_read(Some(self.network.stall))
-                .timeout_per_write(Some(self.network.stall));
-            if secure {
-                config = config.tls_config(tls_config());
-            }
-            config.build().new_agent()
-        })
+    fn send_without_redirects(
+        &self,
+        url: &WebUrl,
+        headers: &[Header],
+        body: Option<&str>,
+    ) -> Result<ureq::http::Response<Body>, AttemptError> {
+        let agent = self.agent_for(url);
+        let target = without_fragment(url);
+        let result = match body {
+            Some(body) => with_headers(agent.post(target), headers).send(body),
+            None => with_headers(agent.get(target), headers).call(),
+        };
+        result.map_err(|error| classify(agent, url, error))
+    }
+
+    fn agent_for(&self, url: &WebUrl) -> &Agent {
+        if url.as_url().scheme() == "https" {
+            self.https_agent
+                .get_or_init(|| self.new_agent(Some(tls_config())))
+        } else {
+            self.http_agent.get_or_init(|| self.new_agent(None))
+        }
+    }
+
+    fn new_agent(&self, tls: Option<TlsConfig>) -> Agent {
+        let mut config = Agent::config_builder()
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .user_agent(concat!("forge-tui/", env!("CARGO_PKG_VERSION")))
+            .timeout_resolve(Some(CONNECT_TIMEOUT))
+            .timeout_connect(Some(CONNECT_TIMEOUT))
+            .timeout_per_read(Some(self.network.stall))
+            .timeout_per_write(Some(self.network.stall));
+        if let Some(tls) = tls {
+            config = config.tls_config(tls);
+        }
+        config.build().new_agent()
     }
 }
 
@@ -217,71 +209,64 @@ fn tls_config() -> TlsConfig {
     let provider = Arc::new(rustls::crypto::ring::default_provider());
     TlsConfig::builder()
         .unversioned_rustls_crypto_provider(provider)
-        .root_certs(roots())
+        .root_certs(root_certificates())
         .build()
 }
 
-/// The system's certificates, or the built-in ones on a system that has none.
-fn roots() -> RootCerts {
-    let found = rustls_native_certs::load_native_certs().certs;
-    let roots: Vec<_> = found
+/// Returns the system's certificates, or the built-in ones on a system that has none.
+fn root_certificates() -> RootCerts {
+    let native = rustls_native_certs::load_native_certs().certs;
+    if native.is_empty() {
+        return RootCerts::WebPki;
+    }
+    let certificates: Vec<_> = native
         .iter()
         .map(|der| Certificate::from_der(der).to_owned())
         .collect();
-    if roots.is_empty() {
-        RootCerts::WebPki
-    } else {
-        RootCerts::new_with_certs(&roots)
+    RootCerts::new_with_certs(&certificates)
+}
+
+fn with_headers<B>(mut request: RequestBuilder<B>, headers: &[Header]) -> RequestBuilder<B> {
+    for header in headers {
+        request = request.header(header.name, &header.value);
     }
+    request
 }
 
-fn with_headers<B>(
-    request: ureq::RequestBuilder<B>,
-    headers: &[(&str, String)],
-) -> ureq::RequestBuilder<B> {
-    headers.iter().fold(request, |request, header| {
-        request.header(header.0, &header.1)
-    })
+fn without_fragment(url: &WebUrl) -> &str {
+    &url.as_url()[..url::Position::AfterQuery]
 }
 
-fn request_target(url: &WebUrl) -> &str {
-    &url.parsed[..url::Position::AfterQuery]
+/// Returns where `location` leads from `url`, if that is an http or https address.
+fn resolve_redirect(url: &WebUrl, location: &str) -> Option<WebUrl> {
+    let target = url.as_url().join(location).ok()?;
+    WebUrl::parse(target.as_str()).ok()
 }
 
-pub fn header(response: &Response<Body>, name: &str) -> Option<String> {
-    let value = response.headers().get(name)?;
-    Some(String::from_utf8_lossy(value.as_bytes()).trim().to_owned())
+fn bad_redirect(source: &WebUrl, why: impl std::fmt::Display) -> AttemptError {
+    let error = Error::failed(format!("cannot download {source}"))
+        .why(why)
+        .remedy("check the address, or point `--mirror` at a copy");
+    AttemptError::Fatal(error)
 }
 
-fn classify(agent: &Agent, url: &WebUrl, error: ureq::Error) -> Fault {
-    use std::io::ErrorKind::*;
-
-    use ureq::{Error::*, Timeout::*};
-    let uri = request_target(url).parse().ok();
-    let proxy = agent
-        .config()
-        .proxy()
-        .filter(|proxy| !uri.is_some_and(|to| proxy.is_no_proxy(&to)));
-    let peer = match proxy {
-        Some(proxy) => {
-            format!(
-                "{} through the proxy {}:{}",
-                url.host(),
-                proxy.host(),
-                proxy.port()
-            )
-        }
-        None => url.host().to_owned(),
-    };
-    let unreachable = |why: &str| Fault::Unreachable(format!("cannot reach {peer} ({why})"));
+fn classify(agent: &Agent, url: &WebUrl, error: ureq::Error) -> AttemptError {
+    let peer = describe_peer(agent, url);
     match error {
-        HostNotFound => unreachable("no such host"),
-        ConnectionFailed | Timeout(Resolve | Connect) => unreachable("no answer"),
-        Timeout(_) => Fault::Dropped(format!("{peer} stalled: it stopped sending")),
-        Io(error) if matches!(error.kind(), UnexpectedEof | ConnectionReset | BrokenPipe) => {
-            Fault::Dropped(format!("the connection to {peer} was lost"))
+        ureq::Error::HostNotFound => cannot_reach(&peer, "no such host"),
+        ureq::Error::ConnectionFailed
+        | ureq::Error::Timeout(Timeout::Resolve | Timeout::Connect) => {
+            cannot_reach(&peer, "no answer")
         }
-        Io(error) if error.kind() != InvalidData => unreachable(&describe_io(&error)),
+        ureq::Error::Timeout(_) => {
+            AttemptError::Dropped(format!("{peer} stalled: it stopped sending"))
+        }
+        ureq::Error::Io(error) if is_lost_connection(&error) => {
+            AttemptError::Dropped(format!("the connection to {peer} was lost"))
+        }
+        ureq::Error::Io(error) if error.kind() != io::ErrorKind::InvalidData => {
+            cannot_reach(&peer, &describe_io(&error))
+        }
         other => Error::failed(format!("cannot download {url}"))
             .why(format!("no trustworthy answer from {peer} ({other})"))
             .remedy("check this machine's clock, and whether the network wants you to sign in")
@@ -289,32 +274,27 @@ fn classify(agent: &Agent, url: &WebUrl, error: ureq::Error) -> Fault {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+fn cannot_reach(peer: &str, why: &str) -> AttemptError {
+    AttemptError::Unreachable(format!("cannot reach {peer} ({why})"))
+}
 
-    #[test]
-    fn the_longest_mirror_wins_and_other_urls_are_left_alone() {
-        let mirrors = [
-            "https://a.example/=http://lan/",
-            "https://a.example/big file=http://nas/x",
-        ];
-        let network = Network {
-            prefers_cache: false,
-            mirrors: mirrors.map(|mirror| mirror.parse().unwrap()).into(),
-            offline: false,
-            stall: Duration::from_secs(1),
-        };
-        let locate = |url| {
-            network
-                .locate(&WebUrl::parse(url).unwrap())
-                .unwrap()
-                .parsed
-                .to_string()
-        };
+fn is_lost_connection(error: &io::Error) -> bool {
+    matches!(
+        error.kind(),
+        io::ErrorKind::UnexpectedEof | io::ErrorKind::ConnectionReset | io::ErrorKind::BrokenPipe
+    )
+}
 
-        assert_eq!(locate("https://a.example/k 1.zip"), "http://lan/k%201.zip");
-        assert_eq!(locate("https://a.example/big file.zip"), "http://nas/x.zip");
-        assert_eq!(locate("https://b.example/k.zip"), "https://b.example/k.zip");
+/// Names the host of `url`, and the proxy too if the request goes through one.
+fn describe_peer(agent: &Agent, url: &WebUrl) -> String {
+    let host = url.host();
+    let Some(proxy) = agent.config().proxy() else {
+        return host.to_owned();
+    };
+    if let Ok(uri) = without_fragment(url).parse()
+        && proxy.is_no_proxy(&uri)
+    {
+        return host.to_owned();
     }
+    format!("{host} through the proxy {}:{}", proxy.host(), proxy.port())
 }

@@ -1,348 +1,419 @@
-//! Getting one URL into the cache, through drops, stalls and busy servers.
+//! A transfer gets one URL into the cache, through drops, stalls and busy servers.
 //!
 //! Bytes from two responses are joined only when the server vouches that the file is the same
 //! (`If-Range`) or a checksum will show it. Otherwise the download starts again from zero.
 
-use std::{
-    fs::File,
-    io::{self, Read, Seek, Write},
-    time::Duration,
-};
+use std::{fmt, fs::File, io::Seek, path::PathBuf, time::Duration};
 
-use ureq::{Body, http::Response};
+use ureq::http::StatusCode;
 
 use super::{
-    Fetched, WebUrl,
-    cache::{Cache, Complete, Origin, Slot},
-    http::{Client, Fault, Landed, header},
+    cache::{Cache, CacheEntry, CachedFile, FileRecord, Origin, PartialFile},
+    http::{AttemptError, Header, HttpClient, Response},
+    part_file::{ContentRange, PartFile, Received},
+    web_url::WebUrl,
 };
 use crate::engine::{
     archive,
     error::{Error, IoContext, Result},
-    fs::{
-        disk,
-        hash::{self, Algorithm, Checksum, Hasher},
-    },
+    fs::hash::{Algorithm, Checksum, Sha256},
     progress::Reporter,
     text,
 };
 
-/// Tries in a row that gain nothing.
-const TRIES: u32 = 4;
+/// A download fails after this many attempts in a row that gain nothing.
+const MAX_ATTEMPTS: u32 = 4;
 /// After a sleep the network takes some seconds to come back, so a download under way gets more.
-const TRIES_TO_RECONNECT: u32 = 8;
-const LONGEST_WAIT: Duration = Duration::from_secs(30);
+const MAX_ATTEMPTS_TO_RECONNECT: u32 = 8;
+const MAX_PAUSE: Duration = Duration::from_secs(30);
+
+/// `Fetched` is a complete file in the cache. The handle stays good even if the cache drops the
+/// file.
+pub struct Fetched {
+    pub file: File,
+    pub path: PathBuf,
+    pub url: WebUrl,
+    /// This is the URL after redirects.
+    pub landed: WebUrl,
+    pub size: u64,
+    pub sha256: Sha256,
+    /// A fresh file was hashed just now, as it arrived. An older copy may have been damaged since.
+    pub is_fresh: bool,
+}
 
 struct Transfer<'a> {
-    client: &'a Client,
-    slot: Slot,
+    client: &'a HttpClient,
+    entry: CacheEntry,
     url: &'a WebUrl,
+    /// This is `url` after mirrors.
     source: WebUrl,
     checksum: Option<&'a Checksum>,
     reporter: Reporter<'a>,
-    is_fresh: std::cell::Cell<bool>,
 }
 
+/// A `ResumePoint` is a partial file that can safely be continued.
+struct ResumePoint {
+    part: PartialFile,
+    /// This is sent as `If-Range`. Without it, only the checksum shows that the bytes fit together.
+    validator: Option<String>,
+}
+
+/// A `Backoff` counts the failures since the download last gained bytes.
+struct Backoff {
+    failures: u32,
+    /// The part file has never been larger than this.
+    largest_part: u64,
+    has_progressed: bool,
+}
+
+/// Returns the file at `url`, from the cache if that has a good copy.
 pub fn fetch(
-    client: &Client,
+    client: &HttpClient,
     cache: &Cache,
     url: &WebUrl,
     checksum: Option<&Checksum>,
     reporter: Reporter,
 ) -> Result<Fetched> {
     reporter.check()?;
-    let (slot, source) = (cache.slot(url, reporter)?, client.network.locate(url)?);
     let transfer = Transfer {
         client,
-        slot,
+        entry: cache.lock_entry(url, reporter)?,
         url,
-        source,
+        source: client.network.locate(url)?,
         checksum,
         reporter,
-        is_fresh: false.into(),
     };
-    let (file, record) = transfer.run()?;
-    Ok(Fetched {
-        file,
-        path: cache.file_of(url),
-        url: url.clone(),
-        landed: record.origin.landed.unwrap_or_else(|| url.clone()),
-        size: record.size,
-        sha256: record.sha256,
-        is_fresh: transfer.is_fresh.get(),
-    })
+    transfer.run()
 }
 
 impl Transfer<'_> {
-    fn run(&self) -> Result<(File, Complete)> {
-        let offline = self.client.network.offline;
-        if let Some((file, record)) = self.slot.complete() {
-            if self.verify(&file, &record).is_err() {
-                self.slot.clear()?;
-            } else if offline || self.client.network.prefers_cache || self.checksum.is_some() {
-                self.reporter
-                    .note(format!("{}: taken from the cache", self.url.file_name()));
-                return Ok((file, record));
+    fn run(&self) -> Result<Fetched> {
+        let network = &self.client.network;
+        if let Some(cached) = self.entry.open_complete() {
+            if self.verify(&cached.file, &cached.record).is_err() {
+                self.entry.clear()?;
+            } else if network.offline || network.prefers_cache || self.checksum.is_some() {
+                self.note("taken from the cache");
+                return Ok(self.fetched(cached));
             }
         }
-        if offline {
+        if network.offline {
             return Err(self
-                .failure("it is not in the download cache, and offline mode is on")
+                .error("it is not in the download cache, and offline mode is on")
                 .remedy("run once without `--offline` (or turn the setting off) to download it"));
         }
         self.reporter.note(format!("GET {}", self.source));
-        self.persist()
+        self.download_with_retries()
     }
 
-    fn persist(&self) -> Result<(File, Complete)> {
-        let held = || self.slot.partial().map_or(0, |part| part.1);
-        let (mut failures, mut most, mut under_way) = (0, held(), false);
+    fn download_with_retries(&self) -> Result<Fetched> {
+        let mut backoff = Backoff::new(self.part_size());
         loop {
-            let fault = match self.attempt() {
-                Ok(done) => return Ok(done),
-                Err(fault) => fault,
+            let failure = match self.attempt() {
+                Ok(fetched) => return Ok(fetched),
+                Err(failure) => failure,
             };
-            // An interrupted read looks like a dropped connection.
+            // A read that a cancel interrupted looks like a dropped connection.
             self.reporter.check()?;
-            if held() > most && self.resume_point().is_some() {
-                (failures, most, under_way) = (0, held(), true);
+            if let Some(resume) = self.resume_point() {
+                backoff.record_progress(resume.part.size);
             }
-            failures += 1;
-            let pause = Duration::from_millis(250 << (failures - 1).min(4));
-            let (tries, pause) = match &fault {
-                Fault::Unreachable(_) if under_way => (TRIES_TO_RECONNECT, pause),
-                Fault::Unreachable(_) | Fault::Dropped(_) => (TRIES, pause),
-                Fault::Status {
-                    code: 408 | 429 | 500..,
-                    retry_after,
-                } => (TRIES, retry_after.unwrap_or_default().max(pause)),
-                Fault::Status { .. } | Fault::Final(_) => (0, pause),
-            };
-            let error = self.explain(fault);
-            if failures >= tries || pause > LONGEST_WAIT {
+            let pause = backoff.pause_after(&failure);
+            let error = self.explain(failure);
+            let Some(pause) = pause else {
                 return Err(error);
-            }
-            let why = error.cause();
+            };
             self.reporter.note(format!(
-                "{why}; trying again in {:.1} s",
+                "{}; trying again in {:.1} s",
+                error.cause(),
                 pause.as_secs_f32()
             ));
             self.reporter.sleep(pause)?;
         }
     }
 
-    /// The bytes held that can be built on, and what to send as `If-Range`.
-    fn resume_point(&self) -> Option<(Origin, u64, Option<String>)> {
-        let (origin, held) = self.slot.partial().filter(|part| part.1 > 0)?;
-        let strong = origin.etag.clone().filter(|etag| !etag.starts_with("W/"));
-        let validator = strong
-            .or(origin.last_modified.clone())
-            .filter(|_| self.is_from(&origin));
-        (validator.is_some() || self.checksum.is_some()).then_some((origin, held, validator))
-    }
-
-    fn is_from(&self, origin: &Origin) -> bool {
-        origin.source == self.source.written
-    }
-
-    fn attempt(&self) -> Result<(File, Complete), Fault> {
+    fn attempt(&self) -> Result<Fetched, AttemptError> {
         let resume = self.resume_point();
         let cached = self
-            .slot
-            .complete()
-            .filter(|cached| self.is_from(&cached.1.origin));
-        let mut headers = Vec::new();
-        if let Some((_, held, validator)) = &resume {
-            headers.push(("range", format!("bytes={held}-")));
-            headers.extend(validator.clone().map(|validator| ("if-range", validator)));
-        } else if let Some((_, Complete { origin, .. })) = &cached {
-            // A date is only good to the second, so it is the second choice.
-            let etag = origin.etag.clone().map(|etag| ("if-none-match", etag));
-            headers.extend(
-                etag.or(origin
-                    .last_modified
-                    .clone()
-                    .map(|at| ("if-modified-since", at))),
-            );
-        }
+            .entry
+            .open_complete()
+            .filter(|cached| self.is_same_source(&cached.record.origin));
+        let headers = match (&resume, &cached) {
+            (Some(resume), _) => resume.headers(),
+            (None, Some(cached)) => revalidation_headers(&cached.record.origin),
+            (None, None) => Vec::new(),
+        };
 
         let response = self.client.send(&self.source, &headers, None)?;
-        let origin = Origin {
-            source: self.source.written.clone(),
-            etag: header(&response, "etag"),
-            last_modified: header(&response, "last-modified"),
-            landed: response.extensions().get::<Landed>().map(|it| it.0.clone()),
-        };
-        match (response.status().as_u16(), resume, cached) {
+        match (response.status(), resume, cached) {
             (304, None, Some(cached)) => {
-                self.reporter.note(format!(
-                    "{}: unchanged, so taken from the cache",
-                    self.url.file_name()
-                ));
-                Ok(cached)
+                self.note("unchanged, so taken from the cache");
+                Ok(self.fetched(cached))
             }
-            (200 | 203, ..) => {
-                self.slot.begin(&origin)?;
-                let total = response.body().content_length();
-                Ok(self.keep(self.receive(response, origin, 0, total)?)?)
-            }
-            (code @ (206 | 416), Some((earlier, held, _)), _) => {
-                let changed =
-                    self.is_from(&earlier) && origin.etag.is_some() && origin.etag != earlier.etag;
-                if let Some((start, total)) = content_range(&response)
-                    && (code, start, changed) == (206, held, false)
-                {
-                    self.reporter
-                        .note(format!("resumed at {}", text::bytes(held)));
-                    if let Ok(done) = self.keep(self.receive(response, earlier, held, total)?) {
-                        return Ok(done);
-                    }
-                }
-                self.reporter
-                    .note("the part already downloaded is of no use; starting again");
-                self.slot.drop_part()?;
-                self.attempt()
-            }
-            (code, ..) => {
-                let seconds = header(&response, "retry-after").and_then(|text| text.parse().ok());
-                Err(Fault::Status {
-                    code,
-                    retry_after: seconds.map(Duration::from_secs),
-                })
-            }
+            (200 | 203, _, _) => self.receive_whole(response),
+            (206 | 416, Some(resume), _) => self.resume_or_restart(response, resume.part),
+            (code, _, _) => Err(AttemptError::Status {
+                code,
+                retry_after: retry_after(&response),
+            }),
         }
     }
 
-    /// Appends the response to the `held` bytes of the part file.
+    fn receive_whole(&self, response: Response) -> Result<Fetched, AttemptError> {
+        let origin = Origin {
+            source: self.source.as_written().to_owned(),
+            etag: response.header("etag"),
+            last_modified: response.header("last-modified"),
+            redirected_to: response.redirected_to.clone(),
+        };
+        self.entry.begin_part(&origin)?;
+        let range = ContentRange::whole(&response);
+        let record = self.receive(response, origin, range)?;
+        Ok(self.finish(record)?)
+    }
+
+    /// Appends `response` to `part`. The download starts again from zero if the response does not
+    /// continue the part, or if the joined file cannot be kept.
+    fn resume_or_restart(
+        &self,
+        response: Response,
+        part: PartialFile,
+    ) -> Result<Fetched, AttemptError> {
+        let etag = response.header("etag");
+        let has_changed =
+            self.is_same_source(&part.origin) && etag.is_some() && etag != part.origin.etag;
+        if response.status() == 206
+            && !has_changed
+            && let Some(range) = ContentRange::from_header(&response)
+            && range.start == part.size
+        {
+            self.reporter
+                .note(format!("resumed at {}", text::bytes(part.size)));
+            let record = self.receive(response, part.origin, range)?;
+            if let Ok(fetched) = self.finish(record) {
+                return Ok(fetched);
+            }
+        }
+        self.reporter
+            .note("the part already downloaded is of no use; starting again");
+        self.entry.remove_part()?;
+        self.attempt()
+    }
+
     fn receive(
         &self,
-        response: Response<Body>,
+        response: Response,
         origin: Origin,
-        held: u64,
-        total: Option<u64>,
-    ) -> Result<Complete, Fault> {
-        let path = self.slot.part_path();
-        let purpose = format!("to download {}", self.url.file_name());
-        disk::require_space(&path, total.unwrap_or(0).saturating_sub(held), &purpose)?;
-        let part = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(&path);
-        let mut part = part.cannot("write", &path)?;
-
-        let (mut hasher, mut buffer) = (Hasher::default(), vec![0; hash::BUFFER]);
-        hash::pump(&part, &path, &mut buffer, |chunk| {
-            hasher.update(chunk);
-            self.reporter.check()
-        })?;
-        let meter = self.reporter.meter(total);
-        meter.add(held)?;
-        meter.report();
-
-        let (mut body, mut size) = (response.into_body().into_reader(), held);
-        let lost =
-            |size| Fault::Dropped(format!("the connection was lost at {}", text::bytes(size)));
-        loop {
-            let count = match body.read(&mut buffer) {
-                Ok(0) if total.is_some_and(|total| size < total) => return Err(lost(size)),
-                Ok(0) => break,
-                Ok(count) => count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) if error.to_string().contains("timeout") => {
-                    return Err(Fault::Dropped(format!(
-                        "the server stalled at {}",
-                        text::bytes(size)
-                    )));
-                }
-                Err(_) => return Err(lost(size)),
-            };
-            part.write_all(&buffer[..count]).cannot("write", &path)?;
-            hasher.update(&buffer[..count]);
-            size += count as u64;
-            meter.add(count as u64)?;
-        }
-        meter.report();
-        Ok(Complete {
+        range: ContentRange,
+    ) -> Result<FileRecord, AttemptError> {
+        let part = PartFile::open(self.entry.part_path(), range, &self.url.file_name())?;
+        let Received { size, sha256 } = part.append(response, self.reporter)?;
+        Ok(FileRecord {
             origin,
             size,
-            sha256: hasher.finish(),
+            sha256,
         })
     }
 
     /// Makes the finished part the cached file, if it passes its checksum.
-    fn keep(&self, record: Complete) -> Result<(File, Complete)> {
-        let path = self.slot.part_path();
-        if let Err(error) = self.verify(&File::open(&path).cannot("read", &path)?, &record) {
-            self.slot.drop_part()?;
+    fn finish(&self, record: FileRecord) -> Result<Fetched> {
+        let path = self.entry.part_path();
+        let part = File::open(&path).cannot("read", &path)?;
+        if let Err(error) = self.verify(&part, &record) {
+            self.entry.remove_part()?;
             return Err(error);
         }
         if self.checksum.is_some() {
-            self.reporter
-                .note(format!("{}: checksum matches", self.url.file_name()));
+            self.note("checksum matches");
         }
-        self.is_fresh.set(true);
-        Ok((self.slot.finish(&record)?, record))
+        let cached = self.entry.finish_part(record)?;
+        Ok(Fetched {
+            is_fresh: true,
+            ..self.fetched(cached)
+        })
     }
 
-    fn verify(&self, mut file: &File, record: &Complete) -> Result<()> {
+    /// Checks `file` against the expected checksum, if there is one.
+    fn verify(&self, mut file: &File, record: &FileRecord) -> Result<()> {
         let Some(expected) = self.checksum else {
             return Ok(());
         };
         let name = self.url.file_name();
         let actual = match expected.algorithm {
             Algorithm::Sha256 => record.sha256.into(),
-            other => {
-                other.of_stream(file, name.as_ref(), &self.reporter.meter(Some(record.size)))?
+            algorithm => {
+                let meter = self.reporter.meter(Some(record.size));
+                algorithm.of_stream(file, name.as_ref(), &meter)?
             }
         };
         file.rewind().cannot("read", &name)?;
-        expected
-            .require(&actual, &self.url.written)
-            .map_err(
-                |error| match archive::is_web_page(&archive::first_bytes(file)) {
-                    true => error
-                        .remedy("the server sent a web page; the network may want you to sign in"),
-                    false => error,
-                },
-            )
-    }
-
-    fn failure(&self, why: impl std::fmt::Display) -> Error {
-        let via = match self.source == *self.url {
-            true => String::new(),
-            false => format!(" (from the mirror {})", self.source),
-        };
-        Error::failed(format!("cannot download {}{via}", self.url)).why(why)
-    }
-
-    fn explain(&self, fault: Fault) -> Error {
-        match fault {
-            Fault::Final(error) => error,
-            Fault::Unreachable(why) if self.slot.complete().is_some() => self
-                .failure(why)
-                .remedy("check the connection, or use the cached copy with `--offline`"),
-            Fault::Unreachable(why) | Fault::Dropped(why) => self
-                .failure(why)
-                .remedy("check the connection and try again; the download resumes where it can"),
-            Fault::Status { code, .. } => {
-                let status = ureq::http::StatusCode::from_u16(code).ok();
-                let words = status
-                    .and_then(|status| status.canonical_reason())
-                    .unwrap_or_default();
-                self.failure(format!("the server answered {code} {words}").trim_end()).remedy(match code {
-                    404 | 410 => "check the address, or point `--mirror` at a copy; if a recipe gave it, `forge-tui library update` may mend it",
-                    408 | 429 | 500.. => "the server is busy or broken; try again later",
-                    _ => "open the link in a browser to see what it wants, or point `--mirror` at a copy",
-                })
+        match expected.require(&actual, self.url.as_written()) {
+            Err(error) if archive::is_web_page(&archive::first_bytes(file)) => {
+                Err(error.remedy("the server sent a web page; the network may want you to sign in"))
             }
+            result => result,
+        }
+    }
+
+    fn part_size(&self) -> u64 {
+        self.entry.partial().map_or(0, |part| part.size)
+    }
+
+    fn resume_point(&self) -> Option<ResumePoint> {
+        let part = self.entry.partial().filter(|part| part.size > 0)?;
+        let validator = if self.is_same_source(&part.origin) {
+            strong_validator(&part.origin)
+        } else {
+            None
+        };
+        if validator.is_none() && self.checksum.is_none() {
+            return None;
+        }
+        Some(ResumePoint { part, validator })
+    }
+
+    fn is_same_source(&self, origin: &Origin) -> bool {
+        origin.source == self.source.as_written()
+    }
+
+    fn fetched(&self, cached: CachedFile) -> Fetched {
+        let CachedFile { file, record } = cached;
+        let redirected_to = record.origin.redirected_to;
+        Fetched {
+            file,
+            path: self.entry.file_path(),
+            url: self.url.clone(),
+            landed: redirected_to.unwrap_or_else(|| self.url.clone()),
+            size: record.size,
+            sha256: record.sha256,
+            is_fresh: false,
+        }
+    }
+
+    /// Logs `message` after the file's name.
+    fn note(&self, message: &str) {
+        self.reporter
+            .note(format!("{}: {message}", self.url.file_name()));
+    }
+
+    fn error(&self, why: impl fmt::Display) -> Error {
+        let Self { url, source, .. } = self;
+        let what = if source == *url {
+            format!("cannot download {url}")
+        } else {
+            format!("cannot download {url} (from the mirror {source})")
+        };
+        Error::failed(what).why(why)
+    }
+
+    fn explain(&self, failure: AttemptError) -> Error {
+        match failure {
+            AttemptError::Fatal(error) => error,
+            AttemptError::Unreachable(why) if self.entry.open_complete().is_some() => self
+                .error(why)
+                .remedy("check the connection, or use the cached copy with `--offline`"),
+            AttemptError::Unreachable(why) | AttemptError::Dropped(why) => self
+                .error(why)
+                .remedy("check the connection and try again; the download resumes where it can"),
+            AttemptError::Status { code, .. } => self
+                .error(describe_status(code))
+                .remedy(remedy_for_status(code)),
         }
     }
 }
 
-/// The first byte and the whole length, from `Content-Range: bytes FIRST-LAST/LENGTH`.
-fn content_range(response: &Response<Body>) -> Option<(u64, Option<u64>)> {
-    let value = header(response, "content-range")?;
-    let (range, length) = value.strip_prefix("bytes ")?.split_once('/')?;
-    Some((range.split_once('-')?.0.parse().ok()?, length.parse().ok()))
+impl ResumePoint {
+    fn headers(&self) -> Vec<Header> {
+        let mut headers = vec![Header::new("range", format!("bytes={}-", self.part.size))];
+        if let Some(validator) = &self.validator {
+            headers.push(Header::new("if-range", validator));
+        }
+        headers
+    }
+}
+
+impl Backoff {
+    fn new(part_size: u64) -> Self {
+        Self {
+            failures: 0,
+            largest_part: part_size,
+            has_progressed: false,
+        }
+    }
+
+    /// Forgets the failures so far if the part file has grown.
+    fn record_progress(&mut self, part_size: u64) {
+        if part_size > self.largest_part {
+            self.failures = 0;
+            self.largest_part = part_size;
+            self.has_progressed = true;
+        }
+    }
+
+    /// Counts `failure`, and returns the pause before the next attempt, or `None` to give up.
+    fn pause_after(&mut self, failure: &AttemptError) -> Option<Duration> {
+        self.failures += 1;
+        let mut pause = Duration::from_millis(250 << (self.failures - 1).min(4));
+        let max_attempts = match failure {
+            AttemptError::Unreachable(_) if self.has_progressed => MAX_ATTEMPTS_TO_RECONNECT,
+            AttemptError::Unreachable(_) | AttemptError::Dropped(_) => MAX_ATTEMPTS,
+            AttemptError::Status { code, retry_after } if is_temporary(*code) => {
+                pause = pause.max(retry_after.unwrap_or_default());
+                MAX_ATTEMPTS
+            }
+            AttemptError::Status { .. } | AttemptError::Fatal(_) => return None,
+        };
+        if self.failures >= max_attempts || pause > MAX_PAUSE {
+            return None;
+        }
+        Some(pause)
+    }
+}
+
+/// Returns the ETag unless it is a weak one, which `If-Range` does not take, and else the date.
+fn strong_validator(origin: &Origin) -> Option<String> {
+    match &origin.etag {
+        Some(etag) if !etag.starts_with("W/") => Some(etag.clone()),
+        _ => origin.last_modified.clone(),
+    }
+}
+
+/// Returns the headers that ask the server for the file only if it has changed. A date is only
+/// good to the second, so it is the second choice.
+fn revalidation_headers(origin: &Origin) -> Vec<Header> {
+    if let Some(etag) = &origin.etag {
+        vec![Header::new("if-none-match", etag)]
+    } else if let Some(date) = &origin.last_modified {
+        vec![Header::new("if-modified-since", date)]
+    } else {
+        Vec::new()
+    }
+}
+
+fn retry_after(response: &Response) -> Option<Duration> {
+    let seconds = response.header("retry-after")?.parse().ok()?;
+    Some(Duration::from_secs(seconds))
+}
+
+fn is_temporary(status: u16) -> bool {
+    matches!(status, 408 | 429 | 500..)
+}
+
+fn describe_status(code: u16) -> String {
+    let status = StatusCode::from_u16(code).ok();
+    match status.and_then(|status| status.canonical_reason()) {
+        Some(reason) => format!("the server answered {code} {reason}"),
+        None => format!("the server answered {code}"),
+    }
+}
+
+fn remedy_for_status(code: u16) -> &'static str {
+    if matches!(code, 404 | 410) {
+        "check the address, or point `--mirror` at a copy; \
+         if a recipe gave it, `forge-tui library update` may mend it"
+    } else if is_temporary(code) {
+        "the server is busy or broken; try again later"
+    } else {
+        "open the link in a browser to see what it wants, or point `--mirror` at a copy"
+    }
 }

@@ -1,15 +1,18 @@
-//! Running other programs: with a clean environment, a way to stop them, and a sandbox for a
-//! recipe's code.
+//! Other programs are run from here, with a clean environment, a way to stop them, and a sandbox
+//! for a recipe's code.
 
+mod diagnosis;
 pub mod environment;
-pub mod group;
-pub mod output;
+mod group;
+mod lines;
+mod output;
 pub mod sandbox;
-pub mod supervise;
+mod supervise;
 pub mod toolchain;
 
 pub use self::{
+    diagnosis::{exit_code, is_error_line},
     environment::{find_program, require, tool},
     output::{TOOL_LIMIT, ask, output},
-    supervise::{capture, exit_code, is_error_line, run, run_split, run_within},
+    supervise::{capture, run, run_split, run_within},
 };

@@ -1,5 +1,5 @@
-//! The one way to ask a tool something: it has a time limit, it can be cancelled, and nothing that
-//! it started is left running.
+//! This is the one way to ask a tool something. The tool has a time limit, it can be cancelled, and
+//! nothing that it started is left running.
 
 use std::{
     io::{self, Read, Write},
@@ -8,9 +8,9 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{environment, group::Group};
+use super::{diagnosis, environment, group::ProcessGroup};
 use crate::engine::{
-    error::{Error, IoContext, Result},
+    error::{IoContext, Result},
     progress::{Cancel, Reporter},
 };
 
@@ -18,9 +18,9 @@ use crate::engine::{
 pub const TOOL_LIMIT: Duration = Duration::from_secs(30);
 /// A service that may be absent or stuck gets this long.
 const PROBE_LIMIT: Duration = Duration::from_secs(10);
-const POLL_EVERY: Duration = Duration::from_millis(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// No more than this many bytes are kept of each output stream.
-const MAX_OUTPUT: u64 = 16 << 20;
+const MAX_OUTPUT_BYTES: u64 = 16 << 20;
 
 /// Runs `command` to its end, and returns how it ended and what it printed.
 ///
@@ -42,14 +42,14 @@ pub fn output_with_input(
         .stdin(filled_pipe(input).cannot("start", &program)?)
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
-    let mut group = Group::start(&mut command).cannot("start", &program)?;
+    let mut group = ProcessGroup::start(&mut command).cannot("start", &program)?;
     let stdout = read_in_background(group.program.stdout.take());
     let stderr = read_in_background(group.program.stderr.take());
 
     let started = Instant::now();
     loop {
         if let Some(status) = group.program.try_wait().cannot("wait for", &program)? {
-            // A child that it left behind would hold the pipes open.
+            // A child that the program left behind would hold the pipes open.
             group.kill();
             if stdout.is_finished() && stderr.is_finished() {
                 return Ok(Output {
@@ -60,10 +60,9 @@ pub fn output_with_input(
             }
         }
         if started.elapsed() > limit {
-            return Err(Error::failed(format!("{} was stopped", program.display()))
-                .why(format!("it had not ended after {} s", limit.as_secs())));
+            return Err(diagnosis::timed_out(program.display(), limit));
         }
-        Reporter::silent(cancel).sleep(POLL_EVERY)?;
+        Reporter::silent(cancel).sleep(POLL_INTERVAL)?;
     }
 }
 
@@ -91,14 +90,14 @@ fn filled_pipe(input: &[u8]) -> io::Result<io::PipeReader> {
 }
 
 fn read_in_background(stream: Option<impl Read + Send + 'static>) -> JoinHandle<Vec<u8>> {
-    thread::spawn(move || {
-        let mut bytes = Vec::new();
-        if let Some(stream) = stream {
-            // What was read before a failure is still the best answer there is.
-            let _ = stream.take(MAX_OUTPUT).read_to_end(&mut bytes);
-        }
-        bytes
-    })
+    thread::spawn(move || stream.map(read_limited).unwrap_or_default())
+}
+
+fn read_limited(stream: impl Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    // What was read before a failure is still the best answer there is.
+    let _ = stream.take(MAX_OUTPUT_BYTES).read_to_end(&mut bytes);
+    bytes
 }
 
 #[cfg(test)]
@@ -144,11 +143,9 @@ mod tests {
 
     #[test]
     fn a_child_that_a_tool_leaves_behind_does_not_hold_up_its_answer() {
-        let output = output(
-            shell("sleep 600 & echo done"),
-            TOOL_LIMIT,
-            &Cancel::default(),
-        );
+        let command = shell("sleep 600 & echo done");
+
+        let output = output(command, TOOL_LIMIT, &Cancel::default());
 
         assert_eq!(output.unwrap().stdout, b"done\n");
     }

@@ -1,4 +1,4 @@
-//! A file of a library, which may lie inside a zip there.
+//! A recipe may use a file of its library, which may lie inside a zip there. Both read alike.
 
 use std::{
     fmt,
@@ -7,6 +7,7 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize};
+use zip::{ZipArchive, result::ZipError};
 
 use crate::engine::{
     archive,
@@ -19,7 +20,7 @@ use crate::engine::{
 pub struct LibraryFile {
     pub library: PathBuf,
     pub file: RelPath,
-    /// The entry of `file`, if that is a zip that holds it.
+    /// If this is set, `file` is a zip and this names the entry of it that is meant.
     pub member: Option<String>,
 }
 
@@ -32,6 +33,7 @@ impl LibraryFile {
         }
     }
 
+    /// Returns the entry `name` of this zip file.
     pub fn member(&self, name: &str) -> Self {
         Self {
             member: Some(name.to_owned()),
@@ -40,24 +42,25 @@ impl LibraryFile {
     }
 
     pub fn name(&self) -> String {
-        self.member
-            .clone()
-            .unwrap_or_else(|| self.file.name().to_string_lossy().into())
+        match &self.member {
+            Some(member) => member.clone(),
+            None => self.file.name().to_string_lossy().into_owned(),
+        }
     }
 
-    /// Hands its contents and their size to `read`.
+    /// Hands the file's contents and their size to `read`.
     pub fn read<T>(&self, read: impl FnOnce(&mut dyn Read, u64) -> Result<T>) -> Result<T> {
         let mut file = Tree::open(&self.library)?.open_file(&self.file)?;
         let Some(member) = &self.member else {
-            let size = file.metadata().map_or(0, |about| about.len());
+            let size = file.metadata().map_or(0, |metadata| metadata.len());
             return read(&mut file, size);
         };
-        archive::check_zip(&file, &self.file.under(&self.library).to_string_lossy())?;
-        let unreadable = |error| Error::damaged(format!("cannot read {self}")).why(error);
-        let mut zip = zip::ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
-        let entry = zip.by_name(member).map_err(unreadable)?;
+        archive::check_zip(&file, &self.host_path().to_string_lossy())?;
+        let reader = BufReader::new(file);
+        let mut zip = ZipArchive::new(reader).map_err(|error| self.damaged(error))?;
+        let entry = zip.by_name(member).map_err(|error| self.damaged(error))?;
         let size = entry.size();
-        // One byte more, so that the reader reaches its end and checks its checksum.
+        // The limit is one byte more, so that the reader reaches its end and checks its checksum.
         read(&mut entry.take(size.saturating_add(1)), size)
     }
 
@@ -68,17 +71,24 @@ impl LibraryFile {
     pub fn verify(&self, expected: &Checksum, reporter: Reporter) -> Result<()> {
         let name = self.to_string();
         let actual = self.read(|body, size| {
-            expected
-                .algorithm
-                .of_stream(body, name.as_ref(), &reporter.meter(Some(size)))
+            let meter = reporter.meter(Some(size));
+            expected.algorithm.of_stream(body, name.as_ref(), &meter)
         })?;
         expected.require(&actual, &name)
+    }
+
+    fn host_path(&self) -> PathBuf {
+        self.file.under(&self.library)
+    }
+
+    fn damaged(&self, why: ZipError) -> Error {
+        Error::damaged(format!("cannot read {self}")).why(why)
     }
 }
 
 impl fmt::Display for LibraryFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let file = self.file.under(&self.library);
+        let file = self.host_path();
         match &self.member {
             Some(member) => write!(f, "{member} in {}", file.display()),
             None => file.display().fmt(f),

@@ -1,42 +1,57 @@
-//! Finding Steam's virtual gamepad. It is made anew after a sleep or a change of layout.
+//! This module finds Steam's virtual gamepad, which Steam makes anew after a sleep or a change of
+//! layout.
 
 use std::{
+    env,
     fs::{self, File},
+    io,
     os::unix::fs::OpenOptionsExt,
     path::{Path, PathBuf},
 };
 
+use nix::fcntl::OFlag;
+
 use crate::engine::fs::disk;
 
-/// Names a device, or a pipe of its records, to read instead.
-const OVERRIDE: &str = "FORGE_TUI_GAMEPAD";
-const ID: [(&str, &str); 2] = [("vendor", "28de"), ("product", "11ff")];
+/// This variable names a device, or a pipe of its records, to read instead.
+const OVERRIDE_VARIABLE: &str = "FORGE_TUI_GAMEPAD";
+const VENDOR_ID: &str = "28de";
+const PRODUCT_ID: &str = "11ff";
 
-/// The first that can be read. Reads do not block, and it is never grabbed.
+/// Opens the first such gamepad that can be read. Reads do not block, and the device is never
+/// grabbed.
 pub fn open() -> Option<File> {
-    let is_steams = |node: &PathBuf| {
-        let about = Path::new("/sys/class/input")
-            .join(node.file_name().unwrap_or_default())
-            .join("device/id");
-        node.to_string_lossy().starts_with("/dev/input/event")
-            && ID.iter().all(|(part, wanted)| {
-                fs::read_to_string(about.join(part)).is_ok_and(|id| id.trim() == *wanted)
-            })
+    let devices = match env::var_os(OVERRIDE_VARIABLE) {
+        Some(device) => vec![PathBuf::from(device)],
+        None => steam_gamepads(),
     };
-    let scan = || {
-        disk::children("/dev/input".as_ref())
-            .unwrap_or_default()
-            .into_iter()
-            .filter(is_steams)
-            .collect()
-    };
-    let nodes: Vec<PathBuf> =
-        std::env::var_os(OVERRIDE).map_or_else(scan, |node| vec![node.into()]);
-    nodes.iter().find_map(|node| {
-        File::options()
-            .read(true)
-            .custom_flags(nix::fcntl::OFlag::O_NONBLOCK.bits())
-            .open(node)
-            .ok()
-    })
+    devices
+        .iter()
+        .find_map(|device| open_nonblocking(device).ok())
+}
+
+fn steam_gamepads() -> Vec<PathBuf> {
+    let mut devices = disk::children(Path::new("/dev/input")).unwrap_or_default();
+    devices.retain(|device| is_steam_gamepad(device));
+    devices
+}
+
+fn is_steam_gamepad(device: &Path) -> bool {
+    let ids = Path::new("/sys/class/input")
+        .join(device.file_name().unwrap_or_default())
+        .join("device/id");
+    device.to_string_lossy().starts_with("/dev/input/event")
+        && holds_id(&ids.join("vendor"), VENDOR_ID)
+        && holds_id(&ids.join("product"), PRODUCT_ID)
+}
+
+fn holds_id(file: &Path, wanted: &str) -> bool {
+    fs::read_to_string(file).is_ok_and(|id| id.trim() == wanted)
+}
+
+fn open_nonblocking(device: &Path) -> io::Result<File> {
+    File::options()
+        .read(true)
+        .custom_flags(OFlag::O_NONBLOCK.bits())
+        .open(device)
 }

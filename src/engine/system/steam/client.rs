@@ -1,20 +1,25 @@
-//! Steam as it is on this machine: its folder, its accounts, and whether it is running.
+//! This module finds Steam on this machine, chooses among its accounts, and sends requests to it
+//! while it runs.
 
 use std::{
-    fs,
+    env,
+    fs::{self, File},
     path::{Path, PathBuf},
     process::{Command, Stdio},
+    thread,
 };
 
-use super::vdf::Shortcuts;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+
+use super::account::Account;
 use crate::engine::{
-    error::{Error, ErrorKind, IoContext, Result, if_present},
-    fs::disk,
+    error::{Error, ErrorKind, IoContext, Result},
     process,
     system::session,
-    text::{self, encoding},
+    text,
 };
 
+/// Steam may be installed in any of these folders of the home.
 const ROOTS: [&str; 6] = [
     ".steam/steam",
     ".local/share/Steam",
@@ -23,38 +28,43 @@ const ROOTS: [&str; 6] = [
     ".var/app/com.valvesoftware.Steam/data/Steam",
     "snap/steam/common/.local/share/Steam",
 ];
-const FIRST_ID64: u64 = 76_561_197_960_265_728;
+const PID_FILES: [&str; 2] = [
+    ".steam/steam.pid",
+    ".var/app/com.valvesoftware.Steam/.steam/steam.pid",
+];
+/// Steam takes a request to add a game only while this file exists.
+const ADD_GAME_MARKER: &str = "/tmp/addnonsteamgamefile";
+/// A shortcut's game id has its appid in the upper 32 bits, and this in the lower.
+const SHORTCUT_GAME_TYPE: u64 = 0x0200_0000;
+/// These characters are percent-encoded in a `steam://` address.
+const ENCODED_CHARACTERS: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'.')
+    .remove(b'~');
 
 #[derive(Debug, Clone)]
 pub struct Steam {
     pub root: PathBuf,
-    /// Never empty.
+    /// There is always at least one.
     pub accounts: Vec<Account>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Account {
-    pub id: u64,
-    pub name: Option<String>,
-    /// Whether it is marked as the most recent, and when it last logged in.
-    recency: Option<(bool, u64)>,
-    config: PathBuf,
-}
-
 impl Steam {
-    /// The first folder that has an account; empty ones are often left over.
+    /// Returns the first installation that has an account. Empty ones are often left over.
     pub fn find() -> Option<Self> {
-        let home = std::env::home_dir()?;
-        ROOTS
-            .iter()
-            .map(|root| home.join(root))
-            .map(|root| Self {
-                accounts: accounts_in(&root),
-                root,
-            })
-            .find(|steam| !steam.accounts.is_empty())
+        let home = env::home_dir()?;
+        for folder in ROOTS {
+            let root = home.join(folder);
+            let accounts = Account::find_all(&root);
+            if !accounts.is_empty() {
+                return Some(Self { root, accounts });
+            }
+        }
+        None
     }
 
+    /// Does as [`Self::find`] does, but a missing Steam is an error.
     pub fn require() -> Result<Self> {
         Self::find().ok_or_else(|| {
             Error::failed("cannot find a Steam account")
@@ -63,177 +73,96 @@ impl Steam {
         })
     }
 
+    pub fn is_running() -> bool {
+        let Some(home) = env::home_dir() else {
+            return false;
+        };
+        PID_FILES
+            .iter()
+            .filter_map(|file| read_pid(&home.join(file)))
+            .any(is_steam_process)
+    }
+
     pub fn is_flatpak(&self) -> bool {
         self.root
             .iter()
             .any(|part| part == "com.valvesoftware.Steam")
     }
 
-    /// `None` if the user must choose.
+    /// Returns the account that was used last, or `None` if there is a tie and the user must
+    /// choose.
     pub fn likeliest(&self) -> Option<&Account> {
-        let best = self.accounts.iter().map(|account| account.recency).max()?;
-        let mut ties = self
+        let latest = self.accounts.iter().max_by_key(|account| account.recency)?;
+        let ties = self
             .accounts
             .iter()
-            .filter(|account| account.recency == best);
-        ties.next().filter(|_| ties.next().is_none())
-    }
-
-    /// By its number, its 64-bit id or its name; else the likeliest.
-    pub fn account(&self, typed: Option<&str>) -> Result<&Account> {
-        let choices = text::join(
-            self.accounts
-                .iter()
-                .map(|account| format!("--steam-user {account}")),
-            "\n",
-        );
-        let Some(typed) = typed else {
-            let open = || {
-                Error::new(ErrorKind::Unanswered, "Steam has several accounts here")
-                    .why(&choices)
-                    .remedy("add one of the flags shown")
-            };
-            return self.likeliest().ok_or_else(open);
-        };
-        let is_meant = |it: &&Account| {
-            [it.id, it.id + FIRST_ID64]
-                .map(|id| id.to_string())
-                .iter()
-                .chain(&it.name)
-                .any(|name| name.eq_ignore_ascii_case(typed))
-        };
-        self.accounts.iter().find(is_meant).ok_or_else(|| {
-            Error::invalid(format!("Steam has no account `{typed}` here"))
-                .remedy(format!("use one of:\n{choices}"))
-        })
-    }
-
-    /// The pid file outlives Steam, so the process's name is checked too.
-    pub fn is_running() -> bool {
-        let files = std::env::home_dir().map(|home| {
-            [
-                ".steam/steam.pid",
-                ".var/app/com.valvesoftware.Steam/.steam/steam.pid",
-            ]
-            .map(|file| home.join(file))
-        });
-        let mut pids = files
-            .iter()
-            .flatten()
-            .filter_map(|file| fs::read_to_string(file).ok()?.trim().parse::<u32>().ok());
-        pids.any(|pid| {
-            fs::read_to_string(format!("/proc/{pid}/comm")).is_ok_and(|name| name.trim() == "steam")
-        })
-    }
-
-    /// The command that hands a `steam://` address to the running Steam.
-    pub fn open(address: &str) -> Result<Command> {
-        let mut command = process::tool(process::require("steam")?);
-        command
-            .arg(format!("steam://{address}"))
-            .envs(session::gamescope_environment())
-            .stdin(Stdio::null());
-        Ok(command)
-    }
-}
-
-impl Account {
-    fn file(&self) -> PathBuf {
-        self.config.join("shortcuts.vdf")
-    }
-
-    pub(super) fn pictures(&self) -> PathBuf {
-        self.config.join("grid")
-    }
-
-    pub fn shortcuts(&self) -> Result<Shortcuts> {
-        let bytes = if_present(fs::read(self.file()))
-            .cannot("read", self.file())?
-            .unwrap_or_default();
-        Shortcuts::parse(&bytes).map_err(|why| {
-            Error::failed(format!("{} is damaged, and was left as it is", self.file().display())).why(why).remedy("add any non-Steam game in Steam, which writes the file anew, or restore a backup of it")
-        })
-    }
-
-    pub(super) fn save(&self, shortcuts: &Shortcuts) -> Result<()> {
-        if let Some(old) = if_present(fs::read(self.file())).cannot("read", self.file())? {
-            disk::write_atomically(&self.file().with_added_extension("forge-tui.bak"), &old)?;
+            .filter(|account| account.recency == latest.recency);
+        if ties.count() > 1 {
+            return None;
         }
-        disk::write_atomically(&self.file(), &shortcuts.bytes())
+        Some(latest)
     }
-}
 
-impl std::fmt::Display for Account {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "{}{}",
-            self.id,
-            self.name
-                .as_ref()
-                .map(|name| format!(" ({name})"))
-                .unwrap_or_default()
-        )
-    }
-}
-
-fn accounts_in(root: &Path) -> Vec<Account> {
-    let logins =
-        encoding::decode(&fs::read(root.join("config/loginusers.vdf")).unwrap_or_default());
-    let account = |folder: PathBuf| {
-        let name = folder
-            .file_name()?
-            .to_str()
-            .filter(|name| name.bytes().all(|byte| byte.is_ascii_digit()) && folder.is_dir())?;
-        let id = name
-            .parse::<u32>()
-            .ok()
-            .filter(|id| *id != 0)
-            .map(u64::from)?;
-        let login = login_of(&logins, id + FIRST_ID64);
-        let value = |key: &str| {
-            login
-                .iter()
-                .flat_map(|words| words.chunks_exact(2))
-                .find(|pair| pair[0].eq_ignore_ascii_case(key))
-                .map(|pair| pair[1].clone())
+    /// Returns the account whose number, 64-bit id or name was `typed`, or else the likeliest.
+    pub(super) fn choose_account(&self, typed: Option<&str>) -> Result<&Account> {
+        let Some(typed) = typed else {
+            return self.likeliest().ok_or_else(|| {
+                Error::new(ErrorKind::Unanswered, "Steam has several accounts here")
+                    .why(self.account_flags())
+                    .remedy("add one of the flags shown")
+            });
         };
-        let recency = (
-            value("MostRecent").as_deref() == Some("1"),
-            value("Timestamp")
-                .and_then(|time| time.parse().ok())
-                .unwrap_or(0),
-        );
-        Some(Account {
-            id,
-            name: value("PersonaName"),
-            recency: Some(recency).filter(|it| *it != (false, 0)),
-            config: folder.join("config"),
+        let account = self.accounts.iter().find(|account| account.matches(typed));
+        account.ok_or_else(|| {
+            Error::invalid(format!("Steam has no account `{typed}` here"))
+                .remedy(format!("use one of:\n{}", self.account_flags()))
         })
-    };
-    disk::children(&root.join("userdata"))
-        .unwrap_or_default()
-        .into_iter()
-        .filter_map(account)
-        .collect()
+    }
+
+    /// Lists the flag that chooses each account, one a line.
+    fn account_flags(&self) -> String {
+        let flags = self
+            .accounts
+            .iter()
+            .map(|account| format!("--steam-user {account}"));
+        text::join(flags, "\n")
+    }
 }
 
-/// The keys and values, in turn, of one user in `loginusers.vdf`.
-fn login_of(text: &str, id64: u64) -> Option<Vec<String>> {
-    let pattern = regex_lite::Regex::new(r#""(?:[^"\\]|\\.)*"|[{}]"#).ok()?;
-    let tokens: Vec<_> = pattern
-        .find_iter(text)
-        .map(|token| token.as_str())
-        .collect();
-    let start = tokens
-        .windows(2)
-        .position(|pair| pair == [&*format!("\"{id64}\""), "{"])?;
-    let words = tokens[start + 2..]
-        .iter()
-        .map_while(|token| token.strip_prefix('"')?.strip_suffix('"'));
-    Some(
-        words
-            .map(|word| word.replace("\\\"", "\"").replace("\\\\", "\\"))
-            .collect(),
-    )
+/// Returns the command that has Steam start the shortcut `app_id`.
+pub fn run_shortcut_command(app_id: u32) -> Result<Command> {
+    let game_id = (u64::from(app_id) << 32) | SHORTCUT_GAME_TYPE;
+    open_command(&format!("rungameid/{game_id}"))
+}
+
+/// Asks the running Steam to make a shortcut from `desktop_file`, and does not wait for it.
+pub fn request_shortcut(desktop_file: &Path) -> Result<()> {
+    let path = desktop_file.as_os_str().as_encoded_bytes();
+    let encoded_path = percent_encode(path, ENCODED_CHARACTERS);
+    let mut command = open_command(&format!("addnonsteamgame/{encoded_path}"))?;
+    // The marker may be there already, and may be another user's.
+    let _ = File::create_new(ADD_GAME_MARKER);
+    command.stdout(Stdio::null()).stderr(Stdio::null());
+    let mut child = command.spawn().cannot("start", "steam")?;
+    thread::spawn(move || child.wait());
+    Ok(())
+}
+
+/// Returns the command that hands a `steam://` address to the running Steam.
+fn open_command(address: &str) -> Result<Command> {
+    let mut command = process::tool(process::require("steam")?);
+    command
+        .arg(format!("steam://{address}"))
+        .envs(session::gamescope_environment())
+        .stdin(Stdio::null());
+    Ok(command)
+}
+
+fn read_pid(file: &Path) -> Option<u32> {
+    fs::read_to_string(file).ok()?.trim().parse().ok()
+}
+
+/// The pid file outlives Steam, so the process's name is checked too.
+fn is_steam_process(pid: u32) -> bool {
+    fs::read_to_string(format!("/proc/{pid}/comm")).is_ok_and(|name| name.trim() == "steam")
 }

@@ -1,198 +1,273 @@
-//! Steam's `shortcuts.vdf`, edited so that every other entry keeps its bytes.
+//! Steam's `shortcuts.vdf` is edited here so that every other entry keeps its bytes.
 //!
 //! A map is a run of fields ended by `08`; a field is a type byte, a NUL-ended key and a value.
 //! Integers may hold any byte, so the file is parsed and never searched.
 
-use crate::engine;
+use std::fmt;
 
+// These are the type bytes. Values of the types after `INTEGER` are only copied.
 const MAP: u8 = 0;
 const TEXT: u8 = 1;
 const INTEGER: u8 = 2;
-const END: u8 = 8;
+const FLOAT: u8 = 3;
+const POINTER: u8 = 4;
+const COLOR: u8 = 6;
+const UNSIGNED_64: u8 = 7;
+const SIGNED_64: u8 = 10;
+const END_OF_MAP: u8 = 8;
+
 const MAX_DEPTH: usize = 32;
-const EMPTY: &[u8] = b"\0shortcuts\0\x08\x08";
+const EMPTY_FILE: &[u8] = b"\0shortcuts\0\x08\x08";
 
 #[derive(Debug, Clone, PartialEq)]
-struct Field {
-    kind: u8,
-    key: Vec<u8>,
-    /// As it is in the file, its end byte included.
-    value: Vec<u8>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Shortcuts {
-    top: Vec<Field>,
-    /// Which of `top` is the list.
-    list: usize,
+pub struct ShortcutList {
+    root: Vec<Field>,
+    /// This field of `root` holds the entries.
+    list_index: usize,
     entries: Vec<Field>,
 }
 
-/// The fields of the map that `bytes` starts with, which it is then past.
-fn map(bytes: &mut &[u8], depth: usize) -> Result<Vec<Field>, String> {
-    let cut_short = || "it ends too early".to_owned();
-    let past_nul = |bytes: &[u8]| {
-        bytes
-            .iter()
-            .position(|byte| *byte == 0)
-            .map(|at| at + 1)
-            .ok_or_else(cut_short)
-    };
-    let mut fields = Vec::new();
-    loop {
-        let kind = *bytes.split_off_first().ok_or_else(cut_short)?;
-        if kind == END {
-            return Ok(fields);
+#[derive(Debug, Clone, PartialEq)]
+struct Field {
+    type_byte: u8,
+    key: Vec<u8>,
+    /// These are the value's bytes as the file has them, with any end byte.
+    value: Vec<u8>,
+}
+
+/// A `VdfError` says why a file cannot be trusted.
+#[derive(Debug)]
+pub enum VdfError {
+    Truncated,
+    TooDeep,
+    UnknownType(u8),
+    TrailingBytes,
+    NoShortcutList,
+}
+
+impl fmt::Display for VdfError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truncated => f.write_str("it ends too early"),
+            Self::TooDeep => f.write_str("its maps are nested too deep"),
+            Self::UnknownType(byte) => write!(f, "it has a field of the unknown type {byte:#04x}"),
+            Self::TrailingBytes => f.write_str("there are bytes after its end"),
+            Self::NoShortcutList => f.write_str("it has no list of shortcuts"),
         }
-        let key = bytes
-            .split_off(..past_nul(bytes)?)
-            .and_then(|key| key.strip_suffix(&[0]))
-            .ok_or_else(cut_short)?;
-        let length = match kind {
-            MAP if depth < MAX_DEPTH => {
-                let mut rest = *bytes;
-                map(&mut rest, depth + 1).map(|_| bytes.len() - rest.len())?
-            }
-            MAP => return Err("its maps are nested too deep".into()),
-            TEXT => past_nul(bytes)?,
-            INTEGER | 3 | 4 | 6 => 4,
-            7 | 10 => 8,
-            other => return Err(format!("it has a field of the unknown type {other:#04x}")),
-        };
-        fields.push(Field {
-            kind,
-            key: key.into(),
-            value: bytes.split_off(..length).ok_or_else(cut_short)?.into(),
-        });
     }
 }
 
-fn encode(fields: &[Field]) -> Vec<u8> {
-    fields
-        .iter()
-        .flat_map(|field| [&[field.kind][..], &field.key, &[0], &field.value].concat())
-        .chain([END])
-        .collect()
-}
-
-/// The tools' convention for a new entry. Steam accepts whatever id is stored.
-pub fn app_id(exe: &str, name: &str) -> u32 {
-    crc32fast::hash(format!("{exe}{name}").as_bytes()) | 0x8000_0000
-}
-
-impl Field {
-    /// One of this map's own fields. Keys come in any letter case.
-    fn get(&self, kind: u8, key: &str) -> Option<Vec<u8>> {
-        let fields = map(&mut &self.value[..], 0)
-            .ok()
-            .filter(|_| self.kind == MAP)?;
-        fields
-            .into_iter()
-            .find(|field| field.kind == kind && field.key.eq_ignore_ascii_case(key.as_bytes()))
-            .map(|field| field.value)
-    }
-
-    fn text(&self, key: &str) -> String {
-        String::from_utf8_lossy(&self.get(TEXT, key).unwrap_or_default())
-            .trim_end_matches('\0')
-            .into()
-    }
-}
-
-impl Shortcuts {
-    /// The error says why the file cannot be trusted.
-    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
-        let mut rest = if bytes.is_empty() { EMPTY } else { bytes };
-        let top = map(&mut rest, 0)?;
-        if !rest.is_empty() {
-            return Err("there are bytes after its end".into());
+impl ShortcutList {
+    /// Parses a whole file. An empty one has no shortcuts.
+    pub fn parse(bytes: &[u8]) -> Result<Self, VdfError> {
+        let mut input = if bytes.is_empty() { EMPTY_FILE } else { bytes };
+        let root = read_map(&mut input, 0)?;
+        if !input.is_empty() {
+            return Err(VdfError::TrailingBytes);
         }
-        let list = top
+        let list_index = root
             .iter()
-            .position(|field| field.kind == MAP && field.key.eq_ignore_ascii_case(b"shortcuts"))
-            .ok_or("it has no list of shortcuts")?;
+            .position(|field| field.matches(MAP, "shortcuts"))
+            .ok_or(VdfError::NoShortcutList)?;
+        let entries = read_map(&mut root[list_index].value.as_slice(), 0)?;
         Ok(Self {
-            entries: map(&mut &top[list].value[..], 0)?,
-            top,
-            list,
+            root,
+            list_index,
+            entries,
         })
     }
 
-    pub fn bytes(&self) -> Vec<u8> {
-        let mut top = self.top.clone();
-        top[self.list].value = encode(&self.entries);
-        encode(&top)
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut root = self.root.clone();
+        root[self.list_index].value = encode_map(&self.entries);
+        encode_map(&root)
     }
 
-    /// The appid of the first entry whose `Exe` is wanted.
-    pub fn find(&self, is_wanted: impl Fn(&str) -> bool) -> Option<u32> {
+    /// Returns the appid of the first entry whose `Exe` is wanted.
+    pub fn find_app_id(&self, is_wanted: impl Fn(&str) -> bool) -> Option<u32> {
         let entry = self
             .entries
             .iter()
-            .find(|entry| is_wanted(&entry.text("Exe")))?;
-        let stored = entry
-            .get(INTEGER, "appid")
-            .and_then(|bytes| bytes.try_into().ok())
-            .map(u32::from_le_bytes);
-        Some(stored.unwrap_or_else(|| app_id(&entry.text("Exe"), &entry.text("AppName"))))
+            .find(|entry| is_wanted(&entry.child_text("Exe")))?;
+        if let Some(stored) = entry.child_integer("appid") {
+            return Some(stored);
+        }
+        let exe = entry.child_text("Exe");
+        Some(conventional_app_id(&exe, &entry.child_text("AppName")))
     }
 
-    /// `exe` and `folder` come with their quotes.
+    /// Appends an entry and returns its appid. `exe` and `folder` come with their quotes.
     pub fn add(&mut self, name: &str, exe: &str, folder: &str) -> u32 {
-        let text = |key: &str, value: &str| Field {
-            kind: TEXT,
-            key: key.into(),
-            value: value.bytes().filter(|byte| *byte != 0).chain([0]).collect(),
-        };
-        let integer = |key: &str, value: u32| Field {
-            kind: INTEGER,
+        let app_id = conventional_app_id(exe, name);
+        let fields = [
+            Field::integer("appid", app_id),
+            Field::text("AppName", name),
+            Field::text("Exe", exe),
+            Field::text("StartDir", folder),
+            Field::text("icon", ""),
+            Field::text("ShortcutPath", ""),
+            Field::text("LaunchOptions", ""),
+            Field::integer("IsHidden", 0),
+            Field::integer("AllowDesktopConfig", 1),
+            Field::integer("AllowOverlay", 1),
+            Field::integer("OpenVR", 0),
+            Field::integer("Devkit", 0),
+            Field::text("DevkitGameID", ""),
+            Field::integer("DevkitOverrideAppID", 0),
+            Field::integer("LastPlayTime", 0),
+            Field::text("FlatpakAppID", ""),
+            Field::map("tags", &[]),
+        ];
+        self.entries.push(Field::map(&self.unused_key(), &fields));
+        app_id
+    }
+
+    /// Removes every entry whose `Exe` is unwanted, and numbers the rest from 0.
+    pub fn remove(&mut self, is_unwanted: impl Fn(&str) -> bool) {
+        self.entries
+            .retain(|entry| !is_unwanted(&entry.child_text("Exe")));
+        for (number, entry) in self.entries.iter_mut().enumerate() {
+            entry.key = number.to_string().into_bytes();
+        }
+    }
+
+    /// Returns the key for a new entry. The keys are numbers, but other tools may leave gaps.
+    fn unused_key(&self) -> String {
+        let mut number = self.entries.len();
+        loop {
+            let key = number.to_string();
+            if self.entries.iter().all(|entry| entry.key != key.as_bytes()) {
+                return key;
+            }
+            number += 1;
+        }
+    }
+}
+
+impl Field {
+    fn integer(key: &str, value: u32) -> Self {
+        Self {
+            type_byte: INTEGER,
             key: key.into(),
             value: value.to_le_bytes().into(),
-        };
-        let id = app_id(exe, name);
-        let fields = [
-            integer("appid", id),
-            text("AppName", name),
-            text("Exe", exe),
-            text("StartDir", folder),
-            text("icon", ""),
-            text("ShortcutPath", ""),
-            text("LaunchOptions", ""),
-            integer("IsHidden", 0),
-            integer("AllowDesktopConfig", 1),
-            integer("AllowOverlay", 1),
-            integer("OpenVR", 0),
-            integer("Devkit", 0),
-            text("DevkitGameID", ""),
-            integer("DevkitOverrideAppID", 0),
-            integer("LastPlayTime", 0),
-            text("FlatpakAppID", ""),
-            Field {
-                kind: MAP,
-                key: "tags".into(),
-                value: vec![END],
-            },
-        ];
-        let is_free = |key: &Vec<u8>| self.entries.iter().all(|entry| entry.key != *key);
-        let key = (self.entries.len()..)
-            .map(|number| number.to_string().into_bytes())
-            .find(is_free)
-            .unwrap_or_default();
-        self.entries.push(Field {
-            kind: MAP,
-            key,
-            value: encode(&fields),
-        });
-        id
+        }
     }
 
-    pub fn remove(&mut self, is_wanted: impl Fn(&str) -> bool) {
-        self.entries.retain(|entry| !is_wanted(&entry.text("Exe")));
-        self.entries
-            .iter_mut()
-            .enumerate()
-            .for_each(|(number, entry)| entry.key = number.to_string().into());
+    /// Makes a text field. Any NUL in `text` is dropped, because it would end the value.
+    fn text(key: &str, text: &str) -> Self {
+        let mut value = text.replace('\0', "").into_bytes();
+        value.push(0);
+        Self {
+            type_byte: TEXT,
+            key: key.into(),
+            value,
+        }
     }
+
+    fn map(key: &str, fields: &[Field]) -> Self {
+        Self {
+            type_byte: MAP,
+            key: key.into(),
+            value: encode_map(fields),
+        }
+    }
+
+    /// Keys come in any letter case.
+    fn matches(&self, type_byte: u8, key: &str) -> bool {
+        self.type_byte == type_byte && self.key.eq_ignore_ascii_case(key.as_bytes())
+    }
+
+    /// Returns the value of one of this map's own fields.
+    fn child_value(&self, type_byte: u8, key: &str) -> Option<Vec<u8>> {
+        if self.type_byte != MAP {
+            return None;
+        }
+        let children = read_map(&mut self.value.as_slice(), 0).ok()?;
+        let child = children
+            .into_iter()
+            .find(|child| child.matches(type_byte, key))?;
+        Some(child.value)
+    }
+
+    /// Returns the text under `key`, which is empty if there is none.
+    fn child_text(&self, key: &str) -> String {
+        let bytes = self.child_value(TEXT, key).unwrap_or_default();
+        let text = String::from_utf8_lossy(&bytes);
+        text.trim_end_matches('\0').to_owned()
+    }
+
+    fn child_integer(&self, key: &str) -> Option<u32> {
+        let bytes = self.child_value(INTEGER, key)?;
+        Some(u32::from_le_bytes(bytes.try_into().ok()?))
+    }
+}
+
+/// Returns the appid that other tools would give a new entry. Steam accepts whatever id is stored.
+fn conventional_app_id(exe: &str, name: &str) -> u32 {
+    crc32fast::hash(format!("{exe}{name}").as_bytes()) | 0x8000_0000
+}
+
+/// Reads the fields of the map that `input` starts with, and moves `input` past the map.
+fn read_map(input: &mut &[u8], depth: usize) -> Result<Vec<Field>, VdfError> {
+    let mut fields = Vec::new();
+    loop {
+        let type_byte = *input.split_off_first().ok_or(VdfError::Truncated)?;
+        if type_byte == END_OF_MAP {
+            return Ok(fields);
+        }
+        let key_length = length_with_nul(input)?;
+        let mut key = read_bytes(input, key_length)?;
+        // The NUL is not part of the key.
+        key.pop();
+        let value_length = value_length(type_byte, input, depth)?;
+        let value = read_bytes(input, value_length)?;
+        fields.push(Field {
+            type_byte,
+            key,
+            value,
+        });
+    }
+}
+
+/// Returns the length of the value that `input` starts with.
+fn value_length(type_byte: u8, input: &[u8], depth: usize) -> Result<usize, VdfError> {
+    match type_byte {
+        MAP if depth >= MAX_DEPTH => Err(VdfError::TooDeep),
+        MAP => {
+            let mut rest = input;
+            read_map(&mut rest, depth + 1)?;
+            Ok(input.len() - rest.len())
+        }
+        TEXT => length_with_nul(input),
+        INTEGER | FLOAT | POINTER | COLOR => Ok(4),
+        UNSIGNED_64 | SIGNED_64 => Ok(8),
+        unknown => Err(VdfError::UnknownType(unknown)),
+    }
+}
+
+/// Returns the length of the text that `input` starts with, counting the NUL that ends it.
+fn length_with_nul(input: &[u8]) -> Result<usize, VdfError> {
+    match input.iter().position(|byte| *byte == 0) {
+        Some(index) => Ok(index + 1),
+        None => Err(VdfError::Truncated),
+    }
+}
+
+fn read_bytes(input: &mut &[u8], length: usize) -> Result<Vec<u8>, VdfError> {
+    let bytes = input.split_off(..length).ok_or(VdfError::Truncated)?;
+    Ok(bytes.to_vec())
+}
+
+fn encode_map(fields: &[Field]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for field in fields {
+        bytes.push(field.type_byte);
+        bytes.extend_from_slice(&field.key);
+        bytes.push(0);
+        bytes.extend_from_slice(&field.value);
+    }
+    bytes.push(END_OF_MAP);
+    bytes
 }
 
 #[cfg(test)]
@@ -200,11 +275,15 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::engine;
+
+    /// Most of these mean something to the parser, so that a random file gets some way in.
+    const LIKELY_BYTES: &[u8] = &[0, 0, 0, 1, 2, 7, 8, 8, 9, b'a', 0xff];
 
     #[test]
     fn the_appid_follows_the_convention_of_other_tools() {
         assert_eq!(
-            app_id("\"/home/deck/.local/bin/forge-tui\"", "Moss Quest"),
+            conventional_app_id("\"/home/deck/.local/bin/forge-tui\"", "Moss Quest"),
             3_172_850_832
         );
     }
@@ -213,21 +292,34 @@ mod tests {
         #![proptest_config(engine::seeded(2000))]
 
         #[test]
-        fn no_file_causes_a_panic(body in prop::collection::vec(prop::sample::select(&[0, 0, 0, 1, 2, 7, 8, 8, 9, b'a', 0xff][..]), 0..40)) {
-            let bytes = [&b"\0shortcuts\0"[..], &body, &[END, END]].concat();
+        fn no_file_causes_a_panic(
+            body in prop::collection::vec(prop::sample::select(LIKELY_BYTES), 0..40),
+        ) {
+            let bytes = [&b"\0shortcuts\0"[..], &body, &[END_OF_MAP, END_OF_MAP]].concat();
 
-            prop_assert!(Shortcuts::parse(&bytes).ok().is_none_or(|parsed| parsed.bytes() == bytes && parsed.find(|exe| exe == "x").is_none()));
+            if let Ok(parsed) = ShortcutList::parse(&bytes) {
+                prop_assert_eq!(parsed.to_bytes(), bytes);
+                prop_assert_eq!(parsed.find_app_id(|exe| exe == "x"), None);
+            }
         }
 
         #[test]
-        fn whatever_parses_is_written_back_byte_for_byte(at in 0..200usize, byte in 0..12u8, keep in 150..260usize) {
-            let mut list = Shortcuts::parse(b"").unwrap();
+        fn whatever_parses_is_written_back_byte_for_byte(
+            changed_index in 0..200usize,
+            new_byte in 0..12u8,
+            length in 150..260usize,
+        ) {
+            let mut list = ShortcutList::parse(b"").unwrap();
             list.add("A", "\"/a\"", "\"/\"");
-            let mut bytes = list.bytes();
-            bytes.get_mut(at).into_iter().for_each(|old| *old = byte);
-            bytes.truncate(keep);
+            let mut bytes = list.to_bytes();
+            if let Some(byte) = bytes.get_mut(changed_index) {
+                *byte = new_byte;
+            }
+            bytes.truncate(length);
 
-            prop_assert!(Shortcuts::parse(&bytes).ok().is_none_or(|parsed| parsed.bytes() == bytes));
+            if let Ok(parsed) = ShortcutList::parse(&bytes) {
+                prop_assert_eq!(parsed.to_bytes(), bytes);
+            }
         }
     }
 }
