@@ -1,14 +1,14 @@
-//! The engine's one error: what went wrong, why, and what to do about it.
+//! The engine has one error type, which says what went wrong, why, and what to do about it.
 //!
 //! It is plain data, so it reads the same from a call, a job's event file or `--json`.
 
-use std::{fmt, io, path::Path};
+use std::{fmt, io, iter, mem, path::Path};
 
 use serde::{Deserialize, Serialize};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// What decides a command's exit code.
+/// The kind of an error decides a command's exit code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ErrorKind {
@@ -22,7 +22,7 @@ pub enum ErrorKind {
     NoSpace,
     /// An input's bytes are not what they claim to be.
     Damaged,
-    /// Wrong usage, or a recipe that is invalid or unsafe.
+    /// The usage is wrong, or a recipe is invalid or unsafe.
     Invalid,
     /// A question or a consent has no answer.
     Unanswered,
@@ -52,9 +52,9 @@ struct SerializedError {
     remedy: Option<String>,
 }
 
-/// More would be one mistake over and over.
-const MOST_FAULTS: usize = 20;
-const FREE_SPACE: &str =
+/// [`gather`] stops at this many faults, because more would be one mistake over and over.
+const MAX_FAULTS: usize = 20;
+const NO_SPACE_REMEDY: &str =
     "free some space and try again; `forge-tui clean` and `forge-tui clean --cache` may help";
 
 impl Error {
@@ -82,16 +82,18 @@ impl Error {
     }
 
     pub fn no_space(what: impl Into<String>) -> Self {
-        Self::new(ErrorKind::NoSpace, what).remedy(FREE_SPACE)
+        Self::new(ErrorKind::NoSpace, what).remedy(NO_SPACE_REMEDY)
     }
 
     pub fn cancelled() -> Self {
         Self::new(ErrorKind::Cancelled, "cancelled")
     }
 
-    /// "cannot VERB PATH", with the system's reason and the usual cure for it.
+    /// Returns "cannot VERB PATH", with the system's reason and the usual remedy for it.
     pub fn io(verb: &str, path: &Path, source: &io::Error) -> Self {
-        use io::ErrorKind::*;
+        use io::ErrorKind::{
+            FileTooLarge, PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull,
+        };
         let what = format!("cannot {verb} {}", path.display());
         let error = match source.kind() {
             StorageFull | QuotaExceeded => Self::no_space(what),
@@ -118,7 +120,9 @@ impl Error {
 
     /// Adds a remedy unless a more exact one is there already.
     pub fn or_remedy(mut self, remedy: impl Into<String>) -> Self {
-        self.remedy.get_or_insert_with(|| remedy.into());
+        if self.remedy.is_none() {
+            self.remedy = Some(remedy.into());
+        }
         self
     }
 
@@ -164,13 +168,13 @@ impl Error {
         self.why.clone().unwrap_or_else(|| self.what())
     }
 
-    /// It, and those that [`gather`] found after it.
+    /// Returns this error, followed by those that [`gather`] found after it.
     pub fn each(mut self) -> impl Iterator<Item = Self> {
-        let also = std::mem::take(&mut self.also);
-        [self].into_iter().chain(also)
+        let also = mem::take(&mut self.also);
+        iter::once(self).chain(also)
     }
 
-    /// All three parts on one line.
+    /// Returns what went wrong, why, and the remedy, on one line.
     pub fn in_full(&self) -> String {
         match &self.remedy {
             Some(remedy) => format!("{self}; {remedy}"),
@@ -211,31 +215,35 @@ impl From<SerializedError> for Error {
     }
 }
 
-/// As `collect`, but it goes on after a fault, so that an author hears of them all at once.
+/// Collects the values of `results`. Unlike `collect` it goes on after a fault, so that an author
+/// hears of them all at once.
 pub fn gather<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let (mut values, mut faults) = (Vec::new(), Vec::new());
+    let mut values = Vec::new();
+    let mut faults = Vec::new();
     for result in results {
         match result {
             Ok(value) => values.push(value),
             Err(error) => faults.extend(error.each()),
         }
-        if faults.len() >= MOST_FAULTS {
+        if faults.len() >= MAX_FAULTS {
             break;
         }
     }
-    let mut faults = faults.into_iter();
-    faults.next().map_or(Ok(values), |first| {
-        Err(Error {
-            also: faults.collect(),
-            ..first
-        })
-    })
+    if faults.is_empty() {
+        return Ok(values);
+    }
+    let mut first = faults.remove(0);
+    first.also = faults.into_boxed_slice();
+    Err(first)
 }
 
-/// The system's words for an error, less the number that means nothing to a player.
+/// Returns the system's words for an error, without the number, which means nothing to a player.
 pub fn describe_io(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_owned()
+    match text.split_once(" (os error") {
+        Some((words, _number)) => words.to_owned(),
+        None => text,
+    }
 }
 
 pub trait IoContext<T> {
@@ -249,11 +257,12 @@ impl<T> IoContext<T> for io::Result<T> {
     }
 }
 
-/// Reads "not found" as `None`.
+/// Turns a "not found" error into `None`.
 pub fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     use io::ErrorKind::{NotADirectory, NotFound};
     match result {
+        Ok(value) => Ok(Some(value)),
         Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(None),
-        other => other.map(Some),
+        Err(error) => Err(error),
     }
 }

@@ -1,15 +1,16 @@
-//! Work shared among scoped threads.
+//! These functions share work among scoped threads, and return the results in the items' order.
 
 use std::{
     panic,
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
-    thread,
+    thread::{self, ScopedJoinHandle},
 };
 
 use super::error::Result;
 
 const MAX_THREADS: usize = 8;
 
+/// Returns how many threads are worth running at once.
 pub fn cores() -> usize {
     thread::available_parallelism().map_or(1, |count| count.get().min(MAX_THREADS))
 }
@@ -20,43 +21,59 @@ pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> Result<R> + Sync)
     try_map(items, cores(), || (), |(), item| work(item))
 }
 
-/// Maps `items` on up to `threads` threads, each with a state of its own from `start`. Results
-/// keep the items' order. After a failure no further item is begun.
+/// Does what [`map`] does, on up to `threads` threads that each get a state from `new_state`.
+/// The calling thread always takes part, even if `threads` is 0.
 pub fn try_map<T: Sync, S, R: Send>(
     items: &[T],
     threads: usize,
-    start: impl Fn() -> S + Sync,
+    new_state: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, &T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let next = AtomicUsize::new(0);
-    let worker = || {
-        let (mut state, mut done) = (start(), Vec::new());
-        loop {
-            let index = next.fetch_add(1, Relaxed);
-            let Some(item) = items.get(index) else {
-                return done;
-            };
-            let result = work(&mut state, item);
-            if result.is_err() {
-                next.store(items.len(), Relaxed);
-            }
-            done.push((index, result));
+    let next_index = AtomicUsize::new(0);
+    let mut finished = thread::scope(|scope| {
+        let mut handles = Vec::new();
+        for _ in 1..threads.min(items.len()) {
+            handles.push(scope.spawn(|| run_worker(items, &next_index, new_state(), &work)));
         }
-    };
-    let mut results = thread::scope(|scope| {
-        let others: Vec<_> = (1..threads.min(items.len()))
-            .map(|_| scope.spawn(worker))
-            .collect();
-        let mut results = worker();
-        for other in others {
-            results.extend(
-                other
-                    .join()
-                    .unwrap_or_else(|cause| panic::resume_unwind(cause)),
-            );
+        let mut finished = run_worker(items, &next_index, new_state(), &work);
+        for handle in handles {
+            finished.extend(join(handle));
         }
-        results
+        finished
     });
-    results.sort_unstable_by_key(|result| result.0);
-    results.into_iter().map(|result| result.1).collect()
+    finished.sort_unstable_by_key(|item| item.index);
+    finished.into_iter().map(|item| item.result).collect()
+}
+
+/// Waits for a thread's result. If the thread panicked, the panic goes on in the calling thread.
+pub fn join<T>(handle: ScopedJoinHandle<T>) -> T {
+    handle
+        .join()
+        .unwrap_or_else(|payload| panic::resume_unwind(payload))
+}
+
+struct FinishedItem<R> {
+    index: usize,
+    result: Result<R>,
+}
+
+/// Takes one item after another until none is left, or until any thread has failed.
+fn run_worker<T, S, R>(
+    items: &[T],
+    next_index: &AtomicUsize,
+    mut state: S,
+    work: impl Fn(&mut S, &T) -> Result<R>,
+) -> Vec<FinishedItem<R>> {
+    let mut finished = Vec::new();
+    loop {
+        let index = next_index.fetch_add(1, Relaxed);
+        let Some(item) = items.get(index) else {
+            return finished;
+        };
+        let result = work(&mut state, item);
+        if result.is_err() {
+            next_index.store(items.len(), Relaxed);
+        }
+        finished.push(FinishedItem { index, result });
+    }
 }

@@ -1,6 +1,8 @@
-//! How slow work reports to its caller and learns that it should stop.
+//! Slow work takes a [`Reporter`], through which it reports to its caller and learns that it
+//! should stop.
 
 use std::{
+    io::{self, Read},
     sync::{
         Arc,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
@@ -12,16 +14,17 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
 
-/// The longest that a wait goes without looking at the cancel flag.
+/// A wait looks at the cancel flag at least this often.
 pub const TICK: Duration = Duration::from_millis(50);
 const REPORT_EVERY_MS: u64 = 100;
 
+/// This flag asks work to stop. All its clones share one value.
 #[derive(Debug, Clone, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Progress {
-    /// Bytes.
+    /// This and `total` count bytes.
     pub done: u64,
     pub total: Option<u64>,
 }
@@ -29,25 +32,26 @@ pub struct Progress {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Report {
     Progress(Progress),
-    /// A line for the log.
+    /// This is a line for the log.
     Note(String),
-    /// Something the user should read even if all goes well.
+    /// The user should read this even if all goes well.
     Warning(String),
-    /// A line that a program printed.
+    /// A program printed this line.
     Output(String),
-    /// A line of a script's standard output, which is a result.
+    /// A script printed this line on its standard output, so it is a result.
     Printed(String),
-    /// For the job's log alone.
+    /// This line goes only to the job's log.
     Debug(String),
 }
 
-/// How a step that did not fail has ended.
+/// This says how a step ended, if it did not fail.
 #[derive(Debug, Clone)]
 pub enum StepResult {
+    /// The step ran and has nothing to add.
     Quietly,
-    /// With a few words on the result.
+    /// The step ran, and describes its result in these few words.
     Saying(String),
-    /// It did not run, for this reason.
+    /// The step did not run, for this reason.
     Skipped(String),
 }
 
@@ -57,13 +61,19 @@ pub struct Reporter<'a> {
     pub report: &'a (dyn Fn(Report) + Sync),
 }
 
-/// Counts bytes from any number of threads, and reports at most ten times a second.
+/// A meter counts bytes from any number of threads, and reports at most ten times a second.
 pub struct Meter<'a> {
     pub reporter: Reporter<'a>,
     total: Option<u64>,
     done: AtomicU64,
     started: Instant,
     reported_ms: AtomicU64,
+}
+
+/// This reader adds what it reads to a [`Meter`], and fails once the job is cancelled.
+pub struct MeteredReader<'a, R> {
+    source: R,
+    meter: &'a Meter<'a>,
 }
 
 impl Cancel {
@@ -87,9 +97,11 @@ impl StepResult {
 }
 
 impl Progress {
+    /// Returns a number from 0 to 100, or `None` if the total is unknown or zero.
     pub fn percent(self) -> Option<u64> {
         let total = self.total.filter(|total| *total > 0)?;
-        Some((u128::from(self.done) * 100 / u128::from(total)).min(100) as u64)
+        let percent = u128::from(self.done) * 100 / u128::from(total);
+        Some(percent.min(100) as u64)
     }
 }
 
@@ -101,6 +113,7 @@ impl<'a> Reporter<'a> {
         }
     }
 
+    /// Fails if the job was cancelled.
     pub fn check(self) -> Result<()> {
         if self.cancel.is_cancelled() {
             Err(Error::cancelled())
@@ -109,9 +122,10 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    pub fn sleep(self, time: Duration) -> Result<()> {
+    /// Sleeps for `duration`, but fails as soon as the job is cancelled.
+    pub fn sleep(self, duration: Duration) -> Result<()> {
         let started = Instant::now();
-        while let Some(left) = time.checked_sub(started.elapsed()) {
+        while let Some(left) = duration.checked_sub(started.elapsed()) {
             self.check()?;
             std::thread::sleep(left.min(TICK));
         }
@@ -130,9 +144,9 @@ impl<'a> Reporter<'a> {
         Meter {
             reporter: self,
             total,
-            done: 0.into(),
+            done: AtomicU64::new(0),
             started: Instant::now(),
-            reported_ms: 0.into(),
+            reported_ms: AtomicU64::new(0),
         }
     }
 }
@@ -141,19 +155,41 @@ impl Meter<'_> {
     /// Counts `bytes` more, and fails if the job was cancelled.
     pub fn add(&self, bytes: u64) -> Result<()> {
         self.done.fetch_add(bytes, Relaxed);
-        let now = self.started.elapsed().as_millis() as u64;
-        let due = |last| (now >= last + REPORT_EVERY_MS).then_some(now);
-        if self.reported_ms.fetch_update(Relaxed, Relaxed, due).is_ok() {
+        if self.claim_report() {
             self.report();
         }
         self.reporter.check()
     }
 
+    /// Returns true if a report is due. Of threads that ask at once, only one gets true.
+    fn claim_report(&self) -> bool {
+        let now = self.started.elapsed().as_millis() as u64;
+        let claimed = self.reported_ms.fetch_update(Relaxed, Relaxed, |last| {
+            (now >= last + REPORT_EVERY_MS).then_some(now)
+        });
+        claimed.is_ok()
+    }
+
+    /// Reports the count now, whether or not a report is due.
     pub fn report(&self) {
         let progress = Progress {
             done: self.done.load(Relaxed),
             total: self.total,
         };
         (self.reporter.report)(Report::Progress(progress));
+    }
+}
+
+impl<'a, R> MeteredReader<'a, R> {
+    pub fn new(source: R, meter: &'a Meter<'a>) -> Self {
+        Self { source, meter }
+    }
+}
+
+impl<R: Read> Read for MeteredReader<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(buffer)?;
+        self.meter.add(count as u64).map_err(io::Error::other)?;
+        Ok(count)
     }
 }

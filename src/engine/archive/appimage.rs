@@ -1,4 +1,4 @@
-//! AppImages, read and never run: an ELF program followed directly by a SquashFS image.
+//! An AppImage is read and never run. It is an ELF program followed directly by a SquashFS image.
 
 use std::{
     cmp::Reverse,
@@ -8,126 +8,207 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use backhand::{FilesystemReader, InnerNode, Node, SquashfsFileReader};
+use backhand::{FilesystemReader, InnerNode, SquashfsFileReader};
 
-use super::{Entry, EntryKind, Sink, Unpack, cursor::Cursor};
-use crate::engine::{self, error::Result, fs::writer::Attributes, parallel};
+use super::{
+    cursor::FileCursor,
+    limits,
+    sink::{Entry, EntryKind, Sink},
+    unpack::Unpack,
+};
+use crate::engine::{error::Result, fs::writer::Attributes, parallel};
 
-/// Where the ELF part ends. The image's magic can occur inside that part, so it is not searched for.
-fn image_offset(read_at: &dyn Fn(&mut [u8], u64) -> io::Result<()>) -> Option<u64> {
-    let number = |at: u64, size: usize| {
-        let mut bytes = [0; 8];
-        read_at(&mut bytes[..size], at)
-            .ok()
-            .map(|()| u64::from_le_bytes(bytes))
-    };
-    let (word, table, entry_size, section) = match (number(0, 4)?, number(4, 1)?) {
-        (0x464c_457f, 2) => (8, 0x28, 0x3a, 0x18),
-        (0x464c_457f, 1) => (4, 0x20, 0x2e, 0x10),
-        _ => return None,
-    };
-    let (table, entry_size, count) = (
-        number(table, word)?,
-        number(entry_size, 2)?,
-        number(entry_size + 2, 2)?,
-    );
-    let table_end = table.checked_add(entry_size * count)?;
-    let last = table_end.checked_sub(entry_size)?.checked_add(section)?;
-    let section_end = number(last, word)
-        .zip(number(last.checked_add(word as u64)?, word))
-        .and_then(|(offset, size)| offset.checked_add(size));
-    Some(table_end.max(section_end.filter(|_| count > 0).unwrap_or(0)))
+type Node = backhand::Node<SquashfsFileReader>;
+/// Fills a buffer from the given offset of a file.
+type ReadAt<'a> = &'a dyn Fn(&mut [u8], u64) -> io::Result<()>;
+
+/// This is `\x7fELF`, read as a little-endian number.
+const ELF_MAGIC: u64 = 0x464c_457f;
+
+const SQUASHFS_MAGIC: &[u8] = b"hsqs";
+/// A SquashFS image has the number of its compression method at this offset.
+const COMPRESSION_OFFSET: usize = 20;
+const GZIP: u8 = 1;
+const XZ: u8 = 4;
+const ZSTD: u8 = 6;
+
+/// This says where an ELF file of one class keeps the fields that tell where it ends.
+struct ElfLayout {
+    /// An offset or a size takes this many bytes.
+    word_bytes: usize,
+    /// The file's header has the offset of the section table here (`e_shoff`).
+    table_offset_field: u64,
+    /// The file's header has the size of one row of that table here (`e_shentsize`).
+    row_size_field: u64,
+    /// The file's header has the number of rows here (`e_shnum`).
+    row_count_field: u64,
+    /// A row has its section's offset here (`sh_offset`), and the section's size right after it.
+    section_offset_field: u64,
 }
 
-/// Returns false if it is an AppImage whose file system is not one we read.
-pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<bool> {
-    let offset = image_offset(&|buffer, at| job.archive.read_exact_at(buffer, at))
-        .ok_or_else(|| job.damaged("it is not an AppImage"))?;
-    let mut head = [0; 22];
-    job.archive
-        .read_exact_at(&mut head, offset)
-        .map_err(|_| job.damaged("it is cut short, or is a plain program"))?;
-    // gzip, xz and zstd.
-    if !head.starts_with(b"hsqs") || !matches!(head[20], 1 | 4 | 6) {
+const ELF_32: ElfLayout = ElfLayout {
+    word_bytes: 4,
+    table_offset_field: 0x20,
+    row_size_field: 0x2e,
+    row_count_field: 0x30,
+    section_offset_field: 0x10,
+};
+
+const ELF_64: ElfLayout = ElfLayout {
+    word_bytes: 8,
+    table_offset_field: 0x28,
+    row_size_field: 0x3a,
+    row_count_field: 0x3c,
+    section_offset_field: 0x18,
+};
+
+/// Unpacks the image. Returns false for an AppImage whose file system is not one that we read.
+pub fn unpack(job: &Unpack, file_count: &AtomicUsize) -> Result<bool> {
+    let Some(image) = open_image(job)? else {
         return Ok(false);
-    }
-    job.check_count(u32::from_le_bytes([head[4], head[5], head[6], head[7]]) as usize)?;
-    let image =
-        FilesystemReader::from_reader_with_offset(BufReader::new(Cursor::new(job.archive)), offset)
-            .map_err(|error| job.damaged(format!("it is cut short or damaged ({error})")))?;
-    let (mut plain, structure): (Vec<_>, Vec<_>) = image
+    };
+    let (mut files, others): (Vec<_>, Vec<_>) = image
         .files()
         .partition(|node| matches!(node.inner, InnerNode::File(_)));
-    plain.sort_by_key(|node| Reverse(size(node)));
-    let meter = job.admit(plain.iter().map(|node| size(node)))?;
-    let mut sink = job.sink(&meter, files);
-    structure
-        .iter()
-        .try_for_each(|node| take(&image, node, &mut sink))?;
+    files.sort_by_key(|node| Reverse(file_size(node)));
+    let meter = job.check_sizes(files.iter().map(|node| file_size(node)))?;
+
+    let mut sink = Sink::new(job, &meter, file_count);
+    for node in others {
+        write_node(&image, node, &mut sink)?;
+    }
     parallel::try_map(
-        &plain,
+        &files,
         parallel::cores(),
-        || job.sink(&meter, files),
-        |sink, node| take(&image, node, sink),
+        || Sink::new(job, &meter, file_count),
+        |sink, node| write_node(&image, node, sink),
     )?;
     Ok(true)
 }
 
-fn size(node: &Node<SquashfsFileReader>) -> u64 {
-    if let InnerNode::File(file) = &node.inner {
-        file.file_len() as u64
-    } else {
-        0
+fn open_image<'a>(job: &Unpack<'a>) -> Result<Option<FilesystemReader<'a>>> {
+    let Some(offset) = image_offset(&|buffer, at| job.archive.read_exact_at(buffer, at)) else {
+        return Err(job.damaged("it is not an AppImage"));
+    };
+    let mut head = [0; COMPRESSION_OFFSET + 2];
+    if job.archive.read_exact_at(&mut head, offset).is_err() {
+        return Err(job.damaged("it is cut short, or is a plain program"));
+    }
+    if !head.starts_with(SQUASHFS_MAGIC) || !matches!(head[COMPRESSION_OFFSET], GZIP | XZ | ZSTD) {
+        return Ok(None);
+    }
+    let inode_count = u32::from_le_bytes([head[4], head[5], head[6], head[7]]);
+    limits::check_entry_count(job.name, inode_count.into())?;
+
+    let reader = BufReader::new(FileCursor::new(job.archive));
+    let image = FilesystemReader::from_reader_with_offset(reader, offset)
+        .map_err(|error| job.unreadable(error))?;
+    Ok(Some(image))
+}
+
+/// Returns where the ELF part ends: after its section table or its last section, whichever is
+/// later. The image's magic number can occur inside that part, so it is not searched for.
+fn image_offset(read_at: ReadAt) -> Option<u64> {
+    let layout = elf_layout(read_at)?;
+    let word_bytes = layout.word_bytes;
+    let table_offset = read_number(read_at, layout.table_offset_field, word_bytes)?;
+    let row_size = read_number(read_at, layout.row_size_field, 2)?;
+    let row_count = read_number(read_at, layout.row_count_field, 2)?;
+    let table_end = table_offset.checked_add(row_size * row_count)?;
+
+    let last_row = table_end.checked_sub(row_size)?;
+    let offset_field = last_row.checked_add(layout.section_offset_field)?;
+    let size_field = offset_field.checked_add(word_bytes as u64)?;
+    if row_count > 0
+        && let Some(section_offset) = read_number(read_at, offset_field, word_bytes)
+        && let Some(section_size) = read_number(read_at, size_field, word_bytes)
+        && let Some(section_end) = section_offset.checked_add(section_size)
+    {
+        return Some(table_end.max(section_end));
+    }
+    Some(table_end)
+}
+
+fn elf_layout(read_at: ReadAt) -> Option<ElfLayout> {
+    if read_number(read_at, 0, 4)? != ELF_MAGIC {
+        return None;
+    }
+    let class = read_number(read_at, 4, 1)?;
+    match class {
+        1 => Some(ELF_32),
+        2 => Some(ELF_64),
+        _ => None,
     }
 }
 
-fn take(image: &FilesystemReader, node: &Node<SquashfsFileReader>, sink: &mut Sink) -> Result<()> {
-    let name = node
-        .fullpath
-        .strip_prefix("/")
-        .unwrap_or(&node.fullpath)
-        .as_os_str()
-        .as_bytes();
-    let modified = Some(SystemTime::UNIX_EPOCH + Duration::from_secs(node.header.mtime.into()));
-    let entry = |kind| Entry {
-        name,
-        kind,
-        size: size(node),
-        about: Attributes {
-            mode: Some(node.header.permissions.into()),
-            modified,
-        },
-    };
+/// Reads a little-endian number of `size` bytes, which must be at most 8.
+fn read_number(read_at: ReadAt, offset: u64, size: usize) -> Option<u64> {
+    let mut bytes = [0; 8];
+    read_at(&mut bytes[..size], offset).ok()?;
+    Some(u64::from_le_bytes(bytes))
+}
+
+fn file_size(node: &Node) -> u64 {
     match &node.inner {
-        InnerNode::Dir(_) => sink.take(entry(EntryKind::Dir), &mut io::empty()),
-        InnerNode::Symlink(link) => {
-            sink.take(entry(EntryKind::Link(Some(&link.link))), &mut io::empty())
+        InnerNode::File(file) => file.file_len() as u64,
+        _ => 0,
+    }
+}
+
+/// Writes a folder, a link or a file. Any other node is left out.
+fn write_node(image: &FilesystemReader, node: &Node, sink: &mut Sink) -> Result<()> {
+    match &node.inner {
+        InnerNode::Dir(_) => sink.write(to_entry(node, EntryKind::Dir), &mut io::empty()),
+        InnerNode::Symlink(symlink) => {
+            let kind = EntryKind::Symlink(Some(&symlink.link));
+            sink.write(to_entry(node, kind), &mut io::empty())
         }
         InnerNode::File(file) => {
             let file = image.file(file);
-            let mut body = file
+            let mut contents = file
                 .reader_checked()
                 .map_err(|error| sink.job.damaged(error))?;
-            sink.take(entry(EntryKind::File), &mut body)
+            sink.write(to_entry(node, EntryKind::File), &mut contents)
         }
         _ => Ok(()),
     }
 }
 
+fn to_entry<'a>(node: &'a Node, kind: EntryKind<'a>) -> Entry<'a> {
+    let path = node.fullpath.strip_prefix("/").unwrap_or(&node.fullpath);
+    let since_epoch = Duration::from_secs(node.header.mtime.into());
+    Entry {
+        name: path.as_os_str().as_bytes(),
+        kind,
+        size: file_size(node),
+        attributes: Attributes {
+            mode: Some(node.header.permissions.into()),
+            modified: Some(SystemTime::UNIX_EPOCH + since_epoch),
+        },
+    }
+}
+
 #[cfg(test)]
 mod tests {
+    use std::io::Read;
+
     use super::*;
+    use crate::engine;
 
     fn offset_in(bytes: &[u8]) -> Option<u64> {
-        image_offset(&|buffer, at| {
-            io::Read::read_exact(&mut bytes.get(at as usize..).unwrap_or_default(), buffer)
+        image_offset(&|buffer, offset| {
+            let mut rest = bytes.get(offset as usize..).unwrap_or_default();
+            rest.read_exact(buffer)
         })
     }
 
-    fn header(table: u64, count: u16) -> Vec<u8> {
-        let mut bytes = [&b"\x7fELF\x02"[..], &[0; 251]].concat();
-        bytes[0x28..0x30].copy_from_slice(&table.to_le_bytes());
-        bytes[0x3a..0x3e].copy_from_slice(&[64u16.to_le_bytes(), count.to_le_bytes()].concat());
+    /// Returns the first 256 bytes of a 64-bit ELF file whose section table has rows of 64 bytes.
+    fn header(table_offset: u64, row_count: u16) -> Vec<u8> {
+        let mut bytes = b"\x7fELF\x02".to_vec();
+        bytes.resize(256, 0);
+        bytes[0x28..0x30].copy_from_slice(&table_offset.to_le_bytes());
+        bytes[0x3a..0x3c].copy_from_slice(&64u16.to_le_bytes());
+        bytes[0x3c..0x3e].copy_from_slice(&row_count.to_le_bytes());
         bytes
     }
 
@@ -136,7 +217,9 @@ mod tests {
         let mut bytes = header(64, 2);
         assert_eq!(offset_in(&bytes), Some(192));
 
-        (bytes[128 + 0x18], bytes[128 + 0x20]) = (200, 50);
+        // The last row now describes a section of 50 bytes at offset 200.
+        bytes[128 + 0x18] = 200;
+        bytes[128 + 0x20] = 50;
         assert_eq!(offset_in(&bytes), Some(250));
     }
 
@@ -150,15 +233,15 @@ mod tests {
         #[test]
         fn no_header_causes_a_panic(
             class in 0..3u8,
-            table in proptest::prop_oneof![0..256u64, u64::MAX - 256..],
-            count in 0..4u16,
+            table_offset in proptest::prop_oneof![0..256u64, u64::MAX - 256..],
+            row_count in 0..4u16,
             damage in proptest::collection::vec((5..248usize, 1..9usize, 0..=255u8), 0..6),
             length in 0..400usize,
         ) {
-            let mut bytes = header(table, count);
+            let mut bytes = header(table_offset, row_count);
             bytes[4] = class;
-            for (at, run, byte) in damage {
-                bytes[at..at + run].fill(byte);
+            for (start, count, byte) in damage {
+                bytes[start..start + count].fill(byte);
             }
             bytes.truncate(length);
             offset_in(&bytes);

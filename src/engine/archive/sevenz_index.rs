@@ -1,4 +1,5 @@
-//! A 7z's index, whose counts are checked in little memory before the crate makes room for them.
+//! The counts in a 7z's index are checked here in little memory, before the crate allocates
+//! memory for them.
 //!
 //! The index is itself compressed, so a file of a few kilobytes can claim gigabytes of entries.
 
@@ -6,18 +7,24 @@ use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use sevenz_rust2::{Archive, BlockDecoder, Password};
 
-use super::{MAX_ENTRIES, cursor::Cursor};
-use crate::engine;
+use super::{cursor::FileCursor, limits::MAX_ENTRIES};
 
-/// For the index, and for the dictionary that decodes it.
+/// This limits the size of the index, and of the dictionary that decodes it.
 pub const MAX_KIB: usize = 256 << 10;
 const MAX_BYTES: u64 = (MAX_KIB as u64) << 10;
-/// An index that says where the real one is has one block, and takes some tens of bytes.
+/// A compressed index is found through a pointer, which has one block and takes some tens of bytes.
 const MAX_POINTER_BYTES: u64 = 4096;
-/// The most that 7-Zip chains, for BCJ2.
+/// 7-Zip chains at most this many coders, which it does for BCJ2.
 const CODERS_PER_ENTRY: u64 = 4;
-const START_BYTES: u64 = 32;
 
+/// A 7z starts with a header of this size: the signature and version, a checksum, and then the
+/// offset, size and checksum of the index.
+const START_HEADER_BYTES: u64 = 32;
+const SIGNATURE_AND_VERSION: &[u8] = b"7z\xbc\xaf\x27\x1c\0\x04";
+const BYTES_BEFORE_INDEX_OFFSET: u64 = 12;
+const CHECKSUM_BYTES: u64 = 4;
+
+// Each section of the index starts with one of these tags.
 const END: u8 = 0;
 const HEADER: u8 = 1;
 const PROPERTIES: u8 = 2;
@@ -25,28 +32,44 @@ const STREAMS: u8 = 4;
 const FILES: u8 = 5;
 const PACKED: u8 = 6;
 const BLOCKS: u8 = 7;
-const PARTS: u8 = 8;
+const SUBSTREAMS: u8 = 8;
 const SIZES: u8 = 9;
 const CHECKSUMS: u8 = 10;
-const PART_COUNTS: u8 = 13;
-const ENCODED: u8 = 23;
+const SUBSTREAM_COUNTS: u8 = 13;
+const ENCODED_HEADER: u8 = 23;
 
-pub enum Refusal {
-    TooMany,
+// These are the parts of the byte that starts a coder.
+const CODER_ID_LENGTH_MASK: u8 = 0x0f;
+const CODER_HAS_STREAM_COUNTS: u8 = 0x10;
+const CODER_HAS_PROPERTIES: u8 = 0x20;
+
+pub enum IndexError {
+    TooManyEntries,
     TooLarge,
     Unreadable(sevenz_rust2::Error),
 }
 
-type Result<T> = std::result::Result<T, Refusal>;
+type Result<T> = std::result::Result<T, IndexError>;
 
-struct Index<R>(R);
+/// This reader follows only the way to each count. If something is out of place, the crate goes on
+/// to refuse it.
+struct IndexReader<R> {
+    source: R,
+}
 
 struct Block {
     has_checksum: bool,
-    parts: u64,
+    /// A substream is the contents of one entry.
+    substreams: u64,
 }
 
-impl<E: Into<sevenz_rust2::Error>> From<E> for Refusal {
+struct BlockList {
+    blocks: Vec<Block>,
+    /// This is the tag that follows the list.
+    next_tag: u8,
+}
+
+impl<E: Into<sevenz_rust2::Error>> From<E> for IndexError {
     fn from(error: E) -> Self {
         match error.into() {
             sevenz_rust2::Error::MaxMemLimited { .. } => Self::TooLarge,
@@ -55,251 +78,315 @@ impl<E: Into<sevenz_rust2::Error>> From<E> for Refusal {
     }
 }
 
-pub fn read(file: Cursor) -> Result<Archive> {
-    let mut index = Index(BufReader::new(file.clone()));
-    index.skip(12)?;
-    let (offset, size) = (
-        u64::from_le_bytes(index.bytes()?),
-        u64::from_le_bytes(index.bytes()?),
-    );
-    let end = index.0.seek(SeekFrom::End(0))?;
-    if size == 0 && end == START_BYTES {
+/// Checks the index of `file`, and then has the crate read it.
+pub fn read(file: FileCursor) -> Result<Archive> {
+    let mut reader = IndexReader::new(BufReader::new(file.clone()));
+    reader.skip(BYTES_BEFORE_INDEX_OFFSET)?;
+    let index_offset = u64::from_le_bytes(reader.read_array()?);
+    let index_size = u64::from_le_bytes(reader.read_array()?);
+    let file_size = reader.source.seek(SeekFrom::End(0))?;
+    if index_size == 0 && file_size == START_HEADER_BYTES {
         return Ok(Archive::default());
     }
-    if size == 0 || offset.saturating_add(size) > end.saturating_sub(START_BYTES) {
+    let index_end = index_offset.saturating_add(index_size);
+    if index_size == 0 || index_end > file_size.saturating_sub(START_HEADER_BYTES) {
         return Err(io::Error::other("its index is missing").into());
     }
-    index.0.seek(SeekFrom::Start(START_BYTES + offset))?;
-    match index.byte()? {
-        ENCODED => check_encoded(index.0)?,
-        kind => Index(index.0.take(size.min(MAX_BYTES))).check(kind)?,
+
+    let index_start = START_HEADER_BYTES + index_offset;
+    reader.source.seek(SeekFrom::Start(index_start))?;
+    let tag = reader.read_byte()?;
+    if tag == ENCODED_HEADER {
+        check_compressed_index(reader.source)?;
+    } else if tag == HEADER {
+        let index = reader.source.take(index_size.min(MAX_BYTES));
+        IndexReader::new(index).check_header()?;
     }
-    Ok(Archive::read_with_memory_limit(
-        &mut BufReader::new(file),
-        &Password::empty(),
-        MAX_KIB,
-    )?)
+
+    let mut source = BufReader::new(file);
+    let archive = Archive::read_with_memory_limit(&mut source, &Password::empty(), MAX_KIB)?;
+    Ok(archive)
 }
 
-/// The crate decodes the index as the one entry of an archive that is made up for it.
-fn check_encoded(mut file: impl Read + Seek) -> Result<()> {
-    let mut pointer = Vec::new();
-    file.by_ref()
-        .take(MAX_POINTER_BYTES)
-        .read_to_end(&mut pointer)?;
-    let mut rest = Index(&pointer[..]);
-    rest.blocks()?;
-    let blocks = &pointer[..pointer.len() - rest.0.len() - 1];
-    let index = [
-        &[HEADER, STREAMS],
-        blocks,
-        &[PARTS, END, END, FILES, 1, END, END],
-    ]
-    .concat();
-    let checksum = |bytes: &[u8]| crc32fast::hash(bytes).to_le_bytes();
-    let place = [
-        &[0; 8][..],
-        &(index.len() as u64).to_le_bytes(),
-        &checksum(&index),
-    ]
-    .concat();
-    let made_up = [
-        &b"7z\xbc\xaf\x27\x1c\0\x04"[..],
-        &checksum(&place),
-        &place,
-        &index,
-    ]
-    .concat();
-
-    let (password, mut checked) = (Password::empty(), Ok(()));
-    let archive = Archive::read(&mut io::Cursor::new(made_up), &password)?;
-    match &archive.blocks[..] {
-        [block] if block.get_unpack_size() > MAX_BYTES => return Err(Refusal::TooLarge),
-        [_] => {}
-        _ => return Err(io::Error::other("its index is not in one piece").into()),
+/// Checks the index whose pointer is next in `file`. The crate decodes it as a stream, as the one
+/// entry of an archive that is made up for the purpose.
+fn check_compressed_index(mut file: impl Read + Seek) -> Result<()> {
+    let block_list = read_pointer(&mut file)?;
+    let password = Password::empty();
+    let mut made_up = io::Cursor::new(one_entry_archive(&block_list));
+    let archive = Archive::read(&mut made_up, &password)?;
+    let [block] = archive.blocks.as_slice() else {
+        return Err(io::Error::other("its index is not in one piece").into());
+    };
+    if block.get_unpack_size() > MAX_BYTES {
+        return Err(IndexError::TooLarge);
     }
-    BlockDecoder::new_with_memory_limit(1, MAX_KIB, 0, &archive, &password, &mut file)
-        .for_each_entries(&mut |_, body| {
-            let mut index = Index(BufReader::new(body));
-            checked = index.byte().and_then(|kind| index.check(kind));
-            Ok(false)
-        })?;
+
+    let mut checked = Ok(());
+    let decoder =
+        BlockDecoder::new_with_memory_limit(1, MAX_KIB, 0, &archive, &password, &mut file);
+    decoder.for_each_entries(&mut |_, index| {
+        checked = check_decoded_index(index);
+        Ok(false)
+    })?;
     checked
 }
 
-fn within_limit(count: u64) -> Result<u64> {
-    if count <= MAX_ENTRIES {
-        Ok(count)
-    } else {
-        Err(Refusal::TooMany)
+fn check_decoded_index(index: impl Read) -> Result<()> {
+    let mut reader = IndexReader::new(BufReader::new(index));
+    if reader.read_byte()? == HEADER {
+        reader.check_header()?;
     }
+    Ok(())
 }
 
-/// Only the way to each count is followed. What is out of place, the crate goes on to refuse.
-impl<R: Read> Index<R> {
-    fn check(&mut self, kind: u8) -> Result<()> {
-        if kind != HEADER {
-            return Ok(());
-        }
-        let mut next = self.byte()?;
-        if next == PROPERTIES {
-            while self.byte()? != END {
-                self.skip_sized()?;
+/// Returns the bytes of the pointer that list its blocks, without the tag that follows them.
+fn read_pointer(file: impl Read) -> Result<Vec<u8>> {
+    let mut pointer = Vec::new();
+    file.take(MAX_POINTER_BYTES).read_to_end(&mut pointer)?;
+    let mut reader = IndexReader::new(pointer.as_slice());
+    reader.read_block_list()?;
+    let bytes_read = pointer.len() - reader.source.len();
+    pointer.truncate(bytes_read - 1);
+    Ok(pointer)
+}
+
+/// Returns the start header and the index of an archive whose one entry is in `block_list`.
+fn one_entry_archive(block_list: &[u8]) -> Vec<u8> {
+    let mut index = vec![HEADER, STREAMS];
+    index.extend(block_list);
+    index.extend([SUBSTREAMS, END, END, FILES, 1, END, END]);
+
+    let index_offset = 0u64;
+    let mut index_location = Vec::new();
+    index_location.extend(index_offset.to_le_bytes());
+    index_location.extend((index.len() as u64).to_le_bytes());
+    index_location.extend(crc32fast::hash(&index).to_le_bytes());
+
+    let mut archive = SIGNATURE_AND_VERSION.to_vec();
+    archive.extend(crc32fast::hash(&index_location).to_le_bytes());
+    archive.extend(index_location);
+    archive.extend(index);
+    archive
+}
+
+fn check_count(count: u64) -> Result<()> {
+    if count > MAX_ENTRIES {
+        return Err(IndexError::TooManyEntries);
+    }
+    Ok(())
+}
+
+impl<R: Read> IndexReader<R> {
+    fn new(source: R) -> Self {
+        Self { source }
+    }
+
+    /// Checks every count in an index whose [`HEADER`] tag has just been read.
+    fn check_header(&mut self) -> Result<()> {
+        let mut tag = self.read_byte()?;
+        if tag == PROPERTIES {
+            while self.read_byte()? != END {
+                self.skip_sized_field()?;
             }
-            next = self.byte()?;
+            tag = self.read_byte()?;
         }
-        if next == STREAMS {
-            if let (blocks, PARTS) = self.blocks()? {
-                self.parts(blocks)?;
-                self.byte()?;
+        if tag == STREAMS {
+            let list = self.read_block_list()?;
+            if list.next_tag == SUBSTREAMS {
+                self.skip_substreams(list.blocks)?;
+                let _end_tag = self.read_byte()?;
             }
-            next = self.byte()?;
+            tag = self.read_byte()?;
         }
-        if next == FILES {
-            self.count()?;
+        if tag == FILES {
+            self.read_count()?;
         }
         Ok(())
     }
 
-    /// Also returns the mark that follows them.
-    fn blocks(&mut self) -> Result<(Vec<Block>, u8)> {
-        let mut next = self.byte()?;
-        if next == PACKED {
-            self.number()?;
-            let count = self.count()?;
-            next = self.byte()?;
-            if next == SIZES {
-                self.skip_numbers(count)?;
-                next = self.byte()?;
-            }
-            self.checksums(next, count)?;
-            next = self.byte()?;
+    /// Reads the sections [`PACKED`] and [`BLOCKS`], either of which may be absent.
+    fn read_block_list(&mut self) -> Result<BlockList> {
+        let mut next_tag = self.read_byte()?;
+        if next_tag == PACKED {
+            self.skip_packed_streams()?;
+            next_tag = self.read_byte()?;
         }
-        if next != BLOCKS {
-            return Ok((Vec::new(), next));
+        let mut blocks = Vec::new();
+        if next_tag == BLOCKS {
+            blocks = self.read_blocks()?;
+            next_tag = self.read_byte()?;
         }
-        let (_, count, _) = (self.byte()?, self.count()?, self.byte()?);
-        let mut coders = 0;
-        for _ in 0..count {
-            coders += self.coders()?;
-            within_limit(coders / CODERS_PER_ENTRY)?;
-        }
-        self.byte()?;
-        self.skip_numbers(coders)?;
-        next = self.byte()?;
-        let checksums = self.checksums(next, count)?.into_iter();
-        Ok((
-            checksums
-                .map(|has_checksum| Block {
-                    has_checksum,
-                    parts: 1,
-                })
-                .collect(),
-            self.byte()?,
-        ))
+        Ok(BlockList { blocks, next_tag })
     }
 
-    /// Passes one block's coders and the way they are joined, and counts them.
-    fn coders(&mut self) -> Result<u64> {
-        let (count, mut inputs) = (self.count()?, 0);
+    fn skip_packed_streams(&mut self) -> Result<()> {
+        let _position = self.read_number()?;
+        let count = self.read_count()?;
+        let mut tag = self.read_byte()?;
+        if tag == SIZES {
+            self.skip_numbers(count)?;
+            tag = self.read_byte()?;
+        }
+        self.finish_section(tag, count)?;
+        Ok(())
+    }
+
+    fn read_blocks(&mut self) -> Result<Vec<Block>> {
+        let _list_tag = self.read_byte()?;
+        let count = self.read_count()?;
+        let _is_external = self.read_byte()?;
+        let mut coders = 0;
         for _ in 0..count {
-            let flags = self.byte()?;
-            self.skip((flags & 0x0f).into())?;
-            inputs += if flags & 0x10 == 0 {
-                1
+            coders += self.skip_coders()?;
+            check_count(coders / CODERS_PER_ENTRY)?;
+        }
+        // Each coder has the size of its output.
+        let _sizes_tag = self.read_byte()?;
+        self.skip_numbers(coders)?;
+
+        let tag = self.read_byte()?;
+        let mut blocks = Vec::with_capacity(count as usize);
+        for has_checksum in self.finish_section(tag, count)? {
+            blocks.push(Block {
+                has_checksum,
+                substreams: 1,
+            });
+        }
+        Ok(blocks)
+    }
+
+    /// Skips one block's coders and the way they are joined. Returns how many coders there are.
+    fn skip_coders(&mut self) -> Result<u64> {
+        let count = self.read_count()?;
+        let mut inputs = 0;
+        for _ in 0..count {
+            let flags = self.read_byte()?;
+            self.skip(u64::from(flags & CODER_ID_LENGTH_MASK))?;
+            if flags & CODER_HAS_STREAM_COUNTS == 0 {
+                inputs += 1;
             } else {
-                (self.count()?, self.number()?).0
-            };
-            if flags & 0x20 != 0 {
-                self.skip_sized()?;
+                inputs += self.read_count()?;
+                let _outputs = self.read_number()?;
+            }
+            if flags & CODER_HAS_PROPERTIES != 0 {
+                self.skip_sized_field()?;
             }
         }
+        // A join is two numbers. The inputs that are not joined are listed if there are several.
         let joins = count.saturating_sub(1);
-        let packed = inputs.saturating_sub(joins);
-        self.skip_numbers(2 * joins + if packed > 1 { packed } else { 0 })?;
+        self.skip_numbers(2 * joins)?;
+        let packed_inputs = inputs.saturating_sub(joins);
+        if packed_inputs > 1 {
+            self.skip_numbers(packed_inputs)?;
+        }
         Ok(count)
     }
 
-    /// Passes the entries' sizes and checksums within each block.
-    fn parts(&mut self, mut blocks: Vec<Block>) -> Result<()> {
-        let mut next = self.byte()?;
-        if next == PART_COUNTS {
-            blocks
-                .iter_mut()
-                .try_for_each(|block| self.count().map(|it| block.parts = it))?;
-            within_limit(blocks.iter().map(|block| block.parts).sum())?;
-            next = self.byte()?;
-        }
-        if next == SIZES {
-            self.skip_numbers(
-                blocks
-                    .iter()
-                    .map(|block| block.parts.saturating_sub(1))
-                    .sum(),
-            )?;
-            next = self.byte()?;
-        }
-        let unchecked = blocks
-            .iter()
-            .filter(|block| block.parts != 1 || !block.has_checksum);
-        self.checksums(next, unchecked.map(|block| block.parts).sum())
-            .map(drop)
-    }
-
-    /// Ends a section whose next mark is `mark`. Returns which of its `count` things have one.
-    fn checksums(&mut self, mark: u8, count: u64) -> Result<Vec<bool>> {
-        let mut present = vec![mark == CHECKSUMS; count as usize];
-        if mark == CHECKSUMS {
-            if self.byte()? == 0 {
-                for eight in present.chunks_mut(8) {
-                    let bits = self.byte()?;
-                    eight
-                        .iter_mut()
-                        .zip(0..)
-                        .for_each(|(it, at)| *it = bits & (0x80 >> at) != 0);
-                }
+    /// Skips the sizes and checksums of the entries within each block.
+    fn skip_substreams(&mut self, mut blocks: Vec<Block>) -> Result<()> {
+        let mut tag = self.read_byte()?;
+        if tag == SUBSTREAM_COUNTS {
+            for block in &mut blocks {
+                block.substreams = self.read_count()?;
             }
-            self.skip(4 * present.iter().filter(|it| **it).count() as u64)?;
-            self.byte()?;
+            check_count(blocks.iter().map(|block| block.substreams).sum())?;
+            tag = self.read_byte()?;
         }
-        Ok(present)
+        if tag == SIZES {
+            // The size of a block's last entry follows from the size of the block.
+            for block in &blocks {
+                self.skip_numbers(block.substreams.saturating_sub(1))?;
+            }
+            tag = self.read_byte()?;
+        }
+        // The checksum of a block also serves for its entry, if it has only one.
+        let without_checksum = blocks
+            .iter()
+            .filter(|block| block.substreams != 1 || !block.has_checksum)
+            .map(|block| block.substreams)
+            .sum();
+        self.finish_section(tag, without_checksum)?;
+        Ok(())
     }
 
-    fn count(&mut self) -> Result<u64> {
-        within_limit(self.number()?)
+    /// Reads to the end of a section of `count` items, where `tag` is the tag just read. Returns
+    /// for each item whether it has a checksum.
+    fn finish_section(&mut self, tag: u8, count: u64) -> Result<Vec<bool>> {
+        let count = count as usize;
+        if tag != CHECKSUMS {
+            return Ok(vec![false; count]);
+        }
+        let all_have_one = self.read_byte()? != 0;
+        let has_checksum = if all_have_one {
+            vec![true; count]
+        } else {
+            self.read_bits(count)?
+        };
+        let checksums = has_checksum.iter().filter(|has_one| **has_one).count();
+        self.skip(CHECKSUM_BYTES * checksums as u64)?;
+        let _end_tag = self.read_byte()?;
+        Ok(has_checksum)
     }
 
-    /// The first byte has a leading one for each byte that follows, and then the highest bits.
-    fn number(&mut self) -> Result<u64> {
-        let (first, mut bytes) = (self.byte()?, [0; 8]);
-        let more = first.leading_ones() as usize;
-        self.0.read_exact(&mut bytes[..more])?;
-        if let Some(highest) = bytes.get_mut(more) {
-            *highest = first & (0x7f >> more);
+    /// Reads `count` bits, starting with the highest bit of each byte.
+    fn read_bits(&mut self, count: usize) -> Result<Vec<bool>> {
+        let mut bits = vec![false; count];
+        for bits_of_byte in bits.chunks_mut(8) {
+            let byte = self.read_byte()?;
+            for (position, bit) in bits_of_byte.iter_mut().enumerate() {
+                *bit = byte & (0x80 >> position) != 0;
+            }
+        }
+        Ok(bits)
+    }
+
+    /// Reads a number that must be within the limit on entries.
+    fn read_count(&mut self) -> Result<u64> {
+        let count = self.read_number()?;
+        check_count(count)?;
+        Ok(count)
+    }
+
+    /// Reads a number of one to nine bytes. The first byte has a leading one for each byte that
+    /// follows, and the rest of it holds the number's highest bits.
+    fn read_number(&mut self) -> Result<u64> {
+        let first = self.read_byte()?;
+        let following = first.leading_ones() as usize;
+        let mut bytes = [0; 8];
+        self.source.read_exact(&mut bytes[..following])?;
+        if let Some(highest) = bytes.get_mut(following) {
+            *highest = first & (0x7f >> following);
         }
         Ok(u64::from_le_bytes(bytes))
     }
 
     fn skip_numbers(&mut self, count: u64) -> Result<()> {
-        (0..count).try_for_each(|_| self.number().map(drop))
+        for _ in 0..count {
+            self.read_number()?;
+        }
+        Ok(())
     }
 
-    fn skip_sized(&mut self) -> Result<()> {
-        let size = self.number()?;
+    /// Skips a field that starts with its own size.
+    fn skip_sized_field(&mut self) -> Result<()> {
+        let size = self.read_number()?;
         self.skip(size)
     }
 
     fn skip(&mut self, bytes: u64) -> Result<()> {
-        Ok(io::copy(&mut self.0.by_ref().take(bytes), &mut io::sink()).map(drop)?)
+        io::copy(&mut self.source.by_ref().take(bytes), &mut io::sink())?;
+        Ok(())
     }
 
-    fn byte(&mut self) -> Result<u8> {
-        self.bytes().map(|[byte]| byte)
+    fn read_byte(&mut self) -> Result<u8> {
+        let [byte] = self.read_array()?;
+        Ok(byte)
     }
 
-    fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
+    fn read_array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let mut bytes = [0; N];
-        self.0.read_exact(&mut bytes)?;
+        self.source.read_exact(&mut bytes)?;
         Ok(bytes)
     }
 }
@@ -309,17 +396,28 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::engine;
+
+    /// These valid starts of a block list lead the random bytes deeper into the reader.
+    const STARTS: [&[u8]; 3] = [
+        &[],
+        &[BLOCKS, 11, 1, 0, 1],
+        &[PACKED, 0, 1, SIZES, 9, END, BLOCKS, 11],
+    ];
+
+    fn mostly_tags() -> impl Strategy<Value = u8> {
+        prop_oneof![4 => 0..=SUBSTREAM_COUNTS, 1 => any::<u8>()]
+    }
 
     proptest! {
         #![proptest_config(engine::seeded(512))]
         #[test]
-        fn no_index_causes_a_panic(
-            rest in prop::collection::vec(prop_oneof![4 => 0..=PART_COUNTS, 1 => any::<u8>()], 0..64),
-        ) {
-            for start in [&[][..], &[BLOCKS, 11, 1, 0, 1], &[PACKED, 0, 1, SIZES, 9, END, BLOCKS, 11]] {
-                let blocks = [start, &rest].concat();
-                let _ = Index(&[&[STREAMS], &blocks[..]].concat()[..]).check(HEADER);
-                let _ = check_encoded(io::Cursor::new(blocks));
+        fn no_index_causes_a_panic(rest in prop::collection::vec(mostly_tags(), 0..64)) {
+            for start in STARTS {
+                let block_list = [start, &rest].concat();
+                let header = [&[STREAMS], block_list.as_slice()].concat();
+                let _ = IndexReader::new(header.as_slice()).check_header();
+                let _ = check_compressed_index(io::Cursor::new(block_list));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Tar, plain or compressed: one thread decompresses while another writes.
+//! A tar, plain or compressed, is unpacked by two threads: one decompresses while the other writes.
 
 use std::{
     cell::Cell,
@@ -8,217 +8,213 @@ use std::{
 };
 
 use liblzma::stream as xz;
-use tar::EntryType;
+use tar::{EntryType, Header};
 
 use super::{
-    Entry, EntryKind, MAX_DECODER_BYTES, Sink, Unpack,
-    ahead::{self, Feed, Stream},
-    cursor::Cursor,
-    past_limit,
+    cursor::FileCursor,
+    detect::TarCompression,
+    limits::{self, MAX_DECODER_BYTES},
+    pipeline::{self, ChunkReader, ChunkSender},
+    sink::{Entry, EntryKind, Sink},
+    unpack::Unpack,
+    zstd_decoder::{self, ZstdError},
 };
 use crate::engine::{
-    error::{Error, Result},
+    error::{Error, IoContext, Result},
     fs::{hash, writer::Attributes},
-    progress::{Meter, Report, Reporter},
+    progress::{MeteredReader, Report, Reporter},
 };
 
-/// The free space is looked at before each file larger than this.
-const LARGE_FILE: u64 = 1 << 20;
-/// For all that describes one entry: long names, pax records and a sparse file's map.
+/// The free space is checked before each file that is larger than this.
+const LARGE_FILE_BYTES: u64 = 1 << 20;
+/// This limits all that describes one entry: long names, pax records and a sparse file's map.
 const MAX_HEADER_BYTES: u64 = 1 << 20;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Compression {
-    Plain,
-    Gzip,
-    Xz,
-    Bzip2,
-    Zstd,
-}
-
-/// Old tars have no magic, but every header carries its own checksum.
-pub fn is_header(head: &[u8]) -> bool {
-    head.len() == 512 && {
-        let mut header = tar::Header::from_byte_slice(head).clone();
-        let stated = header.cksum().ok();
-        header.set_cksum();
-        stated.is_some() && stated == header.cksum().ok()
-    }
-}
-
-pub fn unpack(job: &Unpack, compression: Compression, files: &AtomicUsize) -> Result<()> {
-    // A tar does not say how much it holds, so progress is through the compressed file.
-    let read_meter = job.reporter.meter(Some(job.length()?));
-    let words_only = |report| {
-        if !matches!(report, Report::Progress(_)) {
-            (job.reporter.report)(report);
-        }
-    };
-    let write_meter = Reporter {
-        report: &words_only,
+pub fn unpack(job: &Unpack, compression: TarCompression, file_count: &AtomicUsize) -> Result<()> {
+    // A tar does not say how much it holds, so progress counts the bytes read, not those written.
+    let archive_size = job.archive.metadata().cannot("read", job.name)?.len();
+    let read_meter = job.reporter.meter(Some(archive_size));
+    let write_reporter = Reporter {
+        report: &|report| forward_unless_progress(report, job.reporter),
         ..job.reporter
-    }
-    .meter(None);
-    let source = Metered {
-        source: Cursor::new(job.archive),
-        meter: &read_meter,
     };
-    let unpacked = ahead::overlap(
-        |feed| decompress(source, compression, feed).map_err(|error| explain(job, error)),
-        |stream| write_entries(stream, &mut job.sink(&write_meter, files)),
+    let write_meter = write_reporter.meter(None);
+
+    let source = MeteredReader::new(FileCursor::new(job.archive), &read_meter);
+    let unpacked = pipeline::run(
+        |sender| decompress(source, compression, sender).map_err(|error| explain(job, error)),
+        |reader| write_entries(reader, &mut Sink::new(job, &write_meter, file_count)),
     );
-    job.reporter.check().and(unpacked)
+    // A cancel makes a read fail, which must not be reported as damage.
+    job.reporter.check()?;
+    unpacked
 }
 
-fn decompress(source: impl Read, compression: Compression, feed: &mut Feed) -> io::Result<()> {
-    let mut source = BufReader::with_capacity(hash::BUFFER, source);
-    match compression {
-        Compression::Plain => feed.pour(source),
-        Compression::Gzip => loop {
-            feed.pour(flate2::bufread::GzDecoder::new(&mut source))?;
-            // Another member may follow, or the zeros that pad a tape block.
-            if source.fill_buf()?.first().is_none_or(|byte| *byte == 0) {
-                return Ok(());
-            }
-        },
-        Compression::Xz => {
-            let stream = xz::Stream::new_stream_decoder(MAX_DECODER_BYTES, xz::CONCATENATED)?;
-            feed.pour(liblzma::bufread::XzDecoder::new_stream(source, stream))
-        }
-        Compression::Bzip2 => feed.pour(bzip2::bufread::MultiBzDecoder::new(source)),
-        Compression::Zstd => feed.pour(zstd::Decoder::with_buffer(source)?),
+fn forward_unless_progress(report: Report, reporter: Reporter) {
+    if !matches!(report, Report::Progress(_)) {
+        (reporter.report)(report);
     }
 }
 
-fn explain(job: &Unpack, error: io::Error) -> Error {
-    match error.get_ref().and_then(|cause| cause.downcast_ref()) {
-        Some(xz::Error::MemLimit) => job.too_hungry(),
-        Some(xz::Error::Mem) => Error::failed(format!("cannot unpack {}", job.name))
-            .why("there is not enough memory for its dictionary")
-            .remedy("close other programs and try again"),
-        // The limit is zstd's own, and the crate passes on only its words.
-        _ if error.to_string().contains("too much memory") => {
-            past_limit(job.name, "its zstd window is larger than 128 MiB")
+fn decompress(
+    source: impl Read,
+    compression: TarCompression,
+    sender: &mut ChunkSender,
+) -> io::Result<()> {
+    let source = BufReader::with_capacity(hash::BUFFER, source);
+    match compression {
+        TarCompression::Plain => sender.send_all(source),
+        TarCompression::Gzip => decompress_gzip(source, sender),
+        TarCompression::Xz => {
+            let stream = xz::Stream::new_stream_decoder(MAX_DECODER_BYTES, xz::CONCATENATED)?;
+            sender.send_all(liblzma::bufread::XzDecoder::new_stream(source, stream))
         }
+        TarCompression::Bzip2 => sender.send_all(bzip2::bufread::MultiBzDecoder::new(source)),
+        TarCompression::Zstd => sender.send_all(zstd_decoder::decoder(source)),
+    }
+}
+
+fn decompress_gzip(mut source: impl BufRead, sender: &mut ChunkSender) -> io::Result<()> {
+    loop {
+        sender.send_all(flate2::bufread::GzDecoder::new(&mut source))?;
+        // Another member may follow, or the zeros that pad a tape block.
+        if matches!(source.fill_buf()?, [] | [0, ..]) {
+            return Ok(());
+        }
+    }
+}
+
+/// Turns a decompressor's failure into an error for the user.
+fn explain(job: &Unpack, error: io::Error) -> Error {
+    if downcast::<ZstdError>(&error).is_some_and(ZstdError::is_window_too_large) {
+        return limits::exceeded(job.name, "its zstd window is larger than 128 MiB");
+    }
+    match downcast::<xz::Error>(&error) {
+        Some(xz::Error::MemLimit) => limits::too_much_memory(job.name),
+        Some(xz::Error::Mem) => job
+            .failed("there is not enough memory for its dictionary")
+            .remedy("close other programs and try again"),
         _ => job.unreadable(error),
     }
 }
 
-fn write_entries(stream: &mut Stream, sink: &mut Sink) -> Result<()> {
+fn downcast<E: std::error::Error + 'static>(error: &io::Error) -> Option<&E> {
+    error.get_ref()?.downcast_ref()
+}
+
+fn write_entries(source: &mut ChunkReader, sink: &mut Sink) -> Result<()> {
     let job = sink.job;
-    let damaged = |error| job.unreadable(error);
-    let allowance = Cell::new(None);
-    let mut archive = tar::Archive::new(Rationed {
-        stream,
+    let read_limit = Cell::new(None);
+    let mut archive = tar::Archive::new(LimitedReader {
+        source,
         position: 0,
-        allowance: &allowance,
+        limit: &read_limit,
     });
-    let mut entries = archive.entries_with_seek().map_err(damaged)?;
-    for number in 1.. {
-        allowance.set(Some(MAX_HEADER_BYTES));
-        let mut entry = match (entries.next(), allowance.take()) {
-            (None, _) => break,
-            (Some(Err(_)), Some(0)) => {
-                return Err(past_limit(
-                    job.name,
-                    "an entry's header is larger than 1 MiB",
-                ));
+    let mut entries = archive
+        .entries_with_seek()
+        .map_err(|error| job.unreadable(error))?;
+    for count in 1.. {
+        // The limit holds only while the header is read.
+        read_limit.set(Some(MAX_HEADER_BYTES));
+        let next = entries.next();
+        let has_reached_limit = read_limit.take() == Some(0);
+        let mut entry = match next {
+            None => break,
+            Some(Ok(entry)) => entry,
+            Some(Err(_)) if has_reached_limit => {
+                let why = "an entry's header is larger than 1 MiB";
+                return Err(limits::exceeded(job.name, why));
             }
-            (Some(entry), _) => entry.map_err(damaged)?,
+            Some(Err(error)) => return Err(job.unreadable(error)),
         };
-        job.check_count(number)?;
-        let name = entry.path_bytes().into_owned();
-        let link = entry
-            .link_name()
-            .map_err(damaged)?
-            .unwrap_or_default()
-            .into_owned();
-        let header = entry.header();
-        let kind = match header.entry_type() {
-            EntryType::Directory => EntryKind::Dir,
-            EntryType::Regular if name.ends_with(b"/") => EntryKind::Dir,
-            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => EntryKind::File,
-            EntryType::Symlink => EntryKind::Link(Some(&link)),
-            EntryType::Link => EntryKind::Twin(link.as_os_str().as_encoded_bytes()),
-            EntryType::XGlobalHeader => continue,
-            _ => {
-                let name = String::from_utf8_lossy(&name);
-                job.reporter
-                    .note(format!("left out {name}: it is a device or a pipe"));
-                continue;
-            }
-        };
-        let since_epoch = header.mtime().ok().map(Duration::from_secs);
-        let modified = since_epoch.and_then(|time| SystemTime::UNIX_EPOCH.checked_add(time));
-        let about = Attributes {
-            mode: header.mode().ok(),
-            modified,
-        };
-        let size = entry.size();
-        if size > LARGE_FILE && (job.wanted)(&name, size) {
-            job.check_space(size)?;
-        }
-        sink.take(
-            Entry {
-                name: &name,
-                kind,
-                size,
-                about,
-            },
-            &mut entry,
-        )?;
+        limits::check_entry_count(job.name, count)?;
+        write_entry(&mut entry, sink)?;
     }
     Ok(())
 }
 
-/// The crate reads a header of any size into memory, so its reads between entries are rationed.
-/// Contents that nobody wanted are passed by seeking, which is free.
-struct Rationed<'a> {
-    stream: &'a mut Stream,
-    position: u64,
-    allowance: &'a Cell<Option<u64>>,
+fn write_entry(tar_entry: &mut tar::Entry<LimitedReader>, sink: &mut Sink) -> Result<()> {
+    let job = sink.job;
+    let name = tar_entry.path_bytes().into_owned();
+    let target = tar_entry
+        .link_name()
+        .map_err(|error| job.unreadable(error))?
+        .unwrap_or_default()
+        .into_owned();
+    let kind = match tar_entry.header().entry_type() {
+        EntryType::Directory => EntryKind::Dir,
+        EntryType::Regular if name.ends_with(b"/") => EntryKind::Dir,
+        EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => EntryKind::File,
+        EntryType::Symlink => EntryKind::Symlink(Some(&target)),
+        EntryType::Link => EntryKind::HardLink(target.as_os_str().as_encoded_bytes()),
+        EntryType::XGlobalHeader => return Ok(()),
+        _ => {
+            let name = String::from_utf8_lossy(&name);
+            let note = format!("left out {name}: it is a device or a pipe");
+            job.reporter.note(note);
+            return Ok(());
+        }
+    };
+    let size = tar_entry.size();
+    if size > LARGE_FILE_BYTES && job.is_wanted(&name, size) {
+        job.check_space(size)?;
+    }
+    let entry = Entry {
+        name: &name,
+        kind,
+        size,
+        attributes: attributes(tar_entry.header()),
+    };
+    sink.write(entry, tar_entry)
 }
 
-impl Read for Rationed<'_> {
+fn attributes(header: &Header) -> Attributes {
+    let since_epoch = header.mtime().ok().map(Duration::from_secs);
+    Attributes {
+        mode: header.mode().ok(),
+        modified: since_epoch.and_then(|time| SystemTime::UNIX_EPOCH.checked_add(time)),
+    }
+}
+
+/// This reader fails once it has given `limit` bytes, because the tar crate reads a header of any
+/// size into memory. The crate skips unwanted contents by seeking, which does not count.
+struct LimitedReader<'a> {
+    source: &'a mut ChunkReader,
+    position: u64,
+    /// This is how many more bytes may be read, or `None` while there is no limit.
+    limit: &'a Cell<Option<u64>>,
+}
+
+impl Read for LimitedReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let allowance = self.allowance.get();
-        if allowance == Some(0) {
-            return Err(io::ErrorKind::InvalidData.into());
-        }
-        let count = self
-            .stream
-            .take(allowance.unwrap_or(u64::MAX))
-            .read(buffer)?;
-        self.allowance
-            .set(allowance.map(|left| left - count as u64));
+        let count = match self.limit.get() {
+            None => self.source.read(buffer)?,
+            Some(0) => return Err(io::ErrorKind::InvalidData.into()),
+            Some(limit) => {
+                let count = self.source.take(limit).read(buffer)?;
+                self.limit.set(Some(limit - count as u64));
+                count
+            }
+        };
         self.position += count as u64;
         Ok(count)
     }
 }
 
-impl Seek for Rationed<'_> {
+impl Seek for LimitedReader<'_> {
+    /// Only a seek forward is possible, which discards bytes.
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let SeekFrom::Current(ahead @ 0..) = to else {
+        let SeekFrom::Current(distance @ 0..) = to else {
             return Err(io::ErrorKind::Unsupported.into());
         };
-        let ahead = ahead.unsigned_abs();
-        if ahead > 0 && io::copy(&mut self.stream.take(ahead), &mut io::sink())? < ahead {
-            return Err(io::ErrorKind::UnexpectedEof.into());
+        let distance = distance.unsigned_abs();
+        if distance > 0 {
+            let skipped = io::copy(&mut self.source.take(distance), &mut io::sink())?;
+            if skipped < distance {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
         }
-        self.position += ahead;
+        self.position += distance;
         Ok(self.position)
-    }
-}
-
-struct Metered<'a> {
-    source: Cursor<'a>,
-    meter: &'a Meter<'a>,
-}
-
-impl Read for Metered<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(buffer)?;
-        self.meter.add(count as u64).map_err(io::Error::other)?;
-        Ok(count)
     }
 }

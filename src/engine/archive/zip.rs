@@ -1,140 +1,233 @@
-//! Zip: each thread has its own reader and takes runs of neighbouring entries.
+//! A zip is unpacked on every core. Each thread has a reader of its own, and takes batches of
+//! neighbouring entries.
 
-use std::{
-    cmp::Reverse,
-    fs::File,
-    io::{Read, Seek, SeekFrom},
-    sync::atomic::AtomicUsize,
-    time::SystemTime,
-};
+use std::{cmp::Reverse, fs::File, io::Read, sync::atomic::AtomicUsize, time::SystemTime};
 
+use jiff::{civil, tz::Offset};
 use zip::{CompressionMethod, DateTime, ZipArchive};
 
-use super::{Entry, EntryKind, Sink, Unpack, check_count, cursor::Cursor};
-use crate::engine::{
-    error::{Error, Result},
-    fs::writer::Attributes,
-    parallel,
+use super::{
+    cursor::FileCursor,
+    limits,
+    sink::{Entry, EntryKind, Sink},
+    unpack::Unpack,
 };
+use crate::engine::{error::Result, fs::writer::Attributes, parallel, progress::Meter};
 
-const RUN_BYTES: u64 = 2 << 20;
+/// Entries are added to a batch as long as its cost stays below this.
+const MAX_BATCH_COST: u64 = 2 << 20;
 /// Making a file costs about as much as writing this many bytes.
-const BYTES_PER_FILE: u64 = 16 << 10;
+const COST_PER_FILE: u64 = 16 << 10;
 /// LZMA's window grows with the entry, up to 4 GiB, so entries larger than this take turns.
-const LARGE_WINDOW: u64 = 64 << 20;
-/// Holds the end records, behind the longest comment.
-const TAIL: u64 = 128 << 10;
+const LARGE_LZMA_BYTES: u64 = 64 << 20;
 
-/// Refuses a zip that claims too many entries, for which `ZipArchive::new` would make room.
-pub fn check_claim(file: &File, name: &str) -> Result<()> {
-    let (mut cursor, mut tail) = (Cursor::new(file), Vec::new());
-    // Whatever opens the zip next reports a file that cannot be read.
-    cursor.position = cursor
-        .seek(SeekFrom::End(0))
-        .unwrap_or(0)
-        .saturating_sub(TAIL);
-    let _ = cursor.take(TAIL).read_to_end(&mut tail);
-    // Only a Zip64 end record can count that far. Its length leads to its locator.
-    let claim = |record: &[u8]| {
-        let number = |at: usize| Some(u64::from_le_bytes(*record.get(at..)?.first_chunk()?));
-        let after = record.get(12..)?.get(usize::try_from(number(4)?).ok()?..)?;
-        number(32).filter(|_| after.starts_with(b"PK\x06\x07"))
-    };
-    let records = (0..tail.len()).filter(|at| tail[*at..].starts_with(b"PK\x06\x06"));
-    check_count(
-        records
-            .filter_map(|at| claim(&tail[at..]))
-            .max()
-            .unwrap_or(0),
-        name,
-    )
+/// The end records lie within this many bytes of the end, even with the longest comment.
+const TAIL_BYTES: u64 = 128 << 10;
+const ZIP64_END_SIGNATURE: &[u8] = b"PK\x06\x06";
+const ZIP64_LOCATOR_SIGNATURE: &[u8] = b"PK\x06\x07";
+/// A Zip64 end record has its length at this offset. The length counts the bytes that follow it.
+const ZIP64_LENGTH_OFFSET: usize = 4;
+const ZIP64_ENTRY_COUNT_OFFSET: usize = 32;
+
+/// This says in which order the entries are unpacked. It names each by its index in the zip.
+struct Schedule {
+    folders_and_links: Vec<usize>,
+    /// These hold the files. The costliest batch comes first.
+    batches: Vec<Batch>,
+    /// This has the number of bytes to write for each entry.
+    sizes: Vec<u64>,
 }
 
-pub fn unpack(job: &Unpack, files: &AtomicUsize) -> Result<()> {
-    check_claim(job.archive, job.name)?;
-    let zip = ZipArchive::new(Cursor::new(job.archive)).map_err(|error| job.damaged(error))?;
+/// One thread unpacks the files of a batch, one after another.
+struct Batch {
+    /// The cost is counted in bytes written.
+    cost: u64,
+    indices: Vec<usize>,
+}
 
-    let (mut structure, mut in_turn, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
-    let mut runs: Vec<(u64, Vec<usize>)> = Vec::new();
-    for index in 0..zip.len() {
-        let entry = zip
-            .by_index_data(index)
-            .map_err(|error| job.damaged(error))?;
-        if entry.encrypted() {
-            return Err(Error::failed(format!("cannot unpack {}", job.name))
-                .why("it is protected by a password"));
-        }
-        sizes.push(job.bytes_to_write(entry.name_raw(), entry.size()));
-        let cost = entry.size().saturating_add(BYTES_PER_FILE);
-        let is_lzma = matches!(
-            entry.compression(),
-            CompressionMethod::Lzma | CompressionMethod::Xz
-        );
-        match runs.last_mut() {
-            _ if entry.is_dir() || entry.is_symlink() => structure.push(index),
-            _ if is_lzma && entry.size() > LARGE_WINDOW => in_turn.push(index),
-            Some((bytes, run)) if bytes.saturating_add(cost) < RUN_BYTES => {
-                *bytes += cost;
-                run.push(index);
-            }
-            _ => runs.push((cost, vec![index])),
-        }
+/// This is what one thread unpacks with.
+struct Worker<'a> {
+    zip: ZipArchive<FileCursor<'a>>,
+    sink: Sink<'a>,
+}
+
+/// Refuses a zip that claims too many entries. Call it before `ZipArchive::new`, which would
+/// allocate memory for them all.
+pub fn check_zip(file: &File, name: &str) -> Result<()> {
+    let tail = read_tail(file);
+    let claims = (0..tail.len()).filter_map(|start| zip64_entry_count(&tail[start..]));
+    limits::check_entry_count(name, claims.max().unwrap_or(0))
+}
+
+/// Ignores errors, because whatever opens the zip next reports a file that cannot be read.
+fn read_tail(file: &File) -> Vec<u8> {
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let cursor = FileCursor::with_position(file, size.saturating_sub(TAIL_BYTES));
+    let mut tail = Vec::new();
+    let _ = cursor.take(TAIL_BYTES).read_to_end(&mut tail);
+    tail
+}
+
+/// Returns the number of entries that `bytes` claim, if they start with a Zip64 end record. No
+/// other record can count past the limit. The length of a real record leads to its locator.
+fn zip64_entry_count(bytes: &[u8]) -> Option<u64> {
+    if !bytes.starts_with(ZIP64_END_SIGNATURE) {
+        return None;
     }
-    runs.extend((!in_turn.is_empty()).then_some((u64::MAX, in_turn)));
-    runs.sort_by_key(|run| Reverse(run.0));
-    let meter = job.admit(sizes.into_iter())?;
+    let length = usize::try_from(read_u64(bytes, ZIP64_LENGTH_OFFSET)?).ok()?;
+    let after_length = bytes.get(ZIP64_LENGTH_OFFSET + size_of::<u64>()..)?;
+    let after_record = after_length.get(length..)?;
+    if !after_record.starts_with(ZIP64_LOCATOR_SIGNATURE) {
+        return None;
+    }
+    read_u64(bytes, ZIP64_ENTRY_COUNT_OFFSET)
+}
 
-    let start = || (zip.clone(), job.sink(&meter, files));
-    let take_all = |(zip, sink): &mut (ZipArchive<Cursor>, Sink), run: &[usize]| {
-        run.iter().try_for_each(|index| take(zip, *index, sink))
-    };
+fn read_u64(bytes: &[u8], offset: usize) -> Option<u64> {
+    let field = bytes.get(offset..)?.first_chunk()?;
+    Some(u64::from_le_bytes(*field))
+}
+
+pub fn unpack(job: &Unpack, file_count: &AtomicUsize) -> Result<()> {
+    check_zip(job.archive, job.name)?;
+    let zip = ZipArchive::new(FileCursor::new(job.archive)).map_err(|error| job.damaged(error))?;
+    let schedule = Schedule::new(job, &zip)?;
+    let meter = job.check_sizes(schedule.sizes.into_iter())?;
+
     // Links come first, so that where a file lands does not depend on which thread is quicker.
-    take_all(&mut start(), &structure)?;
-    parallel::try_map(&runs, parallel::cores(), start, |state, run| {
-        take_all(state, &run.1)
-    })?;
+    Worker::new(job, &zip, &meter, file_count).write_entries(&schedule.folders_and_links)?;
+    parallel::try_map(
+        &schedule.batches,
+        parallel::cores(),
+        || Worker::new(job, &zip, &meter, file_count),
+        |worker, batch| worker.write_entries(&batch.indices),
+    )?;
     Ok(())
 }
 
-fn take(zip: &mut ZipArchive<Cursor>, index: usize, sink: &mut Sink) -> Result<()> {
-    let job = sink.job;
-    let mut file = zip.by_index(index).map_err(|error| job.damaged(error))?;
-    let name = file
-        .name()
-        .map_err(|error| job.damaged(error))?
-        .replace('\\', "/");
-    let kind = match () {
-        () if name.ends_with('/') => EntryKind::Dir,
-        () if file.is_symlink() => EntryKind::Link(None),
-        () => EntryKind::File,
-    };
-    // Only a Unix archiver records a mode; the crate makes one up for the others.
-    let mode = Some(file.external_attributes() >> 16).filter(|mode| mode & 0o777 != 0);
-    let about = Attributes {
-        mode,
-        modified: file.last_modified().and_then(system_time),
-    };
-    sink.take(
-        Entry {
+impl Schedule {
+    fn new(job: &Unpack, zip: &ZipArchive<FileCursor>) -> Result<Self> {
+        let mut schedule = Self {
+            folders_and_links: Vec::new(),
+            batches: Vec::new(),
+            sizes: Vec::new(),
+        };
+        let mut large_lzma_files = Vec::new();
+        for index in 0..zip.len() {
+            let entry = zip
+                .by_index_data(index)
+                .map_err(|error| job.damaged(error))?;
+            if entry.encrypted() {
+                return Err(job.failed("it is protected by a password"));
+            }
+            let size = entry.size();
+            let bytes_to_write = job.bytes_to_write(entry.name_raw(), size);
+            schedule.sizes.push(bytes_to_write);
+            if entry.is_dir() || entry.is_symlink() {
+                schedule.folders_and_links.push(index);
+            } else if is_lzma(entry.compression()) && size > LARGE_LZMA_BYTES {
+                large_lzma_files.push(index);
+            } else {
+                schedule.add_file(index, size);
+            }
+        }
+        if !large_lzma_files.is_empty() {
+            schedule.batches.push(Batch {
+                cost: u64::MAX,
+                indices: large_lzma_files,
+            });
+        }
+        schedule.batches.sort_by_key(|batch| Reverse(batch.cost));
+        Ok(schedule)
+    }
+
+    /// Adds a file to the last batch if that has room, or else to a new one.
+    fn add_file(&mut self, index: usize, size: u64) {
+        let cost = size.saturating_add(COST_PER_FILE);
+        if let Some(batch) = self.batches.last_mut()
+            && batch.cost.saturating_add(cost) < MAX_BATCH_COST
+        {
+            batch.cost += cost;
+            batch.indices.push(index);
+        } else {
+            self.batches.push(Batch {
+                cost,
+                indices: vec![index],
+            });
+        }
+    }
+}
+
+fn is_lzma(method: CompressionMethod) -> bool {
+    matches!(method, CompressionMethod::Lzma | CompressionMethod::Xz)
+}
+
+impl<'a> Worker<'a> {
+    fn new(
+        job: &'a Unpack<'a>,
+        zip: &ZipArchive<FileCursor<'a>>,
+        meter: &'a Meter<'a>,
+        file_count: &'a AtomicUsize,
+    ) -> Self {
+        Self {
+            zip: zip.clone(),
+            sink: Sink::new(job, meter, file_count),
+        }
+    }
+
+    fn write_entries(&mut self, indices: &[usize]) -> Result<()> {
+        for &index in indices {
+            self.write_entry(index)?;
+        }
+        Ok(())
+    }
+
+    fn write_entry(&mut self, index: usize) -> Result<()> {
+        let job = self.sink.job;
+        let mut file = self
+            .zip
+            .by_index(index)
+            .map_err(|error| job.damaged(error))?;
+        let name = file.name().map_err(|error| job.damaged(error))?;
+        let name = name.replace('\\', "/");
+        let kind = if name.ends_with('/') {
+            EntryKind::Dir
+        } else if file.is_symlink() {
+            EntryKind::Symlink(None)
+        } else {
+            EntryKind::File
+        };
+        let attributes = Attributes {
+            mode: unix_mode(file.external_attributes()),
+            modified: file.last_modified().and_then(system_time),
+        };
+        let entry = Entry {
             name: name.as_bytes(),
             kind,
             size: file.size(),
-            about,
-        },
-        &mut file,
-    )
+            attributes,
+        };
+        self.sink.write(entry, &mut file)
+    }
 }
 
-/// Zip times have no zone. Only their order matters to a build, so UTC serves.
+/// Returns the mode if a Unix archiver recorded one. The crate would make one up for the others.
+fn unix_mode(external_attributes: u32) -> Option<u32> {
+    let mode = external_attributes >> 16;
+    (mode & 0o777 != 0).then_some(mode)
+}
+
+/// Reads a zip's time, which has no zone, as UTC. Only the order of the times matters to a build.
 fn system_time(time: DateTime) -> Option<SystemTime> {
-    let [month, day, hour, minute, second] = [
-        time.month(),
-        time.day(),
-        time.hour(),
-        time.minute(),
-        time.second(),
-    ]
-    .map(|n| n as i8);
-    let civil = jiff::civil::DateTime::new(time.year() as i16, month, day, hour, minute, second, 0);
-    Some(jiff::tz::Offset::UTC.to_timestamp(civil.ok()?).ok()?.into())
+    let civil_time = civil::DateTime::new(
+        time.year() as i16,
+        time.month() as i8,
+        time.day() as i8,
+        time.hour() as i8,
+        time.minute() as i8,
+        time.second() as i8,
+        0,
+    );
+    let timestamp = Offset::UTC.to_timestamp(civil_time.ok()?).ok()?;
+    Some(timestamp.into())
 }

@@ -1,4 +1,5 @@
-//! Copying and moving between confined trees, merging folders and keeping modes and links.
+//! These functions copy and move within and between confined trees. They merge folders, and keep
+//! modes and links.
 
 use super::{
     path::RelPath,
@@ -10,112 +11,120 @@ use crate::engine::{
     progress::Reporter,
 };
 
+/// The error for an absent path names at most this many things that are there instead.
+const MAX_LISTED_NAMES: usize = 8;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     Copy,
-    /// A hard link where the drive has them, which takes no time and no space.
+    /// Makes a hard link, which takes no time and no space, or a copy if the drive has no links.
     Share,
 }
 
-/// Puts `found`, one thing of `source`, at `dest`. A folder arrives empty.
+/// Puts one `entry` of `source` at `dest` in the writer's tree. A folder arrives empty.
 pub fn place(
     source: &Tree,
-    found: &TreeEntry,
+    entry: &TreeEntry,
     writer: &mut Writer,
     dest: &RelPath,
     method: Method,
 ) -> Result<()> {
-    match &found.kind {
-        EntryKind::Dir { mode } => writer.dir(dest, Some(*mode)),
-        EntryKind::Link { target } => writer.link(dest, target),
-        EntryKind::File { mode, .. } => {
-            if method == Method::Share {
-                writer.dir(&dest.parent(), None)?;
-                if source
-                    .dir()
-                    .hard_link(&found.path, writer.tree().dir(), dest)
-                    .is_ok()
-                {
-                    return Ok(());
-                }
-            }
-            let file = source.open_file(&found.path)?;
-            writer
-                .file(
-                    dest,
-                    Attributes {
-                        mode: Some(*mode),
-                        ..Attributes::of(&file)
-                    },
-                    file,
-                )
-                .map(drop)
+    let mode = match &entry.kind {
+        EntryKind::Dir { mode } => return writer.dir(dest, Some(*mode)),
+        EntryKind::Link { target } => return writer.link(dest, target),
+        EntryKind::File { mode, .. } => *mode,
+    };
+    if method == Method::Share {
+        writer.dir(&dest.parent(), None)?;
+        let dest_dir = writer.tree().dir();
+        if source.dir().hard_link(&entry.path, dest_dir, dest).is_ok() {
+            return Ok(());
         }
     }
+    let file = source.open_file(&entry.path)?;
+    let attributes = Attributes {
+        mode: Some(mode),
+        ..Attributes::of(&file)
+    };
+    writer.file(dest, attributes, file)?;
+    Ok(())
 }
 
+/// Copies the file that `path` leads to in `source`, with its mode and time.
 pub fn file(source: &Tree, path: &RelPath, writer: &mut Writer, dest: &RelPath) -> Result<()> {
     let file = source.open_file(path)?;
-    writer.file(dest, Attributes::of(&file), file).map(drop)
+    writer.file(dest, Attributes::of(&file), file)?;
+    Ok(())
 }
 
 /// Copies a file, a link, or a folder's contents, within the writer's tree.
 pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
     let tree = writer.tree();
-    // Refuses a link that leads outside: a recipe that copies one is after what lies there.
+    // This refuses a link that leads outside: a recipe that copies one is after what lies there.
     tree.metadata(src)?;
-    let top = tree.entry(src)?.ok_or_else(|| absent(tree, "copy", src))?;
-    check_fit(tree, "copy", src, top.is_dir(), dest)?;
-    let contents = if top.is_dir() {
-        tree.walk(src)?
-    } else {
-        Vec::new()
+    let Some(top) = tree.entry(src)? else {
+        return Err(absent(tree, "copy", src));
     };
-    if !top.is_dir() || tree.symlink_metadata(dest)?.is_none() {
+    check_destination(tree, "copy", src, top.is_dir(), dest)?;
+    if !top.is_dir() {
+        return place(tree, &top, writer, dest, Method::Copy);
+    }
+
+    let contents = tree.walk(src)?;
+    if !tree.contains(dest)? {
         place(tree, &top, writer, dest, Method::Copy)?;
     }
-    for found in contents {
-        if let Some(to) = found.path.moved(src, dest) {
-            place(tree, &found, writer, &to, Method::Copy)?;
+    for entry in contents {
+        if let Some(entry_dest) = entry.path.moved(src, dest) {
+            place(tree, &entry, writer, &entry_dest, Method::Copy)?;
         }
     }
     Ok(())
 }
 
+/// Moves a file, a link or a folder. A folder is merged into one that is at `dest` already.
 pub fn move_path(tree: &Tree, src: &RelPath, dest: &RelPath, reporter: Reporter) -> Result<()> {
-    let about = tree
-        .symlink_metadata(src)?
-        .ok_or_else(|| absent(tree, "move", src))?;
-    check_fit(tree, "move", src, about.is_dir(), dest)?;
-    if !about.is_dir() || tree.symlink_metadata(dest)?.is_none() {
+    let Some(metadata) = tree.symlink_metadata(src)? else {
+        return Err(absent(tree, "move", src));
+    };
+    check_destination(tree, "move", src, metadata.is_dir(), dest)?;
+    if !metadata.is_dir() || !tree.contains(dest)? {
         return tree.rename(src, dest);
     }
-    // `work/kite` may hold a `kite` of its own, bound for the very place it is leaving.
-    let aside = src.with_suffix(".forge-tui-moving");
-    tree.rename(src, &aside)?;
-    merge(tree, &aside, dest, reporter)?;
-    tree.remove(&aside)
+    // The folder gives up its name first. When `work/kite` is merged into `work`, it may hold a
+    // `kite` of its own that needs that name.
+    let renamed = src.with_suffix(".forge-tui-moving");
+    tree.rename(src, &renamed)?;
+    move_contents(tree, &renamed, dest, reporter)?;
+    tree.remove(&renamed)
 }
 
-fn merge(tree: &Tree, src: &RelPath, dest: &RelPath, reporter: Reporter) -> Result<()> {
-    for found in tree.list(src)? {
+fn move_contents(tree: &Tree, src: &RelPath, dest: &RelPath, reporter: Reporter) -> Result<()> {
+    for entry in tree.list(src)? {
         reporter.check()?;
-        let to = dest.child(found.path.name());
-        if found.is_dir() && tree.symlink_metadata(&to)?.is_some() {
-            tree.create_dir(&to)?;
-            merge(tree, &found.path, &to, reporter)?;
+        let entry_dest = dest.child(entry.path.name());
+        if entry.is_dir() && tree.contains(&entry_dest)? {
+            tree.create_dir(&entry_dest)?;
+            move_contents(tree, &entry.path, &entry_dest, reporter)?;
         } else {
-            tree.rename(&found.path, &to)?;
+            tree.rename(&entry.path, &entry_dest)?;
         }
     }
     Ok(())
 }
 
-fn check_fit(tree: &Tree, verb: &str, src: &RelPath, is_dir: bool, dest: &RelPath) -> Result<()> {
-    let why = match (is_dir, tree.metadata(dest)?.map(|about| about.is_dir())) {
-        (true, _) if dest.is_within(src) => "a folder cannot go into itself",
-        (true, Some(false)) => "the destination is a file",
-        (false, Some(true)) => "the destination is a folder",
+/// Fails if `src` cannot take the name `dest`.
+fn check_destination(
+    tree: &Tree,
+    verb: &str,
+    src: &RelPath,
+    src_is_dir: bool,
+    dest: &RelPath,
+) -> Result<()> {
+    let why = match tree.metadata(dest)? {
+        _ if src_is_dir && dest.is_within(src) => "a folder cannot go into itself",
+        Some(existing) if src_is_dir && !existing.is_dir() => "the destination is a file",
+        Some(existing) if !src_is_dir && existing.is_dir() => "the destination is a folder",
         _ => return Ok(()),
     };
     Err(Error::failed(format!("cannot {verb} {src} to {dest}"))
@@ -123,36 +132,40 @@ fn check_fit(tree: &Tree, verb: &str, src: &RelPath, is_dir: bool, dest: &RelPat
         .remedy("`dest` is the new name itself, not a folder to put it in; correct the recipe"))
 }
 
-/// Says that `path` is absent, and what the nearest folder holds instead.
+/// Returns an error which says that `path` is absent, and what the nearest folder holds instead.
 pub fn absent(tree: &Tree, verb: &str, path: &RelPath) -> Error {
     let mut folder = path.parent();
-    let listing = loop {
+    let entries = loop {
         match tree.list(&folder) {
-            Err(_) if !folder.is_root() => folder = folder.parent(),
-            listing => break listing.unwrap_or_default(),
+            Ok(entries) => break entries,
+            Err(_) if folder.is_root() => break Vec::new(),
+            Err(_) => folder = folder.parent(),
         }
     };
-    let mut names: Vec<_> = listing
-        .iter()
-        .take(8)
-        .map(|found| found.path.name().to_string_lossy())
-        .collect();
-    match listing.len() {
-        0 => names.push("nothing".into()),
-        9.. => names.push("…".into()),
-        _ => {}
-    }
     let folder = if folder.is_root() {
-        "the top folder".into()
+        "the top folder".to_owned()
     } else {
         folder.to_string()
     };
+    let names = first_names(&entries);
     Error::failed(format!("cannot {verb} {path}"))
-        .why(format!(
-            "it does not exist; {folder} holds {}",
-            names.join(", ")
-        ))
+        .why(format!("it does not exist; {folder} holds {names}"))
         .remedy(
             "the download may have changed; run `forge-tui library update`, or correct the recipe",
         )
+}
+
+fn first_names(entries: &[TreeEntry]) -> String {
+    if entries.is_empty() {
+        return "nothing".to_owned();
+    }
+    let mut names: Vec<_> = entries
+        .iter()
+        .take(MAX_LISTED_NAMES)
+        .map(|entry| entry.path.name().to_string_lossy())
+        .collect();
+    if entries.len() > MAX_LISTED_NAMES {
+        names.push("…".into());
+    }
+    names.join(", ")
 }

@@ -1,13 +1,18 @@
-//! Free space, durability and locks.
+//! This module works with the drive itself: it checks free space, makes writes last through a
+//! power cut, and locks files.
 
 use std::{
     fs::{self, File, TryLockError},
-    io::Write,
+    io::{self, Write},
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
-    sync::mpsc,
+    sync::mpsc::{self, RecvTimeoutError},
+    thread,
     time::Duration,
 };
+
+use nix::{sys::statvfs::statvfs, unistd::syncfs};
+use tempfile::NamedTempFile;
 
 use crate::engine::{
     error::{Error, IoContext, Result, if_present},
@@ -16,59 +21,67 @@ use crate::engine::{
 };
 
 const FLUSH_EVERY: Duration = Duration::from_millis(50);
+const LOCK_ATTEMPTS: usize = 20;
+const LOCK_RETRY_DELAY: Duration = Duration::from_millis(5);
 
-/// Free bytes on the drive that holds `path`, or will once it is made.
+/// Returns the free bytes on the drive that holds `path`, or that will hold it once it is made.
 pub fn free_space(path: &Path) -> Option<u64> {
-    let stats = path
-        .ancestors()
-        .find_map(|folder| nix::sys::statvfs::statvfs(folder).ok())?;
+    let stats = path.ancestors().find_map(|folder| statvfs(folder).ok())?;
     // Some network drives report no size at all.
-    (stats.blocks() > 0).then(|| {
-        stats
-            .blocks_available()
-            .saturating_mul(stats.fragment_size())
-    })
-}
-
-pub fn require_space(path: &Path, needed: u64, purpose: &str) -> Result<()> {
-    match free_space(path) {
-        Some(free) if free < needed => Err(Error::no_space(format!("not enough space {purpose}"))
-            .why(format!(
-                "it needs {}, and the drive of {} has {} free",
-                text::bytes(needed),
-                path.display(),
-                text::bytes(free)
-            ))),
-        _ => Ok(()),
+    if stats.blocks() == 0 {
+        return None;
     }
+    let free_blocks = stats.blocks_available();
+    Some(free_blocks.saturating_mul(stats.fragment_size()))
 }
 
-/// Flushes the whole drive that holds `path`: far cheaper than a flush for each file.
+/// Fails if the drive of `path` is known to have fewer than `needed` bytes free. `purpose` ends
+/// the sentence "not enough space …".
+pub fn require_space(path: &Path, needed: u64, purpose: &str) -> Result<()> {
+    if let Some(free) = free_space(path)
+        && free < needed
+    {
+        let why = format!(
+            "it needs {}, and the drive of {} has {} free",
+            text::bytes(needed),
+            path.display(),
+            text::bytes(free)
+        );
+        return Err(Error::no_space(format!("not enough space {purpose}")).why(why));
+    }
+    Ok(())
+}
+
+/// Flushes the whole drive that holds `path`, which is far cheaper than a flush for each file.
 pub fn flush_drive(path: &Path) -> Result<()> {
-    flush_drive_of(&File::open(path).cannot("open", path)?, path)
+    let file = File::open(path).cannot("open", path)?;
+    flush_drive_of(&file, path)
 }
 
-/// Fails if any write to the drive has failed since `file` was opened.
-fn flush_drive_of(file: &File, name: &Path) -> Result<()> {
-    nix::unistd::syncfs(file)
-        .map_err(std::io::Error::from)
-        .cannot("finish writing", name)
+/// Flushes the drive that holds `file`. It fails if any write to that drive has failed since
+/// `file` was opened.
+fn flush_drive_of(file: &File, label: &Path) -> Result<()> {
+    syncfs(file)
+        .map_err(io::Error::from)
+        .cannot("finish writing", label)
 }
 
-/// Has the drive of `path` write while `work` runs, so that less is left for
-/// [`Lock::flush_drive`], which also reports what fails here.
+/// Keeps flushing the drive of `path` while `work` runs, so that less is left for
+/// [`Lock::flush_drive`]. That call also reports whatever fails here.
 pub fn flushing_meanwhile<T>(path: &Path, work: impl FnOnce() -> T) -> T {
-    let ((_working, ended), path) = (mpsc::channel::<()>(), path.to_owned());
-    // Not waited for: a flush cannot be interrupted, and a cancel must not queue behind it.
-    std::thread::spawn(move || {
-        while ended.recv_timeout(FLUSH_EVERY) == Err(mpsc::RecvTimeoutError::Timeout) {
+    let path = path.to_owned();
+    // Nothing is ever sent. The thread stops when the sender is dropped, at the end of this call.
+    let (_sender, receiver) = mpsc::channel::<()>();
+    // It is not joined: a flush cannot be interrupted, and a cancel must not wait for one.
+    thread::spawn(move || {
+        while receiver.recv_timeout(FLUSH_EVERY) == Err(RecvTimeoutError::Timeout) {
             let _ = flush_drive(&path);
         }
     });
     work()
 }
 
-/// Renames, and makes that last through a power cut.
+/// Renames `from` to `to`, and makes that last through a power cut.
 pub fn rename_durably(from: &Path, to: &Path) -> Result<()> {
     fs::rename(from, to).cannot("move", from)?;
     flush_parent(to);
@@ -78,76 +91,95 @@ pub fn rename_durably(from: &Path, to: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Flushes the folder that lists `path`, so that a rename there lasts through a power cut.
 pub fn flush_parent(path: &Path) {
     // Some file systems cannot flush a folder, and the rename has happened either way.
-    let _ = path
-        .parent()
-        .map(|parent| File::open(parent).and_then(|folder| folder.sync_all()));
+    if let Some(parent) = path.parent()
+        && let Ok(folder) = File::open(parent)
+    {
+        let _ = folder.sync_all();
+    }
 }
 
-/// Replaces the file at `path` whole or not at all, through a link and keeping its mode.
+/// Replaces the file at `path` whole or not at all. It follows a link, and keeps the file's mode.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let path = &fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder).cannot("create", folder)?;
-    let mut draft = tempfile::NamedTempFile::new_in(folder).cannot("write", path)?;
-    let file = draft.as_file_mut();
-    if let Ok(old) = fs::metadata(path) {
+
+    let mut temporary = NamedTempFile::new_in(folder).cannot("write", &path)?;
+    let file = temporary.as_file_mut();
+    if let Ok(old) = fs::metadata(&path) {
         let _ = file.set_permissions(old.permissions());
     }
-    file.write_all(bytes)
-        .and_then(|()| file.sync_all())
-        .cannot("write", path)?;
-    draft
-        .persist(path)
+    file.write_all(bytes).cannot("write", &path)?;
+    file.sync_all().cannot("write", &path)?;
+    temporary
+        .persist(&path)
         .map_err(|failure| failure.error)
-        .cannot("write", path)?;
-    flush_parent(path);
+        .cannot("write", &path)?;
+    flush_parent(&path);
     Ok(())
 }
 
-/// The paths in `folder`, sorted; none if it does not exist.
+/// Returns the paths in `folder`, sorted. A folder that does not exist has none.
 pub fn children(folder: &Path) -> Result<Vec<PathBuf>> {
-    let entries = if_present(fs::read_dir(folder))
-        .cannot("list", folder)?
-        .into_iter()
-        .flatten();
-    let paths = entries.map(|entry| entry.map(|entry| entry.path()).cannot("list", folder));
-    let mut paths = paths.collect::<Result<Vec<_>>>()?;
+    let Some(entries) = if_present(fs::read_dir(folder)).cannot("list", folder)? else {
+        return Ok(Vec::new());
+    };
+    let mut paths = Vec::new();
+    for entry in entries {
+        paths.push(entry.cannot("list", folder)?.path());
+    }
     paths.sort();
     Ok(paths)
 }
 
-/// Whether `path` still leads to the open `file`.
+/// Returns whether `path` still leads to the open `file`.
 pub fn is_at(file: &File, path: &Path) -> bool {
-    let both = file.metadata().ok().zip(path.metadata().ok());
-    both.is_some_and(|(open, named)| (open.dev(), open.ino()) == (named.dev(), named.ino()))
+    match (file.metadata(), path.metadata()) {
+        (Ok(open), Ok(named)) => open.dev() == named.dev() && open.ino() == named.ino(),
+        _ => false,
+    }
 }
 
-/// A lock that dies with its process.
+/// This is a lock on a file. It is released when it is dropped or its process dies.
 #[derive(Debug)]
 pub struct Lock {
     file: File,
     path: PathBuf,
 }
 
+#[derive(Clone, Copy)]
+enum LockMode {
+    Exclusive,
+    Shared,
+}
+
 impl Lock {
-    /// `None` when someone else holds it.
+    /// Tries once to take the lock, and returns `None` if someone else holds it.
     pub fn try_exclusive(path: &Path) -> Result<Option<Self>> {
-        Self::try_with(path, File::try_lock)
+        Self::try_once(path, LockMode::Exclusive)
     }
 
-    /// As [`Self::try_exclusive`], but outlasts a holder that is only glancing at it.
+    /// Does what [`Self::try_exclusive`] does, but retries briefly. The holder may be only
+    /// checking the lock, as [`Self::is_held`] does.
     pub fn exclusive(path: &Path) -> Result<Option<Self>> {
-        Self::patiently(path, File::try_lock)
+        Self::try_with_retries(path, LockMode::Exclusive)
     }
 
-    /// Waits for it until cancelled, and notes `why` once if that is not at once.
-    pub fn wait(path: &Path, why: &str, reporter: Reporter) -> Result<Self> {
+    /// Takes a lock that others may share, and retries as [`Self::exclusive`] does.
+    pub fn shared(path: &Path) -> Result<Option<Self>> {
+        Self::try_with_retries(path, LockMode::Shared)
+    }
+
+    /// Waits for the exclusive lock until the job is cancelled. If it has to wait, it notes
+    /// "waiting for `holder`" once.
+    pub fn wait(path: &Path, holder: &str, reporter: Reporter) -> Result<Self> {
         if let Some(lock) = Self::exclusive(path)? {
             return Ok(lock);
         }
-        reporter.note(format!("waiting for {why}"));
+        reporter.note(format!("waiting for {holder}"));
         loop {
             reporter.sleep(TICK)?;
             if let Some(lock) = Self::try_exclusive(path)? {
@@ -156,36 +188,36 @@ impl Lock {
         }
     }
 
-    pub fn shared(path: &Path) -> Result<Option<Self>> {
-        Self::patiently(path, File::try_lock_shared)
-    }
-
     pub fn is_held(path: &Path) -> bool {
-        File::open(path).is_ok_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)))
+        let Ok(file) = File::open(path) else {
+            return false;
+        };
+        matches!(file.try_lock(), Err(TryLockError::WouldBlock))
     }
 
-    /// False while its folder is away, or another has taken that folder's place.
+    /// Returns whether the locked file is still at its path. It is not while its folder is away,
+    /// or once another folder has taken that one's place.
     pub fn is_in_place(&self) -> bool {
         is_at(&self.file, &self.path)
     }
 
-    /// Flushes its drive, which holds `written`. Unlike [`flush_drive`], it also reports a write
-    /// that failed while the lock was held and that an earlier flush has already been told of.
+    /// Flushes the lock's drive, which holds `written`. Unlike [`flush_drive`], it also reports a
+    /// write that failed while the lock was held, even if an earlier flush was told of it.
     pub fn flush_drive(&self, written: &Path) -> Result<()> {
         flush_drive_of(&self.file, written)
     }
 
-    fn patiently(path: &Path, take: fn(&File) -> Result<(), TryLockError>) -> Result<Option<Self>> {
-        for _ in 0..20 {
-            if let Some(lock) = Self::try_with(path, take)? {
+    fn try_with_retries(path: &Path, mode: LockMode) -> Result<Option<Self>> {
+        for _ in 0..LOCK_ATTEMPTS {
+            if let Some(lock) = Self::try_once(path, mode)? {
                 return Ok(Some(lock));
             }
-            std::thread::sleep(Duration::from_millis(5));
+            thread::sleep(LOCK_RETRY_DELAY);
         }
         Ok(None)
     }
 
-    fn try_with(path: &Path, take: fn(&File) -> Result<(), TryLockError>) -> Result<Option<Self>> {
+    fn try_once(path: &Path, mode: LockMode) -> Result<Option<Self>> {
         if let Some(folder) = path.parent() {
             fs::create_dir_all(folder).cannot("create", folder)?;
         }
@@ -194,10 +226,14 @@ impl Lock {
             .create(true)
             .open(path)
             .cannot("write", path)?;
-        match take(&file) {
+        let locked = match mode {
+            LockMode::Exclusive => file.try_lock(),
+            LockMode::Shared => file.try_lock_shared(),
+        };
+        match locked {
             Ok(()) => Ok(Some(Self {
                 file,
-                path: path.into(),
+                path: path.to_owned(),
             })),
             Err(TryLockError::WouldBlock) => Ok(None),
             Err(TryLockError::Error(error)) => Err(Error::io("lock", path, &error)),

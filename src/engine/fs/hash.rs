@@ -1,9 +1,10 @@
-//! Checksums, computed as bytes stream past.
+//! Checksums are computed as bytes stream past, so that no file has to fit in memory.
 
 use std::{
     fmt,
     io::{self, Read},
     path::Path,
+    str::FromStr,
 };
 
 use serde::{Deserialize, Serialize};
@@ -14,13 +15,14 @@ use crate::engine::{
     progress::Meter,
 };
 
+/// Files are read and written this many bytes at a time.
 pub const BUFFER: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Sha256([u8; 32]);
 
-/// Weakest first.
+/// The algorithms are ordered from the weakest to the strongest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Algorithm {
@@ -34,10 +36,11 @@ pub enum Algorithm {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Checksum {
     pub algorithm: Algorithm,
-    /// Lower case.
+    /// The digits are in lower case.
     hex: String,
 }
 
+/// A hasher computes a [`Sha256`] from bytes that arrive in pieces.
 #[derive(Default)]
 pub struct Hasher(sha2::Sha256);
 
@@ -56,6 +59,7 @@ impl Sha256 {
         Self(sha2::Sha256::digest(bytes).into())
     }
 
+    /// Hashes all of `reader`, which messages call `name`.
     pub fn of_stream(
         reader: impl Read,
         name: &Path,
@@ -71,7 +75,7 @@ impl Sha256 {
     }
 }
 
-impl std::str::FromStr for Sha256 {
+impl FromStr for Sha256 {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -90,8 +94,8 @@ impl TryFrom<String> for Sha256 {
 }
 
 impl From<Sha256> for String {
-    fn from(hash: Sha256) -> Self {
-        hex::encode(hash.0)
+    fn from(Sha256(bytes): Sha256) -> Self {
+        hex::encode(bytes)
     }
 }
 
@@ -108,7 +112,7 @@ impl fmt::Debug for Sha256 {
 }
 
 impl Algorithm {
-    /// Those that ROM catalogues use.
+    /// These are the algorithms that ROM catalogues use.
     pub const STRONGEST_FIRST: [Self; 4] = [Self::Sha256, Self::Sha1, Self::Md5, Self::Crc32];
 
     pub fn name(self) -> &'static str {
@@ -121,6 +125,7 @@ impl Algorithm {
         }
     }
 
+    /// Returns how many hex digits a checksum has.
     pub fn digits(self) -> usize {
         match self {
             Self::Crc32 => 8,
@@ -131,55 +136,75 @@ impl Algorithm {
         }
     }
 
+    /// Computes the checksum of all of `reader`, which messages call `name`.
     pub fn of_stream(self, reader: impl Read, name: &Path, meter: &Meter) -> Result<Checksum> {
-        let feed = |update: &mut dyn FnMut(&[u8])| {
-            pump(reader, name, &mut vec![0; BUFFER], |chunk| {
-                update(chunk);
-                meter.add(chunk.len() as u64)
-            })
-        };
-        let mut digest: Box<dyn sha2::digest::DynDigest> = match self {
-            Self::Md5 => Box::new(md5::Md5::new()),
-            Self::Sha1 => Box::new(sha1::Sha1::new()),
-            Self::Sha256 => Box::new(sha2::Sha256::new()),
-            Self::Sha512 => Box::new(sha2::Sha512::new()),
-            Self::Crc32 => {
-                let mut crc = crc32fast::Hasher::new();
-                feed(&mut |chunk| crc.update(chunk))?;
-                return Ok(Checksum {
-                    algorithm: self,
-                    hex: format!("{:08x}", crc.finalize()),
-                });
-            }
-        };
-        feed(&mut |chunk| digest.update(chunk))?;
+        let mut hasher = AnyHasher::new(self);
+        pump(reader, name, &mut vec![0; BUFFER], |chunk| {
+            hasher.update(chunk);
+            meter.add(chunk.len() as u64)
+        })?;
         Ok(Checksum {
             algorithm: self,
-            hex: hex::encode(digest.finalize()),
+            hex: hasher.finish_as_hex(),
         })
     }
 }
 
-impl Checksum {
-    pub fn parse(algorithm: Algorithm, text: &str) -> Option<Self> {
-        let hex = text.trim().to_ascii_lowercase();
-        let valid = hex.len() == algorithm.digits() && hex.bytes().all(|b| b.is_ascii_hexdigit());
-        valid.then_some(Self { algorithm, hex })
+/// This is the running state of any [`Algorithm`]. CRC-32's crate lacks the trait that the others
+/// share.
+enum AnyHasher {
+    Crc32(crc32fast::Hasher),
+    Digest(Box<dyn sha2::digest::DynDigest>),
+}
+
+impl AnyHasher {
+    fn new(algorithm: Algorithm) -> Self {
+        match algorithm {
+            Algorithm::Crc32 => Self::Crc32(crc32fast::Hasher::new()),
+            Algorithm::Md5 => Self::Digest(Box::new(md5::Md5::new())),
+            Algorithm::Sha1 => Self::Digest(Box::new(sha1::Sha1::new())),
+            Algorithm::Sha256 => Self::Digest(Box::new(sha2::Sha256::new())),
+            Algorithm::Sha512 => Self::Digest(Box::new(sha2::Sha512::new())),
+        }
     }
 
-    /// Fails, giving both values, unless the file `name` has this checksum.
+    fn update(&mut self, bytes: &[u8]) {
+        match self {
+            Self::Crc32(crc) => crc.update(bytes),
+            Self::Digest(digest) => digest.update(bytes),
+        }
+    }
+
+    fn finish_as_hex(self) -> String {
+        match self {
+            Self::Crc32(crc) => format!("{:08x}", crc.finalize()),
+            Self::Digest(digest) => hex::encode(digest.finalize()),
+        }
+    }
+}
+
+impl Checksum {
+    /// Returns `None` unless `text` is the right number of hex digits, in either case.
+    pub fn parse(algorithm: Algorithm, text: &str) -> Option<Self> {
+        let hex = text.trim().to_ascii_lowercase();
+        if hex.len() != algorithm.digits() || !hex.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            return None;
+        }
+        Some(Self { algorithm, hex })
+    }
+
+    /// Fails, giving both values, unless the `actual` checksum of the file `name` is this one.
     pub fn require(&self, actual: &Self, name: &str) -> Result<()> {
         if self == actual {
             return Ok(());
         }
+        let algorithm = self.algorithm.name();
+        let why = format!("the recipe expects {algorithm} {self}, but the file has {actual}");
+        let remedy =
+            "the file has changed since the recipe was written; run `forge-tui library update`";
         Err(Error::damaged(format!("wrong checksum for {name}"))
-            .why(format!(
-                "the recipe expects {} {self}, but the file has {actual}",
-                self.algorithm.name()
-            ))
-            .remedy(
-                "the file has changed since the recipe was written; run `forge-tui library update`",
-            ))
+            .why(why)
+            .remedy(remedy))
     }
 }
 
@@ -198,12 +223,13 @@ impl fmt::Display for Checksum {
     }
 }
 
-/// Hands all of `reader` to `each`, a full buffer at a time. A failed read means damaged input.
+/// Hands all of `reader` to `on_chunk`, a full buffer at a time. A failed read is reported as
+/// damaged input.
 pub fn pump(
     mut reader: impl Read,
     name: &Path,
     buffer: &mut [u8],
-    mut each: impl FnMut(&[u8]) -> Result<()>,
+    mut on_chunk: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let mut filled = 0;
     loop {
@@ -220,7 +246,8 @@ pub fn pump(
         };
         // A decoder gives a little at a time, and writing that as it comes is slow.
         if filled == buffer.len() || (has_ended && filled > 0) {
-            each(&buffer[..std::mem::take(&mut filled)])?;
+            on_chunk(&buffer[..filled])?;
+            filled = 0;
         }
         if has_ended {
             return Ok(());
@@ -233,16 +260,15 @@ mod tests {
     use super::*;
     use crate::engine::progress::{Cancel, Reporter};
 
-    #[test]
-    fn each_algorithm_gives_its_published_value() {
+    fn checksum(algorithm: Algorithm, bytes: &[u8]) -> Checksum {
         let cancel = Cancel::default();
         let meter = Reporter::silent(&cancel).meter(None);
+        algorithm.of_stream(bytes, Path::new("x"), &meter).unwrap()
+    }
 
-        let sums = Algorithm::STRONGEST_FIRST.map(|kind| {
-            kind.of_stream(&b"abc"[..], Path::new("x"), &meter)
-                .unwrap()
-                .hex
-        });
+    #[test]
+    fn each_algorithm_gives_its_published_value() {
+        let sums = Algorithm::STRONGEST_FIRST.map(|algorithm| checksum(algorithm, b"abc").hex);
 
         assert_eq!(
             sums,

@@ -1,4 +1,4 @@
-//! Everything that touches the machine: files, archives, the network and other programs.
+//! These modules work on files and folders: they confine paths, hash, write, copy, move and lock.
 //! Nothing here knows a recipe format.
 
 pub mod copy;

@@ -1,19 +1,21 @@
-//! Paths that, as written, stay below a root. Links are the business of [`super::tree`].
+//! A [`RelPath`] stays below its root, as far as its text can tell. Links that lead outside are
+//! refused by [`super::tree`].
 
 use std::{
     ffi::{OsStr, OsString},
-    fmt,
+    fmt, iter,
     os::unix::ffi::{OsStrExt, OsStringExt},
     path::{Component, Path, PathBuf},
 };
 
 use serde::{Deserialize, Serialize};
 
-/// A relative path with no `.` or `..` parts. The empty one is the root itself.
+/// This is a relative path with no `.` or `..` parts. The empty one is the root itself.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub struct RelPath(PathBuf);
 
+/// This is the reason why a path cannot be a [`RelPath`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Escape {
     Absolute,
@@ -21,7 +23,7 @@ pub enum Escape {
     Nul,
 }
 
-/// File names need not be UTF-8, and JSON text must be.
+/// A path is stored as text if it can be. JSON text must be UTF-8, and file names need not be.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
 enum Stored {
@@ -38,7 +40,7 @@ impl RelPath {
         Self::root().resolve(path)
     }
 
-    /// `path` as seen from this folder.
+    /// Returns where `path` leads when it starts from this folder.
     pub fn resolve(&self, path: impl AsRef<Path>) -> Result<Self, Escape> {
         let mut resolved = self.0.clone();
         for part in path.as_ref().components() {
@@ -46,38 +48,44 @@ impl RelPath {
                 Component::Normal(name) if name.as_bytes().contains(&0) => return Err(Escape::Nul),
                 Component::Normal(name) => resolved.push(name),
                 Component::CurDir => {}
-                Component::ParentDir if resolved.pop() => {}
-                Component::ParentDir => return Err(Escape::Upward),
+                Component::ParentDir => {
+                    if !resolved.pop() {
+                        return Err(Escape::Upward);
+                    }
+                }
                 Component::RootDir | Component::Prefix(_) => return Err(Escape::Absolute),
             }
         }
         Ok(Self(resolved))
     }
 
-    /// `name` must be one part, such as a folder listing gives.
+    /// Returns the path of `name` in this folder. `name` must be one part,
+    /// such as a folder listing gives.
     pub fn child(&self, name: impl AsRef<OsStr>) -> Self {
         Self(self.0.join(name.as_ref()))
     }
 
     pub fn join(&self, rest: &Self) -> Self {
-        Self(self.0.iter().chain(&rest.0).collect())
+        let Self(rest) = rest;
+        Self(self.0.iter().chain(rest).collect())
     }
 
     pub fn is_root(&self) -> bool {
         self.0.as_os_str().is_empty()
     }
 
-    /// The root is its own parent.
+    /// Returns the folder that holds this path. The root is its own parent.
     pub fn parent(&self) -> Self {
         Self(self.0.parent().map(Path::to_owned).unwrap_or_default())
     }
 
-    /// Itself and each folder above it, short of the root.
+    /// Returns this path and each folder above it, innermost first. The root is left out.
     pub fn lineage(&self) -> impl Iterator<Item = Self> + use<> {
-        std::iter::successors(Some(self.clone()), |at| Some(at.parent()))
-            .take_while(|at| !at.is_root())
+        iter::successors(Some(self.clone()), |path| Some(path.parent()))
+            .take_while(|path| !path.is_root())
     }
 
+    /// Returns the last part, which is `.` for the root.
     pub fn name(&self) -> &OsStr {
         self.0.file_name().unwrap_or(OsStr::new("."))
     }
@@ -92,20 +100,22 @@ impl RelPath {
         Self(path.into())
     }
 
-    /// Whether this is `folder` or lies in it.
+    /// Returns whether this is `folder` or lies in it.
     pub fn is_within(&self, folder: &Self) -> bool {
-        self.0.starts_with(&folder.0)
+        let Self(folder) = folder;
+        self.0.starts_with(folder)
     }
 
-    /// The same file after `from` has been renamed to `to`.
+    /// Returns the path of the same file after `from` has been renamed to `to`, or `None` if the
+    /// file is not within `from`.
     pub fn moved(&self, from: &Self, to: &Self) -> Option<Self> {
-        Some(Self(
-            to.0.iter()
-                .chain(self.0.strip_prefix(&from.0).ok()?)
-                .collect(),
-        ))
+        let Self(from) = from;
+        let Self(to) = to;
+        let rest = self.0.strip_prefix(from).ok()?;
+        Some(Self(to.iter().chain(rest).collect()))
     }
 
+    /// Returns the path in a form that the system accepts, which is `.` for the root.
     pub fn as_path(&self) -> &Path {
         if self.is_root() {
             Path::new(".")
@@ -114,6 +124,7 @@ impl RelPath {
         }
     }
 
+    /// Returns the full path, given where the root is.
     pub fn under(&self, root: &Path) -> PathBuf {
         if self.is_root() {
             root.to_owned()
@@ -157,36 +168,41 @@ impl TryFrom<Stored> for RelPath {
 }
 
 impl From<RelPath> for Stored {
-    fn from(path: RelPath) -> Self {
-        match path.0.into_os_string().into_string() {
+    fn from(RelPath(path): RelPath) -> Self {
+        match path.into_os_string().into_string() {
             Ok(text) => Self::Text(text),
             Err(name) => Self::Bytes(name.into_vec()),
         }
     }
 }
 
-/// With `.` and `..` worked out from the text alone.
+/// Returns `path` with `.` and `..` worked out from the text alone.
 pub fn tidy(path: &Path) -> PathBuf {
-    path.components().fold(PathBuf::new(), |mut tidied, part| {
+    let mut normalized = PathBuf::new();
+    for part in path.components() {
         match part {
             Component::CurDir => {}
-            Component::ParentDir => drop(tidied.pop()),
-            other => tidied.push(other),
+            Component::ParentDir => {
+                normalized.pop();
+            }
+            other => normalized.push(other),
         }
-        tidied
-    })
+    }
+    normalized
 }
 
-/// Absolute, with the links resolved in as much of it as exists.
+/// Makes `path` absolute, and resolves the links in as much of it as exists.
 pub fn real(path: &Path) -> PathBuf {
-    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    path.components().fold(PathBuf::new(), |so_far, part| {
-        let longer = tidy(&so_far.join(part));
-        longer.canonicalize().unwrap_or(longer)
-    })
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let mut resolved = PathBuf::new();
+    for part in absolute.components() {
+        let longer = tidy(&resolved.join(part));
+        resolved = longer.canonicalize().unwrap_or(longer);
+    }
+    resolved
 }
 
-/// As [`real`], but a link at the very end is the thing meant.
+/// Does what [`real`] does, but does not follow a link that is the last part of `path`.
 pub fn real_place(path: &Path) -> PathBuf {
     match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) => real(&Path::new(".").join(parent)).join(name),

@@ -1,11 +1,14 @@
-//! Moving files so that none is lost: across drives, a file is copied and compared before it goes.
+//! These functions move files so that none is lost. Across drives, a file is copied and compared
+//! before the original is deleted.
 
 use std::{
-    fs::{self, File},
+    fs::{self, File, Metadata},
     io::{self, BufRead, BufReader},
     os::unix::fs::{MetadataExt, symlink},
-    path::Path,
+    path::{Path, PathBuf},
 };
+
+use tempfile::NamedTempFile;
 
 use super::{disk, hash};
 use crate::engine::{
@@ -13,150 +16,167 @@ use crate::engine::{
     progress::Meter,
 };
 
+/// Returns whether `path` is a folder itself, and not a link to one.
 pub fn is_folder(path: &Path) -> bool {
-    path.symlink_metadata().is_ok_and(|about| about.is_dir())
+    path.symlink_metadata()
+        .is_ok_and(|metadata| metadata.is_dir())
 }
 
+/// Returns whether anything is at `path`, even a link that leads nowhere.
 pub fn is_there(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
-/// Whether two paths lead to one folder, by a link or a second mount. Its files would each pass
-/// for their own copy.
-fn are_one_folder(a: &Path, b: &Path) -> bool {
-    let identity = |path: &Path| path.metadata().ok().map(|about| (about.dev(), about.ino()));
-    identity(a).is_some_and(|one| identity(b) == Some(one))
+/// Returns whether two paths lead to one folder, by a link or a second mount. Each file of such a
+/// folder would pass for its own copy.
+fn are_one_folder(left: &Path, right: &Path) -> bool {
+    match (left.metadata(), right.metadata()) {
+        (Ok(left), Ok(right)) => left.dev() == right.dev() && left.ino() == right.ino(),
+        _ => false,
+    }
 }
 
-/// Whether two files have the same bytes, or two links the same target.
-pub fn are_same(a: &Path, b: &Path) -> Result<bool> {
-    if a.is_symlink() || b.is_symlink() || !a.is_file() || !b.is_file() {
-        return Ok(a
-            .read_link()
-            .is_ok_and(|target| b.read_link().is_ok_and(|other| other == target)));
+/// Returns whether two files have the same bytes, or two links the same target.
+pub fn are_same(left: &Path, right: &Path) -> Result<bool> {
+    if is_plain_file(left) && is_plain_file(right) {
+        return have_same_bytes(left, right);
     }
-    let open = |path| {
-        File::open(path)
-            .map(|file| BufReader::with_capacity(hash::BUFFER, file))
-            .cannot("read", path)
-    };
-    let (mut left, mut right) = (open(a)?, open(b)?);
+    match (left.read_link(), right.read_link()) {
+        (Ok(left_target), Ok(right_target)) => Ok(left_target == right_target),
+        _ => Ok(false),
+    }
+}
+
+fn is_plain_file(path: &Path) -> bool {
+    !path.is_symlink() && path.is_file()
+}
+
+fn have_same_bytes(left: &Path, right: &Path) -> Result<bool> {
+    let mut left_reader = open_buffered(left)?;
+    let mut right_reader = open_buffered(right)?;
     loop {
-        let (one, other) = (
-            left.fill_buf().cannot("read", a)?,
-            right.fill_buf().cannot("read", b)?,
-        );
-        let length = one.len().min(other.len());
-        if length == 0 || one[..length] != other[..length] {
-            return Ok(one.is_empty() && other.is_empty());
+        let left_bytes = left_reader.fill_buf().cannot("read", left)?;
+        let right_bytes = right_reader.fill_buf().cannot("read", right)?;
+        let length = left_bytes.len().min(right_bytes.len());
+        if length == 0 {
+            return Ok(left_bytes.is_empty() && right_bytes.is_empty());
         }
-        left.consume(length);
-        right.consume(length);
+        if left_bytes[..length] != right_bytes[..length] {
+            return Ok(false);
+        }
+        left_reader.consume(length);
+        right_reader.consume(length);
     }
 }
 
-/// Copies whatever `from` is, with modes and times. What `to` has already must be the same.
+fn open_buffered(path: &Path) -> Result<BufReader<File>> {
+    let file = File::open(path).cannot("read", path)?;
+    Ok(BufReader::with_capacity(hash::BUFFER, file))
+}
+
+/// Copies a file, a link or a folder, with modes and times, and reads each copy back. A file that
+/// `to` has already must be the same. Sockets, pipes and devices are left out.
 pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
-    let about = from.symlink_metadata().cannot("read", from)?;
-    if about.is_dir() && are_one_folder(from, to) {
-        return Err(Error::failed(format!(
-            "cannot copy {} to {}",
-            from.display(),
-            to.display()
-        ))
-        .why("both lead to the same folder")
-        .remedy("delete the link, or choose another folder"));
+    let metadata = from.symlink_metadata().cannot("read", from)?;
+    if metadata.is_dir() {
+        return copy_folder_checked(from, to, meter);
     }
-    if about.is_dir() {
-        fs::create_dir_all(to).cannot("create", to)?;
-        return disk::children(from)?.iter().try_for_each(|child| {
-            copy_checked(
-                child,
-                &to.join(child.file_name().unwrap_or_default()),
-                meter,
-            )
-        });
-    }
-    if !about.is_file() && !about.is_symlink() {
+    if !metadata.is_file() && !metadata.is_symlink() {
         return Ok(());
     }
-    let is_new = !is_there(to);
-    let copy = || -> io::Result<()> {
-        if about.is_symlink() {
-            return symlink(from.read_link()?, to);
+    if !is_there(to) {
+        copy_file_or_link(from, to, &metadata).cannot("write", to)?;
+        if !are_same(from, to)? {
+            return Err(cannot_copy(from, to)
+                .why("the copy reads back differently")
+                .remedy("check that drive"));
         }
-        let mut draft = tempfile::NamedTempFile::new_in(to.parent().unwrap_or(to))?;
-        io::copy(&mut File::open(from)?, draft.as_file_mut())?;
-        // A card's file system may have neither.
-        let _ = (
-            draft.as_file().set_permissions(about.permissions()),
-            about
-                .modified()
-                .map(|time| draft.as_file().set_modified(time)),
-        );
-        draft
-            .persist_noclobber(to)
-            .map(drop)
-            .map_err(|failure| failure.error)
-    };
-    if is_new {
-        copy().cannot("write", to)?;
+    } else if !are_same(from, to)? {
+        return Err(cannot_copy(from, to)
+            .why("a different file of that name is there")
+            .remedy("move one of the two away"));
     }
-    if !are_same(from, to)? {
-        let (why, remedy) = if is_new {
-            ("the copy reads back differently", "check that drive")
-        } else {
-            (
-                "a different file of that name is there",
-                "move one of the two away",
-            )
-        };
-        return Err(Error::failed(format!(
-            "cannot copy {} to {}",
-            from.display(),
-            to.display()
-        ))
-        .why(why)
-        .remedy(remedy));
-    }
-    meter.add(about.len())
+    meter.add(metadata.len())
 }
 
-/// Deletes what of `from` is the same in `to`. Returns whether that was all.
+fn copy_folder_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
+    if are_one_folder(from, to) {
+        return Err(cannot_copy(from, to)
+            .why("both lead to the same folder")
+            .remedy("delete the link, or choose another folder"));
+    }
+    fs::create_dir_all(to).cannot("create", to)?;
+    for child in disk::children(from)? {
+        copy_checked(&child, &same_name_in(to, &child), meter)?;
+    }
+    Ok(())
+}
+
+fn copy_file_or_link(from: &Path, to: &Path, metadata: &Metadata) -> io::Result<()> {
+    if metadata.is_symlink() {
+        return symlink(from.read_link()?, to);
+    }
+    let mut temporary = NamedTempFile::new_in(to.parent().unwrap_or(to))?;
+    let file = temporary.as_file_mut();
+    io::copy(&mut File::open(from)?, file)?;
+    // A card's file system may have neither modes nor times.
+    let _ = file.set_permissions(metadata.permissions());
+    if let Ok(time) = metadata.modified() {
+        let _ = file.set_modified(time);
+    }
+    temporary
+        .persist_noclobber(to)
+        .map_err(|failure| failure.error)?;
+    Ok(())
+}
+
+fn cannot_copy(from: &Path, to: &Path) -> Error {
+    Error::failed(format!(
+        "cannot copy {} to {}",
+        from.display(),
+        to.display()
+    ))
+}
+
+fn same_name_in(folder: &Path, path: &Path) -> PathBuf {
+    folder.join(path.file_name().unwrap_or_default())
+}
+
+/// Deletes each part of `from` that is the same in `to`. Returns whether all of `from` is gone.
 pub fn remove_copied(from: &Path, to: &Path) -> Result<bool> {
     if is_folder(from) {
         if are_one_folder(from, to) {
             return Ok(false);
         }
         for child in disk::children(from)? {
-            remove_copied(&child, &to.join(child.file_name().unwrap_or_default()))?;
+            remove_copied(&child, &same_name_in(to, &child))?;
         }
         return Ok(fs::remove_dir(from).is_ok());
     }
-    // A link that the move's scripts pointed anew holds nothing.
-    let is_spare = from.is_symlink() && to.is_symlink() || are_same(from, to)?;
-    if is_spare {
-        fs::remove_file(from).cannot("delete", from).map(|()| true)
-    } else {
-        Ok(false)
+    // The move's scripts may have given the copied link a new target. The old link holds no data.
+    let are_both_links = from.is_symlink() && to.is_symlink();
+    if !are_both_links && !are_same(from, to)? {
+        return Ok(false);
     }
+    fs::remove_file(from).cannot("delete", from)?;
+    Ok(true)
 }
 
-/// `to` must be free.
+/// Moves a file, a link or a folder, even to another drive. Nothing may be at `to` yet.
 pub fn move_whole(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
     let parent = to.parent().unwrap_or(to);
     fs::create_dir_all(parent).cannot("create", parent)?;
     match fs::rename(from, to) {
-        Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {
-            copy_checked(from, to, meter)?;
-            disk::flush_drive(parent)?;
-            let stuck = || {
-                Error::failed(format!("cannot remove {}", from.display()))
-                    .why("it holds something that is not a plain file")
-                    .remedy("close what is using it")
-            };
-            remove_copied(from, to)?.then_some(()).ok_or_else(stuck)
-        }
-        moved => moved.cannot("move", from),
+        Err(error) if error.kind() == io::ErrorKind::CrossesDevices => {}
+        renamed => return renamed.cannot("move", from),
     }
+
+    copy_checked(from, to, meter)?;
+    disk::flush_drive(parent)?;
+    if !remove_copied(from, to)? {
+        return Err(Error::failed(format!("cannot remove {}", from.display()))
+            .why("it holds something that is not a plain file")
+            .remedy("close what is using it"));
+    }
+    Ok(())
 }

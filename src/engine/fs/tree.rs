@@ -1,4 +1,4 @@
-//! A folder that nothing can be read, written or deleted outside of.
+//! A [`Tree`] is a folder outside of which nothing can be read, written or deleted.
 //!
 //! Every path is resolved through a handle on the folder, so a link that leaves it is refused at
 //! the moment of use, whoever made the link and whenever.
@@ -17,11 +17,11 @@ use crate::engine::error::{Error, IoContext, Result, if_present};
 pub struct Tree {
     dir: Dir,
     path: PathBuf,
-    /// What messages call this folder.
+    /// Messages call the folder by this name.
     label: PathBuf,
 }
 
-/// One thing found by [`Tree::walk`]. Sockets, pipes and devices are left out.
+/// This is one file, folder or link of a tree. Sockets, pipes and devices are left out.
 #[derive(Debug, Clone, PartialEq)]
 pub struct TreeEntry {
     pub path: RelPath,
@@ -36,6 +36,7 @@ pub enum EntryKind {
 }
 
 impl TreeEntry {
+    /// Returns the size of a file, and 0 for a folder or a link.
     pub fn size(&self) -> u64 {
         match self.kind {
             EntryKind::File { size, .. } => size,
@@ -48,7 +49,8 @@ impl TreeEntry {
     }
 }
 
-/// The handle's refusal is the one "permission denied" that the system did not give.
+/// Returns whether `error` is the handle's refusal to leave its folder. That is the one
+/// "permission denied" that does not come from the system.
 pub fn is_escape(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::PermissionDenied && error.raw_os_error().is_none()
 }
@@ -64,18 +66,19 @@ impl Tree {
     }
 
     pub fn open_if_present(path: &Path) -> Result<Option<Self>> {
-        if_present(path.metadata())
-            .cannot("open", path)?
-            .map(|_| Self::open(path))
-            .transpose()
+        if if_present(path.metadata()).cannot("open", path)?.is_none() {
+            return Ok(None);
+        }
+        Ok(Some(Self::open(path)?))
     }
 
+    /// Opens the folder `path`, and makes it if need be.
     pub fn create(path: &Path) -> Result<Self> {
         std::fs::create_dir_all(path).cannot("create", path)?;
         Self::open(path)
     }
 
-    /// Makes messages name files as a recipe does, from this folder.
+    /// Makes messages name files relative to this folder, as a recipe does.
     pub fn with_relative_names(self) -> Self {
         Self {
             label: PathBuf::new(),
@@ -83,10 +86,10 @@ impl Tree {
         }
     }
 
-    /// The folder `path`, made if need be, as a tree of its own.
+    /// Opens the folder `path` as a tree of its own, and makes it if need be.
     pub fn subtree(&self, path: &RelPath) -> Result<Self> {
         Ok(Self {
-            dir: self.make_dir(path)?,
+            dir: self.open_or_create_dir(path)?,
             path: self.host_path(path),
             label: self.label(path),
         })
@@ -96,10 +99,12 @@ impl Tree {
         &self.path
     }
 
+    /// Returns the full path of `path`. Whatever uses it is not confined to the tree.
     pub fn host_path(&self, path: &RelPath) -> PathBuf {
         path.under(&self.path)
     }
 
+    /// Returns what messages call `path`.
     pub fn label(&self, path: &RelPath) -> PathBuf {
         self.label.join(path)
     }
@@ -108,56 +113,66 @@ impl Tree {
         &self.dir
     }
 
-    /// Words the failure of an operation on `path`.
+    /// Turns the failure of an operation on `path` into an error for the user.
     pub(super) fn explain<T>(
         &self,
         verb: &str,
         path: &RelPath,
         result: io::Result<T>,
     ) -> Result<T> {
-        result.map_err(|error| match is_escape(&error) {
-            true => Error::failed(format!("refused to {verb} {}", self.label(path).display()))
-                .why("a link on that path leads outside the folder it must stay in")
-                .remedy("the recipe or its download is unsafe; tell its author"),
-            false => Error::io(verb, &self.label(path), &error),
-        })
+        match result {
+            Ok(value) => Ok(value),
+            Err(error) if is_escape(&error) => {
+                let what = format!("refused to {verb} {}", self.label(path).display());
+                Err(Error::failed(what)
+                    .why("a link on that path leads outside the folder it must stay in")
+                    .remedy("the recipe or its download is unsafe; tell its author"))
+            }
+            Err(error) => Err(Error::io(verb, &self.label(path), &error)),
+        }
     }
 
-    /// What is at `path` itself, a link included.
+    /// Describes what is at `path` itself, without following a link there.
     pub fn symlink_metadata(&self, path: &RelPath) -> Result<Option<Metadata>> {
         self.explain("read", path, if_present(self.dir.symlink_metadata(path)))
     }
 
-    /// What `path` leads to.
+    /// Describes what `path` leads to.
     pub fn metadata(&self, path: &RelPath) -> Result<Option<Metadata>> {
         self.explain("read", path, if_present(self.dir.metadata(path)))
     }
 
+    /// Returns whether anything is at `path`, even a link that leads nowhere.
+    pub fn contains(&self, path: &RelPath) -> Result<bool> {
+        Ok(self.symlink_metadata(path)?.is_some())
+    }
+
     pub fn open_file(&self, path: &RelPath) -> Result<File> {
+        let metadata = self.explain("read", path, self.dir.metadata(path))?;
         // Opening a pipe would block for ever.
-        if !self
-            .explain("read", path, self.dir.metadata(path))?
-            .is_file()
-        {
+        if !metadata.is_file() {
             let what = format!("cannot read {}", self.label(path).display());
             return Err(Error::failed(what).why("it is not a file"));
         }
-        Ok(self.explain("read", path, self.dir.open(path))?.into_std())
+        let file = self.explain("read", path, self.dir.open(path))?;
+        Ok(file.into_std())
     }
 
-    pub(super) fn make_dir(&self, path: &RelPath) -> Result<Dir> {
-        let opened = self.dir.open_dir(path).or_else(|error| {
-            if error.kind() != io::ErrorKind::NotFound {
-                return Err(error);
+    pub(super) fn open_or_create_dir(&self, path: &RelPath) -> Result<Dir> {
+        let verb = "create the folder";
+        match self.dir.open_dir(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                self.explain(verb, path, self.dir.create_dir_all(path))?;
+                self.explain(verb, path, self.dir.open_dir(path))
             }
-            self.dir.create_dir_all(path)?;
-            self.dir.open_dir(path)
-        });
-        self.explain("create the folder", path, opened)
+            opened => self.explain(verb, path, opened),
+        }
     }
 
+    /// Makes the folder `path` and any that are missing above it. It may exist already.
     pub fn create_dir(&self, path: &RelPath) -> Result<()> {
-        self.make_dir(path).map(drop)
+        self.open_or_create_dir(path)?;
+        Ok(())
     }
 
     pub fn set_mode(&self, path: &RelPath, mode: u32) -> Result<()> {
@@ -165,26 +180,35 @@ impl Tree {
         self.explain("set the mode of", path, changed)
     }
 
+    /// Renames `from` to `to`, and makes the folders above `to` if need be.
     pub fn rename(&self, from: &RelPath, to: &RelPath) -> Result<()> {
         self.create_dir(&to.parent())?;
         self.explain("move", from, self.dir.rename(from, &self.dir, to))
     }
 
-    /// Removes a file, a link or a whole folder; fine if it is absent.
+    /// Removes a file, a link or a whole folder. It is no error if nothing is there.
     pub fn remove(&self, path: &RelPath) -> Result<()> {
-        let removed = match self.symlink_metadata(path)? {
-            None => Ok(()),
-            Some(found) if found.is_dir() => self.dir.remove_dir_all(path).or_else(|_| {
-                // Builds leave read-only folders behind.
-                self.unlock_folders(path)?;
-                self.dir.remove_dir_all(path)
-            }),
-            Some(_) => self.dir.remove_file(path),
+        let Some(metadata) = self.symlink_metadata(path)? else {
+            return Ok(());
+        };
+        let removed = if metadata.is_dir() {
+            self.remove_folder(path)
+        } else {
+            self.dir.remove_file(path)
         };
         self.explain("delete", path, removed)
     }
 
-    fn unlock_folders(&self, top: &RelPath) -> io::Result<()> {
+    fn remove_folder(&self, path: &RelPath) -> io::Result<()> {
+        if self.dir.remove_dir_all(path).is_ok() {
+            return Ok(());
+        }
+        // Builds leave read-only folders behind.
+        self.make_folders_writable(path)?;
+        self.dir.remove_dir_all(path)
+    }
+
+    fn make_folders_writable(&self, top: &RelPath) -> io::Result<()> {
         let mut folders = vec![top.clone()];
         while let Some(folder) = folders.pop() {
             self.dir
@@ -201,39 +225,47 @@ impl Tree {
 
     /// Removes the folder `path` if it is empty.
     pub fn prune(&self, path: &RelPath) {
-        // Failing is the expected way to learn that it is not.
+        // This fails if the folder holds anything, which is what is wanted.
         let _ = self.dir.remove_dir(path);
     }
 
-    /// What is directly in `folder`, sorted.
+    /// Returns what is directly in `folder`, sorted.
     pub fn list(&self, folder: &RelPath) -> Result<Vec<TreeEntry>> {
-        let mut found = Vec::new();
-        for entry in self.explain("list", folder, self.dir.read_dir(folder))? {
-            let entry = self.explain("list", folder, entry)?;
-            let path = folder.child(entry.file_name());
-            let about = self.explain("read", &path, if_present(entry.metadata()))?;
-            found.extend(self.describe(path, about)?);
-        }
-        found.sort_unstable_by(|a, b| a.path.cmp(&b.path));
-        Ok(found)
-    }
-
-    pub fn entry(&self, path: &RelPath) -> Result<Option<TreeEntry>> {
-        self.describe(path.clone(), self.symlink_metadata(path)?)
-    }
-
-    fn describe(&self, path: RelPath, about: Option<Metadata>) -> Result<Option<TreeEntry>> {
-        let Some(about) = about else { return Ok(None) };
-        let mode = about.mode() & 0o777;
-        let kind = if about.is_dir() {
-            EntryKind::Dir { mode }
-        } else if about.is_file() {
-            EntryKind::File {
-                size: about.len(),
-                mode,
-                inode: about.ino(),
+        let mut entries = Vec::new();
+        for child in self.explain("list", folder, self.dir.read_dir(folder))? {
+            let child = self.explain("list", folder, child)?;
+            let path = folder.child(child.file_name());
+            let Some(metadata) = self.explain("read", &path, if_present(child.metadata()))? else {
+                continue;
+            };
+            if let Some(entry) = self.entry_from_metadata(path, &metadata)? {
+                entries.push(entry);
             }
-        } else if about.is_symlink() {
+        }
+        entries.sort_unstable_by(|left, right| left.path.cmp(&right.path));
+        Ok(entries)
+    }
+
+    /// Returns the file, folder or link at `path`, without following a link there.
+    pub fn entry(&self, path: &RelPath) -> Result<Option<TreeEntry>> {
+        match self.symlink_metadata(path)? {
+            Some(metadata) => self.entry_from_metadata(path.clone(), &metadata),
+            None => Ok(None),
+        }
+    }
+
+    /// Returns `None` for a socket, a pipe or a device.
+    fn entry_from_metadata(&self, path: RelPath, metadata: &Metadata) -> Result<Option<TreeEntry>> {
+        let mode = metadata.mode() & 0o777;
+        let kind = if metadata.is_dir() {
+            EntryKind::Dir { mode }
+        } else if metadata.is_file() {
+            EntryKind::File {
+                size: metadata.len(),
+                mode,
+                inode: metadata.ino(),
+            }
+        } else if metadata.is_symlink() {
             let target = self.explain("read", &path, self.dir.read_link_contents(&path))?;
             EntryKind::Link { target }
         } else {
@@ -242,23 +274,28 @@ impl Tree {
         Ok(Some(TreeEntry { path, kind }))
     }
 
-    /// Everything below `top`, sorted, each folder before its contents. Links are not followed.
+    /// Returns everything below `top`, sorted, with each folder before its contents. Links are not
+    /// followed.
     pub fn walk(&self, top: &RelPath) -> Result<Vec<TreeEntry>> {
-        let (mut all, mut pending) = (Vec::new(), self.list(top)?);
-        pending.reverse();
-        while let Some(found) = pending.pop() {
-            if found.is_dir() {
-                pending.extend(self.list(&found.path)?.into_iter().rev());
+        let mut entries = Vec::new();
+        let mut stack = self.list(top)?;
+        stack.reverse();
+        while let Some(entry) = stack.pop() {
+            if entry.is_dir() {
+                stack.extend(self.list(&entry.path)?.into_iter().rev());
             }
-            all.push(found);
+            entries.push(entry);
         }
-        Ok(all)
+        Ok(entries)
     }
 }
 
-/// Removes whatever is at `path`, one of our own.
+/// Removes whatever is at `path`. The path is not confined, so it must be one of our own.
 pub fn remove(path: &Path) -> Result<()> {
-    let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
+    let Some(parent) = path.parent() else {
+        return Ok(());
+    };
+    let Some(name) = path.file_name() else {
         return Ok(());
     };
     match Tree::open_if_present(parent)? {
@@ -267,8 +304,11 @@ pub fn remove(path: &Path) -> Result<()> {
     }
 }
 
-/// The bytes in a folder, as far as it can be read.
+/// Returns the total size of the files below `folder`, or 0 if any of it cannot be listed.
 pub fn size_of(folder: &Path) -> u64 {
-    let found = Tree::open(folder).and_then(|tree| tree.walk(&RelPath::root()));
-    found.unwrap_or_default().iter().map(TreeEntry::size).sum()
+    let Ok(tree) = Tree::open(folder) else {
+        return 0;
+    };
+    let entries = tree.walk(&RelPath::root()).unwrap_or_default();
+    entries.iter().map(TreeEntry::size).sum()
 }

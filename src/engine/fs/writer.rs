@@ -1,15 +1,17 @@
-//! The one way a file gets into a staging folder, from any archive, download or copy.
+//! A [`Writer`] is the one way a file gets into a staging folder, from any archive, download or
+//! copy.
 //!
 //! It confines the name, hashes while it writes, counts progress and obeys cancel. It replaces a
 //! file and never rewrites one, so a hard link to the old file keeps the old contents.
 
 use std::{
     collections::HashMap,
+    ffi::OsStr,
     fs::{File, Permissions},
     io::{self, Read, Write},
     os::unix::fs::{MetadataExt, PermissionsExt},
     path::Path,
-    sync::{Mutex, PoisonError},
+    sync::{Mutex, MutexGuard, PoisonError},
     time::SystemTime,
 };
 
@@ -22,11 +24,20 @@ use super::{
 };
 use crate::engine::{error::Result, progress::Meter};
 
-/// The hashes of the files written so far, by inode so that they survive a rename. The receipt
-/// takes them from here instead of reading everything a second time.
-#[derive(Default)]
-pub struct Digests(Mutex<HashMap<u64, (u64, Sha256)>>);
+/// A copy that the kernel makes stops after this many bytes, to report progress and obey cancel.
+const COPY_CHUNK_BYTES: u64 = 8 << 20;
 
+/// This holds the hashes of the files written so far, by inode so that they survive a rename. The
+/// receipt takes them from here instead of reading everything a second time.
+#[derive(Default)]
+pub struct Digests(Mutex<HashMap<u64, WrittenFile>>);
+
+struct WrittenFile {
+    size: u64,
+    digest: Sha256,
+}
+
+/// These are the mode and the time to give a file, as far as they are known.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Attributes {
     pub mode: Option<u32>,
@@ -38,36 +49,62 @@ pub struct Writer<'a> {
     digests: &'a Digests,
     meter: &'a Meter<'a>,
     buffer: Vec<u8>,
-    /// Neighbouring files share a folder, which is then resolved once.
-    last_parent: Option<(RelPath, Dir)>,
+    /// Neighbouring files share a folder, which is then resolved only once.
+    last_parent: Option<OpenFolder>,
+}
+
+struct OpenFolder {
+    path: RelPath,
+    dir: Dir,
 }
 
 impl Digests {
+    /// Returns the hash of the file that was written at `inode`, if it had this size.
     pub fn get(&self, inode: u64, size: u64) -> Option<Sha256> {
-        self.with(|known| {
-            known
-                .get(&inode)
-                .filter(|file| file.0 == size)
-                .map(|file| file.1)
-        })
+        let files = self.lock();
+        let file = files.get(&inode)?;
+        (file.size == size).then_some(file.digest)
     }
 
-    /// Call when something other than a [`Writer`] may have touched the files.
+    /// Forgets every hash. Call it when anything but a [`Writer`] may have touched the files.
     pub fn forget(&self) {
-        self.with(HashMap::clear);
+        self.lock().clear();
     }
 
-    fn with<T>(&self, act: impl FnOnce(&mut HashMap<u64, (u64, Sha256)>) -> T) -> T {
-        act(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    fn insert(&self, inode: u64, size: u64, digest: Sha256) {
+        self.lock().insert(inode, WrittenFile { size, digest });
+    }
+
+    fn lock(&self) -> MutexGuard<'_, HashMap<u64, WrittenFile>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Attributes {
+    /// Returns those of an open file, as far as they can be read.
     pub fn of(file: &File) -> Self {
-        let about = file.metadata().ok();
+        let Ok(metadata) = file.metadata() else {
+            return Self::default();
+        };
         Self {
-            mode: about.as_ref().map(MetadataExt::mode),
-            modified: about.and_then(|about| about.modified().ok()),
+            mode: Some(metadata.mode()),
+            modified: metadata.modified().ok(),
+        }
+    }
+
+    pub fn from_mode(mode: Option<u32>) -> Self {
+        Self {
+            mode,
+            modified: None,
+        }
+    }
+
+    /// Returns the mode that a file really gets. It is never set-user-id, and its owner can always
+    /// read it.
+    fn safe_mode(self) -> u32 {
+        match self.mode {
+            Some(mode) => (mode & 0o777) | 0o400,
+            None => 0o644,
         }
     }
 }
@@ -87,131 +124,162 @@ impl<'a> Writer<'a> {
         self.tree
     }
 
-    pub fn file(&mut self, path: &RelPath, about: Attributes, body: impl Read) -> Result<Sha256> {
-        self.make_file(path, about, |writer, file| {
-            let (tree, mut hasher) = (writer.tree, Hasher::default());
-            hash::pump(body, &tree.label(path), &mut writer.buffer, |chunk| {
-                hasher.update(chunk);
-                tree.explain("write", path, file.write_all(chunk))?;
-                writer.meter.add(chunk.len() as u64)
-            })?;
-            Ok(hasher.finish())
-        })
-    }
-
-    /// Copies the rest of `source`, which has just been hashed, without reading it here.
-    pub fn hashed_file(&mut self, path: &RelPath, source: &File, digest: Sha256) -> Result<Sha256> {
-        self.make_file(path, Attributes::default(), |writer, file| {
-            while let count @ 1.. =
-                writer
-                    .tree
-                    .explain("write", path, io::copy(&mut source.take(8 << 20), file))?
-            {
-                writer.meter.add(count)?;
-            }
-            Ok(digest)
-        })
-    }
-
-    fn make_file(
+    /// Writes all of `contents` to `path`, and returns its hash.
+    pub fn file(
         &mut self,
         path: &RelPath,
-        about: Attributes,
-        fill: impl FnOnce(&mut Self, &mut File) -> Result<Sha256>,
+        attributes: Attributes,
+        contents: impl Read,
     ) -> Result<Sha256> {
-        let tree = self.tree;
-        // Never set-user-id, and never unreadable to its owner.
-        let mode = about.mode.map_or(0o644, |mode| mode & 0o777 | 0o400);
-        let mut options = OpenOptions::new();
-        options.write(true).create_new(true).mode(mode);
-        let create = |dir: &Dir| {
-            dir.open_with(path.name(), &options).map_err(|error| {
-                // Replacing a link that leads outside would be safe, but is not what was meant.
-                tree.dir()
-                    .metadata(path)
-                    .err()
-                    .filter(tree::is_escape)
-                    .unwrap_or(error)
-            })
-        };
-        let mut file = self.replace(path, create)?.into_std();
-        let digest = fill(self, &mut file)?;
-
-        let written = tree.explain("write", path, file.metadata())?;
-        // Drives without modes or times refuse these; the file is good all the same.
-        if written.mode() & 0o777 != mode {
-            let _ = file.set_permissions(Permissions::from_mode(mode));
-        }
-        if let Some(time) = about.modified {
-            // `make` compares times, and loops or complains on one in the future.
-            let _ = file.set_modified(time.min(SystemTime::now()));
-        }
-        self.digests
-            .with(|known| known.insert(written.ino(), (written.len(), digest)));
+        let mut file = self.create_file(path, attributes)?;
+        let label = self.tree.label(path);
+        let mut hasher = Hasher::default();
+        hash::pump(contents, &label, &mut self.buffer, |chunk| {
+            hasher.update(chunk);
+            self.tree.explain("write", path, file.write_all(chunk))?;
+            self.meter.add(chunk.len() as u64)
+        })?;
+        let digest = hasher.finish();
+        self.finish_file(path, &file, attributes, digest)?;
         Ok(digest)
     }
 
-    /// A link may hold any target: it is checked when something goes through it.
+    /// Copies the rest of `source`, whose hash is known to be `digest`. The bytes need not pass
+    /// through this program, so the kernel can copy them.
+    pub fn hashed_file(&mut self, path: &RelPath, source: &File, digest: Sha256) -> Result<Sha256> {
+        let attributes = Attributes::default();
+        let mut file = self.create_file(path, attributes)?;
+        loop {
+            let copied = io::copy(&mut source.take(COPY_CHUNK_BYTES), &mut file);
+            let count = self.tree.explain("write", path, copied)?;
+            if count == 0 {
+                break;
+            }
+            self.meter.add(count)?;
+        }
+        self.finish_file(path, &file, attributes, digest)?;
+        Ok(digest)
+    }
+
+    /// Makes a symbolic link. Any target is allowed, because a link is checked when something goes
+    /// through it.
     pub fn link(&mut self, path: &RelPath, target: &Path) -> Result<()> {
         self.replace(path, |dir| dir.symlink_contents(target, path.name()))?;
+        // The remembered path may lead to another folder now.
         self.last_parent = None;
         Ok(())
     }
 
+    /// Makes a folder and any that are missing above it. The root's own mode is never changed.
     pub fn dir(&mut self, path: &RelPath, mode: Option<u32>) -> Result<()> {
         self.meter.reporter.check()?;
         self.tree.create_dir(path)?;
-        if let Some(mode) = mode.filter(|_| !path.is_root()) {
+        if let Some(mode) = mode
+            && !path.is_root()
+        {
             // Later steps must be able to write there. As for files, a refusal is harmless.
-            let _ = self.tree.set_mode(path, mode & 0o777 | 0o700);
+            let _ = self.tree.set_mode(path, (mode & 0o777) | 0o700);
         }
         Ok(())
     }
 
-    /// Runs `create` in the parent of `path`, first removing a file or link that is in the way.
+    fn create_file(&mut self, path: &RelPath, attributes: Attributes) -> Result<File> {
+        let tree = self.tree;
+        let mode = attributes.safe_mode();
+        self.replace(path, |parent| create_new_file(tree, parent, path, mode))
+    }
+
+    /// Gives a written file its mode and time, and records its hash.
+    fn finish_file(
+        &self,
+        path: &RelPath,
+        file: &File,
+        attributes: Attributes,
+        digest: Sha256,
+    ) -> Result<()> {
+        let metadata = self.tree.explain("write", path, file.metadata())?;
+        let mode = attributes.safe_mode();
+        // Drives without modes or times refuse these calls, and the file is good all the same.
+        if metadata.mode() & 0o777 != mode {
+            let _ = file.set_permissions(Permissions::from_mode(mode));
+        }
+        if let Some(time) = attributes.modified {
+            // `make` compares times, and loops or complains if one is in the future.
+            let _ = file.set_modified(time.min(SystemTime::now()));
+        }
+        self.digests.insert(metadata.ino(), metadata.len(), digest);
+        Ok(())
+    }
+
+    /// Runs `create` in the parent of `path`. If a file or link is in the way, it removes that and
+    /// runs `create` again.
     fn replace<T>(&mut self, path: &RelPath, create: impl Fn(&Dir) -> io::Result<T>) -> Result<T> {
-        self.meter.reporter.check()?;
-        let (tree, parent) = (self.tree, path.parent());
-        let (_, dir) = match self.last_parent.take() {
-            Some(last) if last.0 == parent => self.last_parent.insert(last),
-            _ => self
-                .last_parent
-                .insert((parent.clone(), tree.make_dir(&parent)?)),
+        let tree = self.tree;
+        let reporter = self.meter.reporter;
+        reporter.check()?;
+        let parent = self.open_parent(path)?;
+        match create(parent) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            created => return tree.explain("write", path, created),
+        }
+
+        if let Some(other) = name_in_other_case(parent, path.name()) {
+            reporter.warn(format!(
+                "{path} replaces {other}: this drive does not tell upper case from lower"
+            ));
+        }
+        tree.explain("write", path, parent.remove_file(path.name()))?;
+        tree.explain("write", path, create(parent))
+    }
+
+    /// Returns the folder that holds `path`, and makes it if need be.
+    fn open_parent(&mut self, path: &RelPath) -> Result<&Dir> {
+        let parent = path.parent();
+        let folder = match self.last_parent.take() {
+            Some(last) if last.path == parent => last,
+            _ => OpenFolder {
+                dir: self.tree.open_or_create_dir(&parent)?,
+                path: parent,
+            },
         };
-        let created = create(dir).or_else(|error| {
-            if error.kind() != io::ErrorKind::AlreadyExists {
-                return Err(error);
-            }
-            if let Some(other) = other_spelling(dir, path.name()) {
-                self.meter.reporter.warn(format!(
-                    "{path} replaces {other}: this drive does not tell upper case from lower"
-                ));
-            }
-            dir.remove_file(path.name())?;
-            create(dir)
-        });
-        tree.explain("write", path, created)
+        Ok(&self.last_parent.insert(folder).dir)
     }
 }
 
-/// The name that `name` has landed on, in a folder that ignores letter case.
-fn other_spelling(dir: &Dir, name: &std::ffi::OsStr) -> Option<String> {
+/// Creates the file `path` in its open `parent`, and fails if anything is there already.
+fn create_new_file(tree: &Tree, parent: &Dir, path: &RelPath, mode: u32) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    options.write(true).create_new(true).mode(mode);
+    let error = match parent.open_with(path.name(), &options) {
+        Ok(file) => return Ok(file.into_std()),
+        Err(error) => error,
+    };
+    // Replacing a link that leads outside would be safe, but it is not what was meant.
+    match tree.dir().metadata(path) {
+        Err(refusal) if tree::is_escape(&refusal) => Err(refusal),
+        _ => Err(error),
+    }
+}
+
+/// Returns the differently spelt name that `name` clashes with, if `dir` ignores letter case.
+fn name_in_other_case(dir: &Dir, name: &OsStr) -> Option<String> {
     let name = name.to_str()?;
-    let flipped = Some(name.to_uppercase())
-        .filter(|upper| upper != name)
-        .unwrap_or_else(|| name.to_lowercase());
-    // One look spares an ordinary folder from being listed.
-    dir.symlink_metadata(&flipped)
-        .ok()
-        .filter(|_| flipped != name)?;
-    let alike: Vec<_> = dir
+    let upper = name.to_uppercase();
+    let lower = name.to_lowercase();
+    let other_case = if upper == name { &lower } else { &upper };
+    // This one lookup saves listing an ordinary folder.
+    if other_case == name || dir.symlink_metadata(other_case).is_err() {
+        return None;
+    }
+
+    let spellings: Vec<_> = dir
         .entries()
         .ok()?
         .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
-        .filter(|other| other.to_lowercase() == name.to_lowercase())
+        .filter(|spelling| spelling.to_lowercase() == lower)
         .collect();
-    alike
-        .first()
-        .filter(|_| !alike.iter().any(|other| other == name))
-        .cloned()
+    if spellings.iter().any(|spelling| spelling == name) {
+        return None;
+    }
+    spellings.into_iter().next()
 }

@@ -1,8 +1,9 @@
-//! Labelled lines that describe an item or a plan, so that both front ends show the same thing
-//! without knowing a format.
+//! Detail rows are labelled lines that describe an item or a plan. They let both front ends show
+//! the same thing without knowing a format.
 
 use crate::engine::error::Error;
 
+/// A mark is the sign in front of a line, which says whether the line is good news or bad.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mark {
     Plain,
@@ -13,10 +14,10 @@ pub enum Mark {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct DetailRow {
-    /// Empty for a paragraph that stands alone.
+    /// The label is empty for a paragraph that stands alone.
     pub label: &'static str,
     pub lines: Vec<(Mark, String)>,
-    /// Left out where there is only room for an overview.
+    /// Fine print is left out where there is only room for an overview.
     pub fine_print: bool,
 }
 
@@ -24,8 +25,8 @@ pub struct DetailRow {
 pub struct DetailRows(pub Vec<DetailRow>);
 
 impl Mark {
-    pub fn of(good: bool) -> Self {
-        if good { Self::Good } else { Self::Bad }
+    pub fn of(is_good: bool) -> Self {
+        if is_good { Self::Good } else { Self::Bad }
     }
 
     pub fn glyph(self) -> &'static str {
@@ -39,11 +40,30 @@ impl Mark {
 }
 
 impl DetailRows {
-    /// Adds a fact, unless it has no lines.
+    /// Returns one row that has no label.
+    pub fn paragraph(text: impl Into<String>) -> Self {
+        let mut rows = Self::default();
+        rows.line("", text);
+        rows
+    }
+
+    pub fn of_error(error: &Error) -> Self {
+        let mut rows = Self::default();
+        rows.line("What", error.what());
+        if let Some(why) = &error.why {
+            rows.line("Why", why);
+        }
+        if let Some(remedy) = &error.remedy {
+            rows.line("Try", remedy);
+        }
+        rows
+    }
+
+    /// Adds a row of marked lines. Empty lines are left out, and so is a row that has no others.
     pub fn marked(&mut self, label: &'static str, lines: impl IntoIterator<Item = (Mark, String)>) {
         let lines: Vec<_> = lines
             .into_iter()
-            .filter(|line| !line.1.is_empty())
+            .filter(|(_, text)| !text.is_empty())
             .collect();
         if !lines.is_empty() {
             self.0.push(DetailRow {
@@ -54,37 +74,24 @@ impl DetailRows {
         }
     }
 
+    /// Adds a row of plain lines, as [`Self::marked`] does.
     pub fn lines(&mut self, label: &'static str, lines: impl IntoIterator<Item = String>) {
         self.marked(label, lines.into_iter().map(|line| (Mark::Plain, line)));
     }
 
+    /// Adds a row of one plain line, unless the line is empty.
     pub fn line(&mut self, label: &'static str, line: impl Into<String>) {
         self.lines(label, [line.into()]);
     }
 
-    /// Adds those of `more` that say something new.
+    /// Adds the rows of `more` as fine print, except those that the fine print already has.
     pub fn fine_print(&mut self, more: Self) {
-        for fact in more.0.into_iter().map(|fact| DetailRow {
-            fine_print: true,
-            ..fact
-        }) {
-            if !self.0.contains(&fact) {
-                self.0.push(fact);
+        let Self(rows) = more;
+        for mut row in rows {
+            row.fine_print = true;
+            if !self.0.contains(&row) {
+                self.0.push(row);
             }
         }
-    }
-
-    pub fn paragraph(text: impl Into<String>) -> Self {
-        let mut detail_rows = Self::default();
-        detail_rows.line("", text);
-        detail_rows
-    }
-
-    pub fn of_error(error: &Error) -> Self {
-        let mut detail_rows = Self::default();
-        detail_rows.line("What", &error.what());
-        detail_rows.lines("Why", error.why.clone());
-        detail_rows.lines("Try", error.remedy.clone());
-        detail_rows
     }
 }

@@ -1,97 +1,128 @@
-//! Text files as people save them.
+//! Text files are decoded as people save them, which is not always as UTF-8.
 
-use std::path::Path;
+use std::{borrow::Cow, path::Path};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::engine::error::{Error, Result};
 
-/// UTF-8, UTF-16 or Windows-1252, with or without a
-/// byte-order mark. Every line end becomes `\n`.
+const UTF_8_BOM: &[u8] = b"\xef\xbb\xbf";
+const UTF_16LE_BOM: &[u8] = b"\xff\xfe";
+const UTF_16BE_BOM: &[u8] = b"\xfe\xff";
+
+/// These are Windows-1252's quotes, dashes and signs, which may crowd around an accented letter.
+const WESTERN_PUNCTUATION: &[u8] =
+    b"\x80\x84\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa1\xa9\xab\xae\xb7\xbb\xbf";
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Every line end
+/// becomes `\n`.
 pub fn decode(bytes: &[u8]) -> String {
-    use encoding_rs::{UTF_16BE, UTF_16LE};
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE.decode(bytes).0,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE.decode(bytes).0,
-        _ => str::from_utf8(bytes).map_or_else(|_| decode_narrow(bytes).into(), Into::into),
-    };
-    // Some editors add a second byte-order mark, and DOS an end mark.
+    let text = decode_any_encoding(bytes);
+    // Some editors add a second byte-order mark, and DOS adds an end mark.
     let text = text
         .trim_start_matches('\u{feff}')
         .trim_end_matches(['\0', '\x1a']);
     if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
     } else {
-        text.into()
+        text.to_owned()
     }
 }
 
-/// As [`decode`], but a code page that would come out garbled is refused.
+/// Decodes as [`decode`] does, but refuses a code page that would come out garbled.
 pub fn decode_file(bytes: &[u8], path: &Path) -> Result<String> {
-    match str::from_utf8(bytes)
-        .err()
-        .and_then(|_| foreign_code_page(bytes))
+    if str::from_utf8(bytes).is_err()
+        && let Some(line) = first_non_western_line(bytes)
     {
-        Some(line) => Err(Error::invalid("not UTF-8")
+        return Err(Error::invalid("not UTF-8")
             .why("it is in an old code page, such as GBK, Shift JIS or Windows-1251")
             .at(format_args!("{}:{line}:1", path.display()))
-            .remedy("save it as UTF-8")),
-        None => Ok(decode(bytes)),
+            .remedy("save it as UTF-8"));
+    }
+    Ok(decode(bytes))
+}
+
+fn decode_any_encoding(bytes: &[u8]) -> Cow<'_, str> {
+    if let Some(encoding) = detect_utf16(bytes) {
+        let (text, _encoding, _had_errors) = encoding.decode(bytes);
+        return text;
+    }
+    match str::from_utf8(bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => Cow::Owned(decode_invalid_utf8(bytes)),
     }
 }
 
-/// Windows-1252's quotes, dashes and signs, which may crowd around an accented letter.
-const WESTERN_MARKS: &[u8] =
-    b"\x80\x84\x85\x91\x92\x93\x94\x95\x96\x97\x99\xa0\xa1\xa9\xab\xae\xb7\xbb\xbf";
+/// UTF-16 shows itself by a byte-order mark, or by the zero byte in its first character.
+fn detect_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
 
-/// The line where text that is neither Unicode nor Western first shows itself. Guessing its code
-/// page would garble names without a word.
-fn foreign_code_page(bytes: &[u8]) -> Option<usize> {
-    if bytes.starts_with(b"\xff\xfe")
-        || bytes.starts_with(b"\xfe\xff")
-        || bytes.iter().take(2).any(|byte| *byte == 0)
-    {
+/// Decodes as UTF-8 or as Windows-1252, whichever more of the text is in. One character that was
+/// pasted into UTF-8 from an old editor must not garble all the others.
+fn decode_invalid_utf8(bytes: &[u8]) -> String {
+    let valid_non_ascii = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars())
+        .filter(|c| !c.is_ascii())
+        .count();
+    if count_invalid_utf8(bytes) > valid_non_ascii && !bytes.starts_with(UTF_8_BOM) {
+        return decode_windows_1252(bytes).into_owned();
+    }
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&decode_windows_1252(chunk.invalid()));
+    }
+    text
+}
+
+fn decode_windows_1252(bytes: &[u8]) -> Cow<'_, str> {
+    let (text, _had_errors) = WINDOWS_1252.decode_without_bom_handling(bytes);
+    text
+}
+
+/// Returns how many of the bytes are no part of a UTF-8 character.
+fn count_invalid_utf8(bytes: &[u8]) -> usize {
+    bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()
+}
+
+/// Returns the number of the first line whose text is neither Unicode nor Western. Guessing its
+/// code page would garble names without a warning.
+fn first_non_western_line(bytes: &[u8]) -> Option<usize> {
+    let may_be_utf16 = bytes.starts_with(UTF_16LE_BOM)
+        || bytes.starts_with(UTF_16BE_BOM)
+        || bytes.iter().take(2).any(|byte| *byte == 0);
+    if may_be_utf16 {
         return None;
     }
-    let is_foreign = |run: &[u8]| {
-        let letters = run
-            .iter()
-            .filter(|byte| !WESTERN_MARKS.contains(byte))
-            .count();
-        run.len() >= 4
-            && letters >= 3
-            && run
-                .utf8_chunks()
-                .map(|chunk| chunk.invalid().len())
-                .sum::<usize>()
-                >= 2
-    };
-    bytes
+    let index = bytes
         .split(|byte| *byte == b'\n')
-        .position(|line| line.split(u8::is_ascii).any(is_foreign))
-        .map(|index| index + 1)
+        .position(|line| line.split(u8::is_ascii).any(is_non_western))?;
+    Some(index + 1)
 }
 
-/// UTF-8 or Windows-1252, whichever more of it is in. One character pasted into UTF-8 from an old
-/// editor must not garble all the others.
-fn decode_narrow(bytes: &[u8]) -> String {
-    let legacy = |bytes| {
-        encoding_rs::WINDOWS_1252
-            .decode_without_bom_handling(bytes)
-            .0
-    };
-    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
-    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-    if stray > valid.filter(|c| !c.is_ascii()).count() && !bytes.starts_with(b"\xef\xbb\xbf") {
-        return legacy(bytes).into();
-    }
-    bytes
-        .utf8_chunks()
-        .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
-        .collect()
+/// Judges a run of bytes that holds no ASCII. Western text seldom has three accented letters in
+/// a row.
+fn is_non_western(run: &[u8]) -> bool {
+    let letters = run
+        .iter()
+        .filter(|byte| !WESTERN_PUNCTUATION.contains(byte))
+        .count();
+    run.len() >= 4 && letters >= 3 && count_invalid_utf8(run) >= 2
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn encode_utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(to_bytes).collect()
+    }
 
     #[test]
     fn a_code_page_that_is_not_western_is_noticed() {
@@ -100,10 +131,8 @@ mod tests {
             encoding_rs::WINDOWS_1251,
             encoding_rs::EUC_KR,
         ] {
-            assert_eq!(
-                foreign_code_page(&encoding.encode("{\n\"Гонки\"}").0),
-                Some(2)
-            );
+            let (bytes, ..) = encoding.encode("{\n\"Гонки\"}");
+            assert_eq!(first_non_western_line(&bytes), Some(2));
         }
         for western in [
             "“Ações” à côté",
@@ -111,23 +140,18 @@ mod tests {
             "«\u{a0}été\u{a0}»…",
             "————",
         ] {
-            assert_eq!(
-                foreign_code_page(&encoding_rs::WINDOWS_1252.encode(western).0),
-                None
-            );
+            let (bytes, ..) = WINDOWS_1252.encode(western);
+            assert_eq!(first_non_western_line(&bytes), None);
         }
     }
 
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let utf16 = |to: fn(u16) -> [u8; 2], text: &str| -> Vec<u8> {
-            text.encode_utf16().flat_map(to).collect()
-        };
         for saved in [
             b"\xef\xbb\xbf[\"caf\xc3\xa9\"]\r\n".to_vec(),
             b"[\"caf\xe9\"]\r".to_vec(),
-            utf16(u16::to_le_bytes, "\u{feff}[\"café\"]\r\n"),
-            utf16(u16::to_be_bytes, "[\"café\"]\n"),
+            encode_utf16("\u{feff}[\"café\"]\r\n", u16::to_le_bytes),
+            encode_utf16("[\"café\"]\n", u16::to_be_bytes),
         ] {
             assert_eq!(decode(&saved), "[\"café\"]\n");
         }
