@@ -1,7 +1,8 @@
-//! Whether packing time grows faster than the bundle: `cargo bench --bench bundle_pack`.
+//! `cargo bench --bench bundle_pack` checks that packing time grows no faster than the bundle.
 //!
-//! The real binary packs 100 kB and 1 MB of generated GreyScript, in turns. Each figure is the least
-//! processor time of three runs, start-up included, so other work on the machine matters little.
+//! The real binary packs 100 kB and 1 MB of generated GreyScript, in turns. Each figure is the
+//! least processor time of three runs, start-up included, so other work on the machine matters
+//! little.
 
 #[path = "../tests/product/bundles/greyscript.rs"]
 mod greyscript;
@@ -15,21 +16,74 @@ use nix::sys::{
     resource::{UsageWho, getrusage},
     time::TimeValLike,
 };
+use tempfile::TempDir;
 
+const SMALL_BUNDLE_SCRIPTS: usize = 10;
+/// The large bundle is this many times the size of the small one.
 const GROWTH: usize = 10;
 const RUNS: usize = 3;
-/// For the noise in two timings. Quadratic growth would give a ratio near 100.
+/// This allows for the noise in two timings. Quadratic growth would give a ratio near 100.
 const TOLERANCE: f64 = 1.1;
 
-fn seconds_used() -> f64 {
-    let usage = getrusage(UsageWho::RUSAGE_CHILDREN).unwrap();
-    (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6
+struct PackRun {
+    seconds: f64,
+    characters: u64,
 }
 
-/// Seconds, and characters written.
-fn pack(folder: &Path, options: &[&str]) -> (f64, u64) {
-    let before = seconds_used();
-    let ran = Command::new(env!("CARGO_BIN_EXE_forge-tui"))
+fn main() -> ExitCode {
+    let small = write_bundle(SMALL_BUNDLE_SCRIPTS);
+    let large = write_bundle(SMALL_BUNDLE_SCRIPTS * GROWTH);
+    let profile = if cfg!(debug_assertions) {
+        "debug"
+    } else {
+        "release"
+    };
+    println!("{profile} binary");
+
+    let plain = compare("plain", &[], small.path(), large.path());
+    let compressed = compare("compressed", &["--compress"], small.path(), large.path());
+    let max_ratio = GROWTH as f64 * TOLERANCE;
+    if plain <= max_ratio && compressed <= max_ratio {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+fn write_bundle(scripts: usize) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    greyscript::write_bundle(folder.path(), scripts);
+    folder
+}
+
+/// Packs both bundles in turns and prints their best runs. Returns the ratio of their times.
+fn compare(label: &str, options: &[&str], small_bundle: &Path, large_bundle: &Path) -> f64 {
+    let mut small_runs = Vec::new();
+    let mut large_runs = Vec::new();
+    for _ in 0..RUNS {
+        small_runs.push(pack(small_bundle, options));
+        large_runs.push(pack(large_bundle, options));
+    }
+    let small = fastest(small_runs);
+    let large = fastest(large_runs);
+    let ratio = large.seconds / small.seconds;
+    println!(
+        "{label}: 100 kB in {:.3} s ({} characters), \
+         1 MB in {:.3} s ({} characters), ratio {ratio:.1}",
+        small.seconds, small.characters, large.seconds, large.characters
+    );
+    ratio
+}
+
+fn fastest(runs: Vec<PackRun>) -> PackRun {
+    runs.into_iter()
+        .min_by(|left, right| left.seconds.total_cmp(&right.seconds))
+        .unwrap()
+}
+
+fn pack(folder: &Path, options: &[&str]) -> PackRun {
+    let seconds_before = children_processor_seconds();
+    let output = Command::new(env!("CARGO_BIN_EXE_forge-tui"))
         .args(["bundle", "pack", "tools.bundle.json", "-o", "pack.txt"])
         .args(options)
         .env_clear()
@@ -38,48 +92,18 @@ fn pack(folder: &Path, options: &[&str]) -> (f64, u64) {
         .output()
         .unwrap();
     assert!(
-        ran.status.success(),
+        output.status.success(),
         "{}",
-        String::from_utf8_lossy(&ran.stderr)
+        String::from_utf8_lossy(&output.stderr)
     );
-    (
-        seconds_used() - before,
-        folder.join("pack.txt").metadata().unwrap().len(),
-    )
+    PackRun {
+        seconds: children_processor_seconds() - seconds_before,
+        characters: folder.join("pack.txt").metadata().unwrap().len(),
+    }
 }
 
-fn main() -> ExitCode {
-    let folders = [10, 10 * GROWTH].map(|count| {
-        let folder = tempfile::tempdir().unwrap();
-        greyscript::write_bundle(folder.path(), count);
-        folder
-    });
-    println!(
-        "{} binary",
-        if cfg!(debug_assertions) {
-            "debug"
-        } else {
-            "release"
-        }
-    );
-    let mut is_linear = true;
-    for (form, options) in [("plain", &[][..]), ("compressed", &["--compress"])] {
-        let mut best = [(f64::MAX, 0); 2];
-        for index in (0..2 * RUNS).map(|run| run % 2) {
-            let (seconds, size) = pack(folders[index].path(), options);
-            best[index] = (best[index].0.min(seconds), size);
-        }
-        let [(small, small_size), (large, large_size)] = best;
-        println!(
-            "{form}: 100 kB in {small:.3} s ({small_size} characters), \
-             1 MB in {large:.3} s ({large_size} characters), ratio {:.1}",
-            large / small
-        );
-        is_linear &= large / small <= GROWTH as f64 * TOLERANCE;
-    }
-    if is_linear {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    }
+fn children_processor_seconds() -> f64 {
+    let usage = getrusage(UsageWho::RUSAGE_CHILDREN).unwrap();
+    let time = usage.user_time() + usage.system_time();
+    time.num_microseconds() as f64 / 1e6
 }

@@ -1,232 +1,224 @@
-//! Installing and verifying, with hashing, receipts and flushing on.
+//! These parts time installing and verifying, with hashing, receipts and flushing on.
 
-use std::{fs, io};
+use std::io;
 
 use serde_json::json;
 
-use super::{BINARY, Bench, Score, median};
+use super::{
+    corpus,
+    fixture::{Fixture, median},
+    support::{Measurement, Score},
+};
 
 const ROUNDS: usize = 7;
-/// The file, the most of the stock tools' time, and the most MiB.
-const FORMATS: [(&str, f64, f64); 4] = [
-    ("a.zip", 0.65, 48.0),
-    ("a.7z", 0.85, 112.0),
-    ("one-block.7z", 0.85, 112.0),
-    ("a.tar.gz", 0.80, 48.0),
+const VERIFY_ROUNDS: usize = 5;
+const LARGE_CORPUS_ROUNDS: usize = 3;
+/// Ten copies of the corpus have this many more files than one.
+const ADDED_FILES: f64 = 45_000.0;
+
+/// This is one archive of the corpus, with the limits for installing it.
+struct Archive {
+    name: &'static str,
+    /// These stock commands unpack it. The fastest of them is the one to beat.
+    extractors: &'static [&'static str],
+    max_time_ratio: f64,
+    max_mib: f64,
+}
+
+const UNZIP: &str = "unzip -q download -d out";
+const SEVEN_ZIP: &str = "7zz x -oout download";
+const GNU_TAR: &str = "tar -xzf download -C out";
+const BSD_TAR: &str = "bsdtar -xf download -C out";
+
+const ARCHIVES: [Archive; 4] = [
+    Archive {
+        name: "a.zip",
+        extractors: &[UNZIP, SEVEN_ZIP, BSD_TAR],
+        max_time_ratio: 0.65,
+        max_mib: 48.0,
+    },
+    Archive {
+        name: "a.7z",
+        extractors: &[SEVEN_ZIP, BSD_TAR],
+        max_time_ratio: 0.85,
+        max_mib: 112.0,
+    },
+    Archive {
+        name: "one-block.7z",
+        extractors: &[SEVEN_ZIP, BSD_TAR],
+        max_time_ratio: 0.85,
+        max_mib: 112.0,
+    },
+    Archive {
+        name: "a.tar.gz",
+        extractors: &[GNU_TAR, BSD_TAR],
+        max_time_ratio: 0.80,
+        max_mib: 48.0,
+    },
 ];
-/// Also empties the download cache. Only large files are deleted between runs: ext4 is slow to
-/// make files where thousands have just been, which would swamp what is being measured.
+
+/// This script clears away the last run, and the download cache with it. It deletes only large
+/// files: ext4 is slow to make files where thousands have just been, which would swamp what is
+/// being measured.
 const CLEAR: &str = "aside=$(mktemp -d aside.XXXXXX)
-    for it in out download .cache .local; do [ ! -e $it ] || mv $it $aside; done
+    for name in out download .cache .local; do [ ! -e $name ] || mv $name $aside; done
     find $aside -type f -size +100k -delete; sync -f .";
 
-/// About 90 MB in 5,000 files for each of `copies`: machine code, noise and small texts.
-fn write_corpus(bench: &Bench, copies: usize) -> io::Result<()> {
-    let (code, mut state) = (fs::read(BINARY)?, 1u64);
-    let mut random = move || {
-        state = state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1_442_695_040_888_963_407);
-        (state >> 32) as u32
-    };
-    let words: Vec<_> = include_str!("../../docs/games.md")
-        .split_whitespace()
-        .collect();
-    for copy in 0..copies {
-        let write = |name: String, bytes: Vec<u8>| {
-            let path = bench.top.join(format!("corpus/{copy}/{name}"));
-            fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(path, bytes))
-        };
-        for number in 0..5u8 {
-            // Past the header each differs in every byte, so that no compressor finds one in another.
-            let vary = |(at, byte): (usize, &u8)| {
-                if at < 4096 {
-                    *byte
-                } else {
-                    byte ^ (number + 5 * copy as u8)
-                }
-            };
-            write(
-                format!("bin/{number}"),
-                code.iter()
-                    .cycle()
-                    .take(8_000_000)
-                    .enumerate()
-                    .map(vary)
-                    .collect(),
-            )?;
-        }
-        for number in 0..24 {
-            write(
-                format!("data/{number}.pak"),
-                (0..250_000).flat_map(|_| random().to_le_bytes()).collect(),
-            )?;
-        }
-        for number in 0..4971 {
-            let text: Vec<_> = (0..random() % 1800)
-                .map(|_| words[random() as usize % words.len()])
-                .collect();
-            write(
-                format!("text/{}/{number}.txt", number % 100),
-                text.join(" ").into(),
-            )?;
-        }
+/// Compares installing each archive, and then verifying, with the stock tools.
+pub fn formats(fixture: &Fixture) -> io::Result<Vec<Score>> {
+    corpus::write(&fixture.home().join("corpus"), 1)?;
+    pack_corpus(fixture, 6)?;
+    let mut scores = Vec::new();
+    for archive in &ARCHIVES {
+        scores.extend(compare_install(fixture, archive)?);
+    }
+    scores.push(compare_verify(fixture)?);
+    Ok(scores)
+}
+
+/// Packs the corpus into each of [`ARCHIVES`], and adds a game that installs each.
+fn pack_corpus(fixture: &Fixture, level: u8) -> io::Result<()> {
+    let level_7z = level.min(5);
+    // 7-Zip gives programs a block of their own, unless its filters are off (`-mf=off`).
+    fixture.shell(&format!(
+        "rm -f served/*; cd corpus; chmod +x */bin/*
+         bsdtar -a --options zip:compression-level={level} -cf ../served/a.zip * &
+         7zz a -mx={level_7z} -md=32m -mf=off -ms=on ../served/one-block.7z * &
+         tar -c * | gzip -{level} > ../served/a.tar.gz
+         7zz a -mx={level_7z} -md=32m ../served/a.7z *
+         wait"
+    ))?;
+    for Archive { name, .. } in ARCHIVES {
+        let steps = [
+            fixture.fetch_step(name, name),
+            json!({ "step": "extract", "src": name, "dest": "install" }),
+            json!({ "step": "deletePath", "path": name }),
+        ];
+        fixture.write_game(name, &steps)?;
     }
     Ok(())
 }
 
-/// 7-Zip gives programs a block of their own, unless its filters are off.
-fn pack(bench: &Bench, level: u8) -> io::Result<()> {
-    bench.shell(&format!(
-        "rm -f served/*; cd corpus; chmod +x */bin/*; bsdtar -a --options zip:compression-level={level} -cf ../served/a.zip * &
-         7zz a -mx={0} -md=32m -mf=off -ms=on ../served/one-block.7z * &
-         tar -c * | gzip -{level} > ../served/a.tar.gz; 7zz a -mx={0} -md=32m ../served/a.7z *; wait",
-        level.min(5)
-    ))?;
-    let steps = |name| {
-        let unpack = json!({ "step": "extract", "src": name, "dest": "install" });
-        vec![
-            bench.fetch(name, name),
-            unpack,
-            json!({ "step": "deletePath", "path": name }),
-        ]
-    };
-    FORMATS
-        .iter()
-        .try_for_each(|(name, ..)| bench.game(name, steps(name)))
+fn install(fixture: &Fixture, name: &str) -> io::Result<Measurement> {
+    fixture.shell(CLEAR)?;
+    fixture.forge(&format!("install {name}"))
 }
 
-/// Seconds and peak MiB.
-fn install(bench: &Bench, name: &str) -> io::Result<(f64, f64)> {
-    bench.shell(CLEAR)?;
-    bench.forge(&format!("install {name}"))
+/// Returns the seconds that downloading, unpacking and flushing take with the stock tools.
+fn install_with_stock_tools(fixture: &Fixture, name: &str, extractor: &str) -> io::Result<f64> {
+    fixture.shell(CLEAR)?;
+    let url = fixture.url(name);
+    fixture.shell(&format!(
+        "mkdir out; curl -fsS -o download {url}; {extractor}; sync -f out"
+    ))
 }
 
-fn extractors(name: &str) -> Vec<&'static str> {
-    let own: &[_] = match name {
-        "a.zip" => &["unzip -q download -d out", "7zz x -oout download"],
-        "a.7z" | "one-block.7z" => &["7zz x -oout download"],
-        _ => &["tar -xzf download -C out"],
-    };
-    [own, &["bsdtar -xf download -C out"]].concat()
-}
-
-pub fn formats(bench: &Bench) -> io::Result<Vec<Score>> {
-    write_corpus(bench, 1).and_then(|()| pack(bench, 6))?;
-    let mut scores = Vec::new();
-    for (name, most, most_mib) in FORMATS {
-        let tools = extractors(name);
-        let (mut stock, mut ours, mut peak) = (vec![Vec::new(); tools.len()], Vec::new(), 0f64);
-        for _ in 0..ROUNDS {
-            for (tool, times) in tools.iter().zip(&mut stock) {
-                bench.shell(CLEAR)?;
-                times.push(bench.shell(&format!(
-                    "mkdir out; curl -fsS -o download {}/{name}; {tool}; sync -f out",
-                    bench.url
-                ))?);
-            }
-            bench.shell("diff -r corpus out")?;
-            let (seconds, mib) = install(bench, name)?;
-            bench.shell("diff -r corpus .local/share/forge-tui/games/*/install")?;
-            ours.push(seconds);
-            peak = peak.max(mib);
+fn compare_install(fixture: &Fixture, archive: &Archive) -> io::Result<[Score; 2]> {
+    let name = archive.name;
+    let mut stock_times = vec![Vec::new(); archive.extractors.len()];
+    let mut our_times = Vec::new();
+    let mut peak_mib = 0f64;
+    for _ in 0..ROUNDS {
+        for (extractor, times) in archive.extractors.iter().zip(&mut stock_times) {
+            times.push(install_with_stock_tools(fixture, name, extractor)?);
         }
-        let best = stock
-            .into_iter()
-            .map(median)
-            .zip(tools)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap_or_default();
-        let ours = median(ours);
-        println!(
-            "{name}: {ours:.2} s; curl and `{}`: {:.2} s",
-            best.1, best.0
-        );
-        scores.extend([
-            (
-                format!("install {name}, to the stock tools"),
-                ours / best.0,
-                most,
-            ),
-            (format!("install {name}, MiB"), peak, most_mib),
-        ]);
+        fixture.shell("diff -r corpus out")?;
+        let measurement = install(fixture, name)?;
+        fixture.shell("diff -r corpus .local/share/forge-tui/games/*/install")?;
+        our_times.push(measurement.seconds);
+        peak_mib = peak_mib.max(measurement.peak_mib);
     }
-    bench.shell("find .local/share/forge-tui/games -type f -exec sha256sum {} + > sums")?;
-    let round = |_| {
-        Ok((
-            bench.shell("sha256sum -c --quiet sums")?,
-            bench.forge("verify a.tar.gz")?.0,
-        ))
-    };
-    let (stock, ours): (Vec<_>, Vec<_>) = (0..5).map(round).collect::<io::Result<_>>()?;
-    scores.push((
-        "verify, to sha256sum -c".into(),
-        median(ours) / median(stock),
-        0.6,
-    ));
+
+    let stock_medians = stock_times.into_iter().map(median);
+    let (stock, fastest_extractor) = stock_medians
+        .zip(archive.extractors)
+        .min_by(|(left, _), (right, _)| left.total_cmp(right))
+        .expect("every archive has an extractor");
+    let ours = median(our_times);
+    println!("{name}: {ours:.2} s; curl and `{fastest_extractor}`: {stock:.2} s");
+    let time_label = format!("install {name}, to the stock tools");
+    Ok([
+        Score::new(time_label, ours / stock, archive.max_time_ratio),
+        Score::new(format!("install {name}, MiB"), peak_mib, archive.max_mib),
+    ])
+}
+
+/// Verifies the game that was installed last.
+fn compare_verify(fixture: &Fixture) -> io::Result<Score> {
+    fixture.shell("find .local/share/forge-tui/games -type f -exec sha256sum {} + > sums")?;
+    let mut stock_times = Vec::new();
+    let mut our_times = Vec::new();
+    for _ in 0..VERIFY_ROUNDS {
+        stock_times.push(fixture.shell("sha256sum -c --quiet sums")?);
+        our_times.push(fixture.forge("verify a.tar.gz")?.seconds);
+    }
+    let ratio = median(our_times) / median(stock_times);
+    Ok(Score::new("verify, to sha256sum -c", ratio, 0.6))
+}
+
+/// Compares installing one copy of the corpus with installing ten.
+pub fn scale(fixture: &Fixture) -> io::Result<Vec<Score>> {
+    let small_installs = median_installs(fixture, 1, ROUNDS)?;
+    let large_installs = median_installs(fixture, 10, LARGE_CORPUS_ROUNDS)?;
+    let mut scores = Vec::new();
+    for (index, Archive { name, .. }) in ARCHIVES.iter().enumerate() {
+        let small = &small_installs[index];
+        let large = &large_installs[index];
+        println!(
+            "{name}: {:.2} s and {:.0} MiB, then {:.2} s and {:.0} MiB",
+            small.seconds, small.peak_mib, large.seconds, large.peak_mib
+        );
+        let label = format!("ten times {name}, time");
+        scores.push(Score::new(label, large.seconds / small.seconds, 11.0));
+
+        // Only the list of files may grow, and each file is allowed 1 KiB.
+        let added_kib = (large.peak_mib - small.peak_mib) * 1024.0;
+        let label = format!("ten times {name}, KiB per added file");
+        scores.push(Score::new(label, added_kib / ADDED_FILES, 1.0));
+    }
     Ok(scores)
 }
 
-/// With the fastest compression at both sizes, or making the archives would take many minutes.
-pub fn scale(bench: &Bench) -> io::Result<Vec<Score>> {
-    let at = |copies, rounds| {
-        write_corpus(bench, copies).and_then(|()| pack(bench, 1))?;
-        let each = |(name, ..): &(&str, _, _)| {
-            let (seconds, mib): (Vec<_>, Vec<_>) = (0..rounds)
-                .map(|_| install(bench, name))
-                .collect::<io::Result<_>>()?;
-            Ok((median(seconds), median(mib)))
-        };
-        FORMATS.iter().map(each).collect::<io::Result<Vec<_>>>()
-    };
-    let (small, large) = (at(1, ROUNDS)?, at(10, 3)?);
-    let scores = FORMATS
-        .iter()
-        .zip(small)
-        .zip(large)
-        .flat_map(|(((name, ..), small), large)| {
-            println!(
-                "{name}: {:.2} s and {:.0} MiB, then {:.2} s and {:.0} MiB",
-                small.0, small.1, large.0, large.1
-            );
-            // What may grow is the list of files: 45,000 more, allowed 1 KiB each.
-            [
-                (format!("ten times {name}, time"), large.0 / small.0, 11.0),
-                (
-                    format!("ten times {name}, KiB per added file"),
-                    (large.1 - small.1) * 1024.0 / 45_000.0,
-                    1.0,
-                ),
-            ]
+/// Returns the median time and memory for each of [`ARCHIVES`], with `copies` of the corpus in it.
+fn median_installs(fixture: &Fixture, copies: u8, rounds: usize) -> io::Result<Vec<Measurement>> {
+    corpus::write(&fixture.home().join("corpus"), copies)?;
+    // With any but the fastest compression, making the archives would take many minutes.
+    pack_corpus(fixture, 1)?;
+    let mut medians = Vec::new();
+    for archive in &ARCHIVES {
+        let mut times = Vec::new();
+        let mut peaks = Vec::new();
+        for _ in 0..rounds {
+            let measurement = install(fixture, archive.name)?;
+            times.push(measurement.seconds);
+            peaks.push(measurement.peak_mib);
+        }
+        medians.push(Measurement {
+            seconds: median(times),
+            peak_mib: median(peaks),
         });
-    Ok(scores.collect())
+    }
+    Ok(medians)
 }
 
-/// The build is three sleeps, with a download needed after each.
-pub fn overlap(bench: &Bench) -> io::Result<Vec<Score>> {
-    bench.shell("for name in 1 2 3; do head -c 4000000 /dev/urandom > served/$name; done")?;
-    let downloads = bench.shell(&format!(
-        "for name in 1 2 3; do curl -fsS -o download {}/$name?2000000; done",
-        bench.url
-    ))?;
-    let build = |parts: f64| json!({ "step": "make", "args": [format!("--eval=all:;sleep {:.2}", downloads * parts / 3.0)] });
-    let fetch = |name: &str| bench.fetch(&format!("{name}?2000000"), name);
-    bench.game(
-        "port",
-        vec![
-            build(1.0),
-            fetch("1"),
-            build(1.0),
-            fetch("2"),
-            build(1.0),
-            fetch("3"),
-        ],
-    )?;
-    let ours = bench.forge("install port --yes --no-sandbox")?.0;
+/// Checks that downloads run during a build. The build is three sleeps that together last as long
+/// as the downloads, and it needs a download after each.
+pub fn overlap(fixture: &Fixture) -> io::Result<Vec<Score>> {
+    fixture.shell("for name in 1 2 3; do head -c 4000000 /dev/urandom > served/$name; done")?;
+    let url = fixture.url("$name?2000000");
+    let script = format!("for name in 1 2 3; do curl -fsS -o download {url}; done");
+    let downloads = fixture.shell(&script)?;
+
+    let sleep = format!("--eval=all:;sleep {:.2}", downloads / 3.0);
+    let mut steps = Vec::new();
+    for name in ["1", "2", "3"] {
+        steps.push(json!({ "step": "make", "args": [sleep] }));
+        steps.push(fixture.fetch_step(&format!("{name}?2000000"), name));
+    }
+    fixture.write_game("port", &steps)?;
+
+    let ours = fixture.forge("install port --yes --no-sandbox")?.seconds;
     println!("overlap: {ours:.2} s; the downloads alone, and the build alone: {downloads:.2} s");
-    Ok(vec![(
-        "downloads and a build, to the longer".into(),
-        ours / downloads,
-        1.2,
-    )])
+    let label = "downloads and a build, to the longer";
+    Ok(vec![Score::new(label, ours / downloads, 1.2)])
 }
