@@ -2,26 +2,25 @@
 
 #![warn(missing_docs)]
 
+use crate::engine;
+
 use std::{
     fmt,
     path::{Path, PathBuf},
 };
 
 use crate::engine::{
-    Engine,
+    Engine, Outcome,
     catalog::Catalog,
     config::{
         library_location::LibraryLocation,
-        settings::{HomeDirs, Settings, SettingsFile},
+        paths::HomeDirs,
+        settings::{Settings, SettingsFile},
         setup::Setup,
     },
     error,
-    exec::{Outcome, event},
-    fs::path,
-    jobs,
     plan::{self, Answers, Goal},
     progress::{self, Reporter},
-    system::drives,
 };
 
 type Result<T> = std::result::Result<T, Error>;
@@ -122,7 +121,7 @@ impl Installer {
     /// With no libraries yet, keeping everything in `folder`: installs in `data`, downloads in `cache`.
     pub fn in_folder(folder: &Path) -> Self {
         let [config, data, cache] =
-            ["config", "data", "cache"].map(|it| path::real(folder).join(it));
+            ["config", "data", "cache"].map(|it| Engine::real_path(folder).join(it));
         let homes = HomeDirs {
             config,
             data,
@@ -133,26 +132,22 @@ impl Installer {
     }
 
     fn new(homes: HomeDirs, settings: &Settings) -> Self {
-        Self(Engine {
-            setup: Setup {
-                is_embedded: true,
-                ..Setup::new(homes, settings)
-            },
-        })
+        Self(Engine::new(Setup {
+            is_embedded: true,
+            ..Setup::new(homes, settings)
+        }))
     }
 
     /// Adds a folder of recipes. Of two with one id, the earlier library's wins.
     pub fn with_library(mut self, folder: &Path) -> Self {
         self.0
-            .setup
-            .libraries
-            .push(LibraryLocation::Folder(path::real(folder)));
+            .use_library(LibraryLocation::Folder(Engine::real_path(folder)));
         self
     }
 
     /// Adds the demo library that is built in.
     pub fn with_demo(mut self) -> Self {
-        self.0.setup.libraries.push(LibraryLocation::Demo);
+        self.0.use_library(LibraryLocation::Demo);
         self
     }
 
@@ -217,24 +212,20 @@ impl Installer {
     pub fn run(&self, plan: &Plan, cancel: &Cancel, on_event: impl Fn(Event) + Sync) -> Result<()> {
         let Some(plan) = &plan.0 else { return Ok(()) };
         let show =
-            |timed: &event::TimedEvent| Event::of(&timed.event).into_iter().for_each(&on_event);
-        match jobs::run_here(
-            &self.0.setup,
-            plan,
-            &cancel.0,
-            &|it| Err(it.unanswered()),
-            &show,
-        )
-        .1
+            |timed: &engine::TimedEvent| Event::of(&timed.event).into_iter().for_each(&on_event);
+        match self
+            .0
+            .run(plan, &cancel.0, &|it| Err(it.unanswered()), &show)
+            .1
         {
             Outcome::Done { .. } => Ok(()),
             Outcome::Failed(failure) => Err(Error(failure.error)),
-            Outcome::Cancelled => Err(Error(error::Error::cancelled())),
+            Outcome::Cancelled { .. } => Err(Error(error::Error::cancelled())),
         }
     }
 
     fn look<T>(&self, cancel: &Cancel, at: impl FnOnce(&Catalog) -> error::Result<T>) -> Result<T> {
-        drives::require_present(&self.0.setup.data_dir).map_err(Error)?;
+        self.0.require_data_dir().map_err(Error)?;
         // What cannot be recovered now stops the next job on that item, which says why.
         self.0.recover();
         self.0
@@ -304,7 +295,7 @@ impl Plan {
         self.0
             .iter()
             .flat_map(|plan| &plan.consents)
-            .map(|consent| consent.wording().0)
+            .map(|consent| consent.statement())
     }
 
     /// Records that the user has agreed to all of [`Self::consents`].
@@ -314,8 +305,8 @@ impl Plan {
 }
 
 impl<'a> Event<'a> {
-    fn of(event: &'a event::Event) -> Option<Self> {
-        use event::Event::*;
+    fn of(event: &'a engine::Event) -> Option<Self> {
+        use engine::Event::*;
         Some(match event {
             StepStarted { step, label } => Self::Step {
                 number: *step,

@@ -3,17 +3,15 @@
 use std::path::PathBuf;
 
 use crate::engine::{
-    Engine,
+    Engine, Grants, Mirror,
     config::{
         library_location::LibraryLocation,
-        settings::{HomeDirs, Settings, SettingsFile},
+        paths::HomeDirs,
+        settings::{Settings, SettingsFile},
         setup::Setup,
     },
     error::{IoContext, Result},
-    fs::path,
-    net::Mirror,
     plan::{Goal, Request},
-    store::receipt::Grants,
     text,
 };
 
@@ -82,20 +80,17 @@ impl Options {
         settings.offline |= self.offline;
         settings.ascii |= self.ascii;
         settings.theme = self.theme.clone().or(settings.theme);
-        let mut engine = Engine {
-            setup: Setup {
-                instance: self.instance.clone(),
-                computer: self.root.as_deref().map(path::real),
-                ..Setup::new(homes, &settings)
-            },
-        };
+        let mut engine = Engine::new(Setup {
+            instance: self.instance.clone(),
+            computer: self.root.as_deref().map(Engine::real_path),
+            ..Setup::new(homes, &settings)
+        });
         // The setting may outlive its instance, or be meant for another data folder.
-        let usual = settings
-            .instance
-            .clone()
-            .filter(|_| self.instance.is_none());
-        let usual = usual.filter(|name| engine.instance_names().any(|known| known == *name));
-        engine.setup.instance = usual.or(engine.setup.instance);
+        if self.instance.is_none()
+            && let Some(usual) = &settings.instance
+        {
+            engine.prefer_instance(usual);
+        }
         // What is installed must work when its library has gone; the scan then warns instead.
         if !engine.has_records() {
             for library in self
@@ -103,7 +98,7 @@ impl Options {
                 .iter()
                 .filter(|it| matches!(it, LibraryLocation::Folder(_)))
             {
-                library.folder(&engine.setup)?;
+                engine.library_folder(library)?;
             }
         }
         Ok(Loaded {
@@ -131,7 +126,7 @@ impl Options {
     }
 
     /// Those that a Steam shortcut needs in order to find what this command found.
-    pub fn for_shortcut(&self, setup: &Setup) -> Vec<String> {
+    pub fn for_shortcut(&self, engine: &Engine) -> Vec<String> {
         let libraries = self
             .libraries
             .iter()
@@ -139,7 +134,7 @@ impl Options {
         let data_dir = self
             .data_dir
             .iter()
-            .map(|_| ("--data-dir", setup.data_dir.display().to_string()));
+            .map(|_| ("--data-dir", engine.data_dir().display().to_string()));
         let valued = libraries.chain(data_dir).chain(
             self.instance
                 .iter()

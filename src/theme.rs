@@ -10,7 +10,7 @@ use toml_edit::{DocumentMut, Item};
 use crate::engine::{
     config::settings::{self, Settings},
     error::{Error, Result},
-    fs::disk,
+    Engine,
     text::{self, detail_rows::Mark},
 };
 
@@ -124,7 +124,7 @@ fn locale_lacks_unicode() -> bool {
 /// The built-in themes, then the user's.
 pub fn names(config_dir: &Path) -> Vec<String> {
     let mut names: Vec<String> = BUILT_IN.map(|theme| theme.0.into()).into();
-    for file in disk::children(&config_dir.join("themes")).unwrap_or_default() {
+    for file in Engine::list_folder(&config_dir.join("themes")).unwrap_or_default() {
         let name = file
             .file_name()
             .and_then(|name| name.to_str()?.strip_suffix(".toml"));

@@ -12,14 +12,14 @@ use super::{
     components::ComponentSubcommand,
     configure::LibraryCommand,
     install::InstallArgs,
-    instances::InstanceCommand,
+    instances::InstanceSubcommand,
     machine::{DriveCommand, SteamCommand},
     roms::RomCommand,
 };
 use crate::{
     engine::{
-        config::library_location::LibraryLocation, error::Error, item::filter::Filter,
-        jobs::worker::WORKER_COMMAND, net::Mirror,
+        Mirror, config::library_location::LibraryLocation, error::Error, item::Filter,
+        jobs::worker::WORKER_COMMAND,
     },
     options::Options,
 };
@@ -138,7 +138,7 @@ pub enum Command {
     Component(ComponentSubcommand),
     /// Create and run Minecraft instances
     #[command(subcommand)]
-    Instance(InstanceCommand),
+    Instance(InstanceSubcommand),
     /// Pack Grey Hack bundles for the game
     #[command(subcommand)]
     Bundle(BundleCommand),

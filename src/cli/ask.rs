@@ -9,10 +9,12 @@ use nix::sys::termios::{self, LocalFlags, SetArg};
 
 use super::Context;
 use crate::engine::{
+    Event, Outcome,
     catalog::Catalog,
     error::{Error, ErrorKind, Result},
-    exec::{Event, Outcome},
-    plan::{ChecklistRow, Choice, Obstacle, Plan, Planned, Question, QuestionForm, Request},
+    plan::{
+        Answer, ChecklistRow, Choice, Obstacle, Plan, Planned, Question, QuestionForm, Request,
+    },
     progress::{Reporter, TICK},
     prompt::Prompt,
     text,
@@ -37,9 +39,7 @@ pub fn resolve_questions(
                     let outcome = Outcome::Done { summary };
                     context
                         .console
-                        .result(&Event::Finished(outcome.clone()), |_| {
-                            outcome.summary().into()
-                        });
+                        .result(&Event::Finished(outcome.clone()), |_| outcome.summary());
                     return Ok(None);
                 }
             };
@@ -80,8 +80,7 @@ fn tick(context: &Context, rows: &[ChecklistRow]) -> Result<Vec<ChecklistRow>> {
 pub fn agree(context: &Context, plan: &mut Plan) -> Result<()> {
     plan.check_blockers()?;
     for consent in plan.consents.clone() {
-        let (statement, question) = consent.wording();
-        match confirm(context, &statement, question)? {
+        match confirm(context, &consent.statement(), consent.question())? {
             Some(true) => plan.agree(&consent),
             Some(false) => {
                 return Err(Error::cancelled().why("you did not agree, so nothing was changed"));
@@ -188,7 +187,7 @@ fn unanswered(questions: &[&Question]) -> Error {
         let rows = question.checks().iter().filter_map(|row| {
             Some(format!(
                 "  {} or =no   {}",
-                row.key.as_ref()?.flag("yes"),
+                row.key.as_ref()?.flag(Answer::YES),
                 row.label
             ))
         });

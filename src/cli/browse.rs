@@ -6,10 +6,9 @@ use serde_json::json;
 
 use super::{Context, Exit, console};
 use crate::engine::{
-    catalog::CheckReport,
     error::Result,
-    formats::mods::SearchHit,
-    item::{Item, filter::Filter},
+    formats::{CheckReport, mods::SearchHit},
+    item::{Filter, Item},
     text,
 };
 
@@ -101,7 +100,7 @@ pub fn show(context: &Context, item: &str) -> Result<Exit> {
             "{} ({})\n\n{}",
             details.summary.name,
             details.summary.status.word(),
-            console::detail_rows(&details.detail_rows())
+            console::detail_rows(&details.rows)
         )
     });
     Ok(0)
@@ -109,7 +108,7 @@ pub fn show(context: &Context, item: &str) -> Result<Exit> {
 
 pub fn check(context: &Context, paths: &[PathBuf]) -> Result<Exit> {
     let catalog = context.catalog()?;
-    let checked = context.watched(|reporter| catalog.check(paths, reporter))?;
+    let checked = context.watched(|reporter| context.engine.check(catalog, paths, reporter))?;
     checked
         .warnings
         .iter()

@@ -13,7 +13,7 @@ use crate::{
     clipboard,
     engine::{
         error::Result,
-        formats::bundles::{engine_api::PackOptions, recipe::greyscript::MergedLine},
+        formats::bundles::{MergedLine, PackOptions},
     },
 };
 

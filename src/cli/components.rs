@@ -12,15 +12,10 @@ use serde_json::json;
 
 use super::{Context, Exit, args::key_and_value, console, install};
 use crate::engine::{
+    Engine,
     catalog::Catalog,
     error::Result,
-    formats::components::{
-        build::libraries,
-        installed::{ComponentCommand, ComponentSettings},
-        recipe::preset_spec::PresetKey,
-        scripts::helper::{self, Streams},
-    },
-    fs::path,
+    formats::components::{ComponentCommand, PrepareAction, PresetKey, Streams},
     plan::{AnswerKey, Goal, Request},
 };
 
@@ -93,7 +88,7 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
         _ => context.catalog()?,
     };
     let id_of = |typed: &str| catalog.component_id(typed);
-    let (tending, answers) = match command {
+    let (command, answers) = match command {
         ComponentSubcommand::Build {
             recipe,
             out,
@@ -102,15 +97,15 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
             version,
             set,
         } => {
-            let mut request = context.options.request(Goal::BuildComponent {
+            let mut request = context.options.request(Goal::from(ComponentCommand::Build {
                 recipe,
-                out: path::real(&out),
+                out: Engine::real_path(&out),
                 workdir,
-            });
+            }));
             let versions = versions.map(|file| {
                 (
                     AnswerKey::VersionsFile,
-                    path::real(&file).to_string_lossy().into(),
+                    Engine::real_path(&file).to_string_lossy().into(),
                 )
             });
             let given = set
@@ -122,7 +117,7 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
             return install::fulfil(&context, catalog, request);
         }
         ComponentSubcommand::Libs { program } => {
-            let libs: Vec<_> = libraries::needed_by(&program)?;
+            let libs: Vec<_> = Engine::libraries_needed_by(&program)?;
             context
                 .console
                 .result(&libs, |libs| format!("{:#}", json!(libs)));
@@ -138,7 +133,7 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
             core,
             set,
         } => {
-            context.engine.setup.inputs.extend(set);
+            context.engine.add_preset_inputs(set);
             (
                 ComponentCommand::Preset {
                     id: id_of(&id)?,
@@ -153,8 +148,8 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
         }
         ComponentSubcommand::Prepare { id, action, answer } => (
             ComponentCommand::Prepare {
-                id: catalog.prepare_subject(id)?,
-                action,
+                subject: catalog.prepare_subject(&id)?,
+                action: PrepareAction::from_name(&action),
             },
             answer,
         ),
@@ -171,12 +166,12 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
         } => (
             ComponentCommand::Move {
                 name,
-                to: path::real(&to),
+                to: Engine::real_path(&to),
             },
             Vec::new(),
         ),
         ComponentSubcommand::Move { .. } => {
-            let paths = ComponentSettings::load(&context.engine.setup)?.paths();
+            let paths = context.engine.component_settings()?.paths();
             let rows: Vec<_> = paths
                 .iter()
                 .map(|(name, path)| json!({ "name": name, "path": path }))
@@ -192,7 +187,7 @@ pub fn run(mut context: Context, command: ComponentSubcommand) -> Result<Exit> {
         }
     };
     context.answers = Mutex::new(answers.into());
-    let request: Request = context.options.request(Goal::Tend(tending));
+    let request: Request = context.options.request(Goal::from(command));
     install::fulfil(&context, catalog, request)
 }
 
@@ -205,7 +200,7 @@ fn presets(
 ) -> Result<Exit> {
     let (manifest, settings) = (
         &catalog.component(id)?.manifest,
-        ComponentSettings::load(&context.engine.setup)?,
+        context.engine.component_settings()?,
     );
     let shown = manifest.presets_of(name, core)?;
     let mut rows = Vec::new();
@@ -232,7 +227,7 @@ fn presets(
 
 fn bios(context: &Context, catalog: &Catalog, id: Option<String>) -> Result<Exit> {
     let components = id.map_or_else(
-        || Ok(catalog.components.iter().collect()),
+        || Ok(catalog.installed_components().iter().collect()),
         |id| catalog.component(&id).map(|it| vec![it]),
     )?;
     let files = context.watched(|reporter| context.engine.bios(&components, reporter))?;
@@ -257,7 +252,7 @@ fn bios(context: &Context, catalog: &Catalog, id: Option<String>) -> Result<Exit
 
 pub fn helper(args: &[OsString]) -> Result<Exit> {
     let print = |line: &str| console::write_out(format!("{line}\n").as_bytes());
-    helper::run(
+    Engine::run_script_helper(
         args,
         Streams {
             input: &mut io::stdin().lock(),

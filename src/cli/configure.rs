@@ -10,7 +10,8 @@ use crate::{
         catalog::Catalog,
         config::{
             library_location::LibraryLocation,
-            settings::{HomeDirs, Setting, SettingsFile},
+            paths::HomeDirs,
+            settings::{Setting, SettingsFile},
         },
         error::{Error, Result},
         plan::Goal,
@@ -139,10 +140,9 @@ pub fn library(context: &Context, command: LibraryCommand) -> Result<Exit> {
         }
         LibraryCommand::List => {
             let rows: Vec<_> = engine
-                .setup
-                .libraries
+                .libraries()
                 .iter()
-                .map(|at| (at, at.folder(&engine.setup).ok()))
+                .map(|at| (at, engine.library_folder(at).ok()))
                 .collect();
             let json = rows.iter().map(|(at, folder)| json!({ "name": at.name(), "source": at.to_string(), "path": folder.as_ref().map(|it| it.to_string_lossy()) }));
             context.console.result(&json.collect::<Vec<_>>(), |_| {

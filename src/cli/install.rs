@@ -13,15 +13,12 @@ use super::{
     progress::Printer,
 };
 use crate::engine::{
-    catalog::{self, Catalog},
+    CleanScope, Engine, Toolchain,
+    catalog::Catalog,
     error::{Error, ErrorKind, Result},
-    fs::path,
     id::ItemId,
     item::Item,
-    jobs,
-    plan::{AnswerKey, Goal, Plan, Request},
-    process::toolchain::Toolchain,
-    store::verify::CleanScope,
+    plan::{Answer, AnswerKey, Goal, Plan, Request},
     text,
 };
 
@@ -82,10 +79,10 @@ impl InstallArgs {
                 AnswerKey::VersionsFile,
                 self.versions
                     .as_deref()
-                    .map(|it| path::real(it).to_string_lossy().into()),
+                    .map(|it| Engine::real_path(it).to_string_lossy().into()),
             ),
             (AnswerKey::User, self.user.clone()),
-            (AnswerKey::Tests, self.skip_tests.then(|| "no".into())),
+            (AnswerKey::Tests, self.skip_tests.then(|| Answer::NO.into())),
         ];
         let named = self
             .set
@@ -100,9 +97,9 @@ impl InstallArgs {
 
 fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
     let mut engine = context.engine.clone();
-    engine.setup.versions_file = what.versions.clone();
+    engine.use_versions_file(what.versions.clone());
     let catalog = context.catalog_of(&engine)?;
-    let groups = catalog::by_target(
+    let groups = catalog.group_by_target(
         what.items
             .iter()
             .map(|name| catalog.find_anywhere(name))
@@ -119,7 +116,8 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
             ..context.options.request(goal)
         };
         // An answer goes to the items that take it. One that none takes is refused by the first.
-        let takes = |items: &[Item], key: &AnswerKey| items.iter().any(|item| item.takes(key));
+        let takes =
+            |items: &[Item], key: &AnswerKey| items.iter().any(|item| catalog.takes(item, key));
         for (key, value) in what.answers() {
             if takes(group, &key) || !groups.iter().any(|other| takes(other, &key)) {
                 request.answers.set(key, value);
@@ -147,7 +145,7 @@ fn plans(context: &Context, what: &InstallArgs) -> Result<Vec<Plan>> {
 }
 
 pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
-    let (plans, setup) = (plans(context, what)?, &context.engine.setup);
+    let plans = plans(context, what)?;
     let reports: Vec<_> = plans.iter().map(report).collect();
     let words = |plan: &Plan| {
         let steps = (1..)
@@ -165,7 +163,7 @@ pub fn plan(context: &Context, what: &InstallArgs) -> Result<Exit> {
         format!(
             "{}\n\n{}\n{}{urls}",
             plan.title(),
-            console::detail_rows(&plan.review(setup)),
+            console::detail_rows(&context.engine.review(plan)),
             text::join(steps, "\n")
         )
     };
@@ -186,7 +184,7 @@ fn report(plan: &Plan) -> PlanReport<'_> {
     let mut hosts: Vec<_> = plan
         .downloads()
         .map(|download| download.url.host().to_owned())
-        .chain(plan.hosts.clone())
+        .chain(plan.other_hosts().into_iter().map(str::to_owned))
         .collect();
     hosts.sort();
     hosts.dedup();
@@ -200,11 +198,11 @@ fn report(plan: &Plan) -> PlanReport<'_> {
             .downloads()
             .map(|download| download.url.to_string())
             .collect(),
-        programs: plan.all_code(),
+        programs: plan.code(),
         consents: plan
             .consents
             .iter()
-            .map(|consent| consent.wording().0)
+            .map(|consent| consent.statement())
             .collect(),
         blockers: plan.blockers.iter().map(|blocker| &blocker.error).collect(),
         warnings: &plan.warnings,
@@ -231,7 +229,7 @@ pub fn install(context: &Context, what: &InstallArgs, detach: bool) -> Result<Ex
             exit = exit.max(code);
             continue;
         }
-        let job = jobs::detach(&context.engine.setup, plan)?;
+        let job = context.engine.detach(plan)?;
         job.warning()
             .into_iter()
             .for_each(|warning| context.console.warn(warning));
@@ -264,8 +262,7 @@ fn prepare(context: &Context, plan: &mut Plan) -> Result<()> {
 
 fn perform(context: &Context, plan: &Plan) -> Exit {
     let printer = Printer::new(context.console, false);
-    let (job, outcome) = jobs::run_here(
-        &context.engine.setup,
+    let (job, outcome) = context.engine.run(
         plan,
         &context.cancel,
         &|prompt| ask::in_job(context, prompt),
@@ -343,7 +340,7 @@ pub fn clean(context: &Context, item: Option<&str>, cache: bool) -> Result<Exit>
         None => context.watched(|reporter| engine.clean_all(reporter))?,
     };
     if cache {
-        freed += engine.setup.cache().trim(0)?;
+        freed += engine.empty_cache()?;
     }
     context
         .console

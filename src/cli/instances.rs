@@ -11,13 +11,13 @@ use serde_json::{Value, json};
 use super::{Context, Exit, args::one_of, console, install};
 use crate::engine::{
     error::{IoContext, Result},
-    formats::mods::instance::{Instance, InstanceSpec, LauncherChoice, Side},
+    formats::mods::{Instance, InstanceCommand, InstanceSpec, LauncherChoice, Side},
     plan::Goal,
     text,
 };
 
 #[derive(Subcommand)]
-pub enum InstanceCommand {
+pub enum InstanceSubcommand {
     /// Make an instance, and download the game's jar
     Create(CreateArgs),
     /// List the instances
@@ -65,22 +65,26 @@ pub struct CreateArgs {
     pub loader: Option<String>,
 }
 
-pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
-    let (catalog, data_dir) = (context.catalog()?, &context.engine.setup.data_dir);
+pub fn run(context: &Context, command: InstanceSubcommand) -> Result<Exit> {
+    let (catalog, data_dir) = (context.catalog()?, context.engine.data_dir());
     let goal = match command {
-        InstanceCommand::Create(args) => Goal::CreateInstance(blueprint(args)?.into()),
-        InstanceCommand::Update { name } => {
-            Goal::UpdateInstance(catalog.instance(name.as_deref())?.name.clone())
+        InstanceSubcommand::Create(args) => {
+            Goal::from(InstanceCommand::Create(blueprint(args)?.into()))
         }
-        InstanceCommand::Remove { name, purge } => Goal::RemoveInstance { name, purge },
-        InstanceCommand::Launch { name, args } => {
+        InstanceSubcommand::Update { name } => Goal::from(InstanceCommand::Update(
+            catalog.instance(name.as_deref())?.name.clone(),
+        )),
+        InstanceSubcommand::Remove { name, purge } => {
+            Goal::from(InstanceCommand::Remove { name, purge })
+        }
+        InstanceSubcommand::Launch { name, args } => {
             return context.play(|reporter| {
                 context
                     .engine
                     .launch_instance(catalog.instance(Some(&name))?, &args, reporter)
             });
         }
-        InstanceCommand::Show { name } => {
+        InstanceSubcommand::Show { name } => {
             let instance = catalog.instance(Some(&name))?;
             let detail_rows = console::detail_rows(&instance.detail_rows(data_dir)?);
             context.console.result(&as_json(instance, data_dir)?, |_| {
@@ -88,9 +92,9 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
             });
             return Ok(0);
         }
-        InstanceCommand::List => {
+        InstanceSubcommand::List => {
             let all = catalog
-                .instances
+                .instances()
                 .iter()
                 .map(|instance| as_json(instance, data_dir))
                 .collect::<Result<Vec<_>>>()?;
@@ -102,9 +106,9 @@ pub fn run(context: &Context, command: InstanceCommand) -> Result<Exit> {
                     text::path(&it.game_dir(data_dir)),
                 ]
             };
-            context
-                .console
-                .result(&all, |_| console::table(catalog.instances.iter().map(row)));
+            context.console.result(&all, |_| {
+                console::table(catalog.instances().iter().map(row))
+            });
             return Ok(0);
         }
     };

@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::{Context, Exit, console, progress::Printer};
 use crate::engine::{
+    Event, Outcome,
     error::{Error, ErrorKind, Result},
-    exec::{Event, Outcome},
     id::ItemId,
-    jobs::{self, Job, JobId},
+    jobs::{Job, JobId},
     text,
 };
 
@@ -33,7 +33,7 @@ fn row(job: &Job) -> Row<'_> {
 }
 
 pub fn list(context: &Context) -> Result<Exit> {
-    let jobs = jobs::list(&context.engine.setup.data_dir)?;
+    let jobs = context.engine.jobs()?;
     let mut rows: Vec<_> = jobs.iter().map(row).collect();
     rows.sort_by_key(|row| row.status != "running");
     context.console.result(&rows, |rows| {
@@ -53,10 +53,11 @@ pub fn list(context: &Context) -> Result<Exit> {
 }
 
 pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
-    let data_dir = &context.engine.setup.data_dir;
     let job = match id {
-        Some(id) => Job::open(data_dir, JobId(id))?,
-        None => (jobs::list(data_dir)?
+        Some(id) => context.engine.job(JobId(id))?,
+        None => (context
+            .engine
+            .jobs()?
             .into_iter()
             .min_by_key(|job| job.outcome().is_some()))
         .ok_or_else(|| {
@@ -91,7 +92,7 @@ pub fn attach(context: &Context, id: Option<u64>) -> Result<Exit> {
 
 /// Returns once the job has cleaned up.
 pub fn cancel(context: &Context, id: u64) -> Result<Exit> {
-    let job = Job::open(&context.engine.setup.data_dir, JobId(id))?;
+    let job = context.engine.job(JobId(id))?;
     if job.outcome().is_none() {
         job.ask_to_stop()?;
     }
@@ -99,7 +100,10 @@ pub fn cancel(context: &Context, id: u64) -> Result<Exit> {
         .follow(&context.cancel, drop)
         .ok_or_else(Error::cancelled)?;
     context.console.result(&row(&job), |_| match outcome {
-        Outcome::Cancelled => format!("Job {id} was cancelled; nothing was changed"),
+        Outcome::Cancelled { not_undone } => format!(
+            "Job {id} was cancelled; {}",
+            Outcome::describe_changes(&not_undone)
+        ),
         other => format!("Job {id} had already ended: {}", other.summary()),
     });
     Ok(0)

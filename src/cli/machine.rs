@@ -7,16 +7,13 @@ use serde_json::json;
 
 use super::{Context, Exit, ask, console};
 use crate::engine::{
+    Engine, Finding,
+    catalog::Catalog,
     error::{ErrorKind, IoContext, Result},
     id::{ItemId, Kind},
     item::Item,
     progress::Reporter,
     prompt::Prompt,
-    store::move_data_dir,
-    system::{
-        doctor, drives,
-        steam::{Shortcut, Steam},
-    },
     text,
 };
 
@@ -51,34 +48,30 @@ pub enum DriveCommand {
 pub fn doctor(context: &Context) -> Result<Exit> {
     context
         .console
-        .result(&doctor::examine(&context.engine.setup), |findings| {
-            console::detail_rows(&doctor::detail_rows(findings))
+        .result(&context.engine.examine_machine(), |findings| {
+            console::detail_rows(&Finding::detail_rows(findings))
         });
     Ok(0)
 }
 
 pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
-    let (catalog, setup) = (context.catalog()?, &context.engine.setup);
+    let catalog = context.catalog()?;
     match command {
         SteamCommand::Add(Subject {
             item, steam_user, ..
         }) => add(
             context,
+            catalog,
             item.map(|name| catalog.find(&name)).transpose()?,
             steam_user,
         ),
         SteamCommand::Remove(Subject { item, .. }) => {
             // A shortcut can outlive its item and that item's library.
             let left_over = |typed: &str| {
-                let mut ids = Kind::ALL.into_iter().map(|kind| {
-                    ItemId::new(
-                        kind,
-                        typed
-                            .strip_prefix(&format!("{}:", kind.name()))
-                            .unwrap_or(typed),
-                    )
-                });
-                ids.find(|id| Shortcut::of(setup, Some(id)).has_script())
+                let mut ids = Kind::ALL
+                    .into_iter()
+                    .map(|kind| ItemId::from_typed(kind, typed));
+                ids.find(|id| context.engine.is_in_steam(Some(id)))
             };
             let id = item
                 .map(|typed| {
@@ -88,8 +81,8 @@ pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
                         .or_else(|error| left_over(&typed).ok_or(error))
                 })
                 .transpose()?;
-            let removed =
-                context.watched(|reporter| Shortcut::of(setup, id.as_ref()).remove(reporter))?;
+            let removed = context
+                .watched(|reporter| context.engine.remove_from_steam(id.as_ref(), reporter))?;
             context.console.result(&json!({ "removed": removed }), |_| {
                 if removed {
                     "Removed it from Steam"
@@ -103,18 +96,25 @@ pub fn steam(context: &Context, command: SteamCommand) -> Result<Exit> {
     }
 }
 
-pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> Result<Exit> {
-    let options = context.options.for_shortcut(&context.engine.setup);
+pub fn add(
+    context: &Context,
+    catalog: &Catalog,
+    item: Option<&Item>,
+    account: Option<String>,
+) -> Result<Exit> {
+    let options = context.options.for_shortcut(&context.engine);
     let attempt = |account: Option<&str>| {
         context.watched(|reporter| {
             context
                 .engine
-                .add_to_steam(item, &options, account, reporter)
+                .add_to_steam(catalog, item, &options, account, reporter)
         })
     };
     let added = match attempt(account.as_deref()) {
         Err(error) if error.kind == ErrorKind::Unanswered && ask::has_terminal() => {
-            let choices = Steam::require()?
+            let choices = context
+                .engine
+                .steam()?
                 .accounts
                 .iter()
                 .map(ToString::to_string)
@@ -148,10 +148,10 @@ pub fn add(context: &Context, item: Option<&Item>, account: Option<String>) -> R
 
 /// After an install. Whatever comes of it, the install stands.
 pub fn offer(context: &Context, id: &ItemId) {
-    if !matches!(id.kind, Kind::Game | Kind::Component)
+    if !Catalog::default().profile(id.kind).offers_shortcut
         || context.options.json
-        || Shortcut::of(&context.engine.setup, Some(id)).has_script()
-        || Steam::find().is_none()
+        || context.engine.is_in_steam(Some(id))
+        || !context.engine.has_steam()
     {
         return;
     }
@@ -164,7 +164,7 @@ pub fn offer(context: &Context, id: &ItemId) {
     match (!context.options.yes)
         .then(|| ask::confirm(context, "", &format!("Add {} to Steam?", item.name)))
     {
-        Some(Ok(Some(true))) => add(context, Some(item), None)
+        Some(Ok(Some(true))) => add(context, &catalog, Some(item), None)
             .err()
             .iter()
             .for_each(|error| context.console.warn(error.in_full())),
@@ -181,17 +181,15 @@ pub fn drive(context: &Context, command: DriveCommand) -> Result<Exit> {
         DriveCommand::List => {
             context
                 .console
-                .result(&drives::list(), |drives| text::join(drives, "\n"));
+                .result(&Engine::drives(), |drives| text::join(drives, "\n"));
             context.console.err(format!(
                 "The data folder is {}",
-                context.engine.setup.data_dir.display()
+                context.engine.data_dir().display()
             ));
         }
         DriveCommand::Move { dir } => {
             let dir = std::path::absolute(&dir).cannot("use", &dir)?;
-            let bytes = context.watched(|reporter| {
-                move_data_dir::move_data(&context.engine.setup, &dir, reporter)
-            })?;
+            let bytes = context.watched(|reporter| context.engine.move_data_dir(&dir, reporter))?;
             context
                 .console
                 .result(&json!({ "data_dir": dir, "moved_bytes": bytes }), |_| {

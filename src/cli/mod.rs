@@ -25,14 +25,12 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use self::{args::Command, console::Console};
 use crate::{
     engine::{
-        Engine, LaunchOptions,
+        Engine,
         catalog::Catalog,
         error::{Error, ErrorKind, Result},
-        formats::mods::instance::Eula,
-        launch::{self, Launch},
+        launch::{self, Launch, LaunchOptions},
         plan::Goal,
         progress::{Cancel, Report, Reporter},
-        system::drives,
     },
     options::{Loaded, Options},
     theme::{Glyphs, Theme},
@@ -85,12 +83,12 @@ pub fn fail(options: &Options, error: &Error) -> Exit {
 pub fn run(options: &Options, command: Command) -> Result<Exit> {
     let is_launch = matches!(
         command,
-        Command::Launch { .. } | Command::Instance(instances::InstanceCommand::Launch { .. })
+        Command::Launch { .. } | Command::Instance(instances::InstanceSubcommand::Launch { .. })
     );
     let context = || {
         let context = Context::open(options, is_launch)?;
         // With its card out, everything would look as if it were not installed.
-        drives::require_present(&context.engine.setup.data_dir).map(|()| context)
+        context.engine.require_data_dir().map(|()| context)
     };
     match command {
         Command::List { status } => browse::list(&context()?, None, status),
@@ -165,7 +163,7 @@ pub fn run(options: &Options, command: Command) -> Result<Exit> {
             Ok(0)
         }
         Command::Worker { job } => {
-            let outcome = crate::engine::jobs::work(&job, &cancel_on_signals(false))?;
+            let outcome = Engine::run_worker(&job, &cancel_on_signals(false))?;
             Ok(outcome.error_kind().map_or(0, exit_for))
         }
     }
@@ -196,7 +194,7 @@ fn launch(context: &Context, name: &str, start: LaunchOptions) -> Result<Exit> {
         );
     }
     drop(launch);
-    machine::add(context, Some(item), None).and_then(|_| context.play(prepare))
+    machine::add(context, catalog, Some(item), None).and_then(|_| context.play(prepare))
 }
 
 /// A flag that signals set. A second Ctrl-C ends the process at once, which recovery allows for.
@@ -237,9 +235,9 @@ impl<'a> Context<'a> {
             mut warnings,
         } = options.load()?;
         if let Some(name) = &options.theme {
-            crate::theme::require(name, &engine.setup.config_dir)?;
+            crate::theme::require(name, engine.config_dir())?;
         }
-        let theme = Theme::choose(&settings, &engine.setup.config_dir, &mut warnings);
+        let theme = Theme::choose(&settings, engine.config_dir(), &mut warnings);
         let console = Console {
             json: options.json,
             glyphs: theme.glyphs,
@@ -289,7 +287,7 @@ impl<'a> Context<'a> {
     fn play(&self, prepare: impl FnOnce(Reporter) -> Result<Launch>) -> Result<Exit> {
         let launch = self.watched(prepare)?;
         if let Some(terms) = &launch.terms
-            && ask::confirm(self, Eula::STATEMENT, Eula::QUESTION)? == Some(true)
+            && ask::confirm(self, terms.statement, terms.question)? == Some(true)
         {
             terms.accept()?;
         }

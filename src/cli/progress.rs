@@ -10,7 +10,7 @@ use super::{
     exit_for,
 };
 use crate::engine::{
-    exec::{Event, Outcome, TimedEvent},
+    Event, Outcome, TimedEvent,
     jobs::{Job, timeline::Timeline},
     progress::Progress,
     text,
@@ -109,7 +109,7 @@ impl Printer {
         let console = self.console;
         match outcome {
             Outcome::Done { .. } => {}
-            Outcome::Cancelled => console.err(outcome.summary()),
+            Outcome::Cancelled { .. } => console.err(outcome.summary()),
             Outcome::Failed(failure) => {
                 let step = failure
                     .step

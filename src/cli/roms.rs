@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Context, Exit, console};
 use crate::engine::{
     error::{Error, Result},
-    item::Recipe,
+    item::RecipeState,
     text,
 };
 
@@ -49,7 +49,7 @@ pub fn run(context: &Context, command: RomCommand) -> Result<Exit> {
         return Ok(0);
     }
     for item in &catalog.items {
-        if let Recipe::Broken(error) = &item.recipe {
+        if let RecipeState::Broken(error) = &item.recipe {
             context.console.warn(format!(
                 "{} is broken, and may list this ROM: {error}",
                 item.name

@@ -33,6 +33,12 @@ impl Kind {
 }
 
 impl ItemId {
+    /// Reads `typed` as an id of this kind, with or without `KIND:` in front.
+    pub fn from_typed(kind: Kind, typed: &str) -> Self {
+        let prefix = format!("{}:", kind.name());
+        Self::new(kind, typed.strip_prefix(&prefix).unwrap_or(typed))
+    }
+
     pub fn new(kind: Kind, id: impl Into<String>) -> Self {
         Self {
             kind,

@@ -15,11 +15,7 @@ use super::{
     terminal::Frame,
 };
 use crate::{
-    engine::{
-        exec::{Event, Outcome, TimedEvent},
-        jobs::Job,
-        text,
-    },
+    engine::{Event, Outcome, TimedEvent, jobs::Job, text},
     theme::Role,
 };
 
@@ -41,7 +37,7 @@ pub struct App {
 impl App {
     pub fn new(world: World) -> Self {
         let mut above: Vec<Box<dyn Screen>> = Vec::new();
-        if world.config.engine.setup.libraries.is_empty() {
+        if world.config.engine.libraries().is_empty() {
             above.push(Box::new(screens::welcome()));
         }
         Self {
@@ -164,6 +160,7 @@ impl App {
                 if let Some(error) = self
                     .world
                     .disk
+                    .overview
                     .missing_card
                     .clone()
                     .filter(|_| is_snapshot && is_first)
@@ -178,7 +175,10 @@ impl App {
 
     /// Follows the jobs that are running, or that ended with nobody watching.
     fn take_up_jobs(&mut self, is_first: bool) {
-        let (mut jobs, unwatched) = (self.world.disk.jobs.clone(), &self.world.disk.unwatched);
+        let (mut jobs, unwatched) = (
+            self.world.disk.overview.jobs.clone(),
+            &self.world.disk.overview.unwatched,
+        );
         jobs.retain(|(job, outcome)| {
             outcome.is_none() || (is_first && unwatched.contains(&job.id))
         });
@@ -240,6 +240,7 @@ impl App {
         let was_over = self
             .world
             .disk
+            .overview
             .jobs
             .iter()
             .any(|(known, outcome)| known.id == job.id && outcome.is_some());

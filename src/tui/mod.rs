@@ -34,7 +34,7 @@ pub fn run(options: Options) -> Result<u8> {
     }
     let loaded = options.load()?;
     if let Some(name) = &options.theme {
-        theme::require(name, &loaded.engine.setup.config_dir)?;
+        theme::require(name, loaded.engine.config_dir())?;
     }
     runtime::run(app::App::new(World::new(options, Config::new(loaded))))
 }

@@ -26,8 +26,8 @@ use super::{
 };
 use crate::{
     engine::{
+        TimedEvent,
         error::{ErrorKind, IoContext, Result},
-        exec::TimedEvent,
         jobs::Job,
         launch::Launch,
         progress::{Cancel, Report, Reporter},

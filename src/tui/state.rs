@@ -9,26 +9,20 @@ use std::{
 use super::{draw::Picture, effect::Tools};
 use crate::{
     engine::{
-        Engine,
+        Engine, Overview,
         catalog::Catalog,
         config::settings::{Setting, Settings},
-        error::{Error, Result},
-        exec::Outcome,
+        error::Result,
         formats::{
             components::installed::settings,
-            games::roms::StoredRom,
-            mods::instance::{InstanceSpec, LauncherChoice},
+            games::StoredRom,
+            mods::{InstanceSpec, LauncherChoice},
         },
-        fs::disk,
         id::ItemId,
-        item::filter::Filter,
-        jobs::{self, Job, JobId, timeline::Timeline},
+        item::Filter,
+        jobs::{Job, JobId, timeline::Timeline},
         plan::{AnswerKey, Answers},
         progress::{Cancel, Report, Reporter},
-        system::{
-            drives,
-            steam::{Shortcut, Steam},
-        },
         text::detail_rows::DetailRows,
     },
     options::{Loaded, Options},
@@ -72,15 +66,7 @@ pub struct OnDisk {
     /// The folders that hold bundles.
     pub computers: Vec<PathBuf>,
     pub retrodeck: Option<settings::ComponentSettings>,
-    /// Newest first; no outcome means running.
-    pub jobs: Vec<(Job, Option<Outcome>)>,
-    pub unwatched: Vec<JobId>,
-    pub free: Option<u64>,
-    pub missing_card: Option<Error>,
-    pub has_steam: bool,
-    /// What has a Steam shortcut; `None` is forge-tui itself.
-    pub in_steam: Vec<Option<ItemId>>,
-    pub cache_bytes: u64,
+    pub overview: Overview,
     /// The Minecraft launcher on this machine, if there is one to propose.
     pub launcher: Option<LauncherChoice>,
     pub warnings: Vec<String>,
@@ -128,7 +114,7 @@ impl Config {
             mut warnings,
         }: Loaded,
     ) -> Self {
-        let folder = &engine.setup.config_dir;
+        let folder = engine.config_dir();
         let (theme, themes) = (
             Theme::choose(&settings, folder, &mut warnings),
             theme::names(folder),
@@ -147,58 +133,24 @@ impl Snapshot {
     pub fn take(options: &Options) -> Result<Self> {
         let mut config = Config::new(options.load()?);
         config.engine.choose_default_instance();
-        let (engine, setup) = (&config.engine, &config.engine.setup);
-        let warnings = Mutex::new(
-            engine
-                .recover()
-                .iter()
-                .map(|error| error.in_full())
-                .collect::<Vec<_>>(),
-        );
+        let engine = &config.engine;
+        let warnings = Mutex::new(Vec::new());
         let report = |report| {
             if let (Report::Warning(text), Ok(mut warnings)) = (report, warnings.lock()) {
                 warnings.push(text);
             }
         };
-        let missing_card = drives::require_present(&setup.data_dir).err();
-        missing_card
-            .iter()
-            .for_each(|error| report(Report::Warning(error.in_full())));
-        let catalog: Arc<Catalog> = engine
-            .scan(Reporter {
-                cancel: &Cancel::default(),
-                report: &report,
-            })?
-            .into();
-        let installed = catalog
-            .items
-            .iter()
-            .filter(|item| item.install.is_some())
-            .map(|item| Some(item.id.clone()));
-        let in_steam = installed
-            .chain([None])
-            .filter(|id| Shortcut::of(setup, id.as_ref()).has_script())
-            .collect();
-        let jobs = jobs::list(&setup.data_dir)?;
-        let unwatched = jobs
-            .iter()
-            .filter(|job| job.is_unwatched())
-            .map(|job| job.id)
-            .collect();
-        let jobs = jobs.into_iter().map(|job| (job.outcome(), job));
+        let (catalog, overview) = engine.overview(Reporter {
+            cancel: &Cancel::default(),
+            report: &report,
+        })?;
         let disk = OnDisk {
-            catalog,
+            catalog: catalog.into(),
+            overview,
             roms: engine.roms()?,
             computers: engine.computers()?,
-            retrodeck: settings::ComponentSettings::load(setup).ok(),
-            jobs: jobs.map(|(outcome, job)| (job, outcome)).collect(),
-            unwatched,
-            free: disk::free_space(&setup.data_dir),
-            missing_card,
-            has_steam: Steam::find().is_some(),
-            in_steam,
-            cache_bytes: setup.cache().size(),
-            launcher: LauncherChoice::found(),
+            retrodeck: engine.component_settings().ok(),
+            launcher: engine.minecraft_launcher(),
             warnings: warnings.into_inner().unwrap_or_default(),
         };
         Ok(Self { config, disk })
@@ -255,7 +207,7 @@ impl World {
     pub fn apply(&mut self, change: Change) {
         match change {
             Change::Snapshot(snapshot) => {
-                if snapshot.config.engine.setup.data_dir != self.config.engine.setup.data_dir {
+                if snapshot.config.engine.data_dir() != self.config.engine.data_dir() {
                     self.followed.clear();
                 }
                 (self.config, self.disk, self.is_scanned) = (snapshot.config, snapshot.disk, true);

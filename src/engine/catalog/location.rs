@@ -12,20 +12,8 @@ use crate::engine::{
     fs::path::RelPath,
     net::{Download, WebUrl},
     plan::{Action, Commit, Plan, Request},
-    store::target::{Area, TargetId},
+    store::{area::Area, swap::Outgoing, target::TargetId},
 };
-
-/// Offered on the first run.
-pub const PUBLIC_CATALOGUES: [(&str, &str); 2] = [
-    (
-        "PortForge's catalogue",
-        "https://github.com/zamiba/portforge-mediaitems",
-    ),
-    (
-        "PortForge's earlier catalogue",
-        "https://github.com/portforge/portforge-mediaitems",
-    ),
-];
 
 impl LibraryLocation {
     pub fn target(&self) -> TargetId {
@@ -33,7 +21,7 @@ impl LibraryLocation {
     }
 
     /// The folder that holds its recipes.
-    pub fn folder(&self, setup: &Setup) -> Result<PathBuf> {
+    pub(in crate::engine) fn folder(&self, setup: &Setup) -> Result<PathBuf> {
         let (folder, remedy) = match self {
             Self::Demo => return demo::unpack(&setup.cache_dir),
             Self::Folder(path) => (
@@ -57,7 +45,7 @@ impl LibraryLocation {
     }
 
     /// Downloads it afresh and replaces the old copy whole.
-    pub fn plan(&self, request: &Request) -> Result<Plan> {
+    pub(in crate::engine) fn plan(&self, request: &Request) -> Result<Plan> {
         let Self::Url(url) = self else {
             return Err(Error::invalid(format!(
                 "the library {self} is read where it is, and needs no download"
@@ -106,7 +94,10 @@ impl LibraryLocation {
             plain_only: false,
         });
         plan.push(Action::Delete(archive));
-        plan.push(Action::Commit(Commit::Library(self.clone())));
+        plan.push(Commit {
+            adds_library: Some(self.clone()),
+            ..Commit::unlisted(Outgoing::DiscardAll)
+        });
         Ok(plan)
     }
 }

@@ -6,75 +6,95 @@ use std::{collections::BTreeMap, fs, sync::Arc};
 
 use crate::engine::{
     error::{Error, Result},
-    formats::{components, games, mods},
+    formats::Formats,
     fs::{path::RelPath, tree::Tree},
     parallel,
     progress::Reporter,
     recipe::folder::RecipeFolder,
 };
 
+/// Folders of these names are not searched.
 pub const NEVER_RECIPES: [&str; 3] = [".git", ".artwork", "__MACOSX"];
 
-/// The recipe folders at and below `top`, sorted. One that cannot be listed is a warning.
-pub fn walk(
-    library: &Arc<Tree>,
-    order: usize,
-    top: RelPath,
-    reporter: Reporter,
-) -> Result<Vec<RecipeFolder>> {
-    let (mut found, mut level) = (Vec::new(), vec![top]);
-    while !level.is_empty() {
-        let each = |(): &mut (), path: &RelPath| {
-            reporter
-                .check()
-                .map(|()| list(library, order, path, reporter))
-        };
-        let (folders, below): (Vec<_>, Vec<_>) =
-            parallel::try_map(&level, parallel::cores(), || (), each)?
-                .into_iter()
-                .unzip();
-        found.extend(
-            folders
-                .into_iter()
-                .filter(|folder| !folder.files.is_empty()),
-        );
-        level = below.into_iter().flatten().collect();
-    }
-    found.sort_by(|a, b| a.path.cmp(&b.path));
-    Ok(found)
+pub struct Walker<'a> {
+    pub library: &'a Arc<Tree>,
+    /// This is the library's place among those in use.
+    pub order: usize,
+    pub formats: &'a Formats,
+    pub reporter: Reporter<'a>,
 }
 
-/// One folder's recipe files, and the folders in it.
-fn list(
-    library: &Arc<Tree>,
-    order: usize,
-    path: &RelPath,
-    reporter: Reporter,
-) -> (RecipeFolder, Vec<RelPath>) {
-    let host_path = library.host_path(path);
-    let entries = fs::read_dir(&host_path)
-        .inspect_err(|error| reporter.warn(Error::io("list", &host_path, error).to_string()));
-    let (mut files, mut below) = (BTreeMap::new(), Vec::new());
-    for entry in entries.into_iter().flatten().flatten() {
-        let (name, is_dir) = (
-            entry.file_name(),
-            entry.file_type().is_ok_and(|kind| kind.is_dir()),
-        );
-        let is_other_recipe =
-            |name: &str| mods::may_be_recipe(name) || components::is_recipe_file(name);
-        if games::is_recipe_file(&name) || !is_dir && name.to_str().is_some_and(is_other_recipe) {
-            files.insert(name.to_string_lossy().into(), name);
-        } else if is_dir && !NEVER_RECIPES.iter().any(|skip| name == *skip) {
-            below.push(path.child(name));
+struct Listing {
+    folder: RecipeFolder,
+    subfolders: Vec<RelPath>,
+}
+
+impl Walker<'_> {
+    /// Returns the recipe folders at and below `top`, sorted.
+    pub fn walk(&self, top: RelPath) -> Result<Vec<RecipeFolder>> {
+        let mut found = Vec::new();
+        let mut level = vec![top];
+        while !level.is_empty() {
+            let listings = parallel::map(&level, |path| self.list(path))?;
+            level.clear();
+            for Listing { folder, subfolders } in listings {
+                if !folder.files.is_empty() {
+                    found.push(folder);
+                }
+                level.extend(subfolders);
+            }
         }
+        found.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(found)
     }
-    (
-        RecipeFolder {
-            library: library.clone(),
-            order,
-            path: path.clone(),
-            files,
-        },
-        below,
-    )
+
+    /// Lists one folder. If that cannot be done, it warns and lists nothing.
+    fn list(&self, path: &RelPath) -> Result<Listing> {
+        self.reporter.check()?;
+        let mut listing = Listing {
+            folder: RecipeFolder {
+                library: self.library.clone(),
+                order: self.order,
+                path: path.clone(),
+                files: BTreeMap::new(),
+            },
+            subfolders: Vec::new(),
+        };
+        let host_path = self.library.host_path(path);
+        let entries = match fs::read_dir(&host_path) {
+            Ok(entries) => entries,
+            Err(error) => {
+                self.reporter
+                    .warn(Error::io("list", &host_path, &error).to_string());
+                return Ok(listing);
+            }
+        };
+        for entry in entries.flatten() {
+            let name = entry.file_name();
+            let text = name.to_str().unwrap_or_default();
+            let is_dir = entry.file_type().is_ok_and(|kind| kind.is_dir());
+            // A folder with a recipe's fixed name is listed as a file, so that its item is broken.
+            if is_item_file(self.formats, text) || (!is_dir && self.is_recipe_file(text)) {
+                listing.folder.files.insert(text.into(), name.clone());
+            } else if is_dir && !NEVER_RECIPES.contains(&text) {
+                listing.subfolders.push(path.child(name));
+            }
+        }
+        Ok(listing)
+    }
+
+    fn is_recipe_file(&self, name: &str) -> bool {
+        self.formats
+            .all()
+            .iter()
+            .any(|format| format.is_recipe_file(name))
+    }
+}
+
+/// Whether a file of this name makes its folder one item.
+pub fn is_item_file(formats: &Formats, name: &str) -> bool {
+    formats
+        .all()
+        .iter()
+        .any(|format| format.profile().item_files.contains(&name))
 }

@@ -2,6 +2,6 @@
 //! the engine works with.
 
 pub mod library_location;
-mod paths;
+pub mod paths;
 pub mod settings;
 pub mod setup;

@@ -72,9 +72,15 @@ pub struct TimedEvent {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "outcome", rename_all = "snake_case")]
 pub enum Outcome {
-    Done { summary: String },
+    Done {
+        summary: String,
+    },
     Failed(Box<Failure>),
-    Cancelled,
+    Cancelled {
+        /// These steps had begun, and what they changed stays changed.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        not_undone: Vec<String>,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -84,6 +90,9 @@ pub struct Failure {
     pub step: Option<String>,
     pub error: Error,
     pub kept: Option<KeptFolder>,
+    /// These steps had begun, and what they changed stays changed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_undone: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -102,6 +111,7 @@ impl Outcome {
                 .why("its process was killed, or the machine lost power")
                 .remedy("run it again; downloads resume where they stopped"),
             kept: None,
+            not_undone: Vec::new(),
         }))
     }
 
@@ -109,23 +119,34 @@ impl Outcome {
         match self {
             Self::Done { .. } => "done",
             Self::Failed(_) => "failed",
-            Self::Cancelled => "cancelled",
+            Self::Cancelled { .. } => "cancelled",
         }
     }
 
-    pub fn summary(&self) -> &str {
+    pub fn summary(&self) -> String {
         match self {
-            Self::Done { summary } => summary,
-            Self::Failed(failure) => &failure.summary,
-            Self::Cancelled => "Cancelled; nothing was changed",
+            Self::Done { summary } => summary.clone(),
+            Self::Failed(failure) => failure.summary.clone(),
+            Self::Cancelled { not_undone } => {
+                format!("Cancelled; {}", Self::describe_changes(not_undone))
+            }
         }
+    }
+
+    /// Says what a job that did not end has left changed, given the steps that were not undone.
+    pub fn describe_changes(not_undone: &[String]) -> String {
+        if not_undone.is_empty() {
+            return "nothing was changed".into();
+        }
+        let labels = not_undone.iter().map(|label| format!("\"{label}\""));
+        format!("any changes made by {} stay", text::join(labels, " and "))
     }
 
     pub fn error_kind(&self) -> Option<ErrorKind> {
         match self {
             Self::Done { .. } => None,
             Self::Failed(failure) => Some(failure.error.kind),
-            Self::Cancelled => Some(ErrorKind::Cancelled),
+            Self::Cancelled { .. } => Some(ErrorKind::Cancelled),
         }
     }
 }
@@ -133,10 +154,14 @@ impl Outcome {
 impl Failure {
     pub fn detail_rows(&self) -> DetailRows {
         let mut detail_rows = DetailRows::of_error(&self.error);
-        detail_rows.line(
-            "Safe",
-            "no install was left half changed, and saves are untouched",
-        );
+        if self.not_undone.is_empty() {
+            detail_rows.line(
+                "Safe",
+                "no install was left half changed, and saves are untouched",
+            );
+        } else {
+            detail_rows.line("Changed", Outcome::describe_changes(&self.not_undone));
+        }
         let kept = |kept: &KeptFolder| {
             format!(
                 "the build folder ({}), {}",
@@ -165,7 +190,7 @@ impl TimedEvent {
             Event::Finished(Outcome::Failed(failure)) => {
                 format!("{}: {}", failure.summary, failure.error.in_full())
             }
-            Event::Finished(outcome) => outcome.summary().to_owned(),
+            Event::Finished(outcome) => outcome.summary(),
         };
         Some(format!(
             "{} {}",

@@ -4,81 +4,68 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Summary, install::Install};
-use crate::engine::{
-    error::Error,
-    formats::{
-        bundles::BundleDetails, components::ComponentDetails, games::GameDetails, mods::ModDetails,
-    },
-    text::{
-        self,
-        detail_rows::{DetailRows, Mark},
-    },
+use super::{
+    definition::{Item, RecipeState, Summary},
+    install::Install,
 };
+use crate::engine::text::{
+    self,
+    detail_rows::{DetailRows, Mark},
+};
+
+/// What a format has to say about a recipe. Its fields become keys of `show --json`.
+pub trait RecipeDetails: Serialize {
+    fn description(&self) -> String;
+    fn add_detail_rows(&self, rows: &mut DetailRows);
+}
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Details {
     #[serde(flatten)]
     pub summary: Summary,
-    pub library: Option<String>,
-    pub folder: Option<PathBuf>,
-    pub installed: Option<Install>,
+    library: Option<String>,
+    folder: Option<PathBuf>,
+    installed: Option<Install>,
+    /// This is the format's [`RecipeDetails`], which is only ever printed.
     #[serde(flatten)]
-    pub recipe: Option<About>,
+    recipe: Option<serde_json::Value>,
     #[serde(skip)]
-    pub fault: Option<Error>,
-}
-
-/// What each format has to say.
-#[derive(Debug, Clone, Serialize)]
-#[serde(untagged)]
-pub enum About {
-    Game(GameDetails),
-    Component(ComponentDetails),
-    Mod(ModDetails),
-    Bundle(BundleDetails),
+    pub rows: DetailRows,
 }
 
 impl Details {
-    pub fn detail_rows(&self) -> DetailRows {
-        let mut detail_rows = DetailRows::default();
-        match &self.fault {
-            Some(error) => {
-                detail_rows.marked("", [(Mark::Bad, error.to_string())]);
-                detail_rows.lines("Try", error.remedy.clone());
-            }
-            None => detail_rows.marked(
-                "",
-                self.summary
-                    .status
-                    .reason()
-                    .map(|reason| (Mark::Bad, reason.into())),
-            ),
+    pub fn new(item: &Item, folder: Option<PathBuf>, recipe: Option<impl RecipeDetails>) -> Self {
+        let summary = item.summary();
+        let mut rows = DetailRows::default();
+        if let RecipeState::Broken(error) = &item.recipe {
+            rows.marked("", [(Mark::Bad, error.to_string())]);
+            rows.lines("Try", error.remedy.clone());
+        } else if let Some(reason) = summary.status.reason() {
+            rows.marked("", [(Mark::Bad, reason.into())]);
         }
-        detail_rows.lines(
-            "",
-            self.recipe.as_ref().map(|recipe| match recipe {
-                About::Game(game) => game.description().unwrap_or_default().to_owned(),
-                About::Component(component) => component.description.clone().unwrap_or_default(),
-                About::Mod(project) => project.description(),
-                About::Bundle(bundle) => bundle.description.clone().unwrap_or_default(),
-            }),
-        );
-        self.installed
-            .iter()
-            .for_each(|installed| installed.add_detail_rows(&mut detail_rows));
-        match &self.recipe {
-            Some(About::Game(game)) => game.add_detail_rows(&mut detail_rows),
-            Some(About::Component(component)) => component.add_detail_rows(&mut detail_rows),
-            Some(About::Bundle(bundle)) => bundle.add_detail_rows(&mut detail_rows),
-            Some(About::Mod(project)) => project.add_detail_rows(&mut detail_rows),
-            None => {}
+        if let Some(recipe) = &recipe {
+            rows.line("", recipe.description());
         }
-        detail_rows.lines("Library", self.library.clone());
+        if let Some(install) = &item.install {
+            install.add_detail_rows(&mut rows);
+        }
+        if let Some(recipe) = &recipe {
+            recipe.add_detail_rows(&mut rows);
+        }
+        rows.lines("Library", item.library.clone());
+
         let mut more = DetailRows::default();
-        more.line("Id", self.summary.id.to_string());
-        more.lines("Folder", self.folder.as_deref().map(text::path));
-        detail_rows.fine_print(more);
-        detail_rows
+        more.line("Id", item.id.to_string());
+        more.lines("Folder", folder.as_deref().map(text::path));
+        rows.fine_print(more);
+
+        Self {
+            summary,
+            library: item.library.clone(),
+            folder,
+            installed: item.install.clone(),
+            recipe: recipe.and_then(|recipe| serde_json::to_value(recipe).ok()),
+            rows,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Narrowing a list of items by how they stand.
 
-use super::{Item, Status};
+use super::definition::{Item, Status};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Filter {
@@ -33,7 +33,7 @@ impl Filter {
     pub fn admits(self, item: &Item) -> bool {
         match item.status() {
             Status::Installed => {
-                self == Self::Installed || (self == Self::Update && item.has_update())
+                self == Self::Installed || (self == Self::Update && item.has_update)
             }
             Status::Available => self == Self::Available,
             Status::Unavailable(_) => self == Self::Unavailable,

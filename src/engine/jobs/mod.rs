@@ -87,7 +87,7 @@ fn ids(data_dir: &Path) -> Result<Vec<JobId>> {
 }
 
 /// Newest first.
-pub fn list(data_dir: &Path) -> Result<Vec<Job>> {
+pub(in crate::engine) fn list(data_dir: &Path) -> Result<Vec<Job>> {
     Ok(ids(data_dir)?
         .into_iter()
         .rev()
@@ -96,7 +96,7 @@ pub fn list(data_dir: &Path) -> Result<Vec<Job>> {
 }
 
 /// Runs `plan` in this process, recorded as a job so that others can follow or cancel it.
-pub fn run_here(
+pub(in crate::engine) fn run_here(
     setup: &Setup,
     plan: &Plan,
     cancel: &Cancel,
@@ -122,8 +122,8 @@ pub fn run_here(
 }
 
 /// Starts `plan` in a worker process, and returns once that has taken over.
-pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
-    drop(exec::admit(setup, plan, &plan.target.at(&setup.data_dir))?);
+pub(in crate::engine) fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
+    drop(exec::admit(setup, plan)?);
     let (job, _starting) = Job::create(setup, plan)?;
     let has_begun = || {
         job.file("events.jsonl")
@@ -136,7 +136,7 @@ pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
 }
 
 /// The worker's whole life.
-pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
+pub(in crate::engine) fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
     worker::adopt_environment(folder)?;
     let not_a_job = || {
         Error::invalid(format!(
@@ -185,7 +185,7 @@ impl Job {
         let about = JobInfo {
             title: plan.title(),
             item: plan.request.goal.item().cloned(),
-            has_answers: plan.request.answers.iter().next().is_some(),
+            has_answers: !plan.request.answers.is_empty(),
             started_at: jiff::Timestamp::now(),
         };
         let earlier = ids(data_dir)?;

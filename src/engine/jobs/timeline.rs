@@ -145,7 +145,7 @@ impl Timeline {
     fn finish(&mut self, outcome: &Outcome) {
         for line in &mut self.steps {
             match (line.state, outcome) {
-                (StepState::Running, Outcome::Failed(_) | Outcome::Cancelled) => {
+                (StepState::Running, Outcome::Failed(_) | Outcome::Cancelled { .. }) => {
                     (line.state, line.ended_ms) = (StepState::Failed, Some(self.ms));
                 }
                 (StepState::Running | StepState::Waiting, _) => line.state = StepState::Skipped,

@@ -1,52 +1,43 @@
 //! What a user wants.
 
-use std::path::PathBuf;
-
+use crate::engine::error::Error;
 use serde::{Deserialize, Serialize};
 
-use super::question::Answers;
+use super::{
+    answers::Answers,
+    wording::{Impact, Verbs},
+};
 use crate::engine::{
-    config::library_location::LibraryLocation,
-    formats::{components::installed::ComponentCommand, mods::instance::InstanceSpec},
-    id::ItemId,
-    process::toolchain::Toolchain,
-    store::receipt::Grants,
+    config::library_location::LibraryLocation, formats::plan_data, id::ItemId,
+    process::toolchain::Toolchain, store::receipt::Grants,
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Request {
     pub goal: Goal,
     pub answers: Answers,
-    /// Go on although something is missing.
+    /// The job goes on although something is missing.
     pub force: bool,
-    /// Consent given ahead, by flags.
+    /// The user gave these consents ahead, by flags.
     pub grants: Grants,
-    /// With none, as the last install chose; else the host, if it can build.
-    #[serde(default)]
+    /// This is where to compile. `None` repeats the last install's choice, or uses the host if it
+    /// can compile.
     pub toolchain: Option<Toolchain>,
-    #[serde(default)]
     pub reason: InstallReason,
 }
 
-/// What an install is called. It changes nothing but the words.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// Why an item is being installed. It changes only what the job is called.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum InstallReason {
-    #[default]
     First,
     Update,
     Reconfigure,
 }
 
-/// As in "Install", "Installing" and "was installed".
-pub struct Verbs {
-    pub act: &'static str,
-    pub doing: &'static str,
-    pub done: &'static str,
-}
-
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Goal {
-    /// The items share one target. `ask_platform` makes the platform a question instead of this machine's.
+    /// Installs items that share one target. With `ask_platform` the platform is a question, and
+    /// otherwise it is this machine's.
     Install {
         items: Vec<ItemId>,
         ask_platform: bool,
@@ -58,19 +49,8 @@ pub enum Goal {
         purge: bool,
     },
     FetchLibrary(LibraryLocation),
-    BuildComponent {
-        recipe: PathBuf,
-        out: PathBuf,
-        workdir: Option<PathBuf>,
-    },
-    Tend(ComponentCommand),
-    CreateInstance(Box<InstanceSpec>),
-    /// Every mod in it that has a newer version.
-    UpdateInstance(String),
-    RemoveInstance {
-        name: String,
-        purge: bool,
-    },
+    /// Carries out a command that only one format has.
+    Format(plan_data::Command),
 }
 
 impl Request {
@@ -85,26 +65,29 @@ impl Request {
         }
     }
 
+    /// Returns the error for a request that was planned as an item's, although it names none.
+    pub fn names_no_item(&self) -> Error {
+        Error::invalid(format!(
+            "there is no item to {}",
+            self.verbs().act.to_lowercase()
+        ))
+    }
+
     pub fn verbs(&self) -> Verbs {
-        let [act, doing, done] = match (&self.goal, self.reason) {
-            (Goal::Install { .. }, InstallReason::First) => ["Install", "Installing", "installed"],
-            (Goal::Install { .. }, InstallReason::Reconfigure) => {
-                ["Reconfigure", "Reconfiguring", "reconfigured"]
-            }
-            (Goal::Install { .. } | Goal::UpdateInstance(_), _) => {
-                ["Update", "Updating", "updated"]
-            }
-            (Goal::Repair(_), _) => ["Repair", "Repairing", "repaired"],
-            (Goal::Rollback(_), _) => ["Roll back", "Rolling back", "rolled back"],
-            (Goal::Uninstall { .. }, _) => ["Uninstall", "Uninstalling", "uninstalled"],
-            (Goal::CreateInstance(_), _) => ["Create", "Creating", "created"],
-            (Goal::RemoveInstance { .. }, _) => ["Remove", "Removing", "removed"],
-            (Goal::BuildComponent { .. }, _) => ["Build", "Building", "built"],
-            (Goal::Tend(ComponentCommand::Preset { .. }), _) => ["Set", "Setting", "set"],
-            (Goal::Tend(_), _) => ["Run", "Running", "completed"],
-            (Goal::FetchLibrary(_), _) => ["Download", "Downloading", "downloaded"],
-        };
-        Verbs { act, doing, done }
+        match &self.goal {
+            Goal::Install { .. } => match self.reason {
+                InstallReason::First => Verbs::new("Install", "Installing", "installed"),
+                InstallReason::Update => Verbs::UPDATE,
+                InstallReason::Reconfigure => {
+                    Verbs::new("Reconfigure", "Reconfiguring", "reconfigured")
+                }
+            },
+            Goal::Repair(_) => Verbs::new("Repair", "Repairing", "repaired"),
+            Goal::Rollback(_) => Verbs::new("Roll back", "Rolling back", "rolled back"),
+            Goal::Uninstall { .. } => Verbs::new("Uninstall", "Uninstalling", "uninstalled"),
+            Goal::FetchLibrary(_) => Verbs::new("Download", "Downloading", "downloaded"),
+            Goal::Format(command) => command.summary().verbs,
+        }
     }
 }
 
@@ -122,7 +105,7 @@ impl Goal {
             Self::Uninstall { item, .. } | Self::Repair(item) | Self::Rollback(item) => {
                 std::slice::from_ref(item)
             }
-            _ => &[],
+            Self::FetchLibrary(_) | Self::Format(_) => &[],
         }
     }
 
@@ -130,11 +113,37 @@ impl Goal {
         self.items().first()
     }
 
-    /// Whether it takes something away, so that the interface starts on the way back.
-    pub fn is_drastic(&self) -> bool {
+    pub fn impact(&self) -> Impact {
         match self {
-            Self::Tend(ComponentCommand::Prepare { action, .. }) => action == "reset",
-            _ => matches!(self, Self::Uninstall { .. } | Self::RemoveInstance { .. }),
+            Self::Install { .. } | Self::Repair(_) | Self::Rollback(_) | Self::FetchLibrary(_) => {
+                Impact::Adds
+            }
+            Self::Uninstall { purge: false, .. } => Impact::Removes,
+            Self::Uninstall { purge: true, .. } => Impact::Purges,
+            Self::Format(command) => command.summary().impact,
         }
+    }
+
+    pub fn is_purge(&self) -> bool {
+        self.impact() == Impact::Purges
+    }
+
+    /// Whether it takes something away, so that the interface puts the focus on the way back.
+    pub fn is_drastic(&self) -> bool {
+        matches!(
+            self.impact(),
+            Impact::Resets | Impact::Removes | Impact::Purges
+        )
+    }
+
+    /// Whether it changes only the settings of what is installed.
+    pub fn is_adjustment(&self) -> bool {
+        matches!(self.impact(), Impact::Adjusts | Impact::Resets)
+    }
+}
+
+impl<T: Into<plan_data::Command>> From<T> for Goal {
+    fn from(command: T) -> Self {
+        Self::Format(command.into())
     }
 }

@@ -1,15 +1,19 @@
-//! What a plan will do, in words: the review screen and the `plan` command.
+//! What a plan will do, in words, for the review screen and the `plan` command.
 //!
 //! Nothing here contacts a host. Sizes come from the cache, or are unknown.
 
 use super::{
-    Plan, SuggestedFix, action::Action, consent::Consent, question::AnswerKey, request::Goal,
+    consent::Consent,
+    definition::{Plan, SuggestedFix},
+    effects::StepClass,
+    request::Goal,
+    wording::ExistingFilesNotice,
 };
 use crate::engine::{
     config::setup::Setup,
-    formats::components::build::{SourceKind, step},
     fs::disk,
     net::Download,
+    store::target::Target,
     text::{
         self,
         detail_rows::{DetailRows, Mark},
@@ -18,244 +22,179 @@ use crate::engine::{
 
 impl Plan {
     /// Blocks the plan if what is known of its size will not fit.
-    pub fn check_space(&mut self, setup: &Setup) {
-        let sizes = self.actions().filter_map(|action| match action {
-            Action::Fetch { download, .. } => setup.cache().size_of(&download.url),
-            Action::DeliverRom { dump, .. } => dump.formats.first()?.size,
-            _ => None,
-        });
-        let largest = sizes.max().unwrap_or(0);
-        if let Err(error) =
-            disk::require_space(&setup.data_dir, largest, &format!("for {}", self.name))
-        {
+    pub(in crate::engine) fn check_space(&mut self, setup: &Setup) {
+        let written = self.effects().filter_map(|effects| effects.bytes);
+        let downloaded = self
+            .downloads()
+            .filter_map(|download| cached_size(download, setup));
+        let largest = written.chain(downloaded).max().unwrap_or(0);
+        let purpose = format!("for {}", self.name);
+        if let Err(error) = disk::require_space(&setup.data_dir, largest, &purpose) {
             self.block(error, SuggestedFix::None);
         }
     }
 
-    pub fn review(&self, setup: &Setup) -> DetailRows {
-        let mut detail_rows = DetailRows::default();
-        for blocker in &self.blockers {
-            let fix = blocker
-                .error
-                .remedy
-                .iter()
-                .map(|remedy| (Mark::Plain, remedy.clone()));
-            detail_rows.marked(
-                "Blocked",
-                [(Mark::Bad, blocker.error.to_string())]
-                    .into_iter()
-                    .chain(fix),
-            );
-        }
-        let asked = self
-            .consents
+    /// Returns the first of its downloads that is not in the cache.
+    pub(in crate::engine) fn first_uncached(&self, setup: &Setup) -> Option<&Download> {
+        self.downloads()
+            .find(|download| cached_size(download, setup).is_none())
+    }
+
+    pub(in crate::engine) fn review(&self, setup: &Setup) -> DetailRows {
+        let mut rows = DetailRows::default();
+        self.add_obstacles(&mut rows, setup);
+        rows.lines("Note", self.notes.clone());
+        let answers = self
+            .choices
             .iter()
-            .filter(|consent| !matches!(consent, Consent::RunCode(_) | Consent::ChangeOthers(_)));
-        let warnings = self.warnings.iter().cloned().chain(self.unreachable(setup));
-        let warnings = warnings.chain(asked.map(|consent| consent.wording().0));
-        detail_rows.marked("Warning", warnings.map(|warning| (Mark::Warning, warning)));
-        detail_rows.lines("Note", self.notes.clone());
-        detail_rows.lines(
-            "Answers",
-            self.choices
-                .iter()
-                .map(|(prompt, label)| format!("{prompt}: {label}")),
-        );
-        detail_rows.lines("Changes", self.changes.clone());
-        detail_rows.marked(
-            "Contacts",
-            self.downloads().map(|download| contact(download, setup)),
-        );
-        detail_rows.lines(
-            "Contacts",
-            self.hosts
-                .iter()
-                .filter(|host| !self.downloads().any(|it| it.url.host() == *host))
-                .cloned(),
-        );
-        detail_rows.marked("Runs", self.runs());
-        let roms = self.actions().filter_map(|action| match action {
-            Action::DeliverRom { dump, .. } => Some(format!("ROM {}, copied", dump.title)),
-            _ => None,
-        });
-        detail_rows.lines("Uses", roms);
-
-        let target = self.target.at(&setup.data_dir);
-        let is_removal =
-            matches!(self.request.goal, Goal::Uninstall { .. }) && self.writes.is_none();
-        detail_rows.line(
-            if is_removal { "Removes" } else { "Writes" },
-            text::path(self.writes.as_ref().unwrap_or(&target.root())),
-        );
-        let installed = target.current().receipt().ok().flatten();
-        self.add_fate(installed.as_ref(), &mut detail_rows);
-        detail_rows.lines("Download", self.download_total(setup));
-        let free = disk::free_space(&setup.data_dir);
-        detail_rows.lines(
-            "Space",
-            free.map(|free| format!("{} free", text::bytes(free))),
-        );
-        detail_rows.line("Steps", self.step_counts());
-        detail_rows
+            .map(|(prompt, label)| format!("{prompt}: {label}"));
+        rows.lines("Answers", answers);
+        rows.lines("Changes", self.changes.clone());
+        self.add_contacts(&mut rows, setup);
+        rows.marked("Runs", self.code_lines());
+        rows.lines("Uses", self.effects().filter_map(|effects| effects.uses));
+        self.add_destination(&mut rows, &self.target.at(&setup.data_dir));
+        rows.lines("Download", self.download_total(setup));
+        if let Some(free) = disk::free_space(&setup.data_dir) {
+            rows.line("Space", format!("{} free", text::bytes(free)));
+        }
+        rows.line("Steps", self.step_counts());
+        rows
     }
 
-    fn unreachable(&self, setup: &Setup) -> Option<String> {
-        let is_cached = |download: &Download| setup.cache().size_of(&download.url).is_some();
-        let first = self
+    fn add_obstacles(&self, rows: &mut DetailRows, setup: &Setup) {
+        for blocker in &self.blockers {
+            let mut lines = vec![(Mark::Bad, blocker.error.to_string())];
+            if let Some(remedy) = &blocker.error.remedy {
+                lines.push((Mark::Plain, remedy.clone()));
+            }
+            rows.marked("Blocked", lines);
+        }
+
+        let mut warnings = self.warnings.clone();
+        if setup.network.offline
+            && let Some(download) = self.first_uncached(setup)
+        {
+            let name = download.url.file_name();
+            warnings.push(format!(
+                "offline mode is on, and {name} is not in the cache"
+            ));
+        }
+        for consent in &self.consents {
+            // These two have rows of their own.
+            if !matches!(consent, Consent::RunCode(_) | Consent::ChangeOthers(_)) {
+                warnings.push(consent.statement());
+            }
+        }
+        rows.marked(
+            "Warning",
+            warnings.into_iter().map(|warning| (Mark::Warning, warning)),
+        );
+    }
+
+    fn add_contacts(&self, rows: &mut DetailRows, setup: &Setup) {
+        let downloads = self
             .downloads()
-            .find(|it| setup.network.offline && !is_cached(it))?;
-        Some(format!(
-            "offline mode is on, and {} is not in the cache",
-            first.url.file_name()
-        ))
+            .map(|download| describe_download(download, setup));
+        rows.marked("Contacts", downloads);
+        let mut hosts = self.other_hosts();
+        for download in self.downloads() {
+            hosts.remove(download.url.host());
+        }
+        rows.lines("Contacts", hosts.into_iter().map(str::to_owned));
     }
 
-    fn runs(&self) -> Vec<(Mark, String)> {
+    fn add_destination(&self, rows: &mut DetailRows, target: &Target) {
+        match &self.writes {
+            Some(folder) => rows.line("Writes", text::path(folder)),
+            None if matches!(self.request.goal, Goal::Uninstall { .. }) => {
+                rows.line("Removes", text::path(&target.root()))
+            }
+            None => rows.line("Writes", text::path(&target.root())),
+        }
+        match &self.existing_files {
+            ExistingFilesNotice::None => {}
+            ExistingFilesNotice::Replaces => rows.line("Replaces", describe_install(target)),
+            ExistingFilesNotice::Keeps(kept) => rows.line("Keeps", kept),
+            ExistingFilesNotice::Purges { deletes, keeps } => {
+                rows.marked("Deletes", [(Mark::Warning, deletes.clone())]);
+                rows.line("Keeps", keeps);
+            }
+        }
+    }
+
+    fn code_lines(&self) -> Vec<(Mark, String)> {
         let mut lines: Vec<_> = self
-            .all_code()
+            .code()
             .into_iter()
             .map(|code| (Mark::Plain, code))
             .collect();
-        let no_sandbox = self
+        if !lines.is_empty() {
+            lines.push((
+                Mark::Warning,
+                format!("the recipe's code; {}", self.confinement()),
+            ));
+        }
+        lines
+    }
+
+    fn confinement(&self) -> &'static str {
+        let lacks_sandbox = self
             .consents
             .iter()
             .any(|consent| matches!(consent, Consent::NoSandbox(_)));
-        let how = match (no_sandbox || self.grants.no_sandbox, self.grants.network) {
-            (true, _) => "NOT sandboxed",
-            (false, true) => "sandboxed, with network",
-            (false, false) => "sandboxed, no network",
-        };
-        if !lines.is_empty() {
-            lines.push((Mark::Warning, format!("the recipe's code; {how}")));
+        if lacks_sandbox || self.grants.no_sandbox {
+            "NOT sandboxed"
+        } else if self.grants.network {
+            "sandboxed, with network"
+        } else {
+            "sandboxed, no network"
         }
-        lines
     }
 
     fn download_total(&self, setup: &Setup) -> Option<String> {
         let sizes: Vec<_> = self
             .downloads()
-            .map(|it| setup.cache().size_of(&it.url))
+            .map(|download| cached_size(download, setup))
             .collect();
+        if sizes.is_empty() {
+            return None;
+        }
         let cached = text::bytes(sizes.iter().flatten().sum());
-        Some(match sizes.iter().filter(|size| size.is_none()).count() {
-            _ if sizes.is_empty() => return None,
-            0 => format!("{cached}, all of it cached"),
-            unknown if unknown == sizes.len() => {
-                format!(
-                    "{} of unknown size, none cached",
-                    text::count(unknown, "file")
-                )
-            }
-            unknown => format!(
-                "{} of unknown size; {cached} cached",
-                text::count(unknown, "file")
-            ),
+        let unknown = sizes.iter().filter(|size| size.is_none()).count();
+        let files = text::count(unknown, "file");
+        Some(if unknown == 0 {
+            format!("{cached}, all of it cached")
+        } else if unknown == sizes.len() {
+            format!("{files} of unknown size, none cached")
+        } else {
+            format!("{files} of unknown size; {cached} cached")
         })
     }
 
     fn step_counts(&self) -> String {
-        let class = |action: &Action| match action {
-            Action::Fetch { .. } => "download",
-            Action::Extract { .. } => "unpack",
-            Action::Copy { .. }
-            | Action::FetchLocal { .. }
-            | Action::DeliverRom { .. }
-            | Action::Seed { .. } => "copy",
-            Action::Run(_) => "build",
-            Action::Bundle(_) | Action::RetroDeck(_) => "apply",
-            Action::Build(step) => match &**step {
-                step::BuildStep::Fetch(source) if source.kind == SourceKind::Local => "copy",
-                step::BuildStep::Fetch(_) => "download",
-                step::BuildStep::Extract(_) => "unpack",
-                step::BuildStep::Asset(_) | step::BuildStep::Library(_) => "copy",
-                _ => "other",
-            },
-            _ => "other",
-        };
-        let counts = ["download", "unpack", "copy", "build", "apply", "other"]
-            .into_iter()
-            .filter_map(|name| {
-                let count = self
-                    .actions()
-                    .filter(|action| class(action) == name)
-                    .count();
-                (count > 0).then(|| format!("{name} {count}"))
-            });
-        match self.actions().all(|action| class(action) == "other") {
-            true => self.steps.len().to_string(),
-            false => format!("{}: {}", self.steps.len(), text::join(counts, ", ")),
+        let classes: Vec<_> = self.effects().map(|effects| effects.class).collect();
+        if classes.iter().all(|class| *class == StepClass::Other) {
+            return classes.len().to_string();
         }
-    }
-
-    /// The command that does the same, less the options that choose folders and libraries.
-    pub fn command_line(&self) -> String {
-        let extras = self
-            .request
-            .answers
-            .iter()
-            .filter_map(|answer| match answer {
-                (AnswerKey::Extra(item), "yes") => Some(item),
-                _ => None,
-            });
-        let item = text::join(
-            self.request
-                .goal
-                .items()
-                .iter()
-                .chain(extras)
-                .map(|item| text::quote(&item.to_string())),
-            " ",
-        );
-        let command = match &self.request.goal {
-            Goal::Install { .. } => format!("install {item}"),
-            Goal::CreateInstance(blueprint) => format!("instance create {}", blueprint.arguments()),
-            Goal::UpdateInstance(name) => format!("instance update {}", text::quote(name)),
-            Goal::RemoveInstance { name, purge } => {
-                format!(
-                    "instance remove {}{}",
-                    text::quote(name),
-                    if *purge { " --purge" } else { "" }
-                )
+        let mut counts = Vec::new();
+        for class in StepClass::ALL {
+            let count = classes.iter().filter(|other| **other == class).count();
+            if count > 0 {
+                counts.push(format!("{} {count}", class.name()));
             }
-            Goal::Tend(tending) => format!("component {}", tending.arguments()),
-            Goal::BuildComponent { recipe, out, .. } => format!(
-                "component build {} --out {}",
-                text::quote(&recipe.to_string_lossy()),
-                text::quote(&out.to_string_lossy())
-            ),
-            Goal::Repair(_) => format!("verify {item} --repair"),
-            Goal::Rollback(_) => format!("rollback {item}"),
-            Goal::Uninstall { purge: true, .. } => format!("uninstall {item} --purge"),
-            Goal::Uninstall { .. } => format!("uninstall {item}"),
-            Goal::FetchLibrary(at) => format!("library add {}", text::quote(&at.to_string())),
-        };
-        let mut words = vec![command];
-        words.extend(
-            self.request
-                .answers
-                .iter()
-                .map(|(key, value)| key.flag(value)),
-        );
-        words.extend(
-            self.request
-                .toolchain
-                .map(|it| format!("--toolchain {}", it.name())),
-        );
-        words.extend(self.request.force.then(|| "--force".into()));
-        words.extend(self.grants.network.then(|| "--allow-network".into()));
-        words.extend(self.consents.iter().map(|consent| consent.flag().into()));
-        words.retain(|word| !word.is_empty());
-        words.dedup();
-        words.join(" ")
+        }
+        format!("{}: {}", classes.len(), counts.join(", "))
     }
 }
 
-fn contact(download: &Download, setup: &Setup) -> (Mark, String) {
+fn cached_size(download: &Download, setup: &Setup) -> Option<u64> {
+    setup.cache().size_of(&download.url)
+}
+
+fn describe_download(download: &Download, setup: &Setup) -> (Mark, String) {
     let url = &download.url;
-    let size = setup
-        .cache()
-        .size_of(url)
-        .map_or("size unknown".into(), text::bytes);
+    let size = cached_size(download, setup).map_or("size unknown".into(), text::bytes);
     let host = match setup.network.locate(url) {
         Ok(mirror) if mirror != *url => format!("{} (mirror of {})", mirror.host(), url.host()),
         _ => url.host().to_owned(),
@@ -268,4 +207,16 @@ fn contact(download: &Download, setup: &Setup) -> (Mark, String) {
         mark,
         format!("{host}: {}, {size}, {checked}", url.file_name()),
     )
+}
+
+fn describe_install(target: &Target) -> String {
+    // Planning has already refused to replace an install whose receipt cannot be read.
+    let Ok(Some(receipt)) = target.current().receipt() else {
+        return "nothing".into();
+    };
+    let when = text::local_time(receipt.installed_at);
+    match &receipt.version {
+        Some(version) => format!("version {version}, installed {when}; saves are kept"),
+        None => format!("installed {when}; saves are kept"),
+    }
 }

@@ -2,220 +2,83 @@
 //!
 //! A download that the plan only unpacks and then deletes is never copied: it is read in the cache.
 
-use std::{
-    cell::RefCell, collections::HashMap, fs::File, io::Seek, os::unix::fs::MetadataExt, path::Path,
-};
+use std::{fs::File, io::Seek, os::unix::fs::MetadataExt, path::Path};
 
+use super::folder::Staging;
 use crate::engine::{
     archive::{self, Unpack},
-    config::setup::Setup,
     error::{Error, ErrorKind, IoContext, Result},
-    exec::actions::Stage,
-    formats::components::build::Workbench,
     fs::{
         copy, disk,
         hash::{self, Sha256},
         path::RelPath,
-        tree::Tree,
-        writer::{Attributes, Digests, Writer},
+        writer::Attributes,
     },
-    net::{Download, Downloads, Fetched, Network, WebUrl},
-    plan::{Action, Goal, Plan, Step},
+    net::{Download, Downloads, Fetched, WebUrl},
+    plan::{Step, effects::StagedFiles},
     progress::Reporter,
-    text,
 };
 
-/// A download to a name like these is plainly not meant to be a web page.
+/// A download to a name with one of these endings is plainly not meant to be a web page.
 const NEVER_WEB_PAGES: [&str; 8] = ["appimage", "exe", "bin", "jar", "so", "dll", "x86_64", "sh"];
 
-pub struct Intake {
-    downloads: RefCell<Downloads>,
-    /// Where each download came from, to drop it from the cache if it will not unpack.
-    origins: RefCell<HashMap<Sha256, WebUrl>>,
-    /// The cached files that stand for paths of the staging folder.
-    lent: RefCell<HashMap<RelPath, File>>,
+/// When a download starts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Timing {
+    /// Its step declared it, so it started with the job.
+    Prefetched,
+    /// Its address was not known until its step ran.
+    OnDemand,
 }
 
-impl Intake {
-    /// Starts all the plan's downloads, so that they run beside its earlier steps.
-    pub fn start(setup: &Setup, plan: &Plan) -> Self {
-        // A repair wants the release that was installed, not one that has since taken its address.
-        let prefers_cache = matches!(plan.request.goal, Goal::Repair(_));
-        let network = Network {
-            prefers_cache,
-            ..setup.network.clone()
-        };
-        let downloads = Downloads::start(
-            &network,
-            &setup.cache(),
-            plan.downloads().cloned().collect(),
-        );
-        Self {
-            downloads: downloads.into(),
-            origins: RefCell::default(),
-            lent: RefCell::default(),
+/// Where the steps will read a download.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Placement {
+    Staged,
+    InCache,
+}
+
+impl Staging<'_> {
+    /// Takes the plan's next download as `dest`, and returns its size. `later` are the steps that
+    /// are still to run.
+    pub fn fetch(&self, download: &Download, dest: &RelPath, later: &[Step]) -> Result<u64> {
+        let placement = self.placement(dest, later)?;
+        let fetched = self.receive(download, Timing::Prefetched)?;
+        let fetched = self.place(download, fetched, dest, placement)?;
+        if placement == Placement::InCache {
+            self.prefetch
+                .borrow_mut()
+                .in_cache
+                .insert(dest.clone(), fetched.file);
         }
-    }
-}
-
-impl Workbench for Stage<'_> {
-    fn tree(&self) -> &Tree {
-        &self.tree
+        Ok(fetched.size)
     }
 
-    fn digests(&self) -> &Digests {
-        &self.digests
-    }
-
-    fn download(
+    /// Copies a download into the folder, and returns its path and hash. `name` chooses the path
+    /// from the address at which the redirects ended.
+    pub fn download(
         &self,
         download: &Download,
-        is_planned: bool,
-        dest: &dyn Fn(&WebUrl) -> Result<RelPath>,
+        timing: Timing,
+        name: impl FnOnce(&WebUrl) -> Result<RelPath>,
     ) -> Result<(RelPath, Sha256)> {
-        let (dest, fetched) = self.obtain(download, is_planned, dest, Self::copy_from_cache)?;
+        let fetched = self.receive(download, timing)?;
+        let dest = name(&fetched.landed)?;
+        let fetched = self.place(download, fetched, &dest, Placement::Staged)?;
         Ok((dest, fetched.sha256))
     }
 
-    fn unpacking(&self, archive: &File, unpack: &mut dyn FnMut() -> Result<()>) -> Result<()> {
-        unpack().inspect_err(|error| {
-            if error.kind == ErrorKind::Damaged
-                && let Some(url) = self.origin_of(archive)
-                && self.setup.cache().evict(&url, self.reporter).is_ok()
-            {
-                self.reporter
-                    .note(format!("dropped {url} from the download cache"));
-            }
-        })
-    }
-}
-
-impl Stage<'_> {
-    /// `later` are the plan's remaining actions.
-    pub fn fetch(&self, download: &Download, dest: &RelPath, later: &[Step]) -> Result<String> {
-        // A link on the way would give it a second name, which `later` may use.
-        let is_plain =
-            |folder| !matches!(self.tree.symlink_metadata(&folder), Ok(Some(it)) if !it.is_dir());
-        let is_lent = is_only_unpacked(dest, later)
-            && dest.parent().lineage().all(is_plain)
-            && self.tree.symlink_metadata(dest)?.is_none();
-        let take = if is_lent {
-            Self::check_in_cache
-        } else {
-            Self::copy_from_cache
-        };
-        let (dest, fetched) = self.obtain(download, true, &|_| Ok(dest.clone()), take)?;
-        self.intake
-            .lent
-            .borrow_mut()
-            .extend(is_lent.then_some((dest, fetched.file)));
-        Ok(text::bytes(fetched.size))
-    }
-
     pub fn delete(&self, path: &RelPath) -> Result<()> {
-        self.intake
-            .lent
+        self.prefetch
             .borrow_mut()
-            .retain(|lent, _| !lent.is_within(path));
+            .in_cache
+            .retain(|cached, _| !cached.is_within(path));
         self.tree.remove(path)
     }
 
-    /// `take` returns the hash of what it has read; a cached file that has rotted is fetched again.
-    fn obtain(
-        &self,
-        download: &Download,
-        is_planned: bool,
-        dest: &dyn Fn(&WebUrl) -> Result<RelPath>,
-        take: fn(&Self, &Fetched, &RelPath) -> Result<Sha256>,
-    ) -> Result<(RelPath, Fetched)> {
-        let afresh = || {
-            Downloads::start(
-                &self.setup.network,
-                &self.setup.cache(),
-                vec![download.clone()],
-            )
-            .next(self.reporter)
-        };
-        let mut fetched = if is_planned {
-            self.intake.downloads.borrow_mut().next(self.reporter)?
-        } else {
-            afresh()?
-        };
-        self.require_data_folder()?;
-        let dest = dest(&fetched.landed)?;
-        let is_sound = |fetched: &Fetched| {
-            (&fetched.file)
-                .rewind()
-                .cannot("read", fetched.url.file_name())?;
-            if take(self, fetched, &dest)? == fetched.sha256 {
-                return Ok(true);
-            }
-            self.setup
-                .cache()
-                .evict(&fetched.url, self.reporter)
-                .map(|()| false)
-        };
-        if !is_sound(&fetched)? {
-            self.reporter
-                .note("the cached copy is damaged; downloading it again");
-            fetched = afresh()?;
-            if !is_sound(&fetched)? {
-                return Err(Error::damaged(format!("cannot keep {}", fetched.url))
-                    .why("it reads back differently from how it was written")
-                    .remedy("check the drive that holds the download cache"));
-            }
-        }
-        let is_program = |ext: &str| NEVER_WEB_PAGES.contains(&ext.to_lowercase().as_str());
-        if download.checksum.is_none()
-            && !fetched.url.file_name().to_lowercase().contains(".htm")
-            && dest.extension().is_none_or(is_program)
-            && archive::is_web_page(&archive::first_bytes(&fetched.file))
-        {
-            self.setup.cache().evict(&fetched.url, self.reporter)?;
-            return Err(Error::damaged(format!("cannot download {}", fetched.url))
-                .why("the server sent a web page (HTML), not the file")
-                .remedy("the link may be dead, or this network may want you to sign in first"));
-        }
-        self.intake
-            .origins
-            .borrow_mut()
-            .insert(fetched.sha256, fetched.url.clone());
-        Ok((dest, fetched))
-    }
-
-    fn copy_from_cache(&self, fetched: &Fetched, dest: &RelPath) -> Result<Sha256> {
-        disk::require_space(self.tree.path(), fetched.size, &format!("for {dest}"))?;
-        // The step's progress is the download's; a second bar for the copy would only confuse.
-        let meter = Reporter::silent(self.reporter.cancel).meter(None);
-        let mut writer = Writer::new(&self.tree, &self.digests, &meter);
-        match fetched.is_fresh {
-            true => writer.hashed_file(dest, &fetched.file, fetched.sha256),
-            false => writer.file(dest, Attributes::default(), &fetched.file),
-        }
-    }
-
-    fn check_in_cache(&self, fetched: &Fetched, dest: &RelPath) -> Result<Sha256> {
-        self.tree.create_dir(&dest.parent())?;
-        if fetched.is_fresh {
-            Ok(fetched.sha256)
-        } else {
-            self.hash(&fetched.file, &fetched.path)
-        }
-    }
-
-    fn hash(&self, mut file: &File, name: &Path) -> Result<Sha256> {
-        let meter = Reporter::silent(self.reporter.cancel).meter(None);
-        file.rewind().cannot("read", name)?;
-        Sha256::of_stream(file, name, &mut vec![0; hash::BUFFER], &meter)
-    }
-
-    pub fn extract(&self, src: &RelPath, dest: &RelPath, plain_only: bool) -> Result<String> {
-        let (lent, mut files) = (self.intake.lent.borrow(), 0);
-        let archive = match (self.tree.metadata(src)?, lent.get(src)) {
-            (Some(_), _) => self.tree.open_file(src)?,
-            (None, Some(cached)) => cached.try_clone().cannot("read", src)?,
-            (None, None) => return Err(copy::absent(&self.tree, "unpack", src)),
-        };
+    /// Unpacks the archive `src` into `dest`, and returns how many files that made.
+    pub fn extract(&self, src: &RelPath, dest: &RelPath, plain_only: bool) -> Result<usize> {
+        let archive = self.open_archive(src)?;
         let unpack = Unpack {
             archive: &archive,
             name: &src.name().to_string_lossy(),
@@ -225,39 +88,179 @@ impl Stage<'_> {
             plain_only,
             reporter: self.reporter,
         };
-        let mut run = || self.unpacking(&archive, &mut || unpack.run().map(|count| files = count));
         // Sources that a program builds from are mostly deleted before they need reach the drive.
-        match self.plan.programs().next() {
-            None => disk::flushing_meanwhile(self.tree.path(), run),
-            Some(_) => run(),
-        }?;
-        let files = text::count(files, "file");
-        self.reporter.note(format!("unpacked {files} into {dest}"));
-        Ok(files)
+        let result = if self.plan.builds() {
+            unpack.run()
+        } else {
+            disk::flushing_meanwhile(self.tree.path(), || unpack.run())
+        };
+        result.inspect_err(|error| self.evict_if_damaged(&archive, error))
+    }
+
+    /// Drops `archive` from the download cache if `error`, from unpacking it, says it is damaged.
+    pub fn evict_if_damaged(&self, archive: &File, error: &Error) {
+        if error.kind == ErrorKind::Damaged
+            && let Some(url) = self.origin_of(archive)
+            && self.setup.cache().evict(&url, self.reporter).is_ok()
+        {
+            self.reporter
+                .note(format!("dropped {url} from the download cache"));
+        }
+    }
+
+    fn open_archive(&self, src: &RelPath) -> Result<File> {
+        if self.tree.metadata(src)?.is_some() {
+            return self.tree.open_file(src);
+        }
+        match self.prefetch.borrow().in_cache.get(src) {
+            Some(cached) => cached.try_clone().cannot("read", src),
+            None => Err(copy::absent(&self.tree, "unpack", src)),
+        }
+    }
+
+    fn placement(&self, dest: &RelPath, later: &[Step]) -> Result<Placement> {
+        if !is_only_unpacked(dest, later) {
+            return Ok(Placement::Staged);
+        }
+        for folder in dest.parent().lineage() {
+            // A link on the way would give the file a second name, which a later step may use.
+            if let Ok(Some(metadata)) = self.tree.symlink_metadata(&folder)
+                && !metadata.is_dir()
+            {
+                return Ok(Placement::Staged);
+            }
+        }
+        Ok(match self.tree.symlink_metadata(dest)? {
+            Some(_) => Placement::Staged,
+            None => Placement::InCache,
+        })
+    }
+
+    /// Waits until `download` is in the cache.
+    fn receive(&self, download: &Download, timing: Timing) -> Result<Fetched> {
+        let fetched = match timing {
+            Timing::Prefetched => self.prefetch.borrow_mut().queue.next(self.reporter)?,
+            Timing::OnDemand => {
+                let cache = self.setup.cache();
+                Downloads::start(&self.setup.network, &cache, vec![download.clone()])
+                    .next(self.reporter)?
+            }
+        };
+        self.require_data_folder()?;
+        Ok(fetched)
+    }
+
+    /// Makes `fetched` available as `dest`. A cached file that has rotted is downloaded again.
+    fn place(
+        &self,
+        download: &Download,
+        mut fetched: Fetched,
+        dest: &RelPath,
+        placement: Placement,
+    ) -> Result<Fetched> {
+        if !self.place_if_sound(&fetched, dest, placement)? {
+            self.reporter
+                .note("the cached copy is damaged; downloading it again");
+            fetched = self.receive(download, Timing::OnDemand)?;
+            if !self.place_if_sound(&fetched, dest, placement)? {
+                return Err(Error::damaged(format!("cannot keep {}", fetched.url))
+                    .why("it reads back differently from how it was written")
+                    .remedy("check the drive that holds the download cache"));
+            }
+        }
+        if download.checksum.is_none() && is_unwanted_web_page(&fetched, dest) {
+            self.setup.cache().evict(&fetched.url, self.reporter)?;
+            return Err(Error::damaged(format!("cannot download {}", fetched.url))
+                .why("the server sent a web page (HTML), not the file")
+                .remedy("the link may be dead, or this network may want you to sign in first"));
+        }
+        self.prefetch
+            .borrow_mut()
+            .origins
+            .insert(fetched.sha256, fetched.url.clone());
+        Ok(fetched)
+    }
+
+    /// Returns whether the cached file still has its hash. If it has not, it leaves the cache.
+    fn place_if_sound(
+        &self,
+        fetched: &Fetched,
+        dest: &RelPath,
+        placement: Placement,
+    ) -> Result<bool> {
+        (&fetched.file)
+            .rewind()
+            .cannot("read", fetched.url.file_name())?;
+        let hash = match placement {
+            Placement::Staged => self.copy_from_cache(fetched, dest)?,
+            Placement::InCache => self.check_in_cache(fetched, dest)?,
+        };
+        let is_sound = hash == fetched.sha256;
+        if !is_sound {
+            self.setup.cache().evict(&fetched.url, self.reporter)?;
+        }
+        Ok(is_sound)
+    }
+
+    fn copy_from_cache(&self, fetched: &Fetched, dest: &RelPath) -> Result<Sha256> {
+        disk::require_space(self.tree.path(), fetched.size, &format!("for {dest}"))?;
+        // The step's progress is the download's; a second bar for the copy would only confuse.
+        self.write_quietly(|writer| {
+            if fetched.is_fresh {
+                writer.hashed_file(dest, &fetched.file, fetched.sha256)
+            } else {
+                writer.file(dest, Attributes::default(), &fetched.file)
+            }
+        })
+    }
+
+    fn check_in_cache(&self, fetched: &Fetched, dest: &RelPath) -> Result<Sha256> {
+        self.tree.create_dir(&dest.parent())?;
+        if fetched.is_fresh {
+            return Ok(fetched.sha256);
+        }
+        self.hash(&fetched.file, &fetched.path)
+    }
+
+    fn hash(&self, mut file: &File, name: &Path) -> Result<Sha256> {
+        let meter = Reporter::silent(self.reporter.cancel).meter(None);
+        file.rewind().cannot("read", name)?;
+        Sha256::of_stream(file, name, &mut vec![0; hash::BUFFER], &meter)
     }
 
     fn origin_of(&self, file: &File) -> Option<WebUrl> {
-        let about = file.metadata().ok()?;
-        let known = self.digests.get(about.ino(), about.len());
-        let digest = known.or_else(|| self.hash(file, Path::new("")).ok())?;
-        self.intake.origins.borrow().get(&digest).cloned()
+        let metadata = file.metadata().ok()?;
+        let digest = match self.digests.get(metadata.ino(), metadata.len()) {
+            Some(known) => known,
+            None => self.hash(file, Path::new("")).ok()?,
+        };
+        self.prefetch.borrow().origins.get(&digest).cloned()
     }
+}
+
+fn is_unwanted_web_page(fetched: &Fetched, dest: &RelPath) -> bool {
+    let is_meant_as_program = dest
+        .extension()
+        .is_none_or(|extension| NEVER_WEB_PAGES.contains(&extension.to_lowercase().as_str()));
+    is_meant_as_program
+        && !fetched.url.file_name().to_lowercase().contains(".htm")
+        && archive::is_web_page(&archive::first_bytes(&fetched.file))
 }
 
 /// Whether `later` deletes `file` before anything but unpacking can look at it.
 fn is_only_unpacked(file: &RelPath, later: &[Step]) -> bool {
     for step in later {
-        match &step.action {
-            Action::Delete(gone) if file.is_within(gone) => return true,
-            Action::Copy { src, .. } | Action::Move { src, .. } if !file.is_within(src) => {}
-            Action::Touch(other) if other != file => {}
-            Action::Fetch { .. }
-            | Action::FetchLocal { .. }
-            | Action::Extract { .. }
-            | Action::DeliverRom { .. }
-            | Action::CreateDir(_)
-            | Action::Delete(_) => {}
-            _ => return false,
+        let is_read = match step.action.effects().staged_files {
+            StagedFiles::Deletes(path) if file.is_within(path) => return true,
+            StagedFiles::Deletes(_) | StagedFiles::Creates(_) | StagedFiles::Unpacks { .. } => {
+                false
+            }
+            StagedFiles::Transfers { src, .. } => file.is_within(src),
+            StagedFiles::Touches(path) => path == file,
+            StagedFiles::Unknown => true,
+        };
+        if is_read {
+            return false;
         }
     }
     false

@@ -3,8 +3,9 @@
 //! Every stored file carries a format number, and holds only paths relative to a root, so the data
 //! folder can move to another drive. Every later release must go on reading these.
 
+pub mod area;
+pub mod clean;
 pub mod manifest;
-pub mod move_data_dir;
 pub mod receipt;
 pub mod reserve;
 pub mod rom_dump;

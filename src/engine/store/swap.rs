@@ -8,7 +8,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::target::{Area, Target};
+use super::{area::Area, target::Target};
 use crate::engine::{
     error::Result,
     fs::{
@@ -49,7 +49,7 @@ pub fn swap(
 ) -> Result<()> {
     let (root, staged) = (target.root(), target.next().tree());
     Tree::create(root.parent().unwrap_or(&root))?;
-    Tree::create(&target.current().0)?;
+    Tree::create(target.current().folder())?;
     lock.flush_drive(&staged)?;
     reporter.check()?;
     checkpoint("staged");
@@ -94,7 +94,7 @@ pub fn try_out(
     if is_staged {
         Ok(())
     } else {
-        tree::remove(&target.next().0)
+        tree::remove(target.next().folder())
     }
 }
 
@@ -171,27 +171,31 @@ pub fn recover_all(data_dir: &Path) -> Vec<crate::engine::error::Error> {
 
 fn finish(target: &Target, outgoing: Outgoing) -> Result<()> {
     let (current, previous, next) = (target.current(), target.previous(), target.next());
-    if next.0.exists() {
+    if next.folder().exists() {
         if outgoing == Outgoing::KeepForRollback && current.tree().exists() {
-            discard(target, &previous.0)?;
+            discard(target, previous.folder())?;
             checkpoint("previous-dropped");
-            disk::rename_durably(&current.0, &previous.0)?;
+            disk::rename_durably(current.folder(), previous.folder())?;
         } else {
-            discard(target, &current.0)?;
+            discard(target, current.folder())?;
         }
         checkpoint("retired");
-        disk::rename_durably(&next.0, &current.0)?;
+        disk::rename_durably(next.folder(), current.folder())?;
         checkpoint("recorded");
     }
     if matches!(outgoing, Outgoing::DiscardAll | Outgoing::Purge) {
-        discard(target, &previous.0)?;
+        discard(target, previous.folder())?;
         // Succeeds only if nothing of the user's was left in it.
         let _ = std::fs::remove_dir(target.root());
     }
     if outgoing == Outgoing::Purge {
-        [target.profile(), target.play_file(), current.0]
-            .iter()
-            .try_for_each(|path| tree::remove(path))?;
+        [
+            target.profile(),
+            target.play_file(),
+            current.folder().to_owned(),
+        ]
+        .iter()
+        .try_for_each(|path| tree::remove(path))?;
     }
     Ok(())
 }

@@ -13,6 +13,7 @@
 //! DATA/profiles/SLUG/         saves kept outside the root
 //! ```
 
+use super::area::Area;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -26,19 +27,6 @@ use crate::engine::{
     fs::disk::{self, Lock},
     text,
 };
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Area {
-    Games,
-    Libraries,
-    Instances,
-    Components,
-    Computers,
-    /// Jobs that only write elsewhere, and need a lock and a journal.
-    Shared,
-    Builds,
-}
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TargetId {
@@ -54,7 +42,7 @@ pub struct Target {
 
 /// One of `current`, `previous` and `next`.
 #[derive(Debug, Clone)]
-pub struct Generation(pub PathBuf);
+pub struct Generation(PathBuf);
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct PlayTime {
@@ -63,28 +51,6 @@ pub struct PlayTime {
 }
 
 impl Area {
-    pub const ALL: [Self; 7] = [
-        Self::Games,
-        Self::Libraries,
-        Self::Instances,
-        Self::Components,
-        Self::Computers,
-        Self::Shared,
-        Self::Builds,
-    ];
-
-    pub fn folder(self) -> &'static str {
-        match self {
-            Self::Games => "games",
-            Self::Libraries => "libraries",
-            Self::Instances => "instances",
-            Self::Components => "components",
-            Self::Computers => "computers",
-            Self::Shared => "shared",
-            Self::Builds => "builds",
-        }
-    }
-
     /// Every target here that a job has ever touched.
     pub fn targets(self, data_dir: &Path) -> Result<Vec<Target>> {
         let folders = disk::children(&data_dir.join("state").join(self.folder()))?;
@@ -138,13 +104,9 @@ impl Target {
     }
 
     pub fn profile(&self) -> PathBuf {
-        let profiles = self.data_dir.join("profiles");
-        if self.id.area == Area::Games {
-            profiles
-        } else {
-            profiles.join(self.id.area.folder())
-        }
-        .join(&self.id.slug)
+        self.data_dir
+            .join(self.id.area.profiles_folder())
+            .join(&self.id.slug)
     }
 
     /// Whether there is anything in the places where saves are kept.
@@ -226,6 +188,10 @@ impl Target {
 }
 
 impl Generation {
+    pub fn folder(&self) -> &Path {
+        &self.0
+    }
+
     pub fn tree(&self) -> PathBuf {
         self.0.join("tree")
     }

@@ -1,28 +1,17 @@
-//! Looking after an install: comparing it with its receipt, and freeing space.
+//! Comparing an install's files with its receipt.
 
 use std::collections::BTreeSet;
 
 use super::{
     manifest::{FileRecord, FileState, VerifyReport},
     receipt::Receipt,
-    swap,
     target::Target,
 };
 use crate::engine::{
     error::Result,
-    fs::{
-        path::RelPath,
-        tree::{self, Tree},
-    },
+    fs::{path::RelPath, tree::Tree},
     progress::Reporter,
 };
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum CleanScope {
-    FailedBuild,
-    /// The install kept for rollback too.
-    All,
-}
 
 pub fn verify(target: &Target, receipt: &Receipt, reporter: Reporter) -> Result<VerifyReport> {
     let mut manifest = target.current().manifest()?;
@@ -52,22 +41,4 @@ pub fn verify(target: &Target, receipt: &Receipt, reporter: Reporter) -> Result<
             .collect(),
         altered: altered.map(|(found, _)| found.path.clone()).collect(),
     })
-}
-
-/// Returns the bytes freed.
-pub fn clean(target: &Target, name: &str, sweep: CleanScope) -> Result<u64> {
-    let mut folders = vec![target.next().0];
-    folders.extend((sweep == CleanScope::All).then(|| target.previous().0));
-    if !folders.iter().any(|folder| folder.exists()) {
-        return Ok(0);
-    }
-    let _lock = target.lock(name)?;
-    swap::recover(target)?;
-    let mut freed = 0;
-    for folder in folders {
-        freed += tree::size_of(&folder);
-        swap::discard(target, &folder)?;
-    }
-    tree::remove(&target.trash())?;
-    Ok(freed)
 }

@@ -1,6 +1,6 @@
 //! What this machine has and lacks. Every probe fails soft, and no fix needs root.
 
-use std::{fs, path::PathBuf};
+use std::fs;
 
 use serde::Serialize;
 
@@ -11,7 +11,6 @@ use super::{
 };
 use crate::engine::{
     config::setup::Setup,
-    formats::components::installed::RUNTIME,
     fs::disk,
     process::{self, sandbox, toolchain},
     progress::Cancel,
@@ -22,7 +21,6 @@ use crate::engine::{
 };
 
 const LOW_SPACE: u64 = 2_000_000_000;
-const SCRIPT_TOOLS: [&str; 6] = ["bash", "unzip", "tar", "rsync", "sed", "jq"];
 const ELSEWHERE: &str = "put it in ~/.local/bin, or get it from your system's app store";
 
 #[derive(Debug, Clone, Serialize)]
@@ -40,58 +38,102 @@ fn lacking(detail: impl Into<String>, fix: impl Into<String>) -> Verdict {
     Err((detail.into(), fix.into()))
 }
 
-pub fn examine(setup: &Setup) -> Vec<Finding> {
+/// `for_formats` are the findings about the tools that the formats need.
+pub fn examine(setup: &Setup, for_formats: Vec<Finding>) -> Vec<Finding> {
+    let mut findings = vec![
+        Finding::new("System", system()),
+        Finding::new("Data", data_folder(setup)),
+        Finding::new("Drives", mounted_drives()),
+        Finding::new("Sandbox", bubblewrap()),
+        Finding::new("Jobs", jobs()),
+        Finding::new("Compiler", compiler()),
+        Finding::new("Steam", steam(setup)),
+        Finding::new("Display", display()),
+    ];
+    findings.extend(for_formats);
+    findings.push(Finding::new("PATH", on_path()));
+    if session::is_started_by_steam() {
+        findings.push(Finding::new("Gamepad", virtual_gamepad()));
+    }
+    findings
+}
+
+impl Finding {
+    fn new(name: &'static str, verdict: Verdict) -> Self {
+        match verdict {
+            Ok(detail) => Self::good(name, detail),
+            Err((detail, fix)) => Self::lacking(name, detail, fix),
+        }
+    }
+
+    pub fn good(name: &'static str, detail: String) -> Self {
+        Self {
+            name,
+            ok: true,
+            detail,
+            fix: None,
+        }
+    }
+
+    pub fn lacking(name: &'static str, detail: String, fix: String) -> Self {
+        Self {
+            name,
+            ok: false,
+            detail,
+            fix: Some(fix),
+        }
+    }
+
+    /// Looks for `programs` on `PATH`. `users` says what needs them.
+    pub fn tools(name: &'static str, programs: &[&str], users: &str) -> Self {
+        Self::new(name, tools(programs, users))
+    }
+
+    pub fn detail_rows(findings: &[Self]) -> DetailRows {
+        detail_rows(findings)
+    }
+}
+
+fn system() -> Verdict {
     let system = if session::is_steamos() {
         "SteamOS"
     } else {
         "not SteamOS"
     };
-    let mut all = vec![
-        ("System", Ok(format!("{system}{}", if session::is_ssh() { ", over SSH" } else { "" }))),
-        ("Data", data_folder(setup)),
-        ("Drives", Ok(Some(text::join(drives::list(), "\n")).filter(|it| !it.is_empty()).unwrap_or_else(|| "no card or stick is mounted".into()))),
-        ("Sandbox", sandbox::probe(&Cancel::default()).map(|()| "bubblewrap (bwrap) works".into()).or_else(|error| {
-            lacking(error.cause(), "it comes with Flatpak; without it, you are asked before a recipe's code runs unconfined (`--no-sandbox`)")
-        })),
-        ("Jobs", jobs()),
-        ("Compiler", compiler()),
-        ("Steam", steam(setup)),
-        ("Display", display()),
-        ("Scripts", tools(&SCRIPT_TOOLS, "components' scripts")),
-        ("Recipes", tools(&["git", "flatpak"], "some components' recipes")),
-        ("Runtime", runtime()),
-        ("Java", tools(&["java"], "Minecraft servers")),
-        ("greybel", tools(&["greybel"], "bundles' tests, which are otherwise skipped")),
-        ("PATH", on_path()),
-    ];
-    all.extend(session::is_started_by_steam().then(|| {
-        let fix = "give this shortcut a gamepad layout in Steam's controller settings";
-        (
-            "Gamepad",
-            gamepad::open().map_or_else(
-                || lacking("Steam's virtual gamepad cannot be read", fix),
-                |_| Ok("Steam's virtual gamepad can be read".into()),
-            ),
-        )
-    }));
-    let finding = |(name, verdict): (_, Verdict)| match verdict {
-        Ok(detail) => Finding {
-            name,
-            ok: true,
-            detail,
-            fix: None,
-        },
-        Err((detail, fix)) => Finding {
-            name,
-            ok: false,
-            detail,
-            fix: Some(fix),
-        },
-    };
-    all.into_iter().map(finding).collect()
+    let login = if session::is_ssh() { ", over SSH" } else { "" };
+    Ok(format!("{system}{login}"))
 }
 
-pub fn detail_rows(findings: &[Finding]) -> DetailRows {
+fn mounted_drives() -> Verdict {
+    let drives = drives::list();
+    if drives.is_empty() {
+        return Ok("no card or stick is mounted".into());
+    }
+    Ok(text::join(drives, "\n"))
+}
+
+fn bubblewrap() -> Verdict {
+    match sandbox::probe(&Cancel::default()) {
+        Ok(()) => Ok("bubblewrap (bwrap) works".into()),
+        Err(error) => lacking(
+            error.cause(),
+            "it comes with Flatpak; without it, you are asked before a recipe's code runs \
+             unconfined (`--no-sandbox`)",
+        ),
+    }
+}
+
+fn virtual_gamepad() -> Verdict {
+    match gamepad::open() {
+        Some(_) => Ok("Steam's virtual gamepad can be read".into()),
+        None => lacking(
+            "Steam's virtual gamepad cannot be read",
+            "give this shortcut a gamepad layout in Steam's controller settings",
+        ),
+    }
+}
+
+fn detail_rows(findings: &[Finding]) -> DetailRows {
     let mut detail_rows = DetailRows::default();
     for Finding {
         name,
@@ -266,29 +308,6 @@ fn tools(names: &[&str], users: &str) -> Verdict {
             ),
             ELSEWHERE,
         )
-    }
-}
-
-fn runtime() -> Verdict {
-    let fix = || {
-        lacking(
-            format!("{RUNTIME} is not installed, and most real emulators need it"),
-            format!("run `flatpak install --user flathub {RUNTIME}`"),
-        )
-    };
-    // Asking Flatpak would make it create its folders.
-    let folder = format!("runtime/{}", RUNTIME.replace("//", "/x86_64/"));
-    let homes = std::env::var_os("FLATPAK_USER_DIR")
-        .map(PathBuf::from)
-        .into_iter()
-        .chain(std::env::home_dir().map(|home| home.join(".local/share/flatpak")));
-    if homes
-        .chain(["/var/lib/flatpak".into()])
-        .any(|home| home.join(&folder).exists())
-    {
-        Ok(RUNTIME.into())
-    } else {
-        fix()
     }
 }
 

@@ -4,10 +4,7 @@ use super::*;
 use crate::{
     engine::{
         Engine,
-        config::{
-            settings::{HomeDirs, Settings},
-            setup::Setup,
-        },
+        config::{paths::HomeDirs, settings::Settings, setup::Setup},
         jobs::JobId,
     },
     options::Options,
@@ -25,9 +22,7 @@ fn app() -> App {
         demo: true,
         ..Settings::defaults(&homes)
     };
-    let engine = Engine {
-        setup: Setup::new(homes, &settings),
-    };
+    let engine = Engine::new(Setup::new(homes, &settings));
     let config = Config {
         engine,
         settings,
@@ -102,7 +97,13 @@ fn cancel_asks_first_and_reads_stopping_until_the_job_has_cleaned_up() {
     assert!(screen(&mut app).contains(">[Keep going]<") && !starts_a_task(&mut app));
     press(&mut app, &[Key::Right, Key::Enter]);
     assert!(screen(&mut app).contains(">[Stopping]<") && starts_a_task(&mut app));
-    send(&mut app, &job, [Event::Finished(Outcome::Cancelled)]);
+    send(
+        &mut app,
+        &job,
+        [Event::Finished(Outcome::Cancelled {
+            not_undone: Vec::new(),
+        })],
+    );
 
     assert!(screen(&mut app).contains("Cancelled; nothing was changed"));
 }

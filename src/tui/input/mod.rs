@@ -17,7 +17,7 @@ use nix::{
 use ratatui::layout::Position;
 
 use super::keys::Key;
-use crate::engine::system::session;
+use crate::engine::Engine;
 
 /// How long the rest of an escape sequence may take to arrive before Esc counts as a key.
 const SEQUENCE_WAIT_MS: u8 = 50;
@@ -44,7 +44,7 @@ impl Reader {
         let (stopped, alive) = io::pipe()?;
         let (pad_stopped, send_pad) = (stopped.try_clone()?, send.clone());
         // Otherwise it is some game's pad, or somebody else's.
-        let pad = session::is_started_by_steam()
+        let pad = Engine::is_started_by_steam()
             .then(|| std::thread::spawn(move || pad::read(&pad_stopped, send_pad)));
         Ok(Self {
             alive,

@@ -9,7 +9,7 @@ use std::{
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::Input;
-use crate::{engine::system::gamepad, tui::keys::Key};
+use crate::{engine::Engine, tui::keys::Key};
 
 /// 16 bytes of time, then type, code and value.
 const RECORD: usize = 24;
@@ -104,7 +104,7 @@ pub fn read(stopped: &PipeReader, send: impl Fn(Input)) {
         })
     };
     loop {
-        if let Some(mut device) = gamepad::open() {
+        if let Some(mut device) = Engine::open_gamepad() {
             send(Input::PadFound);
             let (mut pad, mut pending, mut bytes) = (Pad::default(), Vec::new(), [0; RECORD * 64]);
             loop {

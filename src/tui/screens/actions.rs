@@ -13,13 +13,11 @@ use super::{
 };
 use crate::{
     engine::{
-        LaunchOptions, catalog,
-        formats::mods::instance::Eula,
-        id::{ItemId, Kind},
-        item::{Item, Status, install::Install},
-        launch::Launch,
+        CleanScope,
+        id::ItemId,
+        item::{Install, Item, Status},
+        launch::{Launch, LaunchOptions},
         plan::{AnswerKey, Goal, Request},
-        store::verify::CleanScope,
         text::{self, detail_rows::DetailRows},
     },
     theme::Role,
@@ -42,6 +40,8 @@ pub fn menu(item: &Item) -> Menu {
 }
 
 fn entries(item: &Item, world: &World) -> Vec<Entry> {
+    let catalog = &world.disk.catalog;
+    let profile = catalog.profile(item.id.kind);
     let mut rows = Vec::new();
     rows.extend(world.job_on(&item.id).map(|followed| {
         Entry::new(
@@ -56,8 +56,8 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     match &item.install {
         Some(install) => {
             let entries = &install.entries;
-            rows.extend(pack::entry(item));
-            if item.id.kind == Kind::Component {
+            rows.extend(pack::entry(item, catalog));
+            if catalog.as_installed_component(item).is_some() {
                 let screen = Effect::push(component::menu(item.id.id.clone(), &item.name));
                 rows.push(
                     Entry::new(
@@ -68,7 +68,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                     .unless(busy(item, world)),
                 );
             }
-            rows.extend((item.id.kind != Kind::Bundle).then(|| play(item, None).closing()));
+            rows.extend(profile.can_launch.then(|| play(item, None).closing()));
             rows.extend(
                 entries
                     .iter()
@@ -80,10 +80,10 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                 item,
                 Request {
                     grants: world.options.grants(),
-                    ..item.reconfigure()
+                    ..world.disk.catalog.reconfigure_request(item)
                 },
             );
-            rows.extend((item.id.kind != Kind::Component).then(|| {
+            rows.extend(profile.can_reconfigure.then(|| {
                 guarded(
                     "Reconfigure",
                     "Answer its questions again, keeping this version and your saves.",
@@ -92,7 +92,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                     world,
                 )
                 .unless(
-                    (!item.can_reconfigure())
+                    (!world.disk.catalog.can_reconfigure(item))
                         .then_some("Its recipe has changed. Update asks the same questions."),
                 )
             }));
@@ -107,9 +107,13 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
                     .then(|| machine::steam(Some(&item.id), world)),
             );
         }
-        None => rows.extend([install(item, world)].into_iter().chain(pack::entry(item))),
+        None => rows.extend(
+            [install(item, world)]
+                .into_iter()
+                .chain(pack::entry(item, catalog)),
+        ),
     }
-    if item.takes(&AnswerKey::Computer) {
+    if catalog.takes(item, &AnswerKey::Computer) {
         rows.push(
             computers::elsewhere(item, world)
                 .unless(not_installable(item))
@@ -124,7 +128,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     ));
     rows.push(mark(item, world).closing());
     rows.extend(another_version(item, world));
-    if item.game().is_some_and(|game| game.has_other_platforms()) {
+    if catalog.install_choices(item).has_other_platforms {
         let wizard = Wizard::new(
             item,
             request(Goal::Install {
@@ -153,7 +157,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
 
 fn roll_back(item: &Item, install: &Install, world: &World) -> Entry {
     let request = world.options.request(Goal::Rollback(item.id.clone()));
-    let entry = match &install.instance {
+    let entry = match &install.shared_target {
         Some(name) => Entry::new(
             "Roll back the instance",
             format!("Undo the last change to {name}, whichever of its mods that was. Worlds stay."),
@@ -185,7 +189,7 @@ fn not_installable(item: &Item) -> Option<String> {
 }
 
 fn guarded(label: &str, about: &str, wizard: Wizard, item: &Item, world: &World) -> Entry {
-    if item.id.kind == Kind::Mod && world.disk.catalog.instances.is_empty() {
+    if world.disk.catalog.lacks_instance_for(item) {
         let about =
             "A mod goes into a Minecraft instance, and there is none yet. This makes one first.";
         return Entry::new(label, about, instances::create(world, Some(wizard)))
@@ -201,7 +205,7 @@ pub fn install(item: &Item, world: &World) -> Entry {
         item,
         Request {
             grants: world.options.grants(),
-            ..item.update()
+            ..world.disk.catalog.update_request(item)
         },
     );
     if item.install.is_none() {
@@ -220,7 +224,7 @@ pub fn install(item: &Item, world: &World) -> Entry {
         item,
         world,
     );
-    if item.has_update() {
+    if item.has_update {
         entry.noted(Role::Warning, "↑ update")
     } else {
         entry.noted(Role::Muted, "up to date")
@@ -228,12 +232,12 @@ pub fn install(item: &Item, world: &World) -> Entry {
 }
 
 fn another_version(item: &Item, world: &World) -> Option<Entry> {
-    let versions = item.unasked_versions()?;
+    let versions = world.disk.catalog.install_choices(item).versions?;
     let wizard = Wizard::new(
         item,
         Request {
             grants: world.options.grants(),
-            ..item.update()
+            ..world.disk.catalog.update_request(item)
         },
     );
     let begin = move |version: &str| {
@@ -279,7 +283,7 @@ fn install_marked(world: &World) -> Option<Entry> {
         .marked
         .iter()
         .filter_map(|id| world.disk.catalog.get(id).ok());
-    let groups = catalog::by_target(items.cloned());
+    let groups = world.disk.catalog.group_by_target(items.cloned());
     let wizard = |group: &Vec<Item>| {
         let goal = Goal::Install {
             items: group.iter().map(|item| item.id.clone()).collect(),
@@ -366,7 +370,7 @@ pub fn start(launch: Launch) -> Effect {
     };
     let (without, page) = (
         launch.clone(),
-        Page::new(Eula::QUESTION, "", DetailRows::paragraph(Eula::STATEMENT)),
+        Page::new(terms.question, "", DetailRows::paragraph(terms.statement)),
     );
     let page = page
         .button("Back", |_| Effect::Pop)
@@ -410,10 +414,7 @@ pub fn uninstall(item: &Item, world: &World) -> Entry {
 fn details(item: &Item) -> Effect {
     let item = item.clone();
     Effect::task("Reading the details", move |tools, reporter| {
-        let detail_rows = tools
-            .engine
-            .details(&tools.catalog, &item, reporter)?
-            .detail_rows();
+        let detail_rows = tools.engine.details(&tools.catalog, &item, reporter)?.rows;
         Ok(Effect::push(
             Page::new(&item.name, "Details", detail_rows).closable(),
         ))

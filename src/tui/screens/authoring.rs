@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     engine::{
-        formats::components::build::libraries,
+        Engine,
+        formats::components::ComponentCommand,
         plan::Goal,
         text::{
             self,
@@ -59,7 +60,9 @@ pub fn menu() -> Menu {
 
 fn check(path: PathBuf) -> Effect {
     Effect::task("Checking", move |tools, reporter| {
-        let checked = tools.catalog.check(std::slice::from_ref(&path), reporter)?;
+        let checked = tools
+            .engine
+            .check(&tools.catalog, std::slice::from_ref(&path), reporter)?;
         let mut detail_rows = DetailRows::paragraph(text::path(&path));
         // The page names the folder once.
         let folder = path
@@ -106,11 +109,11 @@ fn build(recipe: PathBuf) -> Effect {
         move |out| {
             let recipe = recipe.clone();
             Effect::task("Reading the recipe", move |tools, _| {
-                let request = tools.options.request(Goal::BuildComponent {
+                let request = tools.options.request(Goal::from(ComponentCommand::Build {
                     recipe,
                     out,
                     workdir: None,
-                });
+                }));
                 Ok(Wizard::named("a component", request).begin())
             })
         },
@@ -119,7 +122,10 @@ fn build(recipe: PathBuf) -> Effect {
 
 fn libraries(program: PathBuf) -> Effect {
     Effect::task("Reading the program", move |_, _| {
-        let array = format!("{:#}", serde_json::json!(libraries::needed_by(&program)?));
+        let array = format!(
+            "{:#}",
+            serde_json::json!(Engine::libraries_needed_by(&program)?)
+        );
         let page = Page::new(text::path(&program), "libs", DetailRows::paragraph(&array));
         Ok(Effect::push(
             page.closable()

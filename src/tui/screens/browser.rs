@@ -8,10 +8,9 @@ use std::{
 use super::{Screen, field::Field};
 use crate::{
     engine::{
+        Engine,
         config::{library_location::LibraryLocation, settings},
         error::{IoContext, Result},
-        fs::disk,
-        system::drives,
         text,
     },
     theme::Role,
@@ -107,19 +106,17 @@ fn go(
 }
 
 fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
-    let (setup, home) = (
-        &tools.engine.setup,
-        std::env::home_dir().unwrap_or_default(),
-    );
-    let demo = (purpose.wanted == Wanted::Roms && setup.libraries.contains(&LibraryLocation::Demo))
-        .then(|| LibraryLocation::Demo.folder(setup).ok());
+    let (engine, home) = (&tools.engine, std::env::home_dir().unwrap_or_default());
+    let demo = (purpose.wanted == Wanted::Roms
+        && engine.libraries().contains(&LibraryLocation::Demo))
+    .then(|| engine.library_folder(&LibraryLocation::Demo).ok());
     let demo = demo.flatten().map(|demo| {
         (
             "The demo's made-up cartridges".into(),
             demo.join("cartridges"),
         )
     });
-    let drives = drives::list().into_iter().map(|drive| {
+    let drives = Engine::drives().into_iter().map(|drive| {
         let state = if drive.read_only {
             "read-only"
         } else {
@@ -149,7 +146,7 @@ fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
         .chain(drives)
         .chain([("The whole system".into(), "/".into())]);
     let line = |(label, path): (String, PathBuf)| {
-        let free = disk::free_space(&path)
+        let free = Engine::free_space(&path)
             .filter(|_| matches!(purpose.wanted, Wanted::Folder(_)))
             .map(|free| format!(", {} free", text::bytes(free)));
         Line {
@@ -171,7 +168,7 @@ fn places(purpose: &Purpose, tools: &Tools) -> Vec<Line> {
 
 fn contents(purpose: &Purpose, folder: &Path) -> Result<Vec<Line>> {
     let mut rows = Vec::new();
-    for path in disk::children(folder)? {
+    for path in Engine::list_folder(folder)? {
         let (Ok(about), name) = (
             path.metadata(),
             path.file_name()

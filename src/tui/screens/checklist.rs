@@ -3,7 +3,7 @@
 use super::{Screen, wizard::Wizard};
 use crate::{
     engine::{
-        plan::{ChecklistRow, Question, QuestionForm},
+        plan::{Answer, ChecklistRow, Question, QuestionForm},
         text::detail_rows::{DetailRows, Mark},
     },
     theme::Role,
@@ -77,9 +77,14 @@ impl Checklist {
 
     fn accept(&self) -> Effect {
         let mut wizard = self.wizard.clone();
-        for (key, value) in self.rows.iter().filter_map(ChecklistRow::answer) {
-            wizard.request.answers.set(key.clone(), value);
-            wizard.trail.push((key, String::new()));
+        for row in &self.rows {
+            if let Some(key) = &row.key {
+                wizard
+                    .request
+                    .answers
+                    .insert(key.clone(), Answer::Flag(row.is_ticked));
+                wizard.trail.push((key.clone(), String::new()));
+            }
         }
         wizard.answer(self.question.key.clone(), "", "")
     }

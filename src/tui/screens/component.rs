@@ -10,14 +10,12 @@ use super::{
 };
 use crate::{
     engine::{
+        Outcome,
         error::ErrorKind,
-        exec::Outcome,
         formats::components::{
-            self,
-            installed::{BiosStatus, ComponentCommand, DataFolder, InstalledComponent},
-            recipe::preset_spec::Preset,
+            BiosStatus, ComponentCommand, DataFolder, InstalledComponent, PrepareAction,
+            PrepareSubject, Preset,
         },
-        jobs,
         plan::{Goal, Planned},
         prompt::Prompt,
         text::{self, detail_rows::DetailRows},
@@ -42,8 +40,8 @@ pub fn menu(id: String, name: &str) -> Menu {
 
 fn entries(component: &InstalledComponent, world: &World) -> Vec<Entry> {
     let (id, manifest) = (&component.id, &component.manifest);
-    let reviewed = |name: &str, tending| {
-        Wizard::named(name, world.options.request(Goal::Tend(tending))).begin()
+    let reviewed = |name: &str, command| {
+        Wizard::named(name, world.options.request(Goal::from(command))).begin()
     };
     let mut rows: Vec<_> = manifest
         .presets
@@ -65,7 +63,7 @@ fn entries(component: &InstalledComponent, world: &World) -> Vec<Entry> {
         world
             .disk
             .catalog
-            .get(&components::item_id(id))
+            .get(&component.item_id())
             .ok()
             .filter(|_| component.can_launch())
             .map(|item| actions::play(item, None)),
@@ -82,12 +80,12 @@ fn entries(component: &InstalledComponent, world: &World) -> Vec<Entry> {
         "Where saves, BIOS files and ROMs are kept. Each can move, to a card for instance.",
         Effect::push(folders()),
     ));
-    let prepare = |action: &str| {
+    let prepare = |action: PrepareAction| {
         reviewed(
             &format!("{action} of {}", manifest.name),
             ComponentCommand::Prepare {
-                id: id.clone(),
-                action: action.into(),
+                subject: PrepareSubject::One(id.clone()),
+                action,
             },
         )
     };
@@ -95,13 +93,13 @@ fn entries(component: &InstalledComponent, world: &World) -> Vec<Entry> {
         rows.push(Entry::new(
             "Relink its folders…",
             "Run this after moving a data folder by hand. Settings and presets stay.",
-            prepare("postmove"),
+            prepare(PrepareAction::PostMove),
         ));
     }
     rows.push(Entry::new(
         "Reset…",
         "Back to its default settings. The old ones go to the backups folder, and saves stay.",
-        prepare("reset"),
+        prepare(PrepareAction::Reset),
     ));
     rows
 }
@@ -147,25 +145,28 @@ fn preset_row(component: &InstalledComponent, preset: &Preset, world: &World) ->
 }
 
 /// A preset takes a moment and can be set back, so it needs no review unless there is something to ask.
-fn set(tending: ComponentCommand, done: String) -> Effect {
+fn set(command: ComponentCommand, done: String) -> Effect {
     Effect::task("Setting the preset", move |tools, reporter| {
-        let request = tools.options.request(Goal::Tend(tending));
+        let request = tools.options.request(Goal::from(command));
         let Planned::Ready(plan) = tools.engine.plan(&tools.catalog, &request, reporter)? else {
             return Ok(Effect::None);
         };
         if !plan.consents.is_empty() || !plan.blockers.is_empty() {
             return Ok(Wizard::named(&plan.name, request).begin());
         }
-        let (setup, nobody) = (&tools.engine.setup, |prompt: &Prompt| {
-            Err(prompt.unanswered())
-        });
+        let nobody = |prompt: &Prompt| Err(prompt.unanswered());
         Ok(
-            match jobs::run_here(setup, &plan, reporter.cancel, &nobody, &|_| {}).1 {
+            match tools.engine.run(&plan, reporter.cancel, &nobody, &|_| {}).1 {
                 Outcome::Failed(failure) if failure.error.kind == ErrorKind::Unanswered => {
-                    execution::open(jobs::detach(setup, &plan)?)
+                    execution::open(tools.engine.detach(&plan)?)
                 }
                 Outcome::Failed(failure) => page::error(&failure.error),
-                Outcome::Cancelled => Effect::say(Role::Warning, "The preset was not changed."),
+                Outcome::Cancelled { not_undone } if not_undone.is_empty() => {
+                    Effect::say(Role::Warning, "The preset was not changed.")
+                }
+                cancelled @ Outcome::Cancelled { .. } => {
+                    Effect::say(Role::Warning, format!("{}.", cancelled.summary()))
+                }
                 Outcome::Done { .. } => {
                     Effect::say(Role::Success, done).then(RuntimeRequest::Refresh)
                 }
@@ -214,12 +215,12 @@ fn folders() -> Menu {
                 world.options.clone(),
             );
             let pick = move |parent| {
-                let tending = ComponentCommand::Move {
+                let command = ComponentCommand::Move {
                     name: folder.name.clone(),
                     to: folder.place_in(parent),
                 };
                 let name = format!("the move of {}", folder.name);
-                Effect::Pop.then(Wizard::named(&name, options.request(Goal::Tend(tending))).begin())
+                Effect::Pop.then(Wizard::named(&name, options.request(Goal::from(command))).begin())
             };
             let browse = browser::open(
                 "Where it should go",

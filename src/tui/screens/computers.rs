@@ -47,7 +47,8 @@ pub fn switch(world: &World) -> Option<Entry> {
             let row = |root: Option<&PathBuf>| {
                 let label =
                     root.map_or("the one that each went to last".into(), |it| text::path(it));
-                let is_current = root == world.config.engine.setup.computer.as_ref();
+                let is_current =
+                    root.map(PathBuf::as_path) == world.config.engine.chosen_computer();
                 let effect = Effect::Home
                     .then(Change::Computer(root.cloned()))
                     .then(RuntimeRequest::Refresh);

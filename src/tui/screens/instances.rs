@@ -12,10 +12,7 @@ use super::{
 use crate::{
     engine::{
         config::settings::Setting,
-        formats::mods::{
-            SearchHit,
-            instance::{Instance, InstanceSpec, LauncherChoice, Side},
-        },
+        formats::mods::{Instance, InstanceCommand, InstanceSpec, LauncherChoice, SearchHit, Side},
         plan::Goal,
         text,
     },
@@ -29,12 +26,12 @@ use crate::{
 const MOST_HITS: usize = 200;
 
 fn is_current(instance: &Instance, world: &World) -> bool {
-    world.config.engine.setup.instance.as_ref() == Some(&instance.name)
+    world.config.engine.chosen_instance() == Some(&instance.name)
 }
 
 pub fn menu() -> Menu {
     Menu::new("Instances", "Mods go into the current one", |world| {
-        let instances = &world.disk.catalog.instances;
+        let instances = &world.disk.catalog.instances();
         let listed = instances.iter().map(|instance| {
             let mods = text::join(instance.mods.iter().map(|it| &it.name), ", ");
             let about = format!(
@@ -92,7 +89,7 @@ fn one(name: String) -> Menu {
                 Page::new(
                     &shown.name,
                     "Instance",
-                    shown.detail_rows(&tools.engine.setup.data_dir)?,
+                    shown.detail_rows(tools.engine.data_dir())?,
                 )
                 .closable(),
             ))
@@ -131,15 +128,15 @@ fn one(name: String) -> Menu {
             Entry::new(
                 "Update its mods",
                 "Look for newer versions in the libraries and on Modrinth.",
-                wizard(Goal::UpdateInstance(name.clone())),
+                wizard(Goal::from(InstanceCommand::Update(name.clone()))),
             ),
             Entry::new(
                 "Remove…",
                 "Its worlds stay unless you say otherwise.",
-                wizard(Goal::RemoveInstance {
+                wizard(Goal::from(InstanceCommand::Remove {
                     name: name.clone(),
                     purge: false,
-                }),
+                })),
             ),
         ]
     })
@@ -148,8 +145,7 @@ fn one(name: String) -> Menu {
 /// `sequel` is the install that is waiting for an instance.
 pub fn create(world: &World, sequel: Option<Wizard>) -> Effect {
     let catalog = &world.disk.catalog;
-    let at_hand = catalog.mods.minecraft_versions().next();
-    let draft = InstanceSpec::proposed(&catalog.instances, at_hand, world.disk.launcher);
+    let draft = catalog.propose_instance(world.disk.launcher);
     let heading = match sequel {
         Some(_) => "A mod needs one to go in. Change what you like, then continue",
         None => "Change what you like, then continue",
@@ -236,7 +232,7 @@ fn form(world: &World, sequel: Option<Wizard>) -> Vec<Entry> {
         },
     );
     let java = draft.java.as_deref().unwrap_or_default();
-    let goal = Goal::CreateInstance(draft.clone().into());
+    let goal = Goal::from(InstanceCommand::Create(draft.clone().into()));
     let mut wizard = Wizard::named(
         &format!("the instance {}", draft.name),
         world.options.request(goal),

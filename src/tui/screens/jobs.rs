@@ -5,7 +5,7 @@ use super::{
     menu::{Entry, Menu},
 };
 use crate::{
-    engine::{exec::Outcome, jobs::Job, text},
+    engine::{Outcome, jobs::Job, text},
     theme::Role,
     tui::{
         effect::{Effect, RuntimeRequest},
@@ -28,6 +28,7 @@ fn rows(world: &World) -> Vec<Entry> {
     });
     let finished = world
         .disk
+        .overview
         .jobs
         .iter()
         .filter_map(|(job, outcome)| Some((job, outcome.as_ref()?)))
@@ -35,7 +36,7 @@ fn rows(world: &World) -> Vec<Entry> {
             let (role, glyph) = match outcome {
                 Outcome::Done { .. } => (Role::Success, '✓'),
                 Outcome::Failed(_) => (Role::Error, '✗'),
-                Outcome::Cancelled => (Role::Muted, '-'),
+                Outcome::Cancelled { .. } => (Role::Muted, '-'),
             };
             let note = format!(
                 "{glyph} {:9}  {}",

@@ -10,7 +10,6 @@ use super::{
 };
 use crate::{
     engine::{
-        catalog::PUBLIC_CATALOGUES,
         config::{library_location::LibraryLocation, settings::Setting},
         plan::Goal,
         text::detail_rows::DetailRows,
@@ -46,7 +45,7 @@ pub fn welcome() -> Menu {
 
 pub fn menu() -> Menu {
     Menu::new("Libraries", "Earlier ones win", |world| {
-        let in_use = world.config.engine.setup.libraries.iter().map(|location| {
+        let in_use = world.config.engine.libraries().iter().map(|location| {
             let name = location.name();
             let count = world
                 .disk
@@ -72,8 +71,7 @@ fn pinned_by_flag(world: &World) -> Option<&'static str> {
 }
 
 fn additions(world: &World) -> Vec<Entry> {
-    let is_new =
-        |location: &LibraryLocation| !world.config.engine.setup.libraries.contains(location);
+    let is_new = |location: &LibraryLocation| !world.config.engine.libraries().contains(location);
     let mut rows = Vec::new();
     if is_new(&LibraryLocation::Demo) {
         rows.push(Entry::new(
@@ -82,7 +80,7 @@ fn additions(world: &World) -> Vec<Entry> {
             add(LibraryLocation::Demo),
         ));
     }
-    for (name, url) in PUBLIC_CATALOGUES {
+    for (name, url) in world.disk.catalog.public_libraries() {
         let location = LibraryLocation::parse(url, "/".as_ref())
             .ok()
             .filter(is_new);

@@ -6,7 +6,7 @@ use super::{Screen, actions, main_menu};
 use crate::{
     engine::{
         id::{ItemId, Kind},
-        item::{Item, Status},
+        item::{Item, RecipeState, Status},
         text::{self, detail_rows::DetailRows},
     },
     theme::Role,
@@ -21,7 +21,6 @@ use crate::{
     },
 };
 
-const TABS: [&str; 4] = ["Games", "Components", "Mods", "Bundles"];
 const TWO_PANES_FROM: u16 = 80;
 
 #[derive(Default)]
@@ -52,10 +51,12 @@ pub fn matching<'a>(world: &'a World, query: &str) -> Vec<&'a Item> {
 fn badge(item: &Item, world: &World) -> (Role, String) {
     let (role, words) = match (world.job_on(&item.id), item.status()) {
         (Some(followed), _) => return (Role::Accent, format!("» {}", followed.timeline.brief())),
-        (_, Status::Installed) if item.has_update() => (Role::Warning, "↑ update"),
+        (_, Status::Installed) if item.has_update => (Role::Warning, "↑ update"),
         (_, Status::Installed) => (Role::Success, "✓ installed"),
         (_, Status::Available) => (Role::Muted, "available"),
-        (_, Status::Unavailable(_)) if item.game().is_some() => (Role::Muted, "- no Linux"),
+        (_, Status::Unavailable(_)) if matches!(item.recipe, RecipeState::OtherPlatform(_)) => {
+            (Role::Muted, "- no Linux")
+        }
         (_, Status::Unavailable(_)) => (Role::Muted, "- no recipe"),
         (_, Status::Broken(_)) => (Role::Error, "! broken"),
     };
@@ -64,7 +65,7 @@ fn badge(item: &Item, world: &World) -> (Role, String) {
 
 impl Library {
     /// The tab, its items, and the count on every tab.
-    fn shown<'a>(&mut self, world: &'a World) -> (usize, Vec<&'a Item>, [usize; 4]) {
+    fn shown<'a>(&mut self, world: &'a World) -> (usize, Vec<&'a Item>, [usize; Kind::ALL.len()]) {
         let mut items = matching(world, &world.query);
         let counts = Kind::ALL.map(|kind| items.iter().filter(|item| item.id.kind == kind).count());
         if self.query != world.query {
@@ -91,7 +92,8 @@ impl Library {
     fn view_tabs(canvas: &mut Canvas, world: &World, tab: usize, counts: [usize; 4]) {
         let mut rest = canvas.head;
         let is_narrow = rest.width < 50;
-        for (index, name) in TABS
+        for (index, name) in Kind::ALL
+            .map(|kind| world.disk.catalog.profile(kind).title)
             .iter()
             .enumerate()
             .filter(|(index, _)| !is_narrow || *index == tab)
@@ -122,7 +124,8 @@ impl Library {
         });
         let free = world
             .disk
-            .free
+            .overview
+            .free_bytes
             .map(|free| format!("{} free", text::bytes(free)));
         let asides = [
             text::join(jobs.iter().chain(&free), "   "),
@@ -211,9 +214,7 @@ impl Library {
                     world.marked.len()
                 )
             }
-            Some((item, Status::Installed)) if item.has_update() => {
-                "An update is available.".into()
-            }
+            Some((item, Status::Installed)) if item.has_update => "An update is available.".into(),
             Some((item, Status::Installed)) if item.can_launch() => "Ready to play.".into(),
             Some((_, Status::Installed)) => {
                 "Installed. Enter lists what can be done with it.".into()
@@ -266,8 +267,8 @@ impl Screen for Library {
         let item = items.get(self.focus[tab].index);
         self.anchor = item.map(|item| item.id.clone());
         match (action, item) {
-            (Action::Left, _) => self.tab = Some((tab + TABS.len() - 1) % TABS.len()),
-            (Action::Right, _) => self.tab = Some((tab + 1) % TABS.len()),
+            (Action::Left, _) => self.tab = Some((tab + Kind::ALL.len() - 1) % Kind::ALL.len()),
+            (Action::Right, _) => self.tab = Some((tab + 1) % Kind::ALL.len()),
             (Action::Tab(index), _) => self.tab = Some(index),
             (Action::Back, _) if world.is_narrowed() => {
                 return Effect::from(Change::Query(String::new())).then(Change::Filter(None));
@@ -299,13 +300,11 @@ impl Screen for Library {
         Effect::from(asked).then(RuntimeRequest::Background(Box::new(
             move |tools, reporter| {
                 let details = tools.engine.details(&tools.catalog, &item, reporter);
-                let detail_rows = details.map_or_else(
-                    |error| DetailRows::of_error(&error),
-                    |details| details.detail_rows(),
-                );
-                let cover = item
-                    .game()
-                    .and_then(|game| game.cover())
+                let detail_rows = details
+                    .map_or_else(|error| DetailRows::of_error(&error), |details| details.rows);
+                let cover = tools
+                    .engine
+                    .preview_picture(&tools.catalog, &item)
                     .and_then(Picture::decode);
                 Ok(Change::Preview(
                     tools.catalog.clone(),
@@ -333,15 +332,19 @@ impl Screen for Library {
 
         let query = (!world.query.is_empty()).then(|| format!("\"{}\"", world.query));
         let filter = world.filter.map(|filter| filter.name().to_owned());
-        let setup = &world.config.engine.setup;
-        let place = match Kind::ALL[tab] {
-            Kind::Mod => setup.instance.clone(),
-            Kind::Bundle => setup.computer.as_deref().map(text::path),
-            Kind::Game | Kind::Component => None,
-        };
-        let name = place.map_or(TABS[tab].to_owned(), |place| {
-            format!("{} in {place}", TABS[tab])
-        });
+        let place = world
+            .config
+            .engine
+            .chosen_place(&world.disk.catalog, Kind::ALL[tab]);
+        let name = place.map_or(
+            world.disk.catalog.profile(Kind::ALL[tab]).title.to_owned(),
+            |place| {
+                format!(
+                    "{} in {place}",
+                    world.disk.catalog.profile(Kind::ALL[tab]).title
+                )
+            },
+        );
         let heading = text::join([name].into_iter().chain(query).chain(filter), ", ");
         if items.is_empty() {
             canvas.detail_rows(

@@ -10,16 +10,12 @@ use super::{
 };
 use crate::{
     engine::{
+        Finding,
         config::settings::Setting,
         error::Result,
         id::ItemId,
         launch::UNSEEN,
         progress::{Report, Reporter},
-        store::move_data_dir,
-        system::{
-            doctor,
-            steam::{Shortcut, Steam},
-        },
         text::{
             self,
             detail_rows::{DetailRows, Mark},
@@ -38,7 +34,7 @@ pub fn doctor() -> Entry {
             Page::new(
                 "Doctor",
                 "What this machine has and lacks",
-                doctor::detail_rows(&doctor::examine(&tools.engine.setup)),
+                Finding::detail_rows(&tools.engine.examine_machine()),
             )
             .closable(),
         ))
@@ -91,10 +87,11 @@ pub fn steam(item: Option<&ItemId>, world: &World) -> Entry {
         item.cloned(),
         if item.is_some() { "" } else { " forge-tui" },
     );
-    if world.disk.in_steam.contains(&item) {
+    if world.disk.overview.in_steam.contains(&item) {
         let remove = noteworthy("Removing it from Steam", move |tools, reporter| {
-            Shortcut::of(&tools.engine.setup, item.as_ref())
-                .remove(reporter)
+            tools
+                .engine
+                .remove_from_steam(item.as_ref(), reporter)
                 .map(|_| "It is no longer in Steam's library.".into())
         });
         return Entry::new(
@@ -108,7 +105,9 @@ pub fn steam(item: Option<&ItemId>, world: &World) -> Entry {
         "A shortcut in Steam's library, to start it from Game Mode.",
         add_to_steam(item),
     )
-    .unless((!world.disk.has_steam).then_some("No Steam account was found on this machine."))
+    .unless(
+        (!world.disk.overview.has_steam).then_some("No Steam account was found on this machine."),
+    )
 }
 
 pub fn add_to_steam(item: Option<ItemId>) -> Effect {
@@ -119,16 +118,22 @@ pub fn add_to_steam(item: Option<ItemId>) -> Effect {
             let catalog = tools.engine.scan(Reporter::silent(reporter.cancel))?;
             let (item, options) = (
                 item.as_ref().map(|id| catalog.get(id)).transpose()?,
-                tools.options.for_shortcut(&tools.engine.setup),
+                tools.options.for_shortcut(&tools.engine),
             );
             tools
                 .engine
-                .add_to_steam(item, &options, Some(&account.to_string()), reporter)
+                .add_to_steam(
+                    &catalog,
+                    item,
+                    &options,
+                    Some(&account.to_string()),
+                    reporter,
+                )
                 .map(|_| "It is in Steam's library, under Non-Steam.".into())
         })
     };
-    Effect::task("Looking for Steam", move |_, _| {
-        let steam = Steam::require()?;
+    Effect::task("Looking for Steam", move |tools, _| {
+        let steam = tools.engine.steam()?;
         if let Some(account) = steam.likeliest() {
             return Ok(add(account.id));
         }
@@ -180,7 +185,8 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
     let browse = browser::open("Where installs go", Wanted::Folder("Use this folder"), pick);
     let free = world
         .disk
-        .free
+        .overview
+        .free_bytes
         .map(|free| format!(" Its drive has {} free.", text::bytes(free)));
     Entry::new(
         label,
@@ -201,10 +207,10 @@ pub fn data_folder(label: &str, world: &World) -> Entry {
 
 fn move_to(folder: PathBuf) -> Effect {
     Effect::task("Moving the data folder", move |tools, reporter| {
-        let advice = (!tools.catalog.components.is_empty())
+        let advice = (!tools.catalog.installed_components().is_empty())
             .then_some(" For each component, choose \"Relink its folders\".");
         let said = with_warnings(reporter, |reporter| {
-            let size = move_data_dir::move_data(&tools.engine.setup, &folder, reporter)?;
+            let size = tools.engine.move_data_dir(&folder, reporter)?;
             Ok(format!(
                 "Moved {}.{}",
                 text::bytes(size),

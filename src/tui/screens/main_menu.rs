@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     engine::{
-        item::filter::Filter,
+        item::Filter,
         text::{
             self,
             detail_rows::{DetailRows, Mark},
@@ -65,13 +65,7 @@ pub fn menu() -> Menu {
             )
             .noted(
                 Role::Muted,
-                world
-                    .config
-                    .engine
-                    .setup
-                    .instance
-                    .clone()
-                    .unwrap_or_default(),
+                world.config.engine.chosen_instance().unwrap_or_default(),
             ),
             Entry::new(
                 "Libraries",
@@ -80,7 +74,7 @@ pub fn menu() -> Menu {
             )
             .noted(
                 Role::Muted,
-                count(world.config.engine.setup.libraries.len(), "in use"),
+                count(world.config.engine.libraries().len(), "in use"),
             ),
             machine::doctor(),
             Entry::new(

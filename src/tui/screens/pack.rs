@@ -8,7 +8,8 @@ use super::{
 };
 use crate::{
     engine::{
-        formats::bundles::{Bundle, engine_api::PackOptions},
+        catalog::Catalog,
+        formats::bundles::{Bundle, PackOptions},
         item::Item,
         text::detail_rows::Mark,
     },
@@ -16,8 +17,8 @@ use crate::{
     tui::effect::Effect,
 };
 
-pub fn entry(item: &Item) -> Option<Entry> {
-    let bundle = item.bundle()?.clone();
+pub fn entry(item: &Item, catalog: &Catalog) -> Option<Entry> {
+    let bundle = catalog.bundle(item)?.clone();
     let options = Menu::new(format!("Pack {}", item.name), "How", move |_| {
         let mut rows = vec![
             Entry::new(
@@ -55,11 +56,7 @@ pub fn entry(item: &Item) -> Option<Entry> {
 fn pack(bundle: &Arc<Bundle>, compress: bool, with_tests: bool) -> Effect {
     let bundle = bundle.clone();
     Effect::task(format!("Packing {}", bundle.id), move |tools, reporter| {
-        let out = tools
-            .engine
-            .setup
-            .data_dir
-            .join(format!("packs/{}.txt", bundle.id));
+        let out = tools.engine.default_pack_file(&bundle);
         let pack = tools.engine.pack(
             &bundle.file,
             PackOptions {

@@ -3,7 +3,6 @@
 use super::{Screen, checklist::Checklist, roms, wizard::Wizard};
 use crate::{
     engine::{
-        id::Kind,
         plan::{self, Obstacle, Question, QuestionForm},
         text::{
             self,
@@ -40,14 +39,7 @@ pub fn ask(questions: Vec<Question>, wizard: Wizard) -> Effect {
     let Some(question) = questions.into_iter().next() else {
         return Effect::None;
     };
-    // Only a game's args are all known at once; any other answer may open more questions.
-    let is_counted = matches!(question.key, plan::AnswerKey::Named(_))
-        && wizard
-            .request
-            .goal
-            .item()
-            .is_some_and(|item| item.kind == Kind::Game);
-    let position = if is_counted {
+    let position = if question.is_counted {
         format!("question {number} of {total}")
     } else {
         format!("question {number}")

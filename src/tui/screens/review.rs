@@ -10,8 +10,8 @@ use super::{
 };
 use crate::{
     engine::{
+        Toolchain,
         plan::{Consent, Goal, Plan, Request, SuggestedFix},
-        process::toolchain::Toolchain,
         text::detail_rows::DetailRows,
     },
     tui::effect::{Effect, Tools},
@@ -22,7 +22,7 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
     let mut page = Page::new(
         wizard.title(),
         "Nothing has been changed yet",
-        plan.review(&tools.engine.setup),
+        tools.engine.review(&plan),
     )
     .aside(if is_install {
         wizard.crumbs(true)
@@ -63,12 +63,7 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
             )
         });
     }
-    if let Some(purge) = plan
-        .request
-        .goal
-        .purge()
-        .filter(|_| !plan.request.goal.is_purge())
-    {
+    if let Some(purge) = plan.purge_offer.clone() {
         let mut purging = wizard.clone();
         purging.request.goal = purge.goal;
         page = page.button(format!("Delete {} too…", purge.what), move |_| {
@@ -101,7 +96,7 @@ pub fn page(wizard: Wizard, plan: Plan, tools: &Tools) -> Page {
             .closable(),
         )
     });
-    if is_install && !plan.all_code().is_empty() {
+    if is_install && !plan.code().is_empty() {
         page = page.button("Sandbox…", move |_| {
             Effect::push(confinement(wizard.clone(), plan.clone()))
         });
@@ -141,7 +136,7 @@ fn confinement(wizard: Wizard, plan: Arc<Plan>) -> Menu {
         };
         [network]
             .into_iter()
-            .chain(plan.programs().next().map(|_| toolchain))
+            .chain(plan.builds().then_some(toolchain))
             .collect()
     })
 }
@@ -159,7 +154,7 @@ fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
         .consents
         .iter()
         .find(|consent| matches!(consent, Consent::NoSandbox(_)))
-        .map(Consent::wording);
+        .map(|consent| (consent.statement(), consent.question().to_owned()));
     let (wizard, plan) = (wizard.clone(), plan.clone());
     let start = move || wizard.clone().start((*plan).clone());
     let Some((statement, question)) = unconfined else {
@@ -168,7 +163,7 @@ fn go_button(page: Page, wizard: &Wizard, plan: &Arc<Plan>) -> Page {
     page.button(format!("{verb}…"), move |_| {
         let start = start.clone();
         page::confirm(
-            question.into(),
+            question.clone(),
             DetailRows::paragraph(&statement),
             "Run it unconfined",
             move |_| start(),

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     engine::{
         catalog::Catalog,
-        formats::games::roms::ImportedFile,
+        formats::games::ImportedFile,
         text::{
             self,
             detail_rows::{DetailRows, Mark},

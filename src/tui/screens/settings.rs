@@ -10,8 +10,8 @@ use super::{
 };
 use crate::{
     engine::{
+        Mirror,
         config::settings::Setting,
-        net::Mirror,
         text::{self, detail_rows::DetailRows},
     },
     theme::Role,
@@ -49,16 +49,16 @@ pub fn menu() -> Menu {
             machine::data_folder("Data folder…", world),
             machine::steam(None, world),
             Entry::new("Libraries", "Where recipes come from.", Effect::push(libraries::menu()))
-                .noted(Role::Muted, count(world.config.engine.setup.libraries.len())),
+                .noted(Role::Muted, count(world.config.engine.libraries().len())),
             Entry::new("Mirrors", "Fetch some URLs from elsewhere: a cache on your network, or a copy of a dead link.", Effect::push(mirrors()))
                 .noted(Role::Muted, count(settings.mirrors.len())),
             switch("Offline", "Use only the download cache and local files.", Setting::Offline, settings.offline),
             amount("Cache size", "Past this, the downloads used longest ago are dropped.", Setting::CacheLimitMb, &CACHE_LIMITS_MB, settings.cache_limit_mb)
-                .noted(Role::Accent, format!("← {} →", text::bytes(world.config.engine.setup.cache_limit))),
+                .noted(Role::Accent, format!("← {} →", text::bytes(world.config.engine.cache_limit()))),
             amount("Patience", "How long a server may send nothing before a download is tried again.", Setting::StallSeconds, &STALL_SECONDS, settings.stall_seconds)
                 .noted(Role::Accent, format!("← {} s →", settings.stall_seconds)),
             Entry::new("Clear the cache…", "Downloads are fetched again when they are next needed.", clear_cache())
-                .noted(Role::Muted, text::bytes(world.disk.cache_bytes)),
+                .noted(Role::Muted, text::bytes(world.disk.overview.cache_bytes)),
             Entry::new("Delete old installs…", "Delete failed build folders, and the installs kept for rolling back.", free_space()),
         ]
     })
@@ -158,7 +158,7 @@ fn clear_cache() -> Effect {
         "Clear",
         |_| {
             Effect::change("Clearing the cache", |tools, _| {
-                tools.engine.setup.cache().trim(0).map(freed)
+                tools.engine.empty_cache().map(freed)
             })
         },
     )

@@ -12,8 +12,7 @@ use crate::{
         catalog::Catalog,
         error::{ErrorKind, Result},
         item::Item,
-        jobs as engine_jobs,
-        plan::{AnswerKey, Goal, Plan, Planned, Request},
+        plan::{AnswerKey, Plan, Planned, Request},
         progress::Reporter,
         text::detail_rows::DetailRows,
     },
@@ -196,7 +195,7 @@ impl Wizard {
             Planned::Ready(plan)
                 if plan.blockers.is_empty()
                     && plan.consents.is_empty()
-                    && plan.all_code() == agreed.all_code() =>
+                    && plan.code() == agreed.code() =>
             {
                 Ok(self.start(*plan))
             }
@@ -208,7 +207,7 @@ impl Wizard {
     pub fn start(self, mut plan: Plan) -> Effect {
         plan.agree_to_all();
         Effect::task(self.title(), move |tools, _| {
-            let job = engine_jobs::detach(&tools.engine.setup, &plan)?;
+            let job = tools.engine.detach(&plan)?;
             let unmark = Effect::All(
                 plan.request
                     .goal
@@ -224,7 +223,7 @@ impl Wizard {
                 }
             };
             // Back to the component, where more may be wanted.
-            let back = if matches!(plan.request.goal, Goal::Tend(_)) {
+            let back = if plan.request.goal.is_adjustment() {
                 Effect::Pop
             } else {
                 Effect::Home

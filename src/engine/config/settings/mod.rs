@@ -10,4 +10,4 @@ pub use self::{
     setting::Setting,
     values::Settings,
 };
-pub use super::paths::{HomeDirs, absolute};
+pub use super::paths::absolute;

@@ -2,10 +2,13 @@
 
 use serde::Serialize;
 
-use super::{Bundle, recipe::op::Op};
-use crate::engine::text::{
-    self,
-    detail_rows::{DetailRows, Mark},
+use super::{bundle::Bundle, recipe::op::Op};
+use crate::engine::{
+    item::RecipeDetails,
+    text::{
+        self,
+        detail_rows::{DetailRows, Mark},
+    },
 };
 
 #[derive(Debug, Clone, Serialize)]
@@ -49,8 +52,14 @@ impl BundleDetails {
             ),
         }
     }
+}
 
-    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+impl RecipeDetails for BundleDetails {
+    fn description(&self) -> String {
+        self.description.clone().unwrap_or_default()
+    }
+
+    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
         detail_rows.lines("Version", self.version.clone());
         detail_rows.line("Has", &self.contents);
         detail_rows.line(

@@ -3,20 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use super::{
-    Bundle,
-    computer::{Applied, BundleStep, Computer, Edition, GREYBEL},
+    bundle::Bundle,
+    computer::{Applied, Computer, Edition, GREYBEL},
     recipe::op::{GamePath, Name, Op},
+    step::{BundleJob, BundleStep},
 };
 use crate::engine::{
-    config::setup::Setup,
+    context::Context,
     error::{Error, Result},
     fs::path,
     plan::{
-        Action, AnswerKey, Choice, Commit, Goal, Plan, Planned, Question, QuestionForm, Request,
-        Step,
+        Answer, AnswerKey, Choice, Commit, Goal, Plan, Planned, Question, QuestionForm, Request,
     },
     process,
-    progress::Reporter,
+    store::swap::Outgoing,
     text::{self, detail_rows::DetailRows},
 };
 
@@ -24,8 +24,7 @@ const DEFAULT_USER: &str = "player";
 
 pub struct Planner<'a> {
     pub request: &'a Request,
-    pub setup: &'a Setup,
-    pub reporter: Reporter<'a>,
+    pub context: Context<'a>,
 }
 
 impl Planner<'_> {
@@ -43,11 +42,12 @@ impl Planner<'_> {
                     .remedy("it takes `--root`, `--user` and `--skip-tests`"),
             );
         }
-        let root = answers
-            .get(&AnswerKey::Computer)
-            .map(Path::new)
-            .or(self.setup.computer.as_deref());
-        let computer = Computer::at(root, &self.setup.data_dir)?;
+        let root = answers.get(&AnswerKey::Computer).map(Path::new).or(self
+            .context
+            .setup
+            .computer
+            .as_deref());
+        let computer = Computer::at(root, &self.context.setup.data_dir)?;
         let Some(user) = answers.get(&AnswerKey::User) else {
             let recorded = computer
                 .bundles
@@ -74,20 +74,22 @@ impl Planner<'_> {
                     AnswerKey::Tests,
                     "Its tests",
                     QuestionForm::Choice(vec![
-                        choice("yes", "Run them", "If one fails, nothing is changed."),
+                        choice(Answer::YES, "Run them", "If one fails, nothing is changed."),
                         choice(
-                            "no",
+                            Answer::NO,
                             "Leave them out",
                             "The files that are installed are the same.",
                         ),
                     ]),
                 );
                 return Ok(Planned::Questions(vec![Question {
-                    preset: Some("yes".into()),
+                    preset: Some(Answer::YES.into()),
                     ..question
                 }]));
             }
-            Some("no") => script = Bundle::read(&bundle.file, libraries, false)?.script,
+            Some(_) if answers.is_declined(&AnswerKey::Tests) => {
+                script = Bundle::read(&bundle.file, libraries, false)?.script
+            }
             _ => {}
         }
         let edition = Edition {
@@ -119,11 +121,11 @@ impl Planner<'_> {
     fn plan(&self, id: &str, computer: &Computer, edition: Option<Edition>) -> Result<Plan> {
         let (mut plan, root) = (
             Plan::new(self.request, id, computer.target()),
-            computer.folder(&self.setup.data_dir),
+            computer.folder(&self.context.setup.data_dir),
         );
         let is_too_wide = std::env::home_dir()
             .iter()
-            .chain([&self.setup.data_dir])
+            .chain([&self.context.setup.data_dir])
             .any(|ours| path::real(ours).starts_with(path::real(&root)));
         if is_too_wide || root.is_file() {
             let why = if is_too_wide {
@@ -137,13 +139,10 @@ impl Planner<'_> {
                     .remedy("give `--root` a folder of its own"),
             );
         }
-        let step = |label: String, task| Step {
-            label,
-            action: Action::Bundle(task),
-        };
+
         let is_repair = matches!(self.request.goal, Goal::Repair(_));
         let purge = matches!(self.request.goal, Goal::Uninstall { purge: true, .. });
-        let begin = BundleStep::Begin {
+        let begin = BundleJob {
             root: root.clone(),
             id: id.into(),
             edition: edition.clone().map(Into::into),
@@ -155,7 +154,7 @@ impl Planner<'_> {
             (None, false) => "Remove its unchanged files",
             (None, true) => "Remove its files, changed or not",
         };
-        plan.steps.push(step(label.into(), begin));
+        plan.push_labelled(label, BundleStep::Begin(begin));
         if let Some(edition) = &edition {
             let held = computer
                 .bundles
@@ -167,14 +166,7 @@ impl Planner<'_> {
                 ("Version".into(), version + &change.unwrap_or_default())
             }));
             plan.choices.push(("User".into(), edition.user.to_string()));
-            plan.steps.extend(
-                edition
-                    .script
-                    .ops
-                    .iter()
-                    .enumerate()
-                    .map(|(index, op)| step(op.to_string(), BundleStep::Apply(index))),
-            );
+
             plan.notes.extend(
                 edition
                     .script
@@ -183,25 +175,30 @@ impl Planner<'_> {
                     .any(Op::needs_root)
                     .then(|| "in the game, this bundle would have to be imported as root".into()),
             );
-            self.list_code(&mut plan, computer, edition)?;
-            plan.ask_for_code(edition.grants, self.reporter.cancel);
+            self.add_operations(&mut plan, computer, edition)?;
+            plan.ask_for_code(edition.grants, self.context.reporter.cancel);
         }
-        plan.steps
-            .push(step("Work out what changed".into(), BundleStep::Finish));
-        plan.push(Action::Commit(Commit::Record));
+        plan.push_labelled("Work out what changed", BundleStep::Finish);
+        plan.push(Commit::unlisted(Outgoing::Discard));
         plan.writes = Some(root);
         Ok(plan)
     }
 
-    /// Only what will really run needs consent.
-    fn list_code(&self, plan: &mut Plan, computer: &Computer, edition: &Edition) -> Result<()> {
+    /// Adds a step for each operation. Only code that will really run needs consent.
+    fn add_operations(
+        &self,
+        plan: &mut Plan,
+        computer: &Computer,
+        edition: &Edition,
+    ) -> Result<()> {
         let (mut linked, has_greybel, mut skipped) = (
-            computer.programs(&self.setup.data_dir)?,
+            computer.programs(&self.context.setup.data_dir)?,
             process::find_program(GREYBEL).is_some(),
             0,
         );
         let at = |path: &GamePath| path.below_root(&edition.user);
-        for op in &edition.script.ops {
+        for (index, op) in edition.script.ops.iter().enumerate() {
+            let mut code = None;
             match op {
                 Op::File { path, .. } => linked.retain(|program| *program != at(path)),
                 Op::Build { target, .. } => linked.push(at(target)),
@@ -214,15 +211,14 @@ impl Planner<'_> {
                             .collect::<Vec<_>>(),
                     );
                 }
-                Op::Exec { cmd, .. } if !linked.contains(&at(cmd)) => {
-                    plan.code.push(op.to_string())
-                }
+                Op::Exec { cmd, .. } if !linked.contains(&at(cmd)) => code = Some(op.to_string()),
                 Op::Exec { .. } | Op::Test { .. } if has_greybel => {
-                    plan.code.push(format!("{op}, through {GREYBEL}"))
+                    code = Some(format!("{op}, through {GREYBEL}"))
                 }
                 Op::Exec { .. } | Op::Test { .. } => skipped += 1,
                 _ => {}
             }
+            plan.push_labelled(op.to_string(), BundleStep::Apply { index, code });
         }
         plan.notes.extend((skipped > 0).then(|| {
             format!(

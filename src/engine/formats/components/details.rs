@@ -3,10 +3,13 @@
 use serde::Serialize;
 
 use super::{
-    Component,
+    component::Component,
     recipe::{manifest::ComponentManifest, parse::Entry},
 };
-use crate::engine::text::{self, detail_rows::DetailRows};
+use crate::engine::{
+    item::RecipeDetails,
+    text::{self, detail_rows::DetailRows},
+};
 
 #[derive(Debug, Clone, Serialize)]
 pub struct ComponentDetails {
@@ -64,8 +67,14 @@ impl ComponentDetails {
             sources: sources.collect(),
         }
     }
+}
 
-    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+impl RecipeDetails for ComponentDetails {
+    fn description(&self) -> String {
+        self.description.clone().unwrap_or_default()
+    }
+
+    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
         let counts = [
             (self.cores.len(), "core"),
             (self.presets.len(), "preset"),

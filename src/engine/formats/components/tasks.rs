@@ -7,12 +7,12 @@ use std::{
 };
 
 use super::{
-    installed::{
-        self, ComponentSettings, InstalledComponent, Task, links::Links, settings::Memory,
-    },
+    command::PrepareAction,
+    installed::{self, ComponentSettings, InstalledComponent, links::Links, settings::Memory},
     presets::{apply::Applier, draft::Draft, path_policy::PathPolicy},
     recipe::preset_spec::{Preset, PresetKey, TOKEN, USERNAME},
-    scripts::{self, Means, ScriptHost},
+    scripts::{self, ScriptContext, ScriptHost},
+    step::Task,
 };
 use crate::engine::{
     config::setup::Setup,
@@ -45,7 +45,7 @@ pub struct PendingSettings {
 }
 
 pub struct TaskRunner<'a> {
-    pub means: Means<'a>,
+    pub context: ScriptContext<'a>,
     pub pending: &'a mut PendingSettings,
     /// The root that the job is putting together.
     pub staging: &'a Path,
@@ -75,31 +75,33 @@ impl PendingSettings {
 
 impl TaskRunner<'_> {
     pub fn perform(&mut self, task: &Task) -> Result<()> {
-        let Means {
+        let ScriptContext {
             setup, reporter, ..
-        } = self.means;
-        if matches!(task, Task::Settle { .. } | Task::Forget { .. }) {
+        } = self.context;
+        if matches!(task, Task::SetUp { .. } | Task::Forget { .. }) {
             self.lock()?;
         }
         scripts::sweep(&setup.data_dir);
         Links::load(&setup.data_dir)?.finish_survey()?;
         match task {
-            Task::Settle { id, is_first } => self.settle(id, *is_first),
+            Task::SetUp { id, is_first } => self.set_up(id, *is_first),
             Task::Forget { id } => {
                 self.pending.forgotten = Some(id.clone());
                 Ok(())
             }
-            Task::Presets { id, changes } => {
+            Task::Presets { id, changes, .. } => {
                 let host = self.idle_host(id)?;
                 changes.iter().try_for_each(|(switch, value)| {
                     self.preset(&host, host.component.manifest.preset(switch)?, value)
                 })
             }
             Task::Command { id, command } => self.host(id)?.command(command),
-            Task::Prepare { id, name, action } if action == "reset" => {
-                self.idle_host(id).and_then(|host| self.reset(&host, name))
-            }
-            Task::Prepare { id, name, action } => self.host(id)?.prepare(name, action),
+            Task::Prepare {
+                id,
+                name,
+                action: PrepareAction::Reset,
+            } => self.idle_host(id).and_then(|host| self.reset(&host, name)),
+            Task::Prepare { id, name, action } => self.host(id)?.prepare(name, action.name()),
             Task::CopyFolder { name, to } => {
                 self.installed()?
                     .iter()
@@ -144,10 +146,10 @@ impl TaskRunner<'_> {
 
     /// For a job whose own target is a component, not the settings.
     fn lock(&mut self) -> Result<()> {
-        let shared = installed::shared_target().at(&self.means.setup.data_dir);
+        let shared = installed::shared_target().at(&self.context.setup.data_dir);
         if self.pending.lock.is_none() {
             let why = "another job to finish with the components' settings";
-            self.pending.lock = Some(Lock::wait(&shared.job_lock(), why, self.means.reporter)?);
+            self.pending.lock = Some(Lock::wait(&shared.job_lock(), why, self.context.reporter)?);
         }
         store::swap::recover(&shared)
     }
@@ -157,7 +159,7 @@ impl<'a> TaskRunner<'a> {
     fn installed(&mut self) -> Result<Arc<[InstalledComponent]>> {
         let all = match self.pending.installed.take() {
             Some(known) => known,
-            None => InstalledComponent::all(&self.means.setup.data_dir)?.into(),
+            None => InstalledComponent::all(&self.context.setup.data_dir)?.into(),
         };
         Ok(self.pending.installed.insert(all).clone())
     }
@@ -169,23 +171,23 @@ impl<'a> TaskRunner<'a> {
             .find(|it| it.id == id)
             .cloned()
             .ok_or_else(|| Error::failed(format!("{id} is no longer installed")))?;
-        ScriptHost::new(self.means, component, all, &self.pending.backup)
+        ScriptHost::new(self.context, component, all, &self.pending.backup)
     }
 
     fn idle_host(&mut self, id: &str) -> Result<ScriptHost<'a>> {
         let host = self.host(id)?;
         host.component
-            .refuse_while_running(&self.means.setup.data_dir)
+            .refuse_while_running(&self.context.setup.data_dir)
             .map(|()| host)
     }
 
-    fn settle(&mut self, id: &str, is_first: bool) -> Result<()> {
-        let Means {
+    fn set_up(&mut self, id: &str, is_first: bool) -> Result<()> {
+        let ScriptContext {
             setup,
             reporter,
             grants,
             ..
-        } = self.means;
+        } = self.context;
         let staged = InstalledComponent::at(id, self.staging.into(), grants)?;
         let mut settings = ComponentSettings::load(setup)?;
         settings.make_folders()?;
@@ -194,7 +196,7 @@ impl<'a> TaskRunner<'a> {
         let mut all = InstalledComponent::all(&setup.data_dir)?;
         all.retain(|other| other.id != id);
         all.push(staged.clone());
-        let host = ScriptHost::new(self.means, staged, all.into(), &self.pending.backup)?;
+        let host = ScriptHost::new(self.context, staged, all.into(), &self.pending.backup)?;
         if is_first {
             return self.reset(&host, id);
         }
@@ -220,10 +222,10 @@ impl<'a> TaskRunner<'a> {
     }
 
     fn reset(&mut self, host: &ScriptHost, name: &str) -> Result<()> {
-        let (component, setup) = (&host.component, self.means.setup);
+        let (component, setup) = (&host.component, self.context.setup);
         let (id, presets) = (&component.id, &component.manifest.presets);
         if component.can_prepare() {
-            host.prepare(name, "reset")?;
+            host.prepare(name, PrepareAction::Reset.name())?;
         }
         let mut settings = ComponentSettings::load(setup)?;
         if name != id {
@@ -247,7 +249,7 @@ impl<'a> TaskRunner<'a> {
     fn try_preset(&mut self, host: &ScriptHost, preset: &Preset, value: &str) -> Result<()> {
         match self.preset(host, preset, value) {
             Err(error) if error.kind == ErrorKind::Failed => self
-                .means
+                .context
                 .reporter
                 .warn(format!("{} was not set to {value}: {error}", preset.switch)),
             other => other?,
@@ -292,7 +294,7 @@ impl<'a> TaskRunner<'a> {
 
     /// Asked for only now, so that no token is ever part of a plan.
     fn inputs(&self, preset: &Preset) -> Result<BTreeMap<String, String>> {
-        let Means { setup, ask, .. } = self.means;
+        let ScriptContext { setup, ask, .. } = self.context;
         let given = |name: &str| {
             setup
                 .inputs
@@ -367,9 +369,9 @@ impl<'a> TaskRunner<'a> {
             user: Option<String>,
             token: Option<String>,
         }
-        let Means {
+        let ScriptContext {
             setup, reporter, ..
-        } = self.means;
+        } = self.context;
         let web = ApiClient {
             network: &setup.network,
             cache: &setup.cache(),

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{
-    Game,
+    game::Game,
     plan::{rom_choice::Shelf, tools},
     recipe::{
         metadata::Notice,
@@ -14,6 +14,7 @@ use super::{
 };
 use crate::engine::{
     error::Result,
+    item::RecipeDetails,
     process,
     progress::Reporter,
     store::rom_dump::RomDump,
@@ -123,12 +124,14 @@ impl GameDetails {
             questions,
         })
     }
+}
 
-    pub fn description(&self) -> Option<&str> {
-        self.description.as_deref()
+impl RecipeDetails for GameDetails {
+    fn description(&self) -> String {
+        self.description.clone().unwrap_or_default()
     }
 
-    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
         detail_rows.marked(
             "Notice",
             self.notices

@@ -1,5 +1,7 @@
 //! A step that runs the recipe's code.
 
+use super::step::{Executable, Program};
+use crate::engine::staging::Staging;
 use std::{
     ffi::OsString,
     os::unix::ffi::OsStrExt,
@@ -10,12 +12,10 @@ use super::roms::RomStore;
 use crate::engine::{
     archive,
     error::{Error, Result},
-    exec::actions::Stage,
     fs::{
         path::RelPath,
         tree::{self, EntryKind, Tree},
     },
-    plan::{Executable, Program},
     process::{self, sandbox::SandboxedCommand, toolchain},
     progress::{Reporter, StepResult},
     store::{
@@ -53,28 +53,28 @@ impl Slots<'_> {
     }
 }
 
-pub fn run(stage: &Stage, program: &Program) -> Result<()> {
-    let grants = stage.plan.grants;
-    let staging = stage.tree.path().to_owned();
+pub fn run(staging: &Staging, program: &Program, roms: &RomStore) -> Result<()> {
+    let grants = staging.plan.grants;
+    let staged = staging.tree.path().to_owned();
     let root = match () {
-        () if stage.plan.uses_toolchain => toolchain::FOLDER.into(),
-        () if grants.no_sandbox => staging.clone(),
-        () => seen_as(stage.target.root()),
+        () if staging.plan.uses_toolchain => toolchain::FOLDER.into(),
+        () if grants.no_sandbox => staged.clone(),
+        () => seen_as(staging.target.root()),
     };
     let executable = match &program.command {
-        Executable::OnPath(name) if stage.plan.uses_toolchain => name.into(),
+        Executable::OnPath(name) if staging.plan.uses_toolchain => name.into(),
         Executable::OnPath(name) => process::require(name)?,
         Executable::InRoot(path) => {
-            stage.make_executable(path)?;
+            staging.make_executable(path)?;
             path.under(&root)
         }
     };
-    stage.tree.create_dir(&program.folder)?;
+    staging.tree.create_dir(&program.folder)?;
 
     let mut slots = Slots {
-        roms: &stage.roms,
-        target: stage.target,
-        reporter: stage.reporter,
+        roms,
+        target: &staging.target,
+        reporter: staging.reporter,
         inputs: Vec::new(),
     };
     let args = program
@@ -86,32 +86,36 @@ pub fn run(stage: &Stage, program: &Program) -> Result<()> {
         .env
         .iter()
         .map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
-    let scratch = stage.target.next().0.join("tmp");
+    let scratch = staging.target.next().folder().join("tmp");
     Tree::create(&scratch)?;
     let confined = SandboxedCommand {
         args,
         env: env.collect::<Result<_>>()?,
-        writable: vec![(staging, root.clone())],
+        writable: vec![(staged, root.clone())],
         inputs: slots.inputs,
         scratch: Some(scratch.clone()),
         network: grants.network,
         ..SandboxedCommand::new(&executable, &program.folder.under(&root))
     };
-    stage.digests.forget();
+    staging.digests.forget();
     let name = program.command.to_string();
-    let result = match stage.plan.uses_toolchain {
-        true => toolchain::run(&confined, stage.target.id.slug(), &name, stage.reporter),
-        false => process::run(confined.command(grants.no_sandbox)?, &name, stage.reporter),
+    let result = match staging.plan.uses_toolchain {
+        true => toolchain::run(&confined, staging.target.id.slug(), &name, staging.reporter),
+        false => process::run(
+            confined.command(grants.no_sandbox)?,
+            &name,
+            staging.reporter,
+        ),
     };
     result.and(tree::remove(&scratch))?;
-    shorten_links(stage, &root)
+    shorten_links(staging, &root)
 }
 
 /// Makes relative each link that leads into the root by the path `seen`, which holds only while the
 /// program runs.
-fn shorten_links(stage: &Stage, seen: &Path) -> Result<()> {
+fn shorten_links(staging: &Staging, seen: &Path) -> Result<()> {
     // A build may leave a folder that cannot be listed; the commit says so if it is still there.
-    for found in stage.tree.walk(&RelPath::root()).unwrap_or_default() {
+    for found in staging.tree.walk(&RelPath::root()).unwrap_or_default() {
         if let EntryKind::Link { target } = &found.kind
             && let Ok(inside) = target.strip_prefix(seen)
         {
@@ -126,32 +130,32 @@ fn shorten_links(stage: &Stage, seen: &Path) -> Result<()> {
             let relative = Some(up.join(inside))
                 .filter(|it| it != Path::new(""))
                 .unwrap_or(".".into());
-            stage.write(None, |writer| writer.link(&found.path, &relative))?;
+            staging.write(None, |writer| writer.link(&found.path, &relative))?;
         }
     }
     Ok(())
 }
 
-pub fn make_toolchain(stage: &Stage) -> Result<()> {
-    if stage.setup.network.offline {
+pub fn make_toolchain(staging: &Staging) -> Result<()> {
+    if staging.setup.network.offline {
         return Err(Error::failed("cannot make the toolchain")
             .why("it must be downloaded, and offline mode is on")
             .remedy("run once without `--offline`"));
     }
     toolchain::make(
-        Tree::create(&stage.target.scratch())?.path(),
-        stage.reporter,
+        Tree::create(&staging.target.scratch())?.path(),
+        staging.reporter,
     )
 }
 
 /// `ldd` may run a program's own loader, so it is confined like the build.
-pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<StepResult> {
+pub fn check_libraries(staging: &Staging, programs: &[RelPath]) -> Result<StepResult> {
     let Some(ldd) = process::find_program("ldd") else {
         return Ok(StepResult::Skipped("ldd is not on PATH".into()));
     };
-    let root = stage.tree.path();
+    let root = staging.tree.path();
     for path in programs.iter().filter(|path| {
-        stage
+        staging
             .tree
             .open_file(path)
             .is_ok_and(|file| archive::first_bytes(&file).starts_with(b"\x7fELF"))
@@ -161,17 +165,17 @@ pub fn check_libraries(stage: &Stage, programs: &[RelPath]) -> Result<StepResult
             inputs: vec![root.into()],
             ..SandboxedCommand::new(&ldd, "/".as_ref())
         };
-        let Ok(command) = job.command(stage.plan.grants.no_sandbox) else {
+        let Ok(command) = job.command(staging.plan.grants.no_sandbox) else {
             return Ok(StepResult::Skipped(
                 "there is no sandbox to run ldd in".into(),
             ));
         };
-        let output = process::output(command, process::TOOL_LIMIT, stage.reporter.cancel)?;
+        let output = process::output(command, process::TOOL_LIMIT, staging.reporter.cancel)?;
         let missing = toolchain::missing_in(&String::from_utf8_lossy(
             &[output.stdout, output.stderr].concat(),
         ));
         if !missing.is_empty() {
-            stage.reporter.warn(format!(
+            staging.reporter.warn(format!(
                 "{path} will not start until this machine has {}",
                 missing.join(", ")
             ));

@@ -1,5 +1,6 @@
 //! What there is to know about a mod before installing it.
 
+use crate::engine::item::RecipeDetails;
 use serde::Serialize;
 
 use super::{
@@ -110,15 +111,17 @@ impl ModDetails {
                 .collect(),
         }
     }
+}
 
-    pub fn description(&self) -> String {
+impl RecipeDetails for ModDetails {
+    fn description(&self) -> String {
         text::join(
             self.about.summary.iter().chain(&self.about.description),
             "\n\n",
         )
     }
 
-    pub fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
         detail_rows.lines("Version", self.versions.first().cloned());
         detail_rows.line(
             "Asks",

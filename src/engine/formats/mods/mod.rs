@@ -1,33 +1,26 @@
-//! Minecraft mods. MODIP projects, packs, loaders and Modrinth's mods are all translated into one
-//! [`Project`] of releases with install scripts, resolved together, and lowered to a plan.
+//! Minecraft mods, and the instances that they go into.
+//!
+//! MODIP projects, packs, loaders and Modrinth's mods are all translated into one `Project` of
+//! releases with install scripts, resolved together, and lowered to a plan.
 
-pub mod catalog;
+pub mod command;
 pub mod details;
+pub mod format;
+pub mod ids;
 pub mod instance;
 pub mod launchers;
+pub mod operations;
 pub mod plan;
 pub mod recipe;
 pub mod resolve;
+pub mod runner;
 pub mod sources;
-
-use self::sources::{loaders, modrinth::PREFIX};
-use crate::engine::id::{ItemId, Kind};
+pub mod step;
 
 pub use self::{
-    details::ModDetails,
-    plan::planner::Planner,
-    recipe::{
-        discover::{ModLibrary, may_be_recipe},
-        project::Project,
-    },
+    command::InstanceCommand,
+    format::ModFormat,
+    instance::{Instance, InstanceSpec, LauncherChoice, Side},
+    runner::Runner,
     sources::modrinth::SearchHit,
 };
-
-pub fn item_id(id: &str) -> ItemId {
-    ItemId::new(Kind::Mod, id)
-}
-
-/// Whether `id` can be installed although no library has it.
-pub fn is_remote(id: &str) -> bool {
-    id.starts_with(PREFIX) || loaders::by_id(id).is_some()
-}

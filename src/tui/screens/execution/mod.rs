@@ -5,8 +5,8 @@ mod view;
 use super::{Screen, actions, dialog, log::LogView, machine, wizard::Wizard};
 use crate::{
     engine::{
+        Failure, Outcome,
         error::Error,
-        exec::{Failure, Outcome},
         item::Item,
         jobs::{Job, timeline::Timeline},
         plan::Plan,
@@ -117,8 +117,9 @@ impl Execution {
             .as_ref()
             .and_then(|id| world.disk.catalog.get(id).ok());
         let can_play = item.is_some_and(Item::can_launch);
-        let is_new_to_steam =
-            can_play && world.disk.has_steam && !world.disk.in_steam.contains(&self.job.about.item);
+        let is_new_to_steam = can_play
+            && world.disk.overview.has_steam
+            && !world.disk.overview.in_steam.contains(&self.job.about.item);
         let change = item
             .filter(|_| self.job.about.has_answers)
             .map(|_| ChangeAnswers);
@@ -147,7 +148,9 @@ impl Execution {
                     Some(Log),
                 ]
             }
-            (Some(Outcome::Cancelled), _) => vec![Some(Leave("Close")), Some(Retry), Some(Log)],
+            (Some(Outcome::Cancelled { .. }), _) => {
+                vec![Some(Leave("Close")), Some(Retry), Some(Log)]
+            }
             (Some(Outcome::Failed(_)), _) => {
                 vec![Some(Retry), Some(Log), change, delete, Some(Leave("Close"))]
             }
@@ -159,6 +162,7 @@ impl Execution {
     fn is_replaying(&self, world: &World) -> bool {
         let has_ended = world
             .disk
+            .overview
             .jobs
             .iter()
             .any(|(job, outcome)| *job == self.job && outcome.is_some());
@@ -228,7 +232,7 @@ impl Execution {
             Button::DeleteBuild => return item.map_or(Effect::None, actions::delete_build),
             Button::Retry => {
                 // After a later job on the same item, what this one would replace has changed.
-                let is_stale = world.disk.jobs.iter().any(|(other, _)| {
+                let is_stale = world.disk.overview.jobs.iter().any(|(other, _)| {
                     other.id > job.id && item.is_some() && other.about.item == item
                 });
                 return with_plan(job, move |plan, tools, reporter| match is_stale {

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use super::{Cancelling, Execution, failure};
 use crate::{
     engine::{
-        exec::Outcome,
+        Outcome,
         jobs::timeline::{StepLine, StepState, Timeline},
         text::{
             self,
@@ -23,7 +23,7 @@ impl Execution {
             None => (Role::Text, timeline.title.clone()),
             Some(Outcome::Done { summary }) => (Role::Success, format!("✓ {summary}")),
             Some(outcome @ Outcome::Failed(_)) => (Role::Error, format!("✗ {}", outcome.summary())),
-            Some(outcome @ Outcome::Cancelled) => {
+            Some(outcome @ Outcome::Cancelled { .. }) => {
                 (Role::Warning, format!("- {}", outcome.summary()))
             }
         };

@@ -32,13 +32,14 @@ use crate::engine::{
     progress::Reporter,
     store::{
         self,
+        area::Area,
         manifest::{FileManifest, FileRecord, Recorder, VerifyReport},
         receipt::Grants,
-        target::{Area, TargetId},
+        target::TargetId,
     },
 };
 
-pub use self::working_copy::{BundleStep, WorkingCopy};
+pub use self::working_copy::WorkingCopy;
 
 const RECORD: &str = "computer.json";
 pub const GREYBEL: &str = "greybel";

@@ -5,17 +5,18 @@ use std::{
     path::PathBuf,
 };
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     Applied, Computer, Edition, RECORD,
     table::{Entry, Table},
 };
 use crate::engine::{
     error::{Error, Result},
-    formats::bundles::recipe::{
-        greyscript::MergedLine,
-        op::{Name, Op, TABLE},
+    formats::bundles::{
+        recipe::{
+            greyscript::MergedLine,
+            op::{Name, Op, TABLE},
+        },
+        step::BundleJob,
     },
     fs::{
         copy::{self, Method},
@@ -32,24 +33,6 @@ use crate::engine::{
         target::Target,
     },
 };
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum BundleStep {
-    /// Copies the root, less what bundle `id` made earlier and nobody has changed. With no edition
-    /// to apply after that, the bundle is uninstalled.
-    Begin {
-        root: PathBuf,
-        id: String,
-        edition: Option<Box<Edition>>,
-        is_repair: bool,
-        /// What it made goes even if it was changed.
-        #[serde(default)]
-        purge: bool,
-    },
-    /// By its place in the edition.
-    Apply(usize),
-    Finish,
-}
 
 pub(super) type Files = BTreeMap<RelPath, FileRecord>;
 
@@ -79,23 +62,19 @@ pub struct WorkingCopy<'a> {
 }
 
 impl<'a> WorkingCopy<'a> {
-    /// `None` unless `task` is [`BundleStep::Begin`].
     pub fn begin(
-        task: &BundleStep,
+        job: &BundleJob,
         target: &Target,
         grants: Grants,
         reporter: Reporter<'a>,
-    ) -> Result<Option<Self>> {
-        let BundleStep::Begin {
+    ) -> Result<Self> {
+        let BundleJob {
             root,
             id,
             edition,
             is_repair,
             purge,
-        } = task
-        else {
-            return Ok(None);
-        };
+        } = job;
         let (mut computer, copy) = (
             Computer::at(Some(root), &target.data_dir)?,
             Tree::create(&target.scratch())?.with_relative_names(),
@@ -164,7 +143,7 @@ impl<'a> WorkingCopy<'a> {
             working_copy.table.add_user(&user);
             working_copy.make_folder(&user.home(), &user)?;
         }
-        Ok(Some(working_copy))
+        Ok(working_copy)
     }
 
     pub(super) fn is_another_bundles(&self, path: &RelPath) -> bool {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::{
-    Bundle,
+    bundle::Bundle,
     recipe::{limits::LONGEST_FILE, op::Op},
 };
 use crate::engine::{
@@ -170,4 +170,10 @@ impl Pack {
         detail_rows.marked("", [(Mark::Plain, about.into())]);
         detail_rows
     }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct PackOptions {
+    pub compress: bool,
+    pub with_tests: bool,
 }

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, IoContext, Result, gather},
-    formats::bundles::{About, pack::ascii85},
+    formats::bundles::{bundle::About, pack::ascii85},
     fs::path,
     recipe::json::{JsonSource, Node, Shape},
     text,

@@ -66,7 +66,7 @@ fn is_left_out(tree: &Tree, found: &TreeEntry, left_out: &[PathBuf]) -> bool {
 
 impl Builder<'_> {
     pub(super) fn asset(&self, asset: &Asset) -> Result<()> {
-        let (written, tree) = (self.expand(&asset.source), self.bench.tree());
+        let (written, tree) = (self.expand(&asset.source), &self.staging.tree);
         let is_copy = matches!(
             asset.kind,
             AssetKind::File | AssetKind::Rename | AssetKind::Dir { .. }
@@ -101,7 +101,7 @@ impl Builder<'_> {
                     named(&from)?
                 };
                 match self.build.writable(&from.host_path()) {
-                    Ok(inside) => copy::move_path(tree, &inside, &dest, self.reporter),
+                    Ok(inside) => copy::move_path(tree, &inside, &dest, self.staging.reporter),
                     Err(_) if from.is_dir()? => self.copy_folder(&from, &dest, true, &|_| false),
                     Err(_) => self.copy_file(&from, &dest),
                 }
@@ -122,10 +122,11 @@ impl Builder<'_> {
                     } else {
                         contents + "\n"
                     };
-                    self.write(|writer| {
-                        writer.file(&dest, Attributes::default(), contents.as_bytes())
-                    })
-                    .map(drop)
+                    self.staging
+                        .write(None, |writer| {
+                            writer.file(&dest, Attributes::default(), contents.as_bytes())
+                        })
+                        .map(drop)
                 }
             },
             AssetKind::Symlink => self.symlink(asset),
@@ -177,9 +178,9 @@ impl Builder<'_> {
     /// A link is followed, and gives a plain file.
     fn copy_file(&self, from: &Readable, dest: &RelPath) -> Result<()> {
         match from.chain()?.pop() {
-            Some(file) if !file.is_dir() => {
-                self.write(|writer| copy_plainly(from, &file, writer, dest))
-            }
+            Some(file) if !file.is_dir() => self
+                .staging
+                .write(None, |writer| copy_plainly(from, &file, writer, dest)),
             _ => Err(
                 Error::failed(format!("{} is a folder", from.host_path().display()))
                     .remedy("copy it with a `dir` asset"),
@@ -223,10 +224,11 @@ impl Builder<'_> {
             .filter(|it| !skipped(it.path.name().as_encoded_bytes()))
             .collect();
         if pending.is_empty() {
-            self.reporter
+            self.staging
+                .reporter
                 .warn(format!("there is nothing to copy in {}", top.display()));
         }
-        self.write(|writer| {
+        self.staging.write(None, |writer| {
             writer.dir(dest, None)?;
             while let Some(found) = pending.pop() {
                 let Some(to) = found
@@ -259,7 +261,7 @@ impl Builder<'_> {
             self.in_artifact(&asset.source)?,
             PathBuf::from(self.expand(&asset.dest)),
         );
-        if self.bench.tree().symlink_metadata(&link)?.is_some() {
+        if self.staging.tree.symlink_metadata(&link)?.is_some() {
             return Err(Error::failed(format!("cannot make the link {link}"))
                 .why("something is already there"));
         }
@@ -278,7 +280,7 @@ impl Builder<'_> {
                 .chain(to.iter().skip(shared))
                 .collect();
         }
-        self.write(|writer| {
+        self.staging.write(None, |writer| {
             writer.link(
                 &link,
                 if target.as_os_str().is_empty() {
@@ -331,9 +333,17 @@ impl Builder<'_> {
             tree: &from.tree,
             found,
         }
-        .pack(packing, &mut packed, &dest.to_string(), self.reporter)?;
+        .pack(
+            packing,
+            &mut packed,
+            &dest.to_string(),
+            self.staging.reporter,
+        )?;
         packed.rewind().cannot("read", dest)?;
-        self.write(|writer| writer.file(dest, Attributes::default(), packed))
+        self.staging
+            .write(None, |writer| {
+                writer.file(dest, Attributes::default(), packed)
+            })
             .map(drop)
     }
 
@@ -371,14 +381,14 @@ impl Builder<'_> {
             writable: vec![(build.workdir.clone(), build.workdir.clone())],
             inputs,
             scratch: Some(scratch.path().to_owned()),
-            network: self.grants.network,
+            network: self.staging.plan.grants.network,
             ..SandboxedCommand::new(program, folder)
         };
-        self.bench.digests().forget();
+        self.staging.digests.forget();
         process::run(
-            confined.command(self.grants.no_sandbox)?,
+            confined.command(self.staging.plan.grants.no_sandbox)?,
             &name.to_string_lossy(),
-            self.reporter,
+            self.staging.reporter,
         )
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The user's own is never touched: pinning a commit there would downgrade what they play with.
 
+use crate::engine::staging::Timing;
 use std::path::{Path, PathBuf};
 
 use super::{Builder, places::Readable};
@@ -35,7 +36,7 @@ fn check_id(id: &str) -> Result<()> {
 
 impl Builder<'_> {
     pub(super) fn private_flatpak(&self) -> PathBuf {
-        self.setup.flatpak_dir()
+        self.staging.setup.flatpak_dir()
     }
 
     /// With no `installation`, the user's own, which is only ever asked for its remotes.
@@ -45,7 +46,7 @@ impl Builder<'_> {
             .args(args)
             .env("LC_ALL", "C")
             .envs(installation.map(|folder| ("FLATPAK_USER_DIR", folder)));
-        process::capture(command, "flatpak", self.reporter)
+        process::capture(command, "flatpak", self.staging.reporter)
     }
 
     fn private(&self, args: &[&str]) -> Result<String> {
@@ -57,7 +58,7 @@ impl Builder<'_> {
         if self.state.flatpak_lock.is_none() {
             let file = self.private_flatpak().with_extension("lock");
             let why = "another build to finish with Flatpak";
-            self.state.flatpak_lock = Some(Lock::wait(&file, why, self.reporter)?);
+            self.state.flatpak_lock = Some(Lock::wait(&file, why, self.staging.reporter)?);
         }
         if self
             .private(&["remotes", "--user", "--columns=name"])?
@@ -84,10 +85,10 @@ impl Builder<'_> {
                 .map(drop);
         }
         let name = RelPath::root().child("flathub.flatpakrepo");
-        let (file, _) = self.bench.download(
+        let (file, _) = self.staging.download(
             &Download::new(WebUrl::parse(FLATHUB_REPO)?, None),
-            false,
-            &|_| Ok(name.clone()),
+            Timing::OnDemand,
+            |_| Ok(name),
         )?;
         self.private(&[
             "remote-add",
@@ -96,11 +97,11 @@ impl Builder<'_> {
             "flathub",
             &file.under(self.workdir()).to_string_lossy(),
         ])?;
-        self.bench.tree().remove(&file)
+        self.staging.tree.remove(&file)
     }
 
     fn install(&self, id: &str) -> Result<()> {
-        if self.setup.network.offline {
+        if self.staging.setup.network.offline {
             let absent = |_| {
                 Error::failed(format!("cannot install {id}"))
                     .why("it is not in the cache, and offline mode is on")
@@ -145,7 +146,7 @@ impl Builder<'_> {
             return Ok(held);
         }
         self.install(id)?;
-        let commit = match is_commit || self.setup.network.offline {
+        let commit = match is_commit || self.staging.setup.network.offline {
             true => Some(version.to_owned()).filter(|_| is_commit),
             false => {
                 Some(self.private(&["remote-info", "--user", "--show-commit", "flathub", id])?)
@@ -202,9 +203,9 @@ impl Builder<'_> {
         check_id(id)?;
         bundle.tree.open_file(&bundle.path)?;
         let name = RelPath::root().child(format!(".flatpak-{}", self.state.sources.len()));
-        self.bench.tree().remove(&name)?;
+        self.staging.tree.remove(&name)?;
         let installation = name.under(self.workdir());
-        self.bench.digests().forget();
+        self.staging.digests.forget();
         self.flatpak(
             Some(&installation),
             &[

@@ -31,7 +31,7 @@ impl Builder<'_> {
             Error::failed(format!("cannot fetch {url} into $WORKDIR itself"))
                 .remedy("give the source a `dest`")
         })?;
-        let mut remote = self.setup.network.rewrite(url);
+        let mut remote = self.staging.setup.network.rewrite(url);
         let local = remote
             .strip_prefix("file://")
             .or(Some(remote.as_str()).filter(|path| !path.contains(':') || path.starts_with('/')));
@@ -44,7 +44,7 @@ impl Builder<'_> {
                     .to_string_lossy()
                     .into()
             }
-            None if self.setup.network.offline => {
+            None if self.staging.setup.network.offline => {
                 return Err(Error::failed(format!("cannot fetch {url}"))
                     .why("offline mode is on, and repositories are not cached"));
             }
@@ -53,7 +53,7 @@ impl Builder<'_> {
 
         // A `.git` that an earlier step planted would have its hooks and settings obeyed, and the
         // files of an earlier checkout of this name would pass for this commit's.
-        let (tree, store) = (self.bench.tree(), dest.child(".git"));
+        let (tree, store) = (&self.staging.tree, dest.child(".git"));
         let is_checkout = is_default && tree.symlink_metadata(&store)?.is_some();
         tree.remove(if is_checkout { &dest } else { &store })?;
         let folder = tree
@@ -84,9 +84,9 @@ impl Builder<'_> {
                 .env_remove("GIT_DIR")
                 .env_remove("GIT_WORK_TREE")
                 .env_remove("GIT_INDEX_FILE");
-            process::capture(command, "git", self.reporter)
+            process::capture(command, "git", self.staging.reporter)
         };
-        self.bench.digests().forget();
+        self.staging.digests.forget();
         git(&["init", "--quiet"])?;
         let reference = if version == "latest" { "HEAD" } else { version };
         git(&["fetch", "--quiet", "--depth", "1", "--", &remote, reference]).map_err(|error| {

@@ -31,12 +31,14 @@ impl Builder<'_> {
             runtime = Some((name, version));
         }
         if self
-            .bench
-            .tree()
+            .staging
+            .tree
             .symlink_metadata(&dest.child(name))?
             .is_some()
         {
-            self.reporter.note(format!("{name} is there already"));
+            self.staging
+                .reporter
+                .note(format!("{name} is there already"));
             return Ok(());
         }
         let top = match (&library.from, &runtime) {
@@ -56,8 +58,8 @@ impl Builder<'_> {
 
         if runtime.is_some_and(|runtime| runtime.0 == QT_RUNTIME)
             && self
-                .bench
-                .tree()
+                .staging
+                .tree
                 .symlink_metadata(&dest.child("plugins"))?
                 .is_none()
         {
@@ -75,6 +77,7 @@ impl Builder<'_> {
                     &|_| false,
                 )?,
                 None => self
+                    .staging
                     .reporter
                     .warn(format!("{QT_RUNTIME} has no plugins folder")),
             }
@@ -95,7 +98,8 @@ impl Builder<'_> {
             let chain = match from.chain() {
                 // A development link whose target was stripped is of no use to anyone.
                 Err(error) if from.path.name() != name => {
-                    self.reporter
+                    self.staging
+                        .reporter
                         .warn(format!("left out {}: {error}", from.path.name().display()));
                     continue;
                 }
@@ -111,7 +115,7 @@ impl Builder<'_> {
                     .iter()
                     .any(|later| later.path.name() == found.path.name())
                 {
-                    self.write(|writer| match next {
+                    self.staging.write(None, |writer| match next {
                         Some(next) => writer.link(&to, Path::new(next)),
                         None if writer
                             .tree()

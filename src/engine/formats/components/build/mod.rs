@@ -17,19 +17,10 @@ pub mod step;
 use std::path::{Path, PathBuf};
 
 use crate::engine::{
-    config::setup::Setup,
     error::Result,
-    fs::{
-        disk::Lock,
-        hash::Sha256,
-        path::RelPath,
-        tree::Tree,
-        writer::{Digests, Writer},
-    },
-    net::{Download, WebUrl},
-    progress::Reporter,
-    prompt::Ask,
-    store::receipt::{Grants, Provenance},
+    fs::{disk::Lock, path::RelPath},
+    staging::Staging,
+    store::receipt::Provenance,
 };
 
 pub use self::{
@@ -39,25 +30,6 @@ pub use self::{
         Source, SourceKind, Text,
     },
 };
-
-/// What the executor lends to a build.
-pub trait Workbench {
-    fn tree(&self) -> &Tree;
-    fn digests(&self) -> &Digests;
-    /// `is_planned` downloads were started ahead, and are taken in order.
-    fn download(
-        &self,
-        download: &Download,
-        is_planned: bool,
-        dest: &dyn Fn(&WebUrl) -> Result<RelPath>,
-    ) -> Result<(RelPath, Sha256)>;
-    /// Runs `unpack` on `archive`, and drops that from the download cache if it proves damaged.
-    fn unpacking(
-        &self,
-        archive: &std::fs::File,
-        unpack: &mut dyn FnMut() -> Result<()>,
-    ) -> Result<()>;
-}
 
 /// What the steps so far have left for the next.
 #[derive(Default)]
@@ -80,16 +52,12 @@ pub struct BuildState {
 pub struct Builder<'a> {
     pub build: &'a Build,
     pub state: &'a mut BuildState,
-    pub bench: &'a dyn Workbench,
-    pub setup: &'a Setup,
-    pub grants: Grants,
-    pub ask: Ask<'a>,
-    pub reporter: Reporter<'a>,
+    pub staging: &'a Staging<'a>,
 }
 
 impl Builder<'_> {
     pub fn perform(&mut self, step: &BuildStep) -> Result<Option<String>> {
-        self.bench.tree().create_dir(&self.build.artifact())?;
+        self.staging.tree.create_dir(&self.build.artifact())?;
         match step {
             BuildStep::Fetch(source) => return self.fetch(source),
             BuildStep::Extract(source) => self.extract(source),
@@ -113,14 +81,6 @@ impl Builder<'_> {
             RuntimeVariable::ExtractedPath => extracted.to_string_lossy().into(),
             RuntimeVariable::SourceVersion => version.clone(),
         })
-    }
-
-    fn write<T>(&self, act: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
-        act(&mut Writer::new(
-            self.bench.tree(),
-            self.bench.digests(),
-            &self.reporter.meter(None),
-        ))
     }
 
     fn workdir(&self) -> &Path {

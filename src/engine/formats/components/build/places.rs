@@ -192,7 +192,7 @@ impl Builder<'_> {
             let readable = self.readable(candidate)?;
             if readable.tree.symlink_metadata(&readable.path)?.is_some() {
                 if Some(candidate) == in_app.as_ref() {
-                    self.reporter.warn(format!(
+                    self.staging.reporter.warn(format!(
                         "a Flatpak has no usr folder; taking {} for {written}",
                         readable.path
                     ));

@@ -23,18 +23,18 @@ use crate::engine::{
 
 impl Builder<'_> {
     pub(super) fn hoist(&self) -> Result<()> {
-        let (tree, artifact) = (self.bench.tree(), self.build.artifact());
+        let (tree, artifact) = (&self.staging.tree, self.build.artifact());
         tree.list(&RelPath::root())?
             .iter()
             .filter(|found| found.path != artifact)
             .try_for_each(|found| tree.remove(&found.path))?;
-        copy::move_path(tree, &artifact, &RelPath::root(), self.reporter)
+        copy::move_path(tree, &artifact, &RelPath::root(), self.staging.reporter)
     }
 
     /// Both files are written under temporary names, so a failure leaves an earlier pair as it was.
     pub(super) fn publish(&self, folder: &Path) -> Result<String> {
         let (tree, name) = (
-            self.bench.tree().subtree(&self.build.artifact())?,
+            self.staging.tree.subtree(&self.build.artifact())?,
             format!("{}.tar.gz", self.build.name),
         );
         let found: Vec<_> = tree
@@ -43,7 +43,7 @@ impl Builder<'_> {
             .map(|found| (found.path.clone(), found))
             .collect();
         if found.is_empty() {
-            self.reporter.warn(format!(
+            self.staging.reporter.warn(format!(
                 "{name} is empty: the recipe puts nothing in the artifact"
             ));
         }
@@ -59,13 +59,13 @@ impl Builder<'_> {
             PackFormat::TarGz,
             archive.as_file_mut(),
             &name,
-            self.reporter,
+            self.staging.reporter,
         )?;
         let size = archive
             .stream_position()
             .and_then(|size| archive.rewind().map(|()| size))
             .cannot("read", &name)?;
-        let meter = Reporter::silent(self.reporter.cancel).meter(None);
+        let meter = Reporter::silent(self.staging.reporter.cancel).meter(None);
         let hash = Sha256::of_stream(
             archive.as_file(),
             name.as_ref(),
@@ -86,7 +86,8 @@ impl Builder<'_> {
                 .cannot("write", &path)?;
         }
         disk::flush_parent(&folder.join(&name));
-        self.reporter
+        self.staging
+            .reporter
             .note(format!("wrote {}", folder.join(name).display()));
         Ok(text::bytes(size))
     }

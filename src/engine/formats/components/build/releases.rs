@@ -248,12 +248,12 @@ impl Builder<'_> {
         version: &str,
         asset: Option<&str>,
     ) -> Result<(Download, String)> {
-        let (cache, answers) = (self.setup.cache(), ResponseCache::default());
+        let (cache, answers) = (self.staging.setup.cache(), ResponseCache::default());
         let web = ApiClient {
-            network: &self.setup.network,
+            network: &self.staging.setup.network,
             cache: &cache,
             answers: &answers,
-            reporter: self.reporter,
+            reporter: self.staging.reporter,
         };
         let (tag, published) = release.resolve(web, version)?;
         if release.file.is_some_and(|file| !file.contains('*')) {
@@ -297,7 +297,7 @@ impl Builder<'_> {
                     format!("{} {tag} has several.", release.home),
                     "--set asset=NAME",
                 );
-                (self.ask)(&Prompt {
+                (self.staging.ask)(&Prompt {
                     choices: names.clone(),
                     ..prompt
                 })?
@@ -313,7 +313,7 @@ impl Builder<'_> {
                 .remedy("correct the pattern")
         })?;
         if let others @ 1.. = matching.count() {
-            self.reporter.warn(format!(
+            self.staging.reporter.warn(format!(
                 "{} match {pattern}; taking the first, {}",
                 text::count(others + 1, "file"),
                 first.url.file_name()

@@ -1,5 +1,6 @@
 //! Fetching a source of any type, and extracting it.
 
+use crate::engine::staging::Timing;
 use std::{
     fs::File,
     io::Seek,
@@ -128,11 +129,16 @@ impl Builder<'_> {
                 ))
             })?))
         };
-        let (path, hash) = self
-            .bench
-            .download(download, source.planned.is_some(), &dest)?;
+        let timing = match source.planned {
+            Some(_) => Timing::Prefetched,
+            None => Timing::OnDemand,
+        };
+        let (path, hash) = self.staging.download(download, timing, dest)?;
         if hash == Sha256::of(b"") {
-            self.setup.cache().evict(&download.url, self.reporter)?;
+            self.staging
+                .setup
+                .cache()
+                .evict(&download.url, self.staging.reporter)?;
             return Err(Error::damaged(format!("cannot download {}", download.url))
                 .why("the server sent an empty file")
                 .remedy("try again later"));
@@ -144,7 +150,9 @@ impl Builder<'_> {
     fn take_from_library(&self, file: &RelPath) -> Result<(PathBuf, Sha256)> {
         let body = Tree::open(&self.build.library)?.open_file(file)?;
         let dest = self.state.dest.child(file.name());
-        let hash = self.write(|writer| writer.file(&dest, Attributes::default(), body))?;
+        let hash = self.staging.write(None, |writer| {
+            writer.file(&dest, Attributes::default(), body)
+        })?;
         Ok((dest.under(self.workdir()), hash))
     }
 
@@ -179,7 +187,7 @@ impl Builder<'_> {
         let input = self.readable(&self.state.downloaded)?;
         let name = input.path.name().to_string_lossy().into_owned();
         let (tree, folder) = (
-            self.bench.tree(),
+            &self.staging.tree,
             self.state.dest.child(format!("{name}-extracted")),
         );
         let archive = if name.ends_with(".001") {
@@ -199,19 +207,18 @@ impl Builder<'_> {
             archive: &archive,
             name: &name,
             dest: &dest,
-            digests: self.bench.digests(),
+            digests: &self.staging.digests,
             wanted: &|_, _| true,
             plain_only: false,
-            reporter: self.reporter,
+            reporter: self.staging.reporter,
         };
         let mut was_read = true;
-        self.bench.unpacking(&archive, &mut || {
-            if is_image {
-                unpack.appimage().map(|read| was_read = read)
-            } else {
-                unpack.run().map(drop)
-            }
-        })?;
+        let evict = |error: &Error| self.staging.evict_if_damaged(&archive, error);
+        if is_image {
+            was_read = unpack.appimage().inspect_err(evict)?;
+        } else {
+            unpack.run().inspect_err(evict)?;
+        }
         if !was_read {
             self.let_it_extract_itself(&input, &folder)?;
         }
@@ -234,7 +241,7 @@ impl Builder<'_> {
             if first.tree.metadata(&volume)?.is_none() {
                 break;
             }
-            self.reporter.check()?;
+            self.staging.reporter.check()?;
             std::io::copy(&mut first.tree.open_file(&volume)?, &mut joined)
                 .cannot("join", &volume)?;
         }
@@ -247,14 +254,16 @@ impl Builder<'_> {
             "{} is not in a form that forge-tui can read. Run it in the sandbox, to let it unpack itself?",
             image.path.name().display()
         );
-        if !self.grants.code
-            && !Prompt::new("Run the AppImage?", words, "--yes").confirm(self.ask)?
+        if !self.staging.plan.grants.code
+            && !Prompt::new("Run the AppImage?", words, "--yes").confirm(self.staging.ask)?
         {
             return Err(Error::cancelled());
         }
-        let (tree, program) = (self.bench.tree(), folder.child("AppImage"));
+        let (tree, program) = (&self.staging.tree, folder.child("AppImage"));
         tree.remove(&folder.child("squashfs-root"))?;
-        self.write(|writer| copy::file(&image.tree, &image.path, writer, &program))?;
+        self.staging.write(None, |writer| {
+            copy::file(&image.tree, &image.path, writer, &program)
+        })?;
         tree.set_mode(&program, 0o755)?;
         self.run_code(
             &program.under(self.workdir()),

@@ -15,7 +15,7 @@ use crate::engine::{
     error::{IoContext, Result},
     formats::components::{
         recipe::manifest::{members, scalars},
-        scripts::{Means, ScriptHost},
+        scripts::{ScriptContext, ScriptHost},
     },
     fs::hash::{Algorithm, Checksum},
     progress::Reporter,
@@ -241,14 +241,14 @@ fn variables_of(
         return Ok(known);
     }
     let ask = &|prompt: &Prompt| Err(prompt.unanswered());
-    let means = Means {
+    let context = ScriptContext {
         setup,
         grants: Grants::default(),
         ask,
         reporter,
     };
     let host = ScriptHost::new(
-        means,
+        context,
         component.clone(),
         installed.clone(),
         &Default::default(),

@@ -9,7 +9,7 @@ use super::{
 use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
-    formats::components::scripts::{Means, ScriptHost},
+    formats::components::scripts::{ScriptContext, ScriptHost},
     process::{self, sandbox},
     progress::Reporter,
 };
@@ -39,7 +39,7 @@ pub fn launcher(setup: &Setup, id: &str, args: &[OsString], reporter: Reporter) 
         Error::failed(format!("{id} has nothing to launch")).why(format!("it has no {LAUNCHER}"))
     })?;
     let host = ScriptHost::new(
-        Means {
+        ScriptContext {
             setup,
             grants: component.grants,
             ask: &|prompt| Err(prompt.unanswered()),

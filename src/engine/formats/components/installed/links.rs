@@ -16,7 +16,7 @@ use crate::engine::{
     formats::components::installed,
     fs::path,
     progress::Reporter,
-    store::{self, target::Area},
+    store::{self, area::Area},
 };
 
 const MAX_LINKS: usize = 40;

@@ -19,20 +19,19 @@ pub mod wording;
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use self::settings::Memory;
-use super::recipe::{manifest::ComponentManifest, preset_spec::PresetKey};
+use super::{command::PrepareAction, recipe::manifest::ComponentManifest};
 use crate::engine::{
     config::setup::Setup,
     error::Result,
     fs::{path::RelPath, tree::Tree},
+    id::{ItemId, Kind},
     recipe::json::JsonSource,
     store::{
+        area::Area,
         receipt::Grants,
-        target::{Area, Target, TargetId},
+        target::{Target, TargetId},
     },
-    text,
 };
 
 pub use self::{
@@ -57,63 +56,6 @@ pub struct InstalledComponent {
     pub manifest: ComponentManifest,
     pub grants: Grants,
     pub(super) root: PathBuf,
-}
-
-/// What a user can ask of the installed components.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum ComponentCommand {
-    Preset {
-        id: String,
-        switch: PresetKey,
-        value: String,
-    },
-    Run {
-        id: String,
-        entry: String,
-    },
-    /// `id` may be `all`.
-    Prepare {
-        id: String,
-        action: String,
-    },
-    Move {
-        name: String,
-        to: PathBuf,
-    },
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum Task {
-    /// For the staged component: its first reset, or its enabled presets again.
-    Settle {
-        id: String,
-        is_first: bool,
-    },
-    Forget {
-        id: String,
-    },
-    Presets {
-        id: String,
-        changes: Vec<(PresetKey, String)>,
-    },
-    Command {
-        id: String,
-        command: String,
-    },
-    /// `name` is what the scripts see as `$component`.
-    Prepare {
-        id: String,
-        name: String,
-        action: String,
-    },
-    CopyFolder {
-        name: String,
-        to: PathBuf,
-    },
-    RemoveCopied {
-        from: PathBuf,
-        to: PathBuf,
-    },
 }
 
 pub fn target(id: &str) -> TargetId {
@@ -156,12 +98,14 @@ impl InstalledComponent {
     }
 
     /// What `all` stands for. A reset has presets to turn off even where there is no script.
-    pub fn in_order<'a>(installed: &'a [Self], action: &str) -> Vec<&'a Self> {
+    pub fn in_order<'a>(installed: &'a [Self], action: &PrepareAction) -> Vec<&'a Self> {
         let mut all: Vec<_> = installed
             .iter()
-            .filter(|it| it.id != FRAMEWORK && (it.can_prepare() || action == "reset"))
+            .filter(|it| {
+                it.id != FRAMEWORK && (it.can_prepare() || *action == PrepareAction::Reset)
+            })
             .collect();
-        all.sort_by_key(|component| (component.manifest.priority(action), &component.id));
+        all.sort_by_key(|component| (component.manifest.priority(action.name()), &component.id));
         all
     }
 
@@ -226,26 +170,11 @@ impl InstalledComponent {
         self.find(&PREPARE) == Some(PREPARE[1])
     }
 
+    pub fn item_id(&self) -> ItemId {
+        ItemId::new(Kind::Component, &self.id)
+    }
+
     pub fn can_launch(&self) -> bool {
         self.find(&[LAUNCHER]).is_some()
-    }
-}
-
-impl ComponentCommand {
-    /// The command that asks for it.
-    pub fn arguments(&self) -> String {
-        let words = match self {
-            Self::Preset { id, switch, value } => {
-                let core = switch.core.iter().flat_map(|core| ["--core", core]);
-                ["preset", id, &switch.name, value]
-                    .into_iter()
-                    .chain(core)
-                    .collect()
-            }
-            Self::Run { id, entry } => vec!["run", id, entry],
-            Self::Prepare { id, action } => vec!["prepare", id, action],
-            Self::Move { name, to } => vec!["move", name, to.to_str().unwrap_or_default()],
-        };
-        text::join(words.into_iter().map(text::quote), " ")
     }
 }

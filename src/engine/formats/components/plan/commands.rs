@@ -1,226 +1,254 @@
-//! Plans for installed components: presets, prepare actions, menu entries and moving a data folder.
+//! Plans for the commands that only components have: presets, prepare actions, menu entries and
+//! moving a data folder.
+
+use std::path::Path;
 
 use super::planner::Planner;
 use crate::engine::{
     error::{Error, Result},
     formats::components::{
-        installed::{self, ComponentCommand, ComponentSettings, InstalledComponent, Task},
+        command::{ComponentCommand, PrepareAction, PrepareSubject},
+        installed::{self, ComponentSettings, InstalledComponent},
         recipe::preset_spec::{Preset, PresetKey},
+        step::{ComponentStep, Task},
     },
-    plan::{Action, Commit, Consent, Plan, Step},
-    store::receipt::Grants,
+    plan::{Commit, Consent, Plan},
+    store::{receipt::Grants, swap::Outgoing},
     text,
 };
 
+const RESET_NOTE: &str = "its settings and presets go back to their defaults; the old files go to \
+                          the backups folder, and saves stay";
+
 impl Planner<'_> {
-    pub fn tend(
+    pub fn command(
         &self,
-        tending: &ComponentCommand,
+        command: &ComponentCommand,
         installed: &[InstalledComponent],
     ) -> Result<Plan> {
-        let find = |id: &str| {
-            installed.iter().find(|it| it.id == id).ok_or_else(|| {
-                Error::failed(format!("the component {id} is not installed")).remedy(format!(
-                    "install it with `forge-tui install component:{}`",
-                    text::quote(id)
-                ))
-            })
-        };
+        let setup = self.context.setup;
         let mut plan = Plan::new(self.request, "", installed::shared_target());
-        plan.writes = Some(installed::folder(&self.setup.data_dir));
-        let mut involved = Vec::new();
-        match tending {
+        plan.writes = Some(installed::folder(&setup.data_dir));
+        let involved = match command {
+            ComponentCommand::Build {
+                recipe,
+                out,
+                workdir,
+            } => return self.build(recipe, out, workdir.as_deref()),
             ComponentCommand::Preset { id, switch, value } => {
-                involved.push(find(id)?);
-                self.preset(&mut plan, find(id)?, switch, value)?;
+                let component = find(installed, id)?;
+                self.add_preset(&mut plan, component, switch, value)?;
+                vec![component]
             }
             ComponentCommand::Run { id, entry } => {
-                let entry = find(id)?.manifest.entry(entry)?;
-                involved.push(find(id)?);
-                plan.name = entry.name.clone();
-                plan.code.push(entry.command.clone());
-                push(
-                    &mut plan,
-                    format!("Run {}", entry.command),
-                    Task::Command {
-                        id: id.clone(),
-                        command: entry.command.clone(),
-                    },
-                );
+                let component = find(installed, id)?;
+                add_menu_entry(&mut plan, component, entry)?;
+                vec![component]
             }
-            ComponentCommand::Prepare { id, action } => {
-                involved = match find(id) {
-                    _ if id == "all" => InstalledComponent::in_order(installed, action),
-                    Ok(component) => vec![component],
-                    // The older dialect's scripts test the name themselves, and may answer to others.
-                    Err(error) => {
-                        vec![
-                            installed
-                                .iter()
-                                .find(|it| it.has_shared_prepare())
-                                .ok_or(error)?,
-                        ]
-                    }
-                };
-                plan.name = format!(
-                    "{action} of {}",
-                    if id == "all" { "every component" } else { id }
-                );
-                prepare(
-                    &mut plan,
-                    &involved,
-                    action,
-                    Some(id).filter(|id| *id != "all"),
-                );
-                plan.notes.extend((action == "reset").then(|| "its settings and presets go back to their defaults; the old files go to the backups folder, and saves stay".into()));
+            ComponentCommand::Prepare { subject, action } => {
+                add_prepare(&mut plan, installed, subject, action)?
             }
-            ComponentCommand::Move { name, to } => {
-                let from = ComponentSettings::load(self.setup)?.movable(name, to)?;
-                involved = InstalledComponent::in_order(installed, "postmove");
-                plan.name = format!("the move of {name}");
-                plan.writes = Some(to.clone());
-                plan.changes.push(format!(
-                    "Move {} to {}; the old folder goes once the copy is checked",
-                    text::path(&from),
-                    text::path(to)
-                ));
-                push(
-                    &mut plan,
-                    format!("Copy {} and check the copy", text::path(&from)),
-                    Task::CopyFolder {
-                        name: name.clone(),
-                        to: to.clone(),
-                    },
-                );
-                prepare(&mut plan, &involved, "postmove", None);
-                push(
-                    &mut plan,
-                    "Remove the old folder".into(),
-                    Task::RemoveCopied {
-                        from,
-                        to: to.clone(),
-                    },
-                );
-            }
+            ComponentCommand::Move { name, to } => self.add_move(&mut plan, installed, name, to)?,
+        };
+        plan.push_labelled("Save the settings", Commit::unlisted(Outgoing::DiscardAll));
+        if !plan.code().is_empty() {
+            self.require(&mut plan, ["bash"]);
         }
-        plan.steps.push(Step {
-            label: "Save the settings".into(),
-            action: Action::Commit(Commit::Shared),
-        });
-        let tools = (!plan.code.is_empty()).then_some("bash");
-        self.require(&mut plan, tools);
-        let all =
-            |given: fn(&Grants) -> bool| involved.iter().all(|component| given(&component.grants));
-        plan.ask_for_code(
-            Grants {
-                code: all(|it| it.code),
-                no_sandbox: all(|it| it.no_sandbox),
-                ..Grants::default()
-            },
-            self.reporter.cancel,
-        );
+        let recorded = Grants {
+            code: involved.iter().all(|component| component.grants.code),
+            no_sandbox: involved.iter().all(|component| component.grants.no_sandbox),
+            ..Grants::default()
+        };
+        plan.ask_for_code(recorded, self.context.reporter.cancel);
         // What the user starts by hand may download firmware and the like.
-        plan.grants.network |=
-            !self.setup.network.offline && !matches!(tending, ComponentCommand::Preset { .. });
+        if !setup.network.offline && !matches!(command, ComponentCommand::Preset { .. }) {
+            plan.grants.network = true;
+        }
         Ok(plan)
     }
 
-    fn preset(
+    fn add_preset(
         &self,
         plan: &mut Plan,
         component: &InstalledComponent,
         switch: &PresetKey,
-        value: &str,
+        typed: &str,
     ) -> Result<()> {
-        let (manifest, settings) = (&component.manifest, ComponentSettings::load(self.setup)?);
+        let manifest = &component.manifest;
+        let settings = ComponentSettings::load(self.context.setup)?;
         let preset = manifest.preset(switch)?;
-        let is_meant = |known: &&String| Preset::value_in_words(known) == value;
-        let exact = preset.values.iter().find(|known| *known == value);
-        let Some(value) = exact.or(preset.values.iter().find(is_meant)) else {
-            return Err(
-                Error::invalid(format!("`{value}` is not a value of {switch}")).remedy(
-                    text::suggest(value, preset.values.iter().map(String::as_str)),
-                ),
-            );
-        };
-        let rivals = manifest.rivals(preset).filter(|rival| {
-            value != preset.off() && settings.state(&component.id, rival) != rival.off()
-        });
-        let mut changes: Vec<_> = rivals
-            .map(|rival| (rival.switch.clone(), rival.off().to_owned()))
-            .collect();
-        let others: Vec<_> = changes
-            .iter()
-            .map(|(rival, _)| {
-                format!("Turn off {rival}, which cannot be on together with {switch}")
-            })
-            .collect();
-        plan.consents.extend(
-            (!others.is_empty() && !plan.grants.extras)
-                .then(|| Consent::ChangeOthers(others.clone())),
-        );
-        plan.changes = others;
+        let value = find_value(preset, switch, typed)?;
+
+        let mut changes = Vec::new();
+        for rival in manifest.rivals(preset) {
+            if value != preset.off() && settings.state(&component.id, rival) != rival.off() {
+                changes.push((rival.switch.clone(), rival.off().to_owned()));
+                plan.changes.push(format!(
+                    "Turn off {}, which cannot be on together with {switch}",
+                    rival.switch
+                ));
+            }
+        }
+        if !plan.changes.is_empty() && !plan.grants.extras {
+            plan.consents
+                .push(Consent::ChangeOthers(plan.changes.clone()));
+        }
         changes.push((switch.clone(), value.into()));
-        plan.name = format!("{switch} of {}", component.manifest.name);
-        plan.code.extend(component.functions().map(|_| {
-            format!(
+        plan.name = format!("{switch} of {}", manifest.name);
+
+        let mut code = Vec::new();
+        if component.functions().is_some() {
+            code.push(format!(
                 "the functions file of {}, to read its variables",
                 component.id
-            )
-        }));
-        let has_commands = manifest
-            .rivals(preset)
-            .chain([preset])
-            .any(|it| it.runs_commands());
-        plan.code
-            .extend(has_commands.then(|| format!("the commands of the preset {switch}")));
-        push(
-            plan,
-            format!("Set {switch} to {}", Preset::value_in_words(value)),
-            Task::Presets {
-                id: component.id.clone(),
-                changes,
-            },
-        );
+            ));
+        }
+        let runs_commands =
+            preset.runs_commands() || manifest.rivals(preset).any(Preset::runs_commands);
+        if runs_commands {
+            code.push(format!("the commands of the preset {switch}"));
+        }
+        let task = Task::Presets {
+            id: component.id.clone(),
+            changes,
+            runs_commands,
+        };
+        let label = format!("Set {switch} to {}", Preset::value_in_words(value));
+        plan.push_labelled(label, ComponentStep::task(task, code));
         Ok(())
     }
+
+    /// Returns the components whose scripts are told of the move.
+    fn add_move<'a>(
+        &self,
+        plan: &mut Plan,
+        installed: &'a [InstalledComponent],
+        name: &str,
+        to: &Path,
+    ) -> Result<Vec<&'a InstalledComponent>> {
+        let from = ComponentSettings::load(self.context.setup)?.movable(name, to)?;
+        let old_place = text::path(&from);
+        plan.name = format!("the move of {name}");
+        plan.writes = Some(to.into());
+        plan.changes.push(format!(
+            "Move {old_place} to {}; the old folder goes once the copy is checked",
+            text::path(to)
+        ));
+
+        let copy = Task::CopyFolder {
+            name: name.into(),
+            to: to.into(),
+        };
+        plan.push_labelled(
+            format!("Copy {old_place} and check the copy"),
+            ComponentStep::task(copy, Vec::new()),
+        );
+        let involved = InstalledComponent::in_order(installed, &PrepareAction::PostMove);
+        for component in &involved {
+            add_prepare_step(plan, component, &component.id, &PrepareAction::PostMove);
+        }
+        let remove = Task::RemoveCopied {
+            from,
+            to: to.into(),
+        };
+        plan.push_labelled(
+            "Remove the old folder",
+            ComponentStep::task(remove, Vec::new()),
+        );
+        Ok(involved)
+    }
 }
 
-fn push(plan: &mut Plan, label: String, task: Task) {
-    plan.steps.push(Step {
-        label,
-        action: Action::RetroDeck(task),
+fn find<'a>(installed: &'a [InstalledComponent], id: &str) -> Result<&'a InstalledComponent> {
+    if let Some(component) = installed.iter().find(|component| component.id == id) {
+        return Ok(component);
+    }
+    let remedy = format!(
+        "install it with `forge-tui install component:{}`",
+        text::quote(id)
+    );
+    Err(Error::failed(format!("the component {id} is not installed")).remedy(remedy))
+}
+
+/// Returns the preset's value that is `typed`, or that is shown in those words.
+fn find_value<'a>(preset: &'a Preset, switch: &PresetKey, typed: &str) -> Result<&'a str> {
+    let values = preset.values.iter().map(String::as_str);
+    let found = values.clone().find(|value| *value == typed).or_else(|| {
+        values
+            .clone()
+            .find(|value| Preset::value_in_words(value) == typed)
     });
+    found.ok_or_else(|| {
+        Error::invalid(format!("`{typed}` is not a value of {switch}"))
+            .remedy(text::suggest(typed, values))
+    })
 }
 
-/// `typed` is the name that the scripts are to see, if not each component's own.
-fn prepare(
+fn add_menu_entry(plan: &mut Plan, component: &InstalledComponent, key: &str) -> Result<()> {
+    let entry = component.manifest.entry(key)?;
+    plan.name = entry.name.clone();
+    let task = Task::Command {
+        id: component.id.clone(),
+        command: entry.command.clone(),
+    };
+    plan.push_labelled(
+        format!("Run {}", entry.command),
+        ComponentStep::task(task, vec![entry.command.clone()]),
+    );
+    Ok(())
+}
+
+/// Returns the components whose scripts are run.
+fn add_prepare<'a>(
     plan: &mut Plan,
-    components: &[&InstalledComponent],
-    action: &str,
-    typed: Option<&String>,
-) {
-    for component in components {
-        let name = typed.unwrap_or(&component.id).clone();
-        plan.code.extend(
-            component
-                .can_prepare()
-                .then(|| format!("the prepare script of {}", component.id)),
-        );
-        plan.warnings.extend(
-            (!component.can_prepare() && action != "reset")
-                .then(|| format!("{name} has no prepare script, so nothing is run")),
-        );
-        if component.can_prepare() || action == "reset" {
-            push(
-                plan,
-                format!("{name}: {action}"),
-                Task::Prepare {
-                    id: component.id.clone(),
-                    name,
-                    action: action.into(),
-                },
-            );
+    installed: &'a [InstalledComponent],
+    subject: &PrepareSubject,
+    action: &PrepareAction,
+) -> Result<Vec<&'a InstalledComponent>> {
+    if *action == PrepareAction::Reset {
+        plan.notes.push(RESET_NOTE.into());
+    }
+    match subject {
+        PrepareSubject::All => {
+            plan.name = format!("{action} of every component");
+            let involved = InstalledComponent::in_order(installed, action);
+            for component in &involved {
+                add_prepare_step(plan, component, &component.id, action);
+            }
+            Ok(involved)
+        }
+        PrepareSubject::One(name) => {
+            plan.name = format!("{action} of {name}");
+            // The oldest dialect's scripts test the name themselves, and may answer to others.
+            let shared = installed
+                .iter()
+                .find(|component| component.has_shared_prepare());
+            let component = find(installed, name).or_else(|error| shared.ok_or(error))?;
+            add_prepare_step(plan, component, name, action);
+            Ok(vec![component])
         }
     }
+}
+
+/// The script sees `name` as `$component`.
+fn add_prepare_step(
+    plan: &mut Plan,
+    component: &InstalledComponent,
+    name: &str,
+    action: &PrepareAction,
+) {
+    let mut code = Vec::new();
+    if component.can_prepare() {
+        code.push(format!("the prepare script of {}", component.id));
+    } else if *action != PrepareAction::Reset {
+        plan.warnings
+            .push(format!("{name} has no prepare script, so nothing is run"));
+        return;
+    }
+    let task = Task::Prepare {
+        id: component.id.clone(),
+        name: name.into(),
+        action: action.clone(),
+    };
+    plan.push_labelled(format!("{name}: {action}"), ComponentStep::task(task, code));
 }

@@ -8,16 +8,17 @@ use std::{
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::components::{
-        Component,
         build::{
             Asset, AssetKind, Build, BuildStep, Extraction, Library, LibrarySource, Release,
             RuntimeVariable, Source, SourceKind, Text, flatpak,
         },
+        component::Component,
         installed::{MANIFESTS, SCRIPTS},
         recipe::{
             parse::{BuildRecipe, Entry},
             versions::Versions,
         },
+        step::ComponentStep,
     },
     net::{Download, RecipeUrl, WebUrl},
     recipe::json::Place,
@@ -42,10 +43,9 @@ pub struct Inputs {
 
 pub struct Lowered {
     pub build: Build,
-    pub steps: Vec<(String, BuildStep)>,
-    pub hosts: BTreeSet<String>,
+    pub steps: Vec<(String, ComponentStep)>,
     pub tools: BTreeSet<&'static str>,
-    pub scripts: Vec<String>,
+
     pub warnings: Vec<String>,
     /// Files of the repository that it reads, and that are not there.
     pub absent: Vec<(Place, PathBuf)>,
@@ -63,6 +63,10 @@ struct Lowerer<'a> {
     doubted: BTreeSet<String>,
     /// What it reads outside `$WORKDIR`.
     reads: Vec<PathBuf>,
+    /// The next step contacts these hosts.
+    hosts: Vec<String>,
+    /// The next step runs these scripts.
+    scripts: Vec<String>,
     out: Lowered,
 }
 
@@ -142,9 +146,9 @@ pub fn lower(component: &Component, recipe: &BuildRecipe, inputs: &Inputs) -> Re
     let out = Lowered {
         build,
         steps: Vec::new(),
-        hosts: BTreeSet::new(),
+
         tools: BTreeSet::new(),
-        scripts: Vec::new(),
+
         warnings: Vec::new(),
         absent: Vec::new(),
     };
@@ -160,6 +164,8 @@ pub fn lower(component: &Component, recipe: &BuildRecipe, inputs: &Inputs) -> Re
         place,
         doubted,
         reads,
+        hosts: Vec::new(),
+        scripts: Vec::new(),
         out,
     };
     for (place, entry) in &recipe.entries {
@@ -170,8 +176,9 @@ pub fn lower(component: &Component, recipe: &BuildRecipe, inputs: &Inputs) -> Re
     }
     let Lowerer { reads, mut out, .. } = lowerer;
     // A script may copy anything.
-    out.warnings
-        .extend(left_behind(component, &reads).filter(|_| out.scripts.is_empty()));
+    if out.steps.iter().all(|(_, step)| step.code.is_empty()) {
+        out.warnings.extend(left_behind(component, &reads));
+    }
     Ok(out)
 }
 
@@ -429,7 +436,8 @@ impl Lowerer<'_> {
                 )
             }
         };
-        self.out.steps.push(step);
+        let (label, step) = step;
+        self.push_step(label, step);
         Ok(())
     }
 
@@ -460,15 +468,24 @@ impl Lowerer<'_> {
             AssetKind::Cleanup { .. } => format!("Delete {name}"),
             AssetKind::Script { .. } => {
                 self.out.tools.insert("bash");
-                self.out.scripts.push(format!("bash {name}"));
+                self.scripts.push(format!("bash {name}"));
                 format!("Run {name}")
             }
         }
     }
 
+    fn push_step(&mut self, label: String, step: BuildStep) {
+        let step = ComponentStep {
+            hosts: std::mem::take(&mut self.hosts),
+            code: std::mem::take(&mut self.scripts),
+            ..ComponentStep::build(step)
+        };
+        self.out.steps.push((label, step));
+    }
+
     fn use_flathub(&mut self) {
         self.out.tools.insert("flatpak");
-        self.out.hosts.insert("flathub.org".into());
+        self.hosts.push("flathub.org".into());
     }
 
     fn source(&mut self, mut source: Source) -> Result<()> {
@@ -520,8 +537,7 @@ impl Lowerer<'_> {
                         .map(|version| release.fixed(&version))
                         .transpose()?
                         .flatten();
-                    self.out
-                        .hosts
+                    self.hosts
                         .extend(source.planned.is_none().then(|| release.api_host()));
                 }
                 "Download"
@@ -550,21 +566,16 @@ impl Lowerer<'_> {
                 "Take"
             }
         };
-        self.out
-            .hosts
-            .extend(host.filter(|_| source.planned.is_none()));
+        self.hosts.extend(host.filter(|_| source.planned.is_none()));
         let name = if Path::new(&shown) == self.inputs.workdir {
             "$WORKDIR"
         } else {
             short(&shown)
         };
-        self.out
-            .steps
-            .push((format!("{verb} {name}"), BuildStep::Fetch(source.clone())));
-        self.out.steps.extend(
-            (source.extraction != Extraction::AsItIs)
-                .then(|| (format!("Unpack {name}"), BuildStep::Extract(source))),
-        );
+        self.push_step(format!("{verb} {name}"), BuildStep::Fetch(source.clone()));
+        if source.extraction != Extraction::AsItIs {
+            self.push_step(format!("Unpack {name}"), BuildStep::Extract(source));
+        }
         Ok(())
     }
 }

@@ -4,24 +4,26 @@ use std::{collections::BTreeMap, path::Path};
 
 use super::lower::{self, Inputs};
 use crate::engine::{
-    config::setup::Setup,
+    context::Context,
     error::{Error, Result},
     formats::components::{
-        self, Component,
         build::{BuildStep, SourceKind},
-        installed::{self, Task},
+        component::{self, Component},
+        installed,
         recipe::parse::BuildRecipe,
+        step::{ComponentStep, Task, Work},
     },
     fs::{
         path::{self, RelPath},
         tree::Tree,
     },
-    plan::{self, Action, AnswerKey, Commit, Consent, Plan, Request, SuggestedFix},
+    plan::{self, Action, AnswerKey, Commit, Consent, DriveNeeds, Plan, Request, SuggestedFix},
     process,
-    progress::Reporter,
     store::{
-        receipt::{Receipt, StoredRecipe},
-        target::{Area, TargetId},
+        area::Area,
+        receipt::{Owner, Receipt, StoredRecipe},
+        swap::Outgoing,
+        target::TargetId,
     },
     text,
 };
@@ -31,8 +33,7 @@ pub const VERSIONS: &str = "versions";
 
 pub struct Planner<'a> {
     pub request: &'a Request,
-    pub setup: &'a Setup,
-    pub reporter: Reporter<'a>,
+    pub context: Context<'a>,
 }
 
 impl Planner<'_> {
@@ -54,7 +55,7 @@ impl Planner<'_> {
             );
             self.add_recipe(&mut plan, &component, recipe, BTreeMap::new(), end)?;
         }
-        plan.ask_for_code(Default::default(), self.reporter.cancel);
+        plan.ask_for_code(Default::default(), self.context.reporter.cancel);
         Ok(plan)
     }
 
@@ -80,8 +81,8 @@ impl Planner<'_> {
                 .map(|version| (0, version.to_owned())),
         );
         let inputs = Inputs {
-            workdir: path::real(&plan.staging_root(&self.setup.data_dir)),
-            flatpak_dir: self.setup.flatpak_dir(),
+            workdir: path::real(&plan.staging_root(&self.context.setup.data_dir)),
+            flatpak_dir: self.context.setup.flatpak_dir(),
             versions_file: answers.get(&AnswerKey::VersionsFile).map(Into::into),
             versions,
             asset: answers
@@ -94,7 +95,7 @@ impl Planner<'_> {
             .writes
             .iter()
             .chain(&plan.staging)
-            .chain([&self.setup.data_dir])
+            .chain([&self.context.setup.data_dir])
             .map(|it| path::real(it))
             .collect();
         // `--out` may be the very folder that is copied.
@@ -112,8 +113,7 @@ impl Planner<'_> {
             .map(|path| path.display().to_string())
             .collect();
         plan.consents.extend(
-            (!outside.is_empty() && !plan.grants.extras)
-                .then(|| Consent::ReadOutside(outside.clone())),
+            (!outside.is_empty() && !plan.grants.extras).then(|| read_outside_consent(&outside)),
         );
         plan.notes.extend(
             outside
@@ -129,20 +129,18 @@ impl Planner<'_> {
                 text::join(lowered.absent.iter().map(|it| it.1.display()), ", ")
             )
         }));
-        plan.hosts.extend(lowered.hosts);
-        plan.code.extend(lowered.scripts);
+
         self.require(plan, lowered.tools);
-        plan.build = Some(lowered.build);
-        plan.steps.extend(
-            lowered
-                .steps
-                .into_iter()
-                .chain([end])
-                .map(|(label, step)| plan::Step {
-                    label,
-                    action: Action::Build(step.into()),
-                }),
-        );
+        let (last_label, last_step) = end;
+        let mut steps = lowered.steps;
+        steps.push((last_label, ComponentStep::build(last_step)));
+        let mut build = Some(Box::new(lowered.build));
+        for (label, mut step) in steps {
+            if let Work::Build { begins, .. } = &mut step.work {
+                *begins = build.take();
+            }
+            plan.push_labelled(label, step);
+        }
         Ok(())
     }
 
@@ -164,12 +162,13 @@ impl Planner<'_> {
         );
         let receipt = self.stage(&mut plan, component, BTreeMap::new())?;
         let has_code = component.has_code();
-        plan.code.extend(has_code.then(|| {
-            format!(
+        let mut code = Vec::new();
+        if has_code {
+            code.push(format!(
                 "the scripts of {}, now and when you configure it",
                 component.name()
-            )
-        }));
+            ));
+        }
         plan.notes
             .extend(has_code.then(|| "a reset or a menu entry that you start later may use the network, and what you launch is not sandboxed".into()));
         let version = self
@@ -180,21 +179,24 @@ impl Planner<'_> {
         plan.choices
             .extend(version.map(|version| ("Version".into(), version.into())));
         self.require(&mut plan, has_code.then_some("bash"));
-        let is_first = installed.is_none() && !installed::was_reset(self.setup, &component.id)?;
+        let is_first =
+            installed.is_none() && !installed::was_reset(self.context.setup, &component.id)?;
         let label = if is_first {
             "Set it up for the first time"
         } else {
             "Keep its settings, and apply its presets again"
         };
-        plan.steps.push(plan::Step {
-            label: label.into(),
-            action: Action::RetroDeck(Task::Settle {
-                id: component.id.clone(),
-                is_first,
-            }),
-        });
-        plan.push(Action::Commit(Commit::Install(receipt.into())));
-        plan.ask_for_code(Default::default(), self.reporter.cancel);
+        let set_up = Task::SetUp {
+            id: component.id.clone(),
+            is_first,
+        };
+        plan.push_labelled(label, ComponentStep::task(set_up, code));
+        plan.push(Commit::install(receipt));
+        plan.drive_needs = DriveNeeds {
+            links: true,
+            programs: true,
+        };
+        plan.ask_for_code(Default::default(), self.context.reporter.cancel);
         Ok(plan)
     }
 
@@ -233,8 +235,8 @@ impl Planner<'_> {
             pins.filter_map(|(index, it)| Some((index, it.1.version.clone()?)))
                 .collect(),
         )?;
-        plan.push(Action::Commit(Commit::Repair(receipt.into())));
-        plan.ask_for_code(installed.grants, self.reporter.cancel);
+        plan.push(Commit::repair(receipt));
+        plan.ask_for_code(installed.grants, self.context.reporter.cancel);
         Ok(plan)
     }
 
@@ -297,28 +299,24 @@ impl Planner<'_> {
                 .as_ref()
                 .and_then(|manifest| manifest.version.clone()),
             answers: kept.collect(),
-            ..Receipt::new(components::item_id(&component.id), component.name(), recipe)
+            ..Receipt::new(component::item_id(&component.id), component.name(), recipe)
         })
     }
 
     /// Its settings and saves lie outside its root, and stay even with `purge`.
     pub fn uninstall(&self, id: &str, name: &str, purge: bool) -> Plan {
         let mut plan = Plan::new(self.request, name, installed::target(id));
-        if purge {
-            plan.steps.push(plan::Step {
-                label: "Forget its presets".into(),
-                action: Action::RetroDeck(Task::Forget { id: id.into() }),
-            });
-        }
-        let action = Action::Commit(if purge {
-            Commit::Purge
+        let commit = if purge {
+            let forget = ComponentStep::task(Task::Forget { id: id.into() }, Vec::new());
+            plan.push_labelled("Forget its presets", forget);
+            Commit::unlisted(Outgoing::Purge)
         } else {
-            Commit::Uninstall
-        });
-        plan.steps.push(plan::Step {
-            label: "Remove the component's folder".into(),
-            action,
-        });
+            Commit::uninstall(Owner {
+                item: component::item_id(id),
+                name: name.into(),
+            })
+        };
+        plan.push_labelled("Remove the component's folder", commit);
         plan
     }
 }
@@ -345,4 +343,12 @@ impl Component {
                 .as_ref()
                 .is_some_and(|manifest| !manifest.menu.is_empty())
     }
+}
+
+fn read_outside_consent(paths: &[String]) -> Consent {
+    let statement = format!(
+        "The recipe reads {}, outside its own repository.",
+        paths.join(", ")
+    );
+    Consent::unusual(statement, "Let it?")
 }

@@ -15,7 +15,7 @@ use crate::engine::{
         config_edit::{Format, Setting},
         installed,
         recipe::preset_spec::{Effect, Line, Preset},
-        scripts::{Means, ScriptHost},
+        scripts::{ScriptContext, ScriptHost},
     },
     fs::path,
     store::swap,
@@ -145,9 +145,9 @@ impl Applier<'_> {
 
     /// The draft is on disk while the function runs, and then takes over what it made of that.
     fn call(&mut self, function: &str) -> Result<()> {
-        let Means {
+        let ScriptContext {
             setup, reporter, ..
-        } = self.host.means;
+        } = self.host.context;
         let (shared, mut outcome) = (installed::shared_target().at(&setup.data_dir), Ok(()));
         swap::try_out(
             &shared,

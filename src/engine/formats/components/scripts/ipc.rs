@@ -1,5 +1,6 @@
 //! The socket between the helper and the engine: one request and one reply for each connection.
 
+use crate::engine::formats::components::command::PrepareAction;
 use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Read, Seek, Write},
@@ -13,7 +14,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::Means;
+use super::ScriptContext;
 use crate::engine::{
     config::setup::Setup,
     error::{Error, ErrorKind, IoContext, Result},
@@ -70,7 +71,7 @@ fn through_handle<T>(folder: &Path, act: impl FnOnce(String) -> io::Result<T>) -
 /// Answers the helper for as long as `script` runs, which it must stop doing when its flag is set.
 pub fn serve(
     folder: &Path,
-    means: Means,
+    context: ScriptContext,
     all: &[InstalledComponent],
     script: impl FnOnce(&Cancel) -> Result<()>,
 ) -> Result<(), Box<Stop>> {
@@ -81,9 +82,9 @@ pub fn serve(
     let ended = Cancel::default();
     let listen = || {
         while !ended.is_cancelled() {
-            means.reporter.check()?;
+            context.reporter.check()?;
             match listener.accept() {
-                Ok((stream, _)) => answer(&stream, means, all).inspect_err(|_| {
+                Ok((stream, _)) => answer(&stream, context, all).inspect_err(|_| {
                     // Held until the script is dead, so that it takes no further step.
                     ended.cancel();
                     let _ = (&stream).read(&mut [0]);
@@ -106,7 +107,7 @@ pub fn serve(
 
 fn answer(
     mut stream: &UnixStream,
-    means: Means,
+    context: ScriptContext,
     all: &[InstalledComponent],
 ) -> Result<(), Box<Stop>> {
     let mut line = String::new();
@@ -116,7 +117,7 @@ fn answer(
     let Ok(request) = serde_json::from_str(&line) else {
         return Ok(());
     };
-    let (reply, body) = respond(request, means, all)?;
+    let (reply, body) = respond(request, context, all)?;
     // A helper that has gone needs no reply.
     let _ = writeln!(stream, "{}", serde_json::json!(reply));
     let _ = body.map(|mut file| io::copy(&mut file, &mut stream));
@@ -126,12 +127,12 @@ fn answer(
 /// The reply, and the file that follows it.
 fn respond(
     request: Request,
-    Means {
+    ScriptContext {
         setup,
         ask,
         reporter,
         ..
-    }: Means,
+    }: ScriptContext,
     all: &[InstalledComponent],
 ) -> Result<(Reply, Option<File>), Box<Stop>> {
     let mut body = None;
@@ -157,7 +158,7 @@ fn respond(
             ..prompt
         })?),
         Request::Order(action) => {
-            let order = InstalledComponent::in_order(all, &action)
+            let order = InstalledComponent::in_order(all, &PrepareAction::from_name(&action))
                 .into_iter()
                 .filter(|it| it.can_prepare() && it.grants.code);
             Ok(Some(text::join(order.map(|it| &it.id), "\n")))
@@ -201,13 +202,13 @@ pub fn answer_alone(setup: &Setup, request: Request, reporter: Reporter) -> Resu
             .unanswered()
             .remedy("a launcher cannot ask; use the component's menu"))
     };
-    let means = Means {
+    let context = ScriptContext {
         setup,
         grants: Grants::default(),
         ask,
         reporter,
     };
-    let (reply, body) = respond(request, means, &InstalledComponent::all(&setup.data_dir)?)
+    let (reply, body) = respond(request, context, &InstalledComponent::all(&setup.data_dir)?)
         .map_err(|stop| stop.error)?;
     Ok((
         reply?,

@@ -53,7 +53,7 @@ const DEBUG_MARK: &str = "::debug:: ";
 const SCRATCH: &str = "tmp-";
 
 #[derive(Clone, Copy)]
-pub struct Means<'a> {
+pub struct ScriptContext<'a> {
     pub setup: &'a Setup,
     pub grants: Grants,
     pub ask: Ask<'a>,
@@ -62,7 +62,7 @@ pub struct Means<'a> {
 
 /// Runs the scripts of one component.
 pub struct ScriptHost<'a> {
-    pub(super) means: Means<'a>,
+    pub(super) context: ScriptContext<'a>,
     pub(super) component: InstalledComponent,
     pub(super) all: Arc<[InstalledComponent]>,
     pub(super) settings: ComponentSettings,
@@ -120,12 +120,12 @@ fn write_scratch(file: &Path, bytes: &[u8]) -> Result<()> {
 impl<'a> ScriptHost<'a> {
     /// The hosts of one job share `backup`, which the first of them chooses.
     pub(super) fn new(
-        means: Means<'a>,
+        context: ScriptContext<'a>,
         component: InstalledComponent,
         all: Arc<[InstalledComponent]>,
         backup: &OnceLock<PathBuf>,
     ) -> Result<Self> {
-        let settings = ComponentSettings::load(means.setup)?;
+        let settings = ComponentSettings::load(context.setup)?;
         settings.make_folders()?;
         if !settings.conf.file.exists() {
             settings.save()?;
@@ -139,7 +139,7 @@ impl<'a> ScriptHost<'a> {
             .tempdir_in(&state)
             .cannot("write in", &state)?;
         Ok(Self {
-            means,
+            context,
             bounds: Bounds::of(&settings, &component.id)?,
             backup: backup.get_or_init(|| dated_backup(&settings)).clone(),
             component,
@@ -170,7 +170,7 @@ impl<'a> ScriptHost<'a> {
     }
 
     fn script(&self, name: &str, body: &str, args: &[&OsStr]) -> Result<()> {
-        let print = &mut |line| (self.means.reporter.report)(Report::Printed(line));
+        let print = &mut |line| (self.context.reporter.report)(Report::Printed(line));
         self.run(name, body, args, Access::Write, print)
     }
 
@@ -218,7 +218,7 @@ impl<'a> ScriptHost<'a> {
     }
 
     fn app(&self) -> &Path {
-        if self.means.grants.no_sandbox {
+        if self.context.grants.no_sandbox {
             &self.layout.links
         } else {
             Path::new(APP)
@@ -226,7 +226,7 @@ impl<'a> ScriptHost<'a> {
     }
 
     fn tmp(&self) -> &Path {
-        if self.means.grants.no_sandbox {
+        if self.context.grants.no_sandbox {
             self.scratch.path()
         } else {
             Path::new("/tmp")
@@ -265,12 +265,12 @@ impl<'a> ScriptHost<'a> {
                 std::env::var("LD_LIBRARY_PATH").unwrap_or_default(),
             ),
             ("FORGE_TUI_APP", show(app.into())),
-            ("FORGE_TUI_PROGRAM", show(self.means.setup.program()?)),
+            ("FORGE_TUI_PROGRAM", show(self.context.setup.program()?)),
             (COMPONENT, id.clone()),
             ("FORGE_TUI_FUNCTIONS", text::join(functions, "\n")),
             (
                 "FORGE_TUI_ONLINE",
-                (!self.means.setup.network.offline).to_string(),
+                (!self.context.setup.network.offline).to_string(),
             ),
         ];
         let inherited = ["HOME", "XDG_CURRENT_DESKTOP"]
@@ -292,7 +292,7 @@ impl<'a> ScriptHost<'a> {
     pub(super) fn launcher_briefing(&self) -> (String, String) {
         let setup = Setup {
             libraries: Vec::new(),
-            ..self.means.setup.clone()
+            ..self.context.setup.clone()
         };
         self.briefing(self.bounds.clone(), Caller::Launcher(setup.into()))
     }
@@ -332,7 +332,7 @@ impl<'a> ScriptHost<'a> {
                 text::quote(&self.component.id)
             ))
         };
-        self.means.grants.code.then_some(()).ok_or_else(refusal)
+        self.context.grants.code.then_some(()).ok_or_else(refusal)
     }
 
     /// With no sandbox, a fixed path would be the machine's own.
@@ -362,10 +362,10 @@ impl<'a> ScriptHost<'a> {
         print: &mut dyn FnMut(String),
     ) -> Result<()> {
         self.require_consent()?;
-        if self.means.grants.no_sandbox {
+        if self.context.grants.no_sandbox {
             self.refuse_fixed_paths(&PREPARE)?;
         }
-        let (mut bounds, reporter) = (self.bounds.clone(), self.means.reporter);
+        let (mut bounds, reporter) = (self.bounds.clone(), self.context.reporter);
         loop {
             let mut links = Links::load(&self.settings.data_dir)?;
             if access == Access::Write {
@@ -390,11 +390,11 @@ impl<'a> ScriptHost<'a> {
                 self.component.manifest.name,
                 folder.display()
             );
-            if Prompt::new("A folder of yours", words, "").confirm(self.means.ask) != Ok(true) {
+            if Prompt::new("A folder of yours", words, "").confirm(self.context.ask) != Ok(true) {
                 return Err(error);
             }
             fs::create_dir_all(&folder).cannot("create", &folder)?;
-            let mut settings = ComponentSettings::load(self.means.setup)?;
+            let mut settings = ComponentSettings::load(self.context.setup)?;
             settings.make_folders()?;
             settings
                 .memory
@@ -416,9 +416,9 @@ impl<'a> ScriptHost<'a> {
         access: Access,
         print: &mut dyn FnMut(String),
     ) -> Result<(), Box<Stop>> {
-        let Means {
+        let ScriptContext {
             grants, reporter, ..
-        } = self.means;
+        } = self.context;
         let mut env = self.environment(self.app())?;
         env.extend([
             self.briefing(
@@ -466,7 +466,7 @@ impl<'a> ScriptHost<'a> {
             other => (reporter.report)(other),
         };
         let command = confined.command(grants.no_sandbox)?;
-        ipc::serve(self.scratch.path(), self.means, &self.all, |cancel| {
+        ipc::serve(self.scratch.path(), self.context, &self.all, |cancel| {
             process::run_split(
                 command,
                 name,

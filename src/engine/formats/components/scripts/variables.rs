@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Access, Means, ScriptHost};
+use super::{Access, ScriptContext, ScriptHost};
 use crate::engine::{error::Result, fs::path::RelPath, process::sandbox, store::receipt::Grants};
 
 const DUMP: &str = r#"for _forge_name in $(compgen -e); do printf '%s=%s\0' "$_forge_name" "${!_forge_name}"; done >"$1""#;
@@ -50,7 +50,7 @@ impl ScriptHost<'_> {
             .with_functions()
             .map(|(owner, _)| owner.grants)
             .collect();
-        let given = self.means.grants;
+        let given = self.context.grants;
         let sourced = if owners.is_empty() {
             Sourced::default()
         } else if given.code && self.component.functions().is_some() {
@@ -59,18 +59,18 @@ impl ScriptHost<'_> {
             // Only the owners' code runs, so what was agreed to at their installs is enough.
             let no_sandbox = given.no_sandbox
                 || owners.iter().all(|it| it.no_sandbox)
-                    && sandbox::probe(self.means.reporter.cancel).is_err();
+                    && sandbox::probe(self.context.reporter.cancel).is_err();
             let code = owners.iter().all(|it| it.code);
-            let means = Means {
+            let context = ScriptContext {
                 grants: Grants {
                     code,
                     no_sandbox,
                     ..given
                 },
-                ..self.means
+                ..self.context
             };
             let backup = self.backup.clone().into();
-            ScriptHost::new(means, self.component.clone(), self.all.clone(), &backup)?.dump()?
+            ScriptHost::new(context, self.component.clone(), self.all.clone(), &backup)?.dump()?
         };
         Ok(self.sourced.get_or_init(|| sourced))
     }

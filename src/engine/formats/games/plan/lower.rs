@@ -7,19 +7,20 @@ use super::rom_choice::RomChoice;
 use crate::engine::{
     error::{Error, Result, gather},
     formats::games::{
-        self,
+        game,
         recipe::{
             parse_step::not_a_version,
             spec::{Pick, Step, StepKind, UserPath},
             template::{Axis, Condition, Part, Template},
         },
+        step::{Executable, GameStep, Program},
     },
     fs::{
         hash::{Algorithm, Checksum},
         path::RelPath,
     },
     net::{Download, RecipeUrl},
-    plan::{Action, Executable, Program},
+    plan::Action,
     recipe::{json::Place, library_file::LibraryFile},
     store::receipt::{Argument, ArgumentPart, LaunchEntry},
     text,
@@ -121,13 +122,14 @@ impl Lowerer<'_> {
             StepKind::CopyRom { arg, src, dest } => {
                 let src = src.as_ref().map(|src| self.text(src)).transpose()?;
                 let dumps = self.roms.candidates(arg.as_deref(), src.as_deref());
-                Action::DeliverRom {
+                GameStep::CopyRom {
                     dest: self.below_root(here, dest)?,
                     dump: self.roms.require(&dumps)?,
                 }
+                .into()
             }
             StepKind::Run { cmd, args, env } => {
-                Action::Run(self.program(here, cmd.as_ref(), args, env)?)
+                GameStep::Run(self.program(here, cmd.as_ref(), args, env)?).into()
             }
             StepKind::CreateDir(path) => Action::CreateDir(self.path(here, path)?),
             StepKind::Touch(path) => Action::Touch(self.below_root(here, path)?),
@@ -238,7 +240,7 @@ impl Lowerer<'_> {
         });
         let (url, checksum) = (self.text(url)?, checksum.transpose()?);
         let home = if RecipeUrl::is_relative(&url) {
-            Some(self.home.ok_or_else(games::library_gone)?)
+            Some(self.home.ok_or_else(game::library_gone)?)
         } else {
             None
         };

@@ -10,22 +10,26 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result},
-    formats::games::{
-        self, Game,
-        recipe::{
-            metadata::Metadata,
-            parse,
-            platform::Platform,
-            spec::{Dialect, Pick, Spec},
+    formats::{
+        games::{
+            game::{self, Game},
+            recipe::{
+                metadata::Metadata,
+                parse,
+                platform::Platform,
+                spec::{Dialect, Pick, Spec},
+            },
+            roms::{self, RomStore},
         },
-        roms::{self, RomStore},
+        own_target,
     },
     fs::{path::RelPath, tree::Tree},
-    plan::{Action, AnswerKey, Commit, Plan, Planned, Request, SuggestedFix},
+    item::Item,
+    plan::{Action, AnswerKey, Commit, DriveNeeds, Plan, Planned, Request, SuggestedFix},
     progress::Reporter,
     recipe::json::JsonSource,
     store::{
-        receipt::{Receipt, StoredRecipe},
+        receipt::{Owner, Receipt, StoredRecipe},
         rom_dump::RomDump,
     },
     text,
@@ -87,10 +91,14 @@ impl Planner<'_> {
             shelf,
             home: Some((&game.library, &game.folder)),
         };
-        let mut plan = Plan::new(self.request, &game.name, games::target(&game.id));
+        let mut plan = Plan::new(self.request, &game.name, game::target(&game.id));
         self.describe(&mut plan, &settled, &game.metadata, &platform)?;
         let receipt = self.build(&mut plan, &settled, &game.id, &game.source)?;
-        plan.push(Action::Commit(Commit::Install(receipt.into())));
+        plan.push(Commit::install(receipt));
+        plan.drive_needs = DriveNeeds {
+            links: plan.builds(),
+            programs: true,
+        };
         plan.ask_for_code(Default::default(), self.reporter.cancel);
         Ok(Planned::Ready(plan.into()))
     }
@@ -100,9 +108,9 @@ impl Planner<'_> {
         let (source, spec) = stored_spec(receipt)?;
         let game = game.filter(|_| receipt.recipe.uses_library);
         if receipt.recipe.uses_library && game.is_none() {
-            return Err(games::library_gone());
+            return Err(game::library_gone());
         }
-        let mut plan = Plan::new(self.request, &receipt.name, games::target(&receipt.item.id));
+        let mut plan = Plan::new(self.request, &receipt.name, game::target(&receipt.item.id));
         plan.grants.missing_tools |= receipt.grants.missing_tools;
         let rebuilt = self.build(
             &mut plan,
@@ -110,13 +118,13 @@ impl Planner<'_> {
             &receipt.item.id,
             &source,
         )?;
-        plan.push(Action::Commit(Commit::Repair(rebuilt.into())));
+        plan.push(Commit::repair(rebuilt));
         plan.ask_for_code(receipt.grants, self.reporter.cancel);
         Ok(plan)
     }
 
     pub fn uninstall(&self, receipt: &Receipt, game: Option<&Game>) -> Result<Plan> {
-        let mut plan = Plan::new(self.request, &receipt.name, games::target(&receipt.item.id));
+        let mut plan = Plan::new(self.request, &receipt.name, game::target(&receipt.item.id));
         if !self.request.force {
             let (_, spec) = stored_spec(receipt)?;
             let settled = recorded(&spec, receipt, game)?;
@@ -133,8 +141,29 @@ impl Planner<'_> {
                     .for_each(|it| plan.push(it));
             }
         }
-        plan.push(Action::Commit(Commit::Uninstall));
+        plan.push(Commit::uninstall(Owner {
+            item: receipt.item.clone(),
+            name: receipt.name.clone(),
+        }));
         plan.ask_for_code(receipt.grants, self.reporter.cancel);
+        Ok(plan)
+    }
+
+    /// Plans to delete the game with its saves, or the saves that an uninstall left.
+    pub fn purge(&self, item: &Item, game: Option<&Game>) -> Result<Plan> {
+        if !item.has_leftovers {
+            item.installed()?;
+        }
+        let mut plan = Plan::new(self.request, &item.name, game::target(&item.id.id));
+        // Only a program among its uninstall steps can do what deleting the folder does not.
+        if let Ok(receipt) = item.receipt()
+            && let Ok(stepwise) = self.uninstall(receipt, game)
+            && stepwise.builds()
+        {
+            plan = stepwise;
+            plan.steps.pop();
+        }
+        plan.steps.push(own_target::purge_step());
         Ok(plan)
     }
 
@@ -223,7 +252,7 @@ impl Planner<'_> {
             plan.block(error, SuggestedFix::ImportRom);
         }
         for action in lowerer.lower(&pick.build.uninstall_steps)?.actions {
-            if let Action::Run(program) = action {
+            if let Some(program) = tools::program_of(&action) {
                 plan.notes
                     .push(format!("uninstalling it will run: {program}"));
             }
@@ -274,7 +303,7 @@ impl Planner<'_> {
         Ok(Receipt {
             sources: Vec::new(),
             toolchain,
-            item: games::item_id(id),
+            item: game::item_id(id),
             name: plan.name.clone(),
             version: pick.version_name().map(str::to_owned),
             platform: pick.platform.name.clone(),

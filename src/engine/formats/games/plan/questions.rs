@@ -131,6 +131,7 @@ impl Asker<'_> {
         let question = |form, preset: Option<&String>, dead_end| Question {
             preset: preset.cloned(),
             dead_end,
+            is_counted: true,
             ..Question::new(AnswerKey::Named(arg.name.clone()), &arg.label, form)
         };
         let Some(options) = &arg.options else {

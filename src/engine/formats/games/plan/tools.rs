@@ -3,9 +3,13 @@
 //! Real lists are padded with tools that no step uses, so lacking one of those is a question and
 //! not a refusal.
 
+use crate::engine::formats::{
+    games::step::{Executable, GameStep, Program},
+    plan_data,
+};
 use crate::engine::{
     error::Error,
-    plan::{Action, Consent, Executable, Plan, Step, SuggestedFix},
+    plan::{Action, Consent, Plan, Step, SuggestedFix},
     process::{
         self,
         toolchain::{self, Toolchain},
@@ -44,15 +48,16 @@ pub fn check(
     chosen: Option<Toolchain>,
     cancel: &Cancel,
 ) {
-    let commands = plan
-        .programs()
-        .filter_map(|program| match &program.command {
-            Executable::OnPath(name) => Some(name.clone()),
-            Executable::InRoot(_) => None,
-        });
+    let commands =
+        plan.actions()
+            .filter_map(program_of)
+            .filter_map(|program| match &program.command {
+                Executable::OnPath(name) => Some(name.clone()),
+                Executable::InRoot(_) => None,
+            });
     let commands: Vec<_> = commands.collect();
     let is_run = |name: &str| commands.iter().any(|command| command == name);
-    let builds = plan.programs().next().is_some();
+    let builds = plan.builds();
 
     let mut missing: Vec<String> = Vec::new();
     for name in on_path(listed).chain(commands.iter().map(String::as_str)) {
@@ -149,12 +154,12 @@ fn use_toolchain(plan: &mut Plan, exists: bool) {
             None
         }
     });
-    let check = Action::CheckLibraries(entries.collect());
+    let check = GameStep::CheckLibraries(entries.collect());
     plan.push(check);
     if !exists {
-        plan.steps.insert(0, Step::new(Action::MakeToolchain));
+        plan.steps.insert(0, Step::new(GameStep::MakeToolchain));
         plan.consents
-            .extend((!plan.grants.extras).then_some(Consent::MakeToolchain));
+            .extend((!plan.grants.extras).then_some(toolchain_consent()));
         plan.notes.extend(plan.grants.extras.then(|| {
             format!(
                 "making the toolchain downloads {}",
@@ -162,4 +167,22 @@ fn use_toolchain(plan: &mut Plan, exists: bool) {
             )
         }));
     }
+}
+
+fn toolchain_consent() -> Consent {
+    let statement = format!(
+        "This machine cannot compile. A toolchain for podman can be made, once. That downloads {}.",
+        toolchain::WHAT_IT_TAKES
+    );
+    Consent::unusual(statement, "Make it?")
+}
+
+/// Returns the program that `action` runs, if it is a game's `run` step.
+pub fn program_of(action: &Action) -> Option<&Program> {
+    if let Action::Format(plan_data::Step::Game(step)) = action
+        && let GameStep::Run(program) = &**step
+    {
+        return Some(program);
+    }
+    None
 }

@@ -9,7 +9,7 @@ use super::{
 use crate::engine::{
     error::{Error, Result},
     formats::games::{
-        Game,
+        game::Game,
         recipe::{
             metadata::FILE_NAME,
             platform::Platform,
@@ -18,7 +18,7 @@ use crate::engine::{
         },
     },
     fs::path::RelPath,
-    plan::Action,
+    plan::{Action, effects::StagedFiles},
     store::{receipt::ArgumentPart, rom_dump::RomDump},
     text,
 };
@@ -171,20 +171,14 @@ fn never_made(game: &Game, lowered: &Lowered) -> Vec<String> {
     };
     let (mut made, mut warnings) = (Vec::new(), Vec::new());
     for (action, place) in lowered.actions.iter().zip(&lowered.action_places) {
-        match action {
-            Action::Extract { src, dest, .. }
-            | Action::Copy { src, dest }
-            | Action::Move { src, dest } => {
+        match action.effects().staged_files {
+            StagedFiles::Unpacks { src, dest } | StagedFiles::Transfers { src, dest } => {
                 warnings.extend(doubt(src, &made, place));
                 made.push(dest);
             }
-            Action::Fetch { dest, .. }
-            | Action::FetchLocal { dest, .. }
-            | Action::DeliverRom { dest, .. }
-            | Action::Touch(dest) => made.push(dest),
-            Action::CreateDir(folder) => made.push(folder),
-            Action::Delete(_) => {}
-            _ => return warnings,
+            StagedFiles::Creates(path) | StagedFiles::Touches(path) => made.push(path),
+            StagedFiles::Deletes(_) => {}
+            StagedFiles::Unknown => return warnings,
         }
     }
     let entries = lowered.entries.iter().zip(&lowered.entry_places);

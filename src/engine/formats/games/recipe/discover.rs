@@ -1,6 +1,10 @@
 //! Sorting a library's folders into ports, ROM items and original games, by what they hold.
 
-use std::{collections::HashMap, ffi::OsStr};
+use std::{
+    collections::{BTreeMap, HashMap},
+    ffi::OsStr,
+    path::PathBuf,
+};
 
 use super::{
     metadata::{self, Metadata},
@@ -9,9 +13,13 @@ use super::{
 };
 use crate::engine::{
     error::Result,
-    formats::games::Game,
+    formats::games::game::Game,
     parallel,
-    recipe::{folder::RecipeFolder, json::JsonSource},
+    progress::Reporter,
+    recipe::{
+        folder::{self, RecipeFolder},
+        json::JsonSource,
+    },
     store::rom_dump::{RomDump, RomRequirement},
 };
 
@@ -244,5 +252,31 @@ fn port<'a>(
         folder,
         game,
         rank,
+    }
+}
+
+/// Keeps one port for each id. One with a spec wins, then the earlier library's, then the newer dialect.
+pub fn one_for_each_id<'a>(mut ports: Vec<Port<'a>>, reporter: Reporter) -> Vec<Port<'a>> {
+    ports.sort_by_key(|port| (!port.has_spec(), port.folder.order, port.rank));
+    let mut by_id: BTreeMap<String, Port> = BTreeMap::new();
+    for port in ports {
+        let Some(winner) = by_id.get(&port.id) else {
+            by_id.insert(port.id.clone(), port);
+            continue;
+        };
+        if port.has_spec() && winner.path() != port.path() {
+            reporter.warn(folder::shadowed(&port.id, &port.path()));
+        }
+    }
+    by_id.into_values().collect()
+}
+
+impl Port<'_> {
+    fn has_spec(&self) -> bool {
+        !matches!(self.game, Ok(None))
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.library.host_path(&self.folder.path)
     }
 }

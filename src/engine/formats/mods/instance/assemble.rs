@@ -2,16 +2,15 @@
 //!
 //! Every check is made here, before the commit writes anything.
 
-use serde::{Deserialize, Serialize};
-
 use super::{
     footprint::{Changed, Reconcile},
     jar::{self, Jar},
     record::{Instance, RECORD, Side},
-    store::{Site, Store, VERSION_FILE, named, stored},
+    store::{Store, VERSION_FILE, named, stored},
 };
 use crate::engine::{
     error::{Error, Result},
+    formats::mods::step::{ChangeMode, InstanceChange},
     fs::{
         disk,
         merge::{Edit, Merge},
@@ -19,41 +18,13 @@ use crate::engine::{
         tree::Tree,
         writer::Attributes,
     },
+    staging::Staging,
     store,
 };
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct InstanceChange {
-    /// The instance as it should become. Its footprints and revision are those it was planned from.
-    pub next: Instance,
-    pub mode: ChangeMode,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub enum ChangeMode {
-    /// With the text of Mojang's version file.
-    Create(String),
-    /// `touched` mods get missing files back; with `purge`, changed files go with their mod.
-    Mods {
-        touched: Vec<String>,
-        force: bool,
-        purge: bool,
-    },
-    Repair(String),
-    Rollback,
-    Remove {
-        purge: bool,
-    },
-}
-
 impl InstanceChange {
-    /// The folder of the staging root that a plan fetches into.
-    pub fn incoming() -> RelPath {
-        named("incoming")
-    }
-
-    pub fn assemble(&self, site: &Site) -> Result<Vec<Merge>> {
-        let (target, mut next) = (site.target, self.next.clone());
+    pub fn assemble(&self, staging: &Staging) -> Result<Vec<Merge>> {
+        let (target, mut next) = (&staging.target, self.next.clone());
         let now = Instance::load(&target.root())?;
         if now.as_ref().map(|now| now.revision)
             != (!matches!(self.mode, ChangeMode::Create(_))).then_some(next.revision)
@@ -67,12 +38,12 @@ impl InstanceChange {
         let earlier =
             [target.root(), target.previous().tree()].map(|root| Tree::open_if_present(&root));
         let store = Store {
-            site,
+            staging,
             earlier: earlier.into_iter().flatten().flatten().collect(),
         };
         store.take_in(&mut next)?;
         if let ChangeMode::Create(version_file) = &self.mode {
-            site.write(|writer| {
+            staging.write_quietly(|writer| {
                 writer.file(
                     &named(VERSION_FILE),
                     Attributes::default(),
@@ -90,7 +61,7 @@ impl InstanceChange {
         let mut merges = vec![self.merge_game_dir(&mut next, now.as_ref(), &store)?];
         merges.extend(next.merge_launcher(&store, &self.mode)?);
         if is_removal {
-            return site.staging.remove(&named("store")).map(|()| merges);
+            return staging.tree.remove(&named("store")).map(|()| merges);
         }
 
         let mut held: Vec<_> = next
@@ -109,7 +80,7 @@ impl InstanceChange {
             .try_for_each(|hash| store.share(&stored(hash)))?;
         store.share(&named(VERSION_FILE))?;
         next.revision += 1;
-        store::save(&site.staging.host_path(&named(RECORD)), &next)?;
+        store::save(&staging.tree.host_path(&named(RECORD)), &next)?;
         Ok(merges)
     }
 
@@ -127,37 +98,36 @@ impl InstanceChange {
         };
         let is_current = now.is_some_and(|now| contents(now) == contents(next))
             && !matches!(self.mode, ChangeMode::Repair(_));
-        let hash = if is_current
-            && store
-                .earlier
-                .first()
-                .is_some_and(|root| root.open_file(&game_jar).is_ok())
-        {
-            store.share(&game_jar)?;
-            now.and_then(|now| now.jar)
-        } else if jar_mods.is_empty() {
-            store.copy_out(&next.vanilla.jar, &game_jar)?;
-            Some(next.vanilla.jar.hash()?)
-        } else {
-            let mods = jar_mods.iter().map(|(owner, it)| {
-                Jar::open(
-                    store.open(&it.content)?,
-                    format!("the jar mod of {}", owner.label()),
-                )
-            });
-            let game = Jar::open(store.open(&next.vanilla.jar)?, "the game's jar".into())?;
-            let merged = jar::merge(
-                Some(game),
-                mods.collect::<Result<_>>()?,
-                store.scratch()?,
-                store.site.reporter,
-            )?;
-            Some(
-                store
-                    .site
-                    .write(|writer| writer.file(&game_jar, Attributes::default(), merged))?,
-            )
-        };
+        let hash =
+            if is_current
+                && store
+                    .earlier
+                    .first()
+                    .is_some_and(|root| root.open_file(&game_jar).is_ok())
+            {
+                store.share(&game_jar)?;
+                now.and_then(|now| now.jar)
+            } else if jar_mods.is_empty() {
+                store.copy_out(&next.vanilla.jar, &game_jar)?;
+                Some(next.vanilla.jar.hash()?)
+            } else {
+                let mods = jar_mods.iter().map(|(owner, it)| {
+                    Jar::open(
+                        store.open(&it.content)?,
+                        format!("the jar mod of {}", owner.label()),
+                    )
+                });
+                let game = Jar::open(store.open(&next.vanilla.jar)?, "the game's jar".into())?;
+                let merged = jar::merge(
+                    Some(game),
+                    mods.collect::<Result<_>>()?,
+                    store.scratch()?,
+                    store.staging.reporter,
+                )?;
+                Some(store.staging.write_quietly(|writer| {
+                    writer.file(&game_jar, Attributes::default(), merged)
+                })?)
+            };
         next.jar = hash;
         Ok(())
     }
@@ -169,8 +139,8 @@ impl InstanceChange {
         store: &Store,
     ) -> Result<Merge> {
         let (root, reporter) = (
-            next.game_dir(&store.site.target.data_dir),
-            store.site.reporter,
+            next.game_dir(&store.staging.target.data_dir),
+            store.staging.reporter,
         );
         let tree = Tree::open_if_present(&root)?;
         if tree.is_none()

@@ -12,28 +12,35 @@ use super::{
     version::Version,
 };
 use crate::engine::{
+    context::Context,
     error::{Error, Result},
     formats::mods::launchers::{Launcher, prism},
-    fs::{disk, tree::Tree},
+    fs::tree::Tree,
+    launch::{Launch, Terms},
     process,
     progress::{Cancel, Reporter},
+    system::session::{self, Display},
     text::encoding,
 };
 
-/// A server's `eula.txt` that does not yet say yes.
-#[derive(Debug, Clone)]
-pub struct Eula(PathBuf);
-
-impl Eula {
-    pub const STATEMENT: &str = "A Minecraft server runs only once you agree to Mojang's End User License Agreement, https://aka.ms/MinecraftEULA";
-    pub const QUESTION: &str = "Do you agree to it?";
-
-    pub fn accept(&self) -> Result<()> {
-        disk::write_atomically(&self.0, b"eula=true\n")
-    }
-}
+const EULA_STATEMENT: &str = "A Minecraft server runs only once you agree to Mojang's End User \
+                              License Agreement, https://aka.ms/MinecraftEULA";
 
 impl Instance {
+    pub fn launch(&self, context: Context, args: &[OsString]) -> Result<Launch> {
+        let data_dir = &context.setup.data_dir;
+        let mut launch = Launch::new(&self.name, self.target().at(data_dir), |_| {
+            self.command(data_dir, args, context.reporter)
+        })?;
+        launch.terms = self.unaccepted_eula(data_dir);
+        if self.side != Side::Server
+            && let Display::Borrowed(variables) = session::display()
+        {
+            launch.show_on(variables);
+        }
+        Ok(launch)
+    }
+
     pub fn command(
         &self,
         data_dir: &Path,
@@ -115,7 +122,7 @@ impl Instance {
     }
 
     /// A real server writes the file at its first start, and stops.
-    pub fn unaccepted_eula(&self, data_dir: &Path) -> Option<Eula> {
+    pub fn unaccepted_eula(&self, data_dir: &Path) -> Option<Terms> {
         let path = self.game_dir(data_dir).join("eula.txt");
         let words = encoding::decode(
             &std::fs::read(&path)
@@ -125,7 +132,12 @@ impl Instance {
         (!words
             .lines()
             .any(|line| line.replace(' ', "").eq_ignore_ascii_case("eula=true")))
-        .then_some(Eula(path))
+        .then_some(Terms {
+            statement: EULA_STATEMENT,
+            question: "Do you agree to it?",
+            file: path,
+            agreement: "eula=true\n",
+        })
     }
 }
 

@@ -27,14 +27,11 @@ pub mod verify;
 pub mod version;
 
 pub use self::{
-    assemble::{ChangeMode, InstanceChange},
     blueprint::{InstanceSpec, LauncherChoice},
-    launch::Eula,
     maven::{LibraryName, MojangLibrary},
     record::{
         Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy,
         Relation, RelationKind, Side, Subject, Vanilla,
     },
-    store::Site,
     version::{Requirement, Version},
 };

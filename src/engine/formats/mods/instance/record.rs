@@ -17,10 +17,7 @@ use crate::engine::{
     formats::mods::launchers::Launcher,
     fs::{hash::Sha256, path::RelPath},
     net::WebUrl,
-    store::{
-        self,
-        target::{Area, TargetId},
-    },
+    store::{self, area::Area, target::TargetId},
     text::{self, detail_rows::DetailRows},
 };
 

@@ -6,38 +6,26 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{
-    assemble::InstanceChange,
-    record::{Content, Instance, Mod, Placed},
-};
+use super::record::{Content, Instance, Mod, Placed};
 use crate::engine::{
     error::{Error, IoContext, Result},
+    formats::mods::step::InstanceChange,
     fs::{
         copy::{self, Method},
         hash::Sha256,
         path::RelPath,
         tree::{EntryKind, Tree},
-        writer::{Attributes, Digests, Writer},
+        writer::Attributes,
     },
     progress::Reporter,
-    store::{
-        manifest::{FileRecord, Recorder},
-        target::Target,
-    },
+    staging::Staging,
+    store::manifest::{FileRecord, Recorder},
 };
 
 pub const VERSION_FILE: &str = "version.json";
 
-/// Where a job builds.
-pub struct Site<'a> {
-    pub staging: &'a Tree,
-    pub digests: &'a Digests,
-    pub target: &'a Target,
-    pub reporter: Reporter<'a>,
-}
-
 pub struct Store<'a> {
-    pub site: &'a Site<'a>,
+    pub staging: &'a Staging<'a>,
     /// The present root, then the one kept for rollback.
     pub earlier: Vec<Tree>,
 }
@@ -56,20 +44,10 @@ impl Instance {
     }
 }
 
-impl Site<'_> {
-    pub(super) fn write<T>(&self, act: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
-        act(&mut Writer::new(
-            self.staging,
-            self.digests,
-            &Reporter::silent(self.reporter.cancel).meter(None),
-        ))
-    }
-}
-
 impl Store<'_> {
     /// Some root that has the file, and where.
     fn holder(&self, path: &RelPath) -> Result<&Tree> {
-        let mut roots = [self.site.staging].into_iter().chain(&self.earlier);
+        let mut roots = [&self.staging.tree].into_iter().chain(&self.earlier);
         roots
             .find(|root| matches!(root.symlink_metadata(path), Ok(Some(_))))
             .ok_or_else(|| {
@@ -90,17 +68,17 @@ impl Store<'_> {
     pub fn add(&self, body: impl Read) -> Result<Sha256> {
         let draft = named("draft");
         let hash = self
-            .site
-            .write(|writer| writer.file(&draft, Attributes::default(), body))?;
-        self.site
             .staging
+            .write_quietly(|writer| writer.file(&draft, Attributes::default(), body))?;
+        self.staging
+            .tree
             .rename(&draft, &stored(hash))
             .map(|()| hash)
     }
 
     /// A file to build something in, which is gone when it is closed.
     pub fn scratch(&self) -> Result<File> {
-        tempfile::tempfile_in(self.site.staging.path()).cannot("write in", self.site.staging.path())
+        tempfile::tempfile_in(self.staging.tree.path()).cannot("write in", self.staging.tree.path())
     }
 
     pub fn version_file(&self) -> Result<String> {
@@ -113,20 +91,20 @@ impl Store<'_> {
         let holder = self.holder(path)?;
         match holder
             .entry(path)?
-            .filter(|_| !std::ptr::eq(holder, self.site.staging))
+            .filter(|_| !std::ptr::eq(holder, &self.staging.tree))
         {
             Some(found) => self
-                .site
-                .write(|writer| copy::place(holder, &found, writer, path, Method::Share)),
+                .staging
+                .write_quietly(|writer| copy::place(holder, &found, writer, path, Method::Share)),
             None => Ok(()),
         }
     }
 
     /// A copy that may be handed out: the stored one must survive whatever is done to it.
     pub fn copy_out(&self, content: &Content, path: &RelPath) -> Result<()> {
-        let actual = self
-            .site
-            .write(|writer| writer.file(path, Attributes::default(), self.open(content)?))?;
+        let actual = self.staging.write_quietly(|writer| {
+            writer.file(path, Attributes::default(), self.open(content)?)
+        })?;
         if actual == content.hash()? {
             return Ok(());
         }
@@ -138,7 +116,7 @@ impl Store<'_> {
 
     /// Replaces each of `owner`'s unpacked zips by what it holds.
     fn list_unpacked(&self, owner: &mut Mod) -> Result<()> {
-        let staging = self.site.staging;
+        let staging = &self.staging.tree;
         for placed in std::mem::take(&mut owner.files) {
             let Content::Incoming(from) = &placed.content else {
                 owner.files.push(placed);
@@ -174,12 +152,12 @@ impl Store<'_> {
 
     /// Moves what the earlier steps fetched into the store.
     pub fn take_in(&self, instance: &mut Instance) -> Result<()> {
-        let staging = self.site.staging;
+        let staging = &self.staging.tree;
         instance
             .mods
             .iter_mut()
             .try_for_each(|owner| self.list_unpacked(owner))?;
-        let meter = Reporter::silent(self.site.reporter.cancel).meter(None);
+        let meter = Reporter::silent(self.staging.reporter.cancel).meter(None);
         let (mut recorder, mut taken) = (Recorder::new(&meter), std::collections::BTreeMap::new());
         for content in instance
             .mods
@@ -195,7 +173,7 @@ impl Store<'_> {
             };
             if let Some(found) = staging.entry(&from)? {
                 let known = if let EntryKind::File { inode, size, .. } = found.kind {
-                    self.site.digests.get(inode, size)
+                    self.staging.digests.get(inode, size)
                 } else {
                     None
                 };

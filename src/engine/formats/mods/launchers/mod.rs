@@ -12,10 +12,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use self::official::PROFILES;
-use super::instance::{
-    ChangeMode, Instance,
-    footprint::{Changed, Reconcile, Wanted},
-    store::Store,
+use super::{
+    instance::{
+        Instance,
+        footprint::{Changed, Reconcile, Wanted},
+        store::Store,
+    },
+    step::ChangeMode,
 };
 use crate::engine::{
     error::{ErrorKind, Result},
@@ -165,7 +168,7 @@ impl Instance {
         store: &Store,
         mode: &ChangeMode,
     ) -> Result<Option<Merge>> {
-        let game_dir = self.game_dir(&store.site.target.data_dir);
+        let game_dir = self.game_dir(&store.staging.target.data_dir);
         let Some(root) = self.launcher.root(&game_dir) else {
             return Ok(None);
         };
@@ -195,7 +198,7 @@ impl Instance {
             store,
             policy,
             merge,
-            reporter: store.site.reporter,
+            reporter: store.staging.reporter,
         };
         self.in_launcher = reconcile.run(&self.in_launcher, &files.own, &BTreeSet::new())?;
         Ok(Some(reconcile.merge))

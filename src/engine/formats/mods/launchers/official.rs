@@ -92,7 +92,7 @@ pub(super) fn describe(instance: &Instance, game_dir: &Path, files: &mut Files) 
     files.write_json(folder.child(format!("{id}.json")), &version)?;
     let jar = files
         .store
-        .add(files.store.site.staging.open_file(&named("game.jar"))?)?;
+        .add(files.store.staging.tree.open_file(&named("game.jar"))?)?;
     files.place(folder.child(format!("{id}.jar")), jar);
 
     let now = jiff::Timestamp::now()
@@ -169,7 +169,7 @@ fn download(
     let sha1 = Algorithm::Sha1.of_stream(
         file,
         path.as_path(),
-        &Reporter::silent(files.store.site.reporter.cancel).meter(None),
+        &Reporter::silent(files.store.staging.reporter.cancel).meter(None),
     )?;
     files.place(named("libraries").join(&path), content.hash()?);
     Ok(

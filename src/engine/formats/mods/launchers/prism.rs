@@ -166,7 +166,7 @@ fn jar_mods(instance: &Instance, files: &mut Files) -> Result<Vec<Value>> {
             None,
             vec![source],
             store.scratch()?,
-            store.site.reporter,
+            store.staging.reporter,
         )?)?;
         let stem = format!("{}-{}", text::slug(&owner.id), &hash.to_string()[..8]);
         files.place(named("jarmods").child(format!("{stem}.jar")), hash);
@@ -217,7 +217,7 @@ fn write_config(instance: &Instance, files: &mut Files) -> Result<()> {
 
 /// `with_order` is `None` when we are leaving.
 fn set_components(instance: &Instance, files: &mut Files, with_order: Option<bool>) -> Result<()> {
-    let before = Instance::load(&files.store.site.target.root())?;
+    let before = Instance::load(&files.store.staging.target.root())?;
     let loaders = |instance: &Instance| -> Vec<(String, String)> {
         instance
             .mods

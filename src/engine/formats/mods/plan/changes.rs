@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use crate::engine::{
     formats::mods::{
+        ids::item_id,
         instance::{Instance, Mod, Relation, RelationKind},
-        item_id,
         resolve::Known,
         sources::universe::Universe,
     },

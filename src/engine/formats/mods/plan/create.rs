@@ -9,12 +9,13 @@ use super::{
 use crate::engine::{
     error::{Error, IoContext, Result},
     formats::mods::{
-        instance::{ChangeMode, Content, Instance, InstanceSpec, Vanilla, Version},
+        instance::{Content, Instance, InstanceSpec, Vanilla, Version},
         recipe::project::Origin,
         sources::{
             loaders,
             mojang::{Manifest, VersionFile},
         },
+        step::ChangeMode,
     },
     fs::{disk, path::RelPath, tree::Tree},
     plan::{Plan, Planned},

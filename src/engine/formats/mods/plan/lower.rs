@@ -5,9 +5,10 @@ use std::{collections::HashMap, sync::Arc};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::mods::{
-        instance::{Content, Instance, InstanceChange, JarMod, Library, Mod, Placed, Side},
+        instance::{Content, Instance, JarMod, Library, Mod, Placed, Side},
         recipe::project::{File, Step},
         resolve::{Pick, Solution},
+        step::InstanceChange,
     },
     fs::path::RelPath,
     net::Download,

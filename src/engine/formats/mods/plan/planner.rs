@@ -12,20 +12,21 @@ use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
     formats::mods::{
-        instance::{ChangeMode, Instance, InstanceChange, Mod, RelationKind},
+        instance::{Instance, Mod, RelationKind},
         recipe::{
             discover::ModLibrary,
             project::{Release, Step},
         },
         resolve::{Demand, Known, Solution},
         sources::universe::Universe,
+        step::{ChangeMode, InstanceChange},
     },
     id::ItemId,
     net::ApiClient,
     plan::{
-        Action, AnswerKey, ChecklistRow, Commit, Consent, Plan, Planned, Question, QuestionForm,
-        Request,
+        AnswerKey, ChecklistRow, Commit, Consent, Plan, Planned, Question, QuestionForm, Request,
     },
+    store::swap::Outgoing,
     text,
 };
 
@@ -71,9 +72,15 @@ impl Planner<'_> {
     }
 
     pub(super) fn finish(mut plan: Plan, next: Instance, mode: ChangeMode) -> Planned {
-        let gone = matches!(mode, ChangeMode::Remove { .. });
-        plan.push(Action::Assemble(InstanceChange { next, mode }.into()));
-        plan.push(Action::Commit(Commit::Instance { gone }));
+        let outgoing = match mode {
+            ChangeMode::Remove { .. } => Outgoing::Purge,
+            ChangeMode::Repair(_) => Outgoing::Discard,
+            ChangeMode::Create(_) | ChangeMode::Mods { .. } | ChangeMode::Rollback => {
+                Outgoing::KeepForRollback
+            }
+        };
+        plan.push(InstanceChange { next, mode });
+        plan.push(Commit::unlisted(outgoing));
         Planned::Ready(plan.into())
     }
 
@@ -240,13 +247,7 @@ impl Planner<'_> {
     /// Decides the forks; then adds the recommendations that were ticked, and decides theirs.
     fn settle(&self, forks: &mut Forks) -> Result<Settled> {
         let answers = &self.request.answers;
-        let ticked: Vec<_> = answers
-            .iter()
-            .filter_map(|answer| match answer {
-                (AnswerKey::Extra(item), "yes") => Some(&item.id),
-                _ => None,
-            })
-            .collect();
+        let ticked: Vec<_> = answers.extras().map(|item| &item.id).collect();
         for id in ticked {
             if forks.universe.project(id).is_none() {
                 // Only the recommendation knows where its project is.

@@ -3,7 +3,10 @@
 use super::{changes::Changes, planner::Planner};
 use crate::engine::{
     error::{Error, Result},
-    formats::mods::instance::{ChangeMode, Instance, Mod, RelationKind},
+    formats::mods::{
+        instance::{Instance, Mod, RelationKind},
+        step::ChangeMode,
+    },
     plan::Planned,
 };
 

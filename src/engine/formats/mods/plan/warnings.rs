@@ -49,8 +49,14 @@ pub fn packs(plan: &mut Plan, universe: &Universe, solution: &Solution) {
         .into_iter()
         .map(str::to_owned)
         .collect();
-    plan.consents
-        .extend((!hosts.is_empty() && !plan.grants.extras).then_some(Consent::UseHosts(hosts)));
+    if !hosts.is_empty() && !plan.grants.extras {
+        let statement = format!(
+            "The pack downloads from {}, which Modrinth does not allow in packs.",
+            hosts.join(", ")
+        );
+        plan.consents
+            .push(Consent::unusual(statement, "Download from there?"));
+    }
 
     let hashes: Vec<_> = files
         .iter()

@@ -9,7 +9,7 @@ use super::loaders;
 use crate::engine::{
     error::{Error, Result},
     formats::mods::{
-        self,
+        ids,
         instance::{Instance, ModrinthOrigin, Relation, RelationKind, Requirement, Side, Subject},
         recipe::{
             discover,
@@ -87,7 +87,7 @@ struct Dependency {
 
 impl SearchHit {
     pub fn item(&self) -> ItemId {
-        mods::item_id(&format!("{PREFIX}{}", self.slug))
+        ids::item_id(&format!("{PREFIX}{}", self.slug))
     }
 }
 

@@ -10,7 +10,7 @@ use super::{
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::mods::{
-        self,
+        ids,
         instance::{Instance, Relation, RelationKind, Requirement, Subject, Version},
         recipe::{
             discover::ModLibrary,
@@ -194,7 +194,7 @@ impl<'a> Universe<'a> {
 
     fn learn_addresses<'r>(&mut self, relations: impl Iterator<Item = &'r Relation>) {
         let given = relations.filter_map(|it| it.project().zip(it.url.as_ref()));
-        for (id, url) in given.filter(|it| !mods::is_remote(it.0)) {
+        for (id, url) in given.filter(|it| !ids::is_remote(it.0)) {
             self.addresses
                 .entry(id.into())
                 .or_insert_with(|| url.clone());

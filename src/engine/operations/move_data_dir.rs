@@ -10,7 +10,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{swap, target::Area};
 use crate::engine::{
     config::{
         settings::{Setting, SettingsFile},
@@ -21,77 +20,85 @@ use crate::engine::{
         disk::{self, Lock},
         path, relocate, tree,
     },
-    jobs,
     progress::Reporter,
+    store::{area::Area, swap},
     system::drives,
 };
 
 /// In the new data folder. It holds nothing but copies.
 const DRAFT: &str = ".forge-tui-moving";
 
-/// Returns the bytes moved.
-pub fn move_data(setup: &Setup, to: &Path, reporter: Reporter) -> Result<u64> {
-    let (from, real) = (path::real(&setup.data_dir), path::real(to));
-    let refusal = |why: &str| {
-        Error::failed(format!("cannot move the data folder to {}", to.display()))
-            .why(why)
-            .remedy("choose another folder")
-    };
-    // One folder can be mounted in two places.
-    let identity = |at: &Path| at.metadata().ok().map(|about| (about.dev(), about.ino()));
-    if from == real || identity(&from).is_some_and(|one| identity(&real) == Some(one)) {
-        return Err(refusal("it is there already"));
-    }
-    if from.starts_with(&real) || real.starts_with(&from) {
-        return Err(refusal("one of the two lies inside the other"));
-    }
-    let to_text = to
-        .to_str()
-        .ok_or_else(|| refusal("that name is not valid UTF-8"))?;
-    drives::require_present(&setup.data_dir)?;
-    if let Some(lack) = drives::probe(to)?.lack() {
-        return Err(refusal(&lack).remedy(
-            "format the card in Steam's settings, which makes it ext4, or choose another drive",
-        ));
-    }
-    let _locks = hold_everything(setup)?;
+pub struct DataDirMove<'a> {
+    pub setup: &'a Setup,
+    pub to: &'a Path,
+    /// The formats keep these folders in the data folder, beside their areas.
+    pub format_folders: Vec<&'static str>,
+    pub has_running_job: bool,
+}
 
-    let mut parts = disk::children(&from)?;
-    parts.retain(|part| is_ours(part));
-    parts
-        .iter()
-        .try_for_each(|part| drives::require_present(part))?;
-    // A link that an earlier move left may lead to the very place that it is bound for.
-    parts.retain(|part| path::real(part) != within(&real, part));
-    for part in &parts {
-        let dest = within(&real, part);
-        if !is_free(&dest, part)? {
-            return Err(
-                refusal(&format!("{} is there, with other contents", dest.display()))
-                    .remedy("choose another folder, or move that one away"),
-            );
+impl DataDirMove<'_> {
+    /// Returns the bytes moved.
+    pub fn run(&self, reporter: Reporter) -> Result<u64> {
+        let Self { setup, to, .. } = *self;
+        let (from, real) = (path::real(&setup.data_dir), path::real(to));
+        let refusal = |why: &str| {
+            Error::failed(format!("cannot move the data folder to {}", to.display()))
+                .why(why)
+                .remedy("choose another folder")
+        };
+        // One folder can be mounted in two places.
+        let identity = |at: &Path| at.metadata().ok().map(|about| (about.dev(), about.ino()));
+        if from == real || identity(&from).is_some_and(|one| identity(&real) == Some(one)) {
+            return Err(refusal("it is there already"));
         }
-    }
+        if from.starts_with(&real) || real.starts_with(&from) {
+            return Err(refusal("one of the two lies inside the other"));
+        }
+        let to_text = to
+            .to_str()
+            .ok_or_else(|| refusal("that name is not valid UTF-8"))?;
+        drives::require_present(&setup.data_dir)?;
+        if let Some(lack) = drives::probe(to)?.lack() {
+            return Err(refusal(&lack).remedy(
+                "format the card in Steam's settings, which makes it ext4, or choose another drive",
+            ));
+        }
+        let _locks = hold_everything(self)?;
 
-    let size = copy(&parts, &real, reporter)?;
-    let mut settings = SettingsFile::open(&setup.config_dir)?;
-    let usual = settings.read()?.0.data_dir;
-    settings.save(Setting::DataDir, &to_text.into())?;
-    if ![&from, &real].contains(&&path::real(&usual)) && relocate::is_folder(&usual.join("state")) {
-        reporter.warn(format!(
-            "what is installed in {0} stays there, and is listed with `--data-dir {0}`",
-            usual.display()
-        ));
+        let mut parts = disk::children(&from)?;
+        parts.retain(|part| is_ours(part, &self.format_folders));
+        parts
+            .iter()
+            .try_for_each(|part| drives::require_present(part))?;
+        // A link that an earlier move left may lead to the very place that it is bound for.
+        parts.retain(|part| path::real(part) != within(&real, part));
+        for part in &parts {
+            let dest = within(&real, part);
+            if !is_free(&dest, part)? {
+                return Err(
+                    refusal(&format!("{} is there, with other contents", dest.display()))
+                        .remedy("choose another folder, or move that one away"),
+                );
+            }
+        }
+
+        let size = copy(&parts, &real, reporter)?;
+        let mut settings = SettingsFile::open(&setup.config_dir)?;
+        let usual = settings.read()?.0.data_dir;
+        settings.save(Setting::DataDir, &to_text.into())?;
+        if ![&from, &real].contains(&&path::real(&usual))
+            && relocate::is_folder(&usual.join("state"))
+        {
+            reporter.warn(format!(
+                "what is installed in {0} stays there, and is listed with `--data-dir {0}`",
+                usual.display()
+            ));
+        }
+        if let Err(error) = retire(&parts, &from, &real) {
+            reporter.warn(error.in_full());
+        }
+        Ok(size)
     }
-    if let Err(error) = retire(&parts, &from, &real) {
-        reporter.warn(error.in_full());
-    }
-    if real.join("retrodeck").exists() {
-        reporter.warn(
-            "run `forge-tui component prepare all postmove`, so that components use the new paths",
-        );
-    }
-    Ok(size)
 }
 
 fn within(folder: &Path, part: &Path) -> PathBuf {
@@ -212,35 +219,24 @@ fn retire(parts: &[PathBuf], from: &Path, to: &Path) -> Result<()> {
 }
 
 /// `--data-dir` may name a folder that holds other things too. Steam's scripts never move.
-fn is_ours(part: &Path) -> bool {
-    let others = [
-        "state",
-        "profiles",
-        "roms",
-        "jobs",
-        "logs",
-        "packs",
-        "computer",
-        "retrodeck",
-        "minecraft",
-    ];
+fn is_ours(part: &Path, format_folders: &[&'static str]) -> bool {
+    let others = ["state", "profiles", "jobs", "logs"];
     Area::ALL
         .iter()
         .map(|area| area.folder())
         .chain(others)
+        .chain(format_folders.iter().copied())
         .any(|name| part.ends_with(name))
 }
 
-fn hold_everything(setup: &Setup) -> Result<Vec<Lock>> {
+fn hold_everything(request: &DataDirMove) -> Result<Vec<Lock>> {
+    let setup = request.setup;
     let busy = |why: &str| {
         Error::failed("cannot move the data folder now")
             .why(why)
             .remedy("try again when it has ended")
     };
-    if jobs::list(&setup.data_dir)?
-        .iter()
-        .any(|job| job.outcome().is_none())
-    {
+    if request.has_running_job {
         return Err(busy("a job is running"));
     }
     let mut locks = Vec::new();

@@ -1,35 +1,30 @@
-//! Tools for those who write recipes. None of them changes an install.
+//! The calls that the front ends make for bundles alone. None of them changes an install.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use super::{
-    Bundle,
-    pack::Pack,
-    recipe::{greyscript::MergedLine, sources},
+    bundle::Bundle,
+    computer::Computer,
+    pack::{Pack, PackOptions},
+    recipe::sources,
+    source_listing::SourceListing,
 };
 use crate::engine::{
     Engine,
+    catalog::Catalog,
     error::{Error, Result},
     fs::path,
-    progress::Reporter,
+    id::Kind,
+    item::Item,
+    progress::{Cancel, Reporter},
     text,
 };
 
 /// Lines shown on either side of the one asked for.
 const AROUND: usize = 5;
-
-#[derive(Debug, Clone, Copy)]
-pub struct PackOptions {
-    pub compress: bool,
-    pub with_tests: bool,
-}
-
-/// Part of the text that the game compiles from a source and its imports.
-pub struct SourceListing {
-    /// Each with its number in that text.
-    pub lines: Vec<(usize, MergedLine)>,
-    pub asked_for: Option<usize>,
-}
 
 impl Engine {
     /// Packs the bundle in `file`, or the one that a library has by that name, into `out`.
@@ -40,16 +35,8 @@ impl Engine {
         out: &Path,
         reporter: Reporter,
     ) -> Result<Pack> {
-        let catalog = (!file.exists()).then(|| self.scan(reporter)).transpose()?;
-        let listed = catalog
-            .as_ref()
-            .and_then(|it| it.find(&format!("bundle:{}", file.display())).ok());
-        let file = listed.map_or(Ok(file), |item| {
-            item.bundle()
-                .map(|it| it.file.as_path())
-                .ok_or_else(|| item.why_not_installable())
-        })?;
-        let bundle = Bundle::read(file, &self.library_folders(), how.with_tests)?;
+        let file = self.find_bundle_file(file, reporter)?;
+        let bundle = Bundle::read(&file, &self.library_folders(), how.with_tests)?;
         if path::real(out) == path::real(&bundle.file) {
             return Err(
                 Error::invalid(format!("{} is the bundle itself", out.display()))
@@ -87,6 +74,42 @@ impl Engine {
         })
     }
 
+    /// Returns `typed`, unless there is no such file and a library has a bundle of that name.
+    fn find_bundle_file(&self, typed: &Path, reporter: Reporter) -> Result<PathBuf> {
+        if typed.exists() {
+            return Ok(typed.into());
+        }
+        let catalog = self.scan(reporter)?;
+        let Ok(item) = catalog.find(&format!("bundle:{}", typed.display())) else {
+            return Ok(typed.into());
+        };
+        let bundle = catalog
+            .bundle(item)
+            .ok_or_else(|| item.why_not_installable())?;
+        Ok(bundle.file.clone())
+    }
+
+    /// Returns the file that the interface packs `bundle` into.
+    pub fn default_pack_file(&self, bundle: &Bundle) -> PathBuf {
+        self.setup.data_dir.join(format!("packs/{}.txt", bundle.id))
+    }
+
+    /// Returns the game computer that bundle commands mean, unless it is the default one.
+    pub fn chosen_computer(&self) -> Option<&Path> {
+        self.setup.computer.as_deref()
+    }
+
+    /// Returns the real paths of the game computers that hold a bundle.
+    pub fn computers(&self) -> Result<Vec<PathBuf>> {
+        let data_dir = &self.setup.data_dir;
+        let mut computers = Computer::all(data_dir, Reporter::silent(&Cancel::default()))?;
+        computers.retain(|computer| !computer.bundles.is_empty());
+        Ok(computers
+            .iter()
+            .map(|computer| path::real(&computer.folder(data_dir)))
+            .collect())
+    }
+
     /// The real paths of the libraries, without the cost of reading them.
     fn library_folders(&self) -> Vec<PathBuf> {
         let folders = self
@@ -98,27 +121,12 @@ impl Engine {
     }
 }
 
-impl SourceListing {
-    pub fn found(&self) -> Option<&MergedLine> {
-        self.lines
-            .iter()
-            .find(|it| Some(it.0) == self.asked_for)
-            .map(|it| &it.1)
-    }
-
-    /// Each line's number, marked if it was asked for; its place; and its text.
-    pub fn rows(&self) -> impl Iterator<Item = [String; 3]> {
-        self.lines.iter().map(|(number, it)| {
-            let mark = if self.asked_for == Some(*number) {
-                '>'
-            } else {
-                ' '
-            };
-            [
-                format!("{mark}{number:>5}"),
-                it.place(),
-                it.text.trim_end_matches('\n').into(),
-            ]
-        })
+impl Catalog {
+    /// Returns `None` unless `item` is a bundle whose recipe is sound.
+    pub fn bundle(&self, item: &Item) -> Option<&Arc<Bundle>> {
+        if item.id.kind != Kind::Bundle {
+            return None;
+        }
+        self.formats.bundles.bundle(item)
     }
 }

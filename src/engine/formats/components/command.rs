@@ -1,0 +1,132 @@
+//! What a user can ask of components, beside installing and removing them.
+
+use std::{fmt, path::PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::recipe::preset_spec::PresetKey;
+use crate::engine::{
+    plan::wording::{CommandSummary, Impact, Verbs},
+    text,
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum ComponentCommand {
+    /// Packs the artifact of the recipe file `recipe` into the folder `out`.
+    Build {
+        recipe: PathBuf,
+        out: PathBuf,
+        workdir: Option<PathBuf>,
+    },
+    Preset {
+        id: String,
+        switch: PresetKey,
+        value: String,
+    },
+    /// Runs an entry of the component's menu.
+    Run { id: String, entry: String },
+    Prepare {
+        subject: PrepareSubject,
+        action: PrepareAction,
+    },
+    /// Moves the data folder `name`, such as `saves_path`.
+    Move { name: String, to: PathBuf },
+}
+
+/// What a component's prepare script is asked to do.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum PrepareAction {
+    Reset,
+    /// A data folder has moved, and the component must be pointed at the new place.
+    PostMove,
+    Other(String),
+}
+
+/// Whose prepare scripts are run.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub enum PrepareSubject {
+    All,
+    /// This is a component's id, or a name that only a script of the oldest dialect knows.
+    One(String),
+}
+
+impl ComponentCommand {
+    pub fn summary(&self) -> CommandSummary {
+        let run = Verbs::new("Run", "Running", "completed");
+        let (verbs, impact) = match self {
+            Self::Build { .. } => (Verbs::new("Build", "Building", "built"), Impact::Adds),
+            Self::Preset { .. } => (Verbs::new("Set", "Setting", "set"), Impact::Adjusts),
+            Self::Prepare {
+                action: PrepareAction::Reset,
+                ..
+            } => (run, Impact::Resets),
+            Self::Prepare { .. } | Self::Run { .. } | Self::Move { .. } => (run, Impact::Adjusts),
+        };
+        let words = text::join(self.arguments().into_iter().map(text::quote), " ");
+        CommandSummary {
+            verbs,
+            arguments: format!("component {words}"),
+            impact,
+        }
+    }
+
+    fn arguments(&self) -> Vec<&str> {
+        match self {
+            Self::Build { recipe, out, .. } => {
+                let recipe = recipe.to_str().unwrap_or_default();
+                vec!["build", recipe, "--out", out.to_str().unwrap_or_default()]
+            }
+            Self::Preset { id, switch, value } => {
+                let mut words = vec!["preset", id, &switch.name, value];
+                if let Some(core) = &switch.core {
+                    words.extend(["--core", core]);
+                }
+                words
+            }
+            Self::Run { id, entry } => vec!["run", id, entry],
+            Self::Prepare { subject, action } => vec!["prepare", subject.name(), action.name()],
+            Self::Move { name, to } => vec!["move", name, to.to_str().unwrap_or_default()],
+        }
+    }
+}
+
+impl PrepareAction {
+    pub fn from_name(name: &str) -> Self {
+        [Self::Reset, Self::PostMove]
+            .into_iter()
+            .find(|action| action.name() == name)
+            .unwrap_or_else(|| Self::Other(name.into()))
+    }
+
+    /// Returns the name that scripts and the command line know it by.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Reset => "reset",
+            Self::PostMove => "postmove",
+            Self::Other(name) => name,
+        }
+    }
+}
+
+impl fmt::Display for PrepareAction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl PrepareSubject {
+    pub fn from_name(name: &str) -> Self {
+        if name == Self::All.name() {
+            Self::All
+        } else {
+            Self::One(name.into())
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::All => "all",
+            Self::One(name) => name,
+        }
+    }
+}

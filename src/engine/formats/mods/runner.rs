@@ -1,0 +1,21 @@
+//! Running the step that puts an instance together.
+
+use super::step::InstanceChange;
+use crate::engine::{error::Result, fs::merge::Merge, progress::StepResult, staging::Staging};
+
+#[derive(Default)]
+pub struct Runner {
+    /// The commit makes these changes to the game folder and to the launcher's.
+    merges: Vec<Merge>,
+}
+
+impl Runner {
+    pub fn run(&mut self, change: &InstanceChange, staging: &Staging) -> Result<StepResult> {
+        self.merges = change.assemble(staging)?;
+        Ok(StepResult::Quietly)
+    }
+
+    pub fn merges(&self) -> &[Merge] {
+        &self.merges
+    }
+}
