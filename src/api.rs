@@ -199,10 +199,10 @@ impl Installer {
                     }
                 };
                 let question = plan::Question::next_of(&questions)?;
-                if question.checks().is_empty() {
+                if question.checklist_rows().is_empty() {
                     return Ok(Planned::Question(Question(question.clone().into())));
                 }
-                request.answers.tick(question, question.checks());
+                request.answers.tick(question, question.checklist_rows());
             }
         })
     }

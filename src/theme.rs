@@ -8,9 +8,9 @@ use ratatui::style::{Color, Modifier, Style};
 use toml_edit::{DocumentMut, Item};
 
 use crate::engine::{
+    Engine,
     config::settings::{self, Settings},
     error::{Error, Result},
-    Engine,
     text::{self, detail_rows::Mark},
 };
 

@@ -121,7 +121,7 @@ pub fn in_job(context: &Context, prompt: &Prompt) -> Result<Option<String>> {
             Error::invalid(format!("`{given}` does not answer: {}", prompt.text))
                 .remedy(format!("use one of: {}", prompt.choices.join(", ")))
         };
-        return prompt.understand(&given).map(Some).ok_or_else(unknown);
+        return prompt.parse_answer(&given).map(Some).ok_or_else(unknown);
     }
     if !has_terminal() {
         return Err(prompt.unanswered());
@@ -139,7 +139,7 @@ pub fn in_job(context: &Context, prompt: &Prompt) -> Result<Option<String>> {
                 .get(line.trim().parse::<usize>().ok()?.checked_sub(1)?)
                 .cloned()
         };
-        if let Some(answer) = prompt.understand(&line).or_else(by_number) {
+        if let Some(answer) = prompt.parse_answer(&line).or_else(by_number) {
             return Ok(Some(answer));
         }
     }
@@ -184,7 +184,7 @@ fn unanswered(questions: &[&Question]) -> Error {
     let mut lines = Vec::new();
     for question in questions {
         lines.push(question.prompt.clone());
-        let rows = question.checks().iter().filter_map(|row| {
+        let rows = question.checklist_rows().iter().filter_map(|row| {
             Some(format!(
                 "  {} or =no   {}",
                 row.key.as_ref()?.flag(Answer::YES),
@@ -193,7 +193,7 @@ fn unanswered(questions: &[&Question]) -> Error {
         });
         lines.extend(
             rows.chain(
-                (!question.checks().is_empty())
+                (!question.checklist_rows().is_empty())
                     .then(|| "  --yes leaves out those that are not set".into()),
             ),
         );

@@ -205,13 +205,13 @@ fn presets(
     let shown = manifest.presets_of(name, core)?;
     let mut rows = Vec::new();
     for it in &shown {
-        let (PresetKey { name, core }, value) = (&it.switch, settings.state(id, it));
+        let (PresetKey { name, core }, value) = (&it.key, settings.state(id, it));
         rows.push(json!({ "name": name, "core": core, "value": value, "values": it.values }));
     }
     context.console.result(&rows, |_| {
         console::table(shown.iter().map(|it| {
             [
-                it.switch.arguments(),
+                it.key.arguments(),
                 settings.state(id, it),
                 format!("({})", it.values.join(", ")),
             ]

@@ -40,7 +40,7 @@ pub enum LibraryCommand {
 }
 
 pub fn config(options: &Options, key: Option<&str>, value: Option<&str>) -> Result<Exit> {
-    let setting = key.map(Setting::named).transpose()?;
+    let setting = key.map(Setting::from_name).transpose()?;
     // Saved before the file is read as settings, so that this can mend a bad value.
     if let (Some(setting), Some(value)) = (setting, value) {
         let folder = HomeDirs::find()?.config;

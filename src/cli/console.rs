@@ -92,12 +92,11 @@ pub fn write_json(value: &impl Serialize) {
 
 pub fn detail_rows(detail_rows: &DetailRows) -> String {
     let width = detail_rows
-        .0
         .iter()
         .map(|fact| fact.label.len() + 2)
         .max()
         .unwrap_or(0);
-    let blocks = detail_rows.0.iter().map(|fact| {
+    let blocks = detail_rows.iter().map(|fact| {
         let lines = text::join(
             fact.lines
                 .iter()

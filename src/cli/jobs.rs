@@ -24,10 +24,10 @@ struct Row<'a> {
 fn row(job: &Job) -> Row<'_> {
     Row {
         id: job.id,
-        title: &job.about.title,
-        item: job.about.item.as_ref(),
+        title: &job.info.title,
+        item: job.info.item.as_ref(),
         status: job.outcome().as_ref().map_or("running", Outcome::word),
-        started_at: job.about.started_at,
+        started_at: job.info.started_at,
         log: job.log_file().display().to_string(),
     }
 }

@@ -119,7 +119,7 @@ impl Printer {
                 console.error(&failure.error);
                 if let Some(kept) = &failure.kept {
                     let item = job
-                        .and_then(|job| job.about.item.as_ref())
+                        .and_then(|job| job.info.item.as_ref())
                         .map(|item| text::quote(&item.id));
                     console.err(format!(" kept: the build folder {}", kept.folder.display()));
                     let size = text::bytes(kept.bytes);

@@ -169,7 +169,7 @@ impl Error {
     }
 
     /// Returns this error, followed by those that [`gather`] found after it.
-    pub fn each(mut self) -> impl Iterator<Item = Self> {
+    pub fn into_faults(mut self) -> impl Iterator<Item = Self> {
         let also = mem::take(&mut self.also);
         iter::once(self).chain(also)
     }
@@ -223,7 +223,7 @@ pub fn gather<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>>
     for result in results {
         match result {
             Ok(value) => values.push(value),
-            Err(error) => faults.extend(error.each()),
+            Err(error) => faults.extend(error.into_faults()),
         }
         if faults.len() >= MAX_FAULTS {
             break;

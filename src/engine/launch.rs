@@ -15,7 +15,7 @@ use nix::{
 
 use super::{
     error::{Error, IoContext, Result},
-    fs::disk::{self, Lock},
+    fs::{disk, lock::Lock},
     process::{self, environment},
     progress::Cancel,
     store::{

@@ -18,12 +18,12 @@ pub fn cores() -> usize {
 /// Maps `items` on as many threads as there are cores. Results keep the items' order, and after a
 /// failure no further item is begun.
 pub fn map<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
-    try_map(items, cores(), || (), |(), item| work(item))
+    map_with_state(items, cores(), || (), |(), item| work(item))
 }
 
 /// Does what [`map`] does, on up to `threads` threads that each get a state from `new_state`.
 /// The calling thread always takes part, even if `threads` is 0.
-pub fn try_map<T: Sync, S, R: Send>(
+pub fn map_with_state<T: Sync, S, R: Send>(
     items: &[T],
     threads: usize,
     new_state: impl Fn() -> S + Sync,

@@ -48,9 +48,9 @@ pub enum Report {
 #[derive(Debug, Clone)]
 pub enum StepResult {
     /// The step ran and has nothing to add.
-    Quietly,
+    Done,
     /// The step ran, and describes its result in these few words.
-    Saying(String),
+    DoneWithNote(String),
     /// The step did not run, for this reason.
     Skipped(String),
 }
@@ -91,8 +91,8 @@ impl Cancel {
 }
 
 impl StepResult {
-    pub fn saying(words: impl Into<String>) -> Self {
-        Self::Saying(words.into())
+    pub fn with_note(words: impl Into<String>) -> Self {
+        Self::DoneWithNote(words.into())
     }
 }
 

@@ -39,7 +39,7 @@ impl Prompt {
     }
 
     /// Returns the answer that the user means by `typed`, or `None` if it fits no choice.
-    pub fn understand(&self, typed: &str) -> Option<String> {
+    pub fn parse_answer(&self, typed: &str) -> Option<String> {
         if !self.choices.is_empty() {
             return self.find_choice(typed).cloned();
         }

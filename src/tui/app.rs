@@ -253,7 +253,7 @@ impl App {
             self.world.status = Some((role, format!("{}.", outcome.summary())));
             self.outbox.push(RuntimeRequest::Refresh);
             // The receipt has the answers now, and the next update proposes its own version.
-            if let (Outcome::Done { .. }, Some(item)) = (outcome, &job.about.item) {
+            if let (Outcome::Done { .. }, Some(item)) = (outcome, &job.info.item) {
                 self.world.remembered.remove(item);
             }
         }

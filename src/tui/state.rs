@@ -197,7 +197,7 @@ impl World {
 
     pub fn job_on(&self, item: &ItemId) -> Option<&Followed> {
         self.running()
-            .find(|followed| followed.job.about.item.as_ref() == Some(item))
+            .find(|followed| followed.job.info.item.as_ref() == Some(item))
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
@@ -244,7 +244,7 @@ impl Followed {
     /// How long it has run.
     pub fn ms(&self, now: jiff::Timestamp) -> u64 {
         let by_clock = now
-            .duration_since(self.job.about.started_at)
+            .duration_since(self.job.info.started_at)
             .as_millis()
             .try_into()
             .unwrap_or(0);

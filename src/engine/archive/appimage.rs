@@ -77,7 +77,7 @@ pub fn unpack(job: &Unpack, file_count: &AtomicUsize) -> Result<bool> {
     for node in others {
         write_node(&image, node, &mut sink)?;
     }
-    parallel::try_map(
+    parallel::map_with_state(
         &files,
         parallel::cores(),
         || Sink::new(job, &meter, file_count),

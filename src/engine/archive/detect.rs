@@ -25,7 +25,7 @@ pub enum TarCompression {
 
 impl ArchiveFormat {
     /// Returns the format of a file whose [`first_bytes`] are `head`.
-    pub fn of(head: &[u8]) -> Option<Self> {
+    pub fn detect(head: &[u8]) -> Option<Self> {
         if is_tar_header(head) {
             return Some(Self::Tar(TarCompression::Plain));
         }

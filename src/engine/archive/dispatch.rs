@@ -15,7 +15,7 @@ impl Unpack<'_> {
     /// Merges the archive into `dest`, and returns how many files it wrote.
     pub fn run(&self) -> Result<usize> {
         let head = first_bytes(self.archive);
-        let Some(format) = ArchiveFormat::of(&head) else {
+        let Some(format) = ArchiveFormat::detect(&head) else {
             return Err(self.not_an_archive(&head));
         };
         let file_count = AtomicUsize::new(0);
@@ -29,7 +29,7 @@ impl Unpack<'_> {
 
     /// Unpacks an AppImage without running it. Returns false if it holds no SquashFS image that we
     /// can read.
-    pub fn appimage(&self) -> Result<bool> {
+    pub fn run_appimage(&self) -> Result<bool> {
         appimage::unpack(self, &AtomicUsize::new(0))
     }
 

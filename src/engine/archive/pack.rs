@@ -49,7 +49,7 @@ pub enum PackFormat {
 pub struct Members<'a> {
     pub tree: &'a Tree,
     /// Each entry comes with its name in the archive. The caller sorts them.
-    pub found: Vec<(RelPath, TreeEntry)>,
+    pub entries: Vec<(RelPath, TreeEntry)>,
 }
 
 impl Members<'_> {
@@ -61,7 +61,7 @@ impl Members<'_> {
         name: &str,
         reporter: Reporter,
     ) -> Result<()> {
-        let total = self.found.iter().map(|(_, entry)| entry.size()).sum();
+        let total = self.entries.iter().map(|(_, entry)| entry.size()).sum();
         let meter = reporter.meter(Some(total));
         let written = self.write(format, output, &meter);
         // A cancel makes a read fail, which must not be reported as a failure to write.
@@ -93,7 +93,7 @@ impl Members<'_> {
     /// Returns `output`, which the caller must still finish.
     fn write_tar<W: Write>(&self, output: W, meter: &Meter) -> io::Result<W> {
         let mut tar = tar::Builder::new(output);
-        for (name, entry) in &self.found {
+        for (name, entry) in &self.entries {
             let mut header = tar_header(entry);
             if let EntryKind::Link { target } = &entry.kind {
                 // `append_link` tidies the target, so it serves only where the exact text fails.
@@ -112,7 +112,7 @@ impl Members<'_> {
 
     fn write_zip(&self, output: &mut File, meter: &Meter) -> io::Result<()> {
         let mut zip = ZipWriter::new(BufWriter::new(output));
-        for (name, entry) in &self.found {
+        for (name, entry) in &self.entries {
             let options = SimpleFileOptions::default()
                 .last_modified_time(zip::DateTime::default())
                 .unix_permissions(permissions(entry))
@@ -131,7 +131,7 @@ impl Members<'_> {
 
     fn write_7z(&self, output: &mut File, meter: &Meter) -> io::Result<()> {
         let mut archive = ArchiveWriter::new(output).map_err(io::Error::other)?;
-        for (name, entry) in &self.found {
+        for (name, entry) in &self.entries {
             let contents = if entry.is_dir() {
                 None
             } else {

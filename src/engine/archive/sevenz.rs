@@ -68,7 +68,7 @@ pub fn unpack(job: &Unpack, file_count: &AtomicUsize) -> Result<()> {
         blocks.sort_by_key(|&block| Reverse(archive.blocks[block].get_unpack_size()));
         threads = threads_within_budget(&archive);
     }
-    parallel::try_map(
+    parallel::map_with_state(
         &split_into_batches(&archive, blocks),
         threads,
         || Sink::new(job, &meter, file_count),
@@ -152,7 +152,7 @@ fn decode_blocks(
     blocks: &[usize],
     sender: &mut ChunkSender,
 ) -> Result<()> {
-    let mut source = BufReader::with_capacity(hash::BUFFER, FileCursor::new(job.archive));
+    let mut source = BufReader::with_capacity(hash::BUFFER_BYTES, FileCursor::new(job.archive));
     let password = Password::empty();
     for &block in blocks {
         let decoder = BlockDecoder::new_with_memory_limit(
@@ -221,7 +221,7 @@ fn write_entry(stored: &ArchiveEntry, contents: &mut dyn Read, sink: &mut Sink) 
 fn discard_rest(contents: &mut dyn Read, job: &Unpack) -> Result<()> {
     let mut buffer = [0; 8 << 10];
     let name = Path::new(job.name);
-    hash::pump(contents, name, &mut buffer, |_| job.reporter.check())
+    hash::read_chunks(contents, name, &mut buffer, |_| job.reporter.check())
 }
 
 fn unix_mode(entry: &ArchiveEntry) -> Option<u32> {

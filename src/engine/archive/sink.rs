@@ -18,7 +18,7 @@ use crate::engine::{
     error::{Error, ErrorKind, Result},
     fs::{
         copy,
-        path::{Escape, RelPath},
+        path::{PathEscape, RelPath},
         writer::{Attributes, Writer},
     },
     progress::Meter,
@@ -72,19 +72,19 @@ impl<'a> Sink<'a> {
     fn write_entry(&mut self, entry: Entry, contents: &mut dyn Read) -> Result<()> {
         let path = self.safe_path(entry.name)?;
         match entry.kind {
-            EntryKind::Dir => return self.writer.dir(&path, entry.attributes.mode),
+            EntryKind::Dir => return self.writer.create_dir(&path, entry.attributes.mode),
             EntryKind::File if !self.job.is_wanted(entry.name, entry.size) => return Ok(()),
             EntryKind::File => {
                 let contents = ExactSizeReader {
                     source: contents,
                     remaining: entry.size,
                 };
-                self.writer.file(&path, entry.attributes, contents)?;
+                self.writer.write_file(&path, entry.attributes, contents)?;
             }
             EntryKind::Symlink(_) if self.job.plain_only => {
                 return Err(self.unsafe_entry(entry.name, "it is a link"));
             }
-            EntryKind::Symlink(Some(target)) => self.writer.link(&path, target)?,
+            EntryKind::Symlink(Some(target)) => self.writer.create_link(&path, target)?,
             EntryKind::Symlink(None) => self.write_link_from_contents(&path, contents)?,
             EntryKind::HardLink(original) => {
                 let original = self.safe_path(original)?;
@@ -102,7 +102,7 @@ impl<'a> Sink<'a> {
             .read_to_end(&mut target)
             .map_err(|error| Error::damaged(format!("cannot read {path}")).why(error))?;
         let target = Path::new(OsStr::from_bytes(&target));
-        self.writer.link(path, target)
+        self.writer.create_link(path, target)
     }
 
     /// Returns the path for the entry `name`, or refuses a name that is too long or leads outside.
@@ -113,10 +113,10 @@ impl<'a> Sink<'a> {
             return Err(self.unsafe_entry(&shortened, why));
         }
         if starts_with_drive_letter(name) {
-            return Err(self.unsafe_entry(name, Escape::Absolute));
+            return Err(self.unsafe_entry(name, PathEscape::Absolute));
         }
         if self.job.plain_only && name.split(|byte| *byte == b'/').any(|part| part == b"..") {
-            return Err(self.unsafe_entry(name, Escape::Upward));
+            return Err(self.unsafe_entry(name, PathEscape::Upward));
         }
         RelPath::new(OsStr::from_bytes(name)).map_err(|escape| self.unsafe_entry(name, escape))
     }

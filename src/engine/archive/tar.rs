@@ -61,7 +61,7 @@ fn decompress(
     compression: TarCompression,
     sender: &mut ChunkSender,
 ) -> io::Result<()> {
-    let source = BufReader::with_capacity(hash::BUFFER, source);
+    let source = BufReader::with_capacity(hash::BUFFER_BYTES, source);
     match compression {
         TarCompression::Plain => sender.send_all(source),
         TarCompression::Gzip => decompress_gzip(source, sender),

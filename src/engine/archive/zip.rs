@@ -96,7 +96,7 @@ pub fn unpack(job: &Unpack, file_count: &AtomicUsize) -> Result<()> {
 
     // Links come first, so that where a file lands does not depend on which thread is quicker.
     Worker::new(job, &zip, &meter, file_count).write_entries(&schedule.folders_and_links)?;
-    parallel::try_map(
+    parallel::map_with_state(
         &schedule.batches,
         parallel::cores(),
         || Worker::new(job, &zip, &meter, file_count),

@@ -47,7 +47,7 @@ impl Catalog {
             total.recipes += report.recipes;
             add_new(
                 &mut total.errors,
-                report.errors.into_iter().flat_map(Error::each),
+                report.errors.into_iter().flat_map(Error::into_faults),
             );
             add_new(&mut total.warnings, report.warnings);
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::demo;
 use crate::engine::{
     config::{
-        library_location::{LibraryLocation, github},
+        library_location::{LibraryLocation, github_repository},
         setup::Setup,
     },
     error::{Error, Result},
@@ -52,7 +52,7 @@ impl LibraryLocation {
             )));
         };
         let mut download = Download::new(url.clone(), None);
-        if let Some((repository, branch)) = github(url) {
+        if let Some((repository, branch)) = github_repository(url) {
             let archive = |name: &str| {
                 WebUrl::parse(&format!(
                     "https://github.com/{repository}/archive/{name}.zip"

@@ -47,7 +47,7 @@ impl LibraryLocation {
                 let name = path.file_name().unwrap_or(path.as_os_str());
                 name.to_string_lossy().into_owned()
             }
-            Self::Url(url) => match github(url) {
+            Self::Url(url) => match github_repository(url) {
                 Some((repository, _)) => repository,
                 None => url.file_name(),
             },
@@ -67,7 +67,7 @@ impl fmt::Display for LibraryLocation {
 }
 
 /// Returns the `OWNER/REPO` of a GitHub repository's URL, and the branch if the URL names one.
-pub fn github(url: &WebUrl) -> Option<(String, Option<String>)> {
+pub fn github_repository(url: &WebUrl) -> Option<(String, Option<String>)> {
     if !matches!(url.host(), "github.com" | "www.github.com") {
         return None;
     }

@@ -7,7 +7,7 @@ use crate::engine::{
     error::Result,
     formats::StepRunner,
     fs::{
-        copy::{self, Method},
+        copy::{self, CopyMethod},
         hash::{Algorithm, Checksum},
         path::RelPath,
         tree::{EntryKind, Tree, TreeEntry},
@@ -30,7 +30,7 @@ pub fn perform<'a>(
         Action::Format(step) => return formats.run(step, staging),
         Action::Fetch { download, dest } => {
             let size = staging.fetch(download, dest, later)?;
-            return Ok(StepResult::Saying(text::bytes(size)));
+            return Ok(StepResult::DoneWithNote(text::bytes(size)));
         }
         Action::Extract {
             src,
@@ -41,7 +41,7 @@ pub fn perform<'a>(
             staging
                 .reporter
                 .note(format!("unpacked {files} into {dest}"));
-            return Ok(StepResult::Saying(files));
+            return Ok(StepResult::DoneWithNote(files));
         }
         Action::Seed { folder, names } => seed(staging, folder, names)?,
         Action::CloneInstall => clone_install(staging)?,
@@ -62,7 +62,7 @@ pub fn perform<'a>(
         Action::DropShipped => drop_shipped(staging)?,
         Action::Commit(planned) => commit::commit(staging, planned, formats)?,
     }
-    Ok(StepResult::Quietly)
+    Ok(StepResult::Done)
 }
 
 fn seed(staging: &Staging, folder: &Path, names: &[RelPath]) -> Result<()> {
@@ -86,7 +86,7 @@ fn seed(staging: &Staging, folder: &Path, names: &[RelPath]) -> Result<()> {
             *mode |= 0o200;
         }
     }
-    place_all(staging, &source, &entries, Method::Copy)
+    place_all(staging, &source, &entries, CopyMethod::Copy)
 }
 
 fn clone_install(staging: &Staging) -> Result<()> {
@@ -95,9 +95,9 @@ fn clone_install(staging: &Staging) -> Result<()> {
     };
     // A program could change a shared file in place, and so the install itself.
     let method = if staging.plan.code().is_empty() {
-        Method::Share
+        CopyMethod::HardLink
     } else {
-        Method::Copy
+        CopyMethod::Copy
     };
     place_all(staging, &root, &root.walk(&RelPath::root())?, method)
 }
@@ -108,19 +108,19 @@ fn restore_previous(staging: &Staging) -> Result<()> {
     let manifest = previous.manifest()?;
     let mut shipped = source.walk(&RelPath::root())?;
     shipped.retain(|entry| manifest.files.contains_key(&entry.path));
-    place_all(staging, &source, &shipped, Method::Share)
+    place_all(staging, &source, &shipped, CopyMethod::HardLink)
 }
 
 fn place_all(
     staging: &Staging,
     source: &Tree,
     entries: &[TreeEntry],
-    method: Method,
+    method: CopyMethod,
 ) -> Result<()> {
-    let total = (method == Method::Copy).then(|| entries.iter().map(TreeEntry::size).sum());
+    let total = (method == CopyMethod::Copy).then(|| entries.iter().map(TreeEntry::size).sum());
     staging.write(total, |writer| {
         for entry in entries {
-            copy::place(source, entry, writer, &entry.path, method)?;
+            copy::copy_entry(source, entry, writer, &entry.path, method)?;
         }
         Ok(())
     })
@@ -141,7 +141,7 @@ fn fetch_local(
     } else {
         let file = staging.tree.open_file(dest)?;
         let meter = staging.reporter.meter(None);
-        expected.algorithm.of_stream(file, dest.as_path(), &meter)?
+        expected.algorithm.checksum(file, dest.as_path(), &meter)?
     };
     expected.require(&actual, &source.to_string())
 }
@@ -165,7 +165,7 @@ fn drop_shipped(staging: &Staging) -> Result<()> {
             continue;
         }
         if entry.is_dir() {
-            staging.tree.prune(&entry.path);
+            staging.tree.remove_dir_if_empty(&entry.path);
         } else {
             staging.tree.remove(&entry.path)?;
         }

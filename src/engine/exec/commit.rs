@@ -7,7 +7,7 @@ use crate::engine::{
     config::{library_location::LibraryLocation, settings::SettingsFile},
     error::{Error, Result},
     formats::StepRunner,
-    fs::{disk::Lock, tree::Tree},
+    fs::{lock::Lock, tree::Tree},
     plan::{Commit, RootContents},
     staging::Staging,
     store::{
@@ -72,7 +72,11 @@ fn make_records(
             };
             Ok(Records {
                 receipt: Some(receipt),
-                manifest: FileManifest::of(&staging.tree, &staging.digests, staging.reporter)?,
+                manifest: FileManifest::from_tree(
+                    &staging.tree,
+                    &staging.digests,
+                    staging.reporter,
+                )?,
             })
         }
         RootContents::Restored => {

@@ -153,7 +153,7 @@ impl Outcome {
 
 impl Failure {
     pub fn detail_rows(&self) -> DetailRows {
-        let mut detail_rows = DetailRows::of_error(&self.error);
+        let mut detail_rows = DetailRows::from_error(&self.error);
         if self.not_undone.is_empty() {
             detail_rows.line(
                 "Safe",

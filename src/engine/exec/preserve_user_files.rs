@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use crate::engine::{
     error::Result,
     fs::{
-        copy::{self, Method},
+        copy::{self, CopyMethod},
         path::RelPath,
         tree::{Tree, TreeEntry},
         writer::Writer,
@@ -66,7 +66,7 @@ impl PreserveUserFiles<'_> {
             if work.theirs.contains(&found.path)
                 && let Some(dest) = work.make_room(found, *state)?
             {
-                copy::place(self.root, found, writer, &dest, Method::Share)?;
+                copy::copy_entry(self.root, found, writer, &dest, CopyMethod::HardLink)?;
             }
         }
         Ok(work.theirs)
@@ -87,7 +87,7 @@ impl Work<'_> {
         if let Some(moved) = self
             .set_aside
             .iter()
-            .find_map(|(from, to)| path.moved(from, to))
+            .find_map(|(from, to)| path.rebase(from, to))
         {
             return Ok(Some(moved));
         }
@@ -155,7 +155,7 @@ impl Work<'_> {
         self.staging.rename(path, &beside)?;
         let listed = self.new.files.range(path.clone()..);
         let moved: Vec<_> = listed
-            .map_while(|(listed, record)| Some((listed.moved(path, &beside)?, record.clone())))
+            .map_while(|(listed, record)| Some((listed.rebase(path, &beside)?, record.clone())))
             .collect();
         self.new
             .offered

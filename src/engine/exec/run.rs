@@ -11,7 +11,7 @@ use crate::engine::{
     context::Context,
     error::{Error, ErrorKind, Result},
     formats::StepRunner,
-    fs::{disk::Lock, tree},
+    fs::{lock::Lock, tree},
     plan::{Commit, Goal, Plan},
     progress::{Cancel, Report, Reporter, StepResult},
     prompt::Ask,
@@ -85,7 +85,7 @@ fn check_drive(setup: &Setup, plan: &Plan) -> Result<()> {
     let drive = drives::probe(&setup.data_dir)?;
     let needs = plan.drive_needs;
     let is_unfit = (needs.links && !drive.has_links) || (needs.programs && !drive.runs_programs);
-    if is_unfit && let Some(lack) = drive.lack() {
+    if is_unfit && let Some(lack) = drive.describe_limits() {
         let what = format!("{} cannot go in {}", plan.name, setup.data_dir.display());
         return Err(Error::failed(what).why(lack).remedy(
             "use an ext4 drive, such as a card that Steam has formatted (`forge-tui drive move`)",
@@ -106,7 +106,7 @@ impl Execution<'_> {
         };
         if !lock.is_in_place() {
             // Whatever the step made of it, this is the cause, and nothing there is ours to tidy.
-            return self.failure(drives::vanished(&self.setup.data_dir), None);
+            return self.failure(drives::vanished_error(&self.setup.data_dir), None);
         }
         let kept = self.clean_up(&error);
         if error.kind == ErrorKind::Cancelled {
@@ -138,8 +138,8 @@ impl Execution<'_> {
             let result = actions::perform(&step.action, later, &staging, &mut formats)?;
             let skipped = matches!(result, StepResult::Skipped(_));
             let detail = match result {
-                StepResult::Quietly => None,
-                StepResult::Saying(words) => Some(words),
+                StepResult::Done => None,
+                StepResult::DoneWithNote(words) => Some(words),
                 StepResult::Skipped(why) => {
                     reporter.warn(format!("skipped \"{}\": {why}", step.label));
                     skipped_steps += 1;
@@ -176,7 +176,7 @@ impl Execution<'_> {
         let Goal::Uninstall { item, .. } = &self.plan.request.goal else {
             return;
         };
-        let shortcut = Shortcut::of(self.setup, Some(item));
+        let shortcut = Shortcut::new(self.setup, Some(item));
         if shortcut.has_script()
             && let Err(error) = shortcut.remove(reporter)
         {

@@ -15,27 +15,27 @@ use crate::engine::{
 const MAX_LISTED_NAMES: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Method {
+pub enum CopyMethod {
     Copy,
     /// Makes a hard link, which takes no time and no space, or a copy if the drive has no links.
-    Share,
+    HardLink,
 }
 
 /// Puts one `entry` of `source` at `dest` in the writer's tree. A folder arrives empty.
-pub fn place(
+pub fn copy_entry(
     source: &Tree,
     entry: &TreeEntry,
     writer: &mut Writer,
     dest: &RelPath,
-    method: Method,
+    method: CopyMethod,
 ) -> Result<()> {
     let mode = match &entry.kind {
-        EntryKind::Dir { mode } => return writer.dir(dest, Some(*mode)),
-        EntryKind::Link { target } => return writer.link(dest, target),
+        EntryKind::Dir { mode } => return writer.create_dir(dest, Some(*mode)),
+        EntryKind::Link { target } => return writer.create_link(dest, target),
         EntryKind::File { mode, .. } => *mode,
     };
-    if method == Method::Share {
-        writer.dir(&dest.parent(), None)?;
+    if method == CopyMethod::HardLink {
+        writer.create_dir(&dest.parent(), None)?;
         let dest_dir = writer.tree().dir();
         if source.dir().hard_link(&entry.path, dest_dir, dest).is_ok() {
             return Ok(());
@@ -44,16 +44,16 @@ pub fn place(
     let file = source.open_file(&entry.path)?;
     let attributes = Attributes {
         mode: Some(mode),
-        ..Attributes::of(&file)
+        ..Attributes::from_file(&file)
     };
-    writer.file(dest, attributes, file)?;
+    writer.write_file(dest, attributes, file)?;
     Ok(())
 }
 
 /// Copies the file that `path` leads to in `source`, with its mode and time.
 pub fn file(source: &Tree, path: &RelPath, writer: &mut Writer, dest: &RelPath) -> Result<()> {
     let file = source.open_file(path)?;
-    writer.file(dest, Attributes::of(&file), file)?;
+    writer.write_file(dest, Attributes::from_file(&file), file)?;
     Ok(())
 }
 
@@ -63,20 +63,20 @@ pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
     // This refuses a link that leads outside: a recipe that copies one is after what lies there.
     tree.metadata(src)?;
     let Some(top) = tree.entry(src)? else {
-        return Err(absent(tree, "copy", src));
+        return Err(not_found_error(tree, "copy", src));
     };
     check_destination(tree, "copy", src, top.is_dir(), dest)?;
     if !top.is_dir() {
-        return place(tree, &top, writer, dest, Method::Copy);
+        return copy_entry(tree, &top, writer, dest, CopyMethod::Copy);
     }
 
     let contents = tree.walk(src)?;
     if !tree.contains(dest)? {
-        place(tree, &top, writer, dest, Method::Copy)?;
+        copy_entry(tree, &top, writer, dest, CopyMethod::Copy)?;
     }
     for entry in contents {
-        if let Some(entry_dest) = entry.path.moved(src, dest) {
-            place(tree, &entry, writer, &entry_dest, Method::Copy)?;
+        if let Some(entry_dest) = entry.path.rebase(src, dest) {
+            copy_entry(tree, &entry, writer, &entry_dest, CopyMethod::Copy)?;
         }
     }
     Ok(())
@@ -85,7 +85,7 @@ pub fn copy(writer: &mut Writer, src: &RelPath, dest: &RelPath) -> Result<()> {
 /// Moves a file, a link or a folder. A folder is merged into one that is at `dest` already.
 pub fn move_path(tree: &Tree, src: &RelPath, dest: &RelPath, reporter: Reporter) -> Result<()> {
     let Some(metadata) = tree.symlink_metadata(src)? else {
-        return Err(absent(tree, "move", src));
+        return Err(not_found_error(tree, "move", src));
     };
     check_destination(tree, "move", src, metadata.is_dir(), dest)?;
     if !metadata.is_dir() || !tree.contains(dest)? {
@@ -133,7 +133,7 @@ fn check_destination(
 }
 
 /// Returns an error which says that `path` is absent, and what the nearest folder holds instead.
-pub fn absent(tree: &Tree, verb: &str, path: &RelPath) -> Error {
+pub fn not_found_error(tree: &Tree, verb: &str, path: &RelPath) -> Error {
     let mut folder = path.parent();
     let entries = loop {
         match tree.list(&folder) {

@@ -16,7 +16,7 @@ use crate::engine::{
 };
 
 /// Files are read and written this many bytes at a time.
-pub const BUFFER: usize = 256 << 10;
+pub const BUFFER_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
@@ -55,19 +55,19 @@ impl Hasher {
 }
 
 impl Sha256 {
-    pub fn of(bytes: &[u8]) -> Self {
+    pub fn from_bytes(bytes: &[u8]) -> Self {
         Self(sha2::Sha256::digest(bytes).into())
     }
 
     /// Hashes all of `reader`, which messages call `name`.
-    pub fn of_stream(
+    pub fn from_reader(
         reader: impl Read,
         name: &Path,
         buffer: &mut [u8],
         meter: &Meter,
     ) -> Result<Self> {
         let mut hasher = Hasher::default();
-        pump(reader, name, buffer, |chunk| {
+        read_chunks(reader, name, buffer, |chunk| {
             hasher.update(chunk);
             meter.add(chunk.len() as u64)
         })?;
@@ -137,9 +137,9 @@ impl Algorithm {
     }
 
     /// Computes the checksum of all of `reader`, which messages call `name`.
-    pub fn of_stream(self, reader: impl Read, name: &Path, meter: &Meter) -> Result<Checksum> {
+    pub fn checksum(self, reader: impl Read, name: &Path, meter: &Meter) -> Result<Checksum> {
         let mut hasher = AnyHasher::new(self);
-        pump(reader, name, &mut vec![0; BUFFER], |chunk| {
+        read_chunks(reader, name, &mut vec![0; BUFFER_BYTES], |chunk| {
             hasher.update(chunk);
             meter.add(chunk.len() as u64)
         })?;
@@ -225,7 +225,7 @@ impl fmt::Display for Checksum {
 
 /// Hands all of `reader` to `on_chunk`, a full buffer at a time. A failed read is reported as
 /// damaged input.
-pub fn pump(
+pub fn read_chunks(
     mut reader: impl Read,
     name: &Path,
     buffer: &mut [u8],
@@ -263,7 +263,7 @@ mod tests {
     fn checksum(algorithm: Algorithm, bytes: &[u8]) -> Checksum {
         let cancel = Cancel::default();
         let meter = Reporter::silent(&cancel).meter(None);
-        algorithm.of_stream(bytes, Path::new("x"), &meter).unwrap()
+        algorithm.checksum(bytes, Path::new("x"), &meter).unwrap()
     }
 
     #[test]

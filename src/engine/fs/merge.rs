@@ -93,7 +93,7 @@ impl From<Step> for (RelPath, Operation) {
 
 impl Journal {
     /// Returns a journal with no steps yet, which is enough to clean up after [`Self::prepare`].
-    pub fn open(merge: &Merge, data_dir: &Path, name: &str) -> Self {
+    pub fn new(merge: &Merge, data_dir: &Path, name: &str) -> Self {
         let root = merge.root.strip_prefix(data_dir).unwrap_or(&merge.root);
         Self {
             root: root.to_owned(),
@@ -180,7 +180,7 @@ impl Journal {
         let mut prunes_root = false;
         for step in &self.steps {
             if step.operation == Operation::Prune {
-                tree.prune(&step.path);
+                tree.remove_dir_if_empty(&step.path);
                 prunes_root |= step.path.is_root();
             }
         }
@@ -219,7 +219,7 @@ impl Journal {
             tree.rename(&old, path)?;
         }
         if *operation == Operation::MakeDir {
-            tree.prune(path);
+            tree.remove_dir_if_empty(path);
         }
         Ok(())
     }
@@ -263,7 +263,7 @@ fn stage(writer: &mut Writer, path: &RelPath, edit: &Edit, slot: &RelPath) -> Re
     match edit {
         Edit::Copy { from, sha256, mode } => {
             let source = File::open(from).cannot("read", from)?;
-            let actual = writer.file(slot, Attributes::from_mode(*mode), source)?;
+            let actual = writer.write_file(slot, Attributes::from_mode(*mode), source)?;
             if sha256.is_some_and(|expected| expected != actual) {
                 let what = format!("the stored copy of {path} is damaged");
                 return Err(Error::failed(what).remedy("install what it belongs to again"));
@@ -271,12 +271,12 @@ fn stage(writer: &mut Writer, path: &RelPath, edit: &Edit, slot: &RelPath) -> Re
         }
         Edit::Write(bytes) => {
             let old_mode = match writer.tree().open_file(path) {
-                Ok(old) => Attributes::of(&old).mode,
+                Ok(old) => Attributes::from_file(&old).mode,
                 Err(_) => None,
             };
-            writer.file(slot, Attributes::from_mode(old_mode), bytes.as_slice())?;
+            writer.write_file(slot, Attributes::from_mode(old_mode), bytes.as_slice())?;
         }
-        Edit::Link(target) => writer.link(slot, target)?,
+        Edit::Link(target) => writer.create_link(slot, target)?,
         Edit::Folder | Edit::Remove | Edit::Prune => {}
     }
     Ok(())
@@ -294,7 +294,7 @@ fn parents_to_make(
     removed: &BTreeSet<&RelPath>,
     path: &RelPath,
 ) -> Result<Vec<RelPath>> {
-    let mut parents: Vec<_> = path.parent().lineage().collect();
+    let mut parents: Vec<_> = path.parent().ancestors().collect();
     parents.reverse();
     match parents.iter().position(|folder| removed.contains(folder)) {
         Some(first_removed) => Ok(parents.split_off(first_removed)),
@@ -305,7 +305,7 @@ fn parents_to_make(
 /// Returns the folders above `path` that do not exist yet, outermost first.
 pub fn missing_parents(tree: &Tree, path: &RelPath) -> Result<Vec<RelPath>> {
     let mut missing = Vec::new();
-    for folder in path.parent().lineage() {
+    for folder in path.parent().ancestors() {
         let metadata = tree.metadata(&folder)?;
         if metadata.is_some_and(|metadata| metadata.is_dir()) {
             break;

@@ -4,6 +4,7 @@
 pub mod copy;
 pub mod disk;
 pub mod hash;
+pub mod lock;
 pub mod merge;
 pub mod path;
 pub mod relocate;

@@ -17,7 +17,7 @@ pub struct RelPath(PathBuf);
 
 /// This is the reason why a path cannot be a [`RelPath`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Escape {
+pub enum PathEscape {
     Absolute,
     Upward,
     Nul,
@@ -36,24 +36,26 @@ impl RelPath {
         Self::default()
     }
 
-    pub fn new(path: impl AsRef<Path>) -> Result<Self, Escape> {
+    pub fn new(path: impl AsRef<Path>) -> Result<Self, PathEscape> {
         Self::root().resolve(path)
     }
 
     /// Returns where `path` leads when it starts from this folder.
-    pub fn resolve(&self, path: impl AsRef<Path>) -> Result<Self, Escape> {
+    pub fn resolve(&self, path: impl AsRef<Path>) -> Result<Self, PathEscape> {
         let mut resolved = self.0.clone();
         for part in path.as_ref().components() {
             match part {
-                Component::Normal(name) if name.as_bytes().contains(&0) => return Err(Escape::Nul),
+                Component::Normal(name) if name.as_bytes().contains(&0) => {
+                    return Err(PathEscape::Nul);
+                }
                 Component::Normal(name) => resolved.push(name),
                 Component::CurDir => {}
                 Component::ParentDir => {
                     if !resolved.pop() {
-                        return Err(Escape::Upward);
+                        return Err(PathEscape::Upward);
                     }
                 }
-                Component::RootDir | Component::Prefix(_) => return Err(Escape::Absolute),
+                Component::RootDir | Component::Prefix(_) => return Err(PathEscape::Absolute),
             }
         }
         Ok(Self(resolved))
@@ -80,7 +82,7 @@ impl RelPath {
     }
 
     /// Returns this path and each folder above it, innermost first. The root is left out.
-    pub fn lineage(&self) -> impl Iterator<Item = Self> + use<> {
+    pub fn ancestors(&self) -> impl Iterator<Item = Self> + use<> {
         iter::successors(Some(self.clone()), |path| Some(path.parent()))
             .take_while(|path| !path.is_root())
     }
@@ -108,7 +110,7 @@ impl RelPath {
 
     /// Returns the path of the same file after `from` has been renamed to `to`, or `None` if the
     /// file is not within `from`.
-    pub fn moved(&self, from: &Self, to: &Self) -> Option<Self> {
+    pub fn rebase(&self, from: &Self, to: &Self) -> Option<Self> {
         let Self(from) = from;
         let Self(to) = to;
         let rest = self.0.strip_prefix(from).ok()?;
@@ -146,7 +148,7 @@ impl fmt::Display for RelPath {
     }
 }
 
-impl fmt::Display for Escape {
+impl fmt::Display for PathEscape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Absolute => "it is absolute, and so outside the folder it must stay in",
@@ -157,9 +159,9 @@ impl fmt::Display for Escape {
 }
 
 impl TryFrom<Stored> for RelPath {
-    type Error = Escape;
+    type Error = PathEscape;
 
-    fn try_from(stored: Stored) -> Result<Self, Escape> {
+    fn try_from(stored: Stored) -> Result<Self, PathEscape> {
         match stored {
             Stored::Text(text) => Self::new(text),
             Stored::Bytes(bytes) => Self::new(OsString::from_vec(bytes)),
@@ -177,7 +179,7 @@ impl From<RelPath> for Stored {
 }
 
 /// Returns `path` with `.` and `..` worked out from the text alone.
-pub fn tidy(path: &Path) -> PathBuf {
+pub fn normalize(path: &Path) -> PathBuf {
     let mut normalized = PathBuf::new();
     for part in path.components() {
         match part {
@@ -196,14 +198,14 @@ pub fn real(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let mut resolved = PathBuf::new();
     for part in absolute.components() {
-        let longer = tidy(&resolved.join(part));
+        let longer = normalize(&resolved.join(part));
         resolved = longer.canonicalize().unwrap_or(longer);
     }
     resolved
 }
 
 /// Does what [`real`] does, but does not follow a link that is the last part of `path`.
-pub fn real_place(path: &Path) -> PathBuf {
+pub fn real_parent(path: &Path) -> PathBuf {
     match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) => real(&Path::new(".").join(parent)).join(name),
         _ => real(path),
@@ -220,8 +222,8 @@ mod tests {
 
         assert_eq!(work.resolve("../x/./y").unwrap().to_string(), "work/x/y");
         assert!(work.resolve("../..").unwrap().is_root());
-        assert_eq!(work.resolve("../../../work"), Err(Escape::Upward));
-        assert_eq!(work.resolve("/etc"), Err(Escape::Absolute));
+        assert_eq!(work.resolve("../../../work"), Err(PathEscape::Upward));
+        assert_eq!(work.resolve("/etc"), Err(PathEscape::Absolute));
     }
 
     #[test]

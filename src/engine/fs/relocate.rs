@@ -23,7 +23,7 @@ pub fn is_folder(path: &Path) -> bool {
 }
 
 /// Returns whether anything is at `path`, even a link that leads nowhere.
-pub fn is_there(path: &Path) -> bool {
+pub fn exists(path: &Path) -> bool {
     path.symlink_metadata().is_ok()
 }
 
@@ -71,7 +71,7 @@ fn have_same_bytes(left: &Path, right: &Path) -> Result<bool> {
 
 fn open_buffered(path: &Path) -> Result<BufReader<File>> {
     let file = File::open(path).cannot("read", path)?;
-    Ok(BufReader::with_capacity(hash::BUFFER, file))
+    Ok(BufReader::with_capacity(hash::BUFFER_BYTES, file))
 }
 
 /// Copies a file, a link or a folder, with modes and times, and reads each copy back. A file that
@@ -84,7 +84,7 @@ pub fn copy_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
     if !metadata.is_file() && !metadata.is_symlink() {
         return Ok(());
     }
-    if !is_there(to) {
+    if !exists(to) {
         copy_file_or_link(from, to, &metadata).cannot("write", to)?;
         if !are_same(from, to)? {
             return Err(cannot_copy(from, to)
@@ -163,7 +163,7 @@ pub fn remove_copied(from: &Path, to: &Path) -> Result<bool> {
 }
 
 /// Moves a file, a link or a folder, even to another drive. Nothing may be at `to` yet.
-pub fn move_whole(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
+pub fn move_checked(from: &Path, to: &Path, meter: &Meter) -> Result<()> {
     let parent = to.parent().unwrap_or(to);
     fs::create_dir_all(parent).cannot("create", parent)?;
     match fs::rename(from, to) {

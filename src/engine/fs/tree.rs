@@ -224,7 +224,7 @@ impl Tree {
     }
 
     /// Removes the folder `path` if it is empty.
-    pub fn prune(&self, path: &RelPath) {
+    pub fn remove_dir_if_empty(&self, path: &RelPath) {
         // This fails if the folder holds anything, which is what is wanted.
         let _ = self.dir.remove_dir(path);
     }

@@ -67,7 +67,7 @@ impl Digests {
     }
 
     /// Forgets every hash. Call it when anything but a [`Writer`] may have touched the files.
-    pub fn forget(&self) {
+    pub fn clear(&self) {
         self.lock().clear();
     }
 
@@ -82,7 +82,7 @@ impl Digests {
 
 impl Attributes {
     /// Returns those of an open file, as far as they can be read.
-    pub fn of(file: &File) -> Self {
+    pub fn from_file(file: &File) -> Self {
         let Ok(metadata) = file.metadata() else {
             return Self::default();
         };
@@ -115,7 +115,7 @@ impl<'a> Writer<'a> {
             tree,
             digests,
             meter,
-            buffer: vec![0; hash::BUFFER],
+            buffer: vec![0; hash::BUFFER_BYTES],
             last_parent: None,
         }
     }
@@ -125,7 +125,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes all of `contents` to `path`, and returns its hash.
-    pub fn file(
+    pub fn write_file(
         &mut self,
         path: &RelPath,
         attributes: Attributes,
@@ -134,7 +134,7 @@ impl<'a> Writer<'a> {
         let mut file = self.create_file(path, attributes)?;
         let label = self.tree.label(path);
         let mut hasher = Hasher::default();
-        hash::pump(contents, &label, &mut self.buffer, |chunk| {
+        hash::read_chunks(contents, &label, &mut self.buffer, |chunk| {
             hasher.update(chunk);
             self.tree.explain("write", path, file.write_all(chunk))?;
             self.meter.add(chunk.len() as u64)
@@ -146,7 +146,12 @@ impl<'a> Writer<'a> {
 
     /// Copies the rest of `source`, whose hash is known to be `digest`. The bytes need not pass
     /// through this program, so the kernel can copy them.
-    pub fn hashed_file(&mut self, path: &RelPath, source: &File, digest: Sha256) -> Result<Sha256> {
+    pub fn copy_hashed_file(
+        &mut self,
+        path: &RelPath,
+        source: &File,
+        digest: Sha256,
+    ) -> Result<Sha256> {
         let attributes = Attributes::default();
         let mut file = self.create_file(path, attributes)?;
         loop {
@@ -163,7 +168,7 @@ impl<'a> Writer<'a> {
 
     /// Makes a symbolic link. Any target is allowed, because a link is checked when something goes
     /// through it.
-    pub fn link(&mut self, path: &RelPath, target: &Path) -> Result<()> {
+    pub fn create_link(&mut self, path: &RelPath, target: &Path) -> Result<()> {
         self.replace(path, |dir| dir.symlink_contents(target, path.name()))?;
         // The remembered path may lead to another folder now.
         self.last_parent = None;
@@ -171,7 +176,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Makes a folder and any that are missing above it. The root's own mode is never changed.
-    pub fn dir(&mut self, path: &RelPath, mode: Option<u32>) -> Result<()> {
+    pub fn create_dir(&mut self, path: &RelPath, mode: Option<u32>) -> Result<()> {
         self.meter.reporter.check()?;
         self.tree.create_dir(path)?;
         if let Some(mode) = mode

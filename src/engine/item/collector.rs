@@ -37,7 +37,7 @@ impl<'a> ItemCollector<'a> {
             let unused = folder.library.host_path(&folder.path);
             self.context
                 .reporter
-                .warn(folder::shadowed(&item.id.id, &unused));
+                .warn(folder::shadowed_warning(&item.id.id, &unused));
             return false;
         }
         self.add(item, folder.order);

@@ -72,7 +72,7 @@ impl Install {
             "Installed",
             text::join(self.version.iter().chain([&when]), ", "),
         );
-        rows.0.extend(self.whereabouts.0.clone());
+        rows.append(&self.whereabouts);
         if let Some(last) = self.last_played {
             let total = text::clock(self.play_seconds);
             rows.line(

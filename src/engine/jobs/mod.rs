@@ -31,10 +31,7 @@ use super::{
     config::setup::Setup,
     error::{Error, IoContext, Result},
     exec::{self, Event, Outcome, TimedEvent},
-    fs::{
-        disk::{self, Lock},
-        tree,
-    },
+    fs::{disk, lock::Lock, tree},
     id::ItemId,
     plan::Plan,
     progress::{Cancel, Reporter, TICK},
@@ -51,7 +48,7 @@ pub struct JobId(pub u64);
 #[derive(Debug, Clone, PartialEq)]
 pub struct Job {
     pub id: JobId,
-    pub about: JobInfo,
+    pub info: JobInfo,
     data_dir: PathBuf,
 }
 
@@ -173,7 +170,7 @@ impl Job {
             })?;
         Ok(Self {
             id,
-            about,
+            info: about,
             data_dir: data_dir.to_owned(),
         })
     }
@@ -192,7 +189,7 @@ impl Job {
         for id in &earlier[..earlier.len().saturating_sub(JOBS_KEPT)] {
             let old = Self {
                 id: *id,
-                about: about.clone(),
+                info: about.clone(),
                 data_dir: data_dir.clone(),
             };
             if !Lock::is_held(&old.file("lock")) {
@@ -205,7 +202,7 @@ impl Job {
         let id = JobId(earlier.last().map_or(0, |last| last.0));
         let mut job = Self {
             id,
-            about,
+            info: about,
             data_dir: data_dir.clone(),
         };
         loop {
@@ -223,7 +220,7 @@ impl Job {
                 plan: plan.clone(),
             },
         )?;
-        store::save(&job.file("about.json"), &job.about)?;
+        store::save(&job.file("about.json"), &job.info)?;
         Ok((job, lock))
     }
 
@@ -274,7 +271,7 @@ impl Job {
         };
         let by_mail = |prompt: &Prompt| {
             if !self.folder().exists() {
-                return Err(drives::vanished(&self.data_dir));
+                return Err(drives::vanished_error(&self.data_dir));
             }
             let mailbox = Mailbox::open(&self.file("mailbox.json"))?;
             record(Event::Question(prompt.clone()));

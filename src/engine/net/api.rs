@@ -31,7 +31,7 @@ pub struct ResponseCache(Mutex<HashMap<String, Arc<[u8]>>>);
 pub struct ApiClient<'a> {
     pub network: &'a Network,
     pub cache: &'a Cache,
-    pub answers: &'a ResponseCache,
+    pub responses: &'a ResponseCache,
     pub reporter: Reporter<'a>,
 }
 
@@ -73,7 +73,7 @@ impl ApiClient<'_> {
     }
 
     /// Does as [`Self::json`] does, for a service that allows only so many calls an hour.
-    pub fn rationed<T: DeserializeOwned>(
+    pub fn json_with_hourly_limit<T: DeserializeOwned>(
         self,
         url: &str,
         token: Option<String>,
@@ -84,12 +84,12 @@ impl ApiClient<'_> {
     }
 
     /// Returns where `url` redirects to. It is `None` if it does not, or if the request fails.
-    pub fn landing(self, url: &WebUrl) -> Result<Option<WebUrl>> {
+    pub fn redirect_target(self, url: &WebUrl) -> Result<Option<WebUrl>> {
         ApiRequest::get(url).redirect_target(self.network, self.reporter)
     }
 
     /// Posts a form. Neither the form nor the answer is kept anywhere.
-    pub fn submit(self, url: &WebUrl, fields: &[(&str, &str)]) -> Result<Vec<u8>> {
+    pub fn post_form(self, url: &WebUrl, fields: &[(&str, &str)]) -> Result<Vec<u8>> {
         if self.network.offline {
             return Err(api_error(url, "offline mode is on").remedy("run it without `--offline`"));
         }
@@ -108,7 +108,7 @@ impl ApiClient<'_> {
 
     fn cached_answer(self, request: &ApiRequest) -> Result<Option<Arc<[u8]>>> {
         let key = request.cache_key();
-        if let Some(answer) = self.answers.get(&key) {
+        if let Some(answer) = self.responses.get(&key) {
             return Ok(Some(answer));
         }
         let answer = if self.network.offline {
@@ -116,7 +116,7 @@ impl ApiClient<'_> {
         } else {
             self.online_answer(request, &key)?
         };
-        Ok(answer.map(|answer| self.answers.get_or_insert(key, answer)))
+        Ok(answer.map(|answer| self.responses.get_or_insert(key, answer)))
     }
 
     fn offline_answer(self, request: &ApiRequest, key: &str) -> Result<Vec<u8>> {

@@ -169,7 +169,7 @@ impl ApiRequest {
     ) -> Result<Result<Reply, AttemptError>> {
         let request = self.clone();
         let client = HttpClient::new(network.clone());
-        let source = network.locate(&self.url)?;
+        let source = network.mirrored_url(&self.url)?;
         let (sender, receiver) = mpsc::channel();
         thread::spawn(move || {
             // Nobody listens after a cancel.

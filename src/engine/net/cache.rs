@@ -16,11 +16,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use super::web_url::WebUrl;
 use crate::engine::{
     error::{IoContext, Result},
-    fs::{
-        disk::{self, Lock},
-        hash::Sha256,
-        tree,
-    },
+    fs::{disk, hash::Sha256, lock::Lock, tree},
     progress::Reporter,
 };
 
@@ -150,7 +146,7 @@ impl Cache {
 }
 
 fn short_hash(text: &str) -> String {
-    let mut hex = Sha256::of(text.as_bytes()).to_string();
+    let mut hex = Sha256::from_bytes(text.as_bytes()).to_string();
     hex.truncate(32);
     hex
 }

@@ -153,7 +153,7 @@ impl HttpClient {
             let Some(next) = resolve_redirect(&url, &location) else {
                 return Err(bad_redirect(source, format!("it redirects to {location}")));
             };
-            let mirrored = self.network.locate(&next)?;
+            let mirrored = self.network.mirrored_url(&next)?;
             redirected_to = Some(next.clone());
             // A mirror may itself hand a request on to the site that it stands for.
             url = if mirrored == url { next } else { mirrored };

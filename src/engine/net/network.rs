@@ -68,7 +68,7 @@ impl Mirror {
 
 impl Network {
     /// Returns the address that `url` is really fetched from.
-    pub fn locate(&self, url: &WebUrl) -> Result<WebUrl> {
+    pub fn mirrored_url(&self, url: &WebUrl) -> Result<WebUrl> {
         match self.apply_mirrors(&[url.as_written(), url.as_url().as_str()]) {
             Some(mirrored) => WebUrl::parse(&mirrored),
             None => Ok(url.clone()),
@@ -76,7 +76,7 @@ impl Network {
     }
 
     /// Does as [`Self::locate`] does, for an address that only git reads.
-    pub fn rewrite(&self, address: &str) -> String {
+    pub fn mirrored_address(&self, address: &str) -> String {
         self.apply_mirrors(&[address])
             .unwrap_or_else(|| address.into())
     }
@@ -100,7 +100,7 @@ mod tests {
 
     fn locate(network: &Network, url: &str) -> String {
         let url = WebUrl::parse(url).unwrap();
-        network.locate(&url).unwrap().as_url().to_string()
+        network.mirrored_url(&url).unwrap().as_url().to_string()
     }
 
     #[test]

@@ -83,9 +83,9 @@ impl PartFile {
     ) -> Result<Received, AttemptError> {
         let ContentRange { start, total } = self.range;
         let mut hasher = Hasher::default();
-        let mut buffer = vec![0; hash::BUFFER];
+        let mut buffer = vec![0; hash::BUFFER_BYTES];
         // The hash must cover the bytes of earlier attempts too.
-        hash::pump(&self.file, &self.path, &mut buffer, |chunk| {
+        hash::read_chunks(&self.file, &self.path, &mut buffer, |chunk| {
             hasher.update(chunk);
             reporter.check()
         })?;

@@ -34,7 +34,7 @@ pub struct Fetched {
     pub path: PathBuf,
     pub url: WebUrl,
     /// This is the URL after redirects.
-    pub landed: WebUrl,
+    pub final_url: WebUrl,
     pub size: u64,
     pub sha256: Sha256,
     /// A fresh file was hashed just now, as it arrived. An older copy may have been damaged since.
@@ -79,7 +79,7 @@ pub fn fetch(
         client,
         entry: cache.lock_entry(url, reporter)?,
         url,
-        source: client.network.locate(url)?,
+        source: client.network.mirrored_url(url)?,
         checksum,
         reporter,
     };
@@ -243,7 +243,7 @@ impl Transfer<'_> {
             Algorithm::Sha256 => record.sha256.into(),
             algorithm => {
                 let meter = self.reporter.meter(Some(record.size));
-                algorithm.of_stream(file, name.as_ref(), &meter)?
+                algorithm.checksum(file, name.as_ref(), &meter)?
             }
         };
         file.rewind().cannot("read", &name)?;
@@ -283,7 +283,7 @@ impl Transfer<'_> {
             file,
             path: self.entry.file_path(),
             url: self.url.clone(),
-            landed: redirected_to.unwrap_or_else(|| self.url.clone()),
+            final_url: redirected_to.unwrap_or_else(|| self.url.clone()),
             size: record.size,
             sha256: record.sha256,
             is_fresh: false,

@@ -31,7 +31,7 @@ impl Engine {
             session::display()
         };
         if matches!(display, Display::GameMode)
-            && let Some(command) = Shortcut::of(&self.setup, Some(&item.id)).launcher()?
+            && let Some(command) = Shortcut::new(&self.setup, Some(&item.id)).launch_command()?
         {
             if options.entry.is_some() || !options.args.is_empty() {
                 reporter.warn(

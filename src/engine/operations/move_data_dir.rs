@@ -16,10 +16,7 @@ use crate::engine::{
         setup::Setup,
     },
     error::{Error, IoContext, Result},
-    fs::{
-        disk::{self, Lock},
-        path, relocate, tree,
-    },
+    fs::{disk, lock::Lock, path, relocate, tree},
     progress::Reporter,
     store::{area::Area, swap},
     system::drives,
@@ -58,7 +55,7 @@ impl DataDirMove<'_> {
             .to_str()
             .ok_or_else(|| refusal("that name is not valid UTF-8"))?;
         drives::require_present(&setup.data_dir)?;
-        if let Some(lack) = drives::probe(to)?.lack() {
+        if let Some(lack) = drives::probe(to)?.describe_limits() {
             return Err(refusal(&lack).remedy(
                 "format the card in Steam's settings, which makes it ext4, or choose another drive",
             ));

@@ -29,7 +29,7 @@ impl Engine {
     }
 
     pub fn is_in_steam(&self, item: Option<&ItemId>) -> bool {
-        Shortcut::of(&self.setup, item).has_script()
+        Shortcut::new(&self.setup, item).has_script()
     }
 
     /// Adds a shortcut that starts forge-tui with `options`.
@@ -57,12 +57,12 @@ impl Engine {
                 }
             }
         }
-        Shortcut::of(&self.setup, item.map(|item| &item.id)).add(&details, account, reporter)
+        Shortcut::new(&self.setup, item.map(|item| &item.id)).add(&details, account, reporter)
     }
 
     /// Returns whether there was a shortcut to remove.
     pub fn remove_from_steam(&self, item: Option<&ItemId>, reporter: Reporter) -> Result<bool> {
-        Shortcut::of(&self.setup, item).remove(reporter)
+        Shortcut::new(&self.setup, item).remove(reporter)
     }
 }
 

@@ -46,7 +46,7 @@ pub struct Choice {
     pub value: String,
     pub label: String,
     pub status: Option<(Mark, String)>,
-    pub about: DetailRows,
+    pub details: DetailRows,
     /// A choice with an obstacle cannot be picked.
     pub obstacle: Option<Obstacle>,
 }
@@ -96,7 +96,7 @@ impl Question {
             .ok_or_else(|| Error::failed("planning has stalled with nothing to ask"))
     }
 
-    pub fn checks(&self) -> &[ChecklistRow] {
+    pub fn checklist_rows(&self) -> &[ChecklistRow] {
         match &self.form {
             QuestionForm::Checklist { rows, .. } => rows,
             QuestionForm::Choice(_) | QuestionForm::Text => &[],
@@ -131,7 +131,7 @@ impl Choice {
             value: value.into(),
             label: label.into(),
             status: None,
-            about: DetailRows::default(),
+            details: DetailRows::default(),
             obstacle: None,
         }
     }

@@ -195,7 +195,7 @@ fn cached_size(download: &Download, setup: &Setup) -> Option<u64> {
 fn describe_download(download: &Download, setup: &Setup) -> (Mark, String) {
     let url = &download.url;
     let size = cached_size(download, setup).map_or("size unknown".into(), text::bytes);
-    let host = match setup.network.locate(url) {
+    let host = match setup.network.mirrored_url(url) {
         Ok(mirror) if mirror != *url => format!("{} (mirror of {})", mirror.host(), url.host()),
         _ => url.host().to_owned(),
     };

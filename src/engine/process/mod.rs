@@ -13,6 +13,6 @@ pub mod toolchain;
 pub use self::{
     diagnosis::{exit_code, is_error_line},
     environment::{find_program, require, tool},
-    output::{TOOL_LIMIT, ask, output},
+    output::{TOOL_LIMIT, output, stdout_of},
     supervise::{capture, run, run_split, run_within},
 };

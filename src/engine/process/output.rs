@@ -75,7 +75,7 @@ pub fn probe(program: &str, args: &[&str]) -> Option<Output> {
 }
 
 /// Returns what `program` prints, if it is on `PATH` and succeeds.
-pub fn ask(program: &str, args: &[&str]) -> Option<String> {
+pub fn stdout_of(program: &str, args: &[&str]) -> Option<String> {
     let output = probe(program, args)?;
     if !output.status.success() {
         return None;

@@ -17,7 +17,7 @@ const PACKAGES: &str = "build-essential cmake ninja-build pkg-config git python3
     python-is-python3 python3-pil python3-yaml libsdl2-dev libgl-dev libglew-dev unzip \
     bsdextrautils";
 /// The image has these programs.
-pub const PROVIDES: [&str; 17] = [
+pub const PROGRAMS: [&str; 17] = [
     "make",
     "gcc",
     "g++",
@@ -37,10 +37,10 @@ pub const PROVIDES: [&str; 17] = [
     "hexdump",
 ];
 /// This tells the user what is downloaded to make the image.
-pub const WHAT_IT_TAKES: &str = "Debian 12 from docker.io, and from Debian a compiler, make, \
+pub const DOWNLOAD_SUMMARY: &str = "Debian 12 from docker.io, and from Debian a compiler, make, \
     CMake, Python and the SDL2 and OpenGL headers: some hundreds of megabytes";
 /// The image sees the folder that it builds in at this path.
-pub const FOLDER: &str = "/build";
+pub const BUILD_FOLDER: &str = "/build";
 
 const TEST_PROGRAM: &[u8] = b"#include <stdio.h>\nint main(void){return 0;}\n";
 const NO_HEADERS_REMEDY: &str = "with podman on PATH, forge-tui offers a toolchain of its own \
@@ -86,13 +86,13 @@ pub fn try_compiler(compiler: &Path, cancel: &Cancel) -> Result<()> {
 }
 
 /// Tells whether podman, which makes and runs the image, is on `PATH`.
-pub fn can_be_had() -> bool {
+pub fn has_podman() -> bool {
     environment::find_program("podman").is_some()
 }
 
 /// Tells whether the image has been made. An error means that podman itself does not work.
-pub fn exists() -> Result<bool> {
-    if !can_be_had() {
+pub fn image_exists() -> Result<bool> {
+    if !has_podman() {
         return Err(Error::failed("podman is not on PATH"));
     }
     let Some(output) = output::probe("podman", &["image", "exists", IMAGE]) else {
@@ -110,7 +110,7 @@ pub fn exists() -> Result<bool> {
 }
 
 /// Makes the image, working in the empty folder `scratch`.
-pub fn make(scratch: &Path, reporter: Reporter) -> Result<()> {
+pub fn build_image(scratch: &Path, reporter: Reporter) -> Result<()> {
     let mut command = podman(scratch)?;
     let containerfile = scratch.join("Containerfile");
     let contents = format!(
@@ -139,13 +139,13 @@ pub fn run(job: &SandboxedCommand, container: &str, name: &str, reporter: Report
         && error.kind == ErrorKind::Cancelled
     {
         // Killing podman leaves its container running.
-        output::ask("podman", &["rm", "--force", "--time=0", &container]);
+        output::stdout_of("podman", &["rm", "--force", "--time=0", &container]);
     }
     result
 }
 
 /// Returns the libraries and symbol versions that `ldd` says this machine lacks.
-pub fn missing_in(ldd_output: &str) -> Vec<String> {
+pub fn missing_libraries(ldd_output: &str) -> Vec<String> {
     ldd_output
         .lines()
         .filter(|line| line.contains("not found"))

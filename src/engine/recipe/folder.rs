@@ -39,7 +39,7 @@ impl RecipeFolder {
 }
 
 /// Returns the warning that the recipe at `unused` has lost to another of the same id.
-pub fn shadowed(id: impl fmt::Display, unused: &Path) -> String {
+pub fn shadowed_warning(id: impl fmt::Display, unused: &Path) -> String {
     format!(
         "{id} is in two places; not using the one in {}",
         text::path(unused)

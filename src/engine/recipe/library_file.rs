@@ -72,7 +72,7 @@ impl LibraryFile {
         let name = self.to_string();
         let actual = self.read(|body, size| {
             let meter = reporter.meter(Some(size));
-            expected.algorithm.of_stream(body, name.as_ref(), &meter)
+            expected.algorithm.checksum(body, name.as_ref(), &meter)
         })?;
         expected.require(&actual, &name)
     }

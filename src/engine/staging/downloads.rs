@@ -63,7 +63,7 @@ impl Staging<'_> {
         name: impl FnOnce(&WebUrl) -> Result<RelPath>,
     ) -> Result<(RelPath, Sha256)> {
         let fetched = self.receive(download, timing)?;
-        let dest = name(&fetched.landed)?;
+        let dest = name(&fetched.final_url)?;
         let fetched = self.place(download, fetched, &dest, Placement::Staged)?;
         Ok((dest, fetched.sha256))
     }
@@ -92,7 +92,7 @@ impl Staging<'_> {
         let result = if self.plan.builds() {
             unpack.run()
         } else {
-            disk::flushing_meanwhile(self.tree.path(), || unpack.run())
+            disk::with_background_flush(self.tree.path(), || unpack.run())
         };
         result.inspect_err(|error| self.evict_if_damaged(&archive, error))
     }
@@ -114,7 +114,7 @@ impl Staging<'_> {
         }
         match self.prefetch.borrow().in_cache.get(src) {
             Some(cached) => cached.try_clone().cannot("read", src),
-            None => Err(copy::absent(&self.tree, "unpack", src)),
+            None => Err(copy::not_found_error(&self.tree, "unpack", src)),
         }
     }
 
@@ -122,7 +122,7 @@ impl Staging<'_> {
         if !is_only_unpacked(dest, later) {
             return Ok(Placement::Staged);
         }
-        for folder in dest.parent().lineage() {
+        for folder in dest.parent().ancestors() {
             // A link on the way would give the file a second name, which a later step may use.
             if let Ok(Some(metadata)) = self.tree.symlink_metadata(&folder)
                 && !metadata.is_dir()
@@ -207,9 +207,9 @@ impl Staging<'_> {
         // The step's progress is the download's; a second bar for the copy would only confuse.
         self.write_quietly(|writer| {
             if fetched.is_fresh {
-                writer.hashed_file(dest, &fetched.file, fetched.sha256)
+                writer.copy_hashed_file(dest, &fetched.file, fetched.sha256)
             } else {
-                writer.file(dest, Attributes::default(), &fetched.file)
+                writer.write_file(dest, Attributes::default(), &fetched.file)
             }
         })
     }
@@ -225,7 +225,7 @@ impl Staging<'_> {
     fn hash(&self, mut file: &File, name: &Path) -> Result<Sha256> {
         let meter = Reporter::silent(self.reporter.cancel).meter(None);
         file.rewind().cannot("read", name)?;
-        Sha256::of_stream(file, name, &mut vec![0; hash::BUFFER], &meter)
+        Sha256::from_reader(file, name, &mut vec![0; hash::BUFFER_BYTES], &meter)
     }
 
     fn origin_of(&self, file: &File) -> Option<WebUrl> {

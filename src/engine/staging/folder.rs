@@ -10,9 +10,9 @@ use crate::engine::{
     context::Context,
     error::{Error, Result},
     fs::{
-        copy,
-        disk::{self, Lock},
+        copy, disk,
         hash::Sha256,
+        lock::Lock,
         path::RelPath,
         tree::{self, Tree},
         writer::{Attributes, Digests, Writer},
@@ -68,7 +68,7 @@ impl<'a> Staging<'a> {
     /// name would start an empty data folder in its place.
     pub fn require_data_folder(&self) -> Result<()> {
         if !self.lock.is_in_place() {
-            return Err(drives::vanished(&self.setup.data_dir));
+            return Err(drives::vanished_error(&self.setup.data_dir));
         }
         Ok(())
     }
@@ -94,13 +94,13 @@ impl<'a> Staging<'a> {
 
     pub fn write_file(&self, dest: &RelPath, body: impl Read, size: Option<u64>) -> Result<Sha256> {
         self.write(size, |writer| {
-            writer.file(dest, Attributes::default(), body)
+            writer.write_file(dest, Attributes::default(), body)
         })
     }
 
     pub fn make_executable(&self, path: &RelPath) -> Result<()> {
         let Some(metadata) = self.tree.metadata(path)? else {
-            return Err(copy::absent(&self.tree, "find the program", path));
+            return Err(copy::not_found_error(&self.tree, "find the program", path));
         };
         if !metadata.is_file() {
             return Err(Error::failed(format!("{path} is a folder, not a program"))

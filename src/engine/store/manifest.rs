@@ -107,7 +107,7 @@ impl<'a> Recorder<'a> {
     pub fn new(meter: &'a Meter<'a>) -> Self {
         Self {
             meter,
-            buffer: vec![0; hash::BUFFER],
+            buffer: vec![0; hash::BUFFER_BYTES],
         }
     }
 
@@ -127,7 +127,7 @@ impl<'a> Recorder<'a> {
                     Some(known) => known,
                     None => {
                         let (file, name) = (tree.open_file(&found.path)?, tree.label(&found.path));
-                        Sha256::of_stream(file, &name, &mut self.buffer, self.meter)?
+                        Sha256::from_reader(file, &name, &mut self.buffer, self.meter)?
                     }
                 };
                 FileRecord::File {
@@ -149,7 +149,7 @@ impl<'a> Recorder<'a> {
 }
 
 impl FileManifest {
-    pub fn of(tree: &Tree, digests: &Digests, reporter: Reporter) -> Result<Self> {
+    pub fn from_tree(tree: &Tree, digests: &Digests, reporter: Reporter) -> Result<Self> {
         let found = tree.walk(&RelPath::root())?;
         let known = |found: &TreeEntry| match found.kind {
             EntryKind::File { inode, size, .. } => digests.get(inode, size),
@@ -162,9 +162,10 @@ impl FileManifest {
             .sum();
         let meter = reporter.meter(Some(unread));
         let start = || Recorder::new(&meter);
-        let records = parallel::try_map(&found, parallel::cores(), start, |recorder, found| {
-            recorder.record(tree, found, known(found))
-        })?;
+        let records =
+            parallel::map_with_state(&found, parallel::cores(), start, |recorder, found| {
+                recorder.record(tree, found, known(found))
+            })?;
         let files = found
             .into_iter()
             .map(|found| found.path)
@@ -184,29 +185,30 @@ impl FileManifest {
             .filter(|found| self.files.contains_key(&found.path));
         let meter = reporter.meter(Some(listed.map(TreeEntry::size).sum()));
         let start = || Recorder::new(&meter);
-        let states = parallel::try_map(&found, parallel::cores(), start, |recorder, found| {
-            let Some(shipped) = self.files.get(&found.path) else {
-                return Ok(FileState::Added);
-            };
-            if matches!(shipped, FileRecord::File { size, .. } if *size != found.size()) {
-                return Ok(FileState::Changed);
-            }
-            let now = recorder
-                .try_record(tree, found)?
-                .filter(|now| now.same_contents(shipped));
-            Ok(match (shipped, now) {
-                (_, None) => FileState::Changed,
-                (
-                    FileRecord::File {
-                        executable: true, ..
-                    },
-                    Some(FileRecord::File {
-                        executable: false, ..
-                    }),
-                ) => FileState::NotExecutable,
-                _ => FileState::AsShipped,
-            })
-        })?;
+        let states =
+            parallel::map_with_state(&found, parallel::cores(), start, |recorder, found| {
+                let Some(shipped) = self.files.get(&found.path) else {
+                    return Ok(FileState::Added);
+                };
+                if matches!(shipped, FileRecord::File { size, .. } if *size != found.size()) {
+                    return Ok(FileState::Changed);
+                }
+                let now = recorder
+                    .try_record(tree, found)?
+                    .filter(|now| now.same_contents(shipped));
+                Ok(match (shipped, now) {
+                    (_, None) => FileState::Changed,
+                    (
+                        FileRecord::File {
+                            executable: true, ..
+                        },
+                        Some(FileRecord::File {
+                            executable: false, ..
+                        }),
+                    ) => FileState::NotExecutable,
+                    _ => FileState::AsShipped,
+                })
+            })?;
         Ok(found.into_iter().zip(states).collect())
     }
 }

@@ -44,7 +44,7 @@ pub struct RomRequirement {
 }
 
 impl RomDump {
-    pub fn titled(title: &str) -> Self {
+    pub fn from_title(title: &str) -> Self {
         Self {
             title: title.to_owned(),
             formats: Vec::new(),

@@ -12,7 +12,8 @@ use super::{area::Area, target::Target};
 use crate::engine::{
     error::Result,
     fs::{
-        disk::{self, Lock},
+        disk,
+        lock::Lock,
         merge::{Journal, Merge},
         tree::{self, Tree},
     },
@@ -100,7 +101,7 @@ pub fn try_out(
 
 fn intend(target: &Target, outgoing: Outgoing, merges: &[Merge]) -> Result<Intent> {
     let open = |(index, merge)| {
-        Journal::open(
+        Journal::new(
             merge,
             &target.data_dir,
             &format!("{}-{index}", target.id.slug()),

@@ -13,18 +13,18 @@
 //! DATA/profiles/SLUG/         saves kept outside the root
 //! ```
 
-use super::area::Area;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
+    area::Area,
     manifest::FileManifest,
     receipt::{Owner, Receipt},
 };
 use crate::engine::{
     error::{Error, Result},
-    fs::disk::{self, Lock},
+    fs::{disk, lock::Lock},
     text,
 };
 

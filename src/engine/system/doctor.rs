@@ -165,7 +165,7 @@ fn data_folder(setup: &Setup) -> Verdict {
         )
     })?;
     match (
-        abilities.lack(),
+        abilities.describe_limits(),
         disk::free_space(&setup.data_dir).unwrap_or(0),
     ) {
         (Some(lack), _) => lacking(format!("{place}: {lack}"), elsewhere),
@@ -189,7 +189,7 @@ fn jobs() -> Verdict {
         );
     }
     let user = session::own_uid().unwrap_or(0).to_string();
-    match process::ask("loginctl", &["show-user", &user, "--property=Linger"]).as_deref() {
+    match process::stdout_of("loginctl", &["show-user", &user, "--property=Linger"]).as_deref() {
         Some("Linger=yes") => Ok("they run under systemd-run, and outlive any login".into()),
         _ => lacking(
             "they run under systemd-run, but may stop when the Deck changes mode",
@@ -221,13 +221,13 @@ fn compiler() -> Verdict {
             .flatten()
             .any(|name| line.split(':').next() == Some(name))
     };
-    if !toolchain::can_be_had() {
+    if !toolchain::has_podman() {
         return lacking(
             format!("{why}, and there is no podman"),
             "SteamOS has podman from 3.5 on, so update it; ready-built ports need neither",
         );
     }
-    match toolchain::exists() {
+    match toolchain::image_exists() {
         Ok(true) => Ok(format!(
             "{why}; source ports are built in the podman toolchain"
         )),
@@ -269,7 +269,7 @@ fn steam(setup: &Setup) -> Verdict {
             format!("{state}; it is a Flatpak, and may be unable to start our shortcuts"),
             "use the system's own Steam",
         ),
-        None if !Shortcut::of(setup, None).has_script() => lacking(
+        None if !Shortcut::new(setup, None).has_script() => lacking(
             format!("{state}; forge-tui is not in its library"),
             "for Game Mode, run `forge-tui steam add --self`",
         ),

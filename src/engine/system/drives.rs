@@ -77,7 +77,7 @@ impl fmt::Display for Drive {
 
 impl DriveCapabilities {
     /// Says what the drive cannot do, or returns `None` if it can do everything.
-    pub fn lack(&self) -> Option<String> {
+    pub fn describe_limits(&self) -> Option<String> {
         let missing = match (self.has_links, self.runs_programs) {
             (true, true) => return None,
             (false, true) => "hold links",
@@ -122,7 +122,7 @@ pub fn require_present(folder: &Path) -> Result<()> {
 }
 
 /// Returns the error for a data folder that went away while a job ran.
-pub fn vanished(folder: &Path) -> Error {
+pub fn vanished_error(folder: &Path) -> Error {
     let what = format!("the data folder {} is no longer there", folder.display());
     Error::failed(what)
         .why("it was moved, or its card was taken out, while the job ran")

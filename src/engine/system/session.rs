@@ -58,7 +58,7 @@ pub fn gamescope_environment() -> EnvVars {
 
 /// Returns the variables of this user's systemd manager, or `None` if there is no manager.
 pub fn manager_environment() -> Option<EnvVars> {
-    let text = process::ask("systemctl", &["--user", "show-environment"])?;
+    let text = process::stdout_of("systemctl", &["--user", "show-environment"])?;
     Some(parse_assignments(&text))
 }
 

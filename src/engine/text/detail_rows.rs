@@ -22,10 +22,10 @@ pub struct DetailRow {
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct DetailRows(pub Vec<DetailRow>);
+pub struct DetailRows(Vec<DetailRow>);
 
 impl Mark {
-    pub fn of(is_good: bool) -> Self {
+    pub fn good_if(is_good: bool) -> Self {
         if is_good { Self::Good } else { Self::Bad }
     }
 
@@ -40,6 +40,18 @@ impl Mark {
 }
 
 impl DetailRows {
+    pub fn iter(&self) -> std::slice::Iter<'_, DetailRow> {
+        self.0.iter()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn append(&mut self, more: &Self) {
+        self.0.extend_from_slice(&more.0);
+    }
+
     /// Returns one row that has no label.
     pub fn paragraph(text: impl Into<String>) -> Self {
         let mut rows = Self::default();
@@ -47,7 +59,7 @@ impl DetailRows {
         rows
     }
 
-    pub fn of_error(error: &Error) -> Self {
+    pub fn from_error(error: &Error) -> Self {
         let mut rows = Self::default();
         rows.line("What", error.what());
         if let Some(why) = &error.why {

@@ -92,11 +92,11 @@ impl Canvas<'_> {
         scroll: &mut Scroll,
     ) {
         let inside = padded(self.panel(area, title));
-        let blocks = lay_out(detail_rows.0.iter(), inside.width);
+        let blocks = lay_out(detail_rows.iter(), inside.width);
         scroll.page = inside.height.into();
         let is_roomy = blocks.iter().map(|block| block.len() + 1).sum::<usize>() <= scroll.page + 1;
         let mut rows = Vec::new();
-        for (fact, block) in detail_rows.0.iter().zip(blocks) {
+        for (fact, block) in detail_rows.iter().zip(blocks) {
             rows.extend(block);
             rows.extend((is_roomy || fact.label.is_empty()).then(Wrapped::default));
         }

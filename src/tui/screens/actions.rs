@@ -46,7 +46,7 @@ fn entries(item: &Item, world: &World) -> Vec<Entry> {
     rows.extend(world.job_on(&item.id).map(|followed| {
         Entry::new(
             "Show the running job",
-            &followed.job.about.title,
+            &followed.job.info.title,
             execution::open(followed.job.clone()),
         )
         .closing()

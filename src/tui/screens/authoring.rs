@@ -86,7 +86,7 @@ fn check(path: PathBuf) -> Effect {
                 [(mark, words.strip_prefix(&prefix).unwrap_or(&words).into())],
             );
         }
-        let mark = Mark::of(checked.errors.is_empty());
+        let mark = Mark::good_if(checked.errors.is_empty());
         let page = Page::new(
             format!("{}{}", mark.glyph(), checked.summary()),
             "Check",

@@ -35,7 +35,7 @@ enum Button {
 
 impl Checklist {
     pub fn new(wizard: Wizard, question: Question, position: String) -> Self {
-        let rows = question.checks().to_vec();
+        let rows = question.checklist_rows().to_vec();
         Self {
             wizard,
             question,

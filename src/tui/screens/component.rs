@@ -111,10 +111,7 @@ fn preset_row(component: &InstalledComponent, preset: &Preset, world: &World) ->
     let label = component.manifest.label(preset);
     let at = values.iter().position(|value| *value == state).unwrap_or(0);
     let step = |by: usize| {
-        let (switch, value) = (
-            preset.switch.clone(),
-            values[(at + by) % values.len()].clone(),
-        );
+        let (switch, value) = (preset.key.clone(), values[(at + by) % values.len()].clone());
         let done = format!("{label} is now {}.", Preset::value_in_words(&value));
         set(
             ComponentCommand::Preset {

@@ -41,7 +41,7 @@ fn rows(world: &World) -> Vec<Entry> {
             let note = format!(
                 "{glyph} {:9}  {}",
                 outcome.word(),
-                text::local_time(job.about.started_at)
+                text::local_time(job.info.started_at)
             );
             entry(job, &format!("{}. Enter opens its log.", outcome.summary())).noted(role, note)
         });
@@ -59,7 +59,7 @@ fn rows(world: &World) -> Vec<Entry> {
 
 fn entry(job: &Job, about: &str) -> Entry {
     Entry::new(
-        format!("{:>3}  {}", job.id, job.about.title),
+        format!("{:>3}  {}", job.id, job.info.title),
         about,
         execution::open(job.clone()),
     )

@@ -144,7 +144,7 @@ impl Library {
         let (words, right) = split_left(area, area.width - beside.map_or(0, |size| size.0 + 2));
 
         // A long description gives way to the facts; Details has all of it.
-        let overview = detail_rows.0.iter().filter(|fact| !fact.fine_print);
+        let overview = detail_rows.iter().filter(|fact| !fact.fine_print);
         let blocks = lay_out(overview.clone(), words.width);
         let labelled: usize = overview
             .clone()
@@ -300,8 +300,10 @@ impl Screen for Library {
         Effect::from(asked).then(RuntimeRequest::Background(Box::new(
             move |tools, reporter| {
                 let details = tools.engine.details(&tools.catalog, &item, reporter);
-                let detail_rows = details
-                    .map_or_else(|error| DetailRows::of_error(&error), |details| details.rows);
+                let detail_rows = details.map_or_else(
+                    |error| DetailRows::from_error(&error),
+                    |details| details.rows,
+                );
                 let cover = tools
                     .engine
                     .preview_picture(&tools.catalog, &item)

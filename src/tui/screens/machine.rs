@@ -73,7 +73,7 @@ fn with_warnings(
         DetailRows::default(),
     );
     detail_rows.marked("", warnings.into_inner().unwrap_or_default());
-    let said = if detail_rows.0.is_empty() {
+    let said = if detail_rows.is_empty() {
         Effect::say(Role::Success, words)
     } else {
         Effect::push(Page::new(words, "Worth knowing", detail_rows).closable())
@@ -134,7 +134,7 @@ pub fn add_to_steam(item: Option<ItemId>) -> Effect {
     };
     Effect::task("Looking for Steam", move |tools, _| {
         let steam = tools.engine.steam()?;
-        if let Some(account) = steam.likeliest() {
+        if let Some(account) = steam.most_recent_account() {
             return Ok(add(account.id));
         }
         let rows = move |_: &World| {

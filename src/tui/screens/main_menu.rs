@@ -108,7 +108,7 @@ pub fn menu() -> Menu {
         world
             .warnings()
             .for_each(|warning| warnings.marked("", [(Mark::Warning, warning.clone())]));
-        if let count @ 1.. = warnings.0.len() {
+        if let count @ 1.. = warnings.iter().len() {
             let page = Effect::push(Page::new("Warnings", "", warnings).closable());
             let entry = Entry::new(
                 "Warnings",

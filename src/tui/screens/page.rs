@@ -28,7 +28,7 @@ pub struct Page {
 
 pub fn error(error: &Error) -> Effect {
     Effect::push(
-        Page::new("That did not work", "", DetailRows::of_error(error))
+        Page::new("That did not work", "", DetailRows::from_error(error))
             .marked(Role::Error)
             .closable(),
     )

@@ -120,7 +120,7 @@ impl Asking {
             }
         });
         let about = choices.get(focus.index).map(|choice| {
-            let mut about = choice.about.clone();
+            let mut about = choice.details.clone();
             if let Some(Obstacle::RuledOut(reason)) = &choice.obstacle {
                 about.marked("Ruled out", [(Mark::Bad, reason.clone())]);
             }

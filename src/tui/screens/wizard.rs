@@ -120,7 +120,7 @@ impl Wizard {
                 let page = Page::new(
                     self.title(),
                     "No way was found",
-                    DetailRows::of_error(&error),
+                    DetailRows::from_error(&error),
                 )
                 .marked(Role::Error)
                 .closable();

@@ -35,7 +35,7 @@ impl SettingsFile {
         let mut warnings = Vec::new();
         let base = self.path.parent().unwrap_or(Path::new("/"));
         for (key, item) in self.document.iter() {
-            let setting = match Setting::named(key) {
+            let setting = match Setting::from_name(key) {
                 Ok(setting) => setting,
                 Err(error) => {
                     warnings.push(error.at(self.path.display()).in_full());
@@ -77,7 +77,7 @@ impl SettingsFile {
     /// Returns the key of `setting` as the file spells it, or its usual name if it is not there.
     fn key_for(&self, setting: Setting) -> &str {
         for (key, _) in self.document.iter() {
-            if Setting::named(key) == Ok(setting) {
+            if Setting::from_name(key) == Ok(setting) {
                 return key;
             }
         }

@@ -46,7 +46,7 @@ impl Setting {
     }
 
     /// Finds a setting by its name, which may be in any letter case and have `-` for `_`.
-    pub fn named(typed: &str) -> Result<Self> {
+    pub fn from_name(typed: &str) -> Result<Self> {
         let normalized = typed.replace('-', "_").to_lowercase();
         for (setting, name) in Self::ALL {
             if name == normalized {

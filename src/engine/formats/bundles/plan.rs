@@ -67,7 +67,7 @@ impl Planner<'_> {
         match answers.get(&AnswerKey::Tests) {
             None if bundle.has_tests() => {
                 let choice = |value, label, about| Choice {
-                    about: DetailRows::paragraph(about),
+                    details: DetailRows::paragraph(about),
                     ..Choice::new(value, label)
                 };
                 let question = Question::new(
@@ -207,7 +207,7 @@ impl Planner<'_> {
                     linked.extend(
                         linked
                             .iter()
-                            .filter_map(|program| program.moved(&at(from), &at(to)))
+                            .filter_map(|program| program.rebase(&at(from), &at(to)))
                             .collect::<Vec<_>>(),
                     );
                 }

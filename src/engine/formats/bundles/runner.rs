@@ -36,7 +36,7 @@ impl<'a> Runner<'a> {
                 self.merges.push(working_copy.finish(&staging.tree)?);
             }
         }
-        Ok(StepResult::Quietly)
+        Ok(StepResult::Done)
     }
 
     pub fn merges(&self) -> &[Merge] {

@@ -55,7 +55,7 @@ impl ComponentDetails {
             presets: manifest
                 .presets
                 .iter()
-                .map(|preset| format!("{}: {}", preset.switch, preset.values.join(", ")))
+                .map(|preset| format!("{}: {}", preset.key, preset.values.join(", ")))
                 .collect(),
             menu: manifest
                 .menu

@@ -41,7 +41,7 @@ impl Runner {
                 };
                 Ok(builder
                     .perform(step)?
-                    .map_or(StepResult::Quietly, StepResult::Saying))
+                    .map_or(StepResult::Done, StepResult::DoneWithNote))
             }
             Work::Task(task) => {
                 let context = ScriptContext {
@@ -56,7 +56,7 @@ impl Runner {
                     staging: staging.tree.path(),
                 };
                 runner.perform(task)?;
-                Ok(StepResult::Quietly)
+                Ok(StepResult::Done)
             }
         }
     }

@@ -17,11 +17,7 @@ use super::{
 use crate::engine::{
     config::setup::Setup,
     error::{Error, ErrorKind, Result},
-    fs::{
-        disk::{self, Lock},
-        merge::Merge,
-        path, relocate, tree,
-    },
+    fs::{disk, lock::Lock, merge::Merge, path, relocate, tree},
     net::{ApiClient, ResponseCache, WebUrl},
     prompt::Prompt,
     store, text,
@@ -214,7 +210,7 @@ impl<'a> TaskRunner<'a> {
                 }
                 value => reporter.warn(format!(
                     "{} no longer has the value {value}; set it again",
-                    preset.switch
+                    preset.key
                 )),
             }
         }
@@ -251,7 +247,7 @@ impl<'a> TaskRunner<'a> {
             Err(error) if error.kind == ErrorKind::Failed => self
                 .context
                 .reporter
-                .warn(format!("{} was not set to {value}: {error}", preset.switch)),
+                .warn(format!("{} was not set to {value}: {error}", preset.key)),
             other => other?,
         }
         Ok(())
@@ -288,7 +284,7 @@ impl<'a> TaskRunner<'a> {
         self.pending.earlier.insert(id.clone(), earlier);
         self.pending
             .states
-            .push((id.clone(), preset.switch.clone(), value.into()));
+            .push((id.clone(), preset.key.clone(), value.into()));
         Ok(())
     }
 
@@ -325,7 +321,7 @@ impl<'a> TaskRunner<'a> {
         );
         let request = |title: &str, is_secret| {
             let words = preset.hint.clone().unwrap_or_else(|| {
-                format!("{} needs {}.", preset.switch, text::join(&missing, " and "))
+                format!("{} needs {}.", preset.key, text::join(&missing, " and "))
             });
             ask(&Prompt {
                 is_secret,
@@ -375,10 +371,10 @@ impl<'a> TaskRunner<'a> {
         let web = ApiClient {
             network: &setup.network,
             cache: &setup.cache(),
-            answers: &ResponseCache::default(),
+            responses: &ResponseCache::default(),
             reporter,
         };
-        let reply = web.submit(
+        let reply = web.post_form(
             &WebUrl::parse(LOGIN)?,
             &[("r", "login"), ("u", user), ("p", password)],
         )?;

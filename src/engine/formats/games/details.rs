@@ -62,7 +62,7 @@ impl Notice {
 
 impl Requirement {
     fn line(&self) -> (Mark, String) {
-        (Mark::of(self.present), self.name.clone())
+        (Mark::good_if(self.present), self.name.clone())
     }
 }
 

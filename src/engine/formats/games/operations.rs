@@ -56,7 +56,7 @@ impl Catalog {
         }
         for title in self.games().flat_map(|(_, game)| game.rom_titles()) {
             if !dumps.iter().any(|dump| dump.title == title) {
-                dumps.push(RomDump::titled(title));
+                dumps.push(RomDump::from_title(title));
             }
         }
         dumps

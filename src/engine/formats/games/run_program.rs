@@ -57,7 +57,7 @@ pub fn run(staging: &Staging, program: &Program, roms: &RomStore) -> Result<()> 
     let grants = staging.plan.grants;
     let staged = staging.tree.path().to_owned();
     let root = match () {
-        () if staging.plan.uses_toolchain => toolchain::FOLDER.into(),
+        () if staging.plan.uses_toolchain => toolchain::BUILD_FOLDER.into(),
         () if grants.no_sandbox => staged.clone(),
         () => seen_as(staging.target.root()),
     };
@@ -97,7 +97,7 @@ pub fn run(staging: &Staging, program: &Program, roms: &RomStore) -> Result<()> 
         network: grants.network,
         ..SandboxedCommand::new(&executable, &program.folder.under(&root))
     };
-    staging.digests.forget();
+    staging.digests.clear();
     let name = program.command.to_string();
     let result = match staging.plan.uses_toolchain {
         true => toolchain::run(&confined, staging.target.id.slug(), &name, staging.reporter),
@@ -130,7 +130,7 @@ fn shorten_links(staging: &Staging, seen: &Path) -> Result<()> {
             let relative = Some(up.join(inside))
                 .filter(|it| it != Path::new(""))
                 .unwrap_or(".".into());
-            staging.write(None, |writer| writer.link(&found.path, &relative))?;
+            staging.write(None, |writer| writer.create_link(&found.path, &relative))?;
         }
     }
     Ok(())
@@ -142,7 +142,7 @@ pub fn make_toolchain(staging: &Staging) -> Result<()> {
             .why("it must be downloaded, and offline mode is on")
             .remedy("run once without `--offline`"));
     }
-    toolchain::make(
+    toolchain::build_image(
         Tree::create(&staging.target.scratch())?.path(),
         staging.reporter,
     )
@@ -171,7 +171,7 @@ pub fn check_libraries(staging: &Staging, programs: &[RelPath]) -> Result<StepRe
             ));
         };
         let output = process::output(command, process::TOOL_LIMIT, staging.reporter.cancel)?;
-        let missing = toolchain::missing_in(&String::from_utf8_lossy(
+        let missing = toolchain::missing_libraries(&String::from_utf8_lossy(
             &[output.stdout, output.stderr].concat(),
         ));
         if !missing.is_empty() {
@@ -181,7 +181,7 @@ pub fn check_libraries(staging: &Staging, programs: &[RelPath]) -> Result<StepRe
             ));
         }
     }
-    Ok(StepResult::Quietly)
+    Ok(StepResult::Done)
 }
 
 /// Where the sandbox shows the staging folder: at the path it will have once installed, so that a

@@ -25,7 +25,7 @@ impl Runner {
                 return run_program::check_libraries(staging, programs);
             }
         }
-        Ok(StepResult::Quietly)
+        Ok(StepResult::Done)
     }
 
     fn roms(&mut self, setup: &Setup) -> Result<&RomStore> {

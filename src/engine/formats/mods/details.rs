@@ -76,7 +76,7 @@ impl ModDetails {
             steps
                 .iter()
                 .filter_map(|step| step.relation())
-                .filter(move |it| it.bond == bond)
+                .filter(move |it| it.kind == bond)
         };
         let fork = |id: &str| {
             Some(ForkDetails {

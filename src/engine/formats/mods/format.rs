@@ -119,7 +119,7 @@ impl ModFormat {
         ApiClient {
             network: &context.setup.network,
             cache,
-            answers: &self.responses,
+            responses: &self.responses,
             reporter: context.reporter,
         }
     }

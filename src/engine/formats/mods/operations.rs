@@ -53,7 +53,7 @@ impl Engine {
 
     /// Returns the Minecraft launcher on this machine, if there is one to propose.
     pub fn minecraft_launcher(&self) -> Option<LauncherChoice> {
-        LauncherChoice::found()
+        LauncherChoice::detect()
     }
 
     pub fn launch_instance(

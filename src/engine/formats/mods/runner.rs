@@ -12,7 +12,7 @@ pub struct Runner {
 impl Runner {
     pub fn run(&mut self, change: &InstanceChange, staging: &Staging) -> Result<StepResult> {
         self.merges = change.assemble(staging)?;
-        Ok(StepResult::Quietly)
+        Ok(StepResult::Done)
     }
 
     pub fn merges(&self) -> &[Merge] {

@@ -16,7 +16,7 @@ impl<'a> Node<'a> {
             return Ok(member);
         }
         let remedy = self
-            .slip_for(&[key])
+            .suggest_key(&[key])
             .unwrap_or_else(|| format!("add `{key}`"));
         Err(self.error(format!("`{key}` is missing")).remedy(remedy))
     }

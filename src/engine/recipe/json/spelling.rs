@@ -18,7 +18,7 @@ const MIN_ABBREVIATION_LENGTH: usize = 3;
 impl<'a> Node<'a> {
     /// Returns a "did you mean" remedy if one of the object's keys looks like a misspelling of one
     /// of `wanted`.
-    pub fn slip_for(self, wanted: &[&str]) -> Option<String> {
+    pub fn suggest_key(self, wanted: &[&str]) -> Option<String> {
         for (written, _) in self.properties() {
             if !wanted.contains(&written)
                 && let Some(key) = intended_key(written, wanted)

@@ -48,7 +48,9 @@ pub fn install(
         }
         let file = stem.with_added_extension(extension);
         let mut record: ArtworkRecord = store::load(record_file)?.unwrap_or_default();
-        record.pictures.insert(file.clone(), Sha256::of(bytes));
+        record
+            .pictures
+            .insert(file.clone(), Sha256::from_bytes(bytes));
         store::save(record_file, &record)?;
         disk::write_atomically(&file, bytes)?;
     }
@@ -62,7 +64,7 @@ pub fn remove_unchanged(record_file: &Path) -> Result<()> {
         return Ok(());
     };
     for (file, hash) in pictures {
-        if fs::read(&file).is_ok_and(|bytes| Sha256::of(&bytes) == hash) {
+        if fs::read(&file).is_ok_and(|bytes| Sha256::from_bytes(&bytes) == hash) {
             tree::remove(&file)?;
         }
     }

@@ -91,7 +91,7 @@ impl Steam {
 
     /// Returns the account that was used last, or `None` if there is a tie and the user must
     /// choose.
-    pub fn likeliest(&self) -> Option<&Account> {
+    pub fn most_recent_account(&self) -> Option<&Account> {
         let latest = self.accounts.iter().max_by_key(|account| account.recency)?;
         let ties = self
             .accounts
@@ -106,7 +106,7 @@ impl Steam {
     /// Returns the account whose number, 64-bit id or name was `typed`, or else the likeliest.
     pub(super) fn choose_account(&self, typed: Option<&str>) -> Result<&Account> {
         let Some(typed) = typed else {
-            return self.likeliest().ok_or_else(|| {
+            return self.most_recent_account().ok_or_else(|| {
                 Error::new(ErrorKind::Unanswered, "Steam has several accounts here")
                     .why(self.account_flags())
                     .remedy("add one of the flags shown")

@@ -19,7 +19,7 @@ use super::{
 use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
-    fs::{disk::Lock, tree},
+    fs::{lock::Lock, tree},
     id::ItemId,
     process,
     progress::{Reporter, TICK},
@@ -53,7 +53,7 @@ pub struct AddedShortcut {
 }
 
 impl Shortcut {
-    pub fn of(setup: &Setup, item: Option<&ItemId>) -> Self {
+    pub fn new(setup: &Setup, item: Option<&ItemId>) -> Self {
         let name = match item {
             Some(item) => text::slug(&item.to_string()),
             None => "forge-tui".to_owned(),
@@ -72,11 +72,14 @@ impl Shortcut {
 
     /// Returns the command that has Steam start the shortcut, if some account has it. The
     /// likeliest account is asked first.
-    pub fn launcher(&self) -> Result<Option<Command>> {
+    pub fn launch_command(&self) -> Result<Option<Command>> {
         let Some(steam) = Steam::find() else {
             return Ok(None);
         };
-        let mut accounts = steam.likeliest().into_iter().chain(&steam.accounts);
+        let mut accounts = steam
+            .most_recent_account()
+            .into_iter()
+            .chain(&steam.accounts);
         let Some(app_id) = accounts.find_map(|account| self.app_id_in_account(account)) else {
             return Ok(None);
         };

@@ -112,16 +112,16 @@ impl Execution {
         use Button::*;
         let item = self
             .job
-            .about
+            .info
             .item
             .as_ref()
             .and_then(|id| world.disk.catalog.get(id).ok());
         let can_play = item.is_some_and(Item::can_launch);
         let is_new_to_steam = can_play
             && world.disk.overview.has_steam
-            && !world.disk.overview.in_steam.contains(&self.job.about.item);
+            && !world.disk.overview.in_steam.contains(&self.job.info.item);
         let change = item
-            .filter(|_| self.job.about.has_answers)
+            .filter(|_| self.job.info.has_answers)
             .map(|_| ChangeAnswers);
         let delete = item
             .filter(|item| item.has_failed_build)
@@ -197,7 +197,7 @@ impl Execution {
     }
 
     fn press(&mut self, button: Button, world: &World) -> Effect {
-        let (job, item) = (self.job.clone(), self.job.about.item.clone());
+        let (job, item) = (self.job.clone(), self.job.info.item.clone());
         let mut turn_to =
             |cancelling| (self.cancelling, self.buttons) = (cancelling, Focus::default());
         match button {
@@ -233,7 +233,7 @@ impl Execution {
             Button::Retry => {
                 // After a later job on the same item, what this one would replace has changed.
                 let is_stale = world.disk.overview.jobs.iter().any(|(other, _)| {
-                    other.id > job.id && item.is_some() && other.about.item == item
+                    other.id > job.id && item.is_some() && other.info.item == item
                 });
                 return with_plan(job, move |plan, tools, reporter| match is_stale {
                     true => Ok(Wizard::of(plan).begin()),
@@ -259,7 +259,7 @@ fn with_plan(
     job: Job,
     act: impl FnOnce(&Plan, &Tools, Reporter) -> Result<Effect, Error> + Send + 'static,
 ) -> Effect {
-    Effect::task(job.about.title.clone(), move |tools, reporter| {
+    Effect::task(job.info.title.clone(), move |tools, reporter| {
         let gone = || {
             Error::failed("this job cannot be repeated from here")
                 .remedy("start it again from the library")
@@ -349,7 +349,7 @@ impl Screen for Execution {
             return;
         };
         if self.is_replaying(world) {
-            return canvas.title(Role::Text, &self.job.about.title, "reading its log…");
+            return canvas.title(Role::Text, &self.job.info.title, "reading its log…");
         }
         self.view_job(canvas, &followed.timeline, followed.ms(world.now));
         let buttons = self.buttons(followed.timeline.outcome.as_ref(), world);

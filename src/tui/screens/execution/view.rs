@@ -19,7 +19,7 @@ use crate::{
 impl Execution {
     pub(super) fn view_job(&mut self, canvas: &mut Canvas, timeline: &Timeline, now_ms: u64) {
         let (role, title) = match &timeline.outcome {
-            None if timeline.title.is_empty() => (Role::Text, self.job.about.title.clone()),
+            None if timeline.title.is_empty() => (Role::Text, self.job.info.title.clone()),
             None => (Role::Text, timeline.title.clone()),
             Some(Outcome::Done { summary }) => (Role::Success, format!("✓ {summary}")),
             Some(outcome @ Outcome::Failed(_)) => (Role::Error, format!("✗ {}", outcome.summary())),
@@ -58,7 +58,7 @@ impl Execution {
         title: &str,
         detail_rows: &DetailRows,
     ) -> Rect {
-        let rows: usize = lay_out(detail_rows.0.iter(), area.width.saturating_sub(4))
+        let rows: usize = lay_out(detail_rows.iter(), area.width.saturating_sub(4))
             .iter()
             .map(Vec::len)
             .sum();

@@ -79,7 +79,7 @@ impl WorkingCopy<'_> {
                 )?;
                 self.linked.insert(at(target), lines);
                 self.reporter.note("linked, not compiled");
-                return Ok(StepResult::saying("linked, not compiled"));
+                return Ok(StepResult::with_note("linked, not compiled"));
             }
             Op::Test { name, source } => return self.test(name, source),
             Op::Exec { cmd, args } => return self.exec(cmd, args),
@@ -96,7 +96,7 @@ impl WorkingCopy<'_> {
                 self.remove(&at(path))?;
             }
         }
-        Ok(StepResult::Quietly)
+        Ok(StepResult::Done)
     }
 
     pub(super) fn existing(&self, path: &RelPath) -> Result<TreeEntry> {
@@ -139,7 +139,7 @@ impl WorkingCopy<'_> {
                 Entry::new(if folder == *path { owner } else { &self.user }, true),
             );
         }
-        self.touched.extend(path.lineage());
+        self.touched.extend(path.ancestors());
         Ok(())
     }
 
@@ -227,7 +227,7 @@ impl WorkingCopy<'_> {
                 && from.is_within(to)
                 && self
                     .copy
-                    .symlink_metadata(&from.moved(to, from).unwrap_or_default())?
+                    .symlink_metadata(&from.rebase(to, from).unwrap_or_default())?
                     .is_some()
         {
             return Err(Error::failed(format!(
@@ -240,7 +240,7 @@ impl WorkingCopy<'_> {
         }
         for found in self.with_contents(found)? {
             let (dest, entry) = (
-                found.path.moved(from, to).unwrap_or_default(),
+                found.path.rebase(from, to).unwrap_or_default(),
                 self.entry_of(&found),
             );
             if found.is_dir() {

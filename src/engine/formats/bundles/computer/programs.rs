@@ -46,7 +46,7 @@ impl WorkingCopy<'_> {
         )?;
         self.reporter
             .note("ran; a failure that it only prints is not detected");
-        Ok(StepResult::saying("ran"))
+        Ok(StepResult::with_note("ran"))
     }
 
     pub(super) fn exec(&mut self, cmd: &GamePath, args: &[String]) -> Result<StepResult> {
@@ -95,7 +95,7 @@ impl WorkingCopy<'_> {
             )?;
             self.reporter
                 .note("it acted on greybel's simulated computer, not on this folder");
-            return Ok(StepResult::saying("ran in greybel's simulation"));
+            return Ok(StepResult::with_note("ran in greybel's simulation"));
         }
         if !head.starts_with(b"#!") && head != b"\x7fELF" {
             return refusal(
@@ -112,7 +112,7 @@ impl WorkingCopy<'_> {
         )?;
         // It may have moved or deleted anything.
         self.forget_the_gone();
-        Ok(StepResult::Quietly)
+        Ok(StepResult::Done)
     }
 
     /// Where a program finds `path`.

@@ -11,7 +11,7 @@ use super::{
 use crate::engine::{
     error::Result,
     fs::{
-        copy::{self, Method},
+        copy::{self, CopyMethod},
         hash::Sha256,
         path::RelPath,
         tree::Tree,
@@ -24,7 +24,7 @@ impl WorkingCopy<'_> {
     /// Call before `path` is replaced by `bytes`.
     pub(super) fn spare(&mut self, path: &RelPath, bytes: &[u8]) -> Result<()> {
         let differs = |record: &FileRecord| match record {
-            FileRecord::File { sha256, .. } => *sha256 != Sha256::of(bytes),
+            FileRecord::File { sha256, .. } => *sha256 != Sha256::from_bytes(bytes),
             _ => true,
         };
         if self.touched.contains(path)
@@ -87,7 +87,7 @@ impl WorkingCopy<'_> {
             );
             if let Some(found) = real.entry(&path)? {
                 let mut writer = Writer::new(&self.copy, &digests, &meter);
-                copy::place(&real, &found, &mut writer, &home, Method::Copy)?;
+                copy::copy_entry(&real, &found, &mut writer, &home, CopyMethod::Copy)?;
             }
         }
         Ok(offered)

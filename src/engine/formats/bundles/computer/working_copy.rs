@@ -19,7 +19,7 @@ use crate::engine::{
         step::BundleJob,
     },
     fs::{
-        copy::{self, Method},
+        copy::{self, CopyMethod},
         merge::{Edit, Merge},
         path::{self, RelPath},
         tree::{EntryKind, Tree, TreeEntry},
@@ -84,7 +84,7 @@ impl<'a> WorkingCopy<'a> {
             Some(real) => {
                 let mut writer = Writer::new(&copy, &digests, &meter);
                 real.walk(&RelPath::root())?.iter().try_for_each(|found| {
-                    copy::place(&real, found, &mut writer, &found.path, Method::Copy)
+                    copy::copy_entry(&real, found, &mut writer, &found.path, CopyMethod::Copy)
                 })?;
             }
             None if computer.root.is_some()
@@ -99,7 +99,7 @@ impl<'a> WorkingCopy<'a> {
             }
             None => {}
         }
-        let before = FileManifest::of(&copy, &digests, reporter)?.files;
+        let before = FileManifest::from_tree(&copy, &digests, reporter)?.files;
         let is_a_bundles = |path: &RelPath, record: &FileRecord| {
             computer.bundles.values().any(|it| {
                 it.shipped(path)
@@ -177,7 +177,7 @@ impl<'a> WorkingCopy<'a> {
                         .note(format!("kept /{path}, which you have changed"));
                 }
             } else if *found == FileRecord::Dir {
-                self.copy.prune(path);
+                self.copy.remove_dir_if_empty(path);
             } else {
                 self.copy.remove(path)?;
             }
@@ -204,7 +204,7 @@ impl<'a> WorkingCopy<'a> {
 
     pub(super) fn write(&self, path: &RelPath, body: impl std::io::Read, mode: u32) -> Result<()> {
         Writer::new(&self.copy, &Digests::default(), &self.reporter.meter(None))
-            .file(
+            .write_file(
                 path,
                 Attributes {
                     mode: Some(mode),
@@ -305,7 +305,7 @@ impl<'a> WorkingCopy<'a> {
     }
 
     fn survey(&self) -> Result<Files> {
-        Ok(FileManifest::of(&self.copy, &Digests::default(), self.reporter)?.files)
+        Ok(FileManifest::from_tree(&self.copy, &Digests::default(), self.reporter)?.files)
     }
 
     /// Never a file of the user's, even one that the bundle has moved or a program has changed.
@@ -373,7 +373,7 @@ impl<'a> WorkingCopy<'a> {
                             .copy
                             .open_file(path)
                             .ok()
-                            .and_then(|file| Some(Attributes::of(&file).mode? | 0o600)),
+                            .and_then(|file| Some(Attributes::from_file(&file).mode? | 0o600)),
                     },
                 };
                 (path.clone(), edit)

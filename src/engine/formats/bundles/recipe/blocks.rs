@@ -142,7 +142,7 @@ pub fn read(
 ) -> Result<(Script, About, Vec<String>)> {
     let mut sources = Sources::new(id, file, libraries);
     let file = sources.find(
-        &path::real_place(file),
+        &path::real_parent(file),
         &file.file_name().unwrap_or_default().to_string_lossy(),
     )?;
     let (about, script, files, entries) = Default::default();
@@ -271,7 +271,7 @@ impl<'a> Block<'a> {
                 .error("it needs exactly one of `contents` and `local`")
                 .remedy(
                     self.node
-                        .slip_for(&["contents", "local"])
+                        .suggest_key(&["contents", "local"])
                         .unwrap_or_else(|| "give the text, or the file that holds it".into()),
                 )),
         }

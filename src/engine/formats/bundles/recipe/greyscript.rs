@@ -5,10 +5,7 @@ use std::{collections::HashSet, sync::LazyLock};
 use regex_lite::Regex;
 use serde::Serialize;
 
-use crate::engine::{
-    self,
-    error::{Error, Result},
-};
+use crate::engine::error::{Error, Result};
 
 const BLANKS: [char; 2] = [' ', '\t'];
 pub const CALL: &str = "import_code";
@@ -169,7 +166,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(engine::seeded(500))]
+        #![proptest_config(crate::engine::seeded(500))]
 
         #[test]
         fn no_source_causes_a_panic(source in r#"(import_code|[()"/ ;\t\r\n]|//|é|\u{feff}|a){0,40}"#) {

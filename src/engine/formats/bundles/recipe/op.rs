@@ -113,7 +113,7 @@ pub struct GamePath {
 
 impl Script {
     pub fn fingerprint(&self) -> Sha256 {
-        Sha256::of(&serde_json::to_vec(&self.ops).unwrap_or_default())
+        Sha256::from_bytes(&serde_json::to_vec(&self.ops).unwrap_or_default())
     }
 }
 

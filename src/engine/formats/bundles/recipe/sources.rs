@@ -66,7 +66,7 @@ pub fn stem(file: &Path) -> String {
 
 impl Sources {
     pub fn new(id: &str, file: &Path, libraries: &[PathBuf]) -> Self {
-        let place = path::real_place(file);
+        let place = path::real_parent(file);
         let library = libraries
             .iter()
             .filter(|library| place.starts_with(library))
@@ -352,7 +352,7 @@ pub fn read_text(file: &Path) -> Result<String> {
 pub fn merged_lines(file: &Path, libraries: &[PathBuf]) -> Result<(Vec<MergedLine>, Vec<String>)> {
     let mut sources = Sources::new("x", file, libraries);
     let file = sources.find(
-        &path::real_place(file),
+        &path::real_parent(file),
         &file.file_name().unwrap_or_default().to_string_lossy(),
     )?;
     let entry = sources.flatten(&file, &read_text(&file)?)?;

@@ -15,7 +15,7 @@ use crate::engine::{
     archive::pack::{Members, PackFormat},
     error::{Error, IoContext, Result},
     fs::{
-        copy::{self, Method},
+        copy::{self, CopyMethod},
         path::RelPath,
         tree::{EntryKind, Tree, TreeEntry},
         writer::{Attributes, Writer},
@@ -40,7 +40,7 @@ pub(super) fn copy_plainly(
         EntryKind::Dir { .. } => EntryKind::Dir { mode: 0o755 },
         link => link,
     };
-    copy::place(
+    copy::copy_entry(
         &from.tree,
         &TreeEntry {
             path: found.path.clone(),
@@ -48,7 +48,7 @@ pub(super) fn copy_plainly(
         },
         writer,
         dest,
-        Method::Copy,
+        CopyMethod::Copy,
     )
 }
 
@@ -124,7 +124,7 @@ impl Builder<'_> {
                     };
                     self.staging
                         .write(None, |writer| {
-                            writer.file(&dest, Attributes::default(), contents.as_bytes())
+                            writer.write_file(&dest, Attributes::default(), contents.as_bytes())
                         })
                         .map(drop)
                 }
@@ -229,11 +229,11 @@ impl Builder<'_> {
                 .warn(format!("there is nothing to copy in {}", top.display()));
         }
         self.staging.write(None, |writer| {
-            writer.dir(dest, None)?;
+            writer.create_dir(dest, None)?;
             while let Some(found) = pending.pop() {
                 let Some(to) = found
                     .path
-                    .moved(&from.path, dest)
+                    .rebase(&from.path, dest)
                     .filter(|_| !is_left_out(&from.tree, &found, &left_out))
                 else {
                     continue;
@@ -281,7 +281,7 @@ impl Builder<'_> {
                 .collect();
         }
         self.staging.write(None, |writer| {
-            writer.link(
+            writer.create_link(
                 &link,
                 if target.as_os_str().is_empty() {
                     Path::new(".")
@@ -324,14 +324,14 @@ impl Builder<'_> {
                     .walk(&from.path)?
                     .into_iter()
                     .filter(|it| !is_left_out(&from.tree, it, &left_out))
-                    .filter_map(|it| Some((it.path.moved(&from.path, &prefix)?, it))),
+                    .filter_map(|it| Some((it.path.rebase(&from.path, &prefix)?, it))),
             );
         }
         let mut packed =
             tempfile::tempfile_in(self.workdir()).cannot("write in", self.workdir())?;
         Members {
             tree: &from.tree,
-            found,
+            entries: found,
         }
         .pack(
             packing,
@@ -342,7 +342,7 @@ impl Builder<'_> {
         packed.rewind().cannot("read", dest)?;
         self.staging
             .write(None, |writer| {
-                writer.file(dest, Attributes::default(), packed)
+                writer.write_file(dest, Attributes::default(), packed)
             })
             .map(drop)
     }
@@ -384,7 +384,7 @@ impl Builder<'_> {
             network: self.staging.plan.grants.network,
             ..SandboxedCommand::new(program, folder)
         };
-        self.staging.digests.forget();
+        self.staging.digests.clear();
         process::run(
             confined.command(self.staging.plan.grants.no_sandbox)?,
             &name.to_string_lossy(),

@@ -2,15 +2,15 @@
 //!
 //! The user's own is never touched: pinning a commit there would downgrade what they play with.
 
-use crate::engine::staging::Timing;
 use std::path::{Path, PathBuf};
 
 use super::{Builder, places::Readable};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
-    fs::{disk::Lock, path::RelPath},
+    fs::{lock::Lock, path::RelPath},
     net::{Download, WebUrl},
     process,
+    staging::Timing,
 };
 
 pub const FLATHUB_REPO: &str = "https://flathub.org/repo/flathub.flatpakrepo";
@@ -205,7 +205,7 @@ impl Builder<'_> {
         let name = RelPath::root().child(format!(".flatpak-{}", self.state.sources.len()));
         self.staging.tree.remove(&name)?;
         let installation = name.under(self.workdir());
-        self.staging.digests.forget();
+        self.staging.digests.clear();
         self.flatpak(
             Some(&installation),
             &[

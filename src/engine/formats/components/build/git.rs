@@ -31,7 +31,7 @@ impl Builder<'_> {
             Error::failed(format!("cannot fetch {url} into $WORKDIR itself"))
                 .remedy("give the source a `dest`")
         })?;
-        let mut remote = self.staging.setup.network.rewrite(url);
+        let mut remote = self.staging.setup.network.mirrored_address(url);
         let local = remote
             .strip_prefix("file://")
             .or(Some(remote.as_str()).filter(|path| !path.contains(':') || path.starts_with('/')));
@@ -86,7 +86,7 @@ impl Builder<'_> {
                 .env_remove("GIT_INDEX_FILE");
             process::capture(command, "git", self.staging.reporter)
         };
-        self.staging.digests.forget();
+        self.staging.digests.clear();
         git(&["init", "--quiet"])?;
         let reference = if version == "latest" { "HEAD" } else { version };
         git(&["fetch", "--quiet", "--depth", "1", "--", &remote, reference]).map_err(|error| {

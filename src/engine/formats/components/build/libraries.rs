@@ -116,7 +116,7 @@ impl Builder<'_> {
                     .any(|later| later.path.name() == found.path.name())
                 {
                     self.staging.write(None, |writer| match next {
-                        Some(next) => writer.link(&to, Path::new(next)),
+                        Some(next) => writer.create_link(&to, Path::new(next)),
                         None if writer
                             .tree()
                             .symlink_metadata(&to)?

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use crate::engine::{
     error::Result,
-    fs::{disk::Lock, path::RelPath},
+    fs::{lock::Lock, path::RelPath},
     staging::Staging,
     store::receipt::Provenance,
 };

@@ -28,13 +28,13 @@ impl Build {
     /// `path` as seen from `base`, made absolute and tidy.
     pub fn absolute(&self, base: &Path, path: &str) -> PathBuf {
         let (path, own) = (
-            path::tidy(&base.join(path)),
+            path::normalize(&base.join(path)),
             self.repo_root.join(&self.name),
         );
         // Real recipes get moved into subfolders, and still name their own folder this way.
         match path.strip_prefix(&own) {
             Ok(rest) if !own.exists() && !path.starts_with(&self.workdir) => {
-                path::tidy(&self.recipe_folder.join(rest))
+                path::normalize(&self.recipe_folder.join(rest))
             }
             _ => path,
         }
@@ -98,7 +98,7 @@ impl Readable {
             let found = self
                 .tree
                 .entry(&at)?
-                .ok_or_else(|| copy::absent(&self.tree, "find", &at))?;
+                .ok_or_else(|| copy::not_found_error(&self.tree, "find", &at))?;
             chain.push(found.clone());
             match &found.kind {
                 EntryKind::Link { target } => at = Self::step(&self.tree, &at, target)?,
@@ -201,7 +201,7 @@ impl Builder<'_> {
             }
         }
         let Readable { tree, path } = self.readable(&path)?;
-        let error = copy::absent(&tree, "find", &path);
+        let error = copy::not_found_error(&tree, "find", &path);
         Err(error.with_what(format!(
             "cannot find {}",
             tree.host_path(&path)

@@ -55,7 +55,11 @@ impl Builder<'_> {
                 .cannot("write in", folder)
         };
         let (mut archive, mut sum) = (draft()?, draft()?);
-        Members { tree: &tree, found }.pack(
+        Members {
+            tree: &tree,
+            entries: found,
+        }
+        .pack(
             PackFormat::TarGz,
             archive.as_file_mut(),
             &name,
@@ -66,10 +70,10 @@ impl Builder<'_> {
             .and_then(|size| archive.rewind().map(|()| size))
             .cannot("read", &name)?;
         let meter = Reporter::silent(self.staging.reporter.cancel).meter(None);
-        let hash = Sha256::of_stream(
+        let hash = Sha256::from_reader(
             archive.as_file(),
             name.as_ref(),
-            &mut vec![0; hash::BUFFER],
+            &mut vec![0; hash::BUFFER_BYTES],
             &meter,
         )?;
         writeln!(sum, "{hash}").cannot("write in", folder)?;

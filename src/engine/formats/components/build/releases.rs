@@ -181,7 +181,7 @@ impl<'a> Release<'a> {
             .iter()
             .filter_map(|name| std::env::var(name).ok())
             .find(|token| !token.is_empty());
-        web.rationed(
+        web.json_with_hourly_limit(
             &format!("{}{path}", self.api),
             token.filter(|_| self.kind == SourceKind::GitHub),
         )
@@ -209,7 +209,7 @@ impl<'a> Release<'a> {
                 Err(error) if error.kind == ErrorKind::RateLimited => {
                     // The web page's redirect names the tag, and is not rationed.
                     let landed = web
-                        .landing(&WebUrl::parse(&format!("{}/releases/latest", self.home))?)
+                        .redirect_target(&WebUrl::parse(&format!("{}/releases/latest", self.home))?)
                         .ok()
                         .flatten();
                     let tag = landed.map(|url| url.segments()).and_then(|path| {
@@ -252,7 +252,7 @@ impl Builder<'_> {
         let web = ApiClient {
             network: &self.staging.setup.network,
             cache: &cache,
-            answers: &answers,
+            responses: &answers,
             reporter: self.staging.reporter,
         };
         let (tag, published) = release.resolve(web, version)?;

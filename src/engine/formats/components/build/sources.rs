@@ -134,7 +134,7 @@ impl Builder<'_> {
             None => Timing::OnDemand,
         };
         let (path, hash) = self.staging.download(download, timing, dest)?;
-        if hash == Sha256::of(b"") {
+        if hash == Sha256::from_bytes(b"") {
             self.staging
                 .setup
                 .cache()
@@ -151,7 +151,7 @@ impl Builder<'_> {
         let body = Tree::open(&self.build.library)?.open_file(file)?;
         let dest = self.state.dest.child(file.name());
         let hash = self.staging.write(None, |writer| {
-            writer.file(&dest, Attributes::default(), body)
+            writer.write_file(&dest, Attributes::default(), body)
         })?;
         Ok((dest.under(self.workdir()), hash))
     }
@@ -215,7 +215,7 @@ impl Builder<'_> {
         let mut was_read = true;
         let evict = |error: &Error| self.staging.evict_if_damaged(&archive, error);
         if is_image {
-            was_read = unpack.appimage().inspect_err(evict)?;
+            was_read = unpack.run_appimage().inspect_err(evict)?;
         } else {
             unpack.run().inspect_err(evict)?;
         }

@@ -130,7 +130,7 @@ impl Bios {
             });
         }
         for same in self.checksums.chunk_by(|a, b| a.algorithm == b.algorithm) {
-            if same.contains(&same[0].algorithm.of_stream(
+            if same.contains(&same[0].algorithm.checksum(
                 File::open(path).cannot("read", path)?,
                 path,
                 &reporter.meter(None),

@@ -119,5 +119,5 @@ fn joined(flag: &str, path: &Path) -> OsString {
 
 /// Where the user's own Flatpak has `reference`, if it does.
 fn location(reference: &str) -> Option<String> {
-    process::ask("flatpak", &["info", "--show-location", reference])
+    process::stdout_of("flatpak", &["info", "--show-location", reference])
 }

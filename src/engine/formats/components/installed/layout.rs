@@ -85,7 +85,8 @@ impl Layout {
     }
 
     fn make_links(&self) -> Result<()> {
-        let stamp = Sha256::of(format!("{:?}{OUR_FILES:?}", self.parts).as_bytes()).to_string();
+        let stamp =
+            Sha256::from_bytes(format!("{:?}{OUR_FILES:?}", self.parts).as_bytes()).to_string();
         if self.links.join(&stamp).exists() {
             return Ok(());
         }
@@ -154,7 +155,7 @@ impl Layout {
 
     /// Where the engine finds what a component calls `path`.
     pub fn real(&self, path: &Path) -> PathBuf {
-        let path = path::tidy(path);
+        let path = path::normalize(path);
         if self
             .private
             .iter()
@@ -169,7 +170,9 @@ impl Layout {
             self.links.join("retrodeck"),
         )]);
         prefixes
-            .find_map(|(seen, real)| Some(path::tidy(&real.join(path.strip_prefix(seen).ok()?))))
+            .find_map(|(seen, real)| {
+                Some(path::normalize(&real.join(path.strip_prefix(seen).ok()?)))
+            })
             .unwrap_or(path)
     }
 }

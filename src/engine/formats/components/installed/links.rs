@@ -89,7 +89,7 @@ impl Route {
         budget: &mut usize,
     ) -> Option<()> {
         for part in path.components() {
-            self.real = path::tidy(&self.real.join(part));
+            self.real = path::normalize(&self.real.join(part));
             if let (Component::Normal(_), Some(text)) = (part, read_link(&self.real)) {
                 *budget = budget.checked_sub(1)?;
                 let link = self.real.clone();

@@ -98,7 +98,7 @@ impl InstalledComponent {
     }
 
     /// What `all` stands for. A reset has presets to turn off even where there is no script.
-    pub fn in_order<'a>(installed: &'a [Self], action: &PrepareAction) -> Vec<&'a Self> {
+    pub fn in_prepare_order<'a>(installed: &'a [Self], action: &PrepareAction) -> Vec<&'a Self> {
         let mut all: Vec<_> = installed
             .iter()
             .filter(|it| {

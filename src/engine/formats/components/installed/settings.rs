@@ -279,7 +279,7 @@ impl ComponentSettings {
             {
                 self.conf.set(
                     &["paths", &name],
-                    Some(&path::tidy(&to.join(rest)).to_string_lossy()),
+                    Some(&path::normalize(&to.join(rest)).to_string_lossy()),
                 );
             }
         }
@@ -316,7 +316,7 @@ impl ComponentSettings {
     }
 
     pub fn state(&self, id: &str, preset: &Preset) -> String {
-        let keys = state_keys(id, &preset.switch);
+        let keys = state_keys(id, &preset.key);
         self.conf
             .get(&keys.iter().map(String::as_str).collect::<Vec<_>>())
             .unwrap_or_else(|| preset.off().into())
@@ -335,7 +335,7 @@ impl ComponentSettings {
     /// For when a reset has put the component's files back.
     pub fn switch_off(&mut self, component: &InstalledComponent) {
         for preset in &component.manifest.presets {
-            self.set_state(&component.id, &preset.switch, preset.off());
+            self.set_state(&component.id, &preset.key, preset.off());
         }
         self.memory.earlier.remove(&component.id);
     }
@@ -346,7 +346,7 @@ impl ComponentSettings {
         manifest
             .presets
             .iter()
-            .for_each(|preset| self.set_state(id, &preset.switch, &self.state(id, preset)));
+            .for_each(|preset| self.set_state(id, &preset.key, &self.state(id, preset)));
         manifest.options.iter().for_each(|(name, value)| {
             self.conf
                 .default_to(&["component_options", id, name], value)
@@ -358,7 +358,7 @@ impl ComponentSettings {
                 variables::expand(written, |name, _| self.conf.get(&["paths", name]).ok_or(()));
             let home = PathBuf::from(self.conf.get(&["paths", HOME]).unwrap_or_default());
             // A manifest cannot make a folder of the user's writable by naming it.
-            let folder = expanded.map(|path| path::tidy(&home.join(path))).ok();
+            let folder = expanded.map(|path| path::normalize(&home.join(path))).ok();
             let folder = folder.filter(|folder| links.follow(folder).is_ok());
             let parent = |folder: &PathBuf| {
                 self.paths().into_iter().any(|it| {

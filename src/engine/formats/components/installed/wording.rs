@@ -20,7 +20,7 @@ pub struct DataFolder {
 
 impl Preset {
     pub fn words(&self) -> String {
-        self.switch
+        self.key
             .name
             .replace("cheevos", "RetroAchievements")
             .replace('_', " ")
@@ -39,7 +39,7 @@ impl ComponentManifest {
     /// Two cores may have one name, and are then told apart by their ids.
     pub fn label(&self, preset: &Preset) -> String {
         let words = preset.words();
-        let Some(core) = &preset.switch.core else {
+        let Some(core) = &preset.key.core else {
             let mut letters = words.chars();
             return letters
                 .next()
@@ -70,13 +70,13 @@ impl ComponentManifest {
         let cores: BTreeSet<_> = self
             .presets
             .iter()
-            .filter_map(|it| it.switch.core.as_deref())
+            .filter_map(|it| it.key.core.as_deref())
             .collect();
         if cores.contains(core.as_str()) {
             return Ok(self
                 .presets
                 .iter()
-                .filter(|it| it.switch.core.as_ref() == Some(&core))
+                .filter(|it| it.key.core.as_ref() == Some(&core))
                 .collect());
         }
         let remedy = if cores.is_empty() {

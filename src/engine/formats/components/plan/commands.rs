@@ -82,10 +82,10 @@ impl Planner<'_> {
         let mut changes = Vec::new();
         for rival in manifest.rivals(preset) {
             if value != preset.off() && settings.state(&component.id, rival) != rival.off() {
-                changes.push((rival.switch.clone(), rival.off().to_owned()));
+                changes.push((rival.key.clone(), rival.off().to_owned()));
                 plan.changes.push(format!(
                     "Turn off {}, which cannot be on together with {switch}",
-                    rival.switch
+                    rival.key
                 ));
             }
         }
@@ -143,7 +143,7 @@ impl Planner<'_> {
             format!("Copy {old_place} and check the copy"),
             ComponentStep::task(copy, Vec::new()),
         );
-        let involved = InstalledComponent::in_order(installed, &PrepareAction::PostMove);
+        let involved = InstalledComponent::in_prepare_order(installed, &PrepareAction::PostMove);
         for component in &involved {
             add_prepare_step(plan, component, &component.id, &PrepareAction::PostMove);
         }
@@ -211,7 +211,7 @@ fn add_prepare<'a>(
     match subject {
         PrepareSubject::All => {
             plan.name = format!("{action} of every component");
-            let involved = InstalledComponent::in_order(installed, action);
+            let involved = InstalledComponent::in_prepare_order(installed, action);
             for component in &involved {
                 add_prepare_step(plan, component, &component.id, action);
             }

@@ -215,7 +215,7 @@ impl Applier<'_> {
                         .join(rest),
                     Err(_) => real,
                 };
-                self.draft.link(&link, &path::tidy(&lasting));
+                self.draft.link(&link, &path::normalize(&lasting));
             }
             (Some(_), true) => return Err(in_the_way(&link)),
             (Some(Entry::Link(_)), false) => self.draft.remove(&link),
@@ -235,7 +235,7 @@ impl Applier<'_> {
         let bytes = self.existing(&file)?;
         let note = format!(
             "{}|{}|{}|{}",
-            preset.switch,
+            preset.key,
             line.target,
             line.section.as_deref().unwrap_or_default(),
             line.key

@@ -176,7 +176,7 @@ impl Draft {
             .iter_mut()
             .filter(|it| !matches!(it.1.1, Edit::Prune))
         {
-            if path::real_place(place) != *place || relocate::is_folder(place) {
+            if path::real_parent(place) != *place || relocate::is_folder(place) {
                 return None;
             }
             *edit = match (place.read_link(), &edit) {

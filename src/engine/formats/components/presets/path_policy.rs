@@ -80,7 +80,7 @@ impl<'a> PathPolicy<'a> {
                 "it is a part of an installed component",
             ));
         }
-        if real == path::real(conf) || real == path::real_place(conf) {
+        if real == path::real(conf) || real == path::real_parent(conf) {
             return Err(refusal(
                 "change",
                 path,

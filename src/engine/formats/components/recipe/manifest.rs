@@ -213,10 +213,10 @@ impl ComponentManifest {
     pub fn preset(&self, switch: &PresetKey) -> Result<&Preset> {
         self.presets
             .iter()
-            .find(|preset| preset.switch == *switch)
+            .find(|preset| preset.key == *switch)
             .ok_or_else(|| {
                 let choices = text::join(
-                    self.presets.iter().map(|preset| preset.switch.arguments()),
+                    self.presets.iter().map(|preset| preset.key.arguments()),
                     ", ",
                 );
                 Error::invalid(format!("{} has no preset {switch}", self.name)).remedy(
@@ -232,7 +232,7 @@ impl ComponentManifest {
     /// The presets that cannot be on together with `preset`.
     pub fn rivals<'a>(&'a self, preset: &'a Preset) -> impl Iterator<Item = &'a Preset> {
         self.presets.iter().filter(move |other| {
-            let names = [&preset.switch.name, &other.switch.name];
+            let names = [&preset.key.name, &other.key.name];
             let clash = names
                 .iter()
                 .all(|name| ["borders", "widescreen"].contains(&name.as_str()))
@@ -240,7 +240,7 @@ impl ComponentManifest {
                     .conflicts
                     .iter()
                     .any(|pair| names.iter().all(|name| pair.contains(name)));
-            other.switch.core == preset.switch.core && names[0] != names[1] && clash
+            other.key.core == preset.key.core && names[0] != names[1] && clash
         })
     }
 
@@ -288,7 +288,7 @@ fn menu(body: Node, warnings: &mut Vec<String>) -> Vec<MenuEntry> {
         let Some(command) = command.filter(|command| !command.trim().is_empty()) else {
             warnings.push(entry.warning(format!(
                 "this menu entry has no command, and is left out; {}",
-                entry.slip_for(&[field]).unwrap_or_else(|| format!("add `{field}`"))
+                entry.suggest_key(&[field]).unwrap_or_else(|| format!("add `{field}`"))
             )));
             continue;
         };

@@ -53,7 +53,7 @@ pub struct PresetKey {
 
 #[derive(Debug, Clone)]
 pub struct Preset {
-    pub switch: PresetKey,
+    pub key: PresetKey,
     /// Never empty. The first means disabled.
     pub values: Vec<String>,
     pub actions: Vec<Action>,
@@ -435,7 +435,7 @@ pub fn parse(
             needs.and_then(|needs| needs.loose_text("error_message")),
         );
         presets.push(Preset {
-            switch,
+            key: switch,
             values: texts,
             actions,
             inputs,

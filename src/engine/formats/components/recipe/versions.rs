@@ -6,7 +6,6 @@ use std::{
 };
 
 use crate::engine::{
-    self,
     error::{Error, Result, describe_io},
     recipe::json::JsonSource,
     text::variables,
@@ -246,7 +245,7 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(engine::seeded(512))]
+        #![proptest_config(crate::engine::seeded(512))]
         #[test]
         fn a_single_quoted_value_is_taken_as_it_is_after_any_line(line in "A=[a$(){}`\"'\\\\ #é]{0,12}", value in "[a$(`\" #é]{0,8}") {
             proptest::prop_assert_eq!(&read(&format!("{line}\nB='{value}'")).values["B"], &value);

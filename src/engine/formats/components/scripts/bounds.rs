@@ -44,7 +44,7 @@ impl Bounds {
         let written: Vec<_> = settings
             .paths()
             .into_iter()
-            .map(|it| path::tidy(&it.1))
+            .map(|it| path::normalize(&it.1))
             .chain(allowed)
             .collect();
         let data = written

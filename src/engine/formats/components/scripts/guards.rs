@@ -13,7 +13,7 @@ use crate::engine::{
     formats::components::installed::links,
     fs::{
         disk, path,
-        relocate::{self, is_folder, is_there},
+        relocate::{self, exists, is_folder},
         tree,
     },
     progress::Reporter,
@@ -52,7 +52,7 @@ impl<'a> Guards<'a> {
             .into());
         }
         let (bounds, tmp) = (&self.briefing.bounds, self.briefing.tmp());
-        let place = path::real_place(written);
+        let place = path::real_parent(written);
         let is_in_home = |tmp: &Path| {
             std::env::home_dir().is_some_and(|home| {
                 home.starts_with(tmp)
@@ -109,11 +109,9 @@ impl<'a> Guards<'a> {
     fn free_backup(&self, place: &Path) -> PathBuf {
         let wanted = self.briefing.backup.join(self.briefing.bounds.short(place));
         let is_free = |path: &PathBuf| {
-            !is_there(path)
+            !exists(path)
                 && path.ancestors().all(|above| {
-                    !is_there(above)
-                        || is_folder(above)
-                        || !above.starts_with(&self.briefing.backup)
+                    !exists(above) || is_folder(above) || !above.starts_with(&self.briefing.backup)
                 })
         };
         let again = (2..).map(|number| {
@@ -130,7 +128,7 @@ impl<'a> Guards<'a> {
 
     fn back_up(&self, place: &Path) -> Result<()> {
         let free = self.free_backup(place);
-        relocate::move_whole(place, &free, &self.reporter.meter(None))?;
+        relocate::move_checked(place, &free, &self.reporter.meter(None))?;
         self.reporter
             .note(format!("kept {} in {}", place.display(), free.display()));
         Ok(())
@@ -189,14 +187,14 @@ impl<'a> Guards<'a> {
         let (place, zone) = self.place("remove", written, false)?;
         self.refuse_root("remove", &place)?;
         Ok(match () {
-            () if !is_there(&place) => (!force).then_some("No such file or directory"),
+            () if !exists(&place) => (!force).then_some("No such file or directory"),
             () if is_folder(&place) && !recursive => Some("Is a directory"),
             () => self.discard(&place, zone).map(|()| None)?,
         })
     }
 
     pub fn dir_prep(&self, real: &Path, link: &Path) -> Guarded {
-        let is_through_link = path::tidy(real)
+        let is_through_link = path::normalize(real)
             .parent()
             .is_some_and(|it| it.starts_with(link));
         let ((folder, zone), (link, link_zone)) = (
@@ -216,7 +214,7 @@ impl<'a> Guards<'a> {
             return Ok(());
         }
         if target.starts_with(&link)
-            || link.starts_with(&target) && !link.is_symlink() && is_there(&link)
+            || link.starts_with(&target) && !link.is_symlink() && exists(&link)
         {
             return Err(refusal(
                 "link",
@@ -226,7 +224,7 @@ impl<'a> Guards<'a> {
             .into());
         }
         // As the script spelt it, so that the link follows a data folder that is itself a link.
-        let wanted = Some(path::tidy(real))
+        let wanted = Some(path::normalize(real))
             .filter(|it| it.is_absolute() && self.briefing.bounds.holds(it))
             .unwrap_or(folder);
         match link.read_link() {
@@ -247,7 +245,7 @@ impl<'a> Guards<'a> {
                 self.merge(&link, &target, true)?;
                 fs::remove_dir(&link).cannot("replace", &link)?;
             }
-            Err(_) if is_there(&link) => self.merge_one(
+            Err(_) if exists(&link) => self.merge_one(
                 &link,
                 &target.join(link.file_name().unwrap_or_default()),
                 true,
@@ -287,7 +285,7 @@ impl<'a> Guards<'a> {
             relocate::copy_checked(&path::real(&from), &copy, &self.reporter.meter(None))?;
         }
         match () {
-            () if !is_there(&from) => self
+            () if !exists(&from) => self
                 .reporter
                 .warn(format!("{} is not there to be moved", from.display())),
             () if from.is_dir() => self
@@ -321,9 +319,9 @@ impl<'a> Guards<'a> {
                 .and_then(|about| about.modified())
                 .ok()
         });
-        let is_same_thing = is_there(to) && path::real(from) == path::real(to);
+        let is_same_thing = exists(to) && path::real(from) == path::real(to);
         match () {
-            () if !is_there(to) => relocate::move_whole(from, to, &meter),
+            () if !exists(to) => relocate::move_checked(from, to, &meter),
             () if is_folder(from) && to.is_dir() && !is_same_thing => self
                 .merge(from, to, must_empty)
                 .map(|()| drop(fs::remove_dir(from))),
@@ -340,7 +338,7 @@ impl<'a> Guards<'a> {
             }
             () if is_same_thing || time(from) > time(to) && !to.is_dir() => self
                 .back_up(to)
-                .and_then(|()| relocate::move_whole(from, to, &meter)),
+                .and_then(|()| relocate::move_checked(from, to, &meter)),
             () => self.back_up(from),
         }
     }

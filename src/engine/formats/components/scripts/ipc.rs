@@ -158,9 +158,10 @@ fn respond(
             ..prompt
         })?),
         Request::Order(action) => {
-            let order = InstalledComponent::in_order(all, &PrepareAction::from_name(&action))
-                .into_iter()
-                .filter(|it| it.can_prepare() && it.grants.code);
+            let order =
+                InstalledComponent::in_prepare_order(all, &PrepareAction::from_name(&action))
+                    .into_iter()
+                    .filter(|it| it.can_prepare() && it.grants.code);
             Ok(Some(text::join(order.map(|it| &it.id), "\n")))
         }
         Request::Resetting(id) => {

@@ -63,16 +63,16 @@ pub fn version(
         }
         let release = metadata.release(Some(name));
         choice
-            .about
+            .details
             .lines("Released", release.and_then(|release| release.date.clone()));
-        choice.about.lines(
+        choice.details.lines(
             "Changes",
             release
                 .and_then(|release| release.notes.as_deref())
                 .map(text::from_markdown),
         );
         let notices = metadata.notices(Some(name), platform).into_iter();
-        choice.about.marked(
+        choice.details.marked(
             "Notice",
             notices.map(|notice| (notice.mark(), notice.message)),
         );
@@ -166,8 +166,8 @@ impl Asker<'_> {
             return Ok(choice);
         };
         let found = self.roms.find(&self.shelf.dump(title), self.reporter)?;
-        choice.about.line("Needs", title);
-        choice.about.line(
+        choice.details.line("Needs", title);
+        choice.details.line(
             "Found",
             found.as_ref().map_or(
                 "not yet; import your dump".into(),
@@ -179,7 +179,7 @@ impl Asker<'_> {
         } else {
             "ROM missing"
         };
-        choice.status = Some((Mark::of(found.is_some()), status.into()));
+        choice.status = Some((Mark::good_if(found.is_some()), status.into()));
         choice.obstacle = found.is_none().then_some(Obstacle::MissingRom);
         Ok(choice)
     }

@@ -36,7 +36,7 @@ impl<'a> Shelf<'a> {
             .needed()
             .chain(self.others)
             .find(|dump| dump.title == title);
-        known.cloned().unwrap_or_else(|| RomDump::titled(title))
+        known.cloned().unwrap_or_else(|| RomDump::from_title(title))
     }
 }
 
@@ -102,7 +102,7 @@ impl<'a> RomChoice<'a> {
             dumps
                 .first()
                 .cloned()
-                .unwrap_or_else(|| RomDump::titled("(not named)"))
+                .unwrap_or_else(|| RomDump::from_title("(not named)"))
         }))
     }
 

@@ -83,17 +83,17 @@ pub fn check(
     let mut broken = compiler
         .filter(|_| compiles && !plan.request.force && chosen != Some(Toolchain::Container))
         .and_then(|it| toolchain::try_compiler(&it, cancel).err());
-    let is_provided = |name: &String| toolchain::PROVIDES.contains(&name.as_str());
+    let is_provided = |name: &String| toolchain::PROGRAMS.contains(&name.as_str());
     let would_help = broken.is_some()
         || missing
             .iter()
             .any(|name| is_provided(name) && !is_padding(name));
     let wants_container = match chosen {
         Some(chosen) => chosen == Toolchain::Container,
-        None => would_help && !plan.request.force && toolchain::can_be_had(),
+        None => would_help && !plan.request.force && toolchain::has_podman(),
     };
     if builds && wants_container {
-        match (toolchain::exists(), chosen) {
+        match (toolchain::image_exists(), chosen) {
             (Ok(exists), _) => {
                 missing.retain(|name| !is_provided(name));
                 broken = None;
@@ -163,7 +163,7 @@ fn use_toolchain(plan: &mut Plan, exists: bool) {
         plan.notes.extend(plan.grants.extras.then(|| {
             format!(
                 "making the toolchain downloads {}",
-                toolchain::WHAT_IT_TAKES
+                toolchain::DOWNLOAD_SUMMARY
             )
         }));
     }
@@ -172,7 +172,7 @@ fn use_toolchain(plan: &mut Plan, exists: bool) {
 fn toolchain_consent() -> Consent {
     let statement = format!(
         "This machine cannot compile. A toolchain for podman can be made, once. That downloads {}.",
-        toolchain::WHAT_IT_TAKES
+        toolchain::DOWNLOAD_SUMMARY
     );
     Consent::unusual(statement, "Make it?")
 }

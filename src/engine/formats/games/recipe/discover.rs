@@ -79,7 +79,7 @@ pub fn read_folders(folders: &[RecipeFolder]) -> Result<Discovered<'_>> {
             .any(|name| is_recipe_file(name.as_ref()))
     };
     let folders: Vec<_> = folders.iter().filter(holds_one).collect();
-    let read = parallel::try_map(
+    let read = parallel::map_with_state(
         &folders,
         parallel::cores(),
         || (),
@@ -102,7 +102,7 @@ pub fn read_folders(folders: &[RecipeFolder]) -> Result<Discovered<'_>> {
                 let same = rom_items.entry(title.clone()).or_default();
                 shelved
                     .dumps
-                    .extend(same.is_empty().then(|| RomDump::titled(&title)));
+                    .extend(same.is_empty().then(|| RomDump::from_title(&title)));
                 same.push(metadata.clone());
             }
             (None, Ok(metadata)) if !metadata.is_port() => {
@@ -265,7 +265,7 @@ pub fn one_for_each_id<'a>(mut ports: Vec<Port<'a>>, reporter: Reporter) -> Vec<
             continue;
         };
         if port.has_spec() && winner.path() != port.path() {
-            reporter.warn(folder::shadowed(&port.id, &port.path()));
+            reporter.warn(folder::shadowed_warning(&port.id, &port.path()));
         }
     }
     by_id.into_values().collect()

@@ -5,7 +5,6 @@
 
 use super::spec::Dialect;
 use crate::engine::{
-    self,
     error::{Error, Result},
     text,
 };
@@ -319,7 +318,7 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(engine::seeded(256))]
+        #![proptest_config(crate::engine::seeded(256))]
         #[test]
         fn text_without_a_declared_name_comes_through_unchanged(written in "[$ {}.é_a=!<>(]{0,24}") {
             let parsed = scope(Dialect::Install).template(&written, &mut |_| {}).unwrap();

@@ -14,8 +14,9 @@ use crate::engine::{
     archive::{self, Unpack},
     error::{Error, ErrorKind, IoContext, Result},
     fs::{
-        disk::{self, Lock},
+        disk,
         hash::Algorithm,
+        lock::Lock,
         path::RelPath,
         tree::{self, EntryKind, Tree},
         writer::Digests,
@@ -181,7 +182,7 @@ impl Import<'_> {
 
     fn try_sort(&mut self, path: &Path, name: &str, depth: usize) -> Result<Vec<ImportedFile>> {
         let file = File::open(path).cannot("read", path)?;
-        let is_archive = archive::ArchiveFormat::of(&archive::first_bytes(&file)).is_some();
+        let is_archive = archive::ArchiveFormat::detect(&archive::first_bytes(&file)).is_some();
         if !(is_archive && self.trusted_title().is_some())
             && let Some(finding) = self.take(&Candidate::open(path)?)?
         {
@@ -300,7 +301,7 @@ impl Import<'_> {
                         .memo
                         .checksum(file, as_it_is, Algorithm::Sha256, reporter)
                 };
-                let named = self.roms.find(&RomDump::titled(title), reporter)?;
+                let named = self.roms.find(&RomDump::from_title(title), reporter)?;
                 let is_held =
                     named.as_ref().map(|named| sum(&named.file)).transpose()? == Some(sum(file)?);
                 (

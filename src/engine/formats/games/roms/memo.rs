@@ -91,7 +91,7 @@ impl Memo {
             return Ok(known.clone());
         }
         let meter = reporter.meter(Some(conversion.size(file.size)));
-        let sum = algorithm.of_stream(file.read(conversion)?, &file.path, &meter)?;
+        let sum = algorithm.checksum(file.read(conversion)?, &file.path, &meter)?;
         self.remember(file, conversion, sum.clone());
         Ok(sum)
     }

@@ -268,10 +268,10 @@ impl RomStore {
         Tree::create(&folder)?;
         let mut draft = tempfile::NamedTempFile::new_in(&folder).cannot("write in", &folder)?;
         let (meter, mut hasher) = (reporter.meter(Some(form.size)), hash::Hasher::default());
-        hash::pump(
+        hash::read_chunks(
             form.open()?,
             &form.file.path,
-            &mut vec![0; hash::BUFFER],
+            &mut vec![0; hash::BUFFER_BYTES],
             |chunk| {
                 hasher.update(chunk);
                 draft.write_all(chunk).cannot("write in", &folder)?;

@@ -44,7 +44,7 @@ impl InstanceChange {
         store.take_in(&mut next)?;
         if let ChangeMode::Create(version_file) = &self.mode {
             staging.write_quietly(|writer| {
-                writer.file(
+                writer.write_file(
                     &named(VERSION_FILE),
                     Attributes::default(),
                     version_file.as_bytes(),
@@ -98,36 +98,35 @@ impl InstanceChange {
         };
         let is_current = now.is_some_and(|now| contents(now) == contents(next))
             && !matches!(self.mode, ChangeMode::Repair(_));
-        let hash =
-            if is_current
-                && store
-                    .earlier
-                    .first()
-                    .is_some_and(|root| root.open_file(&game_jar).is_ok())
-            {
-                store.share(&game_jar)?;
-                now.and_then(|now| now.jar)
-            } else if jar_mods.is_empty() {
-                store.copy_out(&next.vanilla.jar, &game_jar)?;
-                Some(next.vanilla.jar.hash()?)
-            } else {
-                let mods = jar_mods.iter().map(|(owner, it)| {
-                    Jar::open(
-                        store.open(&it.content)?,
-                        format!("the jar mod of {}", owner.label()),
-                    )
-                });
-                let game = Jar::open(store.open(&next.vanilla.jar)?, "the game's jar".into())?;
-                let merged = jar::merge(
-                    Some(game),
-                    mods.collect::<Result<_>>()?,
-                    store.scratch()?,
-                    store.staging.reporter,
-                )?;
-                Some(store.staging.write_quietly(|writer| {
-                    writer.file(&game_jar, Attributes::default(), merged)
-                })?)
-            };
+        let hash = if is_current
+            && store
+                .earlier
+                .first()
+                .is_some_and(|root| root.open_file(&game_jar).is_ok())
+        {
+            store.share(&game_jar)?;
+            now.and_then(|now| now.jar)
+        } else if jar_mods.is_empty() {
+            store.copy_out(&next.vanilla.jar, &game_jar)?;
+            Some(next.vanilla.jar.hash()?)
+        } else {
+            let mods = jar_mods.iter().map(|(owner, it)| {
+                Jar::open(
+                    store.open(&it.content)?,
+                    format!("the jar mod of {}", owner.label()),
+                )
+            });
+            let game = Jar::open(store.open(&next.vanilla.jar)?, "the game's jar".into())?;
+            let merged = jar::merge(
+                Some(game),
+                mods.collect::<Result<_>>()?,
+                store.scratch()?,
+                store.staging.reporter,
+            )?;
+            Some(store.staging.write_quietly(|writer| {
+                writer.write_file(&game_jar, Attributes::default(), merged)
+            })?)
+        };
         next.jar = hash;
         Ok(())
     }

@@ -167,7 +167,7 @@ impl Reconcile<'_> {
     /// Makes the `wanted` folders, records all that the edits make, and drops those left unused.
     fn tend_folders(&mut self, new: &mut Footprint, wanted: &BTreeSet<RelPath>) -> Result<()> {
         for folder in wanted {
-            if !folder.lineage().any(|at| new.files.contains_key(&at)) && self.is_free(folder)? {
+            if !folder.ancestors().any(|at| new.files.contains_key(&at)) && self.is_free(folder)? {
                 new.folders.insert(folder.clone());
                 self.merge.edits.push((folder.clone(), Edit::Folder));
             }
@@ -180,7 +180,7 @@ impl Reconcile<'_> {
         {
             match self.tree {
                 Some(tree) => new.folders.extend(merge::missing_parents(tree, path)?),
-                None => new.folders.extend(path.parent().lineage()),
+                None => new.folders.extend(path.parent().ancestors()),
             }
         }
         let is_unused = |folder: &&RelPath| {

@@ -87,7 +87,7 @@ impl Instance {
                 }
                 stack.insert(place, layer);
             }
-            let mut folders = path.parent().lineage();
+            let mut folders = path.parent().ancestors();
             if let Some((folder, file)) = folders.find_map(|folder| owners.get_key_value(&folder)) {
                 return Err(clash(
                     folder,

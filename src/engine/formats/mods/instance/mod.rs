@@ -13,7 +13,6 @@
 //! Nothing here needs a library, the cache or the network.
 
 pub mod assemble;
-pub mod blueprint;
 pub mod disabled;
 pub mod footprint;
 pub mod jar;
@@ -22,16 +21,17 @@ pub mod layers;
 pub mod maven;
 pub mod order;
 pub mod record;
+pub mod spec;
 pub mod store;
 pub mod verify;
 pub mod version;
 
 pub use self::{
-    blueprint::{InstanceSpec, LauncherChoice},
     maven::{LibraryName, MojangLibrary},
     record::{
         Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy,
         Relation, RelationKind, Side, Subject, Vanilla,
     },
+    spec::{InstanceSpec, LauncherChoice},
     version::{Requirement, Version},
 };

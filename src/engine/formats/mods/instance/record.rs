@@ -125,7 +125,8 @@ pub struct ModrinthOrigin {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Relation {
-    pub bond: RelationKind,
+    #[serde(rename = "bond")]
+    pub kind: RelationKind,
     pub subject: Subject,
     pub versions: Requirement,
     /// Where the other project's file is, if no library has it.
@@ -200,7 +201,7 @@ impl Content {
         match self {
             Self::Stored(hash) => Ok(*hash),
             Self::Incoming(path) => Err(Error::failed(format!("{path} was never fetched"))),
-            Self::Text(text) => Ok(Sha256::of(text.as_bytes())),
+            Self::Text(text) => Ok(Sha256::from_bytes(text.as_bytes())),
         }
     }
 }
@@ -218,7 +219,7 @@ impl Placed {
 impl Relation {
     pub fn new(bond: RelationKind, subject: Subject, versions: Requirement) -> Self {
         Self {
-            bond,
+            kind: bond,
             subject,
             versions,
             url: None,
@@ -237,7 +238,7 @@ impl Relation {
     pub fn is_met_by(&self, other: Option<&Mod>) -> bool {
         let matches =
             other.is_some_and(|other| self.versions.matches(&other.version, &other.ordered));
-        match self.bond {
+        match self.kind {
             RelationKind::Depends => matches,
             RelationKind::Conflicts => !matches,
             RelationKind::Recommends => true,
@@ -262,7 +263,7 @@ impl Mod {
     pub fn dependencies(&self) -> impl Iterator<Item = &str> {
         self.relations
             .iter()
-            .filter(|relation| relation.bond == RelationKind::Depends)
+            .filter(|relation| relation.kind == RelationKind::Depends)
             .filter_map(Relation::project)
     }
 

@@ -11,7 +11,7 @@ use crate::engine::{
     error::{Error, IoContext, Result},
     formats::mods::step::InstanceChange,
     fs::{
-        copy::{self, Method},
+        copy::{self, CopyMethod},
         hash::Sha256,
         path::RelPath,
         tree::{EntryKind, Tree},
@@ -69,7 +69,7 @@ impl Store<'_> {
         let draft = named("draft");
         let hash = self
             .staging
-            .write_quietly(|writer| writer.file(&draft, Attributes::default(), body))?;
+            .write_quietly(|writer| writer.write_file(&draft, Attributes::default(), body))?;
         self.staging
             .tree
             .rename(&draft, &stored(hash))
@@ -93,9 +93,9 @@ impl Store<'_> {
             .entry(path)?
             .filter(|_| !std::ptr::eq(holder, &self.staging.tree))
         {
-            Some(found) => self
-                .staging
-                .write_quietly(|writer| copy::place(holder, &found, writer, path, Method::Share)),
+            Some(found) => self.staging.write_quietly(|writer| {
+                copy::copy_entry(holder, &found, writer, path, CopyMethod::HardLink)
+            }),
             None => Ok(()),
         }
     }
@@ -103,7 +103,7 @@ impl Store<'_> {
     /// A copy that may be handed out: the stored one must survive whatever is done to it.
     pub fn copy_out(&self, content: &Content, path: &RelPath) -> Result<()> {
         let actual = self.staging.write_quietly(|writer| {
-            writer.file(path, Attributes::default(), self.open(content)?)
+            writer.write_file(path, Attributes::default(), self.open(content)?)
         })?;
         if actual == content.hash()? {
             return Ok(());
@@ -131,7 +131,7 @@ impl Store<'_> {
                 continue;
             }
             for found in staging.walk(from)? {
-                let Some(path) = found.path.moved(from, &placed.path) else {
+                let Some(path) = found.path.rebase(from, &placed.path) else {
                     continue;
                 };
                 if !found.is_dir() {

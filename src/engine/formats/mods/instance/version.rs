@@ -6,8 +6,6 @@ use std::{cmp::Ordering, fmt};
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine;
-
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(from = "String", into = "String")]
 pub struct Version {
@@ -460,7 +458,7 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(engine::seeded(512))]
+        #![proptest_config(crate::engine::seeded(512))]
         #[test]
         fn any_range_is_refused_or_survives_being_stored(text in "[0-9a.x*<>=~^!| ,+é-]{0,12}") {
             if let Ok(range) = Requirement::range(&text) {

@@ -166,7 +166,7 @@ fn download(
 ) -> Result<Value> {
     let file = files.store.open(content)?;
     let size = file.metadata().map_or(0, |about| about.len());
-    let sha1 = Algorithm::Sha1.of_stream(
+    let sha1 = Algorithm::Sha1.checksum(
         file,
         path.as_path(),
         &Reporter::silent(files.store.staging.reporter.cancel).meter(None),

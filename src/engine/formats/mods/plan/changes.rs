@@ -61,7 +61,7 @@ impl Row<'_> {
 }
 
 fn rule(from: &Mod, relation: &Relation, other: &str) -> String {
-    match relation.bond {
+    match relation.kind {
         RelationKind::Depends if relation.versions.is_any() => {
             format!("{} needs {other}", from.name)
         }
@@ -172,7 +172,7 @@ impl<'a> Changes<'a> {
             .filter_map(|row| row.new)
             .flat_map(|from| from.relations.iter().map(move |it| (from, it)));
         let mut found: Vec<(_, _, &str)> = Vec::new();
-        for (from, relation) in relations.filter(|it| it.1.bond == RelationKind::Recommends) {
+        for (from, relation) in relations.filter(|it| it.1.kind == RelationKind::Recommends) {
             let is_new =
                 |id: &&str| self.now(id).is_none() && !found.iter().any(|known| known.2 == *id);
             found.extend(

@@ -391,8 +391,8 @@ impl Forks<'_, '_> {
                 format!("removes {}", text::count(removed, "mod")),
             ),
         });
-        choice.about.line("Brings", added.join(", "));
-        choice.about.line("Removes", removed.join(", "));
+        choice.details.line("Brings", added.join(", "));
+        choice.details.line("Removes", removed.join(", "));
         let files = project::direct(&branch.steps, instance.side)
             .into_iter()
             .filter_map(|step| match step {
@@ -401,7 +401,7 @@ impl Forks<'_, '_> {
                 Step::Library(library) => Some(library.name.to_string()),
                 _ => None,
             });
-        choice.about.line("Adds", text::join(files, ", "));
+        choice.details.line("Adds", text::join(files, ", "));
         choice
     }
 }

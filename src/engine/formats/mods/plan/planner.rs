@@ -366,12 +366,12 @@ impl Planner<'_> {
                     }
                     Step::Relation(it)
                         if it.project().is_none()
-                            && it.bond != RelationKind::Recommends
+                            && it.kind != RelationKind::Recommends
                             && forks.universe.has_fact(it).unwrap_or(false)
-                                != (it.bond == RelationKind::Depends) =>
+                                != (it.kind == RelationKind::Depends) =>
                     {
                         let (verb, what) = (
-                            if it.bond == RelationKind::Depends {
+                            if it.kind == RelationKind::Depends {
                                 "needs"
                             } else {
                                 "conflicts with"

@@ -20,7 +20,7 @@ impl Planner<'_> {
             let is_left = |known: &&Mod| next.get(&known.id).is_some() && !self.request.force;
             let needs_it = |known: &&Mod| {
                 known.relations.iter().any(|it| {
-                    it.bond == RelationKind::Depends
+                    it.kind == RelationKind::Depends
                         && it.project() == Some(gone)
                         && it.is_met_by(instance.get(gone))
                 })

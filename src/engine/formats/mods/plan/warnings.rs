@@ -137,7 +137,7 @@ fn hash_jars(
         .map(|found| found.path);
     let jars = listed.filter(|path| path.extension() == Some("jar") && wanted(path));
     let hashed = jars.filter_map(|path| {
-        let hash = Algorithm::Sha512.of_stream(game.open_file(&path).ok()?, path.as_path(), &meter);
+        let hash = Algorithm::Sha512.checksum(game.open_file(&path).ok()?, path.as_path(), &meter);
         Some((path, hash.ok()?.to_string()))
     });
     Ok(hashed.collect())

@@ -71,7 +71,7 @@ impl ModLibrary {
             .iter()
             .flat_map(|folder| folder.files.keys().map(move |name| (folder, name)));
         let files: Vec<_> = files.filter(|file| may_be_recipe(file.1)).collect();
-        let read = parallel::try_map(
+        let read = parallel::map_with_state(
             &files,
             parallel::cores(),
             || (),
@@ -144,8 +144,9 @@ impl ModLibrary {
                 let twice = second
                     .releases
                     .extract_if(.., |release| first.release(release.id.as_str()).is_some());
-                self.clashes
-                    .extend(twice.map(|it| folder::shadowed(format_args!("{id} {}", it.id), file)));
+                self.clashes.extend(
+                    twice.map(|it| folder::shadowed_warning(format_args!("{id} {}", it.id), file)),
+                );
                 let first = Arc::make_mut(first);
                 first.releases = by_date(std::mem::take(&mut first.releases), second.releases);
                 first.updates = first.updates.take().or(second.updates);

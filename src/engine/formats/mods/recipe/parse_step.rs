@@ -324,7 +324,7 @@ impl ScriptReader<'_> {
                 return Err(node
                     .error("this step needs exactly one of `id` and `specialID`")
                     .remedy(
-                        node.slip_for(&["id", "specialID"])
+                        node.suggest_key(&["id", "specialID"])
                             .unwrap_or_else(|| usual.into()),
                     ));
             }
@@ -378,7 +378,7 @@ impl ScriptReader<'_> {
                     RelationKind::Recommends
                 };
                 let step = Step::Relation(Relation {
-                    bond,
+                    kind: bond,
                     ..relation.clone()
                 });
                 Ok::<_, Error>(Vec::from_iter(

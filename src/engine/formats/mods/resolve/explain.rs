@@ -93,14 +93,14 @@ impl Provider<'_> {
                 .filter_map(|step| step.relation())
                 .filter(|it| it.project() == Some(other));
             rules
-                .filter(|it| it.bond != RelationKind::Recommends)
+                .filter(|it| it.kind != RelationKind::Recommends)
                 .map(|relation| self.claim(other, relation))
                 .collect()
         })
     }
 
     fn claim(&self, other: &str, relation: &Relation) -> String {
-        let verb = if relation.bond == RelationKind::Depends {
+        let verb = if relation.kind == RelationKind::Depends {
             "needs"
         } else {
             "conflicts with"

@@ -152,7 +152,7 @@ impl Resolver<'_> {
             Some(other) => !relation.is_met_by(instance.get(other)),
             None => {
                 known.has_fact(relation).unwrap_or(false)
-                    != (relation.bond == RelationKind::Depends)
+                    != (relation.kind == RelationKind::Depends)
             }
         };
         demand.force && is_forced()
@@ -169,7 +169,7 @@ impl Resolver<'_> {
                 .filter(|it| !self.ignores(&pick.id, it))
         });
         rules
-            .filter(|it| it.bond == RelationKind::Depends && self.known.could_fetch(it))
+            .filter(|it| it.kind == RelationKind::Depends && self.known.could_fetch(it))
             .cloned()
             .collect()
     }
@@ -187,7 +187,7 @@ fn in_install_order<'a>(
         while let Some(pick) = path.last() {
             let needs = pick
                 .relations(side)
-                .filter(|it| it.bond == RelationKind::Depends)
+                .filter(|it| it.kind == RelationKind::Depends)
                 .filter_map(Relation::project);
             let next = needs.into_iter().find_map(|id| picks.remove(id));
             match next {

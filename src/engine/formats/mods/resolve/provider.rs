@@ -276,7 +276,7 @@ impl<'a> Provider<'a> {
             Subject::Minecraft => ("Minecraft", &instance.minecraft),
             Subject::Java => ("Java", &instance.java),
         };
-        let (verb, doubt) = match (relation.bond, known.has_fact(relation)) {
+        let (verb, doubt) = match (relation.kind, known.has_fact(relation)) {
             (RelationKind::Depends, Ok(false)) => ("needs", String::new()),
             (RelationKind::Depends, Err(doubt)) => ("needs", format!(" ({doubt})")),
             (RelationKind::Conflicts, Ok(true)) => ("does not work with", String::new()),
@@ -367,7 +367,7 @@ impl<'a> Provider<'a> {
                     ));
                 }
                 Step::Relation(it)
-                    if it.bond == RelationKind::Recommends
+                    if it.kind == RelationKind::Recommends
                         || self.resolver.ignores(owner.0, it)
                         || known.could_fetch(it) => {}
                 Step::Relation(relation) => match relation.project() {
@@ -387,7 +387,7 @@ impl<'a> Provider<'a> {
     fn allowed(&self, other: &str, relation: &Relation) -> Result<Versions, String> {
         let (candidates, depends) = (
             self.candidates(other),
-            relation.bond == RelationKind::Depends,
+            relation.kind == RelationKind::Depends,
         );
         let is_preferred = |_, it: &Release| {
             it.modrinth

@@ -100,7 +100,7 @@ fn shelf(scripts: &[Vec<Script>]) -> Shelf {
 
 fn empty_instance() -> Instance {
     let vanilla = Vanilla {
-        jar: Content::Stored(Sha256::of(b"")),
+        jar: Content::Stored(Sha256::from_bytes(b"")),
         main_class: None,
         is_bundle: false,
         libraries: Vec::new(),

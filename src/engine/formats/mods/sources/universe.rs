@@ -45,7 +45,7 @@ impl Known for Universe<'_> {
     fn could_fetch(&self, relation: &Relation) -> bool {
         let Some(id) = relation
             .project()
-            .filter(|_| relation.bond != RelationKind::Conflicts)
+            .filter(|_| relation.kind != RelationKind::Conflicts)
         else {
             return false;
         };

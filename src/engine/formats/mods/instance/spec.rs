@@ -41,7 +41,7 @@ impl LauncherChoice {
     }
 
     /// The one to propose.
-    pub fn found() -> Option<Self> {
+    pub fn detect() -> Option<Self> {
         prism::instances_dir().map(|_| Self::Prism)
     }
 }
