@@ -6,7 +6,8 @@
 //! ```
 //! The front ends call [`Engine`], whose methods are in `operations/`; a format's own commands are
 //! in its `operations.rs`. The public modules hold the types that those calls take and return.
-//! `docs/architecture.md` shows the modules in their layers, and `tests/layers.rs` keeps them there.
+//! `docs/architecture.md` shows the modules in their layers, and `tests/layers.rs` keeps them
+//! there.
 
 mod archive;
 pub mod catalog;
@@ -20,8 +21,10 @@ pub mod id;
 pub mod item;
 pub mod jobs;
 pub mod launch;
+mod libraries;
 mod net;
 mod operations;
+mod overview;
 mod parallel;
 pub mod plan;
 mod process;
@@ -37,7 +40,7 @@ use self::{config::setup::Setup, context::Context, progress::Reporter};
 pub use self::{
     exec::{Event, Failure, Outcome, TimedEvent},
     net::Mirror,
-    operations::Overview,
+    overview::Overview,
     process::toolchain::Toolchain,
     store::{clean::CleanScope, receipt::Grants},
     system::doctor::Finding,

@@ -4,8 +4,6 @@
 
 mod check;
 mod definition;
-mod demo;
-mod location;
 mod lookup;
 mod misnamed;
 mod requests;

@@ -1,6 +1,7 @@
 //! What a job reports. These are also the lines of `--json` and of a job's event file.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +12,7 @@ use crate::engine::{
     text::{self, detail_rows::DetailRows},
 };
 
-/// Steps count from 1; step 0 is the time before the first.
+/// One thing that happens in a job. Steps count from 1, and step 0 is the time before the first.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub enum Event {
@@ -40,7 +41,7 @@ pub enum Event {
         step: usize,
         text: String,
     },
-    /// A line of a script's standard output.
+    /// A script has printed this line on its standard output.
     Printed {
         step: usize,
         text: String,
@@ -49,7 +50,7 @@ pub enum Event {
         step: usize,
         text: String,
     },
-    /// A worker is waiting for [`super::jobs::Job::answer`].
+    /// A worker is waiting for the answer to this.
     Question(Prompt),
     Answered,
     StepFinished {
@@ -65,7 +66,7 @@ pub enum Event {
 pub struct TimedEvent {
     #[serde(flatten)]
     pub event: Event,
-    /// Since the job began.
+    /// This many milliseconds have passed since the job began.
     pub ms: u64,
 }
 
@@ -86,7 +87,7 @@ pub enum Outcome {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Failure {
     pub summary: String,
-    /// The label of the step that failed.
+    /// This is the label of the step that failed.
     pub step: Option<String>,
     pub error: Error,
     pub kept: Option<KeptFolder>,
@@ -102,7 +103,7 @@ pub struct KeptFolder {
 }
 
 impl Outcome {
-    /// What a job whose process died is reported as.
+    /// Returns what a job whose process died is reported as.
     pub fn interrupted() -> Self {
         Self::Failed(Box::new(Failure {
             summary: "The job was interrupted".into(),
@@ -162,20 +163,26 @@ impl Failure {
         } else {
             detail_rows.line("Changed", Outcome::describe_changes(&self.not_undone));
         }
-        let kept = |kept: &KeptFolder| {
-            format!(
-                "the build folder ({}), {}",
-                text::bytes(kept.bytes),
-                text::path(&kept.folder)
-            )
-        };
-        detail_rows.lines("Kept", self.kept.as_ref().map(kept));
+        if let Some(KeptFolder { folder, bytes }) = &self.kept {
+            let size = text::bytes(*bytes);
+            detail_rows.line(
+                "Kept",
+                format!("the build folder ({size}), {}", text::path(folder)),
+            );
+        }
         detail_rows
     }
 }
 
 impl TimedEvent {
-    /// How the event reads in a log; progress does not appear there.
+    pub fn since(started: Instant, event: Event) -> Self {
+        Self {
+            event,
+            ms: started.elapsed().as_millis() as u64,
+        }
+    }
+
+    /// Returns the event as a line of a log. Progress does not appear there.
     pub fn log_line(&self) -> Option<String> {
         let text = match &self.event {
             Event::Started { title, .. } => title.clone(),

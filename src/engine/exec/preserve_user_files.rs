@@ -1,8 +1,9 @@
 //! Bringing the user's files from the installed root into the one that will replace it.
 //!
-//! They are shared or copied, never moved, so the installed root stays whole until the swap. Where
-//! both sides want one name, the user's keeps it and the release's becomes `NAME.new`; but a launch
-//! entry, or a file under repair, takes the name and the user's becomes `NAME.old`.
+//! They are hard-linked or copied, never moved, so the installed root stays whole until the swap.
+//! Where both sides want one name, the user's file keeps it and the release's becomes `NAME.new`.
+//! The exceptions are a launch entry and a file under repair: those take the name, and the user's
+//! file becomes `NAME.old`.
 
 use std::collections::BTreeSet;
 
@@ -20,56 +21,64 @@ use crate::engine::{
 
 pub struct PreserveUserFiles<'a> {
     pub root: &'a Tree,
-    /// What `root` shipped.
+    /// This lists what `root` shipped.
     pub old: &'a FileManifest,
-    /// The player's even where unchanged.
+    /// The recipe declares these to be the player's, even where they are unchanged.
     pub user_paths: Vec<&'a RelPath>,
+    /// These are the new install's launch entries.
     pub entries: Vec<&'a RelPath>,
     pub repairing: bool,
     pub reporter: Reporter<'a>,
 }
 
-struct Work<'a> {
+/// Decides where each of the user's files goes in the staging folder.
+struct Placer<'a> {
     rules: &'a PreserveUserFiles<'a>,
     new: &'a mut FileManifest,
     staging: &'a Tree,
     recorder: Recorder<'a>,
-    /// Every path that is being carried, which no `.new` or `.old` may take.
-    theirs: BTreeSet<RelPath>,
-    /// Folders of the user's that had to take another name.
+    /// These paths are being preserved, so no `.new` or `.old` may take one.
+    preserved: BTreeSet<RelPath>,
+    /// Each pair is the old and the new name of something of the user's that had to give way.
     set_aside: Vec<(RelPath, RelPath)>,
 }
 
 impl PreserveUserFiles<'_> {
-    /// Fills the writer's tree, which `new` lists. Returns the paths that were carried.
+    /// Adds the user's files to the writer's tree, which `new` lists, and returns their paths.
     pub fn run(&self, writer: &mut Writer, new: &mut FileManifest) -> Result<BTreeSet<RelPath>> {
         let survey = self.old.survey(self.root, self.reporter)?;
-        let mut theirs = BTreeSet::new();
-        for (found, state) in &survey {
-            if !state.is_ours() || self.is_declared(&found.path) {
-                let mut path = found.path.clone();
-                while !path.is_root() && theirs.insert(path.clone()) {
-                    path = path.parent();
-                }
-            }
-        }
         let meter = Reporter::silent(self.reporter.cancel).meter(None);
-        let mut work = Work {
+        let mut placer = Placer {
             rules: self,
             new,
             staging: writer.tree(),
             recorder: Recorder::new(&meter),
-            theirs,
+            preserved: self.paths_to_preserve(&survey),
             set_aside: Vec::new(),
         };
-        for (found, state) in &survey {
-            if work.theirs.contains(&found.path)
-                && let Some(dest) = work.make_room(found, *state)?
+        for (entry, state) in &survey {
+            if placer.preserved.contains(&entry.path)
+                && let Some(dest) = placer.make_room(entry, *state)?
             {
-                copy::copy_entry(self.root, found, writer, &dest, CopyMethod::HardLink)?;
+                copy::copy_entry(self.root, entry, writer, &dest, CopyMethod::HardLink)?;
             }
         }
-        Ok(work.theirs)
+        Ok(placer.preserved)
+    }
+
+    /// Returns the user's paths, with every folder above them.
+    fn paths_to_preserve(&self, survey: &[(TreeEntry, FileState)]) -> BTreeSet<RelPath> {
+        let mut paths = BTreeSet::new();
+        for (entry, state) in survey {
+            if state.is_ours() && !self.is_declared(&entry.path) {
+                continue;
+            }
+            let mut path = entry.path.clone();
+            while !path.is_root() && paths.insert(path.clone()) {
+                path = path.parent();
+            }
+        }
+        paths
     }
 
     fn is_declared(&self, path: &RelPath) -> bool {
@@ -80,54 +89,55 @@ impl PreserveUserFiles<'_> {
     }
 }
 
-impl Work<'_> {
-    /// Where the user's `found` goes, or `None` if the same is there already.
-    fn make_room(&mut self, found: &TreeEntry, state: FileState) -> Result<Option<RelPath>> {
-        let (rules, path) = (self.rules, &found.path);
-        if let Some(moved) = self
-            .set_aside
-            .iter()
-            .find_map(|(from, to)| path.rebase(from, to))
-        {
-            return Ok(Some(moved));
+impl Placer<'_> {
+    /// Returns where the user's `entry` goes, or `None` if the same is there already.
+    fn make_room(&mut self, entry: &TreeEntry, state: FileState) -> Result<Option<RelPath>> {
+        let rules = self.rules;
+        let path = &entry.path;
+        for (from, to) in &self.set_aside {
+            if let Some(moved) = path.rebase(from, to) {
+                return Ok(Some(moved));
+            }
         }
         let Some(staged) = self.staging.entry(path)? else {
             return Ok(Some(path.clone()));
         };
-        if staged.kind == found.kind || (staged.is_dir() && found.is_dir()) {
-            // For files, the same inode.
+        // Two files are of an equal kind only if they are the same inode.
+        if staged.kind == entry.kind || (staged.is_dir() && entry.is_dir()) {
             return Ok(None);
         }
         let ours = self.recorder.record(self.staging, &staged, None)?;
-        let is_same = |theirs: FileRecord| theirs.same_contents(&ours);
-        if staged.size() == found.size()
-            && self
-                .recorder
-                .try_record(rules.root, found)?
-                .is_some_and(is_same)
+        if staged.size() == entry.size()
+            && let Some(theirs) = self.recorder.try_record(rules.root, entry)?
+            && theirs.same_contents(&ours)
         {
             return Ok(None);
         }
 
-        let declared = rules.is_declared(path);
-        let holds_entry = rules.entries.iter().any(|entry| entry.is_within(path));
-        if holds_entry || (rules.repairing && state == FileState::Changed && !declared) {
-            let aside = self.free_name(path, ".old")?;
-            rules.reporter.warn(format!(
-                "{path} was replaced; your version is kept as {aside}"
-            ));
-            self.set_aside.push((path.clone(), aside.clone()));
-            return Ok(Some(aside));
+        let is_declared = rules.is_declared(path);
+        let holds_launch_entry = rules.entries.iter().any(|program| program.is_within(path));
+        if holds_launch_entry || (rules.repairing && state == FileState::Changed && !is_declared) {
+            return Ok(Some(self.set_aside(path)?));
         }
-        if !declared && self.is_worth_offering(&staged, &ours)? {
-            self.offer(path)?;
+        if !is_declared && self.is_worth_offering(&staged, &ours)? {
+            self.offer_beside(path)?;
         } else {
             self.staging.remove(path)?;
         }
         Ok(Some(path.clone()))
     }
 
+    /// Returns the name that the user's `path` takes instead.
+    fn set_aside(&mut self, path: &RelPath) -> Result<RelPath> {
+        let aside = self.free_name(path, ".old")?;
+        let warning = format!("{path} was replaced; your version is kept as {aside}");
+        self.rules.reporter.warn(warning);
+        self.set_aside.push((path.clone(), aside.clone()));
+        Ok(aside)
+    }
+
     fn is_worth_offering(&self, staged: &TreeEntry, ours: &FileRecord) -> Result<bool> {
+        let PreserveUserFiles { root, old, .. } = self.rules;
         let path = &staged.path;
         if staged.is_dir() {
             return Ok(!self.staging.list(path)?.is_empty());
@@ -138,41 +148,39 @@ impl Work<'_> {
             .files
             .get(path)
             .is_none_or(|listed| listed.same_contents(ours));
-        let release_changed = !self
-            .rules
-            .old
+        let has_release_changed = !old
             .files
             .get(path)
-            .is_some_and(|old| old.same_contents(ours));
+            .is_some_and(|shipped| shipped.same_contents(ours));
         let earlier_offer = path.with_suffix(".new");
-        let still_on_offer = self.rules.old.offered.contains(&earlier_offer)
-            && self.rules.root.symlink_metadata(&earlier_offer)?.is_some();
-        Ok(is_pristine && (release_changed || still_on_offer))
+        let is_still_on_offer =
+            old.offered.contains(&earlier_offer) && root.contains(&earlier_offer)?;
+        Ok(is_pristine && (has_release_changed || is_still_on_offer))
     }
 
-    fn offer(&mut self, path: &RelPath) -> Result<()> {
+    /// Renames the release's `path` to `NAME.new`, in the staging folder and in its list.
+    fn offer_beside(&mut self, path: &RelPath) -> Result<()> {
         let beside = self.free_name(path, ".new")?;
         self.staging.rename(path, &beside)?;
-        let listed = self.new.files.range(path.clone()..);
-        let moved: Vec<_> = listed
-            .map_while(|(listed, record)| Some((listed.rebase(path, &beside)?, record.clone())))
-            .collect();
-        self.new
-            .offered
-            .extend(moved.iter().map(|(path, _)| path.clone()));
-        self.new.files.extend(moved);
-        self.rules.reporter.warn(format!(
-            "you changed {path}, so it is kept; the new version is {beside}"
-        ));
+        let mut renamed = Vec::new();
+        for (listed, record) in self.new.files.range(path.clone()..) {
+            let Some(new_path) = listed.rebase(path, &beside) else {
+                break;
+            };
+            self.new.offered.insert(new_path.clone());
+            renamed.push((new_path, record.clone()));
+        }
+        self.new.files.extend(renamed);
+        let warning = format!("you changed {path}, so it is kept; the new version is {beside}");
+        self.rules.reporter.warn(warning);
         Ok(())
     }
 
     fn free_name(&self, path: &RelPath, suffix: &str) -> Result<RelPath> {
         let mut name = path.with_suffix(suffix);
-        for number in 2.. {
-            if !self.theirs.contains(&name) && self.staging.symlink_metadata(&name)?.is_none() {
-                break;
-            }
+        let mut number = 1;
+        while self.preserved.contains(&name) || self.staging.contains(&name)? {
+            number += 1;
             name = path.with_suffix(&format!("{suffix}.{number}"));
         }
         Ok(name)

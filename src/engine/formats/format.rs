@@ -28,7 +28,8 @@ use crate::engine::{
 pub trait Format: Sync {
     fn profile(&self) -> &'static Profile;
 
-    /// Whether a file of this name may be a recipe. Only such files are listed in a [`RecipeFolder`].
+    /// Whether a file of this name may be a recipe. Only such files are listed in a
+    /// [`RecipeFolder`].
     fn is_recipe_file(&self, name: &str) -> bool;
 
     /// Reads its recipes and what is installed. One broken recipe is one broken item, and no error.
@@ -42,7 +43,8 @@ pub trait Format: Sync {
 
     fn details(&self, context: Context, item: &Item) -> Result<Details>;
 
-    /// Plans a request to install, repair, roll back or uninstall. `item` is the first that it names.
+    /// Plans a request to install, repair, roll back or uninstall. `item` is the first that it
+    /// names.
     fn plan(&self, context: Context, item: &Item, request: &Request) -> Result<Planned>;
 
     /// Compares an installed item's files with its record.

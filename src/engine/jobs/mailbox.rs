@@ -4,12 +4,14 @@
 //! proves itself with a token from a file that only this user can read.
 
 use std::{
-    io::{BufRead, BufReader, Read, Write},
+    fs::File,
+    io::{self, BufRead, BufReader, Read, Write},
     os::{
         linux::net::SocketAddrExt,
         unix::net::{SocketAddr, UnixListener, UnixStream},
     },
     path::Path,
+    time::Duration,
 };
 
 use serde::{Deserialize, Serialize};
@@ -20,11 +22,17 @@ use crate::engine::{
     store,
 };
 
+const READ_TIMEOUT: Duration = Duration::from_secs(1);
+const MAX_MESSAGE_BYTES: u64 = 1 << 20;
+
 #[derive(Serialize, Deserialize)]
 struct Address {
     name: String,
     token: String,
 }
+
+/// One line of JSON with the token and the answer. No answer means that the user declined.
+type Message = (String, Option<String>);
 
 pub struct Mailbox {
     listener: UnixListener,
@@ -32,21 +40,13 @@ pub struct Mailbox {
 }
 
 impl Mailbox {
-    /// Good for one answer. `file` is where its address is left.
+    /// Opens a mailbox for one answer, and leaves its address in `file`.
     pub fn open(file: &Path) -> Result<Self> {
-        let mut random = [0; 32];
-        std::fs::File::open("/dev/urandom")
-            .and_then(|mut source| source.read_exact(&mut random))
-            .cannot("read", "/dev/urandom")?;
         let address = Address {
-            name: format!("forge-tui-{}", hex::encode(&random[..16])),
-            token: hex::encode(&random[16..]),
+            name: format!("forge-tui-{}", random_hex()?),
+            token: random_hex()?,
         };
-        let listener = SocketAddr::from_abstract_name(&address.name)
-            .and_then(|name| UnixListener::bind_addr(&name));
-        let listener = listener
-            .and_then(|it| it.set_nonblocking(true).map(|()| it))
-            .cannot("listen for", "an answer")?;
+        let listener = listen(&address.name).cannot("listen for", "an answer")?;
         store::save(file, &address)?;
         Ok(Self {
             listener,
@@ -56,29 +56,53 @@ impl Mailbox {
 
     pub fn wait(self, reporter: Reporter) -> Result<Option<String>> {
         loop {
-            if let Ok((stream, _)) = self.listener.accept() {
-                let _ = stream.set_read_timeout(Some(TICK * 20));
-                let mut line = String::new();
-                let _ = BufReader::new(stream.take(1 << 20)).read_line(&mut line);
-                if let Ok((token, answer)) = serde_json::from_str::<(String, Option<String>)>(&line)
-                    && token == self.token
-                {
-                    return Ok(answer);
-                }
+            if let Ok((stream, _)) = self.listener.accept()
+                && let Some((token, answer)) = read_message(stream)
+                && token == self.token
+            {
+                return Ok(answer);
             }
             reporter.sleep(TICK)?;
         }
     }
 }
 
+/// Sends `answer` to the mailbox whose address is in `file`.
 pub fn send(file: &Path, answer: Option<&str>) -> Result<()> {
-    let too_late = || Error::failed("the job is no longer waiting for that answer");
-    let Address { name, token } = store::load(file)?.ok_or_else(too_late)?;
-    let stream =
-        SocketAddr::from_abstract_name(name).and_then(|name| UnixStream::connect_addr(&name));
-    stream
-        .and_then(|mut stream| {
-            stream.write_all(format!("{}\n", serde_json::json!([token, answer])).as_bytes())
-        })
-        .map_err(|_| too_late())
+    if let Some(address) = store::load(file)?
+        && write_message(&address, answer).is_ok()
+    {
+        return Ok(());
+    }
+    Err(Error::failed(
+        "the job is no longer waiting for that answer",
+    ))
+}
+
+fn random_hex() -> Result<String> {
+    const SOURCE: &str = "/dev/urandom";
+    let mut bytes = [0; 16];
+    let mut source = File::open(SOURCE).cannot("read", SOURCE)?;
+    source.read_exact(&mut bytes).cannot("read", SOURCE)?;
+    Ok(hex::encode(bytes))
+}
+
+fn listen(name: &str) -> io::Result<UnixListener> {
+    let listener = UnixListener::bind_addr(&SocketAddr::from_abstract_name(name)?)?;
+    listener.set_nonblocking(true)?;
+    Ok(listener)
+}
+
+fn read_message(stream: UnixStream) -> Option<Message> {
+    let _ = stream.set_read_timeout(Some(READ_TIMEOUT));
+    let mut line = String::new();
+    let _ = BufReader::new(stream.take(MAX_MESSAGE_BYTES)).read_line(&mut line);
+    serde_json::from_str(&line).ok()
+}
+
+fn write_message(address: &Address, answer: Option<&str>) -> io::Result<()> {
+    let message: Message = (address.token.clone(), answer.map(str::to_owned));
+    let line = serde_json::to_string(&message)? + "\n";
+    let socket = SocketAddr::from_abstract_name(&address.name)?;
+    UnixStream::connect_addr(&socket)?.write_all(line.as_bytes())
 }

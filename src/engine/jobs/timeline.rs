@@ -12,24 +12,25 @@ use crate::engine::{
 
 const LOG_LINES: usize = 10_000;
 const RATE_WINDOW_MS: u64 = 5000;
+const SHORTEST_RATE_SPAN_MS: u64 = 300;
 
 #[derive(Debug, Clone, Default)]
 pub struct Timeline {
     pub title: String,
     pub steps: Vec<StepLine>,
-    /// The step that runs or last ran, from 1.
+    /// This is the number of the step that runs or ran last, counted from 1.
     pub current: usize,
     pub progress: Option<Progress>,
     pub log: VecDeque<LogLine>,
-    /// How many lines have fallen off the front of `log`.
+    /// This many lines have fallen off the front of `log`.
     pub dropped: usize,
     pub warnings: Vec<String>,
-    /// What the job is waiting to be told.
+    /// The job is waiting for the answer to this.
     pub question: Option<Prompt>,
     pub outcome: Option<Outcome>,
-    /// The time of the latest event.
+    /// This is the time of the latest event.
     pub ms: u64,
-    samples: VecDeque<(u64, u64)>,
+    samples: VecDeque<Sample>,
 }
 
 #[derive(Debug, Clone)]
@@ -56,29 +57,23 @@ pub struct LogLine {
     pub is_error: bool,
 }
 
+/// How many bytes were done at one moment.
+#[derive(Debug, Clone, Copy)]
+struct Sample {
+    ms: u64,
+    done: u64,
+}
+
 impl Timeline {
     pub fn apply(&mut self, timed: &TimedEvent) {
         self.ms = timed.ms;
         match &timed.event {
             Event::Started { title, steps } => {
                 self.title = title.clone();
-                let waiting = |label: &String| StepLine {
-                    label: label.clone(),
-                    state: StepState::Waiting,
-                    started_ms: 0,
-                    ended_ms: None,
-                };
-                self.steps = steps.iter().map(waiting).collect();
+                self.steps = steps.iter().map(|label| StepLine::waiting(label)).collect();
             }
-            Event::StepStarted { step, .. } => {
-                self.current = *step;
-                self.progress = None;
-                self.samples.clear();
-                if let Some(line) = self.current_mut() {
-                    (line.state, line.started_ms) = (StepState::Running, timed.ms);
-                }
-            }
-            Event::Progress { progress, .. } => self.sample(*progress),
+            Event::StepStarted { step, .. } => self.start_step(*step),
+            Event::Progress { progress, .. } => self.add_sample(*progress),
             Event::Warning { text, .. } => self.warnings.push(text.clone()),
             Event::Note { .. }
             | Event::Output { .. }
@@ -89,109 +84,151 @@ impl Timeline {
             Event::StepFinished {
                 detail, skipped, ..
             } => {
-                if let Some(line) = self.current_mut() {
-                    (line.state, line.ended_ms) = (
-                        if *skipped {
-                            StepState::Skipped
-                        } else {
-                            StepState::Done
-                        },
-                        Some(timed.ms),
-                    );
-                    line.label
-                        .extend(detail.iter().map(|detail| format!(", {detail}")));
-                }
+                let state = if *skipped {
+                    StepState::Skipped
+                } else {
+                    StepState::Done
+                };
+                self.end_step(state, detail.as_deref());
             }
-            Event::Finished(outcome) => {
-                self.question = None;
-                self.finish(outcome)
-            }
+            Event::Finished(outcome) => self.finish(outcome),
         }
-        if let Some(text) = timed.log_line() {
-            let is_error = match &timed.event {
-                Event::Output { text, .. } => process::is_error_line(text),
-                event => matches!(event, Event::Finished(Outcome::Failed(_))),
-            };
-            self.log.push_back(LogLine {
-                step: self.current,
-                text,
-                is_error,
-            });
-            if self.log.len() > LOG_LINES {
-                self.log.pop_front();
-                self.dropped += 1;
-            }
-        }
+        self.add_to_log(timed);
     }
 
     fn current_mut(&mut self) -> Option<&mut StepLine> {
         self.steps.get_mut(self.current.checked_sub(1)?)
     }
 
-    fn sample(&mut self, progress: Progress) {
-        if self
-            .progress
-            .is_some_and(|last| progress.done < last.done || progress.total != last.total)
+    fn start_step(&mut self, number: usize) {
+        let ms = self.ms;
+        self.current = number;
+        self.progress = None;
+        self.samples.clear();
+        if let Some(line) = self.current_mut() {
+            line.state = StepState::Running;
+            line.started_ms = ms;
+        }
+    }
+
+    fn end_step(&mut self, state: StepState, detail: Option<&str>) {
+        let ms = self.ms;
+        let Some(line) = self.current_mut() else {
+            return;
+        };
+        line.state = state;
+        line.ended_ms = Some(ms);
+        if let Some(detail) = detail {
+            line.label = format!("{}, {detail}", line.label);
+        }
+    }
+
+    fn add_to_log(&mut self, timed: &TimedEvent) {
+        let Some(text) = timed.log_line() else {
+            return;
+        };
+        let is_error = match &timed.event {
+            Event::Output { text, .. } => process::is_error_line(text),
+            event => matches!(event, Event::Finished(Outcome::Failed(_))),
+        };
+        self.log.push_back(LogLine {
+            step: self.current,
+            text,
+            is_error,
+        });
+        if self.log.len() > LOG_LINES {
+            self.log.pop_front();
+            self.dropped += 1;
+        }
+    }
+
+    fn add_sample(&mut self, progress: Progress) {
+        if let Some(last) = self.progress
+            && (progress.done < last.done || progress.total != last.total)
         {
             self.samples.clear();
         }
         self.progress = Some(progress);
-        self.samples.push_back((self.ms, progress.done));
-        while self.samples.len() > 2 && self.samples[0].0 + RATE_WINDOW_MS < self.ms {
+        self.samples.push_back(Sample {
+            ms: self.ms,
+            done: progress.done,
+        });
+        while self.samples.len() > 2 && self.samples[0].ms + RATE_WINDOW_MS < self.ms {
             self.samples.pop_front();
         }
     }
 
     fn finish(&mut self, outcome: &Outcome) {
+        let is_done = matches!(outcome, Outcome::Done { .. });
         for line in &mut self.steps {
-            match (line.state, outcome) {
-                (StepState::Running, Outcome::Failed(_) | Outcome::Cancelled { .. }) => {
-                    (line.state, line.ended_ms) = (StepState::Failed, Some(self.ms));
+            match line.state {
+                StepState::Running if !is_done => {
+                    line.state = StepState::Failed;
+                    line.ended_ms = Some(self.ms);
                 }
-                (StepState::Running | StepState::Waiting, _) => line.state = StepState::Skipped,
-                _ => {}
+                StepState::Running | StepState::Waiting => line.state = StepState::Skipped,
+                StepState::Done | StepState::Failed | StepState::Skipped => {}
             }
         }
+        self.question = None;
         self.progress = None;
         self.outcome = Some(outcome.clone());
     }
 
-    /// Bytes a second over the last five seconds, as of `now_ms`.
+    /// Returns the bytes a second over the last five seconds, as of `now_ms`.
     fn rate(&self, now_ms: u64) -> Option<u64> {
-        let (first, last) = (self.samples.front()?, self.samples.back()?);
-        if now_ms > last.0 + RATE_WINDOW_MS {
+        let first = self.samples.front()?;
+        let last = self.samples.back()?;
+        if now_ms > last.ms + RATE_WINDOW_MS {
             return Some(0);
         }
-        let span = last.0.saturating_sub(first.0);
-        (span >= 300).then(|| (last.1 - first.1).saturating_mul(1000) / span)
+        let span = last.ms.saturating_sub(first.ms);
+        (span >= SHORTEST_RATE_SPAN_MS)
+            .then(|| (last.done - first.done).saturating_mul(1000) / span)
     }
 
-    /// `62%  186 MB/300 MB  6.2 MB/s  0:18 left`, as far as those are known.
+    /// Returns as much of `62%  186 MB/300 MB  6.2 MB/s  0:18 left` as is known.
     pub fn figures(&self, now_ms: u64) -> Option<String> {
         let progress = self.progress?;
-        let rate = self.rate(now_ms);
-        let left = progress
-            .total
-            .zip(rate)
-            .and_then(|(total, rate)| total.saturating_sub(progress.done).checked_div(rate));
-        let total = progress
-            .total
-            .map(|total| format!("/{}", text::bytes(total)));
-        let parts = [
-            progress.percent().map(|percent| format!("{percent}%")),
-            Some(text::bytes(progress.done) + &total.unwrap_or_default()),
-            rate.map(|rate| format!("{}/s", text::bytes(rate))),
-            left.map(|seconds| format!("{} left", text::clock(seconds))),
-        ];
-        Some(text::join(parts.into_iter().flatten(), "  "))
+        let mut parts = Vec::new();
+        if let Some(percent) = progress.percent() {
+            parts.push(format!("{percent}%"));
+        }
+        let done = text::bytes(progress.done);
+        parts.push(match progress.total {
+            Some(total) => format!("{done}/{}", text::bytes(total)),
+            None => done,
+        });
+        if let Some(rate) = self.rate(now_ms) {
+            parts.push(format!("{}/s", text::bytes(rate)));
+            if let Some(total) = progress.total
+                && let Some(seconds) = total.saturating_sub(progress.done).checked_div(rate)
+            {
+                parts.push(format!("{} left", text::clock(seconds)));
+            }
+        }
+        Some(parts.join("  "))
     }
 
-    /// The running step's percentage if it has one, else `4/9`; or that it waits for an answer.
+    /// Returns the running step's percentage, or `4/9` if it has none, or that the job is asking.
     pub fn brief(&self) -> String {
+        if self.question.is_some() {
+            return "asks you".into();
+        }
         match self.progress.and_then(Progress::percent) {
-            _ if self.question.is_some() => "asks you".into(),
             Some(percent) => format!("{percent}%"),
             None => format!("{}/{}", self.current, self.steps.len()),
+        }
+    }
+}
+
+impl StepLine {
+    fn waiting(label: &str) -> Self {
+        Self {
+            label: label.into(),
+            state: StepState::Waiting,
+            started_ms: 0,
+            ended_ms: None,
         }
     }
 }

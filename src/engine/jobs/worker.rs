@@ -6,10 +6,11 @@
 use std::{
     env,
     ffi::OsString,
-    fs,
+    fs, io,
     os::unix::process::CommandExt,
     path::{Path, PathBuf},
     process::{Child, Command, Stdio},
+    thread,
     time::{Duration, Instant},
 };
 
@@ -21,41 +22,34 @@ use crate::engine::{
     system::session,
 };
 
-/// The hidden command that makes this binary a worker; the job's folder follows it.
+/// This hidden command makes the binary a worker. The job's folder follows it.
 pub const WORKER_COMMAND: &str = "worker";
-/// It may hold tokens, so only its owner can read it, and the worker deletes it at once.
+/// This file may hold tokens, so only its owner can read it, and the worker deletes it at once.
 const HANDOVER: &str = "environment.json";
+/// This file marks a job whose worker runs in a systemd unit.
 const IN_A_UNIT: &str = "in-a-unit";
-const UNIT_TIMEOUT: Duration = Duration::from_secs(5);
-const START_TIMEOUT: Duration = Duration::from_secs(20);
+const POLL_EVERY: Duration = Duration::from_millis(2);
 
 #[derive(Serialize, Deserialize)]
 struct Handover {
     variables: Vec<(OsString, OsString)>,
+    /// This is the working folder.
     folder: Option<PathBuf>,
 }
 
-/// Returns once `has_begun`.
-pub fn start(folder: &Path, unit: &str, has_begun: impl Fn() -> bool) -> Result<()> {
+/// Which process was spawned in order to start a worker.
+#[derive(Clone, Copy)]
+enum Spawned {
+    /// It ends at once, and succeeds even if the worker then dies.
+    SystemdRun,
+    Worker,
+}
+
+/// Starts a worker for the job in `folder`, and returns once `has_begun` says that it has.
+pub(super) fn start(folder: &Path, unit: &str, has_begun: impl Fn() -> bool) -> Result<()> {
     let program = env::current_exe().cannot("find", "forge-tui")?;
-    let spawn = |mut command: Command| {
-        command
-            .env_remove("LD_PRELOAD")
-            .arg(WORKER_COMMAND)
-            .arg(folder)
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn()
-    };
     if let Some(systemd_run) = process::find_program("systemd-run") {
-        store::save(
-            &folder.join(HANDOVER),
-            &Handover {
-                variables: env::vars_os().collect(),
-                folder: env::current_dir().ok().filter(|it| it.to_str().is_some()),
-            },
-        )?;
+        save_handover(folder)?;
         let mut command = process::tool(systemd_run);
         command
             .args([
@@ -66,83 +60,96 @@ pub fn start(folder: &Path, unit: &str, has_begun: impl Fn() -> bool) -> Result<
                 "--",
             ])
             .arg(&program);
-        // It succeeds even if the worker dies at once.
-        if spawn(command).is_ok_and(|child| wait(child, UNIT_TIMEOUT, true, &has_begun)) {
+        if let Ok(child) = spawn(command, folder)
+            && wait_for_start(child, Spawned::SystemdRun, &has_begun)
+        {
             return Ok(());
         }
-        let _ = (
-            fs::remove_file(folder.join(HANDOVER)),
-            fs::remove_file(folder.join(IN_A_UNIT)),
-        );
+        let _ = fs::remove_file(folder.join(HANDOVER));
+        let _ = fs::remove_file(folder.join(IN_A_UNIT));
     }
-    if wait(
-        spawn(Command::new(&program)).cannot("start", &program)?,
-        START_TIMEOUT,
-        false,
-        &has_begun,
-    ) {
+    let child = spawn(Command::new(&program), folder).cannot("start", &program)?;
+    if wait_for_start(child, Spawned::Worker, &has_begun) {
         return Ok(());
     }
     Err(Error::failed("the job's worker did not start")
         .remedy("check that the data folder's drive has space, and try again"))
 }
 
-fn wait(
-    mut child: Child,
-    limit: Duration,
-    is_go_between: bool,
-    has_begun: impl Fn() -> bool,
-) -> bool {
+fn save_handover(folder: &Path) -> Result<()> {
+    let handover = Handover {
+        variables: env::vars_os().collect(),
+        folder: env::current_dir()
+            .ok()
+            .filter(|working| working.to_str().is_some()),
+    };
+    store::save(&folder.join(HANDOVER), &handover)
+}
+
+fn spawn(mut command: Command, folder: &Path) -> io::Result<Child> {
+    command
+        .env_remove("LD_PRELOAD")
+        .arg(WORKER_COMMAND)
+        .arg(folder)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+}
+
+/// Returns whether the job began. If it did not, `child` has been killed.
+fn wait_for_start(mut child: Child, spawned: Spawned, has_begun: impl Fn() -> bool) -> bool {
+    let limit = match spawned {
+        Spawned::SystemdRun => Duration::from_secs(5),
+        Spawned::Worker => Duration::from_secs(20),
+    };
     let started = Instant::now();
     loop {
-        let has_failed = child.try_wait().map_or(true, |status| {
-            status.is_some_and(|status| !is_go_between || !status.success())
-        });
+        let has_failed = match (child.try_wait(), spawned) {
+            (Ok(None), _) => false,
+            (Ok(Some(status)), Spawned::SystemdRun) => !status.success(),
+            (Ok(Some(_)), Spawned::Worker) | (Err(_), _) => true,
+        };
         if has_begun() {
-            std::thread::spawn(move || child.wait());
+            thread::spawn(move || child.wait());
             return true;
         }
         if has_failed || started.elapsed() > limit {
-            let _ = (child.kill(), child.wait());
+            let _ = child.kill();
+            let _ = child.wait();
             return false;
         }
-        std::thread::sleep(Duration::from_millis(2));
+        thread::sleep(POLL_EVERY);
     }
 }
 
-/// In the worker. If there is an environment to take over, it starts again with that and does not return.
-pub fn adopt_environment(folder: &Path) -> Result<()> {
-    let Some(Handover {
-        variables,
-        folder: working,
-    }) = store::load(&folder.join(HANDOVER))?
-    else {
-        // A session of its own, so that closing the terminal does not reach it.
+/// A worker calls this first. If an environment was handed over, the worker starts again with it,
+/// and the call does not return.
+pub(super) fn adopt_environment(folder: &Path) -> Result<()> {
+    let Some(handover) = store::load::<Handover>(&folder.join(HANDOVER))? else {
+        // In a session of its own, closing the terminal does not reach it.
         let _ = nix::unistd::setsid();
         return Ok(());
     };
-    fs::remove_file(folder.join(HANDOVER))
-        .and_then(|()| fs::write(folder.join(IN_A_UNIT), ""))
-        .cannot("write in", folder)?;
-    let mut again = Command::new(env::current_exe().cannot("find", "forge-tui")?);
-    again
+    fs::remove_file(folder.join(HANDOVER)).cannot("write in", folder)?;
+    fs::write(folder.join(IN_A_UNIT), "").cannot("write in", folder)?;
+    let working = handover.folder.filter(|working| working.is_dir());
+    let error = Command::new(env::current_exe().cannot("find", "forge-tui")?)
         .arg(WORKER_COMMAND)
         .arg(folder)
         .env_clear()
-        .envs(variables)
-        .env_remove("LD_PRELOAD");
-    Err(again
-        .current_dir(
-            working
-                .filter(|it| it.is_dir())
-                .unwrap_or_else(|| "/".into()),
-        )
-        .exec())
-    .cannot("start", "forge-tui")
+        .envs(handover.variables)
+        .env_remove("LD_PRELOAD")
+        .current_dir(working.unwrap_or_else(|| "/".into()))
+        .exec();
+    Err(error).cannot("start", "forge-tui")
 }
 
-/// For a worker that the end of its login would kill.
-pub fn warning(folder: &Path) -> Option<&'static str> {
-    (session::is_steamos() && !folder.join(IN_A_UNIT).exists())
-        .then_some("there is no systemd user manager to run this job, so SteamOS will stop it when this login ends; see `forge-tui doctor`")
+/// Returns the warning for a worker that the end of its login would kill.
+pub(super) fn warning(folder: &Path) -> Option<&'static str> {
+    let is_at_risk = session::is_steamos() && !folder.join(IN_A_UNIT).exists();
+    is_at_risk.then_some(
+        "there is no systemd user manager to run this job, so SteamOS will stop it when this \
+         login ends; see `forge-tui doctor`",
+    )
 }

@@ -36,7 +36,7 @@ impl Engine {
 
     /// Returns the jobs on record, with the newest first.
     pub fn jobs(&self) -> Result<Vec<Job>> {
-        jobs::list(&self.setup.data_dir)
+        Job::list(&self.setup.data_dir)
     }
 
     pub fn job(&self, id: JobId) -> Result<Job> {

@@ -1,4 +1,5 @@
-//! What the front ends need to know of this machine. Most of it needs no engine to have been set up.
+//! What the front ends need to know of this machine. Most of it needs no engine to have been set
+//! up.
 
 use std::{
     fs::File,

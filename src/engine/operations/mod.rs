@@ -11,5 +11,3 @@ mod planning;
 mod settings;
 mod steam;
 mod storage;
-
-pub use self::overview::Overview;

@@ -1,29 +1,8 @@
 //! One look at everything that the interface's home screen shows.
 
 use crate::engine::{
-    Engine,
-    catalog::Catalog,
-    error::{Error, Result},
-    exec::Outcome,
-    id::ItemId,
-    jobs::{Job, JobId},
-    progress::Reporter,
+    Engine, catalog::Catalog, error::Result, overview::Overview, progress::Reporter,
 };
-
-#[derive(Debug, Default)]
-pub struct Overview {
-    /// The newest job comes first. One with no outcome is running.
-    pub jobs: Vec<(Job, Option<Outcome>)>,
-    /// Nobody has followed these jobs to their end.
-    pub unwatched: Vec<JobId>,
-    pub free_bytes: Option<u64>,
-    pub cache_bytes: u64,
-    /// This says that the data folder is on a card that has been taken out.
-    pub missing_card: Option<Error>,
-    pub has_steam: bool,
-    /// These have a Steam shortcut. `None` stands for forge-tui itself.
-    pub in_steam: Vec<Option<ItemId>>,
-}
 
 impl Engine {
     /// Recovers from any killed job, and then reads the libraries and the data folder.

@@ -1,13 +1,9 @@
 //! Looking after the data folder and the download cache.
 
-use super::move_data_dir::DataDirMove;
-use std::path::Path;
-
 use crate::engine::{
     Engine,
     catalog::Catalog,
     error::{Error, Result},
-    formats::Formats,
     item::Item,
     progress::Reporter,
     store::{
@@ -61,28 +57,5 @@ impl Engine {
     /// Returns the bytes freed.
     pub fn empty_cache(&self) -> Result<u64> {
         self.setup.cache().trim(0)
-    }
-
-    /// Moves the data folder, with all that is installed. Returns the bytes moved.
-    pub fn move_data_dir(&self, to: &Path, reporter: Reporter) -> Result<u64> {
-        let formats = Formats::default();
-        let mut format_folders = Vec::new();
-        for format in formats.all() {
-            format_folders.extend(format.profile().data_folders);
-        }
-        let has_running_job = self.jobs()?.iter().any(|job| job.outcome().is_none());
-        let data_dir_move = DataDirMove {
-            setup: &self.setup,
-            to,
-            format_folders,
-            has_running_job,
-        };
-        let bytes = data_dir_move.run(reporter)?;
-        for format in formats.all() {
-            if let Some(advice) = format.advice_after_move(to) {
-                reporter.warn(advice);
-            }
-        }
-        Ok(bytes)
     }
 }

@@ -19,7 +19,8 @@ pub struct Effects<'a> {
     pub uses: Option<String>,
     /// The step writes this many bytes, where the plan alone can tell.
     pub bytes: Option<u64>,
-    /// The step changes files outside the staging folder, which a failure or a cancel does not undo.
+    /// The step changes files outside the staging folder, which a failure or a cancel does not
+    /// undo.
     pub changes_live_files: bool,
 }
 

@@ -11,13 +11,14 @@ pub enum Area {
     Instances,
     Components,
     Computers,
-    /// Jobs that only write elsewhere, and need a lock and a journal.
+    /// This is for jobs that only write elsewhere, but need a lock and a journal.
     Shared,
     Builds,
 }
 
 impl Area {
-    /// Returns the folder, below the data folder, for saves that its targets keep outside their roots.
+    /// Returns the folder, below the data folder, for saves that its targets keep outside their
+    /// roots.
     pub fn profiles_folder(self) -> PathBuf {
         let profiles = PathBuf::from("profiles");
         if self == Self::Games {

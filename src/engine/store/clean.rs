@@ -6,23 +6,28 @@ use crate::engine::{error::Result, fs::tree};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CleanScope {
     FailedBuild,
-    /// The install kept for rollback too.
+    /// The install that is kept for rollback goes too.
     All,
 }
 
 /// Returns the bytes freed.
-pub fn clean(target: &Target, name: &str, sweep: CleanScope) -> Result<u64> {
-    let mut folders = vec![target.next().folder().to_owned()];
-    folders.extend((sweep == CleanScope::All).then(|| target.previous().folder().to_owned()));
-    if !folders.iter().any(|folder| folder.exists()) {
+pub fn clean(target: &Target, name: &str, scope: CleanScope) -> Result<u64> {
+    let generations = match scope {
+        CleanScope::FailedBuild => vec![target.next()],
+        CleanScope::All => vec![target.next(), target.previous()],
+    };
+    if !generations
+        .iter()
+        .any(|generation| generation.folder().exists())
+    {
         return Ok(0);
     }
     let _lock = target.lock(name)?;
     swap::recover(target)?;
     let mut freed = 0;
-    for folder in folders {
-        freed += tree::size_of(&folder);
-        swap::discard(target, &folder)?;
+    for generation in generations {
+        freed += tree::size_of(generation.folder());
+        swap::discard(target, generation.folder())?;
     }
     tree::remove(&target.trash())?;
     Ok(freed)

@@ -26,7 +26,8 @@ use crate::engine::{
 pub struct FileManifest {
     #[serde(with = "as_pairs")]
     pub files: BTreeMap<RelPath, FileRecord>,
-    /// The `NAME.new` files put beside ones the user changed. They may be deleted freely.
+    /// These are the `NAME.new` files beside ones that the user changed. They may be deleted
+    /// freely.
     pub offered: BTreeSet<RelPath>,
 }
 
@@ -74,9 +75,9 @@ impl VerifyReport {
 
     pub fn detail_rows(&self) -> DetailRows {
         let mut detail_rows = DetailRows::default();
-        let bad = |path: &RelPath| (Mark::Bad, path.to_string());
-        detail_rows.marked("Missing", self.missing.iter().map(bad));
-        detail_rows.marked("Altered", self.altered.iter().map(bad));
+
+        detail_rows.marked("Missing", self.missing.iter().map(bad_line));
+        detail_rows.marked("Altered", self.altered.iter().map(bad_line));
         if self.is_sound() {
             let all = format!(
                 "{} checked, all as installed",
@@ -88,7 +89,21 @@ impl VerifyReport {
     }
 }
 
+fn bad_line(path: &RelPath) -> (Mark, String) {
+    (Mark::Bad, path.to_string())
+}
+
 impl FileRecord {
+    fn is_executable(&self) -> bool {
+        matches!(
+            self,
+            Self::File {
+                executable: true,
+                ..
+            }
+        )
+    }
+
     pub fn same_contents(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::File { sha256: a, .. }, Self::File { sha256: b, .. }) => a == b,
@@ -114,10 +129,10 @@ impl<'a> Recorder<'a> {
     pub fn record(
         &mut self,
         tree: &Tree,
-        found: &TreeEntry,
+        entry: &TreeEntry,
         known: Option<Sha256>,
     ) -> Result<FileRecord> {
-        Ok(match &found.kind {
+        Ok(match &entry.kind {
             EntryKind::Dir { .. } => FileRecord::Dir,
             EntryKind::Link { target } => FileRecord::Link {
                 target: target.to_string_lossy().into(),
@@ -126,7 +141,8 @@ impl<'a> Recorder<'a> {
                 let sha256 = match known {
                     Some(known) => known,
                     None => {
-                        let (file, name) = (tree.open_file(&found.path)?, tree.label(&found.path));
+                        let file = tree.open_file(&entry.path)?;
+                        let name = tree.label(&entry.path);
                         Sha256::from_reader(file, &name, &mut self.buffer, self.meter)?
                     }
                 };
@@ -139,9 +155,9 @@ impl<'a> Recorder<'a> {
         })
     }
 
-    /// `None` for a file that cannot be read, which therefore matches nothing.
-    pub fn try_record(&mut self, tree: &Tree, found: &TreeEntry) -> Result<Option<FileRecord>> {
-        match self.record(tree, found, None) {
+    /// Returns `None` for a file that cannot be read, which therefore matches nothing.
+    pub fn try_record(&mut self, tree: &Tree, entry: &TreeEntry) -> Result<Option<FileRecord>> {
+        match self.record(tree, entry, None) {
             Err(error) if error.kind == ErrorKind::Cancelled => Err(error),
             other => Ok(other.ok()),
         }
@@ -149,67 +165,69 @@ impl<'a> Recorder<'a> {
 }
 
 impl FileManifest {
+    /// Lists all of `tree`. Only the files that `digests` does not know are read.
     pub fn from_tree(tree: &Tree, digests: &Digests, reporter: Reporter) -> Result<Self> {
-        let found = tree.walk(&RelPath::root())?;
-        let known = |found: &TreeEntry| match found.kind {
-            EntryKind::File { inode, size, .. } => digests.get(inode, size),
-            _ => None,
-        };
-        let unread = found
+        let entries = tree.walk(&RelPath::root())?;
+        let unread = entries
             .iter()
-            .filter(|found| known(found).is_none())
-            .map(TreeEntry::size)
-            .sum();
-        let meter = reporter.meter(Some(unread));
-        let start = || Recorder::new(&meter);
-        let records =
-            parallel::map_with_state(&found, parallel::cores(), start, |recorder, found| {
-                recorder.record(tree, found, known(found))
-            })?;
-        let files = found
-            .into_iter()
-            .map(|found| found.path)
-            .zip(records)
-            .collect();
+            .filter(|entry| known_hash(digests, entry).is_none());
+        let meter = reporter.meter(Some(unread.map(TreeEntry::size).sum()));
+        let records = parallel::map_with_state(
+            &entries,
+            parallel::cores(),
+            || Recorder::new(&meter),
+            |recorder, entry| recorder.record(tree, entry, known_hash(digests, entry)),
+        )?;
+        let paths = entries.into_iter().map(|entry| entry.path);
         Ok(Self {
-            files,
+            files: paths.zip(records).collect(),
             offered: BTreeSet::new(),
         })
     }
 
-    /// Everything in `tree`, sorted, and how it stands to this list.
+    /// Returns everything in `tree`, sorted, with how it stands to this list.
     pub fn survey(&self, tree: &Tree, reporter: Reporter) -> Result<Vec<(TreeEntry, FileState)>> {
-        let found = tree.walk(&RelPath::root())?;
-        let listed = found
+        let entries = tree.walk(&RelPath::root())?;
+        let listed = entries
             .iter()
-            .filter(|found| self.files.contains_key(&found.path));
+            .filter(|entry| self.files.contains_key(&entry.path));
         let meter = reporter.meter(Some(listed.map(TreeEntry::size).sum()));
-        let start = || Recorder::new(&meter);
-        let states =
-            parallel::map_with_state(&found, parallel::cores(), start, |recorder, found| {
-                let Some(shipped) = self.files.get(&found.path) else {
-                    return Ok(FileState::Added);
-                };
-                if matches!(shipped, FileRecord::File { size, .. } if *size != found.size()) {
-                    return Ok(FileState::Changed);
-                }
-                let now = recorder
-                    .try_record(tree, found)?
-                    .filter(|now| now.same_contents(shipped));
-                Ok(match (shipped, now) {
-                    (_, None) => FileState::Changed,
-                    (
-                        FileRecord::File {
-                            executable: true, ..
-                        },
-                        Some(FileRecord::File {
-                            executable: false, ..
-                        }),
-                    ) => FileState::NotExecutable,
-                    _ => FileState::AsShipped,
-                })
-            })?;
-        Ok(found.into_iter().zip(states).collect())
+        let states = parallel::map_with_state(
+            &entries,
+            parallel::cores(),
+            || Recorder::new(&meter),
+            |recorder, entry| self.state_of(tree, entry, recorder),
+        )?;
+        Ok(entries.into_iter().zip(states).collect())
+    }
+
+    fn state_of(
+        &self,
+        tree: &Tree,
+        entry: &TreeEntry,
+        recorder: &mut Recorder,
+    ) -> Result<FileState> {
+        let Some(shipped) = self.files.get(&entry.path) else {
+            return Ok(FileState::Added);
+        };
+        if matches!(shipped, FileRecord::File { size, .. } if *size != entry.size()) {
+            return Ok(FileState::Changed);
+        }
+        Ok(match recorder.try_record(tree, entry)? {
+            Some(now) if !now.same_contents(shipped) => FileState::Changed,
+            Some(now) if shipped.is_executable() && !now.is_executable() => {
+                FileState::NotExecutable
+            }
+            Some(_) => FileState::AsShipped,
+            None => FileState::Changed,
+        })
+    }
+}
+
+fn known_hash(digests: &Digests, entry: &TreeEntry) -> Option<Sha256> {
+    match entry.kind {
+        EntryKind::File { inode, size, .. } => digests.get(inode, size),
+        EntryKind::Dir { .. } | EntryKind::Link { .. } => None,
     }
 }
 

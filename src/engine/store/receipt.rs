@@ -20,19 +20,19 @@ pub struct Receipt {
     pub answers: BTreeMap<String, String>,
     /// The first is the default.
     pub entries: Vec<LaunchEntry>,
-    /// The player's, changed or not.
+    /// These paths are the player's, whether or not they have been changed.
     pub user_paths: Vec<RelPath>,
     pub grants: Grants,
     pub recipe: StoredRecipe,
     pub installed_at: jiff::Timestamp,
     #[serde(default)]
     pub sources: Vec<Provenance>,
-    /// Only if the user chose one.
+    /// This is set only if the user chose one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub toolchain: Option<Toolchain>,
 }
 
-/// What one source of a component turned out to be.
+/// What one source of a build turned out to be.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Provenance {
     pub url: String,
@@ -62,9 +62,9 @@ pub struct Argument(pub Vec<ArgumentPart>);
 #[serde(rename_all = "snake_case")]
 pub enum ArgumentPart {
     Text(String),
-    /// The path of the first of these that is present.
+    /// This stands for the path of the first of these that is present.
     Rom(Vec<RomDump>),
-    /// The item's folder for saves.
+    /// This stands for the item's folder for saves.
     Profile,
 }
 
@@ -74,7 +74,7 @@ pub enum ArgumentPart {
 pub struct Grants {
     pub code: bool,
     pub missing_tools: bool,
-    /// Dependencies, removals and unusual hosts.
+    /// This covers dependencies, removals and unusual hosts.
     pub extras: bool,
     pub network: bool,
     pub no_sandbox: bool,
@@ -85,9 +85,9 @@ pub struct StoredRecipe {
     pub file_name: String,
     pub text: String,
     pub needs: Vec<RomRequirement>,
-    /// The dumps that the recipe names outside `needs`.
+    /// These are the dumps that the recipe names outside `needs`.
     pub other_dumps: Vec<RomDump>,
-    /// Whether files of the library went into the install.
+    /// Files of the library went into the install.
     pub uses_library: bool,
 }
 
@@ -124,10 +124,13 @@ impl StoredRecipe {
 
 impl std::fmt::Display for Argument {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.0.iter().try_for_each(|piece| match piece {
-            ArgumentPart::Text(text) => f.write_str(text),
-            ArgumentPart::Rom(_) => f.write_str("${romPath}"),
-            ArgumentPart::Profile => f.write_str("${profilePath}"),
-        })
+        for part in &self.0 {
+            f.write_str(match part {
+                ArgumentPart::Text(text) => text,
+                ArgumentPart::Rom(_) => "${romPath}",
+                ArgumentPart::Profile => "${profilePath}",
+            })?;
+        }
+        Ok(())
     }
 }

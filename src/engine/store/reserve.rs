@@ -17,7 +17,7 @@ pub fn hold(data_dir: &Path) {
         .append(true)
         .create(true)
         .open(data_dir.join(FILE));
-    if let Some(file) = file.ok().filter(|_| has_room) {
+    if has_room && let Ok(file) = file {
         let _ = nix::fcntl::posix_fallocate(&file, 0, BYTES.into());
     }
 }

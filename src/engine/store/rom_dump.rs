@@ -14,13 +14,13 @@ pub struct RomDump {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct RomFormat {
     pub file_name: Option<String>,
-    /// Lower case, without the dot.
+    /// This is in lower case, without the dot.
     pub extension: Option<String>,
     pub size: Option<u64>,
     pub layout: Option<RomLayout>,
-    /// The 16 bytes that start an NES file.
+    /// These are the 16 bytes that start an NES file.
     pub header: Option<[u8; 16]>,
-    /// The strongest one given.
+    /// This is the strongest checksum that the catalogue gives.
     pub checksum: Option<Checksum>,
 }
 
@@ -38,7 +38,7 @@ pub enum RomLayout {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RomRequirement {
     pub name: Option<String>,
-    /// Needed to play, even if no step uses it.
+    /// The game needs it to play, even if no step uses it.
     pub required: bool,
     pub options: Vec<RomDump>,
 }

@@ -13,6 +13,7 @@
 //! DATA/profiles/SLUG/         saves kept outside the root
 //! ```
 
+use super::json_file;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -28,6 +29,8 @@ use crate::engine::{
     text,
 };
 
+const DAMAGED_RECORD: &str = "delete that file and install again; your own files are kept";
+
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TargetId {
     area: Area,
@@ -40,7 +43,7 @@ pub struct Target {
     pub data_dir: PathBuf,
 }
 
-/// One of `current`, `previous` and `next`.
+/// One of a target's folders `current`, `previous` and `next`, with the records in it.
 #[derive(Debug, Clone)]
 pub struct Generation(PathBuf);
 
@@ -51,20 +54,18 @@ pub struct PlayTime {
 }
 
 impl Area {
-    /// Every target here that a job has ever touched.
+    /// Returns every target here that a job has ever touched.
     pub fn targets(self, data_dir: &Path) -> Result<Vec<Target>> {
         let folders = disk::children(&data_dir.join("state").join(self.folder()))?;
-        let slugs = folders.iter().filter(|path| path.is_dir());
-        let slugs = slugs.filter_map(|folder| folder.file_name()?.to_str());
-        Ok(slugs
-            .map(|slug| {
-                TargetId {
-                    area: self,
-                    slug: slug.into(),
-                }
-                .at(data_dir)
-            })
-            .collect())
+        let mut targets = Vec::new();
+        for folder in folders {
+            if folder.is_dir()
+                && let Some(slug) = folder.file_name().and_then(|name| name.to_str())
+            {
+                targets.push(TargetId::named(self, slug).at(data_dir));
+            }
+        }
+        Ok(targets)
     }
 }
 
@@ -80,7 +81,7 @@ impl TargetId {
         }
     }
 
-    /// With a folder of exactly that name, which must be one safe part of a path.
+    /// Gives the target a folder of exactly that name, which must be one safe part of a path.
     pub fn named(area: Area, name: &str) -> Self {
         Self {
             area,
@@ -138,7 +139,8 @@ impl Target {
         self.state("trash")
     }
 
-    /// For a job's own use until its commit. It goes with the trash, even after a kill.
+    /// Returns a folder for a job's own use until its commit. It goes with the trash, even after a
+    /// kill.
     pub fn scratch(&self) -> PathBuf {
         self.trash().join("scratch")
     }
@@ -151,12 +153,12 @@ impl Target {
         self.state("play.json")
     }
 
-    /// Held by the one job that may change this target.
+    /// This lock is held by the one job that may change the target.
     pub fn job_lock(&self) -> PathBuf {
         self.state("job.lock")
     }
 
-    /// Shared by whatever was launched from the root; a commit needs it alone.
+    /// This lock is shared by whatever was launched from the root, and a commit needs it alone.
     pub fn play_lock(&self) -> PathBuf {
         self.state("play.lock")
     }
@@ -180,7 +182,7 @@ impl Target {
 
     /// A damaged record counts as none: it must not keep anyone from playing.
     pub fn play_time(&self) -> PlayTime {
-        super::load(&self.play_file())
+        json_file::load(&self.play_file())
             .ok()
             .flatten()
             .unwrap_or_default()
@@ -197,27 +199,29 @@ impl Generation {
     }
 
     pub fn receipt(&self) -> Result<Option<Receipt>> {
-        super::load(&self.0.join("receipt.json"))
+        json_file::load_with_remedy(&self.0.join("receipt.json"), DAMAGED_RECORD)
     }
 
     /// A damaged record counts as none: it only gives a name to what is left.
     pub fn owner(&self) -> Option<Owner> {
-        super::load(&self.0.join("owner.json")).ok().flatten()
+        json_file::load(&self.0.join("owner.json")).ok().flatten()
     }
 
     pub fn save_owner(&self, owner: &Owner) -> Result<()> {
-        super::save(&self.0.join("owner.json"), owner)
+        json_file::save(&self.0.join("owner.json"), owner)
     }
 
-    /// Empty if there is none, which makes every file the user's.
+    /// Returns an empty list if none is stored, which makes every file the user's.
     pub fn manifest(&self) -> Result<FileManifest> {
-        Ok(super::load(&self.0.join("files.json"))?.unwrap_or_default())
+        let manifest = json_file::load_with_remedy(&self.0.join("files.json"), DAMAGED_RECORD)?;
+        Ok(manifest.unwrap_or_default())
     }
 
     pub fn save(&self, receipt: Option<&Receipt>, manifest: &FileManifest) -> Result<()> {
-        super::save(&self.0.join("files.json"), manifest)?;
-        receipt.map_or(Ok(()), |receipt| {
-            super::save(&self.0.join("receipt.json"), receipt)
-        })
+        json_file::save(&self.0.join("files.json"), manifest)?;
+        if let Some(receipt) = receipt {
+            json_file::save(&self.0.join("receipt.json"), receipt)?;
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{
-    manifest::{FileRecord, FileState, VerifyReport},
+    manifest::{FileManifest, FileRecord, FileState, VerifyReport},
     receipt::Receipt,
     target::Target,
 };
@@ -14,31 +14,44 @@ use crate::engine::{
 };
 
 pub fn verify(target: &Target, receipt: &Receipt, reporter: Reporter) -> Result<VerifyReport> {
-    let mut manifest = target.current().manifest()?;
-    let is_entry = |path: &RelPath| receipt.entries.iter().any(|entry| entry.path == *path);
-    let is_players = |path: &RelPath| receipt.user_paths.iter().any(|user| path.is_within(user));
-    let offered = std::mem::take(&mut manifest.offered);
-    manifest.files.retain(|path, record| {
-        *record != FileRecord::Dir
-            && !offered.contains(path)
-            && (is_entry(path) || !is_players(path))
-    });
+    let expected = expected_files(target, receipt)?;
     let survey = match Tree::open_if_present(&target.root())? {
-        Some(root) => manifest.survey(&root, reporter)?,
+        Some(root) => expected.survey(&root, reporter)?,
         None => Vec::new(),
     };
-    let present: BTreeSet<_> = survey.iter().map(|(found, _)| &found.path).collect();
-    let altered = survey
+    let mut report = VerifyReport {
+        checked: expected.files.len(),
+        ..VerifyReport::default()
+    };
+    let mut present = BTreeSet::new();
+    for (entry, state) in survey {
+        if matches!(state, FileState::Changed | FileState::NotExecutable) {
+            report.altered.push(entry.path.clone());
+        }
+        present.insert(entry.path);
+    }
+    report.missing = expected
+        .files
+        .into_keys()
+        .filter(|path| !present.contains(path))
+        .collect();
+    Ok(report)
+}
+
+/// Returns what was shipped, less the folders and the files that the user may change or delete.
+fn expected_files(target: &Target, receipt: &Receipt) -> Result<FileManifest> {
+    let mut manifest = target.current().manifest()?;
+    let offered = std::mem::take(&mut manifest.offered);
+    manifest.files.retain(|path, record| {
+        *record != FileRecord::Dir && !offered.contains(path) && !is_save(receipt, path)
+    });
+    Ok(manifest)
+}
+
+fn is_save(receipt: &Receipt, path: &RelPath) -> bool {
+    receipt
+        .user_paths
         .iter()
-        .filter(|(_, state)| matches!(state, FileState::Changed | FileState::NotExecutable));
-    Ok(VerifyReport {
-        checked: manifest.files.len(),
-        missing: manifest
-            .files
-            .keys()
-            .filter(|path| !present.contains(path))
-            .cloned()
-            .collect(),
-        altered: altered.map(|(found, _)| found.path.clone()).collect(),
-    })
+        .any(|folder| path.is_within(folder))
+        && !receipt.entries.iter().any(|entry| entry.path == *path)
 }

@@ -281,7 +281,7 @@ fn examine_runtime() -> Finding {
         .flatten()
         .any(|installation| installation.join(&folder).exists())
     {
-        return Finding::good("Runtime", RUNTIME.into());
+        return Finding::good("Runtime", RUNTIME);
     }
     Finding::lacking(
         "Runtime",

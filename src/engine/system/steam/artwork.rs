@@ -47,7 +47,9 @@ pub fn install(
             continue;
         }
         let file = stem.with_added_extension(extension);
-        let mut record: ArtworkRecord = store::load(record_file)?.unwrap_or_default();
+        let mut record: ArtworkRecord =
+            store::load_with_remedy(record_file, "delete that file and add it again")?
+                .unwrap_or_default();
         record
             .pictures
             .insert(file.clone(), Sha256::from_bytes(bytes));
