@@ -1,11 +1,9 @@
-//! The clipboard of the terminal's own machine, which over SSH is the one that matters.
+//! Text is copied through the terminal, so that over SSH it reaches the user's own machine.
 
-use base64::Engine;
+use base64::{Engine, engine::general_purpose::STANDARD};
 
-/// The OSC 52 codes that ask for `text` to be copied. A terminal may ignore them, and does not say.
+/// Returns the OSC 52 codes that ask the terminal to copy `text`. A terminal may ignore them, and
+/// does not say so.
 pub fn request(text: &str) -> String {
-    format!(
-        "\x1b]52;c;{}\x07",
-        base64::engine::general_purpose::STANDARD.encode(text)
-    )
+    format!("\x1b]52;c;{}\x07", STANDARD.encode(text))
 }

@@ -9,7 +9,8 @@
 //! # let scratch = tempfile::tempdir()?;
 //! # let folder = scratch.path();
 //! let installer = Installer::in_folder(folder).with_demo();
-//! let (mut request, cancel) = (Request::install("Apple Adder"), Cancel::default());
+//! let mut request = Request::install("Apple Adder");
+//! let cancel = Cancel::default();
 //!
 //! let plan = loop {
 //!     match installer.plan(&request, &cancel)? {
@@ -33,7 +34,8 @@
 
 #![cfg_attr(not(test), warn(clippy::unwrap_used))]
 
-// The front ends, `cli` and `tui`, only call `engine`. They share `options`, `theme` and `clipboard`.
+// The front ends, `cli` and `tui`, only call `engine`. They share `options`, `theme` and
+// `clipboard`.
 pub mod api;
 mod cli;
 mod clipboard;
@@ -48,15 +50,16 @@ pub use crate::api::{
     Cancel, Choice, Error, Event, Installer, Item, Plan, Planned, Question, Request,
 };
 
-/// The `forge-tui` program. It is public only for the binary's sake.
+/// Runs the `forge-tui` program. It is public only for the binary's sake.
 #[doc(hidden)]
 pub fn main() -> std::process::ExitCode {
-    let (options, command) = cli::parse();
+    let cli::Invocation { options, command } = cli::parse();
     let result = match command {
         Some(command) => cli::run(&options, command),
-        None => tui::run(options.clone()),
+        None => tui::run(options.clone()).map(cli::Exit::from),
     };
-    result
-        .unwrap_or_else(|error| cli::fail(&options, &error))
-        .into()
+    match result {
+        Ok(exit) => exit.into(),
+        Err(error) => cli::report_fatal_error(&options, &error).into(),
+    }
 }

@@ -1,6 +1,8 @@
-//! The options that every command and the interface take, laid over the settings file.
+//! Every command and the interface take these options, which are laid over the settings file.
+//!
+//! The doc comments on the fields of `Options` are the text of `--help`.
 
-use std::path::PathBuf;
+use std::path::{self, PathBuf};
 
 use crate::engine::{
     Engine, Grants, Mirror,
@@ -18,6 +20,7 @@ use crate::engine::{
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Options for every command")]
 pub struct Options {
+    // The command line's parser fills these two in, because they add up across subcommands.
     #[arg(skip)]
     pub libraries: Vec<LibraryLocation>,
     #[arg(skip)]
@@ -57,7 +60,7 @@ pub struct Options {
     pub ascii: bool,
 }
 
-/// The settings in force, and an engine set up by them.
+/// These are the settings in force, and an engine that is set up by them.
 #[derive(Debug, Clone)]
 pub struct Loaded {
     pub engine: Engine,
@@ -66,40 +69,26 @@ pub struct Loaded {
 }
 
 impl Options {
+    /// Reads the settings file, lays these options over it, and sets up an engine.
     pub fn load(&self) -> Result<Loaded> {
         let homes = HomeDirs::find()?;
         let (mut settings, warnings) = SettingsFile::open(&homes.config)?.read()?;
-        if !self.libraries.is_empty() {
-            (settings.libraries, settings.demo) = (self.libraries.clone(), false);
-        }
-        if let Some(folder) = &self.data_dir {
-            settings.data_dir = std::path::absolute(folder).cannot("use", folder)?;
-        }
-        settings.mirrors.splice(0..0, self.mirrors.iter().cloned());
-        settings.demo |= self.demo;
-        settings.offline |= self.offline;
-        settings.ascii |= self.ascii;
-        settings.theme = self.theme.clone().or(settings.theme);
+        self.override_settings(&mut settings)?;
         let mut engine = Engine::new(Setup {
             instance: self.instance.clone(),
             computer: self.root.as_deref().map(Engine::real_path),
             ..Setup::new(homes, &settings)
         });
-        // The setting may outlive its instance, or be meant for another data folder.
+        // The setting is only a preference, because it may outlive its instance, or be meant for
+        // another data folder.
         if self.instance.is_none()
-            && let Some(usual) = &settings.instance
+            && let Some(name) = &settings.instance
         {
-            engine.prefer_instance(usual);
+            engine.prefer_instance(name);
         }
-        // What is installed must work when its library has gone; the scan then warns instead.
+        // What is installed must work when its library has gone, so the scan then only warns.
         if !engine.has_records() {
-            for library in self
-                .libraries
-                .iter()
-                .filter(|it| matches!(it, LibraryLocation::Folder(_)))
-            {
-                engine.library_folder(library)?;
-            }
+            self.require_library_folders(&engine)?;
         }
         Ok(Loaded {
             engine,
@@ -108,6 +97,36 @@ impl Options {
         })
     }
 
+    fn override_settings(&self, settings: &mut Settings) -> Result<()> {
+        if !self.libraries.is_empty() {
+            settings.libraries = self.libraries.clone();
+            settings.demo = false;
+        }
+        if let Some(folder) = &self.data_dir {
+            settings.data_dir = path::absolute(folder).cannot("use", folder)?;
+        }
+        // The mirrors of the command line go in front of the file's.
+        settings.mirrors.splice(0..0, self.mirrors.iter().cloned());
+        settings.demo |= self.demo;
+        settings.offline |= self.offline;
+        settings.ascii |= self.ascii;
+        if let Some(theme) = &self.theme {
+            settings.theme = Some(theme.clone());
+        }
+        Ok(())
+    }
+
+    /// Fails if a folder that `--library` names is missing.
+    fn require_library_folders(&self, engine: &Engine) -> Result<()> {
+        for library in &self.libraries {
+            if matches!(library, LibraryLocation::Folder(_)) {
+                engine.library_folder(library)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the consents that these options give ahead.
     pub fn grants(&self) -> Grants {
         Grants {
             code: self.yes,
@@ -118,6 +137,7 @@ impl Options {
         }
     }
 
+    /// Returns a request for `goal` that carries [`Self::grants`].
     pub fn request(&self, goal: Goal) -> Request {
         Request {
             grants: self.grants(),
@@ -125,63 +145,55 @@ impl Options {
         }
     }
 
-    /// Those that a Steam shortcut needs in order to find what this command found.
+    /// Returns the arguments that a Steam shortcut needs in order to find what this command found.
     pub fn for_shortcut(&self, engine: &Engine) -> Vec<String> {
-        let libraries = self
-            .libraries
-            .iter()
-            .map(|library| ("--library", library.to_string()));
-        let data_dir = self
-            .data_dir
-            .iter()
-            .map(|_| ("--data-dir", engine.data_dir().display().to_string()));
-        let valued = libraries.chain(data_dir).chain(
-            self.instance
-                .iter()
-                .map(|name| ("--instance", name.clone())),
-        );
-        valued
-            .flat_map(|(flag, value)| [flag.into(), value])
-            .chain(self.demo.then(|| "--demo".into()))
-            .collect()
+        let mut args = Vec::new();
+        for library in &self.libraries {
+            args.extend(["--library".into(), library.to_string()]);
+        }
+        if self.data_dir.is_some() {
+            args.extend(["--data-dir".into(), engine.data_dir().display().to_string()]);
+        }
+        if let Some(name) = &self.instance {
+            args.extend(["--instance".into(), name.clone()]);
+        }
+        if self.demo {
+            args.push("--demo".into());
+        }
+        args
     }
 
-    /// `forge-tui` with those of these options that decide what a command acts on.
+    /// Returns `forge-tui` and those of these options that decide what a command acts on, quoted
+    /// for a shell.
     pub fn command_start(&self) -> String {
-        let valued = |flag: &str, value: String| format!("{flag} {}", text::quote(&value));
         let mut words = vec!["forge-tui".to_owned()];
-        words.extend(
-            self.libraries
-                .iter()
-                .map(|library| valued("--library", library.to_string())),
-        );
-        words.extend(
-            self.data_dir
-                .iter()
-                .map(|folder| valued("--data-dir", folder.display().to_string())),
-        );
-        words.extend(
-            self.root
-                .iter()
-                .map(|folder| valued("--root", folder.display().to_string())),
-        );
-        words.extend(
-            self.mirrors
-                .iter()
-                .map(|mirror| valued("--mirror", mirror.to_string())),
-        );
+        for library in &self.libraries {
+            words.push(quoted_option("--library", library));
+        }
+        if let Some(folder) = &self.data_dir {
+            words.push(quoted_option("--data-dir", folder.display()));
+        }
+        if let Some(folder) = &self.root {
+            words.push(quoted_option("--root", folder.display()));
+        }
+        for mirror in &self.mirrors {
+            words.push(quoted_option("--mirror", mirror));
+        }
         let flags = [
-            (self.demo, "--demo"),
-            (self.offline, "--offline"),
-            (self.yes, "--yes"),
-            (self.no_sandbox, "--no-sandbox"),
+            ("--demo", self.demo),
+            ("--offline", self.offline),
+            ("--yes", self.yes),
+            ("--no-sandbox", self.no_sandbox),
         ];
-        words.extend(
-            flags
-                .into_iter()
-                .filter(|flag| flag.0)
-                .map(|flag| flag.1.to_owned()),
-        );
+        for (flag, is_set) in flags {
+            if is_set {
+                words.push(flag.to_owned());
+            }
+        }
         words.join(" ")
     }
+}
+
+fn quoted_option(flag: &str, value: impl ToString) -> String {
+    format!("{flag} {}", text::quote(&value.to_string()))
 }

@@ -1,28 +1,45 @@
-//! The grammar of the command line.
+//! This is the grammar of the command line. A command with several options or with subcommands
+//! declares them in its own file.
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{env, ffi::OsString, path::PathBuf};
 
 use clap::{
-    Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand,
-    builder::{PossibleValuesParser, TypedValueParser},
+    Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint,
 };
 
 use super::{
-    bundles::BundleCommand,
-    components::ComponentSubcommand,
-    configure::LibraryCommand,
-    install::InstallArgs,
-    instances::InstanceSubcommand,
-    machine::{DriveCommand, SteamCommand},
-    roms::RomCommand,
+    commands::{
+        PlanArgs,
+        drives::DriveCommand,
+        install::InstallArgs,
+        launch::LaunchArgs,
+        libraries::LibraryCommand,
+        maintenance::{CleanArgs, UninstallArgs, VerifyArgs},
+        steam::SteamCommand,
+    },
+    formats::{
+        bundles::BundleCommand, components::ComponentSubcommand, instances::InstanceSubcommand,
+        roms::RomCommand,
+    },
+    value_parsers::one_of,
 };
 use crate::{
     engine::{
-        Mirror, config::library_location::LibraryLocation, error::Error, item::Filter,
+        Mirror, config::library_location::LibraryLocation, item::Filter,
         jobs::worker::WORKER_COMMAND,
     },
     options::Options,
 };
+
+const EXIT_CODES_HELP: &str = "Exit codes: 0 done, 1 failed, 2 wrong usage or invalid recipe, \
+                               3 a question needs an answer, 130 cancelled";
+
+/// An invocation is what the command line asks for.
+pub struct Invocation {
+    pub options: Options,
+    /// Without a command, the full-screen interface opens.
+    pub command: Option<Command>,
+}
 
 /// Install game ports, emulator components, Minecraft mods and Grey Hack bundles from the recipes their communities publish.
 ///
@@ -34,9 +51,7 @@ use crate::{
     max_term_width = 100,
     args_override_self = true
 )]
-#[command(
-    after_help = "Exit codes: 0 done, 1 failed, 2 wrong usage or invalid recipe, 3 a question needs an answer, 130 cancelled"
-)]
+#[command(after_help = EXIT_CODES_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -71,65 +86,24 @@ pub enum Command {
         paths: Vec<PathBuf>,
     },
     /// Print what `install` would do, and change nothing
-    Plan(InstallArgs),
+    Plan(PlanArgs),
     /// Install, update or reconfigure items
     #[command(visible_alias = "update")]
-    Install {
-        #[command(flatten)]
-        what: InstallArgs,
-        /// Run as a job that outlives this terminal, and print its number
-        #[arg(long)]
-        detach: bool,
-        /// Answer a dialog of a component's script (repeatable, used in order)
-        #[arg(long, value_name = "VALUE", conflicts_with = "detach")]
-        answer: Vec<String>,
-    },
+    Install(InstallArgs),
     /// Remove an item, keeping what you or the game made or changed
     #[command(visible_alias = "remove")]
-    Uninstall {
-        item: String,
-        /// Delete saves and everything else too
-        #[arg(long)]
-        purge: bool,
-        /// Skip the recipe's own uninstall steps, or leave the mods that need this one
-        #[arg(long)]
-        force: bool,
-    },
+    Uninstall(UninstallArgs),
     /// Go back to the install before the last one, keeping the newest saves
     Rollback { item: String },
     /// Compare an install with its receipt
-    Verify {
-        item: String,
-        /// Rebuild it if it is damaged; an altered file is kept as NAME.old
-        #[arg(long)]
-        repair: bool,
-        /// Repair although a tool is missing
-        #[arg(long, requires = "repair")]
-        force: bool,
-    },
+    Verify(VerifyArgs),
     /// Delete failed build folders and the installs kept for rollback
-    Clean {
-        item: Option<String>,
-        /// Delete the download cache instead
-        #[arg(long)]
-        cache: bool,
-    },
+    Clean(CleanArgs),
     /// Print an item's folder
     Where { item: String },
     /// Run an item; its exit code is passed on
     #[command(visible_alias = "play")]
-    Launch {
-        item: String,
-        /// Which launch entry; the first by default
-        #[arg(long, value_name = "TITLE")]
-        entry: Option<String>,
-        /// Run it in this terminal, even if the machine is in Game Mode
-        #[arg(long)]
-        here: bool,
-        /// Passed to the program
-        #[arg(last = true, value_name = "ARG")]
-        args: Vec<OsString>,
-    },
+    Launch(LaunchArgs),
     /// Import and list ROMs
     #[command(subcommand)]
     Rom(RomCommand),
@@ -166,106 +140,87 @@ pub enum Command {
     },
     /// Print shell completions
     Completions { shell: clap_complete::Shell },
+    // A detached job runs as this command.
     #[command(name = WORKER_COMMAND, hide = true)]
     Worker { job: PathBuf },
+    // A component's script calls this command, which `parse` recognises without clap.
     #[command(skip)]
     Helper { args: Vec<OsString> },
 }
 
-pub fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) = text
-        .split_once('=')
-        .filter(|pair| !pair.0.is_empty())
-        .ok_or("write KEY=VALUE")?;
-    Ok((key.into(), value.into()))
-}
-
-/// Parses an enum by its names, which help and completions then list.
-pub fn one_of<T, const N: usize>(
-    all: [T; N],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T>
-where
-    T: Copy + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(all.map(name)).try_map(move |typed| {
-        all.into_iter()
-            .find(|it| name(*it) == typed)
-            .ok_or("unknown")
-    })
+/// Parses the process's arguments. It exits by itself for `--help` and for wrong usage.
+pub fn parse() -> Invocation {
+    // A script's arguments must arrive untouched, whatever options they look like.
+    let mut args = env::args_os().skip(1);
+    if args.next().is_some_and(|first| first == "helper") {
+        return Invocation {
+            options: Options::default(),
+            command: Some(Command::Helper {
+                args: args.collect(),
+            }),
+        };
+    }
+    let matches = grammar().get_matches();
+    let Cli {
+        command,
+        mut options,
+    } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    options.libraries = values_at_every_level(&matches, "library");
+    options.mirrors = values_at_every_level(&matches, "mirror");
+    Invocation { options, command }
 }
 
 pub fn grammar() -> clap::Command {
     with_repeatable_options(Cli::command())
 }
 
-/// clap keeps only the innermost values of a global option. These two must add up, before and
-/// after the command, so every level gets its own.
+/// Adds `--library` and `--mirror` to `command` and to each of its subcommands.
+///
+/// Their values must add up, before and after the command. They cannot be global options, because
+/// clap keeps only the innermost values of those.
 fn with_repeatable_options(command: clap::Command) -> clap::Command {
-    let repeatable = |name: &'static str, value: &'static str, help: &'static str| {
-        Arg::new(name)
-            .long(name)
-            .value_name(value)
-            .help(help)
-            .action(ArgAction::Append)
-            .help_heading("Options for every command")
-    };
-    let library =
-        |text: &str| LibraryLocation::parse(text, &std::env::current_dir().unwrap_or_default());
-    let explained = |error: Error| error.in_full();
+    let library = repeatable_option("library")
+        .value_name("DIR")
+        .help("A folder of recipes, used instead of the configured libraries (repeatable)")
+        .value_hint(ValueHint::DirPath)
+        .value_parser(parse_library);
+    let mirror = repeatable_option("mirror")
+        .value_name("FROM=TO")
+        .help("Fetch URLs that start with FROM from TO instead (repeatable)")
+        .value_parser(parse_mirror);
     command
-        .arg(
-            repeatable(
-                "library",
-                "DIR",
-                "A folder of recipes, used instead of the configured libraries (repeatable)",
-            )
-            .value_hint(clap::ValueHint::DirPath)
-            .value_parser(move |text: &str| library(text).map_err(explained)),
-        )
-        .arg(
-            repeatable(
-                "mirror",
-                "FROM=TO",
-                "Fetch URLs that start with FROM from TO instead (repeatable)",
-            )
-            .value_parser(move |text: &str| text.parse::<Mirror>().map_err(explained)),
-        )
+        .arg(library)
+        .arg(mirror)
         .mut_subcommands(with_repeatable_options)
 }
 
-fn gather<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
-    let levels = std::iter::successors(Some(matches), |level| {
-        level.subcommand().map(|inner| inner.1)
-    });
-    levels
-        .filter_map(|level| level.get_many::<T>(name))
-        .flatten()
-        .cloned()
-        .collect()
+fn repeatable_option(name: &'static str) -> Arg {
+    Arg::new(name)
+        .long(name)
+        .action(ArgAction::Append)
+        .help_heading("Options for every command")
 }
 
-/// Exits by itself for `--help` and for wrong usage.
-pub fn parse() -> (Options, Option<Command>) {
-    // A script's arguments must arrive untouched, whatever options they look like.
-    let mut args = std::env::args_os().skip(1);
-    if args.next().is_some_and(|first| first == "helper") {
-        return (
-            Options::default(),
-            Some(Command::Helper {
-                args: args.collect(),
-            }),
-        );
+fn parse_library(text: &str) -> Result<LibraryLocation, String> {
+    let current_dir = env::current_dir().unwrap_or_default();
+    LibraryLocation::parse(text, &current_dir).map_err(|error| error.in_full())
+}
+
+fn parse_mirror(text: &str) -> Result<Mirror, String> {
+    text.parse::<Mirror>().map_err(|error| error.in_full())
+}
+
+/// Returns the values of the option `name` in the order typed, before and after each subcommand.
+fn values_at_every_level<T>(matches: &ArgMatches, name: &str) -> Vec<T>
+where
+    T: Clone + Send + Sync + 'static,
+{
+    let mut values = Vec::new();
+    if let Some(own) = matches.get_many::<T>(name) {
+        values.extend(own.cloned());
     }
-    let matches = grammar().get_matches();
-    let Cli { command, options } =
-        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    (
-        Options {
-            libraries: gather(&matches, "library"),
-            mirrors: gather(&matches, "mirror"),
-            ..options
-        },
-        command,
-    )
+    if let Some((_, inner)) = matches.subcommand() {
+        values.extend(values_at_every_level(inner, name));
+    }
+    values
 }

@@ -1,45 +1,33 @@
-//! Printing for commands: results to standard output, everything else to standard error.
+//! Commands print their results to standard output, and everything else to standard error.
 //!
 //! All text is cleaned here, so nothing from a recipe can steer the terminal. A closed pipe is
-//! ignored: it must not stop a job half way.
+//! ignored, because it must not stop a job half way.
 
 use std::io::{self, Write};
 
 use serde::Serialize;
-use unicode_width::UnicodeWidthStr;
 
 use crate::{
-    engine::{
-        error::Error,
-        text::{self, detail_rows::DetailRows},
-    },
+    engine::{error::Error, text},
     theme::Glyphs,
 };
 
 #[derive(Debug, Clone, Copy)]
 pub struct Console {
+    /// Results are printed as JSON.
     pub json: bool,
     pub glyphs: Glyphs,
 }
 
 impl Console {
-    fn printable(self, text: &str) -> String {
-        // The `·` is in most ids, which must come out as they can be typed back in.
-        let glyph = |c| {
-            Glyphs::min(self.glyphs, Glyphs::Ascii)
-                .substitute(c)
-                .filter(|_| c != '·')
-                .unwrap_or(c)
-        };
-        text::clean(text).chars().map(glyph).chain(['\n']).collect()
-    }
-
+    /// Prints a line to standard output.
     pub fn out(self, text: impl AsRef<str>) {
-        write_out(self.printable(text.as_ref()).as_bytes());
+        write_out(self.printable_line(text.as_ref()).as_bytes());
     }
 
+    /// Prints a line to standard error.
     pub fn err(self, text: impl AsRef<str>) {
-        let _ = io::stderr().write_all(self.printable(text.as_ref()).as_bytes());
+        let _ = io::stderr().write_all(self.printable_line(text.as_ref()).as_bytes());
     }
 
     pub fn warn(self, text: impl AsRef<str>) {
@@ -48,89 +36,73 @@ impl Console {
 
     pub fn error(self, error: &Error) {
         let mut lines = vec![format!("error: {}", error.what())];
-        for (label, part) in [("why", &error.why), ("try", &error.remedy)] {
-            lines.extend(
-                part.iter()
-                    .map(|part| format!("  {label}: {}", part.replace('\n', "\n       "))),
-            );
+        if let Some(why) = &error.why {
+            lines.push(error_detail("why", why));
+        }
+        if let Some(remedy) = &error.remedy {
+            lines.push(error_detail("try", remedy));
         }
         self.err(lines.join("\n"));
     }
 
-    /// Prints `value` under `--json`, and else what `words` makes of it.
-    pub fn result<T: Serialize>(self, value: &T, words: impl FnOnce(&T) -> String) {
+    /// Prints a command's result: `value` under `--json`, and otherwise the text that `describe`
+    /// returns, unless that is empty.
+    pub fn result(self, value: &impl Serialize, describe: impl FnOnce() -> String) {
         if self.json {
-            return write_json(value);
+            write_json(value);
+            return;
         }
-        let words = words(value);
-        if !words.is_empty() {
-            self.out(words);
+        let text = describe();
+        if !text.is_empty() {
+            self.out(text);
         }
+    }
+
+    fn printable_line(self, text: &str) -> String {
+        let cleaned = text::clean(text);
+        let mut line: String = cleaned.chars().map(|c| self.printable_char(c)).collect();
+        line.push('\n');
+        line
+    }
+
+    /// Replaces our own signs if ASCII is wanted. Ids must come out as they can be typed back in,
+    /// so their letters stay whatever the locale is, and so does the `·` that most of them have.
+    fn printable_char(self, c: char) -> char {
+        if self.glyphs == Glyphs::Unicode || c == '·' {
+            return c;
+        }
+        Glyphs::Ascii.substitute(c).unwrap_or(c)
     }
 }
 
-pub fn write_out(bytes: &[u8]) {
-    let mut out = io::stdout().lock();
-    let _ = out.write_all(bytes).and_then(|()| out.flush());
+/// Returns a labelled part of an error, with its later lines indented under the first.
+fn error_detail(label: &str, detail: &str) -> String {
+    format!("  {label}: {}", detail.replace('\n', "\n       "))
 }
 
-/// On one line.
+/// Writes `bytes` to standard output as they are, without cleaning them.
+pub fn write_out(bytes: &[u8]) {
+    let mut stdout = io::stdout().lock();
+    if stdout.write_all(bytes).is_ok() {
+        let _ = stdout.flush();
+    }
+}
+
+/// Writes `value` to standard output as one line of JSON.
 pub fn write_json(value: &impl Serialize) {
-    let json = serde_json::to_string(value)
-        .unwrap_or_else(|error| serde_json::json!({ "error": error.to_string() }).to_string());
+    let json = match serde_json::to_string(value) {
+        Ok(json) => json,
+        Err(error) => serde_json::json!({ "error": error.to_string() }).to_string(),
+    };
     // JSON allows the upper control codes as they are, and some terminals obey them.
     let mut line = String::with_capacity(json.len() + 1);
     for c in json.chars() {
         if c.is_control() {
-            line.push_str(&format!("\\u{:04x}", c as u32))
+            line.push_str(&format!("\\u{:04x}", u32::from(c)));
         } else {
-            line.push(c)
+            line.push(c);
         }
     }
-    write_out((line + "\n").as_bytes());
-}
-
-pub fn detail_rows(detail_rows: &DetailRows) -> String {
-    let width = detail_rows
-        .iter()
-        .map(|fact| fact.label.len() + 2)
-        .max()
-        .unwrap_or(0);
-    let blocks = detail_rows.iter().map(|fact| {
-        let lines = text::join(
-            fact.lines
-                .iter()
-                .map(|(mark, line)| format!("{}{line}", mark.glyph())),
-            "\n",
-        );
-        match fact.label {
-            "" => format!("{lines}\n"),
-            label => format!(
-                "{label:width$}{}",
-                lines.replace('\n', &format!("\n{:width$}", ""))
-            ),
-        }
-    });
-    text::join(blocks, "\n").trim_end().to_owned()
-}
-
-pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<_> = rows
-        .into_iter()
-        .map(|row| row.map(|cell| text::one_line(&cell)))
-        .collect();
-    let widths: [usize; N] = std::array::from_fn(|i| {
-        rows.iter()
-            .map(|row| row[i].width())
-            .max()
-            .unwrap_or(0)
-            .min(48)
-    });
-    let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| {
-            format!("{cell}{}", " ".repeat(width.saturating_sub(cell.width())))
-        });
-        text::join(cells, "  ").trim_end().to_owned()
-    };
-    text::join(rows.iter().map(line), "\n")
+    line.push('\n');
+    write_out(line.as_bytes());
 }
