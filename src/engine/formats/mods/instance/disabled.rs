@@ -1,69 +1,73 @@
-//! Which new file succeeds one that the user has switched off, when an update changes its name.
+//! A file that the user has disabled stays disabled when an update changes its name.
+//!
+//! Among one mod's files of one folder and type, a lone file succeeds a lone file. A pack has many
+//! such files, and those are matched by name.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::footprint::{Footprint, Wanted};
+use super::managed_files::{DesiredFile, ManagedFiles};
 use crate::engine::fs::path::RelPath;
 
-/// Prism turns a mod off by adding this to its file's name.
-pub const SUFFIX: &str = ".disabled";
-
-/// The paths of `wanted` that take the place of one of `switched_off`, which are leaving `old`.
-///
-/// Among one mod's files of one folder and type, a lone file succeeds a lone file. A pack has many,
-/// and those are matched by name.
+/// Returns the paths of `desired` that take the place of one of `disabled`, which are the disabled
+/// files of `old` that are no longer desired.
 pub fn successors<'a>(
-    old: &Footprint,
-    wanted: &'a BTreeMap<RelPath, Wanted>,
-    switched_off: &BTreeSet<&RelPath>,
+    old: &ManagedFiles,
+    desired: &'a BTreeMap<RelPath, DesiredFile>,
+    disabled: &BTreeSet<&RelPath>,
 ) -> BTreeSet<&'a RelPath> {
-    let mut found = BTreeSet::new();
-    for &off in switched_off {
-        let Some(owner) = old.files.get(off).and_then(|it| it.owner.as_ref()) else {
+    let mut successors = BTreeSet::new();
+    for &path in disabled {
+        let Some(owner) = old.files.get(path).and_then(|file| file.owner.as_ref()) else {
             continue;
         };
-        let is_alike =
-            |path: &&RelPath| path.parent() == off.parent() && path.extension() == off.extension();
-        let before = old
+        let old_paths: Vec<_> = old
             .files
             .iter()
-            .filter(|it| it.1.owner.as_ref() == Some(owner));
-        let before: Vec<_> = before.map(|it| it.0).filter(is_alike).collect();
-        let after = wanted.iter().filter(|it| it.1.owner == *owner);
-        let after: Vec<_> = after.map(|it| it.0).filter(is_alike).collect();
+            .filter(|(other, file)| file.owner.as_ref() == Some(owner) && are_alike(other, path))
+            .map(|(other, _)| other)
+            .collect();
+        let new_paths: Vec<_> = desired
+            .iter()
+            .filter(|(other, file)| file.owner == *owner && are_alike(other, path))
+            .map(|(other, _)| other)
+            .collect();
+        if old_paths.len() == 1 && new_paths.len() == 1 {
+            successors.extend(new_paths);
+            continue;
+        }
 
-        let (is_lone, name) = (before.len() == 1 && after.len() == 1, bare_name(off));
-        let stays_on = |path: &&RelPath| !switched_off.contains(path) && !wanted.contains_key(path);
-        let is_ambiguous = before
+        // If an enabled file of the same name goes too, a new file could succeed either of them.
+        let name = name_without_version(path);
+        let is_ambiguous = old_paths
             .into_iter()
-            .filter(stays_on)
-            .any(|it| bare_name(it) == name);
-        found.extend(
-            after
-                .into_iter()
-                .filter(|it| is_lone || !is_ambiguous && bare_name(it) == name),
-        );
+            .filter(|other| !disabled.contains(other) && !desired.contains_key(other))
+            .any(|other| name_without_version(other) == name);
+        if is_ambiguous {
+            continue;
+        }
+        for new_path in new_paths {
+            if name_without_version(new_path) == name {
+                successors.insert(new_path);
+            }
+        }
     }
-    found
+    successors
 }
 
-/// The words before a file's version: `lampextra` for `Lamp-extra-v1.2+mc1.20.jar`.
-fn bare_name(path: &RelPath) -> String {
-    let stem = path
-        .as_path()
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
+/// Returns whether two paths have the same folder and the same extension.
+fn are_alike(left: &RelPath, right: &RelPath) -> bool {
+    left.parent() == right.parent() && left.extension() == right.extension()
+}
+
+/// Returns the words before a file's version: `lampextra` for `Lamp-extra-v1.2+mc1.20.jar`.
+fn name_without_version(path: &RelPath) -> String {
+    let stem = path.as_path().file_stem().unwrap_or_default();
+    let stem = stem.to_string_lossy().to_lowercase();
     let mut words = stem
         .split(|c: char| !c.is_alphanumeric())
         .skip_while(|word| word.chars().all(char::is_numeric));
-    let first = words
-        .next()
-        .unwrap_or_default()
-        .trim_end_matches(char::is_numeric);
-    [first]
-        .into_iter()
-        .chain(words.take_while(|word| !word.contains(char::is_numeric)))
-        .collect()
+    let first_word = words.next().unwrap_or_default();
+    let mut name = first_word.trim_end_matches(char::is_numeric).to_owned();
+    name.extend(words.take_while(|word| !word.contains(char::is_numeric)));
+    name
 }

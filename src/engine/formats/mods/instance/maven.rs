@@ -1,4 +1,4 @@
-//! Libraries by their Maven names.
+//! Java libraries go by Maven names, which also decide where their files are.
 
 use std::fmt;
 
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::version::Version;
 use crate::engine::fs::path::RelPath;
 
-/// `group:artifact:version[:classifier]`, with parts that are safe in a path.
+/// A name is `group:artifact:version[:classifier]`. Each of its parts is safe to use in a path.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct LibraryName {
@@ -17,56 +17,62 @@ pub struct LibraryName {
     pub classifier: Option<String>,
 }
 
-/// An entry of the `libraries` of Mojang's version file.
+/// This is an entry of the `libraries` of Mojang's version file.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct MojangLibrary {
     pub name: LibraryName,
-    /// Whether it applies to this system and has a jar. Launchers need the other entries too.
+    /// This is true if the library applies to this system and has a jar. The other entries are
+    /// recorded because launchers need them too.
     pub on_classpath: bool,
     pub has_natives: bool,
 }
 
 impl LibraryName {
-    /// Whether the two are copies of one library, whatever their versions.
-    pub fn is_same(&self, other: &Self) -> bool {
-        (&self.group, &self.artifact, &self.classifier)
-            == (&other.group, &other.artifact, &other.classifier)
+    /// Returns whether the two are copies of one library, whatever their versions.
+    pub fn is_same_library(&self, other: &Self) -> bool {
+        self.group == other.group
+            && self.artifact == other.artifact
+            && self.classifier == other.classifier
     }
 
-    /// `pattern` is `group:artifact`, or with `:version` for that text only.
-    pub fn is_meant_by(&self, pattern: &str) -> bool {
-        let ours = [
+    /// Returns whether `pattern` names this library. The pattern is `group:artifact`, which
+    /// `:version` and then `:classifier` may follow. The version is compared as text.
+    pub fn matches_pattern(&self, pattern: &str) -> bool {
+        let own_parts = [
             &self.group,
             &self.artifact,
             self.version.as_str(),
             self.classifier.as_deref().unwrap_or_default(),
         ];
-        let parts: Vec<_> = pattern.split(':').collect();
-        parts.len() >= 2 && ours.starts_with(&parts)
+        let pattern_parts: Vec<_> = pattern.split(':').collect();
+        pattern_parts.len() >= 2 && own_parts.starts_with(&pattern_parts)
     }
 
+    /// Returns the name of the library's jar. A `classifier` replaces the library's own.
     pub fn file_name(&self, classifier: Option<&str>) -> String {
-        let classifier = classifier
-            .or(self.classifier.as_deref())
-            .map(|name| format!("-{}", name.replace('/', "_")));
-        format!(
-            "{}-{}{}.jar",
-            self.artifact,
-            self.version,
-            classifier.unwrap_or_default()
-        )
+        let stem = format!("{}-{}", self.artifact, self.version);
+        match classifier.or(self.classifier.as_deref()) {
+            Some(classifier) => format!("{stem}-{}.jar", classifier.replace('/', "_")),
+            None => format!("{stem}.jar"),
+        }
     }
 
+    /// Returns the path of that jar in Maven's layout.
     pub fn path(&self, classifier: Option<&str>) -> RelPath {
-        let folders = self
-            .group
-            .split('.')
-            .filter(|part| !part.is_empty())
-            .chain([&self.artifact, self.version.as_str()]);
-        folders
-            .fold(RelPath::root(), |path, part| path.child(part))
+        let mut path = RelPath::root();
+        for part in self.group.split('.') {
+            if !part.is_empty() {
+                path = path.child(part);
+            }
+        }
+        path.child(&self.artifact)
+            .child(self.version.as_str())
             .child(self.file_name(classifier))
     }
+}
+
+fn is_safe_in_path(part: &str) -> bool {
+    !matches!(part, "" | "." | "..") && !part.contains(['/', '\\', '\0'])
 }
 
 impl TryFrom<String> for LibraryName {
@@ -74,19 +80,14 @@ impl TryFrom<String> for LibraryName {
 
     fn try_from(text: String) -> Result<Self, String> {
         let parts: Vec<_> = text.split(':').map(str::trim).collect();
-        let is_safe =
-            |part: &&str| !matches!(*part, "" | "." | "..") && !part.contains(['/', '\\', '\0']);
+        let is_safe = parts.iter().all(|part| is_safe_in_path(part));
         match parts[..] {
-            [group, artifact, version, ref rest @ ..]
-                if rest.len() <= 1 && parts.iter().all(is_safe) =>
-            {
-                Ok(Self {
-                    group: group.into(),
-                    artifact: artifact.into(),
-                    version: Version::new(version),
-                    classifier: rest.first().map(|classifier| classifier.to_string()),
-                })
-            }
+            [group, artifact, version] | [group, artifact, version, _] if is_safe => Ok(Self {
+                group: group.into(),
+                artifact: artifact.into(),
+                version: Version::new(version),
+                classifier: parts.get(3).map(|classifier| classifier.to_string()),
+            }),
             _ => Err(format!(
                 "the library name `{text}` is not `group:artifact:version`"
             )),
@@ -103,8 +104,9 @@ impl From<LibraryName> for String {
 impl fmt::Display for LibraryName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}:{}", self.group, self.artifact, self.version)?;
-        self.classifier
-            .iter()
-            .try_for_each(|classifier| write!(f, ":{classifier}"))
+        if let Some(classifier) = &self.classifier {
+            write!(f, ":{classifier}")?;
+        }
+        Ok(())
     }
 }

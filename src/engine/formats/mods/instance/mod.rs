@@ -1,4 +1,5 @@
-//! Minecraft instances: what is recorded of one, and how its files follow from that record.
+//! This module says what is recorded of a Minecraft instance, and how its files follow from that
+//! record.
 //!
 //! ```text
 //! DATA/instances/SLUG/instance.json   the record
@@ -12,26 +13,43 @@
 //! The root is ours alone and is swapped whole. The game folder is shared, and is merged into.
 //! Nothing here needs a library, the cache or the network.
 
-pub mod assemble;
-pub mod disabled;
-pub mod footprint;
+mod classpath;
+mod content_store;
+mod details;
+mod disabled;
+mod folder_edits;
+mod incoming;
+mod installed_mod;
 pub mod jar;
-pub mod launch;
-pub mod layers;
-pub mod maven;
-pub mod order;
-pub mod record;
-pub mod spec;
-pub mod store;
-pub mod verify;
-pub mod version;
+mod layers;
+pub mod layout;
+mod main_class;
+mod managed_files;
+mod maven;
+mod order;
+mod range;
+mod reconcile;
+mod record;
+mod requirement;
+mod sort;
+mod spec;
+mod verify;
+mod version;
 
 pub use self::{
-    maven::{LibraryName, MojangLibrary},
-    record::{
-        Content, Instance, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy,
-        Relation, RelationKind, Side, Subject, Vanilla,
+    classpath::ClasspathEntry,
+    content_store::ContentStore,
+    incoming::import_incoming,
+    installed_mod::{
+        Content, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy, Relation,
+        RelationKind, Subject,
     },
+    managed_files::DesiredFile,
+    maven::{LibraryName, MojangLibrary},
+    order::AppliedJarMod,
+    reconcile::{FilePolicy, OnModified, Reconciled, Reconciler},
+    record::{Instance, Launcher, Side, Vanilla},
+    requirement::Requirement,
     spec::{InstanceSpec, LauncherChoice},
-    version::{Requirement, Version},
+    version::Version,
 };

@@ -1,52 +1,58 @@
-//! The record of an instance: each mod with its forks decided, as plain facts.
+//! The record of an instance says which game it is, which mods it has, and which files they wrote.
+//!
+//! It is stored on users' disks, so every serialised name and shape must stay as it is.
 
 use std::{
     collections::BTreeMap,
+    fs::File,
     path::{Path, PathBuf},
 };
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    footprint::Footprint,
-    maven::{LibraryName, MojangLibrary},
-    version::{Requirement, Version},
+    installed_mod::{Content, Mod},
+    layout,
+    managed_files::ManagedFiles,
+    maven::MojangLibrary,
+    version::Version,
 };
 use crate::engine::{
-    error::{Error, Result},
-    formats::mods::launchers::Launcher,
-    fs::{hash::Sha256, path::RelPath},
-    net::WebUrl,
+    error::{Error, ErrorKind, Result},
+    fs::{hash::Sha256, path::RelPath, tree::Tree},
     store::{self, area::Area, target::TargetId},
-    text::{self, detail_rows::DetailRows},
 };
 
-pub(super) const RECORD: &str = "instance.json";
+const DAMAGED_RECORD_REMEDY: &str = "do not delete that file, because an instance's record is the \
+                                     only way to find your files that its mods have covered; \
+                                     restore it from a backup";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Instance {
     pub name: String,
     pub side: Side,
     pub minecraft: Version,
+    /// This is when that version of Minecraft was released.
     pub released: Option<String>,
     pub java: Version,
-    /// Relative to the data folder if it lies in it.
+    /// The path is relative to the data folder if it lies in that folder.
     pub game_dir: PathBuf,
-    /// Whether the game folder was empty or absent before, and so may be purged.
+    /// This is true if the game folder was empty or absent before, and so may be purged.
     pub owns_game_dir: bool,
     pub launcher: Launcher,
     pub vanilla: Vanilla,
-    /// In the order installed.
+    /// The mods are in the order in which they were installed.
     pub mods: Vec<Mod>,
-    /// Project, fork, branch. These outlive the versions they were chosen for.
+    /// This holds the chosen branch by project and then by fork. A choice outlives the version
+    /// that it was made for.
     pub choices: BTreeMap<String, BTreeMap<String, String>>,
-    /// For each path that several mods ship, their ids, the one on top last.
+    /// This holds, for each path that several mods ship, their ids. The last one lies on top.
     pub stacks: BTreeMap<RelPath, Vec<String>>,
-    pub in_game_dir: Footprint,
-    pub in_launcher: Footprint,
-    /// Of `game.jar`.
+    pub in_game_dir: ManagedFiles,
+    pub in_launcher: ManagedFiles,
+    /// This is the hash of `game.jar`.
     pub jar: Option<Sha256>,
-    /// Counts the jobs, so that a plan made before one is not run after it.
+    /// The revision counts the jobs, so that a plan made before one is not run after it.
     pub revision: u64,
 }
 
@@ -57,134 +63,27 @@ pub enum Side {
     Server,
 }
 
+/// This is the program that starts a client.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Launcher {
+    None,
+    /// The game folder is the `minecraft` folder of one of Prism Launcher's instances.
+    Prism,
+    /// This is Mojang's launcher, with the path of its root.
+    Official(PathBuf),
+}
+
+/// This is the game without any mod.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Vanilla {
     pub jar: Content,
-    /// A server's is known only once its jar is here.
+    /// A server's main class is known only once its jar has been fetched.
     pub main_class: Option<String>,
-    /// A server jar that holds the game in a jar of its own, out of a jar mod's reach.
+    /// This is true for a server jar that holds the game in a nested jar, out of a jar mod's reach.
     pub is_bundle: bool,
-    /// A client's, as listed.
+    /// These are a client's libraries, in the order of the version file.
     pub libraries: Vec<MojangLibrary>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Content {
-    Stored(Sha256),
-    /// Only in a plan: a file, or a folder of them, that an earlier step puts in the staging root.
-    Incoming(RelPath),
-    /// Only in a plan: a small file that planning has read.
-    Text(String),
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Mod {
-    pub id: String,
-    pub name: String,
-    pub version: Version,
-    /// What ranges are compared with.
-    pub ordered: Version,
-    /// By name, and not only as a dependency.
-    pub asked_for: bool,
-    pub forks: BTreeMap<String, String>,
-    /// One that the instance does not meet was overridden, and is left alone.
-    pub relations: Vec<Relation>,
-    pub files: Vec<Placed>,
-    /// Those of its zips that hold no file.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub folders: Vec<RelPath>,
-    pub jar_mods: Vec<JarMod>,
-    pub libraries: Vec<Library>,
-    pub main_classes: Vec<MainClass>,
-    /// A loader's `arguments`, passed on to the official launcher.
-    pub arguments: Option<serde_json::Value>,
-    /// The uid under which Prism installs this loader itself.
-    pub prism_component: Option<String>,
-    pub modrinth: Option<ModrinthOrigin>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub copy: Option<ProjectCopy>,
-    pub installed_at: jiff::Timestamp,
-}
-
-/// The file of a project that a dependency's `url` led to, which no library will bring again.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct ProjectCopy {
-    pub url: WebUrl,
-    pub content: Content,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct ModrinthOrigin {
-    pub project_id: String,
-    pub project_type: String,
-    pub version_id: String,
-    pub sha512: String,
-    pub published: String,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Relation {
-    #[serde(rename = "bond")]
-    pub kind: RelationKind,
-    pub subject: Subject,
-    pub versions: Requirement,
-    /// Where the other project's file is, if no library has it.
-    pub url: Option<String>,
-    /// Modrinth's id of the version to take if it will do.
-    pub prefers: Option<String>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum RelationKind {
-    Depends,
-    Conflicts,
-    Recommends,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Subject {
-    Project(String),
-    Minecraft,
-    Java,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Placed {
-    pub path: RelPath,
-    pub content: Content,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub executable: bool,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct JarMod {
-    pub content: Content,
-    /// Project ids.
-    pub before: Vec<String>,
-    pub after: Vec<String>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Library {
-    pub name: LibraryName,
-    pub artifact: Option<Content>,
-    /// This system's, with its classifier.
-    pub natives: Option<(String, Content)>,
-    /// Where the artifact came from, if from the web.
-    pub url: Option<String>,
-    pub extract_exclude: Vec<String>,
-    pub before: Vec<String>,
-    pub after: Vec<String>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct MainClass {
-    /// `None` follows the game's own, whatever that is.
-    pub from: Option<Vec<String>>,
-    pub to: String,
 }
 
 impl Side {
@@ -196,94 +95,27 @@ impl Side {
     }
 }
 
-impl Content {
-    pub fn hash(&self) -> Result<Sha256> {
+impl Launcher {
+    pub fn name(&self) -> Option<&'static str> {
         match self {
-            Self::Stored(hash) => Ok(*hash),
-            Self::Incoming(path) => Err(Error::failed(format!("{path} was never fetched"))),
-            Self::Text(text) => Ok(Sha256::from_bytes(text.as_bytes())),
-        }
-    }
-}
-
-impl Placed {
-    pub fn new(path: RelPath, content: Content) -> Self {
-        Self {
-            path,
-            content,
-            executable: false,
-        }
-    }
-}
-
-impl Relation {
-    pub fn new(bond: RelationKind, subject: Subject, versions: Requirement) -> Self {
-        Self {
-            kind: bond,
-            subject,
-            versions,
-            url: None,
-            prefers: None,
+            Self::None => None,
+            Self::Prism => Some("Prism Launcher"),
+            Self::Official(_) => Some("the official launcher"),
         }
     }
 
-    pub fn project(&self) -> Option<&str> {
-        match &self.subject {
-            Subject::Project(id) => Some(id),
-            _ => None,
+    /// Returns the folder that the launcher's files go in.
+    pub fn root(&self, game_dir: &Path) -> Option<PathBuf> {
+        match self {
+            Self::None => None,
+            Self::Prism => Some(game_dir.parent().unwrap_or(game_dir).to_owned()),
+            Self::Official(root) => Some(root.clone()),
         }
-    }
-
-    /// Whether it holds with the other project at this version, or absent.
-    pub fn is_met_by(&self, other: Option<&Mod>) -> bool {
-        let matches =
-            other.is_some_and(|other| self.versions.matches(&other.version, &other.ordered));
-        match self.kind {
-            RelationKind::Depends => matches,
-            RelationKind::Conflicts => !matches,
-            RelationKind::Recommends => true,
-        }
-    }
-}
-
-impl Mod {
-    /// How messages name a project: so that both a player and its author know it.
-    pub fn label_of(name: &str, id: &str) -> String {
-        if name == id {
-            name.to_owned()
-        } else {
-            format!("{name} ({id})")
-        }
-    }
-
-    pub fn label(&self) -> String {
-        Self::label_of(&self.name, &self.id)
-    }
-
-    pub fn dependencies(&self) -> impl Iterator<Item = &str> {
-        self.relations
-            .iter()
-            .filter(|relation| relation.kind == RelationKind::Depends)
-            .filter_map(Relation::project)
-    }
-
-    pub(super) fn contents_mut(&mut self) -> impl Iterator<Item = &mut Content> {
-        let libraries = self.libraries.iter_mut().flat_map(|it| {
-            it.artifact
-                .iter_mut()
-                .chain(it.natives.iter_mut().map(|it| &mut it.1))
-        });
-        let files = self.files.iter_mut().map(|file| &mut file.content);
-        let copy = self.copy.iter_mut().map(|it| &mut it.content);
-        files
-            .chain(self.jar_mods.iter_mut().map(|it| &mut it.content))
-            .chain(libraries)
-            .chain(copy)
     }
 }
 
 impl Instance {
-    /// With no mods, and Java 8 until told otherwise.
+    /// Returns an instance that has no mods and needs Java 8.
     pub fn blank(
         name: &str,
         side: Side,
@@ -304,11 +136,17 @@ impl Instance {
             mods: Vec::new(),
             choices: BTreeMap::new(),
             stacks: BTreeMap::new(),
-            in_game_dir: Footprint::default(),
-            in_launcher: Footprint::default(),
+            in_game_dir: ManagedFiles::default(),
+            in_launcher: ManagedFiles::default(),
             jar: None,
             revision: 0,
         }
+    }
+
+    /// Reads the record in `root`, which is an instance's root or the copy kept for rollback.
+    pub fn load(root: &Path) -> Result<Option<Self>> {
+        store::load(&layout::record_file().under(root))
+            .map_err(|error| add_remedy_if_damaged(error, root))
     }
 
     pub fn target_of(name: &str) -> TargetId {
@@ -319,9 +157,8 @@ impl Instance {
         Self::target_of(&self.name)
     }
 
-    /// The record in an instance's root, or in the copy kept for rollback.
-    pub fn load(root: &Path) -> Result<Option<Self>> {
-        store::load(&root.join(RECORD))
+    pub fn root(&self, data_dir: &Path) -> PathBuf {
+        self.target().at(data_dir).root()
     }
 
     pub fn game_dir(&self, data_dir: &Path) -> PathBuf {
@@ -329,55 +166,103 @@ impl Instance {
     }
 
     pub fn jar_path(&self, data_dir: &Path) -> PathBuf {
-        self.target().at(data_dir).root().join("game.jar")
+        layout::game_jar().under(&self.root(data_dir))
     }
 
+    /// Opens `content` in the store of the instance as it is installed.
+    pub fn open_stored(&self, content: &Content, data_dir: &Path) -> Result<File> {
+        let root = Tree::open(&self.root(data_dir))?;
+        root.open_file(&layout::store_file(content.hash()?))
+    }
+
+    /// Returns the installed mod that has this id.
     pub fn get(&self, id: &str) -> Option<&Mod> {
-        self.mods.iter().find(|known| known.id == id)
+        self.mods.iter().find(|installed| installed.id == id)
+    }
+}
+
+/// Gives an error from reading the record in `root` the remedy for damage, if that is its kind.
+fn add_remedy_if_damaged(error: Error, root: &Path) -> Error {
+    if error.kind != ErrorKind::Damaged {
+        return error;
+    }
+    match find_rollback_record(root) {
+        Some(copy) => error.remedy(format!(
+            "{DAMAGED_RECORD_REMEDY}, or from the older copy kept for rollback, {}",
+            copy.display()
+        )),
+        None => error.remedy(DAMAGED_RECORD_REMEDY),
+    }
+}
+
+/// Returns the path of the record that is kept for rolling back the instance in `root`. There is
+/// none if `root` is itself the copy kept for rollback.
+fn find_rollback_record(root: &Path) -> Option<PathBuf> {
+    let slug = root.file_name()?.to_str()?;
+    let data_dir = root.parent()?.parent()?;
+    let target = TargetId::named(Area::Instances, slug).at(data_dir);
+    let copy = layout::record_file().under(&target.previous().tree());
+    (target.root() == root && copy.is_file()).then_some(copy)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+
+    /// Writes `text` as the record in `root`, and returns its path.
+    fn write_record(root: &Path, text: &str) -> PathBuf {
+        let path = root.join("instance.json");
+        fs::create_dir_all(root).unwrap();
+        fs::write(&path, text).unwrap();
+        path
     }
 
-    pub fn detail_rows(&self, data_dir: &Path) -> Result<DetailRows> {
-        let describe = |it: &Mod| {
-            let forks: String = it
-                .forks
-                .iter()
-                .map(|(fork, branch)| format!(", {fork}={branch}"))
-                .collect();
-            format!(
-                "{} {}{forks}{}",
-                it.label(),
-                it.version,
-                if it.asked_for { "" } else { ", a dependency" }
-            )
-        };
-        let mut detail_rows = DetailRows::default();
-        detail_rows.line("Game", self.describe());
-        detail_rows.lines(
-            "Mods",
-            self.mods
-                .iter()
-                .map(describe)
-                .chain(self.mods.is_empty().then(|| "none".into())),
-        );
-        detail_rows.lines("Played with", self.launcher.name().map(str::to_owned));
-        detail_rows.line("Folder", text::path(&self.game_dir(data_dir)));
-        detail_rows.line("Jar", text::path(&self.jar_path(data_dir)));
-        detail_rows.line("Main class", self.main_class()?);
-        detail_rows.lines(
-            "Classpath",
-            self.classpath()?
-                .into_iter()
-                .map(|jar| jar.name().to_string()),
-        );
-        Ok(detail_rows)
+    /// Damages the record in `root`, and returns the remedy that loading it gives.
+    fn remedy_for_damage(root: &Path) -> String {
+        write_record(root, r#"{"format": 1, "name": "surv"#);
+        let error = Instance::load(root).unwrap_err();
+        error.remedy.unwrap()
     }
 
-    pub fn describe(&self) -> String {
-        format!(
-            "Minecraft {} {}, Java {}",
-            self.minecraft,
-            self.side.name(),
-            self.java
-        )
+    #[test]
+    fn a_damaged_record_is_to_be_restored_from_the_rollback_copy() {
+        let data_dir = tempfile::tempdir().unwrap();
+        let target = Instance::target_of("survival").at(data_dir.path());
+        let copy = write_record(&target.previous().tree(), "{}");
+
+        let remedy = remedy_for_damage(&target.root());
+
+        assert!(remedy.starts_with("do not delete that file"), "{remedy}");
+        assert!(remedy.contains("restore it from a backup"), "{remedy}");
+        assert!(remedy.ends_with(copy.to_str().unwrap()), "{remedy}");
+    }
+
+    #[test]
+    fn a_rollback_copy_that_does_not_exist_is_not_offered() {
+        let data_dir = tempfile::tempdir().unwrap();
+        let target = Instance::target_of("survival").at(data_dir.path());
+
+        assert_eq!(remedy_for_damage(&target.root()), DAMAGED_RECORD_REMEDY);
+    }
+
+    #[test]
+    fn a_damaged_rollback_copy_is_not_offered_as_its_own_remedy() {
+        let data_dir = tempfile::tempdir().unwrap();
+        let target = Instance::target_of("survival").at(data_dir.path());
+        let previous = target.previous().tree();
+
+        assert_eq!(remedy_for_damage(&previous), DAMAGED_RECORD_REMEDY);
+    }
+
+    #[test]
+    fn a_record_from_a_newer_release_keeps_its_own_remedy() {
+        let root = tempfile::tempdir().unwrap();
+        write_record(root.path(), r#"{"format": 99}"#);
+
+        let error = Instance::load(root.path()).unwrap_err();
+
+        assert_eq!(error.remedy.as_deref(), Some("update forge-tui"));
     }
 }

@@ -1,26 +1,28 @@
-//! What a user says of an instance that is to be made.
+//! A spec is what a user says of an instance that is to be made.
 
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::record::{Instance, Side};
 use crate::engine::{
     error::{Error, Result},
-    formats::mods::launchers::{Launcher, prism},
     text,
 };
+
+const DEFAULT_NAME: &str = "survival";
+const MAX_NAME_BYTES: usize = 100;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct InstanceSpec {
     pub name: String,
-    /// A version's name, or the absolute path of its file.
+    /// This is a version's name, or the absolute path of its file.
     pub minecraft: String,
     pub side: Side,
     pub java: Option<String>,
     pub game_dir: Option<PathBuf>,
     pub launcher: Option<LauncherChoice>,
-    /// `NAME` or `NAME@VERSION`.
+    /// This is `NAME` or `NAME@VERSION`.
     pub loader: Option<String>,
 }
 
@@ -39,123 +41,94 @@ impl LauncherChoice {
             Self::Official => "official",
         }
     }
-
-    /// The one to propose.
-    pub fn detect() -> Option<Self> {
-        prism::instances_dir().map(|_| Self::Prism)
-    }
 }
 
 impl InstanceSpec {
-    /// The loaders that work without Prism, and need no version.
+    /// These are the loaders that work without Prism, and need no version.
     pub const LOADERS: [&str; 2] = ["fabric", "quilt"];
 
-    /// A start for a form: a server of the version that is `at_hand` and needs no download, or else
-    /// the latest client for `launcher`.
+    /// Returns what a form starts with. That is the latest client for `launcher`, unless there is a
+    /// `local_version`, which needs no download. Then it is a server of that version.
     pub fn proposed(
-        others: &[Instance],
-        at_hand: Option<&str>,
+        existing: &[Instance],
+        local_version: Option<&str>,
         launcher: Option<LauncherChoice>,
     ) -> Self {
-        let mut names = ["survival".into()]
-            .into_iter()
-            .chain((2..).map(|number| format!("survival-{number}")));
-        Self {
-            name: names
-                .find(|name| others.iter().all(|other| other.name != *name))
-                .unwrap_or_default(),
-            minecraft: at_hand.unwrap_or("latest").into(),
-            side: if at_hand.is_some() {
-                Side::Server
-            } else {
-                Side::Client
-            },
+        let client = Self {
+            name: unused_name(existing),
+            minecraft: "latest".into(),
+            side: Side::Client,
             java: None,
             game_dir: None,
-            launcher: launcher.filter(|_| at_hand.is_none()),
+            launcher,
             loader: None,
+        };
+        match local_version {
+            Some(version) => Self {
+                minecraft: version.into(),
+                side: Side::Server,
+                launcher: None,
+                ..client
+            },
+            None => client,
         }
     }
 
-    /// What was typed for [`Self::minecraft`], with a file's path made absolute.
+    /// Returns what was typed for [`Self::minecraft`], with a file's path made absolute.
     pub fn version_or_file(typed: &str) -> String {
         let is_file = Path::new(typed).is_file() || typed.contains('/') || typed.ends_with(".json");
-        let file = std::path::absolute(typed).ok().filter(|_| is_file);
-        file.map_or(typed.into(), |file| file.to_string_lossy().into())
+        if is_file && let Ok(file) = path::absolute(typed) {
+            return file.to_string_lossy().into_owned();
+        }
+        typed.to_owned()
     }
 
-    /// Launchers use the name for folders and in line-based files.
+    /// Fails for a name that launchers could not use for a folder or in a line-based file.
     pub fn check_name(name: &str) -> Result<()> {
-        let is_plain =
-            !name.contains(|c: char| c.is_control() || "/\\".contains(c)) && name.len() <= 100;
-        if is_plain && !name.starts_with('.') && !name.is_empty() && name.trim() == name {
+        let is_valid = !name.is_empty()
+            && name.len() <= MAX_NAME_BYTES
+            && name.trim() == name
+            && !name.starts_with('.')
+            && !name.contains(['/', '\\'])
+            && !name.contains(char::is_control);
+        if is_valid {
             return Ok(());
         }
-        Err(
-            Error::invalid(format!("`{name}` cannot be the name of an instance"))
-                .remedy("use a short name with no slashes that does not start with a dot"),
-        )
+        let what = format!("`{name}` cannot be the name of an instance");
+        Err(Error::invalid(what)
+            .remedy("use a short name with no slashes that does not start with a dot"))
     }
 
-    /// The game folder, and the launcher that goes with it.
-    pub fn place(&self, data_dir: &Path) -> Result<(PathBuf, Launcher)> {
-        let own = || {
-            data_dir
-                .join("minecraft")
-                .join(Instance::target_of(&self.name).slug())
-        };
-        let game_dir = self.game_dir.clone();
-        Ok(match (self.side, self.launcher) {
-            (Side::Server, Some(_)) => {
-                return Err(
-                    Error::invalid("a server needs no launcher").remedy("leave out `--launcher`")
-                );
-            }
-            (Side::Server, None) => (game_dir.unwrap_or_else(own), Launcher::None),
-            (_, None) => game_dir.map_or_else(
-                || (own(), Launcher::None),
-                |dir| (dir.clone(), Launcher::of(&dir)),
-            ),
-            (_, Some(LauncherChoice::Official)) => {
-                let game_dir = game_dir.unwrap_or_else(own);
-                let usual = || {
-                    Launcher::Official(std::env::home_dir().unwrap_or_default().join(".minecraft"))
-                };
-                let launcher =
-                    Some(Launcher::of(&game_dir)).filter(|it| matches!(it, Launcher::Official(_)));
-                (game_dir, launcher.unwrap_or_else(usual))
-            }
-            (_, Some(LauncherChoice::Prism)) => {
-                let game_dir = game_dir
-                    .or_else(|| Some(prism::instances_dir()?.join(&self.name).join("minecraft")));
-                let game_dir = game_dir.filter(|dir| dir.ends_with("minecraft") || dir.ends_with(".minecraft")).ok_or_else(|| {
-                    Error::failed("cannot find Prism Launcher's instances")
-                        .remedy("install it and start it once, or give `--dir INSTANCES/NAME/minecraft`")
-                })?;
-                (game_dir, Launcher::Prism)
-            }
-        })
-    }
-
-    /// What follows `instance create`.
+    /// Returns the arguments of `instance create` that make this instance.
     pub fn arguments(&self) -> String {
         let game_dir = self.game_dir.as_ref().map(|dir| dir.display().to_string());
-        let valued = [
+        let options = [
             ("--minecraft", Some(self.minecraft.as_str())),
             ("--java", self.java.as_deref()),
             ("--dir", game_dir.as_deref()),
             ("--launcher", self.launcher.map(LauncherChoice::name)),
             ("--loader", self.loader.as_deref()),
         ];
-        let flags = valued
-            .into_iter()
-            .filter_map(|(flag, value)| Some(format!("{flag} {}", text::quote(value?))));
-        text::join(
-            [text::quote(&self.name)]
-                .into_iter()
-                .chain(flags)
-                .chain((self.side == Side::Server).then(|| "--server".into())),
-            " ",
-        )
+        let mut arguments = vec![text::quote(&self.name)];
+        for (option, value) in options {
+            if let Some(value) = value {
+                arguments.push(format!("{option} {}", text::quote(value)));
+            }
+        }
+        if self.side == Side::Server {
+            arguments.push("--server".into());
+        }
+        arguments.join(" ")
     }
+}
+
+/// Returns the first of `survival`, `survival-2` and so on that no instance has.
+fn unused_name(existing: &[Instance]) -> String {
+    let mut name = DEFAULT_NAME.to_owned();
+    let mut number = 1;
+    while existing.iter().any(|instance| instance.name == name) {
+        number += 1;
+        name = format!("{DEFAULT_NAME}-{number}");
+    }
+    name
 }

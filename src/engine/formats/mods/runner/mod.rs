@@ -1,4 +1,9 @@
-//! Running the step that puts an instance together.
+//! The runner performs the step that puts an instance together. It stands above both `instance`
+//! and `launchers`.
+
+mod assemble;
+mod game_dir;
+mod game_jar;
 
 use super::step::InstanceChange;
 use crate::engine::{error::Result, fs::merge::Merge, progress::StepResult, staging::Staging};
@@ -11,7 +16,7 @@ pub struct Runner {
 
 impl Runner {
     pub fn run(&mut self, change: &InstanceChange, staging: &Staging) -> Result<StepResult> {
-        self.merges = change.assemble(staging)?;
+        self.merges = assemble::assemble(change, staging)?;
         Ok(StepResult::Done)
     }
 
