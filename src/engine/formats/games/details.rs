@@ -1,14 +1,17 @@
-//! What there is to know about a game before installing it.
+//! A game's details say what there is to know about it before it is installed.
 
 use serde::Serialize;
 
 use super::{
+    dumps::GameDumps,
     game::Game,
-    plan::{rom_choice::Shelf, tools},
+    plan::tools,
     recipe::{
         metadata::Notice,
         platform::Platform,
-        spec::{Arg, Build, StepKind, UserPath},
+        selection::SelectedBuild,
+        spec::{SpecArg, SpecBuild, SpecStepKind, UserPath},
+        template::Template,
     },
     roms::RomStore,
 };
@@ -24,7 +27,7 @@ use crate::engine::{
     },
 };
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct GameDetails {
     description: Option<String>,
     year: Option<String>,
@@ -32,31 +35,117 @@ pub struct GameDetails {
     version_type: Option<String>,
     tags: Vec<String>,
     default_version: Option<String>,
-    /// Newest first.
+    /// The newest version comes first.
     versions: Vec<String>,
     platforms: Vec<String>,
     notices: Vec<Notice>,
-    questions: Vec<Arg>,
-    /// Of each inner list, one is enough.
+    questions: Vec<SpecArg>,
+    /// One ROM of each inner list is enough.
     roms: Vec<Vec<Requirement>>,
     tools: Vec<Requirement>,
     entries: Vec<String>,
     saves: Vec<String>,
 }
 
+/// A requirement is a ROM or a tool that the game needs.
 #[derive(Debug, Clone, Serialize)]
 struct Requirement {
     name: String,
     present: bool,
 }
 
-impl Notice {
-    pub fn mark(&self) -> Mark {
-        if self.is_warning {
-            Mark::Warning
-        } else {
-            Mark::Plain
+impl GameDetails {
+    /// Describes the default build for this machine, or the first build if it has none.
+    pub fn new(
+        game: &Game,
+        other_dumps: &[RomDump],
+        roms: &RomStore,
+        reporter: Reporter,
+    ) -> Result<Self> {
+        let spec = &game.spec;
+        let metadata = &game.metadata;
+        let host = Platform::host();
+        let selected = match spec.select(&host, None) {
+            Ok(selected) => Some(selected),
+            Err(_) => spec.all_selections().next(),
+        };
+        let version = selected.as_ref().and_then(SelectedBuild::version_name);
+
+        let mut details = Self {
+            description: metadata.description.as_deref().map(text::from_markdown),
+            year: metadata.year.clone(),
+            version_type: metadata.version_type.clone(),
+            tags: metadata.tags.clone(),
+            default_version: version.map(str::to_owned),
+            versions: spec.versions.iter().rev().cloned().collect(),
+            platforms: spec.platforms(),
+            notices: metadata.notices(version, &host),
+            ..Self::default()
+        };
+        if let Some(selected) = selected {
+            details.add_build(selected.build);
         }
+        for group in rom_groups(game.dumps_with(other_dumps), &details.questions) {
+            details.roms.push(rom_requirements(group, roms, reporter)?);
+        }
+        Ok(details)
+    }
+
+    fn add_build(&mut self, build: &SpecBuild) {
+        self.questions = build.args.clone();
+        for name in tools::expected_on_path(&build.dependencies) {
+            self.tools.push(Requirement {
+                name: name.into(),
+                present: process::find_program(name).is_some(),
+            });
+        }
+        self.entries = entry_titles(build);
+        self.saves = build.user_paths.iter().map(describe_user_path).collect();
+    }
+
+    fn fine_print(&self) -> DetailRows {
+        let mut rows = DetailRows::default();
+        rows.lines("Questions", self.questions.iter().map(describe_arg));
+        if self.versions.len() > 1 {
+            rows.line("Versions", self.versions.join(", "));
+        }
+        rows.line("Platforms", self.platforms.join(", "));
+        rows.line("Launches", self.entries.join(", "));
+        rows.lines("Saves", self.saves.clone());
+        if let Some(year) = &self.year {
+            rows.line("Year", year);
+        }
+        let mut tags = self.tags.clone();
+        if let Some(version_type) = &self.version_type {
+            tags.insert(0, version_type.clone());
+        }
+        rows.line("Tags", tags.join(", "));
+        rows
+    }
+}
+
+impl RecipeDetails for GameDetails {
+    fn description(&self) -> String {
+        self.description.clone().unwrap_or_default()
+    }
+
+    fn add_detail_rows(&self, rows: &mut DetailRows) {
+        rows.marked("Notice", self.notices.iter().map(Notice::line));
+        if let Some(version) = &self.default_version {
+            rows.line("Version", version);
+        }
+        let labels = self.questions.iter().map(|arg| &arg.label);
+        rows.line("Asks", text::join(labels, ", "));
+        for group in &self.roms {
+            let mut lines = Vec::new();
+            if group.len() > 1 {
+                lines.push((Mark::Plain, "one is enough:".into()));
+            }
+            lines.extend(group.iter().map(Requirement::line));
+            rows.marked("ROM", lines);
+        }
+        rows.marked("Tools", self.tools.iter().map(Requirement::line));
+        rows.fine_print(self.fine_print());
     }
 }
 
@@ -66,183 +155,89 @@ impl Requirement {
     }
 }
 
-impl GameDetails {
-    pub fn of(
-        game: &Game,
-        others: &[RomDump],
-        roms: &RomStore,
-        reporter: Reporter,
-    ) -> Result<Self> {
-        let (spec, metadata, host) = (&game.spec, &game.metadata, Platform::host());
-        let pick = spec
-            .pick(&host, None)
-            .ok()
-            .or_else(|| spec.all_picks().next());
-        let version = pick.as_ref().and_then(|pick| pick.version_name());
-        let builds = || pick.iter().map(|pick| pick.build);
-        let questions: Vec<_> = builds().flat_map(|build| build.args.clone()).collect();
-
-        let requirement = |dump: &RomDump| {
-            Ok(Requirement {
-                name: dump.title.clone(),
-                present: roms.is_present(dump, reporter)?,
-            })
-        };
-        let groups = rom_groups(
-            Shelf {
-                needs: &game.needs,
-                others,
-            },
-            &questions,
-        );
-        let tool = |name: &str| Requirement {
-            name: name.into(),
-            present: process::find_program(name).is_some(),
-        };
-        Ok(Self {
-            description: metadata.description.as_deref().map(text::from_markdown),
-            year: metadata.year.clone(),
-            version_type: metadata.version_type.clone(),
-            tags: metadata.tags.clone(),
-            default_version: version.map(str::to_owned),
-            versions: spec.versions.iter().rev().cloned().collect(),
-            platforms: spec.platforms(),
-            notices: metadata.notices(version, &host),
-            roms: groups
-                .iter()
-                .map(|group| group.iter().map(requirement).collect())
-                .collect::<Result<_>>()?,
-            tools: builds()
-                .flat_map(|build| tools::on_path(&build.dependencies))
-                .map(tool)
-                .collect(),
-            entries: builds().flat_map(entry_titles).collect(),
-            saves: builds()
-                .flat_map(|build| &build.user_paths)
-                .map(save_path)
-                .collect(),
-            questions,
-        })
-    }
-}
-
-impl RecipeDetails for GameDetails {
-    fn description(&self) -> String {
-        self.description.clone().unwrap_or_default()
-    }
-
-    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
-        detail_rows.marked(
-            "Notice",
-            self.notices
-                .iter()
-                .map(|notice| (notice.mark(), notice.message.clone())),
-        );
-        detail_rows.lines("Version", self.default_version.clone());
-        detail_rows.line(
-            "Asks",
-            text::join(self.questions.iter().map(|arg| &arg.label), ", "),
-        );
-        for group in &self.roms {
-            let any = (group.len() > 1).then(|| (Mark::Plain, "one is enough:".into()));
-            detail_rows.marked(
-                "ROM",
-                any.into_iter().chain(group.iter().map(Requirement::line)),
-            );
+/// Returns the game's ROMs in groups, of each of which one is enough. A need that is named or
+/// required is a group. The old-style needs and the ROMs that only options name form a last one.
+fn rom_groups(dumps: GameDumps, args: &[SpecArg]) -> Vec<Vec<RomDump>> {
+    let mut groups = Vec::new();
+    let mut alternatives = Vec::new();
+    for need in dumps.needs {
+        if need.name.is_some() || need.required {
+            groups.push(need.options.clone());
+        } else {
+            alternatives.extend_from_slice(&need.options);
         }
-        detail_rows.marked("Tools", self.tools.iter().map(Requirement::line));
-
-        let mut more = DetailRows::default();
-        more.lines("Questions", self.questions.iter().map(describe_arg));
-        more.line(
-            "Versions",
-            if self.versions.len() > 1 {
-                self.versions.join(", ")
-            } else {
-                String::new()
-            },
-        );
-        more.line("Platforms", self.platforms.join(", "));
-        more.line("Launches", self.entries.join(", "));
-        more.lines("Saves", self.saves.clone());
-        more.lines("Year", self.year.clone());
-        more.line(
-            "Tags",
-            text::join(self.version_type.iter().chain(&self.tags), ", "),
-        );
-        detail_rows.fine_print(more);
     }
+    for title in args.iter().flat_map(SpecArg::rom_titles) {
+        if !dumps.is_needed(title) && !alternatives.iter().any(|dump| dump.title == title) {
+            alternatives.push(dumps.by_title(title));
+        }
+    }
+    groups.push(alternatives);
+    groups.retain(|group| !group.is_empty());
+    groups
 }
 
-/// Each named need is a group. Old-style entries and the options' own titles are alternatives.
-fn rom_groups(shelf: Shelf, args: &[Arg]) -> Vec<Vec<RomDump>> {
-    let (named, loose): (Vec<_>, Vec<_>) = shelf
-        .needs
-        .iter()
-        .partition(|need| need.name.is_some() || need.required);
-    let mut alternatives: Vec<_> = loose
-        .into_iter()
-        .flat_map(|need| need.options.clone())
-        .collect();
-    for title in args
-        .iter()
-        .flat_map(|arg| arg.options.iter().flatten())
-        .filter_map(|it| it.rom_title.as_ref())
-    {
-        if !shelf
-            .needed()
-            .chain(&alternatives)
-            .any(|dump| dump.title == *title)
+fn rom_requirements(
+    dumps: Vec<RomDump>,
+    roms: &RomStore,
+    reporter: Reporter,
+) -> Result<Vec<Requirement>> {
+    let mut requirements = Vec::new();
+    for dump in dumps {
+        requirements.push(Requirement {
+            present: roms.is_present(&dump, reporter)?,
+            name: dump.title,
+        });
+    }
+    Ok(requirements)
+}
+
+fn entry_titles(build: &SpecBuild) -> Vec<String> {
+    let mut titles = Vec::new();
+    for step in &build.steps {
+        if let SpecStepKind::DefineExecutable {
+            executable, title, ..
+        } = &step.kind
         {
-            alternatives.push(shelf.dump(title));
+            titles.push(entry_title(executable, title.as_ref()));
         }
     }
-    let groups = named
-        .into_iter()
-        .map(|need| need.options.clone())
-        .chain([alternatives]);
-    groups.filter(|group| !group.is_empty()).collect()
-}
-
-fn entry_titles(build: &Build) -> Vec<String> {
-    let titles = build.steps.iter().filter_map(|step| match &step.kind {
-        StepKind::Entry {
-            title: Some(title), ..
-        } => Some(title.to_string()),
-        StepKind::Entry { executable, .. } => {
-            executable.to_string().rsplit('/').next().map(str::to_owned)
-        }
-        _ => None,
-    });
-    let mut titles: Vec<_> = titles.collect();
     titles.dedup();
     titles
 }
 
-fn save_path(path: &UserPath) -> String {
-    match path {
-        UserPath::InRoot(_, path) => path.to_string(),
+/// Returns the title of a launch entry, which is its program's file name if it has no other.
+fn entry_title(executable: &Template, title: Option<&Template>) -> String {
+    if let Some(title) = title {
+        return title.to_string();
+    }
+    let path = executable.to_string();
+    match path.rsplit_once('/') {
+        Some((_, file_name)) => file_name.to_owned(),
+        None => path,
+    }
+}
+
+fn describe_user_path(user_path: &UserPath) -> String {
+    match user_path {
+        UserPath::InRoot { path, .. } => path.to_string(),
         UserPath::Elsewhere(path) => path.clone(),
     }
 }
 
-fn describe_arg(arg: &Arg) -> String {
-    let values = arg.options.as_ref().map_or("any text".into(), |options| {
-        text::join(
-            options
+fn describe_arg(arg: &SpecArg) -> String {
+    let values = match &arg.options {
+        Some(options) => {
+            let described = options
                 .iter()
-                .map(|option| format!("{} ({})", option.value, option.label)),
-            ", ",
-        )
-    });
-    let default = arg
-        .default
-        .as_ref()
-        .map(|default| format!("; default {default}"));
-    format!(
-        "{}, --set {}= {values}{}",
-        arg.label,
-        arg.name,
-        default.unwrap_or_default()
-    )
+                .map(|option| format!("{} ({})", option.value, option.label));
+            text::join(described, ", ")
+        }
+        None => "any text".to_owned(),
+    };
+    let mut description = format!("{}, --set {}= {values}", arg.label, arg.name);
+    if let Some(default) = &arg.default {
+        description += &format!("; default {default}");
+    }
+    description
 }

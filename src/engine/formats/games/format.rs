@@ -8,10 +8,11 @@ use std::{
 };
 
 use super::{
+    artwork::ArtworkType,
     details::GameDetails,
     game::{self, Game},
     launch,
-    plan::planner::Planner,
+    plan::{planner::GamePlanner, validate},
     recipe::{
         discover::{self, FILE_NAMES, Port},
         metadata,
@@ -86,7 +87,7 @@ impl GameFormat {
             (Some(error), _) | (None, Err(error)) => RecipeState::Broken(error),
             (None, Ok(None)) => RecipeState::Absent(NO_SPEC),
             (None, Ok(Some(game))) => {
-                let unavailable = game.unavailable();
+                let unavailable = game.why_unavailable();
                 self.games.insert(port.id.clone(), game);
                 unavailable.map_or(RecipeState::Ready, RecipeState::OtherPlatform)
             }
@@ -113,7 +114,7 @@ impl Format for GameFormat {
         self.inline_dumps = discovered.inline_dumps;
         let ports = discover::one_for_each_id(discovered.ports, context.reporter);
         let faults = parallel::map(&ports, |port| match &port.game {
-            Ok(Some(game)) => Ok(game.validate().err()),
+            Ok(Some(game)) => Ok(validate::check_installable(game).err()),
             Ok(None) | Err(_) => Ok(None),
         })?;
 
@@ -136,17 +137,13 @@ impl Format for GameFormat {
         let discovered = discover::read_folders(scope.folders)?;
         let known_dumps = [&discovered.dumps[..], &self.dumps].concat();
         let mut report = CheckReport {
-            recipes: discovered.folders,
+            recipes: discovered.folder_count,
             errors: Vec::new(),
             warnings: discovered.warnings,
         };
         for port in discovered.ports {
             match port.game {
-                Ok(Some(game)) => {
-                    let (errors, warnings) = game.check(&known_dumps);
-                    report.errors.extend(errors);
-                    report.warnings.extend(warnings);
-                }
+                Ok(Some(game)) => validate::check_all_builds(&game, &known_dumps, &mut report),
                 Ok(None) if scope.path.is_dir() => {
                     report
                         .warnings
@@ -167,7 +164,12 @@ impl Format for GameFormat {
         let mut details = None;
         if let Some(game) = self.game(item) {
             let roms = RomStore::open(context.setup)?;
-            details = Some(GameDetails::of(game, &self.dumps, &roms, context.reporter)?);
+            details = Some(GameDetails::new(
+                game,
+                &self.dumps,
+                &roms,
+                context.reporter,
+            )?);
         }
         Ok(Details::new(
             item,
@@ -179,7 +181,7 @@ impl Format for GameFormat {
     fn plan(&self, context: Context, item: &Item, request: &Request) -> Result<Planned> {
         let target = self.target(context.setup, item)?;
         let game = self.game(item);
-        let planner = Planner {
+        let planner = GamePlanner {
             request,
             installed: item.receipt().ok(),
             roms: &RomStore::open(context.setup)?,
@@ -247,18 +249,15 @@ impl Format for GameFormat {
     }
 
     fn keywords(&self, item: &Item) -> Vec<&String> {
-        self.game(item)
-            .into_iter()
-            .flat_map(Game::keywords)
-            .collect()
+        self.game(item).map(Game::keywords).unwrap_or_default()
     }
 
     fn picture(&self, item: &Item, kind: PictureKind) -> Option<File> {
-        let game = self.game(item)?;
+        let artwork = &self.game(item)?.artwork;
         match kind {
-            PictureKind::Cover => game.picture("Cover"),
-            PictureKind::Banner => game.picture("Banner"),
-            PictureKind::Preview => game.cover(),
+            PictureKind::Cover => artwork.open(ArtworkType::Cover),
+            PictureKind::Banner => artwork.open(ArtworkType::Banner),
+            PictureKind::Preview => artwork.open_preview(),
         }
     }
 
@@ -269,7 +268,7 @@ impl Format for GameFormat {
     /// A spec may be called `kite.forge.json`, and is read with the metadata beside it.
     fn files_to_check(&self, file: &Path) -> Option<BTreeMap<String, OsString>> {
         let name = file.file_name()?;
-        let known_as = discover::spec_dialect_of(name)?;
+        let known_as = discover::standard_file_name(name)?;
         let mut files = BTreeMap::new();
         if file.with_file_name(metadata::FILE_NAME).exists() {
             files.insert(metadata::FILE_NAME.into(), metadata::FILE_NAME.into());

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::{roms::RomStore, run_program::Slots};
+use super::{arguments::ArgumentResolver, roms::RomStore};
 use crate::engine::{
     archive,
     context::Context,
@@ -74,14 +74,10 @@ fn command(context: Context, target: &Target, entry: &LaunchEntry) -> Result<Com
     let folder = entry.path.parent().under(&root);
     let mut command = Command::new(entry.path.under(&root));
     command.env("PWD", &folder).current_dir(folder);
-    let mut slots = Slots {
-        roms: &RomStore::open(context.setup)?,
-        target,
-        reporter: context.reporter,
-        inputs: Vec::new(),
-    };
+    let roms = RomStore::open(context.setup)?;
+    let mut resolver = ArgumentResolver::new(&roms, target, context.reporter);
     for argument in &entry.args {
-        command.arg(slots.fill(argument)?);
+        command.arg(resolver.resolve(argument)?);
     }
     Ok(command)
 }

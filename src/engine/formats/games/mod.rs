@@ -1,16 +1,21 @@
-//! Game ports in PortForge's formats: `.install.json`, `.forge.json` and `.mediaitem.json`.
+//! This format installs game ports from PortForge's files, which are `.install.json`,
+//! `.forge.json` and `.mediaitem.json`.
 
-pub mod details;
-pub mod format;
-pub mod game;
-pub mod launch;
-pub mod operations;
-pub mod plan;
-pub mod recipe;
-pub mod roms;
-pub mod run_program;
-pub mod runner;
+mod arguments;
+mod artwork;
+mod details;
+mod dumps;
+mod format;
+mod game;
+mod launch;
+mod operations;
+mod plan;
+mod recipe;
+mod roms;
+mod run_program;
+mod runner;
 pub mod step;
+mod toolchain_steps;
 
 pub use self::{
     format::GameFormat,

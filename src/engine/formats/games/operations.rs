@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{
     game::Game,
-    roms::{Import, ImportedFile, RomStore, StoredRom},
+    roms::{ImportedFile, RomImport, RomStore, StoredRom},
 };
 use crate::engine::{
     Engine, catalog::Catalog, error::Result, id::Kind, item::Item, progress::Reporter,
@@ -16,7 +16,8 @@ impl Engine {
         Ok(RomStore::open(&self.setup)?.list())
     }
 
-    /// Copies the known dumps among `paths` into the data folder. `title` names one that has no checksum.
+    /// Copies the known dumps among `paths` into the data folder. `title` names one that has no
+    /// checksum.
     pub fn import_roms(
         &self,
         catalog: &Catalog,
@@ -25,9 +26,9 @@ impl Engine {
         reporter: Reporter,
     ) -> Result<Vec<ImportedFile>> {
         self.require_data_dir()?;
-        let import = Import {
+        let import = RomImport {
             roms: RomStore::open(&self.setup)?,
-            known: &catalog.known_dumps(),
+            known_dumps: &catalog.known_dumps(),
             title,
             reporter,
         };

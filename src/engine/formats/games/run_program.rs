@@ -1,199 +1,134 @@
-//! A step that runs the recipe's code.
+//! This module runs a `run` or `make` step in the staging folder. The program is confined by the
+//! sandbox or the podman toolchain, unless the user has agreed to go without.
 
-use super::step::{Executable, Program};
-use crate::engine::staging::Staging;
 use std::{
-    ffi::OsString,
     os::unix::ffi::OsStrExt,
     path::{Component, Path, PathBuf},
 };
 
-use super::roms::RomStore;
+use super::{
+    arguments::ArgumentResolver,
+    roms::RomStore,
+    step::{Executable, Program},
+};
 use crate::engine::{
-    archive,
-    error::{Error, Result},
+    error::Result,
     fs::{
         path::RelPath,
         tree::{self, EntryKind, Tree},
     },
     process::{self, sandbox::SandboxedCommand, toolchain},
-    progress::{Reporter, StepResult},
-    store::{
-        receipt::{Argument, ArgumentPart},
-        target::Target,
-    },
+    staging::Staging,
 };
 
-/// Fills the slots of [`Argument`]s, and remembers which files it gave away.
-pub struct Slots<'a> {
-    pub roms: &'a RomStore,
-    pub target: &'a Target,
-    pub reporter: Reporter<'a>,
-    pub inputs: Vec<PathBuf>,
-}
-
-impl Slots<'_> {
-    pub fn fill(&mut self, word: &Argument) -> Result<OsString> {
-        let mut filled = OsString::new();
-        for piece in &word.0 {
-            match piece {
-                ArgumentPart::Text(text) => filled.push(text),
-                ArgumentPart::Profile => filled.push(Tree::create(&self.target.profile())?.path()),
-                ArgumentPart::Rom(dumps) => {
-                    let path = self.roms.path_of(
-                        self.roms.first_present(dumps, self.reporter)?,
-                        self.reporter,
-                    )?;
-                    filled.push(&path);
-                    self.inputs.push(path);
-                }
-            }
-        }
-        Ok(filled)
-    }
-}
+/// The sandbox shows the staging folder here if the install's own path would break a Makefile.
+const FALLBACK_ROOT: &str = "/build";
 
 pub fn run(staging: &Staging, program: &Program, roms: &RomStore) -> Result<()> {
     let grants = staging.plan.grants;
-    let staged = staging.tree.path().to_owned();
-    let root = match () {
-        () if staging.plan.uses_toolchain => toolchain::BUILD_FOLDER.into(),
-        () if grants.no_sandbox => staged.clone(),
-        () => seen_as(staging.target.root()),
-    };
-    let executable = match &program.command {
-        Executable::OnPath(name) if staging.plan.uses_toolchain => name.into(),
-        Executable::OnPath(name) => process::require(name)?,
-        Executable::InRoot(path) => {
-            staging.make_executable(path)?;
-            path.under(&root)
-        }
-    };
+    let visible_root = visible_root(staging);
+    let executable = prepare_executable(staging, &program.command, &visible_root)?;
     staging.tree.create_dir(&program.folder)?;
 
-    let mut slots = Slots {
-        roms,
-        target: &staging.target,
-        reporter: staging.reporter,
-        inputs: Vec::new(),
-    };
-    let args = program
-        .args
-        .iter()
-        .map(|arg| slots.fill(arg))
-        .collect::<Result<_>>()?;
-    let env = program
-        .env
-        .iter()
-        .map(|(name, value)| Ok((name.clone(), slots.fill(value)?)));
+    let mut resolver = ArgumentResolver::new(roms, &staging.target, staging.reporter);
+    let mut sandboxed = SandboxedCommand::new(&executable, &program.folder.under(&visible_root));
+    for argument in &program.args {
+        sandboxed.args.push(resolver.resolve(argument)?);
+    }
     let scratch = staging.target.next().folder().join("tmp");
     Tree::create(&scratch)?;
-    let confined = SandboxedCommand {
-        args,
-        env: env.collect::<Result<_>>()?,
-        writable: vec![(staged, root.clone())],
-        inputs: slots.inputs,
-        scratch: Some(scratch.clone()),
-        network: grants.network,
-        ..SandboxedCommand::new(&executable, &program.folder.under(&root))
-    };
+    for (name, value) in &program.env {
+        sandboxed.env.push((name.clone(), resolver.resolve(value)?));
+    }
+    sandboxed.writable = vec![(staging.tree.path().to_owned(), visible_root.clone())];
+    sandboxed.inputs = resolver.into_rom_paths();
+    sandboxed.scratch = Some(scratch.clone());
+    sandboxed.network = grants.network;
+
+    // The program may change any file, so the digests taken so far no longer count.
     staging.digests.clear();
     let name = program.command.to_string();
-    let result = match staging.plan.uses_toolchain {
-        true => toolchain::run(&confined, staging.target.id.slug(), &name, staging.reporter),
-        false => process::run(
-            confined.command(grants.no_sandbox)?,
-            &name,
-            staging.reporter,
-        ),
+    let outcome = if staging.plan.uses_toolchain {
+        let slug = staging.target.id.slug();
+        toolchain::run(&sandboxed, slug, &name, staging.reporter)
+    } else {
+        let command = sandboxed.command(grants.no_sandbox)?;
+        process::run(command, &name, staging.reporter)
     };
-    result.and(tree::remove(&scratch))?;
-    shorten_links(staging, &root)
+    // The scratch folder is removed even after a failure, but the failure is what is reported.
+    let removal = tree::remove(&scratch);
+    outcome?;
+    removal?;
+    make_links_relative(staging, &visible_root)
 }
 
-/// Makes relative each link that leads into the root by the path `seen`, which holds only while the
-/// program runs.
-fn shorten_links(staging: &Staging, seen: &Path) -> Result<()> {
-    // A build may leave a folder that cannot be listed; the commit says so if it is still there.
-    for found in staging.tree.walk(&RelPath::root()).unwrap_or_default() {
-        if let EntryKind::Link { target } = &found.kind
-            && let Ok(inside) = target.strip_prefix(seen)
+/// Returns the path at which the program sees the staging folder. The sandbox shows the folder at
+/// the path that it will have once installed, so that a build may record its own path.
+fn visible_root(staging: &Staging) -> PathBuf {
+    if staging.plan.uses_toolchain {
+        return toolchain::BUILD_FOLDER.into();
+    }
+    if staging.plan.grants.no_sandbox {
+        return staging.tree.path().to_owned();
+    }
+    let installed_root = staging.target.root();
+    if is_safe_in_makefile(&installed_root) {
+        installed_root
+    } else {
+        FALLBACK_ROOT.into()
+    }
+}
+
+fn is_safe_in_makefile(path: &Path) -> bool {
+    let bytes = path.as_os_str().as_bytes();
+    let is_plain = bytes
+        .iter()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"/._-".contains(byte));
+    is_plain && path.iter().all(|part| part != "..")
+}
+
+/// Returns the path to start `command` by. A program that earlier steps made is made executable.
+fn prepare_executable(
+    staging: &Staging,
+    command: &Executable,
+    visible_root: &Path,
+) -> Result<PathBuf> {
+    match command {
+        Executable::OnPath(name) if staging.plan.uses_toolchain => Ok(name.into()),
+        Executable::OnPath(name) => process::require(name),
+        Executable::InRoot(path) => {
+            staging.make_executable(path)?;
+            Ok(path.under(visible_root))
+        }
+    }
+}
+
+/// Makes relative each link that leads into the staging folder by way of `visible_root`, because
+/// that path is valid only while the program runs.
+fn make_links_relative(staging: &Staging, visible_root: &Path) -> Result<()> {
+    // A build may leave a folder that cannot be listed. The commit says so if it is still there.
+    for entry in staging.tree.walk(&RelPath::root()).unwrap_or_default() {
+        if let EntryKind::Link { target } = &entry.kind
+            && let Ok(target_in_root) = target.strip_prefix(visible_root)
         {
-            let up: PathBuf = found
-                .path
-                .parent()
-                .as_path()
-                .components()
-                .filter(|it| matches!(it, Component::Normal(_)))
-                .map(|_| "..")
-                .collect();
-            let relative = Some(up.join(inside))
-                .filter(|it| it != Path::new(""))
-                .unwrap_or(".".into());
-            staging.write(None, |writer| writer.create_link(&found.path, &relative))?;
+            let relative = relative_target(&entry.path, target_in_root);
+            staging.write(None, |writer| writer.create_link(&entry.path, &relative))?;
         }
     }
     Ok(())
 }
 
-pub fn make_toolchain(staging: &Staging) -> Result<()> {
-    if staging.setup.network.offline {
-        return Err(Error::failed("cannot make the toolchain")
-            .why("it must be downloaded, and offline mode is on")
-            .remedy("run once without `--offline`"));
-    }
-    toolchain::build_image(
-        Tree::create(&staging.target.scratch())?.path(),
-        staging.reporter,
-    )
-}
-
-/// `ldd` may run a program's own loader, so it is confined like the build.
-pub fn check_libraries(staging: &Staging, programs: &[RelPath]) -> Result<StepResult> {
-    let Some(ldd) = process::find_program("ldd") else {
-        return Ok(StepResult::Skipped("ldd is not on PATH".into()));
-    };
-    let root = staging.tree.path();
-    for path in programs.iter().filter(|path| {
-        staging
-            .tree
-            .open_file(path)
-            .is_ok_and(|file| archive::first_bytes(&file).starts_with(b"\x7fELF"))
-    }) {
-        let job = SandboxedCommand {
-            args: vec![path.under(root).into()],
-            inputs: vec![root.into()],
-            ..SandboxedCommand::new(&ldd, "/".as_ref())
-        };
-        let Ok(command) = job.command(staging.plan.grants.no_sandbox) else {
-            return Ok(StepResult::Skipped(
-                "there is no sandbox to run ldd in".into(),
-            ));
-        };
-        let output = process::output(command, process::TOOL_LIMIT, staging.reporter.cancel)?;
-        let missing = toolchain::missing_libraries(&String::from_utf8_lossy(
-            &[output.stdout, output.stderr].concat(),
-        ));
-        if !missing.is_empty() {
-            staging.reporter.warn(format!(
-                "{path} will not start until this machine has {}",
-                missing.join(", ")
-            ));
+/// Returns the path from the folder of `link` to `target`. Both are relative to the same root.
+fn relative_target(link: &RelPath, target: &Path) -> PathBuf {
+    let mut relative = PathBuf::new();
+    for component in link.parent().as_path().components() {
+        if matches!(component, Component::Normal(_)) {
+            relative.push("..");
         }
     }
-    Ok(StepResult::Done)
-}
-
-/// Where the sandbox shows the staging folder: at the path it will have once installed, so that a
-/// build may record its own path, unless that path would break a Makefile.
-fn seen_as(root: PathBuf) -> PathBuf {
-    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"/._-".contains(byte);
-    let is_usable = |path: &Path| {
-        path.as_os_str().as_bytes().iter().all(is_plain) && path.iter().all(|part| part != "..")
-    };
-    if is_usable(&root) {
-        root
-    } else {
-        "/build".into()
+    relative.push(target);
+    if relative.as_os_str().is_empty() {
+        relative.push(".");
     }
+    relative
 }

@@ -1,6 +1,6 @@
 //! Running the steps that only a game's build has.
 
-use super::{roms::RomStore, run_program, step::GameStep};
+use super::{roms::RomStore, run_program, step::GameStep, toolchain_steps};
 use crate::engine::{config::setup::Setup, error::Result, progress::StepResult, staging::Staging};
 
 #[derive(Default)]
@@ -14,15 +14,15 @@ impl Runner {
         match step {
             GameStep::CopyRom { dump, dest } => {
                 let roms = self.roms(staging.setup)?;
-                let source = roms.form_for(dump, dest.extension(), staging.reporter)?;
-                staging.write_file(dest, source.open()?, Some(source.size))?;
+                let source = roms.source_for(dump, dest.extension(), staging.reporter)?;
+                staging.write_file(dest, source.open()?, Some(source.size()))?;
             }
             GameStep::Run(program) => {
                 run_program::run(staging, program, self.roms(staging.setup)?)?
             }
-            GameStep::MakeToolchain => run_program::make_toolchain(staging)?,
+            GameStep::MakeToolchain => toolchain_steps::make_toolchain(staging)?,
             GameStep::CheckLibraries(programs) => {
-                return run_program::check_libraries(staging, programs);
+                return toolchain_steps::check_libraries(staging, programs);
             }
         }
         Ok(StepResult::Done)

@@ -1,17 +1,17 @@
-//! Turning a build's steps into the engine's actions, with every reference filled in and every
-//! path checked against the root.
+//! Lowering turns a spec's steps into the engine's actions, with every reference filled in and
+//! every path checked against the game's folder.
 
-use std::{collections::BTreeMap, path::Path};
-
-use super::rom_choice::RomChoice;
+use super::{
+    configured_build::{ConfiguredBuild, resolve_path},
+    rom_chooser::{RomChooser, RomPresence},
+};
 use crate::engine::{
     error::{Error, Result, gather},
     formats::games::{
-        game,
         recipe::{
-            parse_step::not_a_version,
-            spec::{Pick, Step, StepKind, UserPath},
-            template::{Axis, Condition, Part, Template},
+            location::library_gone_error,
+            spec::{EnvTemplate, SpecStep, SpecStepKind, not_a_version_error},
+            template::{Condition, Template, TemplatePart},
         },
         step::{Executable, GameStep, Program},
     },
@@ -19,7 +19,7 @@ use crate::engine::{
         hash::{Algorithm, Checksum},
         path::RelPath,
     },
-    net::{Download, RecipeUrl},
+    net::{Download, RecipeUrl, WebUrl},
     plan::Action,
     recipe::{json::Place, library_file::LibraryFile},
     store::receipt::{Argument, ArgumentPart, LaunchEntry},
@@ -27,318 +27,305 @@ use crate::engine::{
 };
 
 pub struct Lowerer<'a> {
-    pub pick: &'a Pick<'a>,
-    pub answers: &'a BTreeMap<String, String>,
-    pub roms: RomChoice<'a>,
-    /// The library, and the recipe's folder in it.
-    pub home: Option<(&'a Path, &'a RelPath)>,
+    build: &'a ConfiguredBuild<'a>,
+    pub roms: RomChooser<'a>,
+    /// A `cd` step changes this for the rest of its list of steps.
+    working_dir: RelPath,
 }
 
 #[derive(Default)]
-pub struct Lowered {
-    pub actions: Vec<Action>,
-    pub entries: Vec<LaunchEntry>,
-    /// The step behind each action, and behind each entry.
-    pub action_places: Vec<Place>,
-    pub entry_places: Vec<Place>,
-    /// The commands of `run` steps whose `if` was false.
+pub struct LoweredSteps {
+    pub actions: Vec<LoweredAction>,
+    pub entries: Vec<LoweredEntry>,
+    /// These are the commands of the `run` steps whose `if` was false.
     pub skipped_commands: Vec<String>,
-    folder: RelPath,
 }
 
-impl Lowerer<'_> {
-    pub fn lower(&mut self, steps: &[Step]) -> Result<Lowered> {
-        let mut out = Lowered::default();
-        let lower = |step: &Step| {
-            self.step(step, &mut out)
-                .map_err(|error| error.at(&step.place))
-        };
-        gather(steps.iter().map(lower))?;
-        Ok(out)
-    }
+/// This is an action, with the place of the step that it came from.
+pub struct LoweredAction {
+    pub action: Action,
+    pub place: Place,
+}
 
-    /// The declared save paths inside the root.
-    pub fn user_paths(&mut self) -> Result<Vec<RelPath>> {
-        let inside = self
-            .pick
-            .build
-            .user_paths
-            .iter()
-            .filter_map(|entry| match entry {
-                UserPath::InRoot(place, path) => Some((place, path)),
-                UserPath::Elsewhere(_) => None,
-            });
-        inside
-            .map(|(place, path)| {
-                self.below_root(&RelPath::root(), path)
-                    .map_err(|error| error.at(place))
-            })
-            .collect()
-    }
+/// This is a launch entry, with the place of the step that it came from.
+pub struct LoweredEntry {
+    pub entry: LaunchEntry,
+    pub place: Place,
+}
 
-    fn step(&mut self, step: &Step, out: &mut Lowered) -> Result<()> {
-        if !step
-            .condition
-            .as_ref()
-            .map_or(Ok(true), |condition| self.holds(condition))?
-        {
-            if let StepKind::Run { cmd: Some(cmd), .. } = &step.kind {
-                out.skipped_commands.extend(self.text(cmd));
-            }
-            return Ok(());
+impl<'a> Lowerer<'a> {
+    pub fn new(build: &'a ConfiguredBuild<'a>, presence: RomPresence<'a>) -> Self {
+        Self {
+            build,
+            roms: RomChooser::new(build, presence),
+            working_dir: RelPath::root(),
         }
-        let here = &out.folder.clone();
+    }
+
+    /// Lowers a list of steps, starting in the game's folder. It goes on after a faulty step, so
+    /// that the error has the faults of the later ones too.
+    pub fn lower(&mut self, steps: &[SpecStep]) -> Result<LoweredSteps> {
+        self.working_dir = RelPath::root();
+        let mut lowered = LoweredSteps::default();
+        gather(steps.iter().map(|step| {
+            self.lower_conditional_step(step, &mut lowered)
+                .map_err(|error| error.at(&step.place))
+        }))?;
+        Ok(lowered)
+    }
+
+    fn lower_conditional_step(&mut self, step: &SpecStep, out: &mut LoweredSteps) -> Result<()> {
+        let will_run = match &step.condition {
+            Some(condition) => self.evaluate(condition)?,
+            None => true,
+        };
+        if will_run {
+            return self.lower_step(step, out);
+        }
+        if let SpecStepKind::Run { cmd: Some(cmd), .. } = &step.kind
+            && let Ok(command) = self.build.expand(cmd)
+        {
+            out.skipped_commands.push(command);
+        }
+        Ok(())
+    }
+
+    fn lower_step(&mut self, step: &SpecStep, out: &mut LoweredSteps) -> Result<()> {
+        let place = step.place.clone();
         let action = match &step.kind {
-            StepKind::Cd(path) => {
-                out.folder = self.path(here, path)?;
+            SpecStepKind::Cd(path) => {
+                self.working_dir = self.path(path)?;
                 return Ok(());
             }
-            StepKind::Entry {
+            SpecStepKind::DefineExecutable {
                 executable,
                 title,
                 args,
             } => {
-                out.entries
-                    .push(self.entry(executable, title.as_ref(), args)?);
-                out.entry_places.push(step.place.clone());
+                let entry = self.lower_entry(executable, title.as_ref(), args)?;
+                out.entries.push(LoweredEntry { entry, place });
                 return Ok(());
             }
-            StepKind::Fetch { url, dest, sha256 } => {
-                self.fetch(url, sha256.as_ref(), self.below_root(here, dest)?)?
+            SpecStepKind::Fetch { url, dest, sha256 } => {
+                self.lower_fetch(url, dest, sha256.as_ref())?
             }
-            StepKind::Extract { src, dest } => Action::Extract {
-                src: self.below_root(here, src)?,
-                dest: self.path(here, dest)?,
+            SpecStepKind::Extract { src, dest } => Action::Extract {
+                src: self.non_root_path(src)?,
+                dest: self.path(dest)?,
                 plain_only: false,
             },
-            StepKind::Copy { src, dest } => Action::Copy {
-                src: self.path(here, src)?,
-                dest: self.path(here, dest)?,
+            SpecStepKind::Copy { src, dest } => Action::Copy {
+                src: self.path(src)?,
+                dest: self.path(dest)?,
             },
-            StepKind::Move { src, dest } => Action::Move {
-                src: self.path(here, src)?,
-                dest: self.path(here, dest)?,
+            SpecStepKind::Move { src, dest } => Action::Move {
+                src: self.path(src)?,
+                dest: self.path(dest)?,
             },
-            StepKind::CopyRom { arg, src, dest } => {
-                let src = src.as_ref().map(|src| self.text(src)).transpose()?;
-                let dumps = self.roms.candidates(arg.as_deref(), src.as_deref());
-                GameStep::CopyRom {
-                    dest: self.below_root(here, dest)?,
-                    dump: self.roms.require(&dumps)?,
-                }
-                .into()
+            SpecStepKind::CopyRom { arg, src, dest } => {
+                self.lower_copy_rom(arg.as_deref(), src.as_ref(), dest)?
             }
-            StepKind::Run { cmd, args, env } => {
-                GameStep::Run(self.program(here, cmd.as_ref(), args, env)?).into()
-            }
-            StepKind::CreateDir(path) => Action::CreateDir(self.path(here, path)?),
-            StepKind::Touch(path) => Action::Touch(self.below_root(here, path)?),
-            StepKind::Delete(path) => Action::Delete(self.below_root(here, path)?),
+            SpecStepKind::Run { cmd, args, env } => self.lower_run(cmd.as_ref(), args, env)?,
+            SpecStepKind::CreateDir(path) => Action::CreateDir(self.path(path)?),
+            SpecStepKind::Touch(path) => Action::Touch(self.non_root_path(path)?),
+            SpecStepKind::Delete(path) => Action::Delete(self.non_root_path(path)?),
         };
-        out.actions.push(action);
-        out.action_places.push(step.place.clone());
+        out.actions.push(LoweredAction { action, place });
         Ok(())
     }
 
-    fn holds(&self, condition: &Condition) -> Result<bool> {
-        let side = |template: &Template| -> Result<String> {
-            let parts = template.0.iter().map(|part| match part {
-                // So that a step can depend on whether a ROM is there.
-                Part::Rom(name) => self.roms.title_if_present(name.as_deref()),
-                other => self.value(other),
-            });
-            Ok(parts.collect::<Result<String>>()?.trim().to_owned())
-        };
+    fn path(&self, template: &Template) -> Result<RelPath> {
+        self.build.expand_path(&self.working_dir, template)
+    }
+
+    fn non_root_path(&self, template: &Template) -> Result<RelPath> {
+        self.build.expand_non_root_path(&self.working_dir, template)
+    }
+
+    fn evaluate(&self, condition: &Condition) -> Result<bool> {
         match condition {
-            Condition::Truthy(value) => Ok(!matches!(side(value)?.as_str(), "" | "false" | "0")),
-            Condition::Compare(left, operator, right) if operator.is_ordering() => {
-                let versions = &self.pick.spec.versions;
-                let position = |name: String| {
-                    versions
-                        .iter()
-                        .position(|known| *known == name)
-                        .ok_or_else(|| not_a_version(&name, versions))
-                };
-                Ok(operator.holds(position(side(left)?)?, position(side(right)?)?))
+            Condition::Truthy(value) => {
+                let value = self.expand_side(value)?;
+                Ok(!matches!(value.as_str(), "" | "false" | "0"))
             }
-            Condition::Compare(left, operator, right) => {
-                Ok(operator.holds(side(left)?, side(right)?))
-            }
-        }
-    }
-
-    fn value(&self, part: &Part) -> Result<String> {
-        match part {
-            Part::Text(text) => Ok(text.clone()),
-            Part::Arg(name) => self.answers.get(name).cloned().ok_or_else(|| {
-                Error::invalid(format!("this build does not declare `${{args.{name}}}`"))
-            }),
-            Part::Chosen(axis, key) => {
-                let chosen = if *axis == Axis::Platform {
-                    Some(&self.pick.platform)
+            Condition::Compare {
+                left,
+                operator,
+                right,
+            } => {
+                if operator.is_ordering() {
+                    Ok(operator.compare(self.version_index(left)?, self.version_index(right)?))
                 } else {
-                    self.pick.version
-                };
-                let name = chosen.map(|chosen| chosen.name.clone()).unwrap_or_default();
-                let Some(key) = key else { return Ok(name) };
-                let bound = chosen
-                    .and_then(|chosen| chosen.variables.iter().find(|variable| variable.0 == *key));
-                bound.map(|variable| variable.1.clone()).ok_or_else(|| {
-                    Error::invalid(format!(
-                        "{} `{name}` does not bind `${{{}.{key}}}`",
-                        axis.name(),
-                        axis.name()
-                    ))
-                    .remedy("bind it there too, or give the step an `if`")
-                })
+                    Ok(operator.compare(self.expand_side(left)?, self.expand_side(right)?))
+                }
             }
-            Part::Rom(_) | Part::Profile => Err(Error::invalid(
-                "`${romPath}` is an absolute path, for programs only",
-            )
-            .remedy("to copy a ROM into the game, use a `copy` step with `\"from\": \"rom\"`")),
         }
     }
 
-    fn text(&self, template: &Template) -> Result<String> {
-        template.0.iter().map(|part| self.value(part)).collect()
+    /// Expands one side of a condition. There `${romPath}` is the ROM's title, or nothing if the
+    /// ROM is missing, so that a step can depend on whether the user has it.
+    fn expand_side(&self, side: &Template) -> Result<String> {
+        let mut expanded = String::new();
+        for part in side.parts() {
+            if let TemplatePart::RomPath(name) = part {
+                let title = self.roms.title_if_present(name.as_deref())?;
+                expanded += &title.unwrap_or_default();
+            } else {
+                expanded += &self.build.expand_part(part)?;
+            }
+        }
+        Ok(expanded.trim().to_owned())
     }
 
-    fn word(&mut self, template: &Template) -> Result<Argument> {
-        let piece = |part: &Part| match part {
-            Part::Rom(name) => Ok(ArgumentPart::Rom(
-                self.roms.candidates(None, name.as_deref()),
-            )),
-            Part::Profile => Ok(ArgumentPart::Profile),
-            other => self.value(other).map(ArgumentPart::Text),
-        };
-        template
-            .0
-            .iter()
-            .map(piece)
-            .collect::<Result<_>>()
-            .map(Argument)
+    fn version_index(&self, side: &Template) -> Result<usize> {
+        let name = self.expand_side(side)?;
+        let spec = self.build.selected.spec;
+        spec.version_index(&name)
+            .ok_or_else(|| not_a_version_error(&name, &spec.versions))
     }
 
-    fn path(&self, here: &RelPath, template: &Template) -> Result<RelPath> {
-        resolve(here, &self.text(template)?)
+    fn lower_fetch(
+        &self,
+        url: &Template,
+        dest: &Template,
+        sha256: Option<&Template>,
+    ) -> Result<Action> {
+        let dest = self.non_root_path(dest)?;
+        let sha256 = self.build.expand_optional(sha256)?;
+        let url = self.build.expand(url)?;
+        let checksum = sha256.as_deref().map(parse_sha256).transpose()?;
+
+        if RecipeUrl::is_relative(&url) {
+            let location = self.build.location.ok_or_else(library_gone_error)?;
+            if let RecipeUrl::Local(file) = RecipeUrl::parse(&url, &location.folder)? {
+                return Ok(Action::FetchLocal {
+                    source: LibraryFile::file(&location.library, file),
+                    checksum,
+                    dest,
+                });
+            }
+        }
+        let download = Download::new(WebUrl::parse(&url)?, checksum);
+        Ok(Action::Fetch { download, dest })
     }
 
-    fn below_root(&self, here: &RelPath, template: &Template) -> Result<RelPath> {
-        let written = self.text(template)?;
-        Some(resolve(here, &written)?)
-            .filter(|path| !path.is_root())
-            .ok_or_else(|| refused(&written).why("it is the game's whole folder"))
-    }
-
-    fn fetch(&self, url: &Template, sha256: Option<&Template>, dest: RelPath) -> Result<Action> {
-        let sha256 = sha256.map(|sum| self.text(sum)).transpose()?;
-        let checksum = sha256.map(|sum| {
-            Checksum::parse(Algorithm::Sha256, &sum).ok_or_else(|| {
-                Error::invalid(format!("the `sha256` `{sum}` is not 64 hex digits"))
-                    .remedy("copy it from `sha256sum`")
-            })
-        });
-        let (url, checksum) = (self.text(url)?, checksum.transpose()?);
-        let home = if RecipeUrl::is_relative(&url) {
-            Some(self.home.ok_or_else(game::library_gone)?)
-        } else {
-            None
-        };
-        let (library, folder) = home.map_or((Path::new(""), RelPath::root()), |home| {
-            (home.0, home.1.clone())
-        });
-        Ok(match RecipeUrl::parse(&url, &folder)? {
-            RecipeUrl::Web(url) => Action::Fetch {
-                download: Download::new(url, checksum),
-                dest,
-            },
-            RecipeUrl::Local(file) => Action::FetchLocal {
-                source: LibraryFile::file(library, file),
-                checksum,
-                dest,
-            },
-        })
-    }
-
-    fn program(
+    fn lower_copy_rom(
         &mut self,
-        here: &RelPath,
+        arg_name: Option<&str>,
+        src: Option<&Template>,
+        dest: &Template,
+    ) -> Result<Action> {
+        let rom_name = self.build.expand_optional(src)?;
+        let candidates = self.roms.candidates(arg_name, rom_name.as_deref());
+        let dest = self.non_root_path(dest)?;
+        let dump = self.roms.require(&candidates)?;
+        Ok(GameStep::CopyRom { dump, dest }.into())
+    }
+
+    fn lower_run(
+        &mut self,
         cmd: Option<&Template>,
         args: &[Template],
-        env: &[(String, Template)],
-    ) -> Result<Program> {
-        let declared = &self.pick.build.dependencies;
-        let command = match cmd.map(|cmd| self.text(cmd)).transpose()? {
-            None => Executable::OnPath("make".into()),
-            Some(name) if !declared.contains(&name) => {
-                let near = text::nearest(&name, declared.iter().map(String::as_str));
-                return Err(Error::invalid(format!(
-                    "`run` uses `{name}`, which is not in `dependencies`"
-                ))
-                .remedy(near.map_or("list it there".into(), |near| {
-                    format!("list it there; or did you mean `{near}`?")
-                })));
-            }
-            Some(name) if name.contains('/') => Executable::InRoot(resolve(here, &name)?),
-            Some(name) => Executable::OnPath(name),
+        env: &[EnvTemplate],
+    ) -> Result<Action> {
+        let mut program = Program {
+            command: self.lower_command(cmd)?,
+            args: self.lower_arguments(args)?,
+            env: Vec::new(),
+            folder: self.working_dir.clone(),
         };
-        let args: Vec<_> = args
-            .iter()
-            .map(|arg| self.word(arg))
-            .collect::<Result<_>>()?;
-        let env: Vec<_> = env
-            .iter()
-            .map(|(name, value)| Ok((name.clone(), self.word(value)?)))
-            .collect::<Result<_>>()?;
-        for piece in args
-            .iter()
-            .chain(env.iter().map(|variable| &variable.1))
-            .flat_map(|word| &word.0)
-        {
-            if let ArgumentPart::Rom(dumps) = piece {
-                self.roms.require(dumps)?;
-            }
+        for variable in env {
+            let value = self.lower_argument(&variable.value)?;
+            program.env.push((variable.name.clone(), value));
         }
-        Ok(Program {
-            command,
-            args,
-            env,
-            folder: here.clone(),
-        })
+        for argument in &program.args {
+            self.require_roms(argument)?;
+        }
+        for (_, value) in &program.env {
+            self.require_roms(value)?;
+        }
+        Ok(GameStep::Run(program).into())
     }
 
-    fn entry(
+    /// Returns the program that a step runs. A `run` step may only run one that the build lists.
+    fn lower_command(&self, cmd: Option<&Template>) -> Result<Executable> {
+        let Some(cmd) = cmd else {
+            return Ok(Executable::OnPath("make".into()));
+        };
+        let name = self.build.expand(cmd)?;
+        let dependencies = &self.build.definition().dependencies;
+        if !dependencies.contains(&name) {
+            return Err(unlisted_command_error(&name, dependencies));
+        }
+        if name.contains('/') {
+            Ok(Executable::InRoot(resolve_path(&self.working_dir, &name)?))
+        } else {
+            Ok(Executable::OnPath(name))
+        }
+    }
+
+    fn require_roms(&mut self, Argument(parts): &Argument) -> Result<()> {
+        for part in parts {
+            if let ArgumentPart::Rom(candidates) = part {
+                self.roms.require(candidates)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns a launch entry, whose path is relative to the game's folder whatever `cd` has done.
+    fn lower_entry(
         &mut self,
         executable: &Template,
         title: Option<&Template>,
         args: &[Template],
     ) -> Result<LaunchEntry> {
-        let path = self.below_root(&RelPath::root(), executable)?;
-        let title = title
-            .map(|title| self.text(title))
-            .transpose()?
-            .filter(|title| !title.is_empty());
-        Ok(LaunchEntry {
-            title: title.unwrap_or_else(|| path.name().to_string_lossy().into()),
-            args: args
-                .iter()
-                .map(|arg| self.word(arg))
-                .collect::<Result<_>>()?,
-            path,
-        })
+        let path = self
+            .build
+            .expand_non_root_path(&RelPath::root(), executable)?;
+        let title = match self.build.expand_optional(title)? {
+            Some(title) if !title.is_empty() => title,
+            _ => path.name().to_string_lossy().into_owned(),
+        };
+        let args = self.lower_arguments(args)?;
+        Ok(LaunchEntry { title, path, args })
+    }
+
+    fn lower_arguments(&mut self, templates: &[Template]) -> Result<Vec<Argument>> {
+        templates
+            .iter()
+            .map(|template| self.lower_argument(template))
+            .collect()
+    }
+
+    /// Expands a program's argument, except for the paths that are known only when it runs.
+    fn lower_argument(&mut self, template: &Template) -> Result<Argument> {
+        let mut parts = Vec::new();
+        for part in template.parts() {
+            parts.push(match part {
+                TemplatePart::RomPath(name) => {
+                    ArgumentPart::Rom(self.roms.candidates(None, name.as_deref()))
+                }
+                TemplatePart::ProfilePath => ArgumentPart::Profile,
+                other => ArgumentPart::Text(self.build.expand_part(other)?),
+            });
+        }
+        Ok(Argument(parts))
     }
 }
 
-fn refused(path: &str) -> Error {
-    Error::invalid(format!("refused the path `{path}`")).remedy(
-        "a path must name something inside the game's folder; correct the recipe or the answer",
-    )
+fn parse_sha256(digits: &str) -> Result<Checksum> {
+    Checksum::parse(Algorithm::Sha256, digits).ok_or_else(|| {
+        Error::invalid(format!("the `sha256` `{digits}` is not 64 hex digits"))
+            .remedy("copy it from `sha256sum`")
+    })
 }
 
-fn resolve(here: &RelPath, written: &str) -> Result<RelPath> {
-    if written.trim().is_empty() {
-        return Err(refused(written).why("it is empty"));
-    }
-    here.resolve(written)
-        .map_err(|escape| refused(written).why(escape))
+fn unlisted_command_error(name: &str, dependencies: &[String]) -> Error {
+    let what = format!("`run` uses `{name}`, which is not in `dependencies`");
+    let remedy = match text::nearest(name, dependencies.iter().map(String::as_str)) {
+        Some(nearest) => format!("list it there; or did you mean `{nearest}`?"),
+        None => "list it there".to_owned(),
+    };
+    Error::invalid(what).remedy(remedy)
 }

@@ -1,8 +1,13 @@
-//! TODO
+//! These modules turn a game's spec and the user's answers into a plan, and check a spec for
+//! faults without installing it.
 
-pub mod lower;
+mod build_planner;
+mod configured_build;
+mod lower;
 pub mod planner;
-pub mod questions;
-pub mod rom_choice;
+mod questions;
+mod rom_chooser;
 pub mod tools;
+mod trial;
 pub mod validate;
+mod warnings;

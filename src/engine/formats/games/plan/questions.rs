@@ -1,17 +1,19 @@
-//! A game's questions: platform, version, then its args in the order of the file.
+//! A game asks for its platform, then for its version, and then for its args in the order of the
+//! file.
 
 use std::collections::BTreeMap;
 
-use super::rom_choice::Shelf;
 use crate::engine::{
     error::{Error, Result},
     formats::games::{
+        dumps::GameDumps,
+        game::Game,
         recipe::{
-            metadata::Metadata,
+            metadata::{Metadata, Notice},
             platform::Platform,
-            spec::{Arg, ArgOption, Spec},
+            spec::{ArgOption, Spec, SpecArg},
         },
-        roms::{self, RomStore},
+        roms::{RomStore, missing_rom_error},
     },
     plan::{AnswerKey, Answers, Choice, Obstacle, Question, QuestionForm},
     progress::Reporter,
@@ -19,145 +21,154 @@ use crate::engine::{
     text::{self, detail_rows::Mark},
 };
 
-pub struct Asker<'a> {
-    pub shelf: Shelf<'a>,
+/// This makes the questions for a build's args.
+pub struct ArgQuestionBuilder<'a> {
+    pub dumps: GameDumps<'a>,
     pub roms: &'a RomStore,
     pub installed: Option<&'a Receipt>,
     pub reporter: Reporter<'a>,
 }
 
-pub fn platform(spec: &Spec) -> Question {
-    let choices = spec.platforms().into_iter().map(|name| {
-        let is_native = Platform::parse(&name).fits(&Platform::host());
-        let status = if is_native {
-            (Mark::Good, "runs here")
+pub fn platform_question(spec: &Spec) -> Question {
+    let mut choices = Vec::new();
+    for name in spec.platforms() {
+        let mut choice = Choice::new(&name, &name);
+        choice.status = if Platform::parse(&name).fits_host() {
+            Some((Mark::Good, "runs here".into()))
         } else {
-            (Mark::Warning, "does not run here")
+            Some((Mark::Warning, "does not run here".into()))
         };
-        Choice {
-            status: Some((status.0, status.1.into())),
-            ..Choice::new(&name, &name)
-        }
-    });
-    Question::new(
-        AnswerKey::Platform,
-        "Platform",
-        QuestionForm::Choice(choices.collect()),
-    )
+        choices.push(choice);
+    }
+    let form = QuestionForm::Choice(choices);
+    Question::new(AnswerKey::Platform, "Platform", form)
 }
 
-/// `None` when there is only one to take.
-pub fn version(
-    spec: &Spec,
-    metadata: &Metadata,
+/// Returns the question of which version to install, unless `platform` has fewer than two.
+pub fn version_question(
+    game: &Game,
     platform: &Platform,
     installed: Option<&Receipt>,
 ) -> Option<Question> {
-    let preset = spec.pick(platform, None).ok()?.version_name()?.to_owned();
-    let choice = |name: &str| {
-        let mut choice = Choice::new(name, name);
-        if installed.is_some_and(|receipt| receipt.version.as_deref() == Some(name)) {
+    let default_version = game.spec.select(platform, None).ok()?.version_name()?;
+    let versions = game.spec.versions_for(platform);
+    if versions.len() < 2 {
+        return None;
+    }
+    let installed_version = installed.and_then(|receipt| receipt.version.as_deref());
+    let mut choices = Vec::new();
+    for version in versions {
+        let mut choice = version_choice(version, &game.metadata, platform);
+        if installed_version == Some(version) {
             choice.status = Some((Mark::Good, "installed".into()));
-        } else if name == preset {
+        } else if version == default_version {
             choice.status = Some((Mark::Plain, "recommended".into()));
         }
-        let release = metadata.release(Some(name));
-        choice
-            .details
-            .lines("Released", release.and_then(|release| release.date.clone()));
-        choice.details.lines(
-            "Changes",
-            release
-                .and_then(|release| release.notes.as_deref())
-                .map(text::from_markdown),
-        );
-        let notices = metadata.notices(Some(name), platform).into_iter();
-        choice.details.marked(
-            "Notice",
-            notices.map(|notice| (notice.mark(), notice.message)),
-        );
-        choice
-    };
-    let choices: Vec<_> = spec
-        .versions_for(platform)
-        .into_iter()
-        .map(choice)
-        .collect();
-    (choices.len() > 1).then(|| Question {
-        preset: Some(preset),
-        ..Question::new(AnswerKey::Version, "Version", QuestionForm::Choice(choices))
-    })
+        choices.push(choice);
+    }
+    let mut question = Question::new(AnswerKey::Version, "Version", QuestionForm::Choice(choices));
+    question.preset = Some(default_version.to_owned());
+    Some(question)
 }
 
-impl Asker<'_> {
-    /// Checks the answers given, and returns them with the questions still open.
-    pub fn args(
-        &self,
-        args: &[Arg],
-        answers: &Answers,
-    ) -> Result<(BTreeMap<String, String>, Vec<Question>)> {
-        let given: BTreeMap<_, _> = answers
-            .named()
-            .map(|(name, value)| (name.to_owned(), value.to_owned()))
-            .collect();
-        for (name, value) in &given {
-            let arg = args.iter().find(|arg| arg.name == *name).ok_or_else(|| {
-                Error::invalid(format!(
-                    "there is no question `{name}` to answer with --set"
-                ))
-                .remedy(text::suggest(
-                    name,
-                    args.iter().map(|arg| arg.name.as_str()),
-                ))
-            })?;
-            if let Some(options) = arg.options.as_ref().filter(|_| arg.option(value).is_none()) {
-                return Err(
-                    Error::invalid(format!("`{value}` is not an option of `{name}`")).remedy(
-                        text::suggest(value, options.iter().map(|option| option.value.as_str())),
-                    ),
-                );
-            }
+fn version_choice(version: &str, metadata: &Metadata, platform: &Platform) -> Choice {
+    let mut choice = Choice::new(version, version);
+    if let Some(release) = metadata.release(version) {
+        if let Some(date) = &release.date {
+            choice.details.line("Released", date);
         }
-        let open = args.iter().filter(|arg| !given.contains_key(&arg.name));
-        let questions = open.map(|arg| self.question(arg)).collect::<Result<_>>()?;
-        Ok((given, questions))
+        if let Some(changes) = &release.changes {
+            choice.details.line("Changes", text::from_markdown(changes));
+        }
+    }
+    let notices = metadata.notices(Some(version), platform);
+    choice
+        .details
+        .marked("Notice", notices.iter().map(Notice::line));
+    choice
+}
+
+/// Returns the answers that have been given to `args`, by name. Fails if one of them is for no
+/// arg, or is none of its arg's options.
+pub fn checked_answers(args: &[SpecArg], answers: &Answers) -> Result<BTreeMap<String, String>> {
+    let given: BTreeMap<_, _> = answers
+        .named()
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .collect();
+    for (name, value) in &given {
+        let Some(arg) = args.iter().find(|arg| arg.name == *name) else {
+            let what = format!("there is no question `{name}` to answer with --set");
+            let names = args.iter().map(|arg| arg.name.as_str());
+            return Err(Error::invalid(what).remedy(text::suggest(name, names)));
+        };
+        if !arg.accepts(value) {
+            let what = format!("`{value}` is not an option of `{name}`");
+            return Err(Error::invalid(what).remedy(text::suggest(value, arg.values())));
+        }
+    }
+    Ok(given)
+}
+
+impl ArgQuestionBuilder<'_> {
+    /// Returns a question for each of `args` that has no answer yet.
+    pub fn unanswered(
+        &self,
+        args: &[SpecArg],
+        answers: &BTreeMap<String, String>,
+    ) -> Result<Vec<Question>> {
+        let mut questions = Vec::new();
+        for arg in args {
+            if answers.contains_key(&arg.name) {
+                continue;
+            }
+            questions.push(match &arg.options {
+                Some(options) => self.choice_question(arg, options)?,
+                None => self.text_question(arg),
+            });
+        }
+        Ok(questions)
     }
 
-    fn question(&self, arg: &Arg) -> Result<Question> {
-        let recorded = self
-            .installed
-            .and_then(|receipt| receipt.answers.get(&arg.name));
-        let mut presets = recorded.into_iter().chain(&arg.default);
-        let question = |form, preset: Option<&String>, dead_end| Question {
-            preset: preset.cloned(),
-            dead_end,
-            is_counted: true,
-            ..Question::new(AnswerKey::Named(arg.name.clone()), &arg.label, form)
-        };
-        let Some(options) = &arg.options else {
-            return Ok(question(QuestionForm::Text, presets.next(), None));
-        };
+    fn text_question(&self, arg: &SpecArg) -> Question {
+        let mut question = arg_question(arg, QuestionForm::Text);
+        question.preset = self.installed_answer(arg).or(arg.default.as_ref()).cloned();
+        question
+    }
 
-        let choices = options
-            .iter()
-            .map(|option| self.choice(option))
-            .collect::<Result<Vec<_>>>()?;
-        let ready = options
-            .iter()
-            .zip(&choices)
-            .filter(|(_, choice)| choice.obstacle.is_none());
-        let ready: Vec<_> = ready.map(|(option, _)| &option.value).collect();
-        let only = ready.first().copied().filter(|_| ready.len() == 1);
-        let dumps: Vec<_> = options
-            .iter()
-            .filter_map(|it| Some(self.shelf.dump(it.rom_title.as_ref()?)))
-            .collect();
-        let dead_end = ready.is_empty().then(|| roms::missing(&dumps));
-        Ok(question(
-            QuestionForm::Choice(choices),
-            presets.find(|value| ready.contains(value)).or(only),
-            dead_end,
-        ))
+    fn choice_question(&self, arg: &SpecArg, options: &[ArgOption]) -> Result<Question> {
+        let mut choices = Vec::new();
+        let mut available = Vec::new();
+        for option in options {
+            let choice = self.choice(option)?;
+            if choice.obstacle.is_none() {
+                available.push(&option.value);
+            }
+            choices.push(choice);
+        }
+        let mut question = arg_question(arg, QuestionForm::Choice(choices));
+        question.preset = self.preset(arg, &available).cloned();
+        if available.is_empty() {
+            question.dead_end = Some(missing_rom_error(&self.dumps.of_options(arg)));
+        }
+        Ok(question)
+    }
+
+    /// Returns the installed answer or else the default, if it is `available`. Failing that, a
+    /// value that is the only one available needs no asking either.
+    fn preset<'v>(&'v self, arg: &'v SpecArg, available: &[&'v String]) -> Option<&'v String> {
+        for preferred in [self.installed_answer(arg), arg.default.as_ref()] {
+            if preferred.is_some_and(|value| available.contains(&value)) {
+                return preferred;
+            }
+        }
+        match available {
+            [only] => Some(only),
+            _ => None,
+        }
+    }
+
+    fn installed_answer(&self, arg: &SpecArg) -> Option<&String> {
+        self.installed?.answers.get(&arg.name)
     }
 
     fn choice(&self, option: &ArgOption) -> Result<Choice> {
@@ -165,22 +176,25 @@ impl Asker<'_> {
         let Some(title) = &option.rom_title else {
             return Ok(choice);
         };
-        let found = self.roms.find(&self.shelf.dump(title), self.reporter)?;
         choice.details.line("Needs", title);
-        choice.details.line(
-            "Found",
-            found.as_ref().map_or(
-                "not yet; import your dump".into(),
-                roms::RomSource::describe,
-            ),
-        );
-        let status = if found.is_some() {
-            "ROM found"
-        } else {
-            "ROM missing"
-        };
-        choice.status = Some((Mark::good_if(found.is_some()), status.into()));
-        choice.obstacle = found.is_none().then_some(Obstacle::MissingRom);
+        match self.roms.find(&self.dumps.by_title(title), self.reporter)? {
+            Some(source) => {
+                choice.details.line("Found", source.describe());
+                choice.status = Some((Mark::Good, "ROM found".into()));
+            }
+            None => {
+                choice.details.line("Found", "not yet; import your dump");
+                choice.status = Some((Mark::Bad, "ROM missing".into()));
+                choice.obstacle = Some(Obstacle::MissingRom);
+            }
+        }
         Ok(choice)
+    }
+}
+
+fn arg_question(arg: &SpecArg, form: QuestionForm) -> Question {
+    Question {
+        is_counted: true,
+        ..Question::new(AnswerKey::Named(arg.name.clone()), &arg.label, form)
     }
 }

@@ -1,4 +1,5 @@
-//! Sorting a library's folders into ports, ROM items and original games, by what they hold.
+//! This module sorts a library's folders into ports, ROM items and original games, by what their
+//! files contain.
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -7,20 +8,20 @@ use std::{
 };
 
 use super::{
+    dialect::Dialect,
+    location::RecipeLocation,
     metadata::{self, Metadata},
-    parse,
-    spec::{Dialect, Spec},
+    parse::ParsedSpec,
+    parse_metadata,
+    rom_items::{RomItem, RomItems},
 };
 use crate::engine::{
     error::Result,
-    formats::games::game::Game,
+    formats::games::{artwork::Artwork, game::Game},
     parallel,
     progress::Reporter,
-    recipe::{
-        folder::{self, RecipeFolder},
-        json::JsonSource,
-    },
-    store::rom_dump::{RomDump, RomRequirement},
+    recipe::folder::{self, RecipeFolder},
+    store::rom_dump::RomDump,
 };
 
 pub const FILE_NAMES: [&str; 3] = [
@@ -29,235 +30,103 @@ pub const FILE_NAMES: [&str; 3] = [
     metadata::FILE_NAME,
 ];
 
+#[derive(Default)]
+pub struct Discovered<'a> {
+    pub ports: Vec<Port<'a>>,
+    /// This many folders had one of the [`FILE_NAMES`].
+    pub folder_count: usize,
+    /// These are the ROM items, one for each title.
+    pub dumps: Vec<RomDump>,
+    /// These are the dumps whose checksums a port lists itself, even one that cannot be installed.
+    pub inline_dumps: Vec<RomDump>,
+    /// These warnings are meant for a recipe's author.
+    pub warnings: Vec<String>,
+}
+
+/// A port is a folder that has a spec, or ought to have one.
 pub struct Port<'a> {
     pub id: String,
     pub name: String,
     pub folder: &'a RecipeFolder,
-    /// `Ok(None)` for a port that has metadata but no spec.
+    /// This is `Ok(None)` for a port that has metadata but no spec.
     pub game: Result<Option<Game>>,
-    /// Of two with one id in one library, the lower wins.
-    pub rank: usize,
+    precedence: Precedence,
 }
 
-#[derive(Default)]
-pub struct Discovered<'a> {
-    pub ports: Vec<Port<'a>>,
-    /// How many held a file of these formats.
-    pub folders: usize,
-    /// The ROM items, one for each title.
-    pub dumps: Vec<RomDump>,
-    /// The dumps whose checksums a port lists itself, whether or not it can be installed.
-    pub inline_dumps: Vec<RomDump>,
-    /// Of interest to a recipe's author.
-    pub warnings: Vec<String>,
+/// Of two ports with one id in one library, the one whose variant comes first here wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    ForgeSpec,
+    InstallSpec,
+    MetadataOnly,
 }
 
-struct Read<'a> {
+struct ParsedFolder<'a> {
     folder: &'a RecipeFolder,
     dialect: Option<Dialect>,
-    spec: Option<Result<(JsonSource, Spec)>>,
+    spec: Option<Result<ParsedSpec>>,
     metadata: Result<Metadata>,
+    warnings: Vec<String>,
 }
 
-/// The dialect that a file of this name is in. `check` may be given `kite.forge.json`.
-pub fn spec_dialect_of(name: &OsStr) -> Option<&'static str> {
-    FILE_NAMES.into_iter().find(|known| {
-        name.to_str()
-            .is_some_and(|name| name.ends_with(known) || name == &known[1..])
-    })
+/// These are the items that are not ports themselves, but that ports refer to.
+#[derive(Default)]
+struct SupportingItems<'a> {
+    roms: RomItems,
+    /// The original games are keyed by the names of their folders.
+    original_games: HashMap<String, OriginalGame<'a>>,
 }
 
-pub fn is_recipe_file(name: &OsStr) -> bool {
-    spec_dialect_of(name).is_some_and(|known| known == name)
+struct OriginalGame<'a> {
+    folder: &'a RecipeFolder,
+    metadata: Metadata,
+}
+
+/// Returns the one of the [`FILE_NAMES`] that a file called `name` is read as. `check` may be
+/// given a file such as `kite.forge.json` or `forge.json`.
+pub fn standard_file_name(name: &OsStr) -> Option<&'static str> {
+    let name = name.to_str()?;
+    FILE_NAMES
+        .into_iter()
+        .find(|standard| name.ends_with(standard) || name == standard.trim_start_matches('.'))
 }
 
 pub fn read_folders(folders: &[RecipeFolder]) -> Result<Discovered<'_>> {
-    let holds_one = |folder: &&RecipeFolder| {
-        folder
-            .files
-            .keys()
-            .any(|name| is_recipe_file(name.as_ref()))
-    };
-    let folders: Vec<_> = folders.iter().filter(holds_one).collect();
-    let read = parallel::map_with_state(
-        &folders,
-        parallel::cores(),
-        || (),
-        |(), folder| Ok(read_folder(folder)),
-    )?;
-    let (read, warnings): (Vec<_>, Vec<_>) = read.into_iter().unzip();
-    let mut shelved = Discovered {
-        folders: folders.len(),
-        warnings: warnings.concat(),
+    let folders: Vec<_> = folders
+        .iter()
+        .filter(|folder| FILE_NAMES.iter().any(|name| folder.has(name)))
+        .collect();
+    let mut discovered = Discovered {
+        folder_count: folders.len(),
         ..Discovered::default()
     };
 
-    let mut rom_items: HashMap<String, Vec<Metadata>> = HashMap::new();
-    let mut originals = HashMap::new();
-    let mut ports = Vec::new();
-    for item in read {
-        match (&item.spec, &item.metadata) {
-            (None, Ok(metadata)) if metadata.formats.is_some() => {
-                let title = metadata.title.clone().unwrap_or_else(|| item.folder.name());
-                let same = rom_items.entry(title.clone()).or_default();
-                shelved
-                    .dumps
-                    .extend(same.is_empty().then(|| RomDump::from_title(&title)));
-                same.push(metadata.clone());
+    let mut supporting = SupportingItems::default();
+    let mut port_folders = Vec::new();
+    for mut parsed in parallel::map(&folders, |folder| Ok(ParsedFolder::read(folder)))? {
+        discovered.warnings.append(&mut parsed.warnings);
+        match parsed.metadata {
+            Ok(metadata) if parsed.spec.is_none() && !metadata.is_port() => {
+                supporting.add(parsed.folder, metadata);
             }
-            (None, Ok(metadata)) if !metadata.is_port() => {
-                originals
-                    .entry(item.folder.name())
-                    .or_insert((item.folder, metadata.clone()));
-            }
-            _ => ports.push(item),
+            _ => port_folders.push(parsed),
         }
     }
-    let wants = ports
-        .iter()
-        .flat_map(|port| &port.metadata)
-        .flat_map(|metadata| &metadata.wants);
-    let wanted = wants.flat_map(|want| &want.options).map(|(dump, _)| dump);
-    shelved.inline_dumps = wanted.filter(|dump| dump.has_checksum()).cloned().collect();
-    for dump in &mut shelved.dumps {
-        *dump = look_up(dump, None, &rom_items);
+
+    discovered.dumps = supporting.roms.dumps();
+    for parsed in port_folders {
+        if let Ok(metadata) = &parsed.metadata {
+            discovered.inline_dumps.extend(inline_dumps(metadata));
+        }
+        discovered.ports.push(Port::new(parsed, &supporting));
     }
-    shelved.ports = ports
-        .into_iter()
-        .map(|item| port(item, &rom_items, &originals))
-        .collect();
-    Ok(shelved)
+    Ok(discovered)
 }
 
-fn read_folder(folder: &RecipeFolder) -> (Read<'_>, Vec<String>) {
-    let mut warnings = Vec::new();
-    let dialect = Dialect::ALL
-        .into_iter()
-        .find(|dialect| folder.has(dialect.file_name()));
-    let spec = dialect.map(|dialect| {
-        let source = folder.read(dialect.file_name())?;
-        let spec = parse::parse(&source, dialect, &mut warnings)?;
-        Ok((source, spec))
-    });
-    let metadata = match folder.has(metadata::FILE_NAME) {
-        true => folder
-            .read(metadata::FILE_NAME)
-            .and_then(|source| Metadata::parse(&source, &mut warnings)),
-        false => Ok(Metadata::default()),
-    };
-    (
-        Read {
-            folder,
-            dialect,
-            spec,
-            metadata,
-        },
-        warnings,
-    )
-}
-
-/// A dump's own formats if it has any, else those of the ROM items with its title.
-fn look_up(
-    dump: &RomDump,
-    item_type: Option<&String>,
-    rom_items: &HashMap<String, Vec<Metadata>>,
-) -> RomDump {
-    let Some(items) = rom_items.get(&dump.title).filter(|_| !dump.has_checksum()) else {
-        return dump.clone();
-    };
-    let is_same_type =
-        |item: &&Metadata| item_type.is_some() && item.item_type.as_ref() == item_type;
-    let has_same_type = items.iter().any(|item| is_same_type(&item));
-    let chosen = items
-        .iter()
-        .filter(|item| !has_same_type || is_same_type(item));
-    RomDump {
-        title: dump.title.clone(),
-        formats: chosen
-            .flat_map(|item| item.formats.clone())
-            .flatten()
-            .collect(),
-    }
-}
-
-fn port<'a>(
-    item: Read<'a>,
-    rom_items: &HashMap<String, Vec<Metadata>>,
-    originals: &HashMap<String, (&RecipeFolder, Metadata)>,
-) -> Port<'a> {
-    let Read {
-        folder,
-        dialect,
-        spec,
-        metadata,
-    } = item;
-    let id = folder.name();
-    let name = metadata
-        .as_ref()
-        .ok()
-        .and_then(|metadata| metadata.title.clone())
-        .unwrap_or_else(|| id.clone());
-    let assemble = || {
-        let (spec, mut metadata) = (spec.transpose()?, metadata?);
-        let Some((source, spec)) = spec else {
-            return Ok(None);
-        };
-        let needs = metadata.wants.iter().map(|want| RomRequirement {
-            name: want.name.clone(),
-            required: want.required,
-            options: want
-                .options
-                .iter()
-                .map(|(dump, kind)| look_up(dump, kind.as_ref(), rom_items))
-                .collect(),
-        });
-        let needs = needs.collect();
-        let original = metadata
-            .original
-            .as_ref()
-            .and_then(|name| originals.get(name));
-        metadata.description = metadata
-            .description
-            .or_else(|| original?.1.description.clone());
-        let artwork = [(folder, &metadata)]
-            .into_iter()
-            .chain(original.map(|(folder, metadata)| (*folder, metadata)));
-        let artwork = artwork.map(|(at, about)| {
-            (
-                at.library.path().to_owned(),
-                at.path.clone(),
-                about.artwork.clone(),
-            )
-        });
-        Ok(Some(Game {
-            id: id.clone(),
-            name: name.clone(),
-            library: folder.library.path().to_owned(),
-            folder: folder.path.clone(),
-            artwork: artwork.collect(),
-            source,
-            spec,
-            metadata,
-            needs,
-        }))
-    };
-    let game = assemble();
-    let rank = Dialect::ALL
-        .iter()
-        .position(|known| Some(*known) == dialect)
-        .unwrap_or(Dialect::ALL.len());
-    Port {
-        id,
-        name,
-        folder,
-        game,
-        rank,
-    }
-}
-
-/// Keeps one port for each id. One with a spec wins, then the earlier library's, then the newer dialect.
+/// Keeps one port for each id. A port with a spec wins, then the one from the earlier library,
+/// then the one in the newer dialect.
 pub fn one_for_each_id<'a>(mut ports: Vec<Port<'a>>, reporter: Reporter) -> Vec<Port<'a>> {
-    ports.sort_by_key(|port| (!port.has_spec(), port.folder.order, port.rank));
+    ports.sort_by_key(|port| (!port.has_spec(), port.folder.order, port.precedence));
     let mut by_id: BTreeMap<String, Port> = BTreeMap::new();
     for port in ports {
         let Some(winner) = by_id.get(&port.id) else {
@@ -271,7 +140,99 @@ pub fn one_for_each_id<'a>(mut ports: Vec<Port<'a>>, reporter: Reporter) -> Vec<
     by_id.into_values().collect()
 }
 
-impl Port<'_> {
+impl<'a> ParsedFolder<'a> {
+    fn read(folder: &'a RecipeFolder) -> Self {
+        let mut warnings = Vec::new();
+        let dialect = Dialect::ALL
+            .into_iter()
+            .find(|dialect| folder.has(dialect.file_name()));
+        let spec = dialect.map(|dialect| read_spec(folder, dialect, &mut warnings));
+        let metadata = read_metadata(folder, &mut warnings);
+        Self {
+            folder,
+            dialect,
+            spec,
+            metadata,
+            warnings,
+        }
+    }
+
+    /// Returns the folder's game, or `None` if it has no spec.
+    fn into_game(self, id: &str, name: &str, supporting: &SupportingItems) -> Result<Option<Game>> {
+        let spec = self.spec.transpose()?;
+        let mut metadata = self.metadata?;
+        let Some(ParsedSpec { source, spec }) = spec else {
+            return Ok(None);
+        };
+        let needs = metadata
+            .rom_dependencies
+            .iter()
+            .map(|dependency| supporting.roms.resolve(dependency))
+            .collect();
+
+        let mut artwork = Artwork::default();
+        artwork.add_folder(self.folder, &metadata);
+        if let Some(folder_name) = &metadata.original_game
+            && let Some(original) = supporting.original_games.get(folder_name)
+        {
+            artwork.add_folder(original.folder, &original.metadata);
+            if metadata.description.is_none() {
+                metadata.description = original.metadata.description.clone();
+            }
+        }
+        Ok(Some(Game {
+            id: id.to_owned(),
+            name: name.to_owned(),
+            location: RecipeLocation::from_folder(self.folder),
+            source,
+            spec,
+            metadata,
+            needs,
+            artwork,
+        }))
+    }
+}
+
+impl<'a> SupportingItems<'a> {
+    /// Adds a ROM item if the metadata has formats, and an original game otherwise.
+    fn add(&mut self, folder: &'a RecipeFolder, metadata: Metadata) {
+        if let Some(formats) = metadata.formats {
+            let title = metadata.title.unwrap_or_else(|| folder.name());
+            let item_type = metadata.item_type;
+            self.roms.add(title, RomItem { item_type, formats });
+        } else {
+            self.original_games
+                .entry(folder.name())
+                .or_insert(OriginalGame { folder, metadata });
+        }
+    }
+}
+
+impl<'a> Port<'a> {
+    fn new(parsed: ParsedFolder<'a>, supporting: &SupportingItems) -> Self {
+        let folder = parsed.folder;
+        let id = folder.name();
+        let title = match &parsed.metadata {
+            Ok(metadata) => metadata.title.clone(),
+            Err(_) => None,
+        };
+        let name = title.unwrap_or_else(|| id.clone());
+        let precedence = match parsed.dialect {
+            Some(Dialect::Forge) => Precedence::ForgeSpec,
+            Some(Dialect::Install) => Precedence::InstallSpec,
+            None => Precedence::MetadataOnly,
+        };
+        let game = parsed.into_game(&id, &name, supporting);
+        Self {
+            id,
+            name,
+            folder,
+            game,
+            precedence,
+        }
+    }
+
+    /// Returns whether it has a spec. A port that could not be read counts as having one.
     fn has_spec(&self) -> bool {
         !matches!(self.game, Ok(None))
     }
@@ -279,4 +240,29 @@ impl Port<'_> {
     fn path(&self) -> PathBuf {
         self.folder.library.host_path(&self.folder.path)
     }
+}
+
+fn read_spec(
+    folder: &RecipeFolder,
+    dialect: Dialect,
+    warnings: &mut Vec<String>,
+) -> Result<ParsedSpec> {
+    ParsedSpec::parse(folder.read(dialect.file_name())?, dialect, warnings)
+}
+
+fn read_metadata(folder: &RecipeFolder, warnings: &mut Vec<String>) -> Result<Metadata> {
+    if !folder.has(metadata::FILE_NAME) {
+        return Ok(Metadata::default());
+    }
+    parse_metadata::parse(&folder.read(metadata::FILE_NAME)?, warnings)
+}
+
+/// Returns the dumps whose checksums a port's metadata lists.
+fn inline_dumps(metadata: &Metadata) -> impl Iterator<Item = RomDump> {
+    metadata
+        .rom_dependencies
+        .iter()
+        .flat_map(|dependency| &dependency.options)
+        .filter(|option| option.dump.has_checksum())
+        .map(|option| option.dump.clone())
 }

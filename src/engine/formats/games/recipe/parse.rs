@@ -1,10 +1,18 @@
-//! Reading `.install.json` and `.forge.json` into a [`Spec`].
+//! This module reads an `.install.json` or a `.forge.json` into a [`Spec`].
+//!
+//! The headers of all builds are read before any steps, because a step may name a version or an
+//! arg that another build declares.
+
+use std::{collections::HashSet, slice};
 
 use super::{
+    dialect::Dialect,
+    parse_args,
     parse_step::StepReader,
-    platform::Platform,
-    spec::{Arg, ArgOption, Build, Dialect, Spec, StepKind, UserPath, Variant},
-    template::{Axis, Scope},
+    parse_template::{DeclaredVariable, Scope},
+    platform::{KNOWN_SYSTEMS, Platform},
+    spec::{Spec, SpecArg, SpecBuild, SpecStep, SpecStepKind, UserPath, Variable, Variant},
+    template::Axis,
 };
 use crate::engine::{
     error::{Result, gather},
@@ -13,6 +21,7 @@ use crate::engine::{
     text,
 };
 
+/// These keys may stand at the top level of the file, or in a build.
 const SHARED_KEYS: [&str; 5] = [
     "dependencies",
     "args",
@@ -20,9 +29,10 @@ const SHARED_KEYS: [&str; 5] = [
     "uninstallSteps",
     "userDataPaths",
 ];
-const FILE_KEYS: [&str; 2] = ["builds", "defaultVersion"];
+const TOP_LEVEL_KEYS: [&str; 2] = ["builds", "defaultVersion"];
 const BUILD_KEYS: [&str; 4] = ["version", "versions", "targetPlatforms", "steps"];
-const OTHER_SYSTEMS: [&str; 5] = [
+/// A save path of one of these location types is valid, but means nothing on Linux.
+const OTHER_SYSTEMS_LOCATIONS: [&str; 5] = [
     "windowsRoaming",
     "windowsLocal",
     "windowsDocuments",
@@ -30,31 +40,38 @@ const OTHER_SYSTEMS: [&str; 5] = [
     "macosApplicationSupport",
 ];
 
-/// The part of a build that its steps' references depend on.
-struct Head {
-    versions: Vec<Variant>,
-    platforms: Vec<Variant>,
-    args: Vec<Arg>,
+/// This is a spec with the text that it was read from, which a receipt keeps.
+pub struct ParsedSpec {
+    pub source: JsonSource,
+    pub spec: Spec,
 }
 
-struct Reader<'a> {
+/// A header is the part of a build that declares the names which its steps may refer to.
+struct BuildHeader {
+    versions: Vec<Variant>,
+    platforms: Vec<Variant>,
+    args: Vec<SpecArg>,
+}
+
+struct BuildReader<'a> {
     dialect: Dialect,
-    /// The object form's top level, whose keys are defaults for every build.
-    file: Option<Node<'a>>,
+    /// If the file is an object and not a list, its keys are defaults for every build.
+    top_level: Option<Node<'a>>,
     warnings: &'a mut Vec<String>,
 }
 
-pub fn parse(source: &JsonSource, dialect: Dialect, warnings: &mut Vec<String>) -> Result<Spec> {
-    let document = source.parse()?;
-    let root = document.root();
-    let (file, list) = match dialect {
-        Dialect::Forge if root.is_object() => (Some(root), root.require("builds")?),
-        Dialect::Install if root.is_object() => {
-            return Err(root
-                .expected(Shape::List)
-                .remedy("put it in [ ], or use a .forge.json with `builds`"));
-        }
-        _ => (None, root),
+impl ParsedSpec {
+    pub fn parse(source: JsonSource, dialect: Dialect, warnings: &mut Vec<String>) -> Result<Self> {
+        let spec = read_spec(source.parse()?.root(), dialect, warnings)?;
+        Ok(Self { source, spec })
+    }
+}
+
+fn read_spec(root: Node, dialect: Dialect, warnings: &mut Vec<String>) -> Result<Spec> {
+    let top_level = top_level_object(root, dialect)?;
+    let list = match top_level {
+        Some(top_level) => top_level.require("builds")?,
+        None => root,
     };
     let nodes = list.list()?;
     if nodes.is_empty() {
@@ -62,304 +79,281 @@ pub fn parse(source: &JsonSource, dialect: Dialect, warnings: &mut Vec<String>) 
             .error("there are no builds")
             .remedy("add one, with its `steps`"));
     }
-    warnings.extend(
-        file.iter()
-            .flat_map(|file| file.unknown_keys(&[&FILE_KEYS[..], &SHARED_KEYS].concat())),
-    );
+    if let Some(top_level) = top_level {
+        warnings.extend(top_level.unknown_keys(&[&TOP_LEVEL_KEYS[..], &SHARED_KEYS].concat()));
+    }
 
-    let mut reader = Reader {
+    let mut reader = BuildReader {
         dialect,
-        file,
+        top_level,
         warnings,
     };
-    let heads = gather(nodes.iter().map(|node| reader.head(*node)))?;
-    let mut seen = std::collections::HashSet::new();
-    let names = heads
-        .iter()
-        .flat_map(|head| &head.versions)
-        .map(|version| version.name.clone());
-    let versions: Vec<_> = names.filter(|name| seen.insert(name.clone())).collect();
-    let builds = nodes
-        .iter()
-        .zip(&heads)
-        .map(|(node, head)| reader.build(*node, head, &heads, &versions));
-    let builds = gather(builds)?;
-
-    let default_version = file
-        .and_then(|file| file.get("defaultVersion"))
-        .map(|node| match node.text()? {
-            name if versions.iter().any(|known| known == name) => Ok(name.to_owned()),
-            name => Err(node
-                .error(format!("no build declares the `defaultVersion` `{name}`"))
-                .remedy(text::suggest(name, versions.iter().map(String::as_str)))),
-        });
+    let headers = gather(nodes.iter().map(|node| reader.read_header(*node)))?;
+    let versions = distinct_versions(&headers);
+    let builds = gather(
+        nodes
+            .iter()
+            .zip(&headers)
+            .map(|(node, header)| reader.read_build(*node, header, &headers, &versions)),
+    )?;
+    let default_version = match top_level {
+        Some(top_level) => read_default_version(top_level, &versions)?,
+        None => None,
+    };
     Ok(Spec {
         dialect,
-        default_version: default_version.transpose()?,
+        default_version,
         versions,
         builds,
     })
 }
 
-fn scope<'a>(dialect: Dialect, heads: &'a [Head]) -> Scope<'a> {
-    let variables = |axis, variants: &'a [Variant]| {
-        variants
-            .iter()
-            .flat_map(|variant| &variant.variables)
-            .map(move |(key, _)| (axis, key.as_str()))
-    };
-    Scope {
-        dialect,
-        args: heads
-            .iter()
-            .flat_map(|head| &head.args)
-            .map(|arg| arg.name.as_str())
-            .collect(),
-        variables: heads
-            .iter()
-            .flat_map(|head| {
-                variables(Axis::Version, &head.versions)
-                    .chain(variables(Axis::Platform, &head.platforms))
-            })
-            .collect(),
+/// Returns the root if it is an object, which only a `.forge.json` may be.
+fn top_level_object(root: Node, dialect: Dialect) -> Result<Option<Node>> {
+    if !root.is_object() {
+        return Ok(None);
     }
+    if dialect == Dialect::Install {
+        return Err(root
+            .expected(Shape::List)
+            .remedy("put it in [ ], or use a .forge.json with `builds`"));
+    }
+    Ok(Some(root))
 }
 
-impl<'a> Reader<'a> {
-    /// A build's own value replaces the file's whole, even when it is empty.
-    fn inherited(&self, build: Node<'a>, key: &str) -> Option<Node<'a>> {
-        build.get(key).or_else(|| self.file?.get(key))
+/// Returns the names of all builds' versions, in order of first appearance.
+fn distinct_versions(headers: &[BuildHeader]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let mut names = Vec::new();
+    for version in headers.iter().flat_map(|header| &header.versions) {
+        if seen.insert(&version.name) {
+            names.push(version.name.clone());
+        }
+    }
+    names
+}
+
+fn read_default_version(top_level: Node, versions: &[String]) -> Result<Option<String>> {
+    let Some(node) = top_level.get("defaultVersion") else {
+        return Ok(None);
+    };
+    let name = node.text()?;
+    if !versions.iter().any(|version| version == name) {
+        return Err(node
+            .error(format!("no build declares the `defaultVersion` `{name}`"))
+            .remedy(text::suggest(name, versions.iter().map(String::as_str))));
+    }
+    Ok(Some(name.to_owned()))
+}
+
+impl<'a> BuildReader<'a> {
+    /// Returns a build's own value for `key`, or else the top level's. The two are never merged,
+    /// and a build's value wins even when it is empty.
+    fn own_or_shared(&self, build: Node<'a>, key: &str) -> Option<Node<'a>> {
+        build.get(key).or_else(|| self.top_level?.get(key))
     }
 
-    fn head(&mut self, node: Node<'a>) -> Result<Head> {
-        self.warnings.extend(
-            node.object()?
-                .unknown_keys(&[&BUILD_KEYS[..], &SHARED_KEYS].concat()),
-        );
-        let versions = node
-            .get("versions")
-            .or(node.get("version"))
-            .map(variants)
-            .transpose()?;
-        let platforms = node
-            .optional("targetPlatforms", variants)?
-            .unwrap_or_default();
-        for platform in platforms
-            .iter()
-            .filter(|platform| !Platform::parse(&platform.name).is_known())
-        {
-            let hint = text::suggest(&platform.name, ["Linux", "Windows", "Mac"]);
-            let what = format!("unknown platform `{}`; {hint}", platform.name);
-            self.warnings
-                .push(node.near("targetPlatforms").warning(what));
-        }
-        let args = self
-            .inherited(node, "args")
-            .map(Node::members)
-            .transpose()?
-            .unwrap_or_default();
-        let args = gather(args.into_iter().map(|(name, arg)| self.arg(name, arg)))?;
-        Ok(Head {
-            versions: versions.unwrap_or_default(),
+    fn read_header(&mut self, build: Node<'a>) -> Result<BuildHeader> {
+        let known_keys = [&BUILD_KEYS[..], &SHARED_KEYS].concat();
+        self.warnings
+            .extend(build.object()?.unknown_keys(&known_keys));
+        let versions = match build.get("versions").or(build.get("version")) {
+            Some(node) => read_variants(node)?,
+            None => Vec::new(),
+        };
+        let platforms = self.read_platforms(build)?;
+        let args = match self.own_or_shared(build, "args") {
+            Some(node) => parse_args::read_args(node, self.dialect, self.warnings)?,
+            None => Vec::new(),
+        };
+        Ok(BuildHeader {
+            versions,
             platforms,
             args,
         })
     }
 
-    fn arg(&mut self, name: &str, node: Node) -> Result<Arg> {
-        if self.dialect == Dialect::Forge && Axis::named(name).is_some() {
-            return Err(node
-                .error(format!("an arg cannot be called `{name}`"))
-                .remedy("give it another name"));
-        }
-        self.warnings.extend(node.object()?.unknown_keys(&[
-            "type",
-            "label",
-            "options",
-            "default",
-            "description",
-        ]));
-        let kind = node.require("type")?;
-        let options = match kind.text()? {
-            "string" => None,
-            "choice" => Some(node.optional("options", Node::list)?.unwrap_or_default()),
-            other => {
-                let error = kind.error(format!("unknown type `{other}` for the arg `{name}`"));
-                return Err(error.remedy(text::suggest(other, ["choice", "string"])));
+    fn read_platforms(&mut self, build: Node) -> Result<Vec<Variant>> {
+        let Some(node) = build.get("targetPlatforms") else {
+            return Ok(Vec::new());
+        };
+        let platforms = read_variants(node)?;
+        for platform in &platforms {
+            if !Platform::parse(&platform.name).is_known() {
+                let hint = text::suggest(&platform.name, KNOWN_SYSTEMS);
+                let what = format!("unknown platform `{}`; {hint}", platform.name);
+                self.warnings.push(node.warning(what));
             }
-        };
-        if options.as_ref().is_some_and(Vec::is_empty) {
-            return Err(node
-                .error(format!("the choice `{name}` has no options"))
-                .remedy("add `options`"));
         }
-        let options = options.map(|options| {
-            options
-                .into_iter()
-                .map(|option| self.option(option))
-                .collect()
-        });
-        let arg = Arg {
-            name: name.to_owned(),
-            label: node.loose_text("label").unwrap_or_else(|| name.to_owned()),
-            default: node.optional("default", Node::text)?.map(str::to_owned),
-            options: options.transpose()?,
-        };
-        if let Some(default) = arg
-            .default
-            .as_ref()
-            .filter(|it| arg.options.is_some() && arg.option(it).is_none())
-        {
-            let hint = text::suggest(default, arg.values());
-            let what = format!("the default `{default}` is not an option of `{name}`; {hint}");
-            self.warnings.push(node.near("default").warning(what));
-        }
-        Ok(arg)
+        Ok(platforms)
     }
 
-    fn option(&mut self, node: Node) -> Result<ArgOption> {
-        self.warnings
-            .extend(node.unknown_keys(&["value", "label", "romTitle", "description"]));
-        let value = node.require("value")?.text()?.to_owned();
-        let label = node.loose_text("label").unwrap_or_else(|| value.clone());
-        let rom_title = node
-            .optional("romTitle", Node::text)?
-            .filter(|title| !title.is_empty());
-        Ok(ArgOption {
-            value,
-            label,
-            rom_title: rom_title.map(str::to_owned),
-        })
-    }
-
-    fn build(
+    fn read_build(
         &mut self,
-        node: Node<'a>,
-        head: &Head,
-        all: &[Head],
+        build: Node<'a>,
+        header: &BuildHeader,
+        all_headers: &[BuildHeader],
         versions: &[String],
-    ) -> Result<Build> {
-        let dependencies = self
-            .inherited(node, "dependencies")
-            .map(Node::texts)
-            .transpose()?
-            .unwrap_or_default();
-        // Nothing reads these: a failed build's whole folder is what can be deleted.
-        self.inherited(node, "buildPaths")
-            .map(Node::texts)
-            .transpose()?;
-        let is_forge = self.dialect == Dialect::Forge;
-        for key in ["uninstallSteps", "userDataPaths"]
-            .into_iter()
-            .filter(|_| is_forge)
-        {
-            let misplaced = node
-                .get(key)
-                .map(|own| own.warning(format!("`{key}` belongs at the top, beside `builds`")));
-            self.warnings.extend(misplaced);
+    ) -> Result<SpecBuild> {
+        let dependencies = self.read_texts(build, "dependencies")?;
+        // These are checked but not used, because a failed build's whole folder can be deleted.
+        self.read_texts(build, "buildPaths")?;
+        if self.dialect == Dialect::Forge {
+            self.warn_of_misplaced_keys(build);
         }
-        let [uninstall_steps, user_paths] =
-            ["uninstallSteps", "userDataPaths"].map(|key| self.inherited(node, key));
+        let uninstall_steps_node = self.own_or_shared(build, "uninstallSteps");
+        let user_paths_node = self.own_or_shared(build, "userDataPaths");
 
-        let own = scope(self.dialect, std::slice::from_ref(head));
         let mut reader = StepReader {
-            scope: own,
-            args: &head.args,
+            scope: scope_of(slice::from_ref(header), self.dialect),
+            args: &header.args,
             versions,
             warnings: self.warnings,
         };
-        let steps = reader.steps(node.require("steps")?)?;
-        if steps.is_empty() {
-            return Err(node
-                .require("steps")?
-                .error("`steps` is empty")
-                .remedy("add the steps that install the game"));
+        let steps = read_install_steps(build, &mut reader)?;
+
+        // What the builds share may use a name that only another build declares, behind an `if`.
+        reader.scope = scope_of(all_headers, self.dialect);
+        let user_path_nodes = match user_paths_node {
+            Some(list) => list.list()?,
+            None => Vec::new(),
+        };
+        let uninstall_steps = match uninstall_steps_node {
+            Some(list) => reader.read_steps(list)?,
+            None => Vec::new(),
+        };
+        let mut user_paths = Vec::new();
+        for node in user_path_nodes {
+            if let Some(path) = read_user_path(node, &mut reader)? {
+                user_paths.push(path);
+            }
         }
-        if !steps
-            .iter()
-            .any(|step| matches!(step.kind, StepKind::Entry { .. }))
-        {
-            reader
-                .warnings
-                .push(node.warning("there is no `defineExecutable` step, so nothing to launch"));
-        }
-        // What the file shares may use a name that only another build declares, behind an `if`.
-        reader.scope = scope(self.dialect, all);
-        let user_paths = user_paths.map(Node::list).transpose()?.unwrap_or_default();
-        Ok(Build {
-            versions: head.versions.clone(),
-            platforms: head.platforms.clone(),
+        Ok(SpecBuild {
+            versions: header.versions.clone(),
+            platforms: header.platforms.clone(),
             dependencies,
-            args: head.args.clone(),
+            args: header.args.clone(),
             steps,
-            uninstall_steps: uninstall_steps
-                .map(|list| reader.steps(list))
-                .transpose()?
-                .unwrap_or_default(),
-            user_paths: user_paths
-                .into_iter()
-                .filter_map(|entry| user_path(entry, &mut reader).transpose())
-                .collect::<Result<_>>()?,
+            uninstall_steps,
+            user_paths,
         })
     }
-}
 
-/// One name, a list of names, or an object of names to their variables.
-fn variants(node: Node) -> Result<Vec<Variant>> {
-    let bare = |name: String| Variant {
-        name,
-        variables: Vec::new(),
-    };
-    if node.is_object() {
-        let variant = |(name, bound): (&str, Node)| {
-            let variables = bound
-                .members()?
-                .into_iter()
-                .map(|(key, value)| Ok((key.into(), value.text()?.into())));
-            Ok(Variant {
-                name: name.into(),
-                variables: variables.collect::<Result<_>>()?,
-            })
-        };
-        return node.members()?.into_iter().map(variant).collect();
+    fn read_texts(&self, build: Node<'a>, key: &str) -> Result<Vec<String>> {
+        match self.own_or_shared(build, key) {
+            Some(list) => list.texts(),
+            None => Ok(Vec::new()),
+        }
     }
-    let names = node.one_or_more()?;
-    Ok(names
-        .into_iter()
-        .filter(|name| !name.is_empty())
-        .map(bare)
-        .collect())
+
+    fn warn_of_misplaced_keys(&mut self, build: Node) {
+        for key in ["uninstallSteps", "userDataPaths"] {
+            if let Some(node) = build.get(key) {
+                let what = format!("`{key}` belongs at the top, beside `builds`");
+                self.warnings.push(node.warning(what));
+            }
+        }
+    }
 }
 
-fn user_path(entry: Node, reader: &mut StepReader) -> Result<Option<UserPath>> {
-    let (location, path) = match entry.is_object() {
-        true => (
-            entry
-                .optional("locationType", Node::text)?
-                .unwrap_or("runDir"),
-            entry.require("path")?,
-        ),
-        false => ("runDir", entry),
-    };
-    let base = match location {
-        "runDir" => return Ok(Some(UserPath::InRoot(path.place(), reader.template(path)?))),
-        "linuxConfig" => "$XDG_CONFIG_HOME",
-        "linuxData" => "$XDG_DATA_HOME",
-        other => {
+/// Returns the scope of all the names that `headers` declare.
+fn scope_of(headers: &[BuildHeader], dialect: Dialect) -> Scope<'_> {
+    let mut args = Vec::new();
+    let mut variables = Vec::new();
+    for header in headers {
+        args.extend(header.args.iter().map(|arg| arg.name.as_str()));
+        variables.extend(declared_variables(Axis::Version, &header.versions));
+        variables.extend(declared_variables(Axis::Platform, &header.platforms));
+    }
+    Scope {
+        dialect,
+        args,
+        variables,
+    }
+}
+
+fn declared_variables(axis: Axis, variants: &[Variant]) -> Vec<DeclaredVariable<'_>> {
+    let mut declared = Vec::new();
+    for variable in variants.iter().flat_map(|variant| &variant.variables) {
+        let name = &variable.name;
+        declared.push(DeclaredVariable { axis, name });
+    }
+    declared
+}
+
+/// Reads one name, a list of names, or an object that maps names to their variables.
+fn read_variants(node: Node) -> Result<Vec<Variant>> {
+    if !node.is_object() {
+        let mut names = node.one_or_more()?;
+        names.retain(|name| !name.is_empty());
+        return Ok(names.into_iter().map(Variant::new).collect());
+    }
+    let mut variants = Vec::new();
+    for (variant_name, variables) in node.members()? {
+        let mut variant = Variant::new(variant_name);
+        for (name, value) in variables.members()? {
+            variant.variables.push(Variable {
+                name: name.into(),
+                value: value.text()?.into(),
+            });
+        }
+        variants.push(variant);
+    }
+    Ok(variants)
+}
+
+fn read_install_steps(build: Node, reader: &mut StepReader) -> Result<Vec<SpecStep>> {
+    let list = build.require("steps")?;
+    let steps = reader.read_steps(list)?;
+    if steps.is_empty() {
+        return Err(list
+            .error("`steps` is empty")
+            .remedy("add the steps that install the game"));
+    }
+    let defines_executable = steps
+        .iter()
+        .any(|step| matches!(step.kind, SpecStepKind::DefineExecutable { .. }));
+    if !defines_executable {
+        let warning = build.warning("there is no `defineExecutable` step, so nothing to launch");
+        reader.warnings.push(warning);
+    }
+    Ok(steps)
+}
+
+/// Reads an entry of `userDataPaths`. Returns `None` for one whose location is not on Linux.
+fn read_user_path(entry: Node, reader: &mut StepReader) -> Result<Option<UserPath>> {
+    let mut location_type = None;
+    let mut path = entry;
+    if entry.is_object() {
+        location_type = entry.optional("locationType", Node::text)?;
+        path = entry.require("path")?;
+    }
+    let user_path = match location_type {
+        None | Some("runDir") => UserPath::InRoot {
+            place: path.place(),
+            path: reader.read_template(path)?,
+        },
+        Some("linuxConfig") => read_path_under("$XDG_CONFIG_HOME", path)?,
+        Some("linuxData") => read_path_under("$XDG_DATA_HOME", path)?,
+        Some(other) if OTHER_SYSTEMS_LOCATIONS.contains(&other) => return Ok(None),
+        Some(other) => {
             let hint = text::suggest(other, ["runDir", "linuxConfig", "linuxData"]);
             let what = format!("unknown `locationType` `{other}`, so the entry is ignored; {hint}");
-            let unknown = entry.near("locationType").warning(what);
-            reader
-                .warnings
-                .extend((!OTHER_SYSTEMS.contains(&other)).then_some(unknown));
+            let warning = entry.near("locationType").warning(what);
+            reader.warnings.push(warning);
             return Ok(None);
         }
     };
-    let written = path.text()?;
-    let inside = RelPath::new(written).ok().filter(|path| !path.is_root());
-    let inside = inside.ok_or_else(|| {
-        path.error(format!("the save path `{written}` is not inside {base}"))
-            .remedy("name the game's own folder there, as in `kite/saves`")
-    })?;
-    Ok(Some(UserPath::Elsewhere(format!("{base}/{inside}"))))
+    Ok(Some(user_path))
+}
+
+/// Reads a save path that must lie inside the folder which the variable `base` names.
+fn read_path_under(base: &str, node: Node) -> Result<UserPath> {
+    let written = node.text()?;
+    match RelPath::new(written) {
+        Ok(path) if !path.is_root() => Ok(UserPath::Elsewhere(format!("{base}/{path}"))),
+        _ => Err(node
+            .error(format!("the save path `{written}` is not inside {base}"))
+            .remedy("name the game's own folder there, as in `kite/saves`")),
+    }
 }

@@ -1,16 +1,19 @@
-//! Reading one step of a spec.
+//! This module reads the steps of a spec, and reports a fault in each faulty one.
 
 use super::{
-    spec::{Arg, Dialect, Step, StepKind},
-    template::{Axis, Condition, Part, Scope, Template},
+    condition_warnings,
+    dialect::Dialect,
+    parse_template::Scope,
+    spec::{EnvTemplate, SpecArg, SpecStep, SpecStepKind, not_a_version_error},
+    template::{Condition, Template},
 };
 use crate::engine::{
-    error::{Error, Result, gather},
+    error::{Result, gather},
     recipe::json::Node,
     text,
 };
 
-/// Each step with the keys it takes, beside `step` and `if`.
+/// Each row has the name of a step and the keys that it takes beside [`COMMON_KEYS`].
 const STEPS: [(&str, &[&str]); 11] = [
     ("cd", &["path"]),
     ("fetch", &["url", "dest", "sha256"]),
@@ -24,263 +27,227 @@ const STEPS: [(&str, &[&str]); 11] = [
     ("deletePath", &["path"]),
     ("defineExecutable", &["executable", "title", "args"]),
 ];
+const COMMON_KEYS: [&str; 2] = ["step", "if"];
 
 pub struct StepReader<'a> {
     pub scope: Scope<'a>,
-    pub args: &'a [Arg],
+    /// These are the args of the build that the steps belong to.
+    pub args: &'a [SpecArg],
+    /// These are the versions of the whole spec.
     pub versions: &'a [String],
     pub warnings: &'a mut Vec<String>,
 }
 
-pub fn not_a_version(side: &str, versions: &[String]) -> Error {
-    let what = match side {
-        "" => "one side of the comparison is empty, and must be a version".into(),
-        _ => format!("`{side}` is not a declared version, so it has no place in their order"),
-    };
-    Error::invalid(what).remedy(text::suggest(side, versions.iter().map(String::as_str)))
-}
-
 impl StepReader<'_> {
-    pub fn steps(&mut self, list: Node) -> Result<Vec<Step>> {
-        gather(list.list()?.into_iter().map(|node| self.step(node)))
+    pub fn read_steps(&mut self, list: Node) -> Result<Vec<SpecStep>> {
+        gather(list.list()?.into_iter().map(|node| self.read_step(node)))
     }
 
-    fn step(&mut self, node: Node) -> Result<Step> {
-        let tag = node.require("step")?;
-        let name = tag.text()?;
-        let kind = match name {
-            "cd" => StepKind::Cd(self.required(node, "path")?),
-            "createDir" => StepKind::CreateDir(self.required(node, "path")?),
-            "touch" => StepKind::Touch(self.required(node, "path")?),
-            "deletePath" => StepKind::Delete(self.required(node, "path")?),
-            "fetch" => StepKind::Fetch {
-                url: self.required(node, "url")?,
-                dest: self.required(node, "dest")?,
-                sha256: self.optional(node, "sha256")?,
-            },
-            "extract" => StepKind::Extract {
-                src: self.required(node, "src")?,
-                dest: self.required(node, "dest")?,
-            },
-            "move" => StepKind::Move {
-                src: self.required(node, "src")?,
-                dest: self.required(node, "dest")?,
-            },
-            "copy" => self.copy(node)?,
-            "run" if self.scope.dialect == Dialect::Install => {
-                let error = tag.error("an .install.json has no `run` step");
-                return Err(error.remedy("write the spec as a .forge.json, which has one"));
-            }
-            "make" | "run" => StepKind::Run {
-                cmd: (name == "run")
-                    .then(|| self.required(node, "cmd"))
-                    .transpose()?,
-                args: self.arguments(node, Self::template)?,
-                env: self.environment(node)?,
-            },
-            "defineExecutable" => StepKind::Entry {
-                executable: self.required(node, "executable")?,
-                title: self.optional(node, "title")?,
-                args: self.arguments(node, Self::launch_template)?,
-            },
-            _ => {
-                let error = tag.error(format!("unknown step `{name}`"));
-                return Err(error.remedy(text::suggest(name, STEPS.map(|row| row.0))));
-            }
-        };
-        let keys = STEPS
-            .iter()
-            .filter(|row| row.0 == name)
-            .flat_map(|row| row.1);
-        self.warnings
-            .extend(node.unknown_keys(&keys.chain(&["step", "if"]).copied().collect::<Vec<_>>()));
-        Ok(Step {
-            place: node.place(),
-            condition: node.optional("if", |node| self.condition(node))?,
+    /// Reads a template that is filled in during the install, so it cannot use `${profilePath}`.
+    pub fn read_template(&mut self, node: Node) -> Result<Template> {
+        let template = self.read_launch_template(node)?;
+        refuse_profile_path(&template, node)?;
+        Ok(template)
+    }
+
+    fn read_step(&mut self, step: Node) -> Result<SpecStep> {
+        let name_node = step.require("step")?;
+        let kind = self.read_kind(step, name_node)?;
+        let keys = known_keys(name_node.text()?);
+        self.warnings.extend(step.unknown_keys(&keys));
+        Ok(SpecStep {
+            place: step.place(),
+            condition: step.optional("if", |node| self.read_condition(node))?,
             kind,
         })
     }
 
-    fn copy(&mut self, node: Node) -> Result<StepKind> {
-        let dest = self.required(node, "dest")?;
-        let arg = node
-            .optional("arg", Node::text)?
-            .filter(|arg| !arg.is_empty());
-        let choices = self
-            .args
-            .iter()
-            .filter(|arg| arg.options.is_some())
-            .map(|arg| arg.name.as_str());
-        if let Some(arg) = arg.filter(|arg| !choices.clone().any(|choice| choice == *arg)) {
-            return Err(node
-                .near("arg")
-                .error(format!("`arg` names `{arg}`, which is no choice arg"))
-                .remedy(text::suggest(arg, choices)));
-        }
-        match node.optional("from", Node::text)? {
-            None | Some("") => Ok(StepKind::Copy {
-                src: self.required(node, "src")?,
-                dest,
-            }),
-            Some("rom") => {
-                let src = self.optional(node, "src")?;
-                if arg.is_some() && src.is_some() {
-                    self.warnings
-                        .push(node.warning("both `arg` and `src` name the ROM; `arg` wins"));
-                }
-                Ok(StepKind::CopyRom {
-                    arg: arg.map(str::to_owned),
-                    src,
-                    dest,
-                })
+    fn read_kind(&mut self, step: Node, name_node: Node) -> Result<SpecStepKind> {
+        let kind = match name_node.text()? {
+            "cd" => SpecStepKind::Cd(self.required(step, "path")?),
+            "createDir" => SpecStepKind::CreateDir(self.required(step, "path")?),
+            "touch" => SpecStepKind::Touch(self.required(step, "path")?),
+            "deletePath" => SpecStepKind::Delete(self.required(step, "path")?),
+            "fetch" => SpecStepKind::Fetch {
+                url: self.required(step, "url")?,
+                dest: self.required(step, "dest")?,
+                sha256: self.optional(step, "sha256")?,
+            },
+            "extract" => SpecStepKind::Extract {
+                src: self.required(step, "src")?,
+                dest: self.required(step, "dest")?,
+            },
+            "move" => SpecStepKind::Move {
+                src: self.required(step, "src")?,
+                dest: self.required(step, "dest")?,
+            },
+            "copy" => self.read_copy(step)?,
+            "make" => self.read_run(step, None)?,
+            "run" if self.scope.dialect == Dialect::Install => {
+                let error = name_node.error("an .install.json has no `run` step");
+                return Err(error.remedy("write the spec as a .forge.json, which has one"));
             }
-            Some(other) => Err(node
+            "run" => {
+                let cmd = self.required(step, "cmd")?;
+                self.read_run(step, Some(cmd))?
+            }
+            "defineExecutable" => self.read_executable(step)?,
+            unknown => {
+                let error = name_node.error(format!("unknown step `{unknown}`"));
+                return Err(error.remedy(text::suggest(unknown, STEPS.map(|(name, _)| name))));
+            }
+        };
+        Ok(kind)
+    }
+
+    fn read_copy(&mut self, step: Node) -> Result<SpecStepKind> {
+        let dest = self.required(step, "dest")?;
+        let arg = self.read_rom_arg(step)?;
+        match step.optional("from", Node::text)? {
+            None | Some("") => {
+                let src = self.required(step, "src")?;
+                Ok(SpecStepKind::Copy { src, dest })
+            }
+            Some("rom") => {
+                let src = self.optional(step, "src")?;
+                if arg.is_some() && src.is_some() {
+                    let warning = step.warning("both `arg` and `src` name the ROM; `arg` wins");
+                    self.warnings.push(warning);
+                }
+                Ok(SpecStepKind::CopyRom { arg, src, dest })
+            }
+            Some(other) => Err(step
                 .near("from")
                 .error(format!("cannot copy from `{other}`"))
                 .remedy("`from` can only be `rom`; name a file in `src`")),
         }
     }
 
-    fn condition(&mut self, node: Node) -> Result<Condition> {
-        let warn = &mut |warning| self.warnings.push(node.warning(warning));
-        let condition = self
-            .scope
-            .condition(node.text()?, warn)
-            .map_err(|error| error.at(node.place()))?;
-        for side in condition.sides() {
-            refuse_profile(side, node)?;
-            let is_ordering =
-                matches!(condition, Condition::Compare(_, operator, _) if operator.is_ordering());
-            let name = side.literal().map(str::trim).filter(|_| is_ordering);
-            if let Some(name) = name.filter(|name| !self.versions.iter().any(|known| known == name))
-            {
-                return Err(not_a_version(name, self.versions).at(node.place()));
-            }
+    /// Reads the `arg` of a `copy` step, which must name one of the build's choices.
+    fn read_rom_arg(&self, step: Node) -> Result<Option<String>> {
+        let name = step.optional("arg", Node::text)?.unwrap_or_default();
+        if name.is_empty() {
+            return Ok(None);
         }
-        let doubt = self.doubt(&condition).map(|doubt| node.warning(doubt));
-        self.warnings.extend(doubt);
-        Ok(condition)
+        let choices: Vec<_> = self
+            .args
+            .iter()
+            .filter(|arg| arg.is_choice())
+            .map(|arg| arg.name.as_str())
+            .collect();
+        if !choices.contains(&name) {
+            return Err(step
+                .near("arg")
+                .error(format!("`arg` names `{name}`, which is no choice arg"))
+                .remedy(text::suggest(name, choices)));
+        }
+        Ok(Some(name.to_owned()))
     }
 
-    /// Why a valid condition is unlikely to mean what its author meant.
-    fn doubt(&self, condition: &Condition) -> Option<String> {
-        let sides = condition.sides();
-        let holds = |sign: &str| {
-            let mut parts = sides.iter().flat_map(|side| &side.0);
-            parts.any(|part| matches!(part, Part::Text(text) if text.contains(sign)))
-        };
-        if let Some(sign) = ["&&", "||"].into_iter().find(|sign| holds(sign)) {
-            return Some(format!(
-                "`{sign}` is plain text here; an `if` makes one comparison"
-            ));
+    fn read_run(&mut self, step: Node, cmd: Option<Template>) -> Result<SpecStepKind> {
+        let mut args = Vec::new();
+        for node in step.optional_list("args")? {
+            args.push(self.read_template(node)?);
         }
-        let is_fixed = sides.iter().all(|side| side.literal().is_some());
-        match condition {
-            Condition::Truthy(_) if holds("=") && !holds(">=") && !holds("<=") => {
-                Some("`=` is plain text here, so this is always true; compare with `==`".into())
-            }
-            Condition::Truthy(value)
-                if matches!(
-                    value.literal().map(str::trim),
-                    Some("" | "true" | "false" | "0" | "1")
-                ) =>
-            {
-                None
-            }
-            // A `$` that is no reference has had its warning.
-            _ if is_fixed && !holds("$") => Some(
-                "this `if` refers to nothing, so it never changes; write an arg as `${args.NAME}`"
-                    .into(),
-            ),
-            Condition::Compare(left, _, right) => self
-                .never_equal(left, right)
-                .or_else(|| self.never_equal(right, left)),
-            Condition::Truthy(_) => None,
-        }
+        let env = self.read_env(step)?;
+        Ok(SpecStepKind::Run { cmd, args, env })
     }
 
-    /// Says so if `reference` is a choice or the version, and `value` is none that it can take.
-    fn never_equal(&self, reference: &Template, value: &Template) -> Option<String> {
-        let value = value.literal()?.trim();
-        let is_blank = |part: &&Part| matches!(part, Part::Text(text) if text.trim().is_empty());
-        let parts: Vec<_> = reference.0.iter().filter(|part| !is_blank(part)).collect();
-        let (name, values): (&str, Vec<_>) = match parts[..] {
-            [Part::Arg(name)] => (
-                name,
-                self.args
-                    .iter()
-                    .find(|arg| arg.name == *name)?
-                    .values()
-                    .collect(),
-            ),
-            [Part::Chosen(Axis::Version, None)] => (
-                "version",
-                self.versions.iter().map(String::as_str).collect(),
-            ),
-            _ => return None,
-        };
-        (!values.is_empty() && !values.iter().any(|known| known.trim() == value)).then(|| {
-            format!(
-                "`{name}` is never `{value}`; {}",
-                text::suggest(value, values)
-            )
+    fn read_env(&mut self, step: Node) -> Result<Vec<EnvTemplate>> {
+        let mut env = Vec::new();
+        for (name, node) in step.optional("env", Node::members)?.unwrap_or_default() {
+            if name.is_empty() || name.contains(['=', '\0']) {
+                return Err(node
+                    .error(format!("`{name}` cannot be the name of a variable"))
+                    .remedy("write `env` as { \"NAME\": \"VALUE\" }"));
+            }
+            env.push(EnvTemplate {
+                name: name.to_owned(),
+                value: self.read_template(node)?,
+            });
+        }
+        Ok(env)
+    }
+
+    fn read_executable(&mut self, step: Node) -> Result<SpecStepKind> {
+        let executable = self.required(step, "executable")?;
+        let title = self.optional(step, "title")?;
+        let mut args = Vec::new();
+        for node in step.optional_list("args")? {
+            args.push(self.read_launch_template(node)?);
+        }
+        Ok(SpecStepKind::DefineExecutable {
+            executable,
+            title,
+            args,
         })
     }
 
-    fn launch_template(&mut self, node: Node) -> Result<Template> {
-        let warn = &mut |warning| self.warnings.push(node.warning(warning));
-        self.scope
-            .template(node.text()?, warn)
-            .map_err(|error| error.at(node.place()))
+    fn read_condition(&mut self, node: Node) -> Result<Condition> {
+        let mut warnings = Vec::new();
+        let parsed = self.scope.parse_condition(node.text()?, &mut warnings);
+        self.warn_at(node, warnings);
+        let condition = parsed.map_err(|error| error.at(node.place()))?;
+
+        for side in condition.sides() {
+            refuse_profile_path(side, node)?;
+            if condition.orders_versions()
+                && let Some(name) = side.literal().map(str::trim)
+                && !self.versions.iter().any(|version| version == name)
+            {
+                return Err(not_a_version_error(name, self.versions).at(node.place()));
+            }
+        }
+        let mistake = condition_warnings::likely_mistake(&condition, self.args, self.versions);
+        if let Some(mistake) = mistake {
+            self.warnings.push(node.warning(mistake));
+        }
+        Ok(condition)
     }
 
-    pub fn template(&mut self, node: Node) -> Result<Template> {
-        let template = self.launch_template(node)?;
-        refuse_profile(&template, node)?;
-        Ok(template)
+    /// Reads a template that may use every reference, `${profilePath}` included.
+    fn read_launch_template(&mut self, node: Node) -> Result<Template> {
+        let mut warnings = Vec::new();
+        let parsed = self.scope.parse_template(node.text()?, &mut warnings);
+        self.warn_at(node, warnings);
+        parsed.map_err(|error| error.at(node.place()))
     }
 
+    /// Reads the template at `key`, which must be there and not be empty.
     fn required(&mut self, step: Node, key: &str) -> Result<Template> {
         step.required_text(key)?;
-        self.template(step.require(key)?)
+        self.read_template(step.require(key)?)
     }
 
+    /// Reads the template at `key`. An empty one counts as absent.
     fn optional(&mut self, step: Node, key: &str) -> Result<Option<Template>> {
-        Ok(step
-            .optional(key, |node| self.template(node))?
-            .filter(|template| !template.0.is_empty()))
+        let template = step.optional(key, |node| self.read_template(node))?;
+        Ok(template.filter(|template| !template.is_empty()))
     }
 
-    fn arguments(
-        &mut self,
-        step: Node,
-        read: fn(&mut Self, Node) -> Result<Template>,
-    ) -> Result<Vec<Template>> {
-        let nodes = step.optional("args", Node::list)?.unwrap_or_default();
-        nodes.into_iter().map(|node| read(self, node)).collect()
-    }
-
-    fn environment(&mut self, step: Node) -> Result<Vec<(String, Template)>> {
-        let variable =
-            |(name, node): (&str, Node)| match name.is_empty() || name.contains(['=', '\0']) {
-                true => Err(node
-                    .error(format!("`{name}` cannot be the name of a variable"))
-                    .remedy("write `env` as { \"NAME\": \"VALUE\" }")),
-                false => Ok((name.to_owned(), self.template(node)?)),
-            };
-        step.optional("env", Node::members)?
-            .unwrap_or_default()
-            .into_iter()
-            .map(variable)
-            .collect()
+    fn warn_at(&mut self, node: Node, warnings: Vec<String>) {
+        for warning in warnings {
+            self.warnings.push(node.warning(warning));
+        }
     }
 }
 
-fn refuse_profile(template: &Template, node: Node) -> Result<()> {
-    if !template.0.contains(&Part::Profile) {
-        return Ok(());
+fn known_keys(step_name: &str) -> Vec<&'static str> {
+    let mut keys = Vec::new();
+    for (name, own_keys) in STEPS {
+        if name == step_name {
+            keys.extend_from_slice(own_keys);
+        }
     }
-    Err(node
-        .error("`${profilePath}` is known only at launch")
-        .remedy("use it in the `args` of `defineExecutable`"))
+    keys.extend(COMMON_KEYS);
+    keys
+}
+
+fn refuse_profile_path(template: &Template, node: Node) -> Result<()> {
+    if template.uses_profile_path() {
+        return Err(node
+            .error("`${profilePath}` is known only at launch")
+            .remedy("use it in the `args` of `defineExecutable`"));
+    }
+    Ok(())
 }

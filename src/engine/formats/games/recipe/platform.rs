@@ -1,4 +1,8 @@
-//! Names like `Linux` and `Windows-x64`, and which of them fit one another.
+//! A platform has a name such as `Linux` or `Windows-x64`. This module says which of them fit one
+//! another.
+
+/// These are the systems that are suggested in place of an unknown one.
+pub const KNOWN_SYSTEMS: [&str; 3] = ["Linux", "Windows", "Mac"];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Platform {
@@ -14,28 +18,20 @@ enum System {
     Other(String),
 }
 
-fn architecture(name: &str) -> String {
-    match name {
-        "x86_64" | "x86-64" | "amd64" => "x64",
-        "aarch64" => "arm64",
-        other => other,
-    }
-    .to_owned()
-}
-
 impl Platform {
     pub fn host() -> Self {
         Self {
             system: System::Linux,
-            architecture: Some(architecture(std::env::consts::ARCH)),
+            architecture: Some(normalise_architecture(std::env::consts::ARCH)),
         }
     }
 
     pub fn parse(name: &str) -> Self {
         let name = name.trim().to_lowercase();
-        let (system, rest) = name
-            .split_once('-')
-            .map_or((&*name, None), |(a, b)| (a, Some(b)));
+        let (system, architecture) = match name.split_once('-') {
+            Some((system, architecture)) => (system, Some(architecture)),
+            None => (name.as_str(), None),
+        };
         let system = match system {
             "linux" => System::Linux,
             "windows" => System::Windows,
@@ -44,30 +40,39 @@ impl Platform {
         };
         Self {
             system,
-            architecture: rest.map(architecture),
+            architecture: architecture.map(normalise_architecture),
         }
     }
 
-    /// What a user means by `name`: with no architecture, this machine's.
-    pub fn requested(name: &str) -> Self {
-        let named = Self::parse(name);
-        Self {
-            architecture: named.architecture.or(Self::host().architecture),
-            ..named
+    /// Parses a name that the user gave. One with no architecture means this machine's.
+    pub fn from_request(name: &str) -> Self {
+        let mut platform = Self::parse(name);
+        if platform.architecture.is_none() {
+            platform.architecture = Self::host().architecture;
         }
+        platform
     }
 
-    /// The same system, and no two different architectures.
+    /// Returns whether the two have the same system, and do not name different architectures.
     pub fn fits(&self, other: &Self) -> bool {
-        let architectures = self.architecture.as_ref().zip(other.architecture.as_ref());
-        self.system == other.system && architectures.is_none_or(|(a, b)| a == b)
+        if self.system != other.system {
+            return false;
+        }
+        match (&self.architecture, &other.architecture) {
+            (Some(ours), Some(theirs)) => ours == theirs,
+            _ => true,
+        }
+    }
+
+    pub fn fits_host(&self) -> bool {
+        self.fits(&Self::host())
     }
 
     pub fn is_known(&self) -> bool {
         !matches!(self.system, System::Other(_))
     }
 
-    pub fn system(&self) -> &str {
+    pub fn system_name(&self) -> &str {
         match &self.system {
             System::Linux => "Linux",
             System::Windows => "Windows",
@@ -77,15 +82,28 @@ impl Platform {
     }
 }
 
+fn normalise_architecture(name: &str) -> String {
+    let usual_name = match name {
+        "x86_64" | "x86-64" | "amd64" => "x64",
+        "aarch64" => "arm64",
+        other => other,
+    };
+    usual_name.to_owned()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn fits(left: &str, right: &str) -> bool {
+        Platform::parse(left).fits(&Platform::parse(right))
+    }
+
     #[test]
     fn a_bare_system_fits_any_architecture_but_two_architectures_do_not() {
-        let fits = |a, b| Platform::parse(a).fits(&Platform::parse(b));
-
-        assert!(fits("Linux-x64", "LINUX") && fits("linux-x86_64", "Linux-x64"));
-        assert!(!fits("Linux-x64", "Linux-arm64") && !fits("Linux", "Windows"));
+        assert!(fits("Linux-x64", "LINUX"));
+        assert!(fits("linux-x86_64", "Linux-x64"));
+        assert!(!fits("Linux-x64", "Linux-arm64"));
+        assert!(!fits("Linux", "Windows"));
     }
 }

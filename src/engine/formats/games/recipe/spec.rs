@@ -1,74 +1,75 @@
-//! A game's spec, the same for both dialects, and the choice of one build from it.
+//! A spec says how a game is installed. It has the same form whichever dialect it was written in.
+
+use serde::Serialize;
 
 use super::{
-    platform::Platform,
+    dialect::Dialect,
     template::{Condition, Template},
 };
-use crate::engine::{
-    error::{Error, Result},
-    recipe::json::Place,
-    text,
-};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Dialect {
-    Install,
-    Forge,
-}
+use crate::engine::{error::Error, recipe::json::Place, text};
 
 #[derive(Debug, Clone)]
 pub struct Spec {
     pub dialect: Dialect,
     pub default_version: Option<String>,
-    /// In order of first appearance, which is oldest first.
+    /// The versions are in order of first appearance, which is oldest first.
     pub versions: Vec<String>,
-    pub builds: Vec<Build>,
+    pub builds: Vec<SpecBuild>,
 }
 
+/// A build says how to install some of the spec's versions on some of its platforms.
 #[derive(Debug, Clone)]
-pub struct Build {
+pub struct SpecBuild {
     pub versions: Vec<Variant>,
-    /// Empty fits all.
+    /// A build that lists no platform fits them all.
     pub platforms: Vec<Variant>,
     pub dependencies: Vec<String>,
-    pub args: Vec<Arg>,
-    pub steps: Vec<Step>,
-    pub uninstall_steps: Vec<Step>,
+    pub args: Vec<SpecArg>,
+    pub steps: Vec<SpecStep>,
+    pub uninstall_steps: Vec<SpecStep>,
     pub user_paths: Vec<UserPath>,
 }
 
-/// A version or a platform, with the variables it binds.
-#[derive(Debug, Clone, Default)]
+/// A variant is a version or a platform, with the variables that it binds.
+#[derive(Debug, Clone)]
 pub struct Variant {
     pub name: String,
-    pub variables: Vec<(String, String)>,
+    pub variables: Vec<Variable>,
 }
 
-#[derive(Debug, Clone, serde::Serialize)]
-pub struct Arg {
+#[derive(Debug, Clone)]
+pub struct Variable {
+    pub name: String,
+    pub value: String,
+}
+
+/// An arg is a question that a build asks, and whose answer its steps can refer to.
+#[derive(Debug, Clone, Serialize)]
+pub struct SpecArg {
     pub name: String,
     pub label: String,
     pub default: Option<String>,
-    /// `None` for free text.
+    /// This is `None` for an arg that takes any text.
     pub options: Option<Vec<ArgOption>>,
 }
 
-#[derive(Debug, Clone, serde::Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct ArgOption {
     pub value: String,
     pub label: String,
     pub rom_title: Option<String>,
 }
 
+/// This is a step as the spec has it, before its references are filled in.
 #[derive(Debug, Clone)]
-pub struct Step {
+pub struct SpecStep {
     pub place: Place,
     pub condition: Option<Condition>,
-    pub kind: StepKind,
+    pub kind: SpecStepKind,
 }
 
 #[derive(Debug, Clone)]
-pub enum StepKind {
+pub enum SpecStepKind {
     Cd(Template),
     Fetch {
         url: Template,
@@ -92,181 +93,125 @@ pub enum StepKind {
         src: Template,
         dest: Template,
     },
-    /// With no `cmd`, `make`.
     Run {
+        /// This is `None` for a `make` step.
         cmd: Option<Template>,
         args: Vec<Template>,
-        env: Vec<(String, Template)>,
+        env: Vec<EnvTemplate>,
     },
     CreateDir(Template),
     Touch(Template),
     Delete(Template),
-    Entry {
+    DefineExecutable {
         executable: Template,
         title: Option<Template>,
         args: Vec<Template>,
     },
 }
 
+/// This is one environment variable of a `run` or `make` step.
+#[derive(Debug, Clone)]
+pub struct EnvTemplate {
+    pub name: String,
+    pub value: Template,
+}
+
+/// This is a place where the game keeps the player's files.
 #[derive(Debug, Clone)]
 pub enum UserPath {
-    InRoot(Place, Template),
-    /// Only ever shown, as `$XDG_CONFIG_HOME/…`.
+    InRoot {
+        place: Place,
+        path: Template,
+    },
+    /// A path outside the game's folder is only ever shown, as in `$XDG_CONFIG_HOME/…`.
     Elsewhere(String),
 }
 
-/// One build, with the version and platform it is taken for.
-#[derive(Debug, Clone)]
-pub struct Pick<'a> {
-    pub spec: &'a Spec,
-    pub build: &'a Build,
-    pub version: Option<&'a Variant>,
-    pub platform: Variant,
-}
-
-impl Dialect {
-    /// The one that wins comes first.
-    pub const ALL: [Self; 2] = [Self::Forge, Self::Install];
-
-    pub const fn file_name(self) -> &'static str {
-        match self {
-            Self::Install => ".install.json",
-            Self::Forge => ".forge.json",
+impl Spec {
+    /// Returns the name of each platform that some build lists, in order of first appearance.
+    pub fn platforms(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for platform in self.builds.iter().flat_map(|build| &build.platforms) {
+            if !names.contains(&platform.name) {
+                names.push(platform.name.clone());
+            }
         }
+        names
+    }
+
+    pub fn has_version(&self, name: &str) -> bool {
+        self.version_index(name).is_some()
+    }
+
+    /// Returns the position of a version among the spec's, where the oldest is 0.
+    pub fn version_index(&self, name: &str) -> Option<usize> {
+        self.versions.iter().position(|version| version == name)
+    }
+
+    /// Returns the args of every build.
+    pub fn all_args(&self) -> impl Iterator<Item = &SpecArg> {
+        self.builds.iter().flat_map(|build| &build.args)
     }
 }
 
-impl Arg {
-    pub fn values(&self) -> impl Iterator<Item = &str> {
-        self.options
+impl Variant {
+    /// Returns a variant that binds no variables.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            variables: Vec::new(),
+        }
+    }
+
+    pub fn variable(&self, name: &str) -> Option<&str> {
+        self.variables
             .iter()
-            .flatten()
+            .find(|variable| variable.name == name)
+            .map(|variable| variable.value.as_str())
+    }
+}
+
+impl SpecArg {
+    pub fn is_choice(&self) -> bool {
+        self.options.is_some()
+    }
+
+    /// Returns the values of its options. An arg that takes any text has none.
+    pub fn values(&self) -> impl Iterator<Item = &str> {
+        self.option_list()
+            .iter()
             .map(|option| option.value.as_str())
     }
 
+    /// Returns the titles of the ROMs that its options name.
+    pub fn rom_titles(&self) -> impl Iterator<Item = &str> {
+        self.option_list()
+            .iter()
+            .filter_map(|option| option.rom_title.as_deref())
+    }
+
     pub fn option(&self, value: &str) -> Option<&ArgOption> {
-        self.options
-            .as_ref()?
+        self.option_list()
             .iter()
             .find(|option| option.value == value)
     }
-}
 
-impl Build {
-    /// The entry that fits, as this build spells it. One that names the architecture is preferred.
-    fn platform_for(&self, wanted: &Platform) -> Option<Variant> {
-        if self.platforms.is_empty() {
-            return Some(Variant {
-                name: wanted.system().to_owned(),
-                ..Variant::default()
-            });
-        }
-        let fitting = self
-            .platforms
-            .iter()
-            .filter(|entry| Platform::parse(&entry.name).fits(wanted));
-        fitting
-            .min_by_key(|entry| Platform::parse(&entry.name) != *wanted)
-            .cloned()
+    /// Returns whether `value` can be the answer, as any text can unless the arg is a choice.
+    pub fn accepts(&self, value: &str) -> bool {
+        !self.is_choice() || self.option(value).is_some()
+    }
+
+    fn option_list(&self) -> &[ArgOption] {
+        self.options.as_deref().unwrap_or_default()
     }
 }
 
-impl Spec {
-    pub fn platforms(&self) -> Vec<String> {
-        let mut names = Vec::new();
-        for entry in self.builds.iter().flat_map(|build| &build.platforms) {
-            if !names.contains(&entry.name) {
-                names.push(entry.name.clone());
-            }
-        }
-        names
-    }
-
-    /// The first build for `platform` that lists `version`; with no version, the first at all.
-    fn first(&self, platform: &Platform, version: Option<&str>) -> Option<Pick<'_>> {
-        self.builds.iter().find_map(|build| {
-            let listed = match version {
-                Some(name) => Some(build.versions.iter().find(|entry| entry.name == name)?),
-                None => build.versions.first(),
-            };
-            Some(Pick {
-                spec: self,
-                build,
-                version: listed,
-                platform: build.platform_for(platform)?,
-            })
-        })
-    }
-
-    /// The versions that `platform` has, newest first.
-    pub fn versions_for(&self, platform: &Platform) -> Vec<&str> {
-        let names = self.versions.iter().rev().map(String::as_str);
-        names
-            .filter(|name| self.first(platform, Some(name)).is_some())
-            .collect()
-    }
-
-    pub fn pick(&self, platform: &Platform, version: Option<&str>) -> Result<Pick<'_>> {
-        if let Some(name) = version.filter(|name| !self.versions.iter().any(|known| known == name))
-        {
-            return Err(
-                Error::invalid(format!("there is no version `{name}`")).remedy(text::suggest(
-                    name,
-                    self.versions.iter().rev().map(String::as_str),
-                )),
-            );
-        }
-        let pick = match (version, self.dialect) {
-            (None, Dialect::Forge) => (self
-                .default_version
-                .iter()
-                .chain(self.versions.iter().rev()))
-            .find_map(|name| self.first(platform, Some(name)))
-            .or_else(|| self.first(platform, None)),
-            _ => self.first(platform, version),
-        };
-        pick.ok_or_else(|| match (version, self.versions_for(platform)) {
-            (Some(name), others) if !others.is_empty() => {
-                Error::failed(format!("version {name} has no {} build", platform.system()))
-                    .remedy(format!("use one of: {}", others.join(", ")))
-            }
-            _ => Error::failed(format!("no {} build for this machine", platform.system()))
-                .why(format!(
-                    "the recipe has only {}",
-                    self.platforms().join(", ")
-                ))
-                .remedy("to install one of those all the same, add `--platform NAME`"),
-        })
-    }
-
-    /// Every pairing of version and platform that some build covers.
-    pub fn all_picks(&self) -> impl Iterator<Item = Pick<'_>> {
-        self.builds.iter().flat_map(move |build| {
-            let versions = build
-                .versions
-                .iter()
-                .map(Some)
-                .chain(build.versions.is_empty().then_some(None));
-            versions.flat_map(move |version| {
-                let any = build
-                    .platforms
-                    .is_empty()
-                    .then(|| build.platform_for(&Platform::host()))
-                    .flatten();
-                let platforms = build.platforms.iter().cloned().chain(any);
-                platforms.map(move |platform| Pick {
-                    spec: self,
-                    build,
-                    version,
-                    platform,
-                })
-            })
-        })
-    }
-}
-
-impl Pick<'_> {
-    pub fn version_name(&self) -> Option<&str> {
-        self.version.map(|version| version.name.as_str())
-    }
+/// Returns the error for a `side` of `<`, `>`, `<=` or `>=` that is none of the `versions`.
+pub fn not_a_version_error(side: &str, versions: &[String]) -> Error {
+    let what = if side.is_empty() {
+        "one side of the comparison is empty, and must be a version".to_owned()
+    } else {
+        format!("`{side}` is not a declared version, so it has no place in their order")
+    };
+    Error::invalid(what).remedy(text::suggest(side, versions.iter().map(String::as_str)))
 }
