@@ -1,115 +1,131 @@
-//! A bundle that has been read, and finding the bundles of a folder.
+//! A bundle is read from one JSON file, and a library's folder may hold any number of them.
 
 use std::path::{Path, PathBuf};
 
 use super::recipe::{
-    blocks, limits,
-    op::{Op, Script},
+    block_type::BlockType,
+    limits,
+    op::Script,
+    reader::{self, BundleMetadata, TestPolicy},
 };
 use crate::engine::{
     error::{ErrorKind, Result},
     fs::hash::Sha256,
     id::{ItemId, Kind},
-    recipe::{
-        folder::RecipeFolder,
-        json::{JsonSource, Node},
-    },
+    recipe::{folder::RecipeFolder, json::JsonSource},
 };
 
-const ENDING: &str = ".bundle.json";
+const BUNDLE_SUFFIX: &str = ".bundle.json";
 
 #[derive(Debug, Clone)]
 pub struct Bundle {
     pub id: String,
     pub file: PathBuf,
-    pub about: About,
+    pub metadata: BundleMetadata,
     pub warnings: Vec<String>,
     pub(super) script: Script,
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct About {
-    pub(super) version: Option<String>,
-    pub description: Option<String>,
-    pub(super) notes: Option<String>,
+/// This is a bundle's file in a folder, whether or not it could be read.
+pub struct DiscoveredBundle {
+    pub id: String,
+    pub bundle: Result<Bundle>,
+}
+
+impl Bundle {
+    /// Reads the bundle in `file`. `libraries` are the real paths of the libraries in use.
+    ///
+    /// Whatever keeps a bundle from being read makes it invalid, even a missing local file.
+    pub fn read(file: &Path, libraries: &[PathBuf], tests: TestPolicy) -> Result<Self> {
+        let id = id_from_file_name(file);
+        let recipe = reader::read(&id, file, libraries, tests)
+            .map_err(|error| error.with_kind(ErrorKind::Invalid))?;
+        let mut warnings = recipe.warnings;
+        for warning in limits::warnings(&recipe.script) {
+            warnings.push(format!("{id}: {warning}"));
+        }
+        Ok(Self {
+            id,
+            file: file.into(),
+            metadata: recipe.metadata,
+            warnings,
+            script: recipe.script,
+        })
+    }
+
+    pub fn has_tests(&self) -> bool {
+        self.script.has_tests()
+    }
+
+    pub fn fingerprint(&self) -> Sha256 {
+        self.script.fingerprint()
+    }
 }
 
 pub fn item_id(id: &str) -> ItemId {
     ItemId::new(Kind::Bundle, id)
 }
 
-fn id_of(file: &Path) -> String {
+/// Reads the bundles of `folder`. `libraries` are the real paths of the libraries in use.
+pub fn read_folder(folder: &RecipeFolder, libraries: &[PathBuf]) -> Vec<DiscoveredBundle> {
+    let mut discovered = Vec::new();
+    for (name, name_on_disk) in &folder.files {
+        if !is_bundle_file(folder, name) {
+            continue;
+        }
+        let file = folder.library.host_path(&folder.path.child(name_on_disk));
+        discovered.push(DiscoveredBundle {
+            id: id_from_file_name(&file),
+            bundle: Bundle::read(&file, libraries, TestPolicy::Include),
+        });
+    }
+    discovered
+}
+
+fn id_from_file_name(file: &Path) -> String {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    name.strip_suffix(ENDING)
-        .or(name.strip_suffix(".json"))
-        .unwrap_or(&name)
-        .into()
+    let id = name
+        .strip_suffix(BUNDLE_SUFFIX)
+        .or_else(|| name.strip_suffix(".json"));
+    id.unwrap_or(&name).to_owned()
 }
 
-/// The bundles of `folder`, by id. `libraries` are the real paths of those in use.
-pub fn read_folder(folder: &RecipeFolder, libraries: &[PathBuf]) -> Vec<(String, Result<Bundle>)> {
-    let is_taken = |name: &str| name.starts_with('.') || name.ends_with(".modip.json");
-    let is_bundle = |name: &str| {
-        name.ends_with(ENDING)
-            || name.ends_with(".json")
-                && !is_taken(name)
-                && folder
-                    .read(name)
-                    .is_ok_and(|source| is_list_of_blocks(&source))
-    };
-    let files = folder
-        .files
-        .iter()
-        .filter(|file| is_bundle(file.0))
-        .map(|file| folder.library.host_path(&folder.path.child(file.1)));
-    files
-        .map(|file| (id_of(&file), Bundle::read(&file, libraries, true)))
-        .collect()
+/// Returns whether the file `name` is a bundle. A `NAME.bundle.json` always is. Any other JSON file
+/// is one if it holds blocks, unless it has a name that another format uses.
+fn is_bundle_file(folder: &RecipeFolder, name: &str) -> bool {
+    if name.ends_with(BUNDLE_SUFFIX) {
+        return true;
+    }
+    let is_another_formats = name.starts_with('.') || name.ends_with(".modip.json");
+    if is_another_formats || !name.ends_with(".json") {
+        return false;
+    }
+    folder
+        .read(name)
+        .is_ok_and(|source| is_list_of_blocks(&source))
 }
 
+/// Returns whether `source` is a list in which every element has a `type`, and at least one of
+/// those types is a block's.
 fn is_list_of_blocks(source: &JsonSource) -> bool {
-    let has_blocks = |blocks: Vec<Node>| {
-        let types: Option<Vec<_>> = blocks
-            .iter()
-            .map(|block| block.loose_text("type"))
-            .collect();
-        types.is_some_and(|types| types.iter().any(|name| blocks::is_type(name)))
+    // Most JSON files hold an object, and need not be parsed.
+    if source.text.trim_start().starts_with('{') {
+        return false;
+    }
+    let Ok(document) = source.parse() else {
+        return false;
     };
-    !source.text.trim_start().starts_with('{')
-        && source
-            .parse()
-            .is_ok_and(|document| document.root().list().is_ok_and(has_blocks))
-}
-
-impl Bundle {
-    /// Whatever keeps it from being read makes it invalid.
-    pub fn read(file: &Path, libraries: &[PathBuf], with_tests: bool) -> Result<Self> {
-        let id = id_of(file);
-        let read = blocks::read(&id, file, libraries, with_tests);
-        let (script, about, mut warnings) =
-            read.map_err(|error| error.with_kind(ErrorKind::Invalid))?;
-        warnings.extend(
-            limits::warnings(&script)
-                .into_iter()
-                .map(|warning| format!("{id}: {warning}")),
-        );
-        Ok(Self {
-            id,
-            file: file.into(),
-            about,
-            warnings,
-            script,
-        })
+    let Ok(elements) = document.root().list() else {
+        return false;
+    };
+    let mut has_known_type = false;
+    for element in elements {
+        let Some(type_name) = element.loose_text("type") else {
+            return false;
+        };
+        if BlockType::from_name(&type_name).is_some() {
+            has_known_type = true;
+        }
     }
-
-    pub fn has_tests(&self) -> bool {
-        self.script
-            .ops
-            .iter()
-            .any(|op| matches!(op, Op::Test { .. }))
-    }
-
-    pub fn fingerprint(&self) -> Sha256 {
-        self.script.fingerprint()
-    }
+    has_known_type
 }

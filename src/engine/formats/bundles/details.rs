@@ -1,8 +1,11 @@
-//! What there is to know about a bundle before packing or installing it.
+//! A bundle's details say what there is to know about it before it is packed or installed.
 
 use serde::Serialize;
 
-use super::{bundle::Bundle, recipe::op::Op};
+use super::{
+    bundle::Bundle,
+    recipe::op::{Op, Script},
+};
 use crate::engine::{
     item::RecipeDetails,
     text::{
@@ -13,43 +16,29 @@ use crate::engine::{
 
 #[derive(Debug, Clone, Serialize)]
 pub struct BundleDetails {
-    pub description: Option<String>,
+    description: Option<String>,
     version: Option<String>,
     notes: Option<String>,
-    /// Whether it must be imported as root in the game.
+    /// This says whether the bundle must be imported as root in the game.
     needs_root: bool,
     steps: Vec<String>,
     warnings: Vec<String>,
+    /// This reads like "3 files, 1 program".
     #[serde(skip)]
-    contents: String,
+    contents_summary: String,
 }
 
 impl BundleDetails {
-    pub fn of(bundle: &Bundle) -> Self {
-        let (about, ops) = (bundle.about.clone(), &bundle.script.ops);
-        let noun = |op: &Op| match op {
-            Op::File { .. } => "file",
-            Op::Build { .. } => "program",
-            Op::Test { .. } => "test",
-            Op::User { .. } => "account",
-            _ => "",
-        };
-        let counts = ["file", "program", "test", "account"]
-            .map(|wanted| (ops.iter().filter(|op| noun(op) == wanted).count(), wanted));
+    pub fn new(bundle: &Bundle) -> Self {
+        let metadata = bundle.metadata.clone();
         Self {
-            description: about.description,
-            version: about.version,
-            notes: about.notes,
-            needs_root: ops.iter().any(Op::needs_root),
-            steps: ops.iter().map(Op::to_string).collect(),
+            description: metadata.description,
+            version: metadata.version,
+            notes: metadata.notes,
+            needs_root: bundle.script.needs_root(),
+            steps: bundle.script.ops.iter().map(Op::to_string).collect(),
             warnings: bundle.warnings.clone(),
-            contents: text::join(
-                counts
-                    .iter()
-                    .filter(|it| it.0 > 0)
-                    .map(|(count, noun)| text::count(*count, noun)),
-                ", ",
-            ),
+            contents_summary: summarize_contents(&bundle.script),
         }
     }
 }
@@ -59,26 +48,54 @@ impl RecipeDetails for BundleDetails {
         self.description.clone().unwrap_or_default()
     }
 
-    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
-        detail_rows.lines("Version", self.version.clone());
-        detail_rows.line("Has", &self.contents);
-        detail_rows.line(
-            "In game",
-            if self.needs_root {
-                "import it as root"
-            } else {
-                "any user can import it"
-            },
-        );
-        detail_rows.lines("Notes", self.notes.clone());
-        let mut more = DetailRows::default();
-        more.marked(
-            "Warnings",
-            self.warnings
-                .iter()
-                .map(|warning| (Mark::Warning, warning.clone())),
-        );
-        more.lines("Steps", self.steps.clone());
-        detail_rows.fine_print(more);
+    fn add_detail_rows(&self, rows: &mut DetailRows) {
+        let how_to_import = if self.needs_root {
+            "import it as root"
+        } else {
+            "any user can import it"
+        };
+        rows.lines("Version", self.version.clone());
+        rows.line("Has", &self.contents_summary);
+        rows.line("In game", how_to_import);
+        rows.lines("Notes", self.notes.clone());
+
+        let warnings = self
+            .warnings
+            .iter()
+            .map(|warning| (Mark::Warning, warning.clone()));
+        let mut fine_print = DetailRows::default();
+        fine_print.marked("Warnings", warnings);
+        fine_print.lines("Steps", self.steps.clone());
+        rows.fine_print(fine_print);
     }
+}
+
+fn summarize_contents(script: &Script) -> String {
+    let mut files = 0;
+    let mut programs = 0;
+    let mut tests = 0;
+    let mut accounts = 0;
+    for op in &script.ops {
+        match op {
+            Op::File { .. } => files += 1,
+            Op::Build { .. } => programs += 1,
+            Op::Test { .. } => tests += 1,
+            Op::AddUser { .. } => accounts += 1,
+            _ => {}
+        }
+    }
+
+    let counts = [
+        (files, "file"),
+        (programs, "program"),
+        (tests, "test"),
+        (accounts, "account"),
+    ];
+    let mut phrases = Vec::new();
+    for (count, noun) in counts {
+        if count > 0 {
+            phrases.push(text::count(count, noun));
+        }
+    }
+    phrases.join(", ")
 }

@@ -7,10 +7,11 @@ use std::{
 };
 
 use super::{
-    bundle::{self, Bundle},
-    computer::{Applied, Computer, GREYBEL},
+    bundle::{self, Bundle, DiscoveredBundle},
+    computer::{BundleReceipt, Computer, GREYBEL},
     details::BundleDetails,
     plan::Planner,
+    recipe::reader::TestPolicy,
 };
 use crate::engine::{
     config::setup::Setup,
@@ -63,30 +64,30 @@ impl BundleFormat {
     }
 
     /// Returns the computer that the bundle `id` was last applied to, with its receipt there.
-    fn last_applied(&self, id: &str) -> Option<(&Computer, &Applied)> {
+    fn last_applied(&self, id: &str) -> Option<(&Computer, &BundleReceipt)> {
         self.computers
             .iter()
             .filter_map(|computer| Some((computer, computer.bundles.get(id)?)))
-            .max_by_key(|(_, applied)| applied.installed_at)
+            .max_by_key(|(_, receipt)| receipt.installed_at)
     }
 
     /// Returns the computer that `item` was last applied to, or else the one that it would be.
     fn computer_of(&self, setup: &Setup, item: &Item) -> Result<Computer> {
         match self.last_applied(&item.id.id) {
             Some((computer, _)) => Ok(computer.clone()),
-            None => Computer::at(setup.computer.as_deref(), &setup.data_dir),
+            None => Computer::load(setup.computer.as_deref(), &setup.data_dir),
         }
     }
 
     fn add_recipes(&mut self, libraries: &Libraries, items: &mut ItemCollector) {
         for folder in &libraries.folders {
-            for (id, read) in bundle::read_folder(folder, &libraries.roots) {
-                let state = match &read {
+            for DiscoveredBundle { id, bundle } in bundle::read_folder(folder, &libraries.roots) {
+                let state = match &bundle {
                     Ok(_) => RecipeState::Ready,
                     Err(error) => RecipeState::Broken(error.clone()),
                 };
                 let is_first = items.add_first(Item::new(bundle::item_id(&id), &id, state), folder);
-                if is_first && let Ok(bundle) = read {
+                if is_first && let Ok(bundle) = bundle {
                     self.bundles.insert(id, bundle.into());
                 }
             }
@@ -95,16 +96,16 @@ impl BundleFormat {
 
     fn add_install(&self, data_dir: &Path, item: &mut Item) {
         let id = &item.id.id;
-        let Some((computer, applied)) = self.last_applied(id) else {
+        let Some((computer, receipt)) = self.last_applied(id) else {
             return;
         };
-        let edition = &applied.edition;
-        let mut install = Install::new(&computer.target().at(data_dir), applied.installed_at);
+        let edition = &receipt.edition;
+        let mut install = Install::new(&computer.target().at(data_dir), receipt.installed_at);
         install.version = edition.version.clone();
         install
             .answers
             .insert("user".into(), edition.user.to_string());
-        install.can_roll_back = applied.previous.is_some();
+        install.can_roll_back = receipt.previous.is_some();
         install
             .whereabouts
             .lines("Computer", computer.root.as_deref().map(text::path));
@@ -138,8 +139,8 @@ impl Format for BundleFormat {
         self.library_roots = libraries.roots.clone();
         self.add_recipes(libraries, &mut items);
         self.computers = match &setup.computer {
-            Some(root) => vec![Computer::at(Some(root), &setup.data_dir)?],
-            None => Computer::all(&setup.data_dir, reporter)?,
+            Some(root) => vec![Computer::load(Some(root), &setup.data_dir)?],
+            None => Computer::load_all(&setup.data_dir, reporter)?,
         };
         for id in self
             .computers
@@ -154,9 +155,9 @@ impl Format for BundleFormat {
     fn check(&self, scope: &CheckScope, _reporter: Reporter) -> Result<CheckReport> {
         let mut report = CheckReport::default();
         for folder in scope.folders {
-            for (_, read) in bundle::read_folder(folder, scope.library_roots) {
+            for discovered in bundle::read_folder(folder, scope.library_roots) {
                 report.recipes += 1;
-                match read {
+                match discovered.bundle {
                     Ok(bundle) => report.warnings.extend(bundle.warnings),
                     Err(error) => report.errors.push(error),
                 }
@@ -170,7 +171,7 @@ impl Format for BundleFormat {
     }
 
     fn details(&self, context: Context, item: &Item) -> Result<Details> {
-        let details = self.bundle(item).map(|bundle| BundleDetails::of(bundle));
+        let details = self.bundle(item).map(|bundle| BundleDetails::new(bundle));
         Ok(Details::new(
             item,
             self.folder(context.setup, item).ok(),
@@ -187,8 +188,8 @@ impl Format for BundleFormat {
             return planner.install(bundle, &self.library_roots);
         }
         let id = &item.id.id;
-        let (computer, applied) = self.last_applied(id).ok_or_else(|| item.not_installed())?;
-        Ok(planner.change(id, computer, applied)?.into())
+        let (computer, receipt) = self.last_applied(id).ok_or_else(|| item.not_installed())?;
+        Ok(planner.change(id, computer, receipt)?.into())
     }
 
     fn verify(&self, context: Context, item: &Item) -> Result<VerifyReport> {
@@ -232,7 +233,7 @@ impl Format for BundleFormat {
     fn keywords(&self, item: &Item) -> Vec<&String> {
         self.bundle(item)
             .into_iter()
-            .flat_map(|bundle| &bundle.about.description)
+            .flat_map(|bundle| &bundle.metadata.description)
             .collect()
     }
 
@@ -249,6 +250,6 @@ impl Format for BundleFormat {
     }
 
     fn explain_unread_list(&self, file: &Path) -> Option<Error> {
-        Bundle::read(file, &[], true).err()
+        Bundle::read(file, &[], TestPolicy::Include).err()
     }
 }

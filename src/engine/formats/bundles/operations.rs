@@ -1,4 +1,4 @@
-//! The calls that the front ends make for bundles alone. None of them changes an install.
+//! The front ends make these calls for bundles alone. None of them changes an install.
 
 use std::{
     path::{Path, PathBuf},
@@ -9,7 +9,7 @@ use super::{
     bundle::Bundle,
     computer::Computer,
     pack::{Pack, PackOptions},
-    recipe::sources,
+    recipe::{reader::TestPolicy, sources},
     source_listing::SourceListing,
 };
 use crate::engine::{
@@ -23,55 +23,53 @@ use crate::engine::{
     text,
 };
 
-/// Lines shown on either side of the one asked for.
-const AROUND: usize = 5;
-
 impl Engine {
     /// Packs the bundle in `file`, or the one that a library has by that name, into `out`.
     pub fn pack(
         &self,
         file: &Path,
-        how: PackOptions,
+        options: PackOptions,
         out: &Path,
         reporter: Reporter,
     ) -> Result<Pack> {
         let file = self.find_bundle_file(file, reporter)?;
-        let bundle = Bundle::read(&file, &self.library_folders(), how.with_tests)?;
+        let tests = if options.with_tests {
+            TestPolicy::Include
+        } else {
+            TestPolicy::Skip
+        };
+        let bundle = Bundle::read(&file, &self.library_folders(), tests)?;
         if path::real(out) == path::real(&bundle.file) {
-            return Err(
-                Error::invalid(format!("{} is the bundle itself", out.display()))
-                    .remedy("give `-o` another name, such as pack.txt"),
-            );
+            let what = format!("{} is the bundle itself", out.display());
+            return Err(Error::invalid(what).remedy("give `-o` another name, such as pack.txt"));
         }
-        let mut pack = Pack::of(&bundle, how.compress)?;
-        pack.write(out).map(|()| pack)
+        let mut pack = Pack::new(&bundle, options)?;
+        pack.write(out)?;
+        Ok(pack)
     }
 
-    /// The lines around the one that the game calls `number`; with none, all of them.
+    /// Lists the lines around the one that the game calls `number`, or all of them if there is no
+    /// number.
     pub fn find_line(
         &self,
         source: &Path,
         number: Option<usize>,
         reporter: Reporter,
     ) -> Result<SourceListing> {
-        let (lines, warnings) = sources::merged_lines(source, &self.library_folders())?;
-        warnings
-            .into_iter()
-            .for_each(|warning| reporter.warn(warning));
-        if let Some(number) = number.filter(|number| !(1..=lines.len()).contains(number)) {
-            let length = text::count(lines.len(), "line");
+        let merged = sources::merge(source, &self.library_folders())?;
+        for warning in merged.warnings {
+            reporter.warn(warning);
+        }
+        if let Some(number) = number
+            && !(1..=merged.lines.len()).contains(&number)
+        {
+            let length = text::count(merged.lines.len(), "line");
+            let why = format!("with its imports, {} has {length}", source.display());
             return Err(Error::invalid(format!("there is no line {number}"))
-                .why(format!(
-                    "with its imports, {} has {length}",
-                    source.display()
-                ))
+                .why(why)
                 .remedy("check that it is the file that was built"));
         }
-        let is_near = |at: usize| number.is_none_or(|number| at.abs_diff(number) <= AROUND);
-        Ok(SourceListing {
-            lines: (1..).zip(lines).filter(|it| is_near(it.0)).collect(),
-            asked_for: number,
-        })
+        Ok(SourceListing::new(merged.lines, number))
     }
 
     /// Returns `typed`, unless there is no such file and a library has a bundle of that name.
@@ -102,7 +100,7 @@ impl Engine {
     /// Returns the real paths of the game computers that hold a bundle.
     pub fn computers(&self) -> Result<Vec<PathBuf>> {
         let data_dir = &self.setup.data_dir;
-        let mut computers = Computer::all(data_dir, Reporter::silent(&Cancel::default()))?;
+        let mut computers = Computer::load_all(data_dir, Reporter::silent(&Cancel::default()))?;
         computers.retain(|computer| !computer.bundles.is_empty());
         Ok(computers
             .iter()
@@ -110,14 +108,14 @@ impl Engine {
             .collect())
     }
 
-    /// The real paths of the libraries, without the cost of reading them.
+    /// Returns the real paths of the libraries, without the cost of reading them.
     fn library_folders(&self) -> Vec<PathBuf> {
-        let folders = self
-            .setup
+        self.setup
             .libraries
             .iter()
-            .filter_map(|it| it.folder(&self.setup).ok());
-        folders.map(|folder| path::real(&folder)).collect()
+            .filter_map(|library| library.folder(&self.setup).ok())
+            .map(|folder| path::real(&folder))
+            .collect()
     }
 }
 

@@ -1,26 +1,34 @@
-//! Plans to apply a bundle to a game computer, again or as it was before, and to take it off.
+//! Plans are made here to apply a bundle to a game computer, to apply it again or as it was
+//! before, and to remove it.
+//!
+//! Every plan has the same shape: make a working copy, apply the operations if there are any, work
+//! out what has changed, and commit that.
 
-use std::path::{Path, PathBuf};
+use std::{
+    env,
+    path::{Path, PathBuf},
+};
 
 use super::{
     bundle::Bundle,
-    computer::{Applied, Computer, Edition, GREYBEL},
-    recipe::op::{GamePath, Name, Op},
-    step::{BundleJob, BundleStep},
+    computer::{BundleChange, BundleJob, BundleReceipt, Computer, Edition, GREYBEL},
+    recipe::{account::AccountName, op::Op, reader::TestPolicy},
+    step::BundleStep,
 };
 use crate::engine::{
     context::Context,
     error::{Error, Result},
-    fs::path,
+    fs::path::{self, RelPath},
     plan::{
         Answer, AnswerKey, Choice, Commit, Goal, Plan, Planned, Question, QuestionForm, Request,
     },
     process,
-    store::swap::Outgoing,
+    store::{receipt::Grants, swap::Outgoing},
     text::{self, detail_rows::DetailRows},
 };
 
 const DEFAULT_USER: &str = "player";
+const NEEDS_ROOT_NOTE: &str = "in the game, this bundle would have to be imported as root";
 
 pub struct Planner<'a> {
     pub request: &'a Request,
@@ -28,153 +36,94 @@ pub struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    /// `libraries` are the real paths of those in use.
+    /// Plans an install or an update. `libraries` are the real paths of the libraries in use.
     pub fn install(&self, bundle: &Bundle, libraries: &[PathBuf]) -> Result<Planned> {
+        self.check_answer_keys()?;
         let answers = &self.request.answers;
-        if let Some((key, value)) = answers.iter().find(|answer| {
-            !matches!(
-                answer.0,
-                AnswerKey::Computer | AnswerKey::User | AnswerKey::Tests
-            )
-        }) {
-            return Err(
-                Error::invalid(format!("{} means nothing to a bundle", key.flag(value)))
-                    .remedy("it takes `--root`, `--user` and `--skip-tests`"),
-            );
-        }
-        let root = answers.get(&AnswerKey::Computer).map(Path::new).or(self
-            .context
-            .setup
-            .computer
-            .as_deref());
-        let computer = Computer::at(root, &self.context.setup.data_dir)?;
+        let computer = self.chosen_computer()?;
         let Some(user) = answers.get(&AnswerKey::User) else {
-            let recorded = computer
-                .bundles
-                .get(&bundle.id)
-                .map(|it| it.edition.user.to_string());
-            let question = Question::new(
-                AnswerKey::User,
-                "Your user name on the game computer",
-                QuestionForm::Text,
-            );
-            return Ok(Planned::Questions(vec![Question {
-                preset: recorded.or(Some(DEFAULT_USER.into())),
-                ..question
-            }]));
+            let question = user_question(computer.bundles.get(&bundle.id));
+            return Ok(Planned::Questions(vec![question]));
         };
-        let (user, mut script) = (Name::parse(user)?, bundle.script.clone());
-        match answers.get(&AnswerKey::Tests) {
-            None if bundle.has_tests() => {
-                let choice = |value, label, about| Choice {
-                    details: DetailRows::paragraph(about),
-                    ..Choice::new(value, label)
-                };
-                let question = Question::new(
-                    AnswerKey::Tests,
-                    "Its tests",
-                    QuestionForm::Choice(vec![
-                        choice(Answer::YES, "Run them", "If one fails, nothing is changed."),
-                        choice(
-                            Answer::NO,
-                            "Leave them out",
-                            "The files that are installed are the same.",
-                        ),
-                    ]),
-                );
-                return Ok(Planned::Questions(vec![Question {
-                    preset: Some(Answer::YES.into()),
-                    ..question
-                }]));
-            }
-            Some(_) if answers.is_declined(&AnswerKey::Tests) => {
-                script = Bundle::read(&bundle.file, libraries, false)?.script
-            }
-            _ => {}
+        let user = AccountName::parse(user)?;
+        if answers.get(&AnswerKey::Tests).is_none() && bundle.has_tests() {
+            return Ok(Planned::Questions(vec![tests_question()]));
         }
+        let script = if answers.is_declined(&AnswerKey::Tests) {
+            Bundle::read(&bundle.file, libraries, TestPolicy::Skip)?.script
+        } else {
+            bundle.script.clone()
+        };
+
         let edition = Edition {
-            version: bundle.about.version.clone(),
+            version: bundle.metadata.version.clone(),
             user,
             fingerprint: bundle.fingerprint(),
             script,
-            grants: Default::default(),
+            grants: Grants::default(),
         };
-        let mut plan = self.plan(&bundle.id, &computer, Some(edition))?;
+        let change = BundleChange::Install(Box::new(edition));
+        let mut plan = self.plan(&bundle.id, &computer, &change)?;
         plan.warnings.extend(bundle.warnings.clone());
         Ok(plan.into())
     }
 
-    /// A repair, a rollback or an uninstall.
-    pub fn change(&self, id: &str, computer: &Computer, applied: &Applied) -> Result<Plan> {
-        let nothing_before = || {
-            Error::failed(format!("{id} has no earlier install to roll back to"))
-                .why("one is kept only after an update")
+    /// Plans a repair, a rollback or an uninstall of the installed bundle `id`.
+    pub fn change(&self, id: &str, computer: &Computer, receipt: &BundleReceipt) -> Result<Plan> {
+        let change = match self.request.goal {
+            Goal::Repair(_) => BundleChange::Repair(Box::new(receipt.edition.clone())),
+            Goal::Rollback(_) => {
+                let Some(previous) = &receipt.previous else {
+                    let what = format!("{id} has no earlier install to roll back to");
+                    return Err(Error::failed(what).why("one is kept only after an update"));
+                };
+                BundleChange::Install(Box::new(previous.clone()))
+            }
+            Goal::Uninstall { purge: true, .. } => BundleChange::Purge,
+            _ => BundleChange::Uninstall,
         };
-        let edition = match self.request.goal {
-            Goal::Repair(_) => Some(applied.edition.clone()),
-            Goal::Rollback(_) => Some(applied.previous.clone().ok_or_else(nothing_before)?),
-            _ => None,
-        };
-        self.plan(id, computer, edition)
+        self.plan(id, computer, &change)
     }
 
-    fn plan(&self, id: &str, computer: &Computer, edition: Option<Edition>) -> Result<Plan> {
-        let (mut plan, root) = (
-            Plan::new(self.request, id, computer.target()),
-            computer.folder(&self.context.setup.data_dir),
-        );
-        let is_too_wide = std::env::home_dir()
-            .iter()
-            .chain([&self.context.setup.data_dir])
-            .any(|ours| path::real(ours).starts_with(path::real(&root)));
-        if is_too_wide || root.is_file() {
-            let why = if is_too_wide {
-                "it is, or holds, your home folder or forge-tui's data folder"
-            } else {
-                "it is a file"
-            };
-            return Err(
-                Error::invalid(format!("{} cannot be a game computer", root.display()))
-                    .why(why)
-                    .remedy("give `--root` a folder of its own"),
+    fn check_answer_keys(&self) -> Result<()> {
+        for (key, value) in self.request.answers.iter() {
+            let is_known = matches!(
+                key,
+                AnswerKey::Computer | AnswerKey::User | AnswerKey::Tests
             );
+            if !is_known {
+                let what = format!("{} means nothing to a bundle", key.flag(value));
+                let remedy = "it takes `--root`, `--user` and `--skip-tests`";
+                return Err(Error::invalid(what).remedy(remedy));
+            }
         }
+        Ok(())
+    }
 
-        let is_repair = matches!(self.request.goal, Goal::Repair(_));
-        let purge = matches!(self.request.goal, Goal::Uninstall { purge: true, .. });
-        let begin = BundleJob {
+    /// Loads the computer that the request names, or else the one that commands mean.
+    fn chosen_computer(&self) -> Result<Computer> {
+        let setup = self.context.setup;
+        let root = match self.request.answers.get(&AnswerKey::Computer) {
+            Some(root) => Some(Path::new(root)),
+            None => setup.computer.as_deref(),
+        };
+        Computer::load(root, &setup.data_dir)
+    }
+
+    fn plan(&self, id: &str, computer: &Computer, change: &BundleChange) -> Result<Plan> {
+        let data_dir = &self.context.setup.data_dir;
+        let root = computer.folder(data_dir);
+        check_root(&root, data_dir)?;
+
+        let mut plan = Plan::new(self.request, id, computer.target());
+        let job = BundleJob {
             root: root.clone(),
             id: id.into(),
-            edition: edition.clone().map(Into::into),
-            is_repair,
-            purge,
+            change: change.clone(),
         };
-        let label = match (&edition, purge) {
-            (Some(_), _) => "Prepare a working copy",
-            (None, false) => "Remove its unchanged files",
-            (None, true) => "Remove its files, changed or not",
-        };
-        plan.push_labelled(label, BundleStep::Begin(begin));
-        if let Some(edition) = &edition {
-            let held = computer
-                .bundles
-                .get(id)
-                .and_then(|applied| applied.edition.version.as_ref());
-            plan.choices.extend(edition.version.clone().map(|version| {
-                let other = held.filter(|held| **held != version);
-                let change = other.map(|held| format!(", in place of {held}"));
-                ("Version".into(), version + &change.unwrap_or_default())
-            }));
-            plan.choices.push(("User".into(), edition.user.to_string()));
-
-            plan.notes.extend(
-                edition
-                    .script
-                    .ops
-                    .iter()
-                    .any(Op::needs_root)
-                    .then(|| "in the game, this bundle would have to be imported as root".into()),
-            );
+        plan.push_labelled(first_step_label(change), BundleStep::Begin(job));
+        if let Some(edition) = change.edition() {
+            describe_edition(&mut plan, edition, computer.bundles.get(id));
             self.add_operations(&mut plan, computer, edition)?;
             plan.ask_for_code(edition.grants, self.context.reporter.cancel);
         }
@@ -191,41 +140,125 @@ impl Planner<'_> {
         computer: &Computer,
         edition: &Edition,
     ) -> Result<()> {
-        let (mut linked, has_greybel, mut skipped) = (
-            computer.programs(&self.context.setup.data_dir)?,
-            process::find_program(GREYBEL).is_some(),
-            0,
-        );
-        let at = |path: &GamePath| path.below_root(&edition.user);
+        let user = &edition.user;
+        let mut linked_programs = computer.linked_programs(&self.context.setup.data_dir)?;
+        let has_greybel = process::find_program(GREYBEL).is_some();
+        let mut skipped_runs = 0;
         for (index, op) in edition.script.ops.iter().enumerate() {
-            let mut code = None;
-            match op {
-                Op::File { path, .. } => linked.retain(|program| *program != at(path)),
-                Op::Build { target, .. } => linked.push(at(target)),
-                Op::Copy { from, to } | Op::Move { from, to } => {
-                    linked.retain(|program| *program != at(to));
-                    linked.extend(
-                        linked
-                            .iter()
-                            .filter_map(|program| program.rebase(&at(from), &at(to)))
-                            .collect::<Vec<_>>(),
-                    );
+            let code = match op {
+                Op::Exec { cmd, .. } if !linked_programs.contains(&cmd.resolve(user)) => {
+                    Some(op.to_string())
                 }
-                Op::Exec { cmd, .. } if !linked.contains(&at(cmd)) => code = Some(op.to_string()),
                 Op::Exec { .. } | Op::Test { .. } if has_greybel => {
-                    code = Some(format!("{op}, through {GREYBEL}"))
+                    Some(format!("{op}, through {GREYBEL}"))
                 }
-                Op::Exec { .. } | Op::Test { .. } => skipped += 1,
-                _ => {}
-            }
+                Op::Exec { .. } | Op::Test { .. } => {
+                    skipped_runs += 1;
+                    None
+                }
+                _ => None,
+            };
             plan.push_labelled(op.to_string(), BundleStep::Apply { index, code });
+            track_linked_programs(&mut linked_programs, op, user);
         }
-        plan.notes.extend((skipped > 0).then(|| {
-            format!(
-                "{} of GreyScript will be skipped, because {GREYBEL} is not on PATH",
-                text::count(skipped, "run")
-            )
-        }));
+        if skipped_runs > 0 {
+            let runs = text::count(skipped_runs, "run");
+            plan.notes.push(format!(
+                "{runs} of GreyScript will be skipped, because {GREYBEL} is not on PATH"
+            ));
+        }
         Ok(())
+    }
+}
+
+fn user_question(installed: Option<&BundleReceipt>) -> Question {
+    let preset = match installed {
+        Some(receipt) => receipt.edition.user.to_string(),
+        None => DEFAULT_USER.into(),
+    };
+    let prompt = "Your user name on the game computer";
+    Question {
+        preset: Some(preset),
+        ..Question::new(AnswerKey::User, prompt, QuestionForm::Text)
+    }
+}
+
+fn tests_question() -> Question {
+    let run = Choice {
+        details: DetailRows::paragraph("If one fails, nothing is changed."),
+        ..Choice::new(Answer::YES, "Run them")
+    };
+    let skip = Choice {
+        details: DetailRows::paragraph("The files that are installed are the same."),
+        ..Choice::new(Answer::NO, "Leave them out")
+    };
+    let form = QuestionForm::Choice(vec![run, skip]);
+    Question {
+        preset: Some(Answer::YES.into()),
+        ..Question::new(AnswerKey::Tests, "Its tests", form)
+    }
+}
+
+/// Checks that the folder `root` can serve as a game computer.
+fn check_root(root: &Path, data_dir: &Path) -> Result<()> {
+    let real_root = path::real(root);
+    let holds_home = env::home_dir().is_some_and(|home| path::real(&home).starts_with(&real_root));
+    let holds_data_dir = path::real(data_dir).starts_with(&real_root);
+    let why = if holds_home || holds_data_dir {
+        "it is, or holds, your home folder or forge-tui's data folder"
+    } else if root.is_file() {
+        "it is a file"
+    } else {
+        return Ok(());
+    };
+    let what = format!("{} cannot be a game computer", root.display());
+    Err(Error::invalid(what)
+        .why(why)
+        .remedy("give `--root` a folder of its own"))
+}
+
+fn first_step_label(change: &BundleChange) -> &'static str {
+    match change {
+        BundleChange::Install(_) | BundleChange::Repair(_) => "Prepare a working copy",
+        BundleChange::Uninstall => "Remove its unchanged files",
+        BundleChange::Purge => "Remove its files, changed or not",
+    }
+}
+
+/// Tells the user in `plan` which version is applied and as whom, and whether it needs root.
+fn describe_edition(plan: &mut Plan, edition: &Edition, installed: Option<&BundleReceipt>) {
+    if let Some(version) = &edition.version {
+        let old_version = installed.and_then(|receipt| receipt.edition.version.as_ref());
+        let description = match old_version {
+            Some(old) if old != version => format!("{version}, in place of {old}"),
+            _ => version.clone(),
+        };
+        plan.choices.push(("Version".into(), description));
+    }
+    plan.choices.push(("User".into(), edition.user.to_string()));
+    if edition.script.needs_root() {
+        plan.notes.push(NEEDS_ROOT_NOTE.into());
+    }
+}
+
+/// Updates `programs`, the paths that hold linked GreyScript, for what `op` will do as `user`.
+fn track_linked_programs(programs: &mut Vec<RelPath>, op: &Op, user: &AccountName) {
+    match op {
+        Op::File { path, .. } => {
+            let overwritten = path.resolve(user);
+            programs.retain(|program| *program != overwritten);
+        }
+        Op::Build { target, .. } => programs.push(target.resolve(user)),
+        Op::Copy { from, to } | Op::Move { from, to } => {
+            let from = from.resolve(user);
+            let to = to.resolve(user);
+            programs.retain(|program| *program != to);
+            let copies: Vec<_> = programs
+                .iter()
+                .filter_map(|program| program.rebase(&from, &to))
+                .collect();
+            programs.extend(copies);
+        }
+        _ => {}
     }
 }

@@ -1,35 +1,45 @@
-//! The lines of a source with its imports, numbered as the game numbers them.
+//! A listing shows the lines of a source with its imports, numbered as the game numbers them.
 
 use super::recipe::greyscript::MergedLine;
 
-/// Part of the text that the game compiles from a source and its imports.
+/// A listing shows this many lines on either side of the one that was asked for.
+const CONTEXT_LINES: usize = 5;
+
+/// This is part of the text that the game compiles from a source and its imports.
 pub struct SourceListing {
-    /// Each with its number in that text.
+    /// Each line comes with its number in that text.
     pub lines: Vec<(usize, MergedLine)>,
     pub asked_for: Option<usize>,
 }
 
 impl SourceListing {
-    pub fn found(&self) -> Option<&MergedLine> {
-        self.lines
-            .iter()
-            .find(|it| Some(it.0) == self.asked_for)
-            .map(|it| &it.1)
+    /// Lists the lines around number `asked_for`, or all the lines if none is asked for.
+    pub fn new(all_lines: Vec<MergedLine>, asked_for: Option<usize>) -> Self {
+        let mut lines: Vec<(usize, MergedLine)> = (1..).zip(all_lines).collect();
+        if let Some(asked_for) = asked_for {
+            lines.retain(|(number, _)| number.abs_diff(asked_for) <= CONTEXT_LINES);
+        }
+        Self { lines, asked_for }
     }
 
-    /// Each line's number, marked if it was asked for; its place; and its text.
+    /// Returns the line that was asked for.
+    pub fn found(&self) -> Option<&MergedLine> {
+        let asked_for = self.asked_for?;
+        let (_, line) = self.lines.iter().find(|(number, _)| *number == asked_for)?;
+        Some(line)
+    }
+
+    /// Returns each line's number, its place and its text. The line that was asked for is marked.
     pub fn rows(&self) -> impl Iterator<Item = [String; 3]> {
-        self.lines.iter().map(|(number, it)| {
-            let mark = if self.asked_for == Some(*number) {
-                '>'
-            } else {
-                ' '
-            };
-            [
-                format!("{mark}{number:>5}"),
-                it.place(),
-                it.text.trim_end_matches('\n').into(),
-            ]
-        })
+        self.lines
+            .iter()
+            .map(|(number, line)| self.row(*number, line))
+    }
+
+    fn row(&self, number: usize, line: &MergedLine) -> [String; 3] {
+        let is_asked_for = self.asked_for == Some(number);
+        let mark = if is_asked_for { '>' } else { ' ' };
+        let text = line.text.trim_end_matches('\n');
+        [format!("{mark}{number:>5}"), line.place(), text.into()]
     }
 }

@@ -1,10 +1,8 @@
 //! The steps that apply a bundle to a working copy of a game computer.
 
-use std::path::PathBuf;
-
 use serde::{Deserialize, Serialize};
 
-use super::computer::Edition;
+use super::computer::BundleJob;
 use crate::engine::plan::effects::{Effects, StagedFiles, StepClass};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -15,17 +13,6 @@ pub enum BundleStep {
     Apply { index: usize, code: Option<String> },
     /// Works out what has changed, for the commit.
     Finish,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct BundleJob {
-    pub root: PathBuf,
-    pub id: String,
-    /// With no edition to apply, the bundle is uninstalled.
-    pub edition: Option<Box<Edition>>,
-    pub is_repair: bool,
-    /// What the bundle made goes even if the user has changed it.
-    pub purge: bool,
 }
 
 impl BundleStep {

@@ -1,314 +1,281 @@
-//! What each operation does to the working copy.
-
-use std::io::Read;
+//! Each of a bundle's operations is applied here to the working copy.
 
 use super::{
-    table::{Entry, game_path},
+    table::{self, FilePermissions, absolute_path},
     working_copy::WorkingCopy,
 };
 use crate::engine::{
-    error::{Error, IoContext, Result},
+    error::{Error, Result},
     formats::bundles::recipe::{
-        greyscript::{self, MergedLine},
-        op::{Attribute, GamePath, HOME, Name, Op, TABLE},
+        account::AccountName,
+        attribute::Attribute,
+        game_path::{GamePath, HOME_PLACEHOLDER},
+        greyscript,
+        op::Op,
     },
     fs::{
-        merge,
         path::{self, RelPath},
         tree::{EntryKind, TreeEntry},
     },
     progress::StepResult,
 };
 
-fn mismatch(path: &RelPath, is: &str, must_be: &str) -> Error {
-    Error::failed(format!(
-        "{} is a {is}, where a {must_be} must be",
-        game_path(path)
-    ))
-    .remedy("move it away, or change the bundle")
+const LINKED_NOTE: &str = "linked, not compiled";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TextKind {
+    Plain,
+    LinkedProgram,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Transfer {
+    Copy,
+    Move,
+}
+
+impl Transfer {
+    fn verb(self) -> &'static str {
+        match self {
+            Self::Copy => "copy",
+            Self::Move => "move",
+        }
+    }
 }
 
 impl WorkingCopy<'_> {
     pub fn apply(&mut self, op: &Op) -> Result<StepResult> {
-        let user = self.user.clone();
-        let at = |path: &GamePath| path.below_root(&user);
         match op {
-            Op::Folder(path) => self.make_folder(&at(path), &user)?,
+            Op::Folder(path) => {
+                let user = self.user.clone();
+                self.create_folder(&self.resolve(path), &user)?;
+            }
             Op::File {
                 path,
                 text,
-                is_source: true,
-            } => self.put(
-                &at(path),
-                &text.replace(HOME, &game_path(&user.home())),
-                false,
-            )?,
-            Op::File { path, text, .. } => self.put(&at(path), text, false)?,
-            Op::User {
-                user: new,
-                password,
+                is_source,
             } => {
-                self.table.add_user(new).password_md5 = Some(password.md5.clone());
-                self.make_folder(&new.home(), new)?;
-            }
-            Op::Group { user, group } => {
-                let groups = &mut self.table.user(user)?.groups;
-                groups.extend((!groups.contains(group)).then(|| group.clone()));
-            }
-            Op::LeaveGroup { user, group } => self
-                .table
-                .require_group(group)
-                .and_then(|()| self.table.user(user))?
-                .groups
-                .retain(|other| other != group),
-            Op::RemoveUser { user, with_home } => self.remove_user(user, *with_home)?,
-            Op::Set {
-                path,
-                what,
-                recursive,
-            } => self.set(&at(path), what, *recursive)?,
-            Op::Build { source, target } => {
-                let lines = self.link(source)?;
-                self.put(
-                    &at(target),
-                    &lines
-                        .iter()
-                        .map(|line| line.text.as_str())
-                        .collect::<String>(),
-                    true,
-                )?;
-                self.linked.insert(at(target), lines);
-                self.reporter.note("linked, not compiled");
-                return Ok(StepResult::with_note("linked, not compiled"));
-            }
-            Op::Test { name, source } => return self.test(name, source),
-            Op::Exec { cmd, args } => return self.exec(cmd, args),
-            Op::Copy { from, to } => self.copy_all(&at(from), &at(to), "copy")?,
-            Op::Move { from, to } => self
-                .copy_all(&at(from), &at(to), "move")
-                .and_then(|()| self.remove(&at(from)))?,
-            Op::Delete(path) => {
-                if self.existing(&at(path))?.is_dir() && !self.copy.list(&at(path))?.is_empty() {
-                    return Err(Error::failed(format!("cannot delete {path}"))
-                        .why("the folder is not empty")
-                        .remedy("delete what it holds first"));
+                let path = self.resolve(path);
+                if *is_source {
+                    let home = absolute_path(&self.user.home());
+                    let text = text.replace(HOME_PLACEHOLDER, &home);
+                    self.write_text(&path, &text, TextKind::Plain)?;
+                } else {
+                    self.write_text(&path, text, TextKind::Plain)?;
                 }
-                self.remove(&at(path))?;
             }
+            Op::AddUser { user, password } => {
+                self.table.add_user_with_password(user, password);
+                self.create_folder(&user.home(), user)?;
+            }
+            Op::JoinGroup { user, group } => self.table.join_group(user, group)?,
+            Op::LeaveGroup { user, group } => self.table.leave_group(user, group)?,
+            Op::RemoveUser { user, with_home } => {
+                self.remove_user(user)?;
+                if *with_home {
+                    self.remove(&user.home())?;
+                }
+            }
+            Op::SetAttribute {
+                path,
+                attribute,
+                recursive,
+            } => self.set_attribute(&self.resolve(path), attribute, *recursive)?,
+            Op::Build { source, target } => return self.build(source, target),
+            Op::Test { name, source } => return self.run_test(name, source),
+            Op::Exec { cmd, args } => return self.run_command(cmd, args),
+            Op::Copy { from, to } => self.transfer(Transfer::Copy, from, to)?,
+            Op::Move { from, to } => self.transfer(Transfer::Move, from, to)?,
+            Op::Delete(path) => self.delete(path)?,
         }
         Ok(StepResult::Done)
     }
 
-    pub(super) fn existing(&self, path: &RelPath) -> Result<TreeEntry> {
-        let absent = || {
-            Error::failed(format!("{} is not there", game_path(path)))
-                .remedy("correct the path, or add the block that makes it")
+    /// Writes `text` at `path`. A file that is there already keeps its owner and mode.
+    fn write_text(&mut self, path: &RelPath, text: &str, kind: TextKind) -> Result<()> {
+        self.prepare_for_file(path)?;
+        self.back_up_user_file(path, text.as_bytes())?;
+        let mut permissions = match self.table.get(path) {
+            Some(permissions) => permissions.clone(),
+            None => FilePermissions::executable(&self.user),
         };
-        if path.is_root() {
-            return Ok(TreeEntry {
-                path: path.clone(),
-                kind: EntryKind::Dir { mode: 0o755 },
-            });
-        }
-        self.copy.entry(path)?.ok_or_else(absent)
-    }
-
-    fn with_contents(&self, found: TreeEntry) -> Result<Vec<TreeEntry>> {
-        let mut inside = if found.is_dir() {
-            self.copy.walk(&found.path)?
-        } else {
-            Vec::new()
-        };
-        inside.retain(|found| found.path.to_string() != TABLE);
-        Ok([vec![found], inside].concat())
-    }
-
-    fn remove(&mut self, path: &RelPath) -> Result<()> {
-        self.copy.remove(path).map(|()| self.forget_the_gone())
-    }
-
-    /// `owner` gets the folder itself, if it is new.
-    pub(super) fn make_folder(&mut self, path: &RelPath, owner: &Name) -> Result<()> {
-        for folder in merge::missing_parents(&self.copy, &path.child("x"))? {
-            if self.copy.symlink_metadata(&folder)?.is_some() {
-                return Err(mismatch(&folder, "file", "folder"));
-            }
-            self.copy.create_dir(&folder)?;
-            self.table.set(
-                &folder,
-                Entry::new(if folder == *path { owner } else { &self.user }, true),
-            );
-        }
-        self.touched.extend(path.ancestors());
-        Ok(())
-    }
-
-    fn make_way_for_file(&mut self, path: &RelPath) -> Result<()> {
-        self.make_folder(&path.parent(), &self.user.clone())?;
-        if self
-            .copy
-            .metadata(path)?
-            .is_some_and(|about| about.is_dir())
-        {
-            Err(mismatch(path, "folder", "file"))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// A file that is there already keeps its owner and mode.
-    fn put(&mut self, path: &RelPath, text: &str, program: bool) -> Result<()> {
-        self.make_way_for_file(path)?;
-        self.spare(path, text.as_bytes())?;
-        let entry = Entry {
-            program,
-            ..self
-                .table
-                .get(path)
-                .cloned()
-                .unwrap_or_else(|| Entry::new(&self.user, true))
-        };
-        self.copy
-            .remove(path)
-            .and_then(|()| self.write(path, text.as_bytes(), entry.host_mode()))?;
-        self.table.set(path, entry);
+        permissions.is_program = kind == TextKind::LinkedProgram;
+        self.replace_file(path, text.as_bytes(), permissions.host_mode())?;
+        self.table.set(path, permissions);
         self.touched.insert(path.clone());
         Ok(())
     }
 
-    fn remove_user(&mut self, user: &Name, with_home: bool) -> Result<()> {
-        self.table.user(user)?;
-        if [&Name::root(), &self.user].contains(&user) {
+    fn build(&mut self, source: &GamePath, target: &GamePath) -> Result<StepResult> {
+        let lines = self.link(source)?;
+        let target = self.resolve(target);
+        let text = greyscript::join_lines(&lines);
+        self.write_text(&target, &text, TextKind::LinkedProgram)?;
+        self.linked_programs.insert(target, lines);
+        self.reporter.note(LINKED_NOTE);
+        Ok(StepResult::with_note(LINKED_NOTE))
+    }
+
+    fn remove_user(&mut self, user: &AccountName) -> Result<()> {
+        self.table.require_user(user)?;
+        if *user == AccountName::root() || *user == self.user {
             return Err(Error::failed(format!("cannot remove the user {user}"))
                 .why("root and the installing user always exist")
                 .remedy("install as another user (`--user`)"));
         }
-        self.table.users.remove(user);
-        if with_home {
-            self.remove(&user.home())
-        } else {
-            Ok(())
-        }
-    }
-
-    fn set(&mut self, path: &RelPath, what: &Attribute, recursive: bool) -> Result<()> {
-        self.copy.metadata(path)?;
-        let found = self.existing(path)?;
-        for found in if recursive {
-            self.with_contents(found)?
-        } else {
-            vec![found]
-        } {
-            let mut entry = self.entry_of(&found);
-            match what {
-                Attribute::Mode(change) => entry.mode = change.applied_to(&entry.mode),
-                Attribute::Owner(user) => {
-                    entry.owner = self.table.user(user).map(|_| user.clone())?
-                }
-                Attribute::Group(group) => {
-                    entry.group = self.table.require_group(group).map(|()| group.clone())?
-                }
-            }
-            if let (Attribute::Mode(_), EntryKind::File { .. }) = (what, &found.kind) {
-                self.copy.set_mode(&found.path, entry.host_mode())?;
-            }
-            self.table.set(&found.path, entry);
-        }
+        self.table.remove_user(user);
         Ok(())
     }
 
-    fn copy_all(&mut self, from: &RelPath, to: &RelPath, verb: &str) -> Result<()> {
-        self.copy.metadata(from)?;
-        let found = self.existing(from)?;
-        let real = |path: &RelPath| path::real(&self.copy.host_path(path));
-        // A move that merges upwards could land on what it then removes.
-        if real(to).starts_with(real(from))
-            || verb == "move"
-                && from.is_within(to)
-                && self
-                    .copy
-                    .symlink_metadata(&from.rebase(to, from).unwrap_or_default())?
-                    .is_some()
-        {
-            return Err(Error::failed(format!(
-                "cannot {verb} {} to {}",
-                game_path(from),
-                game_path(to)
-            ))
-            .why("that would put it into itself")
-            .remedy("choose a place outside it"));
-        }
-        for found in self.with_contents(found)? {
-            let (dest, entry) = (
-                found.path.rebase(from, to).unwrap_or_default(),
-                self.entry_of(&found),
-            );
-            if found.is_dir() {
-                let is_new = self.copy.symlink_metadata(&dest)?.is_none();
-                self.make_folder(&dest, &entry.owner)?;
-                is_new.then(|| self.table.set(&dest, entry));
-                continue;
-            }
-            self.make_way_for_file(&dest)?;
-            let body = self.read(&found.path, u64::MAX)?;
-            self.spare(&dest, &body)?;
-            self.copy
-                .remove(&dest)
-                .and_then(|()| self.write(&dest, &body[..], entry.host_mode()))?;
-            self.table.set(&dest, entry);
-            self.linked.extend(
-                self.linked
-                    .get(&found.path)
-                    .cloned()
-                    .map(|lines| (dest.clone(), lines)),
-            );
-            self.touched.insert(dest);
-        }
-        Ok(())
-    }
-
-    pub(super) fn read(&self, path: &RelPath, most: u64) -> Result<Vec<u8>> {
-        if self.existing(path)?.is_dir() {
-            return Err(mismatch(path, "folder", "file"));
-        }
-        let mut bytes = Vec::new();
-        self.copy
-            .open_file(path)?
-            .take(most)
-            .read_to_end(&mut bytes)
-            .cannot("read", game_path(path))
-            .map(|_| bytes)
-    }
-
-    /// `source` with its imports pasted in.
-    pub(super) fn link(&self, source: &GamePath) -> Result<Vec<MergedLine>> {
-        let read = |path: &GamePath| {
-            let path = path.below_root(&self.user);
-            let mut origins = self
-                .edition
-                .iter()
-                .flat_map(|edition| &edition.script.origins);
-            let name = origins
-                .find(|it| it.0.below_root(&self.user) == path)
-                .map_or_else(|| game_path(&path), |it| it.1.clone());
-            Ok::<_, Error>((
-                name,
-                String::from_utf8_lossy(&self.read(&path, 16 << 20)?).into_owned(),
-            ))
+    fn set_attribute(
+        &mut self,
+        path: &RelPath,
+        attribute: &Attribute,
+        recursive: bool,
+    ) -> Result<()> {
+        let top = self.require_confined_entry(path)?;
+        let entries = if recursive {
+            self.with_descendants(top)?
+        } else {
+            vec![top]
         };
-        let (name, text) = read(source)?;
-        if text.trim().is_empty() {
-            return Err(Error::failed(format!("cannot build {source}"))
-                .why("it is empty")
-                .remedy("give it some code"));
+        for entry in &entries {
+            self.set_attribute_of_entry(entry, attribute)?;
         }
-        greyscript::link(&name, &text, |path| {
-            let import = GamePath::parse(path).and_then(|path| read(&path));
-            import.map(Some).map_err(|error| {
-                Error::failed(format!("cannot import {path} into {source}"))
-                    .why(error.to_string())
-                    .remedy("add the block that makes it")
-            })
-        })
+        Ok(())
+    }
+
+    fn set_attribute_of_entry(&mut self, entry: &TreeEntry, attribute: &Attribute) -> Result<()> {
+        let mut permissions = self.permissions_of(entry);
+        match attribute {
+            Attribute::Mode(change) => {
+                permissions.mode = change.apply(&permissions.mode);
+                if matches!(entry.kind, EntryKind::File { .. }) {
+                    self.tree.set_mode(&entry.path, permissions.host_mode())?;
+                }
+            }
+            Attribute::Owner(user) => {
+                self.table.require_user(user)?;
+                permissions.owner = user.clone();
+            }
+            Attribute::Group(group) => {
+                self.table.require_group(group)?;
+                permissions.group = group.clone();
+            }
+        }
+        self.table.set(&entry.path, permissions);
+        Ok(())
+    }
+
+    /// Copies or moves a file, or a folder with all that it holds. `to` is the exact new name.
+    fn transfer(&mut self, transfer: Transfer, from: &GamePath, to: &GamePath) -> Result<()> {
+        let from = self.resolve(from);
+        let to = self.resolve(to);
+        let top = self.require_confined_entry(&from)?;
+        if self.would_land_in_itself(transfer, &from, &to)? {
+            let what = format!(
+                "cannot {} {} to {}",
+                transfer.verb(),
+                absolute_path(&from),
+                absolute_path(&to)
+            );
+            return Err(Error::failed(what)
+                .why("that would put it into itself")
+                .remedy("choose a place outside it"));
+        }
+
+        for entry in self.with_descendants(top)? {
+            let dest = entry.path.rebase(&from, &to).unwrap_or_default();
+            if entry.is_dir() {
+                self.copy_folder_alone(&entry, &dest)?;
+            } else {
+                self.copy_file(&entry, dest)?;
+            }
+        }
+        if transfer == Transfer::Move {
+            self.remove(&from)?;
+        }
+        Ok(())
+    }
+
+    fn would_land_in_itself(
+        &self,
+        transfer: Transfer,
+        from: &RelPath,
+        to: &RelPath,
+    ) -> Result<bool> {
+        let real_to = path::real(&self.tree.host_path(to));
+        let real_from = path::real(&self.tree.host_path(from));
+        if real_to.starts_with(real_from) {
+            return Ok(true);
+        }
+        if transfer == Transfer::Move && from.is_within(to) {
+            // A move that merges upwards could land on what it then removes. Moving `a/b` to `a`
+            // does so if there is an `a/b/b`.
+            let lands_on_source = from.rebase(to, from).unwrap_or_default();
+            return self.tree.contains(&lands_on_source);
+        }
+        Ok(false)
+    }
+
+    /// Copies `folder` without its contents. One that is at `dest` already keeps its permissions.
+    fn copy_folder_alone(&mut self, folder: &TreeEntry, dest: &RelPath) -> Result<()> {
+        let permissions = self.permissions_of(folder);
+        let is_new = !self.tree.contains(dest)?;
+        self.create_folder(dest, &permissions.owner)?;
+        if is_new {
+            self.table.set(dest, permissions);
+        }
+        Ok(())
+    }
+
+    fn copy_file(&mut self, file: &TreeEntry, dest: RelPath) -> Result<()> {
+        let permissions = self.permissions_of(file);
+        self.prepare_for_file(&dest)?;
+        let contents = self.read_file(&file.path)?;
+        self.back_up_user_file(&dest, &contents)?;
+        self.replace_file(&dest, &contents, permissions.host_mode())?;
+        self.table.set(&dest, permissions);
+        if let Some(lines) = self.linked_programs.get(&file.path) {
+            self.linked_programs.insert(dest.clone(), lines.clone());
+        }
+        self.touched.insert(dest);
+        Ok(())
+    }
+
+    /// Deletes a file or an empty folder.
+    fn delete(&mut self, game_path: &GamePath) -> Result<()> {
+        let path = self.resolve(game_path);
+        if self.require_entry(&path)?.is_dir() && !self.tree.list(&path)?.is_empty() {
+            return Err(Error::failed(format!("cannot delete {game_path}"))
+                .why("the folder is not empty")
+                .remedy("delete what it holds first"));
+        }
+        self.remove(&path)
+    }
+
+    /// Removes whatever is at `path`, from the table too.
+    fn remove(&mut self, path: &RelPath) -> Result<()> {
+        self.tree.remove(path)?;
+        self.prune_table();
+        Ok(())
+    }
+
+    /// Returns what is at `path`. It fails if nothing is, or if a link there leads out of the copy.
+    fn require_confined_entry(&self, path: &RelPath) -> Result<TreeEntry> {
+        // Unlike `require_entry`, this follows a link, and so is refused for one that leads out.
+        self.tree.metadata(path)?;
+        self.require_entry(path)
+    }
+
+    /// Returns `top`, followed by everything below it except the table.
+    fn with_descendants(&self, top: TreeEntry) -> Result<Vec<TreeEntry>> {
+        if !top.is_dir() {
+            return Ok(vec![top]);
+        }
+        let mut entries = self.tree.walk(&top.path)?;
+        entries.retain(|entry| !table::is_table(&entry.path));
+        entries.insert(0, top);
+        Ok(entries)
     }
 }

@@ -1,110 +1,146 @@
-//! The game's limits. Those that it enforces for certain are errors, and the rest warnings.
+//! A script is checked here against the game's limits. Those that the game enforces for certain
+//! are errors, and the rest are warnings.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt::Display,
+};
 
 use super::{
+    game_path::GamePath,
     greyscript,
     op::{Op, Script},
 };
 use crate::engine::error::{Error, Result};
 
-/// In UTF-16 units. The pasted pack is such a file too.
-pub const LONGEST_FILE: usize = 160_000;
-const LONGEST_PROGRAM: usize = 4_000_000;
-const MOST_ARGUMENTS: usize = 254;
+/// A file may have this many UTF-16 units. The pasted pack is such a file too.
+pub const MAX_FILE_LENGTH: usize = 160_000;
+const MAX_PROGRAM_LENGTH: usize = 4_000_000;
+const MAX_ARGUMENTS: usize = 254;
+const MAX_ENTRIES: usize = 3125;
+const MAX_ENTRIES_IN_FOLDER: usize = 250;
+const MAX_ACCOUNTS: usize = 15;
+const MAX_DEPTH: usize = 16;
 
-pub fn units(text: &str) -> usize {
-    text.encode_utf16().count()
+/// This is a count of something that the game limits.
+struct Measure {
+    count: usize,
+    limit: usize,
+    /// This says what is counted, such as "accounts".
+    unit: String,
 }
 
-pub fn check_length(name: impl std::fmt::Display, text: &str) -> Result<()> {
-    match units(text) {
-        ..=LONGEST_FILE => Ok(()),
-        length => Err(Error::invalid(format!("{name} is too long for the game"))
-            .why(format!(
-                "it has {length} characters, and the limit is 160,000"
-            ))
-            .remedy("split it")),
+/// Checks that `text`, which messages call `name`, fits one file in the game.
+pub fn check_length(name: impl Display, text: &str) -> Result<()> {
+    let length = utf16_length(text);
+    if length > MAX_FILE_LENGTH {
+        let why = format!("it has {length} characters, and the limit is 160,000");
+        return Err(Error::invalid(format!("{name} is too long for the game"))
+            .why(why)
+            .remedy("split it"));
     }
+    Ok(())
 }
 
 pub fn check(op: &Op) -> Result<()> {
     match op {
         Op::File { path, text, .. } => check_length(path, text),
-        Op::Exec { cmd, args } if args.len() > MOST_ARGUMENTS => Err(Error::invalid(format!(
-            "{cmd} has {} `arguments`",
-            args.len()
-        ))
-        .why(format!("the limit is {MOST_ARGUMENTS}"))
-        .remedy("pass them in a file")),
+        Op::Exec { cmd, args } if args.len() > MAX_ARGUMENTS => {
+            let what = format!("{cmd} has {} `arguments`", args.len());
+            Err(Error::invalid(what)
+                .why(format!("the limit is {MAX_ARGUMENTS}"))
+                .remedy("pass them in a file"))
+        }
         _ => Ok(()),
     }
 }
 
 pub fn warnings(script: &Script) -> Vec<String> {
-    let made: BTreeSet<_> = script.ops.iter().filter_map(Op::made).collect();
-    let mut by_folder = BTreeMap::new();
-    made.iter()
-        .filter_map(|path| path.split())
-        .for_each(|(folder, _)| *by_folder.entry(folder).or_insert(0) += 1);
-    let accounts: BTreeSet<_> = script
-        .ops
-        .iter()
-        .filter_map(|op| {
-            if let Op::User { user, .. } = op {
-                Some(user)
-            } else {
-                None
-            }
-        })
-        .collect();
-    let deepest = made
-        .iter()
-        .map(|path| (path.parts.len() + if path.in_home { 2 } else { 0 }, path))
-        .max();
-
+    let created: BTreeSet<_> = script.ops.iter().filter_map(Op::created_path).collect();
     let mut measures = vec![
-        (made.len(), 3125, "files and folders in all".to_owned()),
-        (accounts.len(), 15, "accounts".into()),
+        Measure::new(created.len(), MAX_ENTRIES, "files and folders in all"),
+        Measure::new(count_accounts(script), MAX_ACCOUNTS, "accounts"),
     ];
-    measures.extend(
-        by_folder
-            .into_iter()
-            .map(|(folder, count)| (count, 250, format!("entries in {folder}"))),
-    );
-    measures.extend(deepest.map(|(depth, path)| (depth, 16, format!("levels in {path}"))));
-    let texts: BTreeMap<_, _> = script
-        .ops
-        .iter()
-        .filter_map(|op| {
-            if let Op::File { path, text, .. } = op {
-                Some((path.in_source(), text))
-            } else {
-                None
-            }
-        })
-        .collect();
+    measures.extend(measure_folders(&created));
+    if let Some(deepest) = created.iter().max_by_key(|path| path.depth()) {
+        let unit = format!("levels in {deepest}");
+        measures.push(Measure::new(deepest.depth(), MAX_DEPTH, unit));
+    }
+    measures.extend(measure_programs(script));
+    measures.iter().filter_map(Measure::warning).collect()
+}
+
+impl Measure {
+    fn new(count: usize, limit: usize, unit: impl Into<String>) -> Self {
+        Self {
+            count,
+            limit,
+            unit: unit.into(),
+        }
+    }
+
+    fn warning(&self) -> Option<String> {
+        let Self { count, limit, unit } = self;
+        if count <= limit {
+            return None;
+        }
+        Some(format!(
+            "{count} {unit} is over the game's limit of {limit}"
+        ))
+    }
+}
+
+fn count_accounts(script: &Script) -> usize {
+    let mut users = BTreeSet::new();
+    for op in &script.ops {
+        if let Op::AddUser { user, .. } = op {
+            users.insert(user);
+        }
+    }
+    users.len()
+}
+
+/// Counts the entries of each folder that holds any of `created`.
+fn measure_folders(created: &BTreeSet<&GamePath>) -> Vec<Measure> {
+    let mut counts = BTreeMap::new();
+    for folder in created.iter().filter_map(|path| path.parent()) {
+        *counts.entry(folder).or_insert(0) += 1;
+    }
+    let mut measures = Vec::new();
+    for (folder, count) in counts {
+        let unit = format!("entries in {folder}");
+        measures.push(Measure::new(count, MAX_ENTRIES_IN_FOLDER, unit));
+    }
+    measures
+}
+
+/// Measures each built source and each test together with its imports. Only the files that the
+/// script itself writes can be counted.
+fn measure_programs(script: &Script) -> Vec<Measure> {
+    let mut texts = BTreeMap::new();
+    for op in &script.ops {
+        if let Op::File { path, text, .. } = op {
+            texts.insert(path.source_text(), text);
+        }
+    }
+
+    let mut measures = Vec::new();
     for op in &script.ops {
         if let Op::Build { source, .. } | Op::Test { source, .. } = op
-            && let Some(text) = texts.get(&source.in_source())
+            && let Some(text) = texts.get(&source.source_text())
         {
-            let mut length = units(text);
-            let counted = greyscript::link("", text, |path| {
-                length += texts.get(path).map_or(0, |text| units(text));
-                Ok(None)
-            });
-            measures.extend(counted.map(|_| {
-                (
-                    length,
-                    LONGEST_PROGRAM,
-                    format!("characters in {source} with its imports"),
-                )
-            }));
+            let imports_length: usize = greyscript::imported_paths(text)
+                .filter_map(|path| texts.get(path))
+                .map(|imported| utf16_length(imported))
+                .sum();
+            let length = utf16_length(text) + imports_length;
+            let unit = format!("characters in {source} with its imports");
+            measures.push(Measure::new(length, MAX_PROGRAM_LENGTH, unit));
         }
     }
     measures
-        .into_iter()
-        .filter(|it| it.0 > it.1)
-        .map(|(count, most, what)| format!("{count} {what} is over the game's limit of {most}"))
-        .collect()
+}
+
+fn utf16_length(text: &str) -> usize {
+    text.encode_utf16().count()
 }
