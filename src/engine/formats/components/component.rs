@@ -1,145 +1,128 @@
-//! A component whose recipe and manifest have been read.
+//! A component is a folder that has a recipe, a manifest or both. This module reads those files,
+//! and works out what follows from them without building anything.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs::File,
+    io,
+    path::{Path, PathBuf},
+};
 
 use super::{
-    build::SourceKind,
-    installed::{self, MANIFESTS},
-    plan::{lower, planner::VERSIONS},
-    recipe::{manifest::ComponentManifest, parse::BuildRecipe},
+    installed::{MANIFESTS, SCRIPTS},
+    recipe::{build_recipe::BuildRecipe, entry::SourceKind, manifest::ComponentManifest},
 };
 use crate::engine::{
-    config::setup::Setup,
     error::{self, Error, Result},
     id::{ItemId, Kind},
     recipe::{folder::RecipeFolder, json::JsonSource},
     store::receipt::Receipt,
 };
 
-pub const RECIPE: &str = "component_recipe.json";
+pub const RECIPE_FILE: &str = "component_recipe.json";
 
 #[derive(Debug, Clone)]
 pub struct Component {
     pub id: String,
     pub(super) folder: PathBuf,
-    /// `None` for a recipe that was named by its path.
+    /// This is `None` for a recipe that was named by its path.
     pub(super) library: Option<PathBuf>,
-    /// Its repository is then not looked for above its library.
+    /// The repository of a downloaded component is not looked for above its library.
     is_downloaded: bool,
     pub(super) recipe: Option<BuildRecipe>,
     pub manifest: Option<ComponentManifest>,
-    /// Its recipe's, or else its manifest's.
+    /// This is the recipe's file, or the manifest's if there is no recipe.
     pub(super) source: JsonSource,
 }
 
-/// A folder's component, by id.
-pub type Found = (String, Result<Component>);
+/// This is the component of a library's folder. It has an id even if its files are faulty.
+pub struct DiscoveredComponent {
+    pub id: String,
+    pub component: Result<Component>,
+}
+
+struct ParsedFile<T> {
+    value: T,
+    source: JsonSource,
+}
 
 pub fn item_id(id: &str) -> ItemId {
     ItemId::new(Kind::Component, id)
 }
 
 impl Component {
-    /// With a `setup`, its recipe may use the versions file given now or when it was installed.
-    pub fn read(
+    /// Reads the component in `folder`, or returns `None` if the folder has none.
+    pub(super) fn discover(
         folder: &RecipeFolder,
         is_downloaded: bool,
-        setup: Option<&Setup>,
         warnings: &mut Vec<String>,
-    ) -> Option<Found> {
-        let manifest = MANIFESTS
-            .iter()
-            .filter(|name| folder.has(name))
-            .find_map(|name| {
-                let source = folder.read(name);
-                // `manifest.json` is a common name, and counts only if it has the right shape.
-                let counts = *name == MANIFESTS[0]
-                    || source.as_ref().is_ok_and(ComponentManifest::has_its_shape);
-                counts.then(|| {
-                    source.and_then(|source| {
-                        Ok((ComponentManifest::parse(&source, warnings)?, source))
-                    })
-                })
-            });
-        let recipe = folder.has(RECIPE).then(|| {
-            folder
-                .read(RECIPE)
-                .and_then(|source| Ok((BuildRecipe::parse(&source)?, source)))
-        });
-        let ids = [
-            manifest.iter().flatten().map(|it| &it.0.id).next(),
-            recipe.iter().flatten().map(|it| &it.0.name).next(),
-        ];
-        let id = ids
-            .into_iter()
-            .flatten()
-            .next()
-            .cloned()
-            .unwrap_or_else(|| folder.name());
-        let path = folder.library.host_path(&folder.path);
-        let (manifest, recipe) = match (manifest.transpose(), recipe.transpose()) {
-            (Ok(manifest), Ok(recipe)) => (manifest, recipe),
-            (Err(error), _) | (_, Err(error)) => return Some((id, Err(error))),
+    ) -> Option<DiscoveredComponent> {
+        let manifest = read_manifest(folder, warnings);
+        let recipe = read_recipe(folder);
+        let id = match (&manifest, &recipe) {
+            (Ok(Some(manifest)), _) => manifest.value.id.clone(),
+            (_, Ok(Some(recipe))) => recipe.value.name.clone(),
+            _ => folder.name(),
         };
-        warnings.extend(recipe.iter().flat_map(|it| it.0.warnings.clone()));
-        warnings.extend(ids_differ(
-            &path,
-            [
-                manifest.as_ref().map(|it| &it.0.id),
-                recipe.as_ref().map(|it| &it.0.name),
-            ],
-        ));
-        let source = recipe
-            .as_ref()
-            .map(|it| &it.1)
-            .or(manifest.as_ref().map(|it| &it.1))?
-            .clone();
+        let (manifest, recipe) = match (manifest, recipe) {
+            (Ok(manifest), Ok(recipe)) => (manifest, recipe),
+            (Err(error), _) | (_, Err(error)) => {
+                let component = Err(error);
+                return Some(DiscoveredComponent { id, component });
+            }
+        };
+        let source = match (&recipe, &manifest) {
+            (Some(recipe), _) => recipe.source.clone(),
+            (None, Some(manifest)) => manifest.source.clone(),
+            (None, None) => return None,
+        };
         let component = Self {
             id: id.clone(),
-            folder: path,
+            folder: folder.library.host_path(&folder.path),
             library: Some(folder.library.path().to_owned()),
             is_downloaded,
-            recipe: recipe.map(|it| it.0),
-            manifest: manifest.map(|it| it.0),
+            recipe: recipe.map(|file| file.value),
+            manifest: manifest.map(|file| file.value),
             source,
         };
-        let versions_file = setup.and_then(|setup| component.versions_file(setup));
-        let rehearsed = lower::rehearse(&component, versions_file.as_deref(), warnings);
-        Some((id, rehearsed.map(|()| component)))
+        component.add_warnings(warnings);
+        let component = Ok(component);
+        Some(DiscoveredComponent { id, component })
     }
 
-    fn versions_file(&self, setup: &Setup) -> Option<PathBuf> {
-        setup.versions_file.clone().or_else(|| {
-            let target = installed::target(&self.id).at(&setup.data_dir);
-            target
-                .current()
-                .receipt()
-                .ok()??
-                .answers
-                .get(VERSIONS)
-                .map(Into::into)
-        })
+    /// Adds the recipe's warnings, and at most one for an id that is not the folder's name.
+    fn add_warnings(&self, warnings: &mut Vec<String>) {
+        let mut ids = Vec::new();
+        if let Some(manifest) = &self.manifest {
+            ids.push(&manifest.id);
+        }
+        if let Some(recipe) = &self.recipe {
+            ids.push(&recipe.name);
+            warnings.extend_from_slice(&recipe.warnings);
+        }
+        if let Some(id) = ids.into_iter().find(|id| !self.folder.ends_with(id)) {
+            warnings.push(misnamed_folder_warning(&self.folder, id));
+        }
     }
 
-    /// The component of one recipe file, or of the folder that holds it.
-    pub(super) fn at(path: &Path) -> Result<Self> {
-        let file = if path.is_dir() {
-            path.join(RECIPE)
+    /// Reads the recipe file at `path`, or the one in the folder at `path`.
+    pub(super) fn from_recipe_path(path: &Path) -> Result<Self> {
+        let given_file = if path.is_dir() {
+            path.join(RECIPE_FILE)
         } else {
             path.to_owned()
         };
-        let not_there = |error| {
-            Error::invalid(format!("cannot read the recipe {}", file.display()))
-                .why(error::describe_io(&error))
-        };
-        let file = file.canonicalize().map_err(not_there)?;
-        let source =
-            JsonSource::from_reader(std::fs::File::open(&file).map_err(not_there)?, file.clone())?;
+        let file = given_file
+            .canonicalize()
+            .map_err(|error| unreadable_recipe_error(&given_file, &error))?;
+        let opened =
+            File::open(&file).map_err(|error| unreadable_recipe_error(&given_file, &error))?;
+        let source = JsonSource::from_reader(opened, file.clone())?;
         let mut recipe = BuildRecipe::parse(&source)?;
         let folder = file.parent().unwrap_or(&file).to_owned();
-        recipe
-            .warnings
-            .extend(ids_differ(&folder, [Some(&recipe.name), None]));
+        if !folder.ends_with(&recipe.name) {
+            let warning = misnamed_folder_warning(&folder, &recipe.name);
+            recipe.warnings.push(warning);
+        }
         Ok(Self {
             id: recipe.name.clone(),
             folder,
@@ -152,47 +135,117 @@ impl Component {
     }
 
     pub fn name(&self) -> &str {
-        self.manifest
-            .as_ref()
-            .map_or(&self.id, |manifest| &manifest.name)
+        match &self.manifest {
+            Some(manifest) => &manifest.name,
+            None => &self.id,
+        }
     }
 
-    /// Whether its first source is fetched, at a version that `--version` can pin.
+    /// Returns whether the first source is fetched, at a version that `--version` can pin.
     pub fn has_releases(&self) -> bool {
-        let mut entries = self.recipe.iter().flat_map(|recipe| &recipe.entries);
-        entries
-            .find_map(|it| it.1.source_kind())
-            .is_some_and(|kind| kind != SourceKind::Local)
+        let Some(recipe) = &self.recipe else {
+            return false;
+        };
+        let first_source = recipe.sources().next();
+        first_source.is_some_and(|source| source.kind != SourceKind::Local)
     }
 
     pub fn has_update(&self, installed: &Receipt) -> bool {
         self.source.text != installed.recipe.text
     }
 
-    /// The git root above the recipe, else the parent of its folder.
+    /// Returns whether the component will have scripts or menu commands, as far as can be told
+    /// before it is built.
+    pub(super) fn has_code(&self) -> bool {
+        let has_menu = self
+            .manifest
+            .as_ref()
+            .is_some_and(|manifest| !manifest.menu.is_empty());
+        has_menu || SCRIPTS.iter().any(|name| self.has_script(name))
+    }
+
+    fn has_script(&self, name: &str) -> bool {
+        let is_named_by_recipe = self.recipe.is_some() && self.source.text.contains(name);
+        is_named_by_recipe || self.folder.join(name).exists()
+    }
+
+    /// Returns the git root above the recipe, or else the parent of its folder.
     pub(super) fn repo_root(&self) -> PathBuf {
+        if let Some(git_root) = self.git_root() {
+            return git_root.to_owned();
+        }
+        match self.folder.parent() {
+            Some(parent) if self.may_be_repo_root(parent) => parent.to_owned(),
+            _ => self.folder.clone(),
+        }
+    }
+
+    fn git_root(&self) -> Option<&Path> {
         let home = std::env::home_dir();
-        let limit = self.library.as_ref().filter(|_| self.is_downloaded);
-        let is_allowed = |at: &&Path| limit.is_none_or(|limit| at.starts_with(limit));
-        // A home kept in git is no recipe's repository.
-        let is_near =
-            |at: &&Path| is_allowed(at) && !home.as_ref().is_some_and(|home| home.starts_with(at));
-        let git_root = self
-            .folder
-            .ancestors()
-            .take_while(is_near)
-            .find(|at| at.join(".git").exists());
-        git_root
-            .or(self.folder.parent().filter(is_allowed))
-            .unwrap_or(&self.folder)
-            .to_owned()
+        for folder in self.folder.ancestors() {
+            // A home that is kept in git is no recipe's repository.
+            let holds_home = home.as_ref().is_some_and(|home| home.starts_with(folder));
+            if holds_home || !self.may_be_repo_root(folder) {
+                return None;
+            }
+            if folder.join(".git").exists() {
+                return Some(folder);
+            }
+        }
+        None
+    }
+
+    fn may_be_repo_root(&self, folder: &Path) -> bool {
+        match &self.library {
+            Some(library) if self.is_downloaded => folder.starts_with(library),
+            _ => true,
+        }
     }
 }
 
-fn ids_differ(folder: &Path, ids: [Option<&String>; 2]) -> Option<String> {
-    let id = ids.into_iter().flatten().find(|id| !folder.ends_with(id))?;
-    Some(format!(
+fn read_manifest(
+    folder: &RecipeFolder,
+    warnings: &mut Vec<String>,
+) -> Result<Option<ParsedFile<ComponentManifest>>> {
+    let Some(source) = find_manifest(folder)? else {
+        return Ok(None);
+    };
+    let value = ComponentManifest::parse(&source, warnings)?;
+    Ok(Some(ParsedFile { value, source }))
+}
+
+fn find_manifest(folder: &RecipeFolder) -> Result<Option<JsonSource>> {
+    let [current_name, older_name] = MANIFESTS;
+    if folder.has(current_name) {
+        return folder.read(current_name).map(Some);
+    }
+    // The older name is a common one, so such a file counts only if it has the right shape.
+    if folder.has(older_name)
+        && let Ok(source) = folder.read(older_name)
+        && ComponentManifest::has_its_shape(&source)
+    {
+        return Ok(Some(source));
+    }
+    Ok(None)
+}
+
+fn read_recipe(folder: &RecipeFolder) -> Result<Option<ParsedFile<BuildRecipe>>> {
+    if !folder.has(RECIPE_FILE) {
+        return Ok(None);
+    }
+    let source = folder.read(RECIPE_FILE)?;
+    let value = BuildRecipe::parse(&source)?;
+    Ok(Some(ParsedFile { value, source }))
+}
+
+fn unreadable_recipe_error(file: &Path, cause: &io::Error) -> Error {
+    Error::invalid(format!("cannot read the recipe {}", file.display()))
+        .why(error::describe_io(cause))
+}
+
+fn misnamed_folder_warning(folder: &Path, id: &str) -> String {
+    format!(
         "{}: the component `{id}` is in a folder of another name",
         folder.display()
-    ))
+    )
 }

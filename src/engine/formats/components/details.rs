@@ -1,15 +1,18 @@
-//! What there is to know about a component before installing it.
+//! A component's details tell a user about it before it is installed, on screen and in `--json`.
 
 use serde::Serialize;
 
 use super::{
     component::Component,
-    recipe::{manifest::ComponentManifest, parse::Entry},
+    recipe::{entry::SourceEntry, manifest::ComponentManifest},
 };
 use crate::engine::{
     item::RecipeDetails,
     text::{self, detail_rows::DetailRows},
 };
+
+/// The overview names this many systems at most. If there are more, the fine print has them all.
+const MAX_OVERVIEW_SYSTEMS: usize = 8;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct ComponentDetails {
@@ -20,29 +23,24 @@ pub struct ComponentDetails {
     cores: Vec<String>,
     presets: Vec<String>,
     menu: Vec<String>,
-    bios: usize,
+    #[serde(rename = "bios")]
+    bios_count: usize,
     links: Vec<String>,
     sources: Vec<String>,
 }
 
 impl ComponentDetails {
-    /// The library's manifest, or else the installed one.
-    pub fn of(component: Option<&Component>, installed: Option<&ComponentManifest>) -> Self {
+    /// Describes a component by the manifest in its library, or else by the installed one.
+    pub fn new(component: Option<&Component>, installed: Option<&ComponentManifest>) -> Self {
         let blank = ComponentManifest::default();
         let manifest = component
-            .and_then(|it| it.manifest.as_ref())
+            .and_then(|component| component.manifest.as_ref())
             .or(installed)
             .unwrap_or(&blank);
-        let entries = component
-            .iter()
-            .flat_map(|it| &it.recipe)
-            .flat_map(|recipe| &recipe.entries);
-        let sources = entries.filter_map(|(_, entry)| match entry {
-            Entry::Source { url, version, .. } => {
-                Some(text::join([url].into_iter().chain(version), " at "))
-            }
-            _ => None,
-        });
+        let sources = match component.and_then(|component| component.recipe.as_ref()) {
+            Some(recipe) => recipe.sources().map(describe_source).collect(),
+            None => Vec::new(),
+        };
         Self {
             description: manifest.description.clone(),
             kind: manifest.kind.clone(),
@@ -62,10 +60,47 @@ impl ComponentDetails {
                 .iter()
                 .map(|entry| format!("{}: {}", entry.key, entry.name))
                 .collect(),
-            bios: manifest.bios.len(),
+            bios_count: manifest.bios.len(),
             links: manifest.links.clone(),
-            sources: sources.collect(),
+            sources,
         }
+    }
+
+    fn systems_overview(&self) -> String {
+        let mut line = text::join(self.systems.iter().take(MAX_OVERVIEW_SYSTEMS), ", ");
+        if self.systems.len() > MAX_OVERVIEW_SYSTEMS {
+            line.push_str(", …");
+        }
+        line
+    }
+
+    fn counts_overview(&self) -> String {
+        let counts = [
+            (self.cores.len(), "core"),
+            (self.presets.len(), "preset"),
+            (self.menu.len(), "menu item"),
+            (self.bios_count, "BIOS file"),
+        ];
+        let mut phrases = Vec::new();
+        for (count, noun) in counts {
+            if count > 0 {
+                phrases.push(text::count(count, noun));
+            }
+        }
+        phrases.join(", ")
+    }
+
+    fn fine_print(&self) -> DetailRows {
+        let mut rows = DetailRows::default();
+        if self.systems.len() > MAX_OVERVIEW_SYSTEMS {
+            rows.line("All systems", self.systems.join(", "));
+        }
+        rows.lines("Cores", self.cores.clone());
+        rows.lines("Presets", self.presets.clone());
+        rows.lines("Menu", self.menu.clone());
+        rows.lines("Sources", self.sources.clone());
+        rows.lines("Links", self.links.clone());
+        rows
     }
 }
 
@@ -74,55 +109,22 @@ impl RecipeDetails for ComponentDetails {
         self.description.clone().unwrap_or_default()
     }
 
-    fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
-        let counts = [
-            (self.cores.len(), "core"),
-            (self.presets.len(), "preset"),
-            (self.menu.len(), "menu item"),
-            (self.bios, "BIOS file"),
-        ];
-        detail_rows.lines("Type", self.kind.clone());
-        detail_rows.line(
-            "Systems",
-            text::join(self.systems.iter().take(8), ", ")
-                + if self.systems.len() > 8 { ", …" } else { "" },
-        );
-        detail_rows.line(
-            "Has",
-            text::join(
-                counts
-                    .iter()
-                    .filter(|it| it.0 > 0)
-                    .map(|(count, noun)| text::count(*count, noun)),
-                ", ",
-            ),
-        );
-        detail_rows.line(
-            "Built from",
-            if self.sources.is_empty() {
-                String::new()
-            } else {
-                text::count(self.sources.len(), "source")
-            },
-        );
-        let mut more = DetailRows::default();
-        more.line(
-            "All systems",
-            if self.systems.len() > 8 {
-                self.systems.join(", ")
-            } else {
-                String::new()
-            },
-        );
-        for (label, lines) in [
-            ("Cores", &self.cores),
-            ("Presets", &self.presets),
-            ("Menu", &self.menu),
-            ("Sources", &self.sources),
-            ("Links", &self.links),
-        ] {
-            more.lines(label, lines.clone());
+    fn add_detail_rows(&self, rows: &mut DetailRows) {
+        if let Some(kind) = &self.kind {
+            rows.line("Type", kind);
         }
-        detail_rows.fine_print(more);
+        rows.line("Systems", self.systems_overview());
+        rows.line("Has", self.counts_overview());
+        if !self.sources.is_empty() {
+            rows.line("Built from", text::count(self.sources.len(), "source"));
+        }
+        rows.fine_print(self.fine_print());
+    }
+}
+
+fn describe_source(source: &SourceEntry) -> String {
+    match &source.version {
+        Some(version) => format!("{} at {version}", source.url),
+        None => source.url.clone(),
     }
 }

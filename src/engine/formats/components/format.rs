@@ -7,13 +7,17 @@ use std::{
 
 use super::{
     command::ComponentCommand,
-    component::{self, Component, RECIPE},
+    component::{self, Component, DiscoveredComponent, RECIPE_FILE},
     details::ComponentDetails,
     installed::{self, InstalledComponent, MANIFESTS, RUNTIME, SCRIPTS},
-    plan::planner::{Planner, VERSIONS},
+    plan::{
+        answers::{ASSET_ANSWER, VERSIONS_ANSWER},
+        dry_run,
+        planner::Planner,
+    },
 };
 use crate::engine::{
-    config::{library_location::LibraryLocation, setup::Setup},
+    config::setup::Setup,
     context::Context,
     error::Result,
     formats::{
@@ -37,7 +41,7 @@ const PROFILE: Profile = Profile {
     can_launch: true,
     offers_shortcut: true,
     can_reconfigure: false,
-    item_files: &[RECIPE, MANIFESTS[0], MANIFESTS[1]],
+    item_files: &[RECIPE_FILE, MANIFESTS[0], MANIFESTS[1]],
     recipe_files: "a component_recipe.json or a component_manifest.json",
     public_libraries: &[],
     data_folders: &["retrodeck"],
@@ -83,14 +87,12 @@ impl ComponentFormat {
     }
 
     fn add_folder(&mut self, setup: &Setup, folder: &RecipeFolder, items: &mut ItemCollector) {
-        let library = setup.libraries.get(folder.order);
-        let is_downloaded = !matches!(library, Some(LibraryLocation::Folder(_)));
-        let Some((id, read)) = Component::read(folder, is_downloaded, Some(setup), &mut Vec::new())
-        else {
+        let discovered = dry_run::read_and_check(folder, Some(setup), &mut Vec::new());
+        let Some(DiscoveredComponent { id, component }) = discovered else {
             return;
         };
         let item_id = component::item_id(&id);
-        match read {
+        match component {
             Ok(component) => {
                 if items.add_first(
                     Item::new(item_id, component.name(), RecipeState::Ready),
@@ -139,9 +141,11 @@ impl Format for ComponentFormat {
     fn check(&self, scope: &CheckScope, _reporter: Reporter) -> Result<CheckReport> {
         let mut report = CheckReport::default();
         for folder in scope.folders {
-            if let Some((_, read)) = Component::read(folder, false, None, &mut report.warnings) {
+            if let Some(discovered) = dry_run::read_and_check(folder, None, &mut report.warnings) {
                 report.recipes += 1;
-                report.errors.extend(read.err());
+                if let Err(error) = discovered.component {
+                    report.errors.push(error);
+                }
             }
         }
         Ok(report)
@@ -153,7 +157,7 @@ impl Format for ComponentFormat {
 
     fn details(&self, context: Context, item: &Item) -> Result<Details> {
         let installed = self.find_installed(&item.id.id);
-        let details = ComponentDetails::of(
+        let details = ComponentDetails::new(
             self.recipe(item),
             installed.map(|component| &component.manifest),
         );
@@ -209,7 +213,7 @@ impl Format for ComponentFormat {
 
     fn takes(&self, item: &Item, key: &AnswerKey) -> bool {
         match key {
-            AnswerKey::Named(name) => name == "asset" && self.recipe(item).is_some(),
+            AnswerKey::Named(name) => name == ASSET_ANSWER && self.recipe(item).is_some(),
             _ => matches!(key, AnswerKey::Version | AnswerKey::VersionsFile),
         }
     }
@@ -225,7 +229,7 @@ impl Format for ComponentFormat {
     fn keep_answers(&self, item: &Item, request: &mut Request) {
         if self.recipe(item).is_some()
             && let Some(install) = &item.install
-            && let Some(file) = install.answers.get(VERSIONS)
+            && let Some(file) = install.answers.get(VERSIONS_ANSWER)
         {
             request.answers.set(AnswerKey::VersionsFile, file);
         }
@@ -264,7 +268,7 @@ impl Format for ComponentFormat {
         let scripts = SCRIPTS
             .into_iter()
             .filter(|name| name.starts_with("component_"));
-        check_report::misspelt_name(file, [RECIPE, MANIFESTS[0]].into_iter().chain(scripts))
+        check_report::misspelt_name(file, [RECIPE_FILE, MANIFESTS[0]].into_iter().chain(scripts))
     }
 }
 

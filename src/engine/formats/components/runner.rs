@@ -39,9 +39,7 @@ impl Runner {
                     state: &mut self.build_state,
                     staging,
                 };
-                Ok(builder
-                    .perform(step)?
-                    .map_or(StepResult::Done, StepResult::DoneWithNote))
+                builder.perform(step)
             }
             Work::Task(task) => {
                 let context = ScriptContext {

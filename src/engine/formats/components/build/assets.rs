@@ -1,394 +1,213 @@
-//! The asset types: what a recipe copies, makes, packs, deletes and runs.
+//! This module applies a recipe's assets, each of which copies, makes, packs, deletes or runs
+//! something.
 
 use std::{
-    ffi::OsStr,
+    ffi::OsString,
     io::Seek,
     path::{Path, PathBuf},
 };
 
 use super::{
-    Builder,
-    places::Readable,
-    step::{Asset, AssetKind, Build, RuntimeVariable, Text},
+    builder::Builder,
+    readable::{self, ReadablePath},
+    step::BuildAsset,
 };
 use crate::engine::{
     archive::pack::{Members, PackFormat},
     error::{Error, IoContext, Result},
-    fs::{
-        copy::{self, CopyMethod},
-        path::RelPath,
-        tree::{EntryKind, Tree, TreeEntry},
-        writer::{Attributes, Writer},
-    },
-    process::{self, sandbox::SandboxedCommand},
+    formats::components::recipe::entry::AssetKind,
+    fs::{copy, path::RelPath},
+    process,
 };
 
-/// A copy keeps only whether it can be run, so that a read-only library or another umask gives the
-/// same artifact.
-pub(super) fn copy_plainly(
-    from: &Readable,
-    found: &TreeEntry,
-    writer: &mut Writer,
-    dest: &RelPath,
-) -> Result<()> {
-    let kind = match found.kind.clone() {
-        EntryKind::File { size, mode, inode } => EntryKind::File {
-            size,
-            inode,
-            mode: if mode & 0o111 == 0 { 0o644 } else { 0o755 },
-        },
-        EntryKind::Dir { .. } => EntryKind::Dir { mode: 0o755 },
-        link => link,
-    };
-    copy::copy_entry(
-        &from.tree,
-        &TreeEntry {
-            path: found.path.clone(),
-            kind,
-        },
-        writer,
-        dest,
-        CopyMethod::Copy,
-    )
-}
-
-/// A folder that is there only to hold something left out goes with it.
-fn is_left_out(tree: &Tree, found: &TreeEntry, left_out: &[PathBuf]) -> bool {
-    let path = tree.host_path(&found.path);
-    let holds_only_that = || {
-        let inside = tree.list(&found.path).unwrap_or_default();
-        !inside.is_empty() && inside.iter().all(|it| is_left_out(tree, it, left_out))
-    };
-    left_out.iter().any(|out| {
-        path.starts_with(out) || found.is_dir() && out.starts_with(&path) && holds_only_that()
-    })
-}
+/// This sources the file `$1`. The file is not `$0`, by which a script tells that it was run.
+const SOURCE_COMMAND: &str = r#"file=$1; shift; source "$file""#;
 
 impl Builder<'_> {
-    pub(super) fn asset(&self, asset: &Asset) -> Result<()> {
-        let (written, tree) = (self.expand(&asset.source), &self.staging.tree);
+    pub(super) fn apply_asset(&self, asset: &BuildAsset) -> Result<()> {
+        match &asset.kind {
+            AssetKind::File => {
+                let source = self.asset_source(asset)?;
+                let folder = self.writable_from_artifact(&asset.dest)?;
+                self.copy_file(&source, &folder.child(source.path.name()))
+            }
+            AssetKind::Rename => self.rename(asset),
+            AssetKind::Dir { existing, skipped } => {
+                let source = self.asset_source(asset)?;
+                let dest = self.writable_from_artifact(&asset.dest)?;
+                self.copy_folder(&source, &dest, *existing, *skipped)
+            }
+            AssetKind::Create => self.create_file(asset),
+            AssetKind::Symlink => self.create_link(asset),
+            AssetKind::Pack { format, extension } => self.pack(asset, *format, extension),
+            AssetKind::Cleanup { is_dir } => self.delete(asset, *is_dir),
+            AssetKind::Script { is_sourced } => self.run_script(asset, *is_sourced),
+        }
+    }
+
+    /// Finds the asset's `source`. A relative one is under what was extracted, except that the
+    /// older dialect's `extras` copy from `$WORKDIR`.
+    fn asset_source(&self, asset: &BuildAsset) -> Result<ReadablePath> {
         let is_copy = matches!(
             asset.kind,
             AssetKind::File | AssetKind::Rename | AssetKind::Dir { .. }
         );
-        let source = || {
-            self.existing(
-                if asset.is_extra && is_copy {
-                    self.workdir()
-                } else {
-                    &self.state.extracted
-                },
-                &written,
-            )
+        let base = if asset.is_extra && is_copy {
+            self.workdir()
+        } else {
+            &self.state.extracted
         };
-        let dest = || self.in_artifact(&asset.dest);
-        // The artifact's root cannot be replaced, so what is sent there keeps its name.
-        let named = |from: &Readable| match dest()? {
-            root if root == self.build.artifact() => {
-                Ok(root.child(from.host_path().file_name().unwrap_or_default()))
-            }
-            dest => Ok::<_, Error>(dest),
+        self.find_existing(base, &self.expand(&asset.source))
+    }
+
+    /// Returns the asset's `dest` as the path of a file. The artifact's root cannot be replaced,
+    /// so what is sent there keeps its name.
+    fn file_dest(&self, asset: &BuildAsset, source: &ReadablePath) -> Result<RelPath> {
+        let dest = self.writable_from_artifact(&asset.dest)?;
+        if dest == self.build.artifact() {
+            return Ok(dest.child(source.host_path().file_name().unwrap_or_default()));
+        }
+        Ok(dest)
+    }
+
+    /// Moves the source to `dest`. One that is outside `$WORKDIR` is copied instead.
+    fn rename(&self, asset: &BuildAsset) -> Result<()> {
+        let source = self.asset_source(asset)?;
+        let is_dir = source.is_dir()?;
+        let dest = if is_dir {
+            self.writable_from_artifact(&asset.dest)?
+        } else {
+            self.file_dest(asset, &source)?
         };
-        match &asset.kind {
-            AssetKind::File => {
-                source().and_then(|from| self.copy_file(&from, &dest()?.child(from.path.name())))
-            }
-            AssetKind::Rename => {
-                let from = source()?;
-                let dest = if from.is_dir()? {
-                    dest()?
-                } else {
-                    named(&from)?
-                };
-                match self.build.writable(&from.host_path()) {
-                    Ok(inside) => copy::move_path(tree, &inside, &dest, self.staging.reporter),
-                    Err(_) if from.is_dir()? => self.copy_folder(&from, &dest, true, &|_| false),
-                    Err(_) => self.copy_file(&from, &dest),
-                }
-            }
-            AssetKind::Dir {
-                overwrites,
-                skips_only_git,
-            } => self.copy_folder(&source()?, &dest()?, *overwrites, &|name| {
-                name.starts_with(if *skips_only_git { b".git" } else { b"." })
-            }),
-            AssetKind::Create => match (self.expand(&asset.contents), dest()?) {
-                (contents, dest) if contents.is_empty() && tree.metadata(&dest)?.is_some() => {
-                    Ok(())
-                }
-                (contents, dest) => {
-                    let contents = if contents.is_empty() {
-                        contents
-                    } else {
-                        contents + "\n"
-                    };
-                    self.staging
-                        .write(None, |writer| {
-                            writer.write_file(&dest, Attributes::default(), contents.as_bytes())
-                        })
-                        .map(drop)
-                }
-            },
-            AssetKind::Symlink => self.symlink(asset),
-            AssetKind::Pack(packing, ending) => {
-                let from = source()?;
-                let dest = named(&from)?.with_suffix(&format!(".{ending}"));
-                self.pack(&from, &written, *packing, &dest)
-            }
-            AssetKind::Cleanup { is_dir } => {
-                let inside = self.build.writable(&source()?.host_path())?;
-                match tree.symlink_metadata(&inside)? {
-                    _ if inside.is_root() => {
-                        Err(Error::failed("refused to delete the whole of $WORKDIR"))
-                    }
-                    Some(about) if about.is_dir() && !is_dir => {
-                        Err(Error::failed(format!("{inside} is a folder"))
-                            .remedy("use `cleanup-dir`"))
-                    }
-                    _ => tree.remove(&inside),
-                }
-            }
-            AssetKind::Script { is_sourced } => {
-                let (script, contents) = (source()?, self.expand(&asset.contents));
-                script.tree.open_file(&script.path)?;
-                let path = script.host_path();
-                let args: Vec<&OsStr> = match is_sourced {
-                    // Not as `$0`, by which a script tells that it was run and not sourced.
-                    true => vec![
-                        "-c".as_ref(),
-                        r#"file=$1; shift; source "$file""#.as_ref(),
-                        "bash".as_ref(),
-                        path.as_ref(),
-                    ],
-                    false => [path.as_ref()]
-                        .into_iter()
-                        .chain((!contents.is_empty()).then(|| contents.as_ref()))
-                        .collect(),
-                };
-                self.run_code(
-                    &process::require("bash")?,
-                    &args,
-                    &self.build.repo_root,
-                    Path::new(script.path.name()),
-                )
-            }
+        if let Ok(movable) = self.build.writable_path(&source.host_path()) {
+            copy::move_path(&self.staging.tree, &movable, &dest, self.staging.reporter)
+        } else if is_dir {
+            self.copy_whole_folder(&source, &dest)
+        } else {
+            self.copy_file(&source, &dest)
         }
     }
 
-    /// A link is followed, and gives a plain file.
-    fn copy_file(&self, from: &Readable, dest: &RelPath) -> Result<()> {
-        match from.chain()?.pop() {
-            Some(file) if !file.is_dir() => self
-                .staging
-                .write(None, |writer| copy_plainly(from, &file, writer, dest)),
-            _ => Err(
-                Error::failed(format!("{} is a folder", from.host_path().display()))
-                    .remedy("copy it with a `dir` asset"),
-            ),
+    /// Writes `contents` and a newline. With no contents, it only makes sure that the file exists.
+    fn create_file(&self, asset: &BuildAsset) -> Result<()> {
+        let mut contents = self.expand(&asset.contents);
+        let dest = self.writable_from_artifact(&asset.dest)?;
+        if !contents.is_empty() {
+            contents.push('\n');
+        } else if self.staging.tree.metadata(&dest)?.is_some() {
+            return Ok(());
         }
+        self.staging.write_file(&dest, contents.as_bytes(), None)?;
+        Ok(())
     }
 
-    /// What the build itself writes below `from`, with its `own` destination.
-    fn left_out(&self, from: &Readable, own: Option<PathBuf>) -> Vec<PathBuf> {
-        let (
-            top,
-            Build {
-                left_out, workdir, ..
-            },
-        ) = (from.host_path(), self.build);
-        let all = left_out.iter().chain([workdir]).cloned().chain(own);
-        all.filter(|path| path.starts_with(&top) && *path != top)
-            .collect()
-    }
-
-    /// Copies a folder's contents, less the top-level names that are `skipped`.
-    pub(super) fn copy_folder(
-        &self,
-        from: &Readable,
-        dest: &RelPath,
-        overwrites: bool,
-        skipped: &dyn Fn(&[u8]) -> bool,
-    ) -> Result<()> {
-        if !from.is_dir()? {
-            return Err(
-                Error::failed(format!("{} is not a folder", from.host_path().display()))
-                    .remedy("copy it with a `file` asset"),
-            );
-        }
-        let (top, own) = (from.host_path(), dest.under(self.workdir()));
-        let left_out = self.left_out(from, Some(own));
-        let mut pending: Vec<_> = from
-            .tree
-            .list(&from.path)?
-            .into_iter()
-            .filter(|it| !skipped(it.path.name().as_encoded_bytes()))
-            .collect();
-        if pending.is_empty() {
-            self.staging
-                .reporter
-                .warn(format!("there is nothing to copy in {}", top.display()));
-        }
-        self.staging.write(None, |writer| {
-            writer.create_dir(dest, None)?;
-            while let Some(found) = pending.pop() {
-                let Some(to) = found
-                    .path
-                    .rebase(&from.path, dest)
-                    .filter(|_| !is_left_out(&from.tree, &found, &left_out))
-                else {
-                    continue;
-                };
-                let is_kept = !overwrites && writer.tree().symlink_metadata(&to)?.is_some();
-                if found.is_dir()
-                    && (!is_kept
-                        || writer
-                            .tree()
-                            .metadata(&to)?
-                            .is_some_and(|about| about.is_dir()))
-                {
-                    pending.extend(from.tree.list(&found.path)?);
-                }
-                if !is_kept {
-                    copy_plainly(from, &found, writer, &to)?;
-                }
-            }
-            Ok(())
-        })
-    }
-
-    fn symlink(&self, asset: &Asset) -> Result<()> {
-        let (link, mut target) = (
-            self.in_artifact(&asset.source)?,
-            PathBuf::from(self.expand(&asset.dest)),
-        );
-        if self.staging.tree.symlink_metadata(&link)?.is_some() {
+    /// Makes a link at the asset's `source`, whose text is the asset's `dest`.
+    fn create_link(&self, asset: &BuildAsset) -> Result<()> {
+        let link = self.writable_from_artifact(&asset.source)?;
+        if self.staging.tree.contains(&link)? {
             return Err(Error::failed(format!("cannot make the link {link}"))
                 .why("something is already there"));
         }
+        let written = self.expand(&asset.dest);
+        let mut target = PathBuf::from(&written);
         if asset.is_extra && target.is_relative() {
-            // From the artifact's root, stored as seen from the link.
-            let (from, to) = (
-                link.parent().under(self.workdir()),
-                self.build
-                    .absolute(&self.artifact_path(), &target.to_string_lossy()),
-            );
-            let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-            target = from
-                .iter()
-                .skip(shared)
-                .map(|_| OsStr::new(".."))
-                .chain(to.iter().skip(shared))
-                .collect();
+            // The older dialect gives the target as seen from the artifact's root.
+            let artifact = self.build.artifact_path();
+            let absolute = self.build.absolute_path(&artifact, &written);
+            target = relative_path(&link.parent().under(self.workdir()), &absolute);
         }
-        self.staging.write(None, |writer| {
-            writer.create_link(
-                &link,
-                if target.as_os_str().is_empty() {
-                    Path::new(".")
-                } else {
-                    &target
-                },
-            )
-        })
+        if target.as_os_str().is_empty() {
+            target = PathBuf::from(".");
+        }
+        self.staging
+            .write(None, |writer| writer.create_link(&link, &target))
     }
 
-    /// Members start with the source's last segment, unless that is `.`.
-    fn pack(
-        &self,
-        from: &Readable,
-        written: &str,
-        packing: PackFormat,
-        dest: &RelPath,
-    ) -> Result<()> {
-        let is_bare = from.is_dir()?
-            && matches!(
-                written.trim_end_matches('/').rsplit('/').next(),
-                Some("" | ".")
-            );
-        let host_path = from.host_path();
-        let prefix = if is_bare {
+    fn pack(&self, asset: &BuildAsset, format: PackFormat, extension: &str) -> Result<()> {
+        let source = self.asset_source(asset)?;
+        let suffix = format!(".{extension}");
+        let dest = self.file_dest(asset, &source)?.with_suffix(&suffix);
+        let members = self.archive_members(&source, &self.expand(&asset.source))?;
+        let mut archive =
+            tempfile::tempfile_in(self.workdir()).cannot("write in", self.workdir())?;
+        let name = dest.to_string();
+        members.pack(format, &mut archive, &name, self.staging.reporter)?;
+        archive.rewind().cannot("read", &dest)?;
+        self.staging.write_file(&dest, archive, None)?;
+        Ok(())
+    }
+
+    /// Lists what goes into an archive of `source`, which the recipe spells as `written`. The
+    /// members' names start with the source's last segment, unless that is `.`.
+    fn archive_members<'a>(&self, source: &'a ReadablePath, written: &str) -> Result<Members<'a>> {
+        let tree = &source.tree;
+        let is_dir = source.is_dir()?;
+        let last_segment = written.trim_end_matches('/').rsplit('/').next();
+        let is_contents_only = is_dir && matches!(last_segment, Some("" | "."));
+        let prefix = if is_contents_only {
             RelPath::root()
         } else {
-            RelPath::root().child(host_path.file_name().unwrap_or_default())
+            RelPath::root().child(source.host_path().file_name().unwrap_or_default())
         };
-        let mut found = Vec::from_iter(
-            from.chain()?
-                .pop()
-                .filter(|_| !is_bare)
-                .map(|top| (prefix.clone(), top)),
-        );
-        if from.is_dir()? {
-            let left_out = self.left_out(from, None);
-            found.extend(
-                from.tree
-                    .walk(&from.path)?
-                    .into_iter()
-                    .filter(|it| !is_left_out(&from.tree, it, &left_out))
-                    .filter_map(|it| Some((it.path.rebase(&from.path, &prefix)?, it))),
-            );
+
+        let mut entries = Vec::new();
+        let mut chain = readable::link_chain(tree, &source.path)?;
+        if !is_contents_only && let Some(top) = chain.pop() {
+            entries.push((prefix.clone(), top));
         }
-        let mut packed =
-            tempfile::tempfile_in(self.workdir()).cannot("write in", self.workdir())?;
-        Members {
-            tree: &from.tree,
-            entries: found,
+        if is_dir {
+            let exclusions = self.exclusions(source, None);
+            for entry in tree.walk(&source.path)? {
+                if !exclusions.contains(tree, &entry)
+                    && let Some(name) = entry.path.rebase(&source.path, &prefix)
+                {
+                    entries.push((name, entry));
+                }
+            }
         }
-        .pack(
-            packing,
-            &mut packed,
-            &dest.to_string(),
-            self.staging.reporter,
-        )?;
-        packed.rewind().cannot("read", dest)?;
-        self.staging
-            .write(None, |writer| {
-                writer.write_file(dest, Attributes::default(), packed)
-            })
-            .map(drop)
+        Ok(Members { tree, entries })
     }
 
-    /// Runs the recipe's code with its variables. Only `$WORKDIR` can be written.
-    pub(super) fn run_code(
-        &self,
-        program: &Path,
-        args: &[&OsStr],
-        folder: &Path,
-        name: &Path,
-    ) -> Result<()> {
-        let build = self.build;
-        let late = RuntimeVariable::ALL
-            .map(|(late, name)| (name.to_owned(), self.expand(&Text(vec![Err(late)]))));
-        let inputs = [
-            &build.repo_root,
-            &build.recipe_folder,
-            &self.private_flatpak(),
-        ]
-        .into_iter()
-        .chain(&build.outside)
-        .cloned()
-        .collect();
-        let scratch = tempfile::tempdir_in(self.workdir().parent().unwrap_or(self.workdir()))
-            .cannot("write beside", self.workdir())?;
-        let confined = SandboxedCommand {
-            args: args.iter().map(Into::into).collect(),
-            env: build
-                .variables
-                .clone()
-                .into_iter()
-                .chain(late)
-                .map(|(name, value)| (name, value.into()))
-                .collect(),
-            writable: vec![(build.workdir.clone(), build.workdir.clone())],
-            inputs,
-            scratch: Some(scratch.path().to_owned()),
-            network: self.staging.plan.grants.network,
-            ..SandboxedCommand::new(program, folder)
-        };
-        self.staging.digests.clear();
-        process::run(
-            confined.command(self.staging.plan.grants.no_sandbox)?,
-            &name.to_string_lossy(),
-            self.staging.reporter,
-        )
+    fn delete(&self, asset: &BuildAsset, may_be_dir: bool) -> Result<()> {
+        let source = self.asset_source(asset)?;
+        let path = self.build.writable_path(&source.host_path())?;
+        let metadata = self.staging.tree.symlink_metadata(&path)?;
+        if path.is_root() {
+            return Err(Error::failed("refused to delete the whole of $WORKDIR"));
+        }
+        if !may_be_dir && metadata.is_some_and(|metadata| metadata.is_dir()) {
+            return Err(Error::failed(format!("{path} is a folder")).remedy("use `cleanup-dir`"));
+        }
+        self.staging.tree.remove(&path)
     }
+
+    /// Runs a script with bash. One that is not sourced gets the asset's `contents` as `$1`.
+    fn run_script(&self, asset: &BuildAsset, is_sourced: bool) -> Result<()> {
+        let script = self.asset_source(asset)?;
+        // Bash gets only a path, so this checks that the path stays inside its root.
+        script.open()?;
+        let mut args: Vec<OsString> = Vec::new();
+        if is_sourced {
+            args.extend(["-c", SOURCE_COMMAND, "bash"].map(OsString::from));
+        }
+        args.push(script.host_path().into());
+        let contents = self.expand(&asset.contents);
+        if !is_sourced && !contents.is_empty() {
+            args.push(contents.into());
+        }
+        let bash = process::require("bash")?;
+        let name = script.path.name().to_string_lossy();
+        self.run_code(&bash, args, &self.build.repo_root, &name)
+    }
+}
+
+/// Returns the path that leads from the folder `from` to `to`. Both must be absolute.
+fn relative_path(from: &Path, to: &Path) -> PathBuf {
+    let shared = from.iter().zip(to).take_while(|(a, b)| a == b).count();
+    let mut path = PathBuf::new();
+    for _ in from.iter().skip(shared) {
+        path.push("..");
+    }
+    path.extend(to.iter().skip(shared));
+    path
 }

@@ -1,4 +1,4 @@
-//! What becomes of a finished artifact: an install's root, or a packed file with its checksum.
+//! A finished artifact becomes either an install's root, or a packed file with its checksum.
 
 use std::{
     fs::Permissions,
@@ -7,7 +7,9 @@ use std::{
     path::Path,
 };
 
-use super::Builder;
+use tempfile::NamedTempFile;
+
+use super::builder::Builder;
 use crate::engine::{
     archive::pack::{Members, PackFormat},
     error::{IoContext, Result},
@@ -17,82 +19,83 @@ use crate::engine::{
         path::RelPath,
         tree::Tree,
     },
-    progress::Reporter,
+    progress::{Reporter, StepResult},
     text,
 };
 
 impl Builder<'_> {
-    pub(super) fn hoist(&self) -> Result<()> {
-        let (tree, artifact) = (&self.staging.tree, self.build.artifact());
-        tree.list(&RelPath::root())?
-            .iter()
-            .filter(|found| found.path != artifact)
-            .try_for_each(|found| tree.remove(&found.path))?;
+    /// Deletes everything in the staging root but the artifact, and moves its contents up there.
+    pub(super) fn promote_artifact(&self) -> Result<()> {
+        let tree = &self.staging.tree;
+        let artifact = self.build.artifact();
+        for entry in tree.list(&RelPath::root())? {
+            if entry.path != artifact {
+                tree.remove(&entry.path)?;
+            }
+        }
         copy::move_path(tree, &artifact, &RelPath::root(), self.staging.reporter)
     }
 
-    /// Both files are written under temporary names, so a failure leaves an earlier pair as it was.
-    pub(super) fn publish(&self, folder: &Path) -> Result<String> {
-        let (tree, name) = (
-            self.staging.tree.subtree(&self.build.artifact())?,
-            format!("{}.tar.gz", self.build.name),
-        );
-        let found: Vec<_> = tree
-            .walk(&RelPath::root())?
-            .into_iter()
-            .map(|found| (found.path.clone(), found))
-            .collect();
-        if found.is_empty() {
-            self.staging.reporter.warn(format!(
+    /// Writes `NAME.tar.gz` and `NAME.tar.gz.sha` in `folder`. Both are written under temporary
+    /// names, so a failure leaves an earlier pair as it was.
+    pub(super) fn publish(&self, folder: &Path) -> Result<StepResult> {
+        let reporter = self.staging.reporter;
+        let name = format!("{}.tar.gz", self.build.name);
+        let artifact = self.staging.tree.subtree(&self.build.artifact())?;
+        let members = all_members(&artifact)?;
+        if members.entries.is_empty() {
+            reporter.warn(format!(
                 "{name} is empty: the recipe puts nothing in the artifact"
             ));
         }
+
         Tree::create(folder)?;
-        let draft = || {
-            tempfile::Builder::new()
-                .permissions(Permissions::from_mode(0o644))
-                .tempfile_in(folder)
-                .cannot("write in", folder)
-        };
-        let (mut archive, mut sum) = (draft()?, draft()?);
-        Members {
-            tree: &tree,
-            entries: found,
+        let mut archive = temporary_file_in(folder)?;
+        let mut checksum_file = temporary_file_in(folder)?;
+        members.pack(PackFormat::TarGz, archive.as_file_mut(), &name, reporter)?;
+        let size = archive.stream_position().cannot("read", &name)?;
+        let sha256 = self.hash_archive(&mut archive, &name)?;
+        writeln!(checksum_file, "{sha256}").cannot("write in", folder)?;
+        for file in [&archive, &checksum_file] {
+            file.as_file().sync_all().cannot("write in", folder)?;
         }
-        .pack(
-            PackFormat::TarGz,
-            archive.as_file_mut(),
-            &name,
-            self.staging.reporter,
-        )?;
-        let size = archive
-            .stream_position()
-            .and_then(|size| archive.rewind().map(|()| size))
-            .cannot("read", &name)?;
-        let meter = Reporter::silent(self.staging.reporter.cancel).meter(None);
-        let hash = Sha256::from_reader(
-            archive.as_file(),
-            name.as_ref(),
-            &mut vec![0; hash::BUFFER_BYTES],
-            &meter,
-        )?;
-        writeln!(sum, "{hash}").cannot("write in", folder)?;
-        [&archive, &sum]
-            .iter()
-            .try_for_each(|file| file.as_file().sync_all())
-            .cannot("write in", folder)?;
-        for (file, path) in [
-            (archive, folder.join(&name)),
-            (sum, folder.join(format!("{name}.sha"))),
-        ] {
-            file.persist(&path)
-                .map_err(|failure| failure.error)
-                .cannot("write", &path)?;
-        }
-        disk::flush_parent(&folder.join(&name));
-        self.staging
-            .reporter
-            .note(format!("wrote {}", folder.join(name).display()));
-        Ok(text::bytes(size))
+
+        let archive_path = folder.join(&name);
+        persist(archive, &archive_path)?;
+        persist(checksum_file, &folder.join(format!("{name}.sha")))?;
+        disk::flush_parent(&archive_path);
+        reporter.note(format!("wrote {}", archive_path.display()));
+        Ok(StepResult::DoneWithNote(text::bytes(size)))
     }
+
+    /// Hashes `archive` from its start, and reports no progress.
+    fn hash_archive(&self, archive: &mut NamedTempFile, name: &str) -> Result<Sha256> {
+        archive.rewind().cannot("read", name)?;
+        let meter = Reporter::silent(self.staging.reporter.cancel).meter(None);
+        let mut buffer = vec![0; hash::BUFFER_BYTES];
+        Sha256::from_reader(archive.as_file(), Path::new(name), &mut buffer, &meter)
+    }
+}
+
+fn all_members(tree: &Tree) -> Result<Members<'_>> {
+    let entries = tree
+        .walk(&RelPath::root())?
+        .into_iter()
+        .map(|entry| (entry.path.clone(), entry))
+        .collect();
+    Ok(Members { tree, entries })
+}
+
+fn temporary_file_in(folder: &Path) -> Result<NamedTempFile> {
+    tempfile::Builder::new()
+        .permissions(Permissions::from_mode(0o644))
+        .tempfile_in(folder)
+        .cannot("write in", folder)
+}
+
+fn persist(file: NamedTempFile, path: &Path) -> Result<()> {
+    file.persist(path)
+        .map_err(|failure| failure.error)
+        .cannot("write", path)?;
+    Ok(())
 }

@@ -52,7 +52,7 @@ impl Planner<'_> {
         };
         plan.push_labelled("Save the settings", Commit::unlisted(Outgoing::DiscardAll));
         if !plan.code().is_empty() {
-            self.require(&mut plan, ["bash"]);
+            self.require_tool(&mut plan, "bash");
         }
         let recorded = Grants {
             code: involved.iter().all(|component| component.grants.code),
@@ -185,7 +185,7 @@ fn find_value<'a>(preset: &'a Preset, switch: &PresetKey, typed: &str) -> Result
 }
 
 fn add_menu_entry(plan: &mut Plan, component: &InstalledComponent, key: &str) -> Result<()> {
-    let entry = component.manifest.entry(key)?;
+    let entry = component.manifest.menu_entry(key)?;
     plan.name = entry.name.clone();
     let task = Task::Command {
         id: component.id.clone(),

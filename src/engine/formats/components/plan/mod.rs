@@ -1,5 +1,12 @@
-//! TODO
+//! These modules turn a request about a component into a plan. They read files, and change none.
 
-pub mod commands;
-pub mod lower;
+pub mod answers;
+mod commands;
+pub mod dry_run;
+mod inputs;
+mod labels;
+mod lower;
+mod path_checks;
 pub mod planner;
+mod recipe_steps;
+mod variables;

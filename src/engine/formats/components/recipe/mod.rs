@@ -1,6 +1,11 @@
-//! TODO
+//! These modules read the files that describe a component: its recipe, its manifest and the
+//! versions file. They run nothing and write nothing.
 
+pub mod build_recipe;
+pub mod entry;
 pub mod manifest;
-pub mod parse;
+mod menu;
+mod parse_presets;
 pub mod preset_spec;
+mod values;
 pub mod versions;
