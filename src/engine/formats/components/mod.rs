@@ -1,27 +1,29 @@
-//! RetroDECK components: building them from recipes, installing them, and running their presets and
+//! This format builds RetroDECK components from recipes, installs them, and runs their presets and
 //! scripts.
 
+mod bios_check;
 pub mod build;
 pub mod command;
 pub mod component;
-pub mod config_edit;
+mod config_edit;
 pub mod details;
 pub mod format;
 pub mod installed;
-pub mod operations;
+mod operations;
 pub mod plan;
-pub mod presets;
+mod presets;
 pub mod recipe;
 pub mod runner;
-pub mod scripts;
+mod scripts;
 pub mod step;
-pub mod tasks;
+mod tasks;
 
 pub use self::{
+    bios_check::BiosStatus,
     command::{ComponentCommand, PrepareAction, PrepareSubject},
     format::ComponentFormat,
-    installed::{BiosStatus, DataFolder, InstalledComponent},
+    installed::{DataFolder, InstalledComponent},
     recipe::preset_spec::{Preset, PresetKey},
     runner::Runner,
-    scripts::helper::Streams,
+    scripts::Streams,
 };

@@ -6,11 +6,12 @@ use std::{
 };
 
 use super::{
+    bios_check::{self, BiosFile},
     build::libraries,
     command::PrepareSubject,
     component,
-    installed::{BiosFile, ComponentSettings, InstalledComponent, bios},
-    scripts::helper::{self, Streams},
+    installed::{ComponentSettings, InstalledComponent},
+    scripts::{self, Streams},
 };
 use crate::engine::{
     Engine, catalog::Catalog, error::Result, id::Kind, item::Item, progress::Reporter,
@@ -36,7 +37,7 @@ impl Engine {
         components: &[&InstalledComponent],
         reporter: Reporter,
     ) -> Result<Vec<BiosFile>> {
-        bios::check_bios(&self.setup, components, reporter)
+        bios_check::check_bios(&self.setup, components, reporter)
     }
 
     /// Returns a recipe's `libs` entries for the shared libraries that `program` needs.
@@ -46,7 +47,7 @@ impl Engine {
 
     /// Serves a call that a component's script makes from its sandbox, and returns the exit code.
     pub fn run_script_helper(args: &[OsString], streams: Streams) -> Result<u8> {
-        helper::run(args, streams)
+        scripts::run_helper(args, streams)
     }
 }
 

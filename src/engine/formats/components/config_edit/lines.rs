@@ -1,45 +1,43 @@
-//! Files with one setting a line: INI and its relatives.
+//! This module edits files with one setting a line, which are INI and its relatives.
 //!
 //! Any bytes are a valid file. Lines that are neither a header nor a setting are passed over.
 
 use super::{
-    Address,
+    address::{Address, sections_named},
     bytes::{self, Line, Span},
-    named,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    /// `KEY = VALUE`
+pub enum LineStyle {
+    /// A line reads `KEY = VALUE`.
     Spaced,
-    /// `KEY=VALUE`
+    /// A line reads `KEY=VALUE`.
     Tight,
-    /// `KEY = VALUE # comment`, where quotes are part of the value.
+    /// A line reads `KEY = VALUE # comment`, and quotes are part of the value.
     Toml,
-    /// `KEY = "VALUE"`
+    /// A line reads `KEY = "VALUE"`.
     Quoted,
-    /// `KEY    VALUE`, with no sections.
+    /// A line reads `KEY    VALUE`, and there are no sections.
     Columns,
 }
 
-/// A line that holds a setting.
+/// An `Entry` is a line that holds a setting.
 struct Entry<'a> {
     line: Line<'a>,
     value: Span,
     has_quotes: bool,
 }
 
-impl Style {
+impl LineStyle {
     pub(super) fn key_of(self, line: &[u8]) -> Option<&[u8]> {
-        self.split(line).map(|(key, _)| key)
+        let (key, _rest) = self.split_key(line)?;
+        Some(key)
     }
 
     pub(super) fn get(self, file: &[u8], address: Address) -> Option<String> {
-        let entry = self
-            .entries(&bytes::lines(file), address)
-            .into_iter()
-            .next()?;
-        Some(bytes::text(&entry.line.text[entry.value]))
+        let entries = self.entries(&bytes::lines(file), address);
+        let first = entries.first()?;
+        Some(bytes::to_text(&first.line.text[first.value.clone()]))
     }
 
     pub(super) fn set(self, file: &[u8], address: Address, value: &str) -> Vec<u8> {
@@ -48,23 +46,27 @@ impl Style {
         if entries.is_empty() {
             return self.add(file, &lines, address, value);
         }
-        entries.iter().rfold(file.to_vec(), |file, entry| {
-            self.change(&file, entry, value)
-        })
+        // The last entry is edited first, so that the ranges of the others stay true.
+        let mut edited = file.to_vec();
+        for entry in entries.iter().rev() {
+            edited = self.replace_value(&edited, entry, value);
+        }
+        edited
     }
 
     pub(super) fn remove(self, file: &[u8], address: Address) -> Vec<u8> {
         let entries = self.entries(&bytes::lines(file), address);
-        entries
-            .iter()
-            .rfold(file.to_vec(), |file, Entry { line, .. }| {
-                // Removing an unended last line has taken the ending of the one before.
-                bytes::remove_lines(&file, line.start..line.end.min(file.len()))
-            })
+        let mut edited = file.to_vec();
+        for entry in entries.iter().rev() {
+            // Removing an unended last line has taken the ending of the one before.
+            let end = entry.line.end.min(edited.len());
+            edited = bytes::remove_lines(&edited, entry.line.start..end);
+        }
+        edited
     }
 
-    fn change(self, file: &[u8], entry: &Entry, value: &str) -> Vec<u8> {
-        let span = entry.line.in_file(&entry.value);
+    fn replace_value(self, file: &[u8], entry: &Entry, value: &str) -> Vec<u8> {
+        let span = entry.line.span_in_file(&entry.value);
         let before = entry.line.text[..entry.value.start].trim_ascii_start();
         let gap = &before[before.trim_ascii_end().len()..];
         match self {
@@ -93,59 +95,69 @@ impl Style {
         if let Some(section) = self.sections(lines, address).last() {
             return bytes::insert_lines(file, bytes::end_of_text(section), &[line]);
         }
-        let spacer = lines
-            .last()
-            .filter(|last| !last.is_blank())
-            .map(|_| String::new());
-        let header = address.section.map(|name| format!("[{name}]"));
-        let new: Vec<_> = [spacer, header, Some(line)].into_iter().flatten().collect();
-        bytes::insert_lines(file, file.len(), &new)
+        let mut new_lines = Vec::new();
+        if lines.last().is_some_and(|last| !last.is_blank()) {
+            new_lines.push(String::new());
+        }
+        if let Some(name) = address.section {
+            new_lines.push(format!("[{name}]"));
+        }
+        new_lines.push(line);
+        bytes::insert_lines(file, file.len(), &new_lines)
     }
 
-    /// The lines to search, headers included. A file may open the same section more than once.
+    /// Returns the runs of lines to search, headers included. A file may open the same section more
+    /// than once.
     fn sections<'l, 'a>(self, lines: &'l [Line<'a>], address: Address) -> Vec<&'l [Line<'a>]> {
-        let Some(name) = address.section.filter(|_| self != Self::Columns) else {
-            return vec![lines];
+        let wanted = match address.section {
+            Some(name) if self != Self::Columns => name,
+            _ => return vec![lines],
         };
-        let sections = lines.chunk_by(|_, next| header(next.text).is_none());
-        named(
-            sections.filter_map(|section| Some((header(section[0].text)?, section))),
-            name,
-        )
+        let sections = lines
+            .chunk_by(|_, next| header_name(next.text).is_none())
+            .filter_map(|section| Some((header_name(section[0].text)?, section)));
+        sections_named(sections, wanted)
     }
 
     fn entries<'a>(self, lines: &[Line<'a>], address: Address) -> Vec<Entry<'a>> {
-        let entry = |&line: &Line<'a>| {
-            let (key, from) = self.split(line.text)?;
-            (key == address.key.as_bytes()).then(|| self.entry(line, from))
-        };
-        self.sections(lines, address)
-            .into_iter()
-            .flatten()
-            .filter_map(entry)
-            .collect()
+        let mut entries = Vec::new();
+        for &line in self.sections(lines, address).into_iter().flatten() {
+            if let Some((key, rest_start)) = self.split_key(line.text)
+                && key == address.key.as_bytes()
+            {
+                entries.push(self.parse_entry(line, rest_start));
+            }
+        }
+        entries
     }
 
-    fn entry(self, line: Line, from: usize) -> Entry {
-        let rest = bytes::trim(line.text, from..line.text.len());
-        let quoted = inside_quotes(line.text, &rest).filter(|_| self == Self::Quoted);
-        let has_quotes = quoted.is_some();
-        let value = quoted.unwrap_or_else(|| match self {
-            Self::Toml | Self::Quoted => bytes::before_comment(line.text, from),
+    fn parse_entry(self, line: Line, rest_start: usize) -> Entry {
+        let rest = bytes::trim(line.text, rest_start..line.text.len());
+        if self == Self::Quoted
+            && let Some(value) = inside_quotes(line.text, &rest)
+        {
+            return Entry {
+                line,
+                value,
+                has_quotes: true,
+            };
+        }
+        let value = match self {
+            Self::Toml | Self::Quoted => bytes::value_before_comment(line.text, rest_start),
             // Colours and lists hold `#` and `;`, so these have no comments after a value.
             Self::Spaced | Self::Tight | Self::Columns => rest,
-        });
+        };
         Entry {
             line,
             value,
-            has_quotes,
+            has_quotes: false,
         }
     }
 
-    /// The key, and where the rest of the line starts.
-    fn split(self, line: &[u8]) -> Option<(&[u8], usize)> {
+    /// Returns the key, and where the rest of the line starts.
+    fn split_key(self, line: &[u8]) -> Option<(&[u8], usize)> {
         let text = line.trim_ascii_start();
-        if matches!(text, [] | [b'#' | b';' | b'=', ..]) || header(text).is_some() {
+        if matches!(text, [] | [b'#' | b';' | b'=', ..]) || header_name(text).is_some() {
             return None;
         }
         if self == Self::Columns {
@@ -157,22 +169,34 @@ impl Style {
     }
 }
 
-fn header(line: &[u8]) -> Option<&[u8]> {
+/// Returns the name in a `[NAME]` line, after which there may be only a comment.
+fn header_name(line: &[u8]) -> Option<&[u8]> {
     let text = line.trim_ascii_start().strip_prefix(b"[")?;
-    let close = (0..text.len()).find(|&at| {
-        text[at] == b']' && matches!(text[at + 1..].trim_ascii_start(), [] | [b'#' | b';', ..])
-    })?;
-    Some(text[..close].trim_ascii())
+    for (index, &byte) in text.iter().enumerate() {
+        if byte == b']' && matches!(text[index + 1..].trim_ascii_start(), [] | [b'#' | b';', ..]) {
+            return Some(text[..index].trim_ascii());
+        }
+    }
+    None
 }
 
-/// Nothing is escaped, so the closing quote is the one before a comment, or else the last.
+/// Returns the range between the quotes of `rest`. Nothing is escaped, so the closing quote is the
+/// one before a comment, or else the last.
 fn inside_quotes(line: &[u8], rest: &Span) -> Option<Span> {
     let text = line[rest.clone()].strip_prefix(b"\"")?;
-    let mut quotes = (0..text.len()).filter(|&at| text[at] == b'"');
-    let before_comment = quotes.clone().find(|&at| {
-        let after = &text[at + 1..];
-        bytes::leading_blanks(after) > 0 && after.trim_ascii_start().starts_with(b"#")
-    });
-    let close = before_comment.or(quotes.next_back())?;
-    Some(rest.start + 1..rest.start + 1 + close)
+    let mut length = None;
+    for (index, &byte) in text.iter().enumerate() {
+        if byte == b'"' {
+            length = Some(index);
+            if starts_with_comment(&text[index + 1..]) {
+                break;
+            }
+        }
+    }
+    let start = rest.start + 1;
+    Some(start..start + length?)
+}
+
+fn starts_with_comment(text: &[u8]) -> bool {
+    bytes::leading_blanks(text) > 0 && text.trim_ascii_start().starts_with(b"#")
 }

@@ -1,11 +1,16 @@
-//! Promises that hold for any value, line ending and file.
+//! These tests check the promises that hold for any value, line ending and file.
 
 use proptest::{collection::vec, prelude::*, sample::select};
 
-use super::{BYTE_ORDER_MARK, Format, bytes, tests::at};
+use super::{
+    bytes::{self, BYTE_ORDER_MARK},
+    format::ConfigFormat,
+    tests::setting_in,
+};
 use crate::engine::seeded;
 
-/// A format and a file in which the key `k` of the section `s` is `OLD`. `~` is a Latin-1 letter.
+/// Each sample is a format, and a file in which the key `k` of the section `s` is `OLD`. A `~`
+/// stands for a Latin-1 letter.
 const SAMPLES: &[(&str, &str)] = &[
     ("pcsx2", "; ~\n[r]\nk = 1\n\n[s]\nkk = 2\nk = OLD"),
     ("azahar", "[s]\nk=OLD\n\n[t]\nk=~"),
@@ -17,7 +22,8 @@ const SAMPLES: &[(&str, &str)] = &[
     ("es-de", "<!-- ~ -->\n<string name=\"k\" value=\"OLD\" />"),
     (
         "mame.cfg",
-        "<system name=\"s\">~<port type=\"k\"><newseq type=\"standard\">\n OLD\n</newseq></port></system>",
+        "<system name=\"s\">~<port type=\"k\">\
+         <newseq type=\"standard\">\n OLD\n</newseq></port></system>",
     ),
     (
         "ryubing",
@@ -25,27 +31,48 @@ const SAMPLES: &[(&str, &str)] = &[
     ),
 ];
 
-/// Pieces of every syntax, which reach further into the scanners than random bytes do.
+/// These pieces of every syntax reach further into the scanners than random bytes do.
 const PIECES: &[&str] = &[
     "\n", "\r\n", "\r", " ", "\t", "k", "s", "=", ":", ": ", "#", "\"", "'", "\\", "[s]", "- ",
     "...", "{", "}", ",", "{}", "\"k\":", "<", ">", "<k>", "</k>", "<k/>", "<!--", "-->", "&", "é",
     "\u{feff}",
 ];
 
-fn sample() -> impl Strategy<Value = (&'static str, Vec<u8>)> {
-    (
-        select(SAMPLES),
-        select(&["\n", "\r\n"][..]),
-        any::<[bool; 2]>(),
-    )
-        .prop_map(|((format, text), ending, [has_mark, is_ended])| {
-            let text = format!("{text}{}", if is_ended { "\n" } else { "" }).replace('\n', ending);
-            let body = text
-                .bytes()
-                .map(|byte| if byte == b'~' { 0xe9 } else { byte });
-            let mark = if has_mark { BYTE_ORDER_MARK } else { &[] };
-            (format, mark.iter().copied().chain(body).collect())
-        })
+/// These are the ways in which a sample's file may be written.
+#[derive(Debug)]
+struct Encoding {
+    line_ending: &'static str,
+    has_byte_order_mark: bool,
+    has_final_newline: bool,
+}
+
+impl Encoding {
+    fn encode(&self, text: &str) -> Vec<u8> {
+        let mut text = text.replace('\n', self.line_ending);
+        if self.has_final_newline {
+            text += self.line_ending;
+        }
+        let mut file = Vec::new();
+        if self.has_byte_order_mark {
+            file.extend(BYTE_ORDER_MARK);
+        }
+        for byte in text.bytes() {
+            file.push(if byte == b'~' { 0xe9 } else { byte });
+        }
+        file
+    }
+}
+
+prop_compose! {
+    fn sample()(
+        (format, text) in select(SAMPLES),
+        line_ending in select(&["\n", "\r\n"][..]),
+        has_byte_order_mark in any::<bool>(),
+        has_final_newline in any::<bool>(),
+    ) -> (&'static str, Vec<u8>) {
+        let encoding = Encoding { line_ending, has_byte_order_mark, has_final_newline };
+        (format, encoding.encode(text))
+    }
 }
 
 fn value() -> impl Strategy<Value = String> {
@@ -65,7 +92,8 @@ proptest! {
 
     #[test]
     fn a_value_reads_back_and_nothing_else_changes((format, file) in sample(), value in value()) {
-        let (setting, start) = (at(format, "s", "k"), bytes::find(&file, b"OLD").unwrap());
+        let setting = setting_in(format, "s", "k");
+        let start = bytes::find(&file, b"OLD").unwrap();
         let edited = setting.set(&file, &value)?;
         prop_assert!(edited.starts_with(file[..start].trim_ascii_end()));
         prop_assert!(edited.ends_with(&file[start + "OLD".len()..]));
@@ -75,8 +103,8 @@ proptest! {
 
     #[test]
     fn removing_an_added_key_restores_the_file((format, file) in sample(), value in value()) {
-        let setting = at(format, "s", "new");
-        if let Format::Xml(_) = setting.format {
+        let setting = setting_in(format, "s", "new");
+        if let ConfigFormat::Xml(_) = setting.format {
             prop_assert!(setting.set(&file, &value).is_err());
         } else {
             let edited = setting.set(&file, &value)?;
@@ -95,10 +123,14 @@ proptest! {
     ) {
         let (before, after) = sample.split_at(place.index(sample.len()));
         let files = [[before, &noise, after].concat(), [before, &noise].concat(), noise];
-        for (file, key) in files.iter().flat_map(|file| [(file, "k"), (file, "")]) {
-            let setting = at(format, section, key);
-            let _ = (setting.get(file), setting.set(file, &value), setting.remove(file));
-            let _ = setting.format.key_of(&bytes::text(file));
+        for file in &files {
+            for key in ["k", ""] {
+                let setting = setting_in(format, section, key);
+                let _ = setting.get(file);
+                let _ = setting.set(file, &value);
+                let _ = setting.remove(file);
+                let _ = setting.format.key_of(&bytes::to_text(file));
+            }
         }
     }
 }

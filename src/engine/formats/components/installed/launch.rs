@@ -1,9 +1,12 @@
-//! Starting a component's launcher where its fixed paths exist.
+//! This module starts a component's launcher where its fixed paths exist.
+//!
+//! The Flatpak runtime supplies them if it is installed, and else bubblewrap does. With neither, a
+//! launcher runs only if it spells out no fixed path.
 
-use std::{ffi::OsString, path::Path, process::Command};
+use std::{collections::BTreeMap, ffi::OsString, path::Path, process::Command, sync::OnceLock};
 
 use super::{
-    InstalledComponent, LAUNCHER,
+    component::{FUNCTIONS_FILES, InstalledComponent, LAUNCHER},
     layout::{APP, COMPONENTS},
 };
 use crate::engine::{
@@ -14,10 +17,10 @@ use crate::engine::{
     progress::Reporter,
 };
 
-/// What the programs of real components were built against.
+/// The programs of real components were built against this runtime.
 pub const RUNTIME: &str = "org.kde.Platform//6.10";
-const RETRODECK: &str = "net.retrodeck.retrodeck";
-const FLATPAK_GRANTS: [&str; 7] = [
+const RETRODECK_APP_ID: &str = "net.retrodeck.retrodeck";
+const FLATPAK_PERMISSIONS: [&str; 7] = [
     "--filesystem=host",
     "--device=all",
     "--share=ipc",
@@ -26,98 +29,120 @@ const FLATPAK_GRANTS: [&str; 7] = [
     "--socket=x11",
     "--socket=pulseaudio",
 ];
-/// Takes links as pairs of arguments up to a `--`, then runs the rest.
-const LINK_THEN_RUN: &str = r#"while [[ $1 != -- ]]; do [[ -L $1 ]] && rm "$1" || rmdir "$1" 2>/dev/null; ln -sT "$2" "$1"; shift 2; done; shift; exec "$@""#;
+/// This script takes links as pairs of arguments up to a `--`, and then runs the rest.
+const LINK_THEN_RUN: &str = concat!(
+    r#"while [[ $1 != -- ]]; do [[ -L $1 ]] && rm "$1" || rmdir "$1" 2>/dev/null; "#,
+    r#"ln -sT "$2" "$1"; shift 2; done; shift; exec "$@""#,
+);
+const PRELUDE_THEN_RUN: &str = r#"source "$FORGE_TUI_APP/libexec/prelude.sh"; exec bash "$0" "$@""#;
 
+/// A `Container` is what makes the fixed paths exist.
+#[derive(Clone, Copy)]
+enum Container {
+    Flatpak,
+    Bubblewrap,
+}
+
+/// Returns the command that runs the launcher of the component `id` with `args`.
 pub fn launcher(setup: &Setup, id: &str, args: &[OsString], reporter: Reporter) -> Result<Command> {
-    let all = InstalledComponent::all(&setup.data_dir)?;
-    let component = all
-        .iter()
-        .find(|it| it.id == id && it.can_launch())
-        .cloned();
-    let component = component.ok_or_else(|| {
-        Error::failed(format!("{id} has nothing to launch")).why(format!("it has no {LAUNCHER}"))
-    })?;
-    let host = ScriptHost::new(
-        ScriptContext {
-            setup,
-            grants: component.grants,
-            ask: &|prompt| Err(prompt.unanswered()),
-            reporter,
-        },
-        component,
-        all.into(),
-        &Default::default(),
-    )?;
+    let host = host_for(setup, id, reporter)?;
     host.require_consent()?;
+    host.component.require_readable(&[LAUNCHER])?;
+    host.component.require_readable(&FUNCTIONS_FILES)?;
 
-    let has_runtime = location(RUNTIME).is_some();
-    let has_fixed_paths = has_runtime || sandbox::probe(reporter.cancel).is_ok();
-    let app = if has_fixed_paths {
+    let container = available_container(reporter);
+    let app = if container.is_some() {
         Path::new(APP)
     } else {
-        host.refuse_fixed_paths(&[LAUNCHER])
-            .map(|()| &host.layout.links)?
+        host.refuse_fixed_paths(&[LAUNCHER])?;
+        &host.layout.link_tree
     };
-    let mut env = host.environment(app)?;
-    env.extend([host.launcher_briefing()]);
-    let mut command = if has_runtime {
-        let mut flatpak = Command::new(process::require("flatpak")?);
-        flatpak
-            .arg("run")
-            .arg(joined("--app-path=", &host.layout.links))
-            .arg("--command=bash")
-            .args(FLATPAK_GRANTS);
-        // `host` leaves out /tmp, /var and parts of the home.
-        flatpak.args(
-            host.bounds
-                .roots()
-                .chain([&host.settings.data_dir])
-                .map(|folder| joined("--filesystem=", folder)),
-        );
-        if let Some(theirs) = location(RETRODECK).filter(|_| {
-            !host
-                .layout
-                .links
-                .join(COMPONENTS)
-                .join("shared-libs")
-                .exists()
-        }) {
-            flatpak.arg(format!("--filesystem={theirs}:ro"));
-            env.insert(
-                "rd_shared_libs".into(),
-                format!("{theirs}/files/{COMPONENTS}/shared-libs"),
-            );
+    let mut environment = host.launcher_environment(app)?;
+
+    // Each of these commands ends in `env`, which takes the variables and then the program.
+    let mut command = match container {
+        Some(Container::Flatpak) => flatpak_command(&host, &mut environment)?,
+        Some(Container::Bubblewrap) => {
+            let mut bwrap = sandbox::with_paths(&host.layout.mounts())?;
+            bwrap.arg("env");
+            bwrap
         }
-        flatpak
-            .args([RUNTIME, "-c", LINK_THEN_RUN, "bash"])
-            .args(host.layout.private_links().flat_map(<[_; 2]>::from))
-            .args(["--", "env"]);
-        flatpak
-    } else if has_fixed_paths {
-        let mut bwrap = sandbox::with_paths(&host.layout.mounts())?;
-        bwrap.arg("env");
-        bwrap
-    } else {
-        Command::new(process::require("env")?)
+        None => Command::new(process::require("env")?),
     };
-    command.args(env.iter().map(|(name, value)| format!("{name}={value}")));
-    command.args([
-        "bash",
-        "-c",
-        r#"source "$FORGE_TUI_APP/libexec/prelude.sh"; exec bash "$0" "$@""#,
-    ]);
+    for (name, value) in &environment {
+        command.arg(format!("{name}={value}"));
+    }
     command
+        .args(["bash", "-c", PRELUDE_THEN_RUN])
         .arg(app.join(COMPONENTS).join(id).join(LAUNCHER))
         .args(args);
     Ok(command)
 }
 
-fn joined(flag: &str, path: &Path) -> OsString {
-    [flag.as_ref(), path.as_os_str()].into_iter().collect()
+fn host_for<'a>(setup: &'a Setup, id: &str, reporter: Reporter<'a>) -> Result<ScriptHost<'a>> {
+    let installed = InstalledComponent::all(&setup.data_dir)?;
+    let found = installed
+        .iter()
+        .find(|component| component.id == id && component.can_launch());
+    let Some(component) = found.cloned() else {
+        return Err(Error::failed(format!("{id} has nothing to launch"))
+            .why(format!("it has no {LAUNCHER}")));
+    };
+    let context = ScriptContext::unattended(setup, component.grants, reporter);
+    ScriptHost::new(context, component, installed.into(), &OnceLock::new())
 }
 
-/// Where the user's own Flatpak has `reference`, if it does.
-fn location(reference: &str) -> Option<String> {
+fn available_container(reporter: Reporter) -> Option<Container> {
+    if flatpak_location(RUNTIME).is_some() {
+        Some(Container::Flatpak)
+    } else if sandbox::probe(reporter.cancel).is_ok() {
+        Some(Container::Bubblewrap)
+    } else {
+        None
+    }
+}
+
+/// If no component brings shared libraries, `environment` is pointed at those of RetroDECK itself.
+fn flatpak_command(
+    host: &ScriptHost,
+    environment: &mut BTreeMap<String, String>,
+) -> Result<Command> {
+    let link_tree = &host.layout.link_tree;
+    let mut flatpak = Command::new(process::require("flatpak")?);
+    flatpak
+        .arg("run")
+        .arg(flag_with_path("--app-path=", link_tree))
+        .arg("--command=bash")
+        .args(FLATPAK_PERMISSIONS);
+    // `--filesystem=host` leaves out /tmp, /var and parts of the home.
+    for folder in host.writable.roots() {
+        flatpak.arg(flag_with_path("--filesystem=", folder));
+    }
+    flatpak.arg(flag_with_path("--filesystem=", &host.settings.data_dir));
+
+    if let Some(retrodeck) = flatpak_location(RETRODECK_APP_ID)
+        && !link_tree.join(COMPONENTS).join("shared-libs").exists()
+    {
+        flatpak.arg(format!("--filesystem={retrodeck}:ro"));
+        let shared_libs = format!("{retrodeck}/files/{COMPONENTS}/shared-libs");
+        environment.insert("rd_shared_libs".into(), shared_libs);
+    }
+
+    flatpak.args([RUNTIME, "-c", LINK_THEN_RUN, "bash"]);
+    for folder in &host.layout.private_folders {
+        flatpak.arg(&folder.fixed_path).arg(&folder.path);
+    }
+    flatpak.args(["--", "env"]);
+    Ok(flatpak)
+}
+
+fn flag_with_path(flag: &str, path: &Path) -> OsString {
+    let mut argument = OsString::from(flag);
+    argument.push(path);
+    argument
+}
+
+/// Returns where the user's own Flatpak has `reference`, if it does.
+fn flatpak_location(reference: &str) -> Option<String> {
     process::stdout_of("flatpak", &["info", "--show-location", reference])
 }

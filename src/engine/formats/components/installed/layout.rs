@@ -1,31 +1,45 @@
-//! The fixed paths that components spell out (`/app/…`, `/var/config`), and what stands behind them.
+//! Components spell out fixed paths, such as `/app/…` and `/var/config`. This module says what
+//! stands behind each, as mounts for the sandbox and as a folder of links for everything else.
 
 use std::{
     collections::BTreeMap,
-    fs,
+    ffi::OsString,
+    fs::{self, Permissions},
+    io,
     os::unix::fs::{PermissionsExt, symlink},
     path::{Path, PathBuf},
 };
 
-use super::{InstalledComponent, settings::ComponentSettings};
+use tempfile::TempDir;
+
+use super::{
+    component::InstalledComponent,
+    paths,
+    settings::{ComponentSettings, PrivateFolder},
+};
 use crate::engine::{
     error::{IoContext, Result},
-    formats::components::installed,
     fs::{disk, hash::Sha256, path, relocate::is_folder, tree},
     process::sandbox::Mount,
 };
 
 pub const APP: &str = "/app";
+/// This is where components show below `/app`.
 pub const COMPONENTS: &str = "retrodeck/components";
-/// Folders that any component may add to, and where below `/app` they show.
-const MERGED: [(&str, &str); 4] = [
+
+/// Any component may add to these folders. Each pair is a name, and where it shows below `/app`.
+const MERGED_FOLDERS: [(&str, &str); 4] = [
     ("shared-libs", "retrodeck/components/shared-libs"),
     ("shared-data", "retrodeck/components/shared-data"),
     ("config", "retrodeck/config"),
     ("cheats", "retrodeck/cheats"),
 ];
+/// Components with these ids show only as a part of the merged folder of the same name.
+const MERGED_COMPONENTS: [&str; 2] = ["shared-libs", "shared-data"];
+
 const STUB: &str = "# forge-tui has defined these functions already.\n";
-const OUR_FILES: [(&str, &str); 5] = [
+/// Each pair is the place below `/app` of a script that we supply, and its text.
+const OUR_SCRIPTS: [(&str, &str); 5] = [
     ("libexec/prelude.sh", include_str!("../scripts/prelude.sh")),
     ("libexec/logger.sh", STUB),
     ("libexec/launcher_functions.sh", STUB),
@@ -39,147 +53,146 @@ const OUR_FILES: [(&str, &str); 5] = [
     ),
 ];
 
-pub struct Layout {
-    /// `/app` made of links, for the engine and for wherever there is no bubblewrap.
-    pub links: PathBuf,
-    /// Real paths, by their place below `/app`.
+const FIXED_PATHS: [&str; 4] = ["/app/", "/var/config", "/var/data", "/var/cache"];
+
+pub struct AppLayout {
+    /// This folder is `/app` made of links, for the engine and for wherever there is no bubblewrap.
+    pub link_tree: PathBuf,
+    pub private_folders: [PrivateFolder; 3],
+    /// These are real paths, by their place below `/app`.
     parts: BTreeMap<PathBuf, PathBuf>,
-    private: [(PathBuf, PathBuf); 3],
 }
 
-impl Layout {
-    pub fn of(components: &[InstalledComponent], settings: &ComponentSettings) -> Result<Self> {
-        let root = |component: &InstalledComponent| path::real(&component.root);
+impl AppLayout {
+    /// Works out the layout, and makes the link tree again if it is stale.
+    pub fn new(components: &[InstalledComponent], settings: &ComponentSettings) -> Result<Self> {
         let mut parts = BTreeMap::new();
-        for (name, place) in MERGED {
-            // A component named for a merged folder is a part of it as a whole.
-            let share = |it: &InstalledComponent| {
-                if it.id == name && place.starts_with(COMPONENTS) && !root(it).join(name).is_dir() {
-                    root(it)
-                } else {
-                    root(it).join(name)
-                }
-            };
-            merge(
-                components
-                    .iter()
-                    .map(share)
-                    .filter(|it| is_folder(it))
-                    .collect(),
-                place.into(),
-                &mut parts,
-            )?;
+        for (name, place) in MERGED_FOLDERS {
+            let sources: Vec<_> = components
+                .iter()
+                .map(|component| contribution_to(name, component))
+                .filter(|source| is_folder(source))
+                .collect();
+            merge(&sources, place.into(), &mut parts)?;
         }
-        let own = components
-            .iter()
-            .filter(|it| !["shared-libs", "shared-data"].contains(&it.id.as_str()));
-        parts.extend(
-            own.map(|component| (Path::new(COMPONENTS).join(&component.id), root(component))),
-        );
+        for component in components {
+            if !MERGED_COMPONENTS.contains(&component.id.as_str()) {
+                let place = Path::new(COMPONENTS).join(&component.id);
+                parts.insert(place, path::real(&component.root));
+            }
+        }
         let layout = Self {
-            links: installed::state_folder(&settings.data_dir).join("app"),
+            link_tree: paths::state_folder(&settings.data_dir).join("app"),
+            private_folders: settings.private_folders(),
             parts,
-            private: settings.private_links(),
         };
-        layout.make_links().map(|()| layout)
+        layout.refresh_link_tree()?;
+        Ok(layout)
     }
 
-    fn make_links(&self) -> Result<()> {
-        let stamp =
-            Sha256::from_bytes(format!("{:?}{OUR_FILES:?}", self.parts).as_bytes()).to_string();
-        if self.links.join(&stamp).exists() {
+    fn refresh_link_tree(&self) -> Result<()> {
+        // The tree holds an empty file that is named for the hash of its contents.
+        let contents = format!("{:?}{OUR_SCRIPTS:?}", self.parts);
+        let stamp = Sha256::from_bytes(contents.as_bytes()).to_string();
+        let stamp_file = self.link_tree.join(&stamp);
+        if stamp_file.exists() {
             return Ok(());
         }
-        let parent = self.links.parent().unwrap_or(&self.links);
-        let make = || {
-            fs::create_dir_all(parent)?;
-            let draft = tempfile::tempdir_in(parent)?;
-            let place = |below: &Path| {
-                let path = draft.path().join(below);
-                fs::create_dir_all(path.parent().unwrap_or(&path)).map(|()| path)
-            };
-            for (below, real) in &self.parts {
-                symlink(real.read_link().as_ref().unwrap_or(real), place(below)?)?;
-            }
-            for (below, text) in OUR_FILES.into_iter().chain([(stamp.as_str(), "")]) {
-                let file = place(below.as_ref())?;
-                fs::write(&file, text)
-                    .and_then(|()| fs::set_permissions(&file, PermissionsExt::from_mode(0o755)))?;
-            }
-            Ok(draft)
-        };
-        let draft = make().cannot("write in", parent)?;
-        tree::remove(&self.links)?;
-        // Another command may have been quicker, with the same result.
-        fs::rename(draft.path(), &self.links)
-            .or_else(|error| {
-                if self.links.join(&stamp).exists() {
-                    Ok(())
-                } else {
-                    Err(error)
-                }
-            })
-            .cannot("write", &self.links)
+        let parent = parent_or_self(&self.link_tree);
+        let new_tree = self
+            .write_link_tree(parent, &stamp)
+            .cannot("write in", parent)?;
+        tree::remove(&self.link_tree)?;
+        let renamed = fs::rename(new_tree.path(), &self.link_tree);
+        if renamed.is_err() && stamp_file.exists() {
+            // Another command was quicker, with the same result.
+            return Ok(());
+        }
+        renamed.cannot("write", &self.link_tree)
+    }
+
+    fn write_link_tree(&self, parent: &Path, stamp: &str) -> io::Result<TempDir> {
+        fs::create_dir_all(parent)?;
+        let new_tree = tempfile::tempdir_in(parent)?;
+        for (place, real) in &self.parts {
+            let link = new_tree.path().join(place);
+            fs::create_dir_all(parent_or_self(&link))?;
+            let target = real.read_link().unwrap_or_else(|_| real.clone());
+            symlink(target, link)?;
+        }
+        for (place, text) in OUR_SCRIPTS {
+            write_executable(&new_tree.path().join(place), text)?;
+        }
+        write_executable(&new_tree.path().join(stamp), "")?;
+        Ok(new_tree)
     }
 
     pub fn mounts(&self) -> Vec<Mount> {
-        let part = |(below, real): (&PathBuf, &PathBuf)| match (
-            real.read_link(),
-            Path::new(APP).join(below),
-        ) {
-            (Ok(target), seen) => Mount::Link { target, seen },
-            (Err(_), seen) => Mount::ReadOnly {
-                real: real.clone(),
-                seen,
-            },
-        };
-        let ours = Mount::ReadOnly {
-            real: self.links.join("libexec"),
+        let mut mounts = Vec::new();
+        for (place, real) in &self.parts {
+            let seen = Path::new(APP).join(place);
+            mounts.push(match real.read_link() {
+                Ok(target) => Mount::Link { target, seen },
+                Err(_) => Mount::ReadOnly {
+                    real: real.clone(),
+                    seen,
+                },
+            });
+        }
+        mounts.push(Mount::ReadOnly {
+            real: self.link_tree.join("libexec"),
             seen: Path::new(APP).join("libexec"),
-        };
-        let private = self
-            .private_links()
-            .map(|(seen, target)| Mount::Link { target, seen });
-        self.parts
-            .iter()
-            .map(part)
-            .chain([ours])
-            .chain(private)
-            .collect()
+        });
+        for folder in &self.private_folders {
+            mounts.push(Mount::Link {
+                target: folder.path.clone(),
+                seen: folder.fixed_path.clone(),
+            });
+        }
+        mounts
     }
 
-    /// Each of `/var/config`, `/var/data` and `/var/cache`, with its folder.
-    pub fn private_links(&self) -> impl Iterator<Item = (PathBuf, PathBuf)> {
-        self.private.clone().into_iter()
-    }
-
-    /// Where the engine finds what a component calls `path`.
-    pub fn real(&self, path: &Path) -> PathBuf {
+    /// Returns where the engine finds what a component calls `path`.
+    pub fn host_path(&self, path: &Path) -> PathBuf {
         let path = path::normalize(path);
-        if self
-            .private
-            .iter()
-            .map(|link| &link.1)
-            .chain([&self.links])
-            .any(|ours| path.starts_with(ours.parent().unwrap_or(ours)))
-        {
+        if self.is_in_our_folders(&path) {
             return path;
         }
-        let mut prefixes = self.private_links().chain([(
-            Path::new(APP).join("retrodeck"),
-            self.links.join("retrodeck"),
-        )]);
-        prefixes
-            .find_map(|(seen, real)| {
-                Some(path::normalize(&real.join(path.strip_prefix(seen).ok()?)))
-            })
-            .unwrap_or(path)
+        for folder in &self.private_folders {
+            if let Ok(rest) = path.strip_prefix(&folder.fixed_path) {
+                return path::normalize(&folder.path.join(rest));
+            }
+        }
+        match path.strip_prefix(Path::new(APP).join("retrodeck")) {
+            Ok(rest) => path::normalize(&self.link_tree.join("retrodeck").join(rest)),
+            Err(_) => path,
+        }
+    }
+
+    /// Such a path is the host's already, even if the data folder lies below a fixed path.
+    fn is_in_our_folders(&self, path: &Path) -> bool {
+        let mut private_paths = self.private_folders.iter().map(|folder| &folder.path);
+        private_paths.any(|private| path.starts_with(parent_or_self(private)))
+            || path.starts_with(parent_or_self(&self.link_tree))
     }
 }
 
-/// A folder that one component has is taken whole. Of two files with one name, the first wins.
+/// Returns the folder that `component` would add to the merged folder `name`. A component that is
+/// named for that folder adds the whole of itself, unless it has such a folder inside.
+fn contribution_to(name: &str, component: &InstalledComponent) -> PathBuf {
+    let root = path::real(&component.root);
+    let inner = root.join(name);
+    if component.id == name && MERGED_COMPONENTS.contains(&name) && !inner.is_dir() {
+        root
+    } else {
+        inner
+    }
+}
+
+/// Adds `sources` to `parts` at `place`. A folder that only one component has is taken whole, and
+/// of two files with one name the first wins.
 fn merge(
-    sources: Vec<PathBuf>,
+    sources: &[PathBuf],
     place: PathBuf,
     parts: &mut BTreeMap<PathBuf, PathBuf>,
 ) -> Result<()> {
@@ -188,38 +201,50 @@ fn merge(
         .take_while(|source| is_folder(source))
         .collect();
     if folders.len() < 2 {
-        parts.extend(sources.first().map(|first| (place, first.clone())));
+        if let Some(first) = sources.first() {
+            parts.insert(place, first.clone());
+        }
         return Ok(());
     }
-    let mut by_name: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let mut children_by_name: BTreeMap<OsString, Vec<PathBuf>> = BTreeMap::new();
     for folder in folders {
-        disk::children(folder)?.into_iter().for_each(|child| {
-            by_name
-                .entry(child.file_name().unwrap_or_default().to_owned())
-                .or_default()
-                .push(child)
-        });
+        for child in disk::children(folder)? {
+            let name = child.file_name().unwrap_or_default().to_owned();
+            children_by_name.entry(name).or_default().push(child);
+        }
     }
-    by_name
-        .into_iter()
-        .try_for_each(|(name, sources)| merge(sources, place.join(name), parts))
+    for (name, children) in children_by_name {
+        merge(&children, place.join(name), parts)?;
+    }
+    Ok(())
 }
 
-/// The first fixed path in a script, outside its comments.
+fn write_executable(file: &Path, text: &str) -> io::Result<()> {
+    fs::create_dir_all(parent_or_self(file))?;
+    fs::write(file, text)?;
+    fs::set_permissions(file, Permissions::from_mode(0o755))
+}
+
+fn parent_or_self(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+/// Returns the first of the fixed paths that `script` spells out, outside its comments.
 pub fn fixed_path_in(script: &str) -> Option<&'static str> {
-    let starts_word = |line: &str, at: usize| {
-        !line[..at].ends_with(|c: char| c.is_alphanumeric() || "_}./-".contains(c))
-    };
-    let has = |fixed: &str| {
-        script
-            .lines()
-            .filter(|line| !line.trim_start().starts_with('#'))
-            .any(|line| {
-                line.match_indices(fixed)
-                    .any(|(at, _)| starts_word(line, at))
-            })
-    };
-    ["/app/", "/var/config", "/var/data", "/var/cache"]
+    FIXED_PATHS
         .into_iter()
-        .find(|fixed| has(fixed))
+        .find(|fixed| script.lines().any(|line| spells_out(line, fixed)))
+}
+
+/// Returns whether a word of `line` starts with `fixed`, and the line is no comment.
+fn spells_out(line: &str, fixed: &str) -> bool {
+    if line.trim_start().starts_with('#') {
+        return false;
+    }
+    line.match_indices(fixed)
+        .any(|(start, _)| !line[..start].ends_with(is_part_of_path))
+}
+
+fn is_part_of_path(letter: char) -> bool {
+    letter.is_alphanumeric() || "_}./-".contains(letter)
 }

@@ -1,498 +1,306 @@
-//! The settings file that scripts and users edit too, and the notes that only we keep.
+//! The settings that all components share are their folders, options and the states of presets.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeMap,
     fs,
     path::{Path, PathBuf},
 };
 
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
-
-use super::{InstalledComponent, links::Links};
+use super::{
+    component::InstalledComponent, links::LinkRegistry, paths, records::ComponentRecords,
+    retrodeck_config::RetroDeckConfig,
+};
 use crate::engine::{
     config::setup::Setup,
-    error::{Error, IoContext, Result, if_present},
-    formats::components::{
-        installed,
-        recipe::{
-            manifest::ComponentManifest,
-            preset_spec::{Preset, PresetKey},
-        },
+    error::Result,
+    formats::components::recipe::{
+        manifest::ComponentManifest,
+        preset_spec::{Preset, PresetKey},
     },
-    fs::{disk, path},
-    recipe::json::JsonSource,
+    fs::path,
     store,
-    text::{self, variables},
+    text::variables,
 };
 
-/// The data folder that holds the others, until they are moved.
+/// This data folder holds the others, until they are moved.
 pub const HOME: &str = "rd_home_path";
-const PRIVATE: [(&str, &str); 3] = [
+
+/// Each pair is the name of a private folder and the variable that holds its path.
+const PRIVATE_FOLDERS: [(&str, &str); 3] = [
     ("config", "XDG_CONFIG_HOME"),
     ("data", "XDG_DATA_HOME"),
     ("cache", "XDG_CACHE_HOME"),
 ];
-const PLAIN_FOLDERS: [&str; 14] = [
-    "bios",
-    "storage",
-    "saves",
-    "roms",
-    "cheats",
-    "shaders",
-    "texture_packs",
-    "mods",
-    "states",
-    "logs",
-    "screenshots",
-    "videos",
-    "backups",
-    "borders",
-];
-const OTHER_FOLDERS: [(&str, &str); 3] = [
-    ("downloaded_media", "ES-DE/downloaded_media"),
-    ("themes", "ES-DE/themes"),
-    ("portmaster", "PortMaster"),
-];
 
-/// The file as it is, unknown keys and their order included.
-#[derive(Debug, Clone)]
-pub struct Conf {
-    pub file: PathBuf,
-    root: Map<String, Value>,
-}
+/// Each pair is the name of a data folder and its default place below [`HOME`].
+const DATA_FOLDERS: [(&str, &str); 17] = [
+    ("bios_path", "bios"),
+    ("storage_path", "storage"),
+    ("saves_path", "saves"),
+    ("roms_path", "roms"),
+    ("cheats_path", "cheats"),
+    ("shaders_path", "shaders"),
+    ("texture_packs_path", "texture_packs"),
+    ("mods_path", "mods"),
+    ("states_path", "states"),
+    ("logs_path", "logs"),
+    ("screenshots_path", "screenshots"),
+    ("videos_path", "videos"),
+    ("backups_path", "backups"),
+    ("borders_path", "borders"),
+    ("downloaded_media_path", "ES-DE/downloaded_media"),
+    ("themes_path", "ES-DE/themes"),
+    ("portmaster_path", "PortMaster"),
+];
 
 #[derive(Debug, Clone)]
 pub struct ComponentSettings {
-    pub conf: Conf,
-    pub memory: Memory,
+    pub config: RetroDeckConfig,
+    pub records: ComponentRecords,
     pub data_dir: PathBuf,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Memory {
-    /// The components that have had their first reset.
-    pub reset: BTreeSet<String>,
-    /// By component, what each setting was before a preset changed it; `None` if it was absent.
-    pub earlier: BTreeMap<String, BTreeMap<String, Option<String>>>,
-    /// By component, the outside folders that the user lets it change.
-    pub allowed: BTreeMap<String, BTreeSet<PathBuf>>,
-    /// Where the data folder was when `paths` was last written.
-    data_dir: Option<PathBuf>,
+/// A data folder holds the user's own files, such as saves, and can be moved.
+pub struct DataFolder {
+    /// This is its key in the settings file, and the name of its variable.
+    pub name: String,
+    pub path: PathBuf,
 }
 
-impl Memory {
-    pub fn file(data_dir: &Path) -> PathBuf {
-        installed::state_folder(data_dir).join("memory.json")
-    }
-
-    pub fn load(data_dir: &Path) -> Result<Self> {
-        Ok(store::load(&Self::file(data_dir))?.unwrap_or_default())
-    }
-}
-
-impl Conf {
-    pub fn load(file: &Path) -> Result<Self> {
-        let mut root = Map::new();
-        if let Some(opened) = if_present(fs::File::open(file)).cannot("read", file)? {
-            let source = JsonSource::from_reader(opened, file.into())?;
-            let value = source
-                .parse()
-                .and_then(|document| Ok(document.root().object()?.to_value()));
-            let unreadable = |error: Error| {
-                Error::failed("cannot read the components' settings")
-                    .why(error)
-                    .remedy("correct the file at that place; it was left as it is")
-            };
-            root = value
-                .map_err(unreadable)?
-                .as_object()
-                .cloned()
-                .unwrap_or_default();
-        }
-        Ok(Self {
-            file: file.into(),
-            root,
-        })
-    }
-
-    pub fn bytes(&self) -> Vec<u8> {
-        format!("{:#}\n", Value::Object(self.root.clone())).into()
-    }
-
-    pub fn save(&self) -> Result<()> {
-        disk::write_atomically(&self.file, &self.bytes())
-    }
-
-    fn value(&self, keys: &[&str]) -> Option<&Value> {
-        let (first, rest) = keys.split_first()?;
-        rest.iter()
-            .try_fold(self.root.get(*first)?, |value, key| value.get(key))
-    }
-
-    pub fn get(&self, keys: &[&str]) -> Option<String> {
-        match self.value(keys)? {
-            Value::String(text) => Some(text.clone()),
-            value => (value.is_boolean() || value.is_number()).then(|| value.to_string()),
-        }
-    }
-
-    pub fn keys(&self, keys: &[&str]) -> Vec<String> {
-        self.value(keys)
-            .and_then(Value::as_object)
-            .into_iter()
-            .flat_map(Map::keys)
-            .cloned()
-            .collect()
-    }
-
-    /// `None` removes it.
-    pub fn set(&mut self, keys: &[&str], value: Option<&str>) {
-        fn put(object: &mut Map<String, Value>, keys: &[&str], value: Option<&str>) {
-            match (keys, value) {
-                ([], _) => {}
-                ([key], Some(value)) => drop(object.insert((*key).into(), value.into())),
-                ([key], None) => drop(object.shift_remove(*key)),
-                ([key, ..], None) if !object.contains_key(*key) => {}
-                ([key, rest @ ..], _) => {
-                    let slot = object.entry(*key).or_insert(Value::Null);
-                    let mut inner = slot.as_object().cloned().unwrap_or_default();
-                    put(&mut inner, rest, value);
-                    *slot = inner.into();
-                }
-            }
-        }
-        put(&mut self.root, keys, value);
-    }
-
-    fn default_to(&mut self, keys: &[&str], value: &str) {
-        if self.get(keys).is_none() {
-            self.set(keys, Some(value));
-        }
-    }
-
-    /// Where a script's `KEY` and `SECTION` point. A section that is no other is a preset's name.
-    pub fn address(&self, key: &str, section: Option<&str>) -> Vec<String> {
-        let known = ["paths", "options"]
-            .into_iter()
-            .find(|section| self.value(&[section, key]).is_some());
-        let keys = match section.or(known) {
-            None => vec![key],
-            Some(section @ ("paths" | "options")) => vec![section, key],
-            Some(preset) => {
-                let groups = self.keys(&["presets", preset]);
-                let group = groups
-                    .iter()
-                    .find(|group| self.value(&["presets", preset, group, key]).is_some());
-                return ["presets", preset]
-                    .into_iter()
-                    .chain(group.map(String::as_str))
-                    .chain([key])
-                    .map(Into::into)
-                    .collect();
-            }
-        };
-        keys.into_iter().map(Into::into).collect()
-    }
+/// A private folder holds what the components' programs keep for themselves.
+#[derive(Clone)]
+pub struct PrivateFolder {
+    /// Components know it by this path, such as `/var/config`.
+    pub fixed_path: PathBuf,
+    pub path: PathBuf,
+    variable: &'static str,
 }
 
 impl ComponentSettings {
-    /// With defaults for whatever the file lacks. Writes nothing.
+    /// Reads the settings, with defaults for whatever the file lacks. It writes nothing.
     pub fn load(setup: &Setup) -> Result<Self> {
         let data_dir = path::real(&setup.data_dir);
-        let folder = installed::folder(&data_dir);
+        let folder = paths::folder(&data_dir);
         let file = folder.join("config/retrodeck/retrodeck.json");
-        Links::load(&data_dir)?.follow(&file)?;
+        LinkRegistry::load(&data_dir)?.follow_user_links(&file)?;
         let mut settings = Self {
-            conf: Conf::load(&file)?,
-            memory: Memory::load(&data_dir)?,
-            data_dir,
+            config: RetroDeckConfig::load(&file)?,
+            records: ComponentRecords::load(&data_dir)?,
+            data_dir: data_dir.clone(),
         };
-        if let Some(before) = settings.memory.data_dir.replace(settings.data_dir.clone()) {
-            settings.rebase(&installed::folder(&before), &folder);
+        if let Some(previous_data_dir) = settings.records.data_dir.replace(data_dir) {
+            settings.rebase(&paths::folder(&previous_data_dir), &folder);
         }
-        let conf = &mut settings.conf;
-        conf.default_to(&["version"], env!("CARGO_PKG_VERSION"));
-        conf.default_to(&["paths", HOME], &folder.join("home").to_string_lossy());
-        let home = conf.get(&["paths", HOME]).unwrap_or_default();
-        for (name, below) in PLAIN_FOLDERS
-            .map(|name| (name, name))
-            .into_iter()
-            .chain(OTHER_FOLDERS)
-        {
-            conf.default_to(
-                &["paths", &format!("{name}_path")],
-                &format!("{}/{below}", home.trim_end_matches('/')),
-            );
-        }
-        conf.default_to(&["options", "multi_user_mode"], "false");
+        settings.add_defaults();
         Ok(settings)
     }
 
+    fn add_defaults(&mut self) {
+        let default_home = paths::folder(&self.data_dir).join("home");
+        let config = &mut self.config;
+        config.set_if_absent(&["version"], env!("CARGO_PKG_VERSION"));
+        config.set_if_absent(&["paths", HOME], &default_home.to_string_lossy());
+        let home = config.get(&["paths", HOME]).unwrap_or_default();
+        let home = home.trim_end_matches('/');
+        for (name, below_home) in DATA_FOLDERS {
+            config.set_if_absent(&["paths", name], &format!("{home}/{below_home}"));
+        }
+        config.set_if_absent(&["options", "multi_user_mode"], "false");
+    }
+
     pub fn save(&self) -> Result<()> {
-        self.conf.save()?;
-        store::save(&Memory::file(&self.data_dir), &self.memory)
+        self.config.save()?;
+        store::save(&ComponentRecords::file(&self.data_dir), &self.records)
     }
 
-    /// The data folders, by variable.
+    pub fn data_folders(&self) -> impl Iterator<Item = DataFolder> {
+        let names = self.config.member_names(&["paths"]);
+        names.into_iter().filter_map(|name| self.data_folder(&name))
+    }
+
+    /// Returns the data folder `name`. One whose path is empty counts as absent.
+    pub fn data_folder(&self, name: &str) -> Option<DataFolder> {
+        let path = self.config.get(&["paths", name])?;
+        if path.is_empty() {
+            return None;
+        }
+        Some(DataFolder {
+            name: name.into(),
+            path: path.into(),
+        })
+    }
+
+    /// Returns the name and the path of each data folder.
     pub fn paths(&self) -> Vec<(String, PathBuf)> {
-        let named = |name: String| {
-            Some((
-                name.clone(),
-                self.conf
-                    .get(&["paths", &name])
-                    .filter(|it| !it.is_empty())?
-                    .into(),
-            ))
-        };
-        self.conf
-            .keys(&["paths"])
-            .into_iter()
-            .filter_map(named)
+        self.data_folders()
+            .map(|folder| (folder.name, folder.path))
             .collect()
     }
 
-    pub fn private(&self) -> [PathBuf; 3] {
-        PRIVATE.map(|(name, _)| installed::folder(&self.data_dir).join(name))
+    pub fn private_folders(&self) -> [PrivateFolder; 3] {
+        PRIVATE_FOLDERS.map(|(name, variable)| PrivateFolder {
+            fixed_path: Path::new("/var").join(name),
+            path: paths::folder(&self.data_dir).join(name),
+            variable,
+        })
     }
 
-    /// The data folders and the private ones.
-    pub fn folders(&self) -> Vec<PathBuf> {
-        self.paths()
-            .into_iter()
-            .map(|it| it.1)
-            .chain(self.private())
-            .collect()
+    /// Returns the paths of the data folders, and then those of the private ones.
+    pub fn all_folders(&self) -> Vec<PathBuf> {
+        let mut folders: Vec<_> = self.data_folders().map(|folder| folder.path).collect();
+        folders.extend(self.private_folders().map(|folder| folder.path));
+        folders
     }
 
-    /// Each of `/var/config`, `/var/data` and `/var/cache`, with the folder that stands behind it.
-    pub(super) fn private_links(&self) -> [(PathBuf, PathBuf); 3] {
-        let folder = installed::folder(&self.data_dir);
-        PRIVATE.map(|(name, _)| (Path::new("/var").join(name), folder.join(name)))
-    }
-
+    /// Points each data folder that lies in `from` at the same place in `to`.
     pub fn rebase(&mut self, from: &Path, to: &Path) {
-        for (name, path) in self.paths() {
-            if let Ok(rest) = path.strip_prefix(from).map(Path::to_owned)
-                && from != to
-            {
-                self.conf.set(
-                    &["paths", &name],
-                    Some(&path::normalize(&to.join(rest)).to_string_lossy()),
-                );
+        if from == to {
+            return;
+        }
+        let folders: Vec<_> = self.data_folders().collect();
+        for folder in folders {
+            if let Ok(rest) = folder.path.strip_prefix(from) {
+                self.set_data_folder(&folder.name, &path::normalize(&to.join(rest)));
             }
         }
     }
 
-    /// Makes our own folders, but only once every outside one is there: an empty folder in place of
-    /// a card's saves would look like lost saves.
-    pub fn make_folders(&self) -> Result<()> {
-        let links = Links::load(&self.data_dir)?;
-        for folder in self.folders().iter().filter(|it| it.is_absolute()) {
-            links.follow(folder)?;
-        }
-        let (ours, outside): (Vec<_>, Vec<_>) = self
-            .paths()
-            .into_iter()
-            .partition(|it| path::real(&it.1).starts_with(&self.data_dir));
-        let is_lost = |it: &&(String, PathBuf)| !it.1.is_absolute() || !it.1.is_dir();
-        if let Some((name, folder)) = outside
-            .iter()
-            .chain(ours.iter().filter(|it| it.1.is_symlink()))
-            .find(is_lost)
-        {
-            return Err(
-                Error::failed(format!("the folder {} is not there", folder.display()))
-                    .why(format!("it is {name}; its card or drive may be out"))
-                    .remedy(format!(
-                        "put the drive back, or correct `paths` in {}",
-                        self.conf.file.display()
-                    )),
-            );
-        }
-        let mut all = ours.into_iter().map(|it| it.1).chain(self.private());
-        all.try_for_each(|folder| fs::create_dir_all(&folder).cannot("create", &folder))
+    fn set_data_folder(&mut self, name: &str, path: &Path) {
+        self.config.set(&["paths", name], &path.to_string_lossy());
     }
 
+    /// Returns the value that `preset` of the component `id` is set to.
     pub fn state(&self, id: &str, preset: &Preset) -> String {
-        let keys = state_keys(id, &preset.key);
-        self.conf
-            .get(&keys.iter().map(String::as_str).collect::<Vec<_>>())
+        self.config
+            .get(&state_keys(id, &preset.key))
             .unwrap_or_else(|| preset.off().into())
     }
 
-    pub fn set_state(&mut self, id: &str, switch: &PresetKey, value: &str) {
-        self.conf.set(
-            &state_keys(id, switch)
-                .iter()
-                .map(String::as_str)
-                .collect::<Vec<_>>(),
-            Some(value),
-        );
+    pub fn set_state(&mut self, id: &str, preset: &PresetKey, value: &str) {
+        self.config.set(&state_keys(id, preset), value);
     }
 
-    /// For when a reset has put the component's files back.
-    pub fn switch_off(&mut self, component: &InstalledComponent) {
+    /// Records that the component's presets are off, once a reset has put its files back.
+    pub fn mark_presets_off(&mut self, component: &InstalledComponent) {
         for preset in &component.manifest.presets {
             self.set_state(&component.id, &preset.key, preset.off());
         }
-        self.memory.earlier.remove(&component.id);
+        self.records.previous_values.remove(&component.id);
     }
 
-    /// Adds the switches, options and folders that a component brings, and leaves those it has.
-    pub fn admit(&mut self, id: &str, manifest: &ComponentManifest) -> Result<()> {
-        let links = Links::load(&self.data_dir)?;
-        manifest
-            .presets
-            .iter()
-            .for_each(|preset| self.set_state(id, &preset.key, &self.state(id, preset)));
-        manifest.options.iter().for_each(|(name, value)| {
-            self.conf
-                .default_to(&["component_options", id, name], value)
-        });
-        // Each becomes a variable for every component, so `PATH` and its like must not be one.
-        let is_plain = |name: &str| !name.contains(|c: char| c.is_ascii_uppercase());
-        for (name, written) in manifest.paths.iter().filter(|it| is_plain(&it.0)) {
-            let expanded =
-                variables::expand(written, |name, _| self.conf.get(&["paths", name]).ok_or(()));
-            let home = PathBuf::from(self.conf.get(&["paths", HOME]).unwrap_or_default());
-            // A manifest cannot make a folder of the user's writable by naming it.
-            let folder = expanded.map(|path| path::normalize(&home.join(path))).ok();
-            let folder = folder.filter(|folder| links.follow(folder).is_ok());
-            let parent = |folder: &PathBuf| {
-                self.paths().into_iter().any(|it| {
-                    folder.starts_with(&it.1) && it.1.is_dir()
-                        || folder.starts_with(installed::folder(&self.data_dir))
-                })
-            };
-            if let Some(folder) = folder
-                .filter(parent)
-                .filter(|_| self.conf.get(&["paths", name]).is_none())
-            {
-                // If this fails, the check before the next script names the folder.
-                let _ = fs::create_dir_all(&folder);
-                self.conf
-                    .set(&["paths", name], Some(&folder.to_string_lossy()));
-            }
+    /// Adds the presets, options and data folders that a component brings. Those that the settings
+    /// have already keep their values.
+    pub fn register_component(&mut self, id: &str, manifest: &ComponentManifest) -> Result<()> {
+        let links = LinkRegistry::load(&self.data_dir)?;
+        for preset in &manifest.presets {
+            let state = self.state(id, preset);
+            self.set_state(id, &preset.key, &state);
+        }
+        for (name, value) in &manifest.options {
+            self.config
+                .set_if_absent(&["component_options", id, name], value);
+        }
+        for (name, written) in &manifest.paths {
+            self.register_data_folder(name, written, &links);
         }
         Ok(())
     }
 
-    pub fn forget(&mut self, id: &str) {
-        for preset in self.conf.keys(&["presets"]) {
-            [id, &format!("{id}_cores")]
-                .iter()
-                .for_each(|key| self.conf.set(&["presets", &preset, key], None));
+    /// Adds a data folder that a manifest names, unless it is known already or unsafe.
+    fn register_data_folder(&mut self, name: &str, written: &str, links: &LinkRegistry) {
+        // Each becomes a variable for every component, so `PATH` and its like must not be one.
+        let has_capitals = name.contains(|letter: char| letter.is_ascii_uppercase());
+        if has_capitals || self.config.get(&["paths", name]).is_some() {
+            return;
         }
-        self.memory.reset.remove(id);
-        self.memory.earlier.remove(id);
-        self.memory.allowed.remove(id);
+        let Some(folder) = self.expand_data_folder(written) else {
+            return;
+        };
+        // A manifest cannot make a folder of the user's writable by naming it.
+        if links.follow_user_links(&folder).is_err() || !self.is_in_known_folder(&folder) {
+            return;
+        }
+        // If this fails, the check before the next script names the folder.
+        let _ = fs::create_dir_all(&folder);
+        self.set_data_folder(name, &folder);
     }
 
-    /// Where the data folder `name` is now, if it can be moved to `to`.
-    pub fn movable(&self, name: &str, to: &Path) -> Result<PathBuf> {
-        let paths = self.paths();
-        let unknown = || {
-            Error::invalid(format!("there is no data folder `{name}`"))
-                .remedy(text::suggest(name, paths.iter().map(|it| it.0.as_str())))
-        };
-        let from = paths
-            .iter()
-            .find(|it| it.0 == name)
-            .ok_or_else(unknown)?
-            .1
-            .clone();
-        let (old, new, home) = (
-            path::real(&from),
-            path::real(to),
-            std::env::home_dir().map(|home| path::real(&home)),
-        );
-        let holds_too_much = |folder: &Path| {
-            home.iter()
-                .chain([&self.data_dir])
-                .any(|it| it.starts_with(folder))
-        };
-        let why = match () {
-            () if holds_too_much(&old) || holds_too_much(&new) => {
-                "the home folder or forge-tui's own, or a folder that holds one, cannot be a data folder to move"
-            }
-            () if new.starts_with(&self.data_dir)
-                && !new.starts_with(installed::folder(&self.data_dir)) =>
-            {
-                "forge-tui replaces and deletes what is in that part of its own folder"
-            }
-            () if old == new => "it is there already",
-            () if old.starts_with(&new) || new.starts_with(&old) => {
-                "one of the two lies inside the other"
-            }
-            () if !new.parent().is_some_and(Path::is_dir) => {
-                "the folder that should hold it is not there; its card may be out"
-            }
-            () if to.to_str().is_none() => "that name is not valid UTF-8",
-            () => return Ok(from),
-        };
-        Err(Error::failed(format!(
-            "cannot move {} to {}",
-            from.display(),
-            to.display()
-        ))
-        .why(why)
-        .remedy("choose another folder"))
+    /// Returns the path that a manifest means, or `None` if it names an unknown data folder.
+    fn expand_data_folder(&self, written: &str) -> Option<PathBuf> {
+        let expanded = variables::expand(written, |name, _| {
+            self.config.get(&["paths", name]).ok_or(())
+        });
+        let home = PathBuf::from(self.config.get(&["paths", HOME]).unwrap_or_default());
+        Some(path::normalize(&home.join(expanded.ok()?)))
     }
 
-    /// What every script and preset can rely on, less what depends on the sandbox.
+    /// Returns whether `path` lies in a data folder that is there, or in the components' own
+    /// folder.
+    fn is_in_known_folder(&self, path: &Path) -> bool {
+        let is_ours = path.starts_with(paths::folder(&self.data_dir));
+        self.data_folders()
+            .any(|folder| is_ours || (path.starts_with(&folder.path) && folder.path.is_dir()))
+    }
+
+    /// Drops the states of the component's presets, and our records of it.
+    pub fn forget_component(&mut self, id: &str) {
+        let cores = cores_key(id);
+        for preset in self.config.member_names(&["presets"]) {
+            self.config.remove(&["presets", &preset, id]);
+            self.config.remove(&["presets", &preset, &cores]);
+        }
+        self.records.forget(id);
+    }
+
+    /// Returns the variables that every script and preset can rely on, except those that depend on
+    /// the sandbox.
     pub fn variables(&self) -> BTreeMap<String, String> {
-        let show = |path: &Path| path.to_string_lossy().into_owned();
-        let options = self
-            .conf
-            .keys(&["options"])
-            .into_iter()
-            .filter_map(|name| Some((name.clone(), self.conf.get(&["options", &name])?)));
-        let mut all: BTreeMap<_, _> = options.collect();
-        for (name, path) in self.paths() {
-            all.extend(
-                name.strip_suffix("_path")
-                    .map(|stem| (format!("{stem}_folder"), show(&path))),
-            );
-            all.insert(name, show(&path));
+        let mut all = BTreeMap::new();
+        for name in self.config.member_names(&["options"]) {
+            if let Some(value) = self.config.get(&["options", &name]) {
+                all.insert(name, value);
+            }
         }
-        let private = self.private();
-        all.extend(
-            PRIVATE
-                .iter()
-                .zip(&private)
-                .map(|((_, name), path)| ((*name).into(), show(path))),
-        );
-        let of = |name: &str| all.get(name).cloned().unwrap_or_default();
+        for DataFolder { name, path } in self.data_folders() {
+            if let Some(stem) = name.strip_suffix("_path") {
+                all.insert(format!("{stem}_folder"), path.display().to_string());
+            }
+            all.insert(name, path.display().to_string());
+        }
+        for folder in self.private_folders() {
+            all.insert(folder.variable.into(), folder.path.display().to_string());
+        }
+
+        let home = all.get(HOME).cloned().unwrap_or_default();
+        let media = all.get("downloaded_media_path").cloned();
+        let logs = paths::folder(&self.data_dir).join("config/retrodeck/logs");
         let fixed = [
-            ("rdhome", of(HOME)),
-            ("media_folder", of("downloaded_media_path")),
+            ("rdhome", home.clone()),
+            ("media_folder", media.unwrap_or_default()),
             ("multi_user_mode", "false".into()),
-            (
-                "multi_user_data_folder",
-                format!("{}/multi-user-data", of(HOME)),
-            ),
-            ("rd_conf", show(&self.conf.file)),
-            (
-                "rd_xdg_config_logs_path",
-                show(&private[0].join("retrodeck/logs")),
-            ),
+            ("multi_user_data_folder", format!("{home}/multi-user-data")),
+            ("rd_conf", self.config.file.display().to_string()),
+            ("rd_xdg_config_logs_path", logs.display().to_string()),
             ("purple", "#a864fc".into()),
         ];
-        all.extend(fixed.map(|(name, value)| (name.into(), value)));
+        for (name, value) in fixed {
+            all.insert(name.into(), value);
+        }
         all.retain(|name, value| variables::is_name(name) && !value.contains('\0'));
         all
     }
 }
 
-fn state_keys(id: &str, switch: &PresetKey) -> Vec<String> {
-    let owner = switch.core.as_ref().map_or_else(
-        || vec![id.into()],
-        |core| vec![format!("{id}_cores"), core.clone()],
-    );
-    ["presets".into(), switch.name.clone()]
-        .into_iter()
-        .chain(owner)
-        .collect()
+/// Returns the keys under which the settings file holds the state of a preset.
+fn state_keys(id: &str, preset: &PresetKey) -> Vec<String> {
+    let name = preset.name.clone();
+    match &preset.core {
+        Some(core) => vec!["presets".into(), name, cores_key(id), core.clone()],
+        None => vec!["presets".into(), name, id.into()],
+    }
+}
+
+/// Returns the key that groups the states of the cores of the component `id`.
+fn cores_key(id: &str) -> String {
+    format!("{id}_cores")
 }

@@ -1,15 +1,18 @@
-//! The files that a preset may read and change.
+//! This module says which files a preset may read and change.
 //!
 //! A path as written must lie in the private or data folders, or for reading in a component. From
 //! there the user's links are followed anywhere, and a component's only to such places.
 
 use std::path::{Path, PathBuf};
 
-use super::draft::Draft;
+use super::pending_edits::PendingEdits;
 use crate::engine::{
     error::{Error, Result},
     formats::components::{
-        installed::links::{self, Links, Route},
+        installed::{
+            links::LinkRegistry,
+            resolved_path::{ResolvedPath, dangling_link_error},
+        },
         scripts::ScriptHost,
     },
     fs::path,
@@ -17,90 +20,109 @@ use crate::engine::{
 
 const OUTSIDE: &str = "it lies outside the components' private and data folders";
 
+/// A policy is out of date once a script has run, since the script may have made links.
 pub struct PathPolicy<'a> {
     host: &'a ScriptHost<'a>,
-    links: Links,
-    /// Every component's folder, and the links that stand for `/app`.
-    components: Vec<PathBuf>,
+    links: LinkRegistry,
+    /// These are every component's folder, and the links that stand for `/app`.
+    read_only_folders: Vec<PathBuf>,
 }
 
 impl<'a> PathPolicy<'a> {
-    /// Good until a script runs.
-    pub fn of(host: &'a ScriptHost<'a>) -> Result<Self> {
-        let roots = host
-            .all
+    pub fn new(host: &'a ScriptHost<'a>) -> Result<Self> {
+        let links = LinkRegistry::load(&host.settings.data_dir)?;
+        let mut read_only_folders: Vec<_> = host
+            .installed
             .iter()
-            .map(|it| &it.root)
-            .chain([&host.layout.links]);
+            .map(|component| path::real(&component.root))
+            .collect();
+        read_only_folders.push(path::real(&host.layout.link_tree));
         Ok(Self {
             host,
-            links: Links::load(&host.settings.data_dir)?,
-            components: roots.map(|root| path::real(root)).collect(),
+            links,
+            read_only_folders,
         })
     }
 
     pub fn can_read(&self, path: &Path) -> bool {
-        self.host.bounds.holds(path) || self.components.iter().any(|root| path.starts_with(root))
+        let mut read_only = self.read_only_folders.iter();
+        self.host.writable.contains(path) || read_only.any(|folder| path.starts_with(folder))
     }
 
-    /// The real path of something to read.
-    pub fn source(&self, draft: &Draft, path: &Path) -> Result<PathBuf> {
+    /// Returns the real path of something to read.
+    pub fn resolve_source(&self, edits: &PendingEdits, path: &Path) -> Result<PathBuf> {
         if !self.can_read(path) {
             return Err(refusal("read", path, OUTSIDE));
         }
-        self.follow(draft, path)
+        self.follow_links(edits, path)
     }
 
-    /// The real path of a file to write.
-    pub fn target(&self, draft: &Draft, path: &Path) -> Result<PathBuf> {
-        self.changeable(path, || self.follow(draft, path))
-    }
-
-    /// As [`Self::target`], but a link at the very end is the thing meant.
-    pub fn place(&self, draft: &Draft, path: &Path) -> Result<PathBuf> {
-        let (folder, name) = (
-            path.parent().unwrap_or(path),
-            path.file_name().unwrap_or_default(),
-        );
-        if self.host.bounds.is_root(path) || self.host.settings.conf.file.starts_with(path) {
-            return Err(refusal("change", path, "all components share it"));
-        }
-        self.changeable(path, || Ok(self.follow(draft, folder)?.join(name)))
-    }
-
-    fn changeable(&self, path: &Path, resolve: impl Fn() -> Result<PathBuf>) -> Result<PathBuf> {
-        if !self.host.bounds.holds(path) {
-            return Err(refusal("change", path, OUTSIDE));
-        }
-        let (real, conf) = (resolve()?, &self.host.settings.conf.file);
-        if self.links.is_ours(&real) {
-            return Err(refusal(
-                "change",
-                path,
-                "it is a part of an installed component",
-            ));
-        }
-        if real == path::real(conf) || real == path::real_parent(conf) {
-            return Err(refusal(
-                "change",
-                path,
-                "it says which folders components may change",
-            ));
-        }
+    /// Returns the real path of a file to write.
+    pub fn resolve_target(&self, edits: &PendingEdits, path: &Path) -> Result<PathBuf> {
+        self.require_writable(path)?;
+        let real = self.follow_links(edits, path)?;
+        self.refuse_protected(path, &real)?;
         Ok(real)
     }
 
-    fn follow(&self, draft: &Draft, path: &Path) -> Result<PathBuf> {
-        let route = Route::of(path, &|place| draft.link_at(place))?;
-        for hop in route.hops.iter().filter(|hop| !self.can_read(&hop.target)) {
-            if self.links.is_a_components(hop) {
-                return Err(self.links.refusal(hop, path));
+    /// Returns the real path of a folder entry to make or remove. A link at the very end of `path`
+    /// is not followed, since it is the thing meant.
+    pub fn resolve_entry(&self, edits: &PendingEdits, path: &Path) -> Result<PathBuf> {
+        if self.is_shared(path) {
+            return Err(refusal("change", path, "all components share it"));
+        }
+        self.require_writable(path)?;
+        let folder = self.follow_links(edits, path.parent().unwrap_or(path))?;
+        let real = folder.join(path.file_name().unwrap_or_default());
+        self.refuse_protected(path, &real)?;
+        Ok(real)
+    }
+
+    /// Returns whether `path` is or holds one of the writable folders, or the settings file.
+    pub fn is_shared(&self, path: &Path) -> bool {
+        self.host.writable.is_root_or_above(path) || self.settings_file().starts_with(path)
+    }
+
+    fn settings_file(&self) -> &Path {
+        &self.host.settings.config.file
+    }
+
+    fn require_writable(&self, path: &Path) -> Result<()> {
+        if !self.host.writable.contains(path) {
+            return Err(refusal("change", path, OUTSIDE));
+        }
+        Ok(())
+    }
+
+    /// Fails if `real`, which is where `path` leads, is something that no preset may change.
+    fn refuse_protected(&self, path: &Path, real: &Path) -> Result<()> {
+        if self.links.is_managed(real) {
+            let why = "it is a part of an installed component";
+            return Err(refusal("change", path, why));
+        }
+        let settings_file = self.settings_file();
+        if real == path::real(settings_file) || real == path::real_parent(settings_file) {
+            let why = "it says which folders components may change";
+            return Err(refusal("change", path, why));
+        }
+        Ok(())
+    }
+
+    /// A link that leads outside must be the user's, and must lead to something.
+    fn follow_links(&self, edits: &PendingEdits, path: &Path) -> Result<PathBuf> {
+        let resolved = ResolvedPath::new(path, &|link| edits.read_link(link))?;
+        for link in &resolved.links {
+            if self.can_read(&link.target) {
+                continue;
             }
-            if draft.look(&hop.target).is_none() && !hop.target.exists() {
-                return Err(links::dangling(&hop.link, &hop.target));
+            if self.links.is_made_by_component(link) {
+                return Err(self.links.refusal(link, path));
+            }
+            if edits.kind_at(&link.target).is_none() && !link.target.exists() {
+                return Err(dangling_link_error(&link.path, &link.target));
             }
         }
-        Ok(route.real)
+        Ok(resolved.real)
     }
 }
 

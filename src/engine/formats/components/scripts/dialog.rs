@@ -1,9 +1,9 @@
-//! A script's `zenity` call, read as a message, a progress report or a question.
+//! This module reads a script's `zenity` call as a message, a progress report or a question.
 
 use crate::engine::{error::Result, prompt::Prompt};
 
-/// Options that are followed by a value even where no `=` says so.
-const VALUED: [&str; 21] = [
+/// These options are followed by a value even where no `=` says so.
+const OPTIONS_WITH_VALUE: [&str; 21] = [
     "title",
     "text",
     "ok-label",
@@ -27,173 +27,230 @@ const VALUED: [&str; 21] = [
     "add-password",
 ];
 
+const QUESTION_MODES: [&str; 7] = [
+    "question",
+    "entry",
+    "password",
+    "list",
+    "file-selection",
+    "forms",
+    "scale",
+];
+
+/// `&amp;` is last, so that the `&` it leaves does not start another entity.
+const ESCAPES: [(&str, &str); 6] = [
+    ("\\n", "\n"),
+    ("&lt;", "<"),
+    ("&gt;", ">"),
+    ("&quot;", "\""),
+    ("&apos;", "'"),
+    ("&amp;", "&"),
+];
+
+/// This function puts a prompt to the user, and returns `None` if the user declines to answer.
+type AskUser<'a> = &'a dyn Fn(Prompt) -> Result<Option<String>>;
+
 pub struct Dialog {
-    options: Vec<(String, String)>,
+    options: Vec<DialogOption>,
+    /// The arguments that are not options are the cells of a list, row after row.
     cells: Vec<String>,
 }
 
-/// What zenity would print, and whether it would succeed.
-pub type Verdict = (Option<String>, bool);
+struct DialogOption {
+    name: String,
+    value: String,
+}
 
-impl Dialog {
-    pub fn parse(args: impl IntoIterator<Item = String>) -> Self {
-        let (mut dialog, mut args) = (
-            Self {
-                options: Vec::new(),
-                cells: Vec::new(),
-            },
-            args.into_iter(),
-        );
-        while let Some(arg) = args.next() {
-            match arg
-                .strip_prefix("--")
-                .map(|option| (option, option.split_once('=')))
-            {
-                Some((_, Some((name, value)))) => dialog.options.push((name.into(), value.into())),
-                Some((name, None)) if VALUED.contains(&name) => dialog
-                    .options
-                    .push((name.into(), args.next().unwrap_or_default())),
-                Some((name, None)) => dialog.options.push((name.into(), String::new())),
-                None => dialog.cells.push(arg),
-            }
+/// This is what zenity would print, and whether it would succeed.
+pub struct DialogResult {
+    pub output: Option<String>,
+    pub is_accepted: bool,
+}
+
+impl DialogResult {
+    /// The dialog is accepted if there is an answer.
+    fn from_answer(answer: Option<String>) -> Self {
+        Self {
+            is_accepted: answer.is_some(),
+            output: answer,
         }
-        dialog
-    }
-
-    fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
-        self.options
-            .iter()
-            .filter(move |option| option.0 == name)
-            .map(|option| option.1.as_str())
-    }
-
-    fn value<'a>(&'a self, name: &'a str, or: &'a str) -> &'a str {
-        self.all(name).last().unwrap_or(or)
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.all(name).next().is_some()
-    }
-
-    pub fn is_question(&self) -> bool {
-        [
-            "question",
-            "entry",
-            "password",
-            "list",
-            "file-selection",
-            "forms",
-            "scale",
-        ]
-        .iter()
-        .any(|mode| self.has(mode))
-    }
-
-    pub fn message(&self) -> String {
-        let parts = [self.value("title", ""), self.value("text", "")]
-            .into_iter()
-            .filter(|part| !part.is_empty());
-        plain(&parts.collect::<Vec<_>>().join(": "))
-    }
-
-    pub fn ask(&self, ask: impl Fn(Prompt) -> Result<Option<String>>) -> Result<Verdict> {
-        let prompt = Prompt::new(
-            plain(self.value("title", "The script asks")),
-            plain(self.value("text", "")),
-            "",
-        );
-        let (separator, extras) = (
-            self.value("separator", "|"),
-            self.all("extra-button").map(str::to_owned),
-        );
-        let answer = if self.has("question") {
-            let (no, yes) = (
-                self.value("cancel-label", "No"),
-                self.value("ok-label", "Yes"),
-            );
-            let answer = ask(Prompt {
-                choices: [no.into(), yes.into()].into_iter().chain(extras).collect(),
-                ..prompt
-            })?;
-            return Ok((
-                answer
-                    .clone()
-                    .filter(|answer| answer != no && answer != yes),
-                answer.as_deref() == Some(yes),
-            ));
-        } else if self.has("list") {
-            let skipped = usize::from(self.has("checklist") || self.has("radiolist"));
-            let rows: Vec<_> = self
-                .cells
-                .chunks(self.all("column").count().max(1 + skipped))
-                .filter(|row| row.len() > skipped)
-                .collect();
-            let choices = rows
-                .iter()
-                .map(|row| row[skipped].clone())
-                .chain(extras)
-                .collect();
-            let answer = ask(Prompt { choices, ..prompt })?;
-            let Some(row) = rows
-                .iter()
-                .find(|row| Some(&row[skipped]) == answer.as_ref())
-            else {
-                return Ok((answer, false));
-            };
-            Some(match self.value("print-column", "") {
-                "ALL" => row[skipped..].join(separator),
-                column => column
-                    .parse::<usize>()
-                    .ok()
-                    .and_then(|number| row.get(number.checked_sub(1)?))
-                    .unwrap_or(&row[skipped])
-                    .clone(),
-            })
-        } else if self.has("forms") {
-            let fields = self
-                .options
-                .iter()
-                .filter(|option| option.0.starts_with("add-"));
-            let field = |(kind, label): &(String, String)| {
-                ask(Prompt {
-                    title: plain(label),
-                    is_secret: kind == "add-password",
-                    ..prompt.clone()
-                })
-            };
-            let answers: Option<Vec<_>> = fields.map(field).collect::<Result<_>>()?;
-            answers.map(|answers| answers.join(separator))
-        } else {
-            let default = self.value("entry-text", self.value("filename", "")).into();
-            ask(Prompt {
-                default,
-                is_secret: self.has("hide-text") || self.has("password"),
-                ..prompt
-            })?
-        };
-        Ok((answer.clone(), answer.is_some()))
     }
 }
 
-/// Without Pango's markup.
-pub fn plain(marked: &str) -> String {
-    let (mut text, mut rest) = (String::new(), marked);
-    while let Some((before, tail)) = rest.split_once('<') {
-        let tag = tail
-            .split_once('>')
-            .filter(|_| tail.starts_with(|c: char| c.is_ascii_alphabetic() || c == '/'));
-        text.extend([before, if tag.is_some() { "" } else { "<" }]);
-        rest = tag.map_or(tail, |tag| tag.1);
+impl Dialog {
+    pub fn parse(mut args: impl Iterator<Item = String>) -> Self {
+        let mut options = Vec::new();
+        let mut cells = Vec::new();
+        while let Some(arg) = args.next() {
+            let Some(option) = arg.strip_prefix("--") else {
+                cells.push(arg);
+                continue;
+            };
+            let (name, value) = match option.split_once('=') {
+                Some((name, value)) => (name, value.to_owned()),
+                None if OPTIONS_WITH_VALUE.contains(&option) => {
+                    (option, args.next().unwrap_or_default())
+                }
+                None => (option, String::new()),
+            };
+            options.push(DialogOption {
+                name: name.into(),
+                value,
+            });
+        }
+        Self { options, cells }
     }
-    let entities = [
-        ("\\n", "\n"),
-        ("&lt;", "<"),
-        ("&gt;", ">"),
-        ("&quot;", "\""),
-        ("&apos;", "'"),
-        ("&amp;", "&"),
-    ];
-    entities
-        .iter()
-        .fold(text + rest, |text, (from, to)| text.replace(from, to))
+
+    fn values<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.options
+            .iter()
+            .filter(move |option| option.name == name)
+            .map(|option| option.value.as_str())
+    }
+
+    /// Returns the last value of the option `name`, or else `default`.
+    fn value_or<'a>(&'a self, name: &'a str, default: &'a str) -> &'a str {
+        self.values(name).last().unwrap_or(default)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.options.iter().any(|option| option.name == name)
+    }
+
+    pub fn is_question(&self) -> bool {
+        QUESTION_MODES.iter().any(|mode| self.has(mode))
+    }
+
+    /// Returns the title and the text as one message.
+    pub fn message(&self) -> String {
+        let mut parts = vec![self.value_or("title", ""), self.value_or("text", "")];
+        parts.retain(|part| !part.is_empty());
+        strip_markup(&parts.join(": "))
+    }
+
+    pub fn ask(&self, ask: AskUser) -> Result<DialogResult> {
+        let title = strip_markup(self.value_or("title", "The script asks"));
+        let text = strip_markup(self.value_or("text", ""));
+        let prompt = Prompt::new(title, text, "");
+        if self.has("question") {
+            self.ask_yes_or_no(prompt, ask)
+        } else if self.has("list") {
+            self.ask_from_list(prompt, ask)
+        } else if self.has("forms") {
+            self.ask_form(&prompt, ask)
+        } else {
+            self.ask_for_text(prompt, ask)
+        }
+    }
+
+    /// Only an extra button's label is printed, and only the OK button counts as accepting.
+    fn ask_yes_or_no(&self, mut prompt: Prompt, ask: AskUser) -> Result<DialogResult> {
+        let no = self.value_or("cancel-label", "No");
+        let yes = self.value_or("ok-label", "Yes");
+        prompt.choices = vec![no.into(), yes.into()];
+        prompt.choices.extend(self.extra_buttons());
+        let answer = ask(prompt)?;
+        Ok(DialogResult {
+            is_accepted: answer.as_deref() == Some(yes),
+            output: answer.filter(|answer| answer != no && answer != yes),
+        })
+    }
+
+    fn ask_from_list(&self, mut prompt: Prompt, ask: AskUser) -> Result<DialogResult> {
+        // The first column of these lists holds the check boxes, and the second the labels.
+        let label_column = usize::from(self.has("checklist") || self.has("radiolist"));
+        let columns = self.values("column").count().max(label_column + 1);
+        let rows: Vec<_> = self
+            .cells
+            .chunks(columns)
+            .filter(|row| row.len() > label_column)
+            .collect();
+        prompt.choices = rows.iter().map(|row| row[label_column].clone()).collect();
+        prompt.choices.extend(self.extra_buttons());
+
+        let answer = ask(prompt)?;
+        let chosen = rows
+            .iter()
+            .find(|row| Some(&row[label_column]) == answer.as_ref());
+        Ok(match chosen {
+            Some(row) => DialogResult {
+                output: Some(self.row_output(row, label_column)),
+                is_accepted: true,
+            },
+            None => DialogResult {
+                output: answer,
+                is_accepted: false,
+            },
+        })
+    }
+
+    /// Returns what `--print-column` asks for of `row`, or else its label.
+    fn row_output(&self, row: &[String], label_column: usize) -> String {
+        let wanted = self.value_or("print-column", "");
+        if wanted == "ALL" {
+            return row[label_column..].join(self.separator());
+        }
+        match wanted.parse::<usize>() {
+            Ok(number) if (1..=row.len()).contains(&number) => row[number - 1].clone(),
+            _ => row[label_column].clone(),
+        }
+    }
+
+    fn ask_form(&self, prompt: &Prompt, ask: AskUser) -> Result<DialogResult> {
+        let fields = self
+            .options
+            .iter()
+            .filter(|option| option.name.starts_with("add-"));
+        let mut answers = Vec::new();
+        for field in fields {
+            let field_prompt = Prompt {
+                title: strip_markup(&field.value),
+                is_secret: field.name == "add-password",
+                ..prompt.clone()
+            };
+            let Some(answer) = ask(field_prompt)? else {
+                return Ok(DialogResult::from_answer(None));
+            };
+            answers.push(answer);
+        }
+        let joined = answers.join(self.separator());
+        Ok(DialogResult::from_answer(Some(joined)))
+    }
+
+    fn ask_for_text(&self, mut prompt: Prompt, ask: AskUser) -> Result<DialogResult> {
+        let filename = self.value_or("filename", "");
+        prompt.default = self.value_or("entry-text", filename).into();
+        prompt.is_secret = self.has("hide-text") || self.has("password");
+        Ok(DialogResult::from_answer(ask(prompt)?))
+    }
+
+    fn extra_buttons(&self) -> impl Iterator<Item = String> {
+        self.values("extra-button").map(str::to_owned)
+    }
+
+    fn separator(&self) -> &str {
+        self.value_or("separator", "|")
+    }
+}
+
+/// Returns `marked_up` without Pango's tags, and with its escapes resolved.
+pub fn strip_markup(marked_up: &str) -> String {
+    let mut text = String::new();
+    let mut rest = marked_up;
+    while let Some((before, after_bracket)) = rest.split_once('<') {
+        text.push_str(before);
+        let starts_tag =
+            after_bracket.starts_with(|first: char| first.is_ascii_alphabetic() || first == '/');
+        if starts_tag && let Some((_tag, after_tag)) = after_bracket.split_once('>') {
+            rest = after_tag;
+        } else {
+            text.push('<');
+            rest = after_bracket;
+        }
+    }
+    text.push_str(rest);
+    for (escape, meaning) in ESCAPES {
+        text = text.replace(escape, meaning);
+    }
+    text
 }

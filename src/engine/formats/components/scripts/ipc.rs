@@ -1,230 +1,119 @@
-//! The socket between the helper and the engine: one request and one reply for each connection.
+//! The helper reaches the engine through a socket in the scratch folder. Each connection carries
+//! one request and one reply, each as a line of JSON.
 
-use crate::engine::formats::components::command::PrepareAction;
 use std::{
     fs::{self, File},
-    io::{self, BufRead, BufReader, Read, Seek, Write},
+    io::{self, BufRead, BufReader, Read, Write},
     os::{
         fd::AsRawFd,
         unix::net::{UnixListener, UnixStream},
     },
-    path::{Path, PathBuf},
+    path::Path,
+    thread,
     time::Duration,
 };
 
-use serde::{Deserialize, Serialize};
-
-use super::ScriptContext;
+use super::{
+    protocol::{HelperRequest, Reply, Response, ScriptResult},
+    requests::{OutgoingReply, RequestHandler},
+};
 use crate::engine::{
-    config::setup::Setup,
-    error::{Error, ErrorKind, IoContext, Result},
-    formats::components::installed::{ComponentSettings, InstalledComponent},
-    net::{Download, Downloads, WebUrl},
-    progress::{Cancel, Reporter, TICK},
-    prompt::Prompt,
-    store::receipt::Grants,
-    text,
+    error::{IoContext, Result},
+    progress::{Cancel, TICK},
 };
 
 const SOCKET: &str = ".forge-tui-socket";
+const ACCEPT_INTERVAL: Duration = Duration::from_millis(2);
+const READ_TIMEOUT: Duration = TICK.saturating_mul(100);
+const MAX_REQUEST_BYTES: u64 = 1 << 20;
 
-#[derive(Serialize, Deserialize)]
-pub enum Request {
-    Note(String),
-    Warn(String),
-    Ask(Prompt),
-    /// The file's bytes follow the reply, which is their number.
-    Download(String),
-    /// The ids that `all` stands for in this action, one a line.
-    Order(String),
-    /// A script is about to reset this component.
-    Resetting(String),
-    WasReset(String),
-    /// Has no reply: the script is killed where it stands.
-    Stop(Stop),
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Stop {
-    pub error: Error,
-    /// The outside folder whose being allowed would let the script go on.
-    pub folder: Option<PathBuf>,
-}
-
-type Reply = Result<Option<String>>;
-
-impl From<Error> for Box<Stop> {
-    fn from(error: Error) -> Self {
-        Self::new(Stop {
-            error,
-            folder: None,
-        })
-    }
-}
-
-/// A socket's path may have only about 100 bytes, so its folder is named through a handle.
-fn through_handle<T>(folder: &Path, act: impl FnOnce(String) -> io::Result<T>) -> io::Result<T> {
-    let handle = File::open(folder)?;
-    act(format!("/proc/self/fd/{}/{SOCKET}", handle.as_raw_fd()))
-}
-
-/// Answers the helper for as long as `script` runs, which it must stop doing when its flag is set.
+/// Answers the helper for as long as `run_script` runs. That function must kill the script when
+/// the flag that it is given is set.
 pub fn serve(
     folder: &Path,
-    context: ScriptContext,
-    all: &[InstalledComponent],
-    script: impl FnOnce(&Cancel) -> Result<()>,
-) -> Result<(), Box<Stop>> {
-    let _ = fs::remove_file(folder.join(SOCKET));
-    let listener = through_handle(folder, UnixListener::bind)
-        .and_then(|it| it.set_nonblocking(true).map(|()| it))
-        .cannot("listen in", folder)?;
+    handler: &RequestHandler,
+    run_script: impl FnOnce(&Cancel) -> Result<()>,
+) -> ScriptResult {
+    let listener = listen(folder).cannot("listen in", folder)?;
     let ended = Cancel::default();
-    let listen = || {
-        while !ended.is_cancelled() {
-            context.reporter.check()?;
-            match listener.accept() {
-                Ok((stream, _)) => answer(&stream, context, all).inspect_err(|_| {
-                    // Held until the script is dead, so that it takes no further step.
-                    ended.cancel();
-                    let _ = (&stream).read(&mut [0]);
-                })?,
-                Err(_) => std::thread::sleep(Duration::from_millis(2)),
-            }
-        }
-        Ok(())
-    };
-    std::thread::scope(|scope| {
-        let server = scope.spawn(|| listen().inspect_err(|_| ended.cancel()));
-        let result = script(&ended);
+    thread::scope(|scope| {
+        let server = scope
+            .spawn(|| accept_until(&ended, &listener, handler).inspect_err(|_| ended.cancel()));
+        let script_result = run_script(&ended);
         ended.cancel();
-        server
-            .join()
-            .unwrap_or(Ok(()))
-            .and(result.map_err(Into::into))
+        // The server's error comes first, because it is the reason why the script was killed.
+        server.join().unwrap_or(Ok(()))?;
+        Ok(script_result?)
     })
 }
 
-fn answer(
-    mut stream: &UnixStream,
-    context: ScriptContext,
-    all: &[InstalledComponent],
-) -> Result<(), Box<Stop>> {
-    let mut line = String::new();
-    let _ = stream
-        .set_read_timeout(Some(TICK * 100))
-        .and_then(|()| BufReader::new(stream.take(1 << 20)).read_line(&mut line));
-    let Ok(request) = serde_json::from_str(&line) else {
-        return Ok(());
-    };
-    let (reply, body) = respond(request, context, all)?;
-    // A helper that has gone needs no reply.
-    let _ = writeln!(stream, "{}", serde_json::json!(reply));
-    let _ = body.map(|mut file| io::copy(&mut file, &mut stream));
+fn listen(folder: &Path) -> io::Result<UnixListener> {
+    // An earlier run may have left its socket.
+    let _ = fs::remove_file(folder.join(SOCKET));
+    let handle = File::open(folder)?;
+    let listener = UnixListener::bind(socket_path(&handle))?;
+    listener.set_nonblocking(true)?;
+    Ok(listener)
+}
+
+/// A socket's path may have only about 100 bytes, so its folder is named through an open handle.
+fn socket_path(folder: &File) -> String {
+    format!("/proc/self/fd/{}/{SOCKET}", folder.as_raw_fd())
+}
+
+fn accept_until(ended: &Cancel, listener: &UnixListener, handler: &RequestHandler) -> ScriptResult {
+    while !ended.is_cancelled() {
+        handler.context.reporter.check()?;
+        let Ok((mut stream, _)) = listener.accept() else {
+            thread::sleep(ACCEPT_INTERVAL);
+            continue;
+        };
+        if let Err(error) = answer(&stream, handler) {
+            // The connection is held until the script is dead, so that it takes no further step.
+            ended.cancel();
+            let _ = stream.read(&mut [0]);
+            return Err(error);
+        }
+    }
     Ok(())
 }
 
-/// The reply, and the file that follows it.
-fn respond(
-    request: Request,
-    ScriptContext {
-        setup,
-        ask,
-        reporter,
-        ..
-    }: ScriptContext,
-    all: &[InstalledComponent],
-) -> Result<(Reply, Option<File>), Box<Stop>> {
-    let mut body = None;
-    let scripted = |id: &str| all.iter().find(|it| it.id == id && it.can_prepare());
-    let reply: Reply = match request {
-        Request::Stop(stop) => {
-            return Err(Stop {
-                error: stop.error.with_kind(ErrorKind::Failed),
-                ..stop
-            }
-            .into());
-        }
-        Request::Note(text) => {
-            reporter.note(text);
-            Ok(None)
-        }
-        Request::Warn(text) => {
-            reporter.warn(text);
-            Ok(None)
-        }
-        Request::Ask(prompt) => Ok(ask(&Prompt {
-            flag: Prompt::ANSWER_FLAG.into(),
-            ..prompt
-        })?),
-        Request::Order(action) => {
-            let order =
-                InstalledComponent::in_prepare_order(all, &PrepareAction::from_name(&action))
-                    .into_iter()
-                    .filter(|it| it.can_prepare() && it.grants.code);
-            Ok(Some(text::join(order.map(|it| &it.id), "\n")))
-        }
-        Request::Resetting(id) => {
-            scripted(&id)
-                .map(|it| it.refuse_while_running(&setup.data_dir))
-                .transpose()?;
-            Ok(None)
-        }
-        Request::WasReset(id) => {
-            if let Some(component) = scripted(&id) {
-                let mut settings = ComponentSettings::load(setup)?;
-                settings.switch_off(component);
-                settings.save()?;
-            }
-            Ok(None)
-        }
-        Request::Download(url) => WebUrl::parse(&url).and_then(|url| {
-            let mut fetched = Downloads::start(
-                &setup.network,
-                &setup.cache(),
-                vec![Download::new(url, None)],
-            )
-            .next(reporter)?;
-            fetched.file.rewind().cannot("read", &fetched.path)?;
-            body = Some(fetched.file);
-            Ok(Some(fetched.size.to_string()))
-        }),
+fn answer(mut stream: &UnixStream, handler: &RequestHandler) -> ScriptResult {
+    let Some(request) = read_request(stream) else {
+        return Ok(());
     };
-    Ok((reply, body))
+    let OutgoingReply { reply, file } = handler.handle(request)?;
+    // A helper that has gone needs no reply.
+    let _ = writeln!(stream, "{}", serde_json::json!(reply));
+    if let Some(mut file) = file {
+        let _ = io::copy(&mut file, &mut stream);
+    }
+    Ok(())
 }
 
-/// The reply, and whatever follows it.
-pub type Answered = (Option<String>, Box<dyn Read>);
-
-/// As [`call`], for a launcher, which has no job behind it and nobody to ask.
-pub fn answer_alone(setup: &Setup, request: Request, reporter: Reporter) -> Result<Answered> {
-    let ask = &|prompt: &Prompt| {
-        Err(prompt
-            .unanswered()
-            .remedy("a launcher cannot ask; use the component's menu"))
-    };
-    let context = ScriptContext {
-        setup,
-        grants: Grants::default(),
-        ask,
-        reporter,
-    };
-    let (reply, body) = respond(request, context, &InstalledComponent::all(&setup.data_dir)?)
-        .map_err(|stop| stop.error)?;
-    Ok((
-        reply?,
-        body.map_or(Box::new(io::empty()), |file| Box::new(file)),
-    ))
+/// Returns `None` if what arrives in time is not a request.
+fn read_request(stream: &UnixStream) -> Option<HelperRequest> {
+    stream.set_read_timeout(Some(READ_TIMEOUT)).ok()?;
+    let mut line = String::new();
+    let _ = BufReader::new(stream.take(MAX_REQUEST_BYTES)).read_line(&mut line);
+    serde_json::from_str(&line).ok()
 }
 
-pub fn call(folder: &Path, request: &Request) -> Result<Answered> {
-    let exchange = || {
-        let mut stream = BufReader::new(through_handle(folder, UnixStream::connect)?);
-        writeln!(stream.get_mut(), "{}", serde_json::to_string(request)?)?;
-        let mut line = String::new();
-        stream.read_line(&mut line)?;
-        Ok((serde_json::from_str::<Reply>(&line)?, stream))
-    };
-    let (reply, rest) = exchange().cannot("reach", "forge-tui's job")?;
-    Ok((reply?, Box::new(rest)))
+/// Sends `request` to the job whose socket is in `folder`.
+pub fn call(folder: &Path, request: &HelperRequest) -> Result<Response> {
+    let (reply, rest) = exchange(folder, request).cannot("reach", "forge-tui's job")?;
+    Ok(Response {
+        text: reply?,
+        body: Box::new(rest),
+    })
+}
+
+fn exchange(folder: &Path, request: &HelperRequest) -> io::Result<(Reply, BufReader<UnixStream>)> {
+    let handle = File::open(folder)?;
+    let mut stream = UnixStream::connect(socket_path(&handle))?;
+    writeln!(stream, "{}", serde_json::to_string(request)?)?;
+    let mut reader = BufReader::new(stream);
+    let mut line = String::new();
+    reader.read_line(&mut line)?;
+    Ok((serde_json::from_str(&line)?, reader))
 }

@@ -1,102 +1,110 @@
-//! The variables that a manifest's paths and values may use.
+//! This module looks up the variables that a manifest's paths and values use.
 //!
 //! The functions files are run once, when a name is first wanted of them. They cannot change the
 //! private or data folders meanwhile.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::{collections::BTreeSet, env, sync::OnceLock};
 
-use super::{Access, ScriptContext, ScriptHost};
+use super::{
+    context::ScriptContext,
+    host::{FunctionsFile, ScriptHost, SourcedVariables},
+    run::{Access, Script},
+};
 use crate::engine::{error::Result, fs::path::RelPath, process::sandbox, store::receipt::Grants};
 
-const DUMP: &str = r#"for _forge_name in $(compgen -e); do printf '%s=%s\0' "$_forge_name" "${!_forge_name}"; done >"$1""#;
+/// This script writes each exported variable to the file `$1`, as `NAME=VALUE` and a zero byte.
+const DUMP_VARIABLES: &str = concat!(
+    r#"for _forge_name in $(compgen -e); do "#,
+    r#"printf '%s=%s\0' "$_forge_name" "${!_forge_name}"; done >"$1""#,
+);
 const SET_BY_BASH: [&str; 6] = ["PWD", "OLDPWD", "SHLVL", "PATH", "TMPDIR", "_"];
 
-/// What the functions files leave set.
-#[derive(Default)]
-pub struct Sourced {
-    values: BTreeMap<String, String>,
-    /// The names that they set themselves.
-    defined: BTreeSet<String>,
-}
-
 impl ScriptHost<'_> {
-    /// `None` if it is unset or empty.
+    /// Returns the value of the variable `name`, or `None` if it is unset or empty.
     pub fn variable(&self, name: &str) -> Result<Option<String>> {
-        let has_functions = self.component.functions().is_some();
-        let ours = if has_functions {
-            None
-        } else {
-            self.environment(self.app())?.remove(name)
-        };
-        let value = match ours {
-            None if has_functions || self.defines(name)? => {
-                self.sourced()?.values.get(name).cloned()
-            }
-            ours => ours,
-        };
+        let value = self.possibly_empty_variable(name)?;
         Ok(value.filter(|value| !value.is_empty()))
     }
 
-    /// Whether a functions file sets it.
-    pub fn defines(&self, name: &str) -> Result<bool> {
-        Ok(self.sourced()?.defined.contains(name))
+    fn possibly_empty_variable(&self, name: &str) -> Result<Option<String>> {
+        if self.component.functions().is_none() {
+            // The other components' files are run only for a name that we do not supply.
+            if let Some(value) = self.environment(self.app())?.remove(name) {
+                return Ok(Some(value));
+            }
+            if !self.defines(name)? {
+                return Ok(None);
+            }
+        }
+        Ok(self.sourced_variables()?.values.get(name).cloned())
     }
 
-    fn sourced(&self) -> Result<&Sourced> {
+    /// Returns whether a functions file sets the variable `name`.
+    pub fn defines(&self, name: &str) -> Result<bool> {
+        Ok(self.sourced_variables()?.defined.contains(name))
+    }
+
+    fn sourced_variables(&self) -> Result<&SourcedVariables> {
         if let Some(known) = self.sourced.get() {
             return Ok(known);
         }
-        let owners: Vec<_> = self
-            .with_functions()
-            .map(|(owner, _)| owner.grants)
-            .collect();
-        let given = self.context.grants;
-        let sourced = if owners.is_empty() {
-            Sourced::default()
-        } else if given.code && self.component.functions().is_some() {
-            self.dump()?
+        let files = self.functions_files();
+        let sourced = if files.is_empty() {
+            SourcedVariables::default()
+        } else if self.context.grants.code && self.component.functions().is_some() {
+            self.source_functions_files()?
         } else {
-            // Only the owners' code runs, so what was agreed to at their installs is enough.
-            let no_sandbox = given.no_sandbox
-                || owners.iter().all(|it| it.no_sandbox)
-                    && sandbox::probe(self.context.reporter.cancel).is_err();
-            let code = owners.iter().all(|it| it.code);
-            let context = ScriptContext {
-                grants: Grants {
-                    code,
-                    no_sandbox,
-                    ..given
-                },
-                ..self.context
-            };
-            let backup = self.backup.clone().into();
-            ScriptHost::new(context, self.component.clone(), self.all.clone(), &backup)?.dump()?
+            self.with_grants_of_owners(&files)?
+                .source_functions_files()?
         };
         Ok(self.sourced.get_or_init(|| sourced))
     }
 
-    fn dump(&self) -> Result<Sourced> {
-        let file = RelPath::root().child("variables");
-        let seen = file.under(self.tmp());
-        self.run(
-            "the functions file",
-            DUMP,
-            &[seen.as_ref()],
-            Access::Read,
-            &mut drop,
-        )?;
-        let mut sourced = Sourced {
-            values: self.environment(self.app())?,
-            ..Sourced::default()
+    /// Returns a host that runs `files` on what was agreed to when their owners were installed.
+    /// That is enough, since only the owners' code runs.
+    fn with_grants_of_owners(&self, files: &[FunctionsFile]) -> Result<Self> {
+        let given = self.context.grants;
+        let owners_waived_sandbox = files.iter().all(|file| file.owner.grants.no_sandbox);
+        let no_sandbox = given.no_sandbox
+            || (owners_waived_sandbox && sandbox::probe(self.context.reporter.cancel).is_err());
+        let grants = Grants {
+            code: files.iter().all(|file| file.owner.grants.code),
+            no_sandbox,
+            ..given
         };
-        let dumped = String::from_utf8_lossy(&self.read_scratch(&file)?).into_owned();
-        for (name, value) in dumped.split('\0').filter_map(|pair| pair.split_once('=')) {
-            let ours = sourced.values.insert(name.into(), value.into());
-            let before = ours.or_else(|| std::env::var(name).ok());
+        let context = ScriptContext {
+            grants,
+            ..self.context
+        };
+        let backup_folder = OnceLock::from(self.backup_folder.clone());
+        let installed = self.installed.clone();
+        Self::new(context, self.component.clone(), installed, &backup_folder)
+    }
+
+    fn source_functions_files(&self) -> Result<SourcedVariables> {
+        let dump_file = RelPath::root().child("variables");
+        let dump_file_in_sandbox = dump_file.under(self.tmp());
+        let script = Script {
+            name: "the functions file",
+            body: DUMP_VARIABLES,
+            args: &[dump_file_in_sandbox.as_os_str()],
+            access: Access::Read,
+        };
+        self.run(&script, &mut |_line| {})?;
+
+        let mut values = self.environment(self.app())?;
+        let mut defined = BTreeSet::new();
+        let dump = self.scratch.read(&dump_file)?;
+        for assignment in String::from_utf8_lossy(&dump).split('\0') {
+            let Some((name, value)) = assignment.split_once('=') else {
+                continue;
+            };
+            let supplied = values.insert(name.into(), value.into());
+            let before = supplied.or_else(|| env::var(name).ok());
             if before.as_deref() != Some(value) && !SET_BY_BASH.contains(&name) {
-                sourced.defined.insert(name.into());
+                defined.insert(name.into());
             }
         }
-        Ok(sourced)
+        Ok(SourcedVariables { values, defined })
     }
 }
