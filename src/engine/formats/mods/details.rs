@@ -1,30 +1,34 @@
-//! What there is to know about a mod before installing it.
+//! The details of a mod say what there is to know about it before it is installed.
 
-use crate::engine::item::RecipeDetails;
 use serde::Serialize;
 
 use super::{
-    instance::{Instance, Relation, RelationKind, Side, Subject},
-    recipe::project::{self, About, Project, Step},
+    ids,
+    instance::{Instance, Relation, RelationKind, Side},
+    recipe::{InstallStep, Project, ProjectMetadata, Release, script},
 };
-use crate::engine::text::{
-    self,
-    detail_rows::{DetailRows, Mark},
+use crate::engine::{
+    item::RecipeDetails,
+    text::{
+        self,
+        detail_rows::{DetailRows, Mark},
+    },
 };
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Default, Serialize)]
 pub struct ModDetails {
     #[serde(flatten)]
-    about: About,
-    /// Newest first. The rest is of the newest.
+    metadata: ProjectMetadata,
+    /// The newest version comes first, and the fields below describe that one.
     versions: Vec<String>,
     changelog: Option<String>,
     forks: Vec<ForkDetails>,
     depends: Vec<String>,
     conflicts: Vec<String>,
     recommends: Vec<String>,
+    /// These are the `conflicts` with mods that the instance has.
     #[serde(skip)]
-    clashes: Vec<String>,
+    installed_conflicts: Vec<String>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -33,131 +37,110 @@ struct ForkDetails {
     branches: Vec<String>,
 }
 
-pub(super) fn fork_ids(project: &Project) -> Vec<&str> {
-    let sides = project
-        .releases
-        .iter()
-        .flat_map(|release| [Side::Client, Side::Server].map(|side| (release, side)));
-    let mut ids = Vec::new();
-    for step in
-        sides.flat_map(|(release, side)| project::reachable(&release.steps, side, &|_, _| true))
-    {
-        let id = match step {
-            Step::Fork(fork) => &fork.id,
-            Step::Optional { id, .. } => id,
-            _ => continue,
-        };
-        ids.extend((!ids.contains(&id.as_str())).then_some(id.as_str()));
-    }
-    ids
-}
-
-fn words(relation: &Relation) -> String {
-    let subject = match &relation.subject {
-        Subject::Project(id) => id,
-        Subject::Minecraft => "Minecraft",
-        Subject::Java => "Java",
-    };
-    format!("{subject} {}", relation.versions)
-        .trim_end()
-        .to_owned()
-}
-
 impl ModDetails {
-    pub fn of(project: &Project, instance: Option<&Instance>) -> Self {
-        let (newest, side) = (
-            project.releases.first(),
-            instance.map_or(Side::Client, |instance| instance.side),
-        );
-        let steps = newest
-            .map(|release| project::direct(&release.steps, side))
-            .unwrap_or_default();
-        let relations = |bond| {
-            steps
-                .iter()
-                .filter_map(|step| step.relation())
-                .filter(move |it| it.kind == bond)
+    /// Describes `project` as `instance` would get it, or as a client would if there is none.
+    pub fn new(project: &Project, instance: Option<&Instance>) -> Self {
+        let mut details = Self {
+            metadata: project.metadata.clone(),
+            versions: project.version_ids(),
+            ..Self::default()
         };
-        let fork = |id: &str| {
-            Some(ForkDetails {
-                id: id.into(),
-                branches: newest?
-                    .branches_of(id, Some(side))?
-                    .into_iter()
-                    .map(str::to_owned)
-                    .collect(),
-            })
+        let Some(newest) = project.releases.first() else {
+            return details;
         };
-        let is_clash = |it: &&Relation| {
-            instance
-                .zip(it.project())
-                .is_some_and(|(instance, other)| !it.is_met_by(instance.get(other)))
-        };
-        Self {
-            about: project.about.clone(),
-            versions: project
-                .releases
-                .iter()
-                .map(|release| release.id.to_string())
-                .collect(),
-            changelog: newest.and_then(|release| release.changelog.clone()),
-            forks: fork_ids(project).into_iter().filter_map(fork).collect(),
-            depends: relations(RelationKind::Depends).map(words).collect(),
-            conflicts: relations(RelationKind::Conflicts).map(words).collect(),
-            recommends: relations(RelationKind::Recommends).map(words).collect(),
-            clashes: relations(RelationKind::Conflicts)
-                .filter(is_clash)
-                .map(words)
-                .collect(),
+        let side = instance.map_or(Side::Client, |instance| instance.side);
+        details.changelog = newest.changelog.clone();
+        details.forks = describe_forks(project, newest, side);
+        let steps = script::direct_steps(&newest.steps, side);
+        for relation in steps.into_iter().filter_map(InstallStep::relation) {
+            details.add_relation(relation, instance);
         }
+        details
+    }
+
+    fn add_relation(&mut self, relation: &Relation, instance: Option<&Instance>) {
+        let description = describe_relation(relation);
+        match relation.kind {
+            RelationKind::Depends => self.depends.push(description),
+            RelationKind::Recommends => self.recommends.push(description),
+            RelationKind::Conflicts => {
+                if let Some(instance) = instance
+                    && let Some(other) = relation.project()
+                    && !relation.is_met_by(instance.get(other))
+                {
+                    self.installed_conflicts.push(description.clone());
+                }
+                self.conflicts.push(description);
+            }
+        }
+    }
+
+    fn mark_conflict(&self, conflict: &String) -> (Mark, String) {
+        if self.installed_conflicts.contains(conflict) {
+            (Mark::Warning, format!("{conflict}, installed"))
+        } else {
+            (Mark::Plain, conflict.clone())
+        }
+    }
+
+    fn fine_print(&self) -> DetailRows {
+        let metadata = &self.metadata;
+        let fork_flags = self
+            .forks
+            .iter()
+            .map(|fork| format!("--set {}= {}", fork.id, fork.branches.join(", ")));
+        let mut rows = DetailRows::default();
+        rows.lines("Forks", fork_flags);
+        rows.lines("Changes", self.changelog.clone());
+        rows.lines("Licence", metadata.license.clone());
+        rows.lines("Links", metadata.links.clone());
+        rows.line("Versions", self.versions.join(", "));
+        rows.line("By", metadata.authors.join(", "));
+        rows.line("Tags", metadata.tags.join(", "));
+        rows.line("Now called", metadata.successors.join(", "));
+        rows.line("Once called", metadata.predecessors.join(", "));
+        rows
     }
 }
 
 impl RecipeDetails for ModDetails {
     fn description(&self) -> String {
-        text::join(
-            self.about.summary.iter().chain(&self.about.description),
-            "\n\n",
-        )
+        let paragraphs = [&self.metadata.summary, &self.metadata.description];
+        text::join(paragraphs.into_iter().flatten(), "\n\n")
     }
 
     fn add_detail_rows(&self, detail_rows: &mut DetailRows) {
+        let fork_ids = self.forks.iter().map(|fork| &fork.id);
+        let conflicts = self
+            .conflicts
+            .iter()
+            .map(|conflict| self.mark_conflict(conflict));
         detail_rows.lines("Version", self.versions.first().cloned());
-        detail_rows.line(
-            "Asks",
-            text::join(self.forks.iter().map(|fork| &fork.id), ", "),
-        );
+        detail_rows.line("Asks", text::join(fork_ids, ", "));
         detail_rows.lines("Needs", self.depends.clone());
-        let mark = |words: &String| {
-            if self.clashes.contains(words) {
-                (Mark::Warning, format!("{words}, installed"))
-            } else {
-                (Mark::Plain, words.clone())
-            }
-        };
-        detail_rows.marked("Conflicts", self.conflicts.iter().map(mark));
+        detail_rows.marked("Conflicts", conflicts);
         detail_rows.lines("Suggests", self.recommends.clone());
-
-        let (mut more, about) = (DetailRows::default(), &self.about);
-        more.lines(
-            "Forks",
-            self.forks
-                .iter()
-                .map(|fork| format!("--set {}= {}", fork.id, fork.branches.join(", "))),
-        );
-        more.lines("Changes", self.changelog.clone());
-        more.lines("Licence", about.license.clone());
-        more.lines("Links", about.links.clone());
-        let lists = [
-            ("Versions", &self.versions),
-            ("By", &about.authors),
-            ("Tags", &about.tags),
-            ("Now called", &about.successors),
-            ("Once called", &about.predecessors),
-        ];
-        lists
-            .into_iter()
-            .for_each(|(label, list)| more.line(label, list.join(", ")));
-        detail_rows.fine_print(more);
+        detail_rows.fine_print(self.fine_print());
     }
+}
+
+/// Returns those forks of `project` that an install of `release` on `side` could meet.
+fn describe_forks(project: &Project, release: &Release, side: Side) -> Vec<ForkDetails> {
+    let mut forks = Vec::new();
+    for id in project.fork_ids() {
+        let branches = release.branch_ids(id, &[side]);
+        if !branches.is_empty() {
+            forks.push(ForkDetails {
+                id: id.into(),
+                branches: branches.into_iter().map(str::to_owned).collect(),
+            });
+        }
+    }
+    forks
+}
+
+fn describe_relation(relation: &Relation) -> String {
+    let subject = ids::subject_name(&relation.subject);
+    let description = format!("{subject} {}", relation.versions);
+    description.trim_end().to_owned()
 }

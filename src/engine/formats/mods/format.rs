@@ -10,11 +10,8 @@ use super::{
     details::ModDetails,
     ids,
     instance::{Instance, Mod, Side},
-    plan::planner::Planner,
-    recipe::{
-        discover::{self, ModLibrary},
-        project::Project,
-    },
+    plan::Planner,
+    recipe::{self, ModLibrary, Project, check},
 };
 use crate::engine::{
     config::setup::Setup,
@@ -133,8 +130,8 @@ impl ModFormat {
         Planner {
             request,
             setup: context.setup,
-            mods: &self.library,
-            web: self.api_client(context, cache),
+            library: &self.library,
+            client: self.api_client(context, cache),
         }
     }
 
@@ -173,20 +170,20 @@ impl ModFormat {
     }
 
     fn project(&self, id: &str) -> Option<&Project> {
-        let (_, project) = self.library.projects.get(id)?;
-        project.as_deref().ok()
+        let entry = self.library.projects.get(id)?;
+        entry.project.as_deref().ok()
     }
 
     fn add_projects(&self, items: &mut ItemCollector) {
-        for (id, (order, project)) in &self.library.projects {
-            let (name, state) = match project {
+        for (id, entry) in &self.library.projects {
+            let (name, state) = match &entry.project {
                 Ok(project) if project.releases.is_empty() => {
                     (&project.name, RecipeState::NoVersions)
                 }
                 Ok(project) => (&project.name, RecipeState::Ready),
                 Err(error) => (id, RecipeState::Broken(error.clone())),
             };
-            items.add(Item::new(ids::item_id(id), name, state), *order);
+            items.add(Item::new(ids::item_id(id), name, state), entry.order);
         }
     }
 
@@ -211,16 +208,17 @@ impl Format for ModFormat {
     }
 
     fn is_recipe_file(&self, name: &str) -> bool {
-        discover::may_be_recipe(name)
+        recipe::may_be_recipe(name)
     }
 
-    /// The mods that count as installed are those of the chosen instance, or of any if none is chosen.
+    /// The mods that count as installed are those of the chosen instance, or of any if none is
+    /// chosen.
     fn scan(&mut self, context: Context, libraries: &Libraries) -> Result<Vec<Item>> {
         let Context { setup, reporter } = context;
         self.library = ModLibrary::read(&libraries.folders)?;
         self.chosen_instance = setup.instance.clone();
-        for clash in &self.library.clashes {
-            reporter.warn(clash);
+        for warning in &self.library.duplicate_warnings {
+            reporter.warn(warning);
         }
         let mut items = ItemCollector::new(context);
         self.add_projects(&mut items);
@@ -247,18 +245,21 @@ impl Format for ModFormat {
     fn check(&self, scope: &CheckScope, reporter: Reporter) -> Result<CheckReport> {
         let library = ModLibrary::read(scope.folders)?;
         let mut report = CheckReport {
-            recipes: library.files,
+            recipes: library.file_count,
             ..CheckReport::default()
         };
-        for (_, project) in library.projects.into_values() {
-            match project {
-                Ok(project) => report.warnings.extend(project.check_files(reporter)?),
+        for entry in library.projects.into_values() {
+            match entry.project {
+                Ok(project) => {
+                    let warnings = check::file_warnings(&project, reporter)?;
+                    report.warnings.extend(warnings);
+                }
                 Err(error) => report.errors.push(error),
             }
         }
         report.errors.extend(library.errors);
         report.warnings.extend(library.warnings);
-        report.warnings.extend(library.clashes);
+        report.warnings.extend(library.duplicate_warnings);
         Ok(report)
     }
 
@@ -270,7 +271,7 @@ impl Format for ModFormat {
         let instance = self.instance_of(item).ok();
         let details = self
             .project(&item.id.id)
-            .map(|project| ModDetails::of(project, instance));
+            .map(|project| ModDetails::new(project, instance));
         Ok(Details::new(
             item,
             self.folder(context.setup, item).ok(),
@@ -289,7 +290,7 @@ impl Format for ModFormat {
         match &request.goal {
             Goal::Install { items, .. } => {
                 for id in items {
-                    if let Some((_, Err(error))) = self.library.projects.get(&id.id) {
+                    if let Some(Err(error)) = self.library.project(&id.id) {
                         return Err(error.clone());
                     }
                 }
@@ -342,13 +343,7 @@ impl Format for ModFormat {
         if let Some(project) = self.project(&item.id.id)
             && project.releases.len() > 1
         {
-            choices.versions = Some(
-                project
-                    .releases
-                    .iter()
-                    .map(|release| release.id.to_string())
-                    .collect(),
-            );
+            choices.versions = Some(project.version_ids());
         }
         choices
     }
@@ -363,14 +358,14 @@ impl Format for ModFormat {
     }
 
     fn keywords(&self, item: &Item) -> Vec<&String> {
-        let Some(Project { about, .. }) = self.project(&item.id.id) else {
+        let Some(Project { metadata, .. }) = self.project(&item.id.id) else {
             return Vec::new();
         };
-        about
+        metadata
             .tags
             .iter()
-            .chain(&about.summary)
-            .chain(&about.description)
+            .chain(&metadata.summary)
+            .chain(&metadata.description)
             .collect()
     }
 

@@ -1,20 +1,21 @@
-//! Minecraft mods, and the instances that they go into.
+//! This format installs Minecraft mods, and makes the instances that they go into.
 //!
 //! MODIP projects, packs, loaders and Modrinth's mods are all translated into one `Project` of
 //! releases with install scripts, resolved together, and lowered to a plan.
 
-pub mod command;
-pub mod details;
-pub mod format;
-pub mod ids;
-pub mod instance;
-pub mod launchers;
-pub mod operations;
-pub mod plan;
-pub mod recipe;
-pub mod resolve;
-pub mod runner;
-pub mod sources;
+mod command;
+mod details;
+mod format;
+mod ids;
+mod instance;
+mod launchers;
+mod loader;
+mod operations;
+mod plan;
+mod recipe;
+mod resolve;
+mod runner;
+mod sources;
 pub mod step;
 
 pub use self::{

@@ -65,7 +65,8 @@ impl Engine {
         instance.launch(self.context(reporter), args)
     }
 
-    /// Returns up to `limit` of Modrinth's mods, narrowed to the instance if it is clear which that is.
+    /// Returns up to `limit` of Modrinth's mods, narrowed to the instance if it is clear which that
+    /// is.
     pub fn search_modrinth(
         &self,
         catalog: &Catalog,

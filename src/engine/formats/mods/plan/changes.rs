@@ -1,292 +1,281 @@
-//! What a job does to an instance's mods, in words, and the one prompt about the others.
+//! This module compares an instance's mods before and after a job, and puts the differences and
+//! their reasons into words.
 
 use std::collections::HashMap;
 
-use crate::engine::{
-    formats::mods::{
-        ids::item_id,
-        instance::{Instance, Mod, Relation, RelationKind},
-        resolve::Known,
-        sources::universe::Universe,
-    },
-    plan::{AnswerKey, ChecklistRow, Question, QuestionForm, Request},
-    text,
-};
+use crate::engine::formats::mods::instance::{Instance, Mod, Relation, RelationKind};
 
 pub struct Changes<'a> {
     before: &'a Instance,
     after: &'a [Mod],
-    by_id: HashMap<&'a str, &'a Mod>,
-    pub rows: Vec<Row<'a>>,
+    after_by_id: HashMap<&'a str, &'a Mod>,
+    /// The mods that the user has named come first, and in each group the removals come last.
+    pub entries: Vec<ModChange<'a>>,
 }
 
-pub struct Row<'a> {
+pub struct ModChange<'a> {
     pub id: &'a str,
-    old: Option<&'a Mod>,
-    new: Option<&'a Mod>,
+    pub kind: ChangeKind<'a>,
+    /// The user has named this mod, so its change needs no reason and no consent.
     pub is_named: bool,
 }
 
-impl Row<'_> {
-    fn result(&self) -> &'static str {
-        match (self.old, self.new) {
-            (_, None) => "removed",
-            (None, _) => "installed",
-            (Some(old), Some(new)) if old.version == new.version => "reinstalled",
-            _ => "updated",
+#[derive(Clone, Copy)]
+pub enum ChangeKind<'a> {
+    Install(&'a Mod),
+    /// The mod gets another version, which may be an older one.
+    Update {
+        old: &'a Mod,
+        new: &'a Mod,
+    },
+    Reinstall {
+        old: &'a Mod,
+        new: &'a Mod,
+    },
+    Remove(&'a Mod),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ChangeScope {
+    All,
+    /// This leaves out the mods that the user has named.
+    OtherMods,
+}
+
+/// A `ModRule` is a relation that the mod `owner` has to the project `other`.
+pub struct ModRule<'a> {
+    pub owner: &'a Mod,
+    pub relation: &'a Relation,
+    pub other: &'a str,
+}
+
+impl<'a> ChangeKind<'a> {
+    pub fn is_removal(self) -> bool {
+        matches!(self, Self::Remove(_))
+    }
+
+    fn old_mod(self) -> Option<&'a Mod> {
+        match self {
+            Self::Install(_) => None,
+            Self::Update { old, .. } | Self::Reinstall { old, .. } | Self::Remove(old) => Some(old),
         }
     }
 
-    fn words(&self, name: fn(&Mod) -> String) -> String {
-        match (self.old, self.new) {
-            (Some(old), Some(new)) if old.version == new.version => {
-                format!("Reinstall {} {}", name(new), new.version)
+    fn new_mod(self) -> Option<&'a Mod> {
+        match self {
+            Self::Install(new) | Self::Update { new, .. } | Self::Reinstall { new, .. } => {
+                Some(new)
             }
-            (Some(old), Some(new)) => {
-                let goes_back = new.modrinth.is_none() && new.ordered.compare(&old.ordered).is_lt();
-                format!(
-                    "{} {} {} to {}",
-                    if goes_back { "Downgrade" } else { "Update" },
-                    name(new),
-                    old.version,
-                    new.version
-                )
+            Self::Remove(_) => None,
+        }
+    }
+
+    /// Describes the change, and calls the mod what `name_of` returns for it.
+    pub fn describe(self, name_of: fn(&Mod) -> String) -> String {
+        match self {
+            Self::Install(new) => format!("Install {} {}", name_of(new), new.version),
+            Self::Update { old, new } => {
+                // Modrinth's version numbers have no order.
+                let is_older = new.modrinth.is_none() && new.ordered.compare(&old.ordered).is_lt();
+                let verb = if is_older { "Downgrade" } else { "Update" };
+                format!("{verb} {} {} to {}", name_of(new), old.version, new.version)
             }
-            (None, Some(new)) => format!("Install {} {}", name(new), new.version),
-            (old, None) => old
-                .map(|old| format!("Remove {} {}", name(old), old.version))
-                .unwrap_or_default(),
+            Self::Reinstall { new, .. } => format!("Reinstall {} {}", name_of(new), new.version),
+            Self::Remove(old) => format!("Remove {} {}", name_of(old), old.version),
         }
     }
 }
 
-fn rule(from: &Mod, relation: &Relation, other: &str) -> String {
-    match relation.kind {
-        RelationKind::Depends if relation.versions.is_any() => {
-            format!("{} needs {other}", from.name)
+impl ModRule<'_> {
+    /// Describes the rule, and calls the other project `other_name`.
+    fn describe(&self, other_name: &str) -> String {
+        let owner = &self.owner.name;
+        let versions = &self.relation.versions;
+        match self.relation.kind {
+            RelationKind::Depends if versions.is_any() => format!("{owner} needs {other_name}"),
+            RelationKind::Depends => format!("{owner} needs {other_name} {versions}"),
+            RelationKind::Conflicts | RelationKind::Recommends => {
+                let description = format!("{owner} conflicts with {other_name} {versions}");
+                description.trim_end().to_owned()
+            }
         }
-        RelationKind::Depends => format!("{} needs {other} {}", from.name, relation.versions),
-        _ => format!("{} conflicts with {other} {}", from.name, relation.versions)
-            .trim_end()
-            .to_owned(),
     }
 }
 
 impl<'a> Changes<'a> {
-    /// `is_touched` tells the mods of `after` that are installed afresh.
+    /// `is_touched` tells which mods of `after` are installed afresh, and `is_named` tells which
+    /// mods the user has named.
     pub fn new(
         before: &'a Instance,
         after: &'a [Mod],
         is_touched: impl Fn(&str) -> bool,
         is_named: impl Fn(&str) -> bool,
     ) -> Self {
-        let by_id: HashMap<_, _> = after.iter().map(|new| (new.id.as_str(), new)).collect();
-        let touched = after
-            .iter()
-            .filter(|new| is_touched(&new.id))
-            .map(|new| &new.id);
-        let removed = before
-            .mods
-            .iter()
-            .map(|old| &old.id)
-            .filter(|id| !by_id.contains_key(id.as_str()));
-        let row = |id: &'a String| Row {
-            id,
-            old: before.get(id),
-            new: by_id.get(id.as_str()).copied(),
-            is_named: is_named(id),
-        };
-        let mut rows: Vec<_> = touched.chain(removed).map(row).collect();
-        rows.sort_by_key(|row| (!row.is_named, row.new.is_none()));
-        Self {
-            before,
-            after,
-            by_id,
-            rows,
+        let after_by_id: HashMap<_, _> = after.iter().map(|new| (new.id.as_str(), new)).collect();
+        let mut entries = Vec::new();
+        for new in after.iter().filter(|new| is_touched(&new.id)) {
+            let kind = match before.get(&new.id) {
+                None => ChangeKind::Install(new),
+                Some(old) if old.version == new.version => ChangeKind::Reinstall { old, new },
+                Some(old) => ChangeKind::Update { old, new },
+            };
+            entries.push(ModChange {
+                id: &new.id,
+                kind,
+                is_named: is_named(&new.id),
+            });
         }
-    }
-
-    fn now(&self, id: &str) -> Option<&'a Mod> {
-        self.by_id.get(id).copied()
-    }
-
-    /// The rule that the old state of each row broke.
-    fn reasons(&self) -> HashMap<&str, String> {
-        let mut reasons = HashMap::new();
-        for (from, relation) in self
-            .after
-            .iter()
-            .flat_map(|from| from.relations.iter().map(move |it| (from, it)))
-        {
-            if let Some(other) = relation
-                .project()
-                .filter(|other| !relation.is_met_by(self.before.get(other)))
-            {
-                reasons.entry(other).or_insert_with(|| {
-                    let is_bare = relation.versions.is_any();
-                    rule(from, relation, if is_bare { "it" } else { "version" })
+        for old in &before.mods {
+            if !after_by_id.contains_key(old.id.as_str()) {
+                entries.push(ModChange {
+                    id: &old.id,
+                    kind: ChangeKind::Remove(old),
+                    is_named: is_named(&old.id),
                 });
             }
         }
-        for old in self.rows.iter().filter_map(|row| row.old) {
-            let broken = old.relations.iter().find_map(|it| {
-                it.project()
-                    .filter(|other| !it.is_met_by(self.now(other)))
-                    .map(|other| (it, other))
-            });
-            if let Some((relation, other)) = broken {
-                let other = self
-                    .now(other)
-                    .or(self.before.get(other))
-                    .map_or(other, |other| &other.name);
+        entries.sort_by_key(|change| (!change.is_named, change.kind.is_removal()));
+        Self {
+            before,
+            after,
+            after_by_id,
+            entries,
+        }
+    }
+
+    /// Returns a line for each change in `scope`, with its reason if it was not asked for.
+    pub fn lines(&self, scope: ChangeScope) -> Vec<String> {
+        let reasons = self.reasons();
+        let mut lines = Vec::new();
+        for change in &self.entries {
+            if change.is_named && scope == ChangeScope::OtherMods {
+                continue;
+            }
+            let description = change.kind.describe(Mod::label);
+            match reasons.get(change.id) {
+                Some(reason) if !change.is_named => lines.push(format!("{description}: {reason}")),
+                _ => lines.push(description),
+            }
+        }
+        lines
+    }
+
+    /// Returns, by a mod's id, the rule that would be broken if that mod stayed as it was. Another
+    /// mod's rule on it goes before a rule of its own.
+    pub fn reasons(&self) -> HashMap<&'a str, String> {
+        let mut reasons = HashMap::new();
+        for rule in self.after.iter().flat_map(rules_of) {
+            if !rule.relation.is_met_by(self.before.get(rule.other)) {
+                let is_any_version = rule.relation.versions.is_any();
+                let other_name = if is_any_version { "it" } else { "version" };
                 reasons
-                    .entry(&old.id)
-                    .or_insert_with(|| rule(old, relation, other));
+                    .entry(rule.other)
+                    .or_insert_with(|| rule.describe(other_name));
+            }
+        }
+        for change in &self.entries {
+            if let Some(old) = change.kind.old_mod()
+                && let Some(rule) = rules_of(old).find(|rule| !self.holds_after(rule))
+            {
+                let other_name = self.name_of(rule.other);
+                reasons
+                    .entry(change.id)
+                    .or_insert_with(|| rule.describe(other_name));
             }
         }
         reasons
     }
 
-    /// Each change, with the reason if it was not asked for.
-    pub fn lines(&self, only_others: bool) -> Vec<String> {
-        let reasons = self.reasons();
-        let line = |row: &Row| {
-            let reason = reasons
-                .get(row.id)
-                .filter(|_| !row.is_named)
-                .map(|reason| format!(": {reason}"));
-            row.words(Mod::label) + &reason.unwrap_or_default()
-        };
-        self.rows
+    /// Returns what the arriving mods recommend and the instance will not have, each project once.
+    pub fn recommendations(&self) -> Vec<ModRule<'a>> {
+        let arriving = self
+            .entries
             .iter()
-            .filter(|row| !(only_others && row.is_named))
-            .map(line)
-            .collect()
-    }
-
-    /// What the arriving mods recommend and the instance will not have.
-    pub fn recommended(&self) -> Vec<(&'a Mod, &'a Relation, &'a str)> {
-        let relations = self
-            .rows
-            .iter()
-            .filter_map(|row| row.new)
-            .flat_map(|from| from.relations.iter().map(move |it| (from, it)));
-        let mut found: Vec<(_, _, &str)> = Vec::new();
-        for (from, relation) in relations.filter(|it| it.1.kind == RelationKind::Recommends) {
-            let is_new =
-                |id: &&str| self.now(id).is_none() && !found.iter().any(|known| known.2 == *id);
-            found.extend(
-                relation
-                    .project()
-                    .filter(is_new)
-                    .map(|id| (from, relation, id)),
-            );
+            .filter_map(|change| change.kind.new_mod());
+        let mut recommendations: Vec<ModRule> = Vec::new();
+        for rule in arriving.flat_map(rules_of) {
+            if rule.relation.kind == RelationKind::Recommends
+                && self.mod_after(rule.other).is_none()
+                && !recommendations
+                    .iter()
+                    .any(|known| known.other == rule.other)
+            {
+                recommendations.push(rule);
+            }
         }
-        found
+        recommendations
     }
 
-    /// The rules that do not hold afterwards, of or against the mods named.
-    pub fn overridden(&self) -> Vec<String> {
-        let is_named = |id: &str| self.rows.iter().any(|row| row.id == id && row.is_named);
-        let broken = self.after.iter().flat_map(|from| {
-            from.relations
-                .iter()
-                .filter_map(move |it| Some((from, it, it.project()?)))
-        });
-        let broken = broken.filter(|(from, it, other)| {
-            (is_named(&from.id) || is_named(other)) && !it.is_met_by(self.now(other))
-        });
-        broken
-            .map(|(from, relation, other)| {
-                format!(
-                    "ignored: {}",
-                    rule(
-                        from,
-                        relation,
-                        &self.now(other).map_or(other.into(), Mod::label)
-                    )
-                )
-            })
-            .collect()
+    /// Returns a warning for each rule, of or on a named mod, that does not hold afterwards.
+    pub fn overridden_rules(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for rule in self.after.iter().flat_map(rules_of) {
+            let involves_named_mod = self.is_named(&rule.owner.id) || self.is_named(rule.other);
+            if involves_named_mod && !self.holds_after(&rule) {
+                let other_label = match self.mod_after(rule.other) {
+                    Some(other) => other.label(),
+                    None => rule.other.to_owned(),
+                };
+                warnings.push(format!("ignored: {}", rule.describe(&other_label)));
+            }
+        }
+        warnings
     }
 
-    /// Dependencies that nothing will need any more.
+    /// Returns the labels of the dependencies that nothing will need any more.
     pub fn orphans(&self) -> Vec<String> {
-        let is_needed = |mods: &[Mod], id: &str| {
-            mods.iter()
-                .any(|from| from.dependencies().any(|needed| needed == id))
-        };
-        let idle = self.after.iter().filter(|it| {
-            !it.asked_for && is_needed(&self.before.mods, &it.id) && !is_needed(self.after, &it.id)
-        });
-        idle.map(Mod::label).collect()
+        let mut labels = Vec::new();
+        for remaining in self.after {
+            if !remaining.asked_for
+                && is_needed(&remaining.id, &self.before.mods)
+                && !is_needed(&remaining.id, self.after)
+            {
+                labels.push(remaining.label());
+            }
+        }
+        labels
     }
 
-    /// `None` unless something is left to decide: a recommendation, or a change to other mods that
-    /// `request` has not agreed to ahead. Commands take it as it stands.
-    pub fn question(&self, request: &Request, universe: Option<&Universe>) -> Option<Question> {
-        let key = AnswerKey::Seen("other mods".into());
-        if request.answers.get(&key).is_some() {
-            return None;
-        }
-        let reasons = self.reasons();
-        let only_removes = self.rows.iter().all(|row| row.new.is_none());
-        let required = self
-            .rows
-            .iter()
-            .filter(|row| !row.is_named)
-            .map(|row| ChecklistRow {
-                section: match row.new {
-                    Some(_) => "Required",
-                    None if only_removes => "Cannot stay without it",
-                    None => "In conflict",
-                },
-                label: row.words(|it| it.name.clone()),
-                why: reasons.get(row.id).cloned().unwrap_or_default(),
-                is_ticked: true,
-                key: None,
-            });
-        let offered = self
-            .recommended()
-            .into_iter()
-            .filter_map(|(from, relation, id)| {
-                let known = universe?.project(id).and_then(Result::ok);
-                let name = known
-                    .map(|project| project.name.as_str())
-                    .or(universe?.could_fetch(relation).then_some(id))?;
-                let why = format!("suggested by {}", from.name);
-                Some(ChecklistRow {
-                    section: "Recommended",
-                    label: format!("Install {name}"),
-                    why,
-                    is_ticked: false,
-                    key: Some(AnswerKey::Extra(item_id(id))),
-                })
-            });
-        let rows: Vec<_> = required.chain(offered).collect();
-        let counts = ["installed", "updated", "reinstalled", "removed"].map(|word| {
-            (
-                self.rows.iter().filter(|row| row.result() == word).count(),
-                word,
-            )
-        });
-        let result = text::join(
-            counts
-                .iter()
-                .filter(|it| it.0 > 0)
-                .map(|(count, word)| format!("{count} {word}")),
-            ", ",
-        );
-        let summary = format!("Result: {result}. Worlds and settings are kept.");
-        rows.iter()
-            .any(|row| row.key.is_some() || !request.grants.extras)
-            .then(|| Question {
-                preset: Some(String::new()),
-                ..Question::new(
-                    key,
-                    "Other mods are affected",
-                    QuestionForm::Checklist { rows, summary },
-                )
-            })
+    fn mod_after(&self, id: &str) -> Option<&'a Mod> {
+        self.after_by_id.get(id).copied()
     }
+
+    fn holds_after(&self, rule: &ModRule) -> bool {
+        rule.relation.is_met_by(self.mod_after(rule.other))
+    }
+
+    fn name_of(&self, id: &'a str) -> &'a str {
+        match self.mod_after(id).or(self.before.get(id)) {
+            Some(known) => &known.name,
+            None => id,
+        }
+    }
+
+    fn is_named(&self, id: &str) -> bool {
+        self.entries
+            .iter()
+            .any(|change| change.id == id && change.is_named)
+    }
+}
+
+/// Returns the relations that `owner` has to other projects, and none on Minecraft or Java.
+fn rules_of(owner: &Mod) -> impl Iterator<Item = ModRule<'_>> {
+    owner
+        .relations
+        .iter()
+        .filter_map(|relation| rule_from(owner, relation))
+}
+
+fn rule_from<'a>(owner: &'a Mod, relation: &'a Relation) -> Option<ModRule<'a>> {
+    Some(ModRule {
+        owner,
+        relation,
+        other: relation.project()?,
+    })
+}
+
+fn is_needed(id: &str, mods: &[Mod]) -> bool {
+    mods.iter()
+        .flat_map(Mod::dependencies)
+        .any(|dependency| dependency == id)
 }

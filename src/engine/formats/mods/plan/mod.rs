@@ -1,9 +1,20 @@
-//! TODO
+//! This module plans every job on an instance. A plan fetches the files of the mods that arrive,
+//! and ends by putting the instance together from its next record.
 
-pub mod changes;
-pub mod create;
-pub mod forks;
+mod changes;
+mod create;
+mod fetcher;
+mod fork_question;
+mod forks;
+mod install;
 pub mod lower;
-pub mod planner;
-pub mod undo;
-pub mod warnings;
+mod optional_files;
+mod other_mods;
+mod pins;
+mod planner;
+mod review;
+mod solve;
+mod undo;
+mod warnings;
+
+pub use self::planner::Planner;

@@ -1,19 +1,27 @@
-//! What a plan should say of the files that it brings. A look-up on Modrinth is only advice, and
-//! one that fails stops nothing.
+//! These functions add what a plan should say of the files that it brings. A look-up on Modrinth is
+//! only advice, so one that fails stops nothing.
 
 use std::{collections::BTreeSet, path::Path};
 
 use crate::engine::{
     error::Result,
     formats::mods::{
-        instance::Side, recipe::project::Step, resolve::Solution, sources::universe::Universe,
+        instance::{Instance, Mod, Side},
+        recipe::{InstallStep, ModFile},
+        resolve::{Selection, Solution},
+        sources::{
+            ProjectIndex,
+            modrinth::{self, ProjectType},
+        },
     },
     fs::{hash::Algorithm, path::RelPath, tree::Tree},
+    net::ApiClient,
     plan::{Consent, Plan},
     progress::Reporter,
+    text,
 };
 
-/// The only hosts that Modrinth lets a pack download from.
+/// Modrinth lets a pack download from these hosts only.
 const MRPACK_HOSTS: [&str; 4] = [
     "cdn.modrinth.com",
     "github.com",
@@ -21,124 +29,164 @@ const MRPACK_HOSTS: [&str; 4] = [
     "gitlab.com",
 ];
 
+struct HashedJar {
+    path: RelPath,
+    sha512: String,
+}
+
 /// A `.mrpack` may name hosts that Modrinth would refuse, and mods that a server cannot run.
-pub fn packs(plan: &mut Plan, universe: &Universe, solution: &Solution) {
-    let side = universe.instance.side;
-    let packs = solution
-        .iter()
-        .filter(|pick| pick.release.is_mrpack && !pick.is_kept);
-    let files = packs.flat_map(|pick| {
-        pick.steps(side).into_iter().filter_map(|step| match step {
-            Step::Place { file, .. } => Some(file),
-            Step::Optional { id, file, .. }
-                if pick.branches.get(id).is_some_and(|branch| branch == "yes") =>
-            {
-                Some(file)
+pub fn check_packs(plan: &mut Plan, index: &ProjectIndex, solution: &Solution) {
+    let side = index.instance.side;
+    let files = arriving_mrpack_files(solution, side);
+    ask_about_unusual_hosts(plan, &files);
+    if side == Side::Server {
+        warn_of_client_only_mods(plan, &files, index.client);
+    }
+}
+
+fn arriving_mrpack_files(solution: &Solution, side: Side) -> Vec<&ModFile> {
+    let mut files = Vec::new();
+    for selection in solution {
+        if !selection.release.is_mrpack || selection.is_kept {
+            continue;
+        }
+        for step in selection.steps(side) {
+            match step {
+                InstallStep::Place { file, .. } => files.push(file.as_ref()),
+                InstallStep::Optional { id, file, .. } if selection.takes_optional_file(id) => {
+                    files.push(file.as_ref());
+                }
+                _ => {}
             }
-            _ => None,
-        })
-    });
-    let files: Vec<_> = files.collect();
-    let hosts = files
+        }
+    }
+    files
+}
+
+fn ask_about_unusual_hosts(plan: &mut Plan, files: &[&ModFile]) {
+    let hosts: BTreeSet<_> = files
         .iter()
         .flat_map(|file| &file.urls)
         .map(|url| url.host())
-        .filter(|host| !MRPACK_HOSTS.contains(host));
-    let hosts: Vec<_> = hosts
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .map(str::to_owned)
+        .filter(|host| !MRPACK_HOSTS.contains(host))
         .collect();
     if !hosts.is_empty() && !plan.grants.extras {
         let statement = format!(
             "The pack downloads from {}, which Modrinth does not allow in packs.",
-            hosts.join(", ")
+            text::join(hosts, ", ")
         );
-        plan.consents
-            .push(Consent::unusual(statement, "Download from there?"));
-    }
-
-    let hashes: Vec<_> = files
-        .iter()
-        .filter_map(|file| Some(file.checksum.as_ref().ok()?.as_ref()?.to_string()))
-        .collect();
-    if side == Side::Server {
-        let client_only = universe.modrinth().client_only(&hashes).unwrap_or_default();
-        plan.warnings.extend(client_only.iter().map(|name| {
-            format!("the pack installs {name}, which Modrinth says does not work on a server")
-        }));
+        let consent = Consent::unusual(statement, "Download from there?");
+        plan.consents.push(consent);
     }
 }
 
-/// Warns of each jar, the user's or a pack's, that is a mod arriving from Modrinth under another name.
+fn warn_of_client_only_mods(plan: &mut Plan, files: &[&ModFile], client: ApiClient) {
+    let mut hashes = Vec::new();
+    for file in files {
+        if let Ok(Some(checksum)) = &file.checksum {
+            hashes.push(checksum.to_string());
+        }
+    }
+    for name in modrinth::client_only_names(client, &hashes).unwrap_or_default() {
+        plan.warnings.push(format!(
+            "the pack installs {name}, which Modrinth says does not work on a server"
+        ));
+    }
+}
+
+/// Warns of each jar, the user's or a pack's, that is another copy of a mod which is arriving from
+/// Modrinth.
 pub fn warn_of_duplicate_jars(
     plan: &mut Plan,
-    universe: &Universe,
+    index: &ProjectIndex,
     solution: &Solution,
     data_dir: &Path,
 ) {
-    let arriving = solution.iter().filter(|pick| !pick.is_kept);
-    let arriving: Vec<_> = arriving
-        .filter_map(|it| Some((it, it.release.modrinth.as_ref()?)))
+    let arriving: Vec<_> = solution
+        .iter()
+        .filter(|selection| !selection.is_kept && selection.release.modrinth.is_some())
         .collect();
     if arriving.is_empty() {
         return;
     }
-    let (instance, reporter) = (universe.instance, universe.web.reporter);
-    let owner =
-        |path: &RelPath| instance.get(instance.in_game_dir.files.get(path)?.owner.as_ref()?);
-    // The resolver knows Modrinth's own mods already, and a mod that is changing takes its jars along.
-    let is_stranger = |path: &RelPath| {
-        owner(path).is_none_or(|owner| {
-            owner
-                .modrinth
-                .as_ref()
-                .is_none_or(|origin| origin.project_type != "mod")
-                && solution
-                    .iter()
-                    .any(|pick| pick.id == owner.id && pick.is_kept)
-        })
-    };
-    let jars = hash_jars(&instance.game_dir(data_dir), is_stranger, reporter).unwrap_or_default();
-    let hashes: Vec<_> = jars.iter().map(|jar| jar.1.clone()).collect();
-    let identified = universe.modrinth().identify(&hashes).unwrap_or_default();
-    for (path, hash) in &jars {
-        let Some(theirs) = identified.get(hash) else {
+    let instance = index.instance;
+    let jars = hash_untracked_jars(instance, solution, data_dir, index.client.reporter)
+        .unwrap_or_default();
+    let hashes: Vec<_> = jars.iter().map(|jar| jar.sha512.clone()).collect();
+    let versions = modrinth::versions_by_hash(index.client, &hashes).unwrap_or_default();
+    for HashedJar { path, sha512 } in &jars {
+        let Some(version) = versions.get(sha512) else {
             continue;
         };
-        let is_covered =
-            |step: &Step| matches!(step, Step::Place { path: ours, .. } if ours == path);
-        let twin = arriving.iter().find(|(pick, origin)| {
-            origin.project_id == theirs.project_id && !pick.release.steps.iter().any(is_covered)
+        let duplicate = arriving.iter().find(|selection| {
+            is_modrinth_project(selection, &version.project_id) && !places_file(selection, path)
         });
-        let whose = owner(path).map_or("your".into(), |owner| format!("{}'s", owner.name));
-        plan.warnings.extend(twin.map(|(pick, _)| {
-            format!(
-                "{whose} {path} is {} {}; the game may not start with two copies, so rename one to NAME.disabled",
-                pick.name, theirs.version_number
-            )
-        }));
+        let Some(duplicate) = duplicate else {
+            continue;
+        };
+        let whose = match owner_of(path, instance) {
+            Some(owner) => format!("{}'s", owner.name),
+            None => "your".into(),
+        };
+        plan.warnings.push(format!(
+            "{whose} {path} is {} {}; the game may not start with two copies, so rename one to \
+             NAME.disabled",
+            duplicate.name, version.version_number
+        ));
     }
 }
 
-/// The jars in `mods/` that are `wanted`, each with its SHA-512.
-fn hash_jars(
-    game_dir: &Path,
-    wanted: impl Fn(&RelPath) -> bool,
+/// Hashes the jars in `mods/` that the resolver knows nothing of, and skips any that is unreadable.
+fn hash_untracked_jars(
+    instance: &Instance,
+    solution: &Solution,
+    data_dir: &Path,
     reporter: Reporter,
-) -> Result<Vec<(RelPath, String)>> {
-    let (game, meter) = (
-        Tree::open(game_dir)?,
-        Reporter::silent(reporter.cancel).meter(None),
-    );
-    let listed = game
-        .list(&RelPath::root().child("mods"))?
-        .into_iter()
-        .map(|found| found.path);
-    let jars = listed.filter(|path| path.extension() == Some("jar") && wanted(path));
-    let hashed = jars.filter_map(|path| {
-        let hash = Algorithm::Sha512.checksum(game.open_file(&path).ok()?, path.as_path(), &meter);
-        Some((path, hash.ok()?.to_string()))
-    });
-    Ok(hashed.collect())
+) -> Result<Vec<HashedJar>> {
+    let game_dir = Tree::open(&instance.game_dir(data_dir))?;
+    let meter = Reporter::silent(reporter.cancel).meter(None);
+    let mut jars = Vec::new();
+    for entry in game_dir.list(&RelPath::root().child("mods"))? {
+        let path = entry.path;
+        if path.extension() == Some("jar")
+            && is_untracked(&path, instance, solution)
+            && let Ok(file) = game_dir.open_file(&path)
+            && let Ok(checksum) = Algorithm::Sha512.checksum(file, path.as_path(), &meter)
+        {
+            let sha512 = checksum.to_string();
+            jars.push(HashedJar { path, sha512 });
+        }
+    }
+    Ok(jars)
+}
+
+/// Returns whether the jar at `path` will stay without the resolver knowing what it is. It knows
+/// Modrinth's own mods, and a mod that is changing takes its jars along.
+fn is_untracked(path: &RelPath, instance: &Instance, solution: &Solution) -> bool {
+    let Some(owner) = owner_of(path, instance) else {
+        return true;
+    };
+    let is_modrinth_mod = owner
+        .modrinth
+        .as_ref()
+        .is_some_and(|origin| ProjectType::from_name(&origin.project_type) == ProjectType::Mod);
+    let is_kept = solution
+        .iter()
+        .any(|selection| selection.id == owner.id && selection.is_kept);
+    !is_modrinth_mod && is_kept
+}
+
+fn owner_of<'a>(path: &RelPath, instance: &'a Instance) -> Option<&'a Mod> {
+    let record = instance.in_game_dir.files.get(path)?;
+    instance.get(record.owner.as_ref()?)
+}
+
+fn is_modrinth_project(selection: &Selection, project_id: &str) -> bool {
+    let origin = selection.release.modrinth.as_ref();
+    origin.is_some_and(|origin| origin.project_id == project_id)
+}
+
+fn places_file(selection: &Selection, path: &RelPath) -> bool {
+    let mut steps = selection.release.steps.iter();
+    steps.any(|step| matches!(step, InstallStep::Place { path: placed, .. } if placed == path))
 }

@@ -1,51 +1,66 @@
-//! What only `check` takes the time for: looking at the files that a project's steps use.
+//! Only `check` takes the time to look at the files that a project's steps use.
 
-use super::project::{File, Project, Step, reachable};
+use std::{collections::HashSet, sync::Arc};
+
+use super::{
+    origin::ModFile,
+    project::Project,
+    script::{self, BOTH_SIDES, InstallStep},
+};
 use crate::engine::{
     error::{ErrorKind, Result},
-    formats::mods::instance::Side,
     progress::Reporter,
 };
 
-impl Project {
-    /// A warning for each file that an install could get neither here nor by download.
-    pub fn check_files(&self, reporter: Reporter) -> Result<Vec<String>> {
-        let steps = self.releases.iter().flat_map(|release| {
-            [Side::Client, Side::Server].map(|side| reachable(&release.steps, side, &|_, _| true))
-        });
-        let files = steps.flatten().filter_map(|step| match step {
-            Step::Place { file, .. }
-            | Step::Unzip { file, .. }
-            | Step::JarMod { file, .. }
-            | Step::Optional { file, .. } => Some(file),
-            Step::Library(library) => library.artifact.as_ref(),
-            _ => None,
-        });
-        let mut seen = std::collections::HashSet::new();
-        let files = files.filter(|file| seen.insert(std::sync::Arc::as_ptr(file)));
-        files
-            .filter_map(|file| fault(file, reporter).transpose())
-            .collect()
+/// Returns a warning for each file that an install could get neither here nor by download.
+pub fn file_warnings(project: &Project, reporter: Reporter) -> Result<Vec<String>> {
+    let mut checked = HashSet::new();
+    let mut warnings = Vec::new();
+    for release in &project.releases {
+        for step in script::all_steps(&release.steps, &BOTH_SIDES) {
+            if let Some(file) = file_used_by(step)
+                && checked.insert(Arc::as_ptr(file))
+                && let Some(warning) = check_file(file, reporter)?
+            {
+                warnings.push(warning);
+            }
+        }
+    }
+    Ok(warnings)
+}
+
+fn file_used_by(step: &InstallStep) -> Option<&Arc<ModFile>> {
+    match step {
+        InstallStep::Place { file, .. }
+        | InstallStep::Unzip { file, .. }
+        | InstallStep::JarMod { file, .. }
+        | InstallStep::Optional { file, .. } => Some(file),
+        InstallStep::Library(library) => library.artifact.as_ref(),
+        _ => None,
     }
 }
 
-fn fault(file: &File, reporter: Reporter) -> Result<Option<String>> {
-    let Some(place) = file.place.as_ref().filter(|_| file.urls.is_empty()) else {
+/// Returns a warning if `file` has no download, and no local copy of it is right.
+fn check_file(file: &ModFile, reporter: Reporter) -> Result<Option<String>> {
+    let Some(place) = &file.place else {
         return Ok(None);
     };
-    let mut fault = format!(
+    if !file.urls.is_empty() {
+        return Ok(None);
+    }
+    let mut problem = format!(
         "{} is not there, and has no download; put it beside the recipe",
         file.name
     );
-    for local in file.local.iter().filter(|local| local.exists()) {
+    for copy in file.local_copies.iter().filter(|copy| copy.exists()) {
         let Ok(Some(checksum)) = &file.checksum else {
             return Ok(None);
         };
-        match local.verify(checksum, reporter) {
+        match copy.verify(checksum, reporter) {
             Ok(()) => return Ok(None),
             Err(error) if error.kind == ErrorKind::Cancelled => return Err(error),
-            Err(error) => fault = format!("{error}; correct the one or the other"),
+            Err(error) => problem = format!("{error}; correct the one or the other"),
         }
     }
-    Ok(Some(format!("{place}: {fault}")))
+    Ok(Some(format!("{place}: {problem}")))
 }

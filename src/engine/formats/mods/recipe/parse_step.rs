@@ -1,425 +1,293 @@
-//! Reading an install script. The draft's earlier spellings are read too, with a warning.
+//! This module reads an install script. It also reads the spellings of MODIP's earlier drafts, and
+//! warns of them.
 
 use std::{collections::BTreeSet, sync::Arc};
 
 use super::{
+    origin::ModFile,
+    parse_context::ParseContext,
     parse_library,
-    project::{self, Branch, File, Fork, Origin, Step},
+    parse_relation::parse_relation,
+    parse_values::{self, strict_path},
+    script::{self, BOTH_SIDES, Branch, Fork, InstallStep, LibraryStep},
+    step_type::StepType,
 };
 use crate::engine::{
-    error::{Error, Result, gather},
-    formats::mods::instance::{MainClass, Relation, RelationKind, Requirement, Side, Subject},
+    error::{Result, gather},
+    formats::mods::instance::{MainClass, Requirement, Side, Subject},
     fs::path::RelPath,
-    recipe::{json::Node, library_file::LibraryFile},
+    recipe::json::Node,
     text,
 };
 
-pub const TYPES: [&str; 10] = [
-    "depends",
-    "conflicts",
-    "recommends",
-    "placeInDirectory",
-    "extractZip",
-    "jarMod",
-    "addClasspathLibrary",
-    "setMainClass",
-    "clientServerFork",
-    "fork",
-];
-pub const EARLY_TYPES: [&str; 2] = ["client_server_fork", "framework_fork"];
+/// This says which files the steps of a script may name.
+#[derive(Clone, Copy)]
+pub enum ScriptFiles<'a> {
+    /// The script of a version may name only that version's `files`.
+    Listed(&'a [ListedFile]),
+    /// The files of a bare script simply lie beside it.
+    BesideScript,
+}
 
-/// The keys that a step of this type takes.
-fn keys_of(kind: &str) -> &'static [&'static str] {
-    match kind {
-        "depends" | "conflicts" | "recommends" => {
-            &["type", "id", "specialID", "version", "url", "src"]
-        }
-        "placeInDirectory" | "extractZip" => &["type", "directory", "file"],
-        "jarMod" => &["type", "file", "before", "after"],
-        "addClasspathLibrary" => &["type", "library", "before", "after"],
-        "setMainClass" => &["type", "from", "to"],
-        "clientServerFork" | "client_server_fork" => &[
-            "type",
-            "clientSteps",
-            "serverSteps",
-            "client_steps",
-            "server_steps",
-        ],
-        "framework_fork" => &["type", "framework_steps", "preferred"],
-        _ => &["type", "id", "branches", "preferred"],
+/// A `ListedFile` is one of a version's `files`.
+pub struct ListedFile {
+    pub file: Arc<ModFile>,
+    /// The file's own `dependencies` make these steps, which go before each step that uses it.
+    pub dependencies: Vec<InstallStep>,
+}
+
+struct ScriptParser<'a, 'c> {
+    files: ScriptFiles<'a>,
+    context: &'a mut ParseContext<'c>,
+}
+
+pub fn parse_script(
+    list: Node,
+    files: ScriptFiles,
+    context: &mut ParseContext,
+) -> Result<Vec<InstallStep>> {
+    let mut parser = ScriptParser { files, context };
+    let steps = parser.parse_steps(list)?;
+    for side in BOTH_SIDES {
+        unique_fork_ids(&steps, side, list)?;
     }
+    Ok(steps)
 }
 
-pub struct ScriptReader<'a> {
-    pub origin: &'a Origin,
-    /// The version's files, each with the steps that its own `dependencies` make. `None` for a bare
-    /// script, whose files simply lie beside it.
-    pub files: Option<Vec<(Arc<File>, Vec<Step>)>>,
-    pub warnings: &'a mut Vec<String>,
-    /// For [`super::project::Release::linked`].
-    pub linked: Vec<(String, LibraryFile)>,
-}
-
-/// A path below the game folder, refused if anything about it is unusual.
-pub fn strict_path(node: Node, written: &str) -> Result<RelPath> {
-    let why = match written.as_bytes() {
-        [] => "it is empty",
-        [b'/', ..] => "it is absolute",
-        [drive, b':', ..] if drive.is_ascii_alphabetic() => "it has a drive letter",
-        _ if written.contains('\\') => "it has a backslash",
-        _ if written.split('/').any(|part| matches!(part, "." | "..")) => {
-            "it has a `.` or `..` part"
-        }
-        _ => return RelPath::new(written).map_err(|escape| unsafe_path(node, written).why(escape)),
-    };
-    Err(unsafe_path(node, written).why(why))
-}
-
-fn unsafe_path(node: Node, written: &str) -> Error {
-    node.error(format!("refused the path `{written}`"))
-        .remedy("write it from the game folder down, as in `mods` or `config/lanterns`")
-}
-
-/// A boolean, or a condition on the environment.
-pub fn holds_on(condition: Option<Node>, side: Side) -> Result<bool> {
-    match condition {
-        None => Ok(true),
-        Some(node) if node.is_object() => node
-            .optional("environment", |all| all.optional(side.name(), Node::flag))
-            .map(|it| it.is_none_or(|it| it == Some(true))),
-        Some(node) => node.flag(),
-    }
-}
-
-pub fn requirement(node: Option<Node>) -> Result<Requirement> {
-    match node {
-        None => Ok(Requirement::default()),
-        Some(node) if node.is_list() => Ok(Requirement::one_of(node.texts()?)),
-        Some(node) => {
-            let written = node.text()?;
-            Requirement::range(written).map_err(|why| {
-                node.error(format!("`{written}` is not a version range"))
-                    .why(why)
-                    .remedy("write it like `1.4`, `1.4.x`, `>=1.4 <2` or `^1.4 || ^2`")
-            })
-        }
-    }
-}
-
-impl ScriptReader<'_> {
-    pub fn script(&mut self, list: Node) -> Result<Vec<Step>> {
-        let steps = self.steps(list)?;
-        for side in [Side::Client, Side::Server] {
-            fork_ids(&steps, side).map_err(|id| {
-                list.error(format!(
-                    "two forks that one install could meet are both called `{id}`"
-                ))
-                .remedy("give each its own id")
-            })?;
-        }
-        Ok(steps)
-    }
-
-    fn steps(&mut self, list: Node) -> Result<Vec<Step>> {
+impl ScriptParser<'_, '_> {
+    fn parse_steps(&mut self, list: Node) -> Result<Vec<InstallStep>> {
         let mut steps = Vec::new();
-        gather(
-            list.list()?
-                .into_iter()
-                .map(|node| match &node.members()?[..] {
-                    [("_comment", _)] => Ok(()),
-                    _ => self.step(node, &mut steps),
-                }),
-        )?;
+        let nodes = list.list()?.into_iter();
+        gather(nodes.map(|node| self.add_step(node, &mut steps)))?;
         Ok(steps)
     }
 
-    fn step(&mut self, node: Node, steps: &mut Vec<Step>) -> Result<()> {
-        let kind = node.required_text("type")?;
-        self.warnings.extend(
-            EARLY_TYPES
-                .contains(&kind)
-                .then(|| node.warning(format!("`{kind}` is an early form of the draft"))),
-        );
-        let order =
-            |key| Ok::<_, Error>(node.optional(key, Node::one_or_more)?.unwrap_or_default());
-        let step = match kind {
-            "depends" => Step::Relation(self.relation(node, RelationKind::Depends)?),
-            "conflicts" => Step::Relation(self.relation(node, RelationKind::Conflicts)?),
-            "recommends" => Step::Relation(self.relation(node, RelationKind::Recommends)?),
-            "placeInDirectory" => {
-                let (folder, named) = (directory(node)?, node.require("file")?);
-                let name = strict_path(named, named.text()?)?;
-                if named.text()?.contains('/') {
-                    return Err(unsafe_path(named, named.text()?)
-                        .why("a placed file's name must be one part"));
-                }
-                Step::Place {
-                    path: folder.join(&name),
-                    file: self.file(named, steps)?,
-                }
+    /// Adds the step that `node` describes to `steps`, after what its files depend on.
+    fn add_step(&mut self, node: Node, steps: &mut Vec<InstallStep>) -> Result<()> {
+        if let [("_comment", _)] = node.members()?[..] {
+            return Ok(());
+        }
+        let step_type = self.parse_type(node)?;
+        let step = match step_type {
+            StepType::Relation(kind) => {
+                InstallStep::Relation(parse_relation(node, kind, self.context)?)
             }
-            "extractZip" => Step::Unzip {
-                into: directory(node)?,
-                file: self.file(node.require("file")?, steps)?,
+            StepType::PlaceInDirectory => self.parse_placement(node, steps)?,
+            StepType::ExtractZip => InstallStep::Unzip {
+                into: parse_directory(node)?,
+                file: self.use_file(node.require("file")?, steps)?,
                 folders: Vec::new(),
             },
-            "jarMod" => Step::JarMod {
-                file: self.file(node.require("file")?, steps)?,
-                before: order("before")?,
-                after: order("after")?,
+            StepType::JarMod => InstallStep::JarMod {
+                file: self.use_file(node.require("file")?, steps)?,
+                before: parse_values::optional_texts(node, "before")?,
+                after: parse_values::optional_texts(node, "after")?,
             },
-            "addClasspathLibrary" => {
-                let (library, origin) = (node.require("library")?, self.origin);
-                if parse_library::name(library)?.classifier.is_some() {
-                    return Err(library
-                        .error(format!(
-                            "the library name `{}` must be exactly `group:artifact:version`",
-                            library.required_text("name")?
-                        ))
-                        .remedy("leave out its fourth part, the classifier"));
-                }
-                let mut brought = Vec::new();
-                let Some(mut step) = parse_library::step(library, origin, &mut |name| {
-                    self.file(name, &mut brought)
-                })?
-                else {
-                    return Ok(());
-                };
-                let malformed = step
-                    .artifact
-                    .iter()
-                    .filter_map(|file| file.checksum.as_ref().err());
-                self.warnings.extend(malformed.map(Error::in_full));
-                (step.before, step.after) = (order("before")?, order("after")?);
-                steps.extend(brought);
-                Step::Library(step.into())
-            }
-            "setMainClass" => Step::MainClass(MainClass {
+            StepType::AddClasspathLibrary => match self.parse_library_step(node, steps)? {
+                Some(library) => InstallStep::Library(Box::new(library)),
+                None => return Ok(()),
+            },
+            StepType::SetMainClass => InstallStep::MainClass(MainClass {
                 from: Some(node.require("from")?.texts()?),
                 to: node.required_text("to")?.into(),
             }),
-            "clientServerFork" | "client_server_fork" => {
-                let mut side =
-                    |key, early| self.steps(node.get(early).map_or_else(|| node.require(key), Ok)?);
-                Step::Sided {
-                    client: side("clientSteps", "client_steps")?,
-                    server: side("serverSteps", "server_steps")?,
-                }
-            }
-            "fork" => self.fork(
-                node,
-                node.required_text("id")?,
-                "branches",
-                |reader, id, branch| {
-                    reader
-                        .warnings
-                        .extend(branch.unknown_keys(&["label", "steps"]));
-                    Ok((
-                        branch.loose_text("label").unwrap_or_else(|| id.into()),
-                        reader.steps(branch.require("steps")?)?,
-                    ))
-                },
-            )?,
-            "framework_fork" => self.fork(
-                node,
-                "framework",
-                "framework_steps",
-                |reader, id, branch| {
-                    let needs = Step::Relation(Relation::new(
-                        RelationKind::Depends,
-                        Subject::Project(id.into()),
-                        Requirement::default(),
-                    ));
-                    Ok((id.into(), [vec![needs], reader.steps(branch)?].concat()))
-                },
-            )?,
-            _ => {
-                return Err(node
-                    .near("type")
-                    .error(format!("unknown step `{kind}`"))
-                    .remedy(text::suggest(kind, TYPES)));
-            }
+            StepType::ClientServerFork => InstallStep::Sided {
+                client: self.parse_side(node, "clientSteps", "client_steps")?,
+                server: self.parse_side(node, "serverSteps", "server_steps")?,
+            },
+            StepType::Fork => self.parse_fork(node)?,
+            StepType::FrameworkFork => self.parse_framework_fork(node)?,
         };
-        self.warnings.extend(node.unknown_keys(keys_of(kind)));
+        let unknown_keys = node.unknown_keys(step_type.keys());
+        self.context.warnings.extend(unknown_keys);
         steps.push(step);
         Ok(())
     }
 
-    fn fork(
+    fn parse_type(&mut self, node: Node) -> Result<StepType> {
+        let name = node.required_text("type")?;
+        let Some(step_type) = StepType::from_name(name) else {
+            return Err(node
+                .near("type")
+                .error(format!("unknown step `{name}`"))
+                .remedy(text::suggest(name, StepType::current_names())));
+        };
+        if StepType::early_names().any(|early| early == name) {
+            let warning = node.warning(format!("`{name}` is an early form of the draft"));
+            self.context.warnings.push(warning);
+        }
+        Ok(step_type)
+    }
+
+    fn parse_placement(&self, node: Node, steps: &mut Vec<InstallStep>) -> Result<InstallStep> {
+        let directory = parse_directory(node)?;
+        let name_node = node.require("file")?;
+        let written = name_node.text()?;
+        let name = strict_path(name_node, written)?;
+        if written.contains('/') {
+            return Err(parse_values::unsafe_path_error(name_node, written)
+                .why("a placed file's name must be one part"));
+        }
+        Ok(InstallStep::Place {
+            path: directory.join(&name),
+            file: self.use_file(name_node, steps)?,
+        })
+    }
+
+    /// Returns `None`, and adds nothing to `steps`, if the library is not for this system.
+    fn parse_library_step(
         &mut self,
         node: Node,
-        id: &str,
-        key: &str,
-        read: impl Fn(&mut Self, &str, Node) -> Result<(String, Vec<Step>)>,
-    ) -> Result<Step> {
-        let branch = |(id, branch): (&str, Node)| {
-            read(self, id, branch).map(|(label, steps)| Branch {
+        steps: &mut Vec<InstallStep>,
+    ) -> Result<Option<LibraryStep>> {
+        let library = node.require("library")?;
+        refuse_classifier(library)?;
+        let origin = self.context.origin;
+        let mut dependencies = Vec::new();
+        let parsed = parse_library::parse_library(library, origin, &mut |name_node| {
+            self.use_file(name_node, &mut dependencies)
+        })?;
+        let Some(mut step) = parsed else {
+            return Ok(None);
+        };
+        if let Some(artifact) = &step.artifact
+            && let Err(error) = &artifact.checksum
+        {
+            self.context.warnings.push(error.in_full());
+        }
+        step.before = parse_values::optional_texts(node, "before")?;
+        step.after = parse_values::optional_texts(node, "after")?;
+        steps.extend(dependencies);
+        Ok(Some(step))
+    }
+
+    fn parse_side(&mut self, node: Node, key: &str, early_key: &str) -> Result<Vec<InstallStep>> {
+        let list = match node.get(early_key) {
+            Some(list) => list,
+            None => node.require(key)?,
+        };
+        self.parse_steps(list)
+    }
+
+    fn parse_fork(&mut self, node: Node) -> Result<InstallStep> {
+        let fork_id = node.required_text("id")?;
+        let mut branches = Vec::new();
+        for (id, branch) in node.require("branches")?.members()? {
+            let unknown_keys = branch.unknown_keys(&["label", "steps"]);
+            self.context.warnings.extend(unknown_keys);
+            branches.push(Branch {
                 id: id.into(),
-                label,
+                label: branch.loose_text("label").unwrap_or_else(|| id.into()),
+                steps: self.parse_steps(branch.require("steps")?)?,
+            });
+        }
+        fork_step(node, fork_id, branches)
+    }
+
+    /// Reads the early fork whose branches are named after the projects that they depend on.
+    fn parse_framework_fork(&mut self, node: Node) -> Result<InstallStep> {
+        let mut branches = Vec::new();
+        for (id, list) in node.require("framework_steps")?.members()? {
+            let framework = Subject::Project(id.into());
+            let mut steps = vec![InstallStep::depends_on(framework, Requirement::default())];
+            steps.extend(self.parse_steps(list)?);
+            branches.push(Branch {
+                id: id.into(),
+                label: id.into(),
                 steps,
-            })
-        };
-        let branches: Vec<_> = node
-            .require(key)?
-            .members()?
-            .into_iter()
-            .map(branch)
-            .collect::<Result<_>>()?;
-        if branches.is_empty() {
-            return Err(node
-                .error(format!("the fork `{id}` has no branches"))
-                .remedy("for \"nothing\", add a branch with `\"steps\": []`"));
+            });
         }
-        Ok(Step::Fork(
-            Fork {
-                id: id.into(),
-                branches,
-                preferred: node.loose_text("preferred"),
-            }
-            .into(),
-        ))
+        fork_step(node, "framework", branches)
     }
 
-    /// The file that `named` names. What that file depends on is added to `steps`.
-    fn file(&mut self, named: Node, steps: &mut Vec<Step>) -> Result<Arc<File>> {
-        let name = named.text()?;
-        let Some(files) = &self.files else {
-            strict_path(named, name)?;
-            let file = self.origin.file(name, Ok(None), &[])?;
-            return Ok(Arc::new(File {
-                place: Some(named.place()),
-                ..file
-            }));
-        };
-        let (file, dependencies) =
-            files
-                .iter()
-                .find(|file| file.0.name == name)
-                .ok_or_else(|| {
-                    let remedy = match files.is_empty() {
-                        true => "list it there, with its `name` and `sha256`".into(),
-                        false => text::suggest(name, files.iter().map(|it| it.0.name.as_str())),
-                    };
-                    named
-                        .error(format!("`{name}` is not one of this version's `files`"))
-                        .remedy(remedy)
-                })?;
-        steps.extend(dependencies.iter().cloned());
-        Ok(file.clone())
-    }
-
-    fn relation(&mut self, node: Node, bond: RelationKind) -> Result<Relation> {
-        let subject = match (node.get("id"), node.optional("specialID", Node::text)?) {
-            (Some(_), None) => Subject::Project(node.required_text("id")?.into()),
-            (None, Some("minecraft")) => Subject::Minecraft,
-            (None, Some("java")) => Subject::Java,
-            (None, Some(other)) => {
-                return Err(node
-                    .near("specialID")
-                    .error(format!("unknown `specialID` `{other}`"))
-                    .remedy(text::suggest(other, ["minecraft", "java"])));
+    /// Returns the file that `name_node` names, and adds what that file depends on to `steps`.
+    fn use_file(&self, name_node: Node, steps: &mut Vec<InstallStep>) -> Result<Arc<ModFile>> {
+        let name = name_node.text()?;
+        match self.files {
+            ScriptFiles::Listed(files) => {
+                let listed = find_listed_file(files, name, name_node)?;
+                steps.extend_from_slice(&listed.dependencies);
+                Ok(listed.file.clone())
             }
-            _ => {
-                let usual = "name a project in `id`, or `minecraft` or `java` in `specialID`";
-                return Err(node
-                    .error("this step needs exactly one of `id` and `specialID`")
-                    .remedy(
-                        node.suggest_key(&["id", "specialID"])
-                            .unwrap_or_else(|| usual.into()),
-                    ));
-            }
-        };
-        if let Subject::Project(id) = &subject
-            && matches!(id.as_str(), "minecraft" | "java")
-        {
-            let what = format!("this asks for a mod called `{id}`; did you mean `specialID`?");
-            self.warnings.push(node.near("id").key_warning(what));
-        }
-        let wanted = requirement(node.get("version"))?;
-        if wanted.is_impossible() {
-            let what = format!("no version is `{wanted}`; join alternatives with `||`");
-            self.warnings.push(node.near("version").warning(what));
-        }
-        let url = node.get("url").or(node.get("src"));
-        if url.is_some() && node.get("id").is_none() {
-            return Err(node
-                .error("`url` goes only with `id`, not with `specialID`")
-                .remedy("remove it"));
-        }
-        let mut relation = Relation::new(bond, subject, wanted);
-        if let Some((url, id)) = url.zip(relation.project()) {
-            match self
-                .origin
-                .follow(url.text()?)
-                .map_err(|error| error.at(url.place()))?
-            {
-                Origin::Library(_) if bond == RelationKind::Conflicts => {}
-                Origin::Library(file) => self.linked.push((id.into(), file)),
-                Origin::Web(url) | Origin::Download(_, url) => relation.url = Some(url.into()),
+            ScriptFiles::BesideScript => {
+                strict_path(name_node, name)?;
+                self.context.described_file(name_node, name, Ok(None), &[])
             }
         }
-        Ok(relation)
-    }
-
-    /// The early `dependencies` of a version or a file.
-    pub fn early_dependencies(&mut self, owner: Node) -> Result<Vec<Step>> {
-        let entries = owner.optional_list("dependencies")?;
-        self.warnings.extend(
-            entries
-                .first()
-                .map(|first| first.warning("`dependencies` is an early form of `depends` steps")),
-        );
-        let step = |entry: Node| {
-            let relation = self.relation(entry.object()?, RelationKind::Depends)?;
-            let on = |side| {
-                let bond = if holds_on(entry.get("required"), side)? {
-                    RelationKind::Depends
-                } else {
-                    RelationKind::Recommends
-                };
-                let step = Step::Relation(Relation {
-                    kind: bond,
-                    ..relation.clone()
-                });
-                Ok::<_, Error>(Vec::from_iter(
-                    holds_on(entry.get("allowed"), side)?.then_some(step),
-                ))
-            };
-            Ok(Step::Sided {
-                client: on(Side::Client)?,
-                server: on(Side::Server)?,
-            })
-        };
-        entries.into_iter().map(step).collect()
     }
 }
 
-fn directory(step: Node) -> Result<RelPath> {
-    let node = step.require("directory")?;
-    if node.text()? == "." {
-        Ok(RelPath::root())
+fn find_listed_file<'a>(
+    files: &'a [ListedFile],
+    name: &str,
+    name_node: Node,
+) -> Result<&'a ListedFile> {
+    if let Some(listed) = files.iter().find(|listed| listed.file.name == name) {
+        return Ok(listed);
+    }
+    let remedy = if files.is_empty() {
+        "list it there, with its `name` and `sha256`".into()
     } else {
-        strict_path(node, node.text()?)
+        text::suggest(name, files.iter().map(|listed| listed.file.name.as_str()))
+    };
+    Err(name_node
+        .error(format!("`{name}` is not one of this version's `files`"))
+        .remedy(remedy))
+}
+
+fn parse_directory(step: Node) -> Result<RelPath> {
+    let node = step.require("directory")?;
+    match node.text()? {
+        "." => Ok(RelPath::root()),
+        written => strict_path(node, written),
     }
 }
 
-/// The ids of the forks that a run through `steps` could meet. The error is one it could meet twice.
-fn fork_ids(steps: &[Step], side: Side) -> Result<BTreeSet<&str>, &str> {
+fn refuse_classifier(library: Node) -> Result<()> {
+    if parse_library::parse_name(library)?.classifier.is_none() {
+        return Ok(());
+    }
+    let name = library.required_text("name")?;
+    let what = format!("the library name `{name}` must be exactly `group:artifact:version`");
+    Err(library
+        .error(what)
+        .remedy("leave out its fourth part, the classifier"))
+}
+
+fn fork_step(node: Node, id: &str, branches: Vec<Branch>) -> Result<InstallStep> {
+    if branches.is_empty() {
+        return Err(node
+            .error(format!("the fork `{id}` has no branches"))
+            .remedy("for \"nothing\", add a branch with `\"steps\": []`"));
+    }
+    Ok(InstallStep::Fork(Arc::new(Fork {
+        id: id.into(),
+        branches,
+        preferred: node.loose_text("preferred"),
+    })))
+}
+
+/// Returns the ids of the forks that an install of `steps` could meet, and refuses an id that one
+/// install could meet twice. Different branches of a fork may use the same id.
+fn unique_fork_ids<'a>(
+    steps: &'a [InstallStep],
+    side: Side,
+    script_node: Node,
+) -> Result<BTreeSet<&'a str>> {
     let mut ids = BTreeSet::new();
-    for step in project::direct(steps, side) {
-        let Step::Fork(fork) = step else { continue };
-        let inner = fork
-            .branches
-            .iter()
-            .map(|branch| fork_ids(&branch.steps, side))
-            .collect::<Result<Vec<_>, _>>()?;
-        let inner: BTreeSet<_> = inner.into_iter().flatten().collect();
-        if let Some(twice) = inner
-            .into_iter()
-            .chain([fork.id.as_str()])
-            .find(|id| !ids.insert(*id))
-        {
-            return Err(twice);
+    for step in script::direct_steps(steps, side) {
+        let InstallStep::Fork(fork) = step else {
+            continue;
+        };
+        let mut inner_ids = BTreeSet::new();
+        for branch in &fork.branches {
+            inner_ids.extend(unique_fork_ids(&branch.steps, side, script_node)?);
+        }
+        for id in inner_ids.into_iter().chain([fork.id.as_str()]) {
+            if !ids.insert(id) {
+                let what = format!("two forks that one install could meet are both called `{id}`");
+                return Err(script_node.error(what).remedy("give each its own id"));
+            }
         }
     }
     Ok(ids)

@@ -1,36 +1,39 @@
-//! The one form that every source of mods is read into.
+//! Every source of mods is read into one form: a project, whose releases have install scripts.
 
 use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::{
+    origin::FileLocation,
+    script::{self, BOTH_SIDES, InstallStep},
+};
 use crate::engine::{
-    error::{Error, Result},
-    formats::mods::instance::{
-        LibraryName, MainClass, Mod, ModrinthOrigin, ProjectCopy, Relation, Side, Version,
-    },
-    fs::{hash::Checksum, path::RelPath},
-    net::{RecipeUrl, WebUrl},
-    recipe::{json::Place, library_file::LibraryFile},
+    error::Error,
+    formats::mods::instance::{Mod, ModrinthOrigin, ProjectCopy, Relation, Side, Version},
+    plan::Answer,
+    recipe::library_file::LibraryFile,
     text,
 };
+
+const MAX_SUGGESTED_VERSIONS: usize = 30;
 
 #[derive(Debug, Clone)]
 pub struct Project {
     pub id: String,
     pub name: String,
-    pub about: About,
-    /// Newest first. This order, not the version's text, decides what is newest.
+    pub metadata: ProjectMetadata,
+    /// The newest release comes first. This order, not the version's text, decides what is newest.
     pub releases: Vec<Arc<Release>>,
-    /// A pack's list of later versions.
-    pub updates: Option<Origin>,
-    /// Its file, if that came from a dependency's `url`.
+    /// A pack may have a list of its later versions.
+    pub update_list: Option<FileLocation>,
+    /// This is the project's own file, if that came from a dependency's `url`.
     pub copy: Option<ProjectCopy>,
 }
 
-/// Only ever shown.
+/// The metadata is only ever shown and searched. It has no effect on an install.
 #[derive(Debug, Clone, Default, Serialize)]
-pub struct About {
+pub struct ProjectMetadata {
     pub summary: Option<String>,
     pub description: Option<String>,
     pub tags: Vec<String>,
@@ -44,165 +47,33 @@ pub struct About {
 #[derive(Debug, Clone)]
 pub struct Release {
     pub id: Version,
-    /// Its `semver` if it has one.
+    /// Ranges are compared with this, which is the release's `semver` or else its id.
     pub ordered: Version,
     pub date: Option<String>,
     pub changelog: Option<String>,
-    pub steps: Vec<Step>,
+    pub steps: Vec<InstallStep>,
     pub arguments: Option<serde_json::Value>,
     pub prism_component: Option<String>,
     pub modrinth: Option<ModrinthOrigin>,
     pub is_mrpack: bool,
-    /// The projects that its steps give a `url` for inside the library, each with that file.
-    pub linked: Vec<(String, LibraryFile)>,
+    pub links: Vec<ProjectLink>,
 }
 
+/// A `ProjectLink` is a step's `url` that leads to another project's file in the same library.
 #[derive(Debug, Clone)]
-pub enum Step {
-    Relation(Relation),
-    /// The release, or the branch, cannot be installed here, for this reason.
-    RuledOut(String),
-    Place {
-        path: RelPath,
-        file: Arc<File>,
-    },
-    /// The zip's `folders` in turn, or with none the whole of it.
-    Unzip {
-        into: RelPath,
-        file: Arc<File>,
-        folders: Vec<&'static str>,
-    },
-    JarMod {
-        file: Arc<File>,
-        before: Vec<String>,
-        after: Vec<String>,
-    },
-    Library(Box<LibraryStep>),
-    MainClass(MainClass),
-    Sided {
-        client: Vec<Step>,
-        server: Vec<Step>,
-    },
-    Fork(Arc<Fork>),
-    /// A pack's optional file: a fork of `yes` and `no` that affects nothing else.
-    Optional {
-        id: String,
-        path: RelPath,
-        file: Arc<File>,
-    },
-}
-
-#[derive(Debug, Clone)]
-pub struct LibraryStep {
-    pub name: LibraryName,
-    pub artifact: Option<Arc<File>>,
-    pub natives: Option<(String, Arc<File>)>,
-    pub extract_exclude: Vec<String>,
-    pub before: Vec<String>,
-    pub after: Vec<String>,
-}
-
-#[derive(Debug)]
-pub struct Fork {
+pub struct ProjectLink {
     pub id: String,
-    pub branches: Vec<Branch>,
-    /// Only places the cursor.
-    pub preferred: Option<String>,
-}
-
-#[derive(Debug)]
-pub struct Branch {
-    pub id: String,
-    pub label: String,
-    pub steps: Vec<Step>,
-}
-
-#[derive(Debug)]
-pub struct File {
-    pub name: String,
-    /// A malformed one is refused only when the file is needed.
-    pub checksum: Result<Option<Checksum>>,
-    /// Tried first, in order. They need not exist.
-    pub local: Vec<LibraryFile>,
-    pub urls: Vec<WebUrl>,
-    /// Where its recipe describes it.
-    pub place: Option<Place>,
-}
-
-/// Where a project's file was read from, which is where its relative URLs start.
-#[derive(Debug, Clone)]
-pub enum Origin {
-    Library(LibraryFile),
-    Web(WebUrl),
-    /// An entry of a zip that is in the cache, and that zip's address.
-    Download(LibraryFile, WebUrl),
-}
-
-impl Origin {
-    /// A file called `name`: in the enclosing zip, beside the project's file, or at `urls`.
-    pub fn file(
-        &self,
-        name: &str,
-        checksum: Result<Option<Checksum>>,
-        urls: &[String],
-    ) -> Result<File> {
-        let mut local = Vec::from_iter(self.zip().map(|zip| zip.member(name)));
-        if let Self::Library(source) = self {
-            let folder = source.file.parent();
-            let beside = folder
-                .resolve(name)
-                .ok()
-                .filter(|path| path.is_within(&folder));
-            local.extend(beside.map(|path| LibraryFile::file(&source.library, path)));
-        }
-        let mut file = File {
-            name: name.into(),
-            checksum,
-            local,
-            urls: Vec::new(),
-            place: None,
-        };
-        for url in urls {
-            match self.follow(url)? {
-                Self::Library(source) => file.local.push(source),
-                Self::Web(url) | Self::Download(_, url) => file.urls.push(url),
-            }
-        }
-        Ok(file)
-    }
-
-    /// Where `url` leads from here.
-    pub fn follow(&self, url: &str) -> Result<Self> {
-        Ok(match self {
-            Self::Web(base) | Self::Download(_, base) => Self::Web(base.join(url)?),
-            Self::Library(source) => match RecipeUrl::parse(url, &source.file.parent())? {
-                RecipeUrl::Web(url) => Self::Web(url),
-                RecipeUrl::Local(path) => Self::Library(LibraryFile::file(&source.library, path)),
-            },
-        })
-    }
-
-    /// The zip that the project's file lies in.
-    pub fn zip(&self) -> Option<LibraryFile> {
-        let (Self::Library(index) | Self::Download(index, _)) = self else {
-            return None;
-        };
-        index.member.is_some().then(|| LibraryFile {
-            member: None,
-            ..index.clone()
-        })
-    }
+    pub file: LibraryFile,
 }
 
 impl Project {
     pub fn new(id: &str, name: &str, releases: Vec<Release>) -> Self {
-        let releases = releases.into_iter().map(Arc::new).collect();
         Self {
             id: id.into(),
             name: name.into(),
-            about: About::default(),
-            releases,
-            updates: None,
+            metadata: ProjectMetadata::default(),
+            releases: releases.into_iter().map(Arc::new).collect(),
+            update_list: None,
             copy: None,
         }
     }
@@ -217,49 +88,67 @@ impl Project {
             .find(|release| release.id.as_str() == id)
     }
 
-    pub fn unknown_version(&self, typed: &str) -> Error {
+    pub fn version_ids(&self) -> Vec<String> {
+        self.releases
+            .iter()
+            .map(|release| release.id.to_string())
+            .collect()
+    }
+
+    pub fn unknown_version_error(&self, typed: &str) -> Error {
         let versions = self
             .releases
             .iter()
-            .take(30)
+            .take(MAX_SUGGESTED_VERSIONS)
             .map(|release| release.id.as_str());
         Error::invalid(format!("{} has no version `{typed}`", self.label()))
             .remedy(text::suggest(typed, versions))
     }
 
-    /// Whether `--set NAME=…` could mean one of its forks.
+    /// Returns the ids of the forks and optional files of all its releases, each once.
+    pub fn fork_ids(&self) -> Vec<&str> {
+        let mut ids = Vec::new();
+        for release in &self.releases {
+            for step in script::all_steps(&release.steps, &BOTH_SIDES) {
+                if let Some(id) = step.fork_id()
+                    && !ids.contains(&id)
+                {
+                    ids.push(id);
+                }
+            }
+        }
+        ids
+    }
+
+    /// Returns whether `--set NAME=…` could mean one of its forks.
     pub fn has_fork(&self, name: &str) -> bool {
         self.releases
             .iter()
-            .any(|release| release.branches_of(name, None).is_some())
+            .any(|release| !release.branch_ids(name, &BOTH_SIDES).is_empty())
     }
 
-    /// Whether a release that `side` could take comes before `installed`.
+    /// Returns whether `side` could take a release that is newer than `installed`. Only if the
+    /// project no longer lists `installed` does the text of the versions decide.
     pub fn has_newer(&self, installed: &Version, side: Side) -> bool {
-        let is_usable = |release: &&Arc<Release>| {
-            !direct(&release.steps, side)
-                .iter()
-                .any(|step| matches!(step, Step::RuledOut(_)))
-        };
-        match self
+        let installed_index = self
             .releases
             .iter()
-            .position(|release| release.id == *installed)
-        {
-            Some(place) => self.releases[..place]
+            .position(|release| release.id == *installed);
+        match installed_index {
+            Some(index) => self.releases[..index]
                 .iter()
-                .any(|release| is_usable(&release)),
+                .any(|release| !release.is_ruled_out(side)),
             None => self
                 .releases
                 .iter()
-                .filter(is_usable)
+                .filter(|release| !release.is_ruled_out(side))
                 .any(|release| release.id.compare(installed).is_gt()),
         }
     }
 }
 
 impl Release {
-    pub fn new(id: &str, steps: Vec<Step>) -> Self {
+    pub fn new(id: &str, steps: Vec<InstallStep>) -> Self {
         let id = Version::new(id);
         Self {
             ordered: id.clone(),
@@ -271,74 +160,53 @@ impl Release {
             prism_component: None,
             modrinth: None,
             is_mrpack: false,
-            linked: Vec::new(),
+            links: Vec::new(),
         }
     }
 
-    /// The branches of every fork called `id` that `side`, or either side, could meet.
-    pub fn branches_of(&self, id: &str, side: Option<Side>) -> Option<Vec<&str>> {
-        let sides = side.map_or(vec![Side::Client, Side::Server], |side| vec![side]);
-        let branches = sides
-            .into_iter()
-            .flat_map(|side| reachable(&self.steps, side, &|_, _| true))
-            .flat_map(|step| match step {
-                Step::Fork(fork) if fork.id == id => fork
+    /// Returns a release that cannot be installed, for this `reason`.
+    pub fn ruled_out(id: &str, reason: String) -> Self {
+        Self::new(id, vec![InstallStep::RuledOut(reason)])
+    }
+
+    /// Returns the branches of every fork called `fork_id` that one of `sides` could meet, each
+    /// once. The list is empty if there is no such fork.
+    pub fn branch_ids(&self, fork_id: &str, sides: &[Side]) -> Vec<&str> {
+        let mut ids = Vec::new();
+        for step in script::all_steps(&self.steps, sides) {
+            let step_ids = match step {
+                InstallStep::Fork(fork) if fork.id == fork_id => fork
                     .branches
                     .iter()
                     .map(|branch| branch.id.as_str())
                     .collect(),
-                Step::Optional { id: optional, .. } if optional == id => vec!["yes", "no"],
-                _ => Vec::new(),
-            });
-        let mut unique = Vec::new();
-        branches.for_each(|branch| unique.extend((!unique.contains(&branch)).then_some(branch)));
-        (!unique.is_empty()).then_some(unique)
-    }
-}
-
-/// The steps for `side` in order, each fork followed by those of its branches that are `taken`.
-pub fn reachable<'a>(
-    steps: &'a [Step],
-    side: Side,
-    taken: &dyn Fn(&Fork, &Branch) -> bool,
-) -> Vec<&'a Step> {
-    let mut found = Vec::new();
-    for step in steps {
-        match step {
-            Step::Sided { client, server } => found.extend(reachable(
-                if side == Side::Client { client } else { server },
-                side,
-                taken,
-            )),
-            Step::Fork(fork) => {
-                found.push(step);
-                let branches = fork.branches.iter().filter(|branch| taken(fork, branch));
-                found.extend(branches.flat_map(|branch| reachable(&branch.steps, side, taken)));
+                InstallStep::Optional { id, .. } if id == fork_id => vec![Answer::YES, Answer::NO],
+                _ => continue,
+            };
+            for id in step_ids {
+                if !ids.contains(&id) {
+                    ids.push(id);
+                }
             }
-            _ => found.push(step),
         }
-    }
-    found
-}
-
-/// The steps for `side`, without going into forks.
-pub fn direct(steps: &[Step], side: Side) -> Vec<&Step> {
-    reachable(steps, side, &|_, _| false)
-}
-
-impl Step {
-    pub fn relation(&self) -> Option<&Relation> {
-        match self {
-            Self::Relation(relation) => Some(relation),
-            _ => None,
-        }
+        ids
     }
 
-    /// What `step` makes of each side.
-    pub fn by_side(step: impl Fn(Side) -> Option<Self>) -> Self {
-        Self::Sided {
-            client: step(Side::Client).into_iter().collect(),
-            server: step(Side::Server).into_iter().collect(),
-        }
+    /// Returns whether this release is one of the versions that `relation` names.
+    pub fn matches(&self, relation: &Relation) -> bool {
+        relation.versions.matches(&self.id, &self.ordered)
+    }
+
+    /// Returns whether Modrinth knows this release by the id `version_id`.
+    pub fn has_modrinth_id(&self, version_id: &str) -> bool {
+        self.modrinth
+            .as_ref()
+            .is_some_and(|origin| origin.version_id == version_id)
+    }
+
+    fn is_ruled_out(&self, side: Side) -> bool {
+        script::direct_steps(&self.steps, side)
+            .iter()
+            .any(|step| matches!(step, InstallStep::RuledOut(_)))
     }
 }

@@ -1,101 +1,241 @@
-//! The resolver against trying every combination, on cases small enough for that.
+//! This test compares the resolver with trying every combination, on cases small enough for that.
+//!
+//! The projects are called `0` to `3`, and each has the versions `1` to `3`.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
-use proptest::{collection::vec, prelude::*};
+use proptest::{collection::vec, prelude::*, sample::subsequence};
 
-use super::*;
+use super::{
+    problem::{Constraints, EnvironmentMatch, Problem, ProjectSource, WantedMod},
+    resolver::{Removals, resolve},
+    solution::{Resolution, Selection, Solution},
+};
 use crate::engine::{
     self,
+    error::{Error, Result},
     formats::mods::{
-        instance::{Content, Requirement, Subject, Vanilla, Version},
+        instance::{
+            Content, Instance, Relation, RelationKind, Requirement, Side, Subject, Vanilla, Version,
+        },
         launchers::Launcher,
         plan::lower,
-        recipe::project::{Branch, Fork},
+        recipe::{Branch, Fork, InstallStep, Project, Release},
     },
     fs::hash::Sha256,
-    progress::Cancel,
+    progress::{Cancel, Reporter},
 };
 
 const PROJECTS: usize = 4;
 const VERSIONS: usize = 3;
+const ABSENT: usize = 0;
+/// The test asks for this project, after it has installed some of the others.
+const WANTED: usize = 0;
+const FORK_ID: &str = "f";
 
-/// Whether it is a dependency, on which project, and the versions it means as a bit mask.
-type Rule = (bool, usize, u8);
-/// A version's own rules, and those of each branch of its fork, if it has one.
-type Script = (Vec<Rule>, Vec<Vec<Rule>>);
-/// Each project's version, 0 for none.
+#[derive(Debug, Clone)]
+struct Rule {
+    /// A rule that is no dependency is a conflict.
+    is_dependency: bool,
+    other: usize,
+    /// The lowest bit stands for version 1.
+    version_mask: u8,
+}
+
+/// A `Script` has the rules of one version. It has a fork only if it has branches.
+#[derive(Debug, Clone)]
+struct Script {
+    rules: Vec<Rule>,
+    branches: Vec<Vec<Rule>>,
+}
+
+/// A state has the version of each project.
 type State = Vec<usize>;
 
-struct Shelf(HashMap<String, Arc<Project>>);
+/// The lower cost is the better: first the fewest removals, then nothing moved down, and then the
+/// newest version of the wanted project.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost {
+    removals: usize,
+    moves_down: bool,
+    versions_behind: usize,
+}
 
-impl Known for Shelf {
+struct TestLibrary {
+    projects: HashMap<String, Arc<Project>>,
+}
+
+impl ProjectSource for TestLibrary {
     fn project(&self, id: &str) -> Option<Result<&Arc<Project>, &Error>> {
-        self.0.get(id).map(Ok)
+        self.projects.get(id).map(Ok)
     }
 
     fn could_fetch(&self, _: &Relation) -> bool {
         false
     }
 
-    fn fetch_fault(&self, _: &Relation) -> Option<&Error> {
+    fn fetch_error(&self, _: &Relation) -> Option<&Error> {
         None
     }
 
-    fn has_fact(&self, _: &Relation) -> Result<bool, String> {
-        Ok(true)
+    fn match_environment(&self, _: &Relation) -> EnvironmentMatch {
+        EnvironmentMatch::Matches
     }
 }
 
-fn steps(rules: &[Rule]) -> Vec<Step> {
-    let step = |&(depends, other, mask): &Rule| {
-        let versions = (1..=VERSIONS)
-            .filter(|version| mask >> (version - 1) & 1 == 1)
-            .map(|version| version.to_string());
-        let bond = if depends {
+impl TestLibrary {
+    fn new(scripts: &[Vec<Script>]) -> Self {
+        let mut projects = HashMap::new();
+        for (project, versions) in scripts.iter().enumerate() {
+            let id = project.to_string();
+            let mut releases = Vec::new();
+            for (index, script) in versions.iter().enumerate().rev() {
+                releases.push(Release::new(&(index + 1).to_string(), script.to_steps()));
+            }
+            projects.insert(id.clone(), Arc::new(Project::new(&id, &id, releases)));
+        }
+        Self { projects }
+    }
+}
+
+impl Rule {
+    fn names(&self, version: usize) -> bool {
+        version != ABSENT && self.version_mask & (1 << (version - 1)) != 0
+    }
+
+    fn holds(&self, owner: usize, state: &State) -> bool {
+        self.other == owner || self.names(state[self.other]) == self.is_dependency
+    }
+
+    fn to_step(&self) -> InstallStep {
+        let kind = if self.is_dependency {
             RelationKind::Depends
         } else {
             RelationKind::Conflicts
         };
-        Step::Relation(Relation::new(
-            bond,
-            Subject::Project(other.to_string()),
-            Requirement::one_of(versions.collect()),
-        ))
-    };
-    rules.iter().map(step).collect()
+        let versions = (1..=VERSIONS)
+            .filter(|version| self.names(*version))
+            .map(|version| version.to_string());
+        let subject = Subject::Project(self.other.to_string());
+        let versions = Requirement::one_of(versions.collect());
+        InstallStep::Relation(Relation::new(kind, subject, versions))
+    }
 }
 
-fn shelf(scripts: &[Vec<Script>]) -> Shelf {
-    let release = |(index, (own, branches)): (usize, &Script)| {
-        let branch = |(index, rules): (usize, &Vec<Rule>)| Branch {
-            id: index.to_string(),
-            label: String::new(),
-            steps: steps(rules),
-        };
-        let fork = Fork {
-            id: "f".into(),
-            branches: branches.iter().enumerate().map(branch).collect(),
-            preferred: None,
-        };
-        let fork = (!branches.is_empty()).then(|| Step::Fork(fork.into()));
-        Release::new(
-            &(index + 1).to_string(),
-            steps(own).into_iter().chain(fork).collect(),
-        )
+impl Script {
+    fn to_steps(&self) -> Vec<InstallStep> {
+        let mut steps: Vec<_> = self.rules.iter().map(Rule::to_step).collect();
+        let mut branches = Vec::new();
+        for (index, rules) in self.branches.iter().enumerate() {
+            branches.push(Branch {
+                id: index.to_string(),
+                label: String::new(),
+                steps: rules.iter().map(Rule::to_step).collect(),
+            });
+        }
+        if !branches.is_empty() {
+            steps.push(InstallStep::Fork(Arc::new(Fork {
+                id: FORK_ID.into(),
+                branches,
+                preferred: None,
+            })));
+        }
+        steps
+    }
+
+    /// Returns whether its own rules hold, and those of `fixed_branch` or else of any branch.
+    fn holds(&self, owner: usize, state: &State, fixed_branch: Option<usize>) -> bool {
+        if !all_hold(&self.rules, owner, state) {
+            return false;
+        }
+        if let Some(branch) = fixed_branch {
+            return all_hold(&self.branches[branch], owner, state);
+        }
+        let mut branches = self.branches.iter();
+        self.branches.is_empty() || branches.any(|rules| all_hold(rules, owner, state))
+    }
+}
+
+fn all_hold(rules: &[Rule], owner: usize, state: &State) -> bool {
+    rules.iter().all(|rule| rule.holds(owner, state))
+}
+
+/// Returns whether every rule holds in `state`. A project that has the version that it has in
+/// `fixed` must take the branch that it has there.
+fn is_valid(scripts: &[Vec<Script>], state: &State, fixed: &[Selection]) -> bool {
+    for (project, &version) in state.iter().enumerate() {
+        if version == ABSENT {
+            continue;
+        }
+        let script = &scripts[project][version - 1];
+        if !script.holds(project, state, branch_in(fixed, project, version)) {
+            return false;
+        }
+    }
+    true
+}
+
+fn branch_in(selections: &[Selection], project: usize, version: usize) -> Option<usize> {
+    let selection = selections
+        .iter()
+        .find(|selection| project_of(selection) == project && version_of(selection) == version)?;
+    Some(selection.branches.get(FORK_ID)?.parse().unwrap())
+}
+
+fn project_of(selection: &Selection) -> usize {
+    selection.id.parse().unwrap()
+}
+
+fn version_of(selection: &Selection) -> usize {
+    selection.release.id.as_str().parse().unwrap()
+}
+
+fn state_of(solution: &[Selection]) -> State {
+    let mut state = vec![ABSENT; PROJECTS];
+    for selection in solution {
+        state[project_of(selection)] = version_of(selection);
+    }
+    state
+}
+
+fn every_state() -> Vec<State> {
+    let mut states = vec![State::new()];
+    for _ in 0..PROJECTS {
+        let mut longer_states = Vec::new();
+        for state in &states {
+            for version in ABSENT..=VERSIONS {
+                let mut longer = state.clone();
+                longer.push(version);
+                longer_states.push(longer);
+            }
+        }
+        states = longer_states;
+    }
+    states
+}
+
+fn cost(before: &State, after: &State) -> Cost {
+    let mut removals = 0;
+    let mut moves_down = false;
+    for project in (0..PROJECTS).filter(|project| *project != WANTED) {
+        if before[project] != ABSENT && after[project] == ABSENT {
+            removals += 1;
+        }
+        if after[project] < before[project] {
+            moves_down = true;
+        }
+    }
+    // Among the smallest sets of removals, the resolver takes the first that works.
+    let versions_behind = if removals > 0 {
+        0
+    } else {
+        VERSIONS - after[WANTED]
     };
-    let project = |(index, versions): (usize, &Vec<Script>)| {
-        let id = index.to_string();
-        (
-            id.clone(),
-            Arc::new(Project::new(
-                &id,
-                &id,
-                versions.iter().enumerate().rev().map(release).collect(),
-            )),
-        )
-    };
-    Shelf(scripts.iter().enumerate().map(project).collect())
+    Cost {
+        removals,
+        moves_down,
+        versions_behind,
+    }
 }
 
 fn empty_instance() -> Instance {
@@ -105,103 +245,81 @@ fn empty_instance() -> Instance {
         is_bundle: false,
         libraries: Vec::new(),
     };
-    Instance::blank(
-        "test",
-        Side::Client,
-        Version::new("1"),
-        vanilla,
-        ("game".into(), Launcher::None),
-    )
+    let place = ("game".into(), Launcher::None);
+    Instance::blank("test", Side::Client, Version::new("1"), vanilla, place)
 }
 
-/// Whether `state` is sound, with each project in `fixed` held to the branch it has there.
-fn is_sound(scripts: &[Vec<Script>], state: &State, fixed: &[Pick]) -> bool {
-    (0..PROJECTS)
-        .filter(|project| state[*project] > 0)
-        .all(|project| {
-            let holds = |&(depends, other, mask): &Rule| {
-                other == project
-                    || (state[other] > 0 && mask >> (state[other] - 1) & 1 == 1) == depends
-            };
-            let (own, branches) = &scripts[project][state[project] - 1];
-            let pick = fixed.iter().find(|it| {
-                it.id == project.to_string() && it.release.id.as_str() == state[project].to_string()
-            });
-            let is_open = |index: usize| {
-                pick.and_then(|it| it.branches.get("f"))
-                    .is_none_or(|branch| *branch == index.to_string())
-            };
-            own.iter().all(holds)
-                && (branches.is_empty()
-                    || branches
-                        .iter()
-                        .enumerate()
-                        .any(|(index, rules)| is_open(index) && rules.iter().all(holds)))
-        })
-}
-
-fn state_of(solution: &[Pick]) -> State {
-    let version = |project: usize| {
-        solution
-            .iter()
-            .find(|pick| pick.id == project.to_string())
-            .map(|pick| pick.release.id.as_str().parse())
-    };
-    (0..PROJECTS)
-        .map(|project| version(project).map_or(0, Result::unwrap))
-        .collect()
-}
-
-fn solve(shelf: &Shelf, instance: &Instance, wanted: &[usize]) -> Option<Solution> {
-    let demand = Demand {
-        wanted: wanted
-            .iter()
-            .map(|project| (project.to_string(), None))
-            .collect(),
-        ..Demand::default()
-    };
-    let cancel = Cancel::default();
-    let solved = Resolver {
-        known: shelf,
-        instance,
-        demand: &demand,
-        reporter: Reporter::silent(&cancel),
+fn solve(library: &TestLibrary, instance: &Instance, wanted: &[usize]) -> Option<Solution> {
+    let mut constraints = Constraints::default();
+    for project in wanted {
+        let id = project.to_string();
+        constraints.wanted.push(WantedMod::any_version(&id));
     }
-    .solve(true)
-    .unwrap();
-    solved
-        .inspect_err(|dead_end| assert!(!dead_end.reasons.is_empty()))
-        .ok()
+    let cancel = Cancel::default();
+    let problem = Problem {
+        source: library,
+        instance,
+        constraints: &constraints,
+        reporter: Reporter::silent(&cancel),
+    };
+    match resolve(problem, Removals::Allowed).unwrap() {
+        Resolution::Solved(solution) => Some(solution),
+        Resolution::Unsolvable(failure) => {
+            assert!(!failure.reasons.is_empty());
+            None
+        }
+    }
+}
+
+prop_compose! {
+    fn any_rule()(
+        is_dependency in any::<bool>(),
+        other in 0..PROJECTS,
+        version_mask in 1u8..8,
+    ) -> Rule {
+        Rule { is_dependency, other, version_mask }
+    }
+}
+
+prop_compose! {
+    fn any_script()(
+        rules in vec(any_rule(), 0..3),
+        branches in vec(vec(any_rule(), 0..3), 0..3),
+    ) -> Script {
+        Script { rules, branches }
+    }
 }
 
 proptest! {
     #![proptest_config(engine::seeded(1500))]
     #[test]
     fn it_finds_what_brute_force_finds(
-        scripts in {
-            let rules = || vec((any::<bool>(), 0..PROJECTS, 1u8..8), 0..3);
-            vec(vec((rules(), vec(rules(), 0..3)), VERSIONS), PROJECTS)
-        },
-        earlier in proptest::sample::subsequence(vec![1, 2, 3], 0..=3),
+        scripts in vec(vec(any_script(), VERSIONS), PROJECTS),
+        wanted_earlier in subsequence(vec![1, 2, 3], 0..=3),
     ) {
-        let (shelf, mut instance) = (shelf(&scripts), empty_instance());
-        let installed = solve(&shelf, &instance, &earlier).unwrap_or_default();
-        instance.mods = installed.iter().map(|pick| lower::outline(pick, Side::Client)).collect();
+        let library = TestLibrary::new(&scripts);
+        let mut instance = empty_instance();
+        let installed = solve(&library, &instance, &wanted_earlier).unwrap_or_default();
+        instance.mods = lower::outline_mods(&installed, &instance);
         let before = state_of(&installed);
-        let fixed: Vec<_> = installed.into_iter().filter(|pick| pick.id != "0").collect();
+        let mut fixed = installed;
+        fixed.retain(|selection| project_of(selection) != WANTED);
 
-        let solution = solve(&shelf, &instance, &[0]);
+        let solution = solve(&library, &instance, &[WANTED]);
 
-        // Fewest removals first, then nothing moved down, then the newest version of what was asked for.
-        let removals = |state: &State| (1..PROJECTS).filter(|it| before[*it] > 0 && state[*it] == 0).count();
-        let moves_down = |state: &State| (1..PROJECTS).any(|it| state[it] < before[it]);
-        let cost = |state: &State| (removals(state), moves_down(state), if removals(state) > 0 { 0 } else { VERSIONS - state[0] });
-        let all = (0..(VERSIONS + 1).pow(PROJECTS as u32)).map(|n| (0..PROJECTS as u32).map(|it| n / (VERSIONS + 1).pow(it) % (VERSIONS + 1)).collect::<State>());
-        let best = all.filter(|state| state[0] > 0 && is_sound(&scripts, state, &fixed)).map(|state| cost(&state)).min();
-        prop_assert_eq!(solution.as_deref().map(state_of).as_ref().map(cost), best);
+        let lowest_cost = every_state()
+            .into_iter()
+            .filter(|state| state[WANTED] != ABSENT && is_valid(&scripts, state, &fixed))
+            .map(|state| cost(&before, &state))
+            .min();
+        let found_cost = solution.as_ref().map(|solution| cost(&before, &state_of(solution)));
+        prop_assert_eq!(found_cost, lowest_cost);
         if let Some(solution) = solution {
-            let chosen: Vec<_> = solution.iter().filter(|pick| !pick.is_kept).cloned().chain(fixed).collect();
-            prop_assert!(is_sound(&scripts, &state_of(&solution), &chosen));
+            let after = state_of(&solution);
+            let mut chosen = solution;
+            chosen.retain(|selection| !selection.is_kept);
+            chosen.extend(fixed);
+            prop_assert!(is_valid(&scripts, &after, &chosen));
         }
     }
 }

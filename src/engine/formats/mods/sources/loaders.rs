@@ -1,233 +1,155 @@
-//! Mod loaders as projects. Fabric and Quilt publish a profile, which is translated into steps;
-//! Prism installs any of the four itself.
+//! This module makes a project of a mod loader. Fabric and Quilt publish a profile, which is
+//! translated into steps. In an instance of Prism Launcher, Prism installs any loader itself.
 
 use serde::Deserialize;
 
+use super::web;
 use crate::engine::{
     error::{Error, Result},
     formats::mods::{
-        instance::{
-            Instance, MainClass, Relation, RelationKind, Requirement, Side, Subject, Version,
-        },
+        instance::{Instance, MainClass, Requirement, Side, Subject, Version},
         launchers::Launcher,
-        recipe::{
-            parse_library,
-            project::{Origin, Project, Release, Step},
-        },
+        loader::{Loader, ProfileService},
+        recipe::{InstallStep, Project, RecipeOrigin, Release, loader_profile},
     },
     net::{ApiClient, WebUrl},
-    recipe::json::{JsonSource, Node},
-    text,
+    recipe::json::Node,
 };
 
-pub struct Loader {
-    pub id: &'static str,
-    /// As in `--loader`, and on Modrinth.
-    pub short: &'static str,
-    name: &'static str,
-    pack_key: &'static str,
-    prism_uid: &'static str,
-    /// Its version service, and the main class that it starts a client with.
-    meta: Option<(&'static str, &'static str)>,
-}
-
-static LOADERS: [Loader; 4] = [
-    Loader {
-        id: "framework-fabric-loader",
-        short: "fabric",
-        name: "Fabric Loader",
-        pack_key: "fabric-loader",
-        prism_uid: "net.fabricmc.fabric-loader",
-        meta: Some((
-            "https://meta.fabricmc.net/v2/versions/loader",
-            "net.fabricmc.loader.impl.launch.knot.KnotClient",
-        )),
-    },
-    Loader {
-        id: "framework-quilt-loader",
-        short: "quilt",
-        name: "Quilt Loader",
-        pack_key: "quilt-loader",
-        prism_uid: "org.quiltmc.quilt-loader",
-        meta: Some((
-            "https://meta.quiltmc.org/v3/versions/loader",
-            "org.quiltmc.loader.impl.launch.knot.KnotClient",
-        )),
-    },
-    Loader {
-        id: "framework-forge",
-        short: "forge",
-        name: "Forge",
-        pack_key: "forge",
-        prism_uid: "net.minecraftforge",
-        meta: None,
-    },
-    Loader {
-        id: "framework-neoforge",
-        short: "neoforge",
-        name: "NeoForge",
-        pack_key: "neoforge",
-        prism_uid: "net.neoforged",
-        meta: None,
-    },
-];
-
+/// A loader's service lists the versions for one Minecraft in entries of this form.
 #[derive(Deserialize)]
-struct Listed {
-    loader: ListedLoader,
+struct VersionListEntry {
+    loader: LoaderVersion,
 }
 
 #[derive(Deserialize)]
-struct ListedLoader {
+struct LoaderVersion {
     version: String,
     stable: Option<bool>,
 }
 
-pub fn by_id(id: &str) -> Option<&'static Loader> {
-    LOADERS.iter().find(|loader| loader.id == id)
+struct LoaderRequest<'a> {
+    client: ApiClient<'a>,
+    loader: &'a Loader,
+    instance: &'a Instance,
 }
 
-pub fn by_pack_key(key: &str) -> Option<&'static Loader> {
-    LOADERS.iter().find(|loader| loader.pack_key == key)
-}
-
-pub fn by_short_name(name: &str) -> Result<&'static Loader> {
-    let is_meant = |loader: &&Loader| {
-        [loader.short, loader.pack_key, loader.id]
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(name))
+/// Returns a project whose one release is the newest version of `loader` that `wanted` allows.
+pub fn fetch_project(
+    client: ApiClient,
+    loader: &Loader,
+    wanted: &Requirement,
+    instance: &Instance,
+) -> Result<Project> {
+    let request = LoaderRequest {
+        client,
+        loader,
+        instance,
     };
-    LOADERS.iter().find(is_meant).ok_or_else(|| {
-        Error::invalid(format!("there is no loader `{name}`")).remedy(text::suggest(
-            name,
-            LOADERS.iter().map(|loader| loader.short),
-        ))
-    })
+    let release = if instance.launcher == Launcher::Prism {
+        request.prism_release(&request.choose_version(wanted)?)
+    } else if let Some(service) = &loader.service {
+        request.profile_release(service, &request.choose_version(wanted)?)?
+    } else {
+        return Err(request
+            .error("it needs its own installer run, which only Prism Launcher does for us")
+            .remedy("create an instance with `--launcher prism`"));
+    };
+    Ok(Project::new(loader.id, loader.name, vec![release]))
 }
 
-/// The loader that `instance` has.
-pub fn of(instance: &Instance) -> Option<&'static Loader> {
-    instance.mods.iter().find_map(|known| by_id(&known.id))
-}
-
-pub fn is_profile(root: Node) -> bool {
-    root.get("inheritsFrom").is_some() && root.get("mainClass").is_some()
-}
-
-/// A profile's libraries and main class.
-pub fn profile_steps(root: Node, origin: &Origin) -> Result<Vec<Step>> {
-    let mut steps = Vec::new();
-    for library in root.optional_list("libraries")? {
-        let step = parse_library::step(library, origin, &mut |node| {
-            Err(node.error("a loader's profile has no files of its own"))
-        })?;
-        steps.extend(step.map(|step| Step::Library(step.into())));
+impl LoaderVersion {
+    /// Where the service does not say, a version is stable unless it has a pre-release part.
+    fn is_stable(&self) -> bool {
+        self.stable.unwrap_or(!self.version.contains('-'))
     }
-    steps.push(Step::MainClass(MainClass {
-        from: None,
-        to: root.required_text("mainClass")?.into(),
-    }));
-    Ok(steps)
+
+    fn is_allowed_by(&self, wanted: &Requirement) -> bool {
+        let version = Version::new(&self.version);
+        wanted.matches(&version, &version)
+    }
 }
 
-impl Loader {
-    /// The newest version of it that `wanted` allows, for `instance`.
-    pub fn project(
-        &self,
-        wanted: &Requirement,
-        instance: &Instance,
-        web: ApiClient,
-    ) -> Result<Project> {
-        let is_prism = instance.launcher == Launcher::Prism;
-        let missing = |why: String| {
-            Error::failed(format!("cannot install {} in {}", self.name, instance.name)).why(why)
-        };
-        let minecraft = || segment(instance.minecraft.as_str());
-        let version = match (wanted.exact(), self.meta) {
-            (_, None) if !is_prism => {
-                return Err(missing(
-                    "it needs its own installer run, which only Prism Launcher does for us".into(),
-                )
-                .remedy("create an instance with `--launcher prism`"));
-            }
-            (Some(version), _) => version.to_owned(),
-            (None, None) => {
-                return Err(missing("its version must be named".into())
-                    .remedy(format!("write `--loader {}@VERSION`", self.short)));
-            }
-            (None, Some((meta, _))) => {
-                let listed: Vec<Listed> = web
-                    .json(&format!("{meta}/{}", minecraft()), None)?
-                    .unwrap_or_default();
-                let fitting = listed.into_iter().map(|it| it.loader).filter(|it| {
-                    wanted.matches(&Version::new(&it.version), &Version::new(&it.version))
-                });
-                let best = fitting.min_by_key(|it| !it.stable.unwrap_or(!it.version.contains('-')));
-                best.ok_or_else(|| {
-                    missing(format!(
-                        "it has no version {wanted} for Minecraft {}",
-                        instance.minecraft
-                    ))
-                })?
-                .version
-            }
-        };
-
-        let exactly = Requirement::one_of(vec![instance.minecraft.to_string()]);
-        let mut release = Release::new(
-            &version,
-            vec![Step::Relation(Relation::new(
-                RelationKind::Depends,
-                Subject::Minecraft,
-                exactly,
-            ))],
-        );
-        match self.meta {
-            Some((meta, _)) if !is_prism => {
-                let kind = if instance.side == Side::Client {
-                    "profile"
-                } else {
-                    "server"
-                };
-                let url = WebUrl::parse(&format!(
-                    "{meta}/{}/{}/{kind}/json",
-                    minecraft(),
-                    segment(&version)
-                ))?;
-                let absent = || {
-                    missing(format!(
-                        "it has no version {version} for Minecraft {}",
-                        instance.minecraft
-                    ))
-                };
-                let source = JsonSource::from_reader(
-                    &*web.bytes(&url, None)?.ok_or_else(absent)?,
-                    url.to_string().into(),
-                )?;
-                let document = source.parse()?;
-                release
-                    .steps
-                    .extend(profile_steps(document.root(), &Origin::Web(url))?);
-                release.arguments = document.root().get("arguments").map(Node::to_value);
-            }
-            meta => {
-                release.prism_component = Some(self.prism_uid.into());
-                release.steps.extend(meta.map(|(_, class)| {
-                    Step::MainClass(MainClass {
-                        from: None,
-                        to: class.into(),
-                    })
-                }));
-            }
+impl LoaderRequest<'_> {
+    /// Returns the version that `wanted` names. For a range, that is the first stable version in
+    /// the service's list, or else the first of any.
+    fn choose_version(&self, wanted: &Requirement) -> Result<String> {
+        if let Some(version) = wanted.exact() {
+            return Ok(version.to_owned());
         }
-        Ok(Project::new(self.id, self.name, vec![release]))
+        let Some(service) = &self.loader.service else {
+            let remedy = format!("write `--loader {}@VERSION`", self.loader.short_name);
+            return Err(self.error("its version must be named").remedy(remedy));
+        };
+        let list_url = self.version_list_url(service);
+        let entries: Vec<VersionListEntry> = self.client.json(&list_url, None)?.unwrap_or_default();
+        let best = entries
+            .into_iter()
+            .map(|entry| entry.loader)
+            .filter(|listed| listed.is_allowed_by(wanted))
+            .min_by_key(|listed| !listed.is_stable());
+        match best {
+            Some(best) => Ok(best.version),
+            None => Err(self.no_version_error(&wanted.to_string())),
+        }
     }
-}
 
-/// `part` as one segment of a URL's path.
-pub fn segment(part: &str) -> String {
-    part.replace('%', "%25")
-        .replace('/', "%2F")
-        .replace('?', "%3F")
-        .replace('#', "%23")
+    /// Returns a release that only tells Prism which loader to install.
+    fn prism_release(&self, version: &str) -> Release {
+        let mut release = self.base_release(version);
+        release.prism_component = Some(self.loader.prism_uid.into());
+        if let Some(service) = &self.loader.service {
+            release.steps.push(InstallStep::MainClass(MainClass {
+                from: None,
+                to: service.client_main_class.into(),
+            }));
+        }
+        release
+    }
+
+    /// Fetches the profile of `version`, and returns a release with its steps.
+    fn profile_release(&self, service: &ProfileService, version: &str) -> Result<Release> {
+        let profile_kind = match self.instance.side {
+            Side::Client => "profile",
+            Side::Server => "server",
+        };
+        let url = WebUrl::parse(&format!(
+            "{}/{}/{profile_kind}/json",
+            self.version_list_url(service),
+            web::escape_segment(version)
+        ))?;
+        let Some(source) = web::fetch_json_source(self.client, &url)? else {
+            return Err(self.no_version_error(version));
+        };
+        let document = source.parse()?;
+        let profile = document.root();
+        let steps = loader_profile::parse_steps(profile, &RecipeOrigin::Web(url))?;
+        let mut release = self.base_release(version);
+        release.steps.extend(steps);
+        release.arguments = profile.get("arguments").map(Node::to_value);
+        Ok(release)
+    }
+
+    /// Returns a release that depends on exactly the instance's Minecraft.
+    fn base_release(&self, version: &str) -> Release {
+        let minecraft = Requirement::one_of(vec![self.instance.minecraft.to_string()]);
+        let dependency = InstallStep::depends_on(Subject::Minecraft, minecraft);
+        Release::new(version, vec![dependency])
+    }
+
+    fn version_list_url(&self, service: &ProfileService) -> String {
+        let minecraft = web::escape_segment(self.instance.minecraft.as_str());
+        format!("{}/{minecraft}", service.url)
+    }
+
+    fn no_version_error(&self, version: &str) -> Error {
+        let minecraft = &self.instance.minecraft;
+        let why = format!("it has no version {version} for Minecraft {minecraft}");
+        self.error(&why)
+    }
+
+    fn error(&self, why: &str) -> Error {
+        let loader = self.loader.name;
+        Error::failed(format!("cannot install {loader} in {}", self.instance.name)).why(why)
+    }
 }

@@ -1,156 +1,84 @@
-//! Mojang's version files, and the manifest that lists and dates them.
+//! Mojang's manifest lists the versions of Minecraft, with the date and the version file of each.
 
+use std::collections::HashMap;
+
+use jiff::Timestamp;
 use serde::Deserialize;
 
+use super::web;
 use crate::engine::{
     error::{Error, Result},
-    formats::mods::{
-        instance::{MojangLibrary, Side},
-        recipe::{
-            parse_library,
-            project::{File, Origin},
-        },
-    },
+    formats::mods::recipe::{RecipeOrigin, VersionFile},
     fs::hash::{Algorithm, Checksum},
     net::{ApiClient, Download, WebUrl},
-    recipe::json::{JsonSource, Node},
+    recipe::json::JsonSource,
     text,
 };
 
-const MANIFEST: &str = "https://launchermeta.mojang.com/mc/game/version_manifest_v2.json";
-
-#[derive(Debug, Clone)]
-pub struct VersionFile {
-    pub source: JsonSource,
-    pub origin: Origin,
-}
-
-pub struct Game {
-    pub id: String,
-    pub released: Option<String>,
-    pub java: Option<String>,
-    pub main_class: Option<String>,
-    pub libraries: Vec<MojangLibrary>,
-    pub jar: File,
-}
+const MANIFEST_URL: &str = "https://launchermeta.mojang.com/mc/game/version_manifest_v2.json";
 
 #[derive(Deserialize)]
-pub struct Manifest {
+pub struct VersionManifest {
+    /// This maps `release` and `snapshot` to the newest version of that kind.
     #[serde(default)]
-    latest: std::collections::HashMap<String, String>,
-    versions: Vec<Listed>,
+    latest: HashMap<String, String>,
+    versions: Vec<ListedVersion>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Listed {
+struct ListedVersion {
     id: String,
     url: Option<String>,
     sha1: Option<String>,
     release_time: Option<String>,
 }
 
-pub fn is_version_file(root: Node) -> bool {
-    root.get("mainClass").is_some() && root.get("id").is_some() && root.get("downloads").is_some()
-}
-
-pub fn libraries(root: Node) -> Result<Vec<MojangLibrary>> {
-    let library = |node| {
-        let on_classpath = parse_library::applies(node)? && parse_library::has_artifact(node);
-        Ok(MojangLibrary {
-            name: parse_library::name(node)?,
-            on_classpath,
-            has_natives: node.get("natives").is_some(),
-        })
-    };
-    root.optional_list("libraries")?
-        .into_iter()
-        .map(library)
-        .collect()
-}
-
-impl VersionFile {
-    pub fn game(&self, side: Side) -> Result<Game> {
-        let document = self.source.parse()?;
-        let root = document.root();
-        let id = root.required_text("id")?;
-        let download = root.require("downloads")?.get(side.name()).ok_or_else(|| {
-            Error::failed(format!("Minecraft {id} has no {} download", side.name()))
-                .remedy("choose another version")
-        })?;
-        let name = format!("{}.jar", side.name());
-        let checksum = parse_library::checksum(download, Algorithm::Sha1, &name);
-        let is_client = side == Side::Client;
-        Ok(Game {
-            id: id.into(),
-            released: root.loose_text("releaseTime"),
-            java: root
-                .get("javaVersion")
-                .and_then(|java| java.loose_text("majorVersion")),
-            // The file's libraries and main class are the client's alone.
-            main_class: is_client
-                .then(|| root.required_text("mainClass").map(str::to_owned))
-                .transpose()?,
-            libraries: if is_client {
-                libraries(root)?
-            } else {
-                Vec::new()
-            },
-            jar: self
-                .origin
-                .file(&name, checksum, &[download.required_text("url")?.into()])?,
-        })
-    }
-}
-
-impl Manifest {
-    pub fn fetch(web: ApiClient) -> Result<Self> {
-        web.json(MANIFEST, None)?.ok_or_else(|| {
-            Error::failed(format!("cannot ask {MANIFEST}")).why("the server answered 404")
-        })
+impl VersionManifest {
+    pub fn fetch(client: ApiClient) -> Result<Self> {
+        let manifest = client.json(MANIFEST_URL, None)?;
+        manifest.ok_or_else(|| web::not_found_error(MANIFEST_URL))
     }
 
-    pub fn date(&self, id: &str) -> Option<jiff::Timestamp> {
-        self.versions
-            .iter()
-            .find(|listed| listed.id == id)?
-            .release_time
-            .as_ref()?
-            .parse()
-            .ok()
+    pub fn release_time(&self, id: &str) -> Option<Timestamp> {
+        self.version(id)?.release_time.as_ref()?.parse().ok()
     }
 
-    /// `name` may also be `latest` or `snapshot`.
-    pub fn version_file(&self, name: &str, web: ApiClient) -> Result<VersionFile> {
-        let id = self
-            .latest
-            .get(if name == "latest" { "release" } else { name })
-            .map_or(name, String::as_str);
-        let listed = self
-            .versions
-            .iter()
-            .find(|listed| listed.id == id)
-            .and_then(|listed| Some((listed.url.as_ref()?, &listed.sha1)));
-        let (url, sha1) = listed.ok_or_else(|| {
-            let near = text::nearest(name, self.versions.iter().map(|listed| listed.id.as_str()))
-                .map(|near| format!("did you mean `{near}`? "));
-            Error::invalid(format!(
-                "there is no Minecraft version, and no file, called `{name}`"
-            ))
-            .remedy(format!(
-                "{}Give a version such as 1.20.4, `latest`, or the path of a version file",
-                near.unwrap_or_default()
-            ))
-        })?;
-        let (url, sha1) = (
-            WebUrl::parse(url)?,
-            sha1.as_ref()
-                .and_then(|sha1| Checksum::parse(Algorithm::Sha1, sha1)),
-        );
-        let fetched = web.file(Download::new(url.clone(), sha1))?;
+    /// Fetches the file of the version `name`, which may also be `latest` or `snapshot`.
+    pub fn fetch_version_file(&self, client: ApiClient, name: &str) -> Result<VersionFile> {
+        let kind = if name == "latest" { "release" } else { name };
+        let id = self.latest.get(kind).map_or(name, String::as_str);
+        let Some(ListedVersion {
+            url: Some(url),
+            sha1,
+            ..
+        }) = self.version(id)
+        else {
+            return Err(self.unknown_version_error(name));
+        };
+        let url = WebUrl::parse(url)?;
+        let checksum = sha1
+            .as_ref()
+            .and_then(|sha1| Checksum::parse(Algorithm::Sha1, sha1));
+        let fetched = client.file(Download::new(url.clone(), checksum))?;
         Ok(VersionFile {
             source: JsonSource::from_reader(fetched.file, url.to_string().into())?,
-            origin: Origin::Web(url),
+            origin: RecipeOrigin::Web(url),
         })
+    }
+
+    fn version(&self, id: &str) -> Option<&ListedVersion> {
+        self.versions.iter().find(|version| version.id == id)
+    }
+
+    fn unknown_version_error(&self, name: &str) -> Error {
+        let ids = self.versions.iter().map(|version| version.id.as_str());
+        let advice = "Give a version such as 1.20.4, `latest`, or the path of a version file";
+        let remedy = match text::nearest(name, ids) {
+            Some(nearest) => format!("did you mean `{nearest}`? {advice}"),
+            None => advice.to_owned(),
+        };
+        let what = format!("there is no Minecraft version, and no file, called `{name}`");
+        Error::invalid(what).remedy(remedy)
     }
 }
