@@ -172,11 +172,11 @@ fn list_presets(
     name: Option<String>,
     core: Option<String>,
 ) -> Result<Exit> {
-    let manifest = &catalog.component(id)?.manifest;
+    let manifest = catalog.component(id)?.require_manifest()?;
     let settings = context.engine.component_settings()?;
     let mut json = Vec::new();
     let mut rows = Vec::new();
-    for preset in manifest.presets_of(name, core)? {
+    for preset in manifest.select_presets(name, core)? {
         let value = settings.state(id, preset);
         let possible_values = format!("({})", preset.values.join(", "));
         rows.push([preset.key.arguments(), value.clone(), possible_values]);

@@ -1,6 +1,7 @@
 //! Installed components: their scripts, presets and settings.
 
 mod guards;
+mod interrupted;
 mod kit;
 mod life;
 mod links;

@@ -10,7 +10,8 @@ use std::{
 use serde::Serialize;
 
 use super::{
-    installed::{ComponentSettings, InstalledComponent, bios::Bios, layout::AppLayout},
+    installed::{ComponentSettings, InstalledComponent, layout::AppLayout},
+    recipe::bios::Bios,
     scripts::{ScriptContext, ScriptHost},
 };
 use crate::engine::{

@@ -222,7 +222,7 @@ fn find_manifest(folder: &RecipeFolder) -> Result<Option<JsonSource>> {
     // The older name is a common one, so such a file counts only if it has the right shape.
     if folder.has(older_name)
         && let Ok(source) = folder.read(older_name)
-        && ComponentManifest::has_its_shape(&source)
+        && ComponentManifest::looks_like_manifest(&source)
     {
         return Ok(Some(source));
     }

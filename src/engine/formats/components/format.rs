@@ -9,7 +9,8 @@ use super::{
     command::ComponentCommand,
     component::{self, Component, DiscoveredComponent, RECIPE_FILE},
     details::ComponentDetails,
-    installed::{self, InstalledComponent, MANIFESTS, RUNTIME, SCRIPTS},
+    installed::{self, InstalledComponent, MANIFESTS, SCRIPTS},
+    launch::{self, RUNTIME},
     plan::{
         answers::{ASSET_ANSWER, VERSIONS_ANSWER},
         dry_run,
@@ -125,6 +126,9 @@ impl Format for ComponentFormat {
         own_target::add_installs(context, Area::Components, installed::target, &mut items)?;
         self.installed = InstalledComponent::all(&context.setup.data_dir)?;
         for component in &self.installed {
+            if let Some(fault) = &component.manifest_fault {
+                context.reporter.warn(fault.in_full());
+            }
             let item = items.recorded(&component::item_id(&component.id), &component.id);
             if let (Some(recipe), Ok(receipt)) = (self.recipe(item), item.receipt()) {
                 item.has_update = recipe.has_update(receipt);
@@ -203,7 +207,7 @@ impl Format for ComponentFormat {
 
     fn launch(&self, context: Context, item: &Item, options: LaunchOptions) -> Result<Launch> {
         Launch::new(&item.name, self.target(context.setup, item)?, |_| {
-            installed::launch::launcher(context.setup, &item.id.id, options.args, context.reporter)
+            launch::launcher(context.setup, &item.id.id, options.args, context.reporter)
         })
     }
 

@@ -9,6 +9,7 @@ mod config_edit;
 pub mod details;
 pub mod format;
 pub mod installed;
+pub mod launch;
 mod operations;
 pub mod plan;
 mod presets;

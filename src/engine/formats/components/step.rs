@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    build::{Build, BuildStep, SourceKind},
+    build::{Build, BuildStep},
     command::PrepareAction,
-    recipe::preset_spec::PresetKey,
+    recipe::{entry::SourceKind, preset_spec::PresetKey},
 };
 use crate::engine::plan::effects::{Effects, StagedFiles, StepClass};
 
@@ -126,6 +126,6 @@ fn class_of(step: &BuildStep) -> StepClass {
         BuildStep::Fetch(_) => StepClass::Download,
         BuildStep::Extract(_) => StepClass::Unpack,
         BuildStep::Asset(_) | BuildStep::Library(_) => StepClass::Copy,
-        BuildStep::Hoist | BuildStep::Publish(_) => StepClass::Other,
+        BuildStep::PromoteArtifact | BuildStep::Publish(_) => StepClass::Other,
     }
 }

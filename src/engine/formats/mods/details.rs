@@ -66,7 +66,7 @@ impl ModDetails {
             RelationKind::Conflicts => {
                 if let Some(instance) = instance
                     && let Some(other) = relation.project()
-                    && !relation.is_met_by(instance.get(other))
+                    && !relation.is_met_by(instance.find_mod(other))
                 {
                     self.installed_conflicts.push(description.clone());
                 }

@@ -100,7 +100,7 @@ impl ModFormat {
         let holders: Vec<_> = self
             .instances
             .iter()
-            .filter(|instance| instance.get(&item.id.id).is_some())
+            .filter(|instance| instance.find_mod(&item.id.id).is_some())
             .collect();
         match holders[..] {
             [only] if self.chosen_instance.is_none() => Ok(only),

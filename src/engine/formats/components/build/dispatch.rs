@@ -11,7 +11,7 @@ impl Builder<'_> {
             BuildStep::Extract(source) => self.extract(source)?,
             BuildStep::Asset(asset) => self.apply_asset(asset)?,
             BuildStep::Library(library) => self.copy_library(library)?,
-            BuildStep::Hoist => self.promote_artifact()?,
+            BuildStep::PromoteArtifact => self.promote_artifact()?,
             BuildStep::Publish(folder) => return self.publish(folder),
         }
         Ok(StepResult::Done)

@@ -32,4 +32,3 @@ pub use self::{
     step::{Build, BuildAsset, BuildSource, BuildStep, LibrarySource, SharedLibrary},
     text::{BuildText, RuntimeVariable, TextPart},
 };
-pub use super::recipe::entry::SourceKind;

@@ -40,7 +40,7 @@ pub enum BuildStep {
     Asset(BuildAsset),
     Library(SharedLibrary),
     /// Makes the artifact the whole staging root.
-    Hoist,
+    PromoteArtifact,
     /// Packs the artifact into this folder.
     Publish(PathBuf),
 }

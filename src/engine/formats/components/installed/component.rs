@@ -94,7 +94,7 @@ impl InstalledComponent {
         };
         let source = JsonSource::read(&Tree::open(&self.root)?, &RelPath::root().child(name))?;
         // The older name is a common one, and counts only if the file has the right shape.
-        if name == MANIFEST || ComponentManifest::has_its_shape(&source) {
+        if name == MANIFEST || ComponentManifest::looks_like_manifest(&source) {
             self.manifest = ComponentManifest::parse(&source, &mut Vec::new())?;
         }
         Ok(())
@@ -133,7 +133,7 @@ impl InstalledComponent {
     }
 
     /// Returns the name of its functions file, if it has one.
-    pub fn functions(&self) -> Option<&'static str> {
+    pub fn functions_file(&self) -> Option<&'static str> {
         self.first_present(&FUNCTIONS_FILES)
     }
 
@@ -143,7 +143,7 @@ impl InstalledComponent {
         if self.first_present(&PREPARE_SCRIPTS).is_some() {
             return true;
         }
-        let Some(functions) = self.functions() else {
+        let Some(functions) = self.functions_file() else {
             return false;
         };
         match self.script(functions) {

@@ -63,7 +63,7 @@ impl ComponentSettings {
     }
 
     /// Checks that the data folder `name` can be moved to `to`, and returns where it is now.
-    pub fn movable(&self, name: &str, to: &Path) -> Result<PathBuf> {
+    pub fn check_move(&self, name: &str, to: &Path) -> Result<PathBuf> {
         let Some(DataFolder { path: from, .. }) = self.data_folder(name) else {
             let names: Vec<_> = self.data_folders().map(|folder| folder.name).collect();
             return Err(Error::invalid(format!("there is no data folder `{name}`"))

@@ -68,7 +68,8 @@ impl Tracking {
 impl LinkRegistry {
     pub fn load(data_dir: &Path) -> Result<Self> {
         let file = paths::state_folder(data_dir).join("links.json");
-        let record = store::load(&file)?.unwrap_or_default();
+        let remedy = "delete that file and try again; your own files are kept";
+        let record = store::load_with_remedy(&file, remedy)?.unwrap_or_default();
         let managed_folders = [
             path::real(&data_dir.join(Area::Components.folder())),
             path::real(&data_dir.join("state")),

@@ -10,10 +10,8 @@
 //! DATA/state/retrodeck/app/                links that stand for /app; made again when stale
 //! ```
 
-pub mod bios;
 pub mod component;
 mod data_folders;
-pub mod launch;
 pub mod layout;
 pub mod links;
 pub mod paths;
@@ -25,7 +23,6 @@ pub mod settings;
 
 pub use self::{
     component::{InstalledComponent, MANIFESTS, SCRIPTS},
-    launch::RUNTIME,
     paths::{folder, shared_target, target},
     records::{ComponentRecords, PreviousValues, was_reset},
     settings::{ComponentSettings, DataFolder},

@@ -50,7 +50,11 @@ impl ComponentManifest {
     }
 
     /// Returns the preset `name`, or else those of `core`, or else all.
-    pub fn presets_of(&self, name: Option<String>, core: Option<String>) -> Result<Vec<&Preset>> {
+    pub fn select_presets(
+        &self,
+        name: Option<String>,
+        core: Option<String>,
+    ) -> Result<Vec<&Preset>> {
         if let Some(name) = name {
             return Ok(vec![self.preset(&PresetKey { core, name })?]);
         }

@@ -36,7 +36,8 @@ impl ComponentRecords {
     }
 
     pub fn load(data_dir: &Path) -> Result<Self> {
-        Ok(store::load(&Self::file(data_dir))?.unwrap_or_default())
+        let remedy = "delete that file, and set your presets again; your saves are kept";
+        Ok(store::load_with_remedy(&Self::file(data_dir), remedy)?.unwrap_or_default())
     }
 
     pub fn allow_folder(&mut self, id: &str, folder: PathBuf) {

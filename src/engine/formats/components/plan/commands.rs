@@ -74,7 +74,7 @@ impl Planner<'_> {
         switch: &PresetKey,
         typed: &str,
     ) -> Result<()> {
-        let manifest = &component.manifest;
+        let manifest = component.require_manifest()?;
         let settings = ComponentSettings::load(self.context.setup)?;
         let preset = manifest.preset(switch)?;
         let value = find_value(preset, switch, typed)?;
@@ -97,7 +97,7 @@ impl Planner<'_> {
         plan.name = format!("{switch} of {}", manifest.name);
 
         let mut code = Vec::new();
-        if component.functions().is_some() {
+        if component.functions_file().is_some() {
             code.push(format!(
                 "the functions file of {}, to read its variables",
                 component.id
@@ -126,7 +126,7 @@ impl Planner<'_> {
         name: &str,
         to: &Path,
     ) -> Result<Vec<&'a InstalledComponent>> {
-        let from = ComponentSettings::load(self.context.setup)?.movable(name, to)?;
+        let from = ComponentSettings::load(self.context.setup)?.check_move(name, to)?;
         let old_place = text::path(&from);
         plan.name = format!("the move of {name}");
         plan.writes = Some(to.into());
@@ -185,7 +185,7 @@ fn find_value<'a>(preset: &'a Preset, switch: &PresetKey, typed: &str) -> Result
 }
 
 fn add_menu_entry(plan: &mut Plan, component: &InstalledComponent, key: &str) -> Result<()> {
-    let entry = component.manifest.menu_entry(key)?;
+    let entry = component.require_manifest()?.menu_entry(key)?;
     plan.name = entry.name.clone();
     let task = Task::Command {
         id: component.id.clone(),

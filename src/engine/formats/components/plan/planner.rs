@@ -155,7 +155,7 @@ impl Planner<'_> {
             return add_folder_copy(plan, component);
         };
         self.add_recipe(plan, component, recipe, pinned_versions)?;
-        let promote = ComponentStep::build(BuildStep::Hoist);
+        let promote = ComponentStep::build(BuildStep::PromoteArtifact);
         plan.push_labelled("Make it the component's folder", promote);
         Ok(())
     }

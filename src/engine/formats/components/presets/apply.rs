@@ -5,14 +5,14 @@ use crate::engine::{
     error::{ErrorKind, Result},
     formats::components::{
         installed,
-        recipe::preset_spec::{Effect, Line, Preset},
+        recipe::preset_spec::{LineEdit, Preset, PresetEffect},
     },
     store::swap,
 };
 
 /// A `Step` is the effect of one action, which is to be done or undone.
 struct Step<'a> {
-    effect: &'a Effect,
+    effect: &'a PresetEffect,
     is_on: bool,
 }
 
@@ -52,72 +52,72 @@ impl PresetEditor<'_> {
             self.expander.value(step.effect.value())?;
         }
         match step.effect {
-            Effect::Change {
-                line: Line { target, .. },
+            PresetEffect::Change {
+                line: LineEdit { target, .. },
                 ..
             }
-            | Effect::Add(Line { target, .. })
-            | Effect::Write { target, .. }
-            | Effect::Patch { target, .. } => {
+            | PresetEffect::Add(LineEdit { target, .. })
+            | PresetEffect::Write { target, .. }
+            | PresetEffect::Patch { target, .. } => {
                 let file = self.target_path(target)?;
                 self.edits.track(&file)?;
             }
-            Effect::Install { destination, .. } => {
+            PresetEffect::Install { destination, .. } => {
                 self.target_path(destination)?;
             }
-            Effect::Enable { target } | Effect::Symlink { target, .. } => {
+            PresetEffect::Enable { target } | PresetEffect::Symlink { target, .. } => {
                 self.entry_path(target)?;
             }
-            Effect::Run { .. } => {}
+            PresetEffect::Run { .. } => {}
         }
         Ok(())
     }
 
-    fn turn_on(&mut self, preset: &Preset, effect: &Effect) -> Result<()> {
+    fn turn_on(&mut self, preset: &Preset, effect: &PresetEffect) -> Result<()> {
         match effect {
-            Effect::Change { line, .. } if self.is_token_file(line)? => {
+            PresetEffect::Change { line, .. } if self.is_token_file(line)? => {
                 self.write_file(&line.target, &line.value)
             }
-            Effect::Change { line, defaults } => {
+            PresetEffect::Change { line, defaults } => {
                 self.change_line(preset, line, defaults.as_deref())
             }
-            Effect::Add(line) => self.add_line(line),
-            Effect::Write { target, value } => self.write_file(target, value),
-            Effect::Install {
+            PresetEffect::Add(line) => self.add_line(line),
+            PresetEffect::Write { target, value } => self.write_file(target, value),
+            PresetEffect::Install {
                 source,
                 destination,
             } => self.install(source, destination),
-            Effect::Enable { target } => self.enable_file(target),
-            Effect::Symlink { source, target } => self.make_link(source, target),
-            Effect::Patch { patch, target } => self.apply_patch(patch, target),
-            Effect::Run { .. } => Ok(()),
+            PresetEffect::Enable { target } => self.enable_file(target),
+            PresetEffect::Symlink { source, target } => self.make_link(source, target),
+            PresetEffect::Patch { patch, target } => self.apply_patch(patch, target),
+            PresetEffect::Run { .. } => Ok(()),
         }
     }
 
-    fn turn_off(&mut self, preset: &Preset, effect: &Effect) -> Result<()> {
+    fn turn_off(&mut self, preset: &Preset, effect: &PresetEffect) -> Result<()> {
         match effect {
-            Effect::Change { line, .. } if self.is_token_file(line)? => {
+            PresetEffect::Change { line, .. } if self.is_token_file(line)? => {
                 self.remove_file(&line.target)
             }
-            Effect::Change { line, defaults } => {
+            PresetEffect::Change { line, defaults } => {
                 self.restore_line(preset, line, defaults.as_deref())
             }
-            Effect::Add(line) => self.remove_line(line),
-            Effect::Write { target, .. } => self.remove_file(target),
-            Effect::Install {
+            PresetEffect::Add(line) => self.remove_line(line),
+            PresetEffect::Write { target, .. } => self.remove_file(target),
+            PresetEffect::Install {
                 source,
                 destination,
             } => self.uninstall(source, destination),
-            Effect::Enable { target } => self.disable_file(target),
-            Effect::Symlink { target, .. } => self.remove_link(target),
-            Effect::Patch { patch, target } => self.revert_patch(patch, target),
-            Effect::Run { .. } => Ok(()),
+            PresetEffect::Enable { target } => self.disable_file(target),
+            PresetEffect::Symlink { target, .. } => self.remove_link(target),
+            PresetEffect::Patch { patch, target } => self.revert_patch(patch, target),
+            PresetEffect::Run { .. } => Ok(()),
         }
     }
 
     /// The older dialects write PPSSPP's token file with a `change`. The file often shows its
     /// ending only once its path is expanded.
-    fn is_token_file(&self, line: &Line) -> Result<bool> {
+    fn is_token_file(&self, line: &LineEdit) -> Result<bool> {
         if line.format != "ppsspp" {
             return Ok(false);
         }

@@ -9,7 +9,7 @@ use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
     formats::components::{
-        recipe::preset_spec::{Preset, TOKEN, USERNAME},
+        recipe::preset_spec::{Preset, TOKEN_VARIABLE, USERNAME_VARIABLE},
         scripts::ScriptContext,
     },
     prompt::Prompt,
@@ -35,10 +35,11 @@ pub fn gather_inputs(context: ScriptContext, preset: &Preset) -> Result<BTreeMap
     let prompter = Prompter::new(context, preset, &missing);
     for name in missing {
         let value = match name {
-            USERNAME => prompter.ask_openly(USERNAME_TITLE)?,
-            TOKEN => {
-                let Login { user, token } = prompter.log_in(inputs.get(USERNAME).cloned())?;
-                inputs.insert(USERNAME.into(), user);
+            USERNAME_VARIABLE => prompter.ask_openly(USERNAME_TITLE)?,
+            TOKEN_VARIABLE => {
+                let Login { user, token } =
+                    prompter.log_in(inputs.get(USERNAME_VARIABLE).cloned())?;
+                inputs.insert(USERNAME_VARIABLE.into(), user);
                 token
             }
             _ if looks_secret(name) => prompter.ask_secretly(name)?,
@@ -100,7 +101,7 @@ impl<'a> Prompter<'a> {
 
     fn log_in(&self, known_user: Option<String>) -> Result<Login> {
         let setup = self.context.setup;
-        let user = match known_user.or_else(|| given_value(setup, USERNAME)) {
+        let user = match known_user.or_else(|| given_value(setup, USERNAME_VARIABLE)) {
             Some(user) => user,
             None => self.ask_openly(USERNAME_TITLE)?,
         };

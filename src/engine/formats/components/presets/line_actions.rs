@@ -10,7 +10,7 @@ use crate::engine::{
     error::Result,
     formats::components::{
         config_edit::{ConfigFormat, ConfigSetting},
-        recipe::preset_spec::{Line, Preset},
+        recipe::preset_spec::{LineEdit, Preset},
     },
 };
 
@@ -18,7 +18,7 @@ impl PresetEditor<'_> {
     pub(super) fn change_line(
         &mut self,
         preset: &Preset,
-        line: &Line,
+        line: &LineEdit,
         defaults: Option<&str>,
     ) -> Result<()> {
         let file = self.target_path(&line.target)?;
@@ -35,7 +35,7 @@ impl PresetEditor<'_> {
     pub(super) fn restore_line(
         &mut self,
         preset: &Preset,
-        line: &Line,
+        line: &LineEdit,
         defaults: Option<&str>,
     ) -> Result<()> {
         let file = self.target_path(&line.target)?;
@@ -69,7 +69,7 @@ impl PresetEditor<'_> {
     fn remember_previous_value(
         &mut self,
         preset: &Preset,
-        line: &Line,
+        line: &LineEdit,
         bytes: &[u8],
     ) -> Result<()> {
         let key = record_key(preset, line);
@@ -87,7 +87,7 @@ impl PresetEditor<'_> {
     }
 
     /// Sets the setting, and makes its file if there is none.
-    pub(super) fn add_line(&mut self, line: &Line) -> Result<()> {
+    pub(super) fn add_line(&mut self, line: &LineEdit) -> Result<()> {
         let file = self.target_path(&line.target)?;
         let value = self.expander.value(&line.value)?;
         let bytes = self.edits.read(&file)?.unwrap_or_default();
@@ -95,7 +95,7 @@ impl PresetEditor<'_> {
         self.write_or_remove(line, &file, &bytes, edited)
     }
 
-    pub(super) fn remove_line(&mut self, line: &Line) -> Result<()> {
+    pub(super) fn remove_line(&mut self, line: &LineEdit) -> Result<()> {
         let file = self.target_path(&line.target)?;
         let Some(bytes) = self.edits.read(&file)? else {
             return Ok(());
@@ -108,7 +108,7 @@ impl PresetEditor<'_> {
     /// it blank and that target is no link, the file goes, and so does a folder that is left empty.
     fn write_or_remove(
         &mut self,
-        line: &Line,
+        line: &LineEdit,
         file: &Path,
         original: &[u8],
         edited: Vec<u8>,
@@ -123,7 +123,7 @@ impl PresetEditor<'_> {
     }
 
     /// Returns the value that a file with `bytes` has for `line`.
-    fn get_setting(&self, line: &Line, bytes: &[u8]) -> Result<Option<String>> {
+    fn get_setting(&self, line: &LineEdit, bytes: &[u8]) -> Result<Option<String>> {
         let file = self.expander.path(&line.target)?;
         if let Some(setting) = built_in_setting(line, &file) {
             return setting.get(bytes).map_err(|error| error.at(file.display()));
@@ -138,7 +138,7 @@ impl PresetEditor<'_> {
 
     /// Returns `bytes` with `line` set to `value`. With no value, a built-in editor removes the
     /// line, and a component's own sets it to nothing.
-    fn edit_setting(&self, line: &Line, bytes: &[u8], value: Option<&str>) -> Result<Vec<u8>> {
+    fn edit_setting(&self, line: &LineEdit, bytes: &[u8], value: Option<&str>) -> Result<Vec<u8>> {
         let file = self.expander.path(&line.target)?;
         if let Some(setting) = built_in_setting(line, &file) {
             let edited = match value {
@@ -157,7 +157,7 @@ impl PresetEditor<'_> {
 }
 
 /// Returns `None` if no editor is built in for the format of `line`.
-fn built_in_setting<'a>(line: &'a Line, file: &Path) -> Option<ConfigSetting<'a>> {
+fn built_in_setting<'a>(line: &'a LineEdit, file: &Path) -> Option<ConfigSetting<'a>> {
     Some(ConfigSetting {
         format: ConfigFormat::from_name(&line.format, file)?,
         key: &line.key,
@@ -166,7 +166,7 @@ fn built_in_setting<'a>(line: &'a Line, file: &Path) -> Option<ConfigSetting<'a>
 }
 
 /// Returns the key under which the previous value of `line` is stored.
-fn record_key(preset: &Preset, line: &Line) -> String {
+fn record_key(preset: &Preset, line: &LineEdit) -> String {
     let section = line.section.as_deref().unwrap_or_default();
     format!("{}|{}|{section}|{}", preset.key, line.target, line.key)
 }

@@ -3,16 +3,15 @@
 
 use std::collections::BTreeMap;
 
-pub use super::values::{members, scalars};
 use super::{
+    bios::Bios,
     menu::{MenuEntry, parse_menus},
     parse_presets::parse_presets,
     preset_spec::{Preset, PresetKey},
-    values::{id_and_body, members_except_bios, scalar},
+    values::{id_and_body, members, members_except_bios, scalar, scalars},
 };
 use crate::engine::{
     error::{Error, Result},
-    formats::components::installed::bios::Bios,
     recipe::json::{JsonSource, Node},
     text,
 };
@@ -75,7 +74,7 @@ pub struct ComponentManifest {
 
 impl ComponentManifest {
     /// Returns whether `source` looks like a manifest: it has one root key, with a `name` below.
-    pub fn has_its_shape(source: &JsonSource) -> bool {
+    pub fn looks_like_manifest(source: &JsonSource) -> bool {
         let Ok(document) = source.parse() else {
             return false;
         };

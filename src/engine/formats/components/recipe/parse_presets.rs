@@ -2,7 +2,9 @@
 //! `preset_actions` says what it does. In both, a core's presets are one level down, under its id.
 
 use super::{
-    preset_spec::{Effect, Line, Preset, PresetAction, PresetKey, TOKEN, USERNAME},
+    preset_spec::{
+        LineEdit, Preset, PresetAction, PresetEffect, PresetKey, TOKEN_VARIABLE, USERNAME_VARIABLE,
+    },
     values::{members, members_except_bios, required_scalar, scalars},
 };
 use crate::engine::{error::Result, formats::components::config_edit, recipe::json::Node, text};
@@ -201,7 +203,7 @@ impl<'a> PresetReader<'a> {
 /// Returns the login variables that `actions` write, and then those that `prerequisites` ask for.
 fn required_inputs(actions: &[PresetAction], prerequisites: Option<Node>) -> Vec<String> {
     let mut inputs = Vec::new();
-    for name in [USERNAME, TOKEN] {
+    for name in [USERNAME_VARIABLE, TOKEN_VARIABLE] {
         if actions.iter().any(|action| action.writes_variable(name)) {
             inputs.push(name.to_owned());
         }
@@ -225,27 +227,27 @@ impl ActionReader<'_> {
         }
     }
 
-    fn read_effect(&self) -> Result<Effect> {
+    fn read_effect(&self) -> Result<PresetEffect> {
         match self.required("action")?.as_str() {
             "change" => self.read_change(),
-            "add" => Ok(Effect::Add(self.read_line()?)),
+            "add" => Ok(PresetEffect::Add(self.read_line()?)),
             "raw_write" => self.read_write(),
-            "install" => Ok(Effect::Install {
+            "install" => Ok(PresetEffect::Install {
                 source: self.required("source")?,
                 destination: self.required("destination")?,
             }),
-            "enable" => Ok(Effect::Enable {
+            "enable" => Ok(PresetEffect::Enable {
                 target: self.required("target_file")?,
             }),
-            "symlink" => Ok(Effect::Symlink {
+            "symlink" => Ok(PresetEffect::Symlink {
                 source: self.required("source")?,
                 target: self.required("target_file")?,
             }),
-            "patch" => Ok(Effect::Patch {
+            "patch" => Ok(PresetEffect::Patch {
                 patch: self.required("patch_file")?,
                 target: self.required("target_file")?,
             }),
-            "run" => Ok(Effect::Run {
+            "run" => Ok(PresetEffect::Run {
                 on_enable: self.node.loose_text("on_enable"),
                 on_disable: self.node.loose_text("on_disable"),
             }),
@@ -258,31 +260,31 @@ impl ActionReader<'_> {
     }
 
     /// Reads a `change`. In the older dialects, it has another meaning for two of the formats.
-    fn read_change(&self) -> Result<Effect> {
+    fn read_change(&self) -> Result<PresetEffect> {
         if !self.is_newest_dialect {
             match self.inherited_format.as_deref() {
-                Some("retroarch") => return Ok(Effect::Add(self.read_line()?)),
+                Some("retroarch") => return Ok(PresetEffect::Add(self.read_line()?)),
                 Some("ppsspp") if self.required("target_file")?.ends_with(".dat") => {
                     return self.read_write();
                 }
                 _ => {}
             }
         }
-        Ok(Effect::Change {
+        Ok(PresetEffect::Change {
             line: self.read_line()?,
             defaults: self.node.loose_text("defaults_file"),
         })
     }
 
-    fn read_write(&self) -> Result<Effect> {
-        Ok(Effect::Write {
+    fn read_write(&self) -> Result<PresetEffect> {
+        Ok(PresetEffect::Write {
             target: self.required("target_file")?,
             value: self.required("new_setting_value")?,
         })
     }
 
-    fn read_line(&self) -> Result<Line> {
-        Ok(Line {
+    fn read_line(&self) -> Result<LineEdit> {
+        Ok(LineEdit {
             target: self.required("target_file")?,
             format: self.read_format()?,
             key: self.read_setting_name()?,

@@ -11,9 +11,9 @@ use crate::engine::{
 };
 
 /// This variable holds the RetroAchievements user name, which is the one input that is no secret.
-pub const USERNAME: &str = "cheevos_username";
+pub const USERNAME_VARIABLE: &str = "cheevos_username";
 /// This variable holds the token of a RetroAchievements login.
-pub const TOKEN: &str = "cheevos_token";
+pub const TOKEN_VARIABLE: &str = "cheevos_token";
 const SECRET_WORDS: [&str; 3] = ["token", "password", "secret"];
 
 /// A `PresetKey` names one preset of a component, or of one of its cores.
@@ -40,17 +40,17 @@ pub struct PresetAction {
     /// The action is active at these values. `None` stands for every value but the first.
     pub(super) enabled_states: Option<Vec<String>>,
     /// A faulty action keeps its error here, so that it fails only when its preset is used.
-    pub effect: Result<Effect>,
+    pub effect: Result<PresetEffect>,
 }
 
 /// An `Effect` is what an action does. Its paths and values still hold their variables.
 #[derive(Debug, Clone)]
-pub enum Effect {
+pub enum PresetEffect {
     Change {
-        line: Line,
+        line: LineEdit,
         defaults: Option<String>,
     },
-    Add(Line),
+    Add(LineEdit),
     Write {
         target: String,
         value: String,
@@ -78,7 +78,7 @@ pub enum Effect {
 
 /// A `Line` is one setting of the config file `target`, with the value that an action gives it.
 #[derive(Debug, Clone)]
-pub struct Line {
+pub struct LineEdit {
     pub target: String,
     pub format: String,
     pub key: String,
@@ -112,8 +112,12 @@ impl Preset {
     }
 
     pub fn runs_commands(&self) -> bool {
-        self.effects()
-            .any(|effect| matches!(effect, Effect::Patch { .. } | Effect::Run { .. }))
+        self.effects().any(|effect| {
+            matches!(
+                effect,
+                PresetEffect::Patch { .. } | PresetEffect::Run { .. }
+            )
+        })
     }
 
     /// Returns whether setting the preset to `value` does `action`, rather than undoing it.
@@ -128,7 +132,7 @@ impl Preset {
     }
 
     /// Returns the effects of those actions that are not faulty.
-    fn effects(&self) -> impl Iterator<Item = &Effect> {
+    fn effects(&self) -> impl Iterator<Item = &PresetEffect> {
         self.actions
             .iter()
             .filter_map(|action| action.effect.as_ref().ok())
@@ -136,14 +140,14 @@ impl Preset {
 
     fn writes_secret_to(&self, key: &str) -> bool {
         self.effects()
-            .filter_map(Effect::line)
+            .filter_map(PresetEffect::line)
             .any(|line| line.key.eq_ignore_ascii_case(key) && self.mentions_secret(&line.value))
     }
 
     fn mentions_secret(&self, value: &str) -> bool {
         self.inputs
             .iter()
-            .any(|input| input != USERNAME && mentions_variable(value, input))
+            .any(|input| input != USERNAME_VARIABLE && mentions_variable(value, input))
     }
 }
 
@@ -156,7 +160,7 @@ impl PresetAction {
     }
 }
 
-impl Effect {
+impl PresetEffect {
     /// Returns the function that is called to turn the effect on, or to turn it off.
     pub fn function(&self, is_on: bool) -> Option<&str> {
         match self {
@@ -175,7 +179,7 @@ impl Effect {
         }
     }
 
-    fn line(&self) -> Option<&Line> {
+    fn line(&self) -> Option<&LineEdit> {
         match self {
             Self::Change { line, .. } | Self::Add(line) => Some(line),
             _ => None,
@@ -183,7 +187,7 @@ impl Effect {
     }
 }
 
-impl Line {
+impl LineEdit {
     /// Returns whether the key is named like a secret, or one of `presets` puts a secret under it.
     pub fn may_hold_secret<'a>(&self, mut presets: impl Iterator<Item = &'a Preset>) -> bool {
         let lowercase_key = self.key.to_lowercase();

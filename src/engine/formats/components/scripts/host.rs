@@ -18,10 +18,10 @@ use crate::engine::{
     config::setup::Setup,
     error::{Error, ErrorKind, Result},
     formats::components::installed::{
-        component::{FUNCTIONS_FILES, InstalledComponent},
+        ComponentSettings, InstalledComponent,
+        component::FUNCTIONS_FILES,
         layout::{self, APP, AppLayout, COMPONENTS},
         paths,
-        settings::ComponentSettings,
     },
     text,
 };
@@ -125,7 +125,7 @@ impl<'a> ScriptHost<'a> {
             .filter(|other| other.id != self.component.id && other.grants.code);
         let mut files = Vec::new();
         for owner in others.chain([&self.component]) {
-            if let Some(name) = owner.functions() {
+            if let Some(name) = owner.functions_file() {
                 files.push(FunctionsFile { owner, name });
             }
         }

@@ -14,7 +14,7 @@ use crate::engine::{
     error::{ErrorKind, IoContext, Result},
     formats::components::{
         command::PrepareAction,
-        installed::{component::InstalledComponent, settings::ComponentSettings},
+        installed::{ComponentSettings, InstalledComponent},
     },
     net::{Download, Downloads, WebUrl},
     progress::Reporter,

@@ -23,10 +23,10 @@ use crate::engine::{
     formats::components::{
         command::PrepareAction,
         installed::{
+            ComponentSettings,
             component::{FUNCTIONS_FILES, PREPARE, PREPARE_SCRIPTS},
             layout::COMPONENTS,
             links::LinkRegistry,
-            settings::ComponentSettings,
         },
     },
     fs::path::RelPath,

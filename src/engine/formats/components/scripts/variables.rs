@@ -27,7 +27,7 @@ impl ScriptHost<'_> {
     }
 
     fn possibly_empty_variable(&self, name: &str) -> Result<Option<String>> {
-        if self.component.functions().is_none() {
+        if self.component.functions_file().is_none() {
             // The other components' files are run only for a name that we do not supply.
             if let Some(value) = self.environment(self.app())?.remove(name) {
                 return Ok(Some(value));
@@ -51,7 +51,7 @@ impl ScriptHost<'_> {
         let files = self.functions_files();
         let sourced = if files.is_empty() {
             SourcedVariables::default()
-        } else if self.context.grants.code && self.component.functions().is_some() {
+        } else if self.context.grants.code && self.component.functions_file().is_some() {
             self.source_functions_files()?
         } else {
             self.with_grants_of_owners(&files)?

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{
     error::Result,
-    formats::components::installed::{links::LinkRegistry, paths, settings::ComponentSettings},
+    formats::components::installed::{ComponentSettings, links::LinkRegistry, paths},
     fs::path,
 };
 

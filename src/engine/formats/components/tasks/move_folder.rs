@@ -15,7 +15,7 @@ use crate::engine::{
 pub fn copy_data_folder(setup: &Setup, name: &str, to: &Path, reporter: Reporter) -> Result<()> {
     let mut settings = ComponentSettings::load(setup)?;
     settings.make_folders()?;
-    let from = settings.movable(name, to)?;
+    let from = settings.check_move(name, to)?;
     let real_from = path::real(&from);
     let size = tree::size_of(&real_from);
     let still_to_copy = size.saturating_sub(tree::size_of(to));

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, mem};
 
 use super::{
     content_store::ContentStore,
-    installed_mod::{Content, Mod, Placed},
+    installed_mod::{Content, Mod, PlacedFile},
     layout,
     record::Instance,
 };
@@ -88,7 +88,7 @@ fn add_folder_contents(
             continue;
         }
         let executable = matches!(entry.kind, EntryKind::File { mode, .. } if mode & 0o100 != 0);
-        installed.files.push(Placed {
+        installed.files.push(PlacedFile {
             path,
             content: Content::Incoming(entry.path),
             executable,

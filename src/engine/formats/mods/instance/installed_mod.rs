@@ -26,13 +26,13 @@ pub struct Mod {
     pub forks: BTreeMap<String, String>,
     /// A relation that the instance does not meet was overridden, and is left alone.
     pub relations: Vec<Relation>,
-    pub files: Vec<Placed>,
+    pub files: Vec<PlacedFile>,
     /// These are the empty folders of the mod's zips.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub folders: Vec<RelPath>,
     pub jar_mods: Vec<JarMod>,
     pub libraries: Vec<Library>,
-    pub main_classes: Vec<MainClass>,
+    pub main_classes: Vec<MainClassChange>,
     /// These are a loader's `arguments`, which are passed on to the official launcher.
     pub arguments: Option<serde_json::Value>,
     /// This is the uid under which Prism installs this loader itself.
@@ -104,7 +104,7 @@ pub enum Subject {
 
 /// This is a file that a mod puts in the game folder.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Placed {
+pub struct PlacedFile {
     pub path: RelPath,
     pub content: Content,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -145,7 +145,7 @@ pub struct MavenFile<'a> {
 
 /// This is a mod's change of the class that the game starts at.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct MainClass {
+pub struct MainClassChange {
     /// These are the classes that it can replace. `None` stands for the game's own main class.
     pub from: Option<Vec<String>>,
     pub to: String,
@@ -153,7 +153,7 @@ pub struct MainClass {
 
 impl Mod {
     /// Returns how messages name a project, so that both a player and its author recognise it.
-    pub fn label_of(name: &str, id: &str) -> String {
+    pub fn format_label(name: &str, id: &str) -> String {
         if name == id {
             name.to_owned()
         } else {
@@ -162,7 +162,7 @@ impl Mod {
     }
 
     pub fn label(&self) -> String {
-        Self::label_of(&self.name, &self.id)
+        Self::format_label(&self.name, &self.id)
     }
 
     /// Returns the ids of the projects that it depends on directly.
@@ -262,7 +262,7 @@ impl Relation {
     }
 }
 
-impl Placed {
+impl PlacedFile {
     pub fn new(path: RelPath, content: Content) -> Self {
         Self {
             path,

@@ -108,7 +108,7 @@ impl Instance {
         while let Some(current) = pending.pop() {
             for id in current.dependencies() {
                 if needed.insert(id)
-                    && let Some(installed) = self.get(id)
+                    && let Some(installed) = self.find_mod(id)
                 {
                     pending.push(installed);
                 }

@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 
 use super::{
-    installed_mod::{MainClass, Mod},
+    installed_mod::{MainClassChange, Mod},
     record::Instance,
 };
 use crate::engine::{
@@ -19,7 +19,7 @@ const MAX_PARTIAL_CHAINS: usize = 100_000;
 /// A link is one `setMainClass` of one mod.
 struct Link<'a> {
     owner: &'a Mod,
-    change: &'a MainClass,
+    change: &'a MainClassChange,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -41,8 +41,8 @@ pub use self::{
     content_store::ContentStore,
     incoming::import_incoming,
     installed_mod::{
-        Content, JarMod, Library, MainClass, Mod, ModrinthOrigin, Placed, ProjectCopy, Relation,
-        RelationKind, Subject,
+        Content, JarMod, Library, MainClassChange, Mod, ModrinthOrigin, PlacedFile, ProjectCopy,
+        Relation, RelationKind, Subject,
     },
     managed_files::DesiredFile,
     maven::{LibraryName, MojangLibrary},

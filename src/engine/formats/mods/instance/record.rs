@@ -116,7 +116,7 @@ impl Launcher {
 
 impl Instance {
     /// Returns an instance that has no mods and needs Java 8.
-    pub fn blank(
+    pub fn new(
         name: &str,
         side: Side,
         minecraft: Version,
@@ -149,12 +149,12 @@ impl Instance {
             .map_err(|error| add_remedy_if_damaged(error, root))
     }
 
-    pub fn target_of(name: &str) -> TargetId {
+    pub fn target_for_name(name: &str) -> TargetId {
         TargetId::new(Area::Instances, name)
     }
 
     pub fn target(&self) -> TargetId {
-        Self::target_of(&self.name)
+        Self::target_for_name(&self.name)
     }
 
     pub fn root(&self, data_dir: &Path) -> PathBuf {
@@ -176,7 +176,7 @@ impl Instance {
     }
 
     /// Returns the installed mod that has this id.
-    pub fn get(&self, id: &str) -> Option<&Mod> {
+    pub fn find_mod(&self, id: &str) -> Option<&Mod> {
         self.mods.iter().find(|installed| installed.id == id)
     }
 }
@@ -229,7 +229,7 @@ mod tests {
     #[test]
     fn a_damaged_record_is_to_be_restored_from_the_rollback_copy() {
         let data_dir = tempfile::tempdir().unwrap();
-        let target = Instance::target_of("survival").at(data_dir.path());
+        let target = Instance::target_for_name("survival").at(data_dir.path());
         let copy = write_record(&target.previous().tree(), "{}");
 
         let remedy = remedy_for_damage(&target.root());
@@ -242,7 +242,7 @@ mod tests {
     #[test]
     fn a_rollback_copy_that_does_not_exist_is_not_offered() {
         let data_dir = tempfile::tempdir().unwrap();
-        let target = Instance::target_of("survival").at(data_dir.path());
+        let target = Instance::target_for_name("survival").at(data_dir.path());
 
         assert_eq!(remedy_for_damage(&target.root()), DAMAGED_RECORD_REMEDY);
     }
@@ -250,7 +250,7 @@ mod tests {
     #[test]
     fn a_damaged_rollback_copy_is_not_offered_as_its_own_remedy() {
         let data_dir = tempfile::tempdir().unwrap();
-        let target = Instance::target_of("survival").at(data_dir.path());
+        let target = Instance::target_for_name("survival").at(data_dir.path());
         let previous = target.previous().tree();
 
         assert_eq!(remedy_for_damage(&previous), DAMAGED_RECORD_REMEDY);

@@ -40,7 +40,7 @@ impl Requirement {
     }
 
     /// Parses a range. The error says what is wrong with it.
-    pub fn range(text: &str) -> Result<Self, String> {
+    pub fn parse_range(text: &str) -> Result<Self, String> {
         if matches!(text.trim(), "" | "*") {
             return Ok(Self::default());
         }
@@ -182,7 +182,7 @@ impl TryFrom<WrittenForm> for Requirement {
     fn try_from(written: WrittenForm) -> Result<Self, String> {
         match written {
             WrittenForm::Any => Ok(Self::default()),
-            WrittenForm::Range(text) => Self::range(&text),
+            WrittenForm::Range(text) => Self::parse_range(&text),
             WrittenForm::OneOf(versions) => Ok(Self::one_of(versions)),
         }
     }
@@ -217,7 +217,7 @@ mod tests {
     const VERSION_WITH_HUGE_NUMBERS: &str = r"([0-9]|18446744073709551616|[.+_wé-]|rc|pre){0,8}";
 
     fn parse(text: &str) -> Requirement {
-        Requirement::range(text).unwrap()
+        Requirement::parse_range(text).unwrap()
     }
 
     fn allows(range: &str, version: &str) -> bool {
@@ -281,7 +281,7 @@ mod tests {
         #![proptest_config(crate::engine::seeded(512))]
         #[test]
         fn any_range_is_refused_or_survives_being_stored(text in SHORT_RANGE) {
-            if let Ok(range) = Requirement::range(&text) {
+            if let Ok(range) = Requirement::parse_range(&text) {
                 let stored = serde_json::to_string(&range).unwrap();
                 prop_assert_eq!(serde_json::from_str::<Requirement>(&stored).unwrap(), range);
             }
@@ -295,7 +295,7 @@ mod tests {
             let version = Version::new(&version);
             let other = Version::new(&range);
             prop_assert_eq!(version.compare(&other), other.compare(&version).reverse());
-            if let Ok(range) = Requirement::range(&range) {
+            if let Ok(range) = Requirement::parse_range(&range) {
                 let java = version.java_major();
                 range.matches(&version, &version);
                 range.for_java().matches(&java, &java);

@@ -33,7 +33,7 @@ impl Instance {
 
         let mut in_game_dir = Vec::new();
         let mut jar_hashes = Vec::new();
-        if let Some(installed) = self.get(id) {
+        if let Some(installed) = self.find_mod(id) {
             in_game_dir = self.expected_in_game_dir(installed);
             jar_hashes = library_hashes(installed);
         }

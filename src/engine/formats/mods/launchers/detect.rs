@@ -26,7 +26,7 @@ impl LauncherChoice {
 
 impl InstanceSpec {
     /// Returns the game folder, and the launcher that goes with it.
-    pub fn place(&self, data_dir: &Path) -> Result<(PathBuf, Launcher)> {
+    pub fn choose_location(&self, data_dir: &Path) -> Result<(PathBuf, Launcher)> {
         let game_dir = self.choose_game_dir(data_dir)?;
         let launcher = self.choose_launcher(&game_dir);
         Ok((game_dir, launcher))
@@ -44,7 +44,7 @@ impl InstanceSpec {
         if let Some(game_dir) = &self.game_dir {
             return Ok(game_dir.clone());
         }
-        let target = Instance::target_of(&self.name);
+        let target = Instance::target_for_name(&self.name);
         Ok(data_dir.join("minecraft").join(target.slug()))
     }
 

@@ -10,4 +10,3 @@ mod prism;
 mod prism_pack;
 
 pub use self::merge::plan_merge;
-pub use super::instance::Launcher;

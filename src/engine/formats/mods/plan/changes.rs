@@ -114,7 +114,7 @@ impl<'a> Changes<'a> {
         let after_by_id: HashMap<_, _> = after.iter().map(|new| (new.id.as_str(), new)).collect();
         let mut entries = Vec::new();
         for new in after.iter().filter(|new| is_touched(&new.id)) {
-            let kind = match before.get(&new.id) {
+            let kind = match before.find_mod(&new.id) {
                 None => ChangeKind::Install(new),
                 Some(old) if old.version == new.version => ChangeKind::Reinstall { old, new },
                 Some(old) => ChangeKind::Update { old, new },
@@ -165,7 +165,7 @@ impl<'a> Changes<'a> {
     pub fn reasons(&self) -> HashMap<&'a str, String> {
         let mut reasons = HashMap::new();
         for rule in self.after.iter().flat_map(rules_of) {
-            if !rule.relation.is_met_by(self.before.get(rule.other)) {
+            if !rule.relation.is_met_by(self.before.find_mod(rule.other)) {
                 let is_any_version = rule.relation.versions.is_any();
                 let other_name = if is_any_version { "it" } else { "version" };
                 reasons
@@ -245,7 +245,7 @@ impl<'a> Changes<'a> {
     }
 
     fn name_of(&self, id: &'a str) -> &'a str {
-        match self.mod_after(id).or(self.before.get(id)) {
+        match self.mod_after(id).or(self.before.find_mod(id)) {
             Some(known) => &known.name,
             None => id,
         }

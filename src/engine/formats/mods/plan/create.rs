@@ -35,7 +35,7 @@ impl Planner<'_> {
     pub fn create(&self, spec: &InstanceSpec, existing: &[Instance]) -> Result<Planned> {
         let data_dir = &self.setup.data_dir;
         InstanceSpec::check_name(&spec.name)?;
-        let (game_dir, launcher) = spec.place(data_dir)?;
+        let (game_dir, launcher) = spec.choose_location(data_dir)?;
         self.refuse_duplicate(&spec.name, &game_dir, existing)?;
         let wanted_loader = spec.loader.as_deref().map(parse_loader).transpose()?;
         let version_file = self.find_version_file(&spec.minecraft)?;
@@ -60,7 +60,7 @@ impl Planner<'_> {
             java,
             // The default folder may hold the worlds of an earlier instance of this name.
             owns_game_dir: stored_dir.starts_with("minecraft") || !is_folder_in_use,
-            ..Instance::blank(&spec.name, spec.side, version, vanilla, place)
+            ..Instance::new(&spec.name, spec.side, version, vanilla, place)
         };
 
         let mut plan = self.new_instance_plan(&instance);

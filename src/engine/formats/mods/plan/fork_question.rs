@@ -30,7 +30,7 @@ pub fn question(
 ) -> Question {
     let OpenFork { selection, fork } = open;
     let installed_branch = instance
-        .get(&selection.id)
+        .find_mod(&selection.id)
         .and_then(|installed| installed.forks.get(&fork.id));
     let mut choices = Vec::new();
     for outcome in outcomes {

@@ -227,7 +227,7 @@ fn fetch_recommended(index: &mut ProjectIndex, constraints: &Constraints, id: &s
 /// has asked for it by name and so wants it installed again.
 fn keep_unchanged_mods(decision: &mut Decision, instance: &Instance, purpose: &Purpose) {
     for selection in &mut decision.solution {
-        if let Some(installed) = instance.get(&selection.id)
+        if let Some(installed) = instance.find_mod(&selection.id)
             && installed.version == selection.release.id
             && installed.forks == selection.branches
             && !purpose.asks_for(&selection.id, &decision.constraints)

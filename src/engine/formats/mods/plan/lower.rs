@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use crate::engine::{
     error::Result,
     formats::mods::{
-        instance::{Content, Instance, JarMod, Library, Mod, Placed, Side},
+        instance::{Content, Instance, JarMod, Library, Mod, PlacedFile, Side},
         recipe::{InstallStep, LibraryStep, ModFile},
         resolve::{Selection, Solution},
     },
@@ -103,7 +103,7 @@ fn lower_mod<S: FileStager>(
             InstallStep::Optional { id, .. } if !selection.takes_optional_file(id) => {}
             InstallStep::Place { path, file } | InstallStep::Optional { path, file, .. } => {
                 let content = Content::Incoming(stager.stage(file, selection)?);
-                lowered.files.push(Placed::new(path.clone(), content));
+                lowered.files.push(PlacedFile::new(path.clone(), content));
             }
             InstallStep::Unzip {
                 into,
@@ -113,7 +113,7 @@ fn lower_mod<S: FileStager>(
                 let unpacked = stager.stage_unzipped(file, selection)?;
                 for source in source_folders(unpacked, folders) {
                     let content = Content::Incoming(source);
-                    lowered.files.push(Placed::new(into.clone(), content));
+                    lowered.files.push(PlacedFile::new(into.clone(), content));
                 }
             }
             InstallStep::JarMod {

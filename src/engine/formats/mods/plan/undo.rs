@@ -67,7 +67,7 @@ impl Planner<'_> {
         let changes = Changes::new(
             instance,
             &next.mods,
-            |id| instance.get(id) != next.get(id),
+            |id| instance.find_mod(id) != next.find_mod(id),
             |_| true,
         );
         let mut plan = self.new_instance_plan(instance);
@@ -78,7 +78,7 @@ impl Planner<'_> {
 
 fn require_installed<'a>(instance: &'a Instance, id: &str) -> Result<&'a Mod> {
     instance
-        .get(id)
+        .find_mod(id)
         .ok_or_else(|| Error::failed(format!("{id} is not installed in {}", instance.name)))
 }
 
@@ -101,6 +101,6 @@ fn needs(dependent: &Mod, id: &str, instance: &Instance) -> bool {
     dependent.relations.iter().any(|relation| {
         relation.kind == RelationKind::Depends
             && relation.project() == Some(id)
-            && relation.is_met_by(instance.get(id))
+            && relation.is_met_by(instance.find_mod(id))
     })
 }

@@ -178,7 +178,7 @@ fn is_untracked(path: &RelPath, instance: &Instance, solution: &Solution) -> boo
 
 fn owner_of<'a>(path: &RelPath, instance: &'a Instance) -> Option<&'a Mod> {
     let record = instance.in_game_dir.files.get(path)?;
-    instance.get(record.owner.as_ref()?)
+    instance.find_mod(record.owner.as_ref()?)
 }
 
 fn is_modrinth_project(selection: &Selection, project_id: &str) -> bool {

@@ -2,7 +2,7 @@
 //! file. This module translates a profile into install steps.
 
 use super::{origin::RecipeOrigin, parse_library, script::InstallStep};
-use crate::engine::{error::Result, formats::mods::instance::MainClass, recipe::json::Node};
+use crate::engine::{error::Result, formats::mods::instance::MainClassChange, recipe::json::Node};
 
 pub fn is_profile(root: Node) -> bool {
     root.get("inheritsFrom").is_some() && root.get("mainClass").is_some()
@@ -19,7 +19,7 @@ pub fn parse_steps(root: Node, origin: &RecipeOrigin) -> Result<Vec<InstallStep>
             steps.push(InstallStep::Library(Box::new(library)));
         }
     }
-    steps.push(InstallStep::MainClass(MainClass {
+    steps.push(InstallStep::MainClass(MainClassChange {
         from: None,
         to: root.required_text("mainClass")?.into(),
     }));

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::engine::{
     error::{Result, gather},
-    formats::mods::instance::{MainClass, Requirement, Side, Subject},
+    formats::mods::instance::{MainClassChange, Requirement, Side, Subject},
     fs::path::RelPath,
     recipe::json::Node,
     text,
@@ -87,7 +87,7 @@ impl ScriptParser<'_, '_> {
                 Some(library) => InstallStep::Library(Box::new(library)),
                 None => return Ok(()),
             },
-            StepType::SetMainClass => InstallStep::MainClass(MainClass {
+            StepType::SetMainClass => InstallStep::MainClass(MainClassChange {
                 from: Some(node.require("from")?.texts()?),
                 to: node.required_text("to")?.into(),
             }),

@@ -86,7 +86,7 @@ pub fn requirement(node: Node) -> Result<Requirement> {
         return Ok(Requirement::one_of(node.texts()?));
     }
     let written = node.text()?;
-    Requirement::range(written).map_err(|why| {
+    Requirement::parse_range(written).map_err(|why| {
         node.error(format!("`{written}` is not a version range"))
             .why(why)
             .remedy("write it like `1.4`, `1.4.x`, `>=1.4 <2` or `^1.4 || ^2`")

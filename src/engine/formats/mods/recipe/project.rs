@@ -79,7 +79,7 @@ impl Project {
     }
 
     pub fn label(&self) -> String {
-        Mod::label_of(&self.name, &self.id)
+        Mod::format_label(&self.name, &self.id)
     }
 
     pub fn release(&self, id: &str) -> Option<&Arc<Release>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::origin::ModFile;
 use crate::engine::{
     formats::mods::instance::{
-        LibraryName, MainClass, Relation, RelationKind, Requirement, Side, Subject,
+        LibraryName, MainClassChange, Relation, RelationKind, Requirement, Side, Subject,
     },
     fs::path::RelPath,
 };
@@ -34,7 +34,7 @@ pub enum InstallStep {
         after: Vec<String>,
     },
     Library(Box<LibraryStep>),
-    MainClass(MainClass),
+    MainClass(MainClassChange),
     Sided {
         client: Vec<InstallStep>,
         server: Vec<InstallStep>,

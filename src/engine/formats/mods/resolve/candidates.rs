@@ -90,7 +90,7 @@ impl<'a> CandidateCache<'a> {
     fn collect(&self, id: &str) -> Candidates {
         let constraints = self.problem.constraints;
         let project = self.problem.source.valid_project(id);
-        let installed = self.problem.instance.get(id);
+        let installed = self.problem.instance.find_mod(id);
         let name = match (project, installed) {
             (Some(project), _) => project.name.clone(),
             (None, Some(installed)) => installed.name.clone(),
@@ -159,7 +159,7 @@ impl<'a> CandidateCache<'a> {
         let mut steps = Vec::new();
         for relation in &installed.relations {
             if let Some(other) = relation.project()
-                && relation.is_met_by(self.problem.instance.get(other))
+                && relation.is_met_by(self.problem.instance.find_mod(other))
             {
                 steps.push(InstallStep::Relation(relation.clone()));
             }

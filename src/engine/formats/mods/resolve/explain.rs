@@ -86,7 +86,7 @@ impl<'a> Explainer<'a> {
             reasons.push(format!("{subject} {}", statement.predicate));
         }
         for id in &blocking_mods {
-            if let Some(installed) = self.problem.instance.get(id) {
+            if let Some(installed) = self.problem.instance.find_mod(id) {
                 let label = installed.label();
                 reasons.push(format!("{label} {} is installed", installed.version));
             }
@@ -128,7 +128,7 @@ impl<'a> Explainer<'a> {
     fn add_fact<'t>(&self, fact: &'t Fact, findings: &mut Findings<'t>) {
         match fact {
             External::FromDependencyOf(Package::Root, _, Package::Project(id), _) => {
-                let is_installed = self.problem.instance.get(id).is_some();
+                let is_installed = self.problem.instance.find_mod(id).is_some();
                 if is_installed && !self.problem.constraints.wants(id) {
                     findings.blocking_mods.insert(id.to_string());
                 }
@@ -234,7 +234,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn label(&self, id: &str) -> String {
-        Mod::label_of(&self.candidates.get(id).name, id)
+        Mod::format_label(&self.candidates.get(id).name, id)
     }
 
     fn version_text(&self, id: &str, number: usize) -> String {

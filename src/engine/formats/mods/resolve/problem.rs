@@ -140,7 +140,7 @@ impl Problem<'_> {
         if self.constraints.force && self.involves_wanted_mod(owner, relation) {
             return true;
         }
-        let Some(installed) = self.instance.get(owner) else {
+        let Some(installed) = self.instance.find_mod(owner) else {
             return false;
         };
         installed.relations.contains(relation) && self.is_broken_now(relation)
@@ -153,7 +153,7 @@ impl Problem<'_> {
 
     fn is_broken_now(&self, relation: &Relation) -> bool {
         match relation.project() {
-            Some(other) => !relation.is_met_by(self.instance.get(other)),
+            Some(other) => !relation.is_met_by(self.instance.find_mod(other)),
             None => self.source.breaks_environment_rule(relation),
         }
     }

@@ -42,7 +42,7 @@ pub struct NoSolution {
 
 impl Selection {
     pub fn label(&self) -> String {
-        Mod::label_of(&self.name, &self.id)
+        Mod::format_label(&self.name, &self.id)
     }
 
     pub fn takes(&self, fork: &Fork, branch: &Branch) -> bool {

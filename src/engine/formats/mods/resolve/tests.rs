@@ -16,9 +16,9 @@ use crate::engine::{
     error::{Error, Result},
     formats::mods::{
         instance::{
-            Content, Instance, Relation, RelationKind, Requirement, Side, Subject, Vanilla, Version,
+            Content, Instance, Launcher, Relation, RelationKind, Requirement, Side, Subject,
+            Vanilla, Version,
         },
-        launchers::Launcher,
         plan::lower,
         recipe::{Branch, Fork, InstallStep, Project, Release},
     },
@@ -246,7 +246,7 @@ fn empty_instance() -> Instance {
         libraries: Vec::new(),
     };
     let place = ("game".into(), Launcher::None);
-    Instance::blank("test", Side::Client, Version::new("1"), vanilla, place)
+    Instance::new("test", Side::Client, Version::new("1"), vanilla, place)
 }
 
 fn solve(library: &TestLibrary, instance: &Instance, wanted: &[usize]) -> Option<Solution> {

@@ -100,7 +100,7 @@ fn file_policy(owner: &str, mode: &ChangeMode, baseline: &Instance, next: &Insta
             restore: true,
         },
         ChangeMode::Mods { touched, purge, .. } => {
-            if *purge && baseline.get(owner).is_some() && next.get(owner).is_none() {
+            if *purge && baseline.find_mod(owner).is_some() && next.find_mod(owner).is_none() {
                 return PURGE;
             }
             FilePolicy {

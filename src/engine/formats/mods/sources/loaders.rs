@@ -7,8 +7,7 @@ use super::web;
 use crate::engine::{
     error::{Error, Result},
     formats::mods::{
-        instance::{Instance, MainClass, Requirement, Side, Subject, Version},
-        launchers::Launcher,
+        instance::{Instance, Launcher, MainClassChange, Requirement, Side, Subject, Version},
         loader::{Loader, ProfileService},
         recipe::{InstallStep, Project, RecipeOrigin, Release, loader_profile},
     },
@@ -99,7 +98,7 @@ impl LoaderRequest<'_> {
         let mut release = self.base_release(version);
         release.prism_component = Some(self.loader.prism_uid.into());
         if let Some(service) = &self.loader.service {
-            release.steps.push(InstallStep::MainClass(MainClass {
+            release.steps.push(InstallStep::MainClass(MainClassChange {
                 from: None,
                 to: service.client_main_class.into(),
             }));

@@ -149,7 +149,7 @@ impl<'a> ProjectIndex<'a> {
         let needs_newest = version.is_none() && is_unknown && self.has_source(id, &relation);
         if needs_newest || self.could_fetch(&relation) {
             self.fetch(&relation)?;
-        } else if self.instance.get(id).is_some() || version.is_some() {
+        } else if self.instance.find_mod(id).is_some() || version.is_some() {
             self.fetch_later_version(id, version)?;
         }
         match self.project(id) {
@@ -173,7 +173,7 @@ impl<'a> ProjectIndex<'a> {
         if let Some(release) = release {
             return Ok(release.id.to_string());
         }
-        match self.instance.get(id) {
+        match self.instance.find_mod(id) {
             Some(installed) if installed.version.as_str() == typed => Ok(typed.into()),
             _ => Err(project.unknown_version_error(typed)),
         }
@@ -249,7 +249,7 @@ impl<'a> ProjectIndex<'a> {
                 return true;
             }
         }
-        let Some(installed) = self.instance.get(id) else {
+        let Some(installed) = self.instance.find_mod(id) else {
             return false;
         };
         let versions = &relation.versions;

@@ -57,7 +57,7 @@ pub fn fetch_project(
 
 /// Asks for an installed project by Modrinth's own id, because its slug may have changed.
 fn find_project(client: ApiClient, instance: &Instance, id: &str) -> Result<ApiProject> {
-    let installed = instance.get(id);
+    let installed = instance.find_mod(id);
     let key = match installed.and_then(|installed| installed.modrinth.as_ref()) {
         Some(origin) => origin.project_id.as_str(),
         None => id.trim_start_matches(MODRINTH_PREFIX),

@@ -6,13 +6,16 @@
 use std::{collections::BTreeMap, ffi::OsString, path::Path, process::Command, sync::OnceLock};
 
 use super::{
-    component::{FUNCTIONS_FILES, InstalledComponent, LAUNCHER},
-    layout::{APP, COMPONENTS},
+    installed::{
+        InstalledComponent,
+        component::{FUNCTIONS_FILES, LAUNCHER},
+        layout::{APP, COMPONENTS},
+    },
+    scripts::{ScriptContext, ScriptHost},
 };
 use crate::engine::{
     config::setup::Setup,
     error::{Error, Result},
-    formats::components::scripts::{ScriptContext, ScriptHost},
     process::{self, sandbox},
     progress::Reporter,
 };

@@ -1,7 +1,7 @@
 //! This module reads the BIOS files that a manifest lists.
 
+use super::values::{members, scalars};
 use crate::engine::{
-    formats::components::recipe::manifest::{members, scalars},
     fs::hash::{Algorithm, Checksum},
     recipe::json::Node,
 };
