@@ -72,12 +72,13 @@ fn check(files: Files, right: &str, wrong: &str, code: i32) -> Ran {
     let world = World::bare();
     let is_name = files.iter().any(|file| file.0 == right);
     for (name, text) in files {
-        match is_name {
-            true => world
+        if is_name {
+            world
                 .library
-                .write(if *name == right { wrong } else { name }, text),
-            false => world.library.write(name, text.replacen(right, wrong, 1)),
-        };
+                .write(if *name == right { wrong } else { name }, text);
+        } else {
+            world.library.write(name, text.replacen(right, wrong, 1));
+        }
     }
     world.exits(code, "check library")
 }

@@ -254,7 +254,9 @@ impl<'a> Reader<'a> {
 
 #[test]
 fn every_example_works_as_printed() {
-    pages().iter().for_each(|page| page.follow(false));
+    for page in pages() {
+        page.follow(false);
+    }
 }
 
 #[test]
@@ -265,10 +267,9 @@ fn the_examples_that_need_tools_work_too() {
             .iter()
             .any(|block| page.treatment(block) == Some(NeedsTools))
     };
-    pages()
-        .iter()
-        .filter(needs_tools)
-        .for_each(|page| page.follow(true));
+    for page in pages().iter().filter(needs_tools) {
+        page.follow(true);
+    }
 }
 
 #[test]

@@ -299,9 +299,9 @@ fn dir_prep_loses_no_file_whatever_is_on_either_side() {
     for seed in &seeds {
         let places = ["home/saves", "config", "home/mods"].map(|side| format!("{side}/{seed}"));
         let mut dice = noise(seed.parse().unwrap(), 1024).into_iter();
-        places
-            .iter()
-            .for_each(|place| scatter(&top, place, &places, &mut dice, 0));
+        for place in places.iter() {
+            scatter(&top, place, &places, &mut dice, 0);
+        }
     }
     let before = contents(&top);
 

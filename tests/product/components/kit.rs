@@ -15,9 +15,9 @@ impl World {
         let folder = self.library.create(&format!("components/{id}"));
         body["name"] = id.to_uppercase().into();
         folder.write("component_manifest.json", json!({ id: body }).to_string());
-        files
-            .iter()
-            .for_each(|(name, text)| drop(folder.write(name, text)));
+        for (name, text) in files {
+            folder.write(name, text);
+        }
         folder
     }
 

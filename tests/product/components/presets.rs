@@ -305,9 +305,9 @@ fn a_login_puts_the_token_in_the_emulators_file_and_nowhere_else() {
         .never_says("t0ken");
     world.library.write("components/slate/new", "2");
     world.ok("install slate");
-    ["t0ken", "pa55"]
-        .iter()
-        .for_each(|it| assert_only_the_emulator_knows(&world, it));
+    for secret in ["t0ken", "pa55"] {
+        assert_only_the_emulator_knows(&world, secret);
+    }
     assert!(world.config().read("slate/s.ini").contains("t0ken2"));
     world.ok("component preset slate cheevos false");
     assert_eq!(world.config().read("slate/s.ini"), STOCK);

@@ -33,7 +33,9 @@ fn installing_a_gigabyte_takes_under_48_mib() {
     ];
     for (name, blocks, options) in small.chain(large) {
         zip.start_file(name, options).unwrap();
-        (0..blocks).for_each(|_| zip.write_all(&block).unwrap());
+        for _ in 0..blocks {
+            zip.write_all(&block).unwrap();
+        }
     }
     world.unpacks(&server.serve_file("/big.zip", zip.finish().unwrap(), "big"));
 

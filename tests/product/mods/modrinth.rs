@@ -180,9 +180,9 @@ fn a_named_build_of_a_dependency_is_preferred_but_not_required() {
 #[test]
 fn one_call_checks_every_mod_for_updates() {
     let game = fabric();
-    ["a", "b"]
-        .iter()
-        .for_each(|slug| publish(&game, slug, &[version(&game, slug, "1", 1)]));
+    for slug in ["a", "b"] {
+        publish(&game, slug, &[version(&game, slug, "1", 1)]);
+    }
     game.ok("install modrinth:a modrinth:b");
     let latest = json!({ sha512("a-1.jar"): version(&game, "a", "2", 2), sha512("b-1.jar"): version(&game, "b", "1", 1) });
     game.server
@@ -229,9 +229,9 @@ fn an_update_takes_a_release_over_a_later_beta() {
 #[test]
 fn a_jar_of_the_users_or_a_packs_that_is_the_same_mod_is_pointed_out_and_left_alone() {
     let game = fabric();
-    ["a", "b"]
-        .iter()
-        .for_each(|slug| publish(&game, slug, &[version(&game, slug, "2", 2)]));
+    for slug in ["a", "b"] {
+        publish(&game, slug, &[version(&game, slug, "2", 2)]);
+    }
     game.dir.write("mods/by-hand.jar", "a-1.jar");
     // The look-up is only advice, so a failed one stops nothing.
     game.server.serve("/modrinth/version_files", "not JSON");

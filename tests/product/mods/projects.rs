@@ -220,9 +220,9 @@ fn the_drafts_early_spellings_still_install() {
         "dependencies": [{ "id": "lib", "version": "1" }, { "id": "extra", "required": false }, { "id": "no", "allowed": false }],
         "installation": [{ "_comment": "nothing" }, sided],
     }])));
-    ["lib", "loom", "extra"]
-        .iter()
-        .for_each(|id| game.script(id, json!([])));
+    for id in ["lib", "loom", "extra"] {
+        game.script(id, json!([]));
+    }
 
     game.ok("check library");
     game.ok("install a --yes").says(&["extra"]);

@@ -51,9 +51,9 @@ impl World {
             CommandBuilder::from_argv(self.argv(line).into_iter().map(Into::into).collect());
         command.env_clear();
         command.env("TERM", "xterm-256color");
-        self.env
-            .iter()
-            .for_each(|(name, value)| command.env(name, value));
+        for (name, value) in self.env.iter() {
+            command.env(name, value);
+        }
         command.cwd(&self.top.0);
         let child = pair.slave.spawn_command(command).unwrap();
 
