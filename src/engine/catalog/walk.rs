@@ -73,10 +73,11 @@ impl Walker<'_> {
             let name = entry.file_name();
             let text = name.to_str().unwrap_or_default();
             let is_dir = entry.file_type().is_ok_and(|kind| kind.is_dir());
-            // A folder with a recipe's fixed name is listed as a file, so that its item is broken.
+            // A folder with a recipe's fixed name is listed as a file too, so its item is broken.
             if is_item_file(self.formats, text) || (!is_dir && self.is_recipe_file(text)) {
                 listing.folder.files.insert(text.into(), name.clone());
-            } else if is_dir && !NEVER_RECIPES.contains(&text) {
+            }
+            if is_dir && !NEVER_RECIPES.contains(&text) {
                 listing.subfolders.push(path.child(name));
             }
         }

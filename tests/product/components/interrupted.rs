@@ -45,6 +45,9 @@ fn a_damaged_manifest_is_reported_and_a_repair_mends_it() {
         .exits(2, "component run slate go")
         .explains(&["component_manifest.json", "--repair"]);
 
+    world
+        .exits(2, "component prepare all reset")
+        .never_says("[1/");
     world.ok("verify slate --repair");
     world.ok("list").never_says("warning");
     world.script(0, "true");

@@ -1,7 +1,7 @@
 //! Bundles as the engine sees them, and which game computer a command means.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeSet, HashMap},
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -142,11 +142,12 @@ impl Format for BundleFormat {
             Some(root) => vec![Computer::load(Some(root), &setup.data_dir)?],
             None => Computer::load_all(&setup.data_dir, reporter)?,
         };
-        for id in self
+        let applied: BTreeSet<_> = self
             .computers
             .iter()
             .flat_map(|computer| computer.bundles.keys())
-        {
+            .collect();
+        for id in applied {
             self.add_install(&setup.data_dir, items.recorded(&bundle::item_id(id), id));
         }
         Ok(items.finish())

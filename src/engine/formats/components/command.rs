@@ -62,32 +62,37 @@ impl ComponentCommand {
             } => (run, Impact::Resets),
             Self::Prepare { .. } | Self::Run { .. } | Self::Move { .. } => (run, Impact::Adjusts),
         };
-        let words = text::join(self.arguments().into_iter().map(text::quote), " ");
+
         CommandSummary {
             verbs,
-            arguments: format!("component {words}"),
+            arguments: format!("component {}", self.arguments()),
             impact,
         }
     }
 
-    fn arguments(&self) -> Vec<&str> {
+    fn arguments(&self) -> String {
         match self {
-            Self::Build { recipe, out, .. } => {
-                let recipe = recipe.to_str().unwrap_or_default();
-                vec!["build", recipe, "--out", out.to_str().unwrap_or_default()]
+            Self::Build { recipe, out, .. } => quoted(&[
+                "build",
+                &recipe.to_string_lossy(),
+                "--out",
+                &out.to_string_lossy(),
+            ]),
+            Self::Preset { id, switch, value } => match &switch.core {
+                Some(core) => quoted(&["preset", id, &switch.name, value, "--core", core]),
+                None => quoted(&["preset", id, &switch.name, value]),
+            },
+            Self::Run { id, entry } => quoted(&["run", id, entry]),
+            Self::Prepare { subject, action } => {
+                quoted(&["prepare", subject.name(), action.name()])
             }
-            Self::Preset { id, switch, value } => {
-                let mut words = vec!["preset", id, &switch.name, value];
-                if let Some(core) = &switch.core {
-                    words.extend(["--core", core]);
-                }
-                words
-            }
-            Self::Run { id, entry } => vec!["run", id, entry],
-            Self::Prepare { subject, action } => vec!["prepare", subject.name(), action.name()],
-            Self::Move { name, to } => vec!["move", name, to.to_str().unwrap_or_default()],
+            Self::Move { name, to } => quoted(&["move", name, &to.to_string_lossy()]),
         }
     }
+}
+
+fn quoted(words: &[&str]) -> String {
+    text::join(words.iter().map(|word| text::quote(word)), " ")
 }
 
 impl PrepareAction {

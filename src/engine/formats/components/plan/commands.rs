@@ -46,7 +46,14 @@ impl Planner<'_> {
                 vec![component]
             }
             ComponentCommand::Prepare { subject, action } => {
-                add_prepare(&mut plan, installed, subject, action)?
+                let involved = add_prepare(&mut plan, installed, subject, action)?;
+                if *action == PrepareAction::Reset {
+                    // A reset needs the manifest, so a damaged one is refused before any is reset.
+                    for component in &involved {
+                        component.require_manifest()?;
+                    }
+                }
+                involved
             }
             ComponentCommand::Move { name, to } => self.add_move(&mut plan, installed, name, to)?,
         };
