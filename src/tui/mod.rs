@@ -11,6 +11,8 @@ mod input;
 pub mod keys;
 mod runtime;
 mod screens;
+#[cfg(test)]
+mod snapshot_tests;
 pub mod state;
 mod terminal;
 
