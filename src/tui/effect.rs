@@ -1,11 +1,16 @@
-//! What a screen asks for instead of doing it.
+//! A screen does nothing itself. It returns an effect, which the app or the runtime carries out.
+//!
+//! [`Screen`] and [`Effect`] share this file because each needs the other: a screen returns
+//! effects, and an effect can hold a screen.
 
 use std::sync::Arc;
 
 use super::{
-    keys::Action,
-    screens::Screen,
-    state::{Change, Snapshot},
+    disk_state::Snapshot,
+    draw::{Canvas, StyledText},
+    keys::{Action, Binding},
+    state::{AppState, StateChange},
+    wizard::Wizard,
 };
 use crate::{
     engine::{
@@ -15,47 +20,105 @@ use crate::{
     theme::Role,
 };
 
+pub trait Screen: Send {
+    fn keys(&self, state: &AppState) -> Vec<Binding>;
+
+    fn update(&mut self, action: Action, state: &AppState) -> Effect;
+
+    /// Draws the screen. It takes `self` mutably only to keep scroll positions in range.
+    fn view(&mut self, canvas: &mut Canvas, state: &AppState);
+
+    /// Returns true if letters are text here, and not shortcuts.
+    fn is_typing(&self) -> bool {
+        false
+    }
+
+    /// Returns true if the screen must be drawn again each second.
+    fn shows_clock(&self, _state: &AppState) -> bool {
+        false
+    }
+
+    /// Returns what the screen wants done without a key, such as loading what it is about to draw.
+    /// The app calls it after every message.
+    fn poll(&mut self, _state: &AppState) -> Effect {
+        Effect::None
+    }
+
+    /// The app calls this when the screen above this one has closed.
+    fn on_resume(&mut self) -> Effect {
+        Effect::None
+    }
+}
+
 #[derive(Default)]
 pub enum Effect {
     #[default]
     None,
-    All(Vec<Effect>),
+    Sequence(Vec<Effect>),
     Push(Box<dyn Screen>),
+    Open(Route),
     Pop,
-    /// Back to the library.
+    /// This closes every screen above the library.
     Home,
-    /// As if its key had been pressed.
+    /// This acts as if the action's key had been pressed.
     Perform(Action),
-    Change(Change),
-    Outside(RuntimeRequest),
+    ChangeState(StateChange),
+    Request(RuntimeRequest),
 }
 
-/// What only the runtime can do.
+/// A route names a screen, so that a file can open it without importing it. That keeps screens that
+/// lead to each other from importing each other. `screens/router.rs` opens a route.
+pub enum Route {
+    /// This is the wizard's next question, or its review.
+    NextWizardStep(Box<Wizard>),
+    /// This is the same, but it takes the place of the screen on top.
+    RefreshWizardStep(Box<Wizard>),
+    Job {
+        job: Job,
+        follow_up: Option<Box<Wizard>>,
+    },
+    JobList,
+}
+
+/// These are the things that only the runtime can do.
 pub enum RuntimeRequest {
-    /// The screen waits for it, and shows its progress if it takes a while.
-    Task(String, Task),
-    /// Nothing waits for it.
-    Background(Task),
-    /// Reads the settings, the libraries and the data folder again.
+    /// The screen waits for the task. If that takes a while, `label` and its progress are shown.
+    Task {
+        label: String,
+        task: Task,
+    },
+    /// Nothing waits for this task.
+    BackgroundTask(Task),
+    /// This reads the settings, the libraries and the data folder again.
     Refresh,
     Follow(Job),
     Play(Box<Launch>),
-    Copy(String),
-    /// Shows what lies behind the interface, until a key is pressed.
-    Peek,
+    CopyToClipboard(String),
+    /// This shows what lies behind the interface, until a key is pressed.
+    ShowTerminal,
     Repaint,
     Suspend,
     Quit,
 }
 
-/// Slow work. It runs on a thread of its own, and an error it returns is shown as a page.
-pub type Task = Box<dyn FnOnce(&Tools, Reporter) -> Result<Effect> + Send>;
+/// A task is slow work. It runs on a thread of its own, and its error is shown as a page.
+pub type Task = Box<dyn FnOnce(&TaskContext, Reporter) -> Result<Effect> + Send>;
 
-/// What a task works with.
-pub struct Tools {
+/// A task gets this copy of the state, as it was when the task started.
+pub struct TaskContext {
     pub options: Options,
     pub engine: Engine,
     pub catalog: Arc<Catalog>,
+}
+
+impl TaskContext {
+    pub fn new(state: &AppState) -> Self {
+        Self {
+            options: state.options.clone(),
+            engine: state.config.engine.clone(),
+            catalog: state.disk.catalog.clone(),
+        }
+    }
 }
 
 impl Effect {
@@ -63,55 +126,65 @@ impl Effect {
         Self::Push(Box::new(screen))
     }
 
-    pub fn task(
-        doing: impl Into<String>,
-        work: impl FnOnce(&Tools, Reporter) -> Result<Self> + Send + 'static,
-    ) -> Self {
-        RuntimeRequest::Task(doing.into(), Box::new(work)).into()
-    }
-
-    /// A task that changes something on disk, and returns the words for what it did.
-    pub fn change(
-        doing: &str,
-        work: impl FnOnce(&Tools, Reporter) -> Result<String> + Send + 'static,
-    ) -> Self {
-        Self::task(doing, |tools, reporter| {
-            Ok(Self::say(Role::Success, work(tools, reporter)?).then(RuntimeRequest::Refresh))
+    pub fn open_job(job: Job) -> Self {
+        Self::Open(Route::Job {
+            job,
+            follow_up: None,
         })
     }
 
-    /// A line in the status row, until the next key.
-    pub fn say(role: Role, words: impl Into<String>) -> Self {
-        Change::Status(role, words.into()).into()
+    pub fn task(
+        label: impl Into<String>,
+        work: impl FnOnce(&TaskContext, Reporter) -> Result<Self> + Send + 'static,
+    ) -> Self {
+        Self::Request(RuntimeRequest::Task {
+            label: label.into(),
+            task: Box::new(work),
+        })
     }
 
-    pub fn copy(text: &str) -> Self {
-        let said = Self::say(
-            Role::Success,
-            "Sent. If nothing pastes, your terminal has refused it.",
-        );
-        Self::from(RuntimeRequest::Copy(text.into())).then(said)
+    /// Returns a task that changes something on disk. The message that `work` returns goes to the
+    /// status row, and the disk is read again.
+    pub fn task_with_refresh(
+        label: &str,
+        work: impl FnOnce(&TaskContext, Reporter) -> Result<String> + Send + 'static,
+    ) -> Self {
+        Self::task(label, |context, reporter| {
+            let message = work(context, reporter)?;
+            Ok(Self::status(Role::Success, message).then(RuntimeRequest::Refresh))
+        })
+    }
+
+    /// Shows `message` in the status row until the next key.
+    pub fn status(role: Role, message: impl Into<String>) -> Self {
+        StateChange::Status(StyledText::new(role, message)).into()
+    }
+
+    pub fn copy_to_clipboard(text: &str) -> Self {
+        let message = "Sent. If nothing pastes, your terminal has refused it.";
+        Self::Request(RuntimeRequest::CopyToClipboard(text.into()))
+            .then(Self::status(Role::Success, message))
     }
 
     pub fn then(self, next: impl Into<Self>) -> Self {
-        Self::All(vec![self, next.into()])
+        Self::Sequence(vec![self, next.into()])
     }
 }
 
 impl From<RuntimeRequest> for Effect {
-    fn from(outside: RuntimeRequest) -> Self {
-        Self::Outside(outside)
+    fn from(request: RuntimeRequest) -> Self {
+        Self::Request(request)
     }
 }
 
-impl From<Change> for Effect {
-    fn from(change: Change) -> Self {
-        Self::Change(change)
+impl From<StateChange> for Effect {
+    fn from(change: StateChange) -> Self {
+        Self::ChangeState(change)
     }
 }
 
 impl From<Snapshot> for Effect {
     fn from(snapshot: Snapshot) -> Self {
-        Change::Snapshot(snapshot.into()).into()
+        StateChange::Snapshot(Box::new(snapshot)).into()
     }
 }

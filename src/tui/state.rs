@@ -1,202 +1,147 @@
-//! What every screen can see: the settings, the last look at the disk, and the jobs being followed.
+//! Every screen can read the app's state. A screen changes it only by returning a [`StateChange`].
 
 use std::{
     collections::{BTreeMap, BTreeSet, HashMap},
     path::PathBuf,
-    sync::{Arc, Mutex},
+    sync::Arc,
 };
 
-use super::{draw::Picture, effect::Tools};
+use jiff::Timestamp;
+
+use super::{
+    disk_state::{Config, DiskState, Snapshot},
+    draw::{Picture, StyledText},
+    keys::InputDevice,
+};
 use crate::{
     engine::{
-        Engine, Overview,
         catalog::Catalog,
-        config::settings::{Setting, Settings},
-        error::Result,
-        formats::{
-            components::installed::settings,
-            games::StoredRom,
-            mods::{InstanceSpec, LauncherChoice},
-        },
+        config::settings::Setting,
+        formats::mods::InstanceSpec,
         id::ItemId,
-        item::Filter,
+        item::{Filter, Item},
         jobs::{Job, JobId, timeline::Timeline},
         plan::{AnswerKey, Answers},
-        progress::{Cancel, Report, Reporter},
         text::detail_rows::DetailRows,
     },
-    options::{Loaded, Options},
-    theme::{self, Role, Theme},
+    options::Options,
 };
 
-pub struct World {
+pub struct AppState {
     pub options: Options,
     pub config: Config,
-    /// Empty until `is_scanned`.
-    pub disk: OnDisk,
+    /// This is empty until `is_scanned` is true.
+    pub disk: DiskState,
     pub is_scanned: bool,
-    pub followed: BTreeMap<JobId, Followed>,
-    /// `None` while it is being worked out.
-    pub previews: HashMap<ItemId, Option<Preview>>,
-    /// Answers given since the start, so that going back loses none.
-    pub remembered: HashMap<ItemId, Answers>,
-    /// The instance being described, on its way to being created.
-    pub draft: Option<InstanceSpec>,
-    pub marked: BTreeSet<ItemId>,
-    /// The last input came from the gamepad, so the footer shows its buttons.
-    pub uses_pad: bool,
+    pub followed_jobs: BTreeMap<JobId, FollowedJob>,
+    pub previews: HashMap<ItemId, PreviewState>,
+    /// The answers given since the start are kept, so that going back loses none.
+    pub remembered_answers: HashMap<ItemId, Answers>,
+    /// The form for a new instance edits this.
+    pub instance_draft: Option<InstanceSpec>,
+    pub marked_items: BTreeSet<ItemId>,
+    /// The footer names the keys or buttons of the device that was used last.
+    pub last_device: InputDevice,
     pub query: String,
     pub filter: Option<Filter>,
-    pub status: Option<(Role, String)>,
-    pub now: jiff::Timestamp,
+    /// The status row shows this message until the next key.
+    pub status: Option<StyledText>,
+    pub now: Timestamp,
 }
 
-pub struct Config {
-    pub engine: Engine,
-    pub settings: Settings,
-    pub theme: Theme,
-    pub themes: Vec<String>,
-    pub warnings: Vec<String>,
-}
-
-#[derive(Default)]
-pub struct OnDisk {
-    pub catalog: Arc<Catalog>,
-    pub roms: Vec<StoredRom>,
-    /// The folders that hold bundles.
-    pub computers: Vec<PathBuf>,
-    pub retrodeck: Option<settings::ComponentSettings>,
-    pub overview: Overview,
-    /// The Minecraft launcher on this machine, if there is one to propose.
-    pub launcher: Option<LauncherChoice>,
-    pub warnings: Vec<String>,
-}
-
-pub struct Snapshot {
-    pub config: Config,
-    pub disk: OnDisk,
-}
-
-pub struct Followed {
+/// The interface receives this job's events, and folds them into the timeline.
+pub struct FollowedJob {
     pub job: Job,
     pub timeline: Timeline,
 }
 
-/// What the library's second pane shows.
+/// The library's second pane shows this for the focused item.
 pub struct Preview {
     pub detail_rows: DetailRows,
     pub cover: Option<Picture>,
 }
 
-pub enum Change {
+pub enum PreviewState {
+    Loading,
+    Ready(Preview),
+}
+
+pub enum StateChange {
     Snapshot(Box<Snapshot>),
-    /// With the catalogue it was made from, since a newer one may have come meanwhile.
-    Preview(Arc<Catalog>, ItemId, Option<Preview>),
-    Remember(ItemId, AnswerKey, String),
-    Mark(ItemId, bool),
-    Draft(InstanceSpec),
-    /// Makes it the one that the Mods tab shows.
-    Instance(String),
-    /// The one that the Bundles tab shows.
-    Computer(Option<PathBuf>),
+    Preview {
+        /// The preview was made from this catalogue, and is dropped if a newer one has come.
+        catalog: Arc<Catalog>,
+        item: ItemId,
+        preview: PreviewState,
+    },
+    RememberAnswer {
+        item: ItemId,
+        key: AnswerKey,
+        value: String,
+    },
+    Mark(ItemId),
+    Unmark(ItemId),
+    InstanceDraft(InstanceSpec),
+    /// The Mods tab is to show this instance.
+    SelectInstance(String),
+    /// The Bundles tab is to show this game computer.
+    SelectComputer(Option<PathBuf>),
     Query(String),
     Filter(Option<Filter>),
-    Status(Role, String),
-    /// The user has set this in Settings, so a flag for it no longer wins.
-    Unflag(Setting),
+    Status(StyledText),
+    /// The user has changed this setting, so a command-line flag for it no longer wins.
+    ClearFlag(Setting),
 }
 
-impl Config {
-    pub fn new(
-        Loaded {
-            engine,
-            settings,
-            mut warnings,
-        }: Loaded,
-    ) -> Self {
-        let folder = engine.config_dir();
-        let (theme, themes) = (
-            Theme::choose(&settings, folder, &mut warnings),
-            theme::names(folder),
-        );
-        Self {
-            engine,
-            settings,
-            theme,
-            themes,
-            warnings,
-        }
-    }
-}
-
-impl Snapshot {
-    pub fn take(options: &Options) -> Result<Self> {
-        let mut config = Config::new(options.load()?);
-        config.engine.choose_default_instance();
-        let engine = &config.engine;
-        let warnings = Mutex::new(Vec::new());
-        let report = |report| {
-            if let (Report::Warning(text), Ok(mut warnings)) = (report, warnings.lock()) {
-                warnings.push(text);
-            }
-        };
-        let (catalog, overview) = engine.overview(Reporter {
-            cancel: &Cancel::default(),
-            report: &report,
-        })?;
-        let disk = OnDisk {
-            catalog: catalog.into(),
-            overview,
-            roms: engine.roms()?,
-            computers: engine.computers()?,
-            retrodeck: engine.component_settings().ok(),
-            launcher: engine.minecraft_launcher(),
-            warnings: warnings.into_inner().unwrap_or_default(),
-        };
-        Ok(Self { config, disk })
-    }
-}
-
-impl World {
+impl AppState {
     pub fn new(options: Options, config: Config) -> Self {
         Self {
             options,
             config,
-            disk: OnDisk::default(),
+            disk: DiskState::default(),
             is_scanned: false,
-            followed: BTreeMap::new(),
+            followed_jobs: BTreeMap::new(),
             previews: HashMap::new(),
-            remembered: HashMap::new(),
-            draft: None,
-            uses_pad: false,
-            marked: BTreeSet::new(),
+            remembered_answers: HashMap::new(),
+            instance_draft: None,
+            marked_items: BTreeSet::new(),
+            last_device: InputDevice::Keyboard,
             query: String::new(),
             filter: None,
             status: None,
-            now: jiff::Timestamp::UNIX_EPOCH,
+            now: Timestamp::UNIX_EPOCH,
         }
     }
 
-    pub fn tools(&self) -> Tools {
-        Tools {
-            options: self.options.clone(),
-            engine: self.config.engine.clone(),
-            catalog: self.disk.catalog.clone(),
-        }
+    pub fn catalog(&self) -> &Catalog {
+        &self.disk.catalog
     }
 
-    pub fn is_narrowed(&self) -> bool {
+    pub fn has_search_or_filter(&self) -> bool {
         !self.query.is_empty() || self.filter.is_some()
     }
 
-    pub fn running(&self) -> impl Iterator<Item = &Followed> {
-        self.followed
+    /// Returns the items that match `query` and pass the filter.
+    pub fn matching_items(&self, query: &str) -> Vec<&Item> {
+        let mut items = if query.is_empty() {
+            self.catalog().items.iter().collect()
+        } else {
+            self.catalog().search(query)
+        };
+        if let Some(filter) = self.filter {
+            items.retain(|item| filter.admits(item));
+        }
+        items
+    }
+
+    pub fn running_jobs(&self) -> impl Iterator<Item = &FollowedJob> {
+        self.followed_jobs
             .values()
             .filter(|followed| followed.timeline.outcome.is_none())
     }
 
-    pub fn job_on(&self, item: &ItemId) -> Option<&Followed> {
-        self.running()
+    pub fn running_job_for(&self, item: &ItemId) -> Option<&FollowedJob> {
+        self.running_jobs()
             .find(|followed| followed.job.info.item.as_ref() == Some(item))
     }
 
@@ -204,54 +149,78 @@ impl World {
         self.config.warnings.iter().chain(&self.disk.warnings)
     }
 
-    pub fn apply(&mut self, change: Change) {
+    pub fn apply(&mut self, change: StateChange) {
         match change {
-            Change::Snapshot(snapshot) => {
-                if snapshot.config.engine.data_dir() != self.config.engine.data_dir() {
-                    self.followed.clear();
+            StateChange::Snapshot(snapshot) => self.apply_snapshot(*snapshot),
+            StateChange::Preview {
+                catalog,
+                item,
+                preview,
+            } => {
+                if Arc::ptr_eq(&catalog, &self.disk.catalog) {
+                    self.previews.insert(item, preview);
                 }
-                (self.config, self.disk, self.is_scanned) = (snapshot.config, snapshot.disk, true);
-                self.previews.clear();
             }
-            Change::Preview(source, ..) if !Arc::ptr_eq(&source, &self.disk.catalog) => {}
-            Change::Preview(_, item, preview) => drop(self.previews.insert(item, preview)),
-            Change::Remember(item, key, value) => {
-                self.remembered.entry(item).or_default().set(key, value)
+            StateChange::RememberAnswer { item, key, value } => {
+                let answers = self.remembered_answers.entry(item).or_default();
+                answers.set(key, value);
             }
-            Change::Mark(item, true) => drop(self.marked.insert(item)),
-            Change::Mark(item, false) => drop(self.marked.remove(&item)),
-            Change::Draft(draft) => self.draft = Some(draft),
-            Change::Instance(name) => self.options.instance = Some(name),
-            Change::Computer(root) => self.options.root = root,
-            Change::Query(query) => self.query = query,
-            Change::Filter(filter) => self.filter = filter,
-            Change::Status(role, words) => self.status = Some((role, words)),
-            Change::Unflag(setting) => match setting {
-                Setting::Theme => self.options.theme = None,
-                Setting::Ascii => self.options.ascii = false,
-                Setting::Offline => self.options.offline = false,
-                Setting::DataDir => self.options.data_dir = None,
-                Setting::Instance => self.options.instance = None,
-                Setting::Demo => self.options.demo = false,
-                Setting::Mirrors => self.options.mirrors.clear(),
-                _ => {}
-            },
+            StateChange::Mark(item) => {
+                self.marked_items.insert(item);
+            }
+            StateChange::Unmark(item) => {
+                self.marked_items.remove(&item);
+            }
+            StateChange::InstanceDraft(draft) => self.instance_draft = Some(draft),
+            StateChange::SelectInstance(name) => self.options.instance = Some(name),
+            StateChange::SelectComputer(root) => self.options.root = root,
+            StateChange::Query(query) => self.query = query,
+            StateChange::Filter(filter) => self.filter = filter,
+            StateChange::Status(message) => self.status = Some(message),
+            StateChange::ClearFlag(setting) => self.clear_flag(setting),
+        }
+    }
+
+    fn apply_snapshot(&mut self, snapshot: Snapshot) {
+        // Each data folder numbers its own jobs.
+        if snapshot.config.engine.data_dir() != self.config.engine.data_dir() {
+            self.followed_jobs.clear();
+        }
+        self.config = snapshot.config;
+        self.disk = snapshot.disk;
+        self.is_scanned = true;
+        self.previews.clear();
+    }
+
+    fn clear_flag(&mut self, setting: Setting) {
+        match setting {
+            Setting::Theme => self.options.theme = None,
+            Setting::Ascii => self.options.ascii = false,
+            Setting::Offline => self.options.offline = false,
+            Setting::DataDir => self.options.data_dir = None,
+            Setting::Instance => self.options.instance = None,
+            Setting::Demo => self.options.demo = false,
+            Setting::Mirrors => self.options.mirrors.clear(),
+            _ => {}
         }
     }
 }
 
-impl Followed {
-    /// How long it has run.
-    pub fn ms(&self, now: jiff::Timestamp) -> u64 {
-        let by_clock = now
-            .duration_since(self.job.info.started_at)
-            .as_millis()
-            .try_into()
-            .unwrap_or(0);
-        if self.timeline.outcome.is_some() {
-            self.timeline.ms
-        } else {
-            self.timeline.ms.max(by_clock)
+impl FollowedJob {
+    pub fn new(job: Job) -> Self {
+        Self {
+            job,
+            timeline: Timeline::default(),
         }
+    }
+
+    /// Returns how long the job has run. While it runs, the time goes on between its events.
+    pub fn elapsed_ms(&self, now: Timestamp) -> u64 {
+        if self.timeline.outcome.is_some() {
+            return self.timeline.ms;
+        }
+        let since_start = now.duration_since(self.job.info.started_at);
+        let by_clock = since_start.as_millis().try_into().unwrap_or(0);
+        self.timeline.ms.max(by_clock)
     }
 }

@@ -1,10 +1,12 @@
-//! Taking the terminal, drawing on it, and always giving it back.
+//! This file takes over the terminal, draws on it, and always gives it back.
 //!
-//! The terminal is never asked anything: a reply may not come, or may come back as keys.
+//! The terminal is never asked anything, because a reply may not come, or may come back as keys.
 
 use std::{
+    fs::File,
     io::{self, Write},
     os::fd::AsFd,
+    panic, process,
     sync::atomic::{AtomicBool, Ordering::SeqCst},
 };
 
@@ -15,158 +17,170 @@ use ratatui::{
     layout::{Position, Rect},
 };
 
-/// The alternate screen, and pasted text marked as such.
+/// This switches to the alternate screen, and has pasted text marked as such.
 const ENTER: &str = "\x1b[?1049h\x1b[?2004h";
 const LEAVE: &str = "\x1b[0m\x1b[?2004l\x1b[?1049l\x1b[?25h";
 const ERASE_LINE: &str = "\r\x1b[K";
-/// Clicks and the wheel, but not movement.
+/// This asks for clicks and the wheel, but not for movement.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 
-// Shared with the panic hook, which can be handed nothing.
-static TAKEN: AtomicBool = AtomicBool::new(false);
-static MOUSE: AtomicBool = AtomicBool::new(false);
+const DEFAULT_AREA: Rect = Rect::new(0, 0, 80, 24);
+const MAX_COLUMNS: u16 = 1000;
+const MAX_ROWS: u16 = 500;
+const PANIC_EXIT_CODE: i32 = 101;
+
+// These are statics because the panic hook needs them, and it cannot reach the `Terminal`.
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+static IS_MOUSE_ON: AtomicBool = AtomicBool::new(false);
 
 pub struct Frame {
     pub buffer: Buffer,
-    /// The focus. The real cursor rests there, which is how a screen reader finds it.
+    /// The real cursor rests on the focus, which is how a screen reader finds it.
     pub cursor: Position,
     pub shows_cursor: bool,
 }
 
-/// Restores the terminal when dropped.
+/// This holds the terminal in raw mode, and restores it when dropped.
 pub struct Terminal {
-    shown: Option<Frame>,
-    is_aside: bool,
+    last_frame: Option<Frame>,
+    is_hidden: bool,
 }
 
+/// Writes `bytes` to the terminal at once.
 pub fn send(bytes: &[u8]) -> io::Result<()> {
     // Standard output is line-buffered and would cut a frame in pieces.
-    let mut out = std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?);
-    out.write_all(bytes)
+    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
+    output.write_all(bytes)
 }
 
-/// Errors are ignored: the terminal may be gone, and there is nobody left to tell.
+/// Gives the terminal back. It ignores errors, since the terminal may be gone and there is nobody
+/// left to tell.
 pub fn restore() {
-    if TAKEN.swap(false, SeqCst) {
-        let mouse = if MOUSE.swap(false, SeqCst) {
-            MOUSE_OFF
-        } else {
-            ""
-        };
-        let _ = send([mouse, LEAVE].concat().as_bytes());
-        let _ = terminal::disable_raw_mode();
+    if !IS_TAKEN.swap(false, SeqCst) {
+        return;
     }
+    let mut codes = String::new();
+    if IS_MOUSE_ON.swap(false, SeqCst) {
+        codes.push_str(MOUSE_OFF);
+    }
+    codes.push_str(LEAVE);
+    let _ = send(codes.as_bytes());
+    let _ = terminal::disable_raw_mode();
 }
 
-/// A panic on any thread restores the terminal before its message is printed, and ends the program.
+/// Makes a panic on any thread restore the terminal, print its message and end the program.
 pub fn restore_on_panic() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
+    let print_panic = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
         restore();
-        report(panic);
-        std::process::exit(101);
+        print_panic(info);
+        process::exit(PANIC_EXIT_CODE);
     }));
 }
 
 impl Terminal {
     pub fn take() -> io::Result<Self> {
         terminal::enable_raw_mode()?;
-        TAKEN.store(true, SeqCst);
+        IS_TAKEN.store(true, SeqCst);
+        // It exists before the write, so that a failed write restores the terminal.
         let terminal = Self {
-            shown: None,
-            is_aside: false,
+            last_frame: None,
+            is_hidden: false,
         };
         send(ENTER.as_bytes())?;
         Ok(terminal)
     }
 
     pub fn area() -> Rect {
-        let size = terminal::window_size()
-            .ok()
-            .map(|size| (size.columns, size.rows));
-        let (width, height) = size
-            .filter(|size| size.0 > 0 && size.1 > 0)
-            .unwrap_or((80, 24));
-        Rect::new(0, 0, width.min(1000), height.min(500))
+        match terminal::window_size() {
+            Ok(size) if size.columns > 0 && size.rows > 0 => {
+                Rect::new(0, 0, size.columns.min(MAX_COLUMNS), size.rows.min(MAX_ROWS))
+            }
+            _ => DEFAULT_AREA,
+        }
     }
 
-    /// Uncovers the main screen, and draws nothing until [`Self::come_back`].
-    pub fn step_aside(&mut self) {
-        (self.shown, self.is_aside) = (None, true);
-        // A terminal that is gone is noticed by the reader.
-        let _ = send(
-            [LEAVE, "\r\nPress a key to go back to forge-tui."]
-                .concat()
-                .as_bytes(),
-        );
+    /// Uncovers the terminal's main screen, and draws nothing until [`Self::unhide`] is called.
+    pub fn hide(&mut self) {
+        self.last_frame = None;
+        self.is_hidden = true;
+        let codes = [LEAVE, "\r\nPress a key to go back to forge-tui."].concat();
+        // If the terminal is gone, the input reader notices.
+        let _ = send(codes.as_bytes());
     }
 
-    pub fn is_aside(&self) -> bool {
-        self.is_aside
+    pub fn is_hidden(&self) -> bool {
+        self.is_hidden
     }
 
-    pub fn come_back(&mut self) {
-        self.is_aside = false;
+    pub fn unhide(&mut self) {
+        self.is_hidden = false;
         let _ = send([ERASE_LINE, ENTER].concat().as_bytes());
     }
 
     /// Makes the next frame start from a blank screen.
-    pub fn forget(&mut self) {
-        self.shown = None;
+    pub fn invalidate(&mut self) {
+        self.last_frame = None;
     }
 
-    /// Sends what differs from the last frame, in one write; if nothing does, sends nothing.
-    pub fn show(&mut self, frame: Frame, mouse: bool) -> io::Result<()> {
-        if self.is_aside {
+    /// Sends what differs from the last frame in one write. If nothing differs, it sends nothing.
+    pub fn show(&mut self, frame: Frame, wants_mouse: bool) -> io::Result<()> {
+        if self.is_hidden {
             return Ok(());
         }
         let mut bytes = Vec::new();
-        if MOUSE.swap(mouse, SeqCst) != mouse {
-            bytes.extend(if mouse { MOUSE_ON } else { MOUSE_OFF }.as_bytes());
+        let was_mouse_on = IS_MOUSE_ON.swap(wants_mouse, SeqCst);
+        if was_mouse_on != wants_mouse {
+            let code = if wants_mouse { MOUSE_ON } else { MOUSE_OFF };
+            bytes.extend(code.as_bytes());
         }
-        let shown = self
-            .shown
+        let previous = self
+            .last_frame
             .take()
-            .filter(|shown| shown.buffer.area == frame.buffer.area);
-        let blank = Buffer::empty(if shown.is_none() {
-            frame.buffer.area
-        } else {
-            Rect::ZERO
-        });
-        if shown.is_none() {
-            queue!(bytes, terminal::Clear(terminal::ClearType::All))?;
-        }
-        let changes = shown
-            .as_ref()
-            .map_or(&blank, |shown| &shown.buffer)
-            .diff(&frame.buffer);
-        if !changes.is_empty() {
-            CrosstermBackend::new(&mut bytes).draw(changes.into_iter())?;
-        }
-        if !bytes.is_empty()
-            || shown
-                .as_ref()
-                .is_none_or(|shown| shown.cursor != frame.cursor)
-        {
-            queue!(bytes, cursor::MoveTo(frame.cursor.x, frame.cursor.y))?;
-        }
-        match shown.map(|shown| shown.shows_cursor) {
-            Some(showing) if showing == frame.shows_cursor => {}
-            _ if frame.shows_cursor => queue!(bytes, cursor::Show)?,
-            _ => queue!(bytes, cursor::Hide)?,
-        }
-        self.shown = Some(frame);
+            .filter(|previous| previous.buffer.area == frame.buffer.area);
+        queue_cells(&mut bytes, previous.as_ref(), &frame)?;
+        queue_cursor(&mut bytes, previous.as_ref(), &frame)?;
+        self.last_frame = Some(frame);
         if bytes.is_empty() {
-            Ok(())
-        } else {
-            send(&bytes)
+            return Ok(());
         }
+        send(&bytes)
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
         restore();
+    }
+}
+
+fn queue_cells(bytes: &mut Vec<u8>, previous: Option<&Frame>, frame: &Frame) -> io::Result<()> {
+    let changes = match previous {
+        Some(previous) => previous.buffer.diff(&frame.buffer),
+        None => {
+            queue!(bytes, terminal::Clear(terminal::ClearType::All))?;
+            Buffer::empty(frame.buffer.area).diff(&frame.buffer)
+        }
+    };
+    if !changes.is_empty() {
+        CrosstermBackend::new(bytes).draw(changes.into_iter())?;
+    }
+    Ok(())
+}
+
+fn queue_cursor(bytes: &mut Vec<u8>, previous: Option<&Frame>, frame: &Frame) -> io::Result<()> {
+    // Drawing cells moves the cursor too.
+    let has_drawn = !bytes.is_empty();
+    if has_drawn || previous.is_none_or(|previous| previous.cursor != frame.cursor) {
+        queue!(bytes, cursor::MoveTo(frame.cursor.x, frame.cursor.y))?;
+    }
+    if previous.is_some_and(|previous| previous.shows_cursor == frame.shows_cursor) {
+        return Ok(());
+    }
+    if frame.shows_cursor {
+        queue!(bytes, cursor::Show)
+    } else {
+        queue!(bytes, cursor::Hide)
     }
 }

@@ -1,6 +1,10 @@
-//! Every key, by the screen that takes it. `docs/reference.md` is generated from these.
+//! These tables list every key by the screen that takes it. `docs/reference.md` is generated from
+//! them.
 
-use super::{Action, Binding, Key};
+use super::{
+    action::Action,
+    binding::{Binding, Key},
+};
 
 const fn bind(key: Key, action: Action, label: &'static str, help: &'static str) -> Binding {
     Binding {
@@ -11,6 +15,7 @@ const fn bind(key: Key, action: Action, label: &'static str, help: &'static str)
     }
 }
 
+/// Returns the up and down arrows, which the footer shows as `label`.
 pub const fn vertical(label: &'static str) -> [Binding; 2] {
     [
         bind(Key::Up, Action::Up, label, "Up"),
@@ -18,6 +23,7 @@ pub const fn vertical(label: &'static str) -> [Binding; 2] {
     ]
 }
 
+/// Returns the left and right arrows, which the footer shows as `label`.
 pub const fn horizontal(label: &'static str) -> [Binding; 2] {
     [
         bind(Key::Left, Action::Left, label, "Left"),
@@ -33,7 +39,7 @@ pub const CHOOSE: Binding = bind(
 );
 pub const BACK: Binding = bind(Key::Esc, Action::Back, "Back", "Go back one level");
 
-/// On every screen, unless its own table takes the key or it is typing.
+/// These keys work on every screen, unless its own table has the key or the user is typing.
 pub const EVERYWHERE: &[Binding] = &[
     bind(Key::Char('?'), Action::Help, "", "Show this help"),
     bind(Key::F1, Action::Help, "", "Show this help"),
@@ -92,10 +98,10 @@ pub const LIBRARY: &[Binding] = &[
         "",
         "Mark this item, to install several",
     ),
-    bind(Key::Char('1'), Action::Tab(0), "", "Show games"),
-    bind(Key::Char('2'), Action::Tab(1), "", "Show components"),
-    bind(Key::Char('3'), Action::Tab(2), "", "Show mods"),
-    bind(Key::Char('4'), Action::Tab(3), "", "Show bundles"),
+    bind(Key::Char('1'), Action::ShowTab(0), "", "Show games"),
+    bind(Key::Char('2'), Action::ShowTab(1), "", "Show components"),
+    bind(Key::Char('3'), Action::ShowTab(2), "", "Show mods"),
+    bind(Key::Char('4'), Action::ShowTab(3), "", "Show bundles"),
 ];
 pub const SHOW_ALL: Binding = bind(
     Key::Esc,
@@ -197,22 +203,36 @@ pub const JOB_FAILED: &[Binding] = &[
     bind(Key::Char('r'), Action::Retry, "Retry", "Run the job again"),
 ];
 
+/// A section of the reference lists the keys of one screen, or of one state of a screen.
 #[cfg(test)]
-pub const BY_SCREEN: &[(&str, &[Binding])] = &[
-    ("any screen", &vertical("")),
-    ("any screen", &horizontal("")),
-    ("any screen", &[CHOOSE, BACK]),
-    ("any screen", EVERYWHERE),
-    ("the library", LIBRARY),
-    ("the library, searched or filtered", &[SHOW_ALL]),
-    ("a choice that lacks a ROM", &[IMPORT_ROM]),
-    ("a checklist", CHECKLIST),
-    ("a text field", FIELD),
-    ("a text field", EDITING),
-    ("a field's grid of keys", GRID),
-    ("the file browser", BROWSER),
-    ("a running job", JOB_RUNNING),
-    ("the question whether to cancel", JOB_CANCELLING),
-    ("a finished job", JOB_DONE),
-    ("a failed or cancelled job", JOB_FAILED),
-];
+pub struct ReferenceSection {
+    pub screen: &'static str,
+    pub bindings: Vec<Binding>,
+}
+
+#[cfg(test)]
+pub fn reference_sections() -> Vec<ReferenceSection> {
+    fn section(screen: &'static str, tables: &[&[Binding]]) -> ReferenceSection {
+        ReferenceSection {
+            screen,
+            bindings: tables.concat(),
+        }
+    }
+    vec![
+        section(
+            "any screen",
+            &[&vertical(""), &horizontal(""), &[CHOOSE, BACK], EVERYWHERE],
+        ),
+        section("the library", &[LIBRARY]),
+        section("the library, searched or filtered", &[&[SHOW_ALL]]),
+        section("a choice that lacks a ROM", &[&[IMPORT_ROM]]),
+        section("a checklist", &[CHECKLIST]),
+        section("a text field", &[FIELD, EDITING]),
+        section("a field's grid of keys", &[GRID]),
+        section("the file browser", &[BROWSER]),
+        section("a running job", &[JOB_RUNNING]),
+        section("the question whether to cancel", &[JOB_CANCELLING]),
+        section("a finished job", &[JOB_DONE]),
+        section("a failed or cancelled job", &[JOB_FAILED]),
+    ]
+}

@@ -1,164 +1,90 @@
-//! Tools for those who write recipes. Each starts by picking a file.
+//! This menu has the tools for those who write recipes. Each tool starts by picking a file. The
+//! check serves every format, and the other tools are in `formats/`.
 
-use std::path::PathBuf;
+use std::{
+    path::{Path, PathBuf},
+    slice,
+};
 
 use super::{
-    browser::{self, Wanted},
-    field::Field,
-    menu::{Entry, Menu},
-    page::Page,
-    wizard::Wizard,
+    common::{BrowseFor, Menu, MenuEntry, Page, browse},
+    formats::{component_authoring, greyscript},
 };
 use crate::{
     engine::{
-        Engine,
-        formats::components::ComponentCommand,
-        plan::Goal,
+        error::Result,
+        progress::Reporter,
         text::{
             self,
             detail_rows::{DetailRows, Mark},
         },
     },
-    theme::Role,
-    tui::effect::{Effect, RuntimeRequest},
+    tui::effect::{Effect, RuntimeRequest, TaskContext},
 };
 
 pub fn menu() -> Menu {
-    Menu::new("Recipe tools", "For those who write them", |_| {
-        vec![
-            Entry::new(
-                "Check a recipe…",
-                "Find the mistakes in a recipe of any kind, or in a whole library. Nothing is run.",
-                browser::open(
-                    "Check a recipe",
-                    Wanted::FileOrFolder("Check this folder"),
-                    check,
-                ),
-            ),
-            Entry::new(
-                "Build a component…",
-                "Write its NAME.tar.gz and NAME.tar.gz.sha, without installing it.",
-                browser::open(
-                    "The component's recipe",
-                    Wanted::FileOrFolder("It is in this folder"),
-                    build,
-                ),
-            ),
-            Entry::new(
-                "List a program's libraries…",
-                "A draft of the `libs` array for a component's recipe.",
-                browser::open("The program", Wanted::File, libraries),
-            ),
-            Entry::new(
-                "Find a line of GreyScript…",
-                "The file and line behind a line number that Grey Hack reports.",
-                browser::open("The source that was built", Wanted::File, ask_for_line),
-            ),
-        ]
-    })
+    Menu::new("Recipe tools", "For those who write them", |_| entries())
+}
+
+fn entries() -> Vec<MenuEntry> {
+    let check_entry = MenuEntry::new(
+        "Check a recipe…",
+        "Find the mistakes in a recipe of any kind, or in a whole library. Nothing is run.",
+        browse(
+            "Check a recipe",
+            BrowseFor::FileOrFolder("Check this folder"),
+            check,
+        ),
+    );
+    vec![
+        check_entry,
+        component_authoring::build_entry(),
+        component_authoring::list_libraries_entry(),
+        greyscript::find_line_entry(),
+    ]
 }
 
 fn check(path: PathBuf) -> Effect {
-    Effect::task("Checking", move |tools, reporter| {
-        let checked = tools
-            .engine
-            .check(&tools.catalog, std::slice::from_ref(&path), reporter)?;
-        let mut detail_rows = DetailRows::paragraph(text::path(&path));
-        // The page names the folder once.
-        let folder = path
-            .ancestors()
-            .find(|it| it.is_dir() && it.parent().is_some());
-        let prefix = folder
-            .map(|folder| format!("{}/", folder.display()))
-            .unwrap_or_default();
-        let errors = checked
-            .errors
-            .iter()
-            .map(|error| (Mark::Bad, error.in_full()));
-        for (mark, words) in errors.chain(
-            checked
-                .warnings
-                .iter()
-                .map(|it| (Mark::Warning, it.clone())),
-        ) {
-            detail_rows.marked(
-                "",
-                [(mark, words.strip_prefix(&prefix).unwrap_or(&words).into())],
-            );
-        }
-        let mark = Mark::good_if(checked.errors.is_empty());
-        let page = Page::new(
-            format!("{}{}", mark.glyph(), checked.summary()),
-            "Check",
-            detail_rows,
-        );
-        let again = move |_: &_| Effect::Pop.then(check(path.clone()));
-        let page = page
-            .marked(Role::from(mark))
-            .closable()
-            .button("Check again", again);
+    Effect::task("Checking", move |context, reporter| {
+        let page = check_page(path, context, reporter)?;
         // A recipe that has just been mended may be in a library.
         Ok(Effect::push(page).then(RuntimeRequest::Refresh))
     })
 }
 
-fn build(recipe: PathBuf) -> Effect {
-    browser::open(
-        "Where the artifact goes",
-        Wanted::Folder("Write it into this folder"),
-        move |out| {
-            let recipe = recipe.clone();
-            Effect::task("Reading the recipe", move |tools, _| {
-                let request = tools.options.request(Goal::from(ComponentCommand::Build {
-                    recipe,
-                    out,
-                    workdir: None,
-                }));
-                Ok(Wizard::named("a component", request).begin())
-            })
-        },
-    )
+fn check_page(path: PathBuf, context: &TaskContext, reporter: Reporter) -> Result<Page> {
+    let paths = slice::from_ref(&path);
+    let report = context.engine.check(&context.catalog, paths, reporter)?;
+
+    // The page names the folder once, at the top, and not again in each message.
+    let mut rows = DetailRows::paragraph(text::path(&path));
+    let prefix = folder_prefix(&path);
+    for error in &report.errors {
+        rows.marked("", [(Mark::Bad, without_prefix(&error.in_full(), &prefix))]);
+    }
+    for warning in &report.warnings {
+        rows.marked("", [(Mark::Warning, without_prefix(warning, &prefix))]);
+    }
+
+    let mark = Mark::good_if(report.errors.is_empty());
+    let title = format!("{}{}", mark.glyph(), report.summary());
+    Ok(Page::new(title, "Check", rows)
+        .with_title_role(mark.into())
+        .close_button()
+        .button("Check again", move |_| {
+            Effect::Pop.then(check(path.clone()))
+        }))
 }
 
-fn libraries(program: PathBuf) -> Effect {
-    Effect::task("Reading the program", move |_, _| {
-        let array = format!(
-            "{:#}",
-            serde_json::json!(Engine::libraries_needed_by(&program)?)
-        );
-        let page = Page::new(text::path(&program), "libs", DetailRows::paragraph(&array));
-        Ok(Effect::push(
-            page.closable()
-                .button("Copy to clipboard", move |_| Effect::copy(&array)),
-        ))
-    })
+/// Returns the folder that is `path` or holds it, with a closing slash. It is empty for the root.
+fn folder_prefix(path: &Path) -> String {
+    let mut ancestors = path.ancestors();
+    match ancestors.find(|folder| folder.is_dir() && folder.parent().is_some()) {
+        Some(folder) => format!("{}/", folder.display()),
+        None => String::new(),
+    }
 }
 
-fn ask_for_line(source: PathBuf) -> Effect {
-    let field = Field::new("Find a line", "Line number", "", move |typed, _| {
-        let number = (!typed.is_empty()).then(|| typed.parse()).transpose();
-        Ok(find_line(
-            source.clone(),
-            number.map_err(|_| format!("`{typed}` is not a number."))?,
-        ))
-    });
-    Effect::push(
-        field.hint(|_, _| "As the game reports it. With none, every line is shown.".into()),
-    )
-}
-
-fn find_line(source: PathBuf, number: Option<usize>) -> Effect {
-    Effect::task("Reading the source", move |tools, reporter| {
-        let (listing, mut detail_rows) = (
-            tools.engine.find_line(&source, number, reporter)?,
-            DetailRows::default(),
-        );
-        detail_rows.lines("", listing.rows().map(|row| row.join("  ")));
-        let title = listing
-            .found()
-            .map_or_else(|| text::path(&source), |line| line.place());
-        Ok(Effect::push(
-            Page::new(title, "With its imports pasted in", detail_rows).closable(),
-        ))
-    })
+fn without_prefix(message: &str, prefix: &str) -> String {
+    message.strip_prefix(prefix).unwrap_or(message).to_owned()
 }

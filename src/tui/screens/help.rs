@@ -1,53 +1,57 @@
-//! The keys of the screen beneath, then those that work everywhere. Enter on a row performs it.
+//! Help lists the keys of the screen beneath it, and then those that work everywhere. Enter on a
+//! row performs that row's action.
 
-use super::{
-    field::Field,
-    menu::{Entry, Menu},
-};
+use super::common::{Field, Menu, MenuEntry};
 use crate::{
     engine::text,
     theme::Role,
     tui::{
         effect::Effect,
-        keys::{self, Action, Binding},
+        keys::{self, Action, ActionKeys, Binding},
     },
 };
 
-pub fn help(own: Vec<Binding>, query: String) -> Menu {
+const TITLE: &str = "Help: arrows, Enter and Esc reach everything";
+
+pub fn open_help(screen_bindings: Vec<Binding>) -> Effect {
+    let mut bindings = screen_bindings.clone();
+    for binding in keys::EVERYWHERE {
+        if !screen_bindings.iter().any(|own| own.key == binding.key) {
+            bindings.push(*binding);
+        }
+    }
+    open_matching(bindings, String::new())
+}
+
+fn open_matching(bindings: Vec<Binding>, query: String) -> Effect {
     let heading = if query.is_empty() {
         "Keys".into()
     } else {
         format!("Keys matching \"{query}\"")
     };
-    Menu::new(
-        "Help: arrows, Enter and Esc reach everything",
-        heading,
-        move |_| {
-            let is_free = |binding: &&Binding| !own.iter().any(|taken| taken.key == binding.key);
-            let all: Vec<_> = own
-                .iter()
-                .chain(keys::EVERYWHERE.iter().filter(is_free))
-                .collect();
-            let rows = keys::by_action(&all)
-                .into_iter()
-                .filter(|row| row.0.action != Action::Help);
-            let rows = rows.filter_map(|(binding, keys)| {
-                let keys = text::join(keys, "  ");
-                let matches = format!("{keys} {} {}", binding.label, binding.help)
-                    .to_lowercase()
-                    .contains(&query.to_lowercase());
-                matches.then(|| {
-                    Entry::new(binding.help, "", Effect::Perform(binding.action))
-                        .noted(Role::Accent, keys)
-                        .closing()
-                })
-            });
-            let own = own.clone();
-            let search = Field::new("Help", "Search the keys", &query, move |typed, _| {
-                Ok(Effect::Pop.then(Effect::push(help(own.clone(), typed.into()))))
-            });
-            rows.chain([Entry::new("Search these keys…", "", Effect::push(search))])
-                .collect()
-        },
-    )
+    Effect::push(Menu::new(TITLE, heading, move |_| {
+        entries(&bindings, &query)
+    }))
+}
+
+fn entries(bindings: &[Binding], query: &str) -> Vec<MenuEntry> {
+    let lower_query = query.to_lowercase();
+    let mut entries = Vec::new();
+    for ActionKeys { binding, keys } in keys::group_by_action(bindings) {
+        let key_names = text::join(keys, "  ");
+        let searched = format!("{key_names} {} {}", binding.label, binding.help).to_lowercase();
+        if binding.action != Action::Help && searched.contains(&lower_query) {
+            let entry = MenuEntry::new(binding.help, "", Effect::Perform(binding.action));
+            entries.push(entry.with_note(Role::Accent, key_names).closing_menu());
+        }
+    }
+    entries.push(search_entry(bindings.to_vec(), query));
+    entries
+}
+
+fn search_entry(bindings: Vec<Binding>, query: &str) -> MenuEntry {
+    let field = Field::new("Help", "Search the keys", query, move |typed, _| {
+        Ok(Effect::Pop.then(open_matching(bindings.clone(), typed.into())))
+    });
+    MenuEntry::new("Search these keys…", "", Effect::push(field))
 }

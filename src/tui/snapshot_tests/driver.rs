@@ -16,11 +16,11 @@ use crate::{
     options::Options,
     tui::{
         app::App,
-        effect::RuntimeRequest,
+        disk_state::{Config, Snapshot},
+        effect::{Effect, RuntimeRequest, TaskContext},
         input::Input,
         keys::Key,
-        screens,
-        state::{Config, Snapshot, World},
+        state::AppState,
     },
 };
 
@@ -101,16 +101,16 @@ impl Driver {
     fn new(options: Options) -> Self {
         let config = Config::new(options.load().unwrap());
         let mut driver = Self {
-            app: App::new(World::new(options, config)),
+            app: App::new(AppState::new(options, config)),
         };
-        driver.app.world.now = NOW.parse().unwrap();
+        driver.app.state.now = NOW.parse().unwrap();
         driver.serve_requests();
         driver
     }
 
     pub fn press(&mut self, keys: &[Key]) {
         for key in keys {
-            self.app.input(Input::Key(*key));
+            self.app.handle_input(Input::Key(*key));
             self.serve_requests();
         }
     }
@@ -137,17 +137,17 @@ impl Driver {
 
     /// Plans and runs a goal that asks no questions, as a command in another terminal would.
     pub fn run_job(&mut self, goal: Goal) {
-        let tools = self.app.world.tools();
+        let context = TaskContext::new(&self.app.state);
         let cancel = Cancel::default();
         let request = Request::new(goal);
-        let planned = tools
+        let planned = context
             .engine
-            .plan(&tools.catalog, &request, Reporter::silent(&cancel));
+            .plan(&context.catalog, &request, Reporter::silent(&cancel));
         let Planned::Ready(mut plan) = planned.unwrap() else {
             panic!("{request:?} needs answers");
         };
         plan.agree_to_all();
-        let (_, outcome) = tools.engine.run(&plan, &cancel, &|_| Ok(None), &|_| {});
+        let (_, outcome) = context.engine.run(&plan, &cancel, &|_| Ok(None), &|_| {});
         assert!(matches!(outcome, Outcome::Done { .. }), "{outcome:?}");
         self.refresh();
     }
@@ -155,7 +155,7 @@ impl Driver {
     /// Opens the screen of a job that has reported `events`, one every half second. No worker
     /// runs, since its times would differ from run to run.
     pub fn show_job(&mut self, title: &str, events: Vec<Event>) {
-        let data_dir = self.app.world.config.engine.data_dir();
+        let data_dir = self.app.state.config.engine.data_dir();
         let folder = data_dir.join("jobs/7");
         let about = serde_json::json!({
             "format": 1, "title": title, "item": null, "started_at": JOB_STARTED_AT
@@ -171,15 +171,15 @@ impl Driver {
             .zip(events)
             .map(|(ms, event)| TimedEvent { event, ms })
             .collect();
-        self.app.settle(screens::open_job(job.clone()));
-        self.app.job_events(&job, &timed);
+        self.app.dispatch(Effect::open_job(job.clone()));
+        self.app.handle_job_events(&job, &timed);
         self.serve_requests();
     }
 
     /// Does what the runtime would do on its threads, until the app asks for nothing more.
     fn serve_requests(&mut self) {
         loop {
-            let requests = self.app.take_outbox();
+            let requests = self.app.take_requests();
             if requests.is_empty() {
                 return;
             }
@@ -191,10 +191,13 @@ impl Driver {
 
     fn serve(&mut self, request: RuntimeRequest) {
         match request {
-            RuntimeRequest::Task(_, task) | RuntimeRequest::Background(task) => {
+            RuntimeRequest::Task { task, .. } | RuntimeRequest::BackgroundTask(task) => {
                 let cancel = Cancel::default();
-                let effect = task(&self.app.world.tools(), Reporter::silent(&cancel));
-                self.app.settle(effect.unwrap());
+                let effect = task(
+                    &TaskContext::new(&self.app.state),
+                    Reporter::silent(&cancel),
+                );
+                self.app.dispatch(effect.unwrap());
             }
             RuntimeRequest::Refresh => self.refresh(),
             // `show_job` sends the events.
@@ -204,10 +207,10 @@ impl Driver {
     }
 
     fn refresh(&mut self) {
-        let mut snapshot = Snapshot::take(&self.app.world.options).unwrap();
+        let mut snapshot = Snapshot::read(&self.app.state.options).unwrap();
         snapshot.disk.overview.free_bytes = Some(FREE_BYTES);
         snapshot.disk.launcher = None;
-        self.app.settle(snapshot.into());
+        self.app.dispatch(snapshot.into());
     }
 
     /// Returns the screen as text, under a line with its size and the place of the cursor.

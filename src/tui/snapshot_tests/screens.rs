@@ -95,7 +95,7 @@ fn actions_of_an_available_item() {
 fn actions_of_an_installed_item() {
     assert_screen("actions_of_an_installed_item", || {
         let mut driver = Driver::with_demo();
-        let game = driver.app.world.disk.catalog.search("Ember Merge")[0];
+        let game = driver.app.state.catalog().search("Ember Merge")[0];
         driver.run_job(Goal::install(game.id.clone()));
         driver.choose("Ember Merge");
         driver.focus_on("Roll back");
@@ -122,7 +122,7 @@ fn text_question() {
 fn checklist() {
     assert_screen("checklist", || {
         let mut driver = Driver::with_demo();
-        let instance = driver.app.world.disk.catalog.propose_instance(None);
+        let instance = driver.app.state.catalog().propose_instance(None);
         driver.run_job(InstanceCommand::Create(instance.into()).into());
         driver.press(&[Key::Char('3')]);
         driver.choose("Campfire Tales");
