@@ -13,7 +13,7 @@ use backhand::{FilesystemReader, InnerNode, SquashfsFileReader};
 use super::{
     cursor::FileCursor,
     limits,
-    sink::{Entry, EntryKind, Sink},
+    sink::{Entry, MemberKind, Sink},
     unpack::Unpack,
 };
 use crate::engine::{error::Result, fs::writer::Attributes, parallel};
@@ -158,9 +158,9 @@ fn file_size(node: &Node) -> u64 {
 /// Writes a folder, a link or a file. Any other node is left out.
 fn write_node(image: &FilesystemReader, node: &Node, sink: &mut Sink) -> Result<()> {
     match &node.inner {
-        InnerNode::Dir(_) => sink.write(to_entry(node, EntryKind::Dir), &mut io::empty()),
+        InnerNode::Dir(_) => sink.write(to_entry(node, MemberKind::Dir), &mut io::empty()),
         InnerNode::Symlink(symlink) => {
-            let kind = EntryKind::Symlink(Some(&symlink.link));
+            let kind = MemberKind::Symlink(Some(&symlink.link));
             sink.write(to_entry(node, kind), &mut io::empty())
         }
         InnerNode::File(file) => {
@@ -168,13 +168,13 @@ fn write_node(image: &FilesystemReader, node: &Node, sink: &mut Sink) -> Result<
             let mut contents = file
                 .reader_checked()
                 .map_err(|error| sink.job.damaged(error))?;
-            sink.write(to_entry(node, EntryKind::File), &mut contents)
+            sink.write(to_entry(node, MemberKind::File), &mut contents)
         }
         _ => Ok(()),
     }
 }
 
-fn to_entry<'a>(node: &'a Node, kind: EntryKind<'a>) -> Entry<'a> {
+fn to_entry<'a>(node: &'a Node, kind: MemberKind<'a>) -> Entry<'a> {
     let path = node.fullpath.strip_prefix("/").unwrap_or(&node.fullpath);
     let since_epoch = Duration::from_secs(node.header.mtime.into());
     Entry {

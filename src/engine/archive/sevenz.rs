@@ -20,7 +20,7 @@ use super::{
     limits::{self, MAX_DECODER_BYTES},
     pipeline::{self, ChunkReader, ChunkSender},
     sevenz_index::{self, IndexError},
-    sink::{Entry, EntryKind, Sink},
+    sink::{Entry, MemberKind, Sink},
     unpack::Unpack,
 };
 use crate::engine::{
@@ -197,11 +197,11 @@ fn entries_in_block(archive: &Archive, block: usize) -> impl Iterator<Item = &Ar
 fn write_entry(stored: &ArchiveEntry, contents: &mut dyn Read, sink: &mut Sink) -> Result<()> {
     let name = stored.name.replace('\\', "/");
     let kind = if stored.is_directory {
-        EntryKind::Dir
+        MemberKind::Dir
     } else if is_link(stored) {
-        EntryKind::Symlink(None)
+        MemberKind::Symlink(None)
     } else {
-        EntryKind::File
+        MemberKind::File
     };
     let mut attributes = Attributes::from_mode(unix_mode(stored));
     if stored.has_last_modified_date {

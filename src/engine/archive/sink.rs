@@ -30,12 +30,12 @@ const SHOWN_NAME_BYTES: usize = 60;
 /// This is one entry of an archive, in the same form for every format.
 pub struct Entry<'a> {
     pub name: &'a [u8],
-    pub kind: EntryKind<'a>,
+    pub kind: MemberKind<'a>,
     pub size: u64,
     pub attributes: Attributes,
 }
 
-pub enum EntryKind<'a> {
+pub enum MemberKind<'a> {
     Dir,
     File,
     /// If no target is given, the entry's contents are the target.
@@ -72,21 +72,21 @@ impl<'a> Sink<'a> {
     fn write_entry(&mut self, entry: Entry, contents: &mut dyn Read) -> Result<()> {
         let path = self.safe_path(entry.name)?;
         match entry.kind {
-            EntryKind::Dir => return self.writer.create_dir(&path, entry.attributes.mode),
-            EntryKind::File if !self.job.is_wanted(entry.name, entry.size) => return Ok(()),
-            EntryKind::File => {
+            MemberKind::Dir => return self.writer.create_dir(&path, entry.attributes.mode),
+            MemberKind::File if !self.job.is_wanted(entry.name, entry.size) => return Ok(()),
+            MemberKind::File => {
                 let contents = ExactSizeReader {
                     source: contents,
                     remaining: entry.size,
                 };
                 self.writer.write_file(&path, entry.attributes, contents)?;
             }
-            EntryKind::Symlink(_) if self.job.plain_only => {
+            MemberKind::Symlink(_) if self.job.plain_only => {
                 return Err(self.unsafe_entry(entry.name, "it is a link"));
             }
-            EntryKind::Symlink(Some(target)) => self.writer.create_link(&path, target)?,
-            EntryKind::Symlink(None) => self.write_link_from_contents(&path, contents)?,
-            EntryKind::HardLink(original) => {
+            MemberKind::Symlink(Some(target)) => self.writer.create_link(&path, target)?,
+            MemberKind::Symlink(None) => self.write_link_from_contents(&path, contents)?,
+            MemberKind::HardLink(original) => {
                 let original = self.safe_path(original)?;
                 copy::file(self.job.dest, &original, &mut self.writer, &path)?;
             }

@@ -15,7 +15,7 @@ use super::{
     detect::TarCompression,
     limits::{self, MAX_DECODER_BYTES},
     pipeline::{self, ChunkReader, ChunkSender},
-    sink::{Entry, EntryKind, Sink},
+    sink::{Entry, MemberKind, Sink},
     unpack::Unpack,
     zstd_decoder::{self, ZstdError},
 };
@@ -142,11 +142,11 @@ fn write_entry(tar_entry: &mut tar::Entry<LimitedReader>, sink: &mut Sink) -> Re
         .unwrap_or_default()
         .into_owned();
     let kind = match tar_entry.header().entry_type() {
-        EntryType::Directory => EntryKind::Dir,
-        EntryType::Regular if name.ends_with(b"/") => EntryKind::Dir,
-        EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => EntryKind::File,
-        EntryType::Symlink => EntryKind::Symlink(Some(&target)),
-        EntryType::Link => EntryKind::HardLink(target.as_os_str().as_encoded_bytes()),
+        EntryType::Directory => MemberKind::Dir,
+        EntryType::Regular if name.ends_with(b"/") => MemberKind::Dir,
+        EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => MemberKind::File,
+        EntryType::Symlink => MemberKind::Symlink(Some(&target)),
+        EntryType::Link => MemberKind::HardLink(target.as_os_str().as_encoded_bytes()),
         EntryType::XGlobalHeader => return Ok(()),
         _ => {
             let name = String::from_utf8_lossy(&name);

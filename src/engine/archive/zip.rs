@@ -9,7 +9,7 @@ use zip::{CompressionMethod, DateTime, ZipArchive};
 use super::{
     cursor::FileCursor,
     limits,
-    sink::{Entry, EntryKind, Sink},
+    sink::{Entry, MemberKind, Sink},
     unpack::Unpack,
 };
 use crate::engine::{error::Result, fs::writer::Attributes, parallel, progress::Meter};
@@ -191,11 +191,11 @@ impl<'a> Worker<'a> {
         let name = file.name().map_err(|error| job.damaged(error))?;
         let name = name.replace('\\', "/");
         let kind = if name.ends_with('/') {
-            EntryKind::Dir
+            MemberKind::Dir
         } else if file.is_symlink() {
-            EntryKind::Symlink(None)
+            MemberKind::Symlink(None)
         } else {
-            EntryKind::File
+            MemberKind::File
         };
         let attributes = Attributes {
             mode: unix_mode(file.external_attributes()),

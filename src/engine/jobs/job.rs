@@ -57,7 +57,7 @@ pub struct JobInfo {
 
 /// All that a worker needs in order to run a job.
 #[derive(Serialize, Deserialize)]
-pub struct Work {
+pub struct WorkOrder {
     pub setup: Setup,
     pub plan: Plan,
 }
@@ -126,7 +126,7 @@ impl Job {
             data_dir: data_dir.clone(),
         };
         let lock = Lock::shared(&job.file(LOCK))?;
-        let work = Work {
+        let work = WorkOrder {
             setup: setup.clone(),
             plan: plan.clone(),
         };
@@ -173,7 +173,7 @@ impl Job {
 
     /// Returns `None` if another release wrote the plan in a form that this one cannot run.
     pub fn plan(&self) -> Option<Plan> {
-        let work: Work = store::load(&self.file(WORK)).ok()??;
+        let work: WorkOrder = store::load(&self.file(WORK)).ok()??;
         Some(work.plan)
     }
 

@@ -9,7 +9,7 @@ use std::{
 };
 
 use super::{
-    job::{CANCEL, EVENTS, Job, JobId, LOCK, MAILBOX, UNWATCHED, WORK, Work},
+    job::{CANCEL, EVENTS, Job, JobId, LOCK, MAILBOX, UNWATCHED, WORK, WorkOrder},
     mailbox::Mailbox,
     recorder::EventRecorder,
     worker,
@@ -66,7 +66,8 @@ pub fn detach(setup: &Setup, plan: &Plan) -> Result<Job> {
 /// Runs the job in `folder`, which is all that a worker does.
 pub fn work(folder: &Path, cancel: &Cancel) -> Result<Outcome> {
     worker::adopt_environment(folder)?;
-    let Work { setup, plan } = store::load(&folder.join(WORK))?.ok_or_else(|| not_a_job(folder))?;
+    let WorkOrder { setup, plan } =
+        store::load(&folder.join(WORK))?.ok_or_else(|| not_a_job(folder))?;
     let id = JobId::from_folder(folder).ok_or_else(|| not_a_job(folder))?;
     let job = Job::open(&setup.data_dir, id)?;
     // Of two workers that were started for it, one gets the job.

@@ -10,7 +10,7 @@ use super::{
     bundle::{self, Bundle, DiscoveredBundle},
     computer::{BundleReceipt, Computer, GREYBEL},
     details::BundleDetails,
-    plan::Planner,
+    plan::BundlePlanner,
     recipe::reader::TestPolicy,
 };
 use crate::engine::{
@@ -181,7 +181,7 @@ impl Format for BundleFormat {
     }
 
     fn plan(&self, context: Context, item: &Item, request: &Request) -> Result<Planned> {
-        let planner = Planner { request, context };
+        let planner = BundlePlanner { request, context };
         if matches!(request.goal, Goal::Install { .. }) {
             let bundle = self
                 .bundle(item)

@@ -30,12 +30,12 @@ use crate::engine::{
 const DEFAULT_USER: &str = "player";
 const NEEDS_ROOT_NOTE: &str = "in the game, this bundle would have to be imported as root";
 
-pub struct Planner<'a> {
+pub struct BundlePlanner<'a> {
     pub request: &'a Request,
     pub context: Context<'a>,
 }
 
-impl Planner<'_> {
+impl BundlePlanner<'_> {
     /// Plans an install or an update. `libraries` are the real paths of the libraries in use.
     pub fn install(&self, bundle: &Bundle, libraries: &[PathBuf]) -> Result<Planned> {
         self.check_answer_keys()?;

@@ -14,7 +14,7 @@ use super::{
     plan::{
         answers::{ASSET_ANSWER, VERSIONS_ANSWER},
         dry_run,
-        planner::Planner,
+        planner::ComponentPlanner,
     },
 };
 use crate::engine::{
@@ -74,7 +74,7 @@ impl ComponentFormat {
         command: &ComponentCommand,
         request: &Request,
     ) -> Result<Planned> {
-        Ok(Planner { request, context }
+        Ok(ComponentPlanner { request, context }
             .command(command, &self.installed)?
             .into())
     }
@@ -174,7 +174,7 @@ impl Format for ComponentFormat {
 
     fn plan(&self, context: Context, item: &Item, request: &Request) -> Result<Planned> {
         let target = self.target(context.setup, item)?;
-        let planner = Planner { request, context };
+        let planner = ComponentPlanner { request, context };
         let plan = match &request.goal {
             Goal::Install { .. } => {
                 let component = self

@@ -10,7 +10,7 @@ use super::{
     details::ModDetails,
     ids,
     instance::{Instance, Mod, Side},
-    plan::Planner,
+    plan::ModPlanner,
     recipe::{self, ModLibrary, Project, check},
 };
 use crate::engine::{
@@ -126,8 +126,8 @@ impl ModFormat {
         context: Context<'a>,
         request: &'a Request,
         cache: &'a Cache,
-    ) -> Planner<'a> {
-        Planner {
+    ) -> ModPlanner<'a> {
+        ModPlanner {
             request,
             setup: context.setup,
             library: &self.library,

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::engine::{
     error::{Error, Result},
-    formats::components::recipe::entry::{ExistingFiles, SkippedNames},
+    formats::components::recipe::entry::{OnExisting, SkippedNames},
     fs::{
         copy::{self, CopyMethod},
         path::RelPath,
@@ -26,7 +26,7 @@ pub struct Exclusions(Vec<PathBuf>);
 struct FolderCopy<'a> {
     source: &'a ReadablePath,
     dest: &'a RelPath,
-    existing: ExistingFiles,
+    existing: OnExisting,
     exclusions: Exclusions,
 }
 
@@ -45,12 +45,7 @@ impl Builder<'_> {
 
     /// Copies all the contents of the folder `source` into `dest`, over what is there.
     pub(super) fn copy_whole_folder(&self, source: &ReadablePath, dest: &RelPath) -> Result<()> {
-        self.copy_folder(
-            source,
-            dest,
-            ExistingFiles::Overwrite,
-            SkippedNames::Nothing,
-        )
+        self.copy_folder(source, dest, OnExisting::Overwrite, SkippedNames::Nothing)
     }
 
     /// Copies the contents of the folder `source` into `dest`.
@@ -58,7 +53,7 @@ impl Builder<'_> {
         &self,
         source: &ReadablePath,
         dest: &RelPath,
-        existing: ExistingFiles,
+        existing: OnExisting,
         skipped: SkippedNames,
     ) -> Result<()> {
         let source_path = source.host_path();
@@ -122,7 +117,7 @@ impl FolderCopy<'_> {
             if self.exclusions.contains(tree, &entry) {
                 continue;
             }
-            let is_kept = self.existing == ExistingFiles::Keep && writer.tree().contains(&dest)?;
+            let is_kept = self.existing == OnExisting::Keep && writer.tree().contains(&dest)?;
             if entry.is_dir() && (!is_kept || readable::leads_to_dir(writer.tree(), &dest)?) {
                 pending.extend(tree.list(&entry.path)?);
             }

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::planner::Planner;
+use super::planner::ComponentPlanner;
 use crate::engine::{
     error::{Error, Result},
     formats::components::{
@@ -20,7 +20,7 @@ use crate::engine::{
 const RESET_NOTE: &str = "its settings and presets go back to their defaults; the old files go to \
                           the backups folder, and saves stay";
 
-impl Planner<'_> {
+impl ComponentPlanner<'_> {
     pub fn command(
         &self,
         command: &ComponentCommand,

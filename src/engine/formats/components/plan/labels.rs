@@ -2,7 +2,7 @@
 
 use crate::engine::formats::components::{
     build::BuildText,
-    recipe::entry::{AssetEntry, AssetKind, ExistingFiles, LibraryEntry},
+    recipe::entry::{AssetEntry, AssetKind, LibraryEntry, OnExisting},
 };
 
 /// Returns the last segment of a path or URL, or "the source" if that segment says nothing.
@@ -29,8 +29,8 @@ pub fn asset_label(asset: &AssetEntry, source: &BuildText) -> String {
     match &asset.kind {
         AssetKind::File => format!("Copy {name}{to_dest}"),
         AssetKind::Dir { existing, .. } => match existing {
-            ExistingFiles::Overwrite => format!("Copy {name}{to_dest}"),
-            ExistingFiles::Keep => format!("Merge {name}{to_dest}"),
+            OnExisting::Overwrite => format!("Copy {name}{to_dest}"),
+            OnExisting::Keep => format!("Merge {name}{to_dest}"),
         },
         AssetKind::Rename => format!("Move {name}{to_dest}"),
         AssetKind::Create => format!("Create {dest}"),

@@ -31,12 +31,12 @@ use crate::engine::{
 const SCRIPTS_NOTE: &str = "a reset or a menu entry that you start later may use the network, and \
                             what you launch is not sandboxed";
 
-pub struct Planner<'a> {
+pub struct ComponentPlanner<'a> {
     pub request: &'a Request,
     pub context: Context<'a>,
 }
 
-impl Planner<'_> {
+impl ComponentPlanner<'_> {
     /// Plans to pack the artifact of the recipe at `recipe_path` into the folder `out`.
     pub fn build(&self, recipe_path: &Path, out: &Path, workdir: Option<&Path>) -> Result<Plan> {
         let component = Component::from_recipe_path(recipe_path)?;

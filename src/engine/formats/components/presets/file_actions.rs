@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{editor::PresetEditor, pending_edits::EntryKind};
+use super::{editor::PresetEditor, pending_edits::PendingKind};
 use crate::engine::{
     error::{Error, Result},
     formats::components::installed,
@@ -55,8 +55,8 @@ impl PresetEditor<'_> {
             return Err(Error::failed(what).remedy("install the component that provides it"));
         };
         let names_folder =
-            destination.ends_with('/') || self.edits.kind_at(&real_to) == Some(EntryKind::Folder);
-        if source_kind == EntryKind::File && names_folder {
+            destination.ends_with('/') || self.edits.kind_at(&real_to) == Some(PendingKind::Folder);
+        if source_kind == PendingKind::File && names_folder {
             to.push(from.file_name().unwrap_or_default());
         }
         self.mirror(&from, &to, direction, 0)
@@ -66,7 +66,7 @@ impl PresetEditor<'_> {
     /// manifest would write them, so that every link below them is judged.
     fn mirror(&mut self, from: &Path, to: &Path, direction: Direction, depth: usize) -> Result<()> {
         let real_from = self.policy.resolve_source(&self.edits, from)?;
-        if self.edits.kind_at(&real_from) != Some(EntryKind::Folder) {
+        if self.edits.kind_at(&real_from) != Some(PendingKind::Folder) {
             return match direction {
                 Direction::Do => self.copy_file(&real_from, to),
                 Direction::Undo => self.remove_copy(to),
@@ -87,7 +87,7 @@ impl PresetEditor<'_> {
 
     fn copy_file(&mut self, real_from: &Path, to: &Path) -> Result<()> {
         let real_to = self.policy.resolve_target(&self.edits, to)?;
-        if self.edits.kind_at(&real_to) == Some(EntryKind::Folder) {
+        if self.edits.kind_at(&real_to) == Some(PendingKind::Folder) {
             return Err(in_the_way(to));
         }
         self.edits.copy(real_from, &real_to)
@@ -132,7 +132,7 @@ impl PresetEditor<'_> {
     /// Makes `target` a link to `source`. It replaces another link, but never a file or a folder.
     pub(super) fn make_link(&mut self, source: &str, target: &str) -> Result<()> {
         let link = self.entry_path(target)?;
-        if let Some(EntryKind::File | EntryKind::Folder) = self.edits.kind_at(&link) {
+        if let Some(PendingKind::File | PendingKind::Folder) = self.edits.kind_at(&link) {
             return Err(in_the_way(&link));
         }
         let link_text = path::normalize(&self.lasting_path(source)?);
@@ -142,7 +142,7 @@ impl PresetEditor<'_> {
 
     pub(super) fn remove_link(&mut self, target: &str) -> Result<()> {
         let link = self.entry_path(target)?;
-        if self.edits.kind_at(&link) == Some(EntryKind::Link) {
+        if self.edits.kind_at(&link) == Some(PendingKind::Link) {
             self.edits.remove(&link);
         }
         Ok(())

@@ -40,7 +40,7 @@ struct NumberedEdit {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum EntryKind {
+pub enum PendingKind {
     File,
     Folder,
     Link,
@@ -59,16 +59,16 @@ impl PendingEdits {
     }
 
     /// Returns what would be at `path`, or `None` if nothing would.
-    pub fn kind_at(&self, path: &Path) -> Option<EntryKind> {
+    pub fn kind_at(&self, path: &Path) -> Option<PendingKind> {
         if self.read_link(path).is_some() {
-            return Some(EntryKind::Link);
+            return Some(PendingKind::Link);
         }
         let edit = self.edit_of(path);
         if matches!(edit, Some(Edit::Write(_) | Edit::Copy { .. })) {
-            return Some(EntryKind::File);
+            return Some(PendingKind::File);
         }
         if self.adds_anything_below(path) {
-            return Some(EntryKind::Folder);
+            return Some(PendingKind::Folder);
         }
         if self.hides(path) {
             return None;
@@ -78,9 +78,9 @@ impl PendingEdits {
         if is_pruned {
             None
         } else if path.is_dir() {
-            Some(EntryKind::Folder)
+            Some(PendingKind::Folder)
         } else if path.exists() {
-            Some(EntryKind::File)
+            Some(PendingKind::File)
         } else {
             None
         }
@@ -151,7 +151,7 @@ impl PendingEdits {
     /// Adds an edit that writes `file` as it is now, so that [`Self::refreshed_from_disk`] covers
     /// it.
     pub fn track(&mut self, file: &Path) -> Result<()> {
-        if self.kind_at(file) == Some(EntryKind::File)
+        if self.kind_at(file) == Some(PendingKind::File)
             && self.edit_of(file).is_none()
             && let Some(bytes) = self.read(file)?
         {
@@ -200,7 +200,10 @@ impl PendingEdits {
     }
 
     fn is_file_or_link(&self, path: &Path) -> bool {
-        matches!(self.kind_at(path), Some(EntryKind::File | EntryKind::Link))
+        matches!(
+            self.kind_at(path),
+            Some(PendingKind::File | PendingKind::Link)
+        )
     }
 
     fn insert(&mut self, path: &Path, edit: Edit) {

@@ -3,8 +3,8 @@
 
 use super::{
     entry::{
-        AssetEntry, AssetKind, ExistingFiles, Extraction, FlatpakRuntime, LATEST_VERSION,
-        LibraryEntry, PlacedEntry, RecipeEntry, SkippedNames, SourceEntry, SourceKind,
+        AssetEntry, AssetKind, Extraction, FlatpakRuntime, LATEST_VERSION, LibraryEntry,
+        OnExisting, PlacedEntry, RecipeEntry, SkippedNames, SourceEntry, SourceKind,
     },
     values::id_and_body,
 };
@@ -269,11 +269,11 @@ fn extraction_types() -> Vec<(&'static str, Extraction)> {
 
 fn asset_types(skipped: SkippedNames) -> Vec<(&'static str, AssetKind)> {
     let dir = AssetKind::Dir {
-        existing: ExistingFiles::Overwrite,
+        existing: OnExisting::Overwrite,
         skipped,
     };
     let merge = AssetKind::Dir {
-        existing: ExistingFiles::Keep,
+        existing: OnExisting::Keep,
         skipped,
     };
     let mut types = vec![

@@ -65,7 +65,7 @@ pub enum AssetKind {
     File,
     Rename,
     Dir {
-        existing: ExistingFiles,
+        existing: OnExisting,
         skipped: SkippedNames,
     },
     Create,
@@ -85,7 +85,7 @@ pub enum AssetKind {
 
 /// This says what a folder's copy does to the files that its destination already has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum ExistingFiles {
+pub enum OnExisting {
     Overwrite,
     Keep,
 }

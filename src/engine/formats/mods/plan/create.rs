@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{
     fetcher::Fetcher,
     install::Purpose,
-    planner::{Planner, finish_plan},
+    planner::{ModPlanner, finish_plan},
 };
 use crate::engine::{
     error::{Error, IoContext, Result},
@@ -31,7 +31,7 @@ struct WantedLoader<'a> {
     version: Option<&'a str>,
 }
 
-impl Planner<'_> {
+impl ModPlanner<'_> {
     pub fn create(&self, spec: &InstanceSpec, existing: &[Instance]) -> Result<Planned> {
         let data_dir = &self.setup.data_dir;
         InstanceSpec::check_name(&spec.name)?;

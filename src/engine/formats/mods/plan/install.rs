@@ -10,7 +10,7 @@ use super::{
     fetcher::Fetcher,
     forks::{self, Decision, ForkOutcome},
     lower, optional_files, other_mods,
-    planner::{Planner, finish_plan},
+    planner::{ModPlanner, finish_plan},
     review, solve, warnings,
 };
 use crate::engine::{
@@ -45,7 +45,7 @@ impl Purpose {
     }
 }
 
-impl Planner<'_> {
+impl ModPlanner<'_> {
     pub fn install(&self, instance: &Instance, items: &[ItemId]) -> Result<Planned> {
         let mut index = self.project_index(instance);
         let version = self.request.answers.get(&AnswerKey::Version);

@@ -17,4 +17,4 @@ mod solve;
 mod undo;
 mod warnings;
 
-pub use self::planner::Planner;
+pub use self::planner::ModPlanner;

@@ -14,14 +14,14 @@ use crate::engine::{
     store::swap::Outgoing,
 };
 
-pub struct Planner<'a> {
+pub struct ModPlanner<'a> {
     pub request: &'a Request,
     pub setup: &'a Setup,
     pub library: &'a ModLibrary,
     pub client: ApiClient<'a>,
 }
 
-impl Planner<'_> {
+impl ModPlanner<'_> {
     pub(super) fn project_index<'a>(&'a self, instance: &'a Instance) -> ProjectIndex<'a> {
         ProjectIndex::new(self.library, instance, &self.setup.data_dir, self.client)
     }

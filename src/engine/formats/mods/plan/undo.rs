@@ -3,7 +3,7 @@
 use super::{
     changes::{ChangeScope, Changes},
     other_mods,
-    planner::{Planner, finish_plan},
+    planner::{ModPlanner, finish_plan},
     review,
 };
 use crate::engine::{
@@ -15,7 +15,7 @@ use crate::engine::{
     plan::Planned,
 };
 
-impl Planner<'_> {
+impl ModPlanner<'_> {
     /// Plans to remove the mod `id`. Unless the request is forced, the mods that need it go too.
     pub fn uninstall(&self, instance: &Instance, id: &str, purge: bool) -> Result<Planned> {
         let named = require_installed(instance, id)?;

@@ -4,23 +4,6 @@
 mod assemble;
 mod game_dir;
 mod game_jar;
+mod step_state;
 
-use super::step::InstanceChange;
-use crate::engine::{error::Result, fs::merge::Merge, progress::StepResult, staging::Staging};
-
-#[derive(Default)]
-pub struct Runner {
-    /// The commit makes these changes to the game folder and to the launcher's.
-    merges: Vec<Merge>,
-}
-
-impl Runner {
-    pub fn run(&mut self, change: &InstanceChange, staging: &Staging) -> Result<StepResult> {
-        self.merges = assemble::assemble(change, staging)?;
-        Ok(StepResult::Done)
-    }
-
-    pub fn merges(&self) -> &[Merge] {
-        &self.merges
-    }
-}
+pub use self::step_state::Runner;
