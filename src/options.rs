@@ -62,7 +62,7 @@ pub struct Options {
 
 /// These are the settings in force, and an engine that is set up by them.
 #[derive(Debug, Clone)]
-pub struct Loaded {
+pub struct LoadedSettings {
     pub engine: Engine,
     pub settings: Settings,
     pub warnings: Vec<String>,
@@ -70,7 +70,7 @@ pub struct Loaded {
 
 impl Options {
     /// Reads the settings file, lays these options over it, and sets up an engine.
-    pub fn load(&self) -> Result<Loaded> {
+    pub fn load(&self) -> Result<LoadedSettings> {
         let homes = HomeDirs::find()?;
         let (mut settings, warnings) = SettingsFile::open(&homes.config)?.read()?;
         self.override_settings(&mut settings)?;
@@ -90,7 +90,7 @@ impl Options {
         if !engine.has_records() {
             self.require_library_folders(&engine)?;
         }
-        Ok(Loaded {
+        Ok(LoadedSettings {
             engine,
             settings,
             warnings,
@@ -146,7 +146,7 @@ impl Options {
     }
 
     /// Returns the arguments that a Steam shortcut needs in order to find what this command found.
-    pub fn for_shortcut(&self, engine: &Engine) -> Vec<String> {
+    pub fn shortcut_args(&self, engine: &Engine) -> Vec<String> {
         let mut args = Vec::new();
         for library in &self.libraries {
             args.extend(["--library".into(), library.to_string()]);
@@ -165,7 +165,7 @@ impl Options {
 
     /// Returns `forge-tui` and those of these options that decide what a command acts on, quoted
     /// for a shell.
-    pub fn command_start(&self) -> String {
+    pub fn command_line_prefix(&self) -> String {
         let mut words = vec!["forge-tui".to_owned()];
         for library in &self.libraries {
             words.push(quoted_option("--library", library));

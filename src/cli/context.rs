@@ -18,7 +18,7 @@ use crate::{
         progress::{Cancel, Report, Reporter},
         text,
     },
-    options::{Loaded, Options},
+    options::{LoadedSettings, Options},
     theme::{self, Theme},
 };
 
@@ -54,7 +54,7 @@ impl<'a> CommandContext<'a> {
 
     /// Loads the settings, recovers interrupted jobs, and prints the warnings of both.
     fn new(options: &'a Options, ctrl_c: CtrlC) -> Result<Self> {
-        let Loaded {
+        let LoadedSettings {
             engine,
             settings,
             mut warnings,

@@ -29,7 +29,7 @@ const POLL_EVERY: Duration = Duration::from_millis(100);
 const RECORD_EVERY: Duration = Duration::from_secs(60);
 
 /// This explains why a program needs a Steam shortcut.
-pub const UNSEEN: &str =
+pub const GAME_MODE_EXPLANATION: &str =
     "This machine is in Game Mode, which shows only the windows of what Steam itself starts.";
 
 /// How to start an item.

@@ -12,14 +12,11 @@ use crate::{
         catalog::Catalog,
         config::settings::Settings,
         error::Result,
-        formats::{
-            components::installed::settings::ComponentSettings, games::StoredRom,
-            mods::LauncherChoice,
-        },
+        formats::{components::ComponentSettings, games::StoredRom, mods::LauncherChoice},
         jobs::Job,
         progress::{Cancel, Report, Reporter},
     },
-    options::{Loaded, Options},
+    options::{LoadedSettings, Options},
     theme::{self, Theme},
 };
 
@@ -53,7 +50,7 @@ pub struct Snapshot {
 }
 
 impl Config {
-    pub fn new(loaded: Loaded) -> Self {
+    pub fn new(loaded: LoadedSettings) -> Self {
         let mut warnings = loaded.warnings;
         let config_dir = loaded.engine.config_dir();
         let theme = Theme::choose(&loaded.settings, config_dir, &mut warnings);

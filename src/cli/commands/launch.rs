@@ -15,7 +15,7 @@ use crate::{
         catalog::Catalog,
         error::{Error, Result},
         item::Item,
-        launch::{Launch, LaunchOptions, UNSEEN},
+        launch::{GAME_MODE_EXPLANATION, Launch, LaunchOptions},
         text,
     },
 };
@@ -42,7 +42,7 @@ pub fn run(context: &CommandContext, args: &LaunchArgs) -> Result<Exit> {
         return start(context, launch);
     }
     let question = "Add it to Steam, and start it there?";
-    if input::explain_and_confirm(context, UNSEEN, question)? != Reply::Yes {
+    if input::explain_and_confirm(context, GAME_MODE_EXPLANATION, question)? != Reply::Yes {
         return Err(no_shortcut_error(item, &args.item));
     }
     // With a shortcut the item starts through Steam, so the launch is prepared anew.
@@ -81,6 +81,6 @@ fn no_shortcut_error(item: &Item, typed_name: &str) -> Error {
         text::quote(typed_name)
     );
     Error::failed(format!("{} has no Steam shortcut", item.name))
-        .why(UNSEEN)
+        .why(GAME_MODE_EXPLANATION)
         .remedy(remedy)
 }

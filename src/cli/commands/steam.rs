@@ -67,7 +67,7 @@ pub fn add_shortcut(
     account: Option<&str>,
 ) -> Result<()> {
     let engine = &context.engine;
-    let options = context.options.for_shortcut(engine);
+    let options = context.options.shortcut_args(engine);
     let add_to = |account: Option<&str>| {
         context.with_progress(|reporter| {
             engine.add_to_steam(catalog, item, &options, account, reporter)

@@ -177,7 +177,7 @@ fn list_presets(
     let mut json = Vec::new();
     let mut rows = Vec::new();
     for preset in manifest.select_presets(name, core)? {
-        let value = settings.state(id, preset);
+        let value = settings.preset_state(id, preset);
         let possible_values = format!("({})", preset.values.join(", "));
         rows.push([preset.key.arguments(), value.clone(), possible_values]);
         json.push(PresetJson {
@@ -213,13 +213,13 @@ fn list_bios_files(context: &CommandContext, name: Option<&str>) -> Result<Exit>
     let files = context.with_progress(|reporter| context.engine.bios(&components, reporter))?;
     let mut rows = Vec::new();
     for file in &files {
-        let (_mark, status) = file.status.shown();
+        let (_mark, status) = file.status.mark_and_label();
         rows.push([
             status.into(),
             file.component.clone(),
             file.filename.clone(),
             file.systems.join(","),
-            file.about(),
+            file.remarks(),
         ]);
     }
     context.console.result(&files, || layout::table(rows));
@@ -275,7 +275,7 @@ pub fn run_script_helper(args: &[OsString]) -> Result<Exit> {
     let streams = Streams {
         input: &mut io::stdin().lock(),
         print: &|line| console::write_out(format!("{line}\n").as_bytes()),
-        complain: &|line| {
+        print_error: &|line| {
             let _ = writeln!(io::stderr(), "{line}");
         },
     };

@@ -43,7 +43,7 @@ pub struct Origin {
 
 /// A `FileRecord` describes a download that is complete.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct FileRecord {
+pub struct CacheRecord {
     pub origin: Origin,
     pub size: u64,
     pub sha256: Sha256,
@@ -51,7 +51,7 @@ pub struct FileRecord {
 
 pub struct CachedFile {
     pub file: File,
-    pub record: FileRecord,
+    pub record: CacheRecord,
 }
 
 /// A `PartialFile` is the start of a download that has not finished.
@@ -193,7 +193,7 @@ impl CacheEntry {
     /// Opens the complete file and marks it as used now. A file whose size is not the recorded
     /// one counts as absent.
     pub fn open_complete(&self) -> Option<CachedFile> {
-        let record: FileRecord = self.read_record(FILE_RECORD)?;
+        let record: CacheRecord = self.read_record(FILE_RECORD)?;
         let file = File::open(self.file_path()).ok()?;
         let _ = file.set_modified(SystemTime::now());
         if file.metadata().ok()?.len() != record.size {
@@ -217,7 +217,7 @@ impl CacheEntry {
 
     /// Makes the part the complete file. The old record goes first, so that it can never describe
     /// the new bytes.
-    pub fn finish_part(&self, record: FileRecord) -> Result<CachedFile> {
+    pub fn finish_part(&self, record: CacheRecord) -> Result<CachedFile> {
         let path = self.file_path();
         tree::remove(&self.folder.join(FILE_RECORD))?;
         fs::rename(self.part_path(), &path).cannot("write", &path)?;

@@ -8,7 +8,7 @@ use std::{fmt, fs::File, io::Seek, path::PathBuf, time::Duration};
 use ureq::http::StatusCode;
 
 use super::{
-    cache::{Cache, CacheEntry, CachedFile, FileRecord, Origin, PartialFile},
+    cache::{Cache, CacheEntry, CacheRecord, CachedFile, Origin, PartialFile},
     http::{AttemptError, Header, HttpClient, Response},
     part_file::{ContentRange, PartFile, Received},
     web_url::WebUrl,
@@ -205,10 +205,10 @@ impl Transfer<'_> {
         response: Response,
         origin: Origin,
         range: ContentRange,
-    ) -> Result<FileRecord, AttemptError> {
+    ) -> Result<CacheRecord, AttemptError> {
         let part = PartFile::open(self.entry.part_path(), range, &self.url.file_name())?;
         let Received { size, sha256 } = part.append(response, self.reporter)?;
-        Ok(FileRecord {
+        Ok(CacheRecord {
             origin,
             size,
             sha256,
@@ -216,7 +216,7 @@ impl Transfer<'_> {
     }
 
     /// Makes the finished part the cached file, if it passes its checksum.
-    fn finish(&self, record: FileRecord) -> Result<Fetched> {
+    fn finish(&self, record: CacheRecord) -> Result<Fetched> {
         let path = self.entry.part_path();
         let part = File::open(&path).cannot("read", &path)?;
         if let Err(error) = self.verify(&part, &record) {
@@ -234,7 +234,7 @@ impl Transfer<'_> {
     }
 
     /// Checks `file` against the expected checksum, if there is one.
-    fn verify(&self, mut file: &File, record: &FileRecord) -> Result<()> {
+    fn verify(&self, mut file: &File, record: &CacheRecord) -> Result<()> {
         let Some(expected) = self.checksum else {
             return Ok(());
         };

@@ -11,7 +11,7 @@ use crate::{
         error::Result,
         id::ItemId,
         item::Item,
-        launch::{Launch, LaunchOptions, Terms, UNSEEN},
+        launch::{GAME_MODE_EXPLANATION, Launch, LaunchOptions, Terms},
         progress::Reporter,
         text::detail_rows::DetailRows,
     },
@@ -115,7 +115,7 @@ impl LaunchRequest {
         let page = Page::new(
             "It has no Steam shortcut",
             "",
-            DetailRows::paragraph(UNSEEN),
+            DetailRows::paragraph(GAME_MODE_EXPLANATION),
         )
         .button("Add to Steam", move |_| {
             Effect::Pop.then(steam::add_shortcut(Some(item.clone())))

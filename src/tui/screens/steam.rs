@@ -84,7 +84,7 @@ fn write_shortcut(
     // The catalogue is read again, because a job may have only just installed the item.
     let catalog = engine.scan(Reporter::silent(reporter.cancel))?;
     let item = item.map(|id| catalog.get(&id)).transpose()?;
-    let options = context.options.for_shortcut(engine);
+    let options = context.options.shortcut_args(engine);
     let account = account_id.to_string();
     engine.add_to_steam(&catalog, item, &options, Some(&account), reporter)?;
     Ok("It is in Steam's library, under Non-Steam.".into())

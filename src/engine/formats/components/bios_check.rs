@@ -52,7 +52,7 @@ pub struct BiosFile {
 
 impl BiosStatus {
     /// Returns the mark and the words that show this status.
-    pub fn shown(self) -> (Mark, &'static str) {
+    pub fn mark_and_label(self) -> (Mark, &'static str) {
         match self {
             Self::Missing => (Mark::Warning, "missing"),
             Self::Wrong => (Mark::Bad, "wrong hash"),
@@ -76,7 +76,7 @@ impl BiosFile {
     }
 
     /// Returns words that say whether the file is needed, and what for.
-    pub fn about(&self) -> String {
+    pub fn remarks(&self) -> String {
         let required = self.required.as_deref().unwrap_or_default();
         let mut parts = vec![required, &self.description];
         parts.retain(|part| !part.is_empty());

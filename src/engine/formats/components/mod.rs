@@ -2,19 +2,19 @@
 //! scripts.
 
 mod bios_check;
-pub mod build;
+mod build;
 pub mod command;
-pub mod component;
+mod component;
 mod config_edit;
-pub mod details;
-pub mod format;
-pub mod installed;
-pub mod launch;
+mod details;
+mod format;
+mod installed;
+mod launch;
 mod operations;
-pub mod plan;
+mod plan;
 mod presets;
-pub mod recipe;
-pub mod runner;
+mod recipe;
+mod runner;
 mod scripts;
 pub mod step;
 mod tasks;
@@ -23,7 +23,7 @@ pub use self::{
     bios_check::BiosStatus,
     command::{ComponentCommand, PrepareAction, PrepareSubject},
     format::ComponentFormat,
-    installed::{DataFolder, InstalledComponent},
+    installed::{ComponentSettings, DataFolder, InstalledComponent},
     recipe::preset_spec::{Preset, PresetKey},
     runner::Runner,
     scripts::Streams,

@@ -135,9 +135,9 @@ fn bios_page(
             BiosStatus::Wrong => wrong += 1,
             _ => {}
         }
-        let (mark, status) = file.status.shown();
+        let (mark, status) = file.status.mark_and_label();
         let path = text::path(&file.path);
-        let lines = format!("{}: {status}\n{}\n{path}", file.filename, file.about());
+        let lines = format!("{}: {status}\n{}\n{path}", file.filename, file.remarks());
         rows.marked("", [(mark, lines)]);
     }
     let found = files.len() - missing - wrong;

@@ -26,33 +26,39 @@ pub fn preset_entry(
     state: &AppState,
 ) -> MenuEntry {
     let value = match &state.disk.component_settings {
-        Some(settings) => settings.state(&component.id, preset),
+        Some(settings) => settings.preset_state(&component.id, preset),
         None => "?".into(),
     };
     let current = preset.values.iter().position(|other| *other == value);
-    let role = if value == preset.off() {
+    let role = if value == preset.off_value() {
         Role::Muted
     } else {
         Role::Success
     };
     MenuEntry::stepper(
-        &component.manifest.label(preset),
+        &component.manifest.preset_label(preset),
         &describe(component, preset),
         &preset.values,
         current.unwrap_or(0),
         |new_value| set_preset(component, preset, new_value),
     )
-    .with_stepper_note(role, Preset::value_in_words(&value))
+    .with_stepper_note(role, Preset::display_value(&value))
 }
 
 fn describe(component: &InstalledComponent, preset: &Preset) -> String {
     let values = preset
         .values
         .iter()
-        .map(|value| Preset::value_in_words(value));
+        .map(|value| Preset::display_value(value));
     let values = text::join(values, ", ");
     let mut description = format!("A preset, which changes at once. Its values: {values}.");
-    let rivals = text::join(component.manifest.rivals(preset).map(Preset::words), " or ");
+    let rivals = text::join(
+        component
+            .manifest
+            .conflicting_presets(preset)
+            .map(Preset::display_name),
+        " or ",
+    );
     if !rivals.is_empty() {
         description += &format!("\nIt cannot be on together with {rivals}.");
     }
@@ -60,8 +66,8 @@ fn describe(component: &InstalledComponent, preset: &Preset) -> String {
 }
 
 fn set_preset(component: &InstalledComponent, preset: &Preset, value: &str) -> Effect {
-    let label = component.manifest.label(preset);
-    let success_message = format!("{label} is now {}.", Preset::value_in_words(value));
+    let label = component.manifest.preset_label(preset);
+    let success_message = format!("{label} is now {}.", Preset::display_value(value));
     let command = ComponentCommand::Preset {
         id: component.id.clone(),
         switch: preset.key.clone(),

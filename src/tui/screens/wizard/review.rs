@@ -34,7 +34,7 @@ pub fn page(wizard: Wizard, plan: Plan, context: &TaskContext) -> Page {
     );
     let command = format!(
         "{} {}",
-        context.options.command_start(),
+        context.options.command_line_prefix(),
         plan.command_line()
     );
     let review = Review {

@@ -13,14 +13,14 @@ use crate::engine::{
 
 impl Preset {
     /// Returns the preset's name as a player would say it.
-    pub fn words(&self) -> String {
+    pub fn display_name(&self) -> String {
         self.key
             .name
             .replace("cheevos", "RetroAchievements")
             .replace('_', " ")
     }
 
-    pub fn value_in_words(value: &str) -> &str {
+    pub fn display_value(value: &str) -> &str {
         match value {
             "false" => "off",
             "true" => "on",
@@ -32,8 +32,8 @@ impl Preset {
 impl ComponentManifest {
     /// Returns the title of `preset` in a menu. Two cores may have one name, and are then told
     /// apart by their ids.
-    pub fn label(&self, preset: &Preset) -> String {
-        let words = preset.words();
+    pub fn preset_label(&self, preset: &Preset) -> String {
+        let words = preset.display_name();
         let Some(core_id) = &preset.key.core else {
             return capitalize(&words);
         };

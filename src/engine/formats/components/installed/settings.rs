@@ -170,10 +170,10 @@ impl ComponentSettings {
     }
 
     /// Returns the value that `preset` of the component `id` is set to.
-    pub fn state(&self, id: &str, preset: &Preset) -> String {
+    pub fn preset_state(&self, id: &str, preset: &Preset) -> String {
         self.config
             .get(&state_keys(id, &preset.key))
-            .unwrap_or_else(|| preset.off().into())
+            .unwrap_or_else(|| preset.off_value().into())
     }
 
     pub fn set_state(&mut self, id: &str, preset: &PresetKey, value: &str) {
@@ -183,7 +183,7 @@ impl ComponentSettings {
     /// Records that the component's presets are off, once a reset has put its files back.
     pub fn mark_presets_off(&mut self, component: &InstalledComponent) {
         for preset in &component.manifest.presets {
-            self.set_state(&component.id, &preset.key, preset.off());
+            self.set_state(&component.id, &preset.key, preset.off_value());
         }
         self.records.previous_values.remove(&component.id);
     }
@@ -193,7 +193,7 @@ impl ComponentSettings {
     pub fn register_component(&mut self, id: &str, manifest: &ComponentManifest) -> Result<()> {
         let links = LinkRegistry::load(&self.data_dir)?;
         for preset in &manifest.presets {
-            let state = self.state(id, preset);
+            let state = self.preset_state(id, preset);
             self.set_state(id, &preset.key, &state);
         }
         for (name, value) in &manifest.options {

@@ -87,9 +87,11 @@ impl ComponentPlanner<'_> {
         let value = find_value(preset, switch, typed)?;
 
         let mut changes = Vec::new();
-        for rival in manifest.rivals(preset) {
-            if value != preset.off() && settings.state(&component.id, rival) != rival.off() {
-                changes.push((rival.key.clone(), rival.off().to_owned()));
+        for rival in manifest.conflicting_presets(preset) {
+            if value != preset.off_value()
+                && settings.preset_state(&component.id, rival) != rival.off_value()
+            {
+                changes.push((rival.key.clone(), rival.off_value().to_owned()));
                 plan.changes.push(format!(
                     "Turn off {}, which cannot be on together with {switch}",
                     rival.key
@@ -110,8 +112,10 @@ impl ComponentPlanner<'_> {
                 component.id
             ));
         }
-        let runs_commands =
-            preset.runs_commands() || manifest.rivals(preset).any(Preset::runs_commands);
+        let runs_commands = preset.runs_commands()
+            || manifest
+                .conflicting_presets(preset)
+                .any(Preset::runs_commands);
         if runs_commands {
             code.push(format!("the commands of the preset {switch}"));
         }
@@ -120,7 +124,7 @@ impl ComponentPlanner<'_> {
             changes,
             runs_commands,
         };
-        let label = format!("Set {switch} to {}", Preset::value_in_words(value));
+        let label = format!("Set {switch} to {}", Preset::display_value(value));
         plan.push_labelled(label, ComponentStep::task(task, code));
         Ok(())
     }
@@ -183,7 +187,7 @@ fn find_value<'a>(preset: &'a Preset, switch: &PresetKey, typed: &str) -> Result
     let found = values.clone().find(|value| *value == typed).or_else(|| {
         values
             .clone()
-            .find(|value| Preset::value_in_words(value) == typed)
+            .find(|value| Preset::display_value(value) == typed)
     });
     found.ok_or_else(|| {
         Error::invalid(format!("`{typed}` is not a value of {switch}"))

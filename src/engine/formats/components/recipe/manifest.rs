@@ -157,7 +157,10 @@ impl ComponentManifest {
     }
 
     /// Returns the presets that cannot be on together with `preset`.
-    pub fn rivals<'a>(&'a self, preset: &'a Preset) -> impl Iterator<Item = &'a Preset> {
+    pub fn conflicting_presets<'a>(
+        &'a self,
+        preset: &'a Preset,
+    ) -> impl Iterator<Item = &'a Preset> {
         self.presets
             .iter()
             .filter(move |other| self.are_conflicting(&preset.key, &other.key))

@@ -107,7 +107,7 @@ impl fmt::Display for PresetKey {
 
 impl Preset {
     /// Returns the value at which the preset is off.
-    pub fn off(&self) -> &str {
+    pub fn off_value(&self) -> &str {
         self.values.first().map_or("", String::as_str)
     }
 
@@ -122,7 +122,7 @@ impl Preset {
 
     /// Returns whether setting the preset to `value` does `action`, rather than undoing it.
     pub fn activates(&self, action: &PresetAction, value: &str) -> bool {
-        if value == self.off() {
+        if value == self.off_value() {
             return false;
         }
         match &action.enabled_states {

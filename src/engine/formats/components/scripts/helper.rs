@@ -40,7 +40,7 @@ const UNKNOWN_FORMAT: u8 = 200;
 pub struct Streams<'a> {
     pub input: &'a mut dyn BufRead,
     pub print: &'a dyn Fn(&str),
-    pub complain: &'a (dyn Fn(&str) + Sync),
+    pub print_error: &'a (dyn Fn(&str) + Sync),
 }
 
 struct Helper<'a> {
@@ -64,13 +64,13 @@ pub fn run_helper(args: &[OsString], streams: Streams) -> Result<u8> {
     let (verb, args) = args.split_first().ok_or_else(not_for_typing)?;
     let notifier = Notifier {
         config: &config,
-        complain: streams.complain,
+        complain: streams.print_error,
     };
     let helper = Helper {
         config: &config,
         args,
         print: streams.print,
-        complain: streams.complain,
+        complain: streams.print_error,
         reporter: Reporter {
             cancel: &Cancel::default(),
             report: &|report| notifier.report(report),

@@ -62,8 +62,8 @@ impl<'a> TaskRunner<'a> {
     fn set_up_update(&mut self, id: &str) -> Result<()> {
         let host = self.register_staged(id)?;
         for preset in &host.component.manifest.presets {
-            let value = host.settings.state(id, preset);
-            if !preset.inputs.is_empty() || value == preset.off() {
+            let value = host.settings.preset_state(id, preset);
+            if !preset.inputs.is_empty() || value == preset.off_value() {
                 continue;
             }
             if preset.values.contains(&value) {
@@ -137,8 +137,8 @@ impl<'a> TaskRunner<'a> {
         }
         // Where no script puts the files back, the presets must undo themselves.
         for preset in &component.manifest.presets {
-            if settings.state(&component.id, preset) != preset.off() {
-                self.set_preset_or_warn(host, preset, preset.off())?;
+            if settings.preset_state(&component.id, preset) != preset.off_value() {
+                self.set_preset_or_warn(host, preset, preset.off_value())?;
             }
         }
         let id = component.id.clone();
@@ -172,7 +172,7 @@ impl<'a> TaskRunner<'a> {
     }
 
     fn set_preset(&mut self, host: &ScriptHost, preset: &Preset, value: &str) -> Result<()> {
-        let inputs = if value == preset.off() {
+        let inputs = if value == preset.off_value() {
             BTreeMap::new()
         } else {
             presets::gather_inputs(self.context, preset)?
