@@ -2,11 +2,11 @@
 //!
 //! A library is only ever read. One broken recipe is one broken item.
 
+mod available_actions;
 mod check;
 mod definition;
 mod lookup;
 mod misnamed;
-mod requests;
 mod search;
 mod walk;
 

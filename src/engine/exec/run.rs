@@ -16,7 +16,7 @@ use crate::engine::{
     progress::{Cancel, Report, Reporter, StepResult},
     prompt::Ask,
     staging::Staging,
-    store::{reserve, swap, target::Target},
+    store::{reserved_space, swap, target::Target},
     system::{drives, steam::Shortcut},
     text,
 };
@@ -56,7 +56,7 @@ pub fn run(
         Err(error) => execution.failure(error, None),
     };
     if matches!(outcome, Outcome::Done { .. }) {
-        reserve::hold(&setup.data_dir);
+        reserved_space::hold(&setup.data_dir);
     }
     if plan.downloads().next().is_some() {
         // The job's result stands even if the cache cannot be trimmed.
@@ -72,7 +72,7 @@ pub fn admit(setup: &Setup, plan: &Plan) -> Result<Lock> {
     plan.check_consents()?;
     check_drive(setup, plan)?;
     if matches!(plan.request.goal, Goal::Uninstall { .. }) {
-        reserve::release(&setup.data_dir);
+        reserved_space::release(&setup.data_dir);
     }
     let target = plan.target.at(&setup.data_dir);
     let lock = target.lock(&plan.name)?;

@@ -8,6 +8,7 @@ mod answers;
 mod command_line;
 mod commit;
 mod consent;
+mod consent_rules;
 mod definition;
 pub mod effects;
 mod question;

@@ -9,7 +9,7 @@ pub mod data_dir_copy;
 mod json_file;
 pub mod manifest;
 pub mod receipt;
-pub mod reserve;
+pub mod reserved_space;
 pub mod rom_dump;
 pub mod swap;
 pub mod target;

@@ -2,7 +2,7 @@
 
 pub mod detail_rows;
 pub mod encoding;
-mod format;
+mod humanize;
 mod markdown;
 mod names;
 mod sanitize;
@@ -10,7 +10,7 @@ mod suggestions;
 pub mod variables;
 
 pub use self::{
-    format::{bytes, clock, count, join, local_time},
+    humanize::{bytes, clock, count, join, local_time},
     markdown::from_markdown,
     names::{path, quote, slug},
     sanitize::{clean, one_line},

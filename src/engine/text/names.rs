@@ -4,7 +4,7 @@ use std::{env, path::Path};
 
 use sha2::{Digest, Sha256};
 
-use super::format::join;
+use super::humanize::join;
 
 const MAX_SLUG_WORDS_LENGTH: usize = 40;
 const SLUG_HASH_DIGITS: usize = 8;

@@ -9,7 +9,7 @@ use std::{
 
 use super::{
     builder::Builder,
-    readable::{self, ReadablePath},
+    confined_reads::{self, ReadablePath},
     step::BuildAsset,
 };
 use crate::engine::{
@@ -151,7 +151,7 @@ impl Builder<'_> {
         };
 
         let mut entries = Vec::new();
-        let mut chain = readable::link_chain(tree, &source.path)?;
+        let mut chain = confined_reads::link_chain(tree, &source.path)?;
         if !is_contents_only && let Some(top) = chain.pop() {
             entries.push((prefix.clone(), top));
         }

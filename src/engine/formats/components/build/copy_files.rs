@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use super::{
     builder::Builder,
-    readable::{self, ReadablePath},
+    confined_reads::{self, ReadablePath},
 };
 use crate::engine::{
     error::{Error, Result},
@@ -33,7 +33,7 @@ struct FolderCopy<'a> {
 impl Builder<'_> {
     /// Copies the file `source` to `dest`. A link is followed, and gives a plain file.
     pub(super) fn copy_file(&self, source: &ReadablePath, dest: &RelPath) -> Result<()> {
-        let chain = readable::link_chain(&source.tree, &source.path)?;
+        let chain = confined_reads::link_chain(&source.tree, &source.path)?;
         let Some(file) = chain.last().filter(|entry| !entry.is_dir()) else {
             let what = format!("{} is a folder", source.host_path().display());
             return Err(Error::failed(what).remedy("copy it with a `dir` asset"));
@@ -118,7 +118,7 @@ impl FolderCopy<'_> {
                 continue;
             }
             let is_kept = self.existing == OnExisting::Keep && writer.tree().contains(&dest)?;
-            if entry.is_dir() && (!is_kept || readable::leads_to_dir(writer.tree(), &dest)?) {
+            if entry.is_dir() && (!is_kept || confined_reads::leads_to_dir(writer.tree(), &dest)?) {
                 pending.extend(tree.list(&entry.path)?);
             }
             if !is_kept {

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::{
     builder::Builder,
+    confined_reads::{self, ReadablePath},
     copy_files::copy_with_plain_mode,
     libraries::QT_RUNTIME,
-    readable::{self, ReadablePath},
     step::{LibrarySource, SharedLibrary},
 };
 use crate::engine::{
@@ -92,7 +92,7 @@ impl Builder<'_> {
             if entry.is_dir() || !file_name.to_string_lossy().starts_with(stem) {
                 continue;
             }
-            match readable::link_chain(&folder.tree, &entry.path) {
+            match confined_reads::link_chain(&folder.tree, &entry.path) {
                 Ok(chain) => self.copy_link_chain(&folder.tree, &chain, dest)?,
                 Err(error) if file_name == name => {
                     return Err(error.at(format_args!("the library {name}")));

@@ -6,7 +6,9 @@ use std::{
     io::{self, Seek},
 };
 
-use super::{builder::Builder, paths::APPIMAGE_ROOT, readable::ReadablePath, step::BuildSource};
+use super::{
+    builder::Builder, confined_reads::ReadablePath, paths::APPIMAGE_ROOT, step::BuildSource,
+};
 use crate::engine::{
     archive::Unpack,
     error::{Error, IoContext, Result},

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::{
-    builder::Builder, flatpak::FlatpakDeployment, readable::ReadablePath, releases::ReleaseUrl,
-    step::BuildSource, wildcard,
+    builder::Builder, confined_reads::ReadablePath, flatpak::FlatpakDeployment,
+    releases::ReleaseUrl, step::BuildSource, wildcard,
 };
 use crate::engine::{
     error::{Error, Result},

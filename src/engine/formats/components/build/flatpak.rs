@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{builder::Builder, readable::ReadablePath};
+use super::{builder::Builder, confined_reads::ReadablePath};
 use crate::engine::{
     error::{Error, ErrorKind, Result},
     formats::components::recipe::entry::LATEST_VERSION,

@@ -7,6 +7,7 @@
 
 mod assets;
 mod builder;
+mod confined_reads;
 mod copy_files;
 mod copy_library;
 mod dispatch;
@@ -17,7 +18,6 @@ mod git;
 pub mod libraries;
 mod paths;
 mod publish;
-mod readable;
 mod release_files;
 mod releases;
 mod run_code;

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{builder::Builder, readable::ReadablePath, step::relative_to, text::BuildText};
+use super::{builder::Builder, confined_reads::ReadablePath, step::relative_to, text::BuildText};
 use crate::engine::{
     error::{Error, Result},
     fs::{copy, path::RelPath, tree::Tree},

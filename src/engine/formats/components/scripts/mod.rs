@@ -11,7 +11,7 @@ mod dialog;
 mod existing_files;
 mod file_operations;
 mod folder_merge;
-mod helper;
+mod helper_command;
 mod host;
 mod ipc;
 mod protocol;
@@ -24,7 +24,7 @@ mod writable_folders;
 
 pub use self::{
     context::ScriptContext,
-    helper::{Streams, run_helper},
+    helper_command::{Streams, run_helper},
     host::ScriptHost,
     scratch::remove_stale_scratch_folders,
 };

@@ -3,7 +3,7 @@
 
 use std::{cell::RefCell, collections::HashMap, rc::Rc, sync::Arc};
 
-use super::{package::Package, problem::Problem};
+use super::{input::Problem, package::Package};
 use crate::engine::formats::mods::{
     instance::Mod,
     recipe::{InstallStep, Release, script},

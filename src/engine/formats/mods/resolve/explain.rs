@@ -10,8 +10,8 @@ use pubgrub::{DerivationTree, External};
 
 use super::{
     candidates::CandidateCache,
+    input::Problem,
     package::{Package, VersionSet},
-    problem::Problem,
     solution::NoSolution,
 };
 use crate::engine::{

@@ -7,8 +7,8 @@
 
 mod candidates;
 mod explain;
+mod input;
 mod package;
-mod problem;
 mod provider;
 mod resolver;
 mod rules;
@@ -17,7 +17,7 @@ mod solution;
 mod tests;
 
 pub use self::{
-    problem::{Constraints, EnvironmentMatch, ForkId, Problem, ProjectSource, WantedMod},
+    input::{Constraints, EnvironmentMatch, ForkId, Problem, ProjectSource, WantedMod},
     resolver::{Removals, resolve},
     solution::{NoSolution, Resolution, Selection, Solution},
 };

@@ -14,8 +14,8 @@ use pubgrub::{
 use super::{
     candidates::CandidateCache,
     explain::Explainer,
+    input::Problem,
     package::{NOT_INSTALLED, Package, VersionSet},
-    problem::Problem,
     rules::{AllowedChanges, RuleBuilder},
     solution::{self, Resolution, Selection, Solution},
 };

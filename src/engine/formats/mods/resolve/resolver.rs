@@ -4,7 +4,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::{
-    candidates::CandidateCache, problem::Problem, provider::Provider, rules::AllowedChanges,
+    candidates::CandidateCache, input::Problem, provider::Provider, rules::AllowedChanges,
     solution::Resolution,
 };
 use crate::engine::{error::Result, formats::mods::instance::Instance};

@@ -12,8 +12,8 @@ use std::{
 use super::{
     candidates::CandidateCache,
     explain::Explainer,
+    input::Problem,
     package::{ForkRef, NOT_INSTALLED, Package, VersionSet, version_set},
-    problem::Problem,
 };
 use crate::engine::formats::mods::{
     instance::{Relation, RelationKind},

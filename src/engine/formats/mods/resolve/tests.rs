@@ -7,7 +7,7 @@ use std::{collections::HashMap, sync::Arc};
 use proptest::{collection::vec, prelude::*, sample::subsequence};
 
 use super::{
-    problem::{Constraints, EnvironmentMatch, Problem, ProjectSource, WantedMod},
+    input::{Constraints, EnvironmentMatch, Problem, ProjectSource, WantedMod},
     resolver::{Removals, resolve},
     solution::{Resolution, Selection, Solution},
 };
